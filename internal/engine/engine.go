@@ -1,0 +1,62 @@
+// Package engine states what every solver of one image plane is given and what
+// it returns, so that tvpath can drive them all alike.
+package engine
+
+import "context"
+
+// Plane is a grid of samples in row-major order.
+type Plane struct {
+	Rows, Cols int
+	Pix        []float64
+}
+
+// Problem is f(u) + ρ·penalty(u) on one plane, for every ρ ≥ 0.
+type Problem struct {
+	// Plane is the input w. A solver keeps it and never writes to it.
+	// A sample that is not finite is missing: it carries no loss, no edge
+	// touches it, and it comes out as it went in.
+	Plane
+	// Poisson selects the loss Σ(Ku − w·log Ku), with w ≥ 0, over ½‖w − Ku‖².
+	Poisson bool
+	// Isotropic selects the penalty Σ√(dx² + dy²) over Σ(|dx| + |dy|).
+	Isotropic bool
+	// Blur is the kernel of K, of any non-zero sum. Nil is the identity.
+	Blur *Plane
+}
+
+// Status says why a solver stopped.
+type Status string
+
+// The statuses. Only Optimal means that the solver's stopping rule was met.
+const (
+	Optimal        Status = "optimal"
+	IterationLimit Status = "iteration-limit"
+	KinkLimit      Status = "kink-limit"
+	MemoryLimit    Status = "memory-limit"
+	ZeroPixel      Status = "zero-pixel" // a Poisson lasso path left the positive images
+	Stalled        Status = "stalled"    // rounding prevented further progress
+)
+
+// Fit describes one solution.
+type Fit struct {
+	// Rho is the ρ solved for. It exceeds the one asked for when a path ended early.
+	Rho       float64
+	Objective float64
+	// Gap is the duality gap, or the residual that an iterative model stops on.
+	Gap float64
+	// DF is the fit's degrees of freedom, or NaN where they cannot be counted.
+	DF         float64
+	Iterations int
+	Kinks      int
+	Status     Status
+}
+
+// Solver solves one Problem at any number of ρ. It is not safe for concurrent use.
+type Solver interface {
+	// Solve writes the minimiser at rho to u, whose contents it does not read.
+	// Each call starts from the one before, so falling ρ is the cheap order.
+	// It returns soon after ctx is done, with ctx's error.
+	Solve(ctx context.Context, rho float64, u []float64) (Fit, error)
+	// FlatRho returns a ρ at and above which the minimiser is flat.
+	FlatRho() float64
+}
