@@ -1,0 +1,84 @@
+package tvpath
+
+import (
+	"errors"
+	"fmt"
+	"image"
+)
+
+// Errors in the samples of an image. Test for them with [errors.Is].
+var (
+	// ErrNoValidPixel means that every pixel is missing.
+	ErrNoValidPixel = errors.New("the image has no valid pixel")
+	// ErrNegativeCount means that a [Poisson] image has a negative sample that
+	// [Settings.Offset] does not lift to zero.
+	ErrNegativeCount = errors.New("photon counts cannot be negative")
+	// ErrTooLarge means that the [Lasso] path would not fit in memory.
+	ErrTooLarge = errors.New("the image is too large for the lasso method")
+)
+
+// Image is a grid of pixels with one plane for each channel, alpha left out.
+//
+// A sample that is NaN or infinite is missing: it carries no loss, no edge
+// touches it, and it comes out as it went in.
+type Image struct {
+	Rows, Cols int
+	// Planes each hold Rows·Cols samples in row-major order, on any scale.
+	// Three planes are red, green and blue, unless [Settings.Color] is [Channels].
+	Planes [][]float64
+}
+
+// Source serves rectangles of an image that need not fit in memory.
+// [Image] is a Source.
+type Source interface {
+	// Size returns the dimensions of the whole image.
+	Size() (rows, cols, planes int)
+	// Crop returns a copy of the pixels in r, whose X counts columns and whose
+	// Y counts rows. Calls never overlap, and come in order of rising r.Min.Y.
+	Crop(r image.Rectangle) (Image, error)
+}
+
+// Size returns the image's dimensions.
+func (m Image) Size() (rows, cols, planes int) { return m.Rows, m.Cols, len(m.Planes) }
+
+// Crop returns a copy of the pixels in r, which must lie inside the image.
+func (m Image) Crop(r image.Rectangle) (Image, error) {
+	if err := m.checkShape(); err != nil {
+		return Image{}, err
+	}
+	if r.Empty() || !r.In(image.Rect(0, 0, m.Cols, m.Rows)) {
+		return Image{}, fmt.Errorf("the rectangle %v is not inside the %d×%d image", r, m.Cols, m.Rows)
+	}
+	part := newImage(r.Dy(), r.Dx(), len(m.Planes))
+	for k, plane := range m.Planes {
+		for y := range part.Rows {
+			copy(part.Planes[k][y*part.Cols:(y+1)*part.Cols], plane[(r.Min.Y+y)*m.Cols+r.Min.X:])
+		}
+	}
+	return part, nil
+}
+
+func newImage(rows, cols, planes int) Image {
+	m := Image{Rows: rows, Cols: cols, Planes: make([][]float64, planes)}
+	for k := range m.Planes {
+		m.Planes[k] = make([]float64, rows*cols)
+	}
+	return m
+}
+
+func (m Image) checkShape() error {
+	if m.Rows < 1 || m.Cols < 1 || len(m.Planes) == 0 {
+		return fmt.Errorf("the image is empty: %d rows, %d columns, %d planes", m.Rows, m.Cols, len(m.Planes))
+	}
+	for k, plane := range m.Planes {
+		if !fills(plane, m.Rows, m.Cols) {
+			return fmt.Errorf("plane %d has %d samples for %d rows and %d columns", k, len(plane), m.Rows, m.Cols)
+		}
+	}
+	return nil
+}
+
+// fills reports whether len(pix) is rows·cols, a product that may overflow.
+func fills(pix []float64, rows, cols int) bool {
+	return rows > 0 && cols > 0 && len(pix)%rows == 0 && len(pix)/rows == cols
+}

@@ -1,0 +1,101 @@
+package tvpath
+
+import (
+	"time"
+
+	"example.com/exactpath/internal/engine"
+)
+
+// Status says why a solver stopped.
+type Status string
+
+// The statuses. Only Optimal means that the solver's stopping rule was met.
+const (
+	Optimal        = Status(engine.Optimal)
+	IterationLimit = Status(engine.IterationLimit) // an iterative model did not reach Settings.Tol
+	KinkLimit      = Status(engine.KinkLimit)      // a Lasso path reached Settings.MaxKinks
+	MemoryLimit    = Status(engine.MemoryLimit)    // a Lasso path reached Settings.MaxMemory
+	ZeroPixel      = Status(engine.ZeroPixel)      // a Poisson Lasso path would leave the positive images
+	Stalled        = Status(engine.Stalled)        // rounding prevented further progress
+)
+
+// NoiseLevel describes the noise in an image, as given or as estimated.
+type NoiseLevel struct {
+	// Sigma is the standard deviation of one sample: the root mean square over
+	// the channels, and under Poisson noise over the pixels too.
+	Sigma float64 `json:"sigma"`
+	// Gain is the size of one Poisson count, and 0 under Gaussian noise.
+	Gain float64 `json:"gain,omitempty"`
+	// Clean reports that there is next to no noise to remove.
+	Clean bool `json:"clean,omitempty"`
+	// Correlated reports that neighbours share their noise, as they do after
+	// JPEG compression or demosaicing. The suggested ρ allows for it.
+	Correlated bool `json:"correlated,omitempty"`
+}
+
+// Fit describes a solution. Its sums run over the planes that were solved.
+type Fit struct {
+	// Rho exceeds the ρ asked for only where a Lasso path ended early.
+	Rho float64
+	// PlaneRhos holds the ρ of each solved plane.
+	PlaneRhos []float64
+	NoiseLevel
+	// DF is the degrees of freedom: the number of flat regions under TV, that
+	// of non-zero x under Lasso, and an estimate for the iterative models.
+	DF float64
+	// Risk estimates the sum of squared differences between Ku and the
+	// noiseless input. Under white noise it is ‖Ku − w‖² − pσ² + 2σ²·DF for p
+	// samples. Being an estimate, it can be negative.
+	Risk float64
+	// Objective is the loss plus the penalty. Under Poisson noise it is in
+	// counts if Settings.Gain was given, and else takes the gain as 1.
+	Objective float64
+	// Gap is the duality gap, or the residual that an iterative model stops on.
+	Gap    float64
+	Status Status
+	// Iterations and Kinks count the solver's work.
+	Iterations, Kinks int
+	// Missing counts the input's samples that are not finite, and Clamped
+	// those that lay below Settings.Offset and were taken as zero counts.
+	Missing, Clamped int
+	// Elapsed is the time spent solving, without that spent choosing ρ under TV.
+	Elapsed time.Duration
+}
+
+// Result is a solution. Its planes belong to the caller.
+type Result struct {
+	Image Image
+	Fit
+	// Suggestion is the one that was given or made. It is nil where Solve needed none.
+	Suggestion *Suggestion
+}
+
+// Stage names a part of the work.
+type Stage string
+
+// The stages, in their order.
+const (
+	Suggesting Stage = "suggesting"
+	Solving    Stage = "solving"
+)
+
+// Progress tells how far a stage has come.
+type Progress struct {
+	Stage Stage
+	// Done of Total steps are finished. Total is 0 where it is not known.
+	Done, Total int
+}
+
+// Kink is a point of a Lasso path at which an edge joins or leaves the active set.
+type Kink struct {
+	Plane int // index of the solved plane
+	Rho   float64
+	// The edge runs from the pixel at Row and Col to the one on its right, or
+	// to the one below it if Down is set.
+	Row, Col int
+	Down     bool
+	Joined   bool
+	// Count is the number of kinks in this plane so far, and Active that of
+	// its active edges, both with this kink.
+	Count, Active int
+}

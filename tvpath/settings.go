@@ -1,0 +1,182 @@
+package tvpath
+
+import (
+	"fmt"
+	"math"
+	"slices"
+)
+
+// Method names what is penalised.
+type Method string
+
+// The methods.
+const (
+	// TV minimises f(u) + ρ‖Du‖₁: flat regions with sharp edges, at any size.
+	TV Method = "tv"
+	// Lasso minimises f(Bx) + ρ‖x₋‖₁ kink by kink, where u = Bx is the image
+	// whose differences are closest to x: a few edges with smooth shading
+	// between them. Its memory is quadratic in the number of edges.
+	Lasso Method = "lasso"
+)
+
+// Color says which planes are solved when an image has several channels.
+type Color string
+
+// The treatments of colour.
+const (
+	// Opponent solves red, green and blue in the orthonormal basis along
+	// (1,1,1), (1,0,−1) and (1,−2,1). ρ is the first plane's; the other two
+	// take the multiples of it in [Suggestion.Ratios].
+	Opponent Color = "opponent"
+	// Channels solves every channel at the same ρ.
+	Channels Color = "channels"
+	// Gray solves and returns one plane: the Rec. 601 luma of three channels,
+	// or the mean of any other number.
+	Gray Color = "gray"
+)
+
+// Penalty names the measure of variation.
+type Penalty string
+
+// The penalties.
+const (
+	Anisotropic Penalty = "anisotropic" // Σ(|dx| + |dy|)
+	Isotropic   Penalty = "isotropic"   // Σ√(dx² + dy²), which keeps round edges round
+)
+
+// Noise names the loss f.
+type Noise string
+
+// The kinds of noise. K is the blur, or the identity.
+const (
+	Gaussian Noise = "gaussian" // ½‖w − Ku‖²
+	Poisson  Noise = "poisson"  // Σ(Ku − w·log Ku), for photon counts
+)
+
+// Kernel is a point-spread function in row-major order, centred at
+// (Rows/2, Cols/2). It is scaled to sum 1, and the image's border is mirrored.
+type Kernel struct {
+	Rows, Cols int
+	Pix        []float64
+}
+
+// Settings chooses the model and the resources. The zero value is exact
+// anisotropic total variation under Gaussian noise of an estimated level.
+type Settings struct {
+	Method  Method  // default TV
+	Penalty Penalty // default Anisotropic
+	Noise   Noise   // default Gaussian
+	Color   Color   // default Opponent for three channels under Gaussian noise, else Channels
+	Blur    *Kernel // the blur to undo; default none
+
+	// Sigma is the standard deviation of Gaussian noise in each channel, on the
+	// samples' scale. Default: estimated.
+	Sigma float64
+	// Gain and Offset, both on the samples' scale, give Poisson counts as
+	// (sample − Offset)/Gain. The gain, estimated by default, moves the
+	// suggested ρ but not the result at a given ρ. Results keep the input's units.
+	Gain, Offset float64
+
+	// Suggestion, if not nil, is used in place of measuring the image. It must
+	// come from the same model and number of channels.
+	Suggestion *Suggestion
+
+	// Tol is the gap at which the iterative models, Isotropic and Blur under
+	// TV, stop. Default: each model's own.
+	Tol float64
+	// MaxKinks ends a Lasso path after that many kinks in a plane. Default: no limit.
+	MaxKinks int
+	// MaxMemory bounds a Lasso path, in bytes. Default: the method's own limit.
+	MaxMemory int64
+	// CacheDir holds the Lasso method's factors. Default: under the user's cache folder.
+	CacheDir string
+	// Threads is the most cores to use. Default: all.
+	Threads int
+
+	// Progress, if not nil, is told of each step. Calls never overlap.
+	Progress func(Progress)
+	// Kink, if not nil, is told of every kink of a Lasso path, in falling ρ
+	// within each plane. Calls never overlap.
+	Kink func(Kink)
+}
+
+// SettingError reports a setting that is wrong, or that the others rule out.
+type SettingError struct {
+	// Setting is "Rho", or the name of a field of [Settings] or [Ladder].
+	Setting string
+	// Reason completes a sentence that starts with the setting's name.
+	Reason string
+}
+
+// Error returns the setting's name and the reason.
+func (e *SettingError) Error() string { return e.Setting + " " + e.Reason }
+
+func refuse(setting, format string, args ...any) error {
+	return &SettingError{Setting: setting, Reason: fmt.Sprintf(format, args...)}
+}
+
+// Validate returns a [*SettingError] for settings that no image could be solved
+// with. Every function of the package checks this itself.
+func (s Settings) Validate() error {
+	return firstError(
+		checkChoice("Method", s.Method, TV, Lasso),
+		checkChoice("Penalty", s.Penalty, Anisotropic, Isotropic),
+		checkChoice("Noise", s.Noise, Gaussian, Poisson),
+		checkChoice("Color", s.Color, Opponent, Channels, Gray),
+		checkAmount("Sigma", s.Sigma),
+		checkAmount("Gain", s.Gain),
+		checkAmount("Tol", s.Tol),
+		checkAmount("MaxKinks", float64(s.MaxKinks)),
+		checkAmount("MaxMemory", float64(s.MaxMemory)),
+		checkAmount("Threads", float64(s.Threads)),
+		s.checkCombination(),
+	)
+}
+
+func (s Settings) checkCombination() error {
+	poisson, lasso := s.Noise == Poisson, s.Method == Lasso
+	switch {
+	case !finite(s.Offset):
+		return refuse("Offset", "must be finite, not %v", s.Offset)
+	case !poisson && s.Gain != 0:
+		return refuse("Gain", "applies only to poisson noise")
+	case !poisson && s.Offset != 0:
+		return refuse("Offset", "applies only to poisson noise")
+	case poisson && s.Sigma != 0:
+		return refuse("Sigma", "applies only to gaussian noise; the gain sets the level of poisson noise")
+	case poisson && s.Color == Opponent:
+		return refuse("Color", "cannot be opponent under poisson noise: differences of counts are not counts")
+	case lasso && s.Penalty == Isotropic:
+		return refuse("Penalty", "cannot be isotropic with the lasso method")
+	case lasso && s.Tol != 0:
+		return refuse("Tol", "does not apply to the lasso method, which is exact")
+	case !lasso && s.MaxKinks != 0:
+		return refuse("MaxKinks", "applies only to the lasso method")
+	}
+	return nil
+}
+
+func checkChoice[T ~string](setting string, value T, choices ...T) error {
+	if value == "" || slices.Contains(choices, value) {
+		return nil
+	}
+	return refuse(setting, "must be one of %q, not %q", choices, value)
+}
+
+func checkAmount(setting string, value float64) error {
+	if finite(value) && value >= 0 {
+		return nil
+	}
+	return refuse(setting, "must be finite and not negative, not %v", value)
+}
+
+func firstError(errs ...error) error {
+	for _, err := range errs {
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
