@@ -1,0 +1,70 @@
+package atomicfile
+
+import (
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"time"
+)
+
+// A temporary file is named .exactpath-HOST-RANDOM.partial, and its writer holds
+// a lock on it. The system drops the lock when the writer dies.
+const (
+	prefix = ".exactpath-"
+	suffix = ".partial"
+)
+
+// foreignAge is how long another host's temporary file is left alone, because
+// some cluster file systems do not show one node the locks of another.
+const foreignAge = 24 * time.Hour
+
+var hostPrefix = sync.OnceValue(func() string {
+	host, _ := os.Hostname()
+	return fmt.Sprintf("%s%08x-", prefix, crc32.ChecksumIEEE([]byte(host)))
+})
+
+func createTemporary(folder string) (*os.File, error) {
+	for range 10 {
+		name := filepath.Join(folder, hostPrefix()+rand.Text()+suffix)
+		file, err := os.OpenFile(name, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
+		if err != nil {
+			return nil, err
+		}
+		lock(file)
+		// Another process may have swept the file before it was locked.
+		if _, err := os.Lstat(name); err == nil {
+			return file, nil
+		}
+		file.Close()
+	}
+	return nil, errors.New("temporary files vanish from its folder")
+}
+
+var swept sync.Map // the folders that this process has swept
+
+func sweepOnce(folder string) {
+	if _, done := swept.LoadOrStore(folder, true); !done {
+		Sweep(folder)
+	}
+}
+
+// Sweep removes the temporary files in folder whose writers are gone.
+// What it cannot remove costs only space, so it reports nothing.
+func Sweep(folder string) {
+	entries, _ := os.ReadDir(folder)
+	for _, entry := range entries {
+		name := entry.Name()
+		if !entry.Type().IsRegular() || !strings.HasPrefix(name, prefix) || !strings.HasSuffix(name, suffix) {
+			continue
+		}
+		info, err := entry.Info()
+		if err == nil && (strings.HasPrefix(name, hostPrefix()) || time.Since(info.ModTime()) > foreignAge) {
+			removeUnlocked(filepath.Join(folder, name))
+		}
+	}
+}
