@@ -1,0 +1,51 @@
+package blur
+
+import "example.com/exactpath/internal/engine"
+
+// direct sums over the kernel's non-zero samples.
+type direct[T Float] struct {
+	geometry
+	kernelRows [][]kernelSample[T]
+	stencils   []*stencil[T]
+	lines      []T // the source, each row padded
+}
+
+type kernelSample[T Float] struct {
+	col    int
+	weight T
+}
+
+func newDirect[T Float](g geometry, kernel *engine.Plane) *direct[T] {
+	m := &direct[T]{
+		geometry:   g,
+		kernelRows: make([][]kernelSample[T], kernel.Rows),
+		stencils:   newStencils[T](g),
+		lines:      make([]T, g.down.n*g.across.padded()),
+	}
+	for i, v := range kernel.Pix {
+		// The far tails of a computed kernel would only breed slow subnormal products.
+		if row := i / kernel.Cols; v > 1e-20 || v < -1e-20 {
+			m.kernelRows[row] = append(m.kernelRows[row], kernelSample[T]{i % kernel.Cols, T(v)})
+		}
+	}
+	return m
+}
+
+func (m *direct[T]) convolve(dst, src []T, transpose bool) {
+	cols, stride := m.across.n, m.across.padded()
+	m.eachLine(m.down.n, func(_, i int) {
+		line := m.lines[i*stride:][:stride]
+		copy(interior(m.across, line), src[i*cols:])
+		pad(m.across, line, transpose)
+	})
+	m.eachLine(m.down.n, func(worker, i int) {
+		s := m.stencils[worker]
+		s.reset()
+		m.down.terms(i, transpose, func(tap, from int) {
+			for _, k := range m.kernelRows[tap] {
+				s.add(from*stride+m.across.shift(k.col, transpose), k.weight)
+			}
+		})
+		s.finishRow(m.across, dst[i*cols:][:cols], m.lines, transpose)
+	})
+}

@@ -1,0 +1,155 @@
+// Package blur builds blur kernels and applies them.
+//
+// The operator K convolves an image with a kernel scaled to sum 1, whose centre
+// is at (rows/2, columns/2) rounded down. Past its border the image is mirrored,
+// d c b a | a b c d, so K leaves a flat image as it is. The kernel need not be
+// symmetric, and then Kᵀ is not a convolution near the border.
+package blur
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"example.com/exactpath/internal/engine"
+)
+
+// maxRadius keeps a mistyped size from taking gigabytes before it meets an image.
+const maxRadius = 1024
+
+// Parse builds the kernel that spec describes, "gaussian:S" or
+// "motion:LENGTH,DEGREES". Any other spec, such as a file name, gives nil and no
+// error.
+func Parse(spec string) (*engine.Plane, error) {
+	name, rest, hasColon := strings.Cut(spec, ":")
+	if !hasColon {
+		return nil, nil
+	}
+	values := parseNumbers(rest)
+	switch strings.ToLower(strings.TrimSpace(name)) {
+	case "gaussian":
+		if len(values) != 1 {
+			return nil, fmt.Errorf("blur %q: want gaussian:S, with S in pixels", spec)
+		}
+		return Gaussian(values[0])
+	case "motion":
+		if len(values) != 2 {
+			return nil, fmt.Errorf("blur %q: want motion:LENGTH,DEGREES", spec)
+		}
+		return Motion(values[0], values[1])
+	}
+	return nil, nil
+}
+
+// parseNumbers returns nil unless list is numbers between commas.
+func parseNumbers(list string) []float64 {
+	var values []float64
+	for field := range strings.SplitSeq(list, ",") {
+		v, err := strconv.ParseFloat(strings.TrimSpace(field), 64)
+		if err != nil {
+			return nil
+		}
+		values = append(values, v)
+	}
+	return values
+}
+
+// Gaussian samples a Gaussian of the given standard deviation in pixels, out to
+// four deviations rounded to the nearest pixel, as scipy's gaussian_filter does.
+func Gaussian(sigma float64) (*engine.Plane, error) {
+	if !(sigma > 0 && sigma <= maxRadius/4) {
+		return nil, fmt.Errorf("a Gaussian blur must be above 0 and at most %d pixels, not %g", maxRadius/4, sigma)
+	}
+	radius := int(4*sigma + 0.5)
+	return sample(radius, radius, func(x, y float64) float64 {
+		x, y = x/sigma, y/sigma
+		return math.Exp(-(x*x + y*y) / 2)
+	}), nil
+}
+
+// Motion draws an antialiased line one pixel wide and length pixels long through
+// the kernel's centre, turned anticlockwise from the horizontal by degrees.
+func Motion(length, degrees float64) (*engine.Plane, error) {
+	if !(length > 0 && length <= 2*maxRadius) {
+		return nil, fmt.Errorf("a motion blur must be above 0 and at most %d pixels long, not %g", 2*maxRadius, length)
+	}
+	if math.IsNaN(degrees) || math.IsInf(degrees, 0) {
+		return nil, fmt.Errorf("the angle of a motion blur must be finite, not %g", degrees)
+	}
+	const slack = 1e-9 // the cosine of a right angle is not quite zero
+	sin, cos := math.Sincos(math.Mod(degrees, 180) * math.Pi / 180)
+	half := max(length-1, 0) / 2
+	reach := func(slope float64) int { return int(math.Ceil(half*math.Abs(slope) - slack)) }
+	return sample(reach(sin), reach(cos), func(x, y float64) float64 {
+		along := max(-half, min(half, x*cos+y*sin))
+		if cover := 1 - math.Hypot(x-along*cos, y-along*sin); cover > slack {
+			return cover
+		}
+		return 0
+	}), nil
+}
+
+// sample tabulates shape about the origin, with y pointing up, and scales it to sum 1.
+func sample(rowRadius, colRadius int, shape func(x, y float64) float64) *engine.Plane {
+	kernel := engine.Plane{Rows: 2*rowRadius + 1, Cols: 2*colRadius + 1}
+	for y := rowRadius; y >= -rowRadius; y-- {
+		for x := -colRadius; x <= colRadius; x++ {
+			kernel.Pix = append(kernel.Pix, shape(float64(x), float64(y)))
+		}
+	}
+	return normalised(&kernel)
+}
+
+// Validate says why kernel cannot blur any image, or returns nil.
+func Validate(kernel *engine.Plane) error {
+	if kernel.Rows < 1 || kernel.Cols < 1 || len(kernel.Pix) != kernel.Rows*kernel.Cols {
+		return fmt.Errorf("the blur kernel has %d samples for %d rows and %d columns", len(kernel.Pix), kernel.Rows, kernel.Cols)
+	}
+	for i, v := range kernel.Pix {
+		if math.IsNaN(v) || math.IsInf(v, 0) {
+			return fmt.Errorf("the blur kernel is not finite: %g at row %d, column %d", v, i/kernel.Cols, i%kernel.Cols)
+		}
+	}
+	// A kernel that was stored in single precision cancels only to its rounding.
+	if _, sum, mass := sums(kernel); !(math.Abs(sum) > 1e-6*mass) {
+		return errors.New("the blur kernel sums to zero")
+	}
+	return nil
+}
+
+// Check says why kernel cannot blur an image of the given size, or returns nil.
+func Check(kernel *engine.Plane, rows, cols int) error {
+	if err := Validate(kernel); err != nil {
+		return err
+	}
+	if kernel.Rows > rows || kernel.Cols > cols {
+		return fmt.Errorf("the blur kernel (%d rows, %d columns) is larger than the image (%d rows, %d columns)",
+			kernel.Rows, kernel.Cols, rows, cols)
+	}
+	return nil
+}
+
+// sums returns the largest magnitude in kernel and, in units of it so that they
+// cannot overflow, the sums of the samples and of their magnitudes.
+func sums(kernel *engine.Plane) (peak, sum, mass float64) {
+	for _, v := range kernel.Pix {
+		peak = max(peak, math.Abs(v))
+	}
+	for _, v := range kernel.Pix {
+		sum += v / peak
+		mass += math.Abs(v) / peak
+	}
+	return peak, sum, mass
+}
+
+// normalised returns a copy of kernel that sums to 1.
+func normalised(kernel *engine.Plane) *engine.Plane {
+	peak, sum, _ := sums(kernel)
+	pix := make([]float64, len(kernel.Pix))
+	for i, v := range kernel.Pix {
+		pix[i] = v / peak / sum
+	}
+	return &engine.Plane{Rows: kernel.Rows, Cols: kernel.Cols, Pix: pix}
+}

@@ -1,0 +1,54 @@
+package blur
+
+import (
+	"math"
+
+	"example.com/exactpath/internal/engine"
+)
+
+// separable convolves down the columns, then along the rows, a row at a time.
+type separable[T Float] struct {
+	geometry
+	downTaps, acrossTaps []float64
+	stencils             []*stencil[T]
+	lines                [][]T
+}
+
+func newSeparable[T Float](g geometry, down, across []float64) *separable[T] {
+	m := &separable[T]{geometry: g, downTaps: down, acrossTaps: across, stencils: newStencils[T](g)}
+	for range g.threads {
+		m.lines = append(m.lines, make([]T, g.across.padded()))
+	}
+	return m
+}
+
+func (m *separable[T]) convolve(dst, src []T, transpose bool) {
+	cols := m.across.n
+	m.eachLine(m.down.n, func(worker, i int) {
+		s, line := m.stencils[worker], m.lines[worker]
+		s.reset()
+		m.down.terms(i, transpose, func(tap, from int) { s.add(from*cols, T(m.downTaps[tap])) })
+		s.sum(interior(m.across, line), src)
+		pad(m.across, line, transpose)
+		s.reset()
+		for tap, weight := range m.acrossTaps {
+			s.add(m.across.shift(tap, transpose), T(weight))
+		}
+		s.finishRow(m.across, dst[i*cols:][:cols], line, transpose)
+	})
+}
+
+// factor returns the sums of the rows and of the columns of a kernel that sums to
+// 1, and whether the kernel is their outer product, to rounding.
+func factor(kernel *engine.Plane) (down, across []float64, ok bool) {
+	down, across = make([]float64, kernel.Rows), make([]float64, kernel.Cols)
+	for i, v := range kernel.Pix {
+		down[i/kernel.Cols] += v
+		across[i%kernel.Cols] += v
+	}
+	misfit := 0.0
+	for i, v := range kernel.Pix {
+		misfit += math.Abs(v - down[i/kernel.Cols]*across[i%kernel.Cols])
+	}
+	return down, across, misfit < 1e-13
+}
