@@ -1,0 +1,124 @@
+// Package tv minimises f(u) + ρ‖Du‖₁ exactly on one plane, where f is the
+// Gaussian or the Poisson loss.
+//
+// Each edge between neighbouring pixels carries a flow of at most ρ, and each
+// pixel's net outflow balances the slope of its loss. The image is optimal when
+// every edge with a jump carries its full flow downhill. A region is a connected
+// set of pixels with one value; the edges inside it are linked, and the edges
+// around it are cut and saturated.
+//
+// The float32 warm start decides only how long the rest takes, never the result.
+package tv
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/parallel"
+	"example.com/exactpath/internal/tv/warm"
+)
+
+// Solver is the exact engine. It holds 34 bytes a pixel, and up to 8 more
+// while one region covers the plane.
+type Solver struct {
+	network
+	input   input
+	threads int
+	kernel  warm.Kernel
+	workers []worker
+	// solvedRho is the ρ that the network's flow is optimal for, or 0 if none.
+	solvedRho float64
+}
+
+var _ engine.Solver = (*Solver)(nil)
+
+// New returns a solver for p, which must be anisotropic and have no blur.
+// With threads ≤ 0 it uses every core. It takes its memory on the first Solve.
+func New(p engine.Problem, threads int) (*Solver, error) {
+	s := &Solver{threads: parallel.Threads(threads), kernel: warm.Kernels()[0]}
+	if err := s.Reset(p); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// Reset moves the solver to another problem, keeping its memory if that is enough.
+func (s *Solver) Reset(p engine.Problem) error {
+	switch {
+	case p.Isotropic || p.Blur != nil:
+		return errors.New("the exact engine serves neither blur nor the isotropic penalty")
+	case p.Rows < 1 || p.Cols < 1 || len(p.Pix) != p.Rows*p.Cols:
+		return fmt.Errorf("%d samples do not make a plane of %d rows and %d columns", len(p.Pix), p.Rows, p.Cols)
+	case len(p.Pix) > math.MaxInt32:
+		return fmt.Errorf("a plane of %d pixels is above the limit of %d for one solve", len(p.Pix), math.MaxInt32)
+	}
+	if p.Cols == 1 { // the same problem, in the shape that vectors suit
+		p.Rows, p.Cols = 1, p.Rows
+	}
+	s.input, s.solvedRho = newInput(p), 0
+	return nil
+}
+
+// FlatRho returns a ρ at and above which every connected set of valid pixels is flat.
+func (s *Solver) FlatRho() float64 { return s.input.flat().rho }
+
+// Solve writes the minimiser at rho to u. Fit.DF is its number of regions.
+func (s *Solver) Solve(ctx context.Context, rho float64, u []float64) (engine.Fit, error) {
+	if !(rho >= 0) || math.IsInf(rho, 0) {
+		return engine.Fit{}, fmt.Errorf("ρ = %g is not a finite number of at least 0", rho)
+	}
+	if len(u) != len(s.input.Pix) {
+		return engine.Fit{}, fmt.Errorf("the result has room for %d of %d pixels", len(u), len(s.input.Pix))
+	}
+	if fit, ok := s.input.solveTrivially(rho, u); ok {
+		return fit, ctx.Err()
+	}
+
+	s.prepare(&s.input, rho, u)
+	defer func() { s.u = nil }()
+	grid, iterations, err := s.warmStart(ctx)
+	if err != nil {
+		return engine.Fit{}, err
+	}
+	fit, err := s.solveFrom(ctx, grid)
+	fit.Rho, fit.Iterations = rho, iterations
+	return fit, err
+}
+
+// solveFrom turns any flow into the exact one.
+func (s *Solver) solveFrom(ctx context.Context, grid *warm.Grid) (engine.Fit, error) {
+	regions := s.guessRegions(grid)
+	if err := s.finishRegions(ctx, regions); err != nil {
+		return engine.Fit{}, err
+	}
+	if err := s.joinMisordered(ctx); err != nil {
+		return engine.Fit{}, err
+	}
+	s.solvedRho = s.rho
+	return s.certify(), nil
+}
+
+// blockRows is the height of the blocks that threads take in turn. It depends
+// on the shape alone, so that sums round alike at any thread count.
+func (s *Solver) blockRows() int { return max(16, (1<<15)/s.cols) }
+
+func (s *Solver) blocks() int { return (s.rows + s.blockRows() - 1) / s.blockRows() }
+
+// forBlocks calls do for each block of rows [top, bottom), in parallel.
+func (s *Solver) forBlocks(do func(w *worker, block, top, bottom int)) {
+	height := s.blockRows()
+	s.forEach(s.blocks(), func(w *worker, block int) {
+		do(w, block, block*height, min((block+1)*height, s.rows))
+	})
+}
+
+func (s *Solver) forEach(n int, do func(w *worker, i int)) {
+	threads := min(s.threads, s.blocks())
+	for len(s.workers) < threads {
+		s.workers = append(s.workers, worker{network: &s.network})
+	}
+	parallel.For(threads, n, func(w, i int) { do(&s.workers[w], i) })
+}

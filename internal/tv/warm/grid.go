@@ -1,0 +1,130 @@
+// Package warm approximates the total-variation flow in float32, fast.
+//
+// It runs the Arrow–Hurwicz iteration with a falling primal step, as Zhu and
+// Chan's PDHG does: each edge's flow follows the difference across it, then each
+// pixel relaxes towards its input minus its outflow. This damped wave travels
+// twice as fast as accelerated projected gradient, and needs no momentum arrays.
+//
+// Flows are in units of their capacity. The result does not depend on the
+// number of threads.
+package warm
+
+import (
+	"math"
+	"unsafe"
+
+	"example.com/exactpath/internal/parallel"
+)
+
+const lanes = 16 // float32 values in the widest vector, and in a cache line
+
+// A row's planes follow each other in this order. Down's zero padding doubles
+// as the flow into the row's first pixel.
+const (
+	uPlane = iota
+	downPlane
+	rightPlane
+	wPlane
+	planes
+)
+
+// Row is one row of a Grid, padded with at least one missing pixel.
+type Row struct {
+	U, W        []float32 // the iterate and the input; NaN where missing
+	Down, Right []float32 // the flow to the next row and column, in [−1, 1]
+}
+
+func rowAt(rows []float32, width, i int) Row {
+	r := rows[i*planes*width:][:planes*width]
+	return Row{
+		U: r[uPlane*width:][:width], W: r[wPlane*width:][:width],
+		Down: r[downPlane*width:][:width], Right: r[rightPlane*width:][:width],
+	}
+}
+
+// pad marks the pixels from column cols on as missing.
+func (r Row) pad(cols int) {
+	nan := float32(math.NaN())
+	for j := cols; j < len(r.U); j++ {
+		r.U[j], r.W[j], r.Down[j], r.Right[j] = nan, nan, 0, 0
+	}
+}
+
+// A Grid is the iteration's state, split into one band of rows for each thread.
+type Grid struct {
+	rows, cols int
+	width      int // cols with its padding
+	bandRows   int
+	round      int // iterations between two exchanges of ghost rows
+	bands      []band
+}
+
+// A band holds its own rows [top, bottom), copies of the neighbours' nearest
+// rows out to [first, last), and one row of padding at each end. The copies let
+// it run a round of iterations alone.
+type band struct {
+	first, top, bottom, last int
+	data                     []float32
+}
+
+// NewGrid lays a Grid out in memory from alloc, which it calls once with the
+// number of values needed. That memory need not be zero.
+func NewGrid(rows, cols, threads int, alloc func(n int) []float32) *Grid {
+	const leastBandRows, leastBandPixels = 64, 1 << 14
+	count := max(1, min(parallel.Threads(threads), rows/leastBandRows, rows*cols/leastBandPixels))
+	g := &Grid{rows: rows, cols: cols, width: roundUp(cols + 1), bandRows: (rows + count - 1) / count}
+	g.round = min(max(g.bandRows/8, 8), 32)
+
+	size := func(b band) int { return (b.last - b.first + 2) * planes * g.width }
+	total := lanes
+	for top := 0; top < rows; top += g.bandRows {
+		bottom := min(top+g.bandRows, rows)
+		b := band{first: max(top-g.round, 0), top: top, bottom: bottom, last: min(bottom+g.round, rows)}
+		g.bands = append(g.bands, b)
+		total += size(b)
+	}
+	memory := alloc(total)
+	memory = memory[-uintptr(unsafe.Pointer(&memory[0]))/4%lanes:] // start on a cache line
+	for k := range g.bands {
+		b := &g.bands[k]
+		b.data, memory = memory[:size(*b)], memory[size(*b):]
+		rowAt(b.data, g.width, 0).pad(0)
+		rowAt(b.data, g.width, b.last-b.first+1).pad(0)
+	}
+	return g
+}
+
+func roundUp(n int) int { return (n + lanes - 1) / lanes * lanes }
+
+// Row returns row i, for i from −1 to the number of rows. The two outer ones
+// are padding.
+func (g *Grid) Row(i int) Row {
+	b := &g.bands[min(max(i, 0), g.rows-1)/g.bandRows]
+	return rowAt(b.data, g.width, i-b.first+1)
+}
+
+// Fill calls set, from several goroutines, to give each row its starting values.
+func (g *Grid) Fill(set func(i int, r Row)) {
+	parallel.For(len(g.bands), len(g.bands), func(_, k int) {
+		for i := g.bands[k].top; i < g.bands[k].bottom; i++ {
+			r := g.Row(i)
+			set(i, r)
+			r.pad(g.cols)
+		}
+	})
+}
+
+// exchange refreshes each band's copies of its neighbours' rows.
+func (g *Grid) exchange() {
+	const bandsPerThread = 4 // fewer are not worth waking a thread for
+	stride := planes * g.width
+	parallel.For(1+len(g.bands)/bandsPerThread, len(g.bands), func(_, k int) {
+		b := &g.bands[k]
+		for _, ghosts := range [2][2]int{{b.first, b.top}, {b.bottom, b.last}} {
+			for i := ghosts[0]; i < ghosts[1]; i++ {
+				owner := &g.bands[i/g.bandRows]
+				copy(b.data[(i-b.first+1)*stride:][:stride], owner.data[(i-owner.first+1)*stride:])
+			}
+		}
+	})
+}

@@ -1,0 +1,92 @@
+package warm
+
+import (
+	"context"
+
+	"example.com/exactpath/internal/parallel"
+)
+
+// Schedule says which iterations to run.
+type Schedule struct {
+	// From and To number the iterations. A later one damps less, so a good
+	// starting point is served best by a From above zero.
+	From, To int
+	// PoissonRho, if positive, selects the Poisson loss at that ρ. W and U must
+	// then be positive. Otherwise the loss is Gaussian, with W in units of ρ.
+	PoissonRho float64
+}
+
+type stepSize struct{ sigma, tau float32 }
+
+const Damp, DampOff = 6.0, 10.0
+
+// stepSize returns the steps of iteration k, just inside the limit of
+// stability 8στ + 2τ < 4.
+func (s Schedule) stepSize(k int) stepSize {
+	tau := Damp / (float64(k) + DampOff)
+	sigma := 0.99 * (2 - tau) / (4 * tau)
+	if s.PoissonRho > 0 {
+		sigma *= 2 / s.PoissonRho
+	}
+	return stepSize{float32(sigma), float32(tau)}
+}
+
+// Run iterates, and returns early only with ctx's error.
+func (g *Grid) Run(ctx context.Context, s Schedule, k Kernel) error {
+	sweep := sweep{Grid: g, step: k.gaussian, rho: float32(s.PoissonRho)}
+	if s.PoissonRho > 0 {
+		sweep.step = k.poisson
+	}
+	for from := s.From; from < s.To && ctx.Err() == nil; from += g.round {
+		sweep.sizes = sweep.sizes[:0]
+		for k := from; k < min(from+g.round, s.To); k++ {
+			sweep.sizes = append(sweep.sizes, s.stepSize(k))
+		}
+		g.exchange()
+		parallel.For(len(g.bands), len(g.bands), func(_, b int) { sweep.band(ctx, &g.bands[b]) })
+	}
+	return ctx.Err()
+}
+
+// A sweep is one round of iterations.
+type sweep struct {
+	*Grid
+	step  step
+	rho   float32
+	sizes []stepSize
+}
+
+// band runs the round in strips narrow enough for the rows in flight to stay in
+// the second-level cache.
+func (s *sweep) band(ctx context.Context, b *band) {
+	const stripCols = 768
+	cols := roundUp(s.cols)
+	strips := max(1, cols/stripCols)
+	edge := func(strip int) int {
+		if strip == strips {
+			return cols + lanes*len(s.sizes)
+		}
+		return roundUp(cols * strip / strips)
+	}
+	for strip := 0; strip < strips && ctx.Err() == nil; strip++ {
+		s.strip(b, edge(strip), edge(strip+1))
+	}
+}
+
+// strip runs all iterations of the round in one pass. Each trails the one
+// before by a row and a vector, so its inputs are ready and still in cache.
+func (s *sweep) strip(b *band, left, right int) {
+	cols, stride := roundUp(s.cols), planes*s.width
+	for front := b.first; front < b.last+len(s.sizes)-1; front++ {
+		for k, size := range s.sizes {
+			i := front - k
+			// Rows further out than this cannot reach the band's own within the round.
+			reach := len(s.sizes) - k
+			if i < max(b.first, b.top-reach) || i >= min(b.last, b.bottom+reach-1) {
+				continue
+			}
+			from, to := max(left-lanes*k, 0), min(right-lanes*k, cols)
+			s.step(b.data[(i-b.first)*stride:], s.width, from, to, size.sigma, size.tau, s.rho)
+		}
+	}
+}

@@ -1,0 +1,51 @@
+package warm
+
+// A step is one iteration on pixels [from, to) of a row, where from and to are
+// multiples of lanes. rows holds the row above, the row, and the row below.
+type step func(rows []float32, width, from, to int, sigma, tau, rho float32)
+
+// A Kernel is one implementation of the step for each loss.
+type Kernel struct {
+	Name              string
+	gaussian, poisson step
+}
+
+// Kernels lists what this processor can run, fastest first.
+func Kernels() []Kernel { return append(vectorKernels(), Kernel{"go", gaussianGo, poissonGo}) }
+
+// clampOrZero keeps a flow within its capacity. An edge that touches a missing
+// pixel or the padding, both NaN, carries nothing.
+func clampOrZero(flow float32) float32 {
+	if flow != flow {
+		return 0
+	}
+	return min(max(flow, -1), 1)
+}
+
+func gaussianGo(rows []float32, width, from, to int, sigma, tau, _ float32) {
+	above, r, below := rowAt(rows, width, 0), rowAt(rows, width, 1), rowAt(rows, width, 2)
+	left := rows[(planes+rightPlane)*width+from-1]
+	for j := from; j < min(to, width-1); j++ {
+		u := r.U[j]
+		right := clampOrZero(r.Right[j] + sigma*(u-r.U[j+1]))
+		down := clampOrZero(r.Down[j] + sigma*(u-below.U[j]))
+		out := (right - left) + (down - above.Down[j])
+		r.U[j], r.Right[j], r.Down[j] = u-tau*(u-r.W[j]+out), right, down
+		left = right
+	}
+}
+
+// poissonGo scales each pixel's step by u and each edge's by 1/u, which makes
+// the iteration equally fast in dim and bright parts.
+func poissonGo(rows []float32, width, from, to int, sigma, tau, rho float32) {
+	above, r, below := rowAt(rows, width, 0), rowAt(rows, width, 1), rowAt(rows, width, 2)
+	left := rows[(planes+rightPlane)*width+from-1]
+	for j := from; j < min(to, width-1); j++ {
+		u := r.U[j]
+		right := clampOrZero(r.Right[j] + sigma*((u-r.U[j+1])/(u+r.U[j+1])))
+		down := clampOrZero(r.Down[j] + sigma*((u-below.U[j])/(u+below.U[j])))
+		out := (right - left) + (down - above.Down[j])
+		r.U[j], r.Right[j], r.Down[j] = max(u-tau*(u-r.W[j]+u*rho*out), u/2), right, down
+		left = right
+	}
+}

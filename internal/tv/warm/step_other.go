@@ -1,0 +1,5 @@
+//go:build !amd64 || purego
+
+package warm
+
+func vectorKernels() []Kernel { return nil }
