@@ -1,0 +1,108 @@
+package tiles
+
+import (
+	"cmp"
+	"image"
+	"math"
+
+	"example.com/exactpath/internal/engine"
+)
+
+// tally sums up finished tiles. Shard files store it.
+type tally struct {
+	Tiles  int
+	Margin int
+	Bound  float64
+	// Solved counts the pixels that the solver was given, margins and seams included.
+	Solved int64
+	// Stopped is the status of a solve that did not end as optimal.
+	Stopped   engine.Status
+	Regions   int64
+	Objective float64
+	Gap       float64
+	Seconds   float64
+}
+
+func (t *tally) add(other tally) {
+	t.Tiles += other.Tiles
+	t.Margin = max(t.Margin, other.Margin)
+	t.Bound = max(t.Bound, other.Bound)
+	t.Solved += other.Solved
+	t.Stopped = cmp.Or(t.Stopped, other.Stopped)
+	t.Regions += other.Regions
+	t.Objective += other.Objective
+	t.Gap += other.Gap
+	t.Seconds += other.Seconds
+}
+
+// measure adds the share of r, which lies in the solved window.
+func (t *tally) measure(win *window, p *plane, r image.Rectangle) {
+	t.Objective += objective(win, p, r)
+	t.Regions += regions(win, r)
+}
+
+// objective sums the loss of r's pixels and the penalty of their edges to the right and down.
+func objective(win *window, p *plane, r image.Rectangle) float64 {
+	var total float64
+	cols := win.Dx()
+	for y := r.Min.Y; y < r.Max.Y; y++ {
+		var loss, variation float64
+		for x, i := r.Min.X, win.index(image.Pt(r.Min.X, y)); x < r.Max.X; x, i = x+1, i+1 {
+			w, u := win.w[i], win.u[i]
+			switch {
+			case !finite(w):
+				continue
+			case !p.poisson:
+				loss += (w - u) * (w - u) / 2
+			case w > 0 && u > 0:
+				loss += u - w*math.Log(u)
+			default:
+				loss += u
+			}
+			if x+1 < win.Max.X && finite(win.u[i+1]) {
+				variation += math.Abs(u - win.u[i+1])
+			}
+			if y+1 < win.Max.Y && finite(win.u[i+cols]) {
+				variation += math.Abs(u - win.u[i+cols])
+			}
+		}
+		total += loss + p.rho*variation
+	}
+	return total
+}
+
+// regions counts the flat regions of the window whose first pixel is in r.
+// One that reaches beyond the window may be counted by two tiles, or by none.
+func regions(win *window, r image.Rectangle) int64 {
+	u, parents, cols := win.u, win.parents, win.Dx()
+	root := func(i int32) int32 {
+		for parents[i] != i {
+			parents[i] = parents[parents[i]]
+			i = parents[i]
+		}
+		return i
+	}
+	for start := 0; start < len(u); start += cols {
+		for i := start; i < start+cols; i++ {
+			parents[i] = int32(i)
+			if i > start && u[i] == u[i-1] {
+				parents[i] = parents[i-1]
+			}
+			if start > 0 && u[i] == u[i-cols] {
+				a, b := root(int32(i)), root(int32(i-cols))
+				parents[max(a, b)] = min(a, b)
+			}
+		}
+	}
+
+	var count int64
+	for y := r.Min.Y; y < r.Max.Y; y++ {
+		start := win.index(image.Pt(r.Min.X, y))
+		for i := start; i < start+r.Dx(); i++ {
+			if parents[i] == int32(i) && finite(u[i]) {
+				count++
+			}
+		}
+	}
+	return count
+}

@@ -1,0 +1,129 @@
+package tiles
+
+import (
+	"context"
+	"image"
+	"math"
+	"runtime/debug"
+
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/tv"
+)
+
+// window is the one rectangle of a plane that is in memory. Every tile and seam
+// reuses its buffers and its solver's.
+type window struct {
+	image.Rectangle
+	w, u    []float64
+	parents []int32 // for counting regions
+	threads int
+
+	solver     *tv.Solver
+	solverSize image.Point // of the window that it was made for
+}
+
+func newWindow(capacity, threads int) *window {
+	return &window{
+		w:       make([]float64, capacity),
+		u:       make([]float64, capacity),
+		parents: make([]int32, capacity),
+		threads: threads,
+	}
+}
+
+// load moves the window to r and fills w.
+func (win *window) load(ctx context.Context, p *plane, r image.Rectangle) error {
+	win.Rectangle = r
+	win.w, win.u = win.w[:area(r.Size())], win.u[:area(r.Size())]
+	return p.read(ctx, r, win.w)
+}
+
+// solve sets u to the minimiser for w, as if the window were the whole image.
+func (win *window) solve(ctx context.Context, p *plane) (engine.Fit, error) {
+	problem := engine.Problem{
+		Plane:   engine.Plane{Rows: win.Dy(), Cols: win.Dx(), Pix: win.w},
+		Poisson: p.poisson,
+	}
+	var err error
+	if win.solverFits() {
+		err = win.solver.Reset(problem)
+	} else {
+		// A solver that grew would hold its old and its new buffers at once.
+		win.solver, win.solverSize = nil, win.Size()
+		debug.FreeOSMemory()
+		win.solver, err = tv.New(problem, win.threads)
+	}
+	if err != nil {
+		return engine.Fit{}, err
+	}
+	return win.solver.Solve(ctx, p.rho, win.u)
+}
+
+// solverFits reports whether the solver's buffers are sure to hold the window,
+// or are too small to matter. Their size depends a little on its shape.
+func (win *window) solverFits() bool {
+	const small = 1 << 15
+	size := win.Size()
+	return win.solver != nil && (clip(size, win.solverSize) == size ||
+		padded(size) <= max(small, padded(win.solverSize)*3/4))
+}
+
+// padded returns the pixels of a window with the solver's padding.
+func padded(size image.Point) int { return area(size.Add(image.Pt(16, 3))) }
+
+// index returns the place of a pixel of the plane in w and u.
+func (win *window) index(at image.Point) int {
+	return (at.Y-win.Min.Y)*win.Dx() + at.X - win.Min.X
+}
+
+// alongCuts replaces each sample of w that is within depth of a side where the
+// plane goes on. A corner is changed once for each of its sides.
+func (win *window) alongCuts(page image.Rectangle, depth int, change func(w float64) float64) {
+	r := win.Rectangle
+	for _, side := range []struct {
+		cut  bool
+		band image.Rectangle
+	}{
+		{r.Min.X > page.Min.X, image.Rect(r.Min.X, r.Min.Y, r.Min.X+depth, r.Max.Y)},
+		{r.Max.X < page.Max.X, image.Rect(r.Max.X-depth, r.Min.Y, r.Max.X, r.Max.Y)},
+		{r.Min.Y > page.Min.Y, image.Rect(r.Min.X, r.Min.Y, r.Max.X, r.Min.Y+depth)},
+		{r.Max.Y < page.Max.Y, image.Rect(r.Min.X, r.Max.Y-depth, r.Max.X, r.Max.Y)},
+	} {
+		if !side.cut {
+			continue
+		}
+		band := side.band.Intersect(r)
+		for y := band.Min.Y; y < band.Max.Y; y++ {
+			row := win.w[win.index(image.Pt(band.Min.X, y)):][:band.Dx()]
+			for x, w := range row {
+				row[x] = change(w)
+			}
+		}
+	}
+}
+
+// raise changes w so that its minimiser lies above the whole plane's, whatever
+// is outside the window.
+func (win *window) raise(p *plane) {
+	if p.poisson {
+		// A pixel is at least w/(1 + 4ρ), so the border ends above the whole solution.
+		win.alongCuts(p.bounds, 1, func(float64) float64 { return p.highest * (1 + 4*p.rho) })
+		return
+	}
+	// An edge that leaves the window brings in at most ρ.
+	win.alongCuts(p.bounds, 1, func(w float64) float64 { return w + p.rho })
+}
+
+// lower changes a raised w so that its minimiser lies below the whole plane's.
+func (win *window) lower(p *plane) {
+	if p.poisson {
+		// A pixel without counts absorbs a flow of 1 and stays at 0, so a band
+		// deeper than ρ holds the border at 0.
+		depth := min(math.Floor(p.rho)+1, float64(max(win.Dx(), win.Dy())))
+		win.alongCuts(p.bounds, int(depth), func(float64) float64 { return 0 })
+		return
+	}
+	win.alongCuts(p.bounds, 1, func(w float64) float64 { return w - 2*p.rho })
+}
+
+func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
