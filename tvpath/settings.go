@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"example.com/exactpath/internal/blur"
 )
 
 // Method names what is penalised.
@@ -58,6 +60,19 @@ const (
 type Kernel struct {
 	Rows, Cols int
 	Pix        []float64
+}
+
+// GaussianKernel returns a Gaussian blur of that standard deviation in pixels.
+func GaussianKernel(sigma float64) (*Kernel, error) {
+	kernel, err := blur.Gaussian(sigma)
+	return (*Kernel)(kernel), err
+}
+
+// MotionKernel returns the blur of a straight movement of length pixels, turned
+// anticlockwise from the horizontal by degrees.
+func MotionKernel(length, degrees float64) (*Kernel, error) {
+	kernel, err := blur.Motion(length, degrees)
+	return (*Kernel)(kernel), err
 }
 
 // Settings chooses the model and the resources. The zero value is exact
@@ -129,8 +144,19 @@ func (s Settings) Validate() error {
 		checkAmount("MaxKinks", float64(s.MaxKinks)),
 		checkAmount("MaxMemory", float64(s.MaxMemory)),
 		checkAmount("Threads", float64(s.Threads)),
+		s.checkBlur(),
 		s.checkCombination(),
 	)
+}
+
+func (s Settings) checkBlur() error {
+	if s.Blur == nil {
+		return nil
+	}
+	if err := blur.Validate(s.kernel()); err != nil {
+		return refuse("Blur", "cannot be used: %v", err)
+	}
+	return nil
 }
 
 func (s Settings) checkCombination() error {

@@ -1,0 +1,246 @@
+package noise
+
+import (
+	"cmp"
+	"slices"
+)
+
+// block is the spectrum of 8×8 samples.
+type block struct {
+	power [area]float64 // the squared coefficients
+	mean  float64
+	// busy is the mean power of the coarse coefficients, and around is the
+	// mean of that over the eight neighbours.
+	busy, around float64
+	// weight is the block's part in the plane's variance, per unit of power.
+	weight float64
+	// overlap is the number of blocks that share each of its samples.
+	overlap int
+	defects int // samples that are clipped or missing
+	ties    tieKind
+}
+
+// tieKind says how many of a block's neighbouring samples are equal.
+type tieKind int
+
+const (
+	fewTies  tieKind = iota
+	edgeTies         // a whole row or column: the edge of a flat border
+	manyTies         // over half: a drawing, or noise below one level
+	allTies
+)
+
+var coarse = coefficients(0, 3)
+
+// phases are the corners of the grids of blocks. None is JPEG's own grid, on
+// which quantised noise is far from Gaussian.
+var phases = [][2]int{{3, 3}, {7, 7}, {3, 7}, {7, 3}}
+
+// cut returns the blocks that can show the noise, with samples divided by unit.
+// A small sample is cut along several grids.
+func cut(patches []Patch, unit float64) []*block {
+	const plenty = 4096
+	pixels := 0
+	for _, p := range patches {
+		pixels += len(p.Pix)
+	}
+	grids := max(1, min(len(phases), plenty*area/pixels))
+	var blocks []*block
+	for _, p := range patches {
+		for _, phase := range phases[:grids] {
+			blocks = append(blocks, cutGrid(p, phase, unit)...)
+		}
+	}
+	for _, b := range blocks {
+		b.overlap = grids
+	}
+	return leastDefective(withoutBorders(blocks))
+}
+
+func cutGrid(p Patch, phase [2]int, unit float64) []*block {
+	if p.Rows < side || p.Cols < side {
+		return nil
+	}
+	top, left := min(phase[0], p.Rows-side), min(phase[1], p.Cols-side)
+	rows, cols := (p.Rows-top)/side, (p.Cols-left)/side
+	grid := make([]*block, rows*cols)
+	for i := range grid {
+		grid[i] = readBlock(p, top+i/cols*side, left+i%cols*side, unit)
+	}
+	for i, b := range grid {
+		if b != nil {
+			b.around = busyAround(grid, rows, cols, i/cols, i%cols)
+		}
+	}
+	return slices.DeleteFunc(grid, func(b *block) bool { return b == nil })
+}
+
+// readBlock returns nil if over half of the samples are missing. Fewer are
+// filled with the mean of the rest, which keeps white noise white.
+func readBlock(p Patch, top, left int, unit float64) *block {
+	const huge = 1e100 // keeps the powers finite beside a wild sample
+	b := &block{weight: 1}
+	pix := &b.power
+	valid := 0
+	for i := range pix {
+		at := (top+i/side)*p.Cols + left + i%side
+		v := p.Pix[at]
+		if !finite(v) || p.Clipped != nil && p.Clipped[at] {
+			b.defects++
+		}
+		if finite(v) {
+			if v /= unit; v > huge || v < -huge {
+				v = huge
+			}
+			b.mean += v
+			valid++
+		}
+		pix[i] = v
+	}
+	if valid < area/2 {
+		return nil
+	}
+	b.mean /= float64(valid)
+	b.ties = classifyTies(pix)
+	for i, v := range pix {
+		if pix[i] = v - b.mean; !finite(v) || b.ties == allTies {
+			pix[i] = 0
+		}
+	}
+	transform(pix, &cosines)
+	scale := (area - 1) / float64(valid-1)
+	for i, c := range pix {
+		b.power[i] = scale * c * c
+	}
+	b.busy = meanAt(&b.power, coarse)
+	return b
+}
+
+func classifyTies(pix *[area]float64) tieKind {
+	const pairs = 2 * side * (side - 1)
+	total, line := 0, false
+	for i := range side {
+		inRow, inColumn := 0, 0
+		for j := 1; j < side; j++ {
+			if pix[i*side+j] == pix[i*side+j-1] {
+				inRow++
+			}
+			if pix[j*side+i] == pix[(j-1)*side+i] {
+				inColumn++
+			}
+		}
+		total += inRow + inColumn
+		line = line || inRow == side-1 || inColumn == side-1
+	}
+	switch {
+	case total == pairs:
+		return allTies
+	case total > pairs/2:
+		return manyTies
+	case line:
+		return edgeTies
+	}
+	return fewTies
+}
+
+// busyAround averages over the neighbours that are not flat. A block that has
+// none stands for them itself.
+func busyAround(grid []*block, rows, cols, row, col int) float64 {
+	self := grid[row*cols+col]
+	var sum, n float64
+	for y := max(row-1, 0); y < min(row+2, rows); y++ {
+		for x := max(col-1, 0); x < min(col+2, cols); x++ {
+			if b := grid[y*cols+x]; b != nil && b != self && b.ties != allTies {
+				sum += b.busy
+				n++
+			}
+		}
+	}
+	if n == 0 || self.ties == allTies {
+		return self.busy
+	}
+	return sum / n
+}
+
+// withoutBorders drops flat borders, masks and saturated areas. Where ties run
+// all through the picture they are no border, and every block stays.
+func withoutBorders(blocks []*block) []*block {
+	var count [allTies + 1]int
+	for _, b := range blocks {
+		count[b.ties]++
+	}
+	if count[fewTies] <= count[edgeTies]+count[manyTies] {
+		return blocks
+	}
+	return slices.DeleteFunc(blocks, func(b *block) bool { return b.ties != fewTies })
+}
+
+// leastDefective keeps the blocks with next to no clipped or missing sample,
+// and in any case the best quarter.
+func leastDefective(blocks []*block) []*block {
+	if len(blocks) == 0 {
+		return nil
+	}
+	var count [area + 1]int
+	for _, b := range blocks {
+		count[b.defects]++
+	}
+	allowed, kept := 1, count[0]+count[1]
+	for kept < max(len(blocks)/4, min(len(blocks), minBlocks)) {
+		allowed++
+		kept += count[allowed]
+	}
+	return slices.DeleteFunc(blocks, func(b *block) bool { return b.defects > allowed })
+}
+
+// scale multiplies the block's powers by factor.
+func (b *block) scale(factor float64) {
+	for i := range b.power {
+		b.power[i] *= factor
+	}
+	b.busy *= factor
+	b.around *= factor
+}
+
+// sorted returns the blocks in order of rising score.
+func sorted(blocks []*block, score func(*block) float64) []*block {
+	type scored struct {
+		score float64
+		*block
+	}
+	list := make([]scored, len(blocks))
+	for i, b := range blocks {
+		list[i] = scored{score(b), b}
+	}
+	slices.SortFunc(list, func(a, b scored) int { return cmp.Compare(a.score, b.score) })
+	order := make([]*block, len(list))
+	for i := range list {
+		order[i] = list[i].block
+	}
+	return order
+}
+
+// flattest returns that share of the blocks whose score is lowest; more, up to
+// half of them, where the share would be too few to average.
+func flattest(blocks []*block, share float64, score func(*block) float64) []*block {
+	enough := min(40*blocks[0].overlap, (len(blocks)+1)/2)
+	return sorted(blocks, score)[:max(int(share*float64(len(blocks))), enough)]
+}
+
+func meanPower(blocks []*block) *[area]float64 {
+	var mean [area]float64
+	for _, b := range blocks {
+		for i, power := range &b.power {
+			mean[i] += power
+		}
+	}
+	for i := range mean {
+		mean[i] /= float64(len(blocks))
+	}
+	return &mean
+}
+
+// independent returns how many blocks without overlap would hold as much information.
+func independent(blocks []*block) float64 {
+	return float64(len(blocks)) * 2 / float64(1+blocks[0].overlap)
+}

@@ -1,0 +1,227 @@
+package tvpath
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"image"
+	"math"
+	"slices"
+
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/noise"
+)
+
+// The sizes of samples, in pixels of one plane.
+const (
+	noisePixels     = 1 << 18
+	searchPixels    = 1 << 17 // grows with the image, up to mostPixels
+	mostPixels      = 1 << 19
+	iterativePixels = 1 << 16
+	tileSide        = 64
+)
+
+// sample is tiles spread over one or more pages. Which tiles depends only on
+// the pages' sizes and the model.
+type sample struct {
+	// planes holds the tiles of each solved plane.
+	planes [][]noise.Patch
+	// total is the number of pixels in the pages.
+	total int
+	// margin is the width along a tile's border where the blur reaches outside it.
+	margin int
+}
+
+// cell is a tile of a page.
+type cell struct {
+	page int
+	image.Rectangle
+}
+
+func (m model) drawSample(ctx context.Context, pages ...Source) (*sample, error) {
+	s := &sample{planes: make([][]noise.Patch, m.basis.Planes())}
+	for _, page := range pages {
+		rows, cols, _ := page.Size()
+		s.total += rows * cols
+	}
+	cells := m.layOut(pages, s.total)
+	tiles := make([]Image, len(cells))
+	var counted census
+	for i, c := range cells {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		var err error
+		if tiles[i], err = m.readTile(pages[c.page], c.Rectangle); err != nil {
+			return nil, err
+		}
+		if err := counted.count(m, tiles[i], c.Min); err != nil {
+			return nil, err
+		}
+	}
+	if counted.samples == s.total*m.channels && !slices.ContainsFunc(tiles, m.hasValidPixel) {
+		return nil, ErrNoValidPixel
+	}
+	if m.Blur != nil && len(cells) > len(pages) {
+		s.margin = max(m.Blur.Rows, m.Blur.Cols) / 2
+	}
+	for k, clipped := range m.findClipped(tiles) {
+		for i, tile := range tiles {
+			s.planes[k] = append(s.planes[k], noise.Patch{Plane: m.problem(tile, k).Plane, Clipped: clipped[i]})
+		}
+	}
+	return s, nil
+}
+
+func (m model) readTile(page Source, r image.Rectangle) (Image, error) {
+	tile, err := page.Crop(r)
+	if err != nil {
+		return Image{}, err
+	}
+	if tile.Rows != r.Dy() || tile.Cols != r.Dx() || len(tile.Planes) != m.channels || tile.checkShape() != nil {
+		return Image{}, fmt.Errorf("the source did not return %d planes of the rectangle %v", m.channels, r)
+	}
+	return tile, nil
+}
+
+// searchBudget returns the number of pixels that ρ is sought on.
+func (m model) searchBudget(total int) int {
+	if m.iterates() {
+		return iterativePixels
+	}
+	return max(searchPixels, min(total/16, mostPixels))
+}
+
+// layOut divides the pages into grids and picks cells evenly from all of them.
+// Pages that are few and small enough to be searched whole stay whole.
+func (m model) layOut(pages []Source, total int) []cell {
+	side := tileSide
+	if m.Blur != nil {
+		side = max(tileSide*3/2, 4*m.Blur.Rows, 4*m.Blur.Cols)
+	}
+	if total <= m.searchBudget(total) {
+		side = total
+	}
+	grids, count := make([]grid, len(pages)), 0
+	for i, page := range pages {
+		rows, cols, _ := page.Size()
+		grids[i] = newGrid(rows, cols, side)
+		count += grids[i].down * grids[i].across
+	}
+	var cells []cell
+	page, before := 0, 0
+	for _, i := range spread(count, share(count, max(noisePixels, m.searchBudget(total)), total)) {
+		for i-before >= grids[page].down*grids[page].across {
+			before += grids[page].down * grids[page].across
+			page++
+		}
+		cells = append(cells, cell{page, grids[page].cell(i - before)})
+	}
+	return cells
+}
+
+// grid divides a page into cells of nearly equal size.
+type grid struct{ rows, cols, down, across int }
+
+// newGrid makes cells of at least side² pixels, longer where the page is thin.
+func newGrid(rows, cols, side int) grid {
+	count := func(length, breadth int) int {
+		return max(1, int(float64(length)*float64(min(breadth, side))/square(float64(side))))
+	}
+	return grid{rows, cols, count(rows, cols), count(cols, rows)}
+}
+
+func (g grid) cell(i int) image.Rectangle {
+	y, x := i/g.across, i%g.across
+	return image.Rect(x*g.cols/g.across, y*g.rows/g.down, (x+1)*g.cols/g.across, (y+1)*g.rows/g.down)
+}
+
+// share returns how many of count cells, which hold total pixels, make up the budget.
+func share(count, budget, total int) int {
+	return max(1, min(count, int(math.Round(float64(count)*float64(budget)/float64(total)))))
+}
+
+// spread picks n rising indices below count, one from each of n equal runs. The
+// place within a run follows the golden ratio, so that on a grid the picks do
+// not line up in columns.
+func spread(count, n int) []int {
+	picks := make([]int, n)
+	for j := range picks {
+		first, end := j*count/n, (j+1)*count/n
+		_, place := math.Modf(0.5 + float64(j)*math.Phi)
+		picks[j] = first + int(place*float64(end-first))
+	}
+	return picks
+}
+
+// tiles returns about budget pixels of plane k.
+func (s *sample) tiles(k, budget int) []noise.Patch {
+	all, pixels := s.planes[k], 0
+	for _, tile := range all {
+		pixels += len(tile.Pix)
+	}
+	var tiles []noise.Patch
+	for _, i := range spread(len(all), share(len(all), budget, pixels)) {
+		tiles = append(tiles, all[i])
+	}
+	return tiles
+}
+
+// findClipped marks, for each solved plane and tile, the pixels at which a
+// channel that feeds the plane has its least or greatest value. Zero counts are
+// not clipped.
+func (m model) findClipped(tiles []Image) [][][]bool {
+	marks := make([][][]bool, m.basis.Planes())
+	for c := range m.channels {
+		k := 0
+		if m.basis.Identity() {
+			k = c
+		}
+		patches := make([]noise.Patch, len(tiles))
+		for i, tile := range tiles {
+			patches[i].Plane = engine.Plane{Rows: tile.Rows, Cols: tile.Cols, Pix: tile.Planes[c]}
+			if c == k {
+				marks[k] = append(marks[k], make([]bool, len(tile.Planes[c])))
+			}
+		}
+		low, high := noise.Range(patches)
+		for i, patch := range patches {
+			for j, v := range patch.Pix {
+				if v == high || v == low && m.Noise != Poisson {
+					marks[k][i][j] = true
+				}
+			}
+		}
+	}
+	for k := range marks {
+		if marks[k] == nil {
+			marks[k] = marks[0]
+		}
+	}
+	return marks
+}
+
+// modelForPages checks that the pages can share a suggestion.
+func modelForPages(s Settings, pages []Source) (model, error) {
+	if len(pages) == 0 {
+		return model{}, errors.New("there is no page to suggest ρ for")
+	}
+	_, _, channels := pages[0].Size()
+	m, err := newModel(s, channels)
+	if err != nil {
+		return model{}, err
+	}
+	for i, page := range pages {
+		rows, cols, planes := page.Size()
+		if rows < 1 || cols < 1 || planes < 1 {
+			return model{}, fmt.Errorf("page %d is empty", i+1)
+		}
+		if planes != channels {
+			return model{}, fmt.Errorf("page %d has %d channels, but the first has %d", i+1, planes, channels)
+		}
+		if err := m.checkSize(rows, cols); err != nil {
+			return model{}, err
+		}
+	}
+	return m, nil
+}
