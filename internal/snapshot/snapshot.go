@@ -1,0 +1,190 @@
+// Package snapshot writes a path into a folder: each frame as it is ready, then
+// kinks.csv, sheet.png, index.html and, last, path.json.
+//
+// Every file appears whole or not at all. A run replaces the files of the run
+// before it, finished or not, and touches no others.
+package snapshot
+
+import (
+	"context"
+	"errors"
+	"io"
+
+	"golang.org/x/sync/errgroup"
+
+	"example.com/exactpath/internal/atomicfile"
+	"example.com/exactpath/internal/colorspace"
+	"example.com/exactpath/internal/viewer"
+	"example.com/exactpath/tvpath"
+)
+
+// The files that stand beside the frames.
+const (
+	IndexFile = "path.json"
+	PageFile  = "index.html"
+	SheetFile = "sheet.png"
+	KinksFile = "kinks.csv"
+)
+
+// Options describes the path that a [Writer] receives.
+type Options struct {
+	// Name is what the page and path.json call the input.
+	Name string
+	// Input and Settings are those given to [tvpath.Trace].
+	Input    tvpath.Image
+	Settings tvpath.Settings
+	// Levels is the stored value of a sample of 1 in the input's file, such as
+	// 255, or 0 if the file holds floats.
+	Levels float64
+
+	// Ext is the frames' extension, with its dot.
+	Ext string
+	// Save writes a frame to the named file, atomically, and leaves it unchanged.
+	// Calls come from another goroutine and never overlap.
+	Save func(name string, frame tvpath.Image) error
+	// Score, if not nil, compares a frame with the reference. It is called as Save is.
+	Score func(frame tvpath.Image) (psnr, ssim float64)
+
+	// Command is the program and arguments that give a frame from the whole
+	// input once "-rho" and its ρ are appended.
+	Command []string
+	// Keep names files that must be neither replaced nor removed, such as the input.
+	Keep []string
+}
+
+// Writer writes one path. It holds one frame at a time, which it encodes while
+// the caller solves the next.
+type Writer struct {
+	ctx      context.Context
+	options  Options
+	folder   *folder
+	kinks    *kinkLog // nil unless the method is the lasso
+	encoding errgroup.Group
+
+	// These belong to the encoding goroutine while it runs.
+	viewer *viewer.Viewer
+	frames []frameEntry
+}
+
+// Open makes the folder dir if need be, and checks that the run can write there
+// without harm to other files. An earlier run's files stay until the first
+// frame arrives. The caller defers [Writer.Close].
+func Open(ctx context.Context, dir string, options Options) (*Writer, error) {
+	w := &Writer{ctx: ctx, options: options}
+	var err error
+	if w.folder, err = openFolder(dir, w.summaryFiles(), options.Keep); err != nil {
+		return nil, err
+	}
+	if options.Settings.Method == tvpath.Lasso {
+		if w.kinks, err = newKinkLog(w.folder.path(KinksFile)); err != nil {
+			return nil, err
+		}
+	}
+	return w, nil
+}
+
+// summaryFiles names the files that Finish writes.
+func (w *Writer) summaryFiles() []string {
+	names := []string{IndexFile, PageFile, SheetFile}
+	if w.options.Settings.Method == tvpath.Lasso {
+		names = append(names, KinksFile)
+	}
+	return names
+}
+
+// Kink records a kink of a lasso path. It suits [tvpath.Settings.Kink].
+func (w *Writer) Kink(kink tvpath.Kink) {
+	if w.kinks != nil {
+		w.kinks.add(kink)
+	}
+}
+
+// Add waits until the frame before is written, and starts to write this one.
+// It suits [tvpath.Trace]. A frame's error is returned by the next call.
+func (w *Writer) Add(index int, frame *tvpath.Result) error {
+	if err := w.encoding.Wait(); err != nil {
+		return err
+	}
+	w.encoding.Go(func() error { return w.writeFrame(index, frame) })
+	return nil
+}
+
+func (w *Writer) writeFrame(index int, frame *tvpath.Result) error {
+	if w.viewer == nil {
+		if err := w.begin(frame.Sigma); err != nil {
+			return err
+		}
+	}
+	name := w.folder.frameName(index, frame.Rho, w.options.Ext)
+	if err := w.folder.claim(name); err != nil {
+		return err
+	}
+	if err := w.options.Save(w.folder.path(name), frame.Image); err != nil {
+		return err
+	}
+	entry := newFrameEntry(name, frame.Fit)
+	if w.options.Score != nil {
+		psnr, ssim := w.options.Score(frame.Image)
+		entry.PSNR, entry.SSIM = new(viewer.Number(psnr)), new(viewer.Number(ssim))
+	}
+	w.frames = append(w.frames, entry)
+	return w.viewer.Add(w.ctx, frame.Image)
+}
+
+// begin removes the earlier run and writes the input's preview.
+func (w *Writer) begin(sigma float64) (err error) {
+	if err := w.folder.clear(); err != nil {
+		return err
+	}
+	input := w.options.Input
+	if w.options.Settings.Color == tvpath.Gray && len(input.Planes) > 1 {
+		gray := make([]float64, input.Rows*input.Cols)
+		colorspace.New(string(tvpath.Gray), len(input.Planes)).Forward(gray, 0, input.Planes)
+		input.Planes = [][]float64{gray}
+	}
+	w.viewer, err = viewer.New(w.ctx, w.folder.dir, input, w.options.Levels, sigma)
+	return err
+}
+
+// Finish waits for the last frame and writes the files that describe the path,
+// whether it reached its end or stopped early.
+func (w *Writer) Finish(path *tvpath.Path) error {
+	if err := w.encoding.Wait(); err != nil {
+		return err
+	}
+	if len(w.frames) == 0 {
+		return errors.New("the path has no frame to write")
+	}
+	if err := w.folder.claim(w.summaryFiles()...); err != nil {
+		return err
+	}
+	if w.kinks != nil {
+		if err := w.kinks.commit(); err != nil {
+			return err
+		}
+	}
+	index := newIndex(w.options, path, w.frames)
+	page := index.page(w.options.Command)
+	for _, file := range []struct {
+		name  string
+		write func(io.Writer) error
+	}{
+		{SheetFile, func(out io.Writer) error { return w.viewer.WriteSheet(out, page) }},
+		{PageFile, func(out io.Writer) error { return w.viewer.WritePage(out, page) }},
+		{IndexFile, index.write},
+	} {
+		if err := atomicfile.Write(w.folder.path(file.name), file.write); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Close waits for the frame being written and discards unfinished files. Whole
+// frames stay. It may be called again.
+func (w *Writer) Close() {
+	_ = w.encoding.Wait() // Add or Finish reports it, unless the run has failed already
+	if w.kinks != nil {
+		w.kinks.discard()
+	}
+}

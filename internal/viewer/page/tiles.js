@@ -1,0 +1,183 @@
+// Loads the previews that tiles.go writes.
+
+/**
+ * @typedef {object} Cell A tile's place in the pyramid. Level k is reduced 2^k times.
+ * @property {number} level
+ * @property {number} row
+ * @property {number} col
+ * @property {number} width In samples.
+ * @property {number} height
+ *
+ * @typedef {Float32Array[]} Samples A tile's steps, by channel; NaN where missing.
+ */
+
+/**
+ * What the tiles' scripts have handed over and the store has yet to take.
+ * @type {Map<string, string>}
+ */
+const receivedTiles = new Map();
+
+/**
+ * Each tile's script calls this.
+ * @param {string} key
+ * @param {string} base64
+ */
+function receiveTile(key, base64) {
+  receivedTiles.set(key, base64);
+}
+
+/** Holds the tiles that were used last, within a budget. */
+class TileStore {
+  static budgetBytes = 512 << 20;
+
+  /** @type {Map<string, Samples>} Least recently used first. */
+  #loaded = new Map();
+  /** @type {Set<string>} */
+  #pending = new Set();
+  /** @type {Set<string>} */
+  #failed = new Set();
+
+  /**
+   * @param {Path} path
+   * @param {() => void} onLoad
+   * @param {(message: string) => void} onError
+   */
+  constructor(path, onLoad, onError) {
+    this.path = path;
+    this.onLoad = onLoad;
+    this.onError = onError;
+    /** The level at which one tile holds the whole image. */
+    this.top = Math.max(0, Math.ceil(Math.log2(Math.max(path.rows, path.cols) / path.tileSide)));
+  }
+
+  /** @param {string} image @param {Cell} cell */
+  static key(image, cell) {
+    return `${image}-level${cell.level}-${cell.row}-${cell.col}`;
+  }
+
+  /**
+   * Returns the cells of a level that meet an area of the full image.
+   * @param {number} level
+   * @param {{left: number, top: number, right: number, bottom: number}} area
+   */
+  cells(level, area) {
+    const { rows, cols, tileSide } = this.path;
+    const reach = tileSide * 2 ** level;
+    /** @param {number} whole @param {number} index */
+    const extent = (whole, index) => Math.min(tileSide, Math.ceil(whole / 2 ** level) - index * tileSide);
+    /** @type {Cell[]} */
+    const cells = [];
+    for (let row = Math.max(0, Math.floor(area.top / reach)); row * reach < Math.min(rows, area.bottom); row++) {
+      for (let col = Math.max(0, Math.floor(area.left / reach)); col * reach < Math.min(cols, area.right); col++) {
+        cells.push({ level, row, col, width: extent(cols, col), height: extent(rows, row) });
+      }
+    }
+    return cells;
+  }
+
+  /**
+   * Returns a tile if it is loaded.
+   * @param {string} image
+   * @param {Cell} cell
+   */
+  get(image, cell) {
+    const key = TileStore.key(image, cell);
+    const samples = this.#loaded.get(key);
+    if (samples) {
+      this.#loaded.delete(key);
+      this.#loaded.set(key, samples);
+    }
+    return samples;
+  }
+
+  /**
+   * Reports whether a tile has loaded or failed, and else starts to load it.
+   * Few load at once, so that a fast drag of the slider leaves no queue behind.
+   * @param {string} image
+   * @param {Cell} cell
+   */
+  request(image, cell) {
+    const key = TileStore.key(image, cell);
+    if (this.get(image, cell) || this.#failed.has(key)) return true;
+    if (!this.#pending.has(key) && this.#pending.size < 4) void this.#load(key, cell);
+    return false;
+  }
+
+  /** @param {Cell[]} cells @returns {number} The bytes that they take for one image. */
+  bytes(cells) {
+    return cells.reduce((sum, cell) => sum + 4 * cell.width * cell.height * this.path.channels.length, 0);
+  }
+
+  /**
+   * Drops the tiles that were used longest ago.
+   * @param {number} spared How many of the latest stay, whatever their size.
+   */
+  trim(spared) {
+    let bytes = 0;
+    [...this.#loaded].reverse().forEach(([key, samples], age) => {
+      bytes += samples.length * samples[0].byteLength;
+      if (bytes > TileStore.budgetBytes && age >= spared) this.#loaded.delete(key);
+    });
+  }
+
+  /** @param {string} key @param {Cell} cell */
+  async #load(key, cell) {
+    const file = `${this.path.previews}/${key}.js`;
+    this.#pending.add(key);
+    try {
+      await runScript(file);
+      const tokens = await inflate(receivedTiles.get(key) ?? "");
+      this.#loaded.set(key, decodeTokens(tokens, cell, this.path.channels.length));
+    } catch {
+      this.#failed.add(key);
+      this.onError(`Cannot read ${file}. Keep this page and its “${this.path.previews}” folder together.`);
+    }
+    receivedTiles.delete(key);
+    this.#pending.delete(key);
+    this.onLoad();
+  }
+}
+
+/** @param {string} file */
+function runScript(file) {
+  const script = document.createElement("script");
+  return new Promise((resolve, reject) => {
+    script.onload = resolve;
+    script.onerror = reject;
+    script.src = file;
+    document.head.append(script);
+  }).finally(() => script.remove());
+}
+
+/** @param {string} base64 */
+async function inflate(base64) {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = text.charCodeAt(i);
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate-raw"));
+  return new Uint8Array(await new Response(stream).arrayBuffer());
+}
+
+/**
+ * Undoes appendTokens of tiles.go. Tokens can exceed 32 bits, so no shift is used.
+ * @param {Uint8Array} tokens
+ * @param {Cell} cell
+ * @param {number} channels
+ * @returns {Samples}
+ */
+function decodeTokens(tokens, { width, height }, channels) {
+  const steps = new Float32Array(channels * height * width);
+  let at = 0;
+  for (let start = 0; start < steps.length; start += width) {
+    let last = 0;
+    for (let i = start; i < start + width; i++) {
+      const odd = tokens[at] & 1;
+      let token = tokens[at] & 127;
+      for (let weight = 128; tokens[at++] > 127; weight *= 128) token += (tokens[at] & 127) * weight;
+      steps[i] = token === 0 ? NaN : (last += odd ? (token - 1) / 2 : -token / 2);
+    }
+  }
+  if (at !== tokens.length) throw new Error("the tile has another size");
+  const size = width * height;
+  return Array.from({ length: channels }, (_, c) => steps.subarray(c * size, (c + 1) * size));
+}

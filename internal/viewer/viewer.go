@@ -1,0 +1,70 @@
+// Package viewer shows a path to a person: as a page to explore and as a contact sheet.
+//
+// A page opened from the disk may neither fetch files nor read the pixels of
+// images, and browsers show no TIFF and no more than 8 bits. It may run scripts,
+// though. So each image is also stored as a preview: a pyramid of tiles, each a
+// small script that hands the page its samples. The page loads the tiles in
+// view, and stretches and subtracts them itself.
+package viewer
+
+import (
+	"context"
+	"fmt"
+	"image"
+	"path/filepath"
+
+	"github.com/klauspost/compress/flate"
+
+	"example.com/exactpath/tvpath"
+)
+
+// Viewer collects the previews of an input and its frames. It keeps only a
+// thumbnail of each, and is not safe for concurrent use.
+type Viewer struct {
+	dir        string
+	rows, cols int
+	tones      tones
+	thumbnails []*image.NRGBA // the input's, then the frames'
+
+	// Reused from tile to tile.
+	tokens     []byte
+	compressor *flate.Writer
+}
+
+// New writes the input's preview into the existing folder [PreviewDir] under
+// dir. levels is the stored value of a sample of 1, or 0 for floats, and sigma
+// is the noise level; they set the previews' precision.
+func New(ctx context.Context, dir string, input tvpath.Image, levels, sigma float64) (*Viewer, error) {
+	compressor, err := flate.NewWriter(nil, flate.BestSpeed)
+	if err != nil {
+		return nil, err
+	}
+	v := &Viewer{
+		dir:  filepath.Join(dir, PreviewDir),
+		rows: input.Rows, cols: input.Cols,
+		tones:      measureTones(input, levels, sigma),
+		compressor: compressor,
+	}
+	return v, v.preview(ctx, "input", input)
+}
+
+// Add writes the next frame's preview. The frame has the input's shape.
+func (v *Viewer) Add(ctx context.Context, frame tvpath.Image) error {
+	return v.preview(ctx, fmt.Sprint("frame", len(v.thumbnails)-1), frame)
+}
+
+// preview halves the image until one tile holds it, and writes every level.
+func (v *Viewer) preview(ctx context.Context, name string, full tvpath.Image) error {
+	reduced := full
+	for level := 0; ; level++ {
+		if err := v.writeTiles(ctx, name, level, reduced); err != nil {
+			return err
+		}
+		if max(reduced.Rows, reduced.Cols) <= tileSide {
+			break
+		}
+		reduced = halve(reduced)
+	}
+	v.thumbnails = append(v.thumbnails, v.thumbnail(full, reduced))
+	return nil
+}
