@@ -1,0 +1,99 @@
+package imgio
+
+import (
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"example.com/exactpath/internal/codec"
+	"example.com/exactpath/internal/codec/npy"
+	"example.com/exactpath/internal/codec/png"
+)
+
+// Format is a file format, named by its usual extension without the dot.
+type Format string
+
+// The formats. WebP, BMP and GIF can only be read.
+const (
+	PNG      Format = "png"
+	TIFF     Format = "tif"
+	FITS     Format = "fits"
+	FITSGzip Format = "fits.gz"
+	NPY      Format = "npy"
+	PNM      Format = "pnm"
+	PBM      Format = "pbm"
+	PFM      Format = "pfm"
+	JPEG     Format = "jpg"
+	WebP     Format = "webp"
+	BMP      Format = "bmp"
+	GIF      Format = "gif"
+)
+
+type formatEntry struct {
+	format     Format
+	codec      *codec.Format
+	extensions []string
+}
+
+// formats is in the order in which messages suggest them.
+var formats = []formatEntry{
+	{PNG, &png.Format, []string{"png"}},
+	{NPY, &npy.Format, []string{"npy"}},
+}
+
+// ParseFormat returns the format with a name or extension such as "tiff" or
+// ".JPG". It fails with [ErrUnsupported] unless the format can be written.
+func ParseFormat(name string) (Format, error) {
+	f, _ := lookup(strings.TrimPrefix(name, "."))
+	if _, err := f.writer(); err != nil {
+		return "", unwritable(name)
+	}
+	return f, nil
+}
+
+// FormatOf returns the format that the extension of path names, in any case.
+// It fails with [ErrUnsupported] unless the format can be written.
+func FormatOf(path string) (Format, error) { return ParseFormat(extension(path)) }
+
+// HasImageExtension reports whether the extension of path names a format that
+// can be read. It serves to pick the images out of a folder.
+func HasImageExtension(path string) bool {
+	_, ok := lookup(strings.TrimPrefix(extension(path), "."))
+	return ok
+}
+
+// extension is filepath.Ext, but takes ".fits.gz" whole.
+func extension(path string) string {
+	ext := filepath.Ext(path)
+	if strings.EqualFold(ext, ".gz") {
+		return filepath.Ext(strings.TrimSuffix(path, ext)) + ext
+	}
+	return ext
+}
+
+func lookup(extension string) (Format, bool) {
+	for _, e := range formats {
+		if slices.Contains(e.extensions, strings.ToLower(extension)) {
+			return e.format, true
+		}
+	}
+	return "", false
+}
+
+// writer returns the codec that writes f.
+func (f Format) writer() (*codec.Format, error) {
+	for _, e := range formats {
+		if e.format == f && e.codec.Create != nil {
+			return e.codec, nil
+		}
+	}
+	return nil, unwritable(string(f))
+}
+
+func unwritable(name string) error {
+	const choice = "use png, tif, fits, npy, pnm, pfm or jpg"
+	if name == "" {
+		return codec.Unsupported("output without an extension or a format; %s", choice)
+	}
+	return codec.Unsupported("output format %q; %s", name, choice)
+}

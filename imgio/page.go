@@ -1,0 +1,154 @@
+package imgio
+
+import (
+	"fmt"
+	"image"
+	"math"
+	"strings"
+
+	"example.com/exactpath/internal/codec"
+)
+
+// Sample is the type of a stored number.
+type Sample uint8
+
+// The sample types. Depths in between, such as 12 bits, count as the next larger.
+const (
+	Uint8   = Sample(codec.Uint8)
+	Uint16  = Sample(codec.Uint16)
+	Uint32  = Sample(codec.Uint32)
+	Uint64  = Sample(codec.Uint64)
+	Int8    = Sample(codec.Int8)
+	Int16   = Sample(codec.Int16)
+	Int32   = Sample(codec.Int32)
+	Int64   = Sample(codec.Int64)
+	Float16 = Sample(codec.Float16)
+	Float32 = Sample(codec.Float32)
+	Float64 = Sample(codec.Float64)
+)
+
+// ParseDepth returns the type named "8", "16", "32f" or "64f".
+func ParseDepth(name string) (Sample, error) {
+	switch strings.ToLower(name) {
+	case "8":
+		return Uint8, nil
+	case "16":
+		return Uint16, nil
+	case "32f":
+		return Float32, nil
+	case "64f":
+		return Float64, nil
+	}
+	return 0, fmt.Errorf("depth %q is not 8, 16, 32f or 64f", name)
+}
+
+// IsFloat reports whether s is a floating-point type.
+func (s Sample) IsFloat() bool { return codec.Sample(s).IsFloat() }
+
+// String returns a name such as "uint16".
+func (s Sample) String() string { return codec.Sample(s).String() }
+
+// Channel is the meaning of one plane.
+type Channel uint8
+
+// The channels. A page starts with Gray, or Red to Blue, or Cyan to Black.
+const (
+	Gray    = Channel(codec.Gray)
+	Red     = Channel(codec.Red)
+	Green   = Channel(codec.Green)
+	Blue    = Channel(codec.Blue)
+	Cyan    = Channel(codec.Cyan)
+	Magenta = Channel(codec.Magenta)
+	Yellow  = Channel(codec.Yellow)
+	Black   = Channel(codec.Black)
+	// Alpha is opacity.
+	Alpha = Channel(codec.Alpha)
+	// Extra is any further measurement, such as a second dye.
+	Extra = Channel(codec.Extra)
+)
+
+// Page describes one image of a file. A literal with a size, channels and a
+// sample type describes an image without metadata.
+type Page struct {
+	// Rows and Cols give the upright size.
+	Rows, Cols int
+	// Channels has one entry for each plane.
+	Channels []Channel
+	Sample   Sample
+	// StackChannel, from 0, is shared by the pages that show the same quantity:
+	// one channel of an ImageJ or OME stack, one FITS extension, or else pages
+	// of the same channels and type.
+	StackChannel int
+
+	source codec.Page // the metadata, and how the samples were stored
+}
+
+// IsRGB reports whether the first three planes are red, green and blue.
+func (p Page) IsRGB() bool {
+	return len(p.Channels) >= 3 && [3]Channel(p.Channels) == [3]Channel{Red, Green, Blue}
+}
+
+// Scale returns the factor from the values of a plane to the numbers that other
+// programs show for the file: 255 for 8 bits, 4095 for packed 12 bits, 1 for
+// floats. There is never an offset: FITS's BZERO and BSCALE have been applied.
+func (p Page) Scale() float64 {
+	q := p.internal()
+	return q.Coding(false).Div
+}
+
+// Step returns the distance between two neighbouring values that the page's
+// samples can take, or 0 for floats.
+func (p Page) Step() float64 {
+	q := p.internal()
+	switch {
+	case q.Packing != nil && q.Sample.IsFloat():
+		return math.Abs(q.Packing.Mul)
+	case q.Sample.IsFloat():
+		return 0
+	}
+	return 1 / p.Scale()
+}
+
+// Bounds returns the rectangle of the whole page: x counts columns, y rows.
+func (p Page) Bounds() image.Rectangle { return image.Rect(0, 0, p.Cols, p.Rows) }
+
+// Crop returns the description of the part of p within r. Metadata that refers
+// to places, such as the FITS reference pixel, follows.
+func (p Page) Crop(r image.Rectangle) Page {
+	r = r.Intersect(p.Bounds())
+	p.Rows, p.Cols = r.Dy(), r.Dx()
+	p.source.Meta.Origin = p.source.Meta.Origin.Add(r.Min)
+	return p
+}
+
+// WithSample returns p stored as s, over that type's whole range. The values of
+// the planes keep their meaning: 1 is 255, 65535 or 1.0.
+func (p Page) WithSample(s Sample) Page {
+	p.Sample = s
+	p.source.Sample, p.source.White, p.source.Retyped = codec.Sample(s), 0, true
+	p.source.Packing = nil
+	return p
+}
+
+func newPage(stored *codec.Page) Page {
+	q := stored.Upright()
+	return Page{q.Rows, q.Cols, convert[Channel](q.Channels), Sample(q.Sample), q.StackChannel, q}
+}
+
+// internal returns p as the codecs see it.
+func (p Page) internal() codec.Page {
+	if p.Sample != Sample(p.source.Sample) {
+		p = p.WithSample(p.Sample)
+	}
+	q := p.source
+	q.Rows, q.Cols, q.Channels = p.Rows, p.Cols, convert[codec.Channel](p.Channels)
+	return q
+}
+
+func convert[To, From ~uint8](from []From) []To {
+	to := make([]To, len(from))
+	for i, v := range from {
+		to[i] = To(v)
+	}
+	return to
+}

@@ -1,0 +1,204 @@
+package imgio
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"image"
+	"io"
+	"os"
+	"slices"
+	"sync"
+
+	"example.com/exactpath/internal/codec"
+	"example.com/exactpath/internal/memlimit"
+	"example.com/exactpath/internal/parallel"
+)
+
+// ReadOptions bound what a Reader may use. The zero value works.
+type ReadOptions struct {
+	// MaxMemory bounds, in bytes, the planes of one Read and the buffers of a
+	// decoder. Default: three quarters of what the machine or container allows.
+	MaxMemory int64
+	// Threads is the number of goroutines that decode. Default: all cores.
+	Threads int
+}
+
+// Reader reads the pages of one file, in any order. It is safe for concurrent
+// use, though reads take turns. Its errors name the file.
+type Reader struct {
+	name    string
+	format  Format
+	limits  codec.Limits
+	file    *codec.File
+	closers []io.Closer
+	mu      sync.Mutex
+}
+
+// Open reads the headers of the file at path, and none of its pixels.
+func Open(ctx context.Context, path string, opts ReadOptions) (*Reader, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	r := newReader(path, opts)
+	r.closers = append(r.closers, f)
+	info, err := f.Stat()
+	switch {
+	case err != nil:
+	case info.IsDir():
+		err = errors.New("is a folder")
+	case info.Mode().IsRegular():
+		err = r.open(ctx, codec.NewSource(f, info.Size()))
+	default: // a pipe
+		err = r.openStream(ctx, f)
+	}
+	return r.opened(err)
+}
+
+// OpenStream is Open for a stream such as standard input, called name in
+// errors. It reads the stream to its end: a short one into memory, a long one
+// into a temporary file.
+func OpenStream(ctx context.Context, name string, stream io.Reader, opts ReadOptions) (*Reader, error) {
+	r := newReader(name, opts)
+	return r.opened(r.openStream(ctx, stream))
+}
+
+func newReader(name string, opts ReadOptions) *Reader {
+	if opts.MaxMemory <= 0 {
+		opts.MaxMemory = memlimit.Default()
+	}
+	return &Reader{name: name, limits: codec.Limits{Memory: opts.MaxMemory, Threads: parallel.Threads(opts.Threads)}}
+}
+
+func (r *Reader) opened(err error) (*Reader, error) {
+	if err != nil {
+		_ = r.Close() // the first error tells more
+		return nil, r.named(err)
+	}
+	return r, nil
+}
+
+func (r *Reader) named(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%s: %w", r.name, err)
+}
+
+func (r *Reader) openStream(ctx context.Context, stream io.Reader) error {
+	src := codec.NewStreamSource(codec.Cancelable(ctx, stream), r.limits.SpoolMemory())
+	r.closers = append(r.closers, src)
+	if err := r.open(ctx, src); err != nil {
+		return err
+	}
+	_, err := src.Size()
+	return err
+}
+
+func (r *Reader) open(ctx context.Context, src *codec.Source) error {
+	head := make([]byte, 32)
+	n, err := src.ReadAt(head, 0)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return err
+	}
+	if n == 0 {
+		return codec.Malformed("it is empty")
+	}
+	for _, e := range formats {
+		if e.codec.Magic(head[:n]) {
+			r.format = e.format
+			if r.file, err = e.codec.Open(ctx, src, r.limits); err == nil && r.file.Scratch != nil {
+				r.closers = append(r.closers, r.file.Scratch)
+			}
+			return err
+		}
+	}
+	return codec.Unsupported("not a TIFF, FITS, .npy, PNG, JPEG, WebP, BMP, GIF or PNM image")
+}
+
+// Format returns the format that the file's content showed.
+func (r *Reader) Format() Format { return r.format }
+
+// Pages describes the file's images, of which there is at least one.
+// Thumbnails are not among them. The result is the caller's to change.
+func (r *Reader) Pages() []Page {
+	pages := make([]Page, len(r.file.Pages))
+	for i := range pages {
+		pages[i] = newPage(&r.file.Pages[i])
+	}
+	return pages
+}
+
+// Notes returns what the user should know about how the file is read, such as
+// content that is left out.
+func (r *Reader) Notes() []string { return slices.Clone(r.file.Notes) }
+
+// Streams reports whether ReadRect needs little memory whatever the page's
+// size. If not, the first call decodes the whole page and keeps it.
+func (r *Reader) Streams() bool { return r.file.Streams }
+
+// Read returns the planes of a page, counted from 0. It fails with
+// [ErrTooLarge] if they would exceed the memory limit.
+func (r *Reader) Read(ctx context.Context, page int) ([][]float64, error) {
+	p, err := r.page(page)
+	if err != nil {
+		return nil, err
+	}
+	if err := r.limits.AffordPage(&p, 8*len(p.Channels)); err != nil {
+		return nil, r.named(err)
+	}
+	planes := make([][]float64, len(p.Channels))
+	for i := range planes {
+		planes[i] = make([]float64, p.Rows*p.Cols)
+	}
+	if err := r.ReadRect(ctx, page, image.Rect(0, 0, p.Cols, p.Rows), planes); err != nil {
+		return nil, err
+	}
+	return planes, nil
+}
+
+// ReadRect reads a rectangle of a page into planes, one for each channel and
+// each of rect.Dx()·rect.Dy() samples.
+func (r *Reader) ReadRect(ctx context.Context, page int, rect image.Rectangle, planes [][]float64) error {
+	p, err := r.page(page)
+	if err != nil {
+		return err
+	}
+	if rect.Empty() || !rect.In(image.Rect(0, 0, p.Cols, p.Rows)) {
+		return r.named(fmt.Errorf("the rectangle %v is not within the %d×%d image", rect, p.Cols, p.Rows))
+	}
+	if !shaped(planes, len(p.Channels), rect.Dx()*rect.Dy()) {
+		return r.named(fmt.Errorf("the rectangle %v needs %d planes of %d samples", rect, len(p.Channels), rect.Dx()*rect.Dy()))
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	err = r.file.Read(ctx, page, codec.NewWindow(&r.file.Pages[page], rect, planes))
+	if err != nil && ctx.Err() != nil {
+		err = ctx.Err() // a decoder may have taken the interruption for damage
+	}
+	return r.named(err)
+}
+
+// page returns the upright description of a page.
+func (r *Reader) page(index int) (codec.Page, error) {
+	if index < 0 || index >= len(r.file.Pages) {
+		return codec.Page{}, r.named(fmt.Errorf("no page %d: the pages are 0 to %d", index, len(r.file.Pages)-1))
+	}
+	return r.file.Pages[index].Upright(), nil
+}
+
+func shaped(planes [][]float64, count, length int) bool {
+	return len(planes) == count && !slices.ContainsFunc(planes, func(p []float64) bool { return len(p) != length })
+}
+
+// Close closes the file and removes temporary files. The pages stay valid.
+func (r *Reader) Close() (err error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for _, c := range r.closers {
+		err = errors.Join(err, c.Close())
+	}
+	r.closers = nil
+	return err
+}

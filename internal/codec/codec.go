@@ -1,0 +1,155 @@
+// Package codec holds what the readers and writers of all image formats share:
+// the description of a page, the coding of samples, and guarded input.
+//
+// Each format is a package below this one that exports a [Format]. A reader
+// checks what a header claims against the file's size and the memory limit
+// before it allocates, and delivers rows to a [Window]. A writer is given only
+// pages that its Format says it can hold.
+package codec
+
+import (
+	"context"
+	"io"
+	"slices"
+)
+
+// Format describes one file format. Either half may be absent.
+type Format struct {
+	// Name is the format's name in messages.
+	Name string
+
+	// Magic reports whether a file that starts with head is of this format.
+	Magic func(head []byte) bool
+	// Open reads the headers, and no pixels.
+	Open func(ctx context.Context, src *Source, limits Limits) (*File, error)
+
+	// Create starts a file of the given pages.
+	Create func(sink *Sink, pages []Page) (Encoder, error)
+	// Samples lists the types that can be written; nil means all.
+	Samples []Sample
+	// Channels lists the layouts that can be written; nil means all.
+	Channels [][]Channel
+	// Paging says which lists of pages can be written.
+	Paging Paging
+	// MaxSide bounds the rows and columns that can be written, unless it is 0.
+	MaxSide int
+	// AnyWhite says that the format records a white below its type's maximum.
+	AnyWhite bool
+	// Bilevel says that the format holds only samples whose white is 1.
+	Bilevel bool
+	// Blanks says that the format can mark an integer sample as missing.
+	Blanks bool
+	// Keeps lists the kinds of metadata that are written.
+	Keeps []Kind
+}
+
+// Paging says which lists of pages a format can hold.
+type Paging uint8
+
+// The kinds of paging.
+const (
+	OnePage Paging = iota
+	LikePages
+	AnyPages
+)
+
+// Limits bounds what a reader may use. Both fields are positive.
+type Limits struct {
+	Memory  int64
+	Threads int
+}
+
+// File is an opened image file.
+type File struct {
+	Pages []Page
+	// Notes tell the user of content that is not read, or is read in a way
+	// that may surprise.
+	Notes []string
+	// Streams says that Read needs little memory, whatever the page's size.
+	Streams bool
+	// Read fills dst from a page. Calls do not overlap.
+	Read func(ctx context.Context, page int, dst *Window) error
+	// Scratch, if not nil, is closed with the file.
+	Scratch io.Closer
+}
+
+// Encoder writes the pixels of a file.
+type Encoder interface {
+	// Write takes whole rows of a page from row y on. Rows and pages come in order.
+	Write(ctx context.Context, page, y int, planes [][]float64) error
+	// Finish is called after the last row.
+	Finish() error
+}
+
+// Channel is the meaning of one plane.
+type Channel uint8
+
+// The channels.
+const (
+	Gray Channel = iota
+	Red
+	Green
+	Blue
+	Cyan
+	Magenta
+	Yellow
+	Black
+	Alpha
+	Extra
+)
+
+// The common layouts. They are shared, and never written to.
+var (
+	GrayOnly  = []Channel{Gray}
+	GrayAlpha = []Channel{Gray, Alpha}
+	RGB       = []Channel{Red, Green, Blue}
+	RGBA      = []Channel{Red, Green, Blue, Alpha}
+	CMYK      = []Channel{Cyan, Magenta, Yellow, Black}
+)
+
+// StartsWith reports whether channels begins with the given colours.
+func StartsWith(channels, colors []Channel) bool {
+	return len(channels) >= len(colors) && slices.Equal(channels[:len(colors)], colors)
+}
+
+// Page describes one image of a file.
+type Page struct {
+	// Rows and Cols give the size as stored, before Orientation applies.
+	Rows, Cols  int
+	Orientation Orientation
+	Channels    []Channel
+	Sample      Sample
+	// White is the stored value that reads as 1; 0 means the type's maximum.
+	White float64
+	// Packing, if not nil, is how FITS stored these samples as integers.
+	Packing *Coding
+	// Blanks says that integer samples may be missing.
+	Blanks bool
+	// Retyped says that the user chose Sample.
+	Retyped bool
+	// Premultiplied says that the colours have been multiplied by alpha.
+	Premultiplied bool
+	// StackChannel is shared by the pages that show the same quantity.
+	StackChannel int
+	Meta         Metadata
+}
+
+// Coding returns the plain coding of the page's samples.
+func (p *Page) Coding(bigEndian bool) Coding {
+	c := NewCoding(p.Sample, bigEndian)
+	if p.White != 0 {
+		c.Div, c.High = p.White, p.White
+	}
+	return c
+}
+
+// PixelBytes returns the size of one pixel, stored plainly.
+func (p *Page) PixelBytes() int { return len(p.Channels) * p.Sample.Size() }
+
+// Bytes returns the size of the page, stored plainly.
+func (p *Page) Bytes() int64 { return int64(p.Rows) * int64(p.Cols) * int64(p.PixelBytes()) }
+
+// Like reports whether two pages agree in size, channels and type.
+func (p *Page) Like(q *Page) bool {
+	return p.Rows == q.Rows && p.Cols == q.Cols && p.Sample == q.Sample && slices.Equal(p.Channels, q.Channels)
+}

@@ -1,0 +1,150 @@
+package codec
+
+import (
+	"image"
+	"regexp"
+	"slices"
+	"sync"
+
+	"example.com/exactpath/internal/codec/exif"
+)
+
+// Kind is a kind of metadata, named as in messages.
+type Kind string
+
+// The kinds of metadata.
+const (
+	KindICC        Kind = "the ICC profile"
+	KindResolution Kind = "the resolution"
+	KindEXIF       Kind = "EXIF"
+	KindXMP        Kind = "XMP"
+	KindComment    Kind = "the comment"
+	KindGamma      Kind = "the gamma and colour space"
+	KindText       Kind = "the PNG text"
+	KindIPTC       Kind = "IPTC"
+	KindImageJ     Kind = "the ImageJ calibration"
+	KindOME        Kind = "the OME metadata"
+	KindTags       Kind = "the TIFF tags"
+	KindCards      Kind = "the FITS header"
+)
+
+// Metadata is what a page carries beside its pixels. Its contents are shared
+// between copies, and never changed once a file is open.
+type Metadata struct {
+	ICC        []byte
+	Resolution Resolution
+	// EXIF is a TIFF structure that describes the upright image.
+	EXIF    []byte
+	XMP     []byte
+	Comment string
+	// Native is what only the format that it came from can hold, or nil.
+	Native Native
+	// Origin is where a cropped page starts in the page that was read.
+	Origin image.Point
+}
+
+// Native is metadata peculiar to one format.
+type Native interface {
+	// Kinds lists what a user would miss in another format.
+	Kinds() []Kind
+}
+
+// Kinds lists the metadata present.
+func (m *Metadata) Kinds() []Kind {
+	var kinds []Kind
+	add := func(kind Kind, present bool) {
+		if present {
+			kinds = append(kinds, kind)
+		}
+	}
+	add(KindICC, len(m.ICC) > 0)
+	add(KindResolution, m.Resolution.Informative())
+	add(KindEXIF, len(m.EXIF) > 0)
+	add(KindXMP, len(m.XMP) > 0)
+	add(KindComment, m.Comment != "")
+	if m.Native != nil {
+		kinds = append(kinds, m.Native.Kinds()...)
+	}
+	return kinds
+}
+
+// Unit is the length that a resolution counts pixels in. The values are TIFF's.
+type Unit uint8
+
+// The units.
+const (
+	NoUnit Unit = iota + 1
+	Inch
+	Centimetre
+)
+
+// Resolution is the number of pixels in a unit, across and down.
+type Resolution struct {
+	X, Y float64
+	Unit Unit
+}
+
+// Valid reports whether the resolution is known.
+func (r Resolution) Valid() bool {
+	return r.X > 0 && r.Y > 0 && r.X < 1<<32 && r.Y < 1<<32 && r.Unit >= NoUnit && r.Unit <= Centimetre
+}
+
+// Informative reports whether the resolution says more than that pixels are square.
+func (r Resolution) Informative() bool { return r.Valid() && (r.Unit != NoUnit || r.X != r.Y) }
+
+// In converts a resolution that has a unit to another unit.
+func (r Resolution) In(unit Unit) Resolution {
+	switch {
+	case r.Unit == Inch && unit == Centimetre:
+		return Resolution{r.X / 2.54, r.Y / 2.54, unit}
+	case r.Unit == Centimetre && unit == Inch:
+		return Resolution{r.X * 2.54, r.Y * 2.54, unit}
+	}
+	return r
+}
+
+// SetEXIF gives the page an EXIF block, its orientation, and its resolution
+// unless a better one is known. It ignores a block that cannot be parsed.
+func (p *Page) SetEXIF(block []byte) {
+	info, ok := exif.Read(block)
+	if !ok {
+		return
+	}
+	p.Meta.EXIF, p.Orientation = info.Upright, Orientation(info.Orientation)
+	if r := (Resolution{info.XResolution, info.YResolution, Unit(info.Unit)}); r.Valid() && !p.Meta.Resolution.Informative() {
+		p.Meta.Resolution = r
+	}
+}
+
+var xmpOrientation = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`(tiff:Orientation\s*(?:=\s*["']|>)\s*)[2-8]`)
+})
+
+// Upright returns the page as it is once its orientation has been applied.
+func (p Page) Upright() Page {
+	if p.Orientation.Swaps() {
+		p.Rows, p.Cols = p.Cols, p.Rows
+		p.Meta.Resolution.X, p.Meta.Resolution.Y = p.Meta.Resolution.Y, p.Meta.Resolution.X
+	}
+	if p.Orientation > 1 && len(p.Meta.XMP) > 0 {
+		p.Meta.XMP = xmpOrientation().ReplaceAll(p.Meta.XMP, []byte("${1}1"))
+	}
+	p.Orientation = 0
+	return p
+}
+
+// ProfileFits reports whether an ICC profile is for the colours of channels.
+func ProfileFits(profile []byte, channels []Channel) bool {
+	if len(profile) < 20 {
+		return true // it names no colour space
+	}
+	switch string(profile[16:20]) {
+	case "GRAY":
+		return slices.Contains(channels, Gray)
+	case "RGB ":
+		return StartsWith(channels, RGB)
+	case "CMYK":
+		return StartsWith(channels, CMYK)
+	}
+	return true
+}

@@ -1,0 +1,82 @@
+package codec
+
+import (
+	"bytes"
+	"io"
+	"os"
+	"sync"
+)
+
+// Spool collects bytes in memory, and past a size in a temporary file.
+// It is safe for concurrent use.
+type Spool struct {
+	// InMemory is the size up to which no file is made.
+	InMemory int64
+
+	mu     sync.RWMutex
+	memory []byte
+	file   *os.File
+	linked bool // the file still has its name
+	size   int64
+}
+
+// Write appends p.
+func (s *Spool) Write(p []byte) (int, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.size += int64(len(p))
+	if s.file == nil && s.size <= s.InMemory {
+		s.memory = append(s.memory, p...)
+		return len(p), nil
+	}
+	if s.file == nil {
+		if err := s.spill(); err != nil {
+			return 0, err
+		}
+	}
+	return s.file.Write(p)
+}
+
+func (s *Spool) spill() (err error) {
+	if s.file, err = os.CreateTemp("", "exactpath-*"); err != nil {
+		return err
+	}
+	// Where an open file can lose its name, not even a kill leaves it behind.
+	s.linked = os.Remove(s.file.Name()) != nil
+	_, err = s.file.Write(s.memory)
+	s.memory = nil
+	return err
+}
+
+// ReadAt implements io.ReaderAt.
+func (s *Spool) ReadAt(p []byte, offset int64) (int, error) {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	if s.file != nil {
+		return s.file.ReadAt(p, offset)
+	}
+	return bytes.NewReader(s.memory).ReadAt(p, offset)
+}
+
+// Drain copies everything to w and closes the spool.
+func (s *Spool) Drain(w io.Writer) error {
+	if _, err := io.Copy(w, io.NewSectionReader(s, 0, s.size)); err != nil {
+		return err
+	}
+	return s.Close()
+}
+
+// Close empties the spool, which can then be used again.
+func (s *Spool) Close() error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	file := s.file
+	s.memory, s.file, s.size = nil, nil, 0
+	if file == nil {
+		return nil
+	}
+	if err := file.Close(); err != nil || !s.linked {
+		return err
+	}
+	return os.Remove(file.Name())
+}
