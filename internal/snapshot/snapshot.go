@@ -33,9 +33,8 @@ type Options struct {
 	// Input and Settings are those given to [tvpath.Trace].
 	Input    tvpath.Image
 	Settings tvpath.Settings
-	// Levels is the stored value of a sample of 1 in the input's file, such as
-	// 255, or 0 if the file holds floats.
-	Levels float64
+	// Levels and Step tell how the input's file stores samples: see [viewer.Storage].
+	Levels, Step float64
 
 	// Ext is the frames' extension, with its dot.
 	Ext string
@@ -142,7 +141,7 @@ func (w *Writer) begin(sigma float64) (err error) {
 		colorspace.New(string(tvpath.Gray), len(input.Planes)).Forward(gray, 0, input.Planes)
 		input.Planes = [][]float64{gray}
 	}
-	w.viewer, err = viewer.New(w.ctx, w.folder.dir, input, w.options.Levels, sigma)
+	w.viewer, err = viewer.New(w.ctx, w.folder.dir, input, viewer.Storage{Levels: w.options.Levels, Step: w.options.Step}, sigma)
 	return err
 }
 

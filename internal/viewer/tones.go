@@ -1,6 +1,7 @@
 package viewer
 
 import (
+	"cmp"
 	"image"
 	"math"
 	"slices"
@@ -32,21 +33,21 @@ type span [2]float64
 
 func (s span) width() float64 { return s[1] - s[0] }
 
-func measureTones(input tvpath.Image, levels, sigma float64) tones {
-	t := tones{Levels: levels, Stretch: "auto"}
+func measureTones(input tvpath.Image, storage Storage, sigma float64) tones {
+	t := tones{Levels: cmp.Or(storage.Levels, 1), Stretch: "auto"}
 	for _, plane := range input.Planes {
-		t.Channels = append(t.Channels, measureChannel(plane, levels, sigma))
+		t.Channels = append(t.Channels, measureChannel(plane, storage.Step, sigma))
 	}
 	// An ordinary picture, whose noise may overshoot, is shown as other programs show it.
 	auto := t.span()
-	ordinary := auto.width() > 0.5 || auto.width() == 0 || levels == 255 && auto[1] > 0.5
-	if ordinary && auto[0] > -0.75 && auto[1] < 1.75 && (levels > 0 || auto[0] < 0.5) {
+	ordinary := auto.width() > 0.5 || t.Levels == 255 && (auto[1] > 0.5 || auto.width() == 0)
+	if ordinary && auto[0] > -0.5 && auto[1] < 1.5 {
 		t.Stretch = "full"
 	}
 	return t
 }
 
-func measureChannel(plane []float64, levels, sigma float64) channel {
+func measureChannel(plane []float64, step, sigma float64) channel {
 	sample, limits := survey(plane)
 	central := func(tail float64) span {
 		cut := int(tail * float64(len(sample)))
@@ -56,8 +57,8 @@ func measureChannel(plane []float64, levels, sigma float64) channel {
 		return limits // a few points of light on an even ground
 	}
 	c := channel{Origin: sample[len(sample)/2], Limits: limits, Auto: central(0.001), Strong: central(0.02)}
-	if levels > 0 && levels <= math.MaxUint16 {
-		c.Origin, c.Step = math.Round(c.Origin*levels)/levels, 1/levels
+	if step > 0 && limits.width() < 1<<16*step {
+		c.Step = step // the page shows the very values of the frames' files
 		return c
 	}
 	// Fine enough for a strong stretch, and for amplified noise.

@@ -31,10 +31,17 @@ type Viewer struct {
 	compressor *flate.Writer
 }
 
+// Storage tells how a file holds its samples. The zero value suits floats.
+type Storage struct {
+	// Levels is the stored value of a sample of 1, such as 255.
+	Levels float64
+	// Step is the distance between neighbouring samples, such as 1/255.
+	Step float64
+}
+
 // New writes the input's preview into the existing folder [PreviewDir] under
-// dir. levels is the stored value of a sample of 1, or 0 for floats, and sigma
-// is the noise level; they set the previews' precision.
-func New(ctx context.Context, dir string, input tvpath.Image, levels, sigma float64) (*Viewer, error) {
+// dir. The input's storage and its noise level sigma set the previews' precision.
+func New(ctx context.Context, dir string, input tvpath.Image, storage Storage, sigma float64) (*Viewer, error) {
 	compressor, err := flate.NewWriter(nil, flate.BestSpeed)
 	if err != nil {
 		return nil, err
@@ -42,7 +49,7 @@ func New(ctx context.Context, dir string, input tvpath.Image, levels, sigma floa
 	v := &Viewer{
 		dir:  filepath.Join(dir, PreviewDir),
 		rows: input.Rows, cols: input.Cols,
-		tones:      measureTones(input, levels, sigma),
+		tones:      measureTones(input, storage, sigma),
 		compressor: compressor,
 	}
 	return v, v.preview(ctx, "input", input)

@@ -34,7 +34,7 @@
  * @property {number} suggested
  * @property {number} suggestedRho
  * @property {string} mark The word for the suggested frame.
- * @property {number} levels The stored value of a sample of 1, or 0 for floats.
+ * @property {number} levels The stored value of a sample of 1.
  * @property {Channel[]} channels
  * @property {string} stretch
  * @property {number} tileSide

@@ -21,7 +21,7 @@ class Display {
   constructor(path, onChange) {
     this.path = path;
     /** People know their samples as the file stores them. */
-    this.unit = path.levels || 1;
+    this.unit = path.levels;
 
     const colour = path.channels.length === 3;
     if (colour) this.#channel.add(new Option("Colour", "colour"));
@@ -99,7 +99,7 @@ class Display {
     return this.shown.map((c) => {
       const { origin, step } = this.path.channels[c];
       const value = (origin + samples[c][index] * step) * this.unit;
-      return short(this.path.levels ? Math.round(value) : value, this.#digits());
+      return short(Math.abs(value) < (step * this.unit) / 2 ? 0 : value, this.#digits());
     }).join(" ");
   }
 

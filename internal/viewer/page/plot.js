@@ -40,6 +40,7 @@ class Plot {
       top += Plot.titleHeight + Plot.panelHeight + Plot.gap;
     }
     this.#add("text", { x: Plot.margin.left - 14, y: top + 6, class: "y" }, "ρ");
+    /** @type {number[]} */
     const labelled = [];
     for (const index of [this.path.suggested, ...xs.keys()]) {
       const x = Math.min(xs[index], this.#svg.clientWidth - 22);

@@ -1,0 +1,1 @@
+receiveTile("input-level0-0-0", "AAcA+P+BMIAwgBABAwA=");
