@@ -25,7 +25,7 @@ func (m model) measureNoise(s *sample) *Suggestion {
 		if m.Color == Opponent && k > 0 && m.Sigma == 0 {
 			e = e.Chroma(estimates[0])
 		}
-		sug.Planes = append(sug.Planes, PlaneNoise{Sigma: e.Sigma, Gain: e.Gain, Spectrum: e.Spectrum})
+		sug.Planes = append(sug.Planes, PlaneNoise{Sigma: e.Sigma, Gain: e.Gain, Spectrum: e.Spectrum, Profile: e.Profile})
 		sug.Sigma = math.Hypot(sug.Sigma, e.Sigma/math.Sqrt(n))
 		sug.Gain += e.Gain / n
 		sug.Correlated = sug.Correlated || e.Spectrum != nil
@@ -66,5 +66,5 @@ func overrule(e *noise.Estimate, sigma float64) {
 	if e.Sigma > 1.5*sigma || sigma > 1.5*e.Sigma {
 		e.Spectrum = nil
 	}
-	e.Sigma = sigma
+	e.Sigma, e.Profile = sigma, nil
 }

@@ -56,10 +56,13 @@ func least(points []point) (best int) {
 	return best
 }
 
-// vertex returns where the parabola through three points is lowest, given that b is the lowest of them.
+// vertex returns where the parabola through three points is lowest, given that
+// b is the lowest of them. The risk rises faster below its minimum than above,
+// so the parabola is in 1/ρ.
 func vertex(a, b, c point) float64 {
-	left, right := (b.risk-a.risk)/(b.x-a.x), (c.risk-b.risk)/(c.x-b.x)
-	x := (a.x+b.x)/2 - left/(right-left)*(c.x-a.x)/2
+	ta, tb, tc := math.Exp(-a.x), math.Exp(-b.x), math.Exp(-c.x)
+	left, right := (b.risk-a.risk)/(tb-ta), (c.risk-b.risk)/(tc-tb)
+	x := -math.Log((ta+tb)/2 - left/(right-left)*(tc-ta)/2)
 	if !(a.x <= x && x <= c.x) {
 		return b.x
 	}

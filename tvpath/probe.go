@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/noise"
 )
 
 // probe is a random change of the input. The response of the fit to it, summed
@@ -16,19 +17,19 @@ type probe struct {
 	weights []float64
 }
 
-func newProbe(w engine.Plane, level PlaneNoise, rng *rand.Rand) *probe {
-	p := &probe{input: w, weights: make([]float64, len(w.Pix))}
+func newProbe(w noise.Patch, level PlaneNoise, rng *rand.Rand) *probe {
+	p := &probe{input: w.Plane, weights: make([]float64, len(w.Pix))}
 	p.input.Pix = slices.Clone(w.Pix)
 	if level.Gain > 0 && level.spectrum() == nil {
 		p.removePhotons(level, rng)
 	} else {
-		p.addNoise(level, rng)
+		p.addNoise(level, noise.Profile(level.Profile).Variances(w), rng)
 	}
 	return p
 }
 
 // addNoise adds a fraction of fresh noise like the image's own.
-func (p *probe) addNoise(level PlaneNoise, rng *rand.Rand) {
+func (p *probe) addNoise(level PlaneNoise, variances []float64, rng *rand.Rand) {
 	// Large enough to stand above an iterative solver's error, small enough to
 	// leave the noise level nearly as it is.
 	const fraction = 0.2
@@ -37,7 +38,7 @@ func (p *probe) addNoise(level PlaneNoise, rng *rand.Rand) {
 		if !finite(w) {
 			continue
 		}
-		sigma, floor := level.Sigma, math.Inf(-1)
+		sigma, floor := level.Sigma*math.Sqrt(variances[i]), math.Inf(-1)
 		if level.Gain > 0 {
 			sigma, floor = math.Sqrt(level.Gain)*math.Sqrt(w), 0
 		}
@@ -56,8 +57,8 @@ func (p *probe) removePhotons(level PlaneNoise, rng *rand.Rand) {
 		if !finite(photons) || photons == 0 {
 			continue
 		}
-		chance := min(photons/10, 0.5)
-		taken := min(photons, max(1, 0.4*math.Sqrt(photons)))
+		chance := min(photons/40, 0.5)
+		taken := min(photons, max(1, 0.25*math.Sqrt(photons)))
 		// The weights have mean 0, so the response to other pixels' losses averages out.
 		weight := photons / taken * level.Gain / level.Sigma
 		if rng.Float64() < chance {

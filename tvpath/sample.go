@@ -15,10 +15,16 @@ import (
 // The sizes of samples, in pixels of one plane.
 const (
 	noisePixels     = 1 << 18
-	searchPixels    = 1 << 17 // grows with the image, up to mostPixels
+	searchPixels    = 1 << 18 // grows with the image, up to mostPixels
 	mostPixels      = 1 << 19
 	iterativePixels = 1 << 16
-	tileSide        = 64
+)
+
+// The sides of tiles. A pixel on a tile's border has fewer neighbours to lean
+// on, which raises the best ρ by about 8% at a side of 64 and 2% at 256.
+const (
+	tileSide      = 128
+	wholeTileSide = 256 // where every tile is searched
 )
 
 // sample is tiles spread over one or more pages. Which tiles depends only on
@@ -67,7 +73,11 @@ func (m model) drawSample(ctx context.Context, pages ...Source) (*sample, error)
 	}
 	for k, clipped := range m.findClipped(tiles) {
 		for i, tile := range tiles {
-			s.planes[k] = append(s.planes[k], noise.Patch{Plane: m.problem(tile, k).Plane, Clipped: clipped[i]})
+			patch := noise.Patch{Plane: m.problem(tile, k).Plane, Clipped: clipped[i]}
+			if m.Color == Opponent && k > 0 {
+				patch.Guide = s.planes[0][i].Pix
+			}
+			s.planes[k] = append(s.planes[k], patch)
 		}
 	}
 	return s, nil
@@ -93,14 +103,13 @@ func (m model) searchBudget(total int) int {
 }
 
 // layOut divides the pages into grids and picks cells evenly from all of them.
-// Pages that are few and small enough to be searched whole stay whole.
 func (m model) layOut(pages []Source, total int) []cell {
 	side := tileSide
-	if m.Blur != nil {
-		side = max(tileSide*3/2, 4*m.Blur.Rows, 4*m.Blur.Cols)
-	}
 	if total <= m.searchBudget(total) {
-		side = total
+		side = wholeTileSide
+	}
+	if m.Blur != nil {
+		side = max(side, 4*m.Blur.Rows, 4*m.Blur.Cols)
 	}
 	grids, count := make([]grid, len(pages)), 0
 	for i, page := range pages {
@@ -123,10 +132,10 @@ func (m model) layOut(pages []Source, total int) []cell {
 // grid divides a page into cells of nearly equal size.
 type grid struct{ rows, cols, down, across int }
 
-// newGrid makes cells of at least side² pixels, longer where the page is thin.
+// newGrid makes cells of about side² pixels, longer where the page is thin.
 func newGrid(rows, cols, side int) grid {
 	count := func(length, breadth int) int {
-		return max(1, int(float64(length)*float64(min(breadth, side))/square(float64(side))))
+		return max(1, int(math.Round(float64(length)*float64(min(breadth, side))/square(float64(side)))))
 	}
 	return grid{rows, cols, count(rows, cols), count(cols, rows)}
 }
@@ -167,31 +176,23 @@ func (s *sample) tiles(k, budget int) []noise.Patch {
 	return tiles
 }
 
-// findClipped marks, for each solved plane and tile, the pixels at which a
-// channel that feeds the plane has its least or greatest value. Zero counts are
-// not clipped.
-func (m model) findClipped(tiles []Image) [][][]bool {
-	marks := make([][][]bool, m.basis.Planes())
+// findClipped returns, for each solved plane and tile, the share of the channels
+// that feed a pixel which are clipped.
+func (m model) findClipped(tiles []Image) [][][]float32 {
+	marks := make([][][]float32, m.basis.Planes())
 	for c := range m.channels {
-		k := 0
+		k, share := 0, 1/float32(m.channels)
 		if m.basis.Identity() {
-			k = c
+			k, share = c, 1
 		}
-		patches := make([]noise.Patch, len(tiles))
+		channel := make([]noise.Patch, len(tiles))
 		for i, tile := range tiles {
-			patches[i].Plane = engine.Plane{Rows: tile.Rows, Cols: tile.Cols, Pix: tile.Planes[c]}
+			channel[i].Plane = engine.Plane{Rows: tile.Rows, Cols: tile.Cols, Pix: tile.Planes[c]}
 			if c == k {
-				marks[k] = append(marks[k], make([]bool, len(tile.Planes[c])))
+				marks[k] = append(marks[k], make([]float32, len(tile.Planes[c])))
 			}
 		}
-		low, high := noise.Range(patches)
-		for i, patch := range patches {
-			for j, v := range patch.Pix {
-				if v == high || v == low && m.Noise != Poisson {
-					marks[k][i][j] = true
-				}
-			}
-		}
+		noise.MarkClipped(marks[k], channel, share, m.Noise == Poisson)
 	}
 	for k := range marks {
 		if marks[k] == nil {

@@ -37,6 +37,9 @@ type PlaneNoise struct {
 	// Spectrum is the noise's power in seven bands of rising frequency, as a
 	// multiple of Sigma². It is empty for white noise.
 	Spectrum []float64 `json:"spectrum,omitempty"`
+	// Profile lists pairs of a brightness, rising, and the variance there as a
+	// multiple of Sigma². It is empty for Gaussian noise of one level, and for counts.
+	Profile [][2]float64 `json:"profile,omitempty"`
 }
 
 func (p PlaneNoise) spectrum() noise.Spectrum {
@@ -104,6 +107,9 @@ func (sug *Suggestion) check(m model) error {
 			return refuse("Suggestion", "has a spectrum of %d bands, not %d", n, noise.Bands)
 		}
 		amounts = append(append(amounts, p.Sigma, p.Gain), p.Spectrum...)
+		for _, knot := range p.Profile {
+			amounts = append(amounts, math.Abs(knot[0]), knot[1])
+		}
 	}
 	for _, amount := range amounts {
 		if err := checkAmount("Suggestion", amount); err != nil {

@@ -37,7 +37,7 @@ type trial struct {
 
 // counts reports whether a plane's covariance is σ² times the engine's DF.
 func (m model) counts(level PlaneNoise) bool {
-	return !m.iterates() && m.Noise != Poisson && level.spectrum() == nil
+	return !m.iterates() && m.Noise != Poisson && len(level.Spectrum) == 0 && len(level.Profile) == 0
 }
 
 // newTrials prepares the tiles of plane k that have noise to remove.
@@ -56,7 +56,7 @@ func (m model) newTrials(tiles []noise.Patch, margin int, level PlaneNoise, k in
 			return nil, err
 		}
 		if !m.counts(level) {
-			t.probe = newProbe(tile.Plane, level, rand.New(rand.NewPCG(uint64(k), uint64(i))))
+			t.probe = newProbe(tile, level, rand.New(rand.NewPCG(uint64(k), uint64(i))))
 			if t.probed, err = m.tvSolver(m.problemOf(t.probe.input), 1, trialTol); err != nil {
 				return nil, err
 			}

@@ -2,13 +2,14 @@ package noise
 
 import (
 	"cmp"
+	"math"
 	"slices"
 )
 
 // block is the spectrum of 8×8 samples.
 type block struct {
-	power [area]float64 // the squared coefficients
-	mean  float64
+	power      [area]float64 // the squared coefficients
+	brightness float64
 	// busy is the mean power of the coarse coefficients, and around is the
 	// mean of that over the eight neighbours.
 	busy, around float64
@@ -76,23 +77,27 @@ func cutGrid(p Patch, phase [2]int, unit float64) []*block {
 }
 
 // readBlock returns nil if over half of the samples are missing. Fewer are
-// filled with the mean of the rest, which keeps white noise white.
+// filled with the mean of the rest, which keeps white noise white. The power that
+// missing and clipped samples took away is given back.
 func readBlock(p Patch, top, left int, unit float64) *block {
 	const huge = 1e100 // keeps the powers finite beside a wild sample
-	b := &block{weight: 1}
+	b := &block{weight: 1, brightness: p.brightness(top, left, top+side, left+side)}
 	pix := &b.power
-	valid := 0
+	valid, mean, clipped := 0, 0.0, 0.0
 	for i := range pix {
 		at := (top+i/side)*p.Cols + left + i%side
 		v := p.Pix[at]
-		if !finite(v) || p.Clipped != nil && p.Clipped[at] {
+		if !finite(v) {
 			b.defects++
+		} else if p.Clipped != nil && p.Clipped[at] > 0 {
+			b.defects++
+			clipped += float64(p.Clipped[at])
 		}
 		if finite(v) {
 			if v /= unit; v > huge || v < -huge {
 				v = huge
 			}
-			b.mean += v
+			mean += v
 			valid++
 		}
 		pix[i] = v
@@ -100,15 +105,15 @@ func readBlock(p Patch, top, left int, unit float64) *block {
 	if valid < area/2 {
 		return nil
 	}
-	b.mean /= float64(valid)
+	mean /= float64(valid)
 	b.ties = classifyTies(pix)
 	for i, v := range pix {
-		if pix[i] = v - b.mean; !finite(v) || b.ties == allTies {
+		if pix[i] = v - mean; !finite(v) || b.ties == allTies {
 			pix[i] = 0
 		}
 	}
 	transform(pix, &cosines)
-	scale := (area - 1) / float64(valid-1)
+	scale := (area - 1) / float64(valid-1) / keptVariance(clipped/float64(valid))
 	for i, c := range pix {
 		b.power[i] = scale * c * c
 	}
@@ -223,8 +228,25 @@ func sorted(blocks []*block, score func(*block) float64) []*block {
 // flattest returns that share of the blocks whose score is lowest; more, up to
 // half of them, where the share would be too few to average.
 func flattest(blocks []*block, share float64, score func(*block) float64) []*block {
-	enough := min(40*blocks[0].overlap, (len(blocks)+1)/2)
-	return sorted(blocks, score)[:max(int(share*float64(len(blocks))), enough)]
+	return sorted(blocks, score)[:enough(blocks, share)]
+}
+
+func enough(blocks []*block, share float64) int {
+	return max(int(share*float64(len(blocks))), min(40*blocks[0].overlap, (len(blocks)+1)/2))
+}
+
+// flattestAlike starts as flattest does, and doubles the number of blocks for as
+// long as the next ones have no more power in the listed coefficients. A smooth
+// image so gives a more precise estimate.
+func flattestAlike(blocks []*block, share float64, score func(*block) float64, list []int) []*block {
+	order, n := sorted(blocks, score), enough(blocks, share)
+	for ; 3*n <= len(order); n *= 2 {
+		standardError := math.Sqrt(4 / independent(order[:n]) / float64(len(list)))
+		if meanAt(meanPower(order[n:2*n]), list) > (1+standardError)*meanAt(meanPower(order[:n]), list) {
+			break
+		}
+	}
+	return order[:n]
 }
 
 func meanPower(blocks []*block) *[area]float64 {

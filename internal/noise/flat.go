@@ -1,6 +1,9 @@
 package noise
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 var (
 	shading = coefficients(0, 0)
@@ -16,7 +19,7 @@ func busyness(b *block) float64 { return b.busy + b.around/2 }
 // with frequency, so it starts at the highest band and adds lower ones for as
 // long as they agree.
 func whitePower(blocks []*block) float64 {
-	flat := flattest(blocks, 0.1, busyness)
+	flat := flattestAlike(blocks, 0.08, busyness, fine)
 	power := meanPower(flat)
 	level := meanAt(power, coefficients(Bands-1, Bands-1))
 	for band := Bands - 2; band >= 4; band-- {
@@ -37,13 +40,9 @@ func flatPower(blocks []*block) *[area]float64 {
 	var power [area]float64
 	for half := range 2 {
 		inHalf := func(i int) bool { return (i/side+i%side)%2 == half }
-		var others []int
-		for _, i := range coarse {
-			if !inHalf(i) {
-				others = append(others, i)
-			}
-		}
-		flat := flattest(blocks, 0.06, func(b *block) float64 { return b.around + 0.4*meanAt(&b.power, others) })
+		others := slices.DeleteFunc(slices.Clone(coarse), inHalf)
+		own := slices.DeleteFunc(coefficients(1, 3), func(i int) bool { return !inHalf(i) })
+		flat := flattestAlike(blocks, 0.06, func(b *block) float64 { return b.around + 0.4*meanAt(&b.power, others) }, own)
 		for i, mean := range meanPower(flat) {
 			if inHalf(i) {
 				power[i] = mean
@@ -52,6 +51,19 @@ func flatPower(blocks []*block) *[area]float64 {
 	}
 	return &power
 }
+
+// levelsOff reports whether the power rises from the highest band to the middle
+// ones and then no further. Texture never does; noise does after mild JPEG.
+func levelsOff(blocks []*block, flat *[area]float64) bool {
+	bands := bandMeans(flat)
+	standardError := 2.5 / math.Sqrt(independent(blocks))
+	shoulder := meanAt(flat, coefficients(3, 4))
+	return shoulder > (1.08+standardError)*bands[Bands-1] &&
+		meanAt(flat, middle)/bands[3] < min(1.25, bands[3]/bands[Bands-1])
+}
+
+// excessOf returns the share of the middle frequencies' power that the finest lack.
+func excessOf(flat *[area]float64) float64 { return 1 - meanAt(flat, finest)/meanAt(flat, middle) }
 
 // trustInSpectrum says, from 0 to 1, how far the middle frequencies' excess
 // over the finest is noise.
@@ -64,7 +76,10 @@ func trustInSpectrum(blocks []*block, flat *[area]float64) float64 {
 		leastExcess            = 0.3 // below it the noise is as good as white
 		likeNoise, likeTexture = 0.15, 0.45
 	)
-	excess := 1 - meanAt(flat, finest)/meanAt(flat, middle)
+	if levelsOff(blocks, flat) {
+		return 1
+	}
+	excess := excessOf(flat)
 	quiet := flattest(blocks, 0.1, func(b *block) float64 { return b.around + 0.1*meanAt(&b.power, shading) })
 	standardError := 0.4 / math.Sqrt(independent(quiet))
 	if !(excess > leastExcess+standardError) {

@@ -17,8 +17,10 @@ import (
 // Patch is a rectangle of a plane. Samples that are not finite are missing.
 type Patch struct {
 	engine.Plane
-	// Clipped marks samples at an end of the sensor's range. It may be nil.
-	Clipped []bool
+	// Clipped gives the share of each pixel's channels that MarkClipped found. It may be nil.
+	Clipped []float32
+	// Guide is the brightness that the noise may change with. Nil is the plane itself.
+	Guide []float64
 }
 
 // Estimate describes the noise of one plane.
@@ -30,6 +32,8 @@ type Estimate struct {
 	Gain float64
 	// Spectrum is nil for white noise.
 	Spectrum Spectrum
+	// Profile is nil for noise that is the same at every brightness, and for counts.
+	Profile Profile
 	// Contrast is the plane's range, without its extreme hundredths.
 	Contrast float64
 
@@ -61,25 +65,34 @@ func Counts(patches []Patch) Estimate {
 		return Estimate{}
 	}
 	e := Estimate{Contrast: contrast}
-	if blocks := perCount(cut(patches, contrast), mean/contrast); len(blocks) >= minBlocks {
+	if blocks := perCount(cut(patches, contrast), mean); len(blocks) >= minBlocks {
 		e = fromBlocks(blocks, contrast)
 	} else {
 		e.Sigma = fromDifferences(patches)
 	}
-	e.Gain = e.Sigma / mean * e.Sigma
+	e.Gain, e.Profile = e.Sigma/mean*e.Sigma, nil
 	return e
 }
 
 // fromBlocks reads the noise from blocks that were cut in units of contrast.
 func fromBlocks(blocks []*block, contrast float64) Estimate {
-	unit := contrast * math.Sqrt(equalise(blocks))
+	e := Estimate{Contrast: contrast}
 	flat := flatPower(blocks)
-	white := whitePower(blocks)
-	e := Estimate{Sigma: unit * math.Sqrt(white), Contrast: contrast}
-	for _, power := range bandMeans(flat) {
-		e.flat = append(e.flat, unit*math.Sqrt(power))
+	trust := trustInSpectrum(blocks, flat)
+	// Where even the flattest blocks are mostly texture, it is that which changes with brightness.
+	if trust > 0.5 || excessOf(flat) < 0.5 {
+		e.Profile = findProfile(blocks)
 	}
-	if trust := trustInSpectrum(blocks, flat); trust > 0 {
+	if e.Profile != nil {
+		e.Profile.equalise(blocks)
+		flat = flatPower(blocks)
+		trust = trustInSpectrum(blocks, flat)
+	}
+	e.Sigma = contrast * math.Sqrt(whitePower(blocks))
+	for _, power := range bandMeans(flat) {
+		e.flat = append(e.flat, contrast*math.Sqrt(power))
+	}
+	if trust > 0 {
 		e.colour(func(band int) float64 {
 			return math.Pow(e.Sigma, 1-trust) * math.Pow(e.flat[band], trust)
 		})
@@ -159,14 +172,14 @@ func contrastOf(patches []Patch) float64 {
 		low, high = values[len(values)/100], values[len(values)-1-len(values)/100]
 	}
 	if high <= low {
-		low, high = Range(patches)
+		low, high = valueRange(patches)
 	}
 	return max(0, min(high-low, math.MaxFloat64))
 }
 
-// Range returns the least and the greatest sample that is not missing, or
+// valueRange returns the least and the greatest sample that is not missing, or
 // +Inf and −Inf if all are.
-func Range(patches []Patch) (low, high float64) {
+func valueRange(patches []Patch) (low, high float64) {
 	low, high = math.Inf(1), math.Inf(-1)
 	for _, p := range patches {
 		for _, v := range p.Pix {

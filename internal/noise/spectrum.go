@@ -82,6 +82,9 @@ func (s Spectrum) Draw(dst engine.Plane, rng *rand.Rand) {
 			for i := range b {
 				b[i] = sign() * math.Sqrt(s[bandOf[i]])
 			}
+			// The blocks are independent, so their means must carry the power at
+			// frequency 0, which a block is too small to show.
+			b[0] *= math.Pow(max(1, min(s[0]/max(s[2], 1e-9), 10)), 0.35)
 			transform(&b, &inverseCosines)
 			for y := top; y < min(top+side, dst.Rows); y++ {
 				copy(dst.Pix[y*dst.Cols+left:(y+1)*dst.Cols], b[(y-top)*side:][:side])
