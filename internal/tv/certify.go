@@ -10,38 +10,35 @@ import (
 type tally struct {
 	loss, variation, gap float64
 	regions              int
-	ties                 []pair // edges between two regions of one value
 }
 
 // certify measures the result against the flow, and moves it back to the
-// input's units. It trusts nothing that came before: the gap bounds the
+// input's units. The gap trusts nothing that came before: it bounds the
 // objective's error for any image and any flow of at most ρ.
 func (s *Solver) certify() engine.Fit {
 	tallies := make([]tally, s.blocks())
 	s.forBlocks(func(_ *worker, block, top, bottom int) {
 		for row := top; row < bottom; row++ {
-			s.tallyRow(&tallies[block], row)
+			s.tallyPixels(&tallies[block], row)
+			s.tallyEdges(&tallies[block], row)
 		}
 	})
+	fit := engine.Fit{Status: engine.Optimal, DF: -float64(s.joinTies())}
 	s.forBlocks(func(_ *worker, _, top, bottom int) {
-		u := s.u[top*s.cols : bottom*s.cols]
+		u, centre := s.u[top*s.cols:bottom*s.cols], s.input.centre
 		for i, value := range u {
-			if u[i] = value + s.input.centre; value != value {
+			if u[i] = value + centre; value != value {
 				u[i] = s.input.Pix[top*s.cols+i]
 			}
 		}
 	})
 
-	fit := engine.Fit{Status: engine.Optimal}
 	var size float64
 	for _, t := range tallies {
 		fit.Objective += t.loss + s.rho*t.variation
 		size += math.Abs(t.loss) + s.rho*t.variation
 		fit.Gap += t.gap
 		fit.DF += float64(t.regions)
-		for _, e := range t.ties {
-			fit.DF -= float64(bit(s.label.union(e.i, s.neighbour(e.i, e.d)) != none))
-		}
 	}
 	if fit.Gap > 1e-9*size {
 		fit.Status = engine.Stalled
@@ -49,42 +46,54 @@ func (s *Solver) certify() engine.Fit {
 	return fit
 }
 
-func (s *Solver) tallyRow(t *tally, row int) {
-	in, rho := &s.input, s.rho
-	var loss, variation, gap float64
-	for col := range s.cols {
-		i := int32(row*s.cols + col)
-		u := s.u[i]
-		if u != u {
-			continue
-		}
-		t.regions += int(bit(s.label[i] == i))
-		w := in.Pix[i] - in.centre
-		loss += in.loss(w, u)
-		gap += in.pixelGap(w, u, s.outflow(i))
-		for d, exists := range [2]bool{right: col+1 < s.cols, down: row+1 < s.rows} {
-			if !exists {
-				continue
-			}
-			j := s.neighbour(i, direction(d))
-			if drop := u - s.u[j]; drop == drop {
-				variation += math.Abs(drop)
-				gap += rho*math.Abs(drop) - drop**s.edge(i, direction(d))
-				if s.label[i] != s.label[j] && s.tied(u, s.u[j]) {
-					t.ties = append(t.ties, pair{i, direction(d)})
-				}
+// joinTies returns how many regions were counted beside another of the same value.
+func (s *Solver) joinTies() (count int) {
+	for k := range s.workers {
+		for _, e := range s.workers[k].ties {
+			if j := s.neighbour(e.i, e.d); s.tied(s.u[e.i], s.u[j]) && s.label.union(e.i, j) != none {
+				count++
 			}
 		}
 	}
-	t.loss, t.variation, t.gap = t.loss+loss, t.variation+variation, t.gap+gap
+	return count
 }
 
-// pixelGap is the Fenchel–Young gap between a pixel's value and its outflow.
-func (in *input) pixelGap(w, u, outflow float64) float64 {
-	switch {
-	case !in.Poisson:
-		return in.loss(w-outflow, u)
-	case w == 0: // any outflow of at least −1 balances a zero
+func (s *Solver) tallyPixels(t *tally, row int) {
+	first, centre, poisson := row*s.cols, s.input.centre, s.input.Poisson
+	u := s.u[first:][:s.cols]
+	input, label := s.input.Pix[first:][:len(u)], s.label[first:][:len(u)]
+	r, d := s.flowRow(row, right)[:len(u)], s.flowRow(row, down)[:len(u)]
+	l, a := s.flowRow(row, left)[:len(u)], s.flowRow(row, up)[:len(u)]
+	var loss, gap float64
+	var regions int
+	for j, value := range u {
+		if value != value {
+			continue
+		}
+		regions += int(bit(label[j] == int32(first+j)))
+		w, outflow := input[j]-centre, (r[j]-l[j])+(d[j]-a[j])
+		if poisson {
+			loss, gap = loss+poissonLoss(w, value), gap+s.input.poissonGap(w, value, outflow)
+		} else {
+			loss, gap = loss+gaussianLoss(w, value), gap+gaussianLoss(w-outflow, value)
+		}
+	}
+	t.loss, t.gap, t.regions = t.loss+loss, t.gap+gap, t.regions+regions
+}
+
+func (s *Solver) tallyEdges(t *tally, row int) {
+	u := s.u[row*s.cols:]
+	variation, gap := sumEdges(u[:s.cols-1], u[1:], s.flowRow(row, right), s.rho)
+	t.variation, t.gap = t.variation+variation, t.gap+gap
+	if row+1 < s.rows {
+		variation, gap = sumEdges(u[:s.cols], u[s.cols:], s.flowRow(row, down), s.rho)
+		t.variation, t.gap = t.variation+variation, t.gap+gap
+	}
+}
+
+// poissonGap is the Fenchel–Young gap between a pixel's value and its outflow.
+func (in *input) poissonGap(w, u, outflow float64) float64 {
+	if w == 0 { // any outflow of at least −1 balances a zero
 		return u*math.Abs(1+outflow) + in.typical*max(-1-outflow, 0)
 	}
 	x := u*(1+outflow)/w - 1

@@ -13,8 +13,8 @@ type worker struct {
 	tight      []int32 // pixels with links that the spanning tree avoids
 	unbalanced []int32 // pixels whose excess the tree could not carry
 	parts      []part
-	redone     []int32 // the pixels joined in this round
-	misordered []pair
+	axisLinks  []uint8
+	findings
 	search
 	_ [64]byte // keeps workers off each other's cache lines
 }

@@ -73,6 +73,8 @@ func (in *input) flat() flatSolution {
 		} else if in.Poisson && flat.mean > 0 {
 			flat.rho /= flat.mean
 		}
+		// Exactly at the bound, a Poisson zero may have other optimal values too.
+		flat.rho *= 1 + 1e-9
 		in.flatCache = &flat
 	}
 	return *in.flatCache

@@ -125,7 +125,7 @@ func mustBeOptimal(t failer, s *Solver, rho float64, u []float64) {
 	out := make([]float64, len(u))
 	for _, e := range edges(p.Plane) {
 		i, j := e[0], e[1]
-		flow := *s.edge(int32(i), bit(j == i+p.Cols))
+		flow := *s.flowOf(int32(i), bit(j == i+p.Cols))
 		if drop := u[i] - u[j]; math.Abs(flow) > rho || (math.Abs(drop) > tolerance && flow != math.Copysign(rho, drop)) {
 			t.Fatalf("ρ = %g: edge %v drops by %g and carries %g", rho, e, drop, flow)
 		}

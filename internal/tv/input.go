@@ -51,9 +51,9 @@ func newInput(p engine.Problem) input {
 			in.centre = values[len(values)/2]
 		}
 	}
-	// A trimmed mean: edges would inflate the mean, and coarse levels zero the median.
+	// A trimmed mean: outliers would inflate the mean, and coarse levels zero the median.
 	slices.Sort(steps)
-	steps = steps[:len(steps)-len(steps)/16]
+	steps = steps[:len(steps)-len(steps)/128]
 	for _, step := range steps {
 		in.contrast += step / float64(len(steps))
 	}
@@ -62,10 +62,16 @@ func newInput(p engine.Problem) input {
 
 // loss is one pixel's share of f.
 func (in *input) loss(w, u float64) float64 {
-	switch {
-	case !in.Poisson:
-		return (w - u) * (w - u) / 2
-	case w == 0:
+	if in.Poisson {
+		return poissonLoss(w, u)
+	}
+	return gaussianLoss(w, u)
+}
+
+func gaussianLoss(w, u float64) float64 { return (w - u) * (w - u) / 2 }
+
+func poissonLoss(w, u float64) float64 {
+	if w == 0 {
 		return u
 	}
 	return u - w*math.Log(u)

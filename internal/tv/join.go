@@ -6,10 +6,11 @@ import (
 	"slices"
 )
 
-// A pair is the two pixels of an edge.
-type pair struct {
-	i int32
-	d direction
+// findings are what a worker has noted of the cut edges.
+type findings struct {
+	misordered []edge
+	ties       []edge  // the two sides had one value when they were checked
+	redone     []int32 // the pixels joined in this round
 }
 
 // maxRounds bounds the joining. Each round lowers the dual objective, so only
@@ -19,7 +20,15 @@ const maxRounds = 200
 // joinMisordered joins and redoes the regions whose values came out against the
 // flow between them, until none do.
 func (s *Solver) joinMisordered(ctx context.Context) error {
-	s.forBlocks(func(w *worker, _, top, bottom int) { w.checkRows(top, bottom) })
+	for k := range s.workers {
+		s.workers[k].findings = findings{}
+	}
+	s.forBlocks(func(w *worker, _, top, bottom int) {
+		for row := top; row < bottom; row++ {
+			w.checkRow(row, right)
+			w.checkRow(row, down)
+		}
+	})
 	for round := 1; ; round++ {
 		edges := s.takeMisordered()
 		if len(edges) == 0 || ctx.Err() != nil {
@@ -42,64 +51,31 @@ func (s *Solver) joinMisordered(ctx context.Context) error {
 
 // takeMisordered collects the workers' findings, in an order that does not
 // depend on who found what.
-func (s *Solver) takeMisordered() []pair {
-	var edges []pair
+func (s *Solver) takeMisordered() []edge {
+	var edges []edge
 	for k := range s.workers {
 		w := &s.workers[k]
 		edges = append(edges, w.misordered...)
 		w.misordered, w.redone = w.misordered[:0], w.redone[:0]
 	}
-	slices.SortFunc(edges, func(a, b pair) int { return int(a.i - b.i) })
+	slices.SortFunc(edges, func(a, b edge) int { return int(a.i - b.i) })
 	return edges
 }
 
-func (s *Solver) allEdges() []pair {
-	var edges []pair
+func (s *Solver) allEdges() []edge {
+	var edges []edge
 	for i := range int32(len(s.u)) {
 		for _, d := range [2]direction{right, down} {
-			if *s.edge(i, d) != 0 {
-				edges = append(edges, pair{i, d})
+			if *s.flowOf(i, d) != 0 {
+				edges = append(edges, edge{i, d})
 			}
 		}
 	}
 	return edges
 }
 
-// check notes pixel i's edge if its flow runs uphill.
-func (w *worker) check(i int32, d direction) {
-	flow := outward[d] * *w.edge(i, d)
-	if flow == 0 { // also where there is no neighbour
-		return
-	}
-	a, b := w.u[i], w.u[w.neighbour(i, d)]
-	if flow/w.rho*(a-b) < 0 && !w.tied(a, b) {
-		w.misordered = append(w.misordered, pair{i, d})
-	}
-}
-
-func (w *worker) checkRows(top, bottom int) {
-	u, flow, last := w.u, w.flow[2*w.cols:], len(w.u)-1
-	scale := 1 / w.rho
-	for i := top * w.cols; i < bottom*w.cols; i++ {
-		if flow[2*i]*scale*(u[i]-u[min(i+1, last)]) < 0 {
-			w.check(int32(i), right)
-		}
-		if flow[2*i+1]*scale*(u[i]-u[min(i+w.cols, last)]) < 0 {
-			w.check(int32(i), down)
-		}
-	}
-}
-
-func (w *worker) checkAround(pixels []int32) {
-	for _, i := range pixels {
-		for cut := ^w.link[i] & linked; cut != 0; cut &= cut - 1 {
-			w.check(i, direction(bits.TrailingZeros8(cut)))
-		}
-	}
-}
-
 // linkEdges links the edges, and returns one pixel of each region that results.
-func (s *Solver) linkEdges(edges []pair) []int32 {
+func (s *Solver) linkEdges(edges []edge) []int32 {
 	for _, e := range edges {
 		j := s.neighbour(e.i, e.d)
 		s.link[e.i] |= 1 << e.d
@@ -136,7 +112,7 @@ func (w *worker) linkWithin(pixels []int32) {
 	for _, i := range pixels {
 		for cut := ^w.link[i] & linked; cut != 0; cut &= cut - 1 {
 			d := direction(bits.TrailingZeros8(cut))
-			if *w.edge(i, d) != 0 && w.label[w.neighbour(i, d)] == w.label[i] {
+			if *w.flowOf(i, d) != 0 && w.label[w.neighbour(i, d)] == w.label[i] {
 				w.link[i] |= 1 << d
 			}
 		}

@@ -28,7 +28,7 @@ var away = [2]float64{1, -1}
 
 // room returns how much more can leave pixel i in direction d (sign 1), or enter it (sign −1).
 func (w *worker) room(i int32, d direction, sign float64) float64 {
-	return w.rho - sign*outward[d&3]**w.edge(i, d)
+	return w.rho - sign*outward[d&3]**w.flowOf(i, d)
 }
 
 // maxFlow moves the unbalanced pixels' excess to their deficits. It returns 0 if
@@ -148,7 +148,7 @@ func (w *worker) push(i int32, d direction) {
 // send uses up amount of an edge's room, and reports whether that was all of it.
 // A full edge gets exactly ±ρ, so that rounding never leaves a sliver.
 func (w *worker) send(i int32, d direction, sign, amount float64) (full bool) {
-	flow, sign := w.edge(i, d), sign*outward[d&3]
+	flow, sign := w.flowOf(i, d), sign*outward[d&3]
 	if next := sign**flow + amount; next < w.rho && amount < w.rho-sign**flow {
 		*flow = sign * next
 		return false

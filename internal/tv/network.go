@@ -30,11 +30,13 @@ type network struct {
 	in         *input
 	rows, cols int
 	rho        float64
+	perRho     float64 // 1/ρ, kept finite
 
 	// u holds a finished pixel's value, less input.centre. Until then it
 	// measures the pixel's excess: see level.
 	u []float64
-	// flow holds each pixel's flow to the right and down, after a row of zeros.
+	// flow holds the flows to the right, after one zero, and then those
+	// downward, after a row of zeros.
 	flow []float64
 	link []uint8
 	mark []uint8
@@ -59,11 +61,12 @@ func (n *network) prepare(in *input, rho float64, u []float64) {
 		rho = max(in.flat().rho, math.SmallestNonzeroFloat64)
 	}
 	n.in, n.rows, n.cols, n.rho, n.u = in, in.Rows, in.Cols, rho, u
-	n.flow = resize(n.flow, 2*(len(u)+n.cols))
-	clear(n.flow[:2*n.cols])
+	n.perRho = min(1/rho, math.MaxFloat64)
+	n.flow = resize(n.flow, 2*len(u)+n.cols+1)
 	n.link, n.mark = resize(n.link, len(u)), resize(n.mark, len(u))
 	n.toNeighbour = [4]int{right: 1, down: n.cols, left: -1, up: -n.cols}
-	n.toFlow = [4]int{right: 2 * n.cols, down: 2*n.cols + 1, left: 2*n.cols - 2, up: 1}
+	n.toFlow = [4]int{left: 0, right: 1, up: len(u) + 1, down: len(u) + 1 + n.cols}
+	clear(n.flowRow(0, up))
 }
 
 // reuseScratch turns the finished warm start's memory into the exact phase's.
@@ -77,12 +80,17 @@ var outward = [4]float64{right: 1, down: 1, left: -1, up: -1}
 
 func (n *network) neighbour(i int32, d direction) int32 { return i + int32(n.toNeighbour[d&3]) }
 
-// edge returns the flow of pixel i's edge; outward[d] times it leaves i.
-func (n *network) edge(i int32, d direction) *float64 { return &n.flow[2*int(i)+n.toFlow[d&3]] }
+// flowOf returns the flow of pixel i's edge; outward[d] times it leaves i.
+func (n *network) flowOf(i int32, d direction) *float64 { return &n.flow[int(i)+n.toFlow[d&3]] }
+
+// flowRow returns flowOf for each pixel of a row.
+func (n *network) flowRow(row int, d direction) []float64 {
+	return n.flow[row*n.cols+n.toFlow[d]:][:n.cols]
+}
 
 // outflow returns the net flow that leaves pixel i.
 func (n *network) outflow(i int32) float64 {
-	return (*n.edge(i, right) - *n.edge(i, left)) + (*n.edge(i, down) - *n.edge(i, up))
+	return (*n.flowOf(i, right) - *n.flowOf(i, left)) + (*n.flowOf(i, down) - *n.flowOf(i, up))
 }
 
 // tolerance is the excess that rounding can leave on a pixel of this value.

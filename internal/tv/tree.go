@@ -36,24 +36,32 @@ func (w *worker) span(seed int32) {
 	}
 }
 
-// spanRoomy searches breadth first from region[head].
+// spanRoomy searches breadth first from region[head]. Which neighbours are new
+// is as good as random, so it decides without branches: an edge that is not
+// roomy leads back to the pixel itself, which is marked.
 func (w *worker) spanRoomy(head int) {
-	region, mark, n := w.region, w.mark, len(w.region)
+	region, mark, links := w.region, w.mark, w.link
+	n, cols := len(region), int32(w.cols)
 	for ; head < n; head++ {
 		if n+4 > len(region) {
 			region = slices.Grow(region[:n], 4)
 			region = region[:cap(region)]
 		}
 		i := region[head]
-		link := w.link[i]
-		for links := link >> roomy; links != 0; links &= links - 1 {
-			d := direction(bits.TrailingZeros8(links))
-			j := w.neighbour(i, d)
-			fresh := bit(mark[j] == 0)
-			mark[j] |= -fresh & (spanned | opposite(d))
+		link := links[i]
+		open := int32(link >> roomy)
+		reach := func(j int32, old uint8, back direction) {
+			fresh := bit(old == 0)
+			mark[j] = old | -fresh&(spanned|back)
 			region[n] = j
 			n += int(fresh)
 		}
+		r, d, l, u := i+open>>right&1, i+open>>down&1*cols, i-open>>left&1, i-open>>up&1*cols
+		atR, atD, atL, atU := mark[r], mark[d], mark[l], mark[u]
+		reach(r, atR, left)
+		reach(l, atL, right)
+		reach(d, atD, up)
+		reach(u, atU, down)
 		if link&linked != link>>roomy {
 			w.tight = append(w.tight, i)
 		}
@@ -69,9 +77,9 @@ func (w *worker) route(balance float64) bool {
 	for k := len(w.region) - 1; k > 0; k-- {
 		i := w.region[k]
 		d := w.mark[i] & parentBits
-		flow, sent := w.edge(i, d), u[i]-balance
+		flow, sent := w.flowOf(i, d), u[i]-balance
 		next, kept := *flow+outward[d]*sent, 0.0
-		if math.Abs(next) > rho {
+		if next > rho || next < -rho {
 			next = math.Copysign(rho, next)
 			kept = sent - outward[d]*(next-*flow)
 			w.unbalanced = append(w.unbalanced, i)

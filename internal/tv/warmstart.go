@@ -7,17 +7,14 @@ import (
 	"example.com/exactpath/internal/tv/warm"
 )
 
-const Iter, IterPow, IterMin, Resume = 100.0, 0.85, 16.0, 0.0
+const Iter, IterPow, IterMin, Resume = 140.0, 0.85, 4.0, 1.0
 
 // warmStart approximates the flow, from the last solution's if that is near.
 func (s *Solver) warmStart(ctx context.Context) (*warm.Grid, int, error) {
 	grid := s.newGrid()
-	schedule := warm.Schedule{To: s.iterations()}
-	resume := Resume > 0 && s.solvedRho >= s.rho && s.solvedRho < 2.5*s.rho
-	if resume {
-		schedule.From = int(Resume * float64(schedule.To))
-	}
+	resume := Resume > 0 && !s.input.Poisson && !s.input.flatAt(s.rho) && s.solvedRho >= s.rho && s.solvedRho < 2.5*s.rho
 	s.solvedRho = 0
+	schedule := warm.Schedule{Iterations: s.iterations(resume)}
 	if s.input.Poisson {
 		schedule.PoissonRho = s.rho
 	}
@@ -27,7 +24,7 @@ func (s *Solver) warmStart(ctx context.Context) (*warm.Grid, int, error) {
 			s.loadFlow(row, r)
 		}
 	})
-	return grid, schedule.To - schedule.From, grid.Run(ctx, schedule, s.kernel)
+	return grid, schedule.Iterations, grid.Run(ctx, schedule, s.kernel)
 }
 
 func (s *Solver) newGrid() *warm.Grid {
@@ -39,19 +36,26 @@ func (s *Solver) newGrid() *warm.Grid {
 
 // iterations returns the count that pays: a few crossings of a typical region,
 // whose width grows with ρ over the contrast.
-func (s *Solver) iterations() int {
+func (s *Solver) iterations(resume bool) int {
 	if s.input.flatAt(s.rho) {
 		return 0
 	}
-	crossings := 4 * float64(s.rows+s.cols)
-	return int(min(IterMin+Iter*math.Pow(s.rho/s.input.contrast, IterPow), crossings))
+	count := Iter * math.Pow(s.rho/s.input.contrast, IterPow)
+	if s.input.Poisson {
+		count *= 1.6
+	} else if resume {
+		count *= 0.8
+	}
+	// A flat or noiseless image has no contrast to go by. Past these counts the
+	// exact phase is the faster way on.
+	return int(min(IterMin+count, float64(2*(s.rows+s.cols)), 6000))
 }
 
 // loadInput centres and scales a row for float32, with no flow yet.
 func (s *Solver) loadInput(row int, r warm.Row) {
 	const huge = 1e30 // leaves float32 room for differences and steps
 	in := &s.input
-	scale, least := min(1/s.rho, math.MaxFloat64), -huge
+	scale, least := s.perRho, -huge
 	if in.Poisson { // zero would be a fixed point of the multiplicative step
 		scale, least = 1/in.typical, max(1e-3*in.dimmest/in.typical, 1/huge)
 	}
@@ -74,10 +78,11 @@ func (s *Solver) loadInput(row int, r warm.Row) {
 
 // loadFlow starts a row from the last solution.
 func (s *Solver) loadFlow(row int, r warm.Row) {
-	scale := 1 / s.rho
-	for j := range s.cols {
-		i := int32(row*s.cols + j)
-		r.Right[j], r.Down[j] = float32(*s.edge(i, right)*scale), float32(*s.edge(i, down)*scale)
-		r.U[j] = r.W[j] - float32(s.outflow(i)*scale)
+	toRight, toBelow, fromAbove := s.flowRow(row, right), s.flowRow(row, down), s.flowRow(row, up)
+	var fromLeft float32
+	for j, flow := range toRight {
+		r.Right[j], r.Down[j] = float32(flow*s.perRho), float32(toBelow[j]*s.perRho)
+		r.U[j] = r.W[j] - (r.Right[j] - fromLeft) - (r.Down[j] - float32(fromAbove[j]*s.perRho))
+		fromLeft = r.Right[j]
 	}
 }

@@ -8,9 +8,7 @@ import (
 
 // Schedule says which iterations to run.
 type Schedule struct {
-	// From and To number the iterations. A later one damps less, so a good
-	// starting point is served best by a From above zero.
-	From, To int
+	Iterations int
 	// PoissonRho, if positive, selects the Poisson loss at that ρ. W and U must
 	// then be positive. Otherwise the loss is Gaussian, with W in units of ρ.
 	PoissonRho float64
@@ -18,12 +16,13 @@ type Schedule struct {
 
 type stepSize struct{ sigma, tau float32 }
 
-const Damp, DampOff = 6.0, 10.0
+const Damp, DampOff, Tail, TailOff = 2.0, 3.3, 2.5, 5.0
 
 // stepSize returns the steps of iteration k, just inside the limit of
-// stability 8στ + 2τ < 4.
+// stability 8στ + 2τ < 4. τ is the damping: it falls so that waves cross wide
+// regions, and rises again at the end to still the ripples.
 func (s Schedule) stepSize(k int) stepSize {
-	tau := Damp / (float64(k) + DampOff)
+	tau := max(Damp/(float64(k)+DampOff), Tail/(float64(s.Iterations-k)+TailOff))
 	sigma := 0.99 * (2 - tau) / (4 * tau)
 	if s.PoissonRho > 0 {
 		sigma *= 2 / s.PoissonRho
@@ -37,9 +36,9 @@ func (g *Grid) Run(ctx context.Context, s Schedule, k Kernel) error {
 	if s.PoissonRho > 0 {
 		sweep.step = k.poisson
 	}
-	for from := s.From; from < s.To && ctx.Err() == nil; from += g.round {
+	for from := 0; from < s.Iterations && ctx.Err() == nil; from += g.round {
 		sweep.sizes = sweep.sizes[:0]
-		for k := from; k < min(from+g.round, s.To); k++ {
+		for k := from; k < min(from+g.round, s.Iterations); k++ {
 			sweep.sizes = append(sweep.sizes, s.stepSize(k))
 		}
 		g.exchange()

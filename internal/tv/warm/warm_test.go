@@ -65,7 +65,7 @@ func TestKernelsAgreeWithTheirTwin(t *testing.T) {
 	twin := kernels[len(kernels)-1]
 	for _, k := range kernels {
 		for _, cols := range []int{1, 7, 8, 9, 15, 16, 17, 31, 32, 33, 100} {
-			for _, s := range []Schedule{{To: 9}, {To: 9, PoissonRho: 0.4}} {
+			for _, s := range []Schedule{{Iterations: 9}, {Iterations: 9, PoissonRho: 0.4}} {
 				got, want := run(t, randomGrid(t, 5, cols, 1), s, k), run(t, randomGrid(t, 5, cols, 1), s, twin)
 				if d := largestDifference(got, want); d > 1e-4 {
 					t.Errorf("%s, %d columns, %+v: differs by %g", k.Name, cols, s, d)
@@ -76,11 +76,11 @@ func TestKernelsAgreeWithTheirTwin(t *testing.T) {
 }
 
 func TestBandsAndStripsChangeNoBit(t *testing.T) {
-	k, s := Kernels()[0], Schedule{To: 37}
+	k, s := Kernels()[0], Schedule{Iterations: 37}
 	for _, shape := range [][3]int{{200, 270, 3}, {130, 1601, 2}, {3, 4000, 1}} {
 		rows, cols, threads := shape[0], shape[1], shape[2]
 		want := randomGrid(t, rows, cols, 1)
-		for iteration := range s.To {
+		for iteration := range s.Iterations {
 			size := s.stepSize(iteration)
 			for i := range rows {
 				k.gaussian(want.bands[0].data[i*planes*want.width:], want.width, 0, roundUp(cols), size.sigma, size.tau, 0)

@@ -1,0 +1,8 @@
+//go:build !amd64 || purego
+
+package tv
+
+var (
+	guessEdges = guessEdgesGo
+	sumEdges   = sumEdgesGo
+)
