@@ -94,7 +94,7 @@ func (s *Solver) tallyEdges(t *tally, row int) {
 // poissonGap is the Fenchel–Young gap between a pixel's value and its outflow.
 func (in *input) poissonGap(w, u, outflow float64) float64 {
 	if w == 0 { // any outflow of at least −1 balances a zero
-		return u*math.Abs(1+outflow) + in.typical*max(-1-outflow, 0)
+		return u*math.Abs(1+outflow) + in.typical*max(-1-2*zeroBias-outflow, 0)
 	}
 	x := u*(1+outflow)/w - 1
 	if math.Abs(x) < 1e-5 {

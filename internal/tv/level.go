@@ -18,6 +18,10 @@ func (w *worker) level(p part) (value, balance float64) {
 	return p.clamp(mean), mean
 }
 
+// zeroBias steepens the loss of a pixel without counts. That loss is linear, so
+// at a round ρ a whole range of values can be optimal; the bias picks the least.
+const zeroBias = 1e-12
+
 // poissonLevel solves Σ(w/value − 1 − outflow) = 0. The value is infinite if a
 // wrong guess sends more into the region than it can take; joining it with the
 // neighbours that feed it then mends that.
@@ -25,16 +29,17 @@ func (w *worker) poissonLevel(p part) float64 {
 	if !finite(w.in.Pix[p.seed]) {
 		return math.NaN()
 	}
-	var counts, outflow float64
+	var counts, zeros, outflow float64
 	for _, i := range w.region {
 		w.u[i] = w.outflow(i)
 		counts += w.in.Pix[i]
+		zeros += float64(bit(w.in.Pix[i] == 0))
 		outflow += w.u[i]
 	}
 	size := float64(len(w.region))
 	// Inside the region flows cancel, and around it each is ±ρ.
-	demand := size + w.rho*math.Round(outflow/w.rho)
-	if noise := size * w.tolerance(0); demand < -noise || (demand <= noise && counts > 0) {
+	demand := size + w.rho*math.Round(outflow/w.rho) + zeroBias*zeros
+	if demand <= 0 {
 		return p.clamp(math.Inf(1))
 	}
 	var value, perCount float64
@@ -42,7 +47,7 @@ func (w *worker) poissonLevel(p part) float64 {
 		value, perCount = counts/demand, demand/counts
 	}
 	for _, i := range w.region {
-		w.u[i] = w.in.Pix[i]*perCount - 1 - w.u[i]
+		w.u[i] = w.in.Pix[i]*perCount - 1 - w.u[i] - zeroBias*float64(bit(w.in.Pix[i] == 0))
 	}
 	return p.clamp(value)
 }

@@ -68,10 +68,6 @@ func TestInvariance(t *testing.T) {
 			mustAgree(t, got, change(engine.Plane{Rows: p.Rows, Cols: p.Cols, Pix: u}).Pix, tolerance)
 			return fit
 		}
-		if p.Poisson { // a zero's value is unique only where no multiple of ρ is a whole number
-			rho *= math.Sqrt2
-			u, fit = solve(t, p, rho)
-		}
 		transposed := same(rho, 1e-11, func(q engine.Plane) engine.Plane {
 			return rearranged(q, q.Cols, q.Rows, func(row, col int) int { return col*q.Cols + row })
 		})
@@ -132,7 +128,7 @@ func TestFlatRhoFlattens(t *testing.T) {
 
 func TestAMissingColumnSplitsTheProblem(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		p, rho := drawProblem(t, 20), math.Sqrt2*drawRho(t)
+		p, rho := drawProblem(t, 20), drawRho(t)
 		gap := rapid.IntRange(0, p.Cols-1).Draw(t, "column")
 		for row := range p.Rows {
 			p.Pix[row*p.Cols+gap] = math.NaN()
@@ -149,6 +145,16 @@ func TestAMissingColumnSplitsTheProblem(t *testing.T) {
 				mustAgree(t, got, want, 1e-11)
 			}
 		}
+	})
+}
+
+func TestPoissonTakesTheLeastMinimiser(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		p := engine.Problem{Plane: scene(20, 20, rapid.IntRange(2, 3).Draw(t, "kind"), rapid.Uint64().Draw(t, "seed")), Poisson: true}
+		rho := rapid.SampledFrom([]float64{0.25, 1.0 / 3, 0.4, 0.5, 1}).Draw(t, "rho")
+		got, _ := solve(t, p, rho)
+		want, _ := solve(t, p, rho-1e-9)
+		mustAgree(t, got, want, 1e-6)
 	})
 }
 
