@@ -32,10 +32,10 @@ func newDirect[T Float](g geometry, kernel *engine.Plane) *direct[T] {
 }
 
 func (m *direct[T]) convolve(dst, src []T, transpose bool) {
-	cols, stride := m.across.n, m.across.padded()
+	width := m.across.padded()
 	m.eachLine(m.down.n, func(_, i int) {
-		line := m.lines[i*stride:][:stride]
-		copy(interior(m.across, line), src[i*cols:])
+		line := m.lines[i*width:][:width]
+		copy(interior(m.across, line), src[i*m.stride:])
 		pad(m.across, line, transpose)
 	})
 	m.eachLine(m.down.n, func(worker, i int) {
@@ -43,9 +43,9 @@ func (m *direct[T]) convolve(dst, src []T, transpose bool) {
 		s.reset()
 		m.down.terms(i, transpose, func(tap, from int) {
 			for _, k := range m.kernelRows[tap] {
-				s.add(from*stride+m.across.shift(k.col, transpose), k.weight)
+				s.add(from*width+m.across.shift(k.col, transpose), k.weight)
 			}
 		})
-		s.finishRow(m.across, dst[i*cols:][:cols], m.lines, transpose)
+		s.finishRow(m.across, dst[i*m.stride:][:m.across.n], m.lines, transpose)
 	})
 }

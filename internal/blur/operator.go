@@ -28,12 +28,18 @@ type method[T Float] interface {
 // if it is separable, a sum over its non-zero samples if they are few, or else a
 // padded FFT. It fails when Check does. Threads below 1 mean every core.
 func New[T Float](kernel *engine.Plane, rows, cols, threads int) (*Operator[T], error) {
+	return NewStrided[T](kernel, rows, cols, cols, threads)
+}
+
+// NewStrided is New for images whose rows start stride values apart. The values
+// between rows are neither read nor written.
+func NewStrided[T Float](kernel *engine.Plane, rows, cols, stride, threads int) (*Operator[T], error) {
 	if err := Check(kernel, rows, cols); err != nil {
 		return nil, err
 	}
 	kernel = normalised(kernel)
-	g := newGeometry(kernel, rows, cols, threads)
-	op := &Operator[T]{size: rows * cols}
+	g := newGeometry(kernel, rows, cols, stride, threads)
+	op := &Operator[T]{size: (rows-1)*stride + cols}
 	taps := nonZeros(kernel.Pix)
 	down, across, isSeparable := factor(kernel)
 	switch {
@@ -87,15 +93,16 @@ func nonZeros(pix []float64) int {
 
 // geometry is what every method knows of the image and the kernel.
 type geometry struct {
-	down, across axis
-	threads      int
+	down, across    axis
+	stride, threads int
 }
 
-func newGeometry(kernel *engine.Plane, rows, cols, threads int) geometry {
+func newGeometry(kernel *engine.Plane, rows, cols, stride, threads int) geometry {
 	const pixelsPerThread = 1 << 15 // fewer do not repay waking a thread
 	return geometry{
 		down:    axis{n: rows, taps: kernel.Rows},
 		across:  axis{n: cols, taps: kernel.Cols},
+		stride:  stride,
 		threads: min(parallel.Threads(threads), 1+rows*cols/pixelsPerThread),
 	}
 }

@@ -1,6 +1,7 @@
 package blur
 
 import (
+	"flag"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -11,6 +12,13 @@ import (
 
 	"example.com/exactpath/internal/engine"
 )
+
+func TestMain(m *testing.M) {
+	if err := flag.Set("rapid.seed", "1"); err != nil {
+		panic(err)
+	}
+	m.Run()
+}
 
 // obviousBlur is the definition of K.
 func obviousBlur(kernel *engine.Plane, image engine.Plane) []float64 {
@@ -60,7 +68,7 @@ func everyMethod[T Float](t rapid.TB, kernel *engine.Plane, rows, cols, threads 
 		t.Fatal(err)
 	}
 	kernel = normalised(kernel)
-	g := newGeometry(kernel, rows, cols, threads)
+	g := newGeometry(kernel, rows, cols, cols, threads)
 	all := map[string]*Operator[T]{
 		"chosen":   chosen,
 		"direct":   {newDirect[T](g, kernel), rows * cols},

@@ -23,18 +23,17 @@ func newSeparable[T Float](g geometry, down, across []float64) *separable[T] {
 }
 
 func (m *separable[T]) convolve(dst, src []T, transpose bool) {
-	cols := m.across.n
 	m.eachLine(m.down.n, func(worker, i int) {
 		s, line := m.stencils[worker], m.lines[worker]
 		s.reset()
-		m.down.terms(i, transpose, func(tap, from int) { s.add(from*cols, T(m.downTaps[tap])) })
+		m.down.terms(i, transpose, func(tap, from int) { s.add(from*m.stride, T(m.downTaps[tap])) })
 		s.sum(interior(m.across, line), src)
 		pad(m.across, line, transpose)
 		s.reset()
 		for tap, weight := range m.acrossTaps {
 			s.add(m.across.shift(tap, transpose), T(weight))
 		}
-		s.finishRow(m.across, dst[i*cols:][:cols], line, transpose)
+		s.finishRow(m.across, dst[i*m.stride:][:m.across.n], line, transpose)
 	})
 }
 

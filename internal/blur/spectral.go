@@ -78,9 +78,9 @@ func (m *spectral[T]) transformRow(w *fftWorker, i int, src []T, transpose bool)
 	clear(w.row)
 	cols := m.across.n
 	if transpose {
-		convert(w.row[:cols], src[i*cols:])
+		convert(w.row[:cols], src[i*m.stride:])
 	} else {
-		convert(w.row[m.across.lead():][:cols], src[m.down.source(i)*cols:])
+		convert(w.row[m.across.lead():][:cols], src[m.down.source(i)*m.stride:])
 		mirror(m.across, w.row)
 	}
 	w.rowFFT.Coefficients(m.rowSpectrum(i), w.row)
@@ -88,7 +88,7 @@ func (m *spectral[T]) transformRow(w *fftWorker, i int, src []T, transpose bool)
 
 // restoreRow writes row i of the result, folding the margins in for Kᵀ.
 func (m *spectral[T]) restoreRow(w *fftWorker, i int, dst []T, transpose bool) {
-	dst = dst[i*m.across.n:][:m.across.n]
+	dst = dst[i*m.stride:][:m.across.n]
 	if !transpose {
 		convert(dst, w.rowFFT.Sequence(w.row, m.rowSpectrum(i)))
 		return
@@ -137,3 +137,7 @@ func smoothSize(n int) int {
 		}
 	}
 }
+
+// portableTapsPerFFT is about how many kernel samples cost as much as the FFT
+// method, without vector instructions.
+const portableTapsPerFFT = 150

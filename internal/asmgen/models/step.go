@@ -1,0 +1,140 @@
+package main
+
+import (
+	"fmt"
+
+	b "github.com/mmcloughlin/avo/build"
+	op "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// The bits of rowstep.Kind.
+const (
+	isotropic = 1 << iota
+	weighted
+	poisson
+	linear
+)
+
+// row emits the loops of rowstep.Step, whose Go twin explains the mathematics.
+type row struct {
+	vectors
+	kind                   int
+	j                      reg.Register
+	bases                  map[string]reg.Register
+	sigma, tau, rho, gamma vec
+	one                    vec
+}
+
+// step emits one function that jumps to the loop for its kind. Each loop joins a
+// penalty's projection to a loss's descent.
+func step(v vectors) {
+	v.function("step", "kind, n int, u, below, right, down, above, data *%[1]s, "+
+		"metric, rightWeight, downWeight *float32, sigma, tau, rho, gamma, floor %[1]s")
+	r := row{vectors: v, j: b.GP64(), bases: map[string]reg.Register{}}
+	for _, name := range []string{"u", "below", "right", "down", "above", "data", "metric", "rightWeight", "downWeight"} {
+		r.bases[name] = integer(name)
+	}
+	kind, n := integer("kind"), integer("n")
+	r.sigma, r.tau, r.rho, r.gamma = r.param("sigma"), r.param("tau"), r.param("rho"), r.param("gamma")
+	r.one = v.constant(1)
+	b.XORQ(r.j, r.j)
+	for _, loss := range []int{0, linear, weighted, weighted | linear, weighted | poisson} {
+		for _, penalty := range []int{isotropic, 0} {
+			r.kind = loss | penalty
+			other := fmt.Sprint("not", r.kind)
+			b.CMPQ(kind, op.Imm(uint64(r.kind)))
+			b.JNE(op.LabelRef(other))
+			r.loop(n)
+			b.JMP(op.LabelRef("done"))
+			b.Label(other)
+		}
+	}
+	b.Label("done")
+	b.VZEROUPPER()
+	b.RET()
+}
+
+func (r row) loop(n reg.Register) {
+	project, descend, before := r.projection(), r.descent(), r.zero()
+	label := fmt.Sprint("loop", r.kind)
+	b.Label(label)
+	u, oldRight, oldDown := r.load(r.at("u")), r.load(r.at("right")), r.load(r.at("down"))
+	right := r.scaleAdd(r.sub(u, r.at("u").Offset(r.size)), r.edgeStep("rightWeight"), oldRight)
+	down := r.scaleAdd(r.sub(u, r.at("below")), r.edgeStep("downWeight"), oldDown)
+	right, down = project(right, down)
+	b.VMOVUPS(right, r.at("right"))
+	b.VMOVUPS(down, r.at("down"))
+
+	right = r.scaleAdd(r.sub(right, oldRight), r.gamma, right)
+	down = r.scaleAdd(r.sub(down, oldDown), r.gamma, down)
+	inflow := r.add(r.sub(r.shiftUp(before, right), right), r.sub(r.load(r.at("above")), down))
+	b.VMOVUPS(right, before)
+	b.VMOVUPS(down, r.at("above"))
+
+	b.VMOVUPS(descend(u, inflow), r.at("u"))
+	b.ADDQ(op.Imm(uint64(r.lanes())), r.j)
+	b.CMPQ(r.j, n)
+	b.JL(op.LabelRef(label))
+}
+
+// projection sets up the penalty's constants and returns its part of the loop.
+func (r row) projection() func(right, down vec) (vec, vec) {
+	if r.kind&isotropic == 0 {
+		minusOne := r.constant(-1)
+		clamp := func(x vec) vec { return r.min(r.max(x, minusOne), r.one) }
+		return func(right, down vec) (vec, vec) { return clamp(right), clamp(down) }
+	}
+	inverseRoot := r.inverseRoot(r.one)
+	return func(right, down vec) (vec, vec) {
+		shrink := inverseRoot(r.max(r.addProduct(r.mul(right, right), down, down), r.one))
+		return r.mul(right, shrink), r.mul(down, shrink)
+	}
+}
+
+// descent sets up the loss's constants and returns its part of the loop.
+func (r row) descent() func(u, inflow vec) vec {
+	switch {
+	case r.kind&linear != 0:
+		floor := r.param("floor")
+		return func(u, inflow vec) vec {
+			return r.max(r.addProduct(u, r.pixelStep(), r.sub(r.mul(inflow, r.rho), r.at("data"))), floor)
+		}
+	case r.kind&poisson != 0:
+		half, tiny := r.stacked(0.5), r.stacked(1e-37)
+		return func(u, inflow vec) vec {
+			step := r.pixelStep()
+			sum := r.addProduct(u, step, r.sub(r.mul(inflow, r.rho), r.one))
+			product, h := r.mul(step, r.at("data")), r.mul(sum, half)
+			sum = r.max(sum, r.zero())
+			q := r.add(r.sub(sum, h), r.sqrt(r.scaleAdd(r.load(h), h, product))) // max(2h, 0) − h is |h|
+			return r.add(sum, r.div(product, r.max(q, tiny)))
+		}
+	}
+	return func(u, inflow vec) vec {
+		return r.addProduct(u, r.tau, r.addProduct(r.sub(r.load(r.at("data")), u), inflow, r.rho))
+	}
+}
+
+func (r row) edgeStep(weights string) vec { return r.weigh(r.sigma, weights) }
+
+func (r row) pixelStep() vec { return r.weigh(r.tau, "metric") }
+
+func (r row) weigh(step vec, weights string) vec {
+	if r.kind&weighted == 0 {
+		return step
+	}
+	return r.mul(step, r.loadSingles(op.Mem{Base: r.bases[weights], Index: r.j, Scale: 4}))
+}
+
+func (r row) at(name string) op.Mem {
+	return op.Mem{Base: r.bases[name], Index: r.j, Scale: uint8(r.size)}
+}
+
+func (r row) param(name string) vec {
+	p, err := b.Param(name).Resolve()
+	if err != nil {
+		panic(err)
+	}
+	return r.broadcast(p.Addr)
+}

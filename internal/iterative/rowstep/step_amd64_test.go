@@ -1,0 +1,78 @@
+//go:build !purego
+
+package rowstep
+
+import (
+	"math"
+	"math/rand/v2"
+	"os"
+	"regexp"
+	"slices"
+	"testing"
+)
+
+const guard = 12345
+
+// randomRow returns a row's values in [lo, hi), with a guard just past its end.
+func randomRow[T Float](rng *rand.Rand, cols int, lo, hi float64) []T {
+	s := make([]T, Stride(cols)+1)
+	for j := range s {
+		if rng.IntN(5) > 0 { // zeros are the Poisson loss's hard case
+			s[j] = T(lo + (hi-lo)*rng.Float64())
+		}
+	}
+	s[len(s)-1] = guard
+	return s
+}
+
+// stepped returns everything that one step writes, on seeded data.
+func stepped[T Float](kind Kind, cols int) [][]T {
+	rng := rand.New(rand.NewPCG(uint64(kind), uint64(cols)))
+	values := func(lo, hi float64) []T { return randomRow[T](rng, cols, lo, hi) }
+	weights := func() []float32 { return randomRow[float32](rng, cols, 0, 2) }
+	row := Row[T]{
+		U: values(0, 1), Right: values(-0.7, 0.7), Down: values(-0.7, 0.7), Data: values(0, 1),
+		Metric: weights(), RightWeight: weights(), DownWeight: weights(),
+	}
+	above := values(-1, 1)
+	Step(&Params[T]{Kind: kind, Sigma: 1.7, Tau: 0.3, Rho: 0.6, Gamma: 0.2, Floor: 0.1}, &row, values(0, 1), above, cols)
+	return [][]T{row.U, row.Right, row.Down, above}
+}
+
+func compareWithTwin[T Float](t *testing.T, tol float64) {
+	hasAVX2, hasAVX512 := useAVX2, useAVX512
+	defer func() { useAVX2, useAVX512 = hasAVX2, hasAVX512 }()
+	for _, loss := range []Kind{0, Linear, Weighted, Weighted | Linear, Weighted | Poisson} {
+		for _, kind := range []Kind{loss, loss | Isotropic} {
+			for cols := 1; cols <= 50; cols++ {
+				useAVX2 = false
+				want := stepped[T](kind, cols)
+				for _, useAVX512 = range []bool{false, hasAVX512} {
+					useAVX2 = hasAVX2
+					for i, got := range stepped[T](kind, cols) {
+						near := func(a, b T) bool { return math.Abs(float64(a-b)) <= tol }
+						if !slices.EqualFunc(got[:cols], want[i][:cols], near) || got[len(got)-1] != guard {
+							t.Fatalf("kind %d, AVX-512 %v, output %d:\n got %v\nwant %v", kind, useAVX512, i, got, want[i][:cols])
+						}
+					}
+				}
+			}
+		}
+	}
+}
+
+func TestAssemblyMatchesItsTwin(t *testing.T) {
+	t.Run("float32", func(t *testing.T) { compareWithTwin[float32](t, 2e-6) })
+	t.Run("float64", func(t *testing.T) { compareWithTwin[float64](t, 1e-14) })
+}
+
+// Registers from 16 up would work here, and crash a processor with AVX2 alone.
+func TestAVX2KeepsToItsRegisters(t *testing.T) {
+	source, err := os.ReadFile("step_amd64.s")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if name := regexp.MustCompile(`\b[XY](1[6-9]|[23]\d)\b`).Find(source); name != nil {
+		t.Errorf("the assembly uses %s", name)
+	}
+}
