@@ -14,6 +14,8 @@ const (
 	// largestTile is in pixels. Larger tiles save next to nothing, and an
 	// interrupted run would lose more.
 	largestTile = 4096 * 4096
+	// largestWindow holds the largest tile with the widest margin.
+	largestWindow = (4096 + 2*widestMargin + 1) * (4096 + 2*widestMargin + 1)
 )
 
 // plan cuts a page into tiles whose windows hold at most capacity pixels.

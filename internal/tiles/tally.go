@@ -1,38 +1,31 @@
 package tiles
 
 import (
-	"cmp"
 	"image"
 	"math"
-
-	"example.com/exactpath/internal/engine"
 )
 
-// tally sums up finished tiles. Shard files store it.
+// tally sums up finished tiles. Its fields, in this order, are part of the shard file's format.
 type tally struct {
-	Tiles  int
-	Margin int
-	Bound  float64
+	Tiles, Margin int64
 	// Solved counts the pixels that the solver was given, margins and seams included.
-	Solved int64
-	// Stopped is the status of a solve that did not end as optimal.
-	Stopped   engine.Status
-	Regions   int64
-	Objective float64
-	Gap       float64
-	Seconds   float64
+	Solved, Regions, Nanoseconds int64
+	Bound, Objective, Gap        float64
+	// Unproved says that a bound was above its tolerance, and Stalled that a solve was not optimal.
+	Unproved, Stalled bool
 }
 
 func (t *tally) add(other tally) {
 	t.Tiles += other.Tiles
 	t.Margin = max(t.Margin, other.Margin)
-	t.Bound = max(t.Bound, other.Bound)
 	t.Solved += other.Solved
-	t.Stopped = cmp.Or(t.Stopped, other.Stopped)
 	t.Regions += other.Regions
+	t.Nanoseconds += other.Nanoseconds
+	t.Bound = max(t.Bound, other.Bound)
 	t.Objective += other.Objective
 	t.Gap += other.Gap
-	t.Seconds += other.Seconds
+	t.Unproved = t.Unproved || other.Unproved
+	t.Stalled = t.Stalled || other.Stalled
 }
 
 // measure adds the share of r, which lies in the solved window.

@@ -104,7 +104,7 @@ func (t *tiler) solveWithin(ctx context.Context, r, reach image.Rectangle, ring 
 	}
 	for _, s := range ring {
 		t.Bound = max(t.Bound, s.distance(t.window))
-		t.Margin = max(t.Margin, s.margin)
+		t.Margin = max(t.Margin, int64(s.margin))
 	}
 	t.Tiles++
 	t.Gap += fit.Gap
@@ -116,7 +116,7 @@ func (t *tiler) solveWindow(ctx context.Context) (engine.Fit, error) {
 	fit, err := t.window.solve(ctx, t.plane)
 	t.Solved += int64(len(t.window.w))
 	if err == nil && fit.Status != engine.Optimal {
-		t.Stopped = fit.Status
+		t.Stalled = true
 	}
 	return fit, err
 }
