@@ -148,6 +148,7 @@ func (f *File) Commit() error {
 		return f.explain(err)
 	}
 	f.closed = true
+	unfinished.Delete(f.file)
 	return nil
 }
 
@@ -157,6 +158,7 @@ func (f *File) Close() error {
 		return nil
 	}
 	f.closed = true
+	unfinished.Delete(f.file)
 	err := f.file.Close()
 	if f.target != "" {
 		if err = os.Remove(f.file.Name()); errors.Is(err, fs.ErrNotExist) {

@@ -123,3 +123,15 @@ func TestWritersAndSweepersShareAFolder(t *testing.T) {
 	wantContents(t, name, strings.Repeat(string(got[:1]), 1000))
 	wantEntries(t, folder, "a")
 }
+
+func TestDiscardAll(t *testing.T) {
+	folder := t.TempDir()
+	must(t, WriteBytes(filepath.Join(folder, "whole"), nil))
+	f, err := Create(filepath.Join(folder, "abandoned"))
+	must(t, err)
+	DiscardAll()
+	if f.Commit() == nil {
+		t.Error("a discarded file was committed")
+	}
+	wantEntries(t, folder, "whole")
+}

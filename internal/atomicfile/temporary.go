@@ -38,11 +38,23 @@ func createTemporary(folder string) (*os.File, error) {
 		lock(file)
 		// Another process may have swept the file before it was locked.
 		if _, err := os.Lstat(name); err == nil {
+			unfinished.Store(file, true)
 			return file, nil
 		}
 		file.Close()
 	}
 	return nil, errors.New("temporary files vanish from its folder")
+}
+
+var unfinished sync.Map // this process's temporary files, as *os.File
+
+// DiscardAll removes every file still under construction, so that its Commit fails.
+// It is for a process that must exit without waiting for its writers.
+func DiscardAll() {
+	for file := range unfinished.Range {
+		file.(*os.File).Close()
+		os.Remove(file.(*os.File).Name())
+	}
 }
 
 var swept sync.Map // the folders that this process has swept

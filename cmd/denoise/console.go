@@ -1,0 +1,203 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"golang.org/x/term"
+
+	"example.com/exactpath/internal/job"
+	"example.com/exactpath/internal/snapshot"
+	"example.com/exactpath/tvpath"
+)
+
+// console is all that the command prints: results on the standard output, and
+// progress and messages on the standard error.
+type console struct {
+	stdout, stderr *os.File
+	results        io.Writer
+	json, quiet    bool
+	bar            progressBar
+	// err is the first failure to print a result.
+	err error
+}
+
+func newConsole(stdout, stderr *os.File) *console {
+	return &console{stdout: stdout, stderr: stderr, results: stdout}
+}
+
+// configure applies the flags. Where the image takes the standard output, results give way.
+func (c *console) configure(json, quiet bool, out string) {
+	c.json, c.quiet = json, quiet
+	if out == job.Pipe || isOpenAs(out, c.stdout) {
+		c.results = c.stderr
+	}
+	if !quiet && isTerminal(c.stderr) && os.Getenv("TERM") != "dumb" {
+		c.bar.attach(c.stderr)
+	}
+}
+
+func isTerminal(file *os.File) bool { return term.IsTerminal(int(file.Fd())) }
+
+// isOpenAs reports whether name, such as /dev/stdout, is the open file.
+func isOpenAs(name string, file *os.File) bool {
+	named, err := os.Stat(name)
+	open, openErr := file.Stat()
+	return err == nil && openErr == nil && os.SameFile(named, open)
+}
+
+func (c *console) progress(p job.Progress) { c.bar.show(p) }
+
+func (c *console) clearProgress() { c.bar.clear() }
+
+func (c *console) message(text string) {
+	c.bar.clear()
+	fmt.Fprintln(c.stderr, "denoise:", oneLine(text))
+}
+
+func (c *console) notes(prefix string, notes []string) {
+	for _, note := range notes {
+		if !c.quiet {
+			c.message(prefix + note)
+		}
+	}
+}
+
+func (c *console) result(line string) {
+	c.bar.clear()
+	if _, err := fmt.Fprintln(c.results, line); err != nil && c.err == nil {
+		c.err = err
+	}
+}
+
+func (c *console) resultJSON(value any) {
+	line, err := json.Marshal(value)
+	if err != nil {
+		c.err = err
+		return
+	}
+	c.result(string(line))
+}
+
+func (c *console) report(r *job.Report) {
+	if !r.Skipped {
+		c.notes(subject(r)+": ", r.Notes)
+	}
+	for _, warning := range r.Warnings {
+		c.message(subject(r) + ": warning: " + warning)
+	}
+	switch {
+	case c.json:
+		c.resultJSON(r)
+	case !c.quiet:
+		c.result(oneLine(summary(r)))
+	}
+}
+
+// failure tells of one file of a batch.
+func (c *console) failure(input string, err error) {
+	text := err.Error()
+	if !strings.HasPrefix(text, input+": ") {
+		text = input + ": " + text
+	}
+	c.message(text)
+	if c.json {
+		c.resultJSON(map[string]string{"input": input, "status": "failed", "error": text})
+	}
+}
+
+func subject(r *job.Report) string {
+	if r.Input == job.Pipe {
+		return "standard input"
+	}
+	return r.Input
+}
+
+// summary is a report in one line, such as
+//
+//	noisy.png: σ 0.0951, suggested ρ 0.0712 → clean.png
+func summary(r *job.Report) string {
+	facts := []string{strength(r)}
+	if r.Skipped {
+		facts = []string{"skipped, already finished"}
+	}
+	if r.Pages > 1 && r.Output != "" {
+		facts = append(facts, fmt.Sprintf("%d pages", r.Pages))
+	}
+	if r.Kinks != nil {
+		facts = append(facts, fmt.Sprintf("%d kinks", *r.Kinks))
+	}
+	if r.Tiling != nil {
+		facts = append(facts, fmt.Sprintf("%d tiles right to %.2g", r.Tiles, r.Bound))
+	}
+	if r.PSNR != nil {
+		facts = append(facts, fmt.Sprintf("PSNR %.2f dB", *r.PSNR))
+	}
+	if r.SSIM != nil && *r.SSIM <= 1 { // NaN for an image smaller than its window
+		facts = append(facts, fmt.Sprintf("SSIM %.4f", *r.SSIM))
+	}
+	if r.Status != tvpath.Optimal {
+		facts = append(facts, string(r.Status))
+	}
+	return subject(r) + ": " + strings.Join(facts, ", ") + destinations(r)
+}
+
+func strength(r *job.Report) string {
+	channels := r.StackChannels
+	if len(channels) == 0 {
+		channels = []job.Channel{r.Channel}
+	}
+	each := func(field func(job.Channel) job.Number) string {
+		var values []string
+		for _, channel := range channels {
+			values = append(values, fmt.Sprintf("%.4g", field(channel)))
+		}
+		return strings.Join(values, " / ")
+	}
+	text := "σ " + each(func(c job.Channel) job.Number { return c.Sigma })
+	if r.Gain != 0 {
+		text += ", gain " + each(func(c job.Channel) job.Number { return c.Gain })
+	}
+	rho := "ρ " + each(func(c job.Channel) job.Number { return c.Rho })
+	switch {
+	case r.SuggestedRho == nil:
+		return text + ", " + rho
+	case *r.SuggestedRho == r.Rho:
+		return text + ", suggested " + rho
+	}
+	return fmt.Sprintf("%s, %s, suggested ρ %.4g", text, rho, *r.SuggestedRho)
+}
+
+func destinations(r *job.Report) string {
+	var places []string
+	if r.Output != "" && r.Output != job.Pipe {
+		places = append(places, r.Output)
+	}
+	if r.Snapshots != "" {
+		places = append(places, fmt.Sprintf("%d frames; open %s", r.Frames, filepath.Join(r.Snapshots, snapshot.PageFile)))
+	}
+	if len(places) == 0 {
+		return ""
+	}
+	return " → " + strings.Join(places, " and ")
+}
+
+// oneLine escapes control characters, so that no file's name or content can
+// break a line or steer the terminal.
+func oneLine(text string) string {
+	var line strings.Builder
+	for _, r := range text {
+		if unicode.IsControl(r) {
+			line.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
+		} else {
+			line.WriteRune(r)
+		}
+	}
+	return line.String()
+}

@@ -1,0 +1,101 @@
+package main
+
+import (
+	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/job"
+	"example.com/exactpath/internal/memlimit"
+	"example.com/exactpath/tvpath"
+)
+
+// commandLine holds the values of the flags.
+type commandLine struct {
+	job                  job.Job
+	json, quiet, version bool
+}
+
+const examples = `Examples:
+  denoise -in noisy.png -snapshots frames        every strength: open frames/index.html
+  denoise -in noisy.png -out clean.png           at the suggested strength
+  denoise -in noisy.png -rho 0.07 -out clean.png at the strength that you chose
+  denoise -in 'scans/*.tif' -out cleaned/        many files, or a folder
+  denoise -in cells.tif -noise poisson -blur gaussian:1.5 -out sharp.tif
+  denoise merge -out clean.tif                   join the shards of one image
+  denoise bench -sizes 64,256,1024               time the solvers
+
+denoise removes noise from images by exact total variation. It reads TIFF, FITS,
+.npy, PNG, JPEG, WebP, BMP, GIF and PNM, and keeps their depth, pages and
+calibration. The strength ρ and the noise level σ are on the scale where white
+is 1 (floats stand as they are). A larger ρ smooths more; 0 returns the input.
+Exit codes: 0 success, 1 failure, 2 wrong usage, 130 interrupted.
+`
+
+func (c *commandLine) flags() *flagSet {
+	f := newFlagSet("denoise", examples)
+	c.fileFlags(f)
+	c.strengthFlags(f)
+	c.modelFlags(f)
+	c.resourceFlags(f)
+	c.reportFlags(f)
+	f.toggle(&c.version, "version", "print the version")
+	return f
+}
+
+func (c *commandLine) fileFlags(f *flagSet) {
+	j := &c.job
+	f.section("Files")
+	f.value("in FILE", into(&j.In, text), "an image, a folder, a quoted pattern, or - for a pipe")
+	f.value("out FILE", into(&j.Out, text), "the result, in the format of its extension; a folder; or -")
+	f.value("snapshots FOLDER", into(&j.Snapshots, text), "write the path: frames, index.html, sheet.png, path.json")
+	f.value("format NAME", into(&j.Format, imgio.ParseFormat), "png, tif, fits, npy, pnm, pfm or jpg, for a pipe or a batch")
+	f.value("depth TYPE", into(&j.Depth, imgio.ParseDepth), "8, 16, 32f or 64f (default: the input's)")
+	f.value("crop X,Y,W,H", into(&j.Crop, rectangle), "a part only, in pixels from the top left")
+	f.value("page N", into(&j.Page, optional(atLeast(0))), "one page of a stack only, from 0")
+	f.value("reference FILE", into(&j.Reference, text), "a clean image: report PSNR and SSIM")
+}
+
+func (c *commandLine) strengthFlags(f *flagSet) {
+	j := &c.job
+	f.section("Strength")
+	f.value("rho R", into(&j.Rho, optional(nonNegative)), "the strength (default: the suggested one)")
+	f.value("sigma S", into(&j.Settings.Sigma, positive), "the noise level (default: estimated)")
+	f.value("frames N", into(&j.Ladder.Frames, atLeast(1)), "how many snapshots (default 16)")
+	f.value("rho-max R", into(&j.Ladder.Max, positive), "the first snapshot's ρ (default: the flat image)")
+	f.value("rho-min R", into(&j.Ladder.Min, positive), "the last snapshot's ρ")
+	f.value("rhos A,B,C", into(&j.Ladder.Rhos, listOf(nonNegative)), "every snapshot's ρ")
+	f.value("frame-format NAME", into(&j.FrameFormat, frameFormat), "png, tif or npy (default: png where it holds the samples)")
+}
+
+func (c *commandLine) modelFlags(f *flagSet) {
+	s := &c.job.Settings
+	f.section("Model")
+	f.value("method NAME", into(&s.Method, oneOf(tvpath.TV, tvpath.Lasso)), "tv (default): flat regions; lasso: smooth shading, small images")
+	f.value("color NAME", into(&s.Color, oneOf(tvpath.Opponent, tvpath.Channels, tvpath.Gray)), "opponent (default for RGB), channels or gray")
+	f.value("penalty NAME", into(&s.Penalty, oneOf(tvpath.Anisotropic, tvpath.Isotropic)), "anisotropic (default), or isotropic for round edges")
+	f.value("noise NAME", into(&s.Noise, oneOf(tvpath.Gaussian, tvpath.Poisson)), "gaussian (default), or poisson for photon counts")
+	f.value("gain G", into(&s.Gain, positive), "counts are (stored value − offset) / gain (default: estimated)")
+	f.value("offset O", into(&s.Offset, number), "the stored value of zero photons (default 0)")
+	f.value("blur KERNEL", c.job.SetBlur, "undo gaussian:S, motion:LENGTH,DEGREES, or the kernel in a file")
+	f.value("tol T", into(&s.Tol, positive), "the relative gap at which isotropic and blur stop")
+}
+
+func (c *commandLine) resourceFlags(f *flagSet) {
+	j := &c.job
+	f.section("Resources")
+	c.machineFlags(f)
+	f.value("max-kinks N", into(&j.Settings.MaxKinks, atLeast(1)), "end a lasso path after N kinks")
+	f.value("cache-dir FOLDER", into(&j.Settings.CacheDir, text), "where the lasso keeps its factors (default: the user's cache)")
+	f.value("shard I/N", into(&j.Shard, shard), "do share I of N, from 0, of a batch or of one image")
+	f.toggle(&j.Resume, "resume", "skip what is finished from the same input and flags")
+}
+
+func (c *commandLine) machineFlags(f *flagSet) {
+	s := &c.job.Settings
+	f.value("max-memory SIZE", into(&s.MaxMemory, memlimit.Parse), "such as 2G; larger images go in tiles (default: 3/4 of memory)")
+	f.value("threads N", into(&s.Threads, atLeast(0)), "the most cores to use (default: all)")
+}
+
+func (c *commandLine) reportFlags(f *flagSet) {
+	f.section("Reports")
+	f.toggle(&c.json, "json", "print one JSON object for each image")
+	f.toggle(&c.quiet, "quiet", "print only warnings, errors and JSON")
+}

@@ -1,0 +1,77 @@
+// Command denoise removes noise from images by exact total variation, and shows
+// the whole path of strengths to choose from. See docs/denoise.md, or run it with -h.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+
+	"example.com/exactpath/internal/atomicfile"
+)
+
+// The exit codes.
+const (
+	exitSuccess     = 0
+	exitFailure     = 1
+	exitUsage       = 2
+	exitInterrupted = 130
+)
+
+// grace is how long interrupted work has to wind up. Work that is blocked, as on
+// a silent pipe, is then abandoned.
+const grace = 600 * time.Millisecond
+
+func main() {
+	ctx, _ := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	out := newConsole(os.Stdout, os.Stderr)
+	done := make(chan int, 1)
+	go func() { done <- run(ctx, os.Args[1:], out) }()
+
+	select {
+	case code := <-done:
+		os.Exit(code)
+	case <-ctx.Done():
+	}
+	select {
+	case code := <-done:
+		os.Exit(code)
+	case <-time.After(grace):
+		atomicfile.DiscardAll()
+		os.Exit(exitCode(ctx, ctx.Err(), out))
+	}
+}
+
+// run does what the arguments ask, and returns the exit code.
+func run(ctx context.Context, args []string, out *console) int {
+	if len(args) > 0 && args[0] == "merge" {
+		return exitCode(ctx, merge(ctx, args[1:], out), out)
+	}
+	return exitCode(ctx, denoise(ctx, args, out), out)
+}
+
+// usageError is a fault in the command line itself.
+type usageError struct{ error }
+
+// exitCode tells the user of err, and returns the code for it.
+func exitCode(ctx context.Context, err error, out *console) int {
+	defer out.clearProgress()
+	if err == nil || errors.Is(err, flag.ErrHelp) {
+		return exitSuccess
+	}
+	if ctx.Err() != nil {
+		out.message("interrupted")
+		return exitInterrupted
+	}
+	if !errors.Is(err, errReported) {
+		out.message(err.Error())
+	}
+	if _, usage := errors.AsType[usageError](err); usage {
+		return exitUsage
+	}
+	return exitFailure
+}

@@ -1,0 +1,110 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"image"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/job"
+)
+
+// The parsers of flag values. Their errors follow the flag's name and value.
+
+func text(value string) (string, error) { return value, nil }
+
+func number(value string) (float64, error) {
+	x, err := strconv.ParseFloat(strings.TrimSpace(value), 64)
+	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {
+		return 0, errors.New("must be a finite number, such as 0.05")
+	}
+	return x, nil
+}
+
+func nonNegative(value string) (float64, error) {
+	x, err := number(value)
+	if err == nil && x < 0 {
+		err = errors.New("must not be negative")
+	}
+	return math.Abs(x), err // −0 is 0
+}
+
+func positive(value string) (float64, error) {
+	x, err := number(value)
+	if err == nil && x <= 0 {
+		err = errors.New("must be positive")
+	}
+	return x, err
+}
+
+func atLeast(least int) func(string) (int, error) {
+	return func(value string) (int, error) {
+		n, err := strconv.ParseInt(strings.TrimSpace(value), 10, 32)
+		if err != nil || int(n) < least {
+			return 0, fmt.Errorf("must be a whole number from %d to %d", least, math.MaxInt32)
+		}
+		return int(n), nil
+	}
+}
+
+func oneOf[T ~string](choices ...T) func(string) (T, error) {
+	return func(value string) (T, error) {
+		if choice := T(strings.ToLower(value)); slices.Contains(choices, choice) {
+			return choice, nil
+		}
+		names := string(choices[0])
+		for _, choice := range choices[1 : len(choices)-1] {
+			names += ", " + string(choice)
+		}
+		return "", fmt.Errorf("must be %s or %s", names, choices[len(choices)-1])
+	}
+}
+
+func optional[T any](parse func(string) (T, error)) func(string) (*T, error) {
+	return func(value string) (*T, error) {
+		x, err := parse(value)
+		return &x, err
+	}
+}
+
+func listOf[T any](parse func(string) (T, error)) func(string) ([]T, error) {
+	return func(value string) (list []T, err error) {
+		for field := range strings.SplitSeq(value, ",") {
+			x, err := parse(field)
+			if err != nil {
+				return nil, fmt.Errorf("each %w", err)
+			}
+			list = append(list, x)
+		}
+		return list, nil
+	}
+}
+
+func rectangle(value string) (image.Rectangle, error) {
+	n, err := listOf(atLeast(0))(value)
+	if err != nil || len(n) != 4 || n[2] == 0 || n[3] == 0 {
+		return image.Rectangle{}, errors.New("must be x,y,w,h in whole pixels, none negative, with a width and a height of 1 or more")
+	}
+	return image.Rect(n[0], n[1], n[0]+n[2], n[1]+n[3]), nil
+}
+
+func shard(value string) (job.Shard, error) {
+	first, second, _ := strings.Cut(value, "/")
+	index, indexErr := atLeast(0)(first)
+	count, countErr := atLeast(1)(second)
+	if indexErr != nil || countErr != nil || index >= count {
+		return job.Shard{}, errors.New("must be i/n with i from 0 to n − 1, such as 0/4")
+	}
+	return job.Shard{Index: index, Count: count}, nil
+}
+
+func frameFormat(value string) (imgio.Format, error) {
+	if format, err := imgio.ParseFormat(value); err == nil {
+		value = string(format)
+	}
+	return oneOf(imgio.PNG, imgio.TIFF, imgio.NPY)(value)
+}

@@ -1,0 +1,101 @@
+package batch
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/job"
+)
+
+// Wanted reports whether j names a batch: a folder or a pattern for its input,
+// or a folder for its output.
+func Wanted(j job.Job) bool {
+	return isMany(j.In) || j.In != job.Pipe && j.Shard.Count == 0 && IsFolder(j.Out)
+}
+
+// isMany reports whether in is a folder or a pattern. A file that exists is
+// itself, whatever its name looks like.
+func isMany(in string) bool {
+	if info, err := os.Stat(in); err == nil {
+		return in != job.Pipe && info.IsDir()
+	}
+	return strings.ContainsAny(in, "*?[")
+}
+
+// IsFolder reports whether name is a folder, or is spelt as one.
+func IsFolder(name string) bool {
+	if name == "" || name == job.Pipe {
+		return false
+	}
+	info, err := os.Stat(name)
+	return err == nil && info.IsDir() || os.IsPathSeparator(name[len(name)-1])
+}
+
+// listing is the files of a batch in the order of their names, which every shard sees alike.
+type listing struct {
+	files []string
+	// passed holds what lies in the folder and is not taken for an image.
+	passed []string
+}
+
+func list(in string) (listing, error) {
+	switch {
+	case !isMany(in):
+		return listing{files: []string{in}}, nil
+	case IsFolder(in):
+		return listFolder(in)
+	}
+	return listPattern(in)
+}
+
+// listFolder takes the files with an image's extension, and leaves subfolders alone.
+func listFolder(folder string) (l listing, err error) {
+	entries, err := os.ReadDir(folder)
+	if err != nil {
+		return l, err
+	}
+	for _, entry := range entries {
+		path := filepath.Join(folder, entry.Name())
+		switch {
+		case isHidden(path):
+		case imgio.HasImageExtension(path) && isFile(path):
+			l.files = append(l.files, path)
+		default:
+			l.passed = append(l.passed, entry.Name())
+		}
+	}
+	if len(l.files) == 0 {
+		return l, fmt.Errorf("%s: the folder holds no file with an image's extension; name others with a pattern", folder)
+	}
+	return l, nil
+}
+
+// listPattern takes every file that matches. As in a shell, hidden files match
+// only a pattern that starts with a dot.
+func listPattern(pattern string) (l listing, err error) {
+	matches, err := filepath.Glob(pattern)
+	if err != nil {
+		return l, fmt.Errorf("%s: no such file, and a %w", pattern, err)
+	}
+	for _, path := range matches {
+		if isFile(path) && (!isHidden(path) || isHidden(pattern)) {
+			l.files = append(l.files, path)
+		}
+	}
+	if len(l.files) == 0 {
+		return l, fmt.Errorf("%s: no file matches", pattern)
+	}
+	return l, nil
+}
+
+func isHidden(path string) bool { return strings.HasPrefix(filepath.Base(path), ".") }
+
+// isFile rules out folders, and pipes, on which a batch would wait for ever.
+// A broken link counts, so that it gets its line of report.
+func isFile(path string) bool {
+	info, err := os.Stat(path)
+	return err != nil || info.Mode().IsRegular()
+}

@@ -1,0 +1,129 @@
+package batch
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+
+	"example.com/exactpath/internal/atomicfile"
+	"example.com/exactpath/internal/codec"
+	"example.com/exactpath/internal/job"
+	"example.com/exactpath/tvpath"
+)
+
+const (
+	// recordFolder lies beside the outputs, and holds a record for each.
+	recordFolder = ".denoise"
+	recordFormat = 1
+)
+
+// record says how an output was made. It is written after the output and holds
+// its digest, so a record that outlives its output matches nothing.
+type record struct {
+	Format int `json:"format"`
+	// Recipe is the digest of the flags and of every file that was read.
+	Recipe string      `json:"recipe"`
+	Output string      `json:"output"`
+	Report *job.Report `json:"report"`
+}
+
+// RunRecorded runs a job between two files, and records how the output was made.
+// Under j.Resume, it skips a job whose output is still what a record says the
+// same input and flags gave.
+func RunRecorded(ctx context.Context, j job.Job) (*job.Report, error) {
+	recipe, err := recipeOf(ctx, j)
+	if err != nil {
+		return j.Run(ctx) // which says best what is wrong with the files
+	}
+	if j.Resume {
+		if report := finished(ctx, j.Out, recipe); report != nil {
+			report.Input, report.Output, report.Skipped = j.In, j.Out, true
+			return report, nil
+		}
+	}
+	report, err := j.Run(ctx)
+	if err != nil {
+		return nil, err
+	}
+	// More memory, which is no part of the recipe, would give a better result.
+	if report.Status == tvpath.MemoryLimit {
+		return report, nil
+	}
+	if err := writeRecord(ctx, j.Out, recipe, report); err != nil {
+		report.Warnings = append(report.Warnings, fmt.Sprintf("-resume will do this file again: %v", err))
+	}
+	return report, nil
+}
+
+// recipeOf digests all that decides the job's output and report.
+func recipeOf(ctx context.Context, j job.Job) (string, error) {
+	recipe := sha256.New()
+	fmt.Fprintf(recipe, "%q %v %q\n", j.ModelFlags(), j.Crop, j.Format)
+	if j.Rho != nil {
+		fmt.Fprintln(recipe, "rho", *j.Rho)
+	}
+	for _, name := range append(j.Files(), j.In) {
+		sum, err := digest(ctx, name)
+		if err != nil {
+			return "", err
+		}
+		fmt.Fprintln(recipe, sum)
+	}
+	return hex.EncodeToString(recipe.Sum(nil)), nil
+}
+
+func digest(ctx context.Context, name string) (string, error) {
+	if info, err := os.Stat(name); err == nil && !info.Mode().IsRegular() {
+		return "", fmt.Errorf("%s is not a regular file", name) // reading a pipe would empty it
+	}
+	file, err := os.Open(name)
+	if err != nil {
+		return "", err
+	}
+	defer file.Close()
+	sum := sha256.New()
+	if _, err := io.Copy(sum, codec.Cancelable(ctx, file)); err != nil {
+		return "", err
+	}
+	return hex.EncodeToString(sum.Sum(nil)), nil
+}
+
+// recordName digests the output's name, which may be too long to add an extension to.
+func recordName(out string) string {
+	sum := sha256.Sum256([]byte(filepath.Base(out)))
+	return filepath.Join(filepath.Dir(out), recordFolder, fmt.Sprintf("%x.json", sum[:12]))
+}
+
+// finished returns the report of the run that made out by this recipe, or nil.
+func finished(ctx context.Context, out, recipe string) *job.Report {
+	var r record
+	data, err := os.ReadFile(recordName(out))
+	if err != nil || json.Unmarshal(data, &r) != nil || r.Format != recordFormat || r.Recipe != recipe {
+		return nil
+	}
+	if sum, err := digest(ctx, out); err != nil || sum != r.Output {
+		return nil
+	}
+	return r.Report
+}
+
+func writeRecord(ctx context.Context, out, recipe string, report *job.Report) error {
+	sum, err := digest(ctx, out)
+	if err != nil {
+		return err
+	}
+	data, err := json.Marshal(record{Format: recordFormat, Recipe: recipe, Output: sum, Report: report})
+	if err != nil {
+		return err
+	}
+	name := recordName(out)
+	if err := os.MkdirAll(filepath.Dir(name), 0o777); err != nil {
+		return err
+	}
+	return atomicfile.WriteBytes(name, append(data, '\n'))
+}

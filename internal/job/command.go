@@ -1,0 +1,89 @@
+package job
+
+import (
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"example.com/exactpath/imgio"
+)
+
+// depthFlag gives the value of -depth for each type that it can name.
+var depthFlag = map[imgio.Sample]string{imgio.Uint8: "8", imgio.Uint16: "16", imgio.Float32: "32f", imgio.Float64: "64f"}
+
+// ModelFlags returns the flags that decide the result at a given ρ, apart from
+// -crop. Files are named so that the flags work from any folder.
+func (o Options) ModelFlags() (flags []string) {
+	s := o.Settings
+	blur, page := o.blur, ""
+	if o.kernelFile != "" {
+		blur = absolute(o.kernelFile)
+	}
+	if o.Page != nil {
+		page = strconv.Itoa(*o.Page)
+	}
+	for _, flag := range [][2]string{
+		{"-method", string(s.Method)}, {"-penalty", string(s.Penalty)}, {"-noise", string(s.Noise)},
+		{"-color", string(s.Color)}, {"-blur", blur},
+		{"-sigma", unlessZero(s.Sigma)}, {"-gain", unlessZero(s.Gain)}, {"-offset", unlessZero(s.Offset)},
+		{"-tol", unlessZero(s.Tol)}, {"-max-kinks", unlessZero(float64(s.MaxKinks))},
+		{"-page", page}, {"-depth", depthFlag[o.Depth]},
+	} {
+		if flag[1] != "" {
+			flags = append(flags, flag[:]...)
+		}
+	}
+	return flags
+}
+
+// command returns the command line that, given a frame's ρ, denoises the whole input alike.
+func (r *run) command(frameFormat imgio.Format) []string {
+	in, name := Pipe, "denoised"
+	if r.In != Pipe {
+		in, name = absolute(r.In), Stem(r.In)+"-denoised"
+	}
+	// FITS headers, for one, survive only in their own format.
+	format := imgio.TIFF
+	own := r.input.file.Format()
+	candidates := []imgio.Format{frameFormat}
+	if r.FrameFormat == "" && (own == imgio.FITS || own == imgio.FITSGzip || own == imgio.NPY || own == imgio.TIFF) {
+		candidates = []imgio.Format{own, frameFormat}
+	}
+	for _, candidate := range candidates {
+		if _, err := imgio.Check(candidate, r.outputPages()); err == nil {
+			format = candidate
+			break
+		}
+	}
+	command := append([]string{"denoise", "-in", in}, r.ModelFlags()...)
+	return append(command, "-out", name+"."+string(format))
+}
+
+// Stem returns a file's name without its folder and its extension.
+func Stem(path string) string {
+	name := filepath.Base(path)
+	if !imgio.HasImageExtension(name) {
+		return name
+	}
+	if ext := filepath.Ext(name); strings.EqualFold(ext, ".gz") {
+		name = strings.TrimSuffix(name, ext)
+	}
+	return strings.TrimSuffix(name, filepath.Ext(name))
+}
+
+func absolute(path string) string {
+	if whole, err := filepath.Abs(path); err == nil {
+		return whole
+	}
+	return path
+}
+
+func unlessZero(x float64) string {
+	switch {
+	case x == 0:
+		return ""
+	case x == float64(int64(x)):
+		return strconv.FormatInt(int64(x), 10)
+	}
+	return strconv.FormatFloat(x, 'g', -1, 64)
+}

@@ -1,0 +1,78 @@
+package job
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+
+	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/blur"
+	"example.com/exactpath/internal/colorspace"
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/tvpath"
+)
+
+// SetBlur takes the value of -blur. If that names a file, LoadKernel must follow.
+func (o *Options) SetBlur(spec string) error {
+	kernel, err := blur.Parse(spec)
+	if err != nil {
+		return err
+	}
+	o.blur, o.kernelFile, o.Settings.Blur = spec, "", (*tvpath.Kernel)(kernel)
+	if kernel == nil {
+		o.kernelFile = spec
+	}
+	return nil
+}
+
+// LoadKernel reads the kernel file that SetBlur named, if any.
+func (o *Options) LoadKernel(ctx context.Context) error {
+	if o.kernelFile == "" {
+		return nil
+	}
+	kernel, err := readKernel(ctx, o.kernelFile, o.readOptions())
+	if errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("-blur %s: no such file, and not gaussian:S or motion:LENGTH,DEGREES", o.kernelFile)
+	} else if err != nil {
+		return fmt.Errorf("-blur %w", err)
+	}
+	o.Settings.Blur = (*tvpath.Kernel)(kernel)
+	return nil
+}
+
+// readKernel reads a one-page image as a kernel. A colour image gives its luma.
+func readKernel(ctx context.Context, name string, options imgio.ReadOptions) (*engine.Plane, error) {
+	file, err := imgio.Open(ctx, name, options)
+	if err != nil {
+		return nil, plainPathError(err)
+	}
+	defer file.Close()
+	pages := file.Pages()
+	if len(pages) > 1 {
+		return nil, fmt.Errorf("%s: a kernel has one page, not %d", name, len(pages))
+	}
+	planes, err := file.Read(ctx, 0)
+	if err != nil {
+		return nil, err
+	}
+	colors, _ := splitAlpha(pages[0], planes)
+	if len(colors) > 1 && (len(colors) > 3 || !pages[0].IsRGB()) {
+		return nil, fmt.Errorf("%s: a kernel is grey or RGB, and this one has %d channels", name, len(colors))
+	}
+	kernel := &engine.Plane{Rows: pages[0].Rows, Cols: pages[0].Cols, Pix: gray(colors)}
+	if err := blur.Validate(kernel); err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return kernel, nil
+}
+
+// gray returns the plane that -color gray solves.
+func gray(planes [][]float64) []float64 {
+	if len(planes) == 1 {
+		return planes[0]
+	}
+	mixed := make([]float64, len(planes[0]))
+	colorspace.New(string(tvpath.Gray), len(planes)).Forward(mixed, 0, planes)
+	return mixed
+}

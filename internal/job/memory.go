@@ -1,0 +1,47 @@
+package job
+
+import (
+	"runtime"
+
+	"example.com/exactpath/tvpath"
+)
+
+// fitsMemory reports whether every page can be solved whole. A lasso path, whose
+// need depends on how far it goes, keeps to the limit by itself, so only its
+// planes count here.
+func (r *run) fitsMemory() bool {
+	return r.Settings.MaxMemory == 0 || r.memory() <= r.Settings.MaxMemory
+}
+
+// memory estimates the most bytes that solving a page whole takes.
+func (r *run) memory() (most int64) {
+	for _, p := range r.input.pages {
+		most = max(most, r.memoryOf(p))
+	}
+	return most
+}
+
+func (r *run) memoryOf(p *page) int64 {
+	rows, cols, planes := p.Size()
+	plane := 8 * int64(rows) * int64(cols)
+	bytes := 2 * int64(planes) * plane
+	if r.Settings.Method != tvpath.Lasso {
+		bytes = p.settings(r.Options).Memory(rows, cols, planes)
+	}
+	bytes += int64(len(p.stored.Channels)-planes) * plane
+	if r.Snapshots != "" { // a frame is written while the next is solved
+		bytes += int64(planes) * plane
+	}
+	if r.reference != nil { // the reference, and the result as it is stored
+		bytes += 2 * int64(planes) * plane
+	}
+	return bytes
+}
+
+// reclaim frees what the last step on a large page left behind. Left to itself,
+// the collector would first let the heap double.
+func reclaim(p *page) {
+	if p.area.Dx()*p.area.Dy() >= 1<<20 {
+		runtime.GC()
+	}
+}

@@ -1,0 +1,103 @@
+package job
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/metrics"
+	"example.com/exactpath/tvpath"
+)
+
+// reference is a clean image to score results against.
+type reference struct {
+	file *imgio.Reader
+	// pages is keyed by the index of the input's page.
+	pages map[int]*page
+}
+
+func (r *run) openReference(ctx context.Context) (*reference, error) {
+	file, err := imgio.Open(ctx, r.Reference, r.readOptions())
+	if err != nil {
+		return nil, fmt.Errorf("-reference %w", plainPathError(err))
+	}
+	ref := &reference{file: file, pages: map[int]*page{}}
+	if err := ref.match(r.input, r.Options); err != nil {
+		file.Close()
+		return nil, fmt.Errorf("-reference %s: %w", r.Reference, err)
+	}
+	return ref, nil
+}
+
+// match finds each page's counterpart. A reference of one page serves them all,
+// and one that has the size of the crop is taken as already cropped.
+func (ref *reference) match(in *input, o Options) error {
+	stored := ref.file.Pages()
+	if len(stored) != 1 && len(stored) != len(in.all) {
+		return fmt.Errorf("it has %d pages, and the input %d", len(stored), len(in.all))
+	}
+	for _, p := range in.pages {
+		index := min(p.index, len(stored)-1)
+		clean := newPage(ref.file, index, stored[index], o)
+		switch bounds := clean.stored.Bounds(); bounds.Size() {
+		case p.stored.Bounds().Size():
+		case p.area.Size():
+			clean.area = bounds
+		default:
+			return fmt.Errorf("its size is %d×%d, and the input's %d×%d", bounds.Dx(), bounds.Dy(), p.stored.Cols, p.stored.Rows)
+		}
+		_, _, have := clean.Size()
+		if _, _, want := p.Size(); have != want && o.Settings.Color != tvpath.Gray {
+			return fmt.Errorf("its number of channels is %d, and the input's %d", have, want)
+		}
+		ref.pages[p.index] = clean
+	}
+	return nil
+}
+
+// scorer reads the counterpart of p, and returns what scores a result against it.
+func (ref *reference) scorer(ctx context.Context, p *page, o Options) (func(tvpath.Image) (psnr, ssim float64), error) {
+	clean := ref.pages[p.index]
+	img, _, err := clean.read(ctx)
+	if err != nil {
+		return nil, fmt.Errorf("-reference %w", err)
+	}
+	if o.Settings.Color == tvpath.Gray {
+		img.Planes = [][]float64{gray(img.Planes)}
+	}
+	truth, peak := planesOf(img), 1.0
+	if clean.stored.Sample.IsFloat() {
+		peak = metrics.Peak(truth)
+	}
+	return func(result tvpath.Image) (psnr, ssim float64) {
+		planes := planesOf(asStored(result, p.output(o)))
+		return metrics.PSNR(truth, planes, peak), metrics.SSIM(truth, planes, peak)
+	}, nil
+}
+
+// asStored rounds and clamps img as an 8- or 16-bit output does, so that the
+// score is that of the file. Other types lose too little to matter.
+func asStored(img tvpath.Image, out imgio.Page) tvpath.Image {
+	if out.Sample != imgio.Uint8 && out.Sample != imgio.Uint16 {
+		return img
+	}
+	levels, stored := out.Scale(), tvpath.Image{Rows: img.Rows, Cols: img.Cols}
+	for _, plane := range img.Planes {
+		rounded := make([]float64, len(plane))
+		for i, v := range plane {
+			rounded[i] = math.Round(min(max(v, 0), 1)*levels) / levels
+		}
+		stored.Planes = append(stored.Planes, rounded)
+	}
+	return stored
+}
+
+func planesOf(img tvpath.Image) []engine.Plane {
+	planes := make([]engine.Plane, len(img.Planes))
+	for c, pix := range img.Planes {
+		planes[c] = engine.Plane{Rows: img.Rows, Cols: img.Cols, Pix: pix}
+	}
+	return planes
+}

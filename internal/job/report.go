@@ -1,0 +1,163 @@
+package job
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"math"
+	"slices"
+
+	"example.com/exactpath/tvpath"
+)
+
+// Report describes a finished job. Its JSON form is what -json prints, and
+// docs/denoise.md defines its fields.
+type Report struct {
+	Input     string `json:"input,omitempty"`
+	Output    string `json:"output,omitempty"`
+	Snapshots string `json:"snapshots,omitempty"`
+	Frames    int    `json:"frames,omitempty"`
+	Rows      int    `json:"rows,omitempty"`
+	Cols      int    `json:"cols,omitempty"`
+	Pages     int    `json:"pages,omitempty"`
+
+	Method  tvpath.Method  `json:"method"`
+	Penalty tvpath.Penalty `json:"penalty,omitempty"`
+	Noise   tvpath.Noise   `json:"noise,omitempty"`
+
+	// Channel is the first stack channel. StackChannels lists them if there are more.
+	Channel
+	StackChannels []Channel `json:"stack_channels,omitempty"`
+	SuggestedRho  *Number   `json:"suggested_rho,omitempty"`
+
+	DF         Number        `json:"df"`
+	Objective  Number        `json:"objective"`
+	Gap        Number        `json:"gap"`
+	Status     tvpath.Status `json:"status"`
+	Seconds    float64       `json:"seconds"`
+	Iterations int           `json:"iterations"`
+	Kinks      *int          `json:"kinks,omitempty"`
+
+	*Tiling
+
+	Missing int     `json:"missing"`
+	Clamped int     `json:"clamped"`
+	Clipped int64   `json:"clipped"`
+	PSNR    *Number `json:"psnr,omitempty"`
+	SSIM    *Number `json:"ssim,omitempty"`
+
+	// Notes are worth knowing. Warnings say that the result falls short.
+	Notes    []string `json:"notes,omitempty"`
+	Warnings []string `json:"warnings,omitempty"`
+	// Skipped says that an earlier run did the work, and made this report.
+	Skipped bool `json:"skipped,omitempty"`
+}
+
+// Channel holds what the pages of one stack channel share.
+type Channel struct {
+	Rho       Number   `json:"rho"`
+	PlaneRhos []Number `json:"plane_rhos,omitempty"`
+	Sigma     Number   `json:"sigma"`
+	Gain      Number   `json:"gain,omitempty"` // in stored units
+}
+
+// Number is a float64 that is null in JSON where it is not finite.
+type Number float64
+
+var unknown = Number(math.NaN())
+
+// MarshalJSON implements json.Marshaler.
+func (n Number) MarshalJSON() ([]byte, error) {
+	if x := float64(n); !math.IsNaN(x) && !math.IsInf(x, 0) {
+		return json.Marshal(x)
+	}
+	return []byte("null"), nil
+}
+
+// UnmarshalJSON implements json.Unmarshaler. It reads null as NaN.
+func (n *Number) UnmarshalJSON(data []byte) error {
+	*n = unknown
+	return json.Unmarshal(data, (*float64)(n))
+}
+
+func (r *Report) note(notes ...string) {
+	for _, note := range notes {
+		if !slices.Contains(r.Notes, note) {
+			r.Notes = append(r.Notes, note)
+		}
+	}
+}
+
+func (r *Report) warnf(format string, args ...any) {
+	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
+}
+
+func (r *run) newReport() *Report {
+	rows, cols, _ := r.input.pages[0].Size()
+	report := &Report{
+		Input: r.In, Output: r.Out, Snapshots: r.Snapshots, Rows: rows, Cols: cols, Pages: len(r.input.pages),
+		Method:  cmp.Or(r.Settings.Method, tvpath.TV),
+		Penalty: cmp.Or(r.Settings.Penalty, tvpath.Anisotropic),
+		Noise:   cmp.Or(r.Settings.Noise, tvpath.Gaussian),
+	}
+	report.note(r.input.file.Notes()...)
+	return report
+}
+
+func (r *run) finishReport() {
+	r.tally.fill(r.report)
+	if r.Rho == nil && r.report.SuggestedRho == nil {
+		r.report.SuggestedRho = new(r.report.Rho)
+	}
+	if r.Rho == nil || r.Snapshots != "" {
+		r.report.noteNoise(r.tally.sum.NoiseLevel)
+	}
+	if blank := r.tally.blankPages; blank > 0 {
+		r.report.note(count(blank, "page") + " without a valid pixel passed through")
+	}
+	r.report.remark()
+}
+
+// noteNoise tells what shaped the suggested ρ.
+func (r *Report) noteNoise(level tvpath.NoiseLevel) {
+	switch {
+	case level.Clean:
+		r.note("the image looks clean, so the suggested ρ leaves it nearly unchanged; -sigma or -rho smooths more")
+	case level.Correlated:
+		r.note("neighbours share their noise, as after JPEG or demosaicing; the suggested ρ allows for it")
+	}
+}
+
+// stopReasons explains each status that is not optimal.
+var stopReasons = map[tvpath.Status]string{
+	tvpath.IterationLimit: "the iteration limit came before the gap reached -tol",
+	tvpath.KinkLimit:      "the path reached -max-kinks",
+	tvpath.MemoryLimit:    "the path reached -max-memory",
+	tvpath.ZeroPixel:      "the path ends where a pixel would reach zero counts; -method tv goes on",
+	tvpath.Stalled:        "rounding prevented further progress",
+}
+
+// remark puts the report's counts and status into words.
+func (r *Report) remark() {
+	if r.Missing > 0 {
+		r.note(count(r.Missing, "missing sample") + " (NaN, infinite or blank) left out of the fit")
+	}
+	if r.Clamped > 0 {
+		r.warnf("%s below -offset clamped to zero counts", count(r.Clamped, "sample"))
+	}
+	if r.Clipped > 0 {
+		r.warnf("%s clipped to the output's range; -depth 32f keeps them", count(int(r.Clipped), "sample"))
+	}
+	if r.Tiling != nil && r.Status == tvpath.MemoryLimit {
+		r.warnf("within -max-memory, the tiles are proved right only to a bound of %.3g, not to %.3g", r.Bound, r.Tolerance)
+	} else if reason, early := stopReasons[r.Status]; early {
+		r.warnf("stopped early (%s): %s", r.Status, reason)
+	}
+}
+
+func count(n int, thing string) string {
+	if n == 1 {
+		return "1 " + thing
+	}
+	return fmt.Sprintf("%d %ss", n, thing)
+}
