@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"example.com/exactpath/internal/shell"
 	"example.com/exactpath/internal/viewer"
 	"example.com/exactpath/tvpath"
 )
@@ -99,7 +100,7 @@ func (x *index) page(command []string) viewer.Page {
 	for _, frame := range x.Frames {
 		page.Frames = append(page.Frames, frame.Frame)
 		rho := strconv.FormatFloat(frame.Rho, 'g', -1, 64)
-		page.Commands = append(page.Commands, viewer.CommandLine(slices.Concat(command, []string{"-rho", rho})))
+		page.Commands = append(page.Commands, shell.Join(slices.Concat(command, []string{"-rho", rho})))
 	}
 	return page
 }

@@ -31,7 +31,7 @@ type Page struct {
 	Suggested    int     `json:"suggested"`
 	SuggestedRho Number  `json:"suggestedRho"`
 	Frames       []Frame `json:"frames"`
-	// Commands holds the [CommandLine] that gives each frame.
+	// Commands holds the line for the shell that gives each frame.
 	Commands []string `json:"commands"`
 }
 

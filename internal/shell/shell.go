@@ -1,4 +1,5 @@
-package viewer
+// Package shell writes command lines in which every argument stays text.
+package shell
 
 import (
 	"fmt"
@@ -9,9 +10,9 @@ import (
 	"unicode/utf8"
 )
 
-// CommandLine joins a program and its arguments into a line for this system's
+// Join makes a program and its arguments into a line for this system's
 // shell: PowerShell on Windows, and any POSIX shell elsewhere.
-func CommandLine(args []string) string {
+func Join(args []string) string {
 	quote := quotePOSIX
 	if runtime.GOOS == "windows" {
 		quote = quotePowerShell
