@@ -7,6 +7,7 @@ import (
 
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/lasso"
+	"example.com/exactpath/sparsechol"
 )
 
 // lassoOptions divides the memory among the planes, whose paths run side by side.
@@ -15,7 +16,7 @@ func (m model) lassoOptions(k int) lasso.Options {
 		Threads:   m.Threads,
 		MaxKinks:  m.MaxKinks,
 		MaxMemory: max(1, cmp.Or(m.MaxMemory, lasso.DefaultMaxMemory)/int64(m.basis.Planes())),
-		CacheDir:  m.CacheDir,
+		CacheDir:  cmp.Or(m.CacheDir, sparsechol.DefaultCacheDir()),
 	}
 	if m.Kink != nil {
 		options.OnKink = func(kink lasso.Kink) {

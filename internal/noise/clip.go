@@ -5,7 +5,7 @@ import (
 )
 
 // MarkClipped adds share to marks wherever a channel's sample is clipped: it is
-// the least or the greatest, and far more common than the value next to it.
+// the least or the greatest, and clearly more common than the value next to it.
 // Zero counts are not clipped, so for them only the greatest is looked at.
 func MarkClipped(marks [][]float32, channel []Patch, share float32, counts bool) {
 	low, high := valueRange(channel)
@@ -38,7 +38,7 @@ func pilesUp(patches []Patch, end float64) bool {
 			}
 		}
 	}
-	return atEnd > 3*atNext
+	return 4*atEnd > 5*atNext
 }
 
 // keptVariance returns the share of Gaussian noise's variance that is left when
