@@ -55,7 +55,7 @@ func (r *run) afford() error {
 			pixels := int64(area(p.size()))
 			pixelBytes = max(pixelBytes, windowBytes*int64(padded(p.size()))/pixels)
 			// A window's u doubles as room for a pixel's channels.
-			largest = max(largest, pixels, int64(len(p.in.Channels)))
+			largest = max(largest, pixels, int64(p.channels()))
 		}
 	}
 	stage = max(stage, seams+pixelBytes*min(leastSide*leastSide, largest))
@@ -79,7 +79,7 @@ func (r *run) heldBytes() int64 {
 	var decoded int64
 	if !r.Input.Streams() {
 		for _, p := range r.layout {
-			decoded = max(decoded, decodedBytes(p.in))
+			decoded = max(decoded, decodedBytes(p.Stored))
 		}
 	}
 	return programBytes + runtimeBytes + decoded +
@@ -108,7 +108,7 @@ func searchBytes(pages layout) int64 {
 	for _, p := range pages {
 		pixels += area(p.size())
 	}
-	return int64(min(pixels, samplePixels)) * int64(solverBytes+channelBytes*len(pages[0].in.Channels))
+	return int64(min(pixels, samplePixels)) * int64(solverBytes+channelBytes*pages[0].channels())
 }
 
 // writingBytes returns the memory that writing the output takes.
@@ -126,7 +126,7 @@ func (r *run) writingBytes() int64 {
 func (l layout) bandSamples() int {
 	samples := 1 << 18
 	for _, p := range l {
-		samples = max(samples, p.out.Cols*len(p.in.Channels)+p.rowSamples())
+		samples = max(samples, p.out.Cols*p.channels()+p.rowSamples())
 	}
 	return samples
 }

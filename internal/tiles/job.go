@@ -32,10 +32,11 @@ type Job struct {
 	Out    string
 	Stream io.Writer
 	Format imgio.Format
-	// Crop is the part of each page to denoise. Default: all of it.
-	Crop image.Rectangle
-	// Depth is the output's sample type, for [imgio.ParseDepth]. Default: the input's.
-	Depth string
+	// Page and Crop select a part of the input, and Depth is the output's sample
+	// type. Defaults: every page, whole, as it is stored.
+	Page  *int
+	Crop  image.Rectangle
+	Depth imgio.Sample
 	// Rho is the strength. Default: the suggested one.
 	Rho *float64
 	// Settings is the model, with Gain and Offset in the file's stored units.
@@ -52,8 +53,8 @@ type Report struct {
 	// Fit sums over tiles and pages, and has no Risk. Its ρ and noise are those of
 	// the first page. Its Status is MemoryLimit if Bound is above Tolerance.
 	tvpath.Fit
-	// StackRhos holds the ρ of each channel of a stack.
-	StackRhos []float64
+	// StackChannels lists the sets of pages that share a ρ.
+	StackChannels []StackChannel
 	// No sample is further than Bound from that of a whole solve, before rounding.
 	// Tolerance is the bound that was aimed for. Both are on ρ's scale.
 	Bound, Tolerance float64
@@ -71,6 +72,15 @@ type Report struct {
 	Notes   []string
 }
 
+// StackChannel describes the pages that share a ρ.
+type StackChannel struct {
+	Rho       float64
+	PlaneRhos []float64
+	tvpath.NoiseLevel
+	// Scale is that of their [imgio.Page]: it turns the gain into stored units.
+	Scale float64
+}
+
 // Denoise writes the job's output within its budget. It returns a
 // [*BudgetError] if that is too small for one tile.
 func Denoise(ctx context.Context, job Job) (*Report, error) {
@@ -79,18 +89,22 @@ func Denoise(ctx context.Context, job Job) (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
+	return r.denoise(ctx)
+}
+
+func (r *run) denoise(ctx context.Context) (*Report, error) {
 	file, err := r.openUnfinished(ctx)
 	if err != nil {
 		return nil, err
 	}
-	keep := job.Resume && job.Stream == nil
+	keep := r.Resume
 	defer func() { file.abandon(keep) }()
 
 	resumed := file.rows
 	if err := r.solveRows(ctx, file); err != nil {
 		return nil, err
 	}
-	report := r.report(job.Out, file.tally, r.rows(), resumed)
+	report := r.report(r.Out, file.tally, r.rows(), resumed)
 	if err := r.writeOutput(ctx, []*shardFile{file}, report); err != nil {
 		return nil, err
 	}
@@ -113,8 +127,12 @@ func Shard(ctx context.Context, job Job, index, count int) (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
-	name := shardName(job.Out, index, count)
-	if job.Resume {
+	return r.shard(ctx)
+}
+
+func (r *run) shard(ctx context.Context) (*Report, error) {
+	name := shardName(r.Out, r.Shard, r.Shards)
+	if r.Resume {
 		if done, err := readShard(name); err == nil && r.resumes(done) && done.verify(ctx, r.layout) == nil {
 			return r.report(name, done.tally, r.rows(), done.rows), nil
 		}
@@ -227,8 +245,9 @@ func (r *run) report(file string, sum tally, rows span, resumed int) *Report {
 		Work: float64(sum.Solved) / float64(max(1, r.samples(rows))),
 		In:   r.In, File: file, Pages: r.outputs(), Resumed: resumed,
 	}
-	for _, g := range r.Groups {
-		report.StackRhos = append(report.StackRhos, g.Rho)
+	for i, pages := range r.grouped() {
+		g := r.Groups[i]
+		report.StackChannels = append(report.StackChannels, StackChannel{g.Rho, g.PlaneRhos, g.Noise, pages[0].Stored.Scale()})
 		report.Tolerance = max(report.Tolerance, g.Tolerance)
 		report.Missing += g.Missing
 		report.Clamped += g.Clamped

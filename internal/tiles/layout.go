@@ -1,25 +1,22 @@
 package tiles
 
 import (
-	"fmt"
 	"image"
 	"slices"
 
 	"example.com/exactpath/imgio"
 	"example.com/exactpath/internal/colorspace"
+	"example.com/exactpath/internal/cutout"
 	"example.com/exactpath/tvpath"
 )
 
-// page says how one page of the input becomes one of the output.
+// page says how a cutout becomes solved planes.
 type page struct {
-	index   int
-	in, out imgio.Page
-	crop    image.Rectangle // within in
-	// colors and alphas index the input's channels that are solved and that pass through.
-	colors, alphas []int
-	color          tvpath.Color
-	basis          colorspace.Basis
-	offset         float64 // of Poisson counts, on the planes' scale
+	*cutout.Page
+	out    imgio.Page
+	color  tvpath.Color
+	basis  colorspace.Basis
+	offset float64 // of Poisson counts, on the planes' scale
 	// group is shared by the pages that get one ρ.
 	group int
 	// rows is the page's place among the rows of all pages.
@@ -30,61 +27,30 @@ type page struct {
 type layout []*page
 
 func newLayout(input *imgio.Reader, f flags) (layout, error) {
+	chosen, err := cutout.Select(cutout.All(input, f.Choice), f.Choice)
+	if err != nil {
+		return nil, err
+	}
 	var pages layout
 	groups, top := map[int]int{}, 0
-	for i, in := range input.Pages() {
-		p, err := newPage(in, f)
-		if err != nil {
-			return nil, err
+	for _, c := range chosen {
+		if _, seen := groups[c.Stored.StackChannel]; !seen {
+			groups[c.Stored.StackChannel] = len(groups)
 		}
-		if _, seen := groups[in.StackChannel]; !seen {
-			groups[in.StackChannel] = len(groups)
-		}
-		p.index, p.group, p.rows = i, groups[in.StackChannel], span{top, top + p.out.Rows}
-		pages, top = append(pages, p), p.rows.to
+		s := c.Settings(tvpath.Settings{Color: f.Color, Noise: f.Noise, Offset: f.Offset})
+		rows, _, colors := c.Size()
+		pages = append(pages, &page{
+			Page: c, out: c.Output(), color: s.Color, basis: colorspace.New(string(s.Color), colors), offset: s.Offset,
+			group: groups[c.Stored.StackChannel], rows: span{top, top + rows},
+		})
+		top += rows
 	}
 	return pages, nil
 }
 
-func newPage(in imgio.Page, f flags) (*page, error) {
-	p := &page{in: in, crop: in.Bounds(), color: f.Color, offset: f.Offset / in.Scale()}
-	if !f.Crop.Empty() {
-		if p.crop = f.Crop; !f.Crop.In(in.Bounds()) {
-			return nil, fmt.Errorf("-crop %s is not within the %d×%d image", formatCrop(f.Crop), in.Cols, in.Rows)
-		}
-	}
-	for c, channel := range in.Channels {
-		if channel == imgio.Alpha {
-			p.alphas = append(p.alphas, c)
-		} else {
-			p.colors = append(p.colors, c)
-		}
-	}
-	switch {
-	case len(p.colors) == 1:
-		p.color = tvpath.Channels
-	case p.color == "" && len(p.colors) == 3 && in.IsRGB() && !f.Poisson:
-		p.color = tvpath.Opponent
-	case p.color == "":
-		p.color = tvpath.Channels
-	}
-	p.basis = colorspace.New(string(p.color), len(p.colors))
+func (p *page) channels() int { return len(p.Stored.Channels) }
 
-	p.out = in.Crop(p.crop)
-	if p.color == tvpath.Gray {
-		p.out.Channels = append([]imgio.Channel{imgio.Gray}, slices.Repeat([]imgio.Channel{imgio.Alpha}, len(p.alphas))...)
-	}
-	if f.Depth != "" {
-		sample, err := imgio.ParseDepth(f.Depth)
-		if err != nil {
-			return nil, err
-		}
-		p.out = p.out.WithSample(sample)
-	}
-	return p, nil
-}
-
-func (p *page) size() image.Point { return p.crop.Size() }
+func (p *page) size() image.Point { return p.Area.Size() }
 
 // rowSamples returns the number of solved samples in a row.
 func (p *page) rowSamples() int { return p.out.Cols * p.basis.Planes() }

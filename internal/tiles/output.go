@@ -5,9 +5,11 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 
 	"example.com/exactpath/imgio"
 	"example.com/exactpath/internal/atomicfile"
+	"example.com/exactpath/internal/cutout"
 	"example.com/exactpath/tvpath"
 )
 
@@ -54,13 +56,13 @@ func (o *output) copyShard(ctx context.Context, shard *shardFile) (err error) {
 	defer func() { shard.buffer = nil }()
 	for _, s := range shard.stripes {
 		p := s.page
-		for _, rows := range s.rows.cut(len(o.buffer) / (p.out.Cols*len(p.in.Channels) + p.rowSamples())) {
+		for _, rows := range s.rows.cut(len(o.buffer) / (p.out.Cols*p.channels() + p.rowSamples())) {
 			samples := rows.len() * p.rowSamples()
-			planes := carve(o.buffer, p.basis.Planes(), rows.len()*p.out.Cols)
+			planes := slices.Collect(slices.Chunk(o.buffer[:samples], rows.len()*p.out.Cols))
 			if err := shard.get(from, s, rows, planes); err != nil {
 				return err
 			}
-			channels, err := pageReader{p, o.Input}.restore(ctx, rows, planes, o.buffer[samples:])
+			channels, err := p.restore(ctx, rows, planes, o.buffer[samples:])
 			if err != nil {
 				return err
 			}
@@ -76,15 +78,16 @@ func (o *output) copyShard(ctx context.Context, shard *shardFile) (err error) {
 
 // restore turns rows of the solved planes into the output's channels. Alpha, and
 // colour pixels that lack a channel, come from the input, by way of scratch.
-func (p pageReader) restore(ctx context.Context, rows span, planes [][]float64, scratch []float64) ([][]float64, error) {
-	input := make([][]float64, len(p.in.Channels))
-	if len(p.alphas) > 0 || p.color == tvpath.Opponent {
-		var err error
-		if input, err = p.channels(ctx, rect(span{0, p.out.Cols}, rows), scratch); err != nil {
+func (p *page) restore(ctx context.Context, rows span, planes [][]float64, scratch []float64) ([][]float64, error) {
+	var alphas [][]float64
+	if len(p.out.Channels) > len(planes) || p.color == tvpath.Opponent {
+		input, inputAlphas, err := p.Read(ctx, rect(span{0, p.out.Cols}, rows), scratch)
+		if err != nil {
 			return nil, err
 		}
+		p.basis.Inverse(planes, input.Planes)
+		alphas = inputAlphas
 	}
-	p.basis.Inverse(planes, pick(input, p.colors))
 	if p.offset != 0 {
 		for _, plane := range planes {
 			for i := range plane {
@@ -92,11 +95,5 @@ func (p pageReader) restore(ctx context.Context, rows span, planes [][]float64, 
 			}
 		}
 	}
-	if p.color == tvpath.Gray {
-		return append(planes, pick(input, p.alphas)...), nil
-	}
-	for k, c := range p.colors {
-		input[c] = planes[k]
-	}
-	return input, nil
+	return cutout.JoinAlpha(p.out, planes, alphas), nil
 }

@@ -7,12 +7,12 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
-	"image"
 	"io"
 	"os"
 	"path/filepath"
 	"strings"
 
+	"example.com/exactpath/internal/cutout"
 	"example.com/exactpath/tvpath"
 )
 
@@ -35,12 +35,12 @@ type source struct {
 
 // flags holds the choices, apart from ρ, that change the result.
 type flags struct {
-	Crop    image.Rectangle `json:"crop"`
-	Depth   string          `json:"depth"`
-	Color   tvpath.Color    `json:"color"`
-	Poisson bool            `json:"poisson"`
-	Offset  float64         `json:"offset"`
+	cutout.Choice
+	Noise  tvpath.Noise `json:"noise"`
+	Offset float64      `json:"offset"`
 }
+
+func (f flags) poisson() bool { return f.Noise == tvpath.Poisson }
 
 // group describes the pages that share a ρ.
 type group struct {
@@ -58,8 +58,8 @@ type group struct {
 func newRecipe(job Job, index, count int) recipe {
 	s := job.Settings
 	return recipe{Shard: index, Shards: count, Flags: flags{
-		Crop: job.Crop, Depth: strings.ToLower(job.Depth), Color: s.Color,
-		Poisson: s.Noise == tvpath.Poisson, Offset: s.Offset,
+		Choice: cutout.Choice{Page: job.Page, Crop: job.Crop, Color: s.Color, Depth: job.Depth},
+		Noise:  cmp.Or(s.Noise, tvpath.Gaussian), Offset: s.Offset,
 	}}
 }
 
@@ -94,9 +94,15 @@ func copyUntilDone(ctx context.Context, dst io.Writer, src io.Reader) (total int
 // traits lists what shards of one image must share, each in words.
 func (r *recipe) traits() [][2]string {
 	f := r.Flags
-	noise := tvpath.Gaussian
-	if f.Poisson {
-		noise = tvpath.Poisson
+	page, crop, depth := "unset", "unset", "unset"
+	if f.Page != nil {
+		page = fmt.Sprint(*f.Page)
+	}
+	if !f.Crop.Empty() {
+		crop = fmt.Sprintf("%d,%d,%d,%d", f.Crop.Min.X, f.Crop.Min.Y, f.Crop.Dx(), f.Crop.Dy())
+	}
+	if f.Depth != 0 {
+		depth = f.Depth.String()
 	}
 	var rhos []string
 	for _, g := range r.Groups {
@@ -104,10 +110,11 @@ func (r *recipe) traits() [][2]string {
 	}
 	return [][2]string{
 		{"the number of shards", fmt.Sprint(r.Shards)},
-		{"-crop", cmp.Or(formatCrop(f.Crop), "unset")},
-		{"-depth", cmp.Or(f.Depth, "unset")},
+		{"-page", page},
+		{"-crop", crop},
+		{"-depth", depth},
 		{"-color", cmp.Or(string(f.Color), "unset")},
-		{"-noise", string(noise)},
+		{"-noise", string(f.Noise)},
 		{"-offset", fmt.Sprint(f.Offset)},
 		{"-rho", strings.Join(rhos, "; ")},
 	}
@@ -126,11 +133,4 @@ func (r *recipe) differs(want *recipe) string {
 		}
 	}
 	return ""
-}
-
-func formatCrop(r image.Rectangle) string {
-	if r.Empty() {
-		return ""
-	}
-	return fmt.Sprintf("%d,%d,%d,%d", r.Min.X, r.Min.Y, r.Dx(), r.Dy())
 }

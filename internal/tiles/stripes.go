@@ -46,9 +46,9 @@ func (r *run) newTilers(p *page, plan plan, win *window) []*tiler {
 		tilers[k] = newTiler(&plane{
 			bounds: image.Rectangle{Max: p.size()},
 			read: func(ctx context.Context, rect image.Rectangle, dst []float64) error {
-				return pageReader{p, r.Input}.plane(ctx, k, rect, dst, win.u[:cap(win.u)])
+				return p.readPlane(ctx, k, rect, dst, win.u[:cap(win.u)])
 			},
-			rho: g.PlaneRhos[k], poisson: r.Flags.Poisson,
+			rho: g.PlaneRhos[k], poisson: r.Flags.poisson(),
 			lowest: g.Lowest[k], highest: g.Highest[k],
 			tolerance: g.Tolerance / p.errorGain(),
 		}, plan, win)
@@ -62,7 +62,7 @@ func (p *page) errorGain() float64 {
 		return 1
 	}
 	var most float64
-	for c := range p.colors {
+	for c := range p.basis.Planes() {
 		var sum float64
 		for k := range p.basis.Planes() {
 			sum += math.Abs(p.basis.Weight(k, c))

@@ -9,6 +9,7 @@ import (
 	"runtime/debug"
 	"slices"
 
+	"example.com/exactpath/internal/cutout"
 	"example.com/exactpath/tvpath"
 )
 
@@ -19,9 +20,12 @@ const floatTolerance = 1e-6
 func (r *run) chooseRhos(ctx context.Context) error {
 	for _, pages := range r.grouped() {
 		suggestion, err := r.suggest(ctx, pages)
-		if errors.Is(err, tvpath.ErrNegativeCount) || errors.Is(err, tvpath.ErrNoValidPixel) {
+		switch {
+		case errors.Is(err, tvpath.ErrNoValidPixel): // the survey judges the whole file
+			suggestion = noSuggestion(pages[0])
+		case errors.Is(err, tvpath.ErrNegativeCount):
 			return r.named(err)
-		} else if err != nil {
+		case err != nil:
 			return err
 		}
 		g := group{Rho: suggestion.Rho, Noise: suggestion.NoiseLevel}
@@ -41,29 +45,29 @@ func (r *run) chooseRhos(ctx context.Context) error {
 func (r *run) needsSearch(p *page) bool { return r.Rho == nil || p.color == tvpath.Opponent }
 
 func (r *run) suggest(ctx context.Context, pages layout) (*tvpath.Suggestion, error) {
-	first, s := pages[0], r.Settings
-	s.Color, s.Offset, s.Gain = first.color, first.offset, s.Gain/first.in.Scale()
-	sources := make([]tvpath.Source, len(pages))
-	for i, p := range pages {
-		sources[i] = sampler{pageReader{p, r.Input}, ctx}
-	}
+	first := pages[0]
+	s := first.Settings(r.Settings)
+	sources := cutout.Sources(ctx, cutout.All(r.Input, r.Flags.Choice), first.Stored.StackChannel)
 	if r.needsSearch(first) || r.Budget >= r.heldBytes()+searchBytes(pages) {
 		return tvpath.Suggest(ctx, s, sources...)
 	}
 
 	// The noise is only reported, so a small budget may measure it on the middle alone.
-	middle := pages[len(pages)/2].size()
-	size := clip(image.Pt(leastSide/2, leastSide/2), middle)
-	patch, err := sources[len(pages)/2].Crop(image.Rectangle{Max: size}.Add(middle.Sub(size).Div(2)))
+	middle := pages[len(pages)/2]
+	size := clip(image.Pt(leastSide/2, leastSide/2), middle.size())
+	patch, _, err := middle.Read(ctx, image.Rectangle{Max: size}.Add(middle.size().Sub(size).Div(2)), nil)
 	if err != nil {
 		return nil, err
 	}
 	suggestion, err := tvpath.Suggest(ctx, s, patch)
-	if errors.Is(err, tvpath.ErrNoValidPixel) || errors.Is(err, tvpath.ErrNegativeCount) {
-		// The survey judges the whole image.
-		return &tvpath.Suggestion{Ratios: slices.Repeat([]float64{1}, first.basis.Planes())}, nil
+	if errors.Is(err, tvpath.ErrNegativeCount) { // the survey tells where
+		return noSuggestion(first), nil
 	}
 	return suggestion, err
+}
+
+func noSuggestion(p *page) *tvpath.Suggestion {
+	return &tvpath.Suggestion{Ratios: slices.Repeat([]float64{1}, p.basis.Planes())}
 }
 
 // survey reads the whole input once. It finds the range of each group, and with
@@ -71,31 +75,33 @@ func (r *run) suggest(ctx context.Context, pages layout) (*tvpath.Suggestion, er
 func (r *run) survey(ctx context.Context) error {
 	buffer := make([]float64, r.bandSamples())
 	done, total := 0, r.samples(r.all())
+	valid := false
 	r.Width = 4
 	for i, pages := range r.grouped() {
 		c := newCensus(pages[0].basis.Planes())
 		for _, p := range pages {
-			for _, band := range bands(image.Rectangle{Max: p.size()}, len(buffer)/(len(p.in.Channels)+1)) {
+			for _, band := range bands(image.Rectangle{Max: p.size()}, len(buffer)/(p.channels()+1)) {
 				n := area(band.Size())
-				channels, err := pageReader{p, r.Input}.channels(ctx, band, buffer[n:])
+				img, _, err := p.Read(ctx, band, buffer[n:])
 				if err != nil {
 					return err
 				}
-				if err := c.count(p, band, pick(channels, p.colors), buffer[:n], r.Flags.Poisson); err != nil {
+				if err := c.count(p, band, img.Planes, buffer[:n], r.Flags.poisson()); err != nil {
 					return r.named(err)
 				}
 				done += n * p.basis.Planes()
 				r.progress(Reading, done, total)
 			}
 		}
-		if !slices.ContainsFunc(c.planes, extent.any) {
-			return r.named(tvpath.ErrNoValidPixel)
-		}
+		valid = valid || slices.ContainsFunc(c.planes, extent.any)
 		c.describe(&r.Groups[i], pages)
 		// float32 serves where its rounding is lost in the output's.
 		if pages[0].out.Sample.IsFloat() || c.samples.magnitude()*0x1p-18 > r.Groups[i].Tolerance {
 			r.Width = 8
 		}
+	}
+	if !valid {
+		return r.named(tvpath.ErrNoValidPixel)
 	}
 	return nil
 }
@@ -165,6 +171,9 @@ func (c *census) describe(g *group, pages layout) {
 			e = extent{}
 		}
 		g.Lowest, g.Highest = append(g.Lowest, e.lowest), append(g.Highest, e.highest)
+	}
+	if !c.samples.any() {
+		c.samples = extent{}
 	}
 	g.Tolerance = math.MaxFloat64
 	for _, p := range pages {
