@@ -128,13 +128,13 @@ func summary(r *job.Report) string {
 		facts = []string{"skipped, already finished"}
 	}
 	if r.Pages > 1 && r.Output != "" {
-		facts = append(facts, fmt.Sprintf("%d pages", r.Pages))
+		facts = append(facts, job.Count(r.Pages, "page"))
 	}
 	if r.Kinks != nil {
-		facts = append(facts, fmt.Sprintf("%d kinks", *r.Kinks))
+		facts = append(facts, job.Count(*r.Kinks, "kink"))
 	}
 	if r.Tiling != nil {
-		facts = append(facts, fmt.Sprintf("%d tiles right to %.2g", r.Tiles, r.Bound))
+		facts = append(facts, fmt.Sprintf("%s right to %.2g", job.Count(r.Tiles, "tile"), r.Bound))
 	}
 	if r.PSNR != nil {
 		facts = append(facts, fmt.Sprintf("PSNR %.2f dB", *r.PSNR))
@@ -180,7 +180,7 @@ func destinations(r *job.Report) string {
 		places = append(places, r.Output)
 	}
 	if r.Snapshots != "" {
-		places = append(places, fmt.Sprintf("%d frames; open %s", r.Frames, filepath.Join(r.Snapshots, snapshot.PageFile)))
+		places = append(places, fmt.Sprintf("%s; open %s", job.Count(r.Frames, "frame"), filepath.Join(r.Snapshots, snapshot.PageFile)))
 	}
 	if len(places) == 0 {
 		return ""

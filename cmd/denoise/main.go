@@ -11,6 +11,7 @@ import (
 	"syscall"
 	"time"
 
+	"example.com/exactpath/bench"
 	"example.com/exactpath/internal/atomicfile"
 )
 
@@ -48,8 +49,13 @@ func main() {
 
 // run does what the arguments ask, and returns the exit code.
 func run(ctx context.Context, args []string, out *console) int {
-	if len(args) > 0 && args[0] == "merge" {
-		return exitCode(ctx, merge(ctx, args[1:], out), out)
+	if len(args) > 0 {
+		switch args[0] {
+		case "bench":
+			return bench.Main(ctx, args[1:], out.stdout, out.stderr)
+		case "merge":
+			return exitCode(ctx, merge(ctx, args[1:], out), out)
+		}
 	}
 	return exitCode(ctx, denoise(ctx, args, out), out)
 }

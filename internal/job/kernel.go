@@ -9,6 +9,7 @@ import (
 	"example.com/exactpath/imgio"
 	"example.com/exactpath/internal/blur"
 	"example.com/exactpath/internal/colorspace"
+	"example.com/exactpath/internal/cutout"
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/tvpath"
 )
@@ -56,7 +57,7 @@ func readKernel(ctx context.Context, name string, options imgio.ReadOptions) (*e
 	if err != nil {
 		return nil, err
 	}
-	colors, _ := splitAlpha(pages[0], planes)
+	colors, _ := cutout.SplitAlpha(pages[0], planes)
 	if len(colors) > 1 && (len(colors) > 3 || !pages[0].IsRGB()) {
 		return nil, fmt.Errorf("%s: a kernel is grey or RGB, and this one has %d channels", name, len(colors))
 	}

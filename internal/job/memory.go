@@ -3,6 +3,7 @@ package job
 import (
 	"runtime"
 
+	"example.com/exactpath/internal/cutout"
 	"example.com/exactpath/tvpath"
 )
 
@@ -21,14 +22,14 @@ func (r *run) memory() (most int64) {
 	return most
 }
 
-func (r *run) memoryOf(p *page) int64 {
+func (r *run) memoryOf(p *cutout.Page) int64 {
 	rows, cols, planes := p.Size()
 	plane := 8 * int64(rows) * int64(cols)
 	bytes := 2 * int64(planes) * plane
 	if r.Settings.Method != tvpath.Lasso {
-		bytes = p.settings(r.Options).Memory(rows, cols, planes)
+		bytes = p.Settings(r.Settings).Memory(rows, cols, planes)
 	}
-	bytes += int64(len(p.stored.Channels)-planes) * plane
+	bytes += int64(len(p.Stored.Channels)-planes) * plane
 	if r.Snapshots != "" { // a frame is written while the next is solved
 		bytes += int64(planes) * plane
 	}
@@ -40,8 +41,8 @@ func (r *run) memoryOf(p *page) int64 {
 
 // reclaim frees what the last step on a large page left behind. Left to itself,
 // the collector would first let the heap double.
-func reclaim(p *page) {
-	if p.area.Dx()*p.area.Dy() >= 1<<20 {
+func reclaim(p *cutout.Page) {
+	if p.Area.Dx()*p.Area.Dy() >= 1<<20 {
 		runtime.GC()
 	}
 }

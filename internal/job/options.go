@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/cutout"
 	"example.com/exactpath/tvpath"
 )
 
@@ -62,6 +63,10 @@ func (o Options) Files() (names []string) {
 func (o Options) hasLadder() bool {
 	l := o.Ladder
 	return l.Frames != 0 || l.Max != 0 || l.Min != 0 || len(l.Rhos) > 0
+}
+
+func (o Options) choice() cutout.Choice {
+	return cutout.Choice{Page: o.Page, Crop: o.Crop, Color: o.Settings.Color, Depth: o.Depth}
 }
 
 func (o Options) readOptions() imgio.ReadOptions {

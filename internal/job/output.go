@@ -8,6 +8,7 @@ import (
 
 	"example.com/exactpath/imgio"
 	"example.com/exactpath/internal/atomicfile"
+	"example.com/exactpath/internal/cutout"
 )
 
 // outputFormat returns the format that -out or -format names. A pipe without
@@ -31,7 +32,7 @@ func (r *run) outputName() string {
 func (r *run) outputPages() []imgio.Page {
 	pages := make([]imgio.Page, len(r.input.pages))
 	for i, p := range r.input.pages {
-		pages[i] = p.output(r.Options)
+		pages[i] = p.Output()
 	}
 	return pages
 }
@@ -92,7 +93,7 @@ func (r *run) eachResult(ctx context.Context, use func(planes [][]float64) error
 	for i, p := range r.input.pages {
 		r.meter.turnTo(i, len(r.input.pages))
 		reclaim(p)
-		img, alphas, err := p.read(ctx)
+		img, alphas, err := read(ctx, p)
 		if err != nil {
 			return err
 		}
@@ -101,7 +102,7 @@ func (r *run) eachResult(ctx context.Context, use func(planes [][]float64) error
 		}
 		reclaim(p)
 		r.meter.say("writing")
-		if err := use(joinAlpha(p.output(r.Options), img.Planes, alphas)); err != nil {
+		if err := use(cutout.JoinAlpha(p.Output(), img.Planes, alphas)); err != nil {
 			return err
 		}
 	}

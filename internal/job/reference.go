@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/cutout"
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/metrics"
 	"example.com/exactpath/tvpath"
@@ -15,7 +16,7 @@ import (
 type reference struct {
 	file *imgio.Reader
 	// pages is keyed by the index of the input's page.
-	pages map[int]*page
+	pages map[int]*cutout.Page
 }
 
 func (r *run) openReference(ctx context.Context) (*reference, error) {
@@ -23,7 +24,7 @@ func (r *run) openReference(ctx context.Context) (*reference, error) {
 	if err != nil {
 		return nil, fmt.Errorf("-reference %w", plainPathError(err))
 	}
-	ref := &reference{file: file, pages: map[int]*page{}}
+	ref := &reference{file: file, pages: map[int]*cutout.Page{}}
 	if err := ref.match(r.input, r.Options); err != nil {
 		file.Close()
 		return nil, fmt.Errorf("-reference %s: %w", r.Reference, err)
@@ -34,33 +35,32 @@ func (r *run) openReference(ctx context.Context) (*reference, error) {
 // match finds each page's counterpart. A reference of one page serves them all,
 // and one that has the size of the crop is taken as already cropped.
 func (ref *reference) match(in *input, o Options) error {
-	stored := ref.file.Pages()
+	stored := cutout.All(ref.file, o.choice())
 	if len(stored) != 1 && len(stored) != len(in.all) {
 		return fmt.Errorf("it has %d pages, and the input %d", len(stored), len(in.all))
 	}
 	for _, p := range in.pages {
-		index := min(p.index, len(stored)-1)
-		clean := newPage(ref.file, index, stored[index], o)
-		switch bounds := clean.stored.Bounds(); bounds.Size() {
-		case p.stored.Bounds().Size():
-		case p.area.Size():
-			clean.area = bounds
+		clean := stored[min(p.Index, len(stored)-1)]
+		switch bounds := clean.Stored.Bounds(); bounds.Size() {
+		case p.Stored.Bounds().Size():
+		case p.Area.Size():
+			clean.Area = bounds
 		default:
-			return fmt.Errorf("its size is %d×%d, and the input's %d×%d", bounds.Dx(), bounds.Dy(), p.stored.Cols, p.stored.Rows)
+			return fmt.Errorf("its size is %d×%d, and the input's %d×%d", bounds.Dx(), bounds.Dy(), p.Stored.Cols, p.Stored.Rows)
 		}
 		_, _, have := clean.Size()
 		if _, _, want := p.Size(); have != want && o.Settings.Color != tvpath.Gray {
 			return fmt.Errorf("its number of channels is %d, and the input's %d", have, want)
 		}
-		ref.pages[p.index] = clean
+		ref.pages[p.Index] = clean
 	}
 	return nil
 }
 
 // scorer reads the counterpart of p, and returns what scores a result against it.
-func (ref *reference) scorer(ctx context.Context, p *page, o Options) (func(tvpath.Image) (psnr, ssim float64), error) {
-	clean := ref.pages[p.index]
-	img, _, err := clean.read(ctx)
+func (ref *reference) scorer(ctx context.Context, p *cutout.Page, o Options) (func(tvpath.Image) (psnr, ssim float64), error) {
+	clean := ref.pages[p.Index]
+	img, _, err := read(ctx, clean)
 	if err != nil {
 		return nil, fmt.Errorf("-reference %w", err)
 	}
@@ -68,11 +68,11 @@ func (ref *reference) scorer(ctx context.Context, p *page, o Options) (func(tvpa
 		img.Planes = [][]float64{gray(img.Planes)}
 	}
 	truth, peak := planesOf(img), 1.0
-	if clean.stored.Sample.IsFloat() {
+	if clean.Stored.Sample.IsFloat() {
 		peak = metrics.Peak(truth)
 	}
 	return func(result tvpath.Image) (psnr, ssim float64) {
-		planes := planesOf(asStored(result, p.output(o)))
+		planes := planesOf(asStored(result, p.Output()))
 		return metrics.PSNR(truth, planes, peak), metrics.SSIM(truth, planes, peak)
 	}, nil
 }

@@ -64,8 +64,6 @@ type Channel struct {
 // Number is a float64 that is null in JSON where it is not finite.
 type Number float64
 
-var unknown = Number(math.NaN())
-
 // MarshalJSON implements json.Marshaler.
 func (n Number) MarshalJSON() ([]byte, error) {
 	if x := float64(n); !math.IsNaN(x) && !math.IsInf(x, 0) {
@@ -76,7 +74,7 @@ func (n Number) MarshalJSON() ([]byte, error) {
 
 // UnmarshalJSON implements json.Unmarshaler. It reads null as NaN.
 func (n *Number) UnmarshalJSON(data []byte) error {
-	*n = unknown
+	*n = Number(math.NaN())
 	return json.Unmarshal(data, (*float64)(n))
 }
 
@@ -110,21 +108,21 @@ func (r *run) finishReport() {
 		r.report.SuggestedRho = new(r.report.Rho)
 	}
 	if r.Rho == nil || r.Snapshots != "" {
-		r.report.noteNoise(r.tally.sum.NoiseLevel)
+		r.noteNoise()
 	}
 	if blank := r.tally.blankPages; blank > 0 {
-		r.report.note(count(blank, "page") + " without a valid pixel passed through")
+		r.report.note(Count(blank, "page") + " without a valid pixel passed through")
 	}
 	r.report.remark()
 }
 
 // noteNoise tells what shaped the suggested ρ.
-func (r *Report) noteNoise(level tvpath.NoiseLevel) {
+func (r *run) noteNoise() {
 	switch {
-	case level.Clean:
-		r.note("the image looks clean, so the suggested ρ leaves it nearly unchanged; -sigma or -rho smooths more")
-	case level.Correlated:
-		r.note("neighbours share their noise, as after JPEG or demosaicing; the suggested ρ allows for it")
+	case !r.tally.noisy:
+		r.report.note("the image looks clean, so the suggested ρ leaves it nearly unchanged; -sigma or -rho smooths more")
+	case r.tally.sum.Correlated:
+		r.report.note("neighbours share their noise, as after JPEG or demosaicing; the suggested ρ allows for it")
 	}
 }
 
@@ -140,13 +138,13 @@ var stopReasons = map[tvpath.Status]string{
 // remark puts the report's counts and status into words.
 func (r *Report) remark() {
 	if r.Missing > 0 {
-		r.note(count(r.Missing, "missing sample") + " (NaN, infinite or blank) left out of the fit")
+		r.note(Count(r.Missing, "missing sample") + " (NaN, infinite or blank) left out of the fit")
 	}
 	if r.Clamped > 0 {
-		r.warnf("%s below -offset clamped to zero counts", count(r.Clamped, "sample"))
+		r.warnf("%s below -offset clamped to zero counts", Count(r.Clamped, "sample"))
 	}
 	if r.Clipped > 0 {
-		r.warnf("%s clipped to the output's range; -depth 32f keeps them", count(int(r.Clipped), "sample"))
+		r.warnf("%s clipped to the output's range; -depth 32f keeps them", Count(int(r.Clipped), "sample"))
 	}
 	if r.Tiling != nil && r.Status == tvpath.MemoryLimit {
 		r.warnf("within -max-memory, the tiles are proved right only to a bound of %.3g, not to %.3g", r.Bound, r.Tolerance)
@@ -155,7 +153,8 @@ func (r *Report) remark() {
 	}
 }
 
-func count(n int, thing string) string {
+// Count puts a number before a noun, in the plural where that is due.
+func Count(n int, thing string) string {
 	if n == 1 {
 		return "1 " + thing
 	}

@@ -10,6 +10,7 @@ import (
 
 	"example.com/exactpath/imgio"
 	"example.com/exactpath/internal/atomicfile"
+	"example.com/exactpath/internal/cutout"
 	"example.com/exactpath/internal/snapshot"
 	"example.com/exactpath/tvpath"
 )
@@ -22,7 +23,7 @@ func (r *run) writeSnapshots(ctx context.Context) error {
 		return err
 	}
 	r.meter.say("reading")
-	img, alphas, err := p.read(ctx)
+	img, alphas, err := read(ctx, p)
 	if err != nil {
 		return err
 	}
@@ -52,14 +53,14 @@ func (r *run) writeSnapshots(ctx context.Context) error {
 	return nil
 }
 
-func (r *run) snapshotOptions(ctx context.Context, p *page, img tvpath.Image, format imgio.Format) (snapshot.Options, error) {
+func (r *run) snapshotOptions(ctx context.Context, p *cutout.Page, img tvpath.Image, format imgio.Format) (snapshot.Options, error) {
 	options := snapshot.Options{
-		Name: filepath.Base(r.input.name), Input: img, Settings: p.settings(r.Options),
-		Levels: p.stored.Scale(), Step: p.stored.Step(),
+		Name: filepath.Base(r.input.name), Input: img, Settings: p.Settings(r.Settings),
+		Levels: p.Stored.Scale(), Step: p.Stored.Step(),
 		Ext: "." + string(format), Command: r.command(format), Keep: r.Files(),
 	}
 	if len(r.input.all) > 1 {
-		options.Name += fmt.Sprintf(", page %d", p.index)
+		options.Name += fmt.Sprintf(", page %d", p.Index)
 	}
 	for _, name := range []string{r.In, r.Out} {
 		if name != "" && name != Pipe {
@@ -78,7 +79,7 @@ func (r *run) snapshotOptions(ctx context.Context, p *page, img tvpath.Image, fo
 	return options, err
 }
 
-func (r *run) trace(ctx context.Context, p *page, img tvpath.Image, folder *snapshot.Writer) (*tvpath.Path, error) {
+func (r *run) trace(ctx context.Context, p *cutout.Page, img tvpath.Image, folder *snapshot.Writer) (*tvpath.Path, error) {
 	// A lasso path finds its own ρ on the way.
 	settings, err := r.settings(ctx, p, r.Settings.Method != tvpath.Lasso)
 	if err != nil {
@@ -95,8 +96,8 @@ func (r *run) trace(ctx context.Context, p *page, img tvpath.Image, folder *snap
 	var writeErr error
 	path, err := tvpath.Trace(ctx, img, ladder, settings, func(index int, frame *tvpath.Result) error {
 		if r.Out != "" && r.isOutput(frame) {
-			r.frame.page, r.frame.result = p.index, frame
-			r.suggestions[p.stored.StackChannel] = frame.Suggestion
+			r.frame.page, r.frame.result = p.Index, frame
+			r.suggestions[p.Stored.StackChannel] = frame.Suggestion
 		}
 		writeErr = folder.Add(index, frame)
 		return writeErr
@@ -118,7 +119,7 @@ func (r *run) isOutput(frame *tvpath.Result) bool {
 }
 
 // reportPath describes the suggested frame, with the time and the kinks of the whole path.
-func (r *run) reportPath(p *page, path *tvpath.Path, frames *frameSaver) {
+func (r *run) reportPath(p *cutout.Page, path *tvpath.Path, frames *frameSaver) {
 	fit := path.Frames[path.Suggested]
 	fit.Status, fit.Elapsed = path.Status, 0
 	for _, frame := range path.Frames {
@@ -138,7 +139,7 @@ func (r *run) reportPath(p *page, path *tvpath.Path, frames *frameSaver) {
 		r.report.SuggestedRho = new(Number(path.Suggestion.Rho))
 	}
 	if len(r.input.pages) > 1 {
-		r.report.note(fmt.Sprintf("the snapshots show page %d of pages 0 to %d; choose another with -page", p.index, len(r.input.all)-1))
+		r.report.note(fmt.Sprintf("the snapshots show page %d of pages 0 to %d; choose another with -page", p.Index, len(r.input.all)-1))
 	}
 }
 
@@ -152,8 +153,8 @@ type frameSaver struct {
 	notes   []string
 }
 
-func (r *run) newFrameSaver(p *page) (*frameSaver, error) {
-	f := &frameSaver{format: r.FrameFormat, page: p.output(r.Options), options: r.writeOptions()}
+func (r *run) newFrameSaver(p *cutout.Page) (*frameSaver, error) {
+	f := &frameSaver{format: r.FrameFormat, page: p.Output(), options: r.writeOptions()}
 	if f.format == "" {
 		f.format = imgio.TIFF
 		if r.pngHolds(f.page) {
@@ -181,7 +182,7 @@ func (f *frameSaver) save(ctx context.Context, name string, frame tvpath.Image, 
 			return err
 		}
 		defer encoder.Close()
-		if err := encoder.Write(ctx, joinAlpha(f.page, frame.Planes, alphas)); err != nil {
+		if err := encoder.Write(ctx, cutout.JoinAlpha(f.page, frame.Planes, alphas)); err != nil {
 			return err
 		}
 		err = encoder.Close()

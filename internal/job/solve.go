@@ -4,13 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"image"
 
+	"example.com/exactpath/internal/cutout"
 	"example.com/exactpath/tvpath"
 )
 
 // solvePage denoises the pixels of p, and counts the result in the report.
-func (r *run) solvePage(ctx context.Context, p *page, img tvpath.Image) (tvpath.Image, error) {
+func (r *run) solvePage(ctx context.Context, p *cutout.Page, img tvpath.Image) (tvpath.Image, error) {
 	result, err := r.minimise(ctx, p, img)
 	if errors.Is(err, tvpath.ErrNoValidPixel) && len(r.input.pages) > 1 {
 		return r.passBlank(p, img)
@@ -28,8 +28,8 @@ func (r *run) solvePage(ctx context.Context, p *page, img tvpath.Image) (tvpath.
 	return result.Image, nil
 }
 
-func (r *run) minimise(ctx context.Context, p *page, img tvpath.Image) (*tvpath.Result, error) {
-	if frame := r.frame.result; frame != nil && r.frame.page == p.index {
+func (r *run) minimise(ctx context.Context, p *cutout.Page, img tvpath.Image) (*tvpath.Result, error) {
+	if frame := r.frame.result; frame != nil && r.frame.page == p.Index {
 		r.frame.result = nil
 		return frame, nil
 	}
@@ -44,21 +44,21 @@ func (r *run) minimise(ctx context.Context, p *page, img tvpath.Image) (*tvpath.
 }
 
 // passBlank hands on a page without a valid pixel, unless every page is such.
-func (r *run) passBlank(p *page, img tvpath.Image) (tvpath.Image, error) {
+func (r *run) passBlank(p *cutout.Page, img tvpath.Image) (tvpath.Image, error) {
 	r.tally.blankPages++
 	r.tally.sum.Missing += len(img.Planes) * img.Rows * img.Cols
 	if r.tally.blankPages == len(r.input.pages) {
 		return tvpath.Image{}, about(r.input.name, tvpath.ErrNoValidPixel)
 	}
-	if p.settings(r.Options).Color == tvpath.Gray {
+	if p.Settings(r.Settings).Color == tvpath.Gray {
 		img.Planes = [][]float64{gray(img.Planes)}
 	}
 	return img, nil
 }
 
-func (r *run) aboutPage(p *page, err error) error {
+func (r *run) aboutPage(p *cutout.Page, err error) error {
 	if len(r.input.all) > 1 {
-		err = fmt.Errorf("page %d: %w", p.index, err)
+		err = fmt.Errorf("page %d: %w", p.Index, err)
 	}
 	return about(r.input.name, err)
 }
@@ -66,59 +66,29 @@ func (r *run) aboutPage(p *page, err error) error {
 // settings returns the settings for p. The pages of a stack channel share one
 // suggestion, so that they are all treated alike. It is made only if it is
 // needed: for its ρ, or for the ratios of the chroma planes.
-func (r *run) settings(ctx context.Context, p *page, needRho bool) (tvpath.Settings, error) {
-	s := p.settings(r.Options)
+func (r *run) settings(ctx context.Context, p *cutout.Page, needRho bool) (tvpath.Settings, error) {
+	s := p.Settings(r.Settings)
 	s.Progress, s.Kink = r.meter.stage, r.meter.kink
-	channel := p.stored.StackChannel
-	if r.suggestions[channel] == nil && (needRho || s.Method != tvpath.Lasso && isOpponent(p, s)) {
-		sources := r.input.sources(ctx, channel, s.Method)
-		if len(sources) > 0 {
-			var err error
-			if r.suggestions[channel], err = tvpath.Suggest(ctx, s, sources...); err != nil {
-				return s, err
-			}
+	channel := p.Stored.StackChannel
+	if r.suggestions[channel] == nil && (needRho || s.Method != tvpath.Lasso && s.Color == tvpath.Opponent) {
+		var err error
+		if r.suggestions[channel], err = r.input.suggest(ctx, channel, s); err != nil {
+			return s, err
 		}
 	}
 	s.Suggestion = r.suggestions[channel]
 	return s, nil
 }
 
-func isOpponent(p *page, s tvpath.Settings) bool {
-	_, _, planes := p.Size()
-	return planes == 3 && (s.Color == tvpath.Opponent || s.Color == "" && s.Noise != tvpath.Poisson)
-}
-
-// sources returns the pages on which a stack channel's ρ is chosen, or nothing
-// if the channel has one page, which then chooses as it is solved.
-func (in *input) sources(ctx context.Context, channel int, method tvpath.Method) (sources []tvpath.Source) {
-	// Under -page, the other pages still count, so that the page comes out as it
-	// does in the whole stack. The lasso can afford one page's path alone.
-	pages := in.all
-	if method == tvpath.Lasso {
-		pages = in.pages
+// suggest returns the suggestion for a stack channel, or nil if it has one page,
+// which then finds its own as it is solved.
+func (in *input) suggest(ctx context.Context, channel int, s tvpath.Settings) (*tvpath.Suggestion, error) {
+	sources := cutout.Sources(ctx, in.all, channel)
+	switch lasso := s.Method == tvpath.Lasso; {
+	case len(sources) == 1 || lasso && len(in.pages) == 1:
+		return nil, nil
+	case lasso: // it can afford the path of one page only
+		sources = sources[len(sources)/2:][:1]
 	}
-	for _, p := range pages {
-		if p.stored.StackChannel == channel && p.area.In(p.stored.Bounds()) {
-			sources = append(sources, source{ctx, p})
-		}
-	}
-	switch {
-	case len(sources) == 1:
-		return nil
-	case method == tvpath.Lasso:
-		return sources[len(sources)/2:][:1]
-	}
-	return sources
-}
-
-// source serves a page's area to tvpath.Suggest, for the length of one call.
-type source struct {
-	ctx context.Context
-	*page
-}
-
-// Crop implements tvpath.Source.
-func (s source) Crop(rect image.Rectangle) (tvpath.Image, error) {
-	img, _, err := s.readRect(s.ctx, rect.Add(s.area.Min))
-	return img, err
+	return tvpath.Suggest(ctx, s, sources...)
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"example.com/exactpath/internal/cutout"
 	"example.com/exactpath/tvpath"
 )
 
@@ -16,6 +17,7 @@ type tally struct {
 	channels   map[int]*channelTally
 	scores     []score
 	blankPages int
+	noisy      bool // some page is not clean
 }
 
 type channelTally struct {
@@ -25,15 +27,12 @@ type channelTally struct {
 
 type score struct{ psnr, ssim float64 }
 
-func (t *tally) add(p *page, fit tvpath.Fit) {
-	t.addFit(p.stored.StackChannel, p.stored.Scale(), fit)
+func (t *tally) add(p *cutout.Page, fit tvpath.Fit) {
+	t.addSums(fit)
+	t.channel(p.Stored.StackChannel).add(p.Stored.Scale(), fit)
 }
 
-// addFit counts one page of a stack channel, whose planes times scale are its stored values.
-func (t *tally) addFit(stackChannel int, scale float64, fit tvpath.Fit) {
-	if t.channels == nil {
-		t.channels, t.sum.Clean = map[int]*channelTally{}, true
-	}
+func (t *tally) addSums(fit tvpath.Fit) {
 	t.sum.DF += fit.DF
 	t.sum.Objective += fit.Objective
 	t.sum.Gap += fit.Gap
@@ -42,17 +41,23 @@ func (t *tally) addFit(stackChannel int, scale float64, fit tvpath.Fit) {
 	t.sum.Kinks += fit.Kinks
 	t.sum.Missing += fit.Missing
 	t.sum.Clamped += fit.Clamped
-	t.sum.Clean = t.sum.Clean && fit.Clean
+	t.noisy = t.noisy || !fit.Clean
 	t.sum.Correlated = t.sum.Correlated || fit.Correlated
 	t.sum.Status = worse(t.sum.Status, fit.Status)
-
-	if t.channels[stackChannel] == nil {
-		t.channels[stackChannel] = &channelTally{}
-	}
-	t.channels[stackChannel].add(scale, fit)
 }
 
-// add keeps the largest ρ, which differs only where a path ended early, and the
+func (t *tally) channel(index int) *channelTally {
+	if t.channels == nil {
+		t.channels = map[int]*channelTally{}
+	}
+	if t.channels[index] == nil {
+		t.channels[index] = &channelTally{}
+	}
+	return t.channels[index]
+}
+
+// add counts a page whose planes times scale are its stored values. It
+// keeps the largest ρ, which differs only where a path ended early, and the
 // mean noise level, which differs only where no suggestion was needed.
 func (c *channelTally) add(scale float64, fit tvpath.Fit) {
 	if c.pages == 0 || Number(fit.Rho) > c.Rho {

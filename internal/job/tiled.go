@@ -25,7 +25,7 @@ func (r *run) solveInTiles(ctx context.Context) error {
 		return about(r.input.name, err)
 	}
 	job := tiles.Job{
-		Input: r.input.file, Out: r.Out, Format: r.outputFormat(), Crop: r.Crop, Depth: depthFlag[r.Depth],
+		Input: r.input.file, Out: r.Out, Format: r.outputFormat(), Page: r.Page, Crop: r.Crop, Depth: r.Depth,
 		Rho: r.Rho, Settings: r.Settings, Budget: r.Settings.MaxMemory, Resume: r.Resume,
 	}
 	job.Settings.Progress = r.meter.stage
@@ -49,7 +49,7 @@ func (r *run) solveInTiles(ctx context.Context) error {
 	if r.Shard.Count > 0 {
 		r.report.Output = tiled.File
 	}
-	r.report.addTiled(&r.tally, tiled, r.input.pages[0].stored.Scale())
+	r.report.addTiled(&r.tally, tiled)
 	return nil
 }
 
@@ -72,8 +72,6 @@ func (r *run) checkTiling() error {
 		err = errors.New("tiles need -out" + waysOut)
 	case r.reference != nil:
 		err = errors.New("-reference cannot be scored in tiles or shards" + waysOut)
-	case len(r.input.pages) < len(r.input.all):
-		err = errors.New("-page cannot be served in tiles or shards" + waysOut)
 	}
 	if err == nil || r.Shard.Count > 0 {
 		return err
@@ -82,17 +80,17 @@ func (r *run) checkTiling() error {
 		memlimit.Format(r.memory()), memlimit.Format(r.Settings.MaxMemory), err)
 }
 
-// addTiled counts a tiled result, whose planes times scale are its stored values.
-func (r *Report) addTiled(t *tally, tiled *tiles.Report, scale float64) {
-	t.addFit(0, scale, tiled.Fit)
-	for channel := 1; channel < len(tiled.StackRhos); channel++ {
-		t.channels[channel] = &channelTally{Channel: Channel{Rho: Number(tiled.StackRhos[channel]), Sigma: unknown}}
+// addTiled counts a tiled result.
+func (r *Report) addTiled(t *tally, tiled *tiles.Report) {
+	t.addSums(tiled.Fit)
+	for index, c := range tiled.StackChannels {
+		t.channel(index).add(c.Scale, tvpath.Fit{Rho: c.Rho, PlaneRhos: c.PlaneRhos, NoiseLevel: c.NoiseLevel})
 	}
 	r.Tiling = &Tiling{tiled.Tiles, tiled.Margin, Number(tiled.Bound), Number(tiled.Tolerance)}
 	r.Clipped = tiled.Clipped
 	r.note(tiled.Notes...)
 	if tiled.Resumed > 0 {
-		r.note("an earlier run had finished " + count(tiled.Resumed, "row"))
+		r.note("an earlier run had finished " + Count(tiled.Resumed, "row"))
 	}
 }
 
@@ -123,7 +121,7 @@ func (j Job) Merge(ctx context.Context) (*Report, error) {
 		Input: tiled.In, Output: j.Out, Rows: first.Rows, Cols: first.Cols, Pages: len(tiled.Pages), Method: tvpath.TV,
 	}
 	var sum tally
-	report.addTiled(&sum, tiled, 0) // the shards reported the gain; the input's scale is not at hand
+	report.addTiled(&sum, tiled)
 	sum.fill(report)
 	report.remark()
 	return report, nil
