@@ -25,7 +25,8 @@ func (s Schedule) stepSize(k int) stepSize {
 	tau := max(Damp/(float64(k)+DampOff), Tail/(float64(s.Iterations-k)+TailOff))
 	sigma := 0.99 * (2 - tau) / (4 * tau)
 	if s.PoissonRho > 0 {
-		sigma *= 2 / s.PoissonRho
+		// Between equal neighbours 2 would be stable, but at low counts they are far from equal.
+		sigma *= 1.2 / s.PoissonRho
 	}
 	return stepSize{float32(sigma), float32(tau)}
 }
