@@ -67,7 +67,7 @@ func (l *lines) at(_ context.Context, rho float64, x []float64) error {
 	return nil
 }
 
-func (l *lines) move(_ context.Context, step float64) error {
+func (l *lines) move(step float64) error {
 	const refreshEvery = 128
 	p := l.p
 	dense.Axpy(step, p.d, p.x)

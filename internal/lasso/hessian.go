@@ -72,7 +72,8 @@ func (h *hessian) join(active []int, j int) error {
 	return h.r.Append(h.z[:len(active)], h.z[len(active)])
 }
 
-// solve improves the guess d until H·d, at v, is within tolerance of b.
+// solve improves the guess d until H·d, at v, is within tolerance of b. With
+// errSingular, h.search is close to a null vector of H that points along b.
 func (h *hessian) solve(ctx context.Context, active []int, v, b, d []float64, tolerance float64) error {
 	const mostIterations = 200
 	if err := h.weigh(v); err != nil {
@@ -82,7 +83,8 @@ func (h *hessian) solve(ctx context.Context, active []int, v, b, d []float64, to
 	h.residual, h.z, h.search = resized(h.residual, n), resized(h.z, n), resized(h.search, n)
 	h.apply(h.v, h.a, active, d)
 	clear(h.search)
-	for iteration, previous := 0, 1.0; ; iteration++ {
+	previous, square := 1.0, 0.0 // the last size, and ‖R·search‖²
+	for iteration := 0; ; iteration++ {
 		for place, j := range active {
 			h.residual[place] = b[place] - h.a[j]
 		}
@@ -97,19 +99,20 @@ func (h *hessian) solve(ctx context.Context, active []int, v, b, d []float64, to
 		h.r.SolveTrans(h.z)
 		size := dense.Dot(h.z, h.z)
 		h.r.Solve(h.z)
-		floats.AddScaledTo(h.search, h.z, size/previous, h.search)
+		keep := size / previous
+		floats.AddScaledTo(h.search, h.z, keep, h.search)
+		previous, square = size, size+keep*keep*square
 		h.apply(h.searchV, h.searchA, active, h.search)
 		curvature := 0.0
 		for place, j := range active {
 			curvature += h.search[place] * h.searchA[j]
 		}
-		if !(curvature > 1e-9*size) || iteration == mostIterations {
+		if !(curvature > 1e-9*square) || iteration == mostIterations {
 			return errSingular
 		}
 		dense.Axpy(size/curvature, h.search, d)
 		dense.Axpy(size/curvature, h.searchV, h.v)
 		dense.Axpy(size/curvature, h.searchA, h.a)
-		previous = size
 	}
 }
 

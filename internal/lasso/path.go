@@ -16,38 +16,30 @@ type segments interface {
 	// at writes the active x at a rho on that segment, and changes nothing.
 	at(ctx context.Context, rho float64, x []float64) error
 	// move takes the point to that kink, a positive step away.
-	move(ctx context.Context, step float64) error
+	move(step float64) error
 	// join and leave update R. A column that join refuses changes nothing.
 	join(edge int, sign float64) error
 	leave(place int)
 }
 
-// pathEnd is the error of a path that cannot go on from its point.
-type pathEnd engine.Status
-
-func (e pathEnd) Error() string { return "the path ended: " + string(e) }
-
-const (
-	errStalled   = pathEnd(engine.Stalled)
-	errZeroPixel = pathEnd(engine.ZeroPixel)
-)
+var errStalled = errors.New("rounding keeps the path from going on")
 
 // path is one descent from the flat image. It rests only at kinks, so the ρ at
 // which it is looked at do not change it.
 type path struct {
 	segments
-	ahead  *kink // nil until found
-	kinks  int
-	ended  engine.Status // once it cannot go on
-	limits func(kinks, active int) engine.Status
-	report func(k kink)
+	ahead   *kink // nil until found
+	kinks   int
+	stalled bool
+	limits  func(kinks, active int) engine.Status
+	report  func(k kink)
 }
 
 // follow crosses every kink above rho. It returns the lowest ρ that the segment
 // it is then on serves, which is above rho unless the status is optimal.
 func (p *path) follow(ctx context.Context, rho float64) (float64, engine.Status, error) {
 	here := p.point()
-	for p.ended == "" {
+	for !p.stalled {
 		if err := ctx.Err(); err != nil {
 			return 0, "", err
 		}
@@ -67,19 +59,19 @@ func (p *path) follow(ctx context.Context, rho float64) (float64, engine.Status,
 		if status := p.limits(p.kinks, len(here.active)); status != "" {
 			return end, status, nil
 		}
-		if err := p.cross(ctx, *p.ahead); err != nil {
+		if err := p.cross(*p.ahead); err != nil {
 			return p.fail(err)
 		}
 		p.ahead = nil
 	}
-	return here.rho, p.ended, nil
+	return here.rho, engine.Stalled, nil
 }
 
 // cross moves to a kink, where one column joins or leaves R.
-func (p *path) cross(ctx context.Context, k kink) error {
+func (p *path) cross(k kink) error {
 	here := p.point()
 	if k.step > 0 {
-		if err := p.move(ctx, k.step); err != nil {
+		if err := p.move(k.step); err != nil {
 			return err
 		}
 	}
@@ -98,13 +90,12 @@ func (p *path) cross(ctx context.Context, k kink) error {
 	return nil
 }
 
-// fail ends the path at its point. After any other error than a pathEnd, the
-// path is of no more use.
+// fail ends a stalled path at its point. After any other error, the path is of
+// no more use.
 func (p *path) fail(err error) (float64, engine.Status, error) {
-	end, ok := errors.AsType[pathEnd](err)
-	if !ok {
+	if !errors.Is(err, errStalled) {
 		return 0, "", err
 	}
-	p.ended = engine.Status(end)
-	return p.point().rho, p.ended, nil
+	p.stalled = true
+	return p.point().rho, engine.Stalled, nil
 }

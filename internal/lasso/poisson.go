@@ -1,6 +1,7 @@
 package lasso
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -44,6 +45,8 @@ const (
 	// leeway is how much further a quantity that starts on its bound must go
 	// before it counts as crossing, so that drift is not taken for a kink.
 	leeway = 10 * drift
+	// correctEvery is the number of segments between Newton steps.
+	correctEvery = 16
 )
 
 // curves are the segments of the Poisson loss. Its Hessian H changes along
@@ -54,7 +57,7 @@ type curves struct {
 	v       []float64 // at p
 	hessian *hessian
 	solver  ode.Solver
-	moves   int
+	moves   int // since the last Newton step
 
 	arrival, trial state     // at the next kink, and at a ρ asked for
 	d              []float64 // the last solution of H·d = s, as a guess at the next
@@ -90,10 +93,17 @@ func (cs *curves) next(ctx context.Context) (kink, error) {
 	if err := cs.hessian.renew(ctx, p.active, cs.v); err != nil {
 		return kink{}, err
 	}
-	if err := cs.hessian.solve(ctx, p.active, cs.v, p.sign, p.d, 1e-11); err != nil {
-		return kink{}, cs.explain(err)
+	if err := cs.hessian.solve(ctx, p.active, cs.v, p.sign, p.d, 1e-11); errors.Is(err, errSingular) {
+		return cs.slide(ctx)
+	} else if err != nil {
+		return kink{}, explain(ctx)
 	}
 	copy(p.a, cs.hessian.a)
+	if cs.moves >= correctEvery {
+		if err := cs.correct(ctx); err != nil {
+			return kink{}, err
+		}
+	}
 	foretold := p.nextKink()
 	if foretold.step == 0 {
 		return foretold, nil
@@ -104,7 +114,7 @@ func (cs *curves) next(ctx context.Context) (kink, error) {
 	for span := max(1.25*foretold.step, 1e-13*rho); rho > p.floor(); span *= 2 {
 		result, err := cs.integrate(ctx, cs.arrival, rho, max(rho-span, p.floor()), len(cs.margins))
 		if err != nil {
-			return kink{}, cs.explain(err)
+			return kink{}, explain(ctx)
 		}
 		if rho = result.T; result.Event >= 0 {
 			return cs.kinkOf(result.Event, p.rho-rho), nil
@@ -113,17 +123,37 @@ func (cs *curves) next(ctx context.Context) (kink, error) {
 	return kink{kind: pathEnds, step: p.rho}, nil
 }
 
-// explain names why the path cannot go on. Pixels without counts have no
-// curvature, so H is singular once x can move them alone. The image then slides
-// at one ρ until one of them is zero.
-func (cs *curves) explain(err error) error {
-	switch {
-	case errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):
-		return err
-	case errors.Is(err, errSingular) && slices.Contains(cs.w, 0):
-		return errZeroPixel
+// explain names why a solve or an integration failed.
+func explain(ctx context.Context) error { return cmp.Or[error](ctx.Err(), errStalled) }
+
+// slide follows a path that jumps. Pixels without counts have no curvature, so
+// H is singular once x can move them alone. It then does, at one ρ, until one
+// of them or an entry of x is zero.
+func (cs *curves) slide(ctx context.Context) (kink, error) {
+	p, h := cs.p, cs.hessian
+	null := slices.Clone(h.search)
+	floats.Scale(1/floats.Norm(null, 2), null)
+	if h.solve(ctx, p.active, cs.v, make([]float64, len(null)), null, 1e-12) != nil {
+		return kink{}, explain(ctx)
 	}
-	return errStalled
+	length, end := math.Inf(1), kink{}
+	for i, dv := range h.v {
+		if cs.w[i] == 0 && dv < 0 && -cs.v[i]/dv < length {
+			length, end = -cs.v[i]/dv, kink{kind: pixelVanishes}
+		}
+	}
+	if end.kind != pixelVanishes {
+		return kink{}, errStalled
+	}
+	for place, dx := range null {
+		if reach := max(0, -p.x[place]/dx); p.sign[place]*dx < -leastSpeed && reach < length {
+			length, end = reach, kink{kind: edgeLeaves, edge: p.active[place], place: place}
+		}
+	}
+	floats.AddScaled(p.x, length, null)
+	floats.AddScaled(cs.v, length, h.v)
+	clear(p.d) // a poor guess, after a solve that diverged
+	return end, nil
 }
 
 func (cs *curves) integrate(ctx context.Context, y state, from, to float64, events int) (ode.Result, error) {
@@ -142,11 +172,7 @@ func (cs *curves) integrate(ctx context.Context, y state, from, to float64, even
 	}
 	system := ode.System{Derivative: derivative, Events: events, Event: cs.events}
 	settings := ode.Settings{RelTol: drift / 10, AbsTol: drift / 10 * cs.p.rhoMax, FirstStep: from - to, Probes: 2}
-	result, err := cs.solver.Solve(ctx, system, from, to, y, settings)
-	if ctx.Err() != nil {
-		err = ctx.Err()
-	}
-	return result, err
+	return cs.solver.Solve(ctx, system, from, to, y, settings)
 }
 
 // events has a function for each entry of the state, which falls through zero
@@ -202,21 +228,18 @@ func (cs *curves) at(ctx context.Context, rho float64, x []float64) error {
 	cs.hessian.iterations = iterations // looking must not change the path
 	copy(x, cs.trial)
 	if err != nil {
-		return cs.explain(err)
+		return explain(ctx)
 	}
 	return nil
 }
 
-func (cs *curves) move(ctx context.Context, step float64) error {
-	const correctEvery = 16
+func (cs *curves) move(step float64) error {
 	x, v, c := cs.split(cs.arrival)
 	copy(cs.p.x, x)
 	copy(cs.v, v)
 	copy(cs.p.c, c)
 	cs.p.fallTo(cs.p.rho - step)
-	if cs.moves++; cs.moves%correctEvery == 0 {
-		return cs.correct(ctx)
-	}
+	cs.moves++
 	return nil
 }
 
@@ -228,9 +251,10 @@ func (cs *curves) correct(ctx context.Context) error {
 	for place, j := range p.active {
 		miss[place] = p.c[j] - p.rho*p.sign[place]
 	}
+	cs.d, cs.moves = resized(cs.d, len(miss)), 0
 	clear(cs.d)
 	if err := cs.hessian.solve(ctx, p.active, cs.v, miss, cs.d, drift/100*p.rhoMax); err != nil {
-		return cs.explain(err)
+		return explain(ctx)
 	}
 	floats.Add(p.x, cs.d)
 	floats.Add(cs.v, cs.hessian.v)
