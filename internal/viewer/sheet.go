@@ -21,7 +21,7 @@ import (
 // The sheet's measures, in pixels.
 const (
 	cellSide    = 256
-	insetSide   = 96
+	insetSide   = 88
 	labelHeight = 26
 	gutter      = 12
 	border      = 4
@@ -46,7 +46,7 @@ func (v *Viewer) thumbnail(full, reduced tvpath.Image) *image.NRGBA {
 		picture = imaging.Fit(picture, cellSide, cellSide, imaging.CatmullRom)
 	}
 	corner := picture.Rect.Max
-	if max(full.Rows, full.Cols) > 3*cellSide && min(corner.X, corner.Y) > insetSide {
+	if max(full.Rows, full.Cols) > 3*cellSide/2 && min(corner.X, corner.Y) > insetSide {
 		middle := image.Rect(0, 0, insetSide, insetSide).Add(image.Pt(full.Cols-insetSide, full.Rows-insetSide).Div(2))
 		inset := image.Rectangle{Min: corner.Sub(middle.Size()), Max: corner}
 		draw.Draw(picture, inset.Inset(-2), paper, image.Point{}, draw.Src)

@@ -58,7 +58,7 @@ func measureChannel(plane []float64, step, sigma float64) channel {
 	}
 	c := channel{Origin: sample[len(sample)/2], Limits: limits, Auto: central(0.001), Strong: central(0.02)}
 	if step > 0 && limits.width() < 1<<16*step {
-		c.Step = step // the page shows the very values of the frames' files
+		c.Step = step // the page rounds as the frames' files do
 		return c
 	}
 	// Fine enough for a strong stretch, and for amplified noise.

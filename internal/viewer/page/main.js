@@ -9,8 +9,9 @@ class Viewer {
     this.path = path;
     this.stage = new Stage(path, (message) => setText("notes", message));
     this.plot = new Plot(path, (index) => this.choose(index));
-    setText("facts", factsOf(path).join(" · "));
+    setText("facts", factsOf(path).map((fact) => fact.replaceAll(" ", "\u00a0")).join(" · "));
     setText("notes", notesOf(path).join(" "));
+    element("command-row", HTMLElement).dataset.longest = path.commands.reduce((a, b) => (a.length < b.length ? b : a));
 
     this.#slider.max = String(path.frames.length - 1);
     for (const index of path.frames.keys()) {

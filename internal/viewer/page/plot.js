@@ -20,6 +20,7 @@ class Plot {
   constructor(path, onChoose) {
     this.path = path;
     this.series = seriesOf(path);
+    this.axis = axisOf(path.frames.map((frame) => frame.rho));
     const step = Plot.titleHeight + Plot.panelHeight + Plot.gap;
     this.#svg.style.height = `${this.series.length * step + 12}px`;
     followDrags(this.#svg, (event) => {
@@ -51,13 +52,10 @@ class Plot {
     }
   }
 
-  /** Returns each frame's position on a logarithmic axis. ρ = 0 stands a little past the rest. */
+  /** Returns each frame's distance from the plot's left edge. */
   #xs() {
-    const rhos = this.path.frames.map((frame) => frame.rho);
-    const least = Math.min(...rhos.filter((rho) => rho > 0), Number.MAX_VALUE);
-    const logs = rhos.map((rho) => -Math.log(rho || least / 3));
-    const place = linearMap(logs, Plot.margin.left + 8, this.#svg.clientWidth - Plot.margin.right - 8);
-    return logs.map(place);
+    const { places } = this.axis;
+    return places.map(linearMap(places, Plot.margin.left + 8, this.#svg.clientWidth - Plot.margin.right - 8));
   }
 
   /** @param {Series} series @param {number[]} xs @param {number} top */
@@ -75,18 +73,26 @@ class Plot {
     const points = series.values.flatMap((value, index) => (typeof value === "number" ? [{ value, index }] : []));
     if (points.length === 0) return;
     const values = points.map((point) => point.value);
-    // asinh is a logarithm that also takes zero and the negative values of a risk estimate.
-    const knee = Math.min(...values.filter(Boolean).map(Math.abs));
+    const [low, high] = [Math.min(...values), Math.max(...values)];
+    // Linear up to the median and logarithmic beyond, since a risk estimate can be negative.
+    const knee = [...values].sort((a, b) => a - b)[values.length >> 1] - low;
     /** @param {number} value */
-    const warp = (value) => (series.wide ? Math.asinh(value / knee) : value);
+    const warp = (value) => (series.wide && knee > 0 ? Math.asinh((value - low) / knee) : value);
     const place = linearMap(values.map(warp), bottom - 8, top + 8);
-    for (const value of new Set([Math.min(...values), Math.max(...values)])) {
-      this.#add("text", { x: left - 4, y: place(warp(value)) + 4, class: "y" }, short(value, series.wide ? 2 : 3));
+    for (const value of new Set([low, high])) {
+      this.#add("text", { x: left - 4, y: place(warp(value)) + 4, class: "y" }, series.wide ? tickLabel(value) : short(value));
     }
-    this.#add("polyline", { points: points.map(({ value, index }) => `${xs[index]},${place(warp(value))}`).join(" ") });
-    for (const { value, index } of points) {
-      const style = index === this.#chosen ? { r: 4.5, class: "chosen" } : { r: 2, class: "" };
-      this.#add("circle", { cx: xs[index], cy: place(warp(value)), ...style });
+    this.#drawCurve(points.map(({ value, index }) => ({ index, x: xs[index], y: place(warp(value)) })));
+  }
+
+  /** @param {{index: number, x: number, y: number}[]} points */
+  #drawCurve(points) {
+    points.slice(1).forEach(({ index, x, y }, before) => {
+      const kind = this.axis.shortened[index] ? "curve shortened" : "curve";
+      this.#add("line", { x1: points[before].x, y1: points[before].y, x2: x, y2: y, class: kind });
+    });
+    for (const { index, x, y } of points) {
+      this.#add("circle", { cx: x, cy: y, ...(index === this.#chosen ? { r: 4.5, class: "chosen" } : { r: 2 }) });
     }
   }
 
@@ -97,6 +103,28 @@ class Plot {
     shape.textContent = text;
     this.#svg.append(shape);
   }
+}
+
+/**
+ * Places falling ρ on a logarithmic axis. A step of more than a factor of 4, as
+ * from the flat image or to ρ = 0, is shortened so as not to crowd the others.
+ * @param {number[]} rhos
+ */
+function axisOf(rhos) {
+  const longest = Math.log(4);
+  const steps = rhos.map((rho, index) => Math.log(rhos[index - 1] / rho) || 0);
+  let place = 0;
+  return {
+    places: steps.map((step) => (place += Math.min(step, longest))),
+    shortened: steps.map((step) => step > longest),
+  };
+}
+
+/** @param {number} value */
+function tickLabel(value) {
+  const size = Math.abs(value);
+  if (size !== 0 && (size < 0.01 || size >= 1e12)) return value.toExponential(1);
+  return value.toLocaleString("en", { notation: "compact", maximumSignificantDigits: size < 1 ? 2 : 3 });
 }
 
 /** @param {Path} path @returns {Series[]} */

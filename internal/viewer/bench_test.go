@@ -1,0 +1,35 @@
+package viewer
+
+import (
+	"io"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"example.com/exactpath/internal/synth"
+	"example.com/exactpath/tvpath"
+)
+
+// BenchmarkDefaultPath measures all that the viewer adds to 16 grey frames of 512².
+func BenchmarkDefaultPath(b *testing.B) {
+	input := tvpath.Image{Rows: 512, Cols: 512, Planes: [][]float64{synth.Quantise(synth.Gaussian(synth.Camera(512, 512), 0.1, 1), 8).Pix}}
+	var frames []tvpath.Image
+	var page Page
+	_, err := tvpath.Trace(b.Context(), input, tvpath.Ladder{}, tvpath.Settings{}, func(_ int, frame *tvpath.Result) error {
+		frames, page.Frames = append(frames, frame.Image), append(page.Frames, Frame{Rho: frame.Rho})
+		return nil
+	})
+	check(b, err)
+	dir := b.TempDir()
+	check(b, os.Mkdir(filepath.Join(dir, PreviewDir), 0o777))
+	b.ReportAllocs()
+	for b.Loop() {
+		v, err := New(b.Context(), dir, input, Storage{255, 1.0 / 255}, 0.1)
+		check(b, err)
+		for _, frame := range frames {
+			check(b, v.Add(b.Context(), frame))
+		}
+		check(b, v.WriteSheet(io.Discard, page))
+		check(b, v.WritePage(io.Discard, page))
+	}
+}
