@@ -62,7 +62,7 @@ func (o *output) copyShard(ctx context.Context, shard *shardFile) (err error) {
 			if err := shard.get(from, s, rows, planes); err != nil {
 				return err
 			}
-			channels, err := p.restore(ctx, rows, planes, o.buffer[samples:])
+			channels, err := o.restore(ctx, p, rows, planes, o.buffer[samples:])
 			if err != nil {
 				return err
 			}
@@ -78,7 +78,7 @@ func (o *output) copyShard(ctx context.Context, shard *shardFile) (err error) {
 
 // restore turns rows of the solved planes into the output's channels. Alpha, and
 // colour pixels that lack a channel, come from the input, by way of scratch.
-func (p *page) restore(ctx context.Context, rows span, planes [][]float64, scratch []float64) ([][]float64, error) {
+func (r *run) restore(ctx context.Context, p *page, rows span, planes [][]float64, scratch []float64) ([][]float64, error) {
 	var alphas [][]float64
 	if len(p.out.Channels) > len(planes) || p.color == tvpath.Opponent {
 		input, inputAlphas, err := p.Read(ctx, rect(span{0, p.out.Cols}, rows), scratch)
@@ -87,6 +87,9 @@ func (p *page) restore(ctx context.Context, rows span, planes [][]float64, scrat
 		}
 		p.basis.Inverse(planes, input.Planes)
 		alphas = inputAlphas
+		if p.color == tvpath.Opponent && r.Groups[p.group].Rho == 0 {
+			planes = input.Planes // without the rounding of the way there and back
+		}
 	}
 	if p.offset != 0 {
 		for _, plane := range planes {
