@@ -49,7 +49,7 @@ func Validate(j job.Job) error {
 	case IsFolder(j.In) && sameFile(j.In, j.Out):
 		return fmt.Errorf("-out %s is the input folder, whose images it would overwrite", j.Out)
 	}
-	j.Out = OutputName(j.Out, "any", j.Format)
+	j.Out = OutputName(j.Out, "any", j.Format) // each file's job has the same flags
 	return j.Validate()
 }
 

@@ -1,0 +1,30 @@
+package main
+
+import (
+	"flag"
+	"os"
+	"reflect"
+	"regexp"
+	"strings"
+	"testing"
+
+	"example.com/exactpath/internal/job"
+)
+
+func TestManualHasEveryFlagAndField(t *testing.T) {
+	manual, err := os.ReadFile("../../docs/denoise.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	check := func(name string) {
+		if !regexp.MustCompile("(?m)^\\| [^|]*`" + name + "[ `]").Match(manual) {
+			t.Errorf("no table has a row for %s", name)
+		}
+	}
+	new(commandLine).flags().set.VisitAll(func(f *flag.Flag) { check("-" + f.Name) })
+	for _, field := range reflect.VisibleFields(reflect.TypeFor[job.Report]()) {
+		if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); name != "" {
+			check(name)
+		}
+	}
+}

@@ -1,0 +1,77 @@
+package job
+
+import (
+	"encoding/json"
+	"math"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"example.com/exactpath/imgio"
+	"example.com/exactpath/tvpath"
+)
+
+// The command's scripts test whole jobs. These tests cover what they cannot reach.
+
+func TestReportSurvivesNumbersThatJSONLacks(t *testing.T) {
+	data, err := json.Marshal(Report{
+		Channel: Channel{Rho: 0.1, Sigma: Number(math.NaN())}, Objective: Number(math.Inf(-1)), Tiling: &Tiling{Bound: Number(math.Inf(1))},
+	})
+	if err != nil || strings.Count(string(data), "null") != 3 {
+		t.Fatalf("%s, %v", data, err)
+	}
+	var back Report
+	if err := json.Unmarshal(data, &back); err != nil || back.Rho != 0.1 || !math.IsNaN(float64(back.Sigma)) {
+		t.Errorf("read back as %+v, %v", back, err)
+	}
+}
+
+func TestEverySettingHasItsFlag(t *testing.T) {
+	notFlags := []string{"Suggestion", "Progress", "Kink"}
+	for _, settings := range []reflect.Type{reflect.TypeFor[tvpath.Settings](), reflect.TypeFor[tvpath.Ladder]()} {
+		for field := range settings.Fields() {
+			if field.IsExported() && flagOf[field.Name] == "" && !slices.Contains(notFlags, field.Name) {
+				t.Errorf("an error about %s would name no flag", field.Name)
+			}
+		}
+	}
+}
+
+func TestModelFlags(t *testing.T) {
+	o := Options{Page: new(0), Depth: imgio.Float32, Settings: tvpath.Settings{
+		Method: tvpath.Lasso, Noise: tvpath.Poisson, Gain: 1.0 / 3, Offset: -100, MaxKinks: 2_000_000, Threads: 3,
+	}}
+	if err := o.SetBlur("psf.npy"); err != nil {
+		t.Fatal(err)
+	}
+	kernel, _ := filepath.Abs("psf.npy")
+	want := []string{
+		"-method", "lasso", "-noise", "poisson", "-blur", kernel, "-gain", "0.3333333333333333", "-offset", "-100",
+		"-max-kinks", "2000000", "-page", "0", "-depth", "32f",
+	}
+	if got := o.ModelFlags(); !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestTallyKeepsChannelsApartAndTheFirstEarlyStop(t *testing.T) {
+	var sum tally
+	for page, status := range []tvpath.Status{tvpath.Optimal, tvpath.KinkLimit, tvpath.Stalled, tvpath.Optimal} {
+		fit := tvpath.Fit{Rho: float64(1 + page%2), DF: 10, Status: status, NoiseLevel: tvpath.NoiseLevel{Sigma: float64(page)}}
+		sum.addSums(fit)
+		sum.channel(page%2).add(1, fit)
+	}
+	sum.addScore(10, 0.5)
+	sum.addScore(math.Inf(1), 1)
+	var got Report
+	sum.fill(&got)
+	if want := []Channel{{Rho: 1, Sigma: 1}, {Rho: 2, Sigma: 2}}; !reflect.DeepEqual(got.StackChannels, want) {
+		t.Errorf("channels %+v, want %+v", got.StackChannels, want)
+	}
+	// A perfect second page halves the squared error.
+	if got.Status != tvpath.KinkLimit || got.DF != 40 || math.Abs(float64(*got.PSNR)-13.0103) > 1e-4 || *got.SSIM != 0.75 {
+		t.Errorf("status %s, df %v, PSNR %v, SSIM %v", got.Status, got.DF, *got.PSNR, *got.SSIM)
+	}
+}
