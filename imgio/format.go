@@ -6,8 +6,11 @@ import (
 	"strings"
 
 	"example.com/exactpath/internal/codec"
+	"example.com/exactpath/internal/codec/fits"
+	"example.com/exactpath/internal/codec/jpeg"
 	"example.com/exactpath/internal/codec/npy"
 	"example.com/exactpath/internal/codec/png"
+	"example.com/exactpath/internal/codec/tiff"
 )
 
 // Format is a file format, named by its usual extension without the dot.
@@ -35,10 +38,13 @@ type formatEntry struct {
 	extensions []string
 }
 
-// formats is in the order in which messages suggest them.
 var formats = []formatEntry{
 	{PNG, &png.Format, []string{"png"}},
+	{TIFF, &tiff.Format, []string{"tif", "tiff", "btf", "tf8"}},
+	{FITS, &fits.Format, []string{"fits", "fit", "fts"}},
+	{FITSGzip, &fits.Gzip, []string{"fits.gz", "fit.gz", "fts.gz"}},
 	{NPY, &npy.Format, []string{"npy"}},
+	{JPEG, &jpeg.Format, []string{"jpg", "jpeg", "jpe", "jfif"}},
 }
 
 // ParseFormat returns the format with a name or extension such as "tiff" or

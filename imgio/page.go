@@ -101,7 +101,7 @@ func (p Page) Scale() float64 {
 func (p Page) Step() float64 {
 	q := p.internal()
 	switch {
-	case q.Packing != nil && q.Sample.IsFloat():
+	case q.Sample.IsFloat() && q.Packing != nil && !q.Packing.Sample.IsFloat():
 		return math.Abs(q.Packing.Mul)
 	case q.Sample.IsFloat():
 		return 0

@@ -121,7 +121,7 @@ type Page struct {
 	Sample      Sample
 	// White is the stored value that reads as 1; 0 means the type's maximum.
 	White float64
-	// Packing, if not nil, is how FITS stored these samples as integers.
+	// Packing, if not nil, is how FITS stored these samples: its BSCALE, BZERO and BLANK.
 	Packing *Coding
 	// Blanks says that integer samples may be missing.
 	Blanks bool

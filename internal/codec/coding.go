@@ -220,21 +220,28 @@ func (c *Coding) storeInteger(b []byte, n int64) {
 
 func (c *Coding) encodeFloats(dst []byte, stride int, src []float64, lost *Losses) {
 	big := c.BigEndian
-	if c.Sample == Float64 {
+	scaled := c.Mul != 1 || c.Add != 0
+	if c.Sample == Float64 && !scaled {
 		for i, x := range src {
 			store64(dst[i*stride:], math.Float64bits(x), big)
 		}
 		return
 	}
 	for i, x := range src {
+		if scaled {
+			x = (x - c.Add) / c.Mul
+		}
 		if math.Abs(x) > c.High && !math.IsInf(x, 0) {
 			lost.Clipped++
 			x = math.Copysign(c.High, x)
 		}
-		if c.Sample == Float32 {
-			store32(dst[i*stride:], math.Float32bits(float32(x)), big)
-		} else {
+		switch c.Sample {
+		case Float16:
 			store16(dst[i*stride:], toHalf(x), big)
+		case Float32:
+			store32(dst[i*stride:], math.Float32bits(float32(x)), big)
+		default:
+			store64(dst[i*stride:], math.Float64bits(x), big)
 		}
 	}
 }

@@ -34,9 +34,13 @@ func (s *Sink) Losses() Losses { return Losses{Clipped: s.clipped.Load(), Missin
 // Pack interleaves in dst as many pixels of planes as fit, from the index at on.
 // It is safe for concurrent use.
 func (s *Sink) Pack(c *Coding, dst []byte, planes [][]float64, at int) {
+	s.PackSpaced(c, dst, c.Sample.Size()*len(planes), planes, at)
+}
+
+// PackSpaced is Pack for pixels that lie stride bytes apart.
+func (s *Sink) PackSpaced(c *Coding, dst []byte, stride int, planes [][]float64, at int) {
 	var lost Losses
 	size := c.Sample.Size()
-	stride := size * len(planes)
 	for i, plane := range planes {
 		c.Encode(dst[i*size:], stride, plane[at:at+len(dst)/stride], &lost)
 	}

@@ -2,6 +2,7 @@ package codec
 
 import (
 	"bytes"
+	"context"
 	"io"
 	"os"
 	"sync"
@@ -58,9 +59,17 @@ func (s *Spool) ReadAt(p []byte, offset int64) (int, error) {
 	return bytes.NewReader(s.memory).ReadAt(p, offset)
 }
 
+// Size returns the number of bytes written.
+func (s *Spool) Size() int64 {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	return s.size
+}
+
 // Drain copies everything to w and closes the spool.
-func (s *Spool) Drain(w io.Writer) error {
-	if _, err := io.Copy(w, io.NewSectionReader(s, 0, s.size)); err != nil {
+func (s *Spool) Drain(ctx context.Context, w io.Writer) error {
+	all := Cancelable(ctx, io.NewSectionReader(s, 0, s.Size()))
+	if _, err := io.CopyBuffer(struct{ io.Writer }{w}, all, make([]byte, ChunkBytes)); err != nil {
 		return err
 	}
 	return s.Close()

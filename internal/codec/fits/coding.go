@@ -1,0 +1,97 @@
+package fits
+
+import (
+	"math"
+	"strconv"
+
+	"example.com/exactpath/internal/codec"
+)
+
+// storedSample returns the type that a BITPIX names.
+func storedSample(bitpix int64) (codec.Sample, bool) {
+	s, ok := map[int64]codec.Sample{
+		8: codec.Uint8, 16: codec.Int16, 32: codec.Int32, 64: codec.Int64, -32: codec.Float32, -64: codec.Float64,
+	}[bitpix]
+	return s, ok
+}
+
+func bitpixOf(s codec.Sample) int64 {
+	if s.IsFloat() {
+		return -8 * int64(s.Size())
+	}
+	return 8 * int64(s.Size())
+}
+
+// plainCoding returns how FITS stores a type, and its BZERO. Integers of the
+// other signedness than BITPIX gives are offset by half their range.
+func plainCoding(s codec.Sample) (c codec.Coding, zero float64) {
+	wanted := codec.NewCoding(s, true)
+	stored, _ := storedSample(bitpixOf(s))
+	c = codec.NewCoding(stored, true)
+	switch {
+	case stored == s:
+		return c, 0
+	case s == codec.Uint64:
+		wanted.Biased = true
+		return wanted, 1 << 63
+	}
+	c.Add, c.Div = wanted.Low-c.Low, wanted.Div
+	return c, c.Add
+}
+
+// coding returns how the unit's data are stored, and sets the page's sample type.
+// Scaled data are real numbers, which stand as they are.
+func (u *unit) coding(page *codec.Page) (codec.Coding, error) {
+	scale, err := u.header.number("BSCALE", 1)
+	if err != nil {
+		return codec.Coding{}, err
+	}
+	zero, err := u.header.number("BZERO", 0)
+	if err != nil {
+		return codec.Coding{}, err
+	}
+	if scale == 0 {
+		return codec.Coding{}, codec.Malformed("the FITS card BSCALE is 0")
+	}
+	stored, _ := storedSample(u.bitpix)
+	c := codec.NewCoding(stored, true)
+	c.Mul, c.Add, c.Div = scale, zero, 1
+	// float32 serves if it tells all the levels apart.
+	if page.Sample = codec.Float64; stored.Size() <= 2 && math.Abs(zero/scale) < 1<<20 {
+		page.Sample = codec.Float32
+	}
+	for _, s := range samples {
+		if plain, plainZero := plainCoding(s); bitpixOf(s) == u.bitpix && scale == 1 && zero == plainZero {
+			c, page.Sample = plain, s
+		}
+	}
+	if blank, err := strconv.ParseInt(u.header.value("BLANK"), 10, 64); err == nil && !stored.IsFloat() {
+		if limits := codec.NewCoding(stored, true); float64(blank) >= limits.Low && float64(blank) <= limits.High {
+			c.HasBlank, c.Blank, page.Blanks = true, blank, true
+		}
+	}
+	page.Packing = &c
+	return c, nil
+}
+
+// outputCoding returns how to store a page, and the cards that say so.
+func outputCoding(p *codec.Page) (codec.Coding, header) {
+	c, _ := plainCoding(p.Sample)
+	if p.Packing != nil {
+		c = *p.Packing
+	} else if p.Blanks && !p.Sample.IsFloat() {
+		c.HasBlank, c.Blank = true, int64(c.Low)
+	}
+	var cards header
+	zero := c.Add
+	if c.Biased {
+		zero = 1 << 63
+	}
+	if c.Mul != 1 || zero != 0 {
+		cards = header{newCard("BSCALE", formatNumber(c.Mul), ""), newCard("BZERO", formatNumber(zero), "")}
+	}
+	if c.HasBlank {
+		cards = append(cards, intCard("BLANK", c.Blank))
+	}
+	return c, cards
+}

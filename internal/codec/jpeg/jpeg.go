@@ -1,0 +1,120 @@
+// Package jpeg reads and writes JPEG files through image/jpeg, adding their metadata.
+package jpeg
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"image"
+	"image/jpeg"
+	"io"
+
+	"example.com/exactpath/internal/codec"
+	"example.com/exactpath/internal/codec/ycc"
+)
+
+// Format is the JPEG format.
+var Format = codec.Format{
+	Name:     "JPEG",
+	Magic:    func(head []byte) bool { return bytes.HasPrefix(head, []byte{0xff, markerStart, 0xff}) },
+	Open:     open,
+	Create:   create,
+	Samples:  []codec.Sample{codec.Uint8},
+	Channels: [][]codec.Channel{codec.GrayOnly, codec.RGB},
+	MaxSide:  65500, // libjpeg reads no more
+	Keeps: []codec.Kind{codec.KindICC, codec.KindResolution, codec.KindEXIF, codec.KindXMP,
+		codec.KindComment, codec.KindIPTC},
+}
+
+// PixelsPerByte is the most that JPEG can hold: a block of 64 takes a bit at least.
+const PixelsPerByte = 64 * 8
+
+// WorkBytes is the most memory that decoding takes for each sample.
+const WorkBytes = 7
+
+func open(ctx context.Context, src *codec.Source, limits codec.Limits) (*codec.File, error) {
+	h, err := scan(src.From(ctx, 0))
+	if err != nil {
+		return nil, err
+	}
+	p := h.page
+	if err := src.Need(0, int64(p.Rows)*int64(p.Cols)/PixelsPerByte, "the JPEG data"); err != nil {
+		return nil, err
+	}
+	perSample := 3
+	if h.progressive {
+		perSample = WorkBytes
+	}
+	file, err := codec.Whole(p, limits, perSample*len(p.Channels), func(ctx context.Context) (codec.Raster, error) {
+		return decode(src.From(ctx, 0))
+	})
+	if err == nil && h.morePictures {
+		file.Notes = []string{"the pictures attached to the main one (MPF: a preview, gain map or second view) are left out"}
+	}
+	return file, err
+}
+
+func decode(r io.Reader) (codec.Raster, error) {
+	img, err := jpeg.Decode(r)
+	if feature, ok := errors.AsType[jpeg.UnsupportedError](err); ok {
+		return nil, codec.Unsupported("JPEG with this %s", string(feature))
+	}
+	switch img := img.(type) {
+	case *image.Gray:
+		return codec.Pick(img.Pix, img.Stride, 1, 0), nil
+	case *image.YCbCr:
+		return ycc.Full.Raster(img, nil), nil
+	case *image.RGBA:
+		return codec.Pick(img.Pix, img.Stride, 4, 0, 1, 2), nil
+	case *image.CMYK:
+		return codec.Pick(img.Pix, img.Stride, 4, 0, 1, 2, 3), nil
+	}
+	return nil, codec.Blame("the JPEG data", err)
+}
+
+// Block is what a TIFF file says of the JPEG stream in a strip or tile.
+type Block struct {
+	// Tables is the stream of shared tables, or nil.
+	Tables []byte
+	// The stream must have Cols columns, Samples components, and at least Rows
+	// and at most MaxRows rows.
+	Rows, MaxRows, Cols, Samples int
+	// YCbCr says that the components are to be converted to RGB.
+	YCbCr bool
+}
+
+// Decode returns the block's rows, with 8-bit samples interleaved.
+func (b Block) Decode(ctx context.Context, data []byte) ([]byte, error) {
+	stream := []byte{0xff, markerStart}
+	if !b.YCbCr {
+		stream = appendSegment(stream, markerAdobe, "Adobe\x00\x64\x00\x00\x00\x00\x00", nil) // no colour transform
+	}
+	if len(b.Tables) > 4 {
+		stream = append(stream, b.Tables[2:len(b.Tables)-2]...)
+	}
+	stream = append(stream, data[min(2, len(data)):]...)
+	h, err := scan(bytes.NewReader(stream))
+	if err != nil {
+		return nil, err
+	}
+	if p := h.page; p.Cols != b.Cols || p.Rows < b.Rows || p.Rows > b.MaxRows || len(p.Channels) != b.Samples {
+		return nil, codec.Malformed("a JPEG block of %d×%d×%d samples stands for one of %d×%d×%d",
+			p.Cols, p.Rows, len(p.Channels), b.Cols, b.Rows, b.Samples)
+	}
+	raster, err := decode(codec.Cancelable(ctx, bytes.NewReader(stream)))
+	if err != nil {
+		return nil, err
+	}
+	width := b.Cols * b.Samples
+	pixels := make([]byte, b.Rows*width)
+	for y := range b.Rows {
+		row := pixels[y*width:][:width]
+		copy(row, raster(y, row))
+	}
+	if b.Samples == 4 { // image/jpeg takes four components for Adobe's inverted inks
+		for i := range pixels {
+			pixels[i] = ^pixels[i]
+		}
+	}
+	return pixels, nil
+}

@@ -1,0 +1,145 @@
+package tiff
+
+import (
+	"fmt"
+	"image"
+	"slices"
+	"strconv"
+	"strings"
+
+	"example.com/exactpath/internal/codec"
+	"example.com/exactpath/internal/codec/ifd"
+)
+
+const imageJPrefix = "ImageJ="
+
+// imageJ is ImageJ's description, of key=value lines, and its binary records.
+type imageJ struct {
+	lines []string
+	// The records are in the byte order of their file, which the output must share.
+	counts, records ifd.Field
+	bigEndian       bool
+	unit            float64 // per centimetre, if the resolution tags count in it
+}
+
+func parseImageJ(text string, d ifd.Dir, bigEndian bool) *imageJ {
+	if !strings.HasPrefix(text, imageJPrefix) {
+		return nil
+	}
+	j := &imageJ{strings.Split(strings.TrimSpace(text), "\n"), d.Get(tagImageJCounts), d.Get(tagImageJData), bigEndian, 0}
+	if d.Int(ifd.ResolutionUnit, 1) == int64(codec.NoUnit) && j.value("yunit") == "" {
+		j.unit = perCentimetre(j.value("unit"))
+	}
+	return j
+}
+
+func (j *imageJ) value(key string) string {
+	for _, line := range j.lines {
+		if value, ok := strings.CutPrefix(line, key+"="); ok {
+			return strings.TrimSpace(value)
+		}
+	}
+	return ""
+}
+
+// count returns the length of an axis, which is 1 unless stated.
+func (j *imageJ) count(key string) int64 {
+	n, _ := strconv.ParseInt(j.value(key), 10, 32)
+	return max(n, 1)
+}
+
+// channels returns the number of channels that take turns from page to page.
+func (j *imageJ) channels(p *codec.Page) int64 {
+	if n := j.count("channels"); n != int64(len(p.Channels)) {
+		return n
+	}
+	return 1
+}
+
+// trueResolution turns pixels per ImageJ's unit into pixels per centimetre.
+func (j *imageJ) trueResolution(r codec.Resolution) codec.Resolution {
+	if scaled := (codec.Resolution{X: r.X * j.unit, Y: r.Y * j.unit, Unit: codec.Centimetre}); scaled.Valid() {
+		return scaled
+	}
+	return r
+}
+
+// storedResolution undoes trueResolution. The receiver may be nil.
+func (j *imageJ) storedResolution(r codec.Resolution) codec.Resolution {
+	if j == nil || j.unit == 0 || r.Unit != codec.Centimetre {
+		return r
+	}
+	return codec.Resolution{X: r.X / j.unit, Y: r.Y / j.unit, Unit: codec.NoUnit}
+}
+
+// fields returns the tags for the pages, without what is no longer true of them.
+func (j *imageJ) fields(sink *codec.Sink, pages []codec.Page, whole, retyped bool) (d ifd.Dir, bigEndian bool) {
+	var staleKeys, staleRecords []string
+	origin := pages[0].Meta.Origin
+	if !whole {
+		staleKeys = append(staleKeys, "images", "channels", "slices", "frames", "hyperstack", "mode")
+		staleRecords = append(staleRecords, "labl", "luts", "rang", "roi ", "over")
+	}
+	if retyped {
+		staleKeys = append(staleKeys, "min", "max", "cf", "c0", "c1", "c2", "c3", "c4", "vunit")
+		staleRecords = append(staleRecords, "rang")
+		if j.value("cf") != "" {
+			sink.Notef("ImageJ's calibration of intensities does not hold at the new depth, and is left out")
+		}
+	}
+	var added []string
+	if origin != (image.Point{}) {
+		staleKeys = append(staleKeys, "xorigin", "yorigin")
+		staleRecords = append(staleRecords, "roi ", "over")
+		added = append(added, j.shifted("xorigin", origin.X), j.shifted("yorigin", origin.Y))
+	}
+	if !whole && allAlike(pages) {
+		added = append(added, fmt.Sprintf("images=%d", len(pages)))
+	}
+	lines := slices.DeleteFunc(slices.Clone(j.lines), func(line string) bool {
+		key, _, _ := strings.Cut(line, "=")
+		return slices.Contains(staleKeys, key)
+	})
+	records := j.recordsWithout(staleRecords)
+	text := strings.Join(append(lines, added...), "\n") + "\n"
+	return append(records, ifd.Text(tagDescription, text)), j.bigEndian && records != nil
+}
+
+func (j *imageJ) shifted(key string, by int) string {
+	old, _ := strconv.ParseFloat(j.value(key), 64) // 0 unless stated
+	return key + "=" + strconv.FormatFloat(old-float64(by), 'f', -1, 64)
+}
+
+// recordsWithout returns the two binary tags, without records of the given
+// kinds. The data open with a magic word and a (kind, how many) pair for each
+// kind; the counts give the size of that index, then of each record.
+func (j *imageJ) recordsWithout(stale []string) ifd.Dir {
+	order, data := ifd.Layout{BigEndian: j.bigEndian}.Order(), j.records.Data
+	indexSize := j.counts.Int(0)
+	if indexSize < 4 || indexSize%8 != 4 || indexSize > int64(len(data)) {
+		return nil
+	}
+	index, counts, kept := slices.Clone(data[:4]), []int64{0}, []byte(nil)
+	rest, next := data[indexSize:], 1
+	for pair := range slices.Chunk(data[4:indexSize], 8) {
+		kind := ifd.Layout{BigEndian: true}.Order().AppendUint32(nil, order.Uint32(pair))
+		keep := !slices.Contains(stale, string(kind))
+		if keep {
+			index = append(index, pair...)
+		}
+		for range order.Uint32(pair[4:]) {
+			size := j.counts.Int(next)
+			if size < 0 || size > int64(len(rest)) {
+				return nil
+			}
+			if keep {
+				counts, kept = append(counts, size), append(kept, rest[:size]...)
+			}
+			rest, next = rest[size:], next+1
+		}
+	}
+	if counts[0] = int64(len(index)); len(counts) == 1 {
+		return nil
+	}
+	return ifd.Dir{ifd.Ints(tagImageJCounts, ifd.Long, counts...), {Tag: tagImageJData, Type: ifd.Byte, Data: append(index, kept...)}}
+}
