@@ -6,11 +6,15 @@ import (
 	"strings"
 
 	"example.com/exactpath/internal/codec"
+	"example.com/exactpath/internal/codec/bmp"
 	"example.com/exactpath/internal/codec/fits"
+	"example.com/exactpath/internal/codec/gif"
 	"example.com/exactpath/internal/codec/jpeg"
 	"example.com/exactpath/internal/codec/npy"
 	"example.com/exactpath/internal/codec/png"
+	"example.com/exactpath/internal/codec/pnm"
 	"example.com/exactpath/internal/codec/tiff"
+	"example.com/exactpath/internal/codec/webp"
 )
 
 // Format is a file format, named by its usual extension without the dot.
@@ -45,6 +49,12 @@ var formats = []formatEntry{
 	{FITSGzip, &fits.Gzip, []string{"fits.gz", "fit.gz", "fts.gz"}},
 	{NPY, &npy.Format, []string{"npy"}},
 	{JPEG, &jpeg.Format, []string{"jpg", "jpeg", "jpe", "jfif"}},
+	{PNM, &pnm.Format, []string{"pnm", "pgm", "ppm"}},
+	{PBM, &pnm.Bitmap, []string{"pbm"}},
+	{PFM, &pnm.Float, []string{"pfm"}},
+	{WebP, &webp.Format, []string{"webp"}},
+	{BMP, &bmp.Format, []string{"bmp"}},
+	{GIF, &gif.Format, []string{"gif"}},
 }
 
 // ParseFormat returns the format with a name or extension such as "tiff" or

@@ -22,8 +22,8 @@ type WriteOptions struct {
 }
 
 // Writer writes one file, from its first row to its last. It keeps none of the
-// planes that it is given and needs a few megabytes, except that JPEG and PFM
-// are collected whole. It is not safe for concurrent use.
+// planes that it is given and needs a few megabytes, except that JPEG is
+// collected whole. It is not safe for concurrent use.
 //
 // Integer samples are rounded to the nearest level, halves upward, and clamped.
 type Writer struct {
