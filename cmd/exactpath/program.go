@@ -1,0 +1,79 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"os"
+
+	"example.com/exactpath/core"
+	"example.com/exactpath/internal/memlimit"
+	"example.com/exactpath/internal/qps"
+)
+
+// program is a problem with what it takes to report it in its author's terms.
+type program struct {
+	name, source           string
+	problem                core.Problem
+	downward               bool
+	variables, constraints []string
+	warnings               []string
+	// toVariable and toObjective undo a change of variables or of sense, if set.
+	toVariable, toObjective func(float64) float64
+}
+
+func (p *program) x(point core.Point) []float64 {
+	x := append([]float64{}, point.X...)
+	for j := range x {
+		if p.toVariable != nil {
+			x[j] = p.toVariable(x[j])
+		}
+	}
+	return x
+}
+
+func load(ctx context.Context, o options, stdin io.Reader) (*program, error) {
+	if o.example != "" {
+		p, err := examples[o.example](ctx)
+		if err != nil {
+			return nil, err
+		}
+		p.name, p.source = o.example, o.example
+		return p, nil
+	}
+	source := "standard input"
+	if o.in != "-" {
+		file, err := os.Open(o.in)
+		if err != nil {
+			return nil, err
+		}
+		defer file.Close()
+		stdin, source = file, o.in
+	}
+	read, err := qps.Read(stdin)
+	if err == nil {
+		err = checkMemory(read.Problem, o.maxMemory)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", source, err)
+	}
+	p := &program{
+		name: cmp.Or(read.Name, source), source: source, problem: read.Problem,
+		variables: read.Variables, constraints: read.Constraints, warnings: read.Warnings,
+	}
+	if read.Maximize {
+		p.toObjective = func(v float64) float64 { return 0 - v }
+	}
+	return p, nil
+}
+
+// checkMemory refuses a program whose dense factors, about five n×n matrices
+// at the worst moment, would not fit.
+func checkMemory(p core.Problem, limit int64) error {
+	n := int64(len(p.Linear))
+	if need := 5 * 8 * n * n; need > limit {
+		return fmt.Errorf("%d variables need about %s of dense factors, but -max-memory is %s", n, memlimit.Format(need), memlimit.Format(limit))
+	}
+	return nil
+}

@@ -1,0 +1,168 @@
+package core
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"example.com/exactpath/core/internal/pivot"
+	"example.com/exactpath/internal/dense"
+)
+
+// evaluator computes the values and derivatives of a program with Functions.
+type evaluator struct {
+	*job
+	hess *mat.SymDense
+	grad []float64
+}
+
+func newEvaluator(j *job) evaluator {
+	return evaluator{job: j, hess: mat.NewSymDense(j.n, nil), grad: make([]float64, j.n)}
+}
+
+func (e evaluator) objective(x []float64) float64 {
+	sum := e.constant
+	for j, r := range e.H {
+		sum += x[j] * (e.linear[j] + r.Dot(x)/2)
+	}
+	if e.smooth != nil {
+		sum += e.smooth.Func(x)
+	}
+	return sum
+}
+
+// gradient returns the objective's gradient in a new slice.
+func (e evaluator) gradient(x []float64) []float64 {
+	g := make([]float64, e.n)
+	if e.smooth != nil {
+		e.smooth.Grad(g, x)
+	}
+	for j, r := range e.H {
+		g[j] += e.linear[j] + r.Dot(x)
+	}
+	return g
+}
+
+func (e evaluator) value(i int, x []float64) float64 {
+	if i < len(e.A) {
+		return e.A[i].Dot(x) - e.B[i]
+	}
+	return e.convex[i-len(e.A)].Func(x)
+}
+
+// normal returns constraint i's gradient, valid until the next call.
+func (e evaluator) normal(i int, x []float64) []float64 {
+	clear(e.grad)
+	if i < len(e.A) {
+		e.A[i].AddTo(e.grad, 1)
+	} else {
+		e.convex[i-len(e.A)].Grad(e.grad, x)
+	}
+	return e.grad
+}
+
+// violation returns what the penalty multiplies by ρ.
+func (e evaluator) violation(x []float64) float64 {
+	var sum float64
+	for i := range e.m {
+		v := e.value(i, x)
+		if i < e.Equalities {
+			v = math.Abs(v)
+		}
+		sum += max(v, 0)
+	}
+	return sum
+}
+
+// addHessian adds the Lagrangian's Hessian to the leading n×n block of h.
+func (e evaluator) addHessian(h *mat.Dense, x, y []float64) {
+	for j, r := range e.H {
+		r.AddTo(h.RawRowView(j), 1)
+	}
+	if e.smooth != nil {
+		e.addCurvature(h, e.smooth, 1, x)
+	}
+	for i := range e.convex {
+		e.addCurvature(h, &e.convex[i], y[len(e.A)+i], x)
+	}
+}
+
+func (e evaluator) addCurvature(h *mat.Dense, f *Function, weight float64, x []float64) {
+	if f.Hess == nil || weight == 0 {
+		return
+	}
+	e.hess.Zero()
+	f.Hess(e.hess, x)
+	upper, full := e.hess.RawSymmetric(), h.RawMatrix()
+	for i := range e.n {
+		row := upper.Data[i*upper.Stride:][i:e.n]
+		dense.Axpy(weight, row, full.Data[i*full.Stride+i:])
+		for k, v := range row[1:] {
+			full.Data[(i+1+k)*full.Stride+i] += weight * v
+		}
+	}
+}
+
+// convexAt reports whether the objective and the constraints with a multiplier
+// in y are convex at x. A nil y stands for all of them.
+func (e evaluator) convexAt(ctx context.Context, x, y []float64) bool {
+	h := mat.NewDense(e.n, e.n, nil)
+	semidefinite := func(gradient []float64) bool {
+		// A Hessian this far below its gradient's scale may be all cancellation.
+		noise := 1e-12 * floats.Norm(gradient, 2) / max(1, floats.Norm(x, 2))
+		rows := make([]pivot.Row, e.n)
+		for j := range rows {
+			h.Set(j, j, h.At(j, j)+noise)
+			rows[j] = pivot.Row{Value: h.RawRowView(j)}
+		}
+		return !finite(h.RawMatrix().Data...) || pivot.Semidefinite(ctx, rows)
+	}
+	if e.addHessian(h, x, make([]float64, e.m)); !semidefinite(e.gradient(x)) {
+		return false
+	}
+	for k := range e.convex {
+		if i := len(e.A) + k; y == nil || y[i] != 0 {
+			h.Zero()
+			if e.addCurvature(h, &e.convex[k], 1, x); !semidefinite(e.normal(i, x)) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// repeated reports whether an eigenvalue that bears on the path is repeated at x.
+func (e evaluator) repeated(x []float64, sides []pivot.Side) bool {
+	for k, h := range e.convex {
+		if h.Repeated != nil && sides[len(e.A)+k] != pivot.Below && h.Repeated(x) {
+			return true
+		}
+	}
+	return e.smooth != nil && e.smooth.Repeated != nil && e.smooth.Repeated(x)
+}
+
+// linearise returns the quadratic program with gradient g and Hessian h at x,
+// under the constraints' tangents there, and its linear term.
+func (e evaluator) linearise(ctx context.Context, x, g []float64, h *mat.Dense) (*pivot.Model, []float64, error) {
+	local := pivot.Program{Equalities: e.Equalities, B: slices.Clone(e.B)}
+	linear := slices.Clone(g)
+	for j := range e.n {
+		local.H = append(local.H, pivot.Pack(h.RawRowView(j)))
+		linear[j] -= local.H[j].Dot(x)
+	}
+	for _, r := range e.A {
+		local.A = append(local.A, r.Clone())
+	}
+	for i := len(e.A); i < e.m; i++ {
+		tangent := pivot.Pack(e.normal(i, x))
+		local.A, local.B = append(local.A, tangent), append(local.B, tangent.Dot(x)-e.value(i, x))
+	}
+	if !finite(linear...) || !finite(local.B...) {
+		return nil, nil, halt(NonFinite)
+	}
+	model, err := pivot.NewModel(ctx, local)
+	return model, linear, err
+}

@@ -1,0 +1,112 @@
+// Package pivot follows the minimiser of the exact penalty function of a
+// quadratic program,
+//
+//	½xᵀHx + cᵀx + ρ Σ |aᵢᵀx − bᵢ| + ρ Σ max(0, aⱼᵀx − bⱼ),
+//
+// along straight segments, as ρ, c and b change.
+//
+// Each constraint is below, on or above its bound. Two invariants hold between
+// steps: the rows of those on their bounds, the active ones, are independent,
+// and H is positive definite on their null space. Where H is flat, anchors
+// keep the second: they are rows of the identity with no weight in the penalty,
+// which hold a variable still until there is a reason to move it.
+//
+// All work is done on a copy of the program scaled by powers of two.
+package pivot
+
+import (
+	"context"
+	"math"
+	"slices"
+)
+
+// Program is a quadratic program, but for its linear term.
+type Program struct {
+	H          []Row // symmetric
+	A          []Row
+	B          []float64
+	Equalities int // the first rows of A; the others are inequalities
+}
+
+// Model is a Program made ready for following. It does not change afterwards,
+// so any number of trackers may share it.
+type Model struct {
+	n, m       int
+	h          []Row
+	rows       []Row // the m constraints, then the n anchors
+	b          []float64
+	equalities int
+
+	unit     []float64 // one unit of each scaled variable, in the caller's units
+	rowUnit  []float64 // the same for each constraint's value
+	diagonal []float64 // of h
+	hSize    float64   // h's largest entry
+	bSize    float64   // a small but typical |b|, or 0
+
+	inverse *sweep // of h, or nil if it is far from definite
+}
+
+// NewModel scales p in place and inverts H if it safely can, in O(n³).
+func NewModel(ctx context.Context, p Program) (*Model, error) {
+	n, m := len(p.H), len(p.A)
+	md := &Model{n: n, m: m, h: p.H, b: p.B, equalities: p.Equalities}
+	md.rows = slices.Grow(p.A, n)
+	index, one := make([]int, n), []float64{1}
+	for j := range n {
+		index[j] = j
+		md.rows = append(md.rows, Row{Index: index[j : j+1], Value: one})
+	}
+	md.scale()
+	md.inverse = invert(ctx, md.h, md.diagonal)
+	return md, ctx.Err()
+}
+
+// Definite reports whether H is positive definite by a wide margin.
+func (md *Model) Definite() bool { return md.inverse != nil }
+
+// Convex reports whether H is positive semidefinite, to within rounding.
+func (md *Model) Convex(ctx context.Context) bool {
+	return md.Definite() || Semidefinite(ctx, md.h)
+}
+
+// scale balances the columns, then brings each row's largest entry near 1.
+func (md *Model) scale() {
+	md.diagonal = make([]float64, md.n)
+	for j, r := range md.h {
+		md.diagonal[j] = r.at(j)
+	}
+	md.unit = balance(md.rows[:md.m], md.diagonal)
+	for i, r := range md.h {
+		for k := range r.Value {
+			r.Value[k] *= md.unit[i] * md.unit[r.column(k)]
+		}
+		md.diagonal[i] *= md.unit[i] * md.unit[i]
+	}
+	md.hSize = largest(md.diagonal)
+
+	md.rowUnit = make([]float64, md.m)
+	sizes := make([]float64, 0, md.m)
+	for i, r := range md.rows[:md.m] {
+		for k := range r.Value {
+			r.Value[k] *= md.unit[r.column(k)]
+		}
+		size := largest(r.Value)
+		if size == 0 {
+			size = 1
+		} else if md.b[i] != 0 {
+			sizes = append(sizes, math.Abs(md.b[i])/size)
+		}
+		md.rowUnit[i] = math.Ldexp(1, min(max(exponent(size), -1000), 1000))
+		for k := range r.Value {
+			r.Value[k] /= md.rowUnit[i]
+		}
+		md.b[i] /= md.rowUnit[i]
+	}
+	if len(sizes) > 0 {
+		slices.Sort(sizes)
+		md.bSize = sizes[len(sizes)/10]
+	}
+}
+
+// exponent returns ⌊log₂|a|⌋.
+func exponent(a float64) int { return int(math.Float64bits(a)>>52&0x7ff) - 1023 }

@@ -1,0 +1,122 @@
+package core
+
+import (
+	"slices"
+
+	"example.com/exactpath/core/internal/pivot"
+)
+
+// knot is a stored Point. Most multipliers are 0 or ±ρ, and take a byte.
+type knot struct {
+	rho    float64
+	x      []float64
+	limits []int8    // each multiplier over ρ, or between
+	inner  []float64 // the multipliers marked between
+	bends  []knot    // on the curve from the knot before
+}
+
+const between = 2
+
+func newKnot(p Point) knot {
+	k := knot{rho: p.Rho, limits: make([]int8, len(p.Multipliers))}
+	count := 0
+	for i, y := range p.Multipliers {
+		switch y {
+		case 0:
+		case p.Rho:
+			k.limits[i] = 1
+		case -p.Rho:
+			k.limits[i] = -1
+		default:
+			k.limits[i] = between
+			count++
+		}
+	}
+	values := append(make([]float64, 0, len(p.X)+count), p.X...)
+	k.x, k.inner = values, values[len(values):]
+	for i, limit := range k.limits {
+		if limit == between {
+			k.inner = append(k.inner, p.Multipliers[i])
+		}
+	}
+	return k
+}
+
+func (k knot) point() Point {
+	p := Point{Rho: k.rho, X: slices.Clone(k.x), Multipliers: make([]float64, len(k.limits))}
+	inner := k.inner
+	for i, limit := range k.limits {
+		if limit == between {
+			p.Multipliers[i], inner = inner[0], inner[1:]
+		} else {
+			p.Multipliers[i] = float64(limit) * k.rho
+		}
+	}
+	return p
+}
+
+// recorder turns segments into a Result's knots and events. Events are changes
+// of sign, so the pivots that sort out a tie or a dependent set leave none.
+type recorder struct {
+	*Result
+	settings Settings
+	signs    []pivot.Side // on the last segment
+	rho      float64      // at its end
+}
+
+func (r *recorder) begin(at *position) {
+	r.Events, r.knots, r.rho = nil, nil, at.Rho
+	r.signs = slices.Clone(at.signs)
+	for i, sign := range r.signs {
+		if sign == pivot.On && !r.downward {
+			r.Events = append(r.Events, Event{at.Rho, Hit, i})
+		}
+	}
+	r.keep(at, segment{})
+}
+
+// extend adds a segment that ends at the given position.
+func (r *recorder) extend(seg segment, at *position) {
+	r.turn(seg.signs)
+	if r.downward && len(r.Events) == 0 {
+		r.knots, seg = nil, segment{} // x rests on the constrained optimum until the first event
+	}
+	r.rho = at.Rho
+	r.keep(at, seg)
+	if r.settings.Progress != nil {
+		r.settings.Progress(at.Rho, len(r.Events))
+	}
+}
+
+func (r *recorder) keep(at *position, seg segment) {
+	if !r.settings.EndOnly {
+		end := newKnot(at.Point)
+		end.bends = seg.lastBends
+		r.knots = append(append(r.knots, seg.via...), end)
+	}
+}
+
+// turn records the events that lead to these signs.
+func (r *recorder) turn(signs []pivot.Side) {
+	for i, sign := range signs {
+		if sign != r.signs[i] && r.signs[i] != pivot.On {
+			r.Events = append(r.Events, Event{r.rho, Hit, i})
+		}
+	}
+	for i, sign := range signs {
+		if sign != r.signs[i] && sign != pivot.On {
+			r.Events = append(r.Events, Event{r.rho, Exit, i})
+		}
+	}
+	copy(r.signs, signs)
+}
+
+// end closes the path at the given position.
+func (r *recorder) end(at *position) {
+	if !r.downward {
+		r.turn(at.signs)
+	}
+	if r.settings.EndOnly {
+		r.knots = []knot{newKnot(at.Point)}
+	}
+}

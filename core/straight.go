@@ -1,0 +1,192 @@
+package core
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"example.com/exactpath/core/internal/pivot"
+)
+
+// tolerance is the relative size below which a slack counts as zero.
+const tolerance = 1e-12
+
+// followStraight follows the path of a quadratic program.
+func followStraight(ctx context.Context, j *job, model *pivot.Model, rec *recorder) error {
+	err := follow(ctx, newStraight(j, model, j.linear, pivot.Options{Tolerance: tolerance}), rec)
+	if statusOf(err) == Stalled && !j.Downward {
+		err = rescue(ctx, j, model, j.linear, rec)
+	}
+	if errors.Is(err, pivot.ErrRay) && rec.X == nil {
+		return classifyRay(ctx, j, model)
+	}
+	return err
+}
+
+// rescue finds the end of an upward path that rounding has stopped, as happens
+// when the rows' scales lie very far apart. It follows the paths of better
+// balanced penalties, which share that end, and records a last segment to it.
+func rescue(ctx context.Context, j *job, model *pivot.Model, linear []float64, rec *recorder) (err error) {
+	for _, tol := range [...]float64{tolerance, tolerance / 500, tolerance * 100} {
+		w := newStraight(j, model, linear, pivot.Options{Tolerance: tol, Balanced: true})
+		end := &recorder{Result: &Result{}, settings: Settings{EndOnly: true}}
+		if err = follow(ctx, w, end); err == nil && rec != nil {
+			w.Rho = max(rec.Rho, floats.Norm(w.Multipliers, math.Inf(1)))
+			if rec.X == nil {
+				rec.begin(&w.position)
+			} else {
+				rec.extend(segment{signs: rec.signs}, &w.position)
+			}
+			rec.end(&w.position)
+			rec.Point, rec.Objective, rec.Residual = w.Point, end.Objective, end.Residual
+		}
+		if statusOf(err) != Stalled {
+			break
+		}
+	}
+	return err
+}
+
+// classifyRay settles a program whose objective falls along a ray that no
+// constraint resists. It is unbounded if it has any feasible point, which the
+// same program without its linear term finds.
+func classifyRay(ctx context.Context, j *job, model *pivot.Model) error {
+	j.Downward = false
+	if err := rescue(ctx, j, model, make([]float64, j.n), nil); err != nil {
+		return err
+	}
+	return halt(Unbounded)
+}
+
+// straight jumps from event to event.
+type straight struct {
+	position
+	job     *job
+	tracker *pivot.Tracker
+	during  []pivot.Side
+	falling bool
+	resting bool // nothing lies ahead
+}
+
+func newStraight(j *job, model *pivot.Model, linear []float64, options pivot.Options) *straight {
+	options.Steps = &j.steps
+	return &straight{
+		position: newPosition(j.n, j.m), job: j,
+		tracker: model.NewTracker(linear, options), during: make([]pivot.Side, j.m),
+	}
+}
+
+func (s *straight) start(ctx context.Context) error {
+	t := s.tracker
+	begin := t.StartLow
+	if s.job.Downward {
+		begin = t.StartHigh
+	}
+	if err := begin(ctx); err != nil {
+		return err
+	}
+	t.Aim(1, nil)
+	if s.job.Downward {
+		if err := s.climb(ctx); err != nil {
+			return err
+		}
+		t.Aim(-1, nil)
+		s.falling = true
+	}
+	s.read(t)
+	return nil
+}
+
+// climb raises ρ until x no longer moves, and at least to MinRho.
+func (s *straight) climb(ctx context.Context) (err error) {
+	t := s.tracker
+	for outcome := pivot.Stayed; err == nil && outcome != pivot.Endless && !t.Feasible(); {
+		outcome, err = t.Step(ctx, math.Inf(1))
+	}
+	for outcome := pivot.Stayed; err == nil && outcome != pivot.Arrived && t.Rho() < s.job.MinRho; {
+		outcome, err = t.Step(ctx, s.job.MinRho-t.Rho())
+	}
+	if err != nil {
+		return err
+	}
+	return t.Correct(ctx)
+}
+
+// finished trusts a feasible point only once its rounding has been corrected.
+func (s *straight) finished(ctx context.Context) (bool, error) {
+	t := s.tracker
+	if s.falling && !s.resting && t.Rho() > s.job.MinRho || !s.falling && !s.resting && !t.Feasible() {
+		return false, nil
+	}
+	if err := t.Correct(ctx); err != nil {
+		return false, err
+	}
+	s.read(t)
+	if s.falling {
+		s.Rho = s.job.MinRho
+	}
+	return s.falling || s.resting || t.Feasible(), nil
+}
+
+func (s *straight) advance(ctx context.Context) (segment, error) {
+	t := s.tracker
+	for corrected := false; ; {
+		limit := math.Inf(1)
+		if s.falling {
+			limit = t.Rho() - s.job.MinRho
+		}
+		outcome, err := t.Step(ctx, limit)
+		switch {
+		case err != nil:
+			return segment{}, err
+		case outcome == pivot.Stayed:
+		case outcome != pivot.Endless:
+			s.resting = outcome == pivot.Arrived
+			return s.moved(), nil
+		case !corrected:
+			if err := t.Correct(ctx); err != nil {
+				return segment{}, err
+			}
+			corrected = true
+		default:
+			return segment{}, s.rest()
+		}
+	}
+}
+
+// moved reads the new position. A constraint is zero along a straight segment
+// only if it is zero at both ends.
+func (s *straight) moved() segment {
+	copy(s.during, s.signs)
+	s.read(s.tracker)
+	if s.resting {
+		s.Rho = s.job.MinRho
+	}
+	for i, sign := range s.signs {
+		if s.during[i] == pivot.On {
+			s.during[i] = sign
+		}
+	}
+	return segment{signs: s.during}
+}
+
+// rest ends a path that no rise of ρ will change. The growth of the multipliers
+// then proves it infeasible, unless what is violated is only rounding.
+func (s *straight) rest() error {
+	s.read(s.tracker)
+	s.resting = true
+	trend := make([]float64, s.job.m)
+	s.tracker.Trend(trend)
+	if !s.tracker.Feasible() && s.tracker.Refutes(s.X, trend) {
+		return halt(Infeasible)
+	}
+	return nil
+}
+
+func (s *straight) check(context.Context) (Point, float64, error) {
+	return s.Point, s.tracker.Check(s.job.endRho(), s.X, s.Multipliers), nil
+}
+
+func (s *straight) objective(x []float64) float64 { return s.tracker.Objective(x) + s.job.constant }
