@@ -8,14 +8,14 @@ import (
 	"github.com/james-bowman/sparse"
 )
 
-const widestBand = 96
+const widestBand = 80
 
 // bandIsFaster reports whether a band solves faster than the sparse factor,
-// although it has more entries: when it is narrow, or stays in the processor's
-// cache. BenchmarkGridSolve shows the crossover.
+// although it has more entries: when it is narrow, or small enough to stay in the
+// processor's cache beside the caller's data. BenchmarkGridSolve compares them.
 func bandIsFaster(rows, cols int) bool {
 	width := min(rows, cols)
-	return width <= 40 || width <= widestBand && rows*cols <= (2<<20)/width
+	return width <= 40 || width <= widestBand && rows*cols <= (1<<19)/width
 }
 
 // FactorGrid factorises [GridMatrix]: as a band of width min(rows, cols) or

@@ -22,7 +22,7 @@ func (s *Solver) fit(rho float64, x, u []float64) engine.Fit {
 
 	// The residual, shrunk until no correlation exceeds ρ, is a dual point.
 	shrink, penalty, gap := 1.0, 0.0, 0.0
-	if largest := floats.Norm(c, math.Inf(1)); largest > rho {
+	if largest := floats.Norm(c, math.Inf(1)); largest > rho && rho > 0 {
 		shrink = rho / largest
 	}
 	for place := 1; place < len(x); place++ {

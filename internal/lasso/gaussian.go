@@ -24,6 +24,9 @@ type lines struct {
 	p      *point
 	system *system
 	moves  int
+	// attained is the tangent's error after its last refinement. Long, thin or
+	// blurred images allow no better, so trying at every kink would be waste.
+	attained float64
 
 	v, residual []float64
 }
@@ -38,28 +41,25 @@ func newLines(m *model, threads int) *lines {
 func (l *lines) point() *point { return l.p }
 
 func (l *lines) next(context.Context) (kink, error) {
-	l.findTangent()
+	if l.findTangent() > max(1e-10, 4*l.attained) {
+		l.system.refine(l.residual)
+		l.attained = l.findTangent()
+	}
 	return l.p.nextKink(), nil
 }
 
 // findTangent takes d from the system and finds a = Gd by two solves. On the
-// active set, a should equal the signs, which checks R at no cost.
-func (l *lines) findTangent() {
-	const tolerance, refinements = 1e-10, 2
+// active set, a should equal the signs, and it returns by how much they differ.
+func (l *lines) findTangent() float64 {
 	p := l.p
-	for round := 0; ; round++ {
-		copy(p.d, l.system.direction.full)
-		l.predict(l.v, p.active, p.d)
-		l.correlate(p.a, l.v)
-		l.residual = resized(l.residual, len(p.active))
-		for place, j := range p.active {
-			l.residual[place] = p.sign[place] - p.a[j]
-		}
-		if round == refinements || floats.Norm(l.residual, math.Inf(1)) <= tolerance {
-			return
-		}
-		l.system.refine(l.residual)
+	copy(p.d, l.system.direction.full)
+	l.predict(l.v, p.active, p.d)
+	l.correlate(p.a, l.v)
+	l.residual = resized(l.residual, len(p.active))
+	for place, j := range p.active {
+		l.residual[place] = p.sign[place] - p.a[j]
 	}
+	return floats.Norm(l.residual, math.Inf(1))
 }
 
 func (l *lines) at(_ context.Context, rho float64, x []float64) error {

@@ -93,7 +93,7 @@ func (p *point) nearestJoins(joins []kink, limit float64) []kink {
 		}
 		sign := math.Copysign(1, atLimit)
 		k := kink{kind: edgeJoins, edge: edge, sign: sign, speed: 1 - sign*a[edge]}
-		if k.speed <= leastSpeed || atLimit == 0 {
+		if k.speed <= leastSpeed || atLimit == 0 { // zero for an edge off the image
 			continue
 		}
 		if slack := p.rho - sign*c[edge]; slack > tie {

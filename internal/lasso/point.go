@@ -88,5 +88,5 @@ func (p *point) violation(rho float64, c []float64) float64 {
 
 // isLost reports whether rounding has taken c away from the path.
 func (p *point) isLost(rho float64, c []float64) bool {
-	return !(p.violation(rho, c) <= 1e-7*p.rhoMax)
+	return !(p.violation(rho, c) <= 1e-8*p.rhoMax)
 }
