@@ -125,14 +125,14 @@ TEXT ·sum64AVX2(SB), NOSPLIT, $0-48
 block8:
 	CMPQ   DX, $0x00000020
 	JL     end8
-	VXORPS Y0, Y0, Y0
-	VXORPS Y1, Y1, Y1
-	VXORPS Y2, Y2, Y2
-	VXORPS Y3, Y3, Y3
-	VXORPS Y4, Y4, Y4
-	VXORPS Y5, Y5, Y5
-	VXORPS Y6, Y6, Y6
-	VXORPS Y7, Y7, Y7
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
 	XORQ   R8, R8
 
 term8:
@@ -150,14 +150,14 @@ term8:
 	INCQ         R8
 	CMPQ         R8, DI
 	JL           term8
-	VMOVUPS      Y0, (AX)
-	VMOVUPS      Y1, 32(AX)
-	VMOVUPS      Y2, 64(AX)
-	VMOVUPS      Y3, 96(AX)
-	VMOVUPS      Y4, 128(AX)
-	VMOVUPS      Y5, 160(AX)
-	VMOVUPS      Y6, 192(AX)
-	VMOVUPS      Y7, 224(AX)
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPD      Y4, 128(AX)
+	VMOVUPD      Y5, 160(AX)
+	VMOVUPD      Y6, 192(AX)
+	VMOVUPD      Y7, 224(AX)
 	ADDQ         $0x00000100, AX
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000020, DX
@@ -167,8 +167,8 @@ end8:
 block2:
 	CMPQ   DX, $0x00000008
 	JL     end2
-	VXORPS Y0, Y0, Y0
-	VXORPS Y1, Y1, Y1
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
 	XORQ   R8, R8
 
 term2:
@@ -180,8 +180,8 @@ term2:
 	INCQ         R8
 	CMPQ         R8, DI
 	JL           term2
-	VMOVUPS      Y0, (AX)
-	VMOVUPS      Y1, 32(AX)
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000008, DX
@@ -191,7 +191,7 @@ end2:
 block1:
 	CMPQ   DX, $0x00000004
 	JL     end1
-	VXORPS Y0, Y0, Y0
+	VXORPD Y0, Y0, Y0
 	XORQ   R8, R8
 
 term1:
@@ -202,7 +202,7 @@ term1:
 	INCQ         R8
 	CMPQ         R8, DI
 	JL           term1
-	VMOVUPS      Y0, (AX)
+	VMOVUPD      Y0, (AX)
 	ADDQ         $0x00000020, AX
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x00000004, DX
@@ -341,14 +341,14 @@ TEXT ·sum64AVX512(SB), NOSPLIT, $0-48
 block8:
 	CMPQ   DX, $0x00000040
 	JL     end8
-	VXORPS Z0, Z0, Z0
-	VXORPS Z1, Z1, Z1
-	VXORPS Z2, Z2, Z2
-	VXORPS Z3, Z3, Z3
-	VXORPS Z4, Z4, Z4
-	VXORPS Z5, Z5, Z5
-	VXORPS Z6, Z6, Z6
-	VXORPS Z7, Z7, Z7
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
 	XORQ   R8, R8
 
 term8:
@@ -366,14 +366,14 @@ term8:
 	INCQ         R8
 	CMPQ         R8, DI
 	JL           term8
-	VMOVUPS      Z0, (AX)
-	VMOVUPS      Z1, 64(AX)
-	VMOVUPS      Z2, 128(AX)
-	VMOVUPS      Z3, 192(AX)
-	VMOVUPS      Z4, 256(AX)
-	VMOVUPS      Z5, 320(AX)
-	VMOVUPS      Z6, 384(AX)
-	VMOVUPS      Z7, 448(AX)
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, 192(AX)
+	VMOVUPD      Z4, 256(AX)
+	VMOVUPD      Z5, 320(AX)
+	VMOVUPD      Z6, 384(AX)
+	VMOVUPD      Z7, 448(AX)
 	ADDQ         $0x00000200, AX
 	ADDQ         $0x00000200, CX
 	SUBQ         $0x00000040, DX
@@ -383,8 +383,8 @@ end8:
 block2:
 	CMPQ   DX, $0x00000010
 	JL     end2
-	VXORPS Z0, Z0, Z0
-	VXORPS Z1, Z1, Z1
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
 	XORQ   R8, R8
 
 term2:
@@ -396,8 +396,8 @@ term2:
 	INCQ         R8
 	CMPQ         R8, DI
 	JL           term2
-	VMOVUPS      Z0, (AX)
-	VMOVUPS      Z1, 64(AX)
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000080, CX
 	SUBQ         $0x00000010, DX
@@ -407,7 +407,7 @@ end2:
 block1:
 	CMPQ   DX, $0x00000008
 	JL     end1
-	VXORPS Z0, Z0, Z0
+	VXORPD Z0, Z0, Z0
 	XORQ   R8, R8
 
 term1:
@@ -418,7 +418,7 @@ term1:
 	INCQ         R8
 	CMPQ         R8, DI
 	JL           term1
-	VMOVUPS      Z0, (AX)
+	VMOVUPD      Z0, (AX)
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000008, DX

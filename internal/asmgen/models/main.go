@@ -14,7 +14,7 @@ func main() {
 	flag.Parse()
 	emit := map[string]func(vectors){"blur": weightedSum, "rowstep": step}[flag.Lookup("pkg").Value.String()]
 	b.ConstraintExpr("!purego")
-	for _, v := range []vectors{{bytes: 32, size: 4}, {bytes: 32, size: 8}, {bytes: 64, size: 4}, {bytes: 64, size: 8}} {
+	for _, v := range []vectors{{32, 4, 1}, {32, 8, 1}, {64, 4, 1}, {64, 8, 1}} {
 		emit(v)
 	}
 	b.Generate()

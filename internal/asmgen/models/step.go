@@ -45,7 +45,7 @@ func step(v vectors) {
 			other := fmt.Sprint("not", r.kind)
 			b.CMPQ(kind, op.Imm(uint64(r.kind)))
 			b.JNE(op.LabelRef(other))
-			r.loop(n)
+			r.loops(n)
 			b.JMP(op.LabelRef("done"))
 			b.Label(other)
 		}
@@ -55,27 +55,48 @@ func step(v vectors) {
 	b.RET()
 }
 
-func (r row) loop(n reg.Register) {
-	project, descend, before := r.projection(), r.descent(), r.zero()
-	label := fmt.Sprint("loop", r.kind)
-	b.Label(label)
-	u, oldRight, oldDown := r.load(r.at("u")), r.load(r.at("right")), r.load(r.at("down"))
-	right := r.scaleAdd(r.sub(u, r.at("u").Offset(r.size)), r.edgeStep("rightWeight"), oldRight)
-	down := r.scaleAdd(r.sub(u, r.at("below")), r.edgeStep("downWeight"), oldDown)
+// loops emits the whole row: four vectors at a time where there are registers for
+// that and arithmetic sets the pace, then one.
+func (r row) loops(n reg.Register) {
+	before := r.zero()
+	if r.wide() && r.single() && r.kind&weighted == 0 {
+		unrolled, whole := r, b.GP64()
+		unrolled.ways = 4
+		b.MOVQ(n, whole)
+		b.ANDQ(op.I32(int32(-unrolled.ways*r.lanes())), whole)
+		unrolled.loop(whole, before)
+	}
+	r.loop(n, before)
+}
+
+// loop emits the steps up to pixel n. before carries z̄ from one vector to the next.
+func (r row) loop(n reg.Register, before vec) {
+	project, descend := r.projection(), r.descent()
+	body, test := fmt.Sprintf("body%dx%d", r.kind, r.ways), fmt.Sprintf("test%dx%d", r.kind, r.ways)
+	b.JMP(op.LabelRef(test))
+	b.Label(body)
+	u := r.load(r.at("u", 0))
+	right := r.scaleAdd(r.sub(u, r.at("u", 1)), r.edgeStep("rightWeight"), r.at("right", 0))
+	down := r.scaleAdd(r.sub(u, r.at("below", 0)), r.edgeStep("downWeight"), r.at("down", 0))
 	right, down = project(right, down)
-	b.VMOVUPS(right, r.at("right"))
-	b.VMOVUPS(down, r.at("down"))
+	right, down = r.storeAndExtrapolate(right, "right"), r.storeAndExtrapolate(down, "down")
 
-	right = r.scaleAdd(r.sub(right, oldRight), r.gamma, right)
-	down = r.scaleAdd(r.sub(down, oldDown), r.gamma, down)
-	inflow := r.add(r.sub(r.shiftUp(before, right), right), r.sub(r.load(r.at("above")), down))
-	b.VMOVUPS(right, before)
-	b.VMOVUPS(down, r.at("above"))
+	inflow := r.sub(r.load(r.at("above", 0)), down)
+	r.move(r.at("above", 0), down)
+	inflow = r.add(inflow, r.sub(r.shiftUp(before, right), right))
+	r.move(before, right[r.ways-1:])
 
-	b.VMOVUPS(descend(u, inflow), r.at("u"))
-	b.ADDQ(op.Imm(uint64(r.lanes())), r.j)
+	r.move(r.at("u", 0), descend(u, inflow))
+	b.ADDQ(op.Imm(uint64(r.ways*r.lanes())), r.j)
+	b.Label(test)
 	b.CMPQ(r.j, n)
-	b.JL(op.LabelRef(label))
+	b.JL(op.LabelRef(body))
+}
+
+func (r row) storeAndExtrapolate(flow vec, name string) vec {
+	change := r.sub(flow, r.at(name, 0))
+	r.move(r.at(name, 0), flow)
+	return r.scaleAdd(change, r.gamma, flow)
 }
 
 // projection sets up the penalty's constants and returns its part of the loop.
@@ -98,21 +119,21 @@ func (r row) descent() func(u, inflow vec) vec {
 	case r.kind&linear != 0:
 		floor := r.param("floor")
 		return func(u, inflow vec) vec {
-			return r.max(r.addProduct(u, r.pixelStep(), r.sub(r.mul(inflow, r.rho), r.at("data"))), floor)
+			return r.max(r.addProduct(u, r.pixelStep(), r.sub(r.mul(inflow, r.rho), r.at("data", 0))), floor)
 		}
 	case r.kind&poisson != 0:
 		half, tiny := r.stacked(0.5), r.stacked(1e-37)
 		return func(u, inflow vec) vec {
 			step := r.pixelStep()
 			sum := r.addProduct(u, step, r.sub(r.mul(inflow, r.rho), r.one))
-			product, h := r.mul(step, r.at("data")), r.mul(sum, half)
+			product, h := r.mul(step, r.at("data", 0)), r.mul(sum, half)
 			sum = r.max(sum, r.zero())
 			q := r.add(r.sub(sum, h), r.sqrt(r.scaleAdd(r.load(h), h, product))) // max(2h, 0) − h is |h|
 			return r.add(sum, r.div(product, r.max(q, tiny)))
 		}
 	}
 	return func(u, inflow vec) vec {
-		return r.addProduct(u, r.tau, r.addProduct(r.sub(r.load(r.at("data")), u), inflow, r.rho))
+		return r.addProduct(u, r.tau, r.addProduct(r.sub(r.load(r.at("data", 0)), u), inflow, r.rho))
 	}
 }
 
@@ -127,14 +148,7 @@ func (r row) weigh(step vec, weights string) vec {
 	return r.mul(step, r.loadSingles(op.Mem{Base: r.bases[weights], Index: r.j, Scale: 4}))
 }
 
-func (r row) at(name string) op.Mem {
-	return op.Mem{Base: r.bases[name], Index: r.j, Scale: uint8(r.size)}
-}
-
-func (r row) param(name string) vec {
-	p, err := b.Param(name).Resolve()
-	if err != nil {
-		panic(err)
-	}
-	return r.broadcast(p.Addr)
+// at returns the current pixels of a row, or those shift places to their right.
+func (r row) at(name string, shift int) vec {
+	return r.memory(op.Mem{Base: r.bases[name], Index: r.j, Scale: uint8(r.size), Disp: shift * r.size}, r.size)
 }

@@ -16,31 +16,24 @@ func weightedSum(v vectors) {
 	offsets, weights, terms := integer("offsets"), integer("weights"), integer("terms")
 	scale := uint8(v.size)
 
-	// Eight sums at once hide the latency of the multiply-add.
 	for _, count := range []int{8, 2, 1} {
 		block, term, end := fmt.Sprint("block", count), fmt.Sprint("term", count), fmt.Sprint("end", count)
 		b.Label(block)
 		b.CMPQ(left, op.U32(count*v.lanes()))
 		b.JL(op.LabelRef(end))
-		sums := make([]vec, count)
-		for i := range sums {
-			sums[i] = v.zero()
-		}
+		v.ways = count
+		sums := v.zero()
 		k, view := b.GP64(), b.GP64()
 		b.XORQ(k, k)
 		b.Label(term)
 		b.MOVQ(op.Mem{Base: offsets, Index: k, Scale: 8}, view)
 		b.LEAQ(op.Mem{Base: src, Index: view, Scale: scale}, view)
 		weight := v.broadcast(op.Mem{Base: weights, Index: k, Scale: scale})
-		for i, sum := range sums {
-			v.addProduct(sum, weight, op.Mem{Base: view, Disp: i * v.bytes})
-		}
+		v.addProduct(sums, weight, v.memory(op.Mem{Base: view}, v.size))
 		b.INCQ(k)
 		b.CMPQ(k, terms)
 		b.JL(op.LabelRef(term))
-		for i, sum := range sums {
-			b.VMOVUPS(sum, op.Mem{Base: dst, Disp: i * v.bytes})
-		}
+		v.move(v.memory(op.Mem{Base: dst}, v.size), sums)
 		b.ADDQ(op.U32(count*v.bytes), dst)
 		b.ADDQ(op.U32(count*v.bytes), src)
 		b.SUBQ(op.U32(count*v.lanes()), left)

@@ -44,7 +44,7 @@ func compareWithTwin[T Float](t *testing.T, tol float64) {
 	defer func() { useAVX2, useAVX512 = hasAVX2, hasAVX512 }()
 	for _, loss := range []Kind{0, Linear, Weighted, Weighted | Linear, Weighted | Poisson} {
 		for _, kind := range []Kind{loss, loss | Isotropic} {
-			for cols := 1; cols <= 50; cols++ {
+			for cols := 1; cols <= 150; cols += 1 + cols/20 {
 				useAVX2 = false
 				want := stepped[T](kind, cols)
 				for _, useAVX512 = range []bool{false, hasAVX512} {

@@ -1,0 +1,121 @@
+package iterative
+
+import "math"
+
+// The relative rounding errors of the two precisions.
+const epsilon32, epsilon64 = 0x1p-24, 0x1p-53
+
+// measurement says how far a state is from the optimum. Its gap bounds how much
+// lower the objective can be: anywhere without a blur, and with one, on the images
+// no farther from u than the input is.
+type measurement struct {
+	objective float64
+	// slack is the part of the gap by which the flow and the slope fail to be the
+	// penalty's and the loss's gradients.
+	slack float64
+	// imbalance is the part by which those two fail to cancel, under a blur.
+	imbalance float64
+	// sensitivity is about how much gap a relative error of 1 in each pixel would make.
+	sensitivity float64
+	// energy is the same for the squared error.
+	energy float64
+}
+
+func (m measurement) gap() float64 { return max(0, min(m.slack+m.imbalance, m.objective)) }
+
+// share returns the gap as a share of the objective. An objective that is zero to
+// ten digits of the image counts as minimal.
+func (m measurement) share() float64 { return m.gap() / (m.objective + 1e-15*m.energy + 1e-300) }
+
+// nearRounding reports whether rounding errors of this size could explain the gap.
+func (m measurement) nearRounding(epsilon, tau float64) bool {
+	lost := 4 * epsilon / min(tau, 0.4) // a smaller force does not move a pixel
+	return m.gap() <= epsilon*m.sensitivity+lost*lost*m.energy
+}
+
+// sums are what measure adds up over the pixels.
+type sums struct {
+	loss, variation  float64
+	lossGap, carried float64
+	size, energy     float64 // Σ|u| and Σu²/metric
+	// The gradient of the Lagrangian, r, pushes some pixels against their floor;
+	// they can gain only Σr·u. The others have Σr²·metric.
+	pinned, residual float64
+}
+
+func (a *sums) add(b sums) {
+	*a = sums{
+		a.loss + b.loss, a.variation + b.variation, a.lossGap + b.lossGap, a.carried + b.carried,
+		a.size + b.size, a.energy + b.energy, a.pinned + b.pinned, a.residual + b.residual,
+	}
+}
+
+func (s *state[T]) measure(rho float64) measurement {
+	if s.k != nil {
+		s.k.Apply(s.work, s.u)
+		s.k.Adjoint(s.gradient, s.slope)
+	}
+	parts := make([]sums, s.blocks())
+	scratch := make([]T, 3*s.Cols*s.threads)
+	s.eachBlock(func(worker, block, first, end int) {
+		for i := first; i < end; i++ {
+			parts[block].add(s.measureRow(i, rho, scratch[3*s.Cols*worker:]))
+		}
+	})
+	var all sums
+	for _, part := range parts {
+		all.add(part)
+	}
+	objective := all.loss + rho*all.variation
+	m := measurement{
+		objective:   objective,
+		slack:       all.lossGap + rho*(all.variation-all.carried),
+		imbalance:   all.pinned + math.Sqrt(2*objective*all.residual),
+		sensitivity: 8 * rho * all.size,
+		energy:      all.energy,
+	}
+	if s.k != nil {
+		m.sensitivity += math.Sqrt(all.energy * objective)
+	}
+	return m
+}
+
+func (s *state[T]) measureRow(i int, rho float64, scratch []T) (row sums) {
+	dx, dy, inflow := scratch[:s.Cols], scratch[s.Cols:][:s.Cols], scratch[2*s.Cols:][:s.Cols]
+	u, w, metric := line(s.model, s.u, i), line(s.model, s.w, i), s.metrics(i)
+	s.differences(i, dx, dy)
+	row.variation, row.carried = s.penalty(dx, dy, line(s.model, s.right, i), line(s.model, s.down, i))
+	const every = 7 // a sample of the pixels tells their size well enough
+	for j := 0; j < len(u); j += every {
+		row.size += every * math.Abs(float64(u[j]))
+		row.energy += every * float64(u[j]*u[j]) / float64(metric[j])
+	}
+	s.inflow(i, T(rho), inflow)
+	if s.k == nil {
+		row.loss, row.lossGap = s.loss.measure(inflow, u, w, metric)
+		return row
+	}
+	blurred := line(s.model, s.work, i)
+	dropUnweighted(blurred, s.lossWeights(i))
+	row.loss, row.lossGap = s.loss.measure(line(s.model, s.slope, i), blurred, w, metric)
+	row.pinned, row.residual = s.measureBalance(i, inflow)
+	return row
+}
+
+// measureBalance compares the loss's gradient on row i with the inflow that should equal it.
+func (s *state[T]) measureBalance(i int, inflow []T) (pinned, residual float64) {
+	u, gradient := line(s.model, s.u, i), line(s.model, s.gradient, i)
+	metrics, hasLoss, floor := s.metrics(i), s.lossWeights(i), s.loss.floor()
+	for j, x := range u {
+		r, metric, room := float64(gradient[j]-inflow[j]), float64(metrics[j]), float64(x-floor)
+		switch {
+		case hasLoss[j] == 0:
+			// A blur barely determines the inside of a hole, and it is no part of the result.
+		case r*metric > room:
+			pinned += r * room
+		default:
+			residual += r * r * metric
+		}
+	}
+	return pinned, residual
+}
