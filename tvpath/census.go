@@ -31,15 +31,6 @@ func (c *census) count(m model, img Image, origin image.Point) error {
 	return nil
 }
 
-func countValid(pix []float64) (n int) {
-	for _, v := range pix {
-		if finite(v) {
-			n++
-		}
-	}
-	return n
-}
-
 // hasValidPixel reports whether any solved plane has a sample that is not missing.
 func (m model) hasValidPixel(img Image) bool {
 	for i := range img.Planes[0] {

@@ -19,9 +19,6 @@ func (s Settings) Memory(rows, cols, planes int) int64 {
 	if !m.basis.Identity() || m.Offset != 0 {
 		images++ // the plane being solved
 	}
-	if m.Blur != nil {
-		images++ // Ku
-	}
 	held := 8 * images * pixels
 	switch {
 	case m.Method == Lasso:
@@ -32,6 +29,6 @@ func (s Settings) Memory(rows, cols, planes int) int64 {
 	default:
 		held += exactBytesPerPixel * pixels
 	}
-	const sampleBytesPerPixel = 64
+	const sampleBytesPerPixel = 28
 	return held + sampleBytesPerPixel*solved*min(pixels, int64(m.searchBudget(int(pixels))))
 }

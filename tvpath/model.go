@@ -106,12 +106,18 @@ func (m model) restore(planes [][]float64, input Image) {
 	}
 }
 
-// tvSolver returns the engine of the TV method for a problem.
-func (m model) tvSolver(problem engine.Problem, threads int, tol float64) (engine.Solver, error) {
-	if m.iterates() {
+// tvSolver returns the engine of the TV method for a problem. An exact one
+// takes over the memory of *spare, and is left there for the next.
+func (m model) tvSolver(problem engine.Problem, spare **tv.Solver, threads int, tol float64) (_ engine.Solver, err error) {
+	switch {
+	case m.iterates():
 		return iterative.New(problem, iterative.Options{Threads: threads, Tol: tol})
+	case *spare == nil:
+		*spare, err = tv.New(problem, threads)
+	default:
+		err = (*spare).Reset(problem)
 	}
-	return tv.New(problem, threads)
+	return *spare, err
 }
 
 func (m model) report(stage Stage, done, total int) {
@@ -123,4 +129,10 @@ func (m model) report(stage Stage, done, total int) {
 func square(x float64) float64 { return x * x }
 
 // bounded replaces an overflow by the largest finite number, which JSON can hold.
-func bounded(x float64) float64 { return max(-math.MaxFloat64, min(x, math.MaxFloat64)) }
+// NaN is what is left when two overflows meet.
+func bounded(x float64) float64 {
+	if math.IsNaN(x) {
+		return math.MaxFloat64
+	}
+	return max(-math.MaxFloat64, min(x, math.MaxFloat64))
+}

@@ -50,7 +50,8 @@ type Fit struct {
 	// Objective is the loss plus the penalty. Under Poisson noise it is in
 	// counts if Settings.Gain was given, and else takes the gain as 1.
 	Objective float64
-	// Gap is the duality gap, or the residual that an iterative model stops on.
+	// Gap is the duality gap. For the iterative models it is the share of the
+	// objective that Settings.Tol bounds, in the worst plane.
 	Gap    float64
 	Status Status
 	// Iterations and Kinks count the solver's work.
@@ -66,7 +67,8 @@ type Fit struct {
 type Result struct {
 	Image Image
 	Fit
-	// Suggestion is the one that was given or made. It is nil where Solve needed none.
+	// Suggestion is the one that was given or made. It is nil where none
+	// was needed, and in Lasso frames emitted before it was known.
 	Suggestion *Suggestion
 }
 

@@ -12,13 +12,13 @@ import (
 // of freedom. It works in units of σ², since squares of samples may overflow.
 func (r *run) assess(ctx context.Context, k int, u []float64, fit engine.Fit) (risk, df float64, err error) {
 	w, level := r.planes[k].problem.Plane, r.suggestion.Planes[k]
-	blur, err := r.blurOperator(w, r.Threads)
+	ku, err := r.reblur(engine.Plane{Rows: w.Rows, Cols: w.Cols, Pix: u}, r.Threads)
 	if err != nil {
 		return 0, 0, err
 	}
 	unit := cmp.Or(level.Sigma, 1)
 	var residual, valid float64
-	for i, v := range reblur(blur, u) {
+	for i, v := range ku {
 		if finite(w.Pix[i]) {
 			residual += square((v - w.Pix[i]) / unit)
 			valid++
@@ -60,11 +60,9 @@ func (r *run) sampledCovariance(ctx context.Context, k int, rho float64) (float6
 	}
 	p, level := &r.planes[k], r.suggestion.Planes[k]
 	if p.trials == nil {
-		if p.trials, err = r.newTrials(r.sample.tiles(k, r.riskPixels), r.sample.margin, level, k); err != nil {
-			return 0, err
-		}
+		p.trials = r.newTrials(r.sample.tiles(k, r.riskPixels), level, k)
 	}
-	total, err := runTrials(ctx, p.trials, rho, level.Sigma, r.Threads)
+	total, err := r.newTrialRunner(r.sample).total(ctx, p.trials, rho, level.Sigma)
 	return total.covariance / float64(max(total.pixels, 1)), err
 }
 

@@ -96,12 +96,13 @@ type Settings struct {
 	// come from the same model and number of channels.
 	Suggestion *Suggestion
 
-	// Tol is the gap at which the iterative models, Isotropic and Blur under
-	// TV, stop. Default: each model's own.
+	// Tol is the gap, as a share of the objective, at which the iterative
+	// models stop: Isotropic and Blur under TV. Default 1e-5.
 	Tol float64
 	// MaxKinks ends a Lasso path after that many kinks in a plane. Default: no limit.
 	MaxKinks int
-	// MaxMemory bounds a Lasso path, in bytes. Default: the method's own limit.
+	// MaxMemory bounds a Lasso path, in bytes; default 4 GiB. Under TV, any
+	// bound makes Trace hold no more than Solve does.
 	MaxMemory int64
 	// CacheDir holds the Lasso method's factors. Default: under the user's cache folder.
 	CacheDir string
@@ -164,6 +165,8 @@ func (s Settings) checkCombination() error {
 	switch {
 	case !finite(s.Offset):
 		return refuse("Offset", "must be finite, not %v", s.Offset)
+	case s.Tol >= 1:
+		return refuse("Tol", "is a share of the objective, so it must be below 1, not %v", s.Tol)
 	case !poisson && s.Gain != 0:
 		return refuse("Gain", "applies only to poisson noise")
 	case !poisson && s.Offset != 0:

@@ -148,24 +148,21 @@ func (m model) search(ctx context.Context, s *sample, sug *Suggestion) error {
 
 // bestRho returns the one ρ of least risk for some planes of the sample.
 func (m model) bestRho(ctx context.Context, s *sample, sug *Suggestion, planes ...int) (float64, error) {
-	var trials []*trial
+	var trials []trial
 	var start, unit float64
 	for _, k := range planes {
 		tiles := s.tiles(k, m.searchBudget(s.total))
-		some, err := m.newTrials(tiles, s.margin, sug.Planes[k], k)
-		if err != nil {
-			return 0, err
-		}
-		trials = append(trials, some...)
+		trials = append(trials, m.newTrials(tiles, sug.Planes[k], k)...)
 		start = max(start, m.firstGuess(sug.Planes[k], k))
 		unit = max(unit, sug.Planes[k].Sigma)
 	}
 	if len(trials) == 0 {
 		return 0, nil
 	}
+	runner := m.newTrialRunner(s)
 	rho, err := minimise(start, func(rho float64) (float64, error) {
 		m.report(Suggesting, 0, 0)
-		total, err := runTrials(ctx, trials, rho, unit, m.Threads)
+		total, err := runner.total(ctx, trials, rho, unit)
 		return total.residual + 2*total.covariance, err
 	})
 	return threeDigits(rho), err

@@ -5,14 +5,16 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"example.com/exactpath/internal/blur"
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/noise"
 	"example.com/exactpath/internal/parallel"
+	"example.com/exactpath/internal/tv"
 )
 
-// trialTol is the tolerance of the iterative models on tiles.
-const trialTol = 1e-3
+const (
+	trialTol         = 1e-3 // of the iterative models on tiles
+	mostTrialWorkers = 64   // a sample has no more tiles to keep busy
+)
 
 // tally holds the parts of Stein's estimate of the risk, residual − variance +
 // 2·covariance, in units of some σ².
@@ -23,16 +25,12 @@ type tally struct {
 	pixels     int
 }
 
-// trial solves one tile, on one thread, to tell the risk at any ρ.
+// trial is a tile on which the risk is tried.
 type trial struct {
-	input  engine.Plane
-	sigma  float64
-	margin int
-	solver engine.Solver
-	blur   *blur.Operator[float64]
+	input engine.Plane
+	sigma float64
 	// probe is nil where the engine counts the degrees of freedom of white noise.
-	probe  *probe
-	probed engine.Solver
+	probe *probe
 }
 
 // counts reports whether a plane's covariance is σ² times the engine's DF.
@@ -41,37 +39,43 @@ func (m model) counts(level PlaneNoise) bool {
 }
 
 // newTrials prepares the tiles of plane k that have noise to remove.
-func (m model) newTrials(tiles []noise.Patch, margin int, level PlaneNoise, k int) ([]*trial, error) {
-	var trials []*trial
+func (m model) newTrials(tiles []noise.Patch, level PlaneNoise, k int) (trials []trial) {
 	for i, tile := range tiles {
 		if level.Sigma == 0 || !slices.ContainsFunc(tile.Pix, finite) {
 			continue
 		}
-		t := &trial{input: tile.Plane, sigma: level.Sigma, margin: margin}
-		var err error
-		if t.solver, err = m.tvSolver(m.problemOf(tile.Plane), 1, trialTol); err != nil {
-			return nil, err
-		}
-		if t.blur, err = m.blurOperator(tile.Plane, 1); err != nil {
-			return nil, err
-		}
+		t := trial{input: tile.Plane, sigma: level.Sigma}
 		if !m.counts(level) {
 			t.probe = newProbe(tile, level, rand.New(rand.NewPCG(uint64(k), uint64(i))))
-			if t.probed, err = m.tvSolver(m.problemOf(t.probe.input), 1, trialTol); err != nil {
-				return nil, err
-			}
 		}
 		trials = append(trials, t)
 	}
-	return trials, nil
+	return trials
 }
 
-// runTrials adds up the trials in their order, so that threads change nothing.
-func runTrials(ctx context.Context, trials []*trial, rho, unit float64, threads int) (tally, error) {
+// trialRunner solves trials, each on one thread, so that the number of threads
+// changes nothing. Only its workers hold a solver's memory.
+type trialRunner struct {
+	model
+	margin  int
+	workers []trialWorker
+}
+
+type trialWorker struct {
+	exact         *tv.Solver
+	fitted, moved []float64
+}
+
+func (m model) newTrialRunner(s *sample) *trialRunner {
+	return &trialRunner{model: m, margin: s.margin, workers: make([]trialWorker, min(parallel.Threads(m.Threads), mostTrialWorkers))}
+}
+
+// total adds up the trials' tallies at rho, in units of unit².
+func (r *trialRunner) total(ctx context.Context, trials []trial, rho, unit float64) (tally, error) {
 	tallies, errs := make([]tally, len(trials)), make([]error, len(trials))
-	parallel.For(threads, len(trials), func(_, i int) {
+	parallel.For(len(r.workers), len(trials), func(worker, i int) {
 		if errs[i] = ctx.Err(); errs[i] == nil {
-			tallies[i], errs[i] = trials[i].run(ctx, rho)
+			tallies[i], errs[i] = r.try(ctx, &r.workers[worker], trials[i], rho)
 		}
 	})
 	var total tally
@@ -84,28 +88,27 @@ func runTrials(ctx context.Context, trials []*trial, rho, unit float64, threads 
 	return total, firstError(errs...)
 }
 
-// run returns the tile's tally in units of its own σ².
-func (t *trial) run(ctx context.Context, rho float64) (tally, error) {
-	fitted, fit, err := t.fit(ctx, t.solver, rho)
+// try returns one tile's tally in units of its own σ².
+func (r *trialRunner) try(ctx context.Context, w *trialWorker, t trial, rho float64) (sum tally, err error) {
+	df, err := r.fit(ctx, w, t.input, rho, &w.fitted)
+	if err == nil && t.probe != nil {
+		_, err = r.fit(ctx, w, t.probe.input, rho, &w.moved)
+	}
 	if err != nil {
 		return tally{}, err
 	}
-	var sum tally
-	var moved []float64
 	if t.probe == nil {
-		sum.covariance = fit.DF
-	} else if moved, _, err = t.fit(ctx, t.probed, rho); err != nil {
-		return tally{}, err
+		sum.covariance = df
 	}
 	rows, cols := t.input.Rows, t.input.Cols
-	top, left := min(t.margin, rows/4), min(t.margin, cols/4)
+	top, left := min(r.margin, rows/4), min(r.margin, cols/4)
 	for y := top; y < rows-top; y++ {
 		for i := y*cols + left; i < (y+1)*cols-left; i++ {
-			if w := t.input.Pix[i]; finite(w) {
+			if v := t.input.Pix[i]; finite(v) {
 				sum.pixels++
-				sum.residual += square((fitted[i] - w) / t.sigma)
+				sum.residual += square((w.fitted[i] - v) / t.sigma)
 				if t.probe != nil {
-					sum.covariance += t.probe.weights[i] * (moved[i] - fitted[i]) / t.sigma
+					sum.covariance += t.probe.weights[i] * ((w.moved[i] - w.fitted[i]) / t.sigma)
 				}
 			}
 		}
@@ -113,40 +116,17 @@ func (t *trial) run(ctx context.Context, rho float64) (tally, error) {
 	return sum, nil
 }
 
-// fit returns Ku.
-func (t *trial) fit(ctx context.Context, solver engine.Solver, rho float64) ([]float64, engine.Fit, error) {
-	u := make([]float64, len(t.input.Pix))
-	fit, err := solver.Solve(ctx, rho, u)
+// fit sets *ku to Ku, reusing its memory, and returns the engine's DF.
+func (r *trialRunner) fit(ctx context.Context, w *trialWorker, input engine.Plane, rho float64, ku *[]float64) (float64, error) {
+	solver, err := r.tvSolver(r.problemOf(input), &w.exact, 1, trialTol)
 	if err != nil {
-		return nil, fit, err
+		return 0, err
 	}
-	return reblur(t.blur, u), fit, nil
-}
-
-// blurOperator returns K for planes of that size, or nil for the identity.
-func (m model) blurOperator(plane engine.Plane, threads int) (*blur.Operator[float64], error) {
-	if m.Blur == nil {
-		return nil, nil
+	u := engine.Plane{Rows: input.Rows, Cols: input.Cols, Pix: slices.Grow((*ku)[:0], len(input.Pix))[:len(input.Pix)]}
+	fit, err := solver.Solve(ctx, rho, u.Pix)
+	if err != nil {
+		return 0, err
 	}
-	return blur.New[float64](m.kernel(), plane.Rows, plane.Cols, threads)
-}
-
-// reblur returns Ku. The last valid pixel before a missing one stands in for it.
-func reblur(k *blur.Operator[float64], u []float64) []float64 {
-	if k == nil {
-		return u
-	}
-	if first := slices.IndexFunc(u, finite); first >= 0 && countValid(u) < len(u) {
-		u = slices.Clone(u)
-		last := u[first]
-		for i, v := range u {
-			if finite(v) {
-				last = v
-			}
-			u[i] = last
-		}
-	}
-	blurred := make([]float64, len(u))
-	k.Apply(blurred, u)
-	return blurred
+	*ku, err = r.reblur(u, 1)
+	return fit.DF, err
 }

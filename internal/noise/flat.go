@@ -85,8 +85,8 @@ func trustInSpectrum(blocks []*block, flat *[area]float64) float64 {
 	if !(excess > leastExcess+standardError) {
 		return 0
 	}
-	// Over a strong white floor, faint texture is too even to tell by the blocks.
-	if excess < 0.9 && meanAt(flat, coefficients(4, 4)) < 1.12*meanAt(flat, finest) {
+	// Faint or blurred texture can be as even as noise, but it ends on a white floor.
+	if meanAt(flat, coefficients(4, 4)) < 1.12*meanAt(flat, finest) {
 		return 0
 	}
 	unevenness := (excessLogVariance(quiet, flat) + standardError/2) / square(excess)

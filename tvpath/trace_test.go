@@ -1,0 +1,129 @@
+package tvpath_test
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"testing"
+
+	"example.com/exactpath/internal/synth"
+	"example.com/exactpath/tvpath"
+)
+
+func rhosOf(path *tvpath.Path) (rhos []float64) {
+	for _, frame := range path.Frames {
+		rhos = append(rhos, frame.Rho)
+	}
+	return rhos
+}
+
+func TestDefaultPathOfEveryModel(t *testing.T) {
+	img := imageOf(synth.Poisson(synth.Scene(24, 22, 3), 100, 1))
+	for name, s := range everyModel(t) {
+		t.Run(name, func(t *testing.T) {
+			path, frames := trace(t, img, tvpath.Ladder{}, s)
+			rhos, near := rhosOf(path), 0
+			suggested := rhos[path.Suggested]
+			for i, rho := range rhos {
+				if i > 0 && rho >= rhos[i-1] {
+					t.Errorf("ρ does not fall: %v", rhos)
+				}
+				if rho <= 4*suggested && 4*rho >= suggested {
+					near++
+				}
+			}
+			if len(rhos) != 16 || near < 8 || suggested != path.Suggestion.Rho || path.Status != tvpath.Optimal {
+				t.Errorf("got %v, suggesting %g, with status %s", rhos, path.Suggestion.Rho, path.Status)
+			}
+			first := frames[0].Image.Planes[0]
+			wantClose(t, "the first frame's range", slices.Max(first)-slices.Min(first), 0, 1e-9)
+			wantSame(t, denoise(t, img, s).Image, frames[path.Suggested].Image, 1e-9)
+			for _, i := range []int{2, 15} {
+				wantSame(t, solve(t, img, rhos[i], s).Image, frames[i].Image, 1e-9)
+			}
+		})
+	}
+}
+
+func TestColourFrameComesAgainAtItsRho(t *testing.T) {
+	img := withNoise(colourScene(14, 16), 0.1)
+	for _, s := range []tvpath.Settings{{}, {Method: tvpath.Lasso, CacheDir: t.TempDir()}} {
+		_, frames := trace(t, img, tvpath.Ladder{Frames: 4}, s)
+		for _, frame := range frames {
+			wantSame(t, solve(t, img, frame.Rho, s).Image, frame.Image, 1e-9)
+		}
+		for _, plane := range frames[0].Image.Planes {
+			wantClose(t, "the first frame's range", slices.Max(plane)-slices.Min(plane), 0, 1e-9)
+		}
+	}
+}
+
+func TestLadderChoosesTheFrames(t *testing.T) {
+	img := withNoise(imageOf(synth.Scene(24, 24, 3)), 0.1)
+	for _, s := range []tvpath.Settings{{}, {Method: tvpath.Lasso, CacheDir: t.TempDir()}} {
+		for _, c := range []struct {
+			ladder tvpath.Ladder
+			want   []float64
+		}{
+			{tvpath.Ladder{Rhos: []float64{0.1, 0, 1, 0.1}}, []float64{1, 0.1, 0}},
+			{tvpath.Ladder{Frames: 3, Max: 1, Min: 0.01}, []float64{1, 0.1, 0.01}},
+			{tvpath.Ladder{Max: 0.1234, Min: 0.1234}, []float64{0.1234}},
+			{tvpath.Ladder{Frames: 1}, []float64{denoise(t, img, s).Rho}},
+		} {
+			if path, _ := trace(t, img, c.ladder, s); !slices.Equal(rhosOf(path), c.want) {
+				t.Errorf("%q, %+v: got %v, want %v", s.Method, c.ladder, rhosOf(path), c.want)
+			}
+		}
+		if path, _ := trace(t, img, tvpath.Ladder{Rhos: []float64{0.001, 0.08, 9}}, s); path.Suggested != 1 {
+			t.Errorf("%q: frame %d is suggested", s.Method, path.Suggested)
+		}
+		if path, _ := trace(t, img, tvpath.Ladder{Frames: 5, Max: 0.5432}, s); len(path.Frames) != 5 || path.Frames[0].Rho != 0.5432 {
+			t.Errorf("%q: from 0.5432, got %v", s.Method, rhosOf(path))
+		}
+		if path, _ := trace(t, img, tvpath.Ladder{Frames: 5, Min: 0.04321}, s); len(path.Frames) != 5 || path.Frames[4].Rho != 0.04321 {
+			t.Errorf("%q: down to 0.04321, got %v", s.Method, rhosOf(path))
+		}
+	}
+}
+
+func TestBadLaddersAreRefusedByName(t *testing.T) {
+	for _, c := range []struct {
+		setting string
+		ladder  tvpath.Ladder
+	}{
+		{"Frames", tvpath.Ladder{Frames: -1}},
+		{"Frames", tvpath.Ladder{Frames: 1 << 30}},
+		{"Max", tvpath.Ladder{Max: math.Inf(1)}},
+		{"Min", tvpath.Ladder{Min: math.NaN()}},
+		{"Min", tvpath.Ladder{Min: 2, Max: 1}},
+		{"Rhos", tvpath.Ladder{Rhos: []float64{1, -1}}},
+		{"Rhos", tvpath.Ladder{Rhos: []float64{1}, Frames: 2}},
+	} {
+		_, err := tvpath.Trace(t.Context(), noisyGrey(4, 4), c.ladder, tvpath.Settings{}, nil)
+		wantRefusal(t, err, c.setting)
+	}
+}
+
+func TestEmitErrorEndsThePath(t *testing.T) {
+	full, calls := errors.New("disk full"), 0
+	_, err := tvpath.Trace(t.Context(), noisyGrey(8, 8), tvpath.Ladder{}, tvpath.Settings{}, func(int, *tvpath.Result) error {
+		calls++
+		return full
+	})
+	if !errors.Is(err, full) || calls != 1 {
+		t.Errorf("got %v after %d frames", err, calls)
+	}
+}
+
+func TestProgressReachesItsTotal(t *testing.T) {
+	var last tvpath.Progress
+	trace(t, withNoise(colourScene(16, 16), 0.1), tvpath.Ladder{Frames: 4}, tvpath.Settings{Progress: func(p tvpath.Progress) {
+		if p.Done < last.Done || p.Done > p.Total {
+			t.Errorf("%+v came after %+v", p, last)
+		}
+		last = p
+	}})
+	if last != (tvpath.Progress{Stage: tvpath.Solving, Done: 12, Total: 12}) {
+		t.Errorf("the last report is %+v", last)
+	}
+}
