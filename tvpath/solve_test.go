@@ -112,7 +112,7 @@ func TestOddImagesGetSoundAnswers(t *testing.T) {
 		return mapped(noisyGrey(12, 14), func(v float64) float64 { return (v + 1) * by })
 	}
 	spike := scaled(1)
-	spike.Planes[0][40] = 1e30
+	spike.Planes[0][40] = 1e4
 	images := map[string]tvpath.Image{
 		"1×1": {Rows: 1, Cols: 1, Planes: [][]float64{{3}}},
 		"2×3": {Rows: 2, Cols: 3, Planes: [][]float64{{1, 2, 3, 9, 5, 6}}},

@@ -137,7 +137,8 @@ func TestNoNoiseIsZero(t *testing.T) {
 	for name, p := range map[string]engine.Plane{
 		"constant": flatPlane(40, 40, 0.1), "missing": flatPlane(40, 40, math.NaN()), "one pixel": flatPlane(1, 1, 2), "drawing": drawing,
 	} {
-		if gaussian, counts := Gaussian(patchesOf(p)), Counts(patchesOf(p)); gaussian.Sigma != 0 || counts.Gain != 0 {
+		lit := painted(p, func(_, _ int, v float64) float64 { return v + 1 })
+		if gaussian, counts := Gaussian(patchesOf(p)), Counts(patchesOf(lit)); gaussian.Sigma != 0 || counts.Gain != 0 {
 			t.Errorf("%s: σ = %g, gain = %g", name, gaussian.Sigma, counts.Gain)
 		}
 	}
