@@ -190,6 +190,7 @@ func TestWrongUsageSubmitsNothing(t *testing.T) {
 		"08 -- -in a -out b":           "number of shards",
 		"2 -in a -out b":               "must follow --",
 		"2 --array":                    "needs a value",
+		"2 -- -in denoise -out b/":     "must name a file",
 		"2 -- -in a":                   "-out are both needed",
 		"2 -- -in a -out b -shard 0/2": "its own -shard",
 	} {

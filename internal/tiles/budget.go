@@ -46,7 +46,7 @@ func (r *run) afford() error {
 	stage := r.writingBytes()
 	for _, pages := range r.grouped() {
 		if r.needsSearch(pages[0]) {
-			stage = max(stage, searchBytes(pages))
+			stage = max(stage, r.searchBytes(pages))
 		}
 		for _, p := range pages {
 			// Each plane keeps both bounds of the seam above a stripe.
@@ -101,14 +101,20 @@ func decodedBytes(p imgio.Page) int64 {
 	return 4 * bytes
 }
 
-// searchBytes returns the memory that suggesting ρ takes.
-func searchBytes(pages layout) int64 {
-	const samplePixels, solverBytes, channelBytes = 1 << 19, 56, 20
+// searchBytes returns the memory that suggesting ρ takes for a group: a bounded
+// sample of each channel, and a solver for each thread that has a piece of it.
+func (r *run) searchBytes(pages layout) int64 {
+	const samplePixels, sampleBytes, piecePixels = 1 << 19, 28, 128 * 128
 	pixels := 0
 	for _, p := range pages {
 		pixels += area(p.size())
 	}
-	return int64(min(pixels, samplePixels)) * int64(solverBytes+channelBytes*pages[0].channels())
+	if pixels > samplePixels || r.Page != nil { // under -page, the other pages are sampled too
+		pixels = samplePixels
+	}
+	_, _, colors := pages[0].Size()
+	solving := min(pixels, piecePixels*parallel.Threads(r.Settings.Threads))
+	return int64(pixels)*sampleBytes*int64(colors) + int64(solving)*windowBytes
 }
 
 // writingBytes returns the memory that writing the output takes.

@@ -60,8 +60,6 @@ type Report struct {
 	Bound, Tolerance float64
 	// Tiles counts the tiles of all planes, and Margin is the widest that one needed.
 	Tiles, Margin int
-	// Work is the number of pixels solved, with seams and margins, per pixel of the result.
-	Work float64
 	// In is the input's path, File the file that was written, and Pages the output's pages.
 	In, File string
 	Pages    []imgio.Page
@@ -104,7 +102,7 @@ func (r *run) denoise(ctx context.Context) (*Report, error) {
 	if err := r.solveRows(ctx, file); err != nil {
 		return nil, err
 	}
-	report := r.report(r.Out, file.tally, r.rows(), resumed)
+	report := r.report(r.Out, file.tally, resumed)
 	if err := r.writeOutput(ctx, []*shardFile{file}, report); err != nil {
 		return nil, err
 	}
@@ -133,8 +131,8 @@ func Shard(ctx context.Context, job Job, index, count int) (*Report, error) {
 func (r *run) shard(ctx context.Context) (*Report, error) {
 	name := shardName(r.Out, r.Shard, r.Shards)
 	if r.Resume {
-		if done, err := readShard(name); err == nil && r.resumes(done) && done.verify(ctx, r.layout) == nil {
-			return r.report(name, done.tally, r.rows(), done.rows), nil
+		if done, err := readShard(name); err == nil && r.resumes(done) && done.verify(ctx, r.layout, r.capacity) == nil {
+			return r.report(name, done.tally, done.rows), nil
 		}
 	}
 
@@ -150,7 +148,7 @@ func (r *run) shard(ctx context.Context) (*Report, error) {
 	if err := file.commit(name); err != nil {
 		return nil, err
 	}
-	return r.report(name, file.tally, r.rows(), resumed), nil
+	return r.report(name, file.tally, resumed), nil
 }
 
 // run is a job whose input has been studied.
@@ -232,7 +230,7 @@ func (r *run) progress(stage tvpath.Stage, done, total int) {
 	}
 }
 
-func (r *run) report(file string, sum tally, rows span, resumed int) *Report {
+func (r *run) report(file string, sum tally, resumed int) *Report {
 	first := r.Groups[0]
 	report := &Report{
 		Fit: tvpath.Fit{
@@ -242,8 +240,7 @@ func (r *run) report(file string, sum tally, rows span, resumed int) *Report {
 		},
 		Bound: sum.Bound, Tolerance: first.Tolerance,
 		Tiles: int(sum.Tiles), Margin: int(sum.Margin),
-		Work: float64(sum.Solved) / float64(max(1, r.samples(rows))),
-		In:   r.In, File: file, Pages: r.outputs(), Resumed: resumed,
+		In: r.In, File: file, Pages: r.outputs(), Resumed: resumed,
 	}
 	for i, pages := range r.grouped() {
 		g := r.Groups[i]

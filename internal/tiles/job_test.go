@@ -59,7 +59,7 @@ func TestTiledShardedAndWholeAgree(t *testing.T) {
 		samples  func(picture)
 		flags    func(*Job)
 	}{
-		{"suggested.tif", gray, imgio.Uint16, 1, nil, func(j *Job) { j.Rho = nil }},
+		{"suggested.tif", gray, imgio.Uint16, 1, nil, func(j *Job) { j.Rho, j.Settings.Sigma = nil, 0.06 }},
 		{"alpha.png", rgba, imgio.Uint8, 1, nil, nil},
 		{"colour with holes.npy", rgb, imgio.Float64, 1, holes, func(j *Job) { j.Rho = new(0.01) }},
 		{"holes.fits", gray, imgio.Float32, 1, holes, nil},

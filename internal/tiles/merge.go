@@ -3,7 +3,6 @@ package tiles
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -38,14 +37,16 @@ func Merge(ctx context.Context, job MergeJob) (*Report, error) {
 		return nil, set.refusal()
 	}
 	r, err := reopen(ctx, job, set.recipe)
-	if err != nil {
-		return nil, errors.Join(set.refusal(), err)
+	if refusal := set.refusal(); err != nil && refusal != nil {
+		return nil, fmt.Errorf("%w; %w", refusal, err)
+	} else if err != nil {
+		return nil, err
 	}
 	defer r.Input.Close()
 
 	var sum tally
 	for _, shard := range set.shards {
-		if err := shard.verify(ctx, r.layout); ctx.Err() != nil {
+		if err := shard.verify(ctx, r.layout, 0); ctx.Err() != nil {
 			return nil, ctx.Err()
 		} else if err != nil {
 			set.blame(shard.name, err.Error())
@@ -55,7 +56,7 @@ func Merge(ctx context.Context, job MergeJob) (*Report, error) {
 	if err := set.refusal(); err != nil {
 		return nil, err
 	}
-	report := r.report(job.Out, sum, r.all(), 0)
+	report := r.report(job.Out, sum, 0)
 	if err := r.writeOutput(ctx, set.shards, report); err != nil {
 		return nil, err
 	}
@@ -87,14 +88,21 @@ func reopen(ctx context.Context, job MergeJob, made recipe) (*run, error) {
 		Input: input, In: in, Out: job.Out, Format: job.Format, Budget: job.Budget,
 		Settings: tvpath.Settings{Threads: job.Threads, Progress: job.Progress},
 	}}
-	if r.layout, err = newLayout(input, made.Flags); err == nil {
-		err = cmp.Or(r.checkOutput(), r.require(r.heldBytes()+r.writingBytes()))
-	}
-	if err != nil {
+	if err := r.checkMerge(); err != nil {
 		input.Close()
 		return nil, err
 	}
 	return r, nil
+}
+
+func (r *run) checkMerge() (err error) {
+	if r.layout, err = newLayout(r.Input, r.Flags); err != nil {
+		return r.named(err)
+	}
+	if len(r.grouped()) != len(r.Groups) {
+		return fmt.Errorf("the shards of %s came from a version that read %s differently", r.Out, r.In)
+	}
+	return cmp.Or(r.checkOutput(), r.require(r.heldBytes()+r.writingBytes()))
 }
 
 // shardSet is the shard files beside an output.
@@ -114,15 +122,15 @@ func findShards(out string) (*shardSet, error) {
 	}
 	set := &shardSet{out: out}
 	var files []*shardFile
-	present := map[string]bool{}
+	present := map[int][]int{} // the shards' numbers, by their count
 	for _, entry := range entries {
 		var index, count int
 		_, err := fmt.Sscanf(strings.TrimPrefix(entry.Name(), base), ".shard-%d-of-%d", &index, &count)
-		if err != nil || entry.Name() != shardName(base, index, count) {
+		if err != nil || index < 0 || index >= count || entry.Name() != shardName(base, index, count) {
 			continue
 		}
 		name := folder + entry.Name()
-		present[name] = true
+		present[count] = append(present[count], index)
 		switch f, err := readShard(name); {
 		case err != nil:
 			set.blame(name, err.Error())
@@ -137,7 +145,7 @@ func findShards(out string) (*shardSet, error) {
 	}
 	if len(files) > 0 {
 		set.sort(files)
-		set.findMissing(present)
+		set.findMissing(present[set.recipe.Shards])
 	}
 	return set, nil
 }
@@ -161,21 +169,19 @@ func (s *shardSet) sort(files []*shardFile) {
 }
 
 // findMissing lists shards in the form that sbatch takes for --array.
-func (s *shardSet) findMissing(present map[string]bool) {
-	var ranges []string
-	var missing int
+func (s *shardSet) findMissing(present []int) {
 	count := s.recipe.Shards
-	for first := 0; first < count; first++ {
-		end := first
-		for end < count && !present[shardName(s.out, end, count)] {
-			end++
-		}
+	missing := count - len(present)
+	slices.Sort(present)
+	var ranges []string
+	first := 0
+	for _, end := range append(present, count) {
 		if end == first+1 {
 			ranges = append(ranges, fmt.Sprint(first))
 		} else if end > first {
 			ranges = append(ranges, fmt.Sprintf("%d-%d", first, end-1))
 		}
-		missing, first = missing+end-first, end
+		first = end + 1
 	}
 	if missing == 1 {
 		s.faults = append(s.faults, fmt.Sprintf("shard %s of %d is missing", ranges[0], count))

@@ -97,6 +97,18 @@ func TestFinishedShardIsKeptOnlyIfWhole(t *testing.T) {
 	}
 }
 
+func TestResumeRedoesWhatMoreMemoryCanProve(t *testing.T) {
+	job := plainJob(t, 1)
+	job.Rho, job.Resume = new(1.0), true
+	must(cramped(t, job, 0, 2, 40).shard(t.Context()))
+	if same := must(cramped(t, job, 0, 2, 40).shard(t.Context())); same.Resumed != 45 || same.Status != tvpath.MemoryLimit {
+		t.Errorf("under the same budget: %s, %d rows kept", same.Status, same.Resumed)
+	}
+	if more := must(Shard(t.Context(), job, 0, 2)); more.Status != tvpath.Optimal {
+		t.Errorf("under a larger budget: %s, %d rows kept", more.Status, more.Resumed)
+	}
+}
+
 func TestSecondRunOfAShardIsRefused(t *testing.T) {
 	job := plainJob(t, 1)
 	first := must(cramped(t, job, 0, 2, 50).openUnfinished(t.Context()))

@@ -32,8 +32,9 @@ type preamble struct {
 type stripeHeader struct {
 	// Checksum covers the rest of the header, and the samples.
 	Checksum uint32
-	Rows     int64
-	Tally    tally
+	// Capacity is that of the windows which it was solved in.
+	Rows, Capacity int64
+	Tally          tally
 }
 
 var (
@@ -42,6 +43,7 @@ var (
 	stripeHeaderBytes = int64(binary.Size(stripeHeader{}))
 
 	errDamaged = errors.New("is cut off or damaged")
+	errCramped = errors.New("was left unproved by a smaller budget")
 )
 
 // shardFile is the file of one shard, finished or not.
@@ -129,18 +131,19 @@ func encode(fixedSize any) []byte {
 	return b.Bytes()
 }
 
-// verify checks the stripes of a finished shard.
-func (f *shardFile) verify(ctx context.Context, l layout) error {
+// verify scans a finished shard.
+func (f *shardFile) verify(ctx context.Context, l layout, capacity int) error {
 	file, err := os.Open(f.name)
 	if err != nil {
 		return err
 	}
 	defer file.Close()
-	return f.scan(ctx, file, l)
+	return f.scan(ctx, file, l, capacity)
 }
 
-// scan accepts stripes until the shard's rows are complete or one is not whole.
-func (f *shardFile) scan(ctx context.Context, from io.ReaderAt, l layout) error {
+// scan accepts stripes until the shard's rows are complete. It stops at one that
+// is not whole, or that windows of this capacity might now prove.
+func (f *shardFile) scan(ctx context.Context, from io.ReaderAt, l layout, capacity int) error {
 	for rows := l.share(f.Shard, f.Shards); f.rows < rows.len(); {
 		var header stripeHeader
 		if err := binary.Read(io.NewSectionReader(from, f.end, stripeHeaderBytes), order, &header); err != nil {
@@ -155,6 +158,9 @@ func (f *shardFile) scan(ctx context.Context, from io.ReaderAt, l layout) error 
 			return err
 		} else if sum != header.Checksum {
 			return errDamaged
+		}
+		if header.Tally.Unproved && header.Capacity < int64(capacity) {
+			return errCramped
 		}
 		f.accept(p, left.from, header)
 	}
@@ -201,8 +207,8 @@ func (f *shardFile) put(at int, samples []float64) error {
 }
 
 // endStripe seals the stripe under way, all of whose samples have been put.
-func (f *shardFile) endStripe(ctx context.Context, p *page, rows span, sum tally) (err error) {
-	header := stripeHeader{Rows: int64(rows.len()), Tally: sum}
+func (f *shardFile) endStripe(ctx context.Context, p *page, rows span, capacity int, sum tally) (err error) {
+	header := stripeHeader{Rows: int64(rows.len()), Capacity: int64(capacity), Tally: sum}
 	if header.Checksum, err = f.checksum(ctx, f.file, p, header); err != nil {
 		return err
 	}

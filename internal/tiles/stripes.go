@@ -98,5 +98,5 @@ func (r *run) solveStripe(ctx context.Context, p *page, rows span, tilers []*til
 	}
 	sum.Bound *= p.errorGain()
 	sum.Nanoseconds = time.Since(start).Nanoseconds()
-	return file.endStripe(ctx, p, rows, sum)
+	return file.endStripe(ctx, p, rows, r.capacity, sum)
 }

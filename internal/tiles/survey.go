@@ -48,7 +48,7 @@ func (r *run) suggest(ctx context.Context, pages layout) (*tvpath.Suggestion, er
 	first := pages[0]
 	s := first.Settings(r.Settings)
 	sources := cutout.Sources(ctx, cutout.All(r.Input, r.Flags.Choice), first.Stored.StackChannel)
-	if r.needsSearch(first) || r.Budget >= r.heldBytes()+searchBytes(pages) {
+	if r.needsSearch(first) || r.Budget >= r.heldBytes()+r.searchBytes(pages) {
 		return tvpath.Suggest(ctx, s, sources...)
 	}
 

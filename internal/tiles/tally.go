@@ -7,10 +7,9 @@ import (
 
 // tally sums up finished tiles. Its fields, in this order, are part of the shard file's format.
 type tally struct {
-	Tiles, Margin int64
-	// Solved counts the pixels that the solver was given, margins and seams included.
-	Solved, Regions, Nanoseconds int64
-	Bound, Objective, Gap        float64
+	Tiles, Margin         int64
+	Regions, Nanoseconds  int64
+	Bound, Objective, Gap float64
 	// Unproved says that a bound was above its tolerance, and Stalled that a solve was not optimal.
 	Unproved, Stalled bool
 }
@@ -18,7 +17,6 @@ type tally struct {
 func (t *tally) add(other tally) {
 	t.Tiles += other.Tiles
 	t.Margin = max(t.Margin, other.Margin)
-	t.Solved += other.Solved
 	t.Regions += other.Regions
 	t.Nanoseconds += other.Nanoseconds
 	t.Bound = max(t.Bound, other.Bound)

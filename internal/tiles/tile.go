@@ -114,7 +114,6 @@ func (t *tiler) solveWithin(ctx context.Context, r, reach image.Rectangle, ring 
 
 func (t *tiler) solveWindow(ctx context.Context) (engine.Fit, error) {
 	fit, err := t.window.solve(ctx, t.plane)
-	t.Solved += int64(len(t.window.w))
 	if err == nil && fit.Status != engine.Optimal {
 		t.Stalled = true
 	}

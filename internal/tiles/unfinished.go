@@ -27,7 +27,7 @@ func (r *run) openUnfinished(ctx context.Context) (*shardFile, error) {
 	}
 	f := &shardFile{name: file.Name(), file: file}
 	if r.Resume && f.readRecipe(file) == nil && r.resumes(f) {
-		if err = f.scan(ctx, file, r.layout); err == nil || errors.Is(err, errDamaged) {
+		if err = f.scan(ctx, file, r.layout, r.capacity); err == nil || errors.Is(err, errDamaged) || errors.Is(err, errCramped) {
 			err = file.Truncate(f.end)
 		}
 		if err != nil {
