@@ -121,7 +121,7 @@ func (d *desk) testLooking(t *testing.T) {
 	col, row := p.wantShown(p.frame(1), 0.3, 0.3)
 	p.do(chromedp.DragAndDropXY(x, y, x-128, y+64))
 	p.do(chromedp.KeyEvent(kb.ArrowLeft))
-	if c, r := p.wantShown(p.frame(0), 0.3, 0.3); p.text("zoom-actual") != "6400%" || c != col+2 || r != row-1 {
+	if c, r := p.wantShown(p.frame(0), 0.3, 0.3); p.text("zoom-actual") != "64×" || c != col+2 || r != row-1 {
 		t.Errorf("at %s, the drag led from %d, %d to %d, %d", p.text("zoom-actual"), col, row, c, r)
 	}
 

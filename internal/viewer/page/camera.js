@@ -18,7 +18,8 @@ class Camera {
   }
 
   get #fitScale() {
-    return Math.min(this.width / this.cols, this.height / this.rows);
+    const scale = Math.min(this.width / this.cols, this.height / this.rows);
+    return scale > 1 && scale < 1.25 ? 1 : scale; // a slight enlargement would only blur the noise
   }
 
   /** The part of the image's plane that is on the stage. */

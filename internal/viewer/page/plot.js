@@ -40,7 +40,7 @@ class Plot {
       this.#drawPanel(series, xs, top + Plot.titleHeight);
       top += Plot.titleHeight + Plot.panelHeight + Plot.gap;
     }
-    this.#add("text", { x: Plot.margin.left - 14, y: top + 6, class: "y" }, "ρ");
+    this.#add("text", { x: 0, y: top + 6, class: "title" }, "ρ");
     /** @type {number[]} */
     const labelled = [];
     for (const index of [this.path.suggested, ...xs.keys()]) {

@@ -167,9 +167,11 @@ class Stage {
   #label() {
     const rho = `ρ = ${short(this.path.frames[this.#shown].rho)}`;
     setText("frame-tag", this.view === "removed" ? `removed at ${rho}` : rho);
-    setText("zoom-actual", `${short(100 * this.camera.scale, 2)}%`);
+    const { scale } = this.camera;
+    setText("zoom-actual", scale < 10 ? `${short(100 * scale, 2)}%` : `${Math.round(scale)}×`);
     element("frame-tag", HTMLElement).hidden = this.view === "input";
     element("input-tag", HTMLElement).hidden = this.view !== "input" && this.view !== "split";
+    element("reduced-tag", HTMLElement).hidden = scale * devicePixelRatio > 0.5;
     this.handle.hidden = this.view !== "split";
     this.handle.style.left = `${100 * this.split}%`;
     this.handle.ariaValueNow = String(Math.round(100 * this.split));
