@@ -160,7 +160,7 @@ func (t *trial) fastest(ctx context.Context, r *row, out string, command func() 
 			return nil, err
 		}
 		cmd := command()
-		cmd.WaitDelay = 500 * time.Millisecond // a shell's children may outlive it
+		cmd.WaitDelay = 250 * time.Millisecond // a shell's children may outlive it
 		result, err := child.Run(cmd)
 		if err != nil {
 			return nil, err

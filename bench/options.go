@@ -57,7 +57,7 @@ func (s size) pixels() float64 { return float64(s.Rows) * float64(s.Cols) }
 // parseOptions returns [flag.ErrHelp] after it has written the help that was asked for.
 func parseOptions(args []string, help io.Writer) (*options, error) {
 	o := &options{
-		sizes:     []size{{64, 64}, {256, 256}, {1024, 1024}},
+		sizes:     []size{{32, 32}, {64, 64}, {256, 256}, {1024, 1024}},
 		methods:   []tvpath.Method{tvpath.TV, tvpath.Lasso},
 		maxMemory: memlimit.Default(),
 	}
@@ -92,7 +92,7 @@ func parseOptions(args []string, help io.Writer) (*options, error) {
 func (o *options) flags() *flag.FlagSet {
 	flags := flag.NewFlagSet("denoise bench", flag.ContinueOnError)
 	flags.SetOutput(io.Discard)
-	flags.Func("sizes", "a `list` of sides, or of ROWSxCOLUMNS (default 64,256,1024)", func(text string) (err error) {
+	flags.Func("sizes", "a `list` of sides, or of ROWSxCOLUMNS (default 32,64,256,1024)", func(text string) (err error) {
 		o.sizes, err = parseList(text, parseSize)
 		return err
 	})

@@ -2,8 +2,8 @@ package chart
 
 import (
 	"bytes"
-	"encoding/xml"
 	"fmt"
+	"html"
 	"image/color"
 	"io"
 )
@@ -30,6 +30,5 @@ func (c *svgCanvas) line(from, to Point, width float64, ink color.RGBA) {
 
 func (c *svgCanvas) text(at Point, share float64, text string) {
 	fmt.Fprintf(c, `<text x="%.1f" y="%.1f" text-anchor="%s">`, at.X, at.Y, []string{"start", "middle", "end"}[int(2*share)])
-	_ = xml.EscapeText(c, []byte(text)) // a buffer does not fail
-	fmt.Fprintln(c, "</text>")
+	fmt.Fprintf(c, "%s</text>\n", html.EscapeString(text))
 }

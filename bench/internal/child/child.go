@@ -3,6 +3,7 @@ package child
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"os/exec"
 	"path/filepath"
@@ -32,7 +33,7 @@ func Run(cmd *exec.Cmd) (Result, error) {
 	err := cmd.Wait()
 	result := Result{Stdout: stdout.Bytes(), Elapsed: time.Since(start)}
 	result.PeakBytes = peak(cmd.ProcessState)
-	if err == nil {
+	if err == nil || errors.Is(err, exec.ErrWaitDelay) { // it succeeded, and left a helper running
 		return result, nil
 	}
 	if said := LastLine(stderr.Bytes()); said != "" {
