@@ -9,6 +9,7 @@ import (
 // A tally is one block's share of the certificate.
 type tally struct {
 	loss, variation, gap float64
+	squares              float64 // Σu², the scale of the gap that rounding leaves
 	regions              int
 }
 
@@ -33,14 +34,14 @@ func (s *Solver) certify() engine.Fit {
 		}
 	})
 
-	var size float64
+	var allowed float64
 	for _, t := range tallies {
 		fit.Objective += t.loss + s.rho*t.variation
-		size += math.Abs(t.loss) + s.rho*t.variation
+		allowed += 1e-9*(math.Abs(t.loss)+s.rho*t.variation) + 1e-28*t.squares
 		fit.Gap += t.gap
 		fit.DF += float64(t.regions)
 	}
-	if fit.Gap > 1e-9*size {
+	if fit.Gap > allowed {
 		fit.Status = engine.Stalled
 	}
 	return fit
@@ -64,13 +65,14 @@ func (s *Solver) tallyPixels(t *tally, row int) {
 	input, label := s.input.Pix[first:][:len(u)], s.label[first:][:len(u)]
 	r, d := s.flowRow(row, right)[:len(u)], s.flowRow(row, down)[:len(u)]
 	l, a := s.flowRow(row, left)[:len(u)], s.flowRow(row, up)[:len(u)]
-	var loss, gap float64
+	var loss, gap, squares float64
 	var regions int
 	for j, value := range u {
 		if value != value {
 			continue
 		}
 		regions += int(bit(label[j] == int32(first+j)))
+		squares += value * value
 		w, outflow := input[j]-centre, (r[j]-l[j])+(d[j]-a[j])
 		if poisson {
 			loss, gap = loss+poissonLoss(w, value), gap+s.input.poissonGap(w, value, outflow)
@@ -78,7 +80,7 @@ func (s *Solver) tallyPixels(t *tally, row int) {
 			loss, gap = loss+gaussianLoss(w, value), gap+gaussianLoss(w-outflow, value)
 		}
 	}
-	t.loss, t.gap, t.regions = t.loss+loss, t.gap+gap, t.regions+regions
+	t.loss, t.gap, t.squares, t.regions = t.loss+loss, t.gap+gap, t.squares+squares, t.regions+regions
 }
 
 func (s *Solver) tallyEdges(t *tally, row int) {

@@ -3,6 +3,8 @@ package tv
 import (
 	"math"
 	"unsafe"
+
+	"example.com/exactpath/internal/hugepage"
 )
 
 // A direction leads from a pixel to one of its four neighbours.
@@ -51,7 +53,7 @@ type network struct {
 
 func resize[T any](s []T, n int) []T {
 	if cap(s) < n {
-		return make([]T, n)
+		return hugepage.Make[T](n)
 	}
 	return s[:n]
 }

@@ -62,6 +62,15 @@ func (s *Solver) Reset(p engine.Problem) error {
 	return nil
 }
 
+// Reserve takes the memory for planes of up to this many pixels now, so that
+// Reset between such planes, unless they are very narrow, takes no more.
+func (s *Solver) Reserve(pixels int) {
+	spare := pixels / 16 // for the borders, and the warm start's padding and ghost rows
+	s.flow, s.scratch = resize(s.flow, 2*pixels+spare), resize(s.scratch, 4*(pixels+2*spare))
+	s.link, s.mark = resize(s.link, pixels), resize(s.mark, pixels)
+	s.solvedRho = 0
+}
+
 // FlatRho returns a ρ at and above which every connected set of valid pixels is flat.
 func (s *Solver) FlatRho() float64 { return s.input.flat().rho }
 

@@ -178,6 +178,9 @@ func TestTinyRhoReturnsTheInput(t *testing.T) {
 				p := engine.Problem{Plane: scene(12, 17, kind, 1), Poisson: poisson}
 				u, _ := solve(t, p, rho)
 				mustAgree(t, u, p.Pix, 1e-13)
+				p.Plane = mapped(p.Plane, func(w float64) float64 { return w + 0x1p-52*math.Round(1e3*w) })
+				u, _ = solve(t, p, rho)
+				mustAgree(t, u, p.Pix, 1e-13)
 			}
 		}
 	}
@@ -193,6 +196,20 @@ func TestResetKeepsNothingButMemory(t *testing.T) {
 		got, _ := solveWith(t, s, 0.19)
 		want, _ := solve(t, p, 0.19)
 		mustAgree(t, got, want, 0)
+	}
+}
+
+func TestReserveCoversOtherShapes(t *testing.T) {
+	s := newSolver(t, engine.Problem{Plane: scene(1, 1, 0, 1)}, 1)
+	s.Reserve(300 * 300)
+	flow, scratch := &s.flow[0], &s.scratch[0]
+	for _, rows := range []int{300, 225, 400} {
+		if err := s.Reset(engine.Problem{Plane: scene(rows, 300*300/rows, 0, 1)}); err != nil {
+			t.Fatal(err)
+		}
+		if solveWith(t, s, 0.01); flow != &s.flow[0] || scratch != &s.scratch[0] {
+			t.Errorf("%d rows took new memory", rows)
+		}
 	}
 }
 
