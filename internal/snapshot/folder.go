@@ -106,8 +106,8 @@ func (f *folder) clear() error {
 		return err
 	}
 	for _, entry := range previews {
-		if name := viewer.PreviewDir + "/" + entry.Name(); viewer.IsPreview(entry.Name()) && f.removable(name) {
-			names = append(names, name)
+		if viewer.IsPreview(entry.Name()) { // links too, or the new tile would be written through one
+			names = append(names, viewer.PreviewDir+"/"+entry.Name())
 		}
 	}
 	for _, name := range names {

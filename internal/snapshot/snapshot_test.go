@@ -161,6 +161,8 @@ func TestDoctoredListsRemoveNothingElse(t *testing.T) {
 	outside := put(t, root, "frame-000-rho1.txt", "outside")
 	put(t, dir, "thesis.txt", "inside")
 	names := []string{"../frame-000-rho1.txt", outside, "thesis.txt", "", ".", "frame-000-rho1.txt/../thesis.txt"}
+	must(t, os.Mkdir(filepath.Join(dir, "preview"), 0o777))
+	must(t, os.Symlink(outside, filepath.Join(dir, "preview/input-level0-0-0.js")))
 	stored := index{Format: format}
 	for _, name := range names {
 		stored.Frames = append(stored.Frames, newFrameEntry(name, tvpath.Fit{}))
