@@ -4,9 +4,7 @@ import (
 	"context"
 	"math"
 
-	"example.com/exactpath/internal/blur"
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/hugepage"
 	"example.com/exactpath/internal/tv"
 )
 
@@ -93,25 +91,38 @@ func (m *model) findWholeFlatRho() float64 {
 	if m.low == m.high {
 		return 0
 	}
-	slopes := m.Plane
-	if m.Blur != nil || m.hasMissing() {
-		slopes.Pix = hugepage.Make[float64](len(m.Pix))
-		for i, w := range m.Pix {
-			if finite(w) {
-				slopes.Pix[i] = w - m.mean
-			}
-		}
-	}
-	if m.Blur != nil {
-		misfit := slopes.Pix
-		slopes.Pix = hugepage.Make[float64](len(m.Pix))
-		operator[float64](m, m.Cols).Adjoint(slopes.Pix, misfit)
-	}
-	rho := m.flowSize() * tv.FlatRho(slopes)
+	rho := m.flowSize() * tv.FlatRho(m.flatSlopes())
 	if m.Poisson {
 		return rho / m.mean
 	}
 	return rho
+}
+
+// flatSlopes returns Kᵀ(w − mean), with the missing pixels as zeros, up to a
+// constant. Between solves the iteration's memory is free to hold it.
+func (m *model) flatSlopes() engine.Plane {
+	if m.Blur == nil && !m.hasMissing() {
+		return m.Plane
+	}
+	memory := m.storage()
+	slopes := memory.u
+	m.eachRow(func(i int) {
+		row := line(m, slopes, i)
+		clear(row)
+		for j, w := range m.input(i) {
+			if finite(w) {
+				row[j] = w - m.mean
+			}
+		}
+	})
+	if m.Blur != nil {
+		m.double().k.Adjoint(memory.work, slopes)
+		slopes = memory.work
+	}
+	for i := range m.Rows {
+		copy(slopes[i*m.Cols:], line(m, slopes, i))
+	}
+	return engine.Plane{Rows: m.Rows, Cols: m.Cols, Pix: slopes[:len(m.Pix)]}
 }
 
 func (m *model) flatObjective() float64 {
@@ -124,13 +135,4 @@ func (m *model) flatObjective() float64 {
 		}
 	}
 	return sum
-}
-
-// operator returns K for planes of the given stride.
-func operator[T float](m *model, stride int) *blur.Operator[T] {
-	k, err := blur.NewStrided[T](m.Blur, m.Rows, m.Cols, stride, m.threads)
-	if err != nil {
-		panic(err) // newModel has checked the kernel
-	}
-	return k
 }

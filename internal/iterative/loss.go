@@ -18,7 +18,8 @@ type loss[T float] interface {
 	ascend(slope, x, w []T, weights []float32, step float64)
 	// measure returns f(x) and the gap f(x) + f*(slope) − slope·x, which is zero
 	// only when slope is f′(x). Where f is straight, so that the least error in
-	// the slope would make the gap infinite, it is given the curvature 1/metric.
+	// the slope would make the gap infinite, it is given a tenth of the usual
+	// curvature, 1/metric.
 	measure(slope, x, w []T, metric []float32) (value, gap float64)
 }
 
@@ -68,7 +69,7 @@ func (poisson[T]) measure(slope, x, w []T, metric []float32) (value, gap float64
 	for j, y := range slope {
 		mean, count, ratio := max(float64(x[j]), 0), float64(w[j]), 1-float64(y) // ratio is w/x at the optimum
 		value += divergence(count, mean)
-		switch curved := ratio * ratio * float64(metric[j]) / 2; {
+		switch curved := 5 * ratio * ratio * float64(metric[j]); {
 		case ratio <= 0:
 			gap += count + curved
 		case count == 0:

@@ -21,8 +21,12 @@ type model struct {
 	origin, unit float64
 	stride       int // of the iteration's planes
 	threads      int
-	flatRho      func() float64
-	wholeFlatRho func() float64
+
+	// These are made when first needed, and kept.
+	flatRho, wholeFlatRho func() float64
+	storage               func() *storage
+	single                func() *state[float32]
+	double                func() *state[float64]
 }
 
 // summary describes the valid samples.
@@ -52,9 +56,14 @@ func newModel(problem engine.Problem, threads int) (*model, error) {
 	}
 	if !m.Poisson {
 		m.origin = m.mean
+	} else if m.high > 0 {
+		m.mean = max(m.mean, math.SmallestNonzeroFloat64) // it divides
 	}
 	m.unit = max(m.high-m.origin, m.origin-m.low)
 	m.flatRho, m.wholeFlatRho = sync.OnceValue(m.findFlatRho), sync.OnceValue(m.findWholeFlatRho)
+	m.storage = sync.OnceValue(func() *storage { return newStorage(m) })
+	m.single = sync.OnceValue(func() *state[float32] { return newState[float32](m) })
+	m.double = sync.OnceValue(func() *state[float64] { return newState[float64](m) })
 	return m, nil
 }
 

@@ -17,7 +17,10 @@ const (
 )
 
 // steps are the sizes of one row iteration.
-type steps struct{ sigma, tau, rho, gamma float64 }
+type steps struct {
+	sigma, tau, rho, gamma float64
+	rough                  bool // the iterate is too far out for the projection's last bits to matter
+}
 
 // schedule chooses the step sizes, and when to measure the gap.
 type schedule struct {
@@ -40,6 +43,7 @@ func newSchedule(m *model, rho, tol float64) *schedule {
 	if !m.Poisson {
 		p.rho /= m.unit
 	}
+	p.rho = min(p.rho, 1e15) // every image is flat long before
 	// The gap is a sum, and can be small while a few pixels have yet to settle. So a
 	// solve takes at least the iterations that a photograph needs for this gap.
 	settled := max(tol, DefaultTol)
@@ -70,7 +74,9 @@ func (p *schedule) denoising(k int) steps {
 	}
 	damping *= math.Pow(max(1, float64(k)/160), 0.2)
 	p.tau = damping / (float64(k) + 1.5*damping)
-	return p.steps(p.tau, gamma, 1-p.tau/2)
+	s := p.steps(p.tau, gamma, 1-p.tau/2)
+	s.rough = k < 144
+	return s
 }
 
 // deblurring returns the steps of one iteration with a blur.

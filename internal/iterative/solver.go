@@ -54,11 +54,9 @@ type Progress struct {
 type Solver struct {
 	options Options
 	model   *model
-	single  *state[float32]
-	double  *state[float64]
 }
 
-// New checks problem and prepares to solve it. Memory is taken by the first Solve.
+// New checks problem and prepares to solve it. It takes memory only when that is first needed.
 func New(problem engine.Problem, options Options) (*Solver, error) {
 	if !(options.Tol >= 0 && options.Tol < 1) {
 		return nil, fmt.Errorf("the tolerance must lie between 0 and 1, not %g", options.Tol)
@@ -105,7 +103,7 @@ type iteration interface {
 // converge iterates until the gap is small enough, or cannot become so.
 func (s *Solver) converge(ctx context.Context, rho float64, u []float64) (engine.Fit, error) {
 	plan := newSchedule(s.model, rho, s.options.Tol)
-	current := s.start()
+	current, isDouble := s.start(), false
 	for {
 		if err := current.advance(ctx, plan, min(plan.nextCheck, s.options.MaxIterations)); err != nil {
 			return engine.Fit{}, err
@@ -114,15 +112,15 @@ func (s *Solver) converge(ctx context.Context, rho float64, u []float64) (engine
 		if s.options.Progress != nil {
 			s.options.Progress(Progress{Iterations: plan.done, Gap: m.share(), Tol: s.options.Tol})
 		}
-		if status := s.verdict(m, plan, current == s.double); status != "" {
+		if status := s.verdict(m, plan, isDouble); status != "" {
 			current.store(u)
 			return engine.Fit{
 				Rho: rho, Objective: s.model.objective(m.objective), Gap: m.share(),
 				DF: math.NaN(), Iterations: plan.done, Status: status,
 			}, nil
 		}
-		if current == s.single && m.nearRounding(epsilon32, plan.tau) {
-			current = s.widen()
+		if !isDouble && m.nearRounding(epsilon32, plan.tau) {
+			current, isDouble = s.widen(), true
 		}
 		plan.adapt(m)
 	}
@@ -145,19 +143,15 @@ func (s *Solver) verdict(m measurement, plan *schedule, isDouble bool) engine.St
 
 // start returns the float32 state, set to the input.
 func (s *Solver) start() iteration {
-	if s.single == nil {
-		s.single = newState[float32](s.model, newStorage(s.model))
-	}
-	s.single.reset()
-	return s.single
+	single := s.model.single()
+	single.reset()
+	return single
 }
 
 // widen returns the float64 state, set to where the float32 one stands.
 func (s *Solver) widen() iteration {
-	if s.double == nil {
-		s.double = newState[float64](s.model, s.single.storage)
-	}
-	s.double.storage.widen()
-	s.double.eachRow(s.double.loadRow)
-	return s.double
+	double := s.model.double()
+	s.model.storage().widen()
+	s.model.eachRow(double.loadRow)
+	return double
 }

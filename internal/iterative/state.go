@@ -12,7 +12,6 @@ import (
 type state[T float] struct {
 	*model
 	weights
-	storage *storage
 	loss    loss[T]
 	penalty penalty[T]
 	kind    rowstep.Kind
@@ -28,9 +27,10 @@ type state[T float] struct {
 	work     []T
 }
 
-func newState[T float](m *model, memory *storage) *state[T] {
+func newState[T float](m *model) *state[T] {
+	memory := m.storage()
 	s := &state[T]{
-		model: m, weights: memory.weights, storage: memory, loss: gaussian[T]{}, penalty: anisotropic[T],
+		model: m, weights: memory.weights, loss: gaussian[T]{}, penalty: anisotropic[T],
 		w: view[T](memory.w), u: view[T](memory.u), right: view[T](memory.right), down: view[T](memory.down),
 		slope: view[T](memory.slope), gradient: view[T](memory.gradient), work: view[T](memory.work),
 	}
@@ -46,7 +46,10 @@ func newState[T float](m *model, memory *storage) *state[T] {
 	}
 	if m.Blur != nil {
 		s.kind |= rowstep.Linear
-		s.k = operator[T](m, m.stride)
+		var err error
+		if s.k, err = blur.NewStrided[T](m.Blur, m.Rows, m.Cols, m.stride, m.threads); err != nil {
+			panic(err) // newModel has checked the kernel
+		}
 	} else {
 		s.kind |= s.loss.kind()
 	}

@@ -61,6 +61,9 @@ func (s *state[T]) sweep(all []steps) {
 			Kind: s.kind, Floor: s.loss.floor(),
 			Sigma: T(step.sigma), Tau: T(step.tau), Rho: T(step.rho), Gamma: T(step.gamma),
 		}
+		if step.rough {
+			params[k].Kind |= rowstep.Rough
+		}
 	}
 	for n := range s.bands {
 		s.bands[n].copyNeighbours(s, len(all))

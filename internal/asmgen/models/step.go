@@ -14,6 +14,7 @@ const (
 	weighted
 	poisson
 	linear
+	rough
 )
 
 // row emits the loops of rowstep.Step, whose Go twin explains the mathematics.
@@ -39,6 +40,7 @@ func step(v vectors) {
 	r.sigma, r.tau, r.rho, r.gamma = r.param("sigma"), r.param("tau"), r.param("rho"), r.param("gamma")
 	r.one = v.constant(1)
 	b.XORQ(r.j, r.j)
+	b.ANDQ(op.I8(^rough), kind)
 	for _, loss := range []int{0, linear, weighted, weighted | linear, weighted | poisson} {
 		for _, penalty := range []int{isotropic, 0} {
 			r.kind = loss | penalty
@@ -64,9 +66,21 @@ func (r row) loops(n reg.Register) {
 		unrolled.ways = 4
 		b.MOVQ(n, whole)
 		b.ANDQ(op.I32(int32(-unrolled.ways*r.lanes())), whole)
+		if r.kind == isotropic {
+			unrolled.roughLoop(whole, before)
+		}
 		unrolled.loop(whole, before)
 	}
 	r.loop(n, before)
+}
+
+// roughLoop emits a loop with a quarter fewer products, run only if the kind allows it.
+func (r row) roughLoop(n reg.Register, before vec) {
+	b.TESTQ(op.U32(rough), integer("kind"))
+	b.JZ(op.LabelRef("exact"))
+	r.kind |= rough
+	r.loop(n, before)
+	b.Label("exact")
 }
 
 // loop emits the steps up to pixel n. before carries z̄ from one vector to the next.
@@ -106,7 +120,10 @@ func (r row) projection() func(right, down vec) (vec, vec) {
 		clamp := func(x vec) vec { return r.min(r.max(x, minusOne), r.one) }
 		return func(right, down vec) (vec, vec) { return clamp(right), clamp(down) }
 	}
-	inverseRoot := r.inverseRoot(r.one)
+	inverseRoot := r.roughInverseRoot
+	if r.kind&rough == 0 {
+		inverseRoot = r.inverseRoot(r.one)
+	}
 	return func(right, down vec) (vec, vec) {
 		shrink := inverseRoot(r.max(r.addProduct(r.mul(right, right), down, down), r.one))
 		return r.mul(right, shrink), r.mul(down, shrink)

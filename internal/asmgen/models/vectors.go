@@ -154,6 +154,14 @@ func (v vectors) shiftUp(before, x vec) vec {
 	})
 }
 
+// roughInverseRoot is the processor's estimate of 1/√x in single precision.
+func (v vectors) roughInverseRoot(x vec) vec {
+	if v.wide() {
+		return v.emit(b.VRSQRT14PS, nil, x)
+	}
+	return v.emit(func(operands ...op.Op) { b.VRSQRTPS(operands[0], operands[1]) }, nil, x)
+}
+
 // inverseRoot sets up constants and returns a function that emits 1/√x. In single
 // precision it is the processor's estimate after one Newton step.
 func (v vectors) inverseRoot(one vec) func(x vec) vec {
@@ -161,12 +169,8 @@ func (v vectors) inverseRoot(one vec) func(x vec) vec {
 		return func(x vec) vec { return v.div(one, v.sqrt(x)) }
 	}
 	minusHalf, threeHalves := v.stacked(-0.5), v.stacked(1.5)
-	estimate := func(operands ...op.Op) { b.VRSQRTPS(operands[0], operands[1]) }
-	if v.wide() {
-		estimate = b.VRSQRT14PS
-	}
 	return func(x vec) vec {
-		r := v.emit(estimate, nil, x)
+		r := v.roughInverseRoot(x)
 		x = v.mul(x, minusHalf)
 		return v.mul(r, v.scaleAdd(v.mul(x, r), r, threeHalves))
 	}

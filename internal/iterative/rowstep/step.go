@@ -29,6 +29,8 @@ const (
 	Poisson
 	// Linear selects the loss data·u, with u ≥ Floor.
 	Linear
+	// Rough allows a faster projection that is right to 14 bits.
+	Rough
 )
 
 // Params are the constants of one iteration.

@@ -39,12 +39,16 @@ func stepped[T Float](kind Kind, cols int) [][]T {
 	return [][]T{row.U, row.Right, row.Down, above}
 }
 
-func compareWithTwin[T Float](t *testing.T, tol float64) {
+func compareWithTwin[T Float](t *testing.T, exact, rough float64) {
 	hasAVX2, hasAVX512 := useAVX2, useAVX512
 	defer func() { useAVX2, useAVX512 = hasAVX2, hasAVX512 }()
-	for _, loss := range []Kind{0, Linear, Weighted, Weighted | Linear, Weighted | Poisson} {
+	for _, loss := range []Kind{0, Rough, Linear, Weighted, Weighted | Linear, Weighted | Poisson} {
 		for _, kind := range []Kind{loss, loss | Isotropic} {
 			for cols := 1; cols <= 150; cols += 1 + cols/20 {
+				tol := exact
+				if kind == Rough|Isotropic {
+					tol = rough
+				}
 				useAVX2 = false
 				want := stepped[T](kind, cols)
 				for _, useAVX512 = range []bool{false, hasAVX512} {
@@ -62,8 +66,8 @@ func compareWithTwin[T Float](t *testing.T, tol float64) {
 }
 
 func TestAssemblyMatchesItsTwin(t *testing.T) {
-	t.Run("float32", func(t *testing.T) { compareWithTwin[float32](t, 2e-6) })
-	t.Run("float64", func(t *testing.T) { compareWithTwin[float64](t, 1e-14) })
+	t.Run("float32", func(t *testing.T) { compareWithTwin[float32](t, 2e-6, 1e-4) })
+	t.Run("float64", func(t *testing.T) { compareWithTwin[float64](t, 1e-14, 1e-14) })
 }
 
 // Registers from 16 up would work here, and crash a processor with AVX2 alone.
