@@ -2,6 +2,7 @@ package tiles
 
 import (
 	"fmt"
+	"image"
 	"runtime/debug"
 
 	"example.com/exactpath/imgio"
@@ -16,11 +17,14 @@ const (
 	// runtimeBytes is for the runtime, the codecs and garbage, and threadBytes for each thread.
 	runtimeBytes = 10 * mebibyte
 	threadBytes  = mebibyte / 2
-	// windowBytes is for each pixel of a window: w and u, the parents, and the solver's 42.
-	windowBytes = 8 + 8 + 4 + 42
+	// windowBytes is for each pixel of a window: w and u, the parents, and the solver's 45.
+	windowBytes = 8 + 8 + 4 + 45
 	// leastSide is that of the smallest window worth having, once it has margins.
 	leastSide = 256
 )
+
+// solverPadding is what the solver may add to a window's width and height.
+var solverPadding = image.Pt(16, 3)
 
 // BudgetError reports a budget that is too small for one tile.
 type BudgetError struct {
@@ -53,7 +57,7 @@ func (r *run) afford() error {
 			seams = max(seams, 2*8*int64(p.rowSamples()))
 			// The solver's padding weighs much on a thin page.
 			pixels := int64(area(p.size()))
-			pixelBytes = max(pixelBytes, windowBytes*int64(padded(p.size()))/pixels)
+			pixelBytes = max(pixelBytes, windowBytes*int64(area(p.size().Add(solverPadding)))/pixels)
 			// A window's u doubles as room for a pixel's channels.
 			largest = max(largest, pixels, int64(p.channels()))
 		}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"image"
 	"math"
-	"runtime/debug"
 
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/tv"
@@ -17,9 +16,7 @@ type window struct {
 	w, u    []float64
 	parents []int32 // for counting regions
 	threads int
-
-	solver     *tv.Solver
-	solverSize image.Point // of the window that it was made for
+	solver  *tv.Solver
 }
 
 func newWindow(capacity, threads int) *window {
@@ -44,32 +41,19 @@ func (win *window) solve(ctx context.Context, p *plane) (engine.Fit, error) {
 		Plane:   engine.Plane{Rows: win.Dy(), Cols: win.Dx(), Pix: win.w},
 		Poisson: p.poisson,
 	}
-	var err error
-	if win.solverFits() {
-		err = win.solver.Reset(problem)
-	} else {
+	if win.solver == nil {
+		solver, err := tv.New(problem, win.threads)
+		if err != nil {
+			return engine.Fit{}, err
+		}
 		// A solver that grew would hold its old and its new buffers at once.
-		win.solver, win.solverSize = nil, win.Size()
-		debug.FreeOSMemory()
-		win.solver, err = tv.New(problem, win.threads)
-	}
-	if err != nil {
+		solver.Reserve(cap(win.w))
+		win.solver = solver
+	} else if err := win.solver.Reset(problem); err != nil {
 		return engine.Fit{}, err
 	}
 	return win.solver.Solve(ctx, p.rho, win.u)
 }
-
-// solverFits reports whether the solver's buffers are sure to hold the window,
-// or are too small to matter. Their size depends a little on its shape.
-func (win *window) solverFits() bool {
-	const small = 1 << 15
-	size := win.Size()
-	return win.solver != nil && (clip(size, win.solverSize) == size ||
-		padded(size) <= max(small, padded(win.solverSize)*3/4))
-}
-
-// padded returns the pixels of a window with the solver's padding.
-func padded(size image.Point) int { return area(size.Add(image.Pt(16, 3))) }
 
 // index returns the place of a pixel of the plane in w and u.
 func (win *window) index(at image.Point) int {
