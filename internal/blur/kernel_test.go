@@ -31,7 +31,7 @@ func TestGaussianHasItsVariance(t *testing.T) {
 	if err != nil || kernel.Rows != 13 || kernel.Cols != 13 {
 		t.Fatalf("got %v, %v; want 13×13 samples", kernel, err)
 	}
-	down, _, ok := factor(kernel)
+	down, _, ok := factor[float64](kernel)
 	variance := 0.0
 	for i, v := range down {
 		variance += v * float64((i-6)*(i-6))

@@ -41,7 +41,7 @@ func NewStrided[T Float](kernel *engine.Plane, rows, cols, stride, threads int) 
 	g := newGeometry(kernel, rows, cols, stride, threads)
 	op := &Operator[T]{size: (rows-1)*stride + cols}
 	taps := nonZeros(kernel.Pix)
-	down, across, isSeparable := factor(kernel)
+	down, across, isSeparable := factor[T](kernel)
 	switch {
 	case isSeparable && len(down)+len(across) <= min(taps+1, tapsPerFFT()):
 		op.method = newSeparable[T](g, down, across)

@@ -74,7 +74,7 @@ func everyMethod[T Float](t rapid.TB, kernel *engine.Plane, rows, cols, threads 
 		"direct":   {newDirect[T](g, kernel), rows * cols},
 		"spectral": {newSpectral[T](g, kernel), rows * cols},
 	}
-	if down, across, ok := factor(kernel); ok {
+	if down, across, ok := factor[T](kernel); ok {
 		all["separable"] = &Operator[T]{newSeparable[T](g, down, across), rows * cols}
 	}
 	return all

@@ -38,8 +38,8 @@ func (m *separable[T]) convolve(dst, src []T, transpose bool) {
 }
 
 // factor returns the sums of the rows and of the columns of a kernel that sums to
-// 1, and whether the kernel is their outer product, to rounding.
-func factor(kernel *engine.Plane) (down, across []float64, ok bool) {
+// 1, and whether the kernel is their outer product, to T's rounding.
+func factor[T Float](kernel *engine.Plane) (down, across []float64, ok bool) {
 	down, across = make([]float64, kernel.Rows), make([]float64, kernel.Cols)
 	for i, v := range kernel.Pix {
 		down[i/kernel.Cols] += v
@@ -49,5 +49,5 @@ func factor(kernel *engine.Plane) (down, across []float64, ok bool) {
 	for i, v := range kernel.Pix {
 		misfit += math.Abs(v - down[i/kernel.Cols]*across[i%kernel.Cols])
 	}
-	return down, across, misfit < 1e-13
+	return down, across, T(1+misfit/2) == 1 || misfit < 1e-13
 }

@@ -9,13 +9,10 @@ import (
 // loss is a sum over pixels of f(x), shifted so that f(w) = 0. Its methods work on
 // one row. A missing pixel has x = w = slope = 0, and so adds nothing.
 type loss[T float] interface {
-	// kind selects the loss's proximal step when x is the image itself.
+	// kind selects the loss's proximal steps.
 	kind() rowstep.Kind
 	// floor is the least value of a pixel.
 	floor() T
-	// ascend takes a proximal step of size step·weights on the slope, toward f′(x),
-	// and replaces x by the slope extrapolated a little further.
-	ascend(slope, x, w []T, weights []float32, step float64)
 	// measure returns f(x) and the gap f(x) + f*(slope) − slope·x, which is zero
 	// only when slope is f′(x). Where f is straight, so that the least error in
 	// the slope would make the gap infinite, it is given a tenth of the usual
@@ -29,15 +26,6 @@ type gaussian[T float] struct{}
 func (gaussian[T]) kind() rowstep.Kind { return 0 }
 
 func (gaussian[T]) floor() T { return T(math.Inf(-1)) }
-
-func (gaussian[T]) ascend(slope, x, w []T, weights []float32, step float64) {
-	share := T(step / (1 + step)) // the weights are 0 or 1
-	x, w, weights = x[:len(slope)], w[:len(slope)], weights[:len(slope)]
-	for j, y := range slope {
-		move := share * T(weights[j]) * (x[j] - w[j] - y)
-		slope[j], x[j] = y+move, y+(1+deblurGamma)*move
-	}
-}
 
 func (gaussian[T]) measure(slope, x, w []T, _ []float32) (value, gap float64) {
 	x, w = x[:len(slope)], w[:len(slope)]
@@ -55,15 +43,6 @@ type poisson[T float] struct{}
 func (poisson[T]) kind() rowstep.Kind { return rowstep.Poisson }
 
 func (poisson[T]) floor() T { return 0 }
-
-func (poisson[T]) ascend(slope, x, w []T, weights []float32, step float64) {
-	x, w, weights = x[:len(slope)], w[:len(slope)], weights[:len(slope)]
-	for j, old := range slope {
-		y, sigma := float64(old), step*float64(weights[j])
-		next := 1 - rowstep.PositiveRoot(1-y-sigma*float64(x[j]), sigma*float64(w[j]))
-		slope[j], x[j] = T(next), T(next+deblurGamma*(next-y))
-	}
-}
 
 func (poisson[T]) measure(slope, x, w []T, metric []float32) (value, gap float64) {
 	for j, y := range slope {

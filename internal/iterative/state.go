@@ -60,7 +60,7 @@ func newState[T float](m *model) *state[T] {
 // reset starts from the input, with no flow.
 func (s *state[T]) reset() {
 	s.eachRow(func(i int) {
-		for _, plane := range [...][]T{s.u, s.right, s.down, s.w, s.slope, s.gradient} {
+		for _, plane := range [...][]T{s.u, s.right, s.down, s.w, s.slope, s.gradient, s.work} {
 			if plane != nil {
 				clear(plane[i*s.stride:][:s.stride])
 			}
@@ -141,8 +141,11 @@ func (s *state[T]) denoise(plan *schedule, count int) {
 func (s *state[T]) deblur(plan *schedule) {
 	slopeStep, inner := plan.deblurring()
 	s.k.Apply(s.work, s.u)
+	params := rowstep.Params[T]{Kind: s.loss.kind(), Sigma: T(slopeStep), Gamma: deblurGamma}
 	s.eachRow(func(i int) {
-		s.loss.ascend(line(s.model, s.slope, i), line(s.model, s.work, i), line(s.model, s.w, i), s.lossWeights(i), slopeStep)
+		from := i * s.stride
+		row := rowstep.SlopeRow[T]{Slope: s.slope[from:], Blurred: s.work[from:], Data: s.w[from:], Weight: s.lossWeights(i)}
+		rowstep.Ascend(&params, &row, s.Cols)
 	})
 	s.k.Adjoint(s.gradient, s.work)
 	s.sweep(inner[:])

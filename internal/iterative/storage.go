@@ -46,4 +46,5 @@ func (s *storage) widen() {
 	}
 	clear(s.w)
 	clear(s.gradient)
+	clear(s.work)
 }

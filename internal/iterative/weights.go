@@ -19,7 +19,7 @@ type weights struct {
 }
 
 func newWeights(m *model) weights {
-	w := weights{ones: slices.Repeat([]float32{1}, m.Cols), leastMetric: 1}
+	w := weights{ones: slices.Repeat([]float32{1}, m.stride), leastMetric: 1}
 	if !m.weighted() {
 		return w
 	}
@@ -52,7 +52,7 @@ func (s *state[T]) lossWeights(i int) []float32 { return s.rowOrOnes(s.lossWeigh
 
 func (s *state[T]) rowOrOnes(plane []float32, i int) []float32 {
 	if plane == nil {
-		return s.ones
+		return s.ones[:s.Cols]
 	}
 	return line(s.model, plane, i)
 }

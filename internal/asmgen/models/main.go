@@ -12,10 +12,12 @@ import (
 
 func main() {
 	flag.Parse()
-	emit := map[string]func(vectors){"blur": weightedSum, "rowstep": step}[flag.Lookup("pkg").Value.String()]
+	kernels := map[string][]func(vectors){"blur": {weightedSum}, "rowstep": {step, ascend}}[flag.Lookup("pkg").Value.String()]
 	b.ConstraintExpr("!purego")
 	for _, v := range []vectors{{32, 4, 1}, {32, 8, 1}, {64, 4, 1}, {64, 8, 1}} {
-		emit(v)
+		for _, emit := range kernels {
+			emit(v)
+		}
 	}
 	b.Generate()
 }

@@ -17,6 +17,8 @@ const (
 	rough
 )
 
+const tiny = 1e-37 // as in rowstep
+
 // row emits the loops of rowstep.Step, whose Go twin explains the mathematics.
 type row struct {
 	vectors
@@ -27,19 +29,25 @@ type row struct {
 	one                    vec
 }
 
+// newRow loads the pointers to the named rows, and starts at their first pixel.
+func newRow(v vectors, names ...string) row {
+	r := row{vectors: v, j: b.GP64(), bases: map[string]reg.Register{}}
+	for _, name := range names {
+		r.bases[name] = integer(name)
+	}
+	r.sigma, r.gamma, r.one = r.param("sigma"), r.param("gamma"), r.constant(1)
+	b.XORQ(r.j, r.j)
+	return r
+}
+
 // step emits one function that jumps to the loop for its kind. Each loop joins a
 // penalty's projection to a loss's descent.
 func step(v vectors) {
 	v.function("step", "kind, n int, u, below, right, down, above, data *%[1]s, "+
 		"metric, rightWeight, downWeight *float32, sigma, tau, rho, gamma, floor %[1]s")
-	r := row{vectors: v, j: b.GP64(), bases: map[string]reg.Register{}}
-	for _, name := range []string{"u", "below", "right", "down", "above", "data", "metric", "rightWeight", "downWeight"} {
-		r.bases[name] = integer(name)
-	}
+	r := newRow(v, "u", "below", "right", "down", "above", "data", "metric", "rightWeight", "downWeight")
 	kind, n := integer("kind"), integer("n")
-	r.sigma, r.tau, r.rho, r.gamma = r.param("sigma"), r.param("tau"), r.param("rho"), r.param("gamma")
-	r.one = v.constant(1)
-	b.XORQ(r.j, r.j)
+	r.tau, r.rho = r.param("tau"), r.param("rho")
 	b.ANDQ(op.I8(^rough), kind)
 	for _, loss := range []int{0, linear, weighted, weighted | linear, weighted | poisson} {
 		for _, penalty := range []int{isotropic, 0} {
@@ -139,14 +147,14 @@ func (r row) descent() func(u, inflow vec) vec {
 			return r.max(r.addProduct(u, r.pixelStep(), r.sub(r.mul(inflow, r.rho), r.at("data", 0))), floor)
 		}
 	case r.kind&poisson != 0:
-		half, tiny := r.stacked(0.5), r.stacked(1e-37)
+		half, least := r.stacked(0.5), r.stacked(tiny)
 		return func(u, inflow vec) vec {
 			step := r.pixelStep()
 			sum := r.addProduct(u, step, r.sub(r.mul(inflow, r.rho), r.one))
 			product, h := r.mul(step, r.at("data", 0)), r.mul(sum, half)
 			sum = r.max(sum, r.zero())
 			q := r.add(r.sub(sum, h), r.sqrt(r.scaleAdd(r.load(h), h, product))) // max(2h, 0) − h is |h|
-			return r.add(sum, r.div(product, r.max(q, tiny)))
+			return r.add(sum, r.div(product, r.max(q, least)))
 		}
 	}
 	return func(u, inflow vec) vec {

@@ -7,7 +7,7 @@
 // where (Du) on an edge is a pixel minus its right or lower neighbour, so that the
 // flow z runs downhill. Any penalty joins any loss. Rows must be stepped from the
 // top down, and a row can start its next iteration once the one below has
-// finished this one.
+// finished this one. Under a blur the loss is linear here, and Ascend moves its slope.
 package rowstep
 
 import "math"
@@ -94,7 +94,7 @@ func stepGo[T Float](p *Params[T], row *Row[T], below, above []T, cols int) {
 		case kind&Linear != 0:
 			u[j] = max(x+tau*(inflow-w), p.Floor)
 		case kind&Poisson != 0:
-			u[j] = T(PositiveRoot(float64(x+tau*(inflow-1)), float64(tau*w)))
+			u[j] = positiveRoot(x+tau*(inflow-1), tau*w)
 		default:
 			u[j] = x + p.Tau*(w-x+inflow)
 		}
@@ -106,9 +106,11 @@ func projectDisc[T Float](x, y T) (T, T) {
 	return x * shrink, y * shrink
 }
 
-// PositiveRoot returns the x ≥ 0 with x² = b·x + c, for c ≥ 0, without
-// cancellation. Both proximal maps of the Poisson loss are such a root.
-func PositiveRoot(b, c float64) float64 {
-	h := math.Abs(b) / 2
-	return max(b, 0) + c/max(h+math.Sqrt(h*h+c), 1e-37)
+// tiny stands in for a divisor of zero, whose dividend is zero too.
+const tiny = 1e-37
+
+// positiveRoot returns the x ≥ 0 with x² = b·x + c, for c ≥ 0, without cancellation.
+func positiveRoot[T Float](b, c T) T {
+	h := max(b, -b) / 2
+	return max(b, 0) + c/max(h+T(math.Sqrt(float64(h*h+c))), tiny)
 }

@@ -18,17 +18,7 @@ func stepVectors[T Float](p *Params[T], row *Row[T], below, above []T, cols int)
 	if !useAVX2 {
 		return false
 	}
-	var kernel any
-	switch single := unsafe.Sizeof(p.Tau) == 4; {
-	case single && useAVX512:
-		kernel = step32AVX512
-	case single:
-		kernel = step32AVX2
-	case useAVX512:
-		kernel = step64AVX512
-	default:
-		kernel = step64AVX2
-	}
+	kernel := choose[T](step32AVX2, step32AVX512, step64AVX2, step64AVX512)
 	n := Stride(cols)
 	var metric, rightWeight, downWeight *float32
 	if p.Kind&Weighted != 0 {
@@ -40,6 +30,30 @@ func stepVectors[T Float](p *Params[T], row *Row[T], below, above []T, cols int)
 		metric, rightWeight, downWeight,
 		p.Sigma, p.Tau, p.Rho, p.Gamma, p.Floor)
 	return true
+}
+
+// ascendVectors runs the assembly, if this processor can.
+func ascendVectors[T Float](p *Params[T], row *SlopeRow[T], cols int) bool {
+	if !useAVX2 {
+		return false
+	}
+	kernel, n := choose[T](ascend32AVX2, ascend32AVX512, ascend64AVX2, ascend64AVX512), Stride(cols)
+	kernel.(func(_, _ int, _, _, _ *T, _ *float32, _, _ T))(
+		int(p.Kind), cols, first(row.Slope, n), first(row.Blurred, n), first(row.Data, n), first(row.Weight, n), p.Sigma, p.Gamma)
+	return true
+}
+
+// choose returns the kernel for T and this processor.
+func choose[T Float](singleAVX2, singleAVX512, doubleAVX2, doubleAVX512 any) any {
+	switch single := unsafe.Sizeof(T(0)) == 4; {
+	case single && useAVX512:
+		return singleAVX512
+	case single:
+		return singleAVX2
+	case useAVX512:
+		return doubleAVX512
+	}
+	return doubleAVX2
 }
 
 // first returns the start of s, having checked that it holds n values.

@@ -25,7 +25,7 @@ func randomRow[T Float](rng *rand.Rand, cols int, lo, hi float64) []T {
 	return s
 }
 
-// stepped returns everything that one step writes, on seeded data.
+// stepped returns everything that Step and Ascend write, on seeded data.
 func stepped[T Float](kind Kind, cols int) [][]T {
 	rng := rand.New(rand.NewPCG(uint64(kind), uint64(cols)))
 	values := func(lo, hi float64) []T { return randomRow[T](rng, cols, lo, hi) }
@@ -35,8 +35,11 @@ func stepped[T Float](kind Kind, cols int) [][]T {
 		Metric: weights(), RightWeight: weights(), DownWeight: weights(),
 	}
 	above := values(-1, 1)
-	Step(&Params[T]{Kind: kind, Sigma: 1.7, Tau: 0.3, Rho: 0.6, Gamma: 0.2, Floor: 0.1}, &row, values(0, 1), above, cols)
-	return [][]T{row.U, row.Right, row.Down, above}
+	slopes := SlopeRow[T]{Slope: values(-1, 1), Blurred: values(0, 1), Data: values(0, 1), Weight: weights()}
+	p := &Params[T]{Kind: kind, Sigma: 1.7, Tau: 0.3, Rho: 0.6, Gamma: 0.2, Floor: 0.1}
+	Step(p, &row, values(0, 1), above, cols)
+	Ascend(p, &slopes, cols)
+	return [][]T{row.U, row.Right, row.Down, above, slopes.Slope, slopes.Blurred}
 }
 
 func compareWithTwin[T Float](t *testing.T, exact, rough float64) {

@@ -3,3 +3,5 @@
 package rowstep
 
 func stepVectors[T Float](*Params[T], *Row[T], []T, []T, int) bool { return false }
+
+func ascendVectors[T Float](*Params[T], *SlopeRow[T], int) bool { return false }
