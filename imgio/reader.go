@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"example.com/exactpath/internal/codec"
+	"example.com/exactpath/internal/hugepage"
 	"example.com/exactpath/internal/memlimit"
 	"example.com/exactpath/internal/parallel"
 )
@@ -58,7 +59,7 @@ func Open(ctx context.Context, path string, opts ReadOptions) (*Reader, error) {
 
 // OpenStream is Open for a stream such as standard input, called name in
 // errors. It reads the stream to its end: a short one into memory, a long one
-// into a temporary file.
+// into a temporary file. After an error, one read of the stream may be pending.
 func OpenStream(ctx context.Context, name string, stream io.Reader, opts ReadOptions) (*Reader, error) {
 	r := newReader(name, opts)
 	return r.opened(r.openStream(ctx, stream))
@@ -87,7 +88,15 @@ func (r *Reader) named(err error) error {
 }
 
 func (r *Reader) openStream(ctx context.Context, stream io.Reader) error {
-	src := codec.NewStreamSource(codec.Cancelable(ctx, stream), r.limits.SpoolMemory())
+	// The pipe frees us when ctx is done, even if the stream stays silent.
+	piped, feed := io.Pipe()
+	defer piped.Close()
+	defer context.AfterFunc(ctx, func() { feed.CloseWithError(ctx.Err()) })()
+	go func() {
+		_, err := io.Copy(feed, stream)
+		feed.CloseWithError(err)
+	}()
+	src := codec.NewStreamSource(piped, r.limits.SpoolMemory())
 	r.closers = append(r.closers, src)
 	if err := r.open(ctx, src); err != nil {
 		return err
@@ -150,7 +159,7 @@ func (r *Reader) Read(ctx context.Context, page int) ([][]float64, error) {
 	}
 	planes := make([][]float64, len(p.Channels))
 	for i := range planes {
-		planes[i] = make([]float64, p.Rows*p.Cols)
+		planes[i] = hugepage.Make[float64](p.Rows * p.Cols)
 	}
 	if err := r.ReadRect(ctx, page, image.Rect(0, 0, p.Cols, p.Rows), planes); err != nil {
 		return nil, err

@@ -17,13 +17,13 @@ func Whole(p Page, limits Limits, perPixel int, decode func(context.Context) (Ra
 	}
 	var kept Raster
 	read := func(ctx context.Context, _ int, dst *Window) (err error) {
-		if kept == nil {
-			if kept, err = decode(ctx); err != nil {
+		raster := kept
+		if raster == nil {
+			if raster, err = decode(ctx); err != nil {
 				return err
 			}
 		}
-		raster := kept
-		if dst.Rect == image.Rect(0, 0, p.Cols, p.Rows) {
+		if kept = raster; dst.Rect == image.Rect(0, 0, p.Cols, p.Rows) {
 			kept = nil
 		}
 		return raster.Read(ctx, &p, limits.Threads, dst)

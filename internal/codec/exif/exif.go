@@ -45,7 +45,7 @@ func parse(data []byte) (b block, ok bool) {
 	b.data = bytes.Clone(bytes.TrimPrefix(data, []byte(Prefix)))
 	size := int64(len(b.data))
 	var err error
-	if b.reader, err = ifd.NewReader(bytes.NewReader(b.data), size, 4*size); err != nil || b.reader.Big {
+	if b.reader, err = ifd.NewReader(bytes.NewReader(b.data), size, 16*size); err != nil || b.reader.Big {
 		return b, false
 	}
 	b.dir, b.next, err = b.reader.Dir(b.reader.First)

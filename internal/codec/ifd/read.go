@@ -13,6 +13,9 @@ var ErrBudget = errors.New("the tags hold too much data")
 // maxFields is far more than any real directory has.
 const maxFields = 4096
 
+// fieldBytes is the memory that a Field takes.
+const fieldBytes = 72
+
 // Reader reads the directories of one file.
 type Reader struct {
 	Layout
@@ -22,12 +25,6 @@ type Reader struct {
 	src    io.ReaderAt
 	size   int64
 	budget int64
-	shared map[place][]byte // pages often point to the same profile or table
-}
-
-type place struct {
-	offset, bytes int64
-	t             Type
 }
 
 // Magic reports whether head starts a TIFF structure.
@@ -38,7 +35,7 @@ func Magic(head []byte) bool {
 // NewReader reads the header of a file of size bytes. The directories may
 // take budget bytes of memory in all.
 func NewReader(src io.ReaderAt, size, budget int64) (*Reader, error) {
-	r := &Reader{src: src, size: size, budget: budget, shared: map[place][]byte{}}
+	r := &Reader{src: src, size: size, budget: budget}
 	head, err := r.bytes(0, min(size, 16))
 	if err != nil {
 		return nil, err
@@ -107,6 +104,7 @@ func (r *Reader) dir(offset int64, pointers ...uint16) (Dir, Link, error) {
 	if err != nil {
 		return nil, Link{}, err
 	}
+	r.budget -= count * fieldBytes
 	d := make(Dir, count)
 	for i := range d {
 		if d[i], err = r.field(table[i*entrySize:(i+1)*entrySize], offset+int64(i*entrySize)); err != nil {
@@ -150,16 +148,9 @@ func (r *Reader) field(entry []byte, at int64) (Field, error) {
 		f.Broken = true
 		return f, nil
 	}
-	key := place{f.At, n, f.Type}
-	if r.shared[key] == nil {
-		data, err := r.bytes(f.At, n)
-		if err != nil {
-			return f, err
-		}
-		r.shared[key] = r.normalize(f.Type, data)
-	}
-	f.Data = r.shared[key]
-	return f, nil
+	data, err := r.bytes(f.At, n)
+	f.Data = r.normalize(f.Type, data)
+	return f, err
 }
 
 func (r *Reader) normalize(t Type, data []byte) []byte {

@@ -14,6 +14,9 @@ func (l *layout) parseColor(d ifd.Dir, imageJ bool) (err error) {
 	if !d.Has(tagPhotometric) && l.samples >= 3 {
 		l.photometric = rgb
 	}
+	if l.photometric == rgb && l.samples < 3 { // as Zeiss marks two dyes
+		l.photometric = blackIsZero
+	}
 	colors, used := codec.GrayOnly, 1
 	switch l.photometric {
 	case blackIsZero:

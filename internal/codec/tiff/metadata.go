@@ -62,8 +62,8 @@ func (p *parser) readMetadata(page *codec.Page, d directory, st *stack) {
 		stack: st, number: d.number, tags: p.copiedTags(d.Dir), sample: page.Sample, channels: len(page.Channels),
 		compressed: d.Int(tagCompression, uncompressed) != uncompressed,
 	}
-	if ph := d.Int(tagPhotometric, blackIsZero); st.imageJ != nil && (ph == whiteIsZero || ph == paletted && d.Get(tagColorMap).Len() == 3<<8) {
-		n.display = only(d.Dir, tagPhotometric, tagColorMap)
+	if st.imageJ != nil {
+		n.display = displayTags(d.Dir, page.Sample)
 	}
 	m := &page.Meta
 	m.Native, m.ICC, m.XMP = n, d.Get(tagICC).Data, d.Get(tagXMP).Data
@@ -77,6 +77,20 @@ func (p *parser) readMetadata(page *codec.Page, d directory, st *stack) {
 	if slices.ContainsFunc(sharedWithEXIF[:len(sharedWithEXIF)-3], d.Has) {
 		m.EXIF = exif.Build(only(d.Dir, sharedWithEXIF...), p.dirs.BigEndian)
 	}
+}
+
+// displayTags returns ImageJ's colour table, which has 256 entries at any depth,
+// and the photometric tag if that selects or inverts it.
+func displayTags(d ifd.Dir, s codec.Sample) ifd.Dir {
+	table, photometric := d.Get(tagColorMap), d.Int(tagPhotometric, blackIsZero)
+	var tags []uint16
+	if table.Len() == 3*256 {
+		tags = append(tags, tagColorMap)
+	}
+	if photometric == whiteIsZero || photometric == paletted && tags != nil && s == codec.Uint8 {
+		tags = append(tags, tagPhotometric)
+	}
+	return only(d, tags...)
 }
 
 // copiedTags returns the tags that can be copied, and lists those that a user may miss.
@@ -103,7 +117,7 @@ func metadataFields(p *codec.Page) (d ifd.Dir) {
 		for _, f := range n.tags {
 			d = append(d, moved(f, m.Origin))
 		}
-		if p.Sample == n.sample && len(p.Channels) == 1 && (p.Sample == codec.Uint8 || !n.display.Has(tagColorMap)) {
+		if p.Sample == n.sample && len(p.Channels) == 1 {
 			d = append(d, n.display...)
 		}
 		resolution = n.stack.imageJ.storedResolution(resolution)

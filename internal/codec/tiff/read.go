@@ -1,6 +1,7 @@
 package tiff
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,22 +11,13 @@ import (
 	"example.com/exactpath/internal/codec"
 )
 
-// largeBlock is the size above which a block is not decompressed again and again.
-const largeBlock = 1 << 20
-
 // reader serves rectangles of the pages of one file.
 type reader struct {
 	src     *codec.Source
 	limits  codec.Limits
 	layouts []*layout
 	workers []worker
-
-	// A large compressed block that is read in parts is decompressed into
-	// inflated at its second visit. These fields are for one page, current.
-	current  *layout
-	visited  map[int]bool
-	places   map[int]int64
-	inflated codec.Spool
+	cache   cache
 }
 
 // worker holds one goroutine's buffers.
@@ -43,7 +35,7 @@ func (r *reader) read(ctx context.Context, page int, dst *codec.Window) error {
 		r.workers = make([]worker, r.limits.Threads)
 	}
 	blocks := l.blocksIn(dst.Rect)
-	if err := r.inflateRevisited(ctx, l, blocks, dst.Rect); err != nil {
+	if err := r.cacheRevisited(ctx, l, blocks, dst.Rect); err != nil {
 		return err
 	}
 	return codec.Each(ctx, r.limits.Threads, len(blocks), func(w, i int) error {
@@ -87,57 +79,24 @@ func (l *layout) bounds(block int) image.Rectangle {
 	return image.Rect(x, y, min(x+l.blockCols, l.page.Cols), y+l.rowsIn(block))
 }
 
-func (r *reader) inflateRevisited(ctx context.Context, l *layout, blocks []int, wanted image.Rectangle) error {
-	if l != r.current {
-		r.current, r.visited, r.places = l, map[int]bool{}, map[int]int64{}
-		if err := r.inflated.Close(); err != nil {
-			return err
-		}
-	}
-	if l.compression == uncompressed || l.blockBytes() <= largeBlock {
-		return nil
-	}
-	for _, block := range blocks {
-		if _, done := r.places[block]; done || l.bounds(block).In(wanted) {
-			continue
-		}
-		if r.visited[block] {
-			if err := r.inflate(ctx, l, block); err != nil {
-				return l.blame(block, err)
-			}
-		}
-		r.visited[block] = true
-	}
-	return nil
-}
-
-func (r *reader) inflate(ctx context.Context, l *layout, block int) error {
-	stream, err := r.workers[0].open(ctx, r, l, block)
-	if err != nil {
-		return err
-	}
-	place := r.inflated.Size()
-	if _, err := io.CopyN(&r.inflated, codec.Cancelable(ctx, stream), int64(l.rowsIn(block))*int64(l.rowBytes)); err != nil {
-		return err
-	}
-	if err := l.checkEnd(ctx, stream, block); err != nil {
-		return err
-	}
-	r.places[block] = place
-	return nil
-}
-
 // readBlock puts the rows of a block that dst wants.
 func (r *reader) readBlock(ctx context.Context, w *worker, l *layout, block int, dst *codec.Window) error {
 	bounds := l.bounds(block)
-	part := bounds.Intersect(dst.Rect)
-	skip, length := int64(part.Min.Y-bounds.Min.Y)*int64(l.rowBytes), int64(part.Dy())*int64(l.rowBytes)
-	if place, ok := r.places[block]; ok {
-		return w.putRows(ctx, io.NewSectionReader(&r.inflated, place+skip, length), l, block, dst)
+	part, plane := bounds.Intersect(dst.Rect), block/(l.across*l.down)
+	if place, ok := r.cache.find(block); ok {
+		return w.putPart(ctx, &r.cache.spool, place, l, block, dst)
 	}
+	put := func(y int, row []byte) error {
+		w.putRow(l, row, plane, image.Pt(bounds.Min.X, y), dst)
+		return nil
+	}
+	skip := int64(part.Min.Y-bounds.Min.Y) * int64(l.rowBytes)
 	if l.compression == uncompressed {
-		offset, _ := l.extent(block)
-		return w.putRows(ctx, l.bitOrdered(io.NewSectionReader(r.src, offset+skip, length)), l, block, dst)
+		offset, count := l.extent(block)
+		if l.isSliver(part) && !l.packed() && !l.reversedBits {
+			return w.putPart(ctx, r.src, offset, l, block, dst)
+		}
+		return w.eachRow(ctx, l.bitOrdered(io.NewSectionReader(r.src, offset+skip, count-skip)), l, part, put)
 	}
 	stream, err := w.open(ctx, r, l, block)
 	if err != nil {
@@ -146,10 +105,15 @@ func (r *reader) readBlock(ctx context.Context, w *worker, l *layout, block int,
 	if _, err := io.CopyN(io.Discard, codec.Cancelable(ctx, stream), skip); err != nil {
 		return err
 	}
-	if err := w.putRows(ctx, stream, l, block, dst); err != nil || part.Max.Y < bounds.Max.Y {
+	if err := w.eachRow(ctx, stream, l, part, put); err != nil || part.Max.Y < bounds.Max.Y {
 		return err
 	}
 	return l.checkEnd(ctx, stream, block)
+}
+
+// isSliver reports whether part is a small share of each row of a wide strip.
+func (l *layout) isSliver(part image.Rectangle) bool {
+	return !l.tiled && l.rowBytes > 4096 && 3*part.Dx() <= l.blockCols
 }
 
 // checkEnd reads what follows the last row within the image, which lets the
@@ -166,21 +130,34 @@ func (l *layout) checkEnd(ctx context.Context, stream io.Reader, block int) erro
 	return err
 }
 
-// putRows takes from stream the rows of a block that dst wants.
-func (w *worker) putRows(ctx context.Context, stream io.Reader, l *layout, block int, dst *codec.Window) error {
-	bounds := l.bounds(block)
-	part, plane := bounds.Intersect(dst.Rect), block/(l.across*l.down)
+// eachRow takes the rows of part from stream, and hands them on plain.
+func (w *worker) eachRow(ctx context.Context, stream io.Reader, l *layout, part image.Rectangle, use func(y int, row []byte) error) error {
 	for y := part.Min.Y; y < part.Max.Y; {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
 		chunk := codec.Sized(&w.chunk, l.rowBytes*min(max(1, codec.ChunkBytes/l.rowBytes), part.Max.Y-y))
-		if _, err := io.ReadFull(stream, chunk); err != nil {
+		if _, err := io.ReadFull(codec.Cancelable(ctx, stream), chunk); err != nil {
 			return err
 		}
 		for ; len(chunk) > 0; chunk, y = chunk[l.rowBytes:], y+1 {
-			w.putRow(l, w.plainRow(l, chunk[:l.rowBytes]), plane, image.Pt(bounds.Min.X, y), dst)
+			if err := use(y, w.plainRow(l, chunk[:l.rowBytes])); err != nil {
+				return err
+			}
 		}
+	}
+	return nil
+}
+
+// putPart reads only the pixels that dst wants of a block whose plain rows
+// start at offset in src.
+func (w *worker) putPart(ctx context.Context, src io.ReaderAt, offset int64, l *layout, block int, dst *codec.Window) error {
+	bounds, pixel := l.bounds(block), l.coding.Sample.Size()*l.samples/l.planes
+	part := bounds.Intersect(dst.Rect)
+	row := codec.Sized(&w.chunk, part.Dx()*pixel)
+	for y := part.Min.Y; y < part.Max.Y; y++ {
+		pixels := int64(y-bounds.Min.Y)*int64(l.blockCols) + int64(part.Min.X-bounds.Min.X)
+		if err := cmp.Or(ctx.Err(), codec.ReadFull(src, row, offset+pixels*int64(pixel))); err != nil {
+			return err
+		}
+		w.putRow(l, row, block/(l.across*l.down), image.Pt(part.Min.X, y), dst)
 	}
 	return nil
 }
@@ -204,20 +181,21 @@ func (w *worker) plainRow(l *layout, row []byte) []byte {
 // putRow puts a plain row of a block, which starts at the pixel at.
 func (w *worker) putRow(l *layout, row []byte, plane int, at image.Point, dst *codec.Window) {
 	size, perPixel := l.coding.Sample.Size(), l.samples/l.planes
+	n := len(row) / (size * perPixel)
 	gained := len(l.page.Channels) - l.samples // by a palette
 	for i := range perPixel {
 		switch sample := plane + i; {
 		case sample == 0 && l.palette != nil:
 			p := l.palette
 			for channel := range p.colors {
-				p.lookUp(codec.Sized(&w.colors, l.blockCols*p.size), channel, row, perPixel*size, &l.coding)
-				dst.Put(&p.coding, channel, at.X, at.Y, l.blockCols, w.colors, p.size)
+				p.lookUp(codec.Sized(&w.colors, n*p.size), channel, row, perPixel*size, &l.coding)
+				dst.Put(&p.coding, channel, at.X, at.Y, n, w.colors, p.size)
 			}
 		case sample == 0 && l.inverted:
 			coding := inverse(l.coding)
-			dst.Put(&coding, 0, at.X, at.Y, l.blockCols, row, perPixel*size)
+			dst.Put(&coding, 0, at.X, at.Y, n, row, perPixel*size)
 		default:
-			dst.Put(&l.coding, sample+gained, at.X, at.Y, l.blockCols, row[i*size:], perPixel*size)
+			dst.Put(&l.coding, sample+gained, at.X, at.Y, n, row[i*size:], perPixel*size)
 		}
 	}
 }

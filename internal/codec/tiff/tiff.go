@@ -49,7 +49,7 @@ func open(ctx context.Context, src *codec.Source, limits codec.Limits) (*codec.F
 		return nil, err
 	}
 	p := &parser{src: src, size: size, limits: limits}
-	if p.dirs, err = ifd.NewReader(src, size, min(2*size+1024, limits.Memory/4)); err != nil {
+	if p.dirs, err = ifd.NewReader(src, size, min(p.plausibleTags(), limits.Memory/4)); err != nil {
 		return nil, p.blame("the TIFF header", err)
 	}
 	chain, err := p.chain(ctx)
@@ -61,7 +61,7 @@ func open(ctx context.Context, src *codec.Source, limits codec.Limits) (*codec.F
 		return nil, err
 	}
 	r := &reader{src: src, limits: limits}
-	file := &codec.File{Read: r.read, Scratch: &r.inflated, Streams: true}
+	file := &codec.File{Read: r.read, Scratch: &r.cache.spool, Streams: true}
 	if file.Pages, r.layouts, err = p.pages(images); err != nil {
 		return nil, err
 	}
@@ -74,8 +74,12 @@ func open(ctx context.Context, src *codec.Source, limits codec.Limits) (*codec.F
 	return file, nil
 }
 
+// plausibleTags returns the most memory that the tags of an honest file take.
+// Pages may share a profile, which then counts for each.
+func (p *parser) plausibleTags() int64 { return 8*p.size + 32<<20 }
+
 func (p *parser) blame(what string, err error) error {
-	if errors.Is(err, ifd.ErrBudget) && p.limits.Memory/4 < 2*p.size {
+	if errors.Is(err, ifd.ErrBudget) && p.limits.Memory/4 < p.plausibleTags() {
 		return codec.TooLarge("the TIFF tags need more than a quarter of the memory limit (-max-memory)")
 	}
 	return codec.Blame(what, err)

@@ -24,8 +24,8 @@ var (
 
 // Raster returns img as RGB, followed by alpha if that is not nil.
 func (r Range) Raster(img *image.YCbCr, alpha *image.Alpha) codec.Raster {
-	// Results carry 16 binary places, of which the chroma taps bring 4.
-	fixed := func(x float64) int32 { return int32(x*r.chroma*(1<<12) + 0.5) }
+	// Results carry 16 binary places.
+	fixed := func(x float64) int32 { return int32(x*r.chroma*(1<<16) + 0.5) }
 	luma := int32(r.luma*(1<<16) + 0.5)
 	redCr, greenCb, greenCr, blueCb := fixed(1.402), fixed(0.344136), fixed(0.714136), fixed(1.772)
 	cols, rows := img.Rect.Dx(), img.Rect.Dy()
@@ -77,9 +77,9 @@ func taps(i, n, factor int) [2]int32 {
 	return [2]int32{int32(near), int32(far)}
 }
 
-// blend returns 16 times the chroma, about zero, weighing near over far 3 to 1.
+// blend returns the chroma, about zero, weighing near over far 3 to 1.
 func blend(near, far []byte, at [2]int32) int32 {
-	return 9*int32(near[at[0]]) + 3*(int32(near[at[1]])+int32(far[at[0]])) + int32(far[at[1]]) - 16*128
+	return (9*int32(near[at[0]])+3*(int32(near[at[1]])+int32(far[at[0]]))+int32(far[at[1]])+8)>>4 - 128
 }
 
 func clamp(v int32) byte { return byte(min(max(v>>16, 0), 255)) }
