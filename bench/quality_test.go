@@ -71,7 +71,7 @@ func qualityCases(b *testing.B) (cases []qualityCase) {
 	for _, c := range []qualityCase{
 		{name: "poisson-3", side: 512, noise: qualityPhotons(3), settings: tvpath.Settings{Noise: poisson}},
 		{name: "poisson-30", side: 512, noise: qualityPhotons(30), settings: tvpath.Settings{Noise: poisson}},
-		{name: "isotropic", side: 256, noise: qualityWhite(0.1), settings: tvpath.Settings{Penalty: isotropic, Tol: tol}},
+		{name: "isotropic", side: 512, noise: qualityWhite(0.1), settings: tvpath.Settings{Penalty: isotropic, Tol: tol}},
 		{name: "isotropic-poisson-30", side: 256, noise: qualityPhotons(30), settings: tvpath.Settings{Penalty: isotropic, Noise: poisson, Tol: tol}},
 		{name: "blur", side: 256, noise: qualityWhite(0.02), settings: tvpath.Settings{Blur: kernel, Tol: tol}},
 		{name: "blur-isotropic", side: 256, noise: qualityWhite(0.02), settings: tvpath.Settings{Blur: kernel, Penalty: isotropic, Tol: tol}},

@@ -83,7 +83,7 @@ func (r *run) keepSolvers() {
 // solveOnce is solve for a lone result, whose risk is not worth a large sample.
 func (r *run) solveOnce(ctx context.Context, rho float64) (*Result, error) {
 	r.steps = len(r.planes)
-	r.riskPixels /= 4
+	r.riskPixels /= 8
 	return r.solve(ctx, rho)
 }
 

@@ -14,10 +14,9 @@ import (
 
 // The sizes of samples, in pixels of one plane.
 const (
-	noisePixels     = 1 << 18
-	searchPixels    = 1 << 18 // grows with the image, up to mostPixels
-	mostPixels      = 1 << 19
-	iterativePixels = 1 << 16
+	noisePixels  = 1 << 18
+	searchPixels = 1 << 18 // grows with the image, up to mostPixels
+	mostPixels   = 1 << 19
 )
 
 // The sides of tiles. A pixel on a tile's border has fewer neighbours to lean
@@ -96,10 +95,11 @@ func (m model) readTile(page Source, r image.Rectangle) (Image, error) {
 
 // searchBudget returns the number of pixels that ρ is sought on.
 func (m model) searchBudget(total int) int {
+	budget := max(searchPixels, min(total/16, mostPixels))
 	if m.iterates() {
-		return iterativePixels
+		return budget / 2
 	}
-	return max(searchPixels, min(total/16, mostPixels))
+	return budget
 }
 
 // layOut divides the pages into grids and picks cells evenly from all of them.

@@ -159,14 +159,14 @@ func relativeLevels(powers []*[area]float64) []float64 {
 // monotone lowers the levels, as little as it can, until they only rise or only
 // fall. Noise follows brightness in that way; fine texture of one tone does not.
 func monotone(levels []float64) []float64 {
-	rising, falling := slices.Clone(levels), slices.Clone(levels)
+	rising, sinking := slices.Clone(levels), slices.Clone(levels)
 	var lead float64
 	for i := range levels {
-		rising[i], falling[i] = slices.Min(levels[i:]), slices.Min(levels[:i+1])
-		lead += rising[i] - falling[i]
+		rising[i], sinking[i] = slices.Min(levels[i:]), slices.Min(levels[:i+1])
+		lead += rising[i] - sinking[i]
 	}
 	if lead > 0 {
 		return rising
 	}
-	return falling
+	return sinking
 }

@@ -16,21 +16,26 @@ var (
 func busyness(b *block) float64 { return b.busy + b.around/2 }
 
 // whitePower returns the variance of the noise if it is white. Texture fades
-// with frequency, so it starts at the highest band and adds lower ones for as
-// long as they agree.
+// with frequency, so it takes the highest band, and with it those below that
+// have stopped rising.
 func whitePower(blocks []*block) float64 {
 	flat := flattestAlike(blocks, 0.08, busyness, fine)
 	power := meanPower(flat)
-	level := meanAt(power, coefficients(Bands-1, Bands-1))
-	for band := Bands - 2; band >= 4; band-- {
-		above, next := coefficients(band+1, Bands-1), coefficients(band, band)
-		standardError := math.Sqrt(2 / independent(flat) * (1/float64(len(above)) + 1/float64(len(next))))
-		if meanAt(power, next) > level*(1+2*standardError) {
-			break
-		}
-		level = meanAt(power, coefficients(band, Bands-1))
+	agree := func(band int, above []int, errors float64) bool {
+		own := coefficients(band, band)
+		standardError := math.Sqrt(2 / independent(flat) * (1/float64(len(above)) + 1/float64(len(own))))
+		return meanAt(power, own) <= (1+errors*standardError)*meanAt(power, above)
 	}
-	return level
+	top := coefficients(6, 6)
+	switch {
+	case agree(5, top, 2) && agree(4, finest, 2):
+		return meanAt(power, fine)
+	case agree(5, top, 2):
+		return meanAt(power, finest)
+	case agree(4, coefficients(5, 5), 1): // only the highest band is damped
+		return meanAt(power, coefficients(4, 5))
+	}
+	return meanAt(power, top)
 }
 
 // flatPower returns the power of each coefficient in the flattest blocks. The
@@ -59,7 +64,7 @@ func levelsOff(blocks []*block, flat *[area]float64) bool {
 	standardError := 2.5 / math.Sqrt(independent(blocks))
 	shoulder := meanAt(flat, coefficients(3, 4))
 	return shoulder > (1.08+standardError)*bands[Bands-1] &&
-		meanAt(flat, middle)/bands[3] < min(1.25, bands[3]/bands[Bands-1])
+		meanAt(flat, middle)/bands[3] < min(1.2+standardError/2, bands[3]/bands[Bands-1])
 }
 
 // excessOf returns the share of the middle frequencies' power that the finest lack.
@@ -67,33 +72,34 @@ func excessOf(flat *[area]float64) float64 { return 1 - meanAt(flat, finest)/mea
 
 // trustInSpectrum says, from 0 to 1, how far the middle frequencies' excess
 // over the finest is noise.
-//
-// Texture comes in edges and spots, so its power differs between blocks. On
-// photographs, texture that makes up a share t of the middle frequencies adds
-// about t²/2 to the variance of their log power. Noise adds nothing.
 func trustInSpectrum(blocks []*block, flat *[area]float64) float64 {
-	const (
-		leastExcess            = 0.3 // below it the noise is as good as white
-		likeNoise, likeTexture = 0.15, 0.45
-	)
+	const leastExcess = 0.3 // below it the noise is as good as white
 	if levelsOff(blocks, flat) {
 		return 1
 	}
-	excess := excessOf(flat)
 	quiet := flattest(blocks, 0.1, func(b *block) float64 { return b.around + 0.1*meanAt(&b.power, shading) })
 	standardError := 0.4 / math.Sqrt(independent(quiet))
-	if !(excess > leastExcess+standardError) {
-		return 0
-	}
+	excess, bands := excessOf(flat), bandMeans(flat)
 	// Faint or blurred texture can be as even as noise, but it ends on a white floor.
-	if meanAt(flat, coefficients(4, 4)) < 1.12*meanAt(flat, finest) {
+	if !(excess > leastExcess+standardError) || bands[4] < 1.12*meanAt(flat, finest) {
 		return 0
 	}
-	unevenness := (excessLogVariance(quiet, flat) + standardError/2) / square(excess)
-	if !finite(unevenness) {
+	// Texture comes in edges and spots, so its power differs between blocks. On
+	// photographs, a share t of texture adds about t²/2 to the variance of the
+	// blocks' log power.
+	unevenness := (excessLogVariance(quiet, flat) + standardError/4) / square(excess)
+	// Texture keeps rising toward low frequencies: this ratio is about 0.7 for
+	// it, and 0.3 for smoothed noise.
+	steepness := math.Log(bands[1]/bands[2]) / math.Log(max(bands[2]/bands[4], 1))
+	return falling(unevenness, 0.15, 0.45) * falling(steepness, 0.45, 0.65)
+}
+
+// falling is 1 up to from, 0 from to on or for NaN, and straight between.
+func falling(x, from, to float64) float64 {
+	if !(x < to) {
 		return 0
 	}
-	return max(0, min(1, (likeTexture-unevenness)/(likeTexture-likeNoise)))
+	return min(1, (to-x)/(to-from))
 }
 
 // excessLogVariance returns the variance between blocks of the log power of the

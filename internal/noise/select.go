@@ -25,13 +25,13 @@ func sorted(blocks []*block, score func(*block) float64) []*block {
 }
 
 // flattest returns that share of the blocks whose score is lowest; more, up to
-// half of them, where the share would be too few to average.
+// a quarter of them, where the share would be too few to average.
 func flattest(blocks []*block, share float64, score func(*block) float64) []*block {
 	return sorted(blocks, score)[:enough(blocks, share)]
 }
 
 func enough(blocks []*block, share float64) int {
-	return max(int(share*float64(len(blocks))), min(40*blocks[0].overlap, (len(blocks)+1)/2))
+	return max(int(share*float64(len(blocks))), min(10*blocks[0].overlap, (len(blocks)+3)/4))
 }
 
 // flattestAlike starts as flattest does, and doubles the number of blocks for as
