@@ -34,28 +34,38 @@ func NewCoding(s Sample, bigEndian bool) Coding {
 
 // Decode fills dst from samples that lie stride bytes apart in src.
 func (c *Coding) Decode(dst []float64, src []byte, stride int) {
-	if c.Sample.IsFloat() {
-		c.decodeFloats(dst, src, stride)
-		return
-	}
-	mul, add, div, big := c.Mul, c.Add, c.Div, c.BigEndian
 	switch {
-	case c.HasBlank || c.Sample.Size() > 2 || c.Sample == Int8:
-		for i := range dst {
-			dst[i] = (c.loadInteger(src[i*stride:])*mul + add) / div
+	case c.Sample.IsFloat():
+		c.decodeFloats(dst, src, stride)
+	case c.Sample.Size() > 2 || c.HasBlank:
+		c.decodeIntegers(dst, src, stride)
+	default:
+		if done := c.decodeVector(dst, src, stride); done < len(dst) {
+			c.decodeSmall(dst[done:], src[done*stride:], stride)
 		}
-	case c.Sample == Uint8:
+	}
+}
+
+func (c *Coding) decodeIntegers(dst []float64, src []byte, stride int) {
+	for i := range dst {
+		dst[i] = (c.loadInteger(src[i*stride:])*c.Mul + c.Add) / c.Div
+	}
+}
+
+// decodeSmall is the fast path for the usual two types.
+func (c *Coding) decodeSmall(dst []float64, src []byte, stride int) {
+	mul, add, div, big := c.Mul, c.Add, c.Div, c.BigEndian
+	switch c.Sample {
+	case Uint8:
 		for i := range dst {
 			dst[i] = (float64(src[i*stride])*mul + add) / div
 		}
-	case c.Sample == Uint16:
+	case Uint16:
 		for i := range dst {
 			dst[i] = (float64(load16(src[i*stride:], big))*mul + add) / div
 		}
 	default:
-		for i := range dst {
-			dst[i] = (float64(int16(load16(src[i*stride:], big)))*mul + add) / div
-		}
+		c.decodeIntegers(dst, src, stride)
 	}
 }
 
@@ -130,18 +140,29 @@ func (c *Coding) Encode(dst []byte, stride int, src []float64, lost *Losses) {
 	case c.Sample.IsFloat():
 		c.encodeFloats(dst, stride, src, lost)
 	case c.Sample.Size() > 2 || c.HasBlank || c.Mul != 1:
-		for i, x := range src {
-			c.storeInteger(dst[i*stride:], c.quantize(x, lost))
-		}
+		c.encodeIntegers(dst, stride, src, lost)
 	default:
-		c.encodeSmall(dst, stride, src, lost)
+		if done := c.encodeVector(dst, stride, src, lost); done < len(src) {
+			c.encodeSmall(dst[done*stride:], stride, src[done:], lost)
+		}
 	}
 }
 
-// encodeSmall is the fast path for 8 and 16 bits. It counts from Low, so that
-// the conversion to an integer rounds down.
+func (c *Coding) encodeIntegers(dst []byte, stride int, src []float64, lost *Losses) {
+	for i, x := range src {
+		c.storeInteger(dst[i*stride:], c.quantize(x, lost))
+	}
+}
+
+// levels returns how to find the level of x, in [0, count): as x·scale + shift.
+// Levels count from Low, so that the conversion to an integer rounds down.
+func (c *Coding) levels() (scale, shift, count float64) {
+	return c.Div, roundUp - c.Add - c.Low, c.High - c.Low + 1
+}
+
+// encodeSmall is the fast path for 8 and 16 bits.
 func (c *Coding) encodeSmall(dst []byte, stride int, src []float64, lost *Losses) {
-	scale, shift, levels := c.Div, roundUp-c.Add-c.Low, c.High-c.Low+1
+	scale, shift, levels := c.levels()
 	low, wide, big := int64(c.Low), c.Sample.Size() == 2, c.BigEndian
 	for i, x := range src {
 		var n int64
