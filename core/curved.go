@@ -120,7 +120,7 @@ func (c *curved) startHigh(ctx context.Context) error {
 
 // hopeless reports why a higher ρ will not make x feasible, if that is clear.
 func (c *curved) hopeless() error {
-	if c.tracker.Refutes(c.X, c.Multipliers) {
+	if c.tracker.Refutes(c.X, c.Multipliers, proofReach) {
 		return halt(Infeasible)
 	}
 	if c.Rho > 1e100 {
@@ -167,7 +167,7 @@ func (c *curved) advance(ctx context.Context) (segment, error) {
 // settle takes the events at hand on the local quadratic program. Where one
 // still lies a hair ahead, that is a Newton step for its ρ.
 func (c *curved) settle(ctx context.Context) error {
-	direction, reach := 1.0, 1e-6*c.Rho
+	direction, reach := 1.0, 2*dip*c.Rho
 	if c.Downward {
 		direction, reach = -1, min(reach, c.Rho-c.MinRho)
 	}
@@ -202,13 +202,22 @@ func (c *curved) horizon() float64 {
 }
 
 func (c *curved) check(ctx context.Context) (Point, float64, error) {
-	p := c.Point
-	if c.ridge.opening > 0 {
-		p.Multipliers = c.refit()
+	p, residual, err := c.checkWith(ctx, c.Multipliers)
+	if err != nil || residual <= pivot.Accuracy || c.Downward {
+		return p, residual, err
 	}
+	y, err := c.refit(ctx)
+	if err != nil {
+		return p, residual, err
+	}
+	return c.checkWith(ctx, y)
+}
+
+func (c *curved) checkWith(ctx context.Context, y []float64) (Point, float64, error) {
+	p := Point{Rho: c.Rho, X: c.X, Multipliers: y}
 	h := mat.NewDense(c.n, c.n, nil)
 	c.addHessian(h, p.X, p.Multipliers)
-	model, linear, err := c.linearise(ctx, p.X, c.gradient(p.X), h)
+	model, linear, err := c.linearise(ctx, p.X, c.gradient(p.X), h, c.floor())
 	if err != nil {
 		return p, math.NaN(), err
 	}
@@ -227,6 +236,8 @@ func (c *curved) diagnose(ctx context.Context, err error) error {
 		return halt(RepeatedEigenvalue)
 	case !c.convexAt(ctx, c.X, nil):
 		return halt(NonConvex)
+	case status == Stalled && c.tracker != nil && c.tracker.Refutes(c.X, c.Multipliers, proofReach/1e3):
+		return halt(Infeasible) // ρ grew too large to follow before the proof was complete
 	}
 	return err
 }

@@ -144,10 +144,26 @@ func (e evaluator) repeated(x []float64, sides []pivot.Side) bool {
 	return e.smooth != nil && e.smooth.Repeated != nil && e.smooth.Repeated(x)
 }
 
+// bend returns how much f's gradient changes over a distance like x's from the
+// origin. It gives a scale to a gradient that happens to vanish.
+func (e evaluator) bend(f *Function, x []float64, floor float64) float64 {
+	if f.Hess == nil {
+		return 0
+	}
+	e.hess.Zero()
+	f.Hess(e.hess, x)
+	var most float64
+	for j, v := range x {
+		most = max(most, e.hess.At(j, j)*max(v, -v, floor))
+	}
+	return most
+}
+
 // linearise returns the quadratic program with gradient g and Hessian h at x,
-// under the constraints' tangents there, and its linear term.
-func (e evaluator) linearise(ctx context.Context, x, g []float64, h *mat.Dense) (*pivot.Model, []float64, error) {
-	local := pivot.Program{Equalities: e.Equalities, B: slices.Clone(e.B)}
+// under the constraints' tangents there, and its linear term. Floor is a size of
+// x that counts as small.
+func (e evaluator) linearise(ctx context.Context, x, g []float64, h *mat.Dense, floor float64) (*pivot.Model, []float64, error) {
+	local := pivot.Program{Equalities: e.Equalities, B: slices.Clone(e.B), LeastRow: make([]float64, e.m)}
 	linear := slices.Clone(g)
 	for j := range e.n {
 		local.H = append(local.H, pivot.Pack(h.RawRowView(j)))
@@ -159,8 +175,9 @@ func (e evaluator) linearise(ctx context.Context, x, g []float64, h *mat.Dense) 
 	for i := len(e.A); i < e.m; i++ {
 		tangent := pivot.Pack(e.normal(i, x))
 		local.A, local.B = append(local.A, tangent), append(local.B, tangent.Dot(x)-e.value(i, x))
+		local.LeastRow[i] = 1e-2 * e.bend(&e.convex[i-len(e.A)], x, floor)
 	}
-	if !finite(linear...) || !finite(local.B...) {
+	if !finite(linear...) || !finite(local.B...) || !finite(local.LeastRow...) {
 		return nil, nil, halt(NonFinite)
 	}
 	model, err := pivot.NewModel(ctx, local)

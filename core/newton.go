@@ -19,7 +19,7 @@ func (c *curved) minimise(ctx context.Context, damped bool) error {
 	for range maxSteps {
 		c.peak = max(c.peak, size(c.X))
 		g, h := c.derivatives(damped)
-		model, linear, err := c.linearise(ctx, c.X, g, h)
+		model, linear, err := c.linearise(ctx, c.X, g, h, c.floor())
 		if err != nil {
 			return err
 		}
@@ -92,35 +92,33 @@ func (c *curved) search(step []float64, curvature float64) bool {
 	return false
 }
 
-// refit returns the multipliers that best balance the objective without its ridge.
-func (c *curved) refit() []float64 {
+// refit returns the multipliers that best balance the objective without its
+// ridge. They are those of the steepest descent that keeps the constraints
+// which are zero at x, a small quadratic program.
+func (c *curved) refit(ctx context.Context) ([]float64, error) {
+	descent := &program{n: c.n, linear: c.gradient(c.X)}
+	var zero []int
+	for i, sign := range c.signs {
+		if sign == pivot.On {
+			zero, descent.A = append(zero, i), append(descent.A, pivot.Pack(c.normal(i, c.X)))
+			if i < c.Equalities {
+				descent.Equalities++
+			}
+		}
+	}
+	for j := range c.n {
+		descent.H = append(descent.H, pivot.Row{Index: []int{j}, Value: []float64{c.weights[j]}})
+	}
+	descent.m, descent.B = len(zero), make([]float64, len(zero))
+	model, err := pivot.NewModel(ctx, descent.Program)
+	if err != nil {
+		return nil, err
+	}
+	w := newStraight(&job{program: descent, steps: 100 * (c.n + c.m)}, model, descent.linear, pivot.Options{Tolerance: tolerance, Balanced: true})
+	_ = follow(ctx, w, &recorder{Result: &Result{}, settings: Settings{EndOnly: true}}) // a poor fit fails the check that follows
 	y := make([]float64, c.m)
-	var active []int
-	for i, side := range c.sides {
-		if side == pivot.On {
-			active = append(active, i)
-		} else {
-			y[i] = c.Multipliers[i]
-		}
+	for k, i := range zero {
+		y[i] = w.Multipliers[k]
 	}
-	if len(active) == 0 || len(active) > c.n {
-		return y
-	}
-	pull, normals := c.gradient(c.X), mat.NewDense(c.n, len(active), nil)
-	for i, yi := range y {
-		if yi != 0 {
-			floats.AddScaled(pull, yi, c.normal(i, c.X))
-		}
-	}
-	for k, i := range active {
-		normals.SetCol(k, c.normal(i, c.X))
-	}
-	var fit mat.VecDense
-	_ = fit.SolveVec(normals, mat.NewVecDense(c.n, pull)) // a poor fit fails the check that follows
-	for k, i := range active {
-		if y[i] = -fit.AtVec(k); i >= c.Equalities {
-			y[i] = max(y[i], 0)
-		}
-	}
-	return y
+	return y, ctx.Err()
 }

@@ -1,7 +1,10 @@
 package core
 
 import (
+	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"example.com/exactpath/core/internal/pivot"
 )
@@ -116,7 +119,11 @@ func (r *recorder) end(at *position) {
 	if !r.downward {
 		r.turn(at.signs)
 	}
-	if r.settings.EndOnly {
-		r.knots = []knot{newKnot(at.Point)}
+	// The last correction is a point of its own only if it went far.
+	end := newKnot(at.Point)
+	if last := len(r.knots) - 1; last >= 0 && r.knots[last].rho == at.Rho &&
+		floats.Distance(r.knots[last].x, at.X, math.Inf(1)) <= 1e-7*size(at.X) {
+		r.knots, end.bends = r.knots[:last], r.knots[last].bends
 	}
+	r.knots = append(r.knots, end)
 }

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -13,14 +14,21 @@ import (
 // tolerance is the relative size below which a slack counts as zero.
 const tolerance = 1e-12
 
+// proofReach is how far, in sizes of x, a proof of infeasibility must reach.
+const proofReach = 1e8
+
 // followStraight follows the path of a quadratic program.
 func followStraight(ctx context.Context, j *job, model *pivot.Model, rec *recorder) error {
 	err := follow(ctx, newStraight(j, model, j.linear, pivot.Options{Tolerance: tolerance}), rec)
 	if statusOf(err) == Stalled && !j.Downward {
 		err = rescue(ctx, j, model, j.linear, rec)
 	}
-	if errors.Is(err, pivot.ErrRay) && rec.X == nil {
-		return classifyRay(ctx, j, model)
+	// A ray that no constraint resists makes the program unbounded only if it is
+	// feasible, and a stall may come of its not being. Without the linear term,
+	// the path goes no farther out than it must to tell.
+	if ray := errors.Is(err, pivot.ErrRay) && rec.X == nil; ray || statusOf(err) == Stalled && !j.Downward {
+		j.Downward = false
+		return cmp.Or(rescue(ctx, j, model, make([]float64, j.n), nil), err)
 	}
 	return err
 }
@@ -29,8 +37,12 @@ func followStraight(ctx context.Context, j *job, model *pivot.Model, rec *record
 // when the rows' scales lie very far apart. It follows the paths of better
 // balanced penalties, which share that end, and records a last segment to it.
 func rescue(ctx context.Context, j *job, model *pivot.Model, linear []float64, rec *recorder) (err error) {
-	for _, tol := range [...]float64{tolerance, tolerance / 500, tolerance * 100} {
-		w := newStraight(j, model, linear, pivot.Options{Tolerance: tol, Balanced: true})
+	for _, options := range [...]pivot.Options{
+		{Balanced: true, Tolerance: tolerance},
+		{Balanced: true, Tolerance: tolerance / 500},
+		{Balanced: true, Tolerance: tolerance * 100, Lenient: true},
+	} {
+		w := newStraight(j, model, linear, options)
 		end := &recorder{Result: &Result{}, settings: Settings{EndOnly: true}}
 		if err = follow(ctx, w, end); err == nil && rec != nil {
 			w.Rho = max(rec.Rho, floats.Norm(w.Multipliers, math.Inf(1)))
@@ -47,17 +59,6 @@ func rescue(ctx context.Context, j *job, model *pivot.Model, linear []float64, r
 		}
 	}
 	return err
-}
-
-// classifyRay settles a program whose objective falls along a ray that no
-// constraint resists. It is unbounded if it has any feasible point, which the
-// same program without its linear term finds.
-func classifyRay(ctx context.Context, j *job, model *pivot.Model) error {
-	j.Downward = false
-	if err := rescue(ctx, j, model, make([]float64, j.n), nil); err != nil {
-		return err
-	}
-	return halt(Unbounded)
 }
 
 // straight jumps from event to event.
@@ -179,7 +180,7 @@ func (s *straight) rest() error {
 	s.resting = true
 	trend := make([]float64, s.job.m)
 	s.tracker.Trend(trend)
-	if !s.tracker.Feasible() && s.tracker.Refutes(s.X, trend) {
+	if !s.tracker.Feasible() && s.tracker.Refutes(s.X, trend, proofReach) {
 		return halt(Infeasible)
 	}
 	return nil

@@ -23,7 +23,8 @@ func (t *Tracker) Check(rho float64, x, y []float64) float64 {
 	if sum := floats.Sum(x) + floats.Sum(y); math.IsNaN(sum - sum) {
 		return math.Inf(1)
 	}
-	xSize := max(largest(x), t.xFloor)
+	// One huge variable must not excuse the violations of the others.
+	xSize := min(max(largest(x), t.xFloor), 1e6*max(t.xFloor, t.plain))
 
 	// The objective's gradient, and the size of its terms.
 	residual, terms := slices.Clone(t.c), make([]float64, t.n)
@@ -33,7 +34,7 @@ func (t *Tracker) Check(rho float64, x, y []float64) float64 {
 		terms[j] = math.Abs(t.c[j]) + r.absDot(x)
 		objective += terms[j] * math.Abs(x[j])
 	}
-	gradient := max(largest(terms), t.hSize*xSize*1e-4)
+	gradient := max(largest(terms), t.hSize*t.xFloor*1e-4)
 	objective += gradient * xSize * rounding / Accuracy
 
 	// Feasibility, and the duality gap.
@@ -79,8 +80,8 @@ func (t *Tracker) Check(rho float64, x, y []float64) float64 {
 
 // Refutes reports whether the weights u, in the caller's units, prove the
 // constraints inconsistent: their combination is positive at x, and too level
-// to fall to zero within 10⁸ times the size of x (Farkas's lemma).
-func (t *Tracker) Refutes(x, u []float64) bool {
+// to fall to zero within reach times the size of x (Farkas's lemma).
+func (t *Tracker) Refutes(x, u []float64, reach float64) bool {
 	x = floats.DivTo(make([]float64, t.n), x, t.unit)
 	xSize := max(largest(x), t.xFloor)
 	slope, terms := make([]float64, t.n), 0.0
@@ -93,10 +94,13 @@ func (t *Tracker) Refutes(x, u []float64) bool {
 		r.AddTo(slope, w)
 		terms += math.Abs(w)
 		value += w * (r.Dot(x) - t.b[i])
-		noise += math.Abs(w) * rounding * (math.Abs(t.b[i]) + r.absDot(x) + xSize/10)
+		noise += math.Abs(w) * rounding * (math.Abs(t.b[i]) + r.absDot(x) + max(xSize, t.plain)/10)
 	}
 	level := largest(slope)
-	return value > noise && (level*xSize*1e8 <= value || level <= rounding*terms && level*xSize*100 <= value)
+	if value <= noise || level*reach > 100*terms {
+		return false
+	}
+	return level*xSize*reach <= value || level <= rounding*terms && level*xSize*100 <= value
 }
 
 // Trend writes how fast each multiplier grows with ρ after an Endless step.

@@ -80,7 +80,7 @@ func (t *Tracker) run(ctx context.Context, mayRaise bool, target *float64) (Outc
 			}
 			fallthrough
 		case outcome == unblocked:
-			t.mute(t.closed.id, 0)
+			t.mute(t.closed.id)
 		case outcome != Stayed && t.stale():
 			return outcome, nil
 		}
@@ -91,15 +91,12 @@ func (t *Tracker) run(ctx context.Context, mayRaise bool, target *float64) (Outc
 // as the objective falls.
 func (t *Tracker) balancingRho() float64 {
 	var rise float64
-	for i, side := range t.side[:t.m] {
-		if i == t.closed.row {
-			side = t.closed.side
-		}
-		if math.Abs(t.rate[i]) > leastExchange {
-			rise += t.slope(i, side) * t.rate[i]
+	for i, rate := range t.rate {
+		if math.Abs(rate) > leastExchange {
+			rise += max(t.slope(i, Below)*rate, t.slope(i, Above)*rate)
 		}
 	}
-	return -dense.Dot(t.c, t.ray) / max(rise, 0)
+	return -dense.Dot(t.c, t.ray) / rise
 }
 
 // residuals measures the point afresh, and writes the changes in c and b that

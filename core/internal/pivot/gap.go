@@ -18,16 +18,23 @@ type gap struct {
 // gapID names the gap between row i being On and being on the given side.
 func (t *Tracker) gapID(i int, side Side) int { return 2*i + int(side+1)/2 }
 
-// mute keeps a gap from closing in the state that is so many pivots ahead. The
-// gap that a pivot opens must widen at first, whatever rounding says.
-func (t *Tracker) mute(id, ahead int) { t.muted[id] = t.pivots + ahead }
+// mute keeps a gap from closing until the next pivot.
+func (t *Tracker) mute(id int) { t.muted[id] = t.pivots }
 
 func (t *Tracker) watch(g gap, noise float64) {
-	g.id = t.gapID(g.row, g.side)
-	if math.Abs(g.speed) <= noise || g.speed < 0 && t.muted[g.id] == t.pivots {
-		return
+	if g.id = t.gapID(g.row, g.side); math.Abs(g.speed) > noise {
+		t.gaps = append(t.gaps, g)
 	}
-	t.gaps = append(t.gaps, g)
+}
+
+// applyMutes stops the muted gaps. That is for segments alone: a jump or a shift
+// goes another way, and may well close them.
+func (t *Tracker) applyMutes() {
+	for i := range t.gaps {
+		if g := &t.gaps[i]; t.muted[g.id] == t.pivots {
+			g.speed = max(g.speed, 0)
+		}
+	}
 }
 
 // watchValues adds the gaps of the inactive constraints, which move at rate.
@@ -74,7 +81,7 @@ func (t *Tracker) firstToClose(limit float64) (first gap, length float64, found 
 		}
 	}
 	if first.slack <= first.tolerance {
-		return t.breakTie(), 0, true
+		return t.breakTie(first), 0, true
 	}
 	t.tied = false
 	return first, first.slack / -first.speed, true
@@ -83,7 +90,7 @@ func (t *Tracker) firstToClose(limit float64) (first gap, length float64, found 
 // breakTie chooses among the gaps that are already closed. As in Wolfe's
 // method, it gives each a random virtual slack and steps in that perturbed
 // program, which has no ties and so cannot cycle. The real point stays put.
-func (t *Tracker) breakTie() (first gap) {
+func (t *Tracker) breakTie(first gap) gap {
 	if !t.tied {
 		if t.random == nil {
 			t.random, t.virtual = rand.New(rand.NewPCG(1, 2)), make([]float64, len(t.muted))
@@ -104,15 +111,4 @@ func (t *Tracker) breakTie() (first gap) {
 		t.virtual[g.id] = max(t.virtual[g.id]+length*g.speed/g.tolerance, 1e-3*t.random.Float64())
 	}
 	return first
-}
-
-// enterVirtually opens the far gap of a row that has just become active.
-func (t *Tracker) enterVirtually(i int) {
-	if t.tied {
-		for id := 2 * i; id < 2*i+2; id++ {
-			if t.muted[id] != t.pivots+1 {
-				t.virtual[id] = max(t.virtual[id], 1)
-			}
-		}
-	}
 }

@@ -26,6 +26,9 @@ type Program struct {
 	A          []Row
 	B          []float64
 	Equalities int // the first rows of A; the others are inequalities
+	// LeastRow, if set, has a size for each row below which its entries are
+	// not scaled up, as they may be all rounding.
+	LeastRow []float64
 }
 
 // Model is a Program made ready for following. It does not change afterwards,
@@ -41,7 +44,12 @@ type Model struct {
 	rowUnit  []float64 // the same for each constraint's value
 	diagonal []float64 // of h
 	hSize    float64   // h's largest entry
-	bSize    float64   // a small but typical |b|, or 0
+
+	// What b says of the size of x. A loose bound, such as 1e15 for none, must
+	// not loosen the tolerances.
+	forced  float64 // the greatest distance to a constraint that the origin violates
+	nearest float64 // the least distance to one that it meets with room, or +Inf
+	plain   float64 // one of the caller's units, if any constraint is that far
 
 	inverse *sweep // of h, or nil if it is far from definite
 }
@@ -56,7 +64,8 @@ func NewModel(ctx context.Context, p Program) (*Model, error) {
 		index[j] = j
 		md.rows = append(md.rows, Row{Index: index[j : j+1], Value: one})
 	}
-	md.scale()
+	md.scale(p.LeastRow)
+	md.measure()
 	md.inverse = invert(ctx, md.h, md.diagonal)
 	return md, ctx.Err()
 }
@@ -70,7 +79,7 @@ func (md *Model) Convex(ctx context.Context) bool {
 }
 
 // scale balances the columns, then brings each row's largest entry near 1.
-func (md *Model) scale() {
+func (md *Model) scale(leastRow []float64) {
 	md.diagonal = make([]float64, md.n)
 	for j, r := range md.h {
 		md.diagonal[j] = r.at(j)
@@ -85,16 +94,17 @@ func (md *Model) scale() {
 	md.hSize = largest(md.diagonal)
 
 	md.rowUnit = make([]float64, md.m)
-	sizes := make([]float64, 0, md.m)
+	leastUnit := slices.Min(md.unit)
 	for i, r := range md.rows[:md.m] {
 		for k := range r.Value {
 			r.Value[k] *= md.unit[r.column(k)]
 		}
 		size := largest(r.Value)
+		if leastRow != nil {
+			size = max(size, leastRow[i]*leastUnit)
+		}
 		if size == 0 {
 			size = 1
-		} else if md.b[i] != 0 {
-			sizes = append(sizes, math.Abs(md.b[i])/size)
 		}
 		md.rowUnit[i] = math.Ldexp(1, min(max(exponent(size), -1000), 1000))
 		for k := range r.Value {
@@ -102,10 +112,31 @@ func (md *Model) scale() {
 		}
 		md.b[i] /= md.rowUnit[i]
 	}
-	if len(sizes) > 0 {
-		slices.Sort(sizes)
-		md.bSize = sizes[len(sizes)/10]
+}
+
+func (md *Model) measure() {
+	md.nearest = math.Inf(1)
+	for i, b := range md.b {
+		switch {
+		case b == 0 || largest(md.rows[i].Value) == 0:
+		case b < 0 || i < md.equalities:
+			md.forced = max(md.forced, math.Abs(b))
+		default:
+			md.nearest = min(md.nearest, b)
+		}
 	}
+	md.plain = min(largest(md.b), 1/slices.Max(md.unit))
+}
+
+// curving bounds the terms of Hx, in O(n), by |hᵢⱼ| ≤ √(hᵢᵢhⱼⱼ).
+func (md *Model) curving(x []float64) float64 {
+	var most float64
+	for j, d := range md.diagonal {
+		if term := d * x[j] * x[j]; term > most {
+			most = term
+		}
+	}
+	return math.Sqrt(most) * math.Sqrt(md.hSize)
 }
 
 // exponent returns ⌊log₂|a|⌋.

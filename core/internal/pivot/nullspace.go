@@ -93,7 +93,7 @@ func (ns *nullSpace) curvature(z []float64) float64 {
 func (ns *nullSpace) admit(z []float64) bool {
 	var noise float64
 	for j, d := range ns.md.diagonal {
-		noise += (1e-13*d + 1e-22*ns.md.hSize) * z[j] * z[j]
+		noise += (1e-13*d + 1e-18*ns.md.hSize) * z[j] * z[j]
 	}
 	curvature := ns.curvature(z)
 	if curvature <= noise {
@@ -112,14 +112,15 @@ func (ns *nullSpace) append(a Row) bool {
 }
 
 // descend adds to dx the step within the null space that solves H dx = rx there.
-// It leaves out a part that is all rounding, or a path at rest would creep on.
-func (ns *nullSpace) descend(dx, rx []float64) {
-	noise := 1e-14 * floats.Norm(rx, 2)
+// It leaves out any part of rx below the noise, or a path at rest would creep on.
+func (ns *nullSpace) descend(dx, rx []float64, noise float64) (moved bool) {
 	for _, y := range ns.basis {
 		if w := dense.Dot(y, rx); w*w > noise*noise*dense.Dot(y, y) {
 			dense.Axpy(w, y, dx)
+			moved = true
 		}
 	}
+	return moved
 }
 
 // unbalanced sets rhs to rx − H dx.
@@ -129,14 +130,18 @@ func (ns *nullSpace) unbalanced(dx, rx []float64) []float64 {
 }
 
 func (ns *nullSpace) solve(dx, dy, rx, rb []float64) {
-	if rb == nil {
-		clear(dx)
-		ns.descend(dx, rx)
-	} else {
+	clear(dx)
+	rest := rx
+	if rb != nil {
 		ns.qr.LeastNorm(dx, rb)
-		ns.descend(dx, ns.unbalanced(dx, rx))
+		rest = ns.unbalanced(dx, rx)
 	}
-	ns.qr.LeastSquares(dy, ns.unbalanced(dx, rx))
+	// A second pass makes up for any conjugacy that the basis has lost.
+	noise := 1e-14 * floats.Norm(rest, 2)
+	for pass := 0; pass < 2 && ns.descend(dx, rest, noise); pass++ {
+		rest, noise = ns.unbalanced(dx, rx), 10*max(noise, 1e-14*ns.md.curving(dx))
+	}
+	ns.qr.LeastSquares(dy, rest)
 }
 
 // add reflects the basis so that one column alone moves a, and drops that column.
@@ -173,12 +178,16 @@ func (ns *nullSpace) release(place int, ray []float64) bool {
 	clear(unit)
 	unit[place] = 1
 	ns.qr.LeastNorm(ray, unit)
-	for range 2 { // the second pass removes what cancellation left of the first
-		multiply(ns.hx, ns.md.h, ray)
-		for _, y := range ns.basis {
-			dense.Axpy(-dense.Dot(y, ns.hx), y, ray)
-		}
+
+	// The basis drifts out of the null space. Projecting with Q, which does not,
+	// keeps that drift out of the ray, from which it would return magnified.
+	along := ns.rhs
+	clear(along)
+	ns.flatten(along, ray)
+	for j := k; j < len(ray); j++ {
+		dense.Axpy(dense.Dot(ns.qr.Q(j), along), ns.qr.Q(j), ray)
 	}
+	ns.flatten(ray, ray)
 	if len(ns.spare) == 0 {
 		ns.spare = append(ns.spare, make([]float64, len(ray)))
 	}
@@ -189,6 +198,14 @@ func (ns *nullSpace) release(place int, ray []float64) bool {
 	ns.spare = ns.spare[:len(ns.spare)-1]
 	ns.qr.Delete(place)
 	return true
+}
+
+// flatten adds to dz the step within the null space that leaves z least curved.
+func (ns *nullSpace) flatten(dz, z []float64) {
+	multiply(ns.hx, ns.md.h, z)
+	for _, y := range ns.basis {
+		dense.Axpy(-dense.Dot(y, ns.hx), y, dz)
+	}
 }
 
 // exchange drops the active row at place and appends a. A flat ray is the one

@@ -22,26 +22,29 @@ func (t *Tracker) pivot(ctx context.Context) (Outcome, error) {
 		return t.jump(ctx, g)
 	}
 	t.deactivate(g.place, g.side)
-	t.pivoted()
+	t.pivoted(g)
 	return Stayed, nil
 }
 
-func (t *Tracker) pivoted() {
+// pivoted counts a pivot. The gap that it opened must widen on the next segment,
+// whatever rounding says.
+func (t *Tracker) pivoted(opened gap) {
 	t.pivots++
 	t.fresh = false
+	t.mute(opened.id)
 }
 
 func (t *Tracker) hit(ctx context.Context, g gap) error {
 	if t.system.add(t.rows[g.row]) {
 		t.activate(g.row, t.rho*t.slope(g.row, g.side))
-		t.pivoted()
+		t.pivoted(g)
 		return nil
 	}
 	if _, swept := t.system.(*sweep); swept {
 		return t.refactor(ctx) // the next step meets the constraint again
 	}
 	if t.drive.b == nil {
-		t.mute(g.id, 0) // a row in the active rows' span cannot move
+		t.mute(g.id) // a row in the active rows' span cannot move
 		return nil
 	}
 	return t.shift(ctx, g)
@@ -54,6 +57,9 @@ func (t *Tracker) jump(ctx context.Context, exit gap) (Outcome, error) {
 	multiply(t.rate, t.rows[:t.m], t.ray)
 	t.gaps = t.gaps[:0]
 	t.watchValues(t.rate, leastExchange)
+	if exit.row < t.m {
+		t.watch(gap{row: exit.row, side: exit.side, speed: math.Abs(t.rate[exit.row]), tolerance: t.Tolerance * t.xSize()}, 0)
+	}
 	blocker, length, found := t.firstToClose(math.Inf(1))
 	if !found {
 		return unblocked, nil
@@ -66,7 +72,7 @@ func (t *Tracker) jump(ctx context.Context, exit gap) (Outcome, error) {
 			t.value[i] += length * t.rate[i]
 		}
 	}
-	err := t.exchange(ctx, exit.place, blocker.row, t.rho*t.slope(blocker.row, blocker.side), t.ray)
+	err := t.exchange(ctx, exit.place, blocker.row, t.rho*t.slope(blocker.row, blocker.side), t.ray, blocker)
 	if length > 0 {
 		return Jumped, err
 	}
@@ -84,25 +90,26 @@ func (t *Tracker) shift(ctx context.Context, hit gap) error {
 	t.system.solve(t.dx, t.dy, t.work, nil)
 	t.gaps = t.gaps[:0]
 	t.watchMultipliers(t.dy, 0, leastExchange*largest(t.dy))
+	t.watch(gap{row: i, side: hit.side, speed: 1, tolerance: t.Tolerance * t.ySize()}, 0)
 	width := t.rho * (t.slope(i, Above) - t.slope(i, Below))
 	blocker, length, found := t.firstToClose(width)
 	if !found {
 		dense.Axpy(width, t.dy, t.y)
 		t.side[i] = -hit.side
-		t.mute(t.gapID(i, -hit.side), 1)
 		t.pivots++
+		t.mute(t.gapID(i, -hit.side))
 		return nil
 	}
 	dense.Axpy(length, t.dy, t.y)
 	t.deactivate(blocker.place, blocker.side)
-	return t.exchange(ctx, blocker.place, i, t.rho*t.slope(i, hit.side)-s*length, nil)
+	return t.exchange(ctx, blocker.place, i, t.rho*t.slope(i, hit.side)-s*length, nil, blocker)
 }
 
 // exchange activates row i in the stead of the row that has just left place.
-func (t *Tracker) exchange(ctx context.Context, place, i int, y float64, ray []float64) error {
+func (t *Tracker) exchange(ctx context.Context, place, i int, y float64, ray []float64, blocker gap) error {
 	ok := t.system.(*nullSpace).exchange(place, t.rows[i], ray)
 	t.activate(i, y)
-	t.pivoted()
+	t.pivoted(blocker)
 	if !ok {
 		return t.refactor(ctx)
 	}

@@ -3,6 +3,7 @@ package pivot
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -49,18 +50,20 @@ func (t *Tracker) aim(d drive) {
 }
 
 // Step moves to the next event, or by limit if that is nearer. Every so often
-// it then corrects the rounding that the steps have gathered.
+// it corrects the rounding that the steps have gathered instead.
 func (t *Tracker) Step(ctx context.Context, limit float64) (Outcome, error) {
-	outcome, _, err := t.step(ctx, limit, true)
-	switch {
-	case err != nil:
-		return outcome, err
-	case outcome == unblocked:
-		return Stayed, t.dismissRay()
-	case (outcome == Moved || outcome == Jumped) && t.stale():
-		return outcome, t.Correct(ctx)
+	if !t.tied && t.stale() {
+		before := slices.Clone(t.x)
+		if err := t.Correct(ctx); err != nil || floats.Distance(before, t.x, math.Inf(1)) < 1e-7*t.xSize() {
+			return Stayed, err
+		}
+		return Jumped, nil
 	}
-	return outcome, nil
+	outcome, _, err := t.step(ctx, limit, true)
+	if outcome == unblocked {
+		return Stayed, t.dismissRay()
+	}
+	return outcome, err
 }
 
 // Settle takes the events that lie within reach of the present ρ, and stops at
@@ -84,7 +87,7 @@ func (t *Tracker) dismissRay() error {
 	if t.drive.rho < 0 && t.descends() {
 		return ErrRay
 	}
-	t.mute(t.closed.id, 0)
+	t.mute(t.closed.id)
 	return nil
 }
 
@@ -94,7 +97,7 @@ func (t *Tracker) descends() bool {
 	for j, c := range t.c {
 		terms += math.Abs(c * t.ray[j])
 	}
-	return dense.Dot(t.c, t.ray) < -1e-9*terms-1e-12*t.cSize*largest(t.ray)
+	return dense.Dot(t.c, t.ray) < -1e-9*terms-1e-12*max(t.cSize, t.hSize*max(t.xFloor, t.plain)/1e3)*largest(t.ray)
 }
 
 // stale reports whether rounding may have grown to matter.
@@ -103,14 +106,9 @@ func (t *Tracker) stale() bool { return t.sinceCorrect >= 64 || t.xPeak > 100*t.
 // step acts on the event last reached, and goes to the next. It returns the
 // length covered. If the limit comes first, it goes there only if told to arrive.
 func (t *Tracker) step(ctx context.Context, limit float64, arrive bool) (Outcome, float64, error) {
-	if err := ctx.Err(); err != nil {
+	if err := t.spend(ctx); err != nil {
 		return Stayed, 0, err
 	}
-	if *t.Steps <= 0 {
-		return Stayed, 0, ErrStepLimit
-	}
-	*t.Steps--
-	t.sinceCorrect++
 	if t.pending {
 		t.pending = false
 		if outcome, err := t.pivot(ctx); outcome != Stayed || err != nil {
@@ -121,8 +119,9 @@ func (t *Tracker) step(ctx context.Context, limit float64, arrive bool) (Outcome
 		return Stayed, 0, err
 	}
 	t.gaps = t.gaps[:0]
-	t.watchValues(t.rate, 1e-12*max(largest(t.dx), largest(t.drive.b)))
-	t.watchMultipliers(t.dy, t.drive.rho, 1e-12*max(largest(t.dy), t.force))
+	t.watchValues(t.rate, t.Tolerance*max(largest(t.dx), largest(t.drive.b)))
+	t.watchMultipliers(t.dy, t.drive.rho, t.Tolerance*max(largest(t.dy), t.force))
+	t.applyMutes()
 	first, length, found := t.firstToClose(limit)
 	switch {
 	case !found && math.IsInf(limit, 1):
@@ -144,6 +143,24 @@ func (t *Tracker) step(ctx context.Context, limit float64, arrive bool) (Outcome
 		return Stayed, 0, nil
 	}
 	return Moved, length, nil
+}
+
+// spend accounts for a step. Rounding can make steps circle at one ρ: a long
+// run of them gets a new factorisation, and a very long one ends the path.
+func (t *Tracker) spend(ctx context.Context) error {
+	if *t.Steps <= 0 {
+		return ErrStepLimit
+	}
+	*t.Steps--
+	t.sinceCorrect++
+	t.idle++
+	switch period := 2*(t.n+t.m) + 50; {
+	case t.idle > 8*period:
+		return ErrStalled
+	case t.idle%period == 0:
+		return t.refactor(ctx)
+	}
+	return ctx.Err()
 }
 
 // direct finds the segment's direction: H dx + Uᵀdy = −(v dρ + dc), U dx = db,
@@ -174,7 +191,7 @@ func (t *Tracker) direct(ctx context.Context) error {
 	t.dy = t.dy[:len(t.active)]
 	t.system.solve(t.dx, t.dy, rx, rb)
 	speed := largest(t.dx)
-	t.force = max(t.force, t.hSize*speed/100)
+	t.force = max(t.force, t.curving(t.dx)/100)
 	if sum := floats.Sum(t.dx) + floats.Sum(t.dy); math.IsNaN(sum - sum) {
 		return ErrStalled
 	}
@@ -190,7 +207,7 @@ func (t *Tracker) direct(ctx context.Context) error {
 			drift, t.rate[i] = max(drift, math.Abs(t.rate[i])), 0
 		}
 	}
-	if drift > 1e-9*max(speed, largest(rb)) && !t.fresh {
+	if drift > 1e-10*max(speed, largest(rb)) && !t.fresh {
 		if err := t.refactor(ctx); err != nil {
 			return err
 		}
@@ -201,6 +218,9 @@ func (t *Tracker) direct(ctx context.Context) error {
 
 func (t *Tracker) move(length float64) {
 	t.xPeak = max(t.xPeak, largest(t.x))
+	if length*math.Abs(t.drive.rho) > t.Tolerance*t.rho {
+		t.idle = 0
+	}
 	t.rho += length * t.drive.rho
 	dense.Axpy(length, t.dx, t.x)
 	dense.Axpy(length, t.dy, t.y)

@@ -46,6 +46,8 @@ type Options struct {
 	// Balanced weighs the scaled constraints alike, and forgoes the sweep. That
 	// is the path of another penalty, with the same end and less rounding.
 	Balanced bool
+	// Lenient takes data that are 1e-13 of the caller's unit for rounding.
+	Lenient bool
 	// Floor is a size of x, in the caller's units, that counts as small.
 	Floor float64
 	// Steps is the budget, which every step lowers by one.
@@ -85,6 +87,7 @@ type Tracker struct {
 	xFloor, cSize float64 // sizes for x and the gradient when they are near zero
 	xPeak         float64 // the greatest size of x since the last correction
 	sinceCorrect  int
+	idle          int // steps since ρ last moved
 }
 
 // NewTracker returns a tracker for the linear term c, not yet on the path.
@@ -109,14 +112,27 @@ func (md *Model) NewTracker(c []float64, options Options) *Tracker {
 			t.weight[i] = 1
 		}
 	}
-	t.cSize, t.xFloor = largest(t.c), md.bSize
-	if reach := t.cSize / md.hSize; reach > 0 && !math.IsInf(reach, 0) && (t.xFloor == 0 || reach < t.xFloor) {
-		t.xFloor = reach
-	}
-	if t.xFloor = max(t.xFloor, options.Floor/slices.Max(md.unit)); t.xFloor == 0 {
-		t.xFloor = 1
-	}
+	t.cSize = largest(t.c)
+	t.xFloor = t.smallSize()
 	return t
+}
+
+// smallSize returns a size that x is taken to have when it is near the origin.
+func (t *Tracker) smallSize() float64 {
+	size := t.nearest
+	if reach := t.cSize / t.hSize; reach > 0 {
+		size = min(size, reach)
+	}
+	if t.forced > 0 {
+		size = t.forced
+	}
+	if math.IsInf(size, 1) {
+		size = 1 / slices.Max(t.unit)
+	}
+	if t.Lenient {
+		size = max(size, t.plain)
+	}
+	return max(size, t.Floor/slices.Max(t.unit))
 }
 
 // Rho returns the penalty's weight.
@@ -195,7 +211,7 @@ func (t *Tracker) zero() float64 { return 4 * t.Tolerance * t.xSize() }
 func (t *Tracker) xSize() float64 { return max(largest(t.x), t.xFloor) }
 
 func (t *Tracker) ySize() float64 {
-	return max(largest(t.y), t.cSize, t.hSize*t.xSize()/100, 1e-100)
+	return max(largest(t.y), t.cSize, t.curving(t.x)/100, t.hSize*t.xFloor/1e4, 1e-100)
 }
 
 // slope returns row i's multiplier on the given side, per unit of ρ.
@@ -224,12 +240,10 @@ func (t *Tracker) clamp(i int, y float64) float64 {
 
 // activate makes row i active, once the system has it. Its multiplier is y.
 func (t *Tracker) activate(i int, y float64) {
-	t.mute(t.gapID(i, t.side[i]), 1)
-	t.active, t.y, t.side[i] = append(t.active, i), append(t.y, y), On
-	if i < t.m {
-		t.value[i] = 0
+	if far := t.gapID(i, -t.side[i]); t.tied {
+		t.virtual[far] = max(t.virtual[far], 1)
 	}
-	t.enterVirtually(i)
+	t.active, t.y, t.side[i], t.value[i] = append(t.active, i), append(t.y, y), On, 0
 }
 
 // deactivate puts the row at place on the given side, once the system has lost it.
@@ -237,7 +251,6 @@ func (t *Tracker) deactivate(place int, side Side) {
 	i := t.active[place]
 	t.active, t.y = slices.Delete(t.active, place, place+1), slices.Delete(t.y, place, place+1)
 	t.side[i] = side
-	t.mute(t.gapID(i, side), 1)
 }
 
 // refactor builds the null-space form for the active constraints, in O(n³).
