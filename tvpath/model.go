@@ -8,6 +8,7 @@ import (
 	"example.com/exactpath/internal/blur"
 	"example.com/exactpath/internal/colorspace"
 	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/hugepage"
 	"example.com/exactpath/internal/iterative"
 	"example.com/exactpath/internal/tv"
 )
@@ -76,7 +77,7 @@ func (m model) noiseShare() (sum float64) {
 func (m model) problem(img Image, k int) engine.Problem {
 	pix := img.Planes[k]
 	if !m.basis.Identity() || m.Offset != 0 {
-		pix = make([]float64, len(pix))
+		pix = hugepage.Make[float64](len(pix))
 		m.basis.Forward(pix, k, img.Planes)
 	}
 	if m.Offset != 0 {

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/hugepage"
 )
 
 // planeRun is one solved plane.
@@ -30,7 +31,7 @@ func (r *run) solvePlane(ctx context.Context, k int, rho float64, sum *Fit) ([]f
 		sum.PlaneRhos = append(sum.PlaneRhos, asked)
 		return slices.Clone(p.problem.Pix), nil
 	}
-	u := make([]float64, len(p.problem.Pix))
+	u := hugepage.Make[float64](len(p.problem.Pix))
 	fit, err := p.solver.Solve(ctx, asked, u)
 	if err != nil {
 		return nil, err

@@ -5,6 +5,7 @@ import (
 
 	"example.com/exactpath/internal/blur"
 	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/hugepage"
 )
 
 // reblur returns Ku. The last valid pixel before a missing one stands in for it.
@@ -16,7 +17,7 @@ func (m model) reblur(u engine.Plane, threads int) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	blurred := make([]float64, len(u.Pix))
+	blurred := hugepage.Make[float64](len(u.Pix))
 	k.Apply(blurred, filled(u.Pix))
 	return blurred, nil
 }

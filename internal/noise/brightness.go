@@ -83,8 +83,7 @@ func (p Patch) brightness(top, left, bottom, right int) float64 {
 // findProfile returns how the noise changes with brightness, on an arbitrary
 // scale, or nil if it hardly does.
 func findProfile(blocks []*block) Profile {
-	const leastChange = 1.25 // texture and chance give less
-	count := min(8, int(independent(blocks))/100)
+	count := min(8, int(independent(blocks))/250)
 	if count < 2 {
 		return nil
 	}
@@ -98,6 +97,7 @@ func findProfile(blocks []*block) Profile {
 		}
 	}
 	levels := relativeLevels(powers)
+	leastChange := 1.1 + 3.3/math.Sqrt(independent(blocks)/float64(count)) // texture and chance give less
 	if levels == nil || slices.Max(levels) < leastChange*slices.Min(levels) {
 		return nil
 	}
@@ -142,7 +142,7 @@ func relativeLevels(powers []*[area]float64) []float64 {
 		if least == 0 || !finite(most) {
 			return nil
 		}
-		rises[i], even[i] = least, most <= mostUneven*least
+		rises[i], even[i] = meanAt(power, fine)/meanAt(quietest, fine), most <= mostUneven*least
 	}
 	levels := make([]float64, len(powers))
 	for i := range levels {
