@@ -3,6 +3,7 @@ package tvpath_test
 import (
 	"math"
 	"testing"
+	"time"
 
 	"example.com/exactpath/internal/synth"
 	"example.com/exactpath/tvpath"
@@ -11,7 +12,14 @@ import (
 func TestLassoFollowsItsPathOnceToJustPastTheBest(t *testing.T) {
 	var kinks []tvpath.Kink
 	s := tvpath.Settings{Method: tvpath.Lasso, CacheDir: t.TempDir(), Kink: func(k tvpath.Kink) { kinks = append(kinks, k) }}
+	started := time.Now()
 	path, frames := trace(t, noisyGrey(40, 40), tvpath.Ladder{}, s)
+	left := time.Since(started)
+	for _, frame := range frames {
+		if left -= frame.Elapsed; left < 0 {
+			t.Fatal("the frames' times add up to more than the call took")
+		}
+	}
 	for i, kink := range kinks {
 		if kink.Count != i+1 || i > 0 && kink.Rho > kinks[i-1].Rho {
 			t.Fatalf("kink %d is %+v", i+1, kink)

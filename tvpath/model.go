@@ -2,6 +2,7 @@ package tvpath
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 
@@ -36,6 +37,31 @@ func newModel(s Settings, channels int) (model, error) {
 	m := model{Settings: s, channels: channels, basis: colorspace.New(string(s.Color), channels)}
 	if s.Suggestion != nil {
 		return m, s.Suggestion.check(m)
+	}
+	return m, nil
+}
+
+// modelForPages checks that the pages can share a suggestion.
+func modelForPages(s Settings, pages []Source) (model, error) {
+	if len(pages) == 0 {
+		return model{}, errors.New("there is no page to suggest ρ for")
+	}
+	_, _, channels := pages[0].Size()
+	m, err := newModel(s, channels)
+	if err != nil {
+		return model{}, err
+	}
+	for i, page := range pages {
+		rows, cols, planes := page.Size()
+		if rows < 1 || cols < 1 || planes < 1 {
+			return model{}, fmt.Errorf("page %d is empty", i+1)
+		}
+		if planes != channels {
+			return model{}, fmt.Errorf("page %d has %d channels, but the first has %d", i+1, planes, channels)
+		}
+		if err := m.checkSize(rows, cols); err != nil {
+			return model{}, err
+		}
 	}
 	return m, nil
 }

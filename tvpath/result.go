@@ -59,7 +59,8 @@ type Fit struct {
 	// Missing counts the input's samples that are not finite, and Clamped
 	// those that lay below Settings.Offset and were taken as zero counts.
 	Missing, Clamped int
-	// Elapsed is the time spent solving, without that spent choosing ρ under TV.
+	// Elapsed is the time spent solving, without that spent choosing ρ under
+	// TV. A frame's counts from the frame before.
 	Elapsed time.Duration
 }
 

@@ -1,9 +1,11 @@
 package tvpath
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
+	"time"
 )
 
 // lassoOctavesBelow keeps default Lasso frames near the suggested ρ: below it
@@ -12,7 +14,7 @@ const lassoOctavesBelow = 0.5
 
 // walk is a Lasso path followed in small steps to just past its least risk.
 type walk struct {
-	frames []*Result
+	frames []*Result // whose Elapsed counts from the start of the path
 	best   int
 }
 
@@ -89,10 +91,7 @@ func (w *walk) pastBest(sug *Suggestion) bool {
 // time the one farthest from those chosen, on a scale that is finer near the
 // best. Until half are within 4× of the best, it looks only there.
 func (w *walk) choose(n int) []*Result {
-	centre := w.frames[w.best].Rho
-	if centre == 0 {
-		centre = w.frames[max(w.best-1, 0)].Rho
-	}
+	centre := cmp.Or(w.frames[w.best].Rho, w.frames[max(w.best-1, 0)].Rho)
 	octaves := func(i int) float64 { return max(math.Log2(w.frames[i].Rho/centre), -64) }
 	isNear := func(i int) bool { return math.Abs(octaves(i)) <= 2 }
 	var chosen []int
@@ -155,7 +154,9 @@ func (r *run) traceByWalking(ctx context.Context, ladder Ladder, path *Path, del
 		return err
 	}
 	path.Status = w.last().Status
+	var before time.Duration
 	for _, frame := range w.choose(ladder.frames()) {
+		frame.Elapsed, before = frame.Elapsed-before, frame.Elapsed
 		if err := deliver(frame); err != nil {
 			return err
 		}
