@@ -111,7 +111,7 @@ func (a *arc) integrate(ctx context.Context) error {
 		return halt(StepLimit)
 	}
 	state := a.pack(c.Point)
-	a.keepMargins(state)
+	a.dropMargins(c.Rho, state)
 	kinked := false
 	res, err := c.solver.Solve(ctx, ode.System{Derivative: a.derivative, Events: len(a.margin), Event: a.gaps}, c.Rho, c.horizon(), state, ode.Settings{
 		RelTol: stepError, AbsTol: stepError, FirstStep: max(c.nextStep, 1e-6*c.Rho), MaxSteps: min(c.steps, 2000), Probes: 3,
@@ -136,11 +136,11 @@ func (a *arc) integrate(ctx context.Context) error {
 	return err
 }
 
-// keepMargins drops the margins of the gaps that start wide, so that their
+// dropMargins drops the margins of the gaps that are now wide, so that their
 // events are located exactly.
-func (a *arc) keepMargins(state []float64) {
+func (a *arc) dropMargins(rho float64, state []float64) {
 	gaps := make([]float64, len(a.margin))
-	a.gaps(a.c.Rho, state, gaps)
+	a.gaps(rho, state, gaps)
 	for id, gap := range gaps {
 		if gap > 2*a.margin[id] {
 			a.margin[id] = 0
@@ -231,6 +231,7 @@ func (a *arc) record(step *ode.Step) {
 			points = append(points, newKnot(p))
 		}
 	}
+	a.dropMargins(step.To, state)
 	if last := len(points) - 1; last >= 0 {
 		points[last].bends = points[:last]
 		a.knots = append(a.knots, points[last])

@@ -164,10 +164,12 @@ func (e evaluator) bend(f *Function, x []float64, floor float64) float64 {
 // x that counts as small.
 func (e evaluator) linearise(ctx context.Context, x, g []float64, h *mat.Dense, floor float64) (*pivot.Model, []float64, error) {
 	local := pivot.Program{Equalities: e.Equalities, B: slices.Clone(e.B), LeastRow: make([]float64, e.m)}
-	linear := slices.Clone(g)
+	linear, reach := slices.Clone(g), max(size(x), floor, 1e-300)
 	for j := range e.n {
 		local.H = append(local.H, pivot.Pack(h.RawRowView(j)))
 		linear[j] -= local.H[j].Dot(x)
+		// A tangent's entries may pass through zero, so x is the better guide to units.
+		local.Units = append(local.Units, max(math.Abs(x[j])/reach, 1e-2))
 	}
 	for _, r := range e.A {
 		local.A = append(local.A, r.Clone())

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -58,14 +59,15 @@ func Factorize(ctx context.Context, x mat.Matrix, rank int, settings *Settings) 
 	m, n := rows.Dims()
 	vT, w := mat.NewDense(rank, m, nil), mat.NewDense(rank, n, nil)
 	random := rand.New(rand.NewPCG(s.Seed, 0))
-	vT.Apply(func(int, int, float64) float64 { return random.Float64() }, vT)
 
 	res := &Result{W: w, Residual: math.Inf(1)}
 	enough := cmp.Or(s.Tolerance, 1e-6) * mat.Norm(rows, 2)
 	for !res.Converged && res.Sweeps < cmp.Or(s.MaxSweeps, 500) {
+		revive(vT, random)
 		if err := fit(ctx, w, vT, columns, s.Threads); err != nil {
 			return nil, err
 		}
+		revive(w, random)
 		if err := fit(ctx, vT, w, rows, s.Threads); err != nil {
 			return nil, err
 		}
@@ -96,6 +98,19 @@ func validate(x mat.Matrix, rank int, s Settings) error {
 	return nil
 }
 
+// revive draws each row of zeros afresh. Left alone, such a part would never be
+// used again, and the next fit is free to ignore it.
+func revive(basis *mat.Dense, random *rand.Rand) {
+	rank, _ := basis.Dims()
+	for k := range rank {
+		if row := basis.RawRowView(k); slices.Max(row) == 0 {
+			for j := range row {
+				row[j] = random.ExpFloat64()
+			}
+		}
+	}
+}
+
 // fit sets column j of weights to the non-negative combination of the rows of
 // basis that is nearest to row j of targets.
 func fit(ctx context.Context, weights, basis, targets *mat.Dense, threads int) error {
@@ -121,6 +136,9 @@ func fit(ctx context.Context, weights, basis, targets *mat.Dense, threads int) e
 		}
 		if failures[worker] = cmp.Or(err, ctx.Err()); err == nil {
 			for k, v := range path.X {
+				if path.Multipliers[k] > 0 {
+					v = 0 // exactly, where it is held there
+				}
 				weights.Set(k, j, max(v, 0))
 			}
 		}

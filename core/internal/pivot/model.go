@@ -26,6 +26,8 @@ type Program struct {
 	A          []Row
 	B          []float64
 	Equalities int // the first rows of A; the others are inequalities
+	// Units, if set, are the variables' sizes, which are otherwise guessed from A and H.
+	Units []float64
 	// LeastRow, if set, has a size for each row below which its entries are
 	// not scaled up, as they may be all rounding.
 	LeastRow []float64
@@ -64,7 +66,7 @@ func NewModel(ctx context.Context, p Program) (*Model, error) {
 		index[j] = j
 		md.rows = append(md.rows, Row{Index: index[j : j+1], Value: one})
 	}
-	md.scale(p.LeastRow)
+	md.scale(p.Units, p.LeastRow)
 	md.measure()
 	md.inverse = invert(ctx, md.h, md.diagonal)
 	return md, ctx.Err()
@@ -79,12 +81,18 @@ func (md *Model) Convex(ctx context.Context) bool {
 }
 
 // scale balances the columns, then brings each row's largest entry near 1.
-func (md *Model) scale(leastRow []float64) {
+func (md *Model) scale(units, leastRow []float64) {
 	md.diagonal = make([]float64, md.n)
 	for j, r := range md.h {
 		md.diagonal[j] = r.at(j)
 	}
-	md.unit = balance(md.rows[:md.m], md.diagonal)
+	if units == nil {
+		units = balance(md.rows[:md.m], md.diagonal)
+	}
+	md.unit = make([]float64, 0, md.n)
+	for _, unit := range units {
+		md.unit = append(md.unit, math.Ldexp(1, exponent(unit)))
+	}
 	for i, r := range md.h {
 		for k := range r.Value {
 			r.Value[k] *= md.unit[i] * md.unit[r.column(k)]
