@@ -45,7 +45,7 @@ func TestMinimiseFindsTheBottom(t *testing.T) {
 		calls := 0
 		got, err := minimise(1, func(rho float64) (float64, error) {
 			calls++
-			return math.Pow(best/rho, 3)/3 + rho/best, nil
+			return square(best/rho)*(best/rho)/3 + rho/best, nil
 		})
 		if err != nil || math.Abs(math.Log(got/best)) > 0.08 || calls > 11 || best > 0.5 && best < 2 && calls > 4 {
 			t.Errorf("for a bottom at %g: got %g, %v after %d calls", best, got, err, calls)
