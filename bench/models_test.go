@@ -134,7 +134,7 @@ func BenchmarkDeblur(b *testing.B) {
 			command, clean := newModelsCommand(b), synth.Camera(modelsSide(side), modelsSide(side))
 			input, best := modelsSave(b, synth.Gaussian(modelsBlurred(b, clean, "gaussian:1.5"), 0.02, 1)), math.Inf(1)
 			for b.Loop() {
-				seconds, _ := command.solve(input, "-blur gaussian:1.5 -sigma 0.02 -rho 0.0014")
+				seconds, _ := command.solve(input, "-blur gaussian:1.5 -sigma 0.02 -rho 0.002")
 				best = min(best, seconds)
 			}
 			b.ReportMetric(best, "solve-s")
@@ -151,7 +151,7 @@ func BenchmarkDeblurQuality(b *testing.B) {
 	for b.Loop() {
 		for _, penalty := range []string{"anisotropic", "isotropic"} {
 			var best, bestRho float64
-			for _, rho := range []float64{0.0007, 0.001, 0.0014, 0.002, 0.0028} {
+			for _, rho := range []float64{0.0014, 0.002, 0.0028, 0.004} {
 				command.solve(input, fmt.Sprintf("-blur gaussian:1.5 -sigma 0.02 -penalty %s -rho %g", penalty, rho))
 				if psnr := metrics.PSNR([]engine.Plane{clean}, []engine.Plane{modelsLoad(b, command.output)}, 1); psnr > best {
 					best, bestRho = psnr, rho

@@ -7,7 +7,7 @@ const epsilon32, epsilon64 = 0x1p-24, 0x1p-53
 
 // measurement says how far a state is from the optimum. Its gap bounds how much
 // lower the objective can be: anywhere without a blur, and with one, on the images
-// no farther from u than the input is.
+// within √(2·objective) of u, which is about the size of the noise.
 type measurement struct {
 	objective float64
 	// slack is the part of the gap by which the flow and the slope fail to be the
@@ -15,16 +15,20 @@ type measurement struct {
 	slack float64
 	// imbalance is the part by which those two fail to cancel, under a blur.
 	imbalance float64
+	// storage is the part that rounding the input to this precision may hide.
+	storage float64
 	// sensitivity is about how much gap a relative error of 1 in each pixel would make.
 	sensitivity float64
 	// energy is the same for the squared error.
 	energy float64
 }
 
-func (m measurement) gap() float64 { return max(0, min(m.slack+m.imbalance, m.objective)) }
+func (m measurement) gap() float64 {
+	return max(0, min(m.slack+m.imbalance, m.objective)) + m.storage
+}
 
-// share returns the gap as a share of the objective. An objective that is zero to
-// ten digits of the image counts as minimal.
+// share returns the gap as a share of the objective. A sliver of the image's energy
+// stands in where the objective itself falls to zero.
 func (m measurement) share() float64 { return m.gap() / (m.objective + 1e-15*m.energy + 1e-300) }
 
 // nearRounding reports whether rounding errors of this size could explain the gap.
@@ -73,6 +77,9 @@ func (s *state[T]) measure(rho float64) measurement {
 		imbalance:   all.pinned + math.Sqrt(2*objective*all.residual),
 		sensitivity: 8 * rho * all.size,
 		energy:      all.energy,
+	}
+	if _, isSingle := any(s).(*state[float32]); isSingle {
+		m.storage = epsilon32 * epsilon32 * all.energy / 2
 	}
 	if s.k != nil {
 		m.sensitivity += math.Sqrt(all.energy * objective)

@@ -151,6 +151,16 @@ func TestNoValidInputGivesNaN(t *testing.T) {
 	})
 }
 
+func TestATinyRhoKeepsEveryDigit(t *testing.T) {
+	forEachModel(t, func(c parts) bool { return !c.blur }, func(t *testing.T, c parts) {
+		p, _ := c.problem(seeded(), 5, 5)
+		for _, rho := range []float64{1e-13, 1e-30} {
+			u, _ := solve(t, p, rho, Options{})
+			requireClose(t, u, p.Pix, 1e-10)
+		}
+	})
+}
+
 func TestRhoZero(t *testing.T) {
 	p, _ := parts{isotropic: true, missing: true}.problem(seeded(), 5, 5)
 	u, _ := solve(t, p, 0, Options{})
