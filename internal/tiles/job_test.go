@@ -126,14 +126,18 @@ func TestUnprovedResultReportsItsBound(t *testing.T) {
 	}
 }
 
-func TestMoreMemoryProvesALargeRho(t *testing.T) {
-	job := plainJob(t, 1)
-	job.Rho = new(50.0)
-	shardAll(t, job, 2, 0, 1)
-	report := must(Merge(t.Context(), mergeOf(job)))
-	want, _ := whole(t, job)
-	if off := load(t, job.Out).distance(want); report.Status != tvpath.Optimal || off > 1.0/65535 {
-		t.Errorf("%s, off by %g", report.Status, off)
+func TestAmpleMemoryProvesAnyRho(t *testing.T) {
+	for _, noise := range []tvpath.Noise{tvpath.Gaussian, tvpath.Poisson} {
+		for _, rho := range []float64{5, math.MaxFloat64} {
+			job := plainJob(t, 1)
+			job.Rho, job.Settings.Noise = &rho, noise
+			shardAll(t, job, 2, 0, 1)
+			report := must(Merge(t.Context(), mergeOf(job)))
+			want, _ := whole(t, job)
+			if off := load(t, job.Out).distance(want); report.Status != tvpath.Optimal || off > 1.0/65535 {
+				t.Errorf("%s at ρ = %g: %s, off by %g", noise, rho, report.Status, off)
+			}
+		}
 	}
 }
 

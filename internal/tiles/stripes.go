@@ -43,12 +43,14 @@ func (r *run) newTilers(p *page, plan plan, win *window) []*tiler {
 	g := r.Groups[p.group]
 	tilers := make([]*tiler, p.basis.Planes())
 	for k := range tilers {
+		// No flow needs more than this, and a larger ρ could overflow at the borders.
+		flat := float64(area(p.size())) * max(1, g.Highest[k]-g.Lowest[k])
 		tilers[k] = newTiler(&plane{
 			bounds: image.Rectangle{Max: p.size()},
 			read: func(ctx context.Context, rect image.Rectangle, dst []float64) error {
 				return p.readPlane(ctx, k, rect, dst, win.u[:cap(win.u)])
 			},
-			rho: g.PlaneRhos[k], poisson: r.Flags.poisson(),
+			rho: min(g.PlaneRhos[k], flat), poisson: r.Flags.poisson(),
 			lowest: g.Lowest[k], highest: g.Highest[k],
 			tolerance: g.Tolerance / p.errorGain(),
 		}, plan, win)
@@ -93,7 +95,7 @@ func (r *run) solveStripe(ctx context.Context, p *page, rows span, tilers []*til
 				return err
 			}
 		}
-		t.Unproved = t.Bound > t.tolerance
+		t.Unproved = !(t.Bound <= t.tolerance)
 		sum.add(t.tally)
 	}
 	sum.Bound *= p.errorGain()
