@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -57,7 +58,25 @@ func checkRoundTrip(t *testing.T, in, out string, want loaded) {
 	got, err := load(out)
 	if err != nil {
 		t.Errorf("%s: %v", in, err)
-	} else if d := distance(got.planes, want.planes); d != 0 || got.pages[0].Sample != want.pages[0].Sample {
+		return
+	}
+	unstretch(got, want)
+	if d := distance(got.planes, want.planes); d != 0 || got.pages[0].Sample != want.pages[0].Sample {
 		t.Errorf("%s as %s: %v samples became %v, and moved by %g", in, filepath.Ext(out), want.pages[0].Sample, got.pages[0].Sample, d)
+	}
+}
+
+// unstretch returns pages that the output's format stretched, as from 12 bits to 16, to the input's levels.
+func unstretch(got, want loaded) {
+	for i := range min(len(got.pages), len(want.pages)) {
+		levels := want.pages[i].Scale()
+		if got.pages[i].Scale() <= levels {
+			continue
+		}
+		for _, plane := range got.planes[i] {
+			for k, v := range plane {
+				plane[k] = math.Round(v*levels) / levels
+			}
+		}
 	}
 }

@@ -74,8 +74,8 @@ func limitResources(s *tvpath.Settings) {
 		s.MaxMemory = memlimit.Default()
 	}
 	// Under a limit that the runtime alone exceeds, it would only ever collect.
-	const leastLimit = 32 << 20
-	debug.SetMemoryLimit(min(max(s.MaxMemory, leastLimit), debug.SetMemoryLimit(-1)))
+	const leastLimit = 16 << 20
+	debug.SetMemoryLimit(min(max(s.MaxMemory-job.ProgramBytes, leastLimit), debug.SetMemoryLimit(-1)))
 	if s.Threads > 0 {
 		s.Threads = min(s.Threads, 4*runtime.NumCPU()) // each costs memory, and more gain nothing
 		runtime.GOMAXPROCS(min(s.Threads, runtime.GOMAXPROCS(0)))

@@ -28,7 +28,11 @@ const (
 const grace = 600 * time.Millisecond
 
 func main() {
-	ctx, _ := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		signals = append(signals, syscall.SIGHUP)
+	}
+	ctx, _ := signal.NotifyContext(context.Background(), signals...)
 	out := newConsole(os.Stdout, os.Stderr)
 	done := make(chan int, 1)
 	go func() { done <- run(ctx, os.Args[1:], out) }()

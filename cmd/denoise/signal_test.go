@@ -75,6 +75,23 @@ func TestSignalLeavesTheOldOutput(t *testing.T) {
 	}
 }
 
+func TestHangupIsIgnoredUnderNohup(t *testing.T) {
+	folder := t.TempDir()
+	in, out := filepath.Join(folder, "pipe"), filepath.Join(folder, "out.png")
+	must(t, exec.Command("mkfifo", in).Run())
+	cmd := exec.CommandContext(t.Context(), "sh", "-c", `trap '' HUP; exec denoise -rho 0 -in "$0" -out "$1"`, in, out)
+	must(t, cmd.Start())
+	pipe, err := os.OpenFile(in, os.O_WRONLY, 0) // returns once the command has opened it
+	must(t, err)
+	must(t, cmd.Process.Signal(syscall.SIGHUP))
+	photograph, err := os.ReadFile("../../testdata/noisy.png")
+	must(t, err)
+	_, err = pipe.Write(photograph)
+	must(t, err)
+	must(t, pipe.Close())
+	must(t, cmd.Wait())
+}
+
 func TestInterruptEndsAWaitForASilentPipe(t *testing.T) {
 	folder := t.TempDir()
 	in := filepath.Join(folder, "pipe")

@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -11,16 +12,22 @@ import (
 )
 
 // Wanted reports whether j names a batch: a folder or a pattern for its input,
-// or a folder for its output.
+// or a folder for its output. Two names without an extension are taken for
+// folders even if the first is misspelt, so that this is the fault reported.
 func Wanted(j job.Job) bool {
-	return isMany(j.In) || j.In != job.Pipe && j.Shard.Count == 0 && IsFolder(j.Out)
+	if j.In == job.Pipe {
+		return false
+	}
+	_, err := os.Stat(j.In)
+	misspelt := err != nil && j.Out != "" && j.Out != job.Pipe && filepath.Ext(j.In) == "" && filepath.Ext(j.Out) == ""
+	return isMany(j.In) || misspelt || j.Shard.Count == 0 && IsFolder(j.Out)
 }
 
 // isMany reports whether in is a folder or a pattern. A file that exists is
 // itself, whatever its name looks like.
 func isMany(in string) bool {
 	if info, err := os.Stat(in); err == nil {
-		return in != job.Pipe && info.IsDir()
+		return info.IsDir()
 	}
 	return strings.ContainsAny(in, "*?[")
 }
@@ -42,13 +49,16 @@ type listing struct {
 }
 
 func list(in string) (listing, error) {
-	switch {
-	case !isMany(in):
-		return listing{files: []string{in}}, nil
-	case IsFolder(in):
+	switch info, err := os.Stat(in); {
+	case err == nil && info.IsDir():
 		return listFolder(in)
+	case err == nil:
+		return listing{files: []string{in}}, nil
+	case isMany(in):
+		return listPattern(in)
+	default:
+		return listing{}, fmt.Errorf("%s: %w", in, errors.Unwrap(err))
 	}
-	return listPattern(in)
 }
 
 // listFolder takes the files with an image's extension, and leaves subfolders alone.

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/hugepage"
 	"example.com/exactpath/tvpath"
 )
 
@@ -125,7 +126,7 @@ func (p *Page) Read(ctx context.Context, r image.Rectangle, buffer []float64) (i
 	planes, n := make([][]float64, len(p.Stored.Channels)), r.Dx()*r.Dy()
 	for c := range planes {
 		if len(buffer) < len(planes)*n {
-			planes[c] = make([]float64, n)
+			planes[c] = hugepage.Make[float64](n)
 		} else {
 			planes[c] = buffer[c*n:][:n]
 		}

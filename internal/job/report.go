@@ -113,7 +113,7 @@ func (r *run) finishReport() {
 	if blank := r.tally.blankPages; blank > 0 {
 		r.report.note(Count(blank, "page") + " without a valid pixel passed through")
 	}
-	r.report.remark()
+	r.report.remark(r.Depth != 0)
 }
 
 // noteNoise tells what shaped the suggested ρ.
@@ -135,8 +135,9 @@ var stopReasons = map[tvpath.Status]string{
 	tvpath.Stalled:        "rounding prevented further progress",
 }
 
-// remark puts the report's counts and status into words.
-func (r *Report) remark() {
+// remark puts the report's counts and status into words. Clipping is a warning
+// where -depth retyped the samples; in their own type it only trims an overshoot.
+func (r *Report) remark(retyped bool) {
 	if r.Missing > 0 {
 		r.note(Count(r.Missing, "missing sample") + " (NaN, infinite or blank) left out of the fit")
 	}
@@ -144,7 +145,12 @@ func (r *Report) remark() {
 		r.warnf("%s below -offset clamped to zero counts", Count(r.Clamped, "sample"))
 	}
 	if r.Clipped > 0 {
-		r.warnf("%s clipped to the output's range; -depth 32f keeps them", Count(int(r.Clipped), "sample"))
+		clipping := Count(int(r.Clipped), "sample") + " clipped to the output's range, which -depth 32f avoids"
+		if retyped {
+			r.warnf("%s", clipping)
+		} else {
+			r.note(clipping)
+		}
 	}
 	if r.Tiling != nil && r.Status == tvpath.MemoryLimit {
 		r.warnf("within -max-memory, the tiles are proved right only to a bound of %.3g, not to %.3g", r.Bound, r.Tolerance)

@@ -97,7 +97,9 @@ func (r *run) trace(ctx context.Context, p *cutout.Page, img tvpath.Image, folde
 	path, err := tvpath.Trace(ctx, img, ladder, settings, func(index int, frame *tvpath.Result) error {
 		if r.Out != "" && r.isOutput(frame) {
 			r.frame.page, r.frame.result = p.Index, frame
-			r.suggestions[p.Stored.StackChannel] = frame.Suggestion
+			if r.Rho == nil { // the other pages of a lasso stack follow this one
+				r.suggestions[p.Stored.StackChannel] = frame.Suggestion
+			}
 		}
 		writeErr = folder.Add(index, frame)
 		return writeErr
@@ -134,7 +136,9 @@ func (r *run) reportPath(p *cutout.Page, path *tvpath.Path, frames *frameSaver) 
 
 	r.report.Frames = len(path.Frames)
 	r.report.Clipped = frames.clipped[path.Suggested]
-	r.report.note(frames.notes...)
+	for _, note := range frames.notes {
+		r.report.note("in the frames, " + note)
+	}
 	if path.Suggestion != nil {
 		r.report.SuggestedRho = new(Number(path.Suggestion.Rho))
 	}

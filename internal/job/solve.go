@@ -90,5 +90,9 @@ func (in *input) suggest(ctx context.Context, channel int, s tvpath.Settings) (*
 	case lasso: // it can afford the path of one page only
 		sources = sources[len(sources)/2:][:1]
 	}
-	return tvpath.Suggest(ctx, s, sources...)
+	suggestion, err := tvpath.Suggest(ctx, s, sources...)
+	if errors.Is(err, tvpath.ErrNoValidPixel) { // in its sample; each page will tell for itself
+		return nil, nil
+	}
+	return suggestion, err
 }

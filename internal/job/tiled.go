@@ -123,6 +123,6 @@ func (j Job) Merge(ctx context.Context) (*Report, error) {
 	var sum tally
 	report.addTiled(&sum, tiled)
 	sum.fill(report)
-	report.remark()
+	report.remark(true) // the shards may have had a -depth
 	return report, nil
 }
