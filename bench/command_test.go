@@ -58,7 +58,7 @@ func TestBothMethodsAreMeasuredOrSkipped(t *testing.T) {
 	r := runReport(t, 0, "-sizes", "8,20x12,900000")
 	var got []string
 	for _, row := range r.Results {
-		got = append(got, fmt.Sprint(row.size, " ", row.Method, " ", row.Status))
+		got = append(got, fmt.Sprint(row.label(), " ", row.Method, " ", row.Status))
 		if row.Status == skipped {
 			if row.Reason == "" || row.Seconds != 0 {
 				t.Errorf("skipped row: %+v", row)

@@ -152,7 +152,7 @@ func (t *trial) fastest(ctx context.Context, r *row, out string, command func() 
 	if err := t.ensureInput(ctx); err != nil {
 		return nil, err
 	}
-	fmt.Fprintf(t.progress, "timing %s at %s\n", r.Method, t.size)
+	fmt.Fprintf(t.progress, "timing %s at %s\n", r.Method, r.label())
 	var best timing
 	var solved *fit
 	for runs, start := 0, time.Now(); runs < t.repeat && time.Since(start) < patience; runs++ {

@@ -50,7 +50,7 @@ type size struct {
 	Cols int `json:"cols"`
 }
 
-func (s size) String() string { return fmt.Sprintf("%dx%d", s.Rows, s.Cols) }
+func (s size) label() string { return fmt.Sprintf("%dx%d", s.Rows, s.Cols) }
 
 func (s size) pixels() float64 { return float64(s.Rows) * float64(s.Cols) }
 

@@ -94,7 +94,7 @@ func (t *trial) compare(ctx context.Context, out string) (peerFigures, error) {
 		return peerFigures{}, err
 	}
 	if got := (size{theirs.Rows, theirs.Cols}); got != t.size {
-		return peerFigures{}, fmt.Errorf("its result is %s", got)
+		return peerFigures{}, fmt.Errorf("its result is %s", got.label())
 	}
 	exact, err := readArray(ctx, t.output(string(tvpath.TV)))
 	if err != nil {

@@ -103,7 +103,7 @@ func fitExponent(rows []row) *float64 {
 func (r *report) firstFailure() error {
 	for _, row := range r.Results {
 		if row.Status == failed {
-			return fmt.Errorf("%s failed at %s: %s", row.Method, row.size, row.Reason)
+			return fmt.Errorf("%s failed at %s: %s", row.Method, row.label(), row.Reason)
 		}
 	}
 	return nil

@@ -14,7 +14,7 @@ var columns = []struct {
 	title string
 	cell  func(row) string
 }{
-	{"size", func(r row) string { return r.size.String() }},
+	{"size", row.label},
 	{"method", func(r row) string { return shorten(r.Method) }},
 	{"time", func(r row) string {
 		if r.Timed == wholeProcess {
@@ -66,7 +66,7 @@ func (r *report) notes() []string {
 	}
 	for _, row := range r.Results {
 		if row.Reason != "" {
-			notes = append(notes, fmt.Sprintf("%s %s at %s: %s", row.Status, shorten(row.Method), row.size, row.Reason))
+			notes = append(notes, fmt.Sprintf("%s %s at %s: %s", row.Status, shorten(row.Method), row.label(), row.Reason))
 		}
 	}
 	if slices.ContainsFunc(r.Results, func(x row) bool { return x.Timed == wholeProcess }) {
