@@ -88,7 +88,7 @@ def fits_files() -> None:
     head = fits.PrimaryHDU()
     head.header["TELESCOP"] = "ours"
     cube = fits.ImageHDU(pattern(1024, "f4", pages=2), name="SCI")
-    fits.HDUList([head, cube, table]).writeto("extension.fits", overwrite=True)
+    fits.HDUList([head, cube, fits.ImageHDU(pattern(4, "u1"), name="DQ"), table]).writeto("extension.fits", overwrite=True)
 
     for name, cards in {"scaled": {"BSCALE": 1 / 1024, "BZERO": 0.5, "BLANK": -512}, "blank": {"BLANK": -512}}.items():
         image = fits.PrimaryHDU(pattern(1024, "i2", low=-512), do_not_scale_image_data=True)

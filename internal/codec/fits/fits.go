@@ -12,6 +12,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"example.com/exactpath/internal/codec"
 )
@@ -51,7 +52,7 @@ type unit struct {
 type native struct {
 	unit
 	// primary is the file's first unit if that is no image, and before and after
-	// are the units without an image around this one, all as they were stored.
+	// are the units around this one that are not pages, all as they were stored.
 	primary, before, after []byte
 }
 
@@ -72,7 +73,8 @@ type parser struct {
 	file            codec.File
 	arrays          []codec.Array
 	images          []*native
-	primary, others []byte // units without an image
+	primary, others []byte   // units that are only copied
+	companions      []string // the names of those that are images
 }
 
 func open(ctx context.Context, src *codec.Source, limits codec.Limits) (*codec.File, error) {
@@ -80,7 +82,7 @@ func open(ctx context.Context, src *codec.Source, limits codec.Limits) (*codec.F
 }
 
 func parse(ctx context.Context, src *codec.Source, limits codec.Limits, most int64) (*codec.File, error) {
-	p := &parser{src: src, limits: limits, most: most, budget: min(2*codec.MaxMetadata, limits.Memory/8)}
+	p := &parser{src: src, limits: limits, most: most, budget: limits.Memory / 8}
 	for at, more := int64(0), true; more; {
 		u, err := p.readUnit(at)
 		if err == nil {
@@ -100,6 +102,11 @@ func parse(ctx context.Context, src *codec.Source, limits codec.Limits, most int
 	p.images[len(p.images)-1].after = p.others
 	if len(p.images) > 1 {
 		p.file.Notes = append(p.file.Notes, fmt.Sprintf("all %d images in the FITS file are read as pages", len(p.images)))
+	}
+	if len(p.companions) > 0 {
+		slices.Sort(p.companions)
+		p.file.Notes = append(p.file.Notes, fmt.Sprintf("the FITS extensions %s hold flags or errors: FITS output copies them whole and unchanged",
+			strings.Join(slices.Compact(p.companions), ", ")))
 	}
 	p.file.Streams = true
 	p.file.Read = func(ctx context.Context, page int, dst *codec.Window) error {
@@ -156,10 +163,20 @@ func (p *parser) add(u unit) error {
 		return codec.Unsupported("tile-compressed FITS; funpack expands it")
 	case u.header.value("GROUPS") == "T" && u.start == 0 && u.end == u.data && len(u.axes) > 0:
 		return codec.Unsupported("FITS random groups")
+	case kind == "IMAGE" && len(p.images) > 0 && isCompanion(u.header.value("EXTNAME")):
+		p.companions = append(p.companions, u.header.value("EXTNAME"))
 	case (u.start == 0 || kind == "IMAGE") && len(u.axes) > 0 && !slices.Contains(u.axes, 0):
 		return p.addImage(u)
 	}
 	return p.addOther(u)
+}
+
+// isCompanion reports whether an extension's name marks the flags, weights or
+// errors of another image, which smoothing would spoil.
+func isCompanion(name string) bool {
+	name = strings.ToUpper(name)
+	return strings.HasPrefix(name, "VAR_") || slices.Contains([]string{"DQ", "MASK", "FLAGS", "QUALITY", "CON", "CTX",
+		"WHT", "WEIGHT", "AREA", "ERR", "ERROR", "SIGMA", "UNCERT", "UNCERTAINTY", "VAR", "VARIANCE", "IVAR"}, name)
 }
 
 // need checks that the unit's data exist, without inflating what cannot be there.
@@ -170,7 +187,7 @@ func (p *parser) need(u *unit) error {
 	return p.src.Need(u.data, u.end-u.data, "the FITS data")
 }
 
-// addOther keeps a table or a bare header, so that it can be copied.
+// addOther keeps a table, a companion or a bare header, so that it can be copied.
 func (p *parser) addOther(u unit) error {
 	if err := p.need(&u); err != nil {
 		return err
@@ -184,7 +201,11 @@ func (p *parser) addOther(u unit) error {
 		return err
 	}
 	p.budget -= u.end - u.data
-	if stored = append(stored, make([]byte, padding(u.end))...); u.start == 0 {
+	filler := "\x00"
+	if u.header.value("XTENSION") == "TABLE" {
+		filler = " "
+	}
+	if stored = append(stored, strings.Repeat(filler, int(padding(u.end)))...); u.start == 0 {
 		p.primary = stored
 	} else {
 		p.others = append(p.others, stored...)

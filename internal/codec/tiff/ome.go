@@ -33,12 +33,13 @@ func isOME(text string) bool {
 	return strings.HasPrefix(text, "<") && (strings.Contains(text, "<OME") || strings.Contains(text, ":OME "))
 }
 
-func parseOME(text string) *ome {
+// parseOME returns the description of a file of so many pages, or nil.
+func parseOME(text string, pages int) *ome {
 	if !isOME(text) {
 		return nil
 	}
 	o := &ome{text: text, root: parseXML(text), planes: map[int]omePlane{}}
-	budget := int64(codec.MaxPages)
+	budget := 4*int64(pages) + 1024 // whatever the text claims
 	for _, image := range o.root.all("Image") {
 		for _, pixels := range image.all("Pixels") {
 			o.images = append(o.images, omeImage{image: image, pixels: pixels})

@@ -88,11 +88,6 @@ func gatherFloats(dst, row []byte, size, stride int, bigEndian bool) {
 // unpack pads samples of so many bits, top bit first, to the type of c.
 func unpack(dst, row []byte, bits int, c *codec.Coding) {
 	size, signed := c.Sample.Size(), c.Sample.Kind() == 'i'
-	// Three whole bytes follow the file's byte order, as libtiff has it.
-	reversed := bits == 24 && !c.BigEndian
-	if reversed {
-		swap(row, 3)
-	}
 	var held uint64 // its top count bits come next
 	count, next := 0, 0
 	for at := 0; at < len(dst); at += size {

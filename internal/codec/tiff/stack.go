@@ -17,9 +17,9 @@ type stack struct {
 	pages  int
 }
 
-func newStack(first ifd.Dir, bigEndian bool) *stack {
+func newStack(first ifd.Dir, pages int, bigEndian bool) *stack {
 	text := first.Get(tagDescription).Text()
-	return &stack{imageJ: parseImageJ(text, first, bigEndian), ome: parseOME(text), shaped: parseShaped(text)}
+	return &stack{imageJ: parseImageJ(text, first, bigEndian), ome: parseOME(text, pages), shaped: parseShaped(text)}
 }
 
 // describesStack reports whether a description speaks of sizes, so that it must
@@ -72,7 +72,7 @@ func (s *stack) attach(pages []codec.Page) {
 		case s.shaped != nil:
 			channel = s.shaped.channel(i, len(pages))
 		}
-		key := fmt.Sprint(series, channel, p.Channels, p.Sample)
+		key := fmt.Sprintf("%d %d %d %d", series, channel, p.Channels, p.Sample)
 		if _, known := numbers[key]; !known {
 			numbers[key] = len(numbers)
 		}
@@ -95,6 +95,7 @@ func stackFields(sink *codec.Sink, pages []codec.Page) (fields ifd.Dir, bigEndia
 	}
 	switch {
 	case s.imageJ != nil:
+		whole = whole && s.imageJ.count("images") == int64(len(pages))
 		return s.imageJ.fields(sink, pages, whole, pages[0].Sample != first.sample)
 	case s.ome != nil:
 		return s.ome.fields(sink, pages, whole), false

@@ -142,7 +142,7 @@ func (p *parser) fullImages(chain []directory) ([]directory, error) {
 
 // pages describes the images and tells how each is stored.
 func (p *parser) pages(images []directory) ([]codec.Page, []*layout, error) {
-	st := newStack(images[0].Dir, p.dirs.BigEndian)
+	st := newStack(images[0].Dir, len(images), p.dirs.BigEndian)
 	pages, layouts := make([]codec.Page, len(images)), make([]*layout, len(images))
 	for i, d := range images {
 		var err error
@@ -163,6 +163,9 @@ func (p *parser) pages(images []directory) ([]codec.Page, []*layout, error) {
 		pages = slices.Repeat(pages, len(layouts))
 	} else if claimed > int64(len(pages)) {
 		p.notes = append(p.notes, fmt.Sprintf("the description names %d pages, but the file has %d", claimed, len(pages)))
+	}
+	if slices.ContainsFunc(layouts, func(l *layout) bool { return l.bits == 24 }) {
+		p.notes = append(p.notes, "programs disagree on the byte order of 24-bit samples; the top byte is taken to come first")
 	}
 	st.attach(pages)
 	return pages, layouts, nil

@@ -76,7 +76,7 @@ func omePages(n int) (pages []codec.Page) {
 }
 
 func TestOMEPointsToNoOtherFile(t *testing.T) {
-	o := parseOME(twoPositions)
+	o := parseOME(twoPositions, 2)
 	if _, channel := o.locate(0); channel != 1 {
 		t.Errorf("the first page is of channel %d", channel)
 	}
@@ -86,7 +86,7 @@ func TestOMEPointsToNoOtherFile(t *testing.T) {
 			t.Errorf("%s lacks %s", text, want)
 		}
 	}
-	if strings.Contains(text, "UUID") || strings.Contains(text, "other") || len(parseOME(text).planes) != 2 {
+	if strings.Contains(text, "UUID") || strings.Contains(text, "other") || len(parseOME(text, 2).planes) != 2 {
 		t.Errorf("amended to %s", text)
 	}
 }
@@ -94,7 +94,7 @@ func TestOMEPointsToNoOtherFile(t *testing.T) {
 func FuzzOME(f *testing.F) {
 	f.Add(twoPositions)
 	f.Fuzz(func(t *testing.T, text string) {
-		if o := parseOME(text); o != nil {
+		if o := parseOME(text, 2); o != nil {
 			o.resolution(0)
 			for _, field := range o.fields(new(codec.Sink), omePages(2), true) {
 				if parseXML(field.Text()).name == "" {

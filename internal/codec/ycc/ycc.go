@@ -30,12 +30,13 @@ func (r Range) Raster(img *image.YCbCr, alpha *image.Alpha) codec.Raster {
 	redCr, greenCb, greenCr, blueCb := fixed(1.402), fixed(0.344136), fixed(0.714136), fixed(1.772)
 	cols, rows := img.Rect.Dx(), img.Rect.Dy()
 	across, down := subsampling(img.SubsampleRatio)
+	smooth := across <= 2
 	sources := make([][2]int32, cols)
 	for x := range sources {
-		sources[x] = taps(x, cols, across)
+		sources[x] = taps(x, cols, across, smooth)
 	}
 	return func(y int, buffer []byte) []byte {
-		n, source := len(buffer)/cols, taps(y, rows, down)
+		n, source := len(buffer)/cols, taps(y, rows, down, smooth)
 		near, far := int(source[0])*img.CStride, int(source[1])*img.CStride
 		cbNear, cbFar, crNear, crFar := img.Cb[near:], img.Cb[far:], img.Cr[near:], img.Cr[far:]
 		for x, level := range img.Y[y*img.YStride:][:cols] {
@@ -68,10 +69,10 @@ func subsampling(ratio image.YCbCrSubsampleRatio) (across, down int) {
 }
 
 // taps returns the nearest and the next nearest chroma sample to pixel i of n.
-func taps(i, n, factor int) [2]int32 {
+func taps(i, n, factor int, smooth bool) [2]int32 {
 	near := i / factor
 	far := near
-	if factor == 2 {
+	if smooth && factor == 2 {
 		far = min(max(near+2*(i%2)-1, 0), (n-1)/2)
 	}
 	return [2]int32{int32(near), int32(far)}
