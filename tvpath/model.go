@@ -135,22 +135,16 @@ func (m model) restore(planes [][]float64, input Image) {
 
 // tvSolver returns the engine of the TV method for a problem. An exact one
 // takes over the memory of *spare, and is left there for the next.
-func (m model) tvSolver(problem engine.Problem, spare **tv.Solver, threads int, tol float64) (_ engine.Solver, err error) {
+func (m model) tvSolver(problem engine.Problem, spare **tv.Solver, options iterative.Options) (_ engine.Solver, err error) {
 	switch {
 	case m.iterates():
-		return iterative.New(problem, iterative.Options{Threads: threads, Tol: tol})
+		return iterative.New(problem, options)
 	case *spare == nil:
-		*spare, err = tv.New(problem, threads)
+		*spare, err = tv.New(problem, options.Threads)
 	default:
 		err = (*spare).Reset(problem)
 	}
 	return *spare, err
-}
-
-func (m model) report(stage Stage, done, total int) {
-	if m.Progress != nil {
-		m.Progress(Progress{Stage: stage, Done: done, Total: total})
-	}
 }
 
 func square(x float64) float64 { return x * x }

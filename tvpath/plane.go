@@ -9,6 +9,7 @@ import (
 
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/hugepage"
+	"example.com/exactpath/internal/iterative"
 )
 
 // planeRun is one solved plane.
@@ -98,7 +99,7 @@ func (r *run) open(ctx context.Context, k int) (*planeRun, error) {
 		if r.keep {
 			r.spare = nil
 		}
-		p.solver, err = r.tvSolver(p.problem, &r.spare, r.Threads, r.Tol)
+		p.solver, err = r.tvSolver(p.problem, &r.spare, iterative.Options{Threads: r.Threads, Tol: r.Tol, Progress: r.progress.converging})
 	}
 	return p, err
 }

@@ -73,22 +73,6 @@ type Result struct {
 	Suggestion *Suggestion
 }
 
-// Stage names a part of the work.
-type Stage string
-
-// The stages, in their order.
-const (
-	Suggesting Stage = "suggesting"
-	Solving    Stage = "solving"
-)
-
-// Progress tells how far a stage has come.
-type Progress struct {
-	Stage Stage
-	// Done of Total steps are finished. Total is 0 where it is not known.
-	Done, Total int
-}
-
 // Kink is a point of a Lasso path at which an edge joins or leaves the active set.
 type Kink struct {
 	Plane int // index of the solved plane

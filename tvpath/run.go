@@ -26,7 +26,7 @@ type run struct {
 	// riskPixels is the size of the sample that estimates a frame's covariance.
 	riskPixels int
 
-	done, steps int // solves of one plane
+	progress meter
 }
 
 func newRun(ctx context.Context, img Image, s Settings) (*run, error) {
@@ -41,7 +41,7 @@ func newRun(ctx context.Context, img Image, s Settings) (*run, error) {
 	if !m.hasValidPixel(img) {
 		return nil, ErrNoValidPixel
 	}
-	r.keep = m.Method == Lasso
+	r.keep, r.progress.tell = m.Method == Lasso, m.Progress
 	r.riskPixels = m.searchBudget(img.Rows * img.Cols)
 	if s.Suggestion != nil {
 		r.suggestion, r.suggested = s.Suggestion, true
@@ -82,7 +82,7 @@ func (r *run) keepSolvers() {
 
 // solveOnce is solve for a lone result, whose risk is not worth a large sample.
 func (r *run) solveOnce(ctx context.Context, rho float64) (*Result, error) {
-	r.steps = len(r.planes)
+	r.progress.solves = len(r.planes)
 	r.riskPixels /= 8
 	return r.solve(ctx, rho)
 }
@@ -99,14 +99,14 @@ func (r *run) solve(ctx context.Context, rho float64) (*Result, error) {
 	if r.suggested {
 		result.Suggestion = r.suggestion
 	}
+	r.progress.report()
 	for k := range r.planes {
-		r.report(Solving, r.done, r.steps)
 		u, err := r.solvePlane(ctx, k, rho, &result.Fit)
 		if err != nil {
 			return nil, err
 		}
 		result.Image.Planes = append(result.Image.Planes, u)
-		r.done++
+		r.progress.solved()
 		r.release(k)
 	}
 	r.restore(result.Image.Planes, r.input)
@@ -115,7 +115,6 @@ func (r *run) solve(ctx context.Context, rho float64) (*Result, error) {
 			copy(result.Image.Planes[c], plane)
 		}
 	}
-	r.report(Solving, r.done, r.steps)
 	return result, nil
 }
 

@@ -48,7 +48,9 @@ func (m model) bestRho(ctx context.Context, s *sample, sug *Suggestion, planes .
 	}
 	runner := m.newTrialRunner(s)
 	rho, err := minimise(start, func(rho float64) (float64, error) {
-		m.report(Suggesting, 0, 0)
+		if m.Progress != nil {
+			m.Progress(Progress{Stage: Suggesting})
+		}
 		total, err := runner.total(ctx, trials, rho, unit)
 		return total.residual + 2*total.covariance, err
 	})

@@ -99,7 +99,7 @@ func (r *run) descend(ctx context.Context, ladder Ladder, deliver func(*Result) 
 		}
 	}
 	rhos := ladder.rhos(at)
-	r.steps = len(rhos) * len(r.planes)
+	r.progress.solves = len(rhos) * len(r.planes)
 	for _, rho := range rhos {
 		frame, err := r.solve(ctx, rho)
 		if err != nil {

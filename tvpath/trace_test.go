@@ -115,15 +115,22 @@ func TestEmitErrorEndsThePath(t *testing.T) {
 	}
 }
 
-func TestProgressReachesItsTotal(t *testing.T) {
-	var last tvpath.Progress
-	trace(t, withNoise(colourScene(16, 16), 0.1), tvpath.Ladder{Frames: 4}, tvpath.Settings{Progress: func(p tvpath.Progress) {
-		if p.Done < last.Done || p.Done > p.Total {
-			t.Errorf("%+v came after %+v", p, last)
+func TestProgressRisesToItsTotal(t *testing.T) {
+	const solves = 4 * 3
+	for penalty, leastAdvances := range map[tvpath.Penalty]int{tvpath.Anisotropic: solves, tvpath.Isotropic: solves + 1} {
+		var last tvpath.Progress
+		advances := 0
+		trace(t, withNoise(colourScene(16, 16), 0.1), tvpath.Ladder{Frames: 4}, tvpath.Settings{Penalty: penalty, Progress: func(p tvpath.Progress) {
+			if p.Done < last.Done || p.Done > p.Total {
+				t.Errorf("%+v came after %+v", p, last)
+			}
+			if p.Done > last.Done {
+				advances++
+			}
+			last = p
+		}})
+		if last.Stage != tvpath.Solving || last.Done != last.Total || advances < leastAdvances {
+			t.Errorf("%s: after %d advances the last report is %+v", penalty, advances, last)
 		}
-		last = p
-	}})
-	if last != (tvpath.Progress{Stage: tvpath.Solving, Done: 12, Total: 12}) {
-		t.Errorf("the last report is %+v", last)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/iterative"
 	"example.com/exactpath/internal/noise"
 	"example.com/exactpath/internal/parallel"
 	"example.com/exactpath/internal/tv"
@@ -118,7 +119,7 @@ func (r *trialRunner) try(ctx context.Context, w *trialWorker, t trial, rho floa
 
 // fit sets *ku to Ku, reusing its memory, and returns the engine's DF.
 func (r *trialRunner) fit(ctx context.Context, w *trialWorker, input engine.Plane, rho float64, ku *[]float64) (float64, error) {
-	solver, err := r.tvSolver(r.problemOf(input), &w.exact, 1, trialTol)
+	solver, err := r.tvSolver(r.problemOf(input), &w.exact, iterative.Options{Threads: 1, Tol: trialTol})
 	if err != nil {
 		return 0, err
 	}
