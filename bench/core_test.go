@@ -19,15 +19,15 @@ import (
 	"example.com/exactpath/core/nnls"
 )
 
-// BenchmarkCoreNNLS fits normal predictors to twice as many cases. Half of the
-// true coefficients are negative. Our time runs from X and y to the whole path.
+// BenchmarkCoreNNLS fits normal predictors, half of whose true coefficients are
+// negative. Our time runs from X and y to the whole path.
 func BenchmarkCoreNNLS(b *testing.B) {
-	for _, n := range []int{50, 500} {
-		random := rand.New(rand.NewPCG(1, 0))
-		x := coreNormal(random, 2*n, n)
+	for _, shape := range [][2]int{{100, 50}, {1000, 50}, {1000, 500}} {
+		m, n, random := shape[0], shape[1], rand.New(rand.NewPCG(1, 0))
+		x := coreNormal(random, m, n)
 		var y mat.Dense
 		y.Mul(x, coreNormal(random, n, 1))
-		y.Add(&y, coreNormal(random, 2*n, 1))
+		y.Add(&y, coreNormal(random, m, 1))
 		problem := func() core.Problem {
 			p, err := nnls.New(x, y.RawMatrix().Data)
 			if err != nil {
@@ -35,13 +35,13 @@ func BenchmarkCoreNNLS(b *testing.B) {
 			}
 			return p
 		}
-		b.Run(fmt.Sprint(n, "/exactpath"), func(b *testing.B) {
+		b.Run(fmt.Sprint(m, "x", n, "/exactpath"), func(b *testing.B) {
 			b.ReportAllocs()
 			for b.Loop() {
 				b.ReportMetric(float64(len(coreSolve(b, problem()).Events)), "events")
 			}
 		})
-		b.Run(fmt.Sprint(n, "/scipy"), func(b *testing.B) {
+		b.Run(fmt.Sprint(m, "x", n, "/scipy"), func(b *testing.B) {
 			corePeer(b, "scipy", "nnls", problem(), map[string]any{"x": x, "y": y.RawMatrix().Data})
 		})
 	}

@@ -65,6 +65,7 @@ func (c *curved) newArc() *arc {
 		}
 		a.margin[2*i], a.margin[2*i+1] = dip*value, dip*value
 	}
+	a.dropMargins(c.Rho, a.pack(c.Point), tolerance/dip)
 	order := len(a.scale)
 	a.kkt, a.rhs, a.swaps = mat.NewDense(order, order, nil), make([]float64, order), make([]int, order)
 	return a
@@ -111,7 +112,6 @@ func (a *arc) integrate(ctx context.Context) error {
 		return halt(StepLimit)
 	}
 	state := a.pack(c.Point)
-	a.dropMargins(c.Rho, state)
 	kinked := false
 	res, err := c.solver.Solve(ctx, ode.System{Derivative: a.derivative, Events: len(a.margin), Event: a.gaps}, c.Rho, c.horizon(), state, ode.Settings{
 		RelTol: stepError, AbsTol: stepError, FirstStep: max(c.nextStep, 1e-6*c.Rho), MaxSteps: min(c.steps, 2000), Probes: 3,
@@ -136,13 +136,13 @@ func (a *arc) integrate(ctx context.Context) error {
 	return err
 }
 
-// dropMargins drops the margins of the gaps that are now wide, so that their
-// events are located exactly.
-func (a *arc) dropMargins(rho float64, state []float64) {
+// dropMargins drops the margins of the gaps that are open by more than that
+// share of them, so that their events are located exactly.
+func (a *arc) dropMargins(rho float64, state []float64, share float64) {
 	gaps := make([]float64, len(a.margin))
 	a.gaps(rho, state, gaps)
 	for id, gap := range gaps {
-		if gap > 2*a.margin[id] {
+		if gap > (1+share)*a.margin[id] {
 			a.margin[id] = 0
 		}
 	}
@@ -231,7 +231,7 @@ func (a *arc) record(step *ode.Step) {
 			points = append(points, newKnot(p))
 		}
 	}
-	a.dropMargins(step.To, state)
+	a.dropMargins(step.To, state, 1)
 	if last := len(points) - 1; last >= 0 {
 		points[last].bends = points[:last]
 		a.knots = append(a.knots, points[last])
@@ -239,10 +239,12 @@ func (a *arc) record(step *ode.Step) {
 }
 
 // segment returns what was integrated. The corrected end takes the place of
-// the last knot, unless it has moved on from it.
+// the last knot, unless it has moved on, or dependent constraints have traded
+// their multipliers there.
 func (a *arc) segment() segment {
 	seg := segment{signs: a.signs, via: a.knots}
-	if last := len(a.knots) - 1; last >= 0 && math.Abs(a.knots[last].rho-a.c.Rho) < a.length/100 {
+	if last := len(a.knots) - 1; last >= 0 && math.Abs(a.knots[last].rho-a.c.Rho) < a.length/100 &&
+		floats.Distance(a.knots[last].point().Multipliers, a.c.Multipliers, math.Inf(1)) < 1e-6*a.c.Rho {
 		seg.via, seg.lastBends = a.knots[:last], a.knots[last].bends
 	}
 	return seg

@@ -167,7 +167,7 @@ func (c *curved) advance(ctx context.Context) (segment, error) {
 // settle takes the events at hand on the local quadratic program. Where one
 // still lies a hair ahead, that is a Newton step for its ρ.
 func (c *curved) settle(ctx context.Context) error {
-	direction, reach := 1.0, 2*dip*c.Rho
+	direction, reach := 1.0, 10*dip*c.Rho
 	if c.Downward {
 		direction, reach = -1, min(reach, c.Rho-c.MinRho)
 	}

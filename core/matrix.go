@@ -31,28 +31,41 @@ func symmetricRows(q mat.Matrix, n int) []pivot.Row {
 			})
 		})
 	}
-	rows, work := make([]pivot.Row, n), make([]float64, n)
-	_, symmetric := q.(mat.Symmetric)
-	for i := range rows {
-		for j := range work {
-			if work[j] = q.At(i, j); !symmetric {
-				work[j] = work[j]/2 + q.At(j, i)/2
+	full := make([]float64, n*n)
+	if symmetric, ok := q.(*mat.SymDense); ok {
+		upper := symmetric.RawSymmetric()
+		for i := range n {
+			for j, v := range upper.Data[i*upper.Stride:][i:n] {
+				full[i*n+i+j], full[(i+j)*n+i] = v, v
 			}
 		}
-		rows[i] = pivot.Pack(work)
+	} else {
+		for i := range n {
+			for j := range i + 1 {
+				v := q.At(i, j)/2 + q.At(j, i)/2
+				full[i*n+j], full[j*n+i] = v, v
+			}
+		}
+	}
+	rows := make([]pivot.Row, n)
+	for i := range rows {
+		rows[i] = pivot.Wrap(full[i*n : (i+1)*n])
 	}
 	return rows
 }
 
 // gather builds rows from entries given in any order. Repeats add up.
 func gather(m, n int, entries func(add func(i, j int, v float64))) []pivot.Row {
-	rows := make([]pivot.Row, m)
+	rows, index, value := make([]pivot.Row, m), make([]int, m), make([]float64, m)
+	for i := range rows { // a bound needs no more room than this
+		rows[i] = pivot.Row{Index: index[i : i : i+1], Value: value[i : i : i+1]}
+	}
 	entries(func(i, j int, v float64) {
 		rows[i].Index, rows[i].Value = append(rows[i].Index, j), append(rows[i].Value, v)
 	})
 	work := make([]float64, n)
 	for i, r := range rows {
-		if len(r.Index) != 1 {
+		if len(r.Index) > 1 {
 			r.AddTo(work, 1)
 			rows[i] = pivot.Pack(work)
 			clear(work)

@@ -69,6 +69,9 @@ type recorder struct {
 
 func (r *recorder) begin(at *position) {
 	r.Events, r.knots, r.rho = nil, nil, at.Rho
+	if expected := min(len(at.signs), len(at.X)); !r.settings.EndOnly {
+		r.Events, r.knots = make([]Event, 0, expected), make([]knot, 0, expected)
+	}
 	r.signs = slices.Clone(at.signs)
 	for i, sign := range r.signs {
 		if sign == pivot.On && !r.downward {

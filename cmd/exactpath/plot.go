@@ -88,7 +88,7 @@ func layOut(axis *plot.Axis, rhos []float64, path *core.Result) []float64 {
 	if len(path.Events) > 0 && path.Events[len(path.Events)/2].Rho < high/100 && rhos[0] < high {
 		first := slices.IndexFunc(rhos, func(rho float64) bool { return rho > 1e-12*high })
 		low = max(low, rhos[first]/10)
-		axis.Scale, axis.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: -1}
+		axis.Scale, axis.Tick.Marker = plot.LogScale{}, plot.TickerFunc(decades)
 		stretch = func(share float64) float64 { return high * math.Pow(max(high/low, 10), share) }
 		for i := range rhos {
 			rhos[i] = max(rhos[i], low)
@@ -99,6 +99,19 @@ func layOut(axis *plot.Axis, rhos []float64, path *core.Result) []float64 {
 		rhos = append(rhos, stretch(0.08))
 	}
 	return rhos
+}
+
+// decades marks the powers of ten, and names as many as there is room for.
+func decades(low, high float64) (ticks []plot.Tick) {
+	first, last := int(math.Ceil(math.Log10(low))), int(math.Floor(math.Log10(high)))
+	for power := first; power <= last; power++ {
+		tick := plot.Tick{Value: math.Pow10(power)}
+		if power%(1+(last-first)/8) == 0 {
+			tick.Label = fmt.Sprintf("1e%d", power)
+		}
+		ticks = append(ticks, tick)
+	}
+	return ticks
 }
 
 // mostMoved returns, in order, the variables that cover the widest ranges.

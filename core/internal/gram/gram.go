@@ -20,12 +20,40 @@ func LeastSquares(x mat.Matrix, y []float64) (core.Problem, error) {
 	if m != len(y) || m == 0 || n == 0 {
 		return core.Problem{}, fmt.Errorf("X is %d×%d, and y has %d entries", m, n, len(y)) //nolint:staticcheck // X is a name
 	}
-	columns := mat.DenseCopyOf(x.T())
-	linear := make([]float64, n)
-	for j := range linear {
-		linear[j] = -dense.Dot(columns.RawRowView(j), y)
+	cases, ok := x.(*mat.Dense)
+	if !ok {
+		cases = mat.DenseCopyOf(x)
 	}
-	return core.Problem{Quadratic: OfRows(columns), Linear: linear, Constant: dense.Dot(y, y) / 2}, nil
+	linear := make([]float64, n)
+	for i, yi := range y {
+		dense.Axpy(-yi, cases.RawRowView(i), linear)
+	}
+	return core.Problem{Quadratic: ofColumns(cases), Linear: linear, Constant: dense.Dot(y, y) / 2}, nil
+}
+
+// ofColumns returns AᵀA, as the sum of its rows' outer products.
+func ofColumns(a *mat.Dense) *mat.SymDense {
+	const block = 32 // rows that stay in cache while the products pass
+	m, n := a.Dims()
+	products := make([]float64, n*n)
+	rows := make([][]float64, 0, block)
+	for first := 0; first < m; first += block {
+		rows = rows[:0]
+		for i := first; i < min(first+block, m); i++ {
+			rows = append(rows, a.RawRowView(i))
+		}
+		for j := range n {
+			from := max(j-(j-n)&3, 0) // whole vectors; the entries below the diagonal are ignored
+			sum, r := products[j*n+from:(j+1)*n], rows
+			for ; len(r) >= 4; r = r[4:] {
+				dense.Axpy4(r[0][j], r[1][j], r[2][j], r[3][j], r[0][from:], r[1][from:], r[2][from:], r[3][from:], sum)
+			}
+			for _, row := range r {
+				dense.Axpy(row[j], row[from:], sum)
+			}
+		}
+	}
+	return mat.NewSymDense(n, products)
 }
 
 // OfRows returns AAᵀ.

@@ -16,6 +16,15 @@ type Row struct {
 
 // Pack returns a copy of v in the form that is cheaper to multiply.
 func Pack(v []float64) Row {
+	r := Wrap(v)
+	if r.Index == nil {
+		return r.Clone()
+	}
+	return r
+}
+
+// Wrap is Pack, but keeps v if it is dense.
+func Wrap(v []float64) Row {
 	count := 0
 	for _, a := range v {
 		if a != 0 {
@@ -23,7 +32,7 @@ func Pack(v []float64) Row {
 		}
 	}
 	if count > 1 && 6*count > len(v) {
-		return Row{Value: slices.Clone(v)}
+		return Row{Value: v}
 	}
 	r := Row{Index: make([]int, 0, count), Value: make([]float64, 0, count)}
 	for j, a := range v {

@@ -71,17 +71,19 @@ func (s *sweep) row(i int) []float64 { return s.packed[i*(i+1)/2:][:i+1] }
 
 func (s *sweep) column(u []float64, j int) {
 	copy(u, s.row(j))
-	for i := j + 1; i < s.order; i++ {
-		u[i] = s.row(i)[j]
+	for i, at := j+1, (j+1)*(j+2)/2+j; i < s.order; i, at = i+1, at+i+1 {
+		u[i] = s.packed[at]
 	}
 }
 
 // subtract takes uuᵀ/pivot from the tableau.
 func (s *sweep) subtract(u []float64, pivot float64) {
+	rest, scale := s.packed, -1/pivot
 	for i, ui := range u {
 		if ui != 0 {
-			dense.Axpy(-ui/pivot, u[:i+1], s.row(i))
+			dense.Axpy(ui*scale, u[:i+1], rest)
 		}
+		rest = rest[i+1:]
 	}
 }
 
@@ -91,14 +93,29 @@ func (s *sweep) apply(rx, rb []float64) []float64 {
 	clear(in)
 	copy(in, rx)
 	copy(in[s.n:], rb)
-	for i, v := range in {
-		row := s.row(i)
-		if rb == nil {
-			row = row[:min(i+1, s.n)]
+	width := s.order // of the part of in that is not all zero
+	if rb == nil {
+		width = s.n
+	}
+	clear(out)
+	for i := 0; i < s.order; i += 4 {
+		// Four rows at a time, as far as they all reach, then the corner they leave.
+		shared := 0
+		if i+4 <= s.order {
+			shared = min(i, width)
+			r0, r1, r2, r3 := s.row(i), s.row(i+1), s.row(i+2), s.row(i+3)
+			out[i], out[i+1], out[i+2], out[i+3] = dense.Dot4(r0, r1, r2, r3, in[:shared])
+			if i < width {
+				dense.Axpy4(in[i], in[i+1], in[i+2], in[i+3], r0, r1, r2, r3, out[:shared])
+			}
 		}
-		out[i] = dense.Dot(row, in)
-		if v != 0 {
-			dense.Axpy(v, row[:i], out)
+		for k := i; k < min(i+4, s.order) && shared < width; k++ {
+			row := s.row(k)
+			for j := shared; j < min(k, width); j++ {
+				out[k] += row[j] * in[j]
+				out[j] += row[j] * in[k]
+			}
+			out[k] += row[k] * in[k]
 		}
 	}
 	return out
