@@ -57,7 +57,7 @@ func (m model) drawSample(ctx context.Context, pages ...Source) (*sample, error)
 	}
 	for k, clipped := range m.findClipped(tiles) {
 		for i, tile := range tiles {
-			patch := noise.Patch{Plane: m.problem(tile, k).Plane, Clipped: clipped[i]}
+			patch := noise.Patch{Plane: m.problem(tile, k).Plane, Clipped: clipped[i], Mixed: !m.basis.Identity()}
 			if m.Color == Opponent && k > 0 {
 				patch.Guide = s.planes[0][i].Pix
 			}

@@ -110,6 +110,9 @@ func readBlock(p Patch, top, left int, unit float64) *block {
 	}
 	transform(pix, &cosines)
 	scale := (area - 1) / float64(valid-1) / keptVariance(clipped/float64(valid))
+	if p.Mixed { // a channel passes its noise on only where it is not clipped
+		scale *= 1 - min(clipped/float64(valid), 0.5)
+	}
 	for i, c := range pix {
 		b.power[i] = scale * c * c
 	}

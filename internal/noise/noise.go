@@ -19,6 +19,8 @@ type Patch struct {
 	engine.Plane
 	// Clipped gives the share of each pixel's channels that MarkClipped found. It may be nil.
 	Clipped []float32
+	// Mixed says that the plane is a sum of several channels.
+	Mixed bool
 	// Guide is the brightness that the noise may change with. Nil is the plane itself.
 	Guide []float64
 }
