@@ -209,6 +209,14 @@ func TestEveryOrientation(t *testing.T) {
 	}
 }
 
+func TestPNMLineEnds(t *testing.T) {
+	for _, text := range []string{
+		"P5 2 1 255\n\n\x07", "P5\r2 1\r255\r\n\x07", "P5\r\n2 1\r\n255\r\n\n\x07", "P2\r\n#\r\n2 1 255\r\n10 #a\n\t7",
+	} {
+		assertClose(t, text, must(decode(t, []byte(text)))(t), row(Uint8, 10.0/255, 7.0/255), 0)
+	}
+}
+
 func TestReaderReportsMisuse(t *testing.T) {
 	if _, err := Open(t.Context(), fixture("absent"), ReadOptions{}); !errors.Is(err, fs.ErrNotExist) {
 		t.Errorf("an absent file: %v", err)

@@ -61,8 +61,17 @@ func readHeader(ctx context.Context, src *codec.Source, at int64) (*header, erro
 		return nil, err
 	}
 	h.page.Rows, h.page.Cols, h.page.Channels = int(rows), int(cols), channelsOf(int(channels), alpha)
-	h.end = at + s.offset
+	if h.end = at + s.offset; h.endsInCRLF(src) {
+		h.end++
+	}
 	return h, nil
+}
+
+// endsInCRLF reports whether a line feed after the header's last byte belongs to
+// the header, as Windows programs write it. Only the file's length can tell.
+func (h *header) endsInCRLF(src *codec.Source) bool {
+	pair, _ := src.Bytes(h.end-1, 2, "")
+	return !h.isText() && string(pair) == "\r\n" && src.Need(h.end, h.leastBytes()+1, "") == nil
 }
 
 func (h *header) setSample(s *scanner, white int64) {

@@ -94,7 +94,7 @@ func TestOMEPointsToNoOtherFile(t *testing.T) {
 func FuzzOME(f *testing.F) {
 	f.Add(twoPositions)
 	f.Fuzz(func(t *testing.T, text string) {
-		if o := parseOME(text, 2); o != nil {
+		if o := parseOME(ifd.Text(tagDescription, text).Text(), 2); o != nil {
 			o.resolution(0)
 			for _, field := range o.fields(new(codec.Sink), omePages(2), true) {
 				if parseXML(field.Text()).name == "" {
