@@ -162,7 +162,7 @@ func (a *arc) gaps(rho float64, state, gaps []float64) {
 
 func (a *arc) derivative(rho float64, state, rate []float64) error {
 	c, p := a.c, a.unpack(rho, state)
-	if !finite(c.objective(p.X), c.violation(p.X)) {
+	if !c.defined(p.X) {
 		return halt(NonFinite)
 	}
 	a.kkt.Zero()

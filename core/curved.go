@@ -51,7 +51,7 @@ func newCurved(j *job) *curved {
 }
 
 func (c *curved) start(ctx context.Context) error {
-	if !finite(c.objective(c.X), c.violation(c.X)) {
+	if !c.defined(c.X) {
 		return halt(NonFinite)
 	}
 	if !c.convexAt(ctx, c.X, nil) {
@@ -95,7 +95,7 @@ func (c *curved) minimiseFreely(ctx context.Context) bool {
 	j.program, j.steps = &prog, math.MaxInt
 	free := newCurved(&j)
 	free.ridge = c.ridge
-	if free.minimise(ctx, false) != nil || len(free.tracker.Held()) > 0 || !finite(c.violation(free.X)) {
+	if free.minimise(ctx, false) != nil || len(free.tracker.Held()) > 0 || !c.defined(free.X) {
 		return false
 	}
 	copy(c.X, free.X)

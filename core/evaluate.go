@@ -64,15 +64,20 @@ func (e evaluator) normal(i int, x []float64) []float64 {
 	return e.grad
 }
 
-// violation returns what the penalty multiplies by ρ.
-func (e evaluator) violation(x []float64) float64 {
+// defined reports whether every function is finite at x.
+func (e evaluator) defined(x []float64) bool {
+	return finite(e.objective(x)) && !slices.ContainsFunc(e.convex, func(h Function) bool { return !finite(h.Func(x)) })
+}
+
+// violation returns the weighted sum of the constraints' violations.
+func (e evaluator) violation(x, weights []float64) float64 {
 	var sum float64
-	for i := range e.m {
+	for i, weight := range weights {
 		v := e.value(i, x)
 		if i < e.Equalities {
 			v = math.Abs(v)
 		}
-		sum += max(v, 0)
+		sum += weight * max(v, 0)
 	}
 	return sum
 }

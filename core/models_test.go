@@ -3,6 +3,7 @@ package core_test
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -31,6 +32,9 @@ func TestRegressionPaths(t *testing.T) {
 		for p, settings := range map[*core.Problem]*core.Settings{new(must(nnls.New(x, y))): nil, new(must(lasso.New(x, y))): {Downward: true}} {
 			r := solve(t, *p, settings)
 			checkPath(t, *p, r, 1e-8)
+			if settings == nil && slices.Min(r.X) < 0 {
+				t.Errorf("seed %d: a coefficient is %g", seed, slices.Min(r.X))
+			}
 			var misfit mat.VecDense
 			misfit.MulVec(x, mat.NewVecDense(n, r.X))
 			misfit.SubVec(&misfit, mat.NewVecDense(m, y))

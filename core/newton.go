@@ -16,7 +16,8 @@ import (
 func (c *curved) minimise(ctx context.Context, damped bool) error {
 	const maxSteps = 300
 	target, step := make([]float64, c.n), make([]float64, c.n)
-	for range maxSteps {
+	weights := slices.Repeat([]float64{c.Rho}, c.m)
+	for count := range maxSteps {
 		c.peak = max(c.peak, size(c.X))
 		g, h := c.derivatives(damped)
 		model, linear, err := c.linearise(ctx, c.X, g, h, c.floor())
@@ -33,12 +34,19 @@ func (c *curved) minimise(ctx context.Context, damped bool) error {
 		t.Multipliers(c.Multipliers)
 		copy(c.sides, t.Sides())
 		floats.SubTo(step, target, c.X)
-		if c.negligible(step, 1e-9) || residual <= 1e-13 && c.negligible(step, 1e-6) {
+		// Along a nearly flat direction the steps never fall below their rounding.
+		flat := residual <= 1e-13 && (c.negligible(step, 1e-6) || c.Rho > 0 && count > 3)
+		if flat || c.negligible(step, 1e-9) {
 			c.read(t)
 			return nil
 		}
+		// A weight far above its multiplier makes steps crawl along a curved
+		// constraint, so the search's weights sink towards them, as in Powell's rule.
+		for i, y := range c.Multipliers {
+			weights[i] = min(c.Rho, max(2*y, -2*y, weights[i]/2))
+		}
 		d := mat.NewVecDense(c.n, step)
-		if !c.search(step, mat.Inner(d, h, d)) {
+		if !c.search(step, mat.Inner(d, h, d), weights) {
 			break
 		}
 	}
@@ -72,11 +80,11 @@ func (c *curved) derivatives(damped bool) ([]float64, *mat.Dense) {
 	return g, h
 }
 
-// search moves x along a Newton step, as far as the penalised objective falls by
-// a share of the step's curvature.
-func (c *curved) search(step []float64, curvature float64) bool {
+// search moves x along a Newton step, as far as the objective with its weighted
+// violations falls by a share of the step's curvature.
+func (c *curved) search(step []float64, curvature float64, weights []float64) bool {
 	merit := func(x []float64) float64 {
-		return c.objective(x) + c.ridge.value(x, c.ridge.at(c.Rho)) + c.Rho*c.violation(x)
+		return c.objective(x) + c.ridge.value(x, c.ridge.at(c.Rho)) + c.violation(x, weights)
 	}
 	// Near the path a full step is right even if it raises the merit (the Maratos effect).
 	near := c.negligible(step, 1e-3)

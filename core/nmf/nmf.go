@@ -136,9 +136,6 @@ func fit(ctx context.Context, weights, basis, targets *mat.Dense, threads int) e
 		}
 		if failures[worker] = cmp.Or(err, ctx.Err()); err == nil {
 			for k, v := range path.X {
-				if path.Multipliers[k] > 0 {
-					v = 0 // exactly, where it is held there
-				}
 				weights.Set(k, j, max(v, 0))
 			}
 		}

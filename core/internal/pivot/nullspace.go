@@ -61,7 +61,9 @@ func newNullSpace(ctx context.Context, md *Model, wanted []int) (ns *nullSpace, 
 func (ns *nullSpace) conjugate(ctx context.Context, rest [][]float64) [][]float64 {
 	curvature := make([]float64, len(rest))
 	for k, z := range rest {
-		curvature[k] = ns.curvature(z)
+		if ctx.Err() == nil {
+			curvature[k] = ns.curvature(z)
+		}
 	}
 	var flat [][]float64
 	for len(rest) > 0 && ctx.Err() == nil {

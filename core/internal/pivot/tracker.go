@@ -138,10 +138,20 @@ func (t *Tracker) smallSize() float64 {
 // Rho returns the penalty's weight.
 func (t *Tracker) Rho() float64 { return t.rho }
 
-// X writes the point to x, in the caller's units.
+// X writes the point to x, in the caller's units. A variable on its bound is
+// exactly on it.
 func (t *Tracker) X(x []float64) {
+	copy(x, t.x)
+	for i, r := range t.rows[:t.m] {
+		if len(r.Index) == 1 && math.Abs(r.Value[0]) >= 1 {
+			excess := r.Dot(x) - t.b[i]
+			if t.side[i] == On || excess >= -1e-15*t.xFloor && excess <= t.Tolerance*t.xFloor {
+				x[r.Index[0]] = t.b[i] / r.Value[0]
+			}
+		}
+	}
 	for j := range x {
-		x[j] = t.x[j]*t.unit[j] + 0 // adding zero clears the sign of −0
+		x[j] = x[j]*t.unit[j] + 0 // adding zero clears the sign of −0
 	}
 }
 
