@@ -49,6 +49,7 @@ func TestHardPrograms(t *testing.T) {
 		"empty row":          {core.Problem{Linear: one, Inequalities: rows(1, 0, -1, -1, 0)}, core.Infeasible, 0},
 		"ray, but no point":  {core.Problem{Linear: []float64{1, 0}, Equalities: rows(2, 0, 1, 1, 0, 1, 2)}, core.Infeasible, 0},
 		"hidden by a bound":  {core.Problem{Linear: []float64{1, 0}, Equalities: rows(2, 0, 1, 1, 0, 1, 2), Inequalities: rows(2, -1, 0, 1e15)}, core.Infeasible, 0},
+		"beside a huge one":  {core.Problem{Linear: []float64{1, 0}, Equalities: rows(2, 0, 1, 1, 0, 1, 1.5), Inequalities: rows(2, -1, 0, -1e11)}, core.Infeasible, 0},
 		"disjoint discs":     {formulas(t, origin, "x2", "x1^2+x2^2-1", "(x1-3)^2+x2^2-1"), core.Infeasible, 0},
 		"empty disc":         {formulas(t, origin, "x1+x2^2", "x1^2+x2^2+1"), core.Infeasible, 0},
 		"ray":                {core.Problem{Linear: []float64{-1, 0}, Inequalities: rows(2, 1, -1, 0)}, core.Unbounded, 0},

@@ -52,6 +52,7 @@ type Model struct {
 	forced  float64 // the greatest distance to a constraint that the origin violates
 	nearest float64 // the least distance to one that it meets with room, or +Inf
 	plain   float64 // one of the caller's units, if any constraint is that far
+	huge    float64 // a size beyond which x no longer adds to what counts as rounding
 
 	inverse *sweep // of h, or nil if it is far from definite
 }
@@ -133,6 +134,7 @@ func (md *Model) measure() {
 			md.nearest = min(md.nearest, b)
 		}
 	}
+	md.huge = 1e7 / slices.Min(md.unit)
 	md.plain = min(largest(md.b), 1/slices.Max(md.unit))
 }
 

@@ -142,10 +142,11 @@ func (t *Tracker) Rho() float64 { return t.rho }
 // exactly on it.
 func (t *Tracker) X(x []float64) {
 	copy(x, t.x)
+	small := min(t.xFloor, t.huge)
 	for i, r := range t.rows[:t.m] {
 		if len(r.Index) == 1 && math.Abs(r.Value[0]) >= 1 {
 			excess := r.Dot(x) - t.b[i]
-			if t.side[i] == On || excess >= -1e-15*t.xFloor && excess <= t.Tolerance*t.xFloor {
+			if t.side[i] == On || excess >= -1e-15*small && excess <= t.Tolerance*small {
 				x[r.Index[0]] = t.b[i] / r.Value[0]
 			}
 		}
