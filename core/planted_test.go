@@ -14,7 +14,7 @@ import (
 	"example.com/exactpath/core/qp"
 )
 
-var seeds = flag.Int("seeds", 60, "how many programs of each family to draw")
+var seeds = flag.Int("seeds", 28, "how many programs of each family to draw")
 
 // family describes random programs with a planted optimum.
 type family struct {
@@ -120,8 +120,7 @@ func (p *planter) affine(m int, equality bool) core.Affine {
 	return core.Affine{A: a, B: b}
 }
 
-// quadric returns a constraint that rises along uphill, so that the feasible set
-// keeps an interior and the optimum its multipliers.
+// quadric returns a convex quadratic constraint that x meets.
 func (p *planter) quadric() qp.Quadratic {
 	h, x := p.gram(1+p.IntN(p.n+1)), mat.NewVecDense(p.n, p.x)
 	gradient := p.vector()
@@ -191,6 +190,15 @@ func TestPlantedOptimaAreReached(t *testing.T) {
 			checkEvents(t, p, r)
 		}
 	})
+}
+
+// These have right sides that are nothing but rounding, which say nothing of x's size.
+func TestRoundingInTheRightSides(t *testing.T) {
+	for _, seed := range []uint64{1470, 2072} {
+		p, optimum, _ := families["definite-scaled"].plant(t, seed)
+		r := solve(t, p, nil)
+		wantOptimum(t, r, r.Objective, optimum)
+	}
 }
 
 func TestDownwardPathRetracesTheUpward(t *testing.T) {

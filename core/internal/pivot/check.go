@@ -24,7 +24,7 @@ func (t *Tracker) Check(rho float64, x, y []float64) float64 {
 		return math.Inf(1)
 	}
 	// One huge variable must not excuse the violations of the others.
-	xSize := min(max(largest(x), t.xFloor), 1e6*max(t.xFloor, t.plain), t.huge)
+	xSize := min(max(largest(x), t.xFloor), 1e6*max(t.xFloor, 1/slices.Max(t.unit)), t.huge)
 
 	// The objective's gradient, and the size of its terms.
 	residual, terms := slices.Clone(t.c), make([]float64, t.n)
