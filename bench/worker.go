@@ -46,9 +46,7 @@ func work(ctx context.Context, encoded string, stdout io.Writer) error {
 		return err
 	}
 	settings := tvpath.Settings{Method: t.Method, Sigma: t.Sigma, Threads: t.Threads, MaxMemory: t.MaxMemory, CacheDir: t.CacheDir}
-	start := time.Now()
 	result, err := tvpath.Solve(ctx, tvpath.Image{Rows: noisy.Rows, Cols: noisy.Cols, Planes: [][]float64{noisy.Pix}}, t.Rho, settings)
-	seconds := time.Since(start).Seconds()
 	if err != nil {
 		return err
 	}
@@ -56,7 +54,7 @@ func work(ctx context.Context, encoded string, stdout io.Writer) error {
 	if err := writeArray(ctx, t.Out, noisy); err != nil {
 		return err
 	}
-	return json.NewEncoder(stdout).Encode(outcome{&seconds, &fit{result.Gap, result.Kinks, result.Status}})
+	return json.NewEncoder(stdout).Encode(outcome{new(result.Elapsed.Seconds()), &fit{result.Gap, result.Kinks, result.Status}})
 }
 
 // factorFigures describe the lasso's Cholesky factor of VᵀV.

@@ -41,12 +41,12 @@ type network struct {
 	// downward, after a row of zeros.
 	flow []float64
 	link []uint8
-	mark []uint8
 
 	// These share their memory with the warm start's grid.
 	scratch      []float32
 	label        forest // one pixel of the region
 	stamp, depth []int32
+	mark         []uint8
 
 	toNeighbour, toFlow [4]int
 }
@@ -65,7 +65,7 @@ func (n *network) prepare(in *input, rho float64, u []float64) {
 	n.in, n.rows, n.cols, n.rho, n.u = in, in.Rows, in.Cols, rho, u
 	n.perRho = min(1/rho, math.MaxFloat64)
 	n.flow = resize(n.flow, 2*len(u)+n.cols+1)
-	n.link, n.mark = resize(n.link, len(u)), resize(n.mark, len(u))
+	n.link = resize(n.link, len(u))
 	n.toNeighbour = [4]int{right: 1, down: n.cols, left: -1, up: -n.cols}
 	n.toFlow = [4]int{left: 0, right: 1, up: len(u) + 1, down: len(u) + 1 + n.cols}
 	clear(n.flowRow(0, up))
@@ -76,6 +76,7 @@ func (n *network) reuseScratch() {
 	p := len(n.u)
 	ints := unsafe.Slice((*int32)(unsafe.Pointer(&n.scratch[0])), len(n.scratch))
 	n.label, n.stamp, n.depth = ints[:p], ints[p:2*p], ints[2*p:3*p]
+	n.mark = unsafe.Slice((*uint8)(unsafe.Pointer(&ints[3*p:][:(p+3)/4][0])), p)
 }
 
 var outward = [4]float64{right: 1, down: 1, left: -1, up: -1}

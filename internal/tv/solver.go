@@ -21,7 +21,7 @@ import (
 	"example.com/exactpath/internal/tv/warm"
 )
 
-// Solver is the exact engine. It holds 34 bytes a pixel, and up to 8 more
+// Solver is the exact engine. It holds 33 bytes a pixel, and up to 8 more
 // while one region covers the plane.
 type Solver struct {
 	network
@@ -67,7 +67,7 @@ func (s *Solver) Reset(p engine.Problem) error {
 func (s *Solver) Reserve(pixels int) {
 	spare := pixels / 16 // for the borders, and the warm start's padding and ghost rows
 	s.flow, s.scratch = resize(s.flow, 2*pixels+spare), resize(s.scratch, 4*(pixels+2*spare))
-	s.link, s.mark = resize(s.link, pixels), resize(s.mark, pixels)
+	s.link = resize(s.link, pixels)
 	s.solvedRho = 0
 }
 

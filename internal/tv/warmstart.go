@@ -7,7 +7,7 @@ import (
 	"example.com/exactpath/internal/tv/warm"
 )
 
-const Iter, IterPow, IterMin, Resume = 170.0, 0.85, 4.0, 1.0
+const Iter, IterPow, IterMin, Resume = 195.0, 0.85, 4.0, 1.0
 
 // warmStart approximates the flow, from the last solution's if that is near.
 func (s *Solver) warmStart(ctx context.Context) (*warm.Grid, int, error) {
@@ -42,7 +42,7 @@ func (s *Solver) iterations(resume bool) int {
 	}
 	count := Iter * math.Pow(s.rho/s.input.contrast, IterPow)
 	if s.input.Poisson {
-		count *= 1.8
+		count *= 1.6
 	} else if resume {
 		count *= 0.8
 	}
