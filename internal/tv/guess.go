@@ -8,15 +8,15 @@ import (
 
 // An edge is cut if it is saturated and drops by clearJump·ρ, which is a few
 // dozen steps of float32. It is roomy below spareLoad of its capacity.
-const Jump, Spare = float32(1e-5), float32(0.95)
+const clearJump, spareLoad = 1e-5, 0.95
 
 // guessRegions takes the warm start's flow over, cuts the edges that are
 // saturated and show a clear jump, and returns the regions that remain, as one
 // pixel of each in every block of rows.
 func (s *Solver) guessRegions(grid *warm.Grid) [][]int32 {
-	limits := guessLimits{jump: Jump, spare: Spare * Spare}
+	limits := guessLimits{jump: clearJump, spare: spareLoad * spareLoad}
 	if s.input.Poisson {
-		limits.jump, limits.relativeJump = 0, Jump*float32(s.rho)
+		limits.jump, limits.relativeJump = 0, clearJump*float32(s.rho)
 	}
 	s.forBlocks(func(w *worker, _, top, bottom int) { w.guessBlock(grid, top, bottom, limits) })
 	s.reuseScratch()

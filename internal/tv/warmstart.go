@@ -7,12 +7,10 @@ import (
 	"example.com/exactpath/internal/tv/warm"
 )
 
-const Iter, IterPow, IterMin, Resume = 195.0, 0.85, 4.0, 1.0
-
 // warmStart approximates the flow, from the last solution's if that is near.
 func (s *Solver) warmStart(ctx context.Context) (*warm.Grid, int, error) {
 	grid := s.newGrid()
-	resume := Resume > 0 && !s.input.Poisson && !s.input.flatAt(s.rho) && s.solvedRho >= s.rho && s.solvedRho < 2.5*s.rho
+	resume := !s.input.Poisson && !s.input.flatAt(s.rho) && s.solvedRho >= s.rho && s.solvedRho < 2.5*s.rho
 	s.solvedRho = 0
 	schedule := warm.Schedule{Iterations: s.iterations(resume)}
 	if s.input.Poisson {
@@ -35,12 +33,13 @@ func (s *Solver) newGrid() *warm.Grid {
 }
 
 // iterations returns the count that pays: a few crossings of a typical region,
-// whose width grows with ρ over the contrast.
+// whose width grows with ρ over the contrast. The constants are fitted to the
+// least total time on noisy photographs. A start from a coarser grid did not lower it.
 func (s *Solver) iterations(resume bool) int {
 	if s.input.flatAt(s.rho) {
 		return 0
 	}
-	count := Iter * math.Pow(s.rho/s.input.contrast, IterPow)
+	count := 195 * math.Pow(s.rho/s.input.contrast, 0.85)
 	if s.input.Poisson {
 		count *= 1.6
 	} else if resume {
@@ -48,7 +47,7 @@ func (s *Solver) iterations(resume bool) int {
 	}
 	// A flat or noiseless image has no contrast to go by. Past these counts the
 	// exact phase is the faster way on.
-	return int(min(IterMin+count, float64(2*(s.rows+s.cols)), 6000))
+	return int(min(4+count, float64(2*(s.rows+s.cols)), 6000))
 }
 
 // loadInput centres and scales a row for float32, with no flow yet.

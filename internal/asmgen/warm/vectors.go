@@ -14,7 +14,10 @@ type vectors struct {
 	lanes int
 }
 
-const ordered = 7 // the VCMPPS predicate "neither is NaN"
+const (
+	ordered              = 7 // the VCMPPS predicate "neither is NaN"
+	smallerSignedAsFirst = 2 // the VRANGEPS control "least magnitude, with the first source's sign"
+)
 
 func (v vectors) wide() bool { return v.lanes == 16 }
 
@@ -43,13 +46,12 @@ func (v vectors) constant(x float32) reg.VecVirtual {
 	return r
 }
 
-// clampOrZero clamps x to [lo, hi], and turns NaN into 0.
+// clampOrZero clamps x to [lo, hi], where lo is −hi, and turns NaN into 0.
 func (v vectors) clampOrZero(x, lo, hi reg.VecVirtual) {
 	if v.wide() {
 		valid := b.K()
 		b.VCMPPS(op.Imm(ordered), x, x, valid)
-		b.VMAXPS(lo, x, x)
-		b.VMINPS_Z(hi, x, valid, x)
+		b.VRANGEPS_Z(op.Imm(smallerSignedAsFirst), hi, x, valid, x)
 		return
 	}
 	valid := v.new()

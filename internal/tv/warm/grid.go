@@ -73,7 +73,11 @@ func NewGrid(rows, cols, threads int, alloc func(n int) []float32) *Grid {
 	const leastBandRows, leastBandPixels = 64, 1 << 14
 	count := max(1, min(parallel.Threads(threads), rows/leastBandRows, rows*cols/leastBandPixels))
 	g := &Grid{rows: rows, cols: cols, width: roundUp(cols + 1), bandRows: (rows + count - 1) / count}
+	// Longer rounds need more ghost rows, and more rows in the cache at once.
 	g.round = min(max(g.bandRows/8, 8), 32)
+	if cols > 1024 {
+		g.round = min(g.round, 16)
+	}
 
 	size := func(b band) int { return (b.last - b.first + 2) * planes * g.width }
 	total := lanes

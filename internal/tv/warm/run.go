@@ -16,13 +16,11 @@ type Schedule struct {
 
 type stepSize struct{ sigma, tau float32 }
 
-const Damp, DampOff, Tail, TailOff = 2.0, 3.3, 2.5, 5.0
-
 // stepSize returns the steps of iteration k, just inside the limit of
 // stability 8στ + 2τ < 4. τ is the damping: it falls so that waves cross wide
 // regions, and rises again at the end to still the ripples.
 func (s Schedule) stepSize(k int) stepSize {
-	tau := max(Damp/(float64(k)+DampOff), Tail/(float64(s.Iterations-k)+TailOff))
+	tau := max(2/(float64(k)+3.3), 2.5/(float64(s.Iterations-k)+5))
 	sigma := 0.99 * (2 - tau) / (4 * tau)
 	if s.PoissonRho > 0 {
 		// Between equal neighbours 2 would be stable, but at low counts they are far from equal.
@@ -59,9 +57,9 @@ type sweep struct {
 // band runs the round in strips narrow enough for the rows in flight to stay in
 // the second-level cache.
 func (s *sweep) band(ctx context.Context, b *band) {
-	const stripCols = 768
+	const stripCols = 2048
 	cols := roundUp(s.cols)
-	strips := max(1, cols/stripCols)
+	strips := (cols + stripCols - 1) / stripCols
 	edge := func(strip int) int {
 		if strip == strips {
 			return cols + lanes*len(s.sizes)

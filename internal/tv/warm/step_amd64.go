@@ -6,7 +6,7 @@ import "golang.org/x/sys/cpu"
 
 func vectorKernels() []Kernel {
 	var found []Kernel
-	if cpu.X86.HasAVX512F {
+	if cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ {
 		found = append(found, Kernel{"avx512", checked(gaussianAVX512), checked(poissonAVX512)})
 	}
 	if cpu.X86.HasAVX2 && cpu.X86.HasFMA {

@@ -142,7 +142,7 @@ loop:
 	RET
 
 // func gaussianAVX512(row *float32, width int, n int, sigma float32, tau float32, rho float32)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F
 TEXT ·gaussianAVX512(SB), NOSPLIT, $0-36
 	MOVQ         row+0(FP), AX
 	MOVQ         width+8(FP), CX
@@ -168,36 +168,34 @@ TEXT ·gaussianAVX512(SB), NOSPLIT, $0-36
 	VMOVD        R10, X3
 	VBROADCASTSS X3, Z3
 	MOVL         $0x3f000000, R10
-	VMOVD        R10, X4
-	VBROADCASTSS X4, Z4
-	VBROADCASTSS -4(SI)(R9*4), Z4
-	VMOVUPS      (AX)(R9*4), Z5
+	VMOVD        R10, X3
+	VBROADCASTSS X3, Z3
+	VBROADCASTSS -4(SI)(R9*4), Z3
+	VMOVUPS      (AX)(R9*4), Z4
 
 loop:
-	VMOVUPS      64(AX)(R9*4), Z6
-	VALIGND      $0x01, Z5, Z6, Z7
-	VSUBPS       Z7, Z5, Z7
-	VFMADD213PS  (SI)(R9*4), Z0, Z7
+	VMOVUPS      64(AX)(R9*4), Z5
+	VALIGND      $0x01, Z4, Z5, Z6
+	VSUBPS       Z6, Z4, Z6
+	VFMADD213PS  (SI)(R9*4), Z0, Z6
+	VCMPPS       $0x07, Z6, Z6, K1
+	VRANGEPS.Z   $0x02, Z2, Z6, K1, Z6
+	VMOVUPS      Z6, (SI)(R9*4)
+	VSUBPS       (R8)(R9*4), Z4, Z7
+	VFMADD213PS  (BX)(R9*4), Z0, Z7
 	VCMPPS       $0x07, Z7, Z7, K1
-	VMAXPS       Z3, Z7, Z7
-	VMINPS.Z     Z2, Z7, K1, Z7
-	VMOVUPS      Z7, (SI)(R9*4)
-	VSUBPS       (R8)(R9*4), Z5, Z8
-	VFMADD213PS  (BX)(R9*4), Z0, Z8
-	VCMPPS       $0x07, Z8, Z8, K1
-	VMAXPS       Z3, Z8, Z8
-	VMINPS.Z     Z2, Z8, K1, Z8
-	VMOVUPS      Z8, (BX)(R9*4)
-	VALIGND      $0x0f, Z4, Z7, Z9
-	VMOVAPS      Z7, Z4
-	VSUBPS       Z9, Z7, Z9
-	VSUBPS       (CX)(R9*4), Z8, Z8
-	VADDPS       Z8, Z9, Z9
-	VSUBPS       (DI)(R9*4), Z5, Z7
-	VADDPS       Z9, Z7, Z7
-	VFNMADD231PS Z1, Z7, Z5
-	VMOVUPS      Z5, (AX)(R9*4)
-	VMOVAPS      Z6, Z5
+	VRANGEPS.Z   $0x02, Z2, Z7, K1, Z7
+	VMOVUPS      Z7, (BX)(R9*4)
+	VALIGND      $0x0f, Z3, Z6, Z8
+	VMOVAPS      Z6, Z3
+	VSUBPS       Z8, Z6, Z8
+	VSUBPS       (CX)(R9*4), Z7, Z7
+	VADDPS       Z7, Z8, Z8
+	VSUBPS       (DI)(R9*4), Z4, Z6
+	VADDPS       Z8, Z6, Z6
+	VFNMADD231PS Z1, Z6, Z4
+	VMOVUPS      Z4, (AX)(R9*4)
+	VMOVAPS      Z5, Z4
 	ADDQ         $0x10, R9
 	CMPQ         R9, DX
 	JL           loop
@@ -205,7 +203,7 @@ loop:
 	RET
 
 // func poissonAVX512(row *float32, width int, n int, sigma float32, tau float32, rho float32)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F
 TEXT ·poissonAVX512(SB), NOSPLIT, $0-36
 	MOVQ         row+0(FP), AX
 	MOVQ         width+8(FP), CX
@@ -231,43 +229,41 @@ TEXT ·poissonAVX512(SB), NOSPLIT, $0-36
 	VMOVD        R10, X4
 	VBROADCASTSS X4, Z4
 	MOVL         $0x3f000000, R10
-	VMOVD        R10, X5
-	VBROADCASTSS X5, Z5
-	VBROADCASTSS -4(SI)(R9*4), Z6
-	VMOVUPS      (AX)(R9*4), Z7
+	VMOVD        R10, X4
+	VBROADCASTSS X4, Z4
+	VBROADCASTSS -4(SI)(R9*4), Z5
+	VMOVUPS      (AX)(R9*4), Z6
 
 loop:
-	VMOVUPS      64(AX)(R9*4), Z8
-	VALIGND      $0x01, Z7, Z8, Z9
-	VSUBPS       Z9, Z7, Z10
-	VADDPS       Z9, Z7, Z9
-	VDIVPS       Z9, Z10, Z10
-	VFMADD213PS  (SI)(R9*4), Z0, Z10
-	VCMPPS       $0x07, Z10, Z10, K1
-	VMAXPS       Z4, Z10, Z10
-	VMINPS.Z     Z3, Z10, K1, Z10
-	VMOVUPS      Z10, (SI)(R9*4)
-	VSUBPS       (R8)(R9*4), Z7, Z9
-	VADDPS       (R8)(R9*4), Z7, Z11
-	VDIVPS       Z11, Z9, Z9
-	VFMADD213PS  (BX)(R9*4), Z0, Z9
+	VMOVUPS      64(AX)(R9*4), Z7
+	VALIGND      $0x01, Z6, Z7, Z8
+	VSUBPS       Z8, Z6, Z9
+	VADDPS       Z8, Z6, Z8
+	VDIVPS       Z8, Z9, Z9
+	VFMADD213PS  (SI)(R9*4), Z0, Z9
 	VCMPPS       $0x07, Z9, Z9, K1
-	VMAXPS       Z4, Z9, Z9
-	VMINPS.Z     Z3, Z9, K1, Z9
-	VMOVUPS      Z9, (BX)(R9*4)
-	VALIGND      $0x0f, Z6, Z10, Z11
-	VMOVAPS      Z10, Z6
-	VSUBPS       Z11, Z10, Z11
-	VSUBPS       (CX)(R9*4), Z9, Z9
-	VADDPS       Z9, Z11, Z11
-	VSUBPS       (DI)(R9*4), Z7, Z9
-	VMULPS       Z2, Z11, Z11
-	VFMADD231PS  Z7, Z11, Z9
-	VFNMADD213PS Z7, Z1, Z9
-	VMULPS       Z5, Z7, Z7
-	VMAXPS       Z7, Z9, Z7
-	VMOVUPS      Z7, (AX)(R9*4)
-	VMOVAPS      Z8, Z7
+	VRANGEPS.Z   $0x02, Z3, Z9, K1, Z9
+	VMOVUPS      Z9, (SI)(R9*4)
+	VSUBPS       (R8)(R9*4), Z6, Z8
+	VADDPS       (R8)(R9*4), Z6, Z10
+	VDIVPS       Z10, Z8, Z8
+	VFMADD213PS  (BX)(R9*4), Z0, Z8
+	VCMPPS       $0x07, Z8, Z8, K1
+	VRANGEPS.Z   $0x02, Z3, Z8, K1, Z8
+	VMOVUPS      Z8, (BX)(R9*4)
+	VALIGND      $0x0f, Z5, Z9, Z10
+	VMOVAPS      Z9, Z5
+	VSUBPS       Z10, Z9, Z10
+	VSUBPS       (CX)(R9*4), Z8, Z8
+	VADDPS       Z8, Z10, Z10
+	VSUBPS       (DI)(R9*4), Z6, Z8
+	VMULPS       Z2, Z10, Z10
+	VFMADD231PS  Z6, Z10, Z8
+	VFNMADD213PS Z6, Z1, Z8
+	VMULPS       Z4, Z6, Z6
+	VMAXPS       Z6, Z8, Z6
+	VMOVUPS      Z6, (AX)(R9*4)
+	VMOVAPS      Z7, Z6
 	ADDQ         $0x10, R9
 	CMPQ         R9, DX
 	JL           loop
