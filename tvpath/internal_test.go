@@ -16,6 +16,7 @@ func TestLaddersFallAndKeepTheirPromises(t *testing.T) {
 			return logUniform(name) * float64(rapid.IntRange(0, 1).Draw(t, "has "+name))
 		}
 		at := landmarks{flat: orZero("flat"), suggested: threeDigits(orZero("suggested")), depth: octavesBelow}
+		at.samples = rapid.SampledFrom([]int{1 << 18, 1 << 26}).Draw(t, "samples")
 		l := Ladder{Frames: rapid.IntRange(2, 300).Draw(t, "frames")}
 		if rapid.Bool().Draw(t, "from the top") {
 			l.Max = orZero("max")

@@ -50,11 +50,24 @@ type landmarks struct {
 	flat, suggested float64
 	// depth is how many octaves below the suggested ρ the frames may go.
 	depth float64
+	// samples is the image's size, which limits how far above it they go.
+	samples int
 }
 
 // The most octaves that default frames lie from the suggested ρ. Above, the flat
 // image apart, solves grow slow and show little; below, they stay within 4×.
 const octavesAbove, octavesBelow = 4.5, 1.95
+
+// height returns how many octaves above the suggested ρ the frames may go. A large
+// image stops lower: once its regions span millions of pixels, one frame costs as
+// much as all the others.
+func (at landmarks) height() float64 {
+	const large, octavesAboveLarge = 8 << 20, 3
+	if at.samples > large {
+		return octavesAboveLarge
+	}
+	return octavesAbove
+}
 
 // rhos returns the frames' ρ, falling.
 func (l Ladder) rhos(at landmarks) []float64 {
@@ -111,7 +124,7 @@ func (at landmarks) downTo(bottom float64, n int) []float64 {
 // start returns the ρ of the flat frame and the largest after it, both well above centre.
 func (at landmarks) start(centre float64) (first, top float64) {
 	first = threeDigits(1.01 * max(at.flat, 4*centre)) // so that rounding keeps it flat
-	return first, min(first/2, centre*math.Exp2(octavesAbove))
+	return first, min(first/2, centre*math.Exp2(at.height()))
 }
 
 // geometric returns n numbers from first to last in equal ratios.

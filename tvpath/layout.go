@@ -6,7 +6,7 @@ import (
 )
 
 // The sides of tiles. A pixel on a tile's border has fewer neighbours to lean
-// on, which raises the best ρ by about 8% at a side of 64 and 2% at 256.
+// on, which raises the best ρ by several percent at a side of 64.
 const (
 	tileSide      = 128
 	wholeTileSide = 256 // where every tile is searched

@@ -88,7 +88,7 @@ func Trace(ctx context.Context, img Image, ladder Ladder, s Settings, emit func(
 
 // descend delivers the frames of a ladder whose ρ are known beforehand.
 func (r *run) descend(ctx context.Context, ladder Ladder, deliver func(*Result) error) error {
-	at := landmarks{suggested: r.suggestion.Rho, depth: octavesBelow}
+	at := landmarks{suggested: r.suggestion.Rho, depth: octavesBelow, samples: len(r.planes) * r.input.Rows * r.input.Cols}
 	if r.Method == Lasso {
 		at.depth = lassoOctavesBelow
 	}
