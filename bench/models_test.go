@@ -95,18 +95,22 @@ func (c modelsCommand) solve(input, flags string) (seconds, peakBytes float64) {
 // BenchmarkIsotropic compares the best solve with the best of three calls of
 // scikit-image's denoise_tv_chambolle at its defaults, in time and in objective.
 func BenchmarkIsotropic(b *testing.B) {
-	python, command, side := benchtest.Python(b, "skimage"), newModelsCommand(b), modelsSide(2048)
-	input, best := modelsSave(b, synth.Gaussian(synth.Camera(side, side), 0.1, 1)), math.Inf(1)
-	for b.Loop() {
-		seconds, _ := command.solve(input, "-penalty isotropic -sigma 0.1 -rho 0.1")
-		best = min(best, seconds)
+	for _, tol := range []string{"1e-5", "1e-3", "1e-2"} {
+		b.Run("tol="+tol, func(b *testing.B) {
+			python, command, side := benchtest.Python(b, "skimage"), newModelsCommand(b), modelsSide(2048)
+			input, best := modelsSave(b, synth.Gaussian(synth.Camera(side, side), 0.1, 1)), math.Inf(1)
+			for b.Loop() {
+				seconds, _ := command.solve(input, "-penalty isotropic -sigma 0.1 -rho 0.1 -tol "+tol)
+				best = min(best, seconds)
+			}
+			var peer struct{ Seconds, Theirs, Ours float64 }
+			benchtest.RunJSON(b, &peer, python, modelsPeer, "chambolle", input, command.output)
+			b.ReportMetric(best, "solve-s")
+			b.ReportMetric(peer.Seconds, "peer-s")
+			b.ReportMetric(peer.Seconds/best, "times-faster")
+			b.ReportMetric(100*(peer.Theirs/peer.Ours-1), "peer-objective-%above")
+		})
 	}
-	var peer struct{ Seconds, Theirs, Ours float64 }
-	benchtest.RunJSON(b, &peer, python, modelsPeer, "chambolle", input, command.output)
-	b.ReportMetric(best, "solve-s")
-	b.ReportMetric(peer.Seconds, "peer-s")
-	b.ReportMetric(peer.Seconds/best, "times-faster")
-	b.ReportMetric(100*(peer.Theirs/peer.Ours-1), "peer-objective-%above")
 }
 
 // BenchmarkPoissonOverGaussian compares the exact solves of counts that peak at 50
