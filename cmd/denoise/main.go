@@ -67,6 +67,8 @@ func run(ctx context.Context, args []string, out *console) int {
 // usageError is a fault in the command line itself.
 type usageError struct{ error }
 
+func (e usageError) Unwrap() error { return e.error }
+
 // exitCode tells the user of err, and returns the code for it.
 func exitCode(ctx context.Context, err error, out *console) int {
 	defer out.clearProgress()
