@@ -14,6 +14,8 @@ type worker struct {
 	unbalanced []int32 // pixels whose excess the tree could not carry
 	parts      []part
 	axisLinks  []uint8
+	effort     int // the max-flow steps that the region may still take
+	wanted     int // the most iterations that a region given up would need
 	findings
 	search
 	_ [64]byte // keeps workers off each other's cache lines
@@ -26,8 +28,9 @@ type part struct {
 	low, high float64
 }
 
-// finishRegions solves each region exactly, given the flow on the edges around it.
-func (s *Solver) finishRegions(ctx context.Context, regions [][]int32) error {
+// finishRegions solves each region exactly, given the flow on the edges around
+// it. If it gave one up, it returns the iterations of warm start that it wants.
+func (s *Solver) finishRegions(ctx context.Context, regions [][]int32) (wanted int, err error) {
 	s.forEach(len(regions), func(w *worker, block int) {
 		if ctx.Err() == nil {
 			for _, seed := range regions[block] {
@@ -35,24 +38,34 @@ func (s *Solver) finishRegions(ctx context.Context, regions [][]int32) error {
 			}
 		}
 	})
-	return ctx.Err()
+	for k := range s.workers {
+		wanted, s.workers[k].wanted = max(wanted, s.workers[k].wanted), 0
+	}
+	s.patience = patience{unlimited: true}
+	return wanted, ctx.Err()
 }
 
 // finish levels the unmarked region around seed, splitting it wherever its
 // edges cannot carry the flow that this takes.
 func (w *worker) finish(ctx context.Context, seed int32) {
 	w.parts = append(w.parts[:0], part{seed, math.Inf(-1), math.Inf(1)})
-	for len(w.parts) > 0 {
+	for size := 0; len(w.parts) > 0; {
 		p := w.parts[len(w.parts)-1]
 		w.parts = w.parts[:len(w.parts)-1]
 		if w.mark[p.seed] != 0 { // finished through another seed
 			continue
 		}
 		w.span(p.seed)
+		if size == 0 {
+			size, w.effort = len(w.region), w.patience.steps(len(w.region), len(w.u))
+		}
 		value, balance := w.level(p)
 		if !math.IsInf(value, 1) && !w.route(balance) {
 			closed := w.maxFlow(ctx, balance)
-			if ctx.Err() != nil {
+			if w.effort < 0 {
+				w.wanted = max(w.wanted, iterationsFor(size))
+			}
+			if w.effort < 0 || ctx.Err() != nil {
 				return
 			}
 			if closed != 0 {

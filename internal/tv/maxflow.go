@@ -33,7 +33,7 @@ func (w *worker) room(i int32, d direction, sign float64) float64 {
 
 // maxFlow moves the unbalanced pixels' excess to their deficits. It returns 0 if
 // it can. If not, it returns the side whose trees are closed in by saturated
-// edges, which are a minimum cut.
+// edges, which are a minimum cut. It stops short if the worker runs out of effort.
 func (w *worker) maxFlow(ctx context.Context, balance float64) (closed uint8) {
 	w.plant(balance)
 	for head, steps := 0, 1; !w.balanced(); head, steps = head+1, steps+1 {
@@ -43,7 +43,7 @@ func (w *worker) maxFlow(ctx context.Context, balance float64) (closed uint8) {
 		case w.growing[1] == 0:
 			return sink
 		case steps%1024 == 0:
-			if ctx.Err() != nil {
+			if w.effort < 0 || ctx.Err() != nil {
 				return 0
 			}
 			if head > len(w.queue)/2 {
@@ -55,6 +55,7 @@ func (w *worker) maxFlow(ctx context.Context, balance float64) (closed uint8) {
 			w.growing[sideIndex(mark)]--
 		}
 		w.mark[i] &^= active
+		w.effort -= 4 // growing, and its share of the repairs
 		w.grow(i)
 	}
 	return 0
@@ -132,6 +133,7 @@ func (w *worker) push(i int32, d direction) {
 	for side, j := range ends {
 		for w.mark[j]&terminal == 0 {
 			d := w.mark[j] & parentBits
+			w.effort--
 			if w.send(j, d, -away[side], amount) {
 				w.abandon(j)
 			}

@@ -49,6 +49,7 @@ type network struct {
 	mark         []uint8
 
 	toNeighbour, toFlow [4]int
+	patience            patience
 }
 
 func resize[T any](s []T, n int) []T {

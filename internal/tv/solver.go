@@ -29,8 +29,8 @@ type Solver struct {
 	threads int
 	kernel  warm.Kernel
 	workers []worker
-	// solvedRho is the ρ that the network's flow is optimal for, or 0 if none.
-	solvedRho float64
+	// flowRho is the ρ that the network's flow is a good start for, or 0 if none.
+	flowRho float64
 }
 
 var _ engine.Solver = (*Solver)(nil)
@@ -58,7 +58,7 @@ func (s *Solver) Reset(p engine.Problem) error {
 	if p.Cols == 1 { // the same problem, in the shape that vectors suit
 		p.Rows, p.Cols = 1, p.Rows
 	}
-	s.input, s.solvedRho = newInput(p), 0
+	s.input, s.flowRho = newInput(p), 0
 	return nil
 }
 
@@ -68,7 +68,7 @@ func (s *Solver) Reserve(pixels int) {
 	spare := pixels / 16 // for the borders, and the warm start's padding and ghost rows
 	s.flow, s.scratch = resize(s.flow, 2*pixels+spare), resize(s.scratch, 4*(pixels+2*spare))
 	s.link = resize(s.link, pixels)
-	s.solvedRho = 0
+	s.flowRho = 0
 }
 
 // FlatRho returns a ρ at and above which every connected set of valid pixels is flat.
@@ -88,26 +88,34 @@ func (s *Solver) Solve(ctx context.Context, rho float64, u []float64) (engine.Fi
 
 	s.prepare(&s.input, rho, u)
 	defer func() { s.u = nil }()
-	grid, iterations, err := s.warmStart(ctx)
+	iterations, err := s.approach(ctx)
 	if err != nil {
-		return engine.Fit{}, err
-	}
-	fit, err := s.solveFrom(ctx, grid)
-	fit.Rho, fit.Iterations = rho, iterations
-	return fit, err
-}
-
-// solveFrom turns any flow into the exact one.
-func (s *Solver) solveFrom(ctx context.Context, grid *warm.Grid) (engine.Fit, error) {
-	regions := s.guessRegions(grid)
-	if err := s.finishRegions(ctx, regions); err != nil {
 		return engine.Fit{}, err
 	}
 	if err := s.joinMisordered(ctx); err != nil {
 		return engine.Fit{}, err
 	}
-	s.solvedRho = s.rho
-	return s.certify(), nil
+	fit := s.certify()
+	fit.Rho, fit.Iterations, s.flowRho = rho, iterations, s.rho
+	return fit, nil
+}
+
+// approach guesses the regions and finishes each. If a wide one proves hard, it
+// does so once more, from a longer warm start. It returns the iterations run.
+func (s *Solver) approach(ctx context.Context) (int, error) {
+	total := 0
+	for count := s.iterations(); ; {
+		grid, err := s.warmStart(ctx, count)
+		if err != nil {
+			return 0, err
+		}
+		s.patience = patience{warmed: count, unlimited: total > 0 || count == 0}
+		total += count
+		if count, err = s.finishRegions(ctx, s.guessRegions(grid)); count == 0 || err != nil {
+			return total, err
+		}
+		s.flowRho = s.rho
+	}
 }
 
 // blockRows is the height of the blocks that threads take in turn. It depends

@@ -44,9 +44,12 @@ func TestOptimalFromABadGuess(t *testing.T) {
 				r.Down[j] = wrong * float32(bit(finite(float64(r.U[j]+below.U[j])))) * float32(rng.IntN(3)-1)
 			}
 		}
-		if _, err := s.solveFrom(context.Background(), grid); err != nil {
+		s.patience.unlimited = true
+		_, err := s.finishRegions(context.Background(), s.guessRegions(grid))
+		if err = errors.Join(err, s.joinMisordered(context.Background())); err != nil {
 			t.Fatal(err)
 		}
+		s.certify()
 		mustBeOptimal(t, s, rho, u)
 	})
 }
@@ -107,6 +110,20 @@ func TestThreadsChangeNoBit(t *testing.T) {
 				t.Errorf("ρ = %g: three threads give %+v, one gives %+v", rho, fit, wantFit)
 			}
 		}
+	}
+}
+
+// Pure noise just past the ρ at which it merges is one wide region, with little capacity to spare.
+func TestAHardRegionGetsALongerWarmStart(t *testing.T) {
+	p, rho := engine.Problem{Plane: scene(400, 400, 0, 1)}, 0.38
+	s := newSolver(t, p, 3)
+	got, fit := solveWith(t, s, rho)
+	mustBeOptimal(t, s, rho, got)
+	if want, _ := solve(t, p, rho); !slices.Equal(got, want) {
+		t.Error("three threads and one differ")
+	}
+	if s.flowRho = 0; fit.Iterations <= s.iterations() {
+		t.Errorf("only the usual %d iterations", fit.Iterations)
 	}
 }
 

@@ -7,12 +7,12 @@ import (
 	"example.com/exactpath/internal/tv/warm"
 )
 
-// warmStart approximates the flow, from the last solution's if that is near.
-func (s *Solver) warmStart(ctx context.Context) (*warm.Grid, int, error) {
+// warmStart approximates the flow, from the last one where it can.
+func (s *Solver) warmStart(ctx context.Context, iterations int) (*warm.Grid, error) {
 	grid := s.newGrid()
-	resume := !s.input.Poisson && !s.input.flatAt(s.rho) && s.solvedRho >= s.rho && s.solvedRho < 2.5*s.rho
-	s.solvedRho = 0
-	schedule := warm.Schedule{Iterations: s.iterations(resume)}
+	resume := s.resumes()
+	s.flowRho = 0
+	schedule := warm.Schedule{Iterations: iterations}
 	if s.input.Poisson {
 		schedule.PoissonRho = s.rho
 	}
@@ -22,7 +22,12 @@ func (s *Solver) warmStart(ctx context.Context) (*warm.Grid, int, error) {
 			s.loadFlow(row, r)
 		}
 	})
-	return grid, schedule.Iterations, grid.Run(ctx, schedule, s.kernel)
+	return grid, grid.Run(ctx, schedule, s.kernel)
+}
+
+// resumes reports whether the last flow is near enough to start from.
+func (s *Solver) resumes() bool {
+	return !s.input.Poisson && !s.input.flatAt(s.rho) && s.flowRho >= s.rho && s.flowRho < 2.5*s.rho
 }
 
 func (s *Solver) newGrid() *warm.Grid {
@@ -35,14 +40,14 @@ func (s *Solver) newGrid() *warm.Grid {
 // iterations returns the count that pays: a few crossings of a typical region,
 // whose width grows with ρ over the contrast. The constants are fitted to the
 // least total time on noisy photographs. A start from a coarser grid did not lower it.
-func (s *Solver) iterations(resume bool) int {
+func (s *Solver) iterations() int {
 	if s.input.flatAt(s.rho) {
 		return 0
 	}
 	count := 195 * math.Pow(s.rho/s.input.contrast, 0.85)
 	if s.input.Poisson {
 		count *= 1.6
-	} else if resume {
+	} else if s.resumes() {
 		count *= 0.8
 	}
 	// A flat or noiseless image has no contrast to go by. Past these counts the
