@@ -3,6 +3,8 @@ package tvpath
 import (
 	"fmt"
 	"image"
+
+	"example.com/exactpath/internal/engine"
 )
 
 // census counts the samples that need special treatment.
@@ -17,7 +19,7 @@ func (c *census) count(m model, img Image, origin image.Point) error {
 		c.samples += len(plane)
 		for i, v := range plane {
 			switch {
-			case !finite(v):
+			case !engine.Finite(v):
 				c.missing++
 			case !poisson || v >= m.Offset:
 			case v < 0:
@@ -36,7 +38,7 @@ func (m model) hasValidPixel(img Image) bool {
 	for i := range img.Planes[0] {
 		valid := 0
 		for _, plane := range img.Planes {
-			if finite(plane[i]) {
+			if engine.Finite(plane[i]) {
 				valid++
 			}
 		}

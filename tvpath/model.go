@@ -108,7 +108,7 @@ func (m model) problem(img Image, k int) engine.Problem {
 	}
 	if m.Offset != 0 {
 		for i, v := range pix {
-			if finite(v) {
+			if engine.Finite(v) {
 				pix[i] = max(v-m.Offset, 0)
 			}
 		}

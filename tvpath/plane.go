@@ -92,7 +92,7 @@ func (r *run) open(ctx context.Context, k int) (*planeRun, error) {
 	}
 	var err error
 	switch {
-	case p.solver != nil, !slices.ContainsFunc(p.problem.Pix, finite):
+	case p.solver != nil, !slices.ContainsFunc(p.problem.Pix, engine.Finite):
 	case r.Method == Lasso:
 		p.solver, err = r.lassoSolver(ctx, p.problem, k)
 	default:

@@ -35,7 +35,7 @@ func (p *probe) addNoise(level PlaneNoise, variances []float64, rng *rand.Rand) 
 	const fraction = 0.2
 	level.spectrum().Draw(engine.Plane{Rows: p.input.Rows, Cols: p.input.Cols, Pix: p.weights}, rng)
 	for i, w := range p.input.Pix {
-		if !finite(w) {
+		if !engine.Finite(w) {
 			continue
 		}
 		sigma, floor := level.Sigma*math.Sqrt(variances[i]), math.Inf(-1)
@@ -54,7 +54,7 @@ func (p *probe) addNoise(level PlaneNoise, variances []float64, rng *rand.Rand) 
 func (p *probe) removePhotons(level PlaneNoise, rng *rand.Rand) {
 	for i, w := range p.input.Pix {
 		photons := w / level.Gain
-		if !finite(photons) || photons == 0 {
+		if !engine.Finite(photons) || photons == 0 {
 			continue
 		}
 		chance := min(photons/40, 0.5)

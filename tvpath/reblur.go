@@ -23,13 +23,13 @@ func (m model) reblur(u engine.Plane, threads int) ([]float64, error) {
 }
 
 func filled(pix []float64) []float64 {
-	first := slices.IndexFunc(pix, finite)
-	if first < 0 || !slices.ContainsFunc(pix, func(v float64) bool { return !finite(v) }) {
+	first := slices.IndexFunc(pix, engine.Finite)
+	if first < 0 || !slices.ContainsFunc(pix, func(v float64) bool { return !engine.Finite(v) }) {
 		return pix
 	}
 	pix, last := slices.Clone(pix), pix[first]
 	for i, v := range pix {
-		if finite(v) {
+		if engine.Finite(v) {
 			last = v
 		}
 		pix[i] = last

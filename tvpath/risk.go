@@ -19,7 +19,7 @@ func (r *run) assess(ctx context.Context, k int, u []float64, fit engine.Fit) (r
 	unit := cmp.Or(level.Sigma, 1)
 	var residual, valid float64
 	for i, v := range ku {
-		if finite(w.Pix[i]) {
+		if engine.Finite(w.Pix[i]) {
 			residual += square((v - w.Pix[i]) / unit)
 			valid++
 		}
@@ -69,7 +69,7 @@ func (r *run) sampledCovariance(ctx context.Context, k int, rho float64) (float6
 // sumValid adds up the samples that are not missing, in some unit.
 func sumValid(pix []float64, unit float64) (sum float64) {
 	for _, v := range pix {
-		if finite(v) {
+		if engine.Finite(v) {
 			sum += v / unit
 		}
 	}

@@ -2,10 +2,10 @@ package tvpath
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"example.com/exactpath/internal/blur"
+	"example.com/exactpath/internal/engine"
 )
 
 // Method names what is penalised.
@@ -163,7 +163,7 @@ func (s Settings) checkBlur() error {
 func (s Settings) checkCombination() error {
 	poisson, lasso := s.Noise == Poisson, s.Method == Lasso
 	switch {
-	case !finite(s.Offset):
+	case !engine.Finite(s.Offset):
 		return refuse("Offset", "must be finite, not %v", s.Offset)
 	case s.Tol >= 1:
 		return refuse("Tol", "is a share of the objective, so it must be below 1, not %v", s.Tol)
@@ -193,7 +193,7 @@ func checkChoice[T ~string](setting string, value T, choices ...T) error {
 }
 
 func checkAmount(setting string, value float64) error {
-	if finite(value) && value >= 0 {
+	if engine.Finite(value) && value >= 0 {
 		return nil
 	}
 	return refuse(setting, "must be finite and not negative, not %v", value)
@@ -207,5 +207,3 @@ func firstError(errs ...error) error {
 	}
 	return nil
 }
-
-func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

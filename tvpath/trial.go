@@ -42,7 +42,7 @@ func (m model) counts(level PlaneNoise) bool {
 // newTrials prepares the tiles of plane k that have noise to remove.
 func (m model) newTrials(tiles []noise.Patch, level PlaneNoise, k int) (trials []trial) {
 	for i, tile := range tiles {
-		if level.Sigma == 0 || !slices.ContainsFunc(tile.Pix, finite) {
+		if level.Sigma == 0 || !slices.ContainsFunc(tile.Pix, engine.Finite) {
 			continue
 		}
 		t := trial{input: tile.Plane, sigma: level.Sigma}
@@ -105,7 +105,7 @@ func (r *trialRunner) try(ctx context.Context, w *trialWorker, t trial, rho floa
 	top, left := min(r.margin, rows/4), min(r.margin, cols/4)
 	for y := top; y < rows-top; y++ {
 		for i := y*cols + left; i < (y+1)*cols-left; i++ {
-			if v := t.input.Pix[i]; finite(v) {
+			if v := t.input.Pix[i]; engine.Finite(v) {
 				sum.pixels++
 				sum.residual += square((w.fitted[i] - v) / t.sigma)
 				if t.probe != nil {

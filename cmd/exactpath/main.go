@@ -116,7 +116,7 @@ func checkOutputs(o options) error {
 		if name == "" {
 			continue
 		}
-		if sameFile(name, o.in) {
+		if atomicfile.SameFile(name, o.in) {
 			return fmt.Errorf("%s is the input, and will not be overwritten", name)
 		}
 		if err := atomicfile.Check(name); err != nil {
@@ -124,12 +124,6 @@ func checkOutputs(o options) error {
 		}
 	}
 	return nil
-}
-
-func sameFile(a, b string) bool {
-	first, errA := os.Stat(a)
-	second, errB := os.Stat(b)
-	return errA == nil && errB == nil && os.SameFile(first, second)
 }
 
 func writeFiles(o options, p *program, path *core.Result, stderr io.Writer) error {

@@ -46,18 +46,11 @@ func Validate(j job.Job) error {
 		return errors.New("a batch needs a folder for -out")
 	case err == nil && !info.IsDir() || !IsFolder(j.Out) && imgio.HasImageExtension(j.Out):
 		return fmt.Errorf("a batch needs a folder for -out, and %s names a file", j.Out)
-	case IsFolder(j.In) && sameFile(j.In, j.Out):
+	case IsFolder(j.In) && atomicfile.SameFile(j.In, j.Out):
 		return fmt.Errorf("-out %s is the input folder, whose images it would overwrite", j.Out)
 	}
 	j.Out = OutputName(j.Out, "any", j.Format) // each file's job has the same flags
 	return j.Validate()
-}
-
-func sameFile(a, b string) bool {
-	files := fileSet{}
-	files.add(a)
-	_, same := files.find(b)
-	return same
 }
 
 // Plan lists the files of a batch that has passed Validate, refuses outputs that

@@ -10,6 +10,9 @@ type Plane struct {
 	Pix        []float64
 }
 
+// Finite reports whether x is neither NaN nor infinite. Any other sample is missing.
+func Finite(x float64) bool { return x-x == 0 }
+
 // Problem is f(u) + ρ·penalty(u) on one plane, for every ρ ≥ 0.
 type Problem struct {
 	// Plane is the input w. A solver keeps it and never writes to it.
@@ -54,7 +57,7 @@ type Fit struct {
 // Solver solves one Problem at any number of ρ. It is not safe for concurrent use.
 type Solver interface {
 	// Solve writes the minimiser at rho to u, whose contents it does not read.
-	// Each call starts from the one before, so falling ρ is the cheap order.
+	// A solver may start from its last solution, so falling ρ is the cheap order.
 	// It returns soon after ctx is done, with ctx's error.
 	Solve(ctx context.Context, rho float64, u []float64) (Fit, error)
 	// FlatRho returns a ρ at and above which the minimiser is flat.

@@ -53,7 +53,7 @@ func (m *model) solveFlatPieces(ctx context.Context, rho float64, u []float64) (
 	if err != nil {
 		return engine.Fit{}, false, err
 	}
-	jump := func(a, b int) bool { return finite(u[a]) && finite(u[b]) && u[a] != u[b] }
+	jump := func(a, b int) bool { return engine.Finite(u[a]) && engine.Finite(u[b]) && u[a] != u[b] }
 	for i := range u {
 		if i%m.Cols > 0 && jump(i, i-1) || i >= m.Cols && jump(i, i-m.Cols) {
 			return fit, false, nil
@@ -110,7 +110,7 @@ func (m *model) flatSlopes() engine.Plane {
 		row := line(m, slopes, i)
 		clear(row)
 		for j, w := range m.input(i) {
-			if finite(w) {
+			if engine.Finite(w) {
 				row[j] = w - m.mean
 			}
 		}

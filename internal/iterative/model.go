@@ -85,7 +85,7 @@ func (m *model) summarise() {
 	m.eachBlock(func(_, block, first, end int) {
 		valid, sum, low, high := 0, 0.0, math.Inf(1), math.Inf(-1)
 		for _, w := range m.Pix[first*m.Cols : end*m.Cols] {
-			if !finite(w) {
+			if !engine.Finite(w) {
 				continue
 			}
 			valid++
@@ -107,8 +107,6 @@ func (m *model) summarise() {
 	m.summary = all
 }
 
-func finite(x float64) bool { return x-x == 0 }
-
 func (m *model) hasMissing() bool { return m.valid < len(m.Pix) }
 
 // weighted reports whether the steps vary from pixel to pixel.
@@ -123,7 +121,7 @@ func (m *model) objective(scaled float64) float64 {
 	}
 	least := 0.0
 	for _, w := range m.Pix {
-		if finite(w) && w > 0 {
+		if engine.Finite(w) && w > 0 {
 			least += w - w*math.Log(w)
 		}
 	}

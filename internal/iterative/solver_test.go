@@ -142,8 +142,8 @@ func TestNoValidInputGivesNaN(t *testing.T) {
 			}
 			for _, rho := range []float64{0, 5e-324, 1e-30, 0.1, 1e30, math.MaxFloat64} {
 				u, fit := solve(t, p, rho, Options{MaxIterations: 400})
-				same := func(x, w float64) bool { return finite(x) == finite(w) && !(c.poisson && x < 0) }
-				if !slices.EqualFunc(u, p.Pix, same) || !finite(fit.Objective) || !finite(fit.Gap) {
+				same := func(x, w float64) bool { return engine.Finite(x) == engine.Finite(w) && !(c.poisson && x < 0) }
+				if !slices.EqualFunc(u, p.Pix, same) || !engine.Finite(fit.Objective) || !engine.Finite(fit.Gap) {
 					t.Errorf("%v at ρ = %g: got %v, %+v", p.Pix, rho, u, fit)
 				}
 			}

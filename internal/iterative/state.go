@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"example.com/exactpath/internal/blur"
+	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/hugepage"
 	"example.com/exactpath/internal/iterative/rowstep"
 )
@@ -77,7 +78,7 @@ func (s *state[T]) reset() {
 func (s *state[T]) loadRow(i int) {
 	w, origin, unit := line(s.model, s.w, i), s.origin, s.unit
 	for j, sample := range s.input(i) {
-		if finite(sample) {
+		if engine.Finite(sample) {
 			w[j] = T((sample - origin) / unit)
 		}
 	}
@@ -87,7 +88,7 @@ func (s *state[T]) loadRow(i int) {
 func (s *state[T]) guessMissing(i int) {
 	u, last := line(s.model, s.u, i), T((s.mean-s.origin)/s.unit)
 	for j, sample := range s.input(i) {
-		if !finite(sample) {
+		if !engine.Finite(sample) {
 			u[j] = last
 		}
 		last = u[j]
@@ -100,7 +101,7 @@ func (s *state[T]) store(out []float64) {
 	s.eachRow(func(i int) {
 		u, row, origin, unit := line(s.model, s.u, i), out[i*s.Cols:][:s.Cols], s.origin, s.unit
 		for j, sample := range s.input(i) {
-			if finite(sample) {
+			if engine.Finite(sample) {
 				sample = origin + unit*float64(u[j])
 			}
 			row[j] = sample

@@ -34,7 +34,7 @@ func newTwin(p engine.Problem, rho float64) *twin {
 	for at, w := range p.Pix {
 		i, j, ends := at/p.Cols, at%p.Cols, [2]int{at, at}
 		for side, other := range [2]int{i*p.Cols + min(j+1, p.Cols-1), min(i+1, p.Rows-1)*p.Cols + j} {
-			if finite(w) && finite(p.Pix[other]) {
+			if engine.Finite(w) && engine.Finite(p.Pix[other]) {
 				ends[side] = other
 			}
 		}
@@ -59,7 +59,7 @@ func (m *twin) objective(u []float64) (sum float64) {
 	for i, x := range m.blurInto(make([]float64, len(u)), u) {
 		w, dx, dy := m.Pix[i], u[i]-u[m.edges[i][0]], u[i]-u[m.edges[i][1]]
 		switch {
-		case !finite(w):
+		case !engine.Finite(w):
 			continue
 		case !m.Poisson:
 			sum += (x - w) * (x - w) / 2
@@ -90,9 +90,9 @@ func (m *twin) minimise(iterations int) []float64 {
 		m.blurInto(blurred, ahead)
 		clear(force)
 		for i, w := range m.Pix {
-			if a := y[i] + sigma*blurred[i]; finite(w) && m.Poisson {
+			if a := y[i] + sigma*blurred[i]; engine.Finite(w) && m.Poisson {
 				y[i] = (1 + a - math.Sqrt((a-1)*(a-1)+4*sigma*w)) / 2
-			} else if finite(w) {
+			} else if engine.Finite(w) {
 				y[i] = (a - sigma*w) / (1 + sigma)
 			}
 			for side, other := range m.edges[i] {
@@ -131,7 +131,7 @@ func TestEveryModelReachesTheTwinsOptimum(t *testing.T) {
 			t.Fatalf("got %+v, want the objective %v", fit, best)
 		}
 		for i, w := range p.Pix {
-			if !finite(w) {
+			if !engine.Finite(w) {
 				requireClose(t, u[i:], []float64{w}, 0)
 				u[i] = 0
 			}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/hugepage"
 )
 
@@ -39,7 +40,7 @@ func newWeights(m *model) weights {
 func typicalCount(m *model) float64 {
 	logs, positive := 0.0, 0
 	for _, w := range m.Pix {
-		if finite(w) && w > 0 {
+		if engine.Finite(w) && w > 0 {
 			logs += math.Log(w)
 			positive++
 		}
@@ -88,10 +89,10 @@ func (s *state[T]) weighEdges(i int) {
 		// The isotropic projection needs one step for both edges.
 		step := 2 / (metric[j] + max(metric[beside], metricBelow[j]))
 		rights[j], downs[j] = 0, 0
-		if finite(w[j]) && finite(w[beside]) {
+		if engine.Finite(w[j]) && engine.Finite(w[beside]) {
 			rights[j] = step
 		}
-		if finite(w[j]) && finite(wBelow[j]) {
+		if engine.Finite(w[j]) && engine.Finite(wBelow[j]) {
 			downs[j] = step
 		}
 	}
@@ -108,7 +109,7 @@ func (s *state[T]) weighLosses() {
 	s.eachRow(func(i int) {
 		blurred, weights := line(s.model, s.gradient, i), s.lossWeights(i)
 		for j, w := range s.input(i) {
-			if finite(w) {
+			if engine.Finite(w) {
 				weights[j] = float32(1 / max(float64(blurred[j]), s.leastMetric))
 			}
 		}

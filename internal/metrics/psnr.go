@@ -17,7 +17,7 @@ func PSNR(reference, image []engine.Plane, peak float64) float64 {
 	count := 0
 	for c, plane := range reference {
 		for i, want := range plane.Pix {
-			if d := (image[c].Pix[i] - want) / peak; finite(d) {
+			if d := (image[c].Pix[i] - want) / peak; engine.Finite(d) {
 				sum += d * d
 				count++
 			}
@@ -32,7 +32,7 @@ func Peak(reference []engine.Plane) float64 {
 	low, high := math.Inf(1), math.Inf(-1)
 	for _, plane := range reference {
 		for _, v := range plane.Pix {
-			if finite(v) {
+			if engine.Finite(v) {
 				low, high = min(low, v), max(high, v)
 			}
 		}
@@ -42,5 +42,3 @@ func Peak(reference []engine.Plane) float64 {
 	}
 	return high - low
 }
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

@@ -29,7 +29,7 @@ func SSIM(reference, image []engine.Plane, peak float64) float64 {
 		for top := 0; top+window <= x.Rows; top++ {
 			sumColumns(columns, x.Pix[top*x.Cols:], image[c].Pix[top*x.Cols:], origin, 1/peak)
 			for left := 0; left+window <= x.Cols; left++ {
-				if s := similarity(columns[left:left+window], origin/peak); finite(s) {
+				if s := similarity(columns[left:left+window], origin/peak); engine.Finite(s) {
 					sum += s
 					count++
 				}
@@ -75,7 +75,7 @@ func similarity(columns []moments, origin float64) float64 {
 
 func firstFinite(samples []float64) float64 {
 	for _, v := range samples {
-		if finite(v) {
+		if engine.Finite(v) {
 			return v
 		}
 	}

@@ -1,6 +1,10 @@
 package noise
 
-import "slices"
+import (
+	"slices"
+
+	"example.com/exactpath/internal/engine"
+)
 
 // block is the spectrum of 8×8 samples.
 type block struct {
@@ -83,13 +87,13 @@ func readBlock(p Patch, top, left int, unit float64) *block {
 	for i := range pix {
 		at := (top+i/side)*p.Cols + left + i%side
 		v := p.Pix[at]
-		if !finite(v) {
+		if !engine.Finite(v) {
 			b.defects++
 		} else if p.Clipped != nil && p.Clipped[at] > 0 {
 			b.defects++
 			clipped += float64(p.Clipped[at])
 		}
-		if finite(v) {
+		if engine.Finite(v) {
 			if v /= unit; v > huge || v < -huge {
 				v = huge
 			}
@@ -104,7 +108,7 @@ func readBlock(p Patch, top, left int, unit float64) *block {
 	mean /= float64(valid)
 	b.ties = classifyTies(pix)
 	for i, v := range pix {
-		if pix[i] = v - mean; !finite(v) || b.ties == allTies {
+		if pix[i] = v - mean; !engine.Finite(v) || b.ties == allTies {
 			pix[i] = 0
 		}
 	}

@@ -4,12 +4,14 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"example.com/exactpath/internal/engine"
 )
 
 // perCount rescales each block to the power that it would have at the mean
 // count, and drops those that caught nothing.
 func perCount(blocks []*block, mean float64) []*block {
-	blocks = slices.DeleteFunc(blocks, func(b *block) bool { return !finite(mean / b.brightness) })
+	blocks = slices.DeleteFunc(blocks, func(b *block) bool { return !engine.Finite(mean / b.brightness) })
 	for _, b := range blocks {
 		b.scale(mean / b.brightness)
 		b.weight = b.brightness / mean
@@ -27,7 +29,7 @@ func (p Profile) at(brightness float64) float64 {
 	first, last := p[0], p[len(p)-1]
 	slope := (last[1] - first[1]) / (last[0] - first[0])
 	beyond := func(end [2]float64) float64 {
-		if v := end[1] + slope*(brightness-end[0]); finite(v) {
+		if v := end[1] + slope*(brightness-end[0]); engine.Finite(v) {
 			return max(end[1]/3, min(v, 3*end[1]))
 		}
 		return end[1]
@@ -71,7 +73,7 @@ func (p Patch) brightness(top, left, bottom, right int) float64 {
 	var sum, n float64
 	for y := top; y < bottom; y++ {
 		for _, v := range guide[y*p.Cols+left : y*p.Cols+right] {
-			if finite(v) {
+			if engine.Finite(v) {
 				sum += v / area // a plain sum could overflow
 				n++
 			}
@@ -139,7 +141,7 @@ func relativeLevels(powers []*[area]float64) []float64 {
 			rise := meanAt(power, group) / meanAt(quietest, group)
 			least, most = min(least, rise), max(most, rise)
 		}
-		if least == 0 || !finite(most) {
+		if least == 0 || !engine.Finite(most) {
 			return nil
 		}
 		rises[i], even[i] = meanAt(power, fine)/meanAt(quietest, fine), most <= mostUneven*least

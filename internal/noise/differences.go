@@ -3,6 +3,8 @@ package noise
 import (
 	"math"
 	"slices"
+
+	"example.com/exactpath/internal/engine"
 )
 
 // fromDifferences estimates σ from the median second difference along rows and
@@ -15,7 +17,7 @@ func fromDifferences(patches []Patch) float64 {
 	)
 	var sizes []float64
 	add := func(before, v, after float64) {
-		if d := math.Abs(v/2 - before/4 - after/4); finite(d) {
+		if d := math.Abs(v/2 - before/4 - after/4); engine.Finite(d) {
 			sizes = append(sizes, d)
 		}
 	}

@@ -143,7 +143,7 @@ func Mean(patches []Patch) float64 {
 	var mean, n float64
 	for _, p := range patches {
 		for _, v := range p.Pix {
-			if finite(v) {
+			if engine.Finite(v) {
 				n++
 				mean += (v - mean) / n
 			}
@@ -164,7 +164,7 @@ func contrastOf(patches []Patch) float64 {
 	low, high := math.Inf(1), math.Inf(-1)
 	for _, p := range patches {
 		for i := 0; i < len(p.Pix); i += stride {
-			if finite(p.Pix[i]) {
+			if engine.Finite(p.Pix[i]) {
 				values = append(values, p.Pix[i])
 			}
 		}
@@ -185,17 +185,15 @@ func valueRange(patches []Patch) (low, high float64) {
 	low, high = math.Inf(1), math.Inf(-1)
 	for _, p := range patches {
 		for _, v := range p.Pix {
-			if v < low && finite(v) {
+			if v < low && engine.Finite(v) {
 				low = v
 			}
-			if v > high && finite(v) {
+			if v > high && engine.Finite(v) {
 				high = v
 			}
 		}
 	}
 	return low, high
 }
-
-func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
 func square(x float64) float64 { return x * x }

@@ -152,15 +152,9 @@ func (f *folder) writeLedger(names []string) error {
 func (f *folder) kept(name string) bool {
 	path := f.path(name)
 	return slices.ContainsFunc(f.keep, func(keep string) bool {
-		return sameFile(keep, path) ||
-			filepath.Base(keep) == filepath.Base(path) && sameFile(filepath.Dir(keep), filepath.Dir(path))
+		return atomicfile.SameFile(keep, path) ||
+			filepath.Base(keep) == filepath.Base(path) && atomicfile.SameFile(filepath.Dir(keep), filepath.Dir(path))
 	})
-}
-
-func sameFile(a, b string) bool {
-	infoA, errA := os.Stat(a)
-	infoB, errB := os.Stat(b)
-	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
 // removable reports whether name is a plain file, as a run makes them, and not one to keep.

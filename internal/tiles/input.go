@@ -3,6 +3,8 @@ package tiles
 import (
 	"context"
 	"image"
+
+	"example.com/exactpath/internal/engine"
 )
 
 // readPlane reads r of solved plane k into dst. It overwrites scratch, which
@@ -27,7 +29,7 @@ func (p *page) toPlane(dst []float64, k int, colors [][]float64) {
 		return
 	}
 	for i, v := range dst {
-		if finite(v) {
+		if engine.Finite(v) {
 			dst[i] = max(v-p.offset, 0)
 		}
 	}

@@ -4,6 +4,8 @@ import (
 	"context"
 	"image"
 	"slices"
+
+	"example.com/exactpath/internal/engine"
 )
 
 // seam is a line of pixels between tiles, with bounds on the whole plane's
@@ -71,7 +73,7 @@ func (t *tiler) tighten(ctx context.Context, s *seam, stretch span) error {
 
 	var valid []int
 	for i := stretch.from; i < stretch.to; i++ {
-		if finite(win.w[win.index(s.at(i))]) {
+		if engine.Finite(win.w[win.index(s.at(i))]) {
 			valid = append(valid, i)
 		} else {
 			s.low[i], s.high[i] = 0, 0
@@ -102,7 +104,7 @@ func (t *tiler) tighten(ctx context.Context, s *seam, stretch span) error {
 func (s *seam) distance(win *window) float64 {
 	var most float64
 	for i := range s.low {
-		if u := win.u[win.index(s.at(i))]; finite(u) {
+		if u := win.u[win.index(s.at(i))]; engine.Finite(u) {
 			most = max(most, s.high[i]-u, u-s.low[i])
 		}
 	}

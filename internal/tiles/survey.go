@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"example.com/exactpath/internal/cutout"
+	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/tvpath"
 )
 
@@ -119,7 +120,7 @@ func (e *extent) include(samples []float64) (missing int) {
 		if v >= e.lowest && v <= e.highest {
 			continue
 		}
-		if finite(v) {
+		if engine.Finite(v) {
 			e.lowest, e.highest = min(e.lowest, v), max(e.highest, v)
 		} else {
 			missing++
@@ -151,7 +152,7 @@ func (c *census) count(p *page, band image.Rectangle, colors [][]float64, scratc
 			continue
 		}
 		for i, v := range channel {
-			if !finite(v) || v >= p.offset {
+			if !engine.Finite(v) || v >= p.offset {
 				continue
 			}
 			if v < 0 {

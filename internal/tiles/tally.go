@@ -3,6 +3,8 @@ package tiles
 import (
 	"image"
 	"math"
+
+	"example.com/exactpath/internal/engine"
 )
 
 // tally sums up finished tiles. Its fields, in this order, are part of the shard file's format.
@@ -41,7 +43,7 @@ func objective(win *window, p *plane, r image.Rectangle) float64 {
 		for x, i := r.Min.X, win.index(image.Pt(r.Min.X, y)); x < r.Max.X; x, i = x+1, i+1 {
 			w, u := win.w[i], win.u[i]
 			switch {
-			case !finite(w):
+			case !engine.Finite(w):
 				continue
 			case !p.poisson:
 				loss += (w - u) * (w - u) / 2
@@ -50,10 +52,10 @@ func objective(win *window, p *plane, r image.Rectangle) float64 {
 			default:
 				loss += u
 			}
-			if x+1 < win.Max.X && finite(win.u[i+1]) {
+			if x+1 < win.Max.X && engine.Finite(win.u[i+1]) {
 				variation += math.Abs(u - win.u[i+1])
 			}
-			if y+1 < win.Max.Y && finite(win.u[i+cols]) {
+			if y+1 < win.Max.Y && engine.Finite(win.u[i+cols]) {
 				variation += math.Abs(u - win.u[i+cols])
 			}
 		}
@@ -90,7 +92,7 @@ func regions(win *window, r image.Rectangle) int64 {
 	for y := r.Min.Y; y < r.Max.Y; y++ {
 		start := win.index(image.Pt(r.Min.X, y))
 		for i := start; i < start+r.Dx(); i++ {
-			if parents[i] == int32(i) && finite(u[i]) {
+			if parents[i] == int32(i) && engine.Finite(u[i]) {
 				count++
 			}
 		}

@@ -14,7 +14,7 @@ import (
 )
 
 func planeOf(w engine.Plane, rho, tolerance float64, poisson bool) *plane {
-	valid := slices.DeleteFunc(slices.Clone(w.Pix), func(v float64) bool { return !finite(v) })
+	valid := slices.DeleteFunc(slices.Clone(w.Pix), func(v float64) bool { return !engine.Finite(v) })
 	return &plane{
 		bounds: image.Rect(0, 0, w.Cols, w.Rows), rho: rho, poisson: poisson, tolerance: tolerance,
 		lowest: slices.Min(valid), highest: slices.Max(valid),
@@ -71,7 +71,7 @@ func solveTiled(t *testing.T, p *plane, capacity int) ([]float64, tally) {
 func farthest(a, b []float64) float64 {
 	var most float64
 	for i := range a {
-		if finite(a[i]) && finite(b[i]) {
+		if engine.Finite(a[i]) && engine.Finite(b[i]) {
 			most = max(most, math.Abs(a[i]-b[i]))
 		} else if a[i] != b[i] && !(math.IsNaN(a[i]) && math.IsNaN(b[i])) {
 			return math.Inf(1)

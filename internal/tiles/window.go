@@ -109,5 +109,3 @@ func (win *window) lower(p *plane) {
 	}
 	win.alongCuts(p.bounds, 1, func(w float64) float64 { return w - 2*p.rho })
 }
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

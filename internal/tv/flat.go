@@ -20,7 +20,7 @@ func FlatRho(p engine.Plane) float64 { return flatten(p).rho }
 func flatten(p engine.Plane) flatSolution {
 	var origin, sum, count float64
 	for _, w := range p.Pix {
-		if finite(w) {
+		if engine.Finite(w) {
 			if count == 0 {
 				origin = w
 			}
@@ -35,7 +35,7 @@ func flatten(p engine.Plane) flatSolution {
 	}
 	// No edge of a spanning tree carries more than all the excess together.
 	for _, w := range p.Pix {
-		if finite(w) {
+		if engine.Finite(w) {
 			flat.rho += math.Abs(w - flat.mean)
 		}
 	}
@@ -103,7 +103,7 @@ func (in *input) solveTrivially(rho float64, u []float64) (engine.Fit, bool) {
 		return fit, false
 	}
 	for i, w := range in.Pix {
-		if finite(w) {
+		if engine.Finite(w) {
 			fit.Objective += in.loss(w, u[i])
 		}
 	}
@@ -116,7 +116,7 @@ func countLevelSets(p engine.Plane) int {
 	for row := range p.Rows {
 		for col := range p.Cols {
 			i := int32(row*p.Cols + col)
-			if sets[i] = i; !finite(p.Pix[i]) {
+			if sets[i] = i; !engine.Finite(p.Pix[i]) {
 				continue
 			}
 			count++

@@ -83,7 +83,7 @@ func solveWith(t failer, s *Solver, rho float64) ([]float64, engine.Fit) {
 	t.Helper()
 	u := make([]float64, len(s.input.Pix))
 	fit, err := s.Solve(context.Background(), rho, u)
-	if err != nil || fit.Status != engine.Optimal || !finite(fit.Objective) || !finite(fit.Gap) {
+	if err != nil || fit.Status != engine.Optimal || !engine.Finite(fit.Objective) || !engine.Finite(fit.Gap) {
 		t.Fatalf("ρ = %g: %+v, %v", rho, fit, err)
 	}
 	return u, fit
@@ -134,7 +134,7 @@ func mustBeOptimal(t failer, s *Solver, rho float64, u []float64) {
 	for i, w := range p.Pix {
 		slope := u[i] - w + out[i]
 		switch {
-		case !finite(w):
+		case !engine.Finite(w):
 			mustAgree(t, u[i:i+1], p.Pix[i:], 0)
 			continue
 		case p.Poisson && w == 0 && u[i] == 0:

@@ -19,8 +19,6 @@ type input struct {
 	flatCache *flatSolution
 }
 
-func finite(x float64) bool { return x-x == 0 }
-
 func newInput(p engine.Problem) input {
 	in := input{Problem: p, typical: 1, dimmest: 1}
 	values := in.sample(1024, func(i, _ int) float64 {
@@ -57,7 +55,7 @@ func (in *input) sample(n int, f func(i, axis int) float64) []float64 {
 			_, at := math.Modf(float64(k) * math.Phi)
 			i = int(at * float64(len(in.Pix)))
 		}
-		if value := f(i, k%2); finite(value) {
+		if value := f(i, k%2); engine.Finite(value) {
 			values = append(values, value)
 		}
 	}

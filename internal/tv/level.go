@@ -1,6 +1,10 @@
 package tv
 
-import "math"
+import (
+	"math"
+
+	"example.com/exactpath/internal/engine"
+)
 
 // level returns the value that the region takes if it stays whole. Afterwards
 // u[i] − balance is the excess of pixel i: the flow it must still send away.
@@ -26,7 +30,7 @@ const zeroBias = 1e-12
 // wrong guess sends more into the region than it can take; joining it with the
 // neighbours that feed it then mends that.
 func (w *worker) poissonLevel(p part) float64 {
-	if !finite(w.in.Pix[p.seed]) {
+	if !engine.Finite(w.in.Pix[p.seed]) {
 		return math.NaN()
 	}
 	var counts, zeros, outflow float64

@@ -40,8 +40,8 @@ func TestOptimalFromABadGuess(t *testing.T) {
 		for row := range s.rows {
 			r, below := grid.Row(row), grid.Row(row+1)
 			for j := range s.cols {
-				r.Right[j] = wrong * float32(bit(finite(float64(r.U[j]+r.U[j+1])))) * float32(rng.IntN(3)-1)
-				r.Down[j] = wrong * float32(bit(finite(float64(r.U[j]+below.U[j])))) * float32(rng.IntN(3)-1)
+				r.Right[j] = wrong * float32(bit(engine.Finite(float64(r.U[j]+r.U[j+1])))) * float32(rng.IntN(3)-1)
+				r.Down[j] = wrong * float32(bit(engine.Finite(float64(r.U[j]+below.U[j])))) * float32(rng.IntN(3)-1)
 			}
 		}
 		s.patience.unlimited = true

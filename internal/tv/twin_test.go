@@ -11,10 +11,10 @@ import (
 // edges lists the pairs of valid neighbours.
 func edges(p engine.Plane) (list [][2]int) {
 	for i, w := range p.Pix {
-		if i%p.Cols+1 < p.Cols && finite(w) && finite(p.Pix[i+1]) {
+		if i%p.Cols+1 < p.Cols && engine.Finite(w) && engine.Finite(p.Pix[i+1]) {
 			list = append(list, [2]int{i, i + 1})
 		}
-		if i+p.Cols < len(p.Pix) && finite(w) && finite(p.Pix[i+p.Cols]) {
+		if i+p.Cols < len(p.Pix) && engine.Finite(w) && engine.Finite(p.Pix[i+p.Cols]) {
 			list = append(list, [2]int{i, i + p.Cols})
 		}
 	}
@@ -63,7 +63,7 @@ func countRegions(p engine.Plane, tolerance float64) (count float64) {
 		}
 	}
 	for i, l := range least {
-		if l == i && finite(p.Pix[i]) {
+		if l == i && engine.Finite(p.Pix[i]) {
 			count++
 		}
 	}
@@ -82,9 +82,9 @@ func TestAgreesWithTheSlowTwin(t *testing.T) {
 
 		var objective float64
 		for i, w := range p.Pix {
-			if finite(w) && p.Poisson {
+			if engine.Finite(w) && p.Poisson {
 				objective += want[i] - w*math.Log(want[i])
-			} else if finite(w) {
+			} else if engine.Finite(w) {
 				objective += (w - want[i]) * (w - want[i]) / 2
 			}
 		}

@@ -10,6 +10,7 @@ import (
 	"os"
 	"strings"
 
+	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/tvpath"
 )
 
@@ -51,7 +52,7 @@ type Number float64
 
 // MarshalJSON implements [json.Marshaler].
 func (n Number) MarshalJSON() ([]byte, error) {
-	if !finite(float64(n)) {
+	if !engine.Finite(float64(n)) {
 		return []byte("null"), nil
 	}
 	return json.Marshal(float64(n))

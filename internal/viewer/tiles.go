@@ -13,6 +13,7 @@ import (
 	"regexp"
 
 	"example.com/exactpath/internal/atomicfile"
+	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/tvpath"
 )
 
@@ -76,7 +77,7 @@ func appendTokens(tokens []byte, row []float64, c channel) []byte {
 	var last int64
 	perStep := 1 / c.Step
 	for _, sample := range row {
-		if !finite(sample) {
+		if !engine.Finite(sample) {
 			tokens = append(tokens, 0)
 			continue
 		}
@@ -101,7 +102,7 @@ func halve(m tvpath.Image) tvpath.Image {
 			for j := 0; j < m.Cols; j += 2 {
 				k := min(j+1, m.Cols-1)
 				mean := (upper[j] + upper[k] + lower[j] + lower[k]) / 4
-				if !finite(mean) {
+				if !engine.Finite(mean) {
 					mean = meanOfPresent(upper[j], upper[k], lower[j], lower[k])
 				}
 				means = append(means, mean)
@@ -115,12 +116,10 @@ func halve(m tvpath.Image) tvpath.Image {
 func meanOfPresent(samples ...float64) float64 {
 	var sum, count float64
 	for _, sample := range samples {
-		if finite(sample) {
+		if engine.Finite(sample) {
 			sum += sample
 			count++
 		}
 	}
 	return sum / count
 }
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

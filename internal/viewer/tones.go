@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/tvpath"
 )
 
@@ -66,7 +67,7 @@ func measureChannel(plane []float64, step, sigma float64) channel {
 	if sigma > 0 {
 		c.Step = max(min(c.Step, sigma/64), c.Step/4096)
 	}
-	if !finite(c.Step) || !finite(1/c.Step) {
+	if !engine.Finite(c.Step) || !engine.Finite(1/c.Step) {
 		c.Step = 1.0 / 4096
 	}
 	return c
@@ -79,7 +80,7 @@ func survey(plane []float64) (sample []float64, limits span) {
 	limits = span{math.Inf(1), math.Inf(-1)}
 	stride, present := len(plane)/most|1, 0
 	for _, v := range plane {
-		if !finite(v) {
+		if !engine.Finite(v) {
 			continue
 		}
 		if present%stride == 0 {
@@ -120,7 +121,7 @@ func (t tones) render(m tvpath.Image, area image.Rectangle) *image.NRGBA {
 	picture := image.NewNRGBA(image.Rectangle{Max: area.Size()})
 	stretch, shown := t.span(), t.shown()
 	gain, lift := 255/stretch.width(), 0.5
-	if !finite(gain) { // a constant image is mid-grey
+	if !engine.Finite(gain) { // a constant image is mid-grey
 		gain, lift = 0, 128
 	}
 	var rgb [3][]float64
@@ -133,7 +134,7 @@ func (t tones) render(m tvpath.Image, area image.Rectangle) *image.NRGBA {
 			pixel[3] = 255
 			for k, row := range rgb {
 				switch tone := (row[j]-stretch[0])*gain + lift; {
-				case !finite(row[j]):
+				case !engine.Finite(row[j]):
 					pixel[3] = 0
 				case tone >= 255:
 					pixel[k] = 255
