@@ -5,6 +5,7 @@ import (
 	"errors"
 	"image"
 	"math"
+	"os"
 	"reflect"
 	"testing"
 
@@ -194,4 +195,21 @@ func TestSuggestionFollowsScaleAndShift(t *testing.T) {
 		wantClose(t, "σ", got.Sigma/scale, want.Sigma, 1e-9)
 		wantClose(t, "ρ", got.Rho/scale, want.Rho, 0.005*want.Rho)
 	}
+}
+
+func TestSuggestionOfFormat1IsUsed(t *testing.T) {
+	text, err := os.ReadFile("../testdata/format1/suggestion.json")
+	var stored tvpath.Suggestion
+	if err = errors.Join(err, json.Unmarshal(text, &stored)); err != nil {
+		t.Fatal(err)
+	}
+	if again, _ := json.Marshal(stored); string(again)+"\n" != string(text) {
+		t.Errorf("it was read as %s", again)
+	}
+	img := noisyGrey(40, 40)
+	got := denoise(t, img, tvpath.Settings{Suggestion: &stored})
+	if got.Rho != stored.Rho || got.NoiseLevel != stored.NoiseLevel {
+		t.Errorf("got %+v", got.Fit)
+	}
+	wantSame(t, got.Image, solve(t, img, stored.Rho, tvpath.Settings{}).Image, 0)
 }

@@ -72,7 +72,7 @@ func runScripts(t *testing.T, folder string) {
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"exits": scriptExits, "refuses": scriptRefuses, "field": scriptField, "holds": scriptHolds, "cut": scriptCut,
-			"image": scriptImage, "describe": scriptDescribe, "near": scriptNear,
+			"unpack": scriptUnpack, "image": scriptImage, "describe": scriptDescribe, "near": scriptNear,
 		},
 	})
 }
@@ -148,4 +148,9 @@ func scriptHolds(ts *testscript.TestScript, _ bool, args []string) {
 // cut FILE drops the second half of a file.
 func scriptCut(ts *testscript.TestScript, _ bool, args []string) {
 	ts.Check(os.Truncate(ts.MkAbs(args[0]), int64(len(ts.ReadFile(args[0]))/2)))
+}
+
+// unpack FOLDER copies a folder's files into the current one.
+func scriptUnpack(ts *testscript.TestScript, _ bool, args []string) {
+	ts.Check(os.CopyFS(ts.MkAbs("."), os.DirFS(args[0])))
 }
