@@ -7,8 +7,8 @@ import (
 	"io"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/atomicfile"
 	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/sys/atomicfile"
 )
 
 func writeArray(ctx context.Context, name string, p engine.Plane) error {

@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"io"
 
-	"example.com/exactpath/internal/atomicfile"
+	"example.com/exactpath/internal/sys/atomicfile"
 )
 
 // Main runs "denoise bench" with the arguments that follow "bench", and returns

@@ -14,7 +14,7 @@ import (
 	"testing"
 
 	"example.com/exactpath/bench/internal/benchtest"
-	"example.com/exactpath/internal/synth"
+	"example.com/exactpath/internal/num/synth"
 )
 
 // TestMain lets the test binary serve as the measured process, as cmd/denoise does.

@@ -14,7 +14,7 @@ import (
 
 	"example.com/exactpath/bench/internal/benchtest"
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/synth"
+	"example.com/exactpath/internal/num/synth"
 )
 
 // BenchmarkTIFF reads and writes a noisy 16-bit photograph beside tifffile, from

@@ -12,10 +12,10 @@ import (
 
 	"example.com/exactpath/bench/internal/benchtest"
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/atomicfile"
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/memlimit"
-	"example.com/exactpath/internal/synth"
+	"example.com/exactpath/internal/num/synth"
+	"example.com/exactpath/internal/sys/atomicfile"
+	"example.com/exactpath/internal/sys/memlimit"
 )
 
 // BenchmarkLargeImage streams a 16-bit TIFF through tiles at the suggested ρ, as

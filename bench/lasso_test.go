@@ -15,7 +15,7 @@ import (
 
 	"example.com/exactpath/bench/internal/benchtest"
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/synth"
+	"example.com/exactpath/internal/num/synth"
 	"example.com/exactpath/sparsechol"
 )
 

@@ -16,8 +16,8 @@ import (
 	"example.com/exactpath/bench/internal/child"
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/lasso"
-	"example.com/exactpath/internal/memlimit"
-	"example.com/exactpath/internal/synth"
+	"example.com/exactpath/internal/num/synth"
+	"example.com/exactpath/internal/sys/memlimit"
 	"example.com/exactpath/tvpath"
 )
 

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"time"
 
-	"example.com/exactpath/internal/memlimit"
+	"example.com/exactpath/internal/sys/memlimit"
 	"example.com/exactpath/tvpath"
 )
 

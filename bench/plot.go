@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"example.com/exactpath/bench/internal/chart"
-	"example.com/exactpath/internal/atomicfile"
+	"example.com/exactpath/internal/sys/atomicfile"
 )
 
 // plotWriter returns the encoder that a file's extension names, or nil.

@@ -11,8 +11,8 @@ import (
 	"example.com/exactpath/bench/internal/benchtest"
 	"example.com/exactpath/internal/blur"
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/metrics"
-	"example.com/exactpath/internal/synth"
+	"example.com/exactpath/internal/num/metrics"
+	"example.com/exactpath/internal/num/synth"
 	"example.com/exactpath/tvpath"
 )
 

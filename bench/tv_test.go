@@ -11,7 +11,7 @@ import (
 	"example.com/exactpath/bench/internal/child"
 	"example.com/exactpath/imgio"
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/synth"
+	"example.com/exactpath/internal/num/synth"
 )
 
 // tvInput writes a noisy photograph, in the format that its name implies.

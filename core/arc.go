@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"example.com/exactpath/core/internal/pivot"
-	"example.com/exactpath/internal/ode"
+	"example.com/exactpath/internal/num/ode"
 )
 
 // arc is the differential equation of one curved segment,

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"example.com/exactpath/core/internal/pivot"
-	"example.com/exactpath/internal/ode"
+	"example.com/exactpath/internal/num/ode"
 )
 
 // followCurved follows the path of a program with Functions.

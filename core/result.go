@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sort"
 
-	"example.com/exactpath/internal/dense"
+	"example.com/exactpath/internal/num/dense"
 )
 
 // Status says why a path ended.

@@ -11,9 +11,9 @@ import (
 	"sync"
 
 	"example.com/exactpath/internal/codec"
-	"example.com/exactpath/internal/hugepage"
-	"example.com/exactpath/internal/memlimit"
-	"example.com/exactpath/internal/parallel"
+	"example.com/exactpath/internal/sys/hugepage"
+	"example.com/exactpath/internal/sys/memlimit"
+	"example.com/exactpath/internal/sys/parallel"
 )
 
 // ReadOptions bound what a Reader may use. The zero value works.

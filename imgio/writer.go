@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"example.com/exactpath/internal/codec"
-	"example.com/exactpath/internal/parallel"
+	"example.com/exactpath/internal/sys/parallel"
 )
 
 // WriteOptions steer a Writer. The zero value works.

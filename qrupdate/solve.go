@@ -3,7 +3,7 @@ package qrupdate
 import (
 	"slices"
 
-	"example.com/exactpath/internal/dense"
+	"example.com/exactpath/internal/num/dense"
 )
 
 // Solve replaces each x, of length n, with R⁻¹x, in n² operations. Up to eight

@@ -1,6 +1,6 @@
 package qrupdate
 
-import "example.com/exactpath/internal/parallel"
+import "example.com/exactpath/internal/sys/parallel"
 
 // Solves and deletions each read the triangle once, a panel of columns at a
 // time. Threads share the rectangle above a panel, and one does the rest.

@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/atomicfile"
-	"example.com/exactpath/internal/synth"
+	"example.com/exactpath/internal/num/synth"
+	"example.com/exactpath/internal/sys/atomicfile"
 )
 
 // awkward would run commands, split or expand if a shell or Slurm read it again.

@@ -3,7 +3,7 @@ package sparsechol
 import (
 	"context"
 
-	"example.com/exactpath/internal/dense"
+	"example.com/exactpath/internal/num/dense"
 )
 
 // Band is the factor of a matrix in its own order, stored as a band.

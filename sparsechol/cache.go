@@ -13,7 +13,7 @@ import (
 	"sync"
 	"time"
 
-	"example.com/exactpath/internal/atomicfile"
+	"example.com/exactpath/internal/sys/atomicfile"
 )
 
 // Cache keeps the results of [FactorGrid] by image size, and drops those used

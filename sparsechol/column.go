@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"example.com/exactpath/internal/dense"
+	"example.com/exactpath/internal/num/dense"
 )
 
 // Both factors store a column of L from its diagonal down, with the diagonal

@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"example.com/exactpath/internal/dense"
+	"example.com/exactpath/internal/num/dense"
 )
 
 // Factorize computes the factor of a, which may have no entry that the analysed

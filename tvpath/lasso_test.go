@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"example.com/exactpath/internal/synth"
+	"example.com/exactpath/internal/num/synth"
 	"example.com/exactpath/tvpath"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"example.com/exactpath/internal/noise"
-	"example.com/exactpath/internal/parallel"
+	"example.com/exactpath/internal/sys/parallel"
 )
 
 // cleanShare is the σ, as a share of the image's contrast, up to which it is

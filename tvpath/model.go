@@ -9,8 +9,8 @@ import (
 	"example.com/exactpath/internal/blur"
 	"example.com/exactpath/internal/colorspace"
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/hugepage"
 	"example.com/exactpath/internal/iterative"
+	"example.com/exactpath/internal/sys/hugepage"
 	"example.com/exactpath/internal/tv"
 )
 

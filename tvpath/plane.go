@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/hugepage"
 	"example.com/exactpath/internal/iterative"
+	"example.com/exactpath/internal/sys/hugepage"
 )
 
 // planeRun is one solved plane.

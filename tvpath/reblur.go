@@ -5,7 +5,7 @@ import (
 
 	"example.com/exactpath/internal/blur"
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/hugepage"
+	"example.com/exactpath/internal/sys/hugepage"
 )
 
 // reblur returns Ku. The last valid pixel before a missing one stands in for it.

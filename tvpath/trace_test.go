@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"example.com/exactpath/internal/synth"
+	"example.com/exactpath/internal/num/synth"
 	"example.com/exactpath/tvpath"
 )
 

@@ -8,7 +8,7 @@ import (
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/iterative"
 	"example.com/exactpath/internal/noise"
-	"example.com/exactpath/internal/parallel"
+	"example.com/exactpath/internal/sys/parallel"
 	"example.com/exactpath/internal/tv"
 )
 

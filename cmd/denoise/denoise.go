@@ -10,7 +10,7 @@ import (
 
 	"example.com/exactpath/internal/batch"
 	"example.com/exactpath/internal/job"
-	"example.com/exactpath/internal/memlimit"
+	"example.com/exactpath/internal/sys/memlimit"
 	"example.com/exactpath/tvpath"
 )
 

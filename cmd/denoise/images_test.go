@@ -12,8 +12,8 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/atomicfile"
-	"example.com/exactpath/internal/synth"
+	"example.com/exactpath/internal/num/synth"
+	"example.com/exactpath/internal/sys/atomicfile"
 )
 
 // channelLetters spells channels in the scripts.

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"example.com/exactpath/bench"
-	"example.com/exactpath/internal/atomicfile"
+	"example.com/exactpath/internal/sys/atomicfile"
 )
 
 // The exit codes.

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/exactpath/internal/memlimit"
+	"example.com/exactpath/internal/sys/memlimit"
 )
 
 const usage = `Usage:

@@ -16,7 +16,7 @@ import (
 	"time"
 
 	"example.com/exactpath/core"
-	"example.com/exactpath/internal/atomicfile"
+	"example.com/exactpath/internal/sys/atomicfile"
 )
 
 // The exit codes.

@@ -8,8 +8,8 @@ import (
 	"os"
 
 	"example.com/exactpath/core"
-	"example.com/exactpath/internal/memlimit"
 	"example.com/exactpath/internal/qps"
+	"example.com/exactpath/internal/sys/memlimit"
 )
 
 // program is a problem with what it takes to report it in its author's terms.

@@ -15,8 +15,8 @@ import (
 
 	"example.com/exactpath/core"
 	"example.com/exactpath/core/internal/gram"
-	"example.com/exactpath/internal/dense"
-	"example.com/exactpath/internal/parallel"
+	"example.com/exactpath/internal/num/dense"
+	"example.com/exactpath/internal/sys/parallel"
 )
 
 // Settings tune a factorisation. The zero value, like nil, gives the defaults.

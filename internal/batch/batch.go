@@ -14,8 +14,8 @@ import (
 	"strings"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/atomicfile"
 	"example.com/exactpath/internal/job"
+	"example.com/exactpath/internal/sys/atomicfile"
 )
 
 // Batch is a checked list of files to denoise.

@@ -10,9 +10,9 @@ import (
 	"os"
 	"path/filepath"
 
-	"example.com/exactpath/internal/atomicfile"
 	"example.com/exactpath/internal/codec"
 	"example.com/exactpath/internal/job"
+	"example.com/exactpath/internal/sys/atomicfile"
 	"example.com/exactpath/tvpath"
 )
 

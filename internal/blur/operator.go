@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/parallel"
+	"example.com/exactpath/internal/sys/parallel"
 )
 
 // Float is the precision that an Operator works in.

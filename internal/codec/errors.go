@@ -7,7 +7,7 @@ import (
 	"io"
 	"io/fs"
 
-	"example.com/exactpath/internal/memlimit"
+	"example.com/exactpath/internal/sys/memlimit"
 )
 
 // The kinds of failure.

@@ -11,7 +11,7 @@ import (
 	"slices"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/hugepage"
+	"example.com/exactpath/internal/sys/hugepage"
 	"example.com/exactpath/tvpath"
 )
 

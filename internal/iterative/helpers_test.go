@@ -10,7 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/synth"
+	"example.com/exactpath/internal/num/synth"
 )
 
 func TestMain(m *testing.M) {

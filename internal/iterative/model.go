@@ -10,7 +10,7 @@ import (
 	"example.com/exactpath/internal/blur"
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/iterative/rowstep"
-	"example.com/exactpath/internal/parallel"
+	"example.com/exactpath/internal/sys/parallel"
 )
 
 // model is a checked problem, with what every solve needs to know of it. The

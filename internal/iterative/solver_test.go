@@ -14,7 +14,7 @@ import (
 
 	"example.com/exactpath/internal/blur"
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/synth"
+	"example.com/exactpath/internal/num/synth"
 )
 
 var _ engine.Solver = (*Solver)(nil)

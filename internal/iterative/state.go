@@ -5,8 +5,8 @@ import (
 
 	"example.com/exactpath/internal/blur"
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/hugepage"
 	"example.com/exactpath/internal/iterative/rowstep"
+	"example.com/exactpath/internal/sys/hugepage"
 )
 
 // state is the iteration in one precision.

@@ -3,7 +3,7 @@ package iterative
 import (
 	"unsafe"
 
-	"example.com/exactpath/internal/hugepage"
+	"example.com/exactpath/internal/sys/hugepage"
 )
 
 type float interface{ float32 | float64 }

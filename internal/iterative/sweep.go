@@ -2,7 +2,7 @@ package iterative
 
 import (
 	"example.com/exactpath/internal/iterative/rowstep"
-	"example.com/exactpath/internal/parallel"
+	"example.com/exactpath/internal/sys/parallel"
 )
 
 // sweepDepth is the most iterations in one pass over the rows. The pass keeps that

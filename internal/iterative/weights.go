@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/hugepage"
+	"example.com/exactpath/internal/sys/hugepage"
 )
 
 // weights scale the steps pixel by pixel. They switch off the edges and the loss

@@ -7,8 +7,8 @@ import (
 	"path/filepath"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/atomicfile"
 	"example.com/exactpath/internal/cutout"
+	"example.com/exactpath/internal/sys/atomicfile"
 )
 
 // outputFormat returns the format that -out or -format names. A pipe without

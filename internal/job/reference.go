@@ -8,7 +8,7 @@ import (
 	"example.com/exactpath/imgio"
 	"example.com/exactpath/internal/cutout"
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/metrics"
+	"example.com/exactpath/internal/num/metrics"
 	"example.com/exactpath/tvpath"
 )
 

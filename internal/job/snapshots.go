@@ -9,9 +9,9 @@ import (
 	"slices"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/atomicfile"
 	"example.com/exactpath/internal/cutout"
 	"example.com/exactpath/internal/snapshot"
+	"example.com/exactpath/internal/sys/atomicfile"
 	"example.com/exactpath/tvpath"
 )
 

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 
-	"example.com/exactpath/internal/memlimit"
+	"example.com/exactpath/internal/sys/memlimit"
 	"example.com/exactpath/internal/tiles"
 	"example.com/exactpath/tvpath"
 )

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"example.com/exactpath/internal/dense"
+	"example.com/exactpath/internal/num/dense"
 )
 
 // gaussian is the loss ½‖w − v‖².

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"example.com/exactpath/internal/dense"
+	"example.com/exactpath/internal/num/dense"
 )
 
 // greenSides is the largest rows + cols at which the tables are worth building.

@@ -3,7 +3,7 @@ package lasso
 import (
 	"slices"
 
-	"example.com/exactpath/internal/dense"
+	"example.com/exactpath/internal/num/dense"
 	"example.com/exactpath/qrupdate"
 )
 

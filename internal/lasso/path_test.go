@@ -11,7 +11,7 @@ import (
 
 	"example.com/exactpath/internal/blur"
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/synth"
+	"example.com/exactpath/internal/num/synth"
 )
 
 // families make images in about [0, 1]. All but the first are full of ties.

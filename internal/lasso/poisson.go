@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"example.com/exactpath/internal/ode"
+	"example.com/exactpath/internal/num/ode"
 )
 
 // poisson is the loss Σ(v − w·log v).

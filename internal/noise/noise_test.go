@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/synth"
+	"example.com/exactpath/internal/num/synth"
 )
 
 // patchesOf marks a plane's clipped samples as tvpath does.

@@ -10,7 +10,7 @@ import (
 	"regexp"
 	"slices"
 
-	"example.com/exactpath/internal/atomicfile"
+	"example.com/exactpath/internal/sys/atomicfile"
 	"example.com/exactpath/internal/viewer"
 )
 

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strconv"
 
-	"example.com/exactpath/internal/shell"
+	"example.com/exactpath/internal/sys/shell"
 	"example.com/exactpath/internal/viewer"
 	"example.com/exactpath/tvpath"
 )

@@ -4,7 +4,7 @@ import (
 	"bufio"
 	"fmt"
 
-	"example.com/exactpath/internal/atomicfile"
+	"example.com/exactpath/internal/sys/atomicfile"
 	"example.com/exactpath/tvpath"
 )
 

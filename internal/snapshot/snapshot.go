@@ -12,8 +12,8 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"example.com/exactpath/internal/atomicfile"
 	"example.com/exactpath/internal/colorspace"
+	"example.com/exactpath/internal/sys/atomicfile"
 	"example.com/exactpath/internal/viewer"
 	"example.com/exactpath/tvpath"
 )

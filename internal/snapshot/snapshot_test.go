@@ -15,7 +15,7 @@ import (
 	"strings"
 	"testing"
 
-	"example.com/exactpath/internal/atomicfile"
+	"example.com/exactpath/internal/sys/atomicfile"
 	"example.com/exactpath/tvpath"
 )
 

@@ -6,8 +6,8 @@ import (
 	"runtime/debug"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/memlimit"
-	"example.com/exactpath/internal/parallel"
+	"example.com/exactpath/internal/sys/memlimit"
+	"example.com/exactpath/internal/sys/parallel"
 )
 
 const (

@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/atomicfile"
-	"example.com/exactpath/internal/synth"
+	"example.com/exactpath/internal/num/synth"
+	"example.com/exactpath/internal/sys/atomicfile"
 )
 
 const ample = 1 << 30

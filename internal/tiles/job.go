@@ -8,7 +8,7 @@ import (
 	"io"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/atomicfile"
+	"example.com/exactpath/internal/sys/atomicfile"
 	"example.com/exactpath/tvpath"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"example.com/exactpath/imgio"
 	"example.com/exactpath/internal/cutout"
-	"example.com/exactpath/internal/synth"
+	"example.com/exactpath/internal/num/synth"
 	"example.com/exactpath/tvpath"
 )
 

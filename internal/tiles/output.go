@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/atomicfile"
 	"example.com/exactpath/internal/cutout"
+	"example.com/exactpath/internal/sys/atomicfile"
 	"example.com/exactpath/tvpath"
 )
 

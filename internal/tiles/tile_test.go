@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/synth"
+	"example.com/exactpath/internal/num/synth"
 	"example.com/exactpath/internal/tv"
 )
 

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/synth"
+	"example.com/exactpath/internal/num/synth"
 )
 
 // BenchmarkSolve is for profiling the engine alone. The published figures come from bench/.

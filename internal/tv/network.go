@@ -4,7 +4,7 @@ import (
 	"math"
 	"unsafe"
 
-	"example.com/exactpath/internal/hugepage"
+	"example.com/exactpath/internal/sys/hugepage"
 )
 
 // A direction leads from a pixel to one of its four neighbours.

@@ -17,7 +17,7 @@ import (
 	"math"
 
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/parallel"
+	"example.com/exactpath/internal/sys/parallel"
 	"example.com/exactpath/internal/tv/warm"
 )
 

@@ -17,7 +17,7 @@ import (
 	"github.com/chromedp/chromedp"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/atomicfile"
+	"example.com/exactpath/internal/sys/atomicfile"
 	"example.com/exactpath/tvpath"
 )
 

@@ -14,7 +14,7 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/synth"
+	"example.com/exactpath/internal/num/synth"
 	"example.com/exactpath/tvpath"
 )
 

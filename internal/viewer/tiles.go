@@ -12,8 +12,8 @@ import (
 	"path/filepath"
 	"regexp"
 
-	"example.com/exactpath/internal/atomicfile"
 	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/sys/atomicfile"
 	"example.com/exactpath/tvpath"
 )
 

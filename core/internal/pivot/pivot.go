@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"example.com/exactpath/internal/dense"
+	"example.com/exactpath/internal/num/dense"
 )
 
 // leastExchange is the smallest relative pivot on which two rows change places.

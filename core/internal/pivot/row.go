@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"example.com/exactpath/internal/dense"
+	"example.com/exactpath/internal/num/dense"
 )
 
 // Row is a vector, dense if Index is nil. An index may not repeat.

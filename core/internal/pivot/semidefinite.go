@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"example.com/exactpath/internal/dense"
+	"example.com/exactpath/internal/num/dense"
 )
 
 // Semidefinite reports whether the symmetric h is positive semidefinite, by

@@ -1,8 +1,8 @@
-// Command dense writes the AVX2 kernels of internal/dense. That package says
+// Command dense writes the AVX2 kernels of internal/num/dense. That package says
 // what each computes, and holds its Go twin.
 package main
 
-//go:generate go run . -out ../../dense/kernels_amd64.s -stubs ../../dense/stubs_amd64.go -pkg dense
+//go:generate go run . -out ../../num/dense/kernels_amd64.s -stubs ../../num/dense/stubs_amd64.go -pkg dense
 
 import (
 	"fmt"

@@ -13,7 +13,7 @@ import (
 	"math"
 	"unsafe"
 
-	"example.com/exactpath/internal/parallel"
+	"example.com/exactpath/internal/sys/parallel"
 )
 
 const lanes = 16 // float32 values in the widest vector, and in a cache line

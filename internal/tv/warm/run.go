@@ -3,7 +3,7 @@ package warm
 import (
 	"context"
 
-	"example.com/exactpath/internal/parallel"
+	"example.com/exactpath/internal/sys/parallel"
 )
 
 // Schedule says which iterations to run.
