@@ -15,7 +15,7 @@ import (
 
 	"example.com/exactpath/bench/internal/child"
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/lasso"
+	"example.com/exactpath/internal/engine/lasso"
 	"example.com/exactpath/internal/num/synth"
 	"example.com/exactpath/internal/sys/memlimit"
 	"example.com/exactpath/tvpath"

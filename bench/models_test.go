@@ -12,8 +12,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"example.com/exactpath/bench/internal/benchtest"
-	"example.com/exactpath/internal/blur"
 	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/engine/blur"
 	"example.com/exactpath/internal/num/metrics"
 	"example.com/exactpath/internal/num/synth"
 )

@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"example.com/exactpath/bench/internal/benchtest"
-	"example.com/exactpath/internal/blur"
 	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/engine/blur"
 	"example.com/exactpath/internal/num/metrics"
 	"example.com/exactpath/internal/num/synth"
 	"example.com/exactpath/tvpath"

@@ -11,8 +11,8 @@ import (
 	"example.com/exactpath/core"
 	"example.com/exactpath/core/lasso"
 	"example.com/exactpath/internal/engine"
-	lassoengine "example.com/exactpath/internal/lasso"
-	"example.com/exactpath/internal/tv"
+	"example.com/exactpath/internal/engine/exact"
+	lassoengine "example.com/exactpath/internal/engine/lasso"
 )
 
 // eachTinyImage gives images with continuous noise, and with three levels, which
@@ -63,7 +63,7 @@ func TestGeneralizedLassoAgreesWithTheTVEngine(t *testing.T) {
 	eachTinyImage(func(w engine.Plane, v *mat.Dense) {
 		edges, pixels := v.Dims()
 		p := must(lasso.Generalized(nil, w.Pix, v.Slice(0, edges-1, 0, pixels)))
-		compareWithEngine(t, must(tv.New(engine.Problem{Plane: w}, 1)), p, func(x []float64) []float64 { return x })
+		compareWithEngine(t, must(exact.New(engine.Problem{Plane: w}, 1)), p, func(x []float64) []float64 { return x })
 	})
 }
 

@@ -6,7 +6,7 @@ import (
 	"errors"
 
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/lasso"
+	"example.com/exactpath/internal/engine/lasso"
 	"example.com/exactpath/sparsechol"
 )
 

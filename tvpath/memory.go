@@ -1,6 +1,6 @@
 package tvpath
 
-import "example.com/exactpath/internal/iterative"
+import "example.com/exactpath/internal/engine/iterative"
 
 // exactBytesPerPixel is the most that the exact engine holds.
 const exactBytesPerPixel = 42

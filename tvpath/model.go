@@ -6,12 +6,12 @@ import (
 	"fmt"
 	"math"
 
-	"example.com/exactpath/internal/blur"
 	"example.com/exactpath/internal/colorspace"
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/iterative"
+	"example.com/exactpath/internal/engine/blur"
+	"example.com/exactpath/internal/engine/exact"
+	"example.com/exactpath/internal/engine/iterative"
 	"example.com/exactpath/internal/sys/hugepage"
-	"example.com/exactpath/internal/tv"
 )
 
 // model is valid Settings with their defaults resolved for a number of channels.
@@ -135,12 +135,12 @@ func (m model) restore(planes [][]float64, input Image) {
 
 // tvSolver returns the engine of the TV method for a problem. An exact one
 // takes over the memory of *spare, and is left there for the next.
-func (m model) tvSolver(problem engine.Problem, spare **tv.Solver, options iterative.Options) (_ engine.Solver, err error) {
+func (m model) tvSolver(problem engine.Problem, spare **exact.Solver, options iterative.Options) (_ engine.Solver, err error) {
 	switch {
 	case m.iterates():
 		return iterative.New(problem, options)
 	case *spare == nil:
-		*spare, err = tv.New(problem, options.Threads)
+		*spare, err = exact.New(problem, options.Threads)
 	default:
 		err = (*spare).Reset(problem)
 	}

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/iterative"
+	"example.com/exactpath/internal/engine/iterative"
 	"example.com/exactpath/internal/sys/hugepage"
 )
 

@@ -3,7 +3,7 @@ package tvpath
 import (
 	"math"
 
-	"example.com/exactpath/internal/iterative"
+	"example.com/exactpath/internal/engine/iterative"
 )
 
 // Stage names a part of the work.

@@ -3,8 +3,8 @@ package tvpath
 import (
 	"slices"
 
-	"example.com/exactpath/internal/blur"
 	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/engine/blur"
 	"example.com/exactpath/internal/sys/hugepage"
 )
 

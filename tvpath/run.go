@@ -4,7 +4,7 @@ import (
 	"context"
 	"image"
 
-	"example.com/exactpath/internal/tv"
+	"example.com/exactpath/internal/engine/exact"
 )
 
 // run is the work on one image: its noise, and a solver for each plane.
@@ -22,7 +22,7 @@ type run struct {
 	// keep says that each plane keeps its solver for the next ρ. Otherwise they
 	// take turns with one solver's memory, the spare.
 	keep  bool
-	spare *tv.Solver
+	spare *exact.Solver
 	// riskPixels is the size of the sample that estimates a frame's covariance.
 	riskPixels int
 

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"example.com/exactpath/internal/blur"
 	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/engine/blur"
 )
 
 // Method names what is penalised.

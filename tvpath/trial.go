@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/iterative"
+	"example.com/exactpath/internal/engine/exact"
+	"example.com/exactpath/internal/engine/iterative"
 	"example.com/exactpath/internal/noise"
 	"example.com/exactpath/internal/sys/parallel"
-	"example.com/exactpath/internal/tv"
 )
 
 const (
@@ -63,7 +63,7 @@ type trialRunner struct {
 }
 
 type trialWorker struct {
-	exact         *tv.Solver
+	exact         *exact.Solver
 	fitted, moved []float64
 }
 

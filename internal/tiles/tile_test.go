@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/engine/exact"
 	"example.com/exactpath/internal/num/synth"
-	"example.com/exactpath/internal/tv"
 )
 
 func planeOf(w engine.Plane, rho, tolerance float64, poisson bool) *plane {
@@ -29,7 +29,7 @@ func planeOf(w engine.Plane, rho, tolerance float64, poisson bool) *plane {
 
 func solveWhole(t *testing.T, w engine.Plane, p *plane) ([]float64, engine.Fit) {
 	t.Helper()
-	solver, err := tv.New(engine.Problem{Plane: w, Poisson: p.poisson}, 1)
+	solver, err := exact.New(engine.Problem{Plane: w, Poisson: p.poisson}, 1)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/tv"
+	"example.com/exactpath/internal/engine/exact"
 )
 
 // window is the one rectangle of a plane that is in memory. Every tile and seam
@@ -16,7 +16,7 @@ type window struct {
 	w, u    []float64
 	parents []int32 // for counting regions
 	threads int
-	solver  *tv.Solver
+	solver  *exact.Solver
 }
 
 func newWindow(capacity, threads int) *window {
@@ -42,7 +42,7 @@ func (win *window) solve(ctx context.Context, p *plane) (engine.Fit, error) {
 		Poisson: p.poisson,
 	}
 	if win.solver == nil {
-		solver, err := tv.New(problem, win.threads)
+		solver, err := exact.New(problem, win.threads)
 		if err != nil {
 			return engine.Fit{}, err
 		}

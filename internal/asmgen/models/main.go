@@ -1,8 +1,8 @@
-// Command models writes the kernels of internal/blur and internal/iterative/rowstep.
+// Command models writes the kernels of internal/engine/blur and internal/engine/iterative/rowstep.
 package main
 
-//go:generate go run . -out ../../blur/sum_amd64.s -stubs ../../blur/stubs_amd64.go -pkg blur
-//go:generate go run . -out ../../iterative/rowstep/step_amd64.s -stubs ../../iterative/rowstep/stubs_amd64.go -pkg rowstep
+//go:generate go run . -out ../../engine/blur/sum_amd64.s -stubs ../../engine/blur/stubs_amd64.go -pkg blur
+//go:generate go run . -out ../../engine/iterative/rowstep/step_amd64.s -stubs ../../engine/iterative/rowstep/stubs_amd64.go -pkg rowstep
 
 import (
 	"flag"

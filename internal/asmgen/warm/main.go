@@ -1,7 +1,7 @@
-// Command warm writes the row kernels of internal/tv/warm.
+// Command warm writes the row kernels of internal/engine/exact/warm.
 package main
 
-//go:generate go run . -out ../../tv/warm/step_amd64.s -stubs ../../tv/warm/stubs_amd64.go -pkg warm
+//go:generate go run . -out ../../engine/exact/warm/step_amd64.s -stubs ../../engine/exact/warm/stubs_amd64.go -pkg warm
 
 import (
 	b "github.com/mmcloughlin/avo/build"

@@ -1,0 +1,137 @@
+// Command exact writes the AVX2 passes over edges of internal/engine/exact. Their Go twins
+// are in that package's edges.go.
+package main
+
+//go:generate go run . -out ../../engine/exact/edges_amd64.s -stubs ../../engine/exact/stubs_amd64.go -pkg exact
+
+import (
+	b "github.com/mmcloughlin/avo/build"
+	op "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// Predicates of VCMPPS and VCMPPD.
+const (
+	equal   = op.U8(0)
+	less    = op.U8(1)
+	ordered = op.U8(7)
+)
+
+func main() {
+	b.ConstraintExpr("!purego")
+	guessEdges()
+	sumEdges()
+	b.Generate()
+}
+
+// loop walks slices of one length, which is a positive multiple of the step.
+type loop struct{ j, n reg.Register }
+
+func newLoop(slice string) loop {
+	l := loop{b.GP64(), b.Load(b.Param(slice).Len(), b.GP64())}
+	b.XORQ(l.j, l.j)
+	return l
+}
+
+func (l loop) element(slice string, size uint8) op.Mem {
+	return op.Mem{Base: b.Load(b.Param(slice).Base(), b.GP64()), Index: l.j, Scale: size}
+}
+
+func (l loop) run(step uint64, body func()) {
+	b.Label("loop")
+	body()
+	b.ADDQ(op.Imm(step), l.j)
+	b.CMPQ(l.j, l.n)
+	b.JL(op.LabelRef("loop"))
+}
+
+func broadcast(instruction func(...op.Op), param string) reg.VecVirtual {
+	p, err := b.Param(param).Resolve()
+	if err != nil {
+		panic(err)
+	}
+	r := b.YMM()
+	instruction(p.Addr, r)
+	return r
+}
+
+func constant(bits uint64) reg.VecVirtual {
+	g, r := b.GP64(), b.YMM()
+	b.MOVQ(op.U64(bits), g)
+	b.VMOVQ(g, r.AsX())
+	b.VPBROADCASTQ(r.AsX(), r)
+	return r
+}
+
+func guessEdges() {
+	b.TEXT("guessEdgesAVX2", b.NOSPLIT, "func(link []uint8, flow []float64, load, u, next []float32, rho float64, jump, relativeJump, spare float32)")
+	b.Pragma("noescape")
+	l := newLoop("link")
+	link, flow := l.element("link", 1), l.element("flow", 8)
+	loadAt, uAt, nextAt := l.element("load", 4), l.element("u", 4), l.element("next", 4)
+	rho := broadcast(b.VBROADCASTSD, "rho")
+	jump, relative, spare := broadcast(b.VBROADCASTSS, "jump"), broadcast(b.VBROADCASTSS, "relativeJump"), broadcast(b.VBROADCASTSS, "spare")
+	const bothLanes = 1<<32 | 1
+	one, linkedBit, roomyBit := constant(0x3f800000*bothLanes), constant(bothLanes), constant(0x10*bothLanes)
+	l.run(8, func() {
+		load, limit, drop := b.YMM(), b.YMM(), b.YMM()
+		b.VMOVUPS(loadAt, load)
+		b.VMOVUPS(uAt, limit)
+		b.VSUBPS(nextAt, limit, drop)
+		b.VFMADD213PS(jump, relative, limit)
+		b.VMULPS(load, drop, drop)
+		b.VMULPS(load, load, load)
+
+		bits, cut, full, roomy := b.YMM(), b.YMM(), b.YMM(), b.YMM()
+		b.VCMPPS(less, drop, limit, cut)
+		b.VCMPPS(equal, one, load, full)
+		b.VANDPS(full, cut, cut)
+		b.VANDNPS(linkedBit, cut, bits)
+		b.VCMPPS(less, spare, load, roomy)
+		b.VANDPS(roomyBit, roomy, roomy)
+		b.VORPS(roomy, bits, bits)
+		b.VCMPPS(ordered, drop, drop, drop)
+		b.VANDPS(drop, bits, bits)
+
+		packed := b.XMM()
+		b.VEXTRACTI128(op.Imm(1), bits, packed)
+		b.VPACKUSDW(packed, bits.AsX(), packed)
+		b.VPACKUSWB(packed, packed, packed)
+		b.VMOVQ(packed, link)
+
+		for half := range 2 {
+			wide := b.YMM()
+			b.VCVTPS2PD(loadAt.Offset(16*half), wide)
+			b.VMULPD(rho, wide, wide)
+			b.VMOVUPD(wide, flow.Offset(32*half))
+		}
+	})
+	b.VZEROUPPER()
+	b.RET()
+}
+
+func sumEdges() {
+	b.TEXT("sumEdgesAVX2", b.NOSPLIT, "func(u, next, flow []float64, rho float64, variation, gap *[4]float64)")
+	b.Pragma("noescape")
+	l := newLoop("u")
+	uAt, nextAt, flowAt := l.element("u", 8), l.element("next", 8), l.element("flow", 8)
+	rho, magnitude := broadcast(b.VBROADCASTSD, "rho"), constant(1<<63-1)
+	variation, gap := constant(0), constant(0)
+	l.run(4, func() {
+		drop, size, carried := b.YMM(), b.YMM(), b.YMM()
+		b.VMOVUPD(uAt, drop)
+		b.VSUBPD(nextAt, drop, drop)
+		b.VCMPPD(ordered, drop, drop, size)
+		b.VANDPD(size, drop, drop)
+		b.VANDPD(magnitude, drop, size)
+		b.VADDPD(size, variation, variation)
+		b.VMULPD(rho, size, size)
+		b.VMULPD(flowAt, drop, carried)
+		b.VSUBPD(carried, size, size)
+		b.VADDPD(size, gap, gap)
+	})
+	b.VMOVUPD(variation, op.Mem{Base: b.Load(b.Param("variation"), b.GP64())})
+	b.VMOVUPD(gap, op.Mem{Base: b.Load(b.Param("gap"), b.GP64())})
+	b.VZEROUPPER()
+	b.RET()
+}

@@ -1,0 +1,55 @@
+package exact
+
+import "math/bits"
+
+// An edge is named by a pixel and a direction.
+type edge struct {
+	i int32
+	d direction
+}
+
+// check notes a cut edge whose flow runs uphill, or that joins two regions of one value.
+func (w *worker) check(i int32, d direction) {
+	flow := outward[d] * *w.flowOf(i, d)
+	if flow == 0 { // there is no neighbour
+		return
+	}
+	j := w.neighbour(i, d)
+	switch a, b := w.u[i], w.u[j]; {
+	case w.label[i] == w.label[j]:
+	case w.tied(a, b):
+		w.ties = append(w.ties, edge{i, d})
+	case flow > 0 && a < b, flow < 0 && a > b:
+		w.misordered = append(w.misordered, edge{i, d})
+	}
+}
+
+// checkRow passes to check the cut edges that do not clearly run downhill.
+func (w *worker) checkRow(row int, d direction) {
+	first := row * w.cols
+	count := min(w.cols, len(w.u)-first-w.toNeighbour[d])
+	if count <= 0 {
+		return
+	}
+	u := w.u[first:][:count]
+	next, flow, link := w.u[first+w.toNeighbour[d]:][:len(u)], w.flowRow(row, d)[:len(u)], w.link[first:][:len(u)]
+	// In units of ρ, margin·(1 + u²) is above any tie.
+	scale, margin, cutBit := w.perRho, 1e-12, uint8(1)<<d
+	if w.in.Poisson {
+		margin *= 1 + w.rho
+	}
+	for j, value := range u {
+		size, downhill := value*scale, (flow[j]*scale)*((value-next[j])*scale)
+		if bit(link[j]&cutBit == 0)&^bit(downhill > margin*(1+size*size)) != 0 {
+			w.check(int32(first+j), d)
+		}
+	}
+}
+
+func (w *worker) checkAround(pixels []int32) {
+	for _, i := range pixels {
+		for cut := ^w.link[i] & linked; cut != 0; cut &= cut - 1 {
+			w.check(i, direction(bits.TrailingZeros8(cut)))
+		}
+	}
+}

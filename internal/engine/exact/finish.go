@@ -1,0 +1,106 @@
+package exact
+
+import (
+	"context"
+	"math"
+	"math/bits"
+)
+
+// A worker finishes one region at a time, with buffers of its own.
+type worker struct {
+	*network
+	region     []int32 // the region's pixels, each after its parent in the spanning tree
+	tight      []int32 // pixels with links that the spanning tree avoids
+	unbalanced []int32 // pixels whose excess the tree could not carry
+	parts      []part
+	axisLinks  []uint8
+	effort     int // the max-flow steps that the region may still take
+	wanted     int // the most iterations that a region given up would need
+	findings
+	search
+	_ [64]byte // keeps workers off each other's cache lines
+}
+
+// A part is what a cut left of a region: the pixels linked to seed, whose
+// values lie in [low, high].
+type part struct {
+	seed      int32
+	low, high float64
+}
+
+// finishRegions solves each region exactly, given the flow on the edges around
+// it. If it gave one up, it returns the iterations of warm start that it wants.
+func (s *Solver) finishRegions(ctx context.Context, regions [][]int32) (wanted int, err error) {
+	s.forEach(len(regions), func(w *worker, block int) {
+		if ctx.Err() == nil {
+			for _, seed := range regions[block] {
+				w.finish(ctx, seed)
+			}
+		}
+	})
+	for k := range s.workers {
+		wanted, s.workers[k].wanted = max(wanted, s.workers[k].wanted), 0
+	}
+	s.patience = patience{unlimited: true}
+	return wanted, ctx.Err()
+}
+
+// finish levels the unmarked region around seed, splitting it wherever its
+// edges cannot carry the flow that this takes.
+func (w *worker) finish(ctx context.Context, seed int32) {
+	w.parts = append(w.parts[:0], part{seed, math.Inf(-1), math.Inf(1)})
+	for size := 0; len(w.parts) > 0; {
+		p := w.parts[len(w.parts)-1]
+		w.parts = w.parts[:len(w.parts)-1]
+		if w.mark[p.seed] != 0 { // finished through another seed
+			continue
+		}
+		w.span(p.seed)
+		if size == 0 {
+			size, w.effort = len(w.region), w.patience.steps(len(w.region), len(w.u))
+		}
+		value, balance := w.level(p)
+		if !math.IsInf(value, 1) && !w.route(balance) {
+			closed := w.maxFlow(ctx, balance)
+			if w.effort < 0 {
+				w.wanted = max(w.wanted, iterationsFor(size))
+			}
+			if w.effort < 0 || ctx.Err() != nil {
+				return
+			}
+			if closed != 0 {
+				w.split(p, value, closed)
+				continue
+			}
+		}
+		for _, i := range w.region {
+			w.u[i], w.label[i] = value, p.seed
+		}
+	}
+}
+
+// split cuts the region between the closed side of a minimum cut and the rest.
+// The sources' side lies above value, and the other at or below it.
+func (w *worker) split(p part, value float64, closed uint8) {
+	inside, outside := part{low: value, high: p.high}, part{low: p.low, high: value}
+	if closed == sink {
+		inside, outside = outside, inside
+	}
+	for _, i := range w.region {
+		if w.mark[i]&closed == 0 {
+			continue
+		}
+		for links := w.link[i] & linked; links != 0; links &= links - 1 {
+			d := direction(bits.TrailingZeros8(links))
+			if j := w.neighbour(i, d); w.mark[j]&closed == 0 {
+				w.link[i] &^= (1 | 1<<roomy) << d
+				w.link[j] &^= (1 | 1<<roomy) << opposite(d)
+				inside.seed, outside.seed = i, j
+				w.parts = append(w.parts, inside, outside)
+			}
+		}
+	}
+	for _, i := range w.region {
+		w.mark[i] = 0
+	}
+}

@@ -1,0 +1,97 @@
+package exact
+
+import (
+	"math"
+	"slices"
+
+	"example.com/exactpath/internal/engine"
+)
+
+// input is a problem with what a sample of its pixels says about it.
+type input struct {
+	engine.Problem
+	// centre is taken off Gaussian samples, so that an offset costs no precision.
+	centre float64
+	// typical is the median positive sample, and dimmest the least.
+	typical, dimmest float64
+	// contrast is the flow that the noise asks of an edge. Regions grow with ρ over it.
+	contrast  float64
+	flatCache *flatSolution
+}
+
+func newInput(p engine.Problem) input {
+	in := input{Problem: p, typical: 1, dimmest: 1}
+	values := in.sample(1024, func(i, _ int) float64 {
+		if p.Poisson && p.Pix[i] == 0 {
+			return math.NaN()
+		}
+		return p.Pix[i]
+	})
+	if len(values) > 0 && p.Poisson {
+		in.typical, in.dimmest = values[len(values)/2], values[0]
+	} else if len(values) > 0 {
+		in.centre = values[len(values)/2]
+	}
+
+	// A trimmed mean: outliers would inflate the mean, and coarse levels zero the median.
+	steps := in.sample(1024, func(i, axis int) float64 { return in.step(i, axis, 1) })
+	steps = steps[:len(steps)-len(steps)/128]
+	for _, step := range steps {
+		in.contrast += step / float64(len(steps))
+	}
+	// Noise that neighbours share, as in a JPEG's colour, shows only between blocks.
+	if steps = in.sample(256, func(i, axis int) float64 { return in.step(i, axis, 4) }); len(steps) > 0 {
+		in.contrast = (in.contrast + steps[len(steps)/2]) / 2
+	}
+	return in
+}
+
+// sample returns, sorted, the finite values of f at up to n pixels, on alternate axes.
+func (in *input) sample(n int, f func(i, axis int) float64) []float64 {
+	values := make([]float64, 0, n)
+	for k := range min(n, len(in.Pix)) {
+		i := k
+		if len(in.Pix) > n { // the golden ratio keeps the sample off any lattice
+			_, at := math.Modf(float64(k) * math.Phi)
+			i = int(at * float64(len(in.Pix)))
+		}
+		if value := f(i, k%2); engine.Finite(value) {
+			values = append(values, value)
+		}
+	}
+	slices.Sort(values)
+	return values
+}
+
+// step compares the square block at pixel i with the next one along an axis, in
+// ρ's units. White noise gives the same at every side. Blocks wrap at the border.
+func (in *input) step(i, axis, side int) float64 {
+	var a, b float64
+	next := side * [2]int{1, in.Cols}[axis]
+	for k := range side * side {
+		at := i + k/side*in.Cols + k%side
+		a, b = a+in.Pix[at%len(in.Pix)], b+in.Pix[(at+next)%len(in.Pix)]
+	}
+	step := math.Abs(a-b) / float64(side)
+	if in.Poisson {
+		step /= (a + b) / float64(2*side*side)
+	}
+	return step
+}
+
+// loss is one pixel's share of f.
+func (in *input) loss(w, u float64) float64 {
+	if in.Poisson {
+		return poissonLoss(w, u)
+	}
+	return gaussianLoss(w, u)
+}
+
+func gaussianLoss(w, u float64) float64 { return (w - u) * (w - u) / 2 }
+
+func poissonLoss(w, u float64) float64 {
+	if w == 0 {
+		return u
+	}
+	return u - w*math.Log(u)
+}

@@ -1,0 +1,72 @@
+package exact
+
+// labelRegions gives each pixel its first excess, and lists each block's
+// unfinished regions by their first pixel.
+func (s *Solver) labelRegions() [][]int32 {
+	s.forBlocks(func(_ *worker, _, top, bottom int) {
+		for row := top; row < bottom; row++ {
+			s.labelRow(row, row == top)
+			s.setExcess(row)
+		}
+	})
+	s.joinBlocks()
+	regions := make([][]int32, s.blocks())
+	s.forBlocks(func(w *worker, block, top, bottom int) {
+		first, last := top*s.cols, bottom*s.cols
+		w.region = resize(w.region, last-first+1)
+		roots, link := w.region, s.link[first:last]
+		count, poisson := 0, bit(s.input.Poisson)
+		for k, label := range s.label[first:last] {
+			roots[count] = label
+			// A lone Gaussian pixel has its value already.
+			count += int(bit(label == int32(first+k)) & (bit(link[k] != 0) | poisson))
+		}
+		regions[block] = append([]int32(nil), roots[:count]...)
+		clear(s.mark[first:last])
+	})
+	return regions
+}
+
+// labelRow follows a row's links to the left and, within its block, upward.
+func (s *Solver) labelRow(row int, opensBlock bool) {
+	first := row * s.cols
+	link := s.link[first:][:s.cols]
+	labels := s.label[first:][:len(link)]
+	above, follow := labels, uint8(1<<left)
+	if !opensBlock {
+		above, follow = s.label[first-s.cols:][:len(link)], 1<<left|1<<up
+	}
+	var label int32
+	for j, bits := range link {
+		bits &= follow
+		toLeft, toAbove := -int32(bits>>left&1), -int32(bits>>up&1)
+		fresh := above[j]&toAbove | int32(first+j)&^toAbove
+		if label = label&toLeft | fresh&^toLeft; (label^fresh)&toAbove != 0 {
+			s.label.union(label, fresh)
+			label = fresh // as the next pixels above are likely to have
+		}
+		labels[j] = label
+	}
+}
+
+// setExcess sets a row to its input less its outflow, or to NaN where missing.
+func (s *Solver) setExcess(row int) {
+	u, centre := s.u[row*s.cols:][:s.cols], s.input.centre
+	r, d := s.flowRow(row, right)[:len(u)], s.flowRow(row, down)[:len(u)]
+	l, a := s.flowRow(row, left)[:len(u)], s.flowRow(row, up)[:len(u)]
+	for j, w := range s.input.Pix[row*s.cols:][:len(u)] {
+		u[j] = (w - centre) - ((r[j] - l[j]) + (d[j] - a[j])) + (w - w)
+	}
+}
+
+// joinBlocks follows the links between blocks.
+func (s *Solver) joinBlocks() {
+	cols := int32(s.cols)
+	for row := s.blockRows(); row < s.rows; row += s.blockRows() {
+		for i := int32(row) * cols; i < int32(row+1)*cols; i++ {
+			if s.link[i]&(1<<up) != 0 {
+				s.label.union(i, i-cols)
+			}
+		}
+	}
+}

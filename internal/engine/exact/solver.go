@@ -1,0 +1,141 @@
+// Package exact minimises f(u) + ρ‖Du‖₁ exactly on one plane, where f is the
+// Gaussian or the Poisson loss.
+//
+// Each edge between neighbouring pixels carries a flow of at most ρ, and each
+// pixel's net outflow balances the slope of its loss. The image is optimal when
+// every edge with a jump carries its full flow downhill. A region is a connected
+// set of pixels with one value; the edges inside it are linked, and the edges
+// around it are cut and saturated.
+//
+// The float32 warm start decides only how long the rest takes, never the result.
+package exact
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/engine/exact/warm"
+	"example.com/exactpath/internal/sys/parallel"
+)
+
+// Solver is the exact engine. It holds 33 bytes a pixel, and up to 8 more
+// while one region covers the plane.
+type Solver struct {
+	network
+	input   input
+	threads int
+	kernel  warm.Kernel
+	workers []worker
+	// flowRho is the ρ that the network's flow is a good start for, or 0 if none.
+	flowRho float64
+}
+
+var _ engine.Solver = (*Solver)(nil)
+
+// New returns a solver for p, which must be anisotropic and have no blur.
+// With threads ≤ 0 it uses every core. It takes its memory on the first Solve.
+func New(p engine.Problem, threads int) (*Solver, error) {
+	s := &Solver{threads: parallel.Threads(threads), kernel: warm.Kernels()[0]}
+	if err := s.Reset(p); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// Reset moves the solver to another problem, keeping its memory if that is enough.
+func (s *Solver) Reset(p engine.Problem) error {
+	switch {
+	case p.Isotropic || p.Blur != nil:
+		return errors.New("the exact engine serves neither blur nor the isotropic penalty")
+	case p.Rows < 1 || p.Cols < 1 || len(p.Pix) != p.Rows*p.Cols:
+		return fmt.Errorf("%d samples do not make a plane of %d rows and %d columns", len(p.Pix), p.Rows, p.Cols)
+	case len(p.Pix) > math.MaxInt32:
+		return fmt.Errorf("a plane of %d pixels is above the limit of %d for one solve", len(p.Pix), math.MaxInt32)
+	}
+	if p.Cols == 1 { // the same problem, in the shape that vectors suit
+		p.Rows, p.Cols = 1, p.Rows
+	}
+	s.input, s.flowRho = newInput(p), 0
+	return nil
+}
+
+// Reserve takes the memory for planes of up to this many pixels now, so that
+// Reset between such planes, unless they are very narrow, takes no more.
+func (s *Solver) Reserve(pixels int) {
+	spare := pixels / 16 // for the borders, and the warm start's padding and ghost rows
+	s.flow, s.scratch = resize(s.flow, 2*pixels+spare), resize(s.scratch, 4*(pixels+2*spare))
+	s.link = resize(s.link, pixels)
+	s.flowRho = 0
+}
+
+// FlatRho returns a ρ at and above which every connected set of valid pixels is flat.
+func (s *Solver) FlatRho() float64 { return s.input.flat().rho }
+
+// Solve writes the minimiser at rho to u. Fit.DF is its number of regions.
+func (s *Solver) Solve(ctx context.Context, rho float64, u []float64) (engine.Fit, error) {
+	if !(rho >= 0) || math.IsInf(rho, 0) {
+		return engine.Fit{}, fmt.Errorf("ρ = %g is not a finite number of at least 0", rho)
+	}
+	if len(u) != len(s.input.Pix) {
+		return engine.Fit{}, fmt.Errorf("the result has room for %d of %d pixels", len(u), len(s.input.Pix))
+	}
+	if fit, ok := s.input.solveTrivially(rho, u); ok {
+		return fit, ctx.Err()
+	}
+
+	s.prepare(&s.input, rho, u)
+	defer func() { s.u = nil }()
+	iterations, err := s.approach(ctx)
+	if err != nil {
+		return engine.Fit{}, err
+	}
+	if err := s.joinMisordered(ctx); err != nil {
+		return engine.Fit{}, err
+	}
+	fit := s.certify()
+	fit.Rho, fit.Iterations, s.flowRho = rho, iterations, s.rho
+	return fit, nil
+}
+
+// approach guesses the regions and finishes each. If a wide one proves hard, it
+// does so once more, from a longer warm start. It returns the iterations run.
+func (s *Solver) approach(ctx context.Context) (int, error) {
+	total := 0
+	for count := s.iterations(); ; {
+		grid, err := s.warmStart(ctx, count)
+		if err != nil {
+			return 0, err
+		}
+		s.patience = patience{warmed: count, unlimited: total > 0 || count == 0}
+		total += count
+		if count, err = s.finishRegions(ctx, s.guessRegions(grid)); count == 0 || err != nil {
+			return total, err
+		}
+		s.flowRho = s.rho
+	}
+}
+
+// blockRows is the height of the blocks that threads take in turn. It depends
+// on the shape alone, so that sums round alike at any thread count.
+func (s *Solver) blockRows() int { return max(16, (1<<15)/s.cols) }
+
+func (s *Solver) blocks() int { return (s.rows + s.blockRows() - 1) / s.blockRows() }
+
+// forBlocks calls do for each block of rows [top, bottom), in parallel.
+func (s *Solver) forBlocks(do func(w *worker, block, top, bottom int)) {
+	height := s.blockRows()
+	s.forEach(s.blocks(), func(w *worker, block int) {
+		do(w, block, block*height, min((block+1)*height, s.rows))
+	})
+}
+
+func (s *Solver) forEach(n int, do func(w *worker, i int)) {
+	threads := min(s.threads, s.blocks())
+	for len(s.workers) < threads {
+		s.workers = append(s.workers, worker{network: &s.network})
+	}
+	parallel.For(threads, n, func(w, i int) { do(&s.workers[w], i) })
+}

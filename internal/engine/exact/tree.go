@@ -1,0 +1,95 @@
+package exact
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+)
+
+// A pixel's mark is zero until a spanning tree reaches it.
+const (
+	parentBits = 0x03 // the direction of its parent, in the spanning or the search tree
+	terminal   = 0x04 // it is the root of a search tree
+	orphan     = 0x08 // it has lost its parent in the search tree
+	source     = 0x10 // it is in a search tree that grows from excess
+	sink       = 0x20 // or in one that grows from a deficit
+	active     = 0x40 // it is in the search's queue
+	spanned    = 0x80
+)
+
+// span lists the region around seed along a spanning tree that uses a tight
+// edge only where no roomy one leads.
+func (w *worker) span(seed int32) {
+	w.region, w.tight = append(w.region[:0], seed), w.tight[:0]
+	w.mark[seed] = spanned
+	w.spanRoomy(0)
+	for k := 0; k < len(w.tight); k++ {
+		i := w.tight[k]
+		for links := w.link[i] & linked &^ (w.link[i] >> roomy); links != 0; links &= links - 1 {
+			d := direction(bits.TrailingZeros8(links))
+			if j := w.neighbour(i, d); w.mark[j] == 0 {
+				w.mark[j] = spanned | opposite(d)
+				w.region = append(w.region, j)
+				w.spanRoomy(len(w.region) - 1)
+			}
+		}
+	}
+}
+
+// spanRoomy searches breadth first from region[head]. Which neighbours are new
+// is as good as random, so it decides without branches: an edge that is not
+// roomy leads back to the pixel itself, which is marked.
+func (w *worker) spanRoomy(head int) {
+	region, mark, links := w.region, w.mark, w.link
+	n, cols := len(region), int32(w.cols)
+	for ; head < n; head++ {
+		if n+4 > len(region) {
+			region = slices.Grow(region[:n], 4)
+			region = region[:cap(region)]
+		}
+		i := region[head]
+		link := links[i]
+		open := int32(link >> roomy)
+		reach := func(j int32, old uint8, back direction) {
+			fresh := bit(old == 0)
+			mark[j] = old | -fresh&(spanned|back)
+			region[n] = j
+			n += int(fresh)
+		}
+		r, d, l, u := i+open>>right&1, i+open>>down&1*cols, i-open>>left&1, i-open>>up&1*cols
+		atR, atD, atL, atU := mark[r], mark[d], mark[l], mark[u]
+		reach(r, atR, left)
+		reach(l, atL, right)
+		reach(d, atD, up)
+		reach(u, atU, down)
+		if link&linked != link>>roomy {
+			w.tight = append(w.tight, i)
+		}
+	}
+	w.region = region[:n]
+}
+
+// route sends each pixel's excess to its parent, leaves first, and reports
+// whether the edges carried it all. If not, it lists the pixels left unbalanced.
+func (w *worker) route(balance float64) bool {
+	u, rho := w.u, w.rho
+	w.unbalanced = w.unbalanced[:0]
+	for k := len(w.region) - 1; k > 0; k-- {
+		i := w.region[k]
+		d := w.mark[i] & parentBits
+		flow, sent := w.flowOf(i, d), u[i]-balance
+		next, kept := *flow+outward[d]*sent, 0.0
+		if next > rho || next < -rho {
+			next = math.Copysign(rho, next)
+			kept = sent - outward[d]*(next-*flow)
+			w.unbalanced = append(w.unbalanced, i)
+		}
+		*flow, u[i] = next, balance+kept
+		u[w.neighbour(i, d)] += sent - kept
+	}
+	if len(w.unbalanced) == 0 {
+		return true
+	}
+	w.unbalanced = append(w.unbalanced, w.region[0])
+	return false
+}

@@ -1,0 +1,101 @@
+package exact
+
+import (
+	"math"
+	"testing"
+
+	"example.com/exactpath/internal/engine"
+	"pgregory.net/rapid"
+)
+
+// edges lists the pairs of valid neighbours.
+func edges(p engine.Plane) (list [][2]int) {
+	for i, w := range p.Pix {
+		if i%p.Cols+1 < p.Cols && engine.Finite(w) && engine.Finite(p.Pix[i+1]) {
+			list = append(list, [2]int{i, i + 1})
+		}
+		if i+p.Cols < len(p.Pix) && engine.Finite(w) && engine.Finite(p.Pix[i+p.Cols]) {
+			list = append(list, [2]int{i, i + p.Cols})
+		}
+	}
+	return list
+}
+
+// slowSolve levels one edge at a time, as far as its capacity allows, until
+// nothing moves. Poisson samples must be positive.
+func slowSolve(p engine.Problem, rho float64) []float64 {
+	list := edges(p.Plane)
+	flow, out, w := make([]float64, len(list)), make([]float64, len(p.Pix)), p.Pix
+	for moved := 1.0; moved > 1e-14; {
+		moved = 0
+		for e, ends := range list {
+			i, j := ends[0], ends[1]
+			level := ((w[i] - out[i]) - (w[j] - out[j])) / 2
+			if p.Poisson {
+				level = (w[i]*(1+out[j]) - w[j]*(1+out[i])) / (w[i] + w[j])
+			}
+			change := min(max(flow[e]+level, -rho), rho) - flow[e]
+			flow[e], out[i], out[j] = flow[e]+change, out[i]+change, out[j]-change
+			moved = max(moved, math.Abs(change))
+		}
+	}
+	u := make([]float64, len(w))
+	for i := range u {
+		if u[i] = w[i] - out[i]; p.Poisson {
+			u[i] = w[i] / (1 + out[i])
+		}
+	}
+	return u
+}
+
+// countRegions spreads the least index over equal neighbours.
+func countRegions(p engine.Plane, tolerance float64) (count float64) {
+	least, list := make([]int, len(p.Pix)), edges(p)
+	for i := range least {
+		least[i] = i
+	}
+	for changed := true; changed; {
+		changed = false
+		for _, e := range list {
+			if i, j := e[0], e[1]; math.Abs(p.Pix[i]-p.Pix[j]) <= tolerance && least[i] != least[j] {
+				least[i], least[j], changed = min(least[i], least[j]), min(least[i], least[j]), true
+			}
+		}
+	}
+	for i, l := range least {
+		if l == i && engine.Finite(p.Pix[i]) {
+			count++
+		}
+	}
+	return count
+}
+
+func TestAgreesWithTheSlowTwin(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		p, rho := drawProblem(t, 9), drawRho(t)
+		if p.Poisson {
+			p.Plane = mapped(p.Plane, func(w float64) float64 { return w + 0.25 })
+		}
+		u, fit := solve(t, p, rho)
+		want := slowSolve(p, rho)
+		mustAgree(t, u, want, 1e-9)
+
+		var objective float64
+		for i, w := range p.Pix {
+			if engine.Finite(w) && p.Poisson {
+				objective += want[i] - w*math.Log(want[i])
+			} else if engine.Finite(w) {
+				objective += (w - want[i]) * (w - want[i]) / 2
+			}
+		}
+		for _, e := range edges(p.Plane) {
+			objective += rho * math.Abs(want[e[0]]-want[e[1]])
+		}
+		if math.Abs(fit.Objective-objective) > 1e-8*(1+math.Abs(objective)) {
+			t.Fatalf("objective %g, want %g", fit.Objective, objective)
+		}
+		if regions := countRegions(engine.Plane{Rows: p.Rows, Cols: p.Cols, Pix: want}, 1e-10); fit.DF != regions {
+			t.Fatalf("%g regions, want %g", fit.DF, regions)
+		}
+	})
+}

@@ -1,0 +1,151 @@
+package iterative
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/engine/blur"
+	"example.com/exactpath/internal/engine/iterative/rowstep"
+	"example.com/exactpath/internal/sys/parallel"
+)
+
+// model is a checked problem, with what every solve needs to know of it. The
+// iteration sees the samples as (w − origin)/unit, which are at most 1 in size.
+type model struct {
+	engine.Problem
+	summary
+	origin, unit float64
+	stride       int // of the iteration's planes
+	threads      int
+
+	// These are made when first needed, and kept.
+	flatRho, wholeFlatRho func() float64
+	storage               func() *storage
+	single                func() *state[float32]
+	double                func() *state[float64]
+}
+
+// summary describes the valid samples.
+type summary struct {
+	valid           int
+	mean, low, high float64
+}
+
+func newModel(problem engine.Problem, threads int) (*model, error) {
+	if problem.Rows < 1 || problem.Cols < 1 || len(problem.Pix) != problem.Rows*problem.Cols {
+		return nil, fmt.Errorf("the image has %d samples for %d rows and %d columns", len(problem.Pix), problem.Rows, problem.Cols)
+	}
+	if err := checkBlur(problem); err != nil {
+		return nil, err
+	}
+	const pixelsPerThread = 1 << 15 // fewer do not repay waking a thread
+	m := &model{Problem: problem, stride: rowstep.Stride(problem.Cols)}
+	m.threads = min(parallel.Threads(threads), 1+len(m.Pix)/pixelsPerThread)
+	m.summarise()
+	switch {
+	case m.valid == 0:
+		return nil, errors.New("the image has no valid pixel")
+	case m.Poisson && m.low < 0:
+		return nil, fmt.Errorf("photon counts cannot be negative, but the least is %g", m.low)
+	case math.IsInf(m.high-m.low, 0):
+		return nil, fmt.Errorf("the samples' range, %g to %g, is too wide to compute with", m.low, m.high)
+	}
+	if !m.Poisson {
+		m.origin = m.mean
+	} else if m.high > 0 {
+		m.mean = max(m.mean, math.SmallestNonzeroFloat64) // it divides
+	}
+	m.unit = max(m.high-m.origin, m.origin-m.low)
+	m.flatRho, m.wholeFlatRho = sync.OnceValue(m.findFlatRho), sync.OnceValue(m.findWholeFlatRho)
+	m.storage = sync.OnceValue(func() *storage { return newStorage(m) })
+	m.single = sync.OnceValue(func() *state[float32] { return newState[float32](m) })
+	m.double = sync.OnceValue(func() *state[float64] { return newState[float64](m) })
+	return m, nil
+}
+
+func checkBlur(problem engine.Problem) error {
+	if problem.Blur == nil {
+		return nil
+	}
+	if err := blur.Check(problem.Blur, problem.Rows, problem.Cols); err != nil {
+		return err
+	}
+	if problem.Poisson && slices.Min(problem.Blur.Pix) < 0 && slices.Max(problem.Blur.Pix) > 0 {
+		return errors.New("photon counts with a blur kernel that has negative samples are not served: clip the kernel at zero")
+	}
+	return nil
+}
+
+func (m *model) summarise() {
+	parts, share := make([]summary, m.blocks()), 1/float64(len(m.Pix))
+	m.eachBlock(func(_, block, first, end int) {
+		valid, sum, low, high := 0, 0.0, math.Inf(1), math.Inf(-1)
+		for _, w := range m.Pix[first*m.Cols : end*m.Cols] {
+			if !engine.Finite(w) {
+				continue
+			}
+			valid++
+			sum += w * share // so that it cannot overflow
+			if w < low {
+				low = w
+			}
+			if w > high {
+				high = w
+			}
+		}
+		parts[block] = summary{valid, sum, low, high}
+	})
+	all := parts[0]
+	for _, p := range parts[1:] {
+		all = summary{all.valid + p.valid, all.mean + p.mean, min(all.low, p.low), max(all.high, p.high)}
+	}
+	all.mean = max(all.low, min(all.high, all.mean/(float64(all.valid)*share)))
+	m.summary = all
+}
+
+func (m *model) hasMissing() bool { return m.valid < len(m.Pix) }
+
+// weighted reports whether the steps vary from pixel to pixel.
+func (m *model) weighted() bool { return m.Poisson || m.hasMissing() }
+
+func (m *model) input(i int) []float64 { return m.Pix[i*m.Cols:][:m.Cols] }
+
+// objective turns the iteration's objective, whose loss is zero at Ku = w, into the problem's.
+func (m *model) objective(scaled float64) float64 {
+	if !m.Poisson {
+		return scaled * m.unit * m.unit
+	}
+	least := 0.0
+	for _, w := range m.Pix {
+		if engine.Finite(w) && w > 0 {
+			least += w - w*math.Log(w)
+		}
+	}
+	return scaled*m.unit + least
+}
+
+// Blocks of rows are fixed, so that sums over them do not depend on the threads.
+const blockRows = 32
+
+func (m *model) blocks() int { return (m.Rows + blockRows - 1) / blockRows }
+
+func (m *model) eachBlock(do func(worker, block, first, end int)) {
+	parallel.For(m.threads, m.blocks(), func(worker, block int) {
+		do(worker, block, block*blockRows, min(m.Rows, (block+1)*blockRows))
+	})
+}
+
+func (m *model) eachRow(do func(i int)) {
+	m.eachBlock(func(_, _, first, end int) {
+		for i := first; i < end; i++ {
+			do(i)
+		}
+	})
+}
+
+// line returns the pixels of row i of one of the iteration's planes.
+func line[T float](m *model, plane []T, i int) []T { return plane[i*m.stride:][:m.Cols] }

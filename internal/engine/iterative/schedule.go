@@ -1,0 +1,121 @@
+package iterative
+
+import (
+	"math"
+
+	"example.com/exactpath/internal/engine/blur"
+)
+
+const (
+	// deblurGamma is how far the flow and the slope are extrapolated under a blur.
+	// A loss that is not strongly convex needs more than ½.
+	deblurGamma = 0.55
+	// The flow and the pixels take innerSteps for each step of the slope, whose size
+	// is slopeShare/(τ‖K‖²). More of either lets the two rhythms resonate: for six
+	// steps, the iteration without its projections is stable up to a share of 0.8.
+	innerSteps, slopeShare = 6, 0.75
+)
+
+// steps are the sizes of one row iteration.
+type steps struct {
+	sigma, tau, rho, gamma float64
+	rough                  bool // the iterate is too far out for the projection's last bits to matter
+}
+
+// schedule chooses the step sizes, and when to measure the gap.
+type schedule struct {
+	rho, tol float64 // ρ in the iteration's units
+	poisson  bool
+	blurNorm float64 // a bound on ‖K‖², or zero without a blur
+
+	tau         float64 // the pixels' step over one iteration
+	done        int
+	least       int // iterations before a small gap is believed
+	nextCheck   int
+	nextWeights int
+}
+
+func newSchedule(m *model, rho, tol float64) *schedule {
+	p := &schedule{rho: rho, tol: tol, poisson: m.Poisson, nextWeights: 8}
+	if m.Blur != nil {
+		p.rho = min(rho, m.flatRho())
+	}
+	if !m.Poisson {
+		p.rho /= m.unit
+	}
+	p.rho = min(p.rho, 1e15) // every image is flat long before
+	// The gap is a sum, and can be small while a few pixels have yet to settle. So a
+	// solve takes at least the iterations that a photograph needs for this gap.
+	settled := max(tol, DefaultTol)
+	if m.Blur == nil {
+		p.least = sweepDepth * int(math.Ceil(0.215/math.Cbrt(settled)))
+		p.nextCheck = p.least
+	} else {
+		p.least = int(1 / math.Sqrt(settled))
+		p.blurNorm = blur.SquaredNormBound(m.Blur, m.Rows, m.Cols)
+		p.tau, p.nextCheck = min(0.1/p.rho, 100), 20
+	}
+	if tol <= DefaultTol {
+		p.least *= min(max(1, smallImage/len(m.Pix)), 10)
+	}
+	return p
+}
+
+// smallImage is the number of pixels below which further digits cost next to nothing.
+var smallImage = 1 << 15
+
+// denoising returns the steps of iteration k without a blur. The loss is strongly
+// convex, so the pixels' step can fall as 1/k while the flow's rises, and a trace of
+// extrapolation is enough to damp the finest ripples.
+func (p *schedule) denoising(k int) steps {
+	damping, gamma := 4.0, 0.03
+	if p.poisson {
+		damping, gamma = 10, 0.1 // zero counts add no curvature
+	}
+	damping *= math.Pow(max(1, float64(k)/160), 0.2)
+	p.tau = damping / (float64(k) + 1.5*damping)
+	s := p.steps(p.tau, gamma, 1-p.tau/2)
+	s.rough = k < 144
+	return s
+}
+
+// deblurring returns the steps of one iteration with a blur.
+func (p *schedule) deblurring() (slopeStep float64, inner [innerSteps]steps) {
+	for k := range inner {
+		inner[k] = p.steps(p.tau/innerSteps, deblurGamma, 1-0.5/innerSteps)
+	}
+	return slopeShare / (p.tau * p.blurNorm), inner
+}
+
+// steps gives the flow a share of its largest stable step, which is where
+// σ·τ·ρ·‖D‖² = 4/(1 + 2γ), with ‖D‖² < 8.
+func (p *schedule) steps(tau, gamma, share float64) steps {
+	const mostSigma = 1e15 // its square must fit float32
+	return steps{sigma: min(share*0.499/(1+2*gamma)/(tau*p.rho), mostSigma), tau: tau, rho: p.rho, gamma: gamma}
+}
+
+// dueForWeights reports, ever more rarely, that the weights should follow the image.
+func (p *schedule) dueForWeights() bool {
+	if p.done < p.nextWeights {
+		return false
+	}
+	p.nextWeights = p.done * 3 / 2
+	return true
+}
+
+// adapt plans the iterations up to the next measurement.
+func (p *schedule) adapt(m measurement) {
+	if p.blurNorm == 0 {
+		growth := 1.4
+		if m.share() > p.tol {
+			growth = min(growth, max(1.05, math.Cbrt(m.share()/p.tol))) // the gap falls about as 1/k³
+		}
+		p.nextCheck = sweepDepth * (int(growth*float64(p.done))/sweepDepth + 1)
+		return
+	}
+	p.nextCheck = p.done + max(20, p.done/8)
+	// A longer step of the pixels lowers the imbalance and raises the slack.
+	if ratio := m.imbalance / (5 * m.slack); ratio > 0 {
+		p.tau = min(1e4, p.tau*max(0.5, min(2, math.Pow(ratio, 0.25))))
+	}
+}

@@ -1,0 +1,154 @@
+package iterative
+
+import (
+	"context"
+
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/engine/blur"
+	"example.com/exactpath/internal/engine/iterative/rowstep"
+	"example.com/exactpath/internal/sys/hugepage"
+)
+
+// state is the iteration in one precision.
+type state[T float] struct {
+	*model
+	weights
+	loss    loss[T]
+	penalty penalty[T]
+	kind    rowstep.Kind
+	bands   []band[T]
+
+	w           []T // the scaled input, zero where it is missing
+	u           []T
+	right, down []T // the flow, in units of ρ
+
+	k        *blur.Operator[T] // nil without a blur, like the planes below
+	slope    []T               // of the loss, at Ku
+	gradient []T               // Kᵀ·slope
+	work     []T
+}
+
+func newState[T float](m *model) *state[T] {
+	memory := m.storage()
+	s := &state[T]{
+		model: m, weights: memory.weights, loss: gaussian[T]{}, penalty: anisotropic[T],
+		w: view[T](memory.w), u: view[T](memory.u), right: view[T](memory.right), down: view[T](memory.down),
+		slope: view[T](memory.slope), gradient: view[T](memory.gradient), work: view[T](memory.work),
+	}
+	if m.Isotropic {
+		s.kind |= rowstep.Isotropic
+		s.penalty = isotropic[T]
+	}
+	if m.weighted() {
+		s.kind |= rowstep.Weighted
+	}
+	if m.Poisson {
+		s.loss = poisson[T]{}
+	}
+	if m.Blur != nil {
+		s.kind |= rowstep.Linear
+		var err error
+		if s.k, err = blur.NewStrided[T](m.Blur, m.Rows, m.Cols, m.stride, m.threads); err != nil {
+			panic(err) // newModel has checked the kernel
+		}
+	} else {
+		s.kind |= s.loss.kind()
+	}
+	s.bands = newBands(s)
+	return s
+}
+
+// reset starts from the input, with no flow.
+func (s *state[T]) reset() {
+	s.eachRow(func(i int) {
+		for _, plane := range [...][]T{s.u, s.right, s.down, s.w, s.slope, s.gradient, s.work} {
+			if plane != nil {
+				clear(plane[i*s.stride:][:s.stride])
+			}
+		}
+		s.loadRow(i)
+		copy(line(s.model, s.u, i), line(s.model, s.w, i))
+		if s.k != nil && s.hasMissing() {
+			s.guessMissing(i)
+		}
+	})
+	s.reweigh()
+}
+
+func (s *state[T]) loadRow(i int) {
+	w, origin, unit := line(s.model, s.w, i), s.origin, s.unit
+	for j, sample := range s.input(i) {
+		if engine.Finite(sample) {
+			w[j] = T((sample - origin) / unit)
+		}
+	}
+}
+
+// guessMissing starts each missing pixel of row i from the valid one to its left.
+func (s *state[T]) guessMissing(i int) {
+	u, last := line(s.model, s.u, i), T((s.mean-s.origin)/s.unit)
+	for j, sample := range s.input(i) {
+		if !engine.Finite(sample) {
+			u[j] = last
+		}
+		last = u[j]
+	}
+}
+
+// store writes the image in the input's units, and the missing pixels as they were.
+func (s *state[T]) store(out []float64) {
+	hugepage.Advise(out)
+	s.eachRow(func(i int) {
+		u, row, origin, unit := line(s.model, s.u, i), out[i*s.Cols:][:s.Cols], s.origin, s.unit
+		for j, sample := range s.input(i) {
+			if engine.Finite(sample) {
+				sample = origin + unit*float64(u[j])
+			}
+			row[j] = sample
+		}
+	})
+}
+
+// advance iterates until plan.done reaches until.
+func (s *state[T]) advance(ctx context.Context, plan *schedule, until int) error {
+	for plan.done < until {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if s.Poisson && plan.dueForWeights() {
+			s.reweigh()
+		}
+		if s.k != nil {
+			s.deblur(plan)
+		} else {
+			s.denoise(plan, min(until-plan.done, sweepDepth))
+		}
+	}
+	return nil
+}
+
+// denoise does count iterations of a model without blur.
+func (s *state[T]) denoise(plan *schedule, count int) {
+	var all [sweepDepth]steps
+	for k := range count {
+		all[k] = plan.denoising(plan.done + k)
+	}
+	s.sweep(all[:count])
+	plan.done += count
+}
+
+// deblur does one iteration of a model with blur: one step of the slope, and
+// several of the flow and the pixels, which cost far less.
+func (s *state[T]) deblur(plan *schedule) {
+	slopeStep, inner := plan.deblurring()
+	s.k.Apply(s.work, s.u)
+	params := rowstep.Params[T]{Kind: s.loss.kind(), Sigma: T(slopeStep), Gamma: deblurGamma}
+	s.eachRow(func(i int) {
+		from := i * s.stride
+		row := rowstep.SlopeRow[T]{Slope: s.slope[from:], Blurred: s.work[from:], Data: s.w[from:], Weight: s.lossWeights(i)}
+		rowstep.Ascend(&params, &row, s.Cols)
+	})
+	s.k.Adjoint(s.gradient, s.work)
+	s.sweep(inner[:])
+	plan.done++
+}

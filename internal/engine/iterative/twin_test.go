@@ -1,0 +1,181 @@
+package iterative
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"pgregory.net/rapid"
+
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/engine/exact"
+)
+
+// twin is a problem written out from its definition, sharing no code with Solver.
+type twin struct {
+	engine.Problem
+	rho   float64
+	terms []term   // of K
+	edges [][2]int // for each pixel, its two neighbours, or itself where there is no edge
+}
+
+type term struct {
+	to, from int
+	weight   float64
+}
+
+func newTwin(p engine.Problem, rho float64) *twin {
+	m, kernel := &twin{Problem: p, rho: rho}, engine.Plane{Rows: 1, Cols: 1, Pix: []float64{1}}
+	if p.Blur != nil {
+		kernel = *p.Blur
+	}
+	reflect := func(i, n int) int { return min(max(i, -1-i), 2*n-1-i) }
+	for at, w := range p.Pix {
+		i, j, ends := at/p.Cols, at%p.Cols, [2]int{at, at}
+		for side, other := range [2]int{i*p.Cols + min(j+1, p.Cols-1), min(i+1, p.Rows-1)*p.Cols + j} {
+			if engine.Finite(w) && engine.Finite(p.Pix[other]) {
+				ends[side] = other
+			}
+		}
+		m.edges = append(m.edges, ends)
+		for k, weight := range kernel.Pix {
+			from := reflect(i+kernel.Rows/2-k/kernel.Cols, p.Rows)*p.Cols + reflect(j+kernel.Cols/2-k%kernel.Cols, p.Cols)
+			m.terms = append(m.terms, term{at, from, weight / floats.Sum(kernel.Pix)})
+		}
+	}
+	return m
+}
+
+func (m *twin) blurInto(dst, u []float64) []float64 {
+	clear(dst)
+	for _, k := range m.terms {
+		dst[k.to] += k.weight * u[k.from]
+	}
+	return dst
+}
+
+func (m *twin) objective(u []float64) (sum float64) {
+	for i, x := range m.blurInto(make([]float64, len(u)), u) {
+		w, dx, dy := m.Pix[i], u[i]-u[m.edges[i][0]], u[i]-u[m.edges[i][1]]
+		switch {
+		case !engine.Finite(w):
+			continue
+		case !m.Poisson:
+			sum += (x - w) * (x - w) / 2
+		case w > 0:
+			sum += x - w*math.Log(x)
+		default:
+			sum += x
+		}
+		if m.Isotropic {
+			sum += m.rho * math.Hypot(dx, dy)
+		} else {
+			sum += m.rho * (math.Abs(dx) + math.Abs(dy))
+		}
+	}
+	return sum
+}
+
+// minimise runs the plain iteration of Chambolle and Pock, with both terms dualised.
+func (m *twin) minimise(iterations int) []float64 {
+	n, tau := len(m.Pix), 0.2
+	if m.Poisson {
+		tau = 1
+	}
+	sigma := 1 / (12 * tau)
+	u, ahead, y, force, blurred := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
+	z := make([][2]float64, n)
+	for range iterations {
+		m.blurInto(blurred, ahead)
+		clear(force)
+		for i, w := range m.Pix {
+			if a := y[i] + sigma*blurred[i]; engine.Finite(w) && m.Poisson {
+				y[i] = (1 + a - math.Sqrt((a-1)*(a-1)+4*sigma*w)) / 2
+			} else if engine.Finite(w) {
+				y[i] = (a - sigma*w) / (1 + sigma)
+			}
+			for side, other := range m.edges[i] {
+				z[i][side] += sigma * (ahead[i] - ahead[other])
+			}
+			length := math.Sqrt(z[i][0]*z[i][0] + z[i][1]*z[i][1])
+			for side, other := range m.edges[i] {
+				if !m.Isotropic {
+					length = math.Abs(z[i][side])
+				}
+				z[i][side] /= max(1, length/m.rho)
+				force[i] += z[i][side]
+				force[other] -= z[i][side]
+			}
+		}
+		for _, k := range m.terms {
+			force[k.from] += k.weight * y[k.to]
+		}
+		for i, old := range u {
+			if u[i] -= tau * force[i]; m.Poisson {
+				u[i] = max(u[i], 0)
+			}
+			ahead[i] = 2*u[i] - old
+		}
+	}
+	return u
+}
+
+func TestEveryModelReachesTheTwinsOptimum(t *testing.T) {
+	checkEachModel(t, all, func(t *rapid.T, c parts, rng *rand.Rand) {
+		p, rho := c.problem(rng, 1+rng.IntN(6), 1+rng.IntN(6))
+		u, fit := solve(t, p, rho, Options{})
+		m := newTwin(p, rho)
+		best := m.objective(m.minimise(8000))
+		if fit.Status != engine.Optimal || !(math.Abs(fit.Objective-best) <= 1e-5*(0.1+math.Abs(best))) {
+			t.Fatalf("got %+v, want the objective %v", fit, best)
+		}
+		for i, w := range p.Pix {
+			if !engine.Finite(w) {
+				requireClose(t, u[i:], []float64{w}, 0)
+				u[i] = 0
+			}
+		}
+		if c.blur && c.missing {
+			return // the objective needs the missing pixels' values, which Solve does not give
+		}
+		if reached := m.objective(u); !(reached <= best+1e-5*(0.1+math.Abs(best))) {
+			t.Fatalf("the image has the objective %v, want %v", reached, best)
+		}
+	})
+}
+
+// A kernel of one sample runs the deblurring iteration on a problem that the exact
+// engine can solve.
+func TestAnisotropicModelsAgreeWithTheExactEngine(t *testing.T) {
+	checkEachModel(t, func(c parts) bool { return !c.isotropic }, func(t *rapid.T, c parts, rng *rand.Rand) {
+		p, rho := c.problem(rng, 1+rng.IntN(12), 1+rng.IntN(80))
+		p.Blur = nil
+		exact, err := exact.New(p, 1)
+		if err != nil {
+			t.Fatal(err)
+		}
+		want := make([]float64, len(p.Pix))
+		if _, err := exact.Solve(t.Context(), rho, want); err != nil {
+			t.Fatal(err)
+		}
+		if c.blur {
+			p.Blur = &engine.Plane{Rows: 1, Cols: 1, Pix: []float64{-3}}
+		}
+		u, _ := solve(t, p, rho, Options{Tol: 1e-11})
+		requireClose(t, u, want, 1e-4)
+	})
+}
+
+func TestTheGapBoundsTheExcessOfALooseSolve(t *testing.T) {
+	checkEachModel(t, func(c parts) bool { return !c.missing }, func(t *rapid.T, c parts, rng *rand.Rand) {
+		p, rho := c.problem(rng, 12, 17)
+		_, loose := solve(t, p, rho, Options{Tol: 0.01})
+		_, tight := solve(t, p, rho, Options{})
+		_, least := solve(t, engine.Problem{Plane: p.Plane, Poisson: p.Poisson}, 0, Options{})
+		bound := (loose.Gap + 1e-6) * (loose.Objective - least.Objective)
+		if excess := loose.Objective - tight.Objective; loose.Gap > 0.01 || excess > bound {
+			t.Fatalf("the objective is %g too high, but the gap of %g allows %g", excess, loose.Gap, bound)
+		}
+	})
+}

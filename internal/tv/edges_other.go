@@ -1,8 +1,0 @@
-//go:build !amd64 || purego
-
-package tv
-
-var (
-	guessEdges = guessEdgesGo
-	sumEdges   = sumEdgesGo
-)
