@@ -19,7 +19,7 @@ import (
 	"example.com/exactpath/core/lasso"
 	"example.com/exactpath/core/project"
 	"example.com/exactpath/core/sdp"
-	"example.com/exactpath/internal/qps"
+	"example.com/exactpath/internal/codec/qps"
 )
 
 func must[T any](v T, err error) T {

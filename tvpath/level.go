@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"example.com/exactpath/internal/noise"
+	"example.com/exactpath/internal/suggest/noise"
 	"example.com/exactpath/internal/sys/parallel"
 )
 

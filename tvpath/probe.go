@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/noise"
+	"example.com/exactpath/internal/suggest/noise"
 )
 
 // probe is a random change of the input. The response of the fit to it, summed

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/noise"
+	"example.com/exactpath/internal/suggest/noise"
 )
 
 // The sizes of samples, in pixels of one plane.

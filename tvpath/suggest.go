@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"example.com/exactpath/internal/noise"
+	"example.com/exactpath/internal/suggest/noise"
 )
 
 const suggestionFormat = 1

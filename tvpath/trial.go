@@ -8,7 +8,7 @@ import (
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/exact"
 	"example.com/exactpath/internal/engine/iterative"
-	"example.com/exactpath/internal/noise"
+	"example.com/exactpath/internal/suggest/noise"
 	"example.com/exactpath/internal/sys/parallel"
 )
 

@@ -12,8 +12,8 @@ import (
 
 	"golang.org/x/term"
 
-	"example.com/exactpath/internal/job"
-	"example.com/exactpath/internal/snapshot"
+	"example.com/exactpath/internal/app/job"
+	"example.com/exactpath/internal/app/snapshot"
 	"example.com/exactpath/tvpath"
 )
 

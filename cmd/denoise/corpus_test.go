@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/job"
+	"example.com/exactpath/internal/app/job"
 )
 
 // refusedFiles are the corpus's animations, arithmetic and 12-bit JPEG, and old-style LZW.

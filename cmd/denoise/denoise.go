@@ -8,8 +8,8 @@ import (
 	"runtime"
 	"runtime/debug"
 
-	"example.com/exactpath/internal/batch"
-	"example.com/exactpath/internal/job"
+	"example.com/exactpath/internal/app/batch"
+	"example.com/exactpath/internal/app/job"
 	"example.com/exactpath/internal/sys/memlimit"
 	"example.com/exactpath/tvpath"
 )

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"example.com/exactpath/internal/job"
+	"example.com/exactpath/internal/app/job"
 )
 
 func TestManualHasEveryFlagAndField(t *testing.T) {

@@ -2,7 +2,7 @@ package main
 
 import (
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/job"
+	"example.com/exactpath/internal/app/job"
 	"example.com/exactpath/internal/sys/memlimit"
 	"example.com/exactpath/tvpath"
 )

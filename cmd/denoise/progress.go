@@ -8,7 +8,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
-	"example.com/exactpath/internal/job"
+	"example.com/exactpath/internal/app/job"
 )
 
 // progressBar is one line of a terminal that shows the latest progress.

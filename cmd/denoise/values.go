@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/job"
+	"example.com/exactpath/internal/app/job"
 )
 
 // The parsers of flag values. Their errors follow the flag's name and value.

@@ -8,7 +8,7 @@ import (
 	"os"
 
 	"example.com/exactpath/core"
-	"example.com/exactpath/internal/qps"
+	"example.com/exactpath/internal/codec/qps"
 	"example.com/exactpath/internal/sys/memlimit"
 )
 

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/cutout"
+	"example.com/exactpath/internal/app/cutout"
 	"example.com/exactpath/internal/num/synth"
 	"example.com/exactpath/tvpath"
 )

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/app/cutout"
 	"example.com/exactpath/internal/colorspace"
-	"example.com/exactpath/internal/cutout"
 	"example.com/exactpath/tvpath"
 )
 

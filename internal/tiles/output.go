@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/cutout"
+	"example.com/exactpath/internal/app/cutout"
 	"example.com/exactpath/internal/sys/atomicfile"
 	"example.com/exactpath/tvpath"
 )

@@ -12,7 +12,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"example.com/exactpath/internal/cutout"
+	"example.com/exactpath/internal/app/cutout"
 	"example.com/exactpath/tvpath"
 )
 

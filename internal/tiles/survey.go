@@ -9,7 +9,7 @@ import (
 	"runtime/debug"
 	"slices"
 
-	"example.com/exactpath/internal/cutout"
+	"example.com/exactpath/internal/app/cutout"
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/tvpath"
 )

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"example.com/exactpath/internal/cutout"
+	"example.com/exactpath/internal/app/cutout"
 	"example.com/exactpath/tvpath"
 )
 

@@ -3,7 +3,7 @@ package job
 import (
 	"runtime"
 
-	"example.com/exactpath/internal/cutout"
+	"example.com/exactpath/internal/app/cutout"
 	"example.com/exactpath/tvpath"
 )
 

@@ -5,7 +5,7 @@ import (
 	"image"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/cutout"
+	"example.com/exactpath/internal/app/cutout"
 	"example.com/exactpath/tvpath"
 )
 

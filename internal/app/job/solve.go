@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 
-	"example.com/exactpath/internal/cutout"
+	"example.com/exactpath/internal/app/cutout"
 	"example.com/exactpath/tvpath"
 )
 

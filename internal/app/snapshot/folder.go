@@ -10,8 +10,8 @@ import (
 	"regexp"
 	"slices"
 
+	"example.com/exactpath/internal/app/viewer"
 	"example.com/exactpath/internal/sys/atomicfile"
-	"example.com/exactpath/internal/viewer"
 )
 
 // ledgerFile lists a run's files. Each is listed before it is written, so the

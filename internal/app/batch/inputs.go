@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/job"
+	"example.com/exactpath/internal/app/job"
 )
 
 // Wanted reports whether j names a batch: a folder or a pattern for its input,

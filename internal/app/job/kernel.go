@@ -7,8 +7,8 @@ import (
 	"io/fs"
 
 	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/app/cutout"
 	"example.com/exactpath/internal/colorspace"
-	"example.com/exactpath/internal/cutout"
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/blur"
 	"example.com/exactpath/tvpath"

@@ -12,9 +12,9 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"example.com/exactpath/internal/app/viewer"
 	"example.com/exactpath/internal/colorspace"
 	"example.com/exactpath/internal/sys/atomicfile"
-	"example.com/exactpath/internal/viewer"
 	"example.com/exactpath/tvpath"
 )
 

@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/cutout"
+	"example.com/exactpath/internal/app/cutout"
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/num/metrics"
 	"example.com/exactpath/tvpath"

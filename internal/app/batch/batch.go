@@ -14,7 +14,7 @@ import (
 	"strings"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/job"
+	"example.com/exactpath/internal/app/job"
 	"example.com/exactpath/internal/sys/atomicfile"
 )
 

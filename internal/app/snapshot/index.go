@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strconv"
 
+	"example.com/exactpath/internal/app/viewer"
 	"example.com/exactpath/internal/sys/shell"
-	"example.com/exactpath/internal/viewer"
 	"example.com/exactpath/tvpath"
 )
 

@@ -7,7 +7,7 @@ import (
 	"path/filepath"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/cutout"
+	"example.com/exactpath/internal/app/cutout"
 	"example.com/exactpath/internal/sys/atomicfile"
 )
 

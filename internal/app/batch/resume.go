@@ -10,8 +10,8 @@ import (
 	"os"
 	"path/filepath"
 
+	"example.com/exactpath/internal/app/job"
 	"example.com/exactpath/internal/codec"
-	"example.com/exactpath/internal/job"
 	"example.com/exactpath/internal/sys/atomicfile"
 	"example.com/exactpath/tvpath"
 )

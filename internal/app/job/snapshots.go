@@ -9,8 +9,8 @@ import (
 	"slices"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/cutout"
-	"example.com/exactpath/internal/snapshot"
+	"example.com/exactpath/internal/app/cutout"
+	"example.com/exactpath/internal/app/snapshot"
 	"example.com/exactpath/internal/sys/atomicfile"
 	"example.com/exactpath/tvpath"
 )

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/job"
+	"example.com/exactpath/internal/app/job"
 )
 
 // The command's scripts test whole batches.
