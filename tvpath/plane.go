@@ -63,7 +63,7 @@ func (m model) add(sum *Fit, fit engine.Fit, risk float64) {
 	sum.Risk = bounded(sum.Risk + risk)
 	sum.Objective = bounded(sum.Objective + bounded(fit.Objective))
 	if m.iterates() {
-		sum.Gap = max(sum.Gap, bounded(fit.Gap))
+		sum.Gap = max(sum.Gap, bounded(fit.RelativeGap))
 	} else {
 		sum.Gap = bounded(sum.Gap + fit.Gap)
 	}

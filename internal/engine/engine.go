@@ -27,31 +27,14 @@ type Problem struct {
 	Blur *Plane
 }
 
-// Status says why a solver stopped.
-type Status string
-
-// The statuses. Only Optimal means that the solver's stopping rule was met.
-const (
-	Optimal        Status = "optimal"
-	IterationLimit Status = "iteration-limit"
-	KinkLimit      Status = "kink-limit"
-	MemoryLimit    Status = "memory-limit"
-	ZeroPixel      Status = "zero-pixel" // a Poisson lasso path left the positive images
-	Stalled        Status = "stalled"    // rounding prevented further progress
-)
-
-// Fit describes one solution.
-type Fit struct {
-	// Rho is the ρ solved for. It exceeds the one asked for when a path ended early.
-	Rho       float64
-	Objective float64
-	// Gap is the duality gap, or the residual that an iterative model stops on.
-	Gap float64
-	// DF is the fit's degrees of freedom, or NaN where they cannot be counted.
-	DF         float64
-	Iterations int
-	Kinks      int
-	Status     Status
+// Sum adds up the samples that are not missing.
+func Sum(pix []float64) (sum float64) {
+	for _, v := range pix {
+		if Finite(v) {
+			sum += v
+		}
+	}
+	return sum
 }
 
 // Solver solves one Problem at any number of ρ. It is not safe for concurrent use.

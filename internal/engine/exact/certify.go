@@ -6,96 +6,146 @@ import (
 	"example.com/exactpath/internal/engine"
 )
 
-// A tally is one block's share of the certificate.
-type tally struct {
+// mostImbalance is what rounding may leave unbalanced, as a share of each pixel's
+// own size. It holds on average, since a region's root collects that of all its pixels.
+const mostImbalance = 0x1p-44
+
+// A certificate is one block's share of the test of optimality.
+type certificate struct {
 	loss, variation, gap float64
-	squares              float64 // Σu², the scale of the gap that rounding leaves
-	regions              int
+	imbalance            float64
+	regions, missing     int
+	// broken says that a flow is above ρ, leaves the valid pixels, or is not full and downhill at a jump.
+	broken bool
 }
 
-// certify measures the result against the flow, and moves it back to the
-// input's units. The gap trusts nothing that came before: it bounds the
-// objective's error for any image and any flow of at most ρ.
+// certify tests the result against the flow, in the input's units. It trusts
+// nothing that came before: a result that passes is the exact minimiser for an
+// input that differs from this one by rounding, pixel by pixel.
 func (s *Solver) certify() engine.Fit {
-	tallies := make([]tally, s.blocks())
+	s.joinTies()
+	if centre := s.input.centre; centre != 0 {
+		s.forBlocks(func(_ *worker, _, top, bottom int) {
+			for i := top * s.cols; i < bottom*s.cols; i++ {
+				s.u[i] += centre
+			}
+		})
+	}
+	parts := make([]certificate, s.blocks())
 	s.forBlocks(func(_ *worker, block, top, bottom int) {
 		for row := top; row < bottom; row++ {
-			s.tallyPixels(&tallies[block], row)
-			s.tallyEdges(&tallies[block], row)
+			s.certifyPixels(&parts[block], row)
+			s.certifyEdges(&parts[block], row, right)
+			s.certifyEdges(&parts[block], row, down)
 		}
 	})
-	fit := engine.Fit{Status: engine.Optimal, DF: -float64(s.joinTies())}
-	s.forBlocks(func(_ *worker, _, top, bottom int) {
-		u, centre := s.u[top*s.cols:bottom*s.cols], s.input.centre
-		for i, value := range u {
-			if u[i] = value + centre; value != value {
-				u[i] = s.input.Pix[top*s.cols+i]
+	s.forBlocks(func(_ *worker, block, top, bottom int) {
+		for i := top * s.cols; parts[block].missing > 0 && i < bottom*s.cols; i++ {
+			if w := s.input.Pix[i]; !engine.Finite(w) {
+				s.u[i] = w
 			}
 		}
 	})
 
-	var allowed float64
-	for _, t := range tallies {
-		fit.Objective += t.loss + s.rho*t.variation
-		allowed += 1e-9*(math.Abs(t.loss)+s.rho*t.variation) + 1e-28*t.squares
-		fit.Gap += t.gap
-		fit.DF += float64(t.regions)
+	fit := engine.Fit{Status: engine.Stalled}
+	imbalance, valid, broken := 0.0, len(s.u), false
+	for _, c := range parts {
+		fit.Objective += c.loss + s.rho*c.variation
+		fit.Gap += c.gap
+		fit.DF += float64(c.regions)
+		imbalance, valid, broken = imbalance+c.imbalance, valid-c.missing, broken || c.broken
 	}
-	if fit.Gap > allowed {
-		fit.Status = engine.Stalled
+	if imbalance <= mostImbalance*float64(valid) && !broken {
+		fit.Status = engine.Optimal
 	}
 	return fit
 }
 
-// joinTies returns how many regions were counted beside another of the same value.
-func (s *Solver) joinTies() (count int) {
+// joinTies gives one label to neighbouring regions of the same value.
+func (s *Solver) joinTies() {
 	for k := range s.workers {
 		for _, e := range s.workers[k].ties {
-			if j := s.neighbour(e.i, e.d); s.tied(s.u[e.i], s.u[j]) && s.label.union(e.i, j) != none {
-				count++
+			if j := s.neighbour(e.i, e.d); s.tied(s.u[e.i], s.u[j]) {
+				s.label.union(e.i, j)
 			}
 		}
 	}
-	return count
 }
 
-func (s *Solver) tallyPixels(t *tally, row int) {
-	first, centre, poisson := row*s.cols, s.input.centre, s.input.Poisson
+// certifyPixels compares each pixel's outflow with the slope of its loss.
+func (s *Solver) certifyPixels(c *certificate, row int) {
+	first, rho, poisson := row*s.cols, s.rho, s.input.Poisson
 	u := s.u[first:][:s.cols]
 	input, label := s.input.Pix[first:][:len(u)], s.label[first:][:len(u)]
 	r, d := s.flowRow(row, right)[:len(u)], s.flowRow(row, down)[:len(u)]
 	l, a := s.flowRow(row, left)[:len(u)], s.flowRow(row, up)[:len(u)]
-	var loss, gap, squares float64
+	var loss, gap, imbalance float64
 	var regions int
+	size := max(rho, 0x1p-1022) // below which numbers lose digits
 	for j, value := range u {
-		if value != value {
+		w, outflow := input[j], (r[j]-l[j])+(d[j]-a[j])
+		if !engine.Finite(w) {
+			c.missing++
+			c.broken = c.broken || r[j] != 0 || d[j] != 0 || l[j] != 0 || a[j] != 0
 			continue
 		}
+		if math.Abs(r[j]) > rho || math.Abs(d[j]) > rho {
+			c.broken = true
+		}
 		regions += int(bit(label[j] == int32(first+j)))
-		squares += value * value
-		w, outflow := input[j]-centre, (r[j]-l[j])+(d[j]-a[j])
 		if poisson {
 			loss, gap = loss+poissonLoss(w, value), gap+s.input.poissonGap(w, value, outflow)
+			imbalance += poissonExcess(w, value, outflow) / (1 + rho)
 		} else {
-			loss, gap = loss+gaussianLoss(w, value), gap+gaussianLoss(w-outflow, value)
+			excess := (w - value) - outflow
+			loss, gap = loss+gaussianLoss(w, value), gap+excess*excess/2
+			imbalance += math.Abs(excess) / (math.Abs(value) + size)
 		}
 	}
-	t.loss, t.gap, t.squares, t.regions = t.loss+loss, t.gap+gap, t.squares+squares, t.regions+regions
+	c.loss, c.gap, c.imbalance, c.regions = c.loss+loss, c.gap+gap, c.imbalance+imbalance, c.regions+regions
 }
 
-func (s *Solver) tallyEdges(t *tally, row int) {
-	u := s.u[row*s.cols:]
-	variation, gap := sumEdges(u[:s.cols-1], u[1:], s.flowRow(row, right), s.rho)
-	t.variation, t.gap = t.variation+variation, t.gap+gap
-	if row+1 < s.rows {
-		variation, gap = sumEdges(u[:s.cols], u[s.cols:], s.flowRow(row, down), s.rho)
-		t.variation, t.gap = t.variation+variation, t.gap+gap
+// certifyEdges checks the edges that leave a row to the right or downward. A full
+// edge adds exactly 0 to the gap, so only a row with more is looked at edge by edge.
+func (s *Solver) certifyEdges(c *certificate, row int, d direction) {
+	flow, count := s.flowRow(row, d), s.cols-1
+	if d == down {
+		count = s.cols * min(s.rows-1-row, 1)
 	}
+	for _, overBorder := range flow[count:] {
+		c.broken = c.broken || overBorder != 0
+	}
+	if count == 0 {
+		return
+	}
+	u, next := s.u[row*s.cols:][:count], s.u[row*s.cols+s.toNeighbour[d]:]
+	variation, gap := sumEdges(u, next, flow, s.rho)
+	c.variation, c.gap = c.variation+variation, c.gap+gap
+	if gap == 0 || s.tied(0, gap*s.perRho) {
+		return
+	}
+	for j, value := range u {
+		drop := value - next[j]
+		if math.Abs(drop) > 0 && flow[j] != math.Copysign(s.rho, drop) && !s.tied(value, next[j]) {
+			c.broken = true
+		}
+	}
+}
+
+// poissonExcess returns the size of the flow that a pixel leaves unbalanced.
+func poissonExcess(w, u, outflow float64) float64 {
+	switch {
+	case w == 0 && u == 0: // any outflow of at least −1 balances a zero
+		return max(-1-outflow-2*zeroBias, 0)
+	case u > 0:
+		return max(math.Abs(w/u-1-outflow)-2*zeroBias, 0)
+	}
+	return math.Inf(1)
 }
 
 // poissonGap is the Fenchel–Young gap between a pixel's value and its outflow.
 func (in *input) poissonGap(w, u, outflow float64) float64 {
-	if w == 0 { // any outflow of at least −1 balances a zero
+	if w == 0 {
 		return u*math.Abs(1+outflow) + in.typical*max(-1-2*zeroBias-outflow, 0)
 	}
 	x := u*(1+outflow)/w - 1

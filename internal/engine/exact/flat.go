@@ -1,7 +1,9 @@
 package exact
 
 import (
+	"image"
 	"math"
+	"slices"
 
 	"example.com/exactpath/internal/engine"
 )
@@ -87,46 +89,22 @@ func (in *input) flatAt(rho float64) bool {
 }
 
 // solveTrivially serves the two ends of the path, where no flow need be found.
-func (in *input) solveTrivially(rho float64, u []float64) (engine.Fit, bool) {
-	fit := engine.Fit{Rho: rho, Status: engine.Optimal}
+func (s *Solver) solveTrivially(rho float64, u []float64) (engine.Fit, bool) {
+	in, fit := &s.input, engine.Fit{Rho: rho, Status: engine.Optimal}
 	switch {
-	case rho == 0:
+	case rho == 0 || !slices.ContainsFunc(in.Pix, engine.Finite):
 		copy(u, in.Pix)
-		fit.DF = float64(countLevelSets(in.Plane))
+		whole := engine.Plane{Rows: in.Rows, Cols: in.Cols, Pix: u}
+		fit.Objective, fit.DF = s.Measure(0, whole, image.Rect(0, 0, in.Cols, in.Rows))
 	case in.flatAt(rho) && in.flat().whole:
 		mean := in.flat().mean
-		for i := range u {
+		for i, w := range in.Pix {
 			u[i] = mean
+			fit.Objective += in.loss(w, mean)
 		}
 		fit.DF = 1
 	default:
 		return fit, false
 	}
-	for i, w := range in.Pix {
-		if engine.Finite(w) {
-			fit.Objective += in.loss(w, u[i])
-		}
-	}
 	return fit, true
-}
-
-// countLevelSets counts the connected sets of equal, valid samples.
-func countLevelSets(p engine.Plane) int {
-	sets, count := make(forest, len(p.Pix)), 0
-	for row := range p.Rows {
-		for col := range p.Cols {
-			i := int32(row*p.Cols + col)
-			if sets[i] = i; !engine.Finite(p.Pix[i]) {
-				continue
-			}
-			count++
-			if col > 0 && p.Pix[i-1] == p.Pix[i] && sets.union(i-1, i) != none {
-				count--
-			}
-			if above := i - int32(p.Cols); row > 0 && p.Pix[above] == p.Pix[i] && sets.union(above, i) != none {
-				count--
-			}
-		}
-	}
-	return count
 }

@@ -3,8 +3,6 @@ package exact
 // A forest is a union–find structure: each entry names its parent, and a root itself.
 type forest []int32
 
-const none = -1
-
 func (f forest) find(i int32) int32 {
 	for f[i] != i {
 		f[i] = f[f[i]]
@@ -13,13 +11,8 @@ func (f forest) find(i int32) int32 {
 	return i
 }
 
-// union joins two sets under the lower root. It returns the root that gave way,
-// or none if they were one set already.
-func (f forest) union(a, b int32) int32 {
+// union joins two sets under the lower root.
+func (f forest) union(a, b int32) {
 	a, b = f.find(a), f.find(b)
-	if a == b {
-		return none
-	}
 	f[max(a, b)] = min(a, b)
-	return max(a, b)
 }

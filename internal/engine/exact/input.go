@@ -10,8 +10,9 @@ import (
 // input is a problem with what a sample of its pixels says about it.
 type input struct {
 	engine.Problem
-	// centre is taken off Gaussian samples, so that an offset costs no precision.
-	centre float64
+	// median is taken off Gaussian samples for the warm start. The exact phase
+	// takes off centre, which is 0 unless that costs no sample any precision.
+	median, centre float64
 	// typical is the median positive sample, and dimmest the least.
 	typical, dimmest float64
 	// contrast is the flow that the noise asks of an edge. Regions grow with ρ over it.
@@ -22,7 +23,7 @@ type input struct {
 func newInput(p engine.Problem) input {
 	in := input{Problem: p, typical: 1, dimmest: 1}
 	values := in.sample(1024, func(i, _ int) float64 {
-		if p.Poisson && p.Pix[i] == 0 {
+		if p.Poisson && p.Pix[i] == 0 || !p.Poisson && i > 0 && p.Pix[i] == p.Pix[i-1] { // as in a fill
 			return math.NaN()
 		}
 		return p.Pix[i]
@@ -30,7 +31,12 @@ func newInput(p engine.Problem) input {
 	if len(values) > 0 && p.Poisson {
 		in.typical, in.dimmest = values[len(values)/2], values[0]
 	} else if len(values) > 0 {
-		in.centre = values[len(values)/2]
+		in.median = values[len(values)/2]
+		// Centring pays only where the offset is far above the range, and only there is every sample looked at.
+		grows := func(w float64) bool { return math.Abs(w-in.median) > 2*math.Abs(w) }
+		if 16*(values[len(values)*3/4]-values[len(values)/4]) < math.Abs(in.median) && !slices.ContainsFunc(p.Pix, grows) {
+			in.centre = in.median
+		}
 	}
 
 	// A trimmed mean: outliers would inflate the mean, and coarse levels zero the median.

@@ -31,7 +31,7 @@ func (s *Solver) joinMisordered(ctx context.Context) error {
 	})
 	for round := 1; ; round++ {
 		edges := s.takeMisordered()
-		if len(edges) == 0 || ctx.Err() != nil {
+		if len(edges) == 0 || round > 2*maxRounds || ctx.Err() != nil { // the certificate judges what is left
 			return ctx.Err()
 		}
 		if round == maxRounds { // with no edge cut beforehand, splitting alone is exact

@@ -33,10 +33,11 @@ func (w *worker) poissonLevel(p part) float64 {
 	if !engine.Finite(w.in.Pix[p.seed]) {
 		return math.NaN()
 	}
-	var counts, zeros, outflow float64
+	var counts, lost, zeros, outflow float64
 	for _, i := range w.region {
 		w.u[i] = w.outflow(i)
-		counts += w.in.Pix[i]
+		next := w.in.Pix[i] - lost // Kahan's sum, since equal counts all round the same way
+		counts, lost = counts+next, (counts+next)-counts-next
 		zeros += float64(bit(w.in.Pix[i] == 0))
 		outflow += w.u[i]
 	}

@@ -11,6 +11,7 @@
 package exact
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -21,8 +22,15 @@ import (
 	"example.com/exactpath/internal/sys/parallel"
 )
 
-// Solver is the exact engine. It holds 33 bytes a pixel, and up to 8 more
-// while one region covers the plane.
+const (
+	// BytesPerPixel is the most that a Solver holds: 33, and up to 8 more while
+	// one region covers the plane. ReservedBytesPerPixel is that after Reserve.
+	BytesPerPixel, ReservedBytesPerPixel = 42, 45
+	// MaxPixels is the most in one plane, whose pixels are numbered in 32 bits.
+	MaxPixels = math.MaxInt32
+)
+
+// Solver is the exact engine.
 type Solver struct {
 	network
 	input   input
@@ -52,8 +60,8 @@ func (s *Solver) Reset(p engine.Problem) error {
 		return errors.New("the exact engine serves neither blur nor the isotropic penalty")
 	case p.Rows < 1 || p.Cols < 1 || len(p.Pix) != p.Rows*p.Cols:
 		return fmt.Errorf("%d samples do not make a plane of %d rows and %d columns", len(p.Pix), p.Rows, p.Cols)
-	case len(p.Pix) > math.MaxInt32:
-		return fmt.Errorf("a plane of %d pixels is above the limit of %d for one solve", len(p.Pix), math.MaxInt32)
+	case len(p.Pix) > MaxPixels:
+		return fmt.Errorf("a plane of %d pixels is above the limit of %d for one solve", len(p.Pix), MaxPixels)
 	}
 	if p.Cols == 1 { // the same problem, in the shape that vectors suit
 		p.Rows, p.Cols = 1, p.Rows
@@ -82,7 +90,7 @@ func (s *Solver) Solve(ctx context.Context, rho float64, u []float64) (engine.Fi
 	if len(u) != len(s.input.Pix) {
 		return engine.Fit{}, fmt.Errorf("the result has room for %d of %d pixels", len(u), len(s.input.Pix))
 	}
-	if fit, ok := s.input.solveTrivially(rho, u); ok {
+	if fit, ok := s.solveTrivially(rho, u); ok {
 		return fit, ctx.Err()
 	}
 
@@ -96,25 +104,39 @@ func (s *Solver) Solve(ctx context.Context, rho float64, u []float64) (engine.Fi
 		return engine.Fit{}, err
 	}
 	fit := s.certify()
+	if fit.Status != engine.Optimal {
+		fit, err = s.refinish(ctx)
+	}
 	fit.Rho, fit.Iterations, s.flowRho = rho, iterations, s.rho
-	return fit, nil
+	return fit, err
+}
+
+// refinish finishes the regions anew. Rounding loses the small pixels of a guessed
+// region that also held far larger ones, but by now those have been split off.
+func (s *Solver) refinish(ctx context.Context) (engine.Fit, error) {
+	_, err := s.finishRegions(ctx, s.labelRegions())
+	if err = cmp.Or(err, s.joinMisordered(ctx)); err != nil {
+		return engine.Fit{}, err
+	}
+	return s.certify(), nil
 }
 
 // approach guesses the regions and finishes each. If a wide one proves hard, it
 // does so once more, from a longer warm start. It returns the iterations run.
 func (s *Solver) approach(ctx context.Context) (int, error) {
-	total := 0
-	for count := s.iterations(); ; {
+	total, count := 0, s.iterations()
+	for {
 		grid, err := s.warmStart(ctx, count)
 		if err != nil {
 			return 0, err
 		}
 		s.patience = patience{warmed: count, unlimited: total > 0 || count == 0}
 		total += count
-		if count, err = s.finishRegions(ctx, s.guessRegions(grid)); count == 0 || err != nil {
+		wanted, err := s.finishRegions(ctx, s.guessRegions(grid))
+		if wanted == 0 || err != nil {
 			return total, err
 		}
-		s.flowRho = s.rho
+		count, s.flowRho = wanted, s.rho
 	}
 }
 

@@ -31,7 +31,7 @@ func TestOptimalFromABadGuess(t *testing.T) {
 		rng := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "guess"), 0))
 		wrong := float32(rapid.IntRange(0, 1).Draw(t, "wrong"))
 		u := make([]float64, len(s.input.Pix))
-		if _, trivial := s.input.solveTrivially(rho, u); trivial {
+		if _, trivial := s.solveTrivially(rho, u); trivial {
 			return
 		}
 		s.prepare(&s.input, rho, u)

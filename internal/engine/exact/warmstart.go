@@ -64,7 +64,7 @@ func (s *Solver) loadInput(row int, r warm.Row) {
 		scale, least = 1/in.typical, max(1e-3*in.dimmest/in.typical, 1/huge)
 	}
 	for j, w := range in.Pix[row*s.cols:][:s.cols] {
-		x := (w - in.centre) * scale
+		x := (w - in.median) * scale
 		if x < least || x > huge {
 			x = min(max(x, least), huge) + (w - w) // NaN for an infinite sample
 		}

@@ -9,7 +9,9 @@ const epsilon32, epsilon64 = 0x1p-24, 0x1p-53
 // lower the objective can be: anywhere without a blur, and with one, on the images
 // within √(2·objective) of u, which is about the size of the noise.
 type measurement struct {
-	objective float64
+	// In a wide frame the objective counts no pixel for more than a unit's worth,
+	// and discounted is the rest.
+	objective, discounted float64
 	// slack is the part of the gap by which the flow and the slope fail to be the
 	// penalty's and the loss's gradients.
 	slack float64
@@ -40,6 +42,7 @@ func (m measurement) nearRounding(epsilon, tau float64) bool {
 // sums are what measure adds up over the pixels.
 type sums struct {
 	loss, variation  float64
+	discounted       float64
 	lossGap, carried float64
 	size, energy     float64 // Σ|u| and Σu²/metric
 	// The gradient of the Lagrangian, r, pushes some pixels against their floor;
@@ -49,7 +52,8 @@ type sums struct {
 
 func (a *sums) add(b sums) {
 	*a = sums{
-		a.loss + b.loss, a.variation + b.variation, a.lossGap + b.lossGap, a.carried + b.carried,
+		a.loss + b.loss, a.variation + b.variation, a.discounted + b.discounted,
+		a.lossGap + b.lossGap, a.carried + b.carried,
 		a.size + b.size, a.energy + b.energy, a.pinned + b.pinned, a.residual + b.residual,
 	}
 }
@@ -60,10 +64,10 @@ func (s *state[T]) measure(rho float64) measurement {
 		s.k.Adjoint(s.gradient, s.slope)
 	}
 	parts := make([]sums, s.blocks())
-	scratch := make([]T, 3*s.Cols*s.threads)
+	scratch := make([]T, scratchRows*s.Cols*s.threads)
 	s.eachBlock(func(worker, block, first, end int) {
 		for i := first; i < end; i++ {
-			parts[block].add(s.measureRow(i, rho, scratch[3*s.Cols*worker:]))
+			parts[block].add(s.measureRow(i, rho, scratch[scratchRows*s.Cols*worker:]))
 		}
 	})
 	var all sums
@@ -73,6 +77,7 @@ func (s *state[T]) measure(rho float64) measurement {
 	objective := all.loss + rho*all.variation
 	m := measurement{
 		objective:   objective,
+		discounted:  all.discounted,
 		slack:       all.lossGap + rho*(all.variation-all.carried),
 		imbalance:   all.pinned + math.Sqrt(2*objective*all.residual),
 		sensitivity: 8 * rho * all.size,
@@ -87,26 +92,57 @@ func (s *state[T]) measure(rho float64) measurement {
 	return m
 }
 
+const scratchRows = 6
+
 func (s *state[T]) measureRow(i int, rho float64, scratch []T) (row sums) {
-	dx, dy, inflow := scratch[:s.Cols], scratch[s.Cols:][:s.Cols], scratch[2*s.Cols:][:s.Cols]
+	part := func(k int) []T { return scratch[k*s.Cols:][:s.Cols] }
+	dx, dy, inflow := part(0), part(1), part(2)
 	u, w, metric := line(s.model, s.u, i), line(s.model, s.w, i), s.metrics(i)
 	s.differences(i, dx, dy)
-	row.variation, row.carried = s.penalty(dx, dy, line(s.model, s.right, i), line(s.model, s.down, i))
+	s.inflow(i, T(rho), inflow)
+	fitted, slope := u, inflow
+	if s.k != nil {
+		fitted, slope = line(s.model, s.work, i), line(s.model, s.slope, i)
+		dropUnweighted(fitted, s.lossWeights(i))
+		row.pinned, row.residual = s.measureBalance(i, inflow)
+	}
+	add := func() {
+		row.variation, row.carried = s.penalty(dx, dy, line(s.model, s.right, i), line(s.model, s.down, i))
+		row.loss, row.lossGap = s.loss.measure(slope, fitted, w, metric)
+	}
+	add()
+	if s.wide {
+		whole := row.loss + rho*row.variation
+		fitted, w, slope = append(part(3)[:0], fitted...), append(part(4)[:0], w...), append(part(5)[:0], slope...)
+		s.discount(dx, dy, fitted, w, slope)
+		add()
+		row.discounted = whole - (row.loss + rho*row.variation)
+	}
 	const every = 7 // a sample of the pixels tells their size well enough
 	for j := 0; j < len(u); j += every {
-		row.size += every * math.Abs(float64(u[j]))
-		row.energy += every * float64(u[j]*u[j]) / float64(metric[j])
+		size := float64(u[j])
+		if s.wide {
+			size = min(math.Abs(size), 1)
+		}
+		row.size += every * math.Abs(size)
+		row.energy += every * size * size / float64(metric[j])
 	}
-	s.inflow(i, T(rho), inflow)
-	if s.k == nil {
-		row.loss, row.lossGap = s.loss.measure(inflow, u, w, metric)
-		return row
-	}
-	blurred := line(s.model, s.work, i)
-	dropUnweighted(blurred, s.lossWeights(i))
-	row.loss, row.lossGap = s.loss.measure(line(s.model, s.slope, i), blurred, w, metric)
-	row.pinned, row.residual = s.measureBalance(i, inflow)
 	return row
+}
+
+// discount shrinks the terms of each huge pixel to a unit's worth, so that they
+// are held to the tolerance at their own size and leave none over for the rest.
+func (s *state[T]) discount(dx, dy, fitted, w, slope []T) {
+	const noticed = 0x1p-24 // the share of a sample below which its terms are rounding
+	for j, x := range fitted {
+		misfit := max(x-w[j], w[j]-x)
+		size := max(1, max(x, -x)*noticed, misfit)
+		jump := max(size, dx[j], -dx[j], dy[j], -dy[j])
+		dx[j], dy[j], fitted[j], w[j] = dx[j]/jump, dy[j]/jump, x/size, w[j]/size
+		if !s.Poisson { // whose slope has no unit
+			slope[j] /= size
+		}
+	}
 }
 
 // measureBalance compares the loss's gradient on row i with the inflow that should equal it.

@@ -14,16 +14,17 @@ import (
 )
 
 // model is a checked problem, with what every solve needs to know of it. The
-// iteration sees the samples as (w − origin)/unit, which are at most 1 in size.
+// iteration sees the samples as (w − origin)/unit: see frame.
 type model struct {
 	engine.Problem
 	summary
-	origin, unit float64
-	stride       int // of the iteration's planes
-	threads      int
+	frame
+	stride  int // of the iteration's planes
+	threads int
 
 	// These are made when first needed, and kept.
 	flatRho, wholeFlatRho func() float64
+	grain                 func() *engine.Grain
 	storage               func() *storage
 	single                func() *state[float32]
 	double                func() *state[float64]
@@ -54,12 +55,10 @@ func newModel(problem engine.Problem, threads int) (*model, error) {
 	case math.IsInf(m.high-m.low, 0):
 		return nil, fmt.Errorf("the samples' range, %g to %g, is too wide to compute with", m.low, m.high)
 	}
-	if !m.Poisson {
-		m.origin = m.mean
-	} else if m.high > 0 {
+	if m.Poisson && m.high > 0 {
 		m.mean = max(m.mean, math.SmallestNonzeroFloat64) // it divides
 	}
-	m.unit = max(m.high-m.origin, m.origin-m.low)
+	m.grain = sync.OnceValue(func() *engine.Grain { return engine.GrainOf(m.Pix) })
 	m.flatRho, m.wholeFlatRho = sync.OnceValue(m.findFlatRho), sync.OnceValue(m.findWholeFlatRho)
 	m.storage = sync.OnceValue(func() *storage { return newStorage(m) })
 	m.single = sync.OnceValue(func() *state[float32] { return newState[float32](m) })

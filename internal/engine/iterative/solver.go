@@ -77,7 +77,7 @@ func New(problem engine.Problem, options Options) (*Solver, error) {
 // and missing pixels it is an estimate, and Solve treats any larger ρ as this one.
 func (s *Solver) FlatRho() float64 { return s.model.flatRho() }
 
-// Solve writes the minimiser at rho to u. The fit's Gap is the share of the
+// Solve writes the minimiser at rho to u. The fit's RelativeGap is the share of the
 // objective that Options.Tol bounds, and its DF is NaN unless the answer is the
 // input or a flat image.
 func (s *Solver) Solve(ctx context.Context, rho float64, u []float64) (engine.Fit, error) {
@@ -95,6 +95,7 @@ func (s *Solver) Solve(ctx context.Context, rho float64, u []float64) (engine.Fi
 
 // iteration is a state of either precision.
 type iteration interface {
+	reset()
 	advance(ctx context.Context, plan *schedule, until int) error
 	measure(rho float64) measurement
 	store(u []float64)
@@ -102,8 +103,9 @@ type iteration interface {
 
 // converge iterates until the gap is small enough, or cannot become so.
 func (s *Solver) converge(ctx context.Context, rho float64, u []float64) (engine.Fit, error) {
+	s.model.frame = s.model.frameFor(rho)
 	plan := newSchedule(s.model, rho, s.options.Tol)
-	current, isDouble := s.start(), false
+	current, isDouble := s.start(), s.model.wide
 	for {
 		if err := current.advance(ctx, plan, min(plan.nextCheck, s.options.MaxIterations)); err != nil {
 			return engine.Fit{}, err
@@ -115,7 +117,7 @@ func (s *Solver) converge(ctx context.Context, rho float64, u []float64) (engine
 		if status := s.verdict(m, plan, isDouble); status != "" {
 			current.store(u)
 			return engine.Fit{
-				Rho: rho, Objective: s.model.objective(m.objective), Gap: m.share(),
+				Rho: rho, Objective: s.model.objective(m.objective + m.discounted), RelativeGap: engine.Bounded(m.share()),
 				DF: math.NaN(), Iterations: plan.done, Status: status,
 			}, nil
 		}
@@ -130,22 +132,27 @@ func (s *Solver) converge(ctx context.Context, rho float64, u []float64) (engine
 func (s *Solver) verdict(m measurement, plan *schedule, isDouble bool) engine.Status {
 	atLimit, stalled := plan.done >= s.options.MaxIterations, isDouble && m.nearRounding(epsilon64, plan.tau)
 	settled := plan.done >= plan.least || m.share() <= s.options.Tol/1000
+	reached := m.share() <= s.options.Tol
 	switch {
-	case m.share() <= s.options.Tol && (settled || atLimit || stalled):
+	case reached && (settled || atLimit || stalled) && s.model.provable():
 		return engine.Optimal
 	case atLimit:
 		return engine.IterationLimit
-	case stalled:
+	case stalled || settled && !s.model.provable() || math.IsNaN(m.share()):
 		return engine.Stalled
 	}
 	return ""
 }
 
-// start returns the float32 state, set to the input.
-func (s *Solver) start() iteration {
-	single := s.model.single()
-	single.reset()
-	return single
+// start returns the state of the least precision that serves, set to the input.
+func (s *Solver) start() (first iteration) {
+	if s.model.wide {
+		first = s.model.double()
+	} else {
+		first = s.model.single()
+	}
+	first.reset()
+	return first
 }
 
 // widen returns the float64 state, set to where the float32 one stands.

@@ -98,7 +98,7 @@ func TestTheResultDependsOnRhoAlone(t *testing.T) {
 		solver.start()
 		solver.widen()
 		fit, err := solver.Solve(t.Context(), rho, u)
-		if err != nil || fit.Gap != wantFit.Gap {
+		if err != nil || fit.RelativeGap != wantFit.RelativeGap {
 			t.Fatalf("got %+v, %v; want %+v", fit, err, wantFit)
 		}
 		requireClose(t, u, want, 0)
@@ -143,7 +143,7 @@ func TestNoValidInputGivesNaN(t *testing.T) {
 			for _, rho := range []float64{0, 5e-324, 1e-30, 0.1, 1e30, math.MaxFloat64} {
 				u, fit := solve(t, p, rho, Options{MaxIterations: 400})
 				same := func(x, w float64) bool { return engine.Finite(x) == engine.Finite(w) && !(c.poisson && x < 0) }
-				if !slices.EqualFunc(u, p.Pix, same) || !engine.Finite(fit.Objective) || !engine.Finite(fit.Gap) {
+				if !slices.EqualFunc(u, p.Pix, same) || !engine.Finite(fit.Objective) || !engine.Finite(fit.RelativeGap) {
 					t.Errorf("%v at ρ = %g: got %v, %+v", p.Pix, rho, u, fit)
 				}
 			}
@@ -182,11 +182,11 @@ func TestEarlyStopsAreReported(t *testing.T) {
 		p, rho := c.problem(seeded(), 9, 9)
 		var last Progress
 		_, fit := solve(t, p, rho, Options{MaxIterations: 3, Progress: func(p Progress) { last = p }})
-		if fit.Status != engine.IterationLimit || fit.Gap <= DefaultTol || last != (Progress{3, fit.Gap, DefaultTol}) {
+		if fit.Status != engine.IterationLimit || fit.RelativeGap <= DefaultTol || last != (Progress{3, fit.RelativeGap, DefaultTol}) {
 			t.Errorf("after three iterations: %+v, last progress %+v", fit, last)
 		}
 		_, fit = solve(t, p, rho, Options{Tol: 1e-40})
-		if fit.Gap > 1e-12 || fit.Gap > 0 && fit.Status != engine.Stalled {
+		if fit.RelativeGap > 1e-12 || fit.RelativeGap > 0 && fit.Status != engine.Stalled {
 			t.Errorf("with a tolerance below rounding: %+v", fit)
 		}
 	})

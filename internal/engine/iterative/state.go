@@ -2,6 +2,7 @@ package iterative
 
 import (
 	"context"
+	"math"
 
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/blur"
@@ -12,7 +13,7 @@ import (
 // state is the iteration in one precision.
 type state[T float] struct {
 	*model
-	weights
+	*weights
 	loss    loss[T]
 	penalty penalty[T]
 	kind    rowstep.Kind
@@ -31,7 +32,7 @@ type state[T float] struct {
 func newState[T float](m *model) *state[T] {
 	memory := m.storage()
 	s := &state[T]{
-		model: m, weights: memory.weights, loss: gaussian[T]{}, penalty: anisotropic[T],
+		model: m, weights: &memory.weights, loss: gaussian[T]{}, penalty: anisotropic[T],
 		w: view[T](memory.w), u: view[T](memory.u), right: view[T](memory.right), down: view[T](memory.down),
 		slope: view[T](memory.slope), gradient: view[T](memory.gradient), work: view[T](memory.work),
 	}
@@ -60,6 +61,9 @@ func newState[T float](m *model) *state[T] {
 
 // reset starts from the input, with no flow.
 func (s *state[T]) reset() {
+	if s.Poisson {
+		s.leastMetric = max(0.1*min(s.typicalCount/s.unit, 1), 1e-12)
+	}
 	s.eachRow(func(i int) {
 		for _, plane := range [...][]T{s.u, s.right, s.down, s.w, s.slope, s.gradient, s.work} {
 			if plane != nil {
@@ -76,17 +80,17 @@ func (s *state[T]) reset() {
 }
 
 func (s *state[T]) loadRow(i int) {
-	w, origin, unit := line(s.model, s.w, i), s.origin, s.unit
+	w, frame := line(s.model, s.w, i), s.frame
 	for j, sample := range s.input(i) {
 		if engine.Finite(sample) {
-			w[j] = T((sample - origin) / unit)
+			w[j] = T(frame.scaled(sample))
 		}
 	}
 }
 
 // guessMissing starts each missing pixel of row i from the valid one to its left.
 func (s *state[T]) guessMissing(i int) {
-	u, last := line(s.model, s.u, i), T((s.mean-s.origin)/s.unit)
+	u, last := line(s.model, s.u, i), T(s.scaled(s.mean))
 	for j, sample := range s.input(i) {
 		if !engine.Finite(sample) {
 			u[j] = last
@@ -95,14 +99,14 @@ func (s *state[T]) guessMissing(i int) {
 	}
 }
 
-// store writes the image in the input's units, and the missing pixels as they were.
+// store writes the image in the input's units, and missing and clamped pixels as they were.
 func (s *state[T]) store(out []float64) {
 	hugepage.Advise(out)
 	s.eachRow(func(i int) {
-		u, row, origin, unit := line(s.model, s.u, i), out[i*s.Cols:][:s.Cols], s.origin, s.unit
+		u, row, f := line(s.model, s.u, i), out[i*s.Cols:][:s.Cols], s.frame
 		for j, sample := range s.input(i) {
-			if engine.Finite(sample) {
-				sample = origin + unit*float64(u[j])
+			if engine.Finite(sample) && !(f.clamped && math.Abs(f.scaled(sample)) == f.limit) {
+				sample = f.origin + f.unit*float64(u[j])
 			}
 			row[j] = sample
 		}

@@ -173,9 +173,9 @@ func TestTheGapBoundsTheExcessOfALooseSolve(t *testing.T) {
 		_, loose := solve(t, p, rho, Options{Tol: 0.01})
 		_, tight := solve(t, p, rho, Options{})
 		_, least := solve(t, engine.Problem{Plane: p.Plane, Poisson: p.Poisson}, 0, Options{})
-		bound := (loose.Gap + 1e-6) * (loose.Objective - least.Objective)
-		if excess := loose.Objective - tight.Objective; loose.Gap > 0.01 || excess > bound {
-			t.Fatalf("the objective is %g too high, but the gap of %g allows %g", excess, loose.Gap, bound)
+		bound := (loose.RelativeGap + 1e-6) * (loose.Objective - least.Objective)
+		if excess := loose.Objective - tight.Objective; loose.RelativeGap > 0.01 || excess > bound {
+			t.Fatalf("the objective is %g too high, but the gap of %g allows %g", excess, loose.RelativeGap, bound)
 		}
 	})
 }

@@ -12,11 +12,11 @@ import (
 // of a missing pixel. For counts they also follow the loss's curvature, 1/u, so
 // that dim and bright parts converge alike. A model that needs neither has only ones.
 type weights struct {
-	metric                  []float32 // each pixel's step
-	rightWeight, downWeight []float32 // each edge's step
-	lossWeight              []float32 // each slope's step, with a blur
-	ones                    []float32 // one row
-	leastMetric             float64
+	metric                    []float32 // each pixel's step
+	rightWeight, downWeight   []float32 // each edge's step
+	lossWeight                []float32 // each slope's step, with a blur
+	ones                      []float32 // one row
+	leastMetric, typicalCount float64
 }
 
 func newWeights(m *model) weights {
@@ -30,7 +30,7 @@ func newWeights(m *model) weights {
 		w.lossWeight = plane()
 	}
 	if m.Poisson {
-		w.leastMetric = max(0.1*typicalCount(m)/m.unit, 1e-12)
+		w.typicalCount = typicalCount(m)
 	}
 	return w
 }

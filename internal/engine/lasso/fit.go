@@ -16,7 +16,7 @@ func (s *Solver) fit(rho float64, x, u []float64) engine.Fit {
 	v, c := make([]float64, m.pixels()), make([]float64, m.variables())
 	m.evaluate(v, c, here.active, x)
 	fit := engine.Fit{Rho: rho * m.rhoScale, DF: 1, Kinks: s.path.kinks}
-	if here.isLost(rho, c) {
+	if here.isLost(rho, c) || !m.resolves(rho, here.violation(rho, c)) {
 		fit.Status = engine.Stalled
 	}
 

@@ -32,6 +32,7 @@ type model struct {
 	offset, scale float64
 	rhoScale      float64 // the caller's ρ for each of ours
 
+	grain            *engine.Grain
 	flatLevel        float64
 	flatCorrelations []float64
 
@@ -58,6 +59,7 @@ func newModel(ctx context.Context, problem engine.Problem, options Options) (*mo
 		}
 	}
 	m.normalise(problem)
+	m.grain = engine.GrainOf(problem.Pix)
 
 	// K leaves a flat image as it is, so the best one is the mean under either loss.
 	m.flatCorrelations = make([]float64, g.variables())
@@ -99,6 +101,19 @@ func (m *model) normalise(problem engine.Problem) {
 
 func (m *model) flatPoint(tie float64) *point {
 	return newPoint(m.grid, m.flatLevel*math.Sqrt(float64(m.pixels())), m.flatCorrelations, tie)
+}
+
+// resolves reports whether a violation of the conditions, with what centring has
+// rounded away, is small beside the picture's own detail. One huge sample would
+// make it small beside ρmax.
+func (m *model) resolves(rho, violation float64) bool {
+	const share, epsilon = 1e-4, 0x1p-52
+	_, counts := m.loss.(poisson)
+	detail := m.grain.Detail(rho*m.rhoScale, counts) / m.scale
+	if counts {
+		return violation <= share*(rho+detail) && epsilon <= share*detail
+	}
+	return violation+epsilon <= share*detail
 }
 
 // evaluate finds the prediction v and the correlations c afresh from x.
