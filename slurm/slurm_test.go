@@ -2,6 +2,7 @@
 package slurm_test
 
 import (
+	"errors"
 	"io"
 	"math"
 	"os"
@@ -198,5 +199,21 @@ func TestWrongUsageSubmitsNothing(t *testing.T) {
 		if err == nil || !strings.Contains(string(out), want) {
 			t.Errorf("submit %s: %v: %s", args, err, out)
 		}
+	}
+}
+
+func TestSubmittingFromAJobIntoAnotherFolder(t *testing.T) {
+	c := newCluster(t)
+	const tell = "#!/bin/sh\necho \"$@\" >>arguments\nexec ../denoise \"$@\"\n"
+	if err := errors.Join(os.Mkdir("scans", 0o777), os.WriteFile("tell", []byte(tell), 0o755)); err != nil {
+		t.Fatal(err)
+	}
+	c.writeNoisy("scans/in.tif", 40, 50)
+	t.Setenv("DENOISE", "./tell")
+	t.Setenv("SLURM_MEM_PER_NODE", "3072")
+	c.finish(c.start("1", "--mem-per-cpu=200M", "--chdir", "scans", "--", "-in", "in.tif", "-out", "out.tif"))
+	c.checkOutput("scans/in.tif", "scans/out.tif")
+	if got, _ := os.ReadFile("scans/arguments"); !strings.Contains(string(got), "-max-memory 170M") {
+		t.Errorf("the tasks were run with %s", got)
 	}
 }

@@ -11,7 +11,7 @@
 //
 // [Denoise] works at the suggested ρ, [Solve] at a given one, and [Trace] at
 // many. [Suggest] makes one suggestion for the pages of a stack, or for an image
-// too large for memory.
+// too large for memory. A [Plan] prepares an image once, for any ρ that may follow.
 //
 // No function changes its input, prints, or depends on the number of threads
 // beyond rounding. Each returns soon after its context is done, with the

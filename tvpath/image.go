@@ -1,20 +1,22 @@
 package tvpath
 
 import (
-	"errors"
 	"fmt"
 	"image"
+
+	"example.com/exactpath/internal/engine/lasso"
+	"example.com/exactpath/internal/planes"
 )
 
 // Errors in the samples of an image. Test for them with [errors.Is].
 var (
 	// ErrNoValidPixel means that every pixel is missing.
-	ErrNoValidPixel = errors.New("the image has no valid pixel")
-	// ErrNegativeCount means that a [Poisson] image has a negative sample that
-	// [Settings.Offset] does not lift to zero.
-	ErrNegativeCount = errors.New("photon counts cannot be negative")
+	ErrNoValidPixel = planes.ErrNoValidPixel
+	// ErrNegativeCount means that a [Poisson] image has a negative sample, and
+	// no [Settings.Offset] was given.
+	ErrNegativeCount = planes.ErrNegativeCount
 	// ErrTooLarge means that the [Lasso] path would not fit in memory.
-	ErrTooLarge = errors.New("the image is too large for the lasso method")
+	ErrTooLarge = lasso.ErrTooLarge
 )
 
 // Image is a grid of pixels with one plane for each channel, alpha left out.
@@ -49,21 +51,14 @@ func (m Image) Crop(r image.Rectangle) (Image, error) {
 	if r.Empty() || !r.In(image.Rect(0, 0, m.Cols, m.Rows)) {
 		return Image{}, fmt.Errorf("the rectangle %v is not inside the %d×%d image", r, m.Cols, m.Rows)
 	}
-	part := newImage(r.Dy(), r.Dx(), len(m.Planes))
+	part := Image{Rows: r.Dy(), Cols: r.Dx()}
 	for k, plane := range m.Planes {
+		part.Planes = append(part.Planes, make([]float64, part.Rows*part.Cols))
 		for y := range part.Rows {
 			copy(part.Planes[k][y*part.Cols:(y+1)*part.Cols], plane[(r.Min.Y+y)*m.Cols+r.Min.X:])
 		}
 	}
 	return part, nil
-}
-
-func newImage(rows, cols, planes int) Image {
-	m := Image{Rows: rows, Cols: cols, Planes: make([][]float64, planes)}
-	for k := range m.Planes {
-		m.Planes[k] = make([]float64, rows*cols)
-	}
-	return m
 }
 
 func (m Image) checkShape() error {

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"example.com/exactpath/internal/suggest"
 )
 
 const (
@@ -35,12 +37,14 @@ func (l Ladder) Validate() error {
 	switch {
 	case l.Frames < 0 || l.Frames > mostFrames:
 		return refuse("Frames", "must be between 1 and %d, not %d", mostFrames, l.Frames)
+	case len(l.Rhos) > mostFrames:
+		return refuse("Rhos", "must list at most %d frames, not %d", mostFrames, len(l.Rhos))
 	case len(l.Rhos) > 0 && (l.Frames != 0 || l.Max != 0 || l.Min != 0):
 		return refuse("Rhos", "lists every frame, so it excludes a number of frames and a range")
 	case l.Max > 0 && l.Min > l.Max:
 		return refuse("Min", "must not exceed the largest ρ, but %v > %v", l.Min, l.Max)
 	}
-	return firstError(checkAmount("Max", l.Max), checkAmount("Min", l.Min))
+	return cmp.Or(checkAmount("Max", l.Max), checkAmount("Min", l.Min))
 }
 
 func (l Ladder) frames() int { return cmp.Or(l.Frames, defaultFrames) }
@@ -56,7 +60,8 @@ type landmarks struct {
 
 // The most octaves that default frames lie from the suggested ρ. Above, the flat
 // image apart, solves grow slow and show little; below, they stay within 4×.
-const octavesAbove, octavesBelow = 4.5, 1.95
+// Below it kinks multiply, and their memory grows with their square.
+const octavesAbove, octavesBelow, octavesBelowKinks = 4.5, 1.95, 0.5
 
 // height returns how many octaves above the suggested ρ the frames may go. A large
 // image stops lower: once its regions span millions of pixels, one frame costs as
@@ -81,11 +86,11 @@ func (l Ladder) rhos(at landmarks) []float64 {
 		rhos = []float64{cmp.Or(l.Max, l.Min, at.suggested)}
 	case l.Max > 0:
 		bottom := min(cmp.Or(at.suggested, l.Max/256), l.Max) / math.Exp2(at.depth)
-		rhos = through(geometric(l.Max, threeDigits(bottom), n), at.suggested)
+		rhos = through(geometric(l.Max, suggest.ThreeDigits(bottom), n), at.suggested)
 	case l.Min > 0:
 		rhos = at.downTo(l.Min, n)
 	case at.suggested == 0:
-		rhos = append(at.downTo(threeDigits(cmp.Or(at.flat, 1)/4096), n-1), 0)
+		rhos = append(at.downTo(suggest.ThreeDigits(cmp.Or(at.flat, 1)/4096), n-1), 0)
 	default:
 		rhos = at.around(n)
 	}
@@ -116,14 +121,14 @@ func (at landmarks) downTo(bottom float64, n int) []float64 {
 	if at.suggested == 0 {
 		top = first / 2
 	}
-	rhos := geometric(bottom, threeDigits(top), n-1)
+	rhos := geometric(bottom, suggest.ThreeDigits(top), n-1)
 	slices.Reverse(rhos)
 	return through(append([]float64{first}, rhos...), at.suggested)
 }
 
 // start returns the ρ of the flat frame and the largest after it, both well above centre.
 func (at landmarks) start(centre float64) (first, top float64) {
-	first = threeDigits(1.01 * max(at.flat, 4*centre)) // so that rounding keeps it flat
+	first = suggest.ThreeDigits(1.01 * max(at.flat, 4*centre)) // so that rounding keeps it flat
 	return first, min(first/2, centre*math.Exp2(at.height()))
 }
 
@@ -150,7 +155,7 @@ func shortened(rhos []float64, keep ...float64) []float64 {
 	}
 	for i, rho := range rhos {
 		if !slices.Contains(keep, rho) {
-			rhos[i] = threeDigits(rho)
+			rhos[i] = suggest.ThreeDigits(rho)
 		}
 	}
 	return rhos

@@ -2,137 +2,85 @@ package tvpath
 
 import (
 	"context"
-	"math"
 	"runtime"
 	"slices"
 	"time"
 
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/engine/iterative"
-	"example.com/exactpath/internal/sys/hugepage"
+	"example.com/exactpath/internal/suggest"
 )
 
-// planeRun is one solved plane.
-type planeRun struct {
-	problem engine.Problem
-	solver  engine.Solver
-	trials  []trial
+// plane is one solved plane.
+type plane struct {
+	engine.Plane
+	solver engine.Solver
+	risk   *suggest.Risk
 }
 
-// solvePlane returns plane k of the image at rho, and adds its part to sum.
-func (r *run) solvePlane(ctx context.Context, k int, rho float64, sum *Fit) ([]float64, error) {
-	ratio := r.suggestion.Ratios[k]
-	asked := bounded(rho * ratio)
-	started := time.Now()
-	p, err := r.open(ctx, k)
+// solvePlane writes plane k at the image's rho to u. It adds to all what an engine.Fit does not hold.
+func (p *Plan) solvePlane(ctx context.Context, k int, rho float64, u []float64, all *Fit) (engine.Fit, error) {
+	ratio, started := p.suggestion.Ratios[k], time.Now()
+	asked := engine.Bounded(rho * ratio)
+	w, valid, err := p.open(ctx, k)
+	if err != nil || !valid {
+		all.PlaneRhos = append(all.PlaneRhos, asked)
+		copy(u, w.Pix)
+		return engine.Fit{}, err
+	}
+	fit, err := w.solver.Solve(ctx, asked, u)
 	if err != nil {
-		return nil, err
+		return fit, err
 	}
-	if p.solver == nil {
-		sum.PlaneRhos = append(sum.PlaneRhos, asked)
-		return slices.Clone(p.problem.Pix), nil
-	}
-	u := hugepage.Make[float64](len(p.problem.Pix))
-	fit, err := p.solver.Solve(ctx, asked, u)
-	if err != nil {
-		return nil, err
-	}
-	sum.Elapsed += time.Since(started)
-	if r.iterates() { // it starts afresh at every ρ, and its memory is wanted for Ku
-		p.solver = nil
-		r.collect()
+	all.Elapsed += time.Since(started)
+	if !p.keep && !p.model.solved.Method.Resumes { // its memory is wanted for Ku and for the next
+		w.solver = nil
+		if len(u) >= 1<<20 { // left to itself, the collector would first let the heap double
+			runtime.GC()
+		}
 	}
 
-	risk, df, err := r.assess(ctx, k, u, fit)
-	if err != nil {
-		return nil, err
+	var risk float64
+	if risk, fit.DF, err = p.planes[k].risk.Of(ctx, w.Plane, u, fit); err != nil {
+		return fit, err
 	}
 	if fit.Rho > asked {
-		sum.Rho = max(sum.Rho, fit.Rho/ratio)
+		all.Rho = max(all.Rho, fit.Rho/ratio)
 	}
-	fit.DF = df
-	r.inCounts(&fit, p.problem.Pix)
-	r.add(sum, fit, risk)
-	return u, nil
+	all.PlaneRhos, all.Risk = append(all.PlaneRhos, fit.Rho), engine.Bounded(all.Risk+risk)
+	return fit.InCounts(p.model.Gain, w.Pix), nil
 }
 
-// add takes one plane's fit into the image's.
-func (m model) add(sum *Fit, fit engine.Fit, risk float64) {
-	sum.PlaneRhos = append(sum.PlaneRhos, fit.Rho)
-	sum.DF += fit.DF
-	sum.Risk = bounded(sum.Risk + risk)
-	sum.Objective = bounded(sum.Objective + bounded(fit.Objective))
-	if m.iterates() {
-		sum.Gap = max(sum.Gap, bounded(fit.RelativeGap))
-	} else {
-		sum.Gap = bounded(sum.Gap + fit.Gap)
+// open readies plane k, and reports whether it has a sample that is not missing.
+func (p *Plan) open(ctx context.Context, k int) (w *plane, valid bool, err error) {
+	w = &p.spare
+	if p.keep {
+		w = &p.planes[k]
 	}
-	sum.Status = worse(sum.Status, Status(fit.Status))
-	sum.Iterations += fit.Iterations
-	sum.Kinks += fit.Kinks
-}
-
-// inCounts restates a Poisson objective for the given gain. The solver needs
-// none, because scaling the input scales the minimiser alike.
-func (m model) inCounts(fit *engine.Fit, w []float64) {
-	if m.Gain == 0 {
-		return
+	if p.keep && w.solver != nil {
+		return w, true, nil
 	}
-	fit.Objective = fit.Objective/m.Gain + sumValid(w, m.Gain)*math.Log(m.Gain)
-	if !m.iterates() {
-		fit.Gap /= m.Gain
+	w.Plane = engine.Plane{Rows: p.input.Rows, Cols: p.input.Cols, Pix: p.model.solved.Plane(w.Pix, k, p.input.Planes)}
+	if !slices.ContainsFunc(w.Pix, engine.Finite) {
+		return w, false, nil
 	}
-}
-
-// open readies plane k. Its solver stays nil if all its samples are missing.
-func (r *run) open(ctx context.Context, k int) (*planeRun, error) {
-	p := &r.planes[k]
-	if p.problem.Pix == nil {
-		p.problem = r.problem(r.input, k)
+	options := p.model.options(k)
+	options.Progress = p.progress.converging
+	if w.solver, err = p.model.solved.Method.Open(ctx, p.model.solved.On(w.Plane), options, w.solver); err != nil {
+		w.solver = nil
 	}
-	var err error
-	switch {
-	case p.solver != nil, !slices.ContainsFunc(p.problem.Pix, engine.Finite):
-	case r.Method == Lasso:
-		p.solver, err = r.lassoSolver(ctx, p.problem, k)
-	default:
-		if r.keep {
-			r.spare = nil
-		}
-		p.solver, err = r.tvSolver(p.problem, &r.spare, iterative.Options{Threads: r.Threads, Tol: r.Tol, Progress: r.progress.converging})
-	}
-	return p, err
-}
-
-// release frees plane k's memory for the next plane, unless solvers are kept.
-func (r *run) release(k int) {
-	if r.keep || len(r.planes) == 1 {
-		return
-	}
-	p := &r.planes[k]
-	p.problem, p.solver = engine.Problem{}, nil
-	r.collect()
-}
-
-// collect frees a large image's garbage now. Left to itself, the collector would
-// first let the heap double.
-func (r *run) collect() {
-	if r.input.Rows*r.input.Cols >= 1<<20 {
-		runtime.GC()
-	}
+	return w, true, err
 }
 
 // flatRho returns a ρ at which every plane is flat.
-func (r *run) flatRho(ctx context.Context) (flat float64, err error) {
-	for k := range r.planes {
-		p, err := r.open(ctx, k)
+func (p *Plan) flatRho(ctx context.Context) (flat float64, err error) {
+	for k := range p.planes {
+		w, valid, err := p.open(ctx, k)
 		if err != nil {
 			return 0, err
 		}
-		if p.solver != nil {
-			flat = max(flat, p.solver.FlatRho()/r.suggestion.Ratios[k])
+		if valid {
+			flat = max(flat, w.solver.FlatRho()/p.suggestion.Ratios[k])
 		}
-		r.release(k)
 	}
-	return bounded(flat), nil
+	return engine.Bounded(flat), nil
 }

@@ -32,6 +32,8 @@ type meter struct {
 	steps        int // of the solve under way
 }
 
+func (m *meter) expect(solves int) { m.done, m.steps, m.solves = 0, 0, solves }
+
 func (m *meter) report() {
 	if m.tell != nil {
 		m.tell(Progress{Stage: Solving, Done: m.done*stepsPerSolve + m.steps, Total: m.solves * stepsPerSolve})

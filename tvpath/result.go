@@ -52,8 +52,10 @@ type Fit struct {
 	Objective float64
 	// Gap is the duality gap. For the iterative models it is the share of the
 	// objective that Settings.Tol bounds, in the worst plane.
-	Gap    float64
-	Status Status
+	Gap float64
+	// RelativeGap is Gap where that is such a share, and else 0.
+	RelativeGap float64
+	Status      Status
 	// Iterations and Kinks count the solver's work.
 	Iterations, Kinks int
 	// Missing counts the input's samples that are not finite, and Clamped

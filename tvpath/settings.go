@@ -1,6 +1,7 @@
 package tvpath
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -101,8 +102,8 @@ type Settings struct {
 	Tol float64
 	// MaxKinks ends a Lasso path after that many kinks in a plane. Default: no limit.
 	MaxKinks int
-	// MaxMemory bounds a Lasso path, in bytes; default 4 GiB. Under TV, any
-	// bound makes Trace hold no more than Solve does.
+	// MaxMemory bounds a Lasso path, in bytes; default 4 GiB. Under TV, the
+	// planes of a Plan or a Trace share one solver where one each would pass it.
 	MaxMemory int64
 	// CacheDir holds the Lasso method's factors. Default: under the user's cache folder.
 	CacheDir string
@@ -134,7 +135,7 @@ func refuse(setting, format string, args ...any) error {
 // Validate returns a [*SettingError] for settings that no image could be solved
 // with. Every function of the package checks this itself.
 func (s Settings) Validate() error {
-	return firstError(
+	return cmp.Or(
 		checkChoice("Method", s.Method, TV, Lasso),
 		checkChoice("Penalty", s.Penalty, Anisotropic, Isotropic),
 		checkChoice("Noise", s.Noise, Gaussian, Poisson),
@@ -154,14 +155,14 @@ func (s Settings) checkBlur() error {
 	if s.Blur == nil {
 		return nil
 	}
-	if err := blur.Validate(s.kernel()); err != nil {
+	if err := blur.Validate(s.problem().Blur); err != nil {
 		return refuse("Blur", "cannot be used: %v", err)
 	}
 	return nil
 }
 
 func (s Settings) checkCombination() error {
-	poisson, lasso := s.Noise == Poisson, s.Method == Lasso
+	poisson, can := s.Noise == Poisson, s.method()
 	switch {
 	case !engine.Finite(s.Offset):
 		return refuse("Offset", "must be finite, not %v", s.Offset)
@@ -175,11 +176,11 @@ func (s Settings) checkCombination() error {
 		return refuse("Sigma", "applies only to gaussian noise; the gain sets the level of poisson noise")
 	case poisson && s.Color == Opponent:
 		return refuse("Color", "cannot be opponent under poisson noise: differences of counts are not counts")
-	case lasso && s.Penalty == Isotropic:
-		return refuse("Penalty", "cannot be isotropic with the lasso method")
-	case lasso && s.Tol != 0:
-		return refuse("Tol", "does not apply to the lasso method, which is exact")
-	case !lasso && s.MaxKinks != 0:
+	case !can.Isotropic && s.Penalty == Isotropic:
+		return refuse("Penalty", "cannot be isotropic with the %s method", s.Method)
+	case !can.Tol && s.Tol != 0:
+		return refuse("Tol", "does not apply to the %s method, which is exact", s.Method)
+	case !can.Kinks && s.MaxKinks != 0:
 		return refuse("MaxKinks", "applies only to the lasso method")
 	}
 	return nil
@@ -197,13 +198,4 @@ func checkAmount(setting string, value float64) error {
 		return nil
 	}
 	return refuse(setting, "must be finite and not negative, not %v", value)
-}
-
-func firstError(errs ...error) error {
-	for _, err := range errs {
-		if err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -1,6 +1,10 @@
 package tvpath
 
-import "context"
+import (
+	"context"
+
+	"example.com/exactpath/internal/engine"
+)
 
 // Solve returns the minimiser at rho. Given a frame's ρ and the same settings,
 // it returns that frame again.
@@ -8,33 +12,26 @@ func Solve(ctx context.Context, img Image, rho float64, s Settings) (*Result, er
 	if err := checkAmount("Rho", rho); err != nil {
 		return nil, err
 	}
-	r, err := newRun(ctx, img, s)
+	p, err := newPlan(ctx, img, s, once)
 	if err != nil {
 		return nil, err
 	}
-	if r.Color == Opponent { // the chroma planes' ρ come from the suggestion
-		if err := r.suggest(ctx); err != nil {
-			return nil, err
-		}
-	}
-	return r.solveOnce(ctx, rho)
+	return p.Solve(ctx, rho, nil)
 }
 
 // Denoise returns the minimiser at the suggested ρ. Under [Lasso] it follows the
 // path until the risk has clearly passed its minimum; if the path ends before
 // that, it returns the best image so far, with the reason as its status.
 func Denoise(ctx context.Context, img Image, s Settings) (*Result, error) {
-	r, err := newRun(ctx, img, s)
+	p, err := newPlan(ctx, img, s, once)
 	if err != nil {
 		return nil, err
 	}
-	if err := r.suggest(ctx); err != nil {
-		return nil, err
+	best, err := p.suggest(ctx)
+	if best != nil || err != nil {
+		return best, err
 	}
-	if !r.suggested {
-		return r.denoiseByWalking(ctx)
-	}
-	return r.solveOnce(ctx, r.suggestion.Rho)
+	return p.Solve(ctx, p.suggestion.Rho, nil)
 }
 
 // Path describes the frames that [Trace] delivered.
@@ -57,55 +54,53 @@ func Trace(ctx context.Context, img Image, ladder Ladder, s Settings, emit func(
 	if err := ladder.Validate(); err != nil {
 		return nil, err
 	}
-	r, err := newRun(ctx, img, s)
+	p, err := newPlan(ctx, img, s, falling)
 	if err != nil {
 		return nil, err
 	}
-	if err := r.suggest(ctx); err != nil {
+	if err := p.searchSample(ctx); err != nil {
 		return nil, err
 	}
-	r.keepSolvers()
-	path := &Path{Suggestion: r.suggestion, Status: Optimal}
+	path := &Path{Suggestion: p.suggestion, Status: Optimal}
 	deliver := func(frame *Result) error {
 		path.Frames = append(path.Frames, frame.Fit)
-		path.Status = worse(path.Status, frame.Status)
+		path.Status = engine.Worse(path.Status, frame.Status)
 		if emit == nil {
 			return nil
 		}
 		return emit(len(path.Frames)-1, frame)
 	}
-	if r.suggested || len(ladder.Rhos) > 0 || ladder.Min > 0 {
-		err = r.descend(ctx, ladder, deliver)
+	if p.suggested || len(ladder.Rhos) > 0 || ladder.Min > 0 {
+		err = p.descend(ctx, ladder, deliver)
 	} else {
-		err = r.traceByWalking(ctx, ladder, path, deliver)
+		err = p.traceByWalking(ctx, ladder, path, deliver)
 	}
 	if err != nil {
 		return nil, err
 	}
-	r.markSuggested(path)
+	p.markSuggested(path)
 	return path, nil
 }
 
 // descend delivers the frames of a ladder whose ρ are known beforehand.
-func (r *run) descend(ctx context.Context, ladder Ladder, deliver func(*Result) error) error {
-	at := landmarks{suggested: r.suggestion.Rho, depth: octavesBelow, samples: len(r.planes) * r.input.Rows * r.input.Cols}
-	if r.Method == Lasso {
-		at.depth = lassoOctavesBelow
+func (p *Plan) descend(ctx context.Context, ladder Ladder, deliver func(*Result) error) (err error) {
+	at := landmarks{suggested: p.suggestion.Rho, depth: octavesBelow, samples: len(p.planes) * p.input.Rows * p.input.Cols}
+	if p.model.solved.Method.Kinks {
+		at.depth = octavesBelowKinks
 	}
 	if len(ladder.Rhos) == 0 && ladder.Max == 0 {
-		var err error
-		if at.flat, err = r.flatRho(ctx); err != nil {
+		if at.flat, err = p.flatRho(ctx); err != nil {
 			return err
 		}
 	}
 	rhos := ladder.rhos(at)
-	r.progress.solves = len(rhos) * len(r.planes)
+	p.progress.expect(len(rhos) * len(p.planes))
 	for _, rho := range rhos {
-		frame, err := r.solve(ctx, rho)
+		frame, err := p.solve(ctx, rho, nil)
 		if err != nil {
 			return err
 		}
-		ended := r.endsPath(frame)
+		ended := p.model.solved.Method.Kinks && frame.Status != Optimal
 		if err := deliver(frame); err != nil || ended {
 			return err
 		}
@@ -114,7 +109,7 @@ func (r *run) descend(ctx context.Context, ladder Ladder, deliver func(*Result) 
 }
 
 // markSuggested finds the suggested frame. Where no search was made, it is the one of least risk.
-func (r *run) markSuggested(path *Path) {
+func (p *Plan) markSuggested(path *Path) {
 	rhos := make([]float64, len(path.Frames))
 	for i, frame := range path.Frames {
 		rhos[i] = frame.Rho
@@ -122,9 +117,9 @@ func (r *run) markSuggested(path *Path) {
 			path.Suggested = i
 		}
 	}
-	if r.suggested {
-		path.Suggested = nearest(rhos, r.suggestion.Rho)
+	if p.suggested {
+		path.Suggested = nearest(rhos, p.suggestion.Rho)
 	} else {
-		r.suggestion.Rho = rhos[path.Suggested]
+		p.suggestion.Rho = rhos[path.Suggested]
 	}
 }

@@ -176,7 +176,6 @@ func TestBadImagesAreRefused(t *testing.T) {
 		"all missing":        {img: row([]float64{nan, math.Inf(1)}), want: tvpath.ErrNoValidPixel},
 		"no whole pixel":     {img: row([]float64{nan, 1}, []float64{1, nan}, []float64{1, 1}), want: tvpath.ErrNoValidPixel},
 		"negative":           {row([]float64{1, -1}), poisson, tvpath.ErrNegativeCount},
-		"negative, offset":   {row([]float64{9, -1}), tvpath.Settings{Noise: tvpath.Poisson, Offset: 5}, tvpath.ErrNegativeCount},
 		"kernel too large":   {img: row([]float64{1, 2}), settings: tvpath.Settings{Blur: gaussianKernel(t, 2)}},
 		"opponent, 2 planes": {img: row([]float64{1, 2}, []float64{1, 2}), settings: tvpath.Settings{Color: tvpath.Opponent}},
 		"large for lasso":    {imageOf(synth.Camera(1024, 1024)), tvpath.Settings{Method: tvpath.Lasso}, tvpath.ErrTooLarge},

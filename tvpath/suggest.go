@@ -2,10 +2,14 @@ package tvpath
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"image"
 	"math"
 	"slices"
 
+	"example.com/exactpath/internal/planes"
+	"example.com/exactpath/internal/suggest"
 	"example.com/exactpath/internal/suggest/noise"
 )
 
@@ -41,13 +45,6 @@ type PlaneNoise struct {
 	Profile [][2]float64 `json:"profile,omitempty"`
 }
 
-func (p PlaneNoise) spectrum() noise.Spectrum {
-	if len(p.Spectrum) == 0 {
-		return nil
-	}
-	return p.Spectrum
-}
-
 // Suggest measures the noise of one or more pages and finds the ρ of least risk
 // for them together, from a bounded sample of their pixels. It ignores
 // [Settings.Suggestion].
@@ -55,41 +52,109 @@ func (p PlaneNoise) spectrum() noise.Spectrum {
 // Under [Lasso] it follows the whole path of the first page. To follow it only
 // once, call [Denoise] on that page and reuse [Result.Suggestion].
 func Suggest(ctx context.Context, s Settings, pages ...Source) (*Suggestion, error) {
+	return suggestFrom(ctx, s, pages, true)
+}
+
+// Measure is [Suggest] without the search: Rho is 0, and the Ratios are 1.
+// That is all that [Solve] needs, except in [Opponent] colour.
+func Measure(ctx context.Context, s Settings, pages ...Source) (*Suggestion, error) {
+	return suggestFrom(ctx, s, pages, false)
+}
+
+func suggestFrom(ctx context.Context, s Settings, sources []Source, search bool) (*Suggestion, error) {
+	if len(sources) == 0 {
+		return nil, errors.New("there is no page to suggest ρ for")
+	}
 	s.Suggestion = nil
-	m, err := modelForPages(s, pages)
+	_, _, channels := sources[0].Size()
+	m, err := newModel(s, channels)
 	if err != nil {
 		return nil, err
 	}
-	if m.Method == Lasso {
-		return suggestForLasso(ctx, m, pages[0])
-	}
-	tiles, err := m.drawSample(ctx, pages...)
+	pages, err := m.pages(sources...)
 	if err != nil {
 		return nil, err
 	}
-	sug := m.measureNoise(tiles)
-	if err := m.search(ctx, tiles, sug); err != nil {
+	if search && !m.solved.Method.Sampled {
+		img, err := pages[0].Crop(image.Rect(0, 0, pages[0].Cols, pages[0].Rows))
+		if err != nil {
+			return nil, err
+		}
+		result, err := Denoise(ctx, Image(img), s)
+		if err != nil {
+			return nil, err
+		}
+		return result.Suggestion, nil
+	}
+	sample, err := m.solved.Draw(ctx, pages...)
+	if err != nil {
 		return nil, err
+	}
+	sug := m.measure(sample)
+	if search {
+		if err := m.search(ctx, sample, sug); err != nil {
+			return nil, err
+		}
 	}
 	return sug, nil
 }
 
-func suggestForLasso(ctx context.Context, m model, page Source) (*Suggestion, error) {
-	rows, cols, _ := page.Size()
-	img, err := m.readTile(page, image.Rect(0, 0, cols, rows))
-	if err != nil {
-		return nil, err
+// pages checks that the sources can share a suggestion, and what they return.
+func (m model) pages(sources ...Source) (pages []suggest.Page, err error) {
+	for i, source := range sources {
+		rows, cols, channels := source.Size()
+		switch {
+		case rows < 1 || cols < 1 || channels < 1:
+			return nil, fmt.Errorf("page %d is empty", i+1)
+		case max(rows, cols) > math.MaxInt32 || int64(rows)*int64(cols) > 1<<48:
+			return nil, fmt.Errorf("page %d is too large: %d rows and %d columns", i+1, rows, cols)
+		case channels != m.solved.Channels:
+			return nil, fmt.Errorf("page %d has %d channels, but the first has %d", i+1, channels, m.solved.Channels)
+		}
+		if err := m.checkSize(rows, cols); err != nil {
+			return nil, err
+		}
+		pages = append(pages, suggest.Page{Rows: rows, Cols: cols, Crop: func(r image.Rectangle) (planes.Image, error) {
+			part, err := source.Crop(r)
+			if err == nil && (part.Rows != r.Dy() || part.Cols != r.Dx() || len(part.Planes) != channels || part.checkShape() != nil) {
+				err = fmt.Errorf("the source did not return %d planes of the rectangle %v", channels, r)
+			}
+			return planes.Image(part), err
+		}})
 	}
-	result, err := Denoise(ctx, img, m.Settings)
-	if err != nil {
-		return nil, err
+	return pages, nil
+}
+
+// measure returns a suggestion that describes the noise but has no ρ yet.
+func (m model) measure(sample *suggest.Sample) *Suggestion {
+	all, levels := sample.Measure()
+	sug := &Suggestion{Format: suggestionFormat, Color: m.Color, NoiseLevel: NoiseLevel(all)}
+	for _, level := range levels {
+		sug.Planes, sug.Ratios = append(sug.Planes, PlaneNoise(level)), append(sug.Ratios, 1)
 	}
-	return result.Suggestion, nil
+	return sug
+}
+
+// search sets the suggestion's ρ and ratios.
+func (m model) search(ctx context.Context, sample *suggest.Sample, sug *Suggestion) (err error) {
+	var levels []suggest.Level
+	for _, plane := range sug.Planes {
+		levels = append(levels, suggest.Level(plane))
+	}
+	rho, ratios, err := sample.Search(ctx, levels, func() {
+		if m.Progress != nil {
+			m.Progress(Progress{Stage: Suggesting})
+		}
+	})
+	if err == nil {
+		sug.Rho, sug.Ratios = rho, ratios
+	}
+	return err
 }
 
 // check refuses a suggestion that is damaged or was made for another model.
 func (sug *Suggestion) check(m model) error {
-	planes := m.basis.Planes()
+	planes := m.solved.Planes()
 	switch {
 	case sug.Format != suggestionFormat:
 		return refuse("Suggestion", "has format %d, but this version reads format %d", sug.Format, suggestionFormat)

@@ -134,3 +134,17 @@ func TestProgressRisesToItsTotal(t *testing.T) {
 		}
 	}
 }
+
+func TestLassoFramesBeyondTheMemoryAreSolvedAgain(t *testing.T) {
+	img, kinks := noisyGrey(16, 16), 0
+	s := tvpath.Settings{Method: tvpath.Lasso, CacheDir: t.TempDir(), Kink: func(tvpath.Kink) { kinks++ }}
+	_, want := trace(t, img, tvpath.Ladder{Frames: 40}, s)
+	s.MaxMemory, kinks = 300<<10, -kinks
+	_, got := trace(t, img, tvpath.Ladder{Frames: 40}, s)
+	if len(got) != len(want) || kinks != 0 {
+		t.Fatalf("%d frames for %d, and %d more kinks", len(got), len(want), kinks)
+	}
+	for i := range want {
+		wantSame(t, got[i].Image, want[i].Image, 1e-12)
+	}
+}

@@ -41,7 +41,7 @@ func denoise(ctx context.Context, args []string, out *console) error {
 		j.Out = batch.OutputName(j.Out, j.In, j.Format)
 	}
 	if err := validate(j, many, out); err != nil {
-		return usageError{err}
+		return usageError{inFlags(err)}
 	}
 	if err := j.LoadKernel(ctx); err != nil {
 		return err

@@ -5,10 +5,12 @@ import (
 	"os"
 	"reflect"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
 	"example.com/exactpath/internal/app/job"
+	"example.com/exactpath/tvpath"
 )
 
 func TestManualHasEveryFlagAndField(t *testing.T) {
@@ -25,6 +27,17 @@ func TestManualHasEveryFlagAndField(t *testing.T) {
 	for _, field := range reflect.VisibleFields(reflect.TypeFor[job.Report]()) {
 		if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); name != "" {
 			check(name)
+		}
+	}
+}
+
+func TestEverySettingHasItsFlag(t *testing.T) {
+	notFlags := []string{"Suggestion", "Progress", "Kink"}
+	for _, settings := range []reflect.Type{reflect.TypeFor[tvpath.Settings](), reflect.TypeFor[tvpath.Ladder]()} {
+		for field := range settings.Fields() {
+			if field.IsExported() && flagOf[field.Name] == "" && !slices.Contains(notFlags, field.Name) {
+				t.Errorf("an error about %s would name no flag", field.Name)
+			}
 		}
 	}
 }

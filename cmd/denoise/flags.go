@@ -1,6 +1,8 @@
 package main
 
 import (
+	"errors"
+
 	"example.com/exactpath/imgio"
 	"example.com/exactpath/internal/app/job"
 	"example.com/exactpath/internal/sys/memlimit"
@@ -98,4 +100,20 @@ func (c *commandLine) reportFlags(f *flagSet) {
 	f.section("Reports")
 	f.toggle(&c.json, "json", "print one JSON object for each image")
 	f.toggle(&c.quiet, "quiet", "print only warnings, errors and JSON")
+}
+
+// flagOf names the flag behind each of tvpath's settings.
+var flagOf = map[string]string{
+	"Method": "-method", "Penalty": "-penalty", "Noise": "-noise", "Color": "-color", "Blur": "-blur",
+	"Rho": "-rho", "Sigma": "-sigma", "Gain": "-gain", "Offset": "-offset", "Tol": "-tol",
+	"MaxKinks": "-max-kinks", "MaxMemory": "-max-memory", "CacheDir": "-cache-dir", "Threads": "-threads",
+	"Frames": "-frames", "Max": "-rho-max", "Min": "-rho-min", "Rhos": "-rhos",
+}
+
+// inFlags restates a refused setting by the name of its flag.
+func inFlags(err error) error {
+	if refused, ok := errors.AsType[*tvpath.SettingError](err); ok {
+		return errors.New(flagOf[refused.Setting] + " " + refused.Reason)
+	}
+	return err
 }

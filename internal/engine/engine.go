@@ -28,10 +28,12 @@ type Problem struct {
 }
 
 // Sum adds up the samples that are not missing.
-func Sum(pix []float64) (sum float64) {
-	for _, v := range pix {
-		if Finite(v) {
-			sum += v
+func Sum(runs ...[]float64) (sum float64) {
+	for _, run := range runs {
+		for _, v := range run {
+			if Finite(v) {
+				sum += v
+			}
 		}
 	}
 	return sum

@@ -53,11 +53,11 @@ func (f *Fit) Add(other Fit) {
 	f.Status = Worse(f.Status, other.Status)
 }
 
-// InCounts restates a Poisson fit, whose samples sum to light, for a gain other
-// than 0. A solver needs none, because scaling the input scales the minimiser alike.
-func (f Fit) InCounts(gain, light float64) Fit {
+// InCounts restates a Poisson fit of some runs of samples for a gain other than 0.
+// A solver needs none, because scaling the input scales the minimiser alike.
+func (f Fit) InCounts(gain float64, samples ...[]float64) Fit {
 	if gain != 0 {
-		f.Objective, f.Gap = f.Objective/gain+light/gain*math.Log(gain), f.Gap/gain
+		f.Objective, f.Gap = f.Objective/gain+Sum(samples...)/gain*math.Log(gain), f.Gap/gain
 	}
 	return f
 }

@@ -6,13 +6,12 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 
 	"example.com/exactpath/internal/app/job"
-	"example.com/exactpath/internal/codec"
 	"example.com/exactpath/internal/sys/atomicfile"
+	"example.com/exactpath/internal/sys/digest"
 	"example.com/exactpath/tvpath"
 )
 
@@ -68,29 +67,13 @@ func recipeOf(ctx context.Context, j job.Job) (string, error) {
 		fmt.Fprintln(recipe, "rho", *j.Rho)
 	}
 	for _, name := range append(j.Files(), j.In) {
-		sum, err := digest(ctx, name)
+		sum, err := digest.File(ctx, name)
 		if err != nil {
 			return "", err
 		}
 		fmt.Fprintln(recipe, sum)
 	}
 	return hex.EncodeToString(recipe.Sum(nil)), nil
-}
-
-func digest(ctx context.Context, name string) (string, error) {
-	if info, err := os.Stat(name); err == nil && !info.Mode().IsRegular() {
-		return "", fmt.Errorf("%s is not a regular file", name) // reading a pipe would empty it
-	}
-	file, err := os.Open(name)
-	if err != nil {
-		return "", err
-	}
-	defer file.Close()
-	sum := sha256.New()
-	if _, err := io.Copy(sum, codec.Cancelable(ctx, file)); err != nil {
-		return "", err
-	}
-	return hex.EncodeToString(sum.Sum(nil)), nil
 }
 
 // recordName digests the output's name, which may be too long to add an extension to.
@@ -106,14 +89,14 @@ func finished(ctx context.Context, out, recipe string) *job.Report {
 	if err != nil || json.Unmarshal(data, &r) != nil || r.Format != recordFormat || r.Recipe != recipe {
 		return nil
 	}
-	if sum, err := digest(ctx, out); err != nil || sum != r.Output {
+	if sum, err := digest.File(ctx, out); err != nil || sum != r.Output {
 		return nil
 	}
 	return r.Report
 }
 
 func writeRecord(ctx context.Context, out, recipe string, report *job.Report) error {
-	sum, err := digest(ctx, out)
+	sum, err := digest.File(ctx, out)
 	if err != nil {
 		return err
 	}

@@ -44,7 +44,7 @@ func (r *run) command(frameFormat imgio.Format) []string {
 	}
 	// FITS headers, for one, survive only in their own format.
 	format := imgio.TIFF
-	own := r.input.file.Format()
+	own := r.file.Format()
 	candidates := []imgio.Format{frameFormat}
 	if r.FrameFormat == "" && (own == imgio.FITS || own == imgio.FITSGzip || own == imgio.NPY || own == imgio.TIFF) {
 		candidates = []imgio.Format{own, frameFormat}

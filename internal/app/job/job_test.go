@@ -28,17 +28,6 @@ func TestReportSurvivesNumbersThatJSONLacks(t *testing.T) {
 	}
 }
 
-func TestEverySettingHasItsFlag(t *testing.T) {
-	notFlags := []string{"Suggestion", "Progress", "Kink"}
-	for _, settings := range []reflect.Type{reflect.TypeFor[tvpath.Settings](), reflect.TypeFor[tvpath.Ladder]()} {
-		for field := range settings.Fields() {
-			if field.IsExported() && flagOf[field.Name] == "" && !slices.Contains(notFlags, field.Name) {
-				t.Errorf("an error about %s would name no flag", field.Name)
-			}
-		}
-	}
-}
-
 func TestModelFlags(t *testing.T) {
 	o := Options{Page: new(0), Depth: imgio.Float32, Settings: tvpath.Settings{
 		Method: tvpath.Lasso, Noise: tvpath.Poisson, Gain: 1.0 / 3, Offset: -100, MaxKinks: 2_000_000, Threads: 3,
@@ -58,10 +47,10 @@ func TestModelFlags(t *testing.T) {
 
 func TestTallyKeepsChannelsApartAndTheFirstEarlyStop(t *testing.T) {
 	var sum tally
-	for page, status := range []tvpath.Status{tvpath.Optimal, tvpath.KinkLimit, tvpath.Stalled, tvpath.Optimal} {
-		fit := tvpath.Fit{Rho: float64(1 + page%2), DF: 10, Status: status, NoiseLevel: tvpath.NoiseLevel{Sigma: float64(page)}}
-		sum.addSums(fit)
-		sum.channel(page%2).add(1, fit)
+	for i, status := range []tvpath.Status{tvpath.Optimal, tvpath.KinkLimit, tvpath.Stalled, tvpath.Optimal} {
+		fit := tvpath.Fit{Rho: float64(1 + i%2), DF: 10, Status: status, NoiseLevel: tvpath.NoiseLevel{Sigma: float64(i)}}
+		fit.Gap, fit.RelativeGap = 1e-6*float64(i), 1e-6*float64(i)
+		sum.add(&page{stored: imgio.Page{Sample: imgio.Float32, StackChannel: i % 2}}, fit)
 	}
 	sum.addScore(10, 0.5)
 	sum.addScore(math.Inf(1), 1)
@@ -71,7 +60,7 @@ func TestTallyKeepsChannelsApartAndTheFirstEarlyStop(t *testing.T) {
 		t.Errorf("channels %+v, want %+v", got.StackChannels, want)
 	}
 	// A perfect second page halves the squared error.
-	if got.Status != tvpath.KinkLimit || got.DF != 40 || math.Abs(float64(*got.PSNR)-13.0103) > 1e-4 || *got.SSIM != 0.75 {
-		t.Errorf("status %s, df %v, PSNR %v, SSIM %v", got.Status, got.DF, *got.PSNR, *got.SSIM)
+	if got.Status != tvpath.KinkLimit || got.DF != 40 || got.Gap != 3e-6 || math.Abs(float64(*got.PSNR)-13.0103) > 1e-4 || *got.SSIM != 0.75 {
+		t.Errorf("status %s, gap %v, df %v, PSNR %v, SSIM %v", got.Status, got.Gap, got.DF, *got.PSNR, *got.SSIM)
 	}
 }

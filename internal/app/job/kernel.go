@@ -7,10 +7,9 @@ import (
 	"io/fs"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/app/cutout"
-	"example.com/exactpath/internal/colorspace"
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/blur"
+	"example.com/exactpath/internal/planes"
 	"example.com/exactpath/tvpath"
 )
 
@@ -53,27 +52,17 @@ func readKernel(ctx context.Context, name string, options imgio.ReadOptions) (*e
 	if len(pages) > 1 {
 		return nil, fmt.Errorf("%s: a kernel has one page, not %d", name, len(pages))
 	}
-	planes, err := file.Read(ctx, 0)
+	channels, err := file.Read(ctx, 0)
 	if err != nil {
 		return nil, err
 	}
-	colors, _ := cutout.SplitAlpha(pages[0], planes)
+	colors, _ := splitAlpha(pages[0], channels)
 	if len(colors) > 1 && (len(colors) > 3 || !pages[0].IsRGB()) {
 		return nil, fmt.Errorf("%s: a kernel is grey or RGB, and this one has %d channels", name, len(colors))
 	}
-	kernel := &engine.Plane{Rows: pages[0].Rows, Cols: pages[0].Cols, Pix: gray(colors)}
+	kernel := &engine.Plane{Rows: pages[0].Rows, Cols: pages[0].Cols, Pix: planes.Gray(colors)}
 	if err := blur.Validate(kernel); err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	return kernel, nil
-}
-
-// gray returns the plane that -color gray solves.
-func gray(planes [][]float64) []float64 {
-	if len(planes) == 1 {
-		return planes[0]
-	}
-	mixed := make([]float64, len(planes[0]))
-	colorspace.New(string(tvpath.Gray), len(planes)).Forward(mixed, 0, planes)
-	return mixed
 }

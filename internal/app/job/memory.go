@@ -1,56 +1,178 @@
 package job
 
 import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
 	"runtime"
 
-	"example.com/exactpath/internal/app/cutout"
-	"example.com/exactpath/tvpath"
+	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/app/viewer"
+	"example.com/exactpath/internal/engine/exact"
+	"example.com/exactpath/internal/engine/tiled"
+	"example.com/exactpath/internal/suggest"
+	"example.com/exactpath/internal/sys/memlimit"
+	"example.com/exactpath/internal/sys/parallel"
 )
 
-// ProgramBytes is about what the process holds outside the garbage collector's accounts.
-const ProgramBytes = 10 << 20
+const (
+	mebibyte = 1 << 20
+	// ProgramBytes is about what the process holds outside the garbage collector's accounts.
+	ProgramBytes = 10 * mebibyte
+)
 
-// fitsMemory reports whether every page can be solved whole.
-func (r *run) fitsMemory() bool {
-	return r.Settings.MaxMemory == 0 || r.memory() <= r.Settings.MaxMemory
+// chooseCapacity returns 0 if every page can be solved whole, and else the pixels
+// that the budget lets a tile's window hold.
+func (r *run) chooseCapacity() (int, error) {
+	var need int64
+	pixels := 0
+	for _, p := range r.pages {
+		need, pixels = max(need, r.wholeBytes(p)), max(pixels, p.pixels())
+	}
+	fits := r.Settings.MaxMemory == 0 || need <= r.Settings.MaxMemory
+	if r.Shard.Count == 0 && fits && (pixels <= exact.MaxPixels || !r.method().Tiles) {
+		return 0, nil
+	}
+	if err := r.checkTiling(); err != nil {
+		if !fits && r.Shard.Count == 0 {
+			err = fmt.Errorf("about %s is needed, and -max-memory is %s: %w",
+				memlimit.Format(need), memlimit.Format(r.Settings.MaxMemory), err)
+		}
+		return 0, err
+	}
+
+	// A window doubles as room for a pixel's channels.
+	capacity := max(pixels, len(r.pages[0].stored.Channels))
+	held, stage := r.tilingBytes(), r.writingBytes()
+	for _, pages := range r.channels() {
+		if r.Rho == nil || pages[0].planeMap().Opponent() {
+			stage = max(stage, r.searchBytes(pages[0]))
+		}
+		for _, p := range pages {
+			most, least := tiled.Capacity(r.Settings.MaxMemory-held, p.area.Size(), p.planeMap().Planes())
+			capacity, stage = min(max(capacity, len(p.stored.Channels)), most), max(stage, least)
+		}
+	}
+	return capacity, r.require(held + stage)
 }
 
-// memory estimates the most bytes that solving a page whole takes.
-func (r *run) memory() (most int64) {
-	for _, p := range r.input.pages {
-		most = max(most, r.memoryOf(p))
+// checkTiling refuses a job that tiles cannot do.
+func (r *run) checkTiling() error {
+	const waysOut = "; take a -crop, or solve the image whole under a larger -max-memory"
+	model := "-penalty isotropic"
+	if r.method().Kinks {
+		model = "-method " + string(r.Settings.Method)
+	} else if r.Settings.Blur != nil {
+		model = "-blur"
 	}
-	return most
+	switch {
+	case r.method().Kinks && r.Shard.Count == 0:
+		return errors.New("the image is too large for " + model + "; take a -crop, or use -method tv")
+	case !r.method().Tiles:
+		return errors.New(model + " cannot be solved in tiles or shards, since nothing bounds a tile's error under it" + waysOut)
+	case r.Snapshots != "":
+		return errors.New("-snapshots cannot be made in tiles" + waysOut)
+	case r.Out == "":
+		return errors.New("tiles need -out" + waysOut)
+	case r.reference != nil:
+		return errors.New("-reference cannot be scored in tiles or shards" + waysOut)
+	}
+	return nil
 }
 
-func (r *run) memoryOf(p *cutout.Page) int64 {
-	rows, cols, planes := p.Size()
-	plane := 8 * int64(rows) * int64(cols)
-	// A lasso path, whose need depends on how far it goes, keeps to the limit by itself.
-	bytes := 2 * int64(planes) * plane
-	if r.Settings.Method != tvpath.Lasso {
-		bytes = ProgramBytes + p.Settings(r.Settings).Memory(rows, cols, planes)
+func (r *run) require(bytes int64) error {
+	if least := (bytes + mebibyte - 1) / mebibyte * mebibyte; r.Settings.MaxMemory < least {
+		return fmt.Errorf("-max-memory %s is too small for one tile; the least that would do is %s",
+			memlimit.Format(r.Settings.MaxMemory), memlimit.Format(least))
 	}
-	if !r.input.file.Streams() { // the decoder holds the page, at up to 16 bits a sample
-		bytes += 2 * int64(p.Stored.Rows) * int64(p.Stored.Cols) * int64(len(p.Stored.Channels))
+	return nil
+}
+
+// wholeBytes estimates the most that solving a page whole takes.
+func (r *run) wholeBytes(p *page) int64 {
+	rows, cols, channels := p.Size()
+	if r.method().Kinks { // whose need depends on how far the path goes, and which keeps to the limit by itself
+		return r.bytesBeside(p) - ProgramBytes + 2*8*int64(channels*p.pixels())
 	}
-	bytes += int64(len(p.Stored.Channels)-planes) * plane
+	return r.bytesBeside(p) + p.settings().Memory(rows, cols, channels)
+}
+
+// bytesBeside returns what the process holds beside tvpath, while a page is solved whole.
+func (r *run) bytesBeside(p *page) int64 {
+	_, _, channels := p.Size()
+	planes, bytes := len(p.stored.Channels)-channels, ProgramBytes+r.decodedBytes(p)
 	if r.Snapshots != "" { // a frame is written while the next is solved
-		bytes += int64(planes) * plane
+		planes, bytes = planes+channels, bytes+viewer.Bytes
 	}
 	if r.Snapshots != "" && r.Out != "" { // another is kept for the output
-		bytes += int64(planes) * plane
+		planes += channels
 	}
 	if r.reference != nil { // the reference, and the result as it is stored
-		bytes += 2 * int64(planes) * plane
+		planes += 2 * channels
+	}
+	return bytes + 8*int64(planes)*int64(p.pixels())
+}
+
+// tilingBytes returns what is held throughout a run in tiles.
+func (r *run) tilingBytes() int64 {
+	// For the runtime, the codecs and garbage; for each thread; and for each page's descriptions.
+	const runtimeBytes, threadBytes, pageBytes = 10 * mebibyte, mebibyte / 2, 2048
+	var decoded int64
+	for _, p := range r.pages {
+		decoded = max(decoded, r.decodedBytes(p))
+	}
+	return ProgramBytes + runtimeBytes + decoded + int64(threadBytes*parallel.Threads(r.Settings.Threads)+pageBytes*len(r.pages))
+}
+
+func (r *run) decodedBytes(p *page) int64 {
+	if r.file.Streams() {
+		return 0
+	}
+	return heldByCodec(p.stored)
+}
+
+// heldByCodec returns the size of a page that a codec holds whole.
+func heldByCodec(p imgio.Page) int64 {
+	bytes := int64(p.Rows) * int64(p.Cols) * cmp.Or(map[imgio.Sample]int64{imgio.Uint8: 1, imgio.Uint16: 2}[p.Sample], 4)
+	if len(p.Channels) > 1 {
+		return 4 * bytes
 	}
 	return bytes
 }
 
+func (r *run) searchBytes(p *page) int64 {
+	pixels := 0
+	for _, s := range r.sources(context.Background(), p) {
+		rows, cols, _ := s.Size()
+		pixels += rows * cols
+	}
+	return suggest.Model{Map: p.planeMap(), Method: r.method(), Threads: r.Settings.Threads}.Bytes(pixels)
+}
+
+// writingBytes returns what writing the output from shards takes.
+func (r *run) writingBytes() int64 {
+	var collected int64
+	if format := r.outputFormat(); format == imgio.JPEG || format == imgio.PFM {
+		collected = heldByCodec(r.pages[0].output()) * 3 / 2
+	}
+	// The solved band and the input's, and as much again for their bytes here and in the encoder.
+	return collected + 4*8*int64(r.bandSamples())
+}
+
+// bandSamples returns the size of a buffer that whole rows of the input pass through.
+func (r *run) bandSamples() int {
+	samples := 1 << 17
+	for _, p := range r.pages {
+		samples = max(samples, p.area.Dx()*len(p.stored.Channels))
+	}
+	return samples
+}
+
 // reclaim frees what the last step on a large page left behind. Left to itself,
 // the collector would first let the heap double.
-func reclaim(p *cutout.Page) {
-	if p.Area.Dx()*p.Area.Dy() >= 1<<20 {
+func reclaim(p *page) {
+	if p.pixels() >= 1<<20 {
 		runtime.GC()
 	}
 }

@@ -1,14 +1,12 @@
 package job
 
 import (
-	"errors"
-	"fmt"
+	"cmp"
 	"image"
-	"math"
-	"strings"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/app/cutout"
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/engine/method"
 	"example.com/exactpath/tvpath"
 )
 
@@ -41,13 +39,13 @@ type Shard struct{ Index, Count int }
 
 // Validate refuses options that no image could be denoised with.
 func (o Options) Validate() error {
-	if o.Rho != nil && !(*o.Rho >= 0 && *o.Rho <= math.MaxFloat64) {
-		return fmt.Errorf("-rho must be finite and not negative, not %v", *o.Rho)
-	}
-	if err := o.Settings.Validate(); err != nil {
-		return inFlags(err)
-	}
-	return inFlags(o.Ladder.Validate())
+	return cmp.Or(o.Settings.Validate(), o.Ladder.Validate())
+}
+
+// method says what the model's engine can do.
+func (o Options) method() method.Method {
+	s := o.Settings
+	return method.For(string(s.Method), engine.Problem{Isotropic: s.Penalty == tvpath.Isotropic, Blur: (*engine.Plane)(s.Blur)})
 }
 
 // Files lists what the options make every job read, besides its input.
@@ -65,29 +63,6 @@ func (o Options) hasLadder() bool {
 	return l.Frames != 0 || l.Max != 0 || l.Min != 0 || len(l.Rhos) > 0
 }
 
-func (o Options) choice() cutout.Choice {
-	return cutout.Choice{Page: o.Page, Crop: o.Crop, Color: o.Settings.Color, Depth: o.Depth}
-}
-
 func (o Options) readOptions() imgio.ReadOptions {
 	return imgio.ReadOptions{MaxMemory: o.Settings.MaxMemory, Threads: o.Settings.Threads}
-}
-
-// flagOf names the flag behind each of tvpath's settings.
-var flagOf = map[string]string{
-	"Method": "-method", "Penalty": "-penalty", "Noise": "-noise", "Color": "-color", "Blur": "-blur",
-	"Rho": "-rho", "Sigma": "-sigma", "Gain": "-gain", "Offset": "-offset", "Tol": "-tol",
-	"MaxKinks": "-max-kinks", "MaxMemory": "-max-memory", "CacheDir": "-cache-dir", "Threads": "-threads",
-	"Frames": "-frames", "Max": "-rho-max", "Min": "-rho-min", "Rhos": "-rhos",
-}
-
-// inFlags restates an error of tvpath in terms of the command's flags.
-func inFlags(err error) error {
-	if setting, ok := errors.AsType[*tvpath.SettingError](err); ok && flagOf[setting.Setting] != "" {
-		return errors.New(strings.Replace(err.Error(), setting.Error(), flagOf[setting.Setting]+" "+setting.Reason, 1))
-	}
-	if errors.Is(err, tvpath.ErrNegativeCount) {
-		return fmt.Errorf("%w; give the stored value of zero photons with -offset", err)
-	}
-	return err
 }

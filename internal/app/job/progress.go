@@ -41,3 +41,12 @@ func (m *meter) show(text string, done, total int) {
 		m.tell(m.last)
 	}
 }
+
+// count starts a stage of which done steps are finished, and returns what adds to them.
+func (m *meter) count(text string, done, total int) (advance func(steps int)) {
+	m.show(text, done, total)
+	return func(steps int) {
+		done += steps
+		m.show(text, done, total)
+	}
+}

@@ -6,9 +6,9 @@ import (
 	"math"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/app/cutout"
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/num/metrics"
+	"example.com/exactpath/internal/planes"
 	"example.com/exactpath/tvpath"
 )
 
@@ -16,64 +16,63 @@ import (
 type reference struct {
 	file *imgio.Reader
 	// pages is keyed by the index of the input's page.
-	pages map[int]*cutout.Page
+	pages map[int]*page
 }
 
-func (r *run) openReference(ctx context.Context) (*reference, error) {
+func (r *run) openReference(ctx context.Context) error {
 	file, err := imgio.Open(ctx, r.Reference, r.readOptions())
 	if err != nil {
-		return nil, fmt.Errorf("-reference %w", plainPathError(err))
+		return fmt.Errorf("-reference %w", plainPathError(err))
 	}
-	ref := &reference{file: file, pages: map[int]*cutout.Page{}}
-	if err := ref.match(r.input, r.Options); err != nil {
-		file.Close()
-		return nil, fmt.Errorf("-reference %s: %w", r.Reference, err)
+	r.reference = &reference{file: file, pages: map[int]*page{}}
+	if err := r.reference.match(r); err != nil {
+		return fmt.Errorf("-reference %s: %w", r.Reference, err)
 	}
-	return ref, nil
+	return nil
 }
 
 // match finds each page's counterpart. A reference of one page serves them all,
 // and one that has the size of the crop is taken as already cropped.
-func (ref *reference) match(in *input, o Options) error {
-	stored := cutout.All(ref.file, o.choice())
+func (ref *reference) match(in *run) error {
+	stored := pagesOf(ref.file, &in.Options)
 	if len(stored) != 1 && len(stored) != len(in.all) {
 		return fmt.Errorf("it has %d pages, and the input %d", len(stored), len(in.all))
 	}
 	for _, p := range in.pages {
-		clean := stored[min(p.Index, len(stored)-1)]
-		switch bounds := clean.Stored.Bounds(); bounds.Size() {
-		case p.Stored.Bounds().Size():
-		case p.Area.Size():
-			clean.Area = bounds
+		clean := stored[min(p.index, len(stored)-1)]
+		switch bounds := clean.stored.Bounds(); bounds.Size() {
+		case p.stored.Bounds().Size():
+		case p.area.Size():
+			clean.area = bounds
 		default:
-			return fmt.Errorf("its size is %d×%d, and the input's %d×%d", bounds.Dx(), bounds.Dy(), p.Stored.Cols, p.Stored.Rows)
+			return fmt.Errorf("its size is %d×%d, and the input's %d×%d", bounds.Dx(), bounds.Dy(), p.stored.Cols, p.stored.Rows)
 		}
 		_, _, have := clean.Size()
-		if _, _, want := p.Size(); have != want && o.Settings.Color != tvpath.Gray {
+		if _, _, want := p.Size(); have != want && in.Settings.Color != tvpath.Gray {
 			return fmt.Errorf("its number of channels is %d, and the input's %d", have, want)
 		}
-		ref.pages[p.Index] = clean
+		ref.pages[p.index] = clean
 	}
 	return nil
 }
 
 // scorer reads the counterpart of p, and returns what scores a result against it.
-func (ref *reference) scorer(ctx context.Context, p *cutout.Page, o Options) (func(tvpath.Image) (psnr, ssim float64), error) {
-	clean := ref.pages[p.Index]
-	img, _, err := read(ctx, clean)
+func (ref *reference) scorer(ctx context.Context, p *page) (func(tvpath.Image) (psnr, ssim float64), error) {
+	clean := ref.pages[p.index]
+	img, _, err := clean.read(ctx, clean.bounds(), nil)
 	if err != nil {
 		return nil, fmt.Errorf("-reference %w", err)
 	}
-	if o.Settings.Color == tvpath.Gray {
-		img.Planes = [][]float64{gray(img.Planes)}
+	if p.options.Settings.Color == tvpath.Gray {
+		img.Planes = [][]float64{planes.Gray(img.Planes)}
 	}
 	truth, peak := planesOf(img), 1.0
-	if clean.Stored.Sample.IsFloat() {
+	if clean.stored.Sample.IsFloat() {
 		peak = metrics.Peak(truth)
 	}
 	return func(result tvpath.Image) (psnr, ssim float64) {
-		planes := planesOf(asStored(result, p.Output()))
-		return metrics.PSNR(truth, planes, peak), metrics.SSIM(truth, planes, peak)
+		stored := planesOf(asStored(result, p.output()))
+		return metrics.PSNR(truth, stored, peak), metrics.SSIM(truth, stored, peak)
 	}, nil
 }
 

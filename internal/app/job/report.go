@@ -2,11 +2,10 @@ package job
 
 import (
 	"cmp"
-	"encoding/json"
 	"fmt"
-	"math"
 	"slices"
 
+	"example.com/exactpath/internal/app/viewer"
 	"example.com/exactpath/tvpath"
 )
 
@@ -61,22 +60,17 @@ type Channel struct {
 	Gain      Number   `json:"gain,omitempty"` // in stored units
 }
 
+// Tiling describes a solve in tiles.
+type Tiling struct {
+	Tiles  int `json:"tiles"`
+	Margin int `json:"margin"`
+	// No sample is further than Bound from a whole solve's. Tolerance is the bound aimed for.
+	Bound     Number `json:"bound"`
+	Tolerance Number `json:"tolerance"`
+}
+
 // Number is a float64 that is null in JSON where it is not finite.
-type Number float64
-
-// MarshalJSON implements json.Marshaler.
-func (n Number) MarshalJSON() ([]byte, error) {
-	if x := float64(n); !math.IsNaN(x) && !math.IsInf(x, 0) {
-		return json.Marshal(x)
-	}
-	return []byte("null"), nil
-}
-
-// UnmarshalJSON implements json.Unmarshaler. It reads null as NaN.
-func (n *Number) UnmarshalJSON(data []byte) error {
-	*n = Number(math.NaN())
-	return json.Unmarshal(data, (*float64)(n))
-}
+type Number = viewer.Number
 
 func (r *Report) note(notes ...string) {
 	for _, note := range notes {
@@ -91,19 +85,22 @@ func (r *Report) warnf(format string, args ...any) {
 }
 
 func (r *run) newReport() *Report {
-	rows, cols, _ := r.input.pages[0].Size()
+	rows, cols, _ := r.pages[0].Size()
 	report := &Report{
-		Input: r.In, Output: r.Out, Snapshots: r.Snapshots, Rows: rows, Cols: cols, Pages: len(r.input.pages),
+		Input: r.In, Output: r.Out, Snapshots: r.Snapshots, Rows: rows, Cols: cols, Pages: len(r.pages),
 		Method:  cmp.Or(r.Settings.Method, tvpath.TV),
 		Penalty: cmp.Or(r.Settings.Penalty, tvpath.Anisotropic),
 		Noise:   cmp.Or(r.Settings.Noise, tvpath.Gaussian),
 	}
-	report.note(r.input.file.Notes()...)
+	report.note(r.file.Notes()...)
 	return report
 }
 
-func (r *run) finishReport() {
+func (r *run) finishReport() *Report {
 	r.tally.fill(r.report)
+	if r.method().Kinks {
+		r.report.Kinks = new(r.tally.sum.Kinks)
+	}
 	if r.Rho == nil && r.report.SuggestedRho == nil {
 		r.report.SuggestedRho = new(r.report.Rho)
 	}
@@ -114,6 +111,7 @@ func (r *run) finishReport() {
 		r.report.note(Count(blank, "page") + " without a valid pixel passed through")
 	}
 	r.report.remark(r.Depth != 0)
+	return r.report
 }
 
 // noteNoise tells what shaped the suggested ρ.
@@ -121,7 +119,7 @@ func (r *run) noteNoise() {
 	switch {
 	case !r.tally.noisy:
 		r.report.note("the image looks clean, so the suggested ρ leaves it nearly unchanged; -sigma or -rho smooths more")
-	case r.tally.sum.Correlated:
+	case r.tally.correlated:
 		r.report.note("neighbours share their noise, as after JPEG or demosaicing; the suggested ρ allows for it")
 	}
 }

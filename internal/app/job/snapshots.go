@@ -4,36 +4,41 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"slices"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/app/cutout"
 	"example.com/exactpath/internal/app/snapshot"
-	"example.com/exactpath/internal/sys/atomicfile"
 	"example.com/exactpath/tvpath"
 )
 
 // writeSnapshots traces the path of the shown page into the snapshot folder.
 func (r *run) writeSnapshots(ctx context.Context) error {
-	p := r.input.shown()
-	frames, err := r.newFrameSaver(p)
+	p := r.shown()
+	format, err := r.frameFormat(p.output())
 	if err != nil {
-		return err
+		return fmt.Errorf("%s: -frame-format %w", r.name, err)
 	}
 	r.meter.say("reading")
-	img, alphas, err := read(ctx, p)
+	img, alphas, err := p.read(ctx, p.bounds(), nil)
 	if err != nil {
 		return err
 	}
-	options, err := r.snapshotOptions(ctx, p, img, frames.format)
+	options, err := r.snapshotOptions(ctx, p, img, format)
 	if err != nil {
 		return err
 	}
-	options.Save = func(name string, frame tvpath.Image) error { return frames.save(ctx, name, frame, alphas) }
-	if statOf(r.Snapshots, nil) == nil {
-		defer os.Remove(r.Snapshots) // succeeds only if the run was refused and left it empty
+	var clipped []int64 // in each frame
+	options.Encode = func(w io.Writer, name string, frame tvpath.Image) error {
+		count, notes, err := r.encode(ctx, w, name, format, []imgio.Page{p.output()},
+			func(_ context.Context, use func([][]float64) error) error {
+				return use(joinAlpha(p.output(), frame.Planes, alphas))
+			})
+		clipped = append(clipped, count)
+		for _, note := range notes {
+			r.report.note("in the frames, " + note)
+		}
+		return err
 	}
 	folder, err := snapshot.Open(ctx, r.Snapshots, options)
 	if err != nil {
@@ -49,18 +54,19 @@ func (r *run) writeSnapshots(ctx context.Context) error {
 	if err := folder.Finish(path); err != nil {
 		return err
 	}
-	r.reportPath(p, path, frames)
+	r.report.Clipped = clipped[path.Suggested]
+	r.reportPath(p, path)
 	return nil
 }
 
-func (r *run) snapshotOptions(ctx context.Context, p *cutout.Page, img tvpath.Image, format imgio.Format) (snapshot.Options, error) {
+func (r *run) snapshotOptions(ctx context.Context, p *page, img tvpath.Image, format imgio.Format) (snapshot.Options, error) {
 	options := snapshot.Options{
-		Name: filepath.Base(r.input.name), Input: img, Settings: p.Settings(r.Settings),
-		Levels: p.Stored.Scale(), Step: p.Stored.Step(),
-		Ext: "." + string(format), Command: r.command(format), Keep: r.Files(),
+		Name: filepath.Base(r.name), Input: img, Settings: p.settings(),
+		Levels: p.stored.Scale(), Step: p.stored.Step(),
+		Kinks: r.method().Kinks, Ext: "." + string(format), Command: r.command(format), Keep: r.Files(),
 	}
-	if len(r.input.all) > 1 {
-		options.Name += fmt.Sprintf(", page %d", p.Index)
+	if len(r.all) > 1 {
+		options.Name += fmt.Sprintf(", page %d", p.index)
 	}
 	for _, name := range []string{r.In, r.Out} {
 		if name != "" && name != Pipe {
@@ -70,7 +76,7 @@ func (r *run) snapshotOptions(ctx context.Context, p *cutout.Page, img tvpath.Im
 	if r.reference == nil {
 		return options, nil
 	}
-	score, err := r.reference.scorer(ctx, p, r.Options)
+	score, err := r.reference.scorer(ctx, p)
 	options.Score = func(frame tvpath.Image) (psnr, ssim float64) {
 		psnr, ssim = score(frame)
 		r.tally.addScore(psnr, ssim)
@@ -79,12 +85,13 @@ func (r *run) snapshotOptions(ctx context.Context, p *cutout.Page, img tvpath.Im
 	return options, err
 }
 
-func (r *run) trace(ctx context.Context, p *cutout.Page, img tvpath.Image, folder *snapshot.Writer) (*tvpath.Path, error) {
-	// A lasso path finds its own ρ on the way.
-	settings, err := r.settings(ctx, p, r.Settings.Method != tvpath.Lasso)
-	if err != nil {
-		return nil, r.aboutPage(p, err)
+func (r *run) trace(ctx context.Context, p *page, img tvpath.Image, folder *snapshot.Writer) (*tvpath.Path, error) {
+	if r.method().Sampled { // otherwise the path finds its own ρ on the way
+		if err := r.suggest(ctx, p, true); err != nil {
+			return nil, about(r.name, err)
+		}
 	}
+	settings := r.settings(p)
 	settings.Kink = func(kink tvpath.Kink) {
 		folder.Kink(kink)
 		r.meter.kink(kink)
@@ -96,9 +103,9 @@ func (r *run) trace(ctx context.Context, p *cutout.Page, img tvpath.Image, folde
 	var writeErr error
 	path, err := tvpath.Trace(ctx, img, ladder, settings, func(index int, frame *tvpath.Result) error {
 		if r.Out != "" && r.isOutput(frame) {
-			r.frame.page, r.frame.result = p.Index, frame
+			r.frame = frame
 			if r.Rho == nil { // the other pages of a lasso stack follow this one
-				r.suggestions[p.Stored.StackChannel] = frame.Suggestion
+				r.suggestions[p.stored.StackChannel] = frame.Suggestion
 			}
 		}
 		writeErr = folder.Add(index, frame)
@@ -121,7 +128,7 @@ func (r *run) isOutput(frame *tvpath.Result) bool {
 }
 
 // reportPath describes the suggested frame, with the time and the kinks of the whole path.
-func (r *run) reportPath(p *cutout.Page, path *tvpath.Path, frames *frameSaver) {
+func (r *run) reportPath(p *page, path *tvpath.Path) {
 	fit := path.Frames[path.Suggested]
 	fit.Status, fit.Elapsed = path.Status, 0
 	for _, frame := range path.Frames {
@@ -135,62 +142,25 @@ func (r *run) reportPath(p *cutout.Page, path *tvpath.Path, frames *frameSaver) 
 	r.tally.pathStatus = path.Status
 
 	r.report.Frames = len(path.Frames)
-	r.report.Clipped = frames.clipped[path.Suggested]
-	for _, note := range frames.notes {
-		r.report.note("in the frames, " + note)
-	}
 	if path.Suggestion != nil {
 		r.report.SuggestedRho = new(Number(path.Suggestion.Rho))
 	}
-	if len(r.input.pages) > 1 {
-		r.report.note(fmt.Sprintf("the snapshots show page %d of pages 0 to %d; choose another with -page", p.Index, len(r.input.all)-1))
+	if len(r.pages) > 1 {
+		r.report.note(fmt.Sprintf("the snapshots show page %d of pages 0 to %d; choose another with -page", p.index, len(r.all)-1))
 	}
 }
 
-// frameSaver writes frames as -out would write them.
-type frameSaver struct {
-	format  imgio.Format
-	page    imgio.Page
-	options imgio.WriteOptions
-
-	clipped []int64 // samples, in each frame so far
-	notes   []string
-}
-
-func (r *run) newFrameSaver(p *cutout.Page) (*frameSaver, error) {
-	f := &frameSaver{format: r.FrameFormat, page: p.Output(), options: r.writeOptions()}
-	if f.format == "" {
-		f.format = imgio.TIFF
-		if r.pngHolds(f.page) {
-			f.format = imgio.PNG
-		}
+// frameFormat returns the one asked for, else PNG if that stores the page's samples as the same numbers.
+func (r *run) frameFormat(page imgio.Page) (imgio.Format, error) {
+	if r.FrameFormat != "" {
+		_, err := imgio.Check(r.FrameFormat, []imgio.Page{page})
+		return r.FrameFormat, err
 	}
-	if _, err := imgio.Check(f.format, []imgio.Page{f.page}); err != nil {
-		return nil, fmt.Errorf("%s: -frame-format %w", r.input.name, err)
+	_, err := imgio.Check(imgio.PNG, []imgio.Page{page})
+	sameNumbers := page.Scale() == page.WithSample(page.Sample).Scale() || r.file.Format() == imgio.PNG
+	if err == nil && sameNumbers && !slices.Contains(page.Channels, imgio.Cyan) {
+		return imgio.PNG, nil
 	}
-	return f, nil
-}
-
-// pngHolds reports whether PNG stores the page's samples as the same numbers.
-func (r *run) pngHolds(page imgio.Page) bool {
-	if _, err := imgio.Check(imgio.PNG, []imgio.Page{page}); err != nil || slices.Contains(page.Channels, imgio.Cyan) {
-		return false
-	}
-	return page.Scale() == page.WithSample(page.Sample).Scale() || r.input.file.Format() == imgio.PNG
-}
-
-func (f *frameSaver) save(ctx context.Context, name string, frame tvpath.Image, alphas [][]float64) error {
-	return about(name, atomicfile.Write(name, func(w io.Writer) error {
-		encoder, err := imgio.NewWriter(w, f.format, []imgio.Page{f.page}, f.options)
-		if err != nil {
-			return err
-		}
-		defer encoder.Close()
-		if err := encoder.Write(ctx, cutout.JoinAlpha(f.page, frame.Planes, alphas)); err != nil {
-			return err
-		}
-		err = encoder.Close()
-		f.clipped, f.notes = append(f.clipped, encoder.Clipped()), encoder.Notes()
-		return err
-	}))
+	_, err = imgio.Check(imgio.TIFF, []imgio.Page{page})
+	return imgio.TIFF, err
 }

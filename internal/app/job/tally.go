@@ -5,19 +5,25 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"time"
 
-	"example.com/exactpath/internal/app/cutout"
+	"example.com/exactpath/internal/app/shard"
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/engine/tiled"
 	"example.com/exactpath/tvpath"
 )
 
 // tally sums the fits of a file's pages.
 type tally struct {
-	sum        tvpath.Fit
-	pathStatus tvpath.Status // of the snapshots, if there are any
-	channels   map[int]*channelTally
-	scores     []score
-	blankPages int
-	noisy      bool // some page is not clean
+	sum              engine.Fit
+	elapsed          time.Duration
+	missing, clamped int
+	pathStatus       tvpath.Status // of the snapshots, if there are any
+	channels         map[int]*channelTally
+	scores           []score
+	blankPages       int
+	// noisy says that some page is not clean.
+	noisy, correlated bool
 }
 
 type channelTally struct {
@@ -27,38 +33,29 @@ type channelTally struct {
 
 type score struct{ psnr, ssim float64 }
 
-func (t *tally) add(p *cutout.Page, fit tvpath.Fit) {
-	t.addSums(fit)
-	t.channel(p.Stored.StackChannel).add(p.Stored.Scale(), fit)
+// add counts a page that was solved whole.
+func (t *tally) add(p *page, fit tvpath.Fit) {
+	t.sum.Add(engine.Fit{
+		Objective: fit.Objective, Gap: fit.Gap - fit.RelativeGap, RelativeGap: fit.RelativeGap, DF: fit.DF,
+		Iterations: fit.Iterations, Kinks: fit.Kinks, Status: engine.Status(fit.Status),
+	})
+	t.elapsed, t.missing, t.clamped = t.elapsed+fit.Elapsed, t.missing+fit.Missing, t.clamped+fit.Clamped
+	t.addStrength(p, fit)
 }
 
-func (t *tally) addSums(fit tvpath.Fit) {
-	t.sum.DF += fit.DF
-	t.sum.Objective += fit.Objective
-	t.sum.Gap += fit.Gap
-	t.sum.Elapsed += fit.Elapsed
-	t.sum.Iterations += fit.Iterations
-	t.sum.Kinks += fit.Kinks
-	t.sum.Missing += fit.Missing
-	t.sum.Clamped += fit.Clamped
-	t.noisy = t.noisy || !fit.Clean
-	t.sum.Correlated = t.sum.Correlated || fit.Correlated
-	t.sum.Status = worse(t.sum.Status, fit.Status)
-}
-
-func (t *tally) channel(index int) *channelTally {
+// addStrength takes a fit's ρ and noise for those of the page's stack channel.
+func (t *tally) addStrength(p *page, fit tvpath.Fit) {
 	if t.channels == nil {
 		t.channels = map[int]*channelTally{}
 	}
-	if t.channels[index] == nil {
-		t.channels[index] = &channelTally{}
-	}
-	return t.channels[index]
+	index := p.stored.StackChannel
+	t.channels[index] = cmp.Or(t.channels[index], &channelTally{})
+	t.channels[index].add(p.stored.Scale(), fit)
+	t.noisy, t.correlated = t.noisy || !fit.Clean, t.correlated || fit.Correlated
 }
 
-// add counts a page whose planes times scale are its stored values. It
-// keeps the largest ρ, which differs only where a path ended early, and the
-// mean noise level, which differs only where no suggestion was needed.
+// add counts a page whose planes times scale are its stored values. It keeps
+// the largest ρ and the mean noise level, which differ only between lasso paths.
 func (c *channelTally) add(scale float64, fit tvpath.Fit) {
 	if c.pages == 0 || Number(fit.Rho) > c.Rho {
 		c.Rho, c.PlaneRhos = Number(fit.Rho), nil
@@ -73,14 +70,6 @@ func (c *channelTally) add(scale float64, fit tvpath.Fit) {
 
 func (t *tally) addScore(psnr, ssim float64) { t.scores = append(t.scores, score{psnr, ssim}) }
 
-// worse returns the first status that tells of an early stop.
-func worse(a, b tvpath.Status) tvpath.Status {
-	if a == "" || a == tvpath.Optimal {
-		return cmp.Or(b, tvpath.Optimal)
-	}
-	return a
-}
-
 func (t *tally) fill(r *Report) {
 	for _, index := range slices.Sorted(maps.Keys(t.channels)) {
 		r.StackChannels = append(r.StackChannels, t.channels[index].Channel)
@@ -89,12 +78,9 @@ func (t *tally) fill(r *Report) {
 	if len(r.StackChannels) == 1 {
 		r.StackChannels = nil
 	}
-	r.DF, r.Objective, r.Gap = Number(t.sum.DF), Number(t.sum.Objective), Number(t.sum.Gap)
-	r.Status, r.Seconds, r.Iterations = worse(t.sum.Status, t.pathStatus), t.sum.Elapsed.Seconds(), t.sum.Iterations
-	r.Missing, r.Clamped = t.sum.Missing, t.sum.Clamped
-	if r.Method == tvpath.Lasso {
-		r.Kinks = new(t.sum.Kinks)
-	}
+	r.DF, r.Objective, r.Gap = Number(t.sum.DF), Number(t.sum.Objective), Number(t.sum.Gap+t.sum.RelativeGap)
+	r.Status, r.Seconds, r.Iterations = engine.Worse(tvpath.Status(t.sum.Status), t.pathStatus), t.elapsed.Seconds(), t.sum.Iterations
+	r.Missing, r.Clamped = t.missing, t.clamped
 	if len(t.scores) > 0 {
 		psnr, ssim := pool(t.scores)
 		r.PSNR, r.SSIM = new(Number(psnr)), new(Number(ssim))
@@ -110,4 +96,27 @@ func pool(scores []score) (psnr, ssim float64) {
 	}
 	pages := float64(len(scores))
 	return -10 * math.Log10(squaredError/pages), ssim / pages
+}
+
+// tallyShards counts the pages that were solved in tiles.
+func (r *run) tallyShards(recipe *shard.Recipe, files ...*shard.File) {
+	t := &r.tally
+	var proof tiled.Proof
+	mixed := false
+	for _, file := range files {
+		proof.Add(file.Proof)
+		t.elapsed, mixed = t.elapsed+file.Elapsed, mixed || file.Flags.Gain != recipe.Flags.Gain
+	}
+	if t.sum = proof.Verdict(); mixed { // objectives for different gains have no sum
+		t.sum.Objective = math.NaN()
+	}
+	r.report.Tiling = &Tiling{Tiles: proof.Tiles, Margin: proof.Margin, Bound: Number(proof.Bound)}
+	for i, pages := range r.channels() {
+		g := recipe.Groups[i]
+		r.report.Tolerance = max(r.report.Tolerance, Number(g.Tolerance))
+		t.missing, t.clamped, t.blankPages = t.missing+g.Missing, t.clamped+g.Clamped, t.blankPages+g.Blank
+		if g.Blank < len(pages) {
+			t.addStrength(pages[0], tvpath.Fit{Rho: g.Rho, PlaneRhos: g.PlaneRhos, NoiseLevel: tvpath.NoiseLevel(g.Noise)})
+		}
+	}
 }

@@ -8,6 +8,8 @@ import (
 	"strconv"
 
 	"example.com/exactpath/internal/app/viewer"
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/engine/method"
 	"example.com/exactpath/internal/sys/shell"
 	"example.com/exactpath/tvpath"
 )
@@ -82,7 +84,7 @@ func (x *index) files() []string {
 		return nil
 	}
 	names := []string{IndexFile, PageFile, SheetFile}
-	if x.Method == tvpath.Lasso {
+	if method.For(string(x.Method), engine.Problem{}).Kinks {
 		names = append(names, KinksFile)
 	}
 	for _, frame := range x.Frames {

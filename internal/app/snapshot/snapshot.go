@@ -2,7 +2,7 @@
 // kinks.csv, sheet.png, index.html and, last, path.json.
 //
 // Every file appears whole or not at all. A run replaces the files of the run
-// before it, finished or not, and touches no others.
+// before it and touches no others. A finished run stays whole until the new one is.
 package snapshot
 
 import (
@@ -13,7 +13,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"example.com/exactpath/internal/app/viewer"
-	"example.com/exactpath/internal/colorspace"
+	"example.com/exactpath/internal/planes"
 	"example.com/exactpath/internal/sys/atomicfile"
 	"example.com/exactpath/tvpath"
 )
@@ -36,12 +36,14 @@ type Options struct {
 	// Levels and Step tell how the input's file stores samples: see [viewer.Storage].
 	Levels, Step float64
 
+	// Kinks says that the path has some, for kinks.csv.
+	Kinks bool
 	// Ext is the frames' extension, with its dot.
 	Ext string
-	// Save writes a frame to the named file, atomically, and leaves it unchanged.
+	// Encode writes a frame, for the file of that name, and leaves it unchanged.
 	// Calls come from another goroutine and never overlap.
-	Save func(name string, frame tvpath.Image) error
-	// Score, if not nil, compares a frame with the reference. It is called as Save is.
+	Encode func(w io.Writer, name string, frame tvpath.Image) error
+	// Score, if not nil, compares a frame with the reference. It is called as Encode is.
 	Score func(frame tvpath.Image) (psnr, ssim float64)
 
 	// Command is the program and arguments that give a frame from the whole
@@ -57,7 +59,7 @@ type Writer struct {
 	ctx      context.Context
 	options  Options
 	folder   *folder
-	kinks    *kinkLog // nil unless the method is the lasso
+	kinks    *kinkLog // nil unless there are any
 	encoding errgroup.Group
 
 	// These belong to the encoding goroutine while it runs.
@@ -66,29 +68,28 @@ type Writer struct {
 }
 
 // Open makes the folder dir if need be, and checks that the run can write there
-// without harm to other files. An earlier run's files stay until the first
-// frame arrives. The caller defers [Writer.Close].
+// without harm to other files. The caller defers [Writer.Close].
 func Open(ctx context.Context, dir string, options Options) (*Writer, error) {
 	w := &Writer{ctx: ctx, options: options}
 	var err error
 	if w.folder, err = openFolder(dir, w.summaryFiles(), options.Keep); err != nil {
 		return nil, err
 	}
-	if options.Settings.Method == tvpath.Lasso {
-		if w.kinks, err = newKinkLog(w.folder.path(KinksFile)); err != nil {
+	if options.Kinks {
+		if w.kinks, err = newKinkLog(w.folder.staged(KinksFile)); err != nil {
+			w.folder.close()
 			return nil, err
 		}
 	}
 	return w, nil
 }
 
-// summaryFiles names the files that Finish writes.
+// summaryFiles names the files that Finish writes, in their order.
 func (w *Writer) summaryFiles() []string {
-	names := []string{IndexFile, PageFile, SheetFile}
-	if w.options.Settings.Method == tvpath.Lasso {
-		names = append(names, KinksFile)
+	if w.options.Kinks {
+		return []string{KinksFile, SheetFile, PageFile, IndexFile}
 	}
-	return names
+	return []string{SheetFile, PageFile, IndexFile}
 }
 
 // Kink records a kink of a lasso path. It suits [tvpath.Settings.Kink].
@@ -115,10 +116,8 @@ func (w *Writer) writeFrame(index int, frame *tvpath.Result) error {
 		}
 	}
 	name := w.folder.frameName(index, frame.Rho, w.options.Ext)
-	if err := w.folder.claim(name); err != nil {
-		return err
-	}
-	if err := w.options.Save(w.folder.path(name), frame.Image); err != nil {
+	encode := func(out io.Writer) error { return w.options.Encode(out, w.folder.path(name), frame.Image) }
+	if err := atomicfile.Write(w.folder.staged(name), encode); err != nil {
 		return err
 	}
 	entry := newFrameEntry(name, frame.Fit)
@@ -127,21 +126,20 @@ func (w *Writer) writeFrame(index int, frame *tvpath.Result) error {
 		entry.PSNR, entry.SSIM = new(viewer.Number(psnr)), new(viewer.Number(ssim))
 	}
 	w.frames = append(w.frames, entry)
-	return w.viewer.Add(w.ctx, frame.Image)
-}
-
-// begin removes the earlier run and writes the input's preview.
-func (w *Writer) begin(sigma float64) (err error) {
-	if err := w.folder.clear(); err != nil {
+	w.folder.waiting = append(w.folder.waiting, name)
+	if err := w.viewer.Add(w.ctx, frame.Image); err != nil || w.folder.finished {
 		return err
 	}
+	return w.folder.publish()
+}
+
+// begin writes the input's preview.
+func (w *Writer) begin(sigma float64) (err error) {
 	input := w.options.Input
 	if w.options.Settings.Color == tvpath.Gray && len(input.Planes) > 1 {
-		gray := make([]float64, input.Rows*input.Cols)
-		colorspace.New(string(tvpath.Gray), len(input.Planes)).Forward(gray, 0, input.Planes)
-		input.Planes = [][]float64{gray}
+		input.Planes = [][]float64{planes.Gray(input.Planes)}
 	}
-	w.viewer, err = viewer.New(w.ctx, w.folder.dir, input, viewer.Storage{Levels: w.options.Levels, Step: w.options.Step}, sigma)
+	w.viewer, err = viewer.New(w.ctx, w.folder.staged(""), input, viewer.Storage{Levels: w.options.Levels, Step: w.options.Step}, sigma)
 	return err
 }
 
@@ -153,9 +151,6 @@ func (w *Writer) Finish(path *tvpath.Path) error {
 	}
 	if len(w.frames) == 0 {
 		return errors.New("the path has no frame to write")
-	}
-	if err := w.folder.claim(w.summaryFiles()...); err != nil {
-		return err
 	}
 	if w.kinks != nil {
 		if err := w.kinks.commit(); err != nil {
@@ -172,18 +167,22 @@ func (w *Writer) Finish(path *tvpath.Path) error {
 		{PageFile, func(out io.Writer) error { return w.viewer.WritePage(out, page) }},
 		{IndexFile, index.write},
 	} {
-		if err := atomicfile.Write(w.folder.path(file.name), file.write); err != nil {
+		if err := atomicfile.Write(w.folder.staged(file.name), file.write); err != nil {
 			return err
 		}
 	}
-	return nil
+	return w.folder.publish(w.summaryFiles()...)
 }
 
 // Close waits for the frame being written and discards unfinished files. Whole
-// frames stay. It may be called again.
+// frames stay, unless the folder holds a finished run. It may be called again.
 func (w *Writer) Close() {
 	_ = w.encoding.Wait() // Add or Finish reports it, unless the run has failed already
 	if w.kinks != nil {
 		w.kinks.discard()
 	}
+	if w.viewer != nil {
+		w.viewer.Close()
+	}
+	w.folder.close()
 }

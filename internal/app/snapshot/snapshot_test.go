@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"maps"
 	"math"
@@ -15,7 +16,7 @@ import (
 	"strings"
 	"testing"
 
-	"example.com/exactpath/internal/sys/atomicfile"
+	"example.com/exactpath/internal/sys/lock"
 	"example.com/exactpath/tvpath"
 )
 
@@ -25,8 +26,10 @@ func testOptions(method tvpath.Method, keep ...string) Options {
 	return Options{
 		Name: "in.png", Input: picture, Settings: tvpath.Settings{Method: method}, Ext: ".txt", Keep: keep,
 		Command: []string{"denoise"},
-		Save: func(name string, frame tvpath.Image) error {
-			return atomicfile.WriteBytes(name, fmt.Append(nil, frame.Planes))
+		Kinks:   method == tvpath.Lasso,
+		Encode: func(w io.Writer, _ string, frame tvpath.Image) error {
+			_, err := fmt.Fprint(w, frame.Planes)
+			return err
 		},
 	}
 }
@@ -51,7 +54,9 @@ func ending(status tvpath.Status) *tvpath.Path {
 
 func run(t *testing.T, dir string, options Options, rhos ...float64) {
 	t.Helper()
-	must(t, start(t, dir, options, rhos...).Finish(ending(tvpath.Optimal)))
+	w := start(t, dir, options, rhos...)
+	must(t, w.Finish(ending(tvpath.Optimal)))
+	w.Close()
 }
 
 func must(t *testing.T, err error) {
@@ -97,7 +102,10 @@ func wantRun(t *testing.T, dir string, others map[string]string, rhos ...float64
 }
 
 func TestSecondRunReplacesOnlyTheFirst(t *testing.T) {
-	finish := func(t *testing.T, w *Writer) { must(t, w.Finish(ending(tvpath.Optimal))) }
+	finish := func(t *testing.T, w *Writer) {
+		must(t, w.Finish(ending(tvpath.Optimal)))
+		w.Close()
+	}
 	for name, end := range map[string]func(*testing.T, *Writer, string){
 		"finished":    func(t *testing.T, w *Writer, _ string) { finish(t, w) },
 		"interrupted": func(_ *testing.T, w *Writer, _ string) { w.Close() },
@@ -123,16 +131,38 @@ func TestSecondRunReplacesOnlyTheFirst(t *testing.T) {
 	}
 }
 
-func TestEarlierRunStaysUntilTheFirstFrame(t *testing.T) {
+func TestFinishedRunOutlivesOneThatFails(t *testing.T) {
 	dir := t.TempDir()
 	run(t, dir, testOptions(tvpath.TV), 2, 1)
-	start(t, dir, testOptions(tvpath.Lasso)).Close()
-	wantRun(t, dir, nil, 2, 1)
+	for _, rhos := range [][]float64{nil, {3}, {2, 1, 0.5}} {
+		start(t, dir, testOptions(tvpath.Lasso), rhos...).Close()
+		wantRun(t, dir, nil, 2, 1)
+	}
+}
+
+func TestSecondRunAtOnceIsRefused(t *testing.T) {
+	dir := t.TempDir()
+	first := start(t, dir, testOptions(tvpath.TV), 2)
+	if _, err := Open(t.Context(), dir, testOptions(tvpath.TV)); !errors.Is(err, lock.ErrHeld) {
+		t.Errorf("got %v", err)
+	}
+	must(t, first.Finish(ending(tvpath.Optimal)))
+	first.Close()
+	wantRun(t, dir, nil, 2)
+}
+
+func TestWhatAKilledRunStagedIsRemoved(t *testing.T) {
+	dir := t.TempDir()
+	for _, name := range []string{lockFile, "frame-000-rho9.txt", "preview/frame7-level0-0-0.js"} {
+		put(t, dir, filepath.Join(stageDir, name), "")
+	}
+	run(t, dir, testOptions(tvpath.TV), 2)
+	wantRun(t, dir, nil, 2)
 }
 
 func TestInterruptedRunLeavesFramesAndNoStaleIndex(t *testing.T) {
 	dir := t.TempDir()
-	run(t, dir, testOptions(tvpath.TV), 2, 1)
+	start(t, dir, testOptions(tvpath.TV), 2, 1).Close()
 	start(t, dir, testOptions(tvpath.Lasso), 3).Close()
 	got := slices.Sorted(maps.Keys(contents(t, dir)))
 	want := []string{"frame-000-rho3.txt", ledgerFile, "preview/frame0-level0-0-0.js", "preview/input-level0-0-0.js"}
@@ -225,7 +255,7 @@ func TestConflictsAreRefusedBeforeAnyChange(t *testing.T) {
 func TestFailureAndCancellationAreReported(t *testing.T) {
 	full := errors.New("disk full")
 	options := testOptions(tvpath.TV)
-	options.Save = func(string, tvpath.Image) error { return full }
+	options.Encode = func(io.Writer, string, tvpath.Image) error { return full }
 	w := start(t, t.TempDir(), options, 2)
 	if err := w.Add(1, &tvpath.Result{Image: picture}); !errors.Is(err, full) {
 		t.Errorf("Add: %v", err)
@@ -238,6 +268,7 @@ func TestFailureAndCancellationAreReported(t *testing.T) {
 	w, err := Open(ctx, t.TempDir(), testOptions(tvpath.TV))
 	must(t, err)
 	cancel()
+	defer w.Close()
 	must(t, w.Add(0, &tvpath.Result{Image: picture}))
 	if err := w.Finish(ending(tvpath.Optimal)); !errors.Is(err, context.Canceled) {
 		t.Errorf("Finish: %v", err)

@@ -58,6 +58,12 @@ func (n Number) MarshalJSON() ([]byte, error) {
 	return json.Marshal(float64(n))
 }
 
+// UnmarshalJSON implements [json.Unmarshaler]. It reads null as NaN.
+func (n *Number) UnmarshalJSON(data []byte) error {
+	*n = Number(math.NaN())
+	return json.Unmarshal(data, (*float64)(n))
+}
+
 // mark returns the word for the frame that Suggested indexes. Frames chosen by
 // the user, or a path that ended early, may not include the suggested ρ itself.
 func (p Page) mark() string {

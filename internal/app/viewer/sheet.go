@@ -1,13 +1,14 @@
 package viewer
 
 import (
+	"context"
 	"fmt"
 	"image"
 	"image/color"
 	"image/draw"
-	"image/png"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/disintegration/imaging"
 	"golang.org/x/image/font"
@@ -15,6 +16,7 @@ import (
 	"golang.org/x/image/font/opentype"
 	"golang.org/x/image/math/fixed"
 
+	"example.com/exactpath/imgio"
 	"example.com/exactpath/tvpath"
 )
 
@@ -68,27 +70,58 @@ func (v *Viewer) WriteSheet(w io.Writer, page Page) error {
 	}
 	defer face.Close()
 
-	const labelWidth = 200
-	size := v.thumbnails[0].Rect.Size()
-	cell := image.Pt(max(size.X, labelWidth), size.Y+labelHeight)
-	count := len(v.thumbnails)
-	rows := int(math.Round(math.Sqrt(float64(count) / 2)))
-	cols := (count + rows - 1) / rows
-	sheet := image.NewRGBA(image.Rect(0, 0, gutter+cols*(cell.X+gutter), gutter+rows*(cell.Y+gutter)))
-	draw.Draw(sheet, sheet.Rect, paper, image.Point{}, draw.Src)
-
-	for k, thumbnail := range v.thumbnails {
-		at := image.Pt(gutter+k%cols*(cell.X+gutter), gutter+k/cols*(cell.Y+gutter))
-		pen := font.Drawer{Dst: sheet, Src: ink, Face: face, Dot: fixed.P(at.X+2, at.Y+cell.Y-7)}
-		if k-1 == page.Suggested {
-			draw.Draw(sheet, image.Rectangle{Max: cell}.Add(at).Inset(-border), accent, image.Point{}, draw.Src)
-			draw.Draw(sheet, thumbnail.Rect.Add(at), paper, image.Point{}, draw.Src)
-			pen.Src = paper
-		}
-		draw.Draw(sheet, thumbnail.Rect.Add(at), thumbnail, image.Point{}, draw.Over)
-		pen.DrawString(page.label(k - 1))
+	const labelWidth, mostCols = 200, 12
+	cell := image.Pt(max(v.size.X, labelWidth), v.size.Y+labelHeight)
+	rows := max(int(math.Round(math.Sqrt(float64(v.count)/2))), (v.count+mostCols-1)/mostCols)
+	cols := (v.count + rows - 1) / rows
+	width, pitch := gutter+cols*(cell.X+gutter), cell.Y+gutter
+	sheet := imgio.Page{Rows: gutter + rows*pitch, Cols: width, Channels: []imgio.Channel{imgio.Red, imgio.Green, imgio.Blue}, Sample: imgio.Uint8}
+	encoder, err := imgio.NewWriter(w, imgio.PNG, []imgio.Page{sheet}, imgio.WriteOptions{})
+	if err != nil {
+		return err
 	}
-	return (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(w, sheet)
+	defer encoder.Close()
+
+	// Only one row of cells, with the gutters above and below it, is in memory.
+	band, thumbnail := image.NewRGBA(image.Rect(0, 0, width, pitch+gutter)), image.NewNRGBA(image.Rectangle{Max: v.size})
+	for row := range rows {
+		draw.Draw(band, band.Rect, paper, image.Point{}, draw.Src)
+		for k := row * cols; k < min((row+1)*cols, v.count); k++ {
+			if _, err := v.thumbnails.ReadAt(thumbnail.Pix, int64(k)*int64(len(thumbnail.Pix))); err != nil {
+				return err
+			}
+			at := image.Pt(gutter+k%cols*(cell.X+gutter), gutter)
+			pen := font.Drawer{Dst: band, Src: ink, Face: face, Dot: fixed.P(at.X+2, at.Y+cell.Y-7)}
+			if k-1 == page.Suggested {
+				draw.Draw(band, image.Rectangle{Max: cell}.Add(at).Inset(-border), accent, image.Point{}, draw.Src)
+				draw.Draw(band, thumbnail.Rect.Add(at), paper, image.Point{}, draw.Src)
+				pen.Src = paper
+			}
+			draw.Draw(band, thumbnail.Rect.Add(at), thumbnail, image.Point{}, draw.Over)
+			pen.DrawString(page.label(k - 1))
+		}
+		// Neighbouring rows each give half of the gutter between them.
+		top, bottom := min(row, 1)*gutter/2, band.Rect.Dy()-min(rows-1-row, 1)*gutter/2
+		if err := writeRows(encoder, band.Pix[top*band.Stride:bottom*band.Stride], width); err != nil {
+			return err
+		}
+	}
+	return encoder.Close()
+}
+
+func writeRows(encoder *imgio.Writer, rgba []byte, width int) error {
+	planes := slices.Collect(slices.Chunk(make([]float64, 3*width), width))
+	for row := range slices.Chunk(rgba, 4*width) {
+		for c, plane := range planes {
+			for x := range plane {
+				plane[x] = float64(row[4*x+c]) * (1.0 / 255)
+			}
+		}
+		if err := encoder.Write(context.Background(), planes); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // label returns the caption of a frame, or of the input for −1.

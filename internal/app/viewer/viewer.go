@@ -15,16 +15,23 @@ import (
 
 	"github.com/klauspost/compress/flate"
 
+	"example.com/exactpath/internal/sys/atomicfile"
 	"example.com/exactpath/tvpath"
 )
 
-// Viewer collects the previews of an input and its frames. It keeps only a
-// thumbnail of each, and is not safe for concurrent use.
+// Bytes is about the most that a Viewer holds beside the images that it is given.
+const Bytes = 12 << 20
+
+// Viewer collects the previews of an input and its frames. Its memory does not
+// grow with their number. It is not safe for concurrent use.
 type Viewer struct {
 	dir        string
 	rows, cols int
 	tones      tones
-	thumbnails []*image.NRGBA // the input's, then the frames'
+	// thumbnails spools count pictures of one size: the input's, then the frames'.
+	thumbnails *atomicfile.File
+	count      int
+	size       image.Point
 
 	// Reused from tile to tile.
 	tokens     []byte
@@ -52,12 +59,18 @@ func New(ctx context.Context, dir string, input tvpath.Image, storage Storage, s
 		tones:      measureTones(input, storage, sigma),
 		compressor: compressor,
 	}
+	if v.thumbnails, err = atomicfile.Create(filepath.Join(v.dir, "thumbnails")); err != nil {
+		return nil, err
+	}
 	return v, v.preview(ctx, "input", input)
 }
 
+// Close discards the thumbnails.
+func (v *Viewer) Close() { v.thumbnails.Close() }
+
 // Add writes the next frame's preview. The frame has the input's shape.
 func (v *Viewer) Add(ctx context.Context, frame tvpath.Image) error {
-	return v.preview(ctx, fmt.Sprint("frame", len(v.thumbnails)-1), frame)
+	return v.preview(ctx, fmt.Sprint("frame", v.count-1), frame)
 }
 
 // preview halves the image until one tile holds it, and writes every level.
@@ -72,6 +85,8 @@ func (v *Viewer) preview(ctx context.Context, name string, full tvpath.Image) er
 		}
 		reduced = halve(reduced)
 	}
-	v.thumbnails = append(v.thumbnails, v.thumbnail(full, reduced))
-	return nil
+	thumbnail := v.thumbnail(full, reduced)
+	v.count, v.size = v.count+1, thumbnail.Rect.Size()
+	_, err := v.thumbnails.Write(thumbnail.Pix)
+	return err
 }

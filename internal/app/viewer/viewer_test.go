@@ -115,7 +115,7 @@ func TestAnyShapeAndRangeGivesAPageAndASheet(t *testing.T) {
 		var out bytes.Buffer
 		check(t, v.WriteSheet(&out, page))
 		check(t, v.WritePage(&out, page))
-		if size := v.thumbnails[1].Rect.Size(); min(size.X, size.Y) < 1 || max(size.X, size.Y) > cellSide {
+		if size := v.size; min(size.X, size.Y) < 1 || max(size.X, size.Y) > cellSide {
 			t.Errorf("%d×%d has a thumbnail of %v", m.Rows, m.Cols, size)
 		}
 	}

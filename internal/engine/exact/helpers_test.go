@@ -8,8 +8,9 @@ import (
 	"os"
 	"testing"
 
-	"example.com/exactpath/internal/engine"
 	"pgregory.net/rapid"
+
+	"example.com/exactpath/internal/engine"
 )
 
 func TestMain(m *testing.M) {

@@ -21,7 +21,8 @@ const maxRounds = 200
 // flow between them, until none do.
 func (s *Solver) joinMisordered(ctx context.Context) error {
 	for k := range s.workers {
-		s.workers[k].findings = findings{}
+		f := &s.workers[k].findings
+		*f = findings{f.misordered[:0], f.ties[:0], f.redone[:0]}
 	}
 	s.forBlocks(func(w *worker, _, top, bottom int) {
 		for row := top; row < bottom; row++ {

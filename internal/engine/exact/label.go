@@ -10,7 +10,7 @@ func (s *Solver) labelRegions() [][]int32 {
 		}
 	})
 	s.joinBlocks()
-	regions := make([][]int32, s.blocks())
+	s.seeds = resize(s.seeds, s.blocks())
 	s.forBlocks(func(w *worker, block, top, bottom int) {
 		first, last := top*s.cols, bottom*s.cols
 		w.region = resize(w.region, last-first+1)
@@ -21,10 +21,10 @@ func (s *Solver) labelRegions() [][]int32 {
 			// A lone Gaussian pixel has its value already.
 			count += int(bit(label == int32(first+k)) & (bit(link[k] != 0) | poisson))
 		}
-		regions[block] = append([]int32(nil), roots[:count]...)
+		s.seeds[block] = append(s.seeds[block][:0], roots[:count]...)
 		clear(s.mark[first:last])
 	})
-	return regions
+	return s.seeds
 }
 
 // labelRow follows a row's links to the left and, within its block, upward.

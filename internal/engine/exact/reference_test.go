@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"codeberg.org/sbinet/npyio/npy"
+
 	"example.com/exactpath/internal/engine"
 )
 

@@ -37,6 +37,7 @@ type Solver struct {
 	threads int
 	kernel  warm.Kernel
 	workers []worker
+	seeds   [][]int32 // a pixel of each guessed region, by block
 	// flowRho is the ρ that the network's flow is a good start for, or 0 if none.
 	flowRho float64
 }

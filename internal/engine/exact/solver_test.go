@@ -8,9 +8,10 @@ import (
 	"slices"
 	"testing"
 
+	"pgregory.net/rapid"
+
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/exact/warm"
-	"pgregory.net/rapid"
 )
 
 func TestOptimalAlongAnyListOfRho(t *testing.T) {

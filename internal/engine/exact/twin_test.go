@@ -4,8 +4,9 @@ import (
 	"math"
 	"testing"
 
-	"example.com/exactpath/internal/engine"
 	"pgregory.net/rapid"
+
+	"example.com/exactpath/internal/engine"
 )
 
 // edges lists the pairs of valid neighbours.

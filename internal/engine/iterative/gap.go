@@ -64,10 +64,9 @@ func (s *state[T]) measure(rho float64) measurement {
 		s.k.Adjoint(s.gradient, s.slope)
 	}
 	parts := make([]sums, s.blocks())
-	scratch := make([]T, scratchRows*s.Cols*s.threads)
 	s.eachBlock(func(worker, block, first, end int) {
 		for i := first; i < end; i++ {
-			parts[block].add(s.measureRow(i, rho, scratch[scratchRows*s.Cols*worker:]))
+			parts[block].add(s.measureRow(i, rho, s.scratch[scratchRows*s.Cols*worker:]))
 		}
 	})
 	var all sums

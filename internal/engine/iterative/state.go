@@ -18,6 +18,7 @@ type state[T float] struct {
 	penalty penalty[T]
 	kind    rowstep.Kind
 	bands   []band[T]
+	scratch []T // rows for each thread to measure in
 
 	w           []T // the scaled input, zero where it is missing
 	u           []T
@@ -55,7 +56,7 @@ func newState[T float](m *model) *state[T] {
 	} else {
 		s.kind |= s.loss.kind()
 	}
-	s.bands = newBands(s)
+	s.bands, s.scratch = newBands(s), make([]T, scratchRows*m.Cols*m.threads)
 	return s
 }
 

@@ -2,11 +2,13 @@ package lasso
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"sort"
 
 	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/sys/memlimit"
 )
 
 // maxSeconds is the longest path that is started without Options.MaxKinks.
@@ -83,26 +85,20 @@ type TooLargeError struct {
 	Side, Kinks int
 }
 
+// ErrTooLarge is what a *TooLargeError is.
+var ErrTooLarge = errors.New("the image is too large for the lasso method")
+
+// Is implements the interface of errors.Is.
+func (*TooLargeError) Is(target error) bool { return target == ErrTooLarge }
+
 func (e *TooLargeError) Error() string {
 	limit := "an hour"
 	if e.Cost.Bytes > e.MaxMemory {
-		limit = formatBytes(e.MaxMemory) + " (-max-memory)"
-	}
-	kinks := "-max-kinks cannot help at this size"
-	if e.Kinks > 0 {
-		kinks = fmt.Sprintf("stop early with -max-kinks %d or fewer", e.Kinks)
+		limit = memlimit.Format(e.MaxMemory)
 	}
 	return fmt.Sprintf("%d×%d pixels are too large for the lasso method: an estimated %d kinks would take %s of memory and %s, "+
-		"and the limit is %s; use -method tv, or -crop to at most %d×%[7]d; %s",
-		e.Cols, e.Rows, e.Cost.Kinks, formatBytes(e.Cost.Bytes), formatSeconds(e.Cost.Seconds), limit, e.Side, kinks)
-}
-
-func formatBytes(n int64) string {
-	size, units := float64(n)/1024, "KMGTPE"
-	for ; size >= 1000; size /= 1024 {
-		units = units[1:]
-	}
-	return fmt.Sprintf("%.1f %ciB", size, units[0])
+		"and the limit is %s, which allows %d×%[7]d pixels or the first %d kinks",
+		e.Cols, e.Rows, e.Cost.Kinks, memlimit.Format(e.Cost.Bytes), formatSeconds(e.Cost.Seconds), limit, e.Side, e.Kinks)
 }
 
 func formatSeconds(s float64) string {

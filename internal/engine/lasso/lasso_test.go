@@ -3,6 +3,7 @@ package lasso
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -257,7 +258,7 @@ func TestTooLargeImageIsToldWaysOutThatWork(t *testing.T) {
 		if !ok {
 			t.Fatalf("%+v was accepted", c)
 		}
-		for _, word := range []string{"iB of memory", "-crop", "-max-kinks", "-method tv"} {
+		for _, word := range []string{" of memory", fmt.Sprintf("%d×%[1]d pixels or the first %d kinks", large.Side, large.Kinks)} {
 			if !strings.Contains(large.Error(), word) {
 				t.Errorf("%q lacks %q", large, word)
 			}

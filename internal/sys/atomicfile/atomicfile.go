@@ -14,6 +14,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+
+	"example.com/exactpath/internal/sys/lock"
 )
 
 // File is a file under construction. Nothing shows under its name until Commit.
@@ -141,7 +143,7 @@ func (f *File) Commit() error {
 	}
 	err := f.file.Sync()
 	if err == nil || errors.Is(err, errors.ErrUnsupported) {
-		err = renameAndClose(f.file, f.target)
+		err = lock.Release(f.file, func() error { return os.Rename(f.file.Name(), f.target) })
 	}
 	if err != nil {
 		f.Close()

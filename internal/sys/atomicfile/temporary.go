@@ -10,6 +10,8 @@ import (
 	"strings"
 	"sync"
 	"time"
+
+	"example.com/exactpath/internal/sys/lock"
 )
 
 // A temporary file is named .exactpath-HOST-RANDOM.partial, and its writer holds
@@ -35,9 +37,9 @@ func createTemporary(folder string) (*os.File, error) {
 		if err != nil {
 			return nil, err
 		}
-		lock(file)
-		// Another process may have swept the file before it was locked.
-		if _, err := os.Lstat(name); err == nil {
+		// Another process may be sweeping the file, or have swept it before it was locked.
+		held := errors.Is(lock.Try(file), lock.ErrHeld)
+		if _, err := os.Lstat(name); err == nil && !held {
 			unfinished.Store(file, true)
 			return file, nil
 		}
@@ -78,5 +80,17 @@ func Sweep(folder string) {
 		if err == nil && (strings.HasPrefix(name, hostPrefix()) || time.Since(info.ModTime()) > foreignAge) {
 			removeUnlocked(filepath.Join(folder, name))
 		}
+	}
+}
+
+// removeUnlocked leaves a file alone where the file system has no locks, which is the safe side.
+func removeUnlocked(name string) {
+	file, err := os.OpenFile(name, os.O_WRONLY, 0)
+	if err != nil {
+		return
+	}
+	defer file.Close()
+	if lock.Try(file) == nil {
+		_ = lock.Release(file, func() error { return os.Remove(name) })
 	}
 }

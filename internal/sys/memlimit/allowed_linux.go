@@ -17,7 +17,22 @@ func allowed() int64 {
 	if unix.Sysinfo(&info) != nil {
 		return 0
 	}
-	return min(int64(info.Totalram)*int64(info.Unit), cgroupLimit(os.DirFS("/")))
+	root := os.DirFS("/")
+	return min(int64(info.Totalram)*int64(info.Unit), cgroupLimit(root), room(root, unix.RLIMIT_AS, 0), room(root, unix.RLIMIT_DATA, 5))
+}
+
+// room returns what is left under a limit of ulimit. The field of statm counts the
+// pages in use, which include the runtime's large reservations.
+func room(root fs.FS, resource, field int) int64 {
+	const arena = 64 << 20 // the step in which the heap takes addresses
+	var limit unix.Rlimit
+	statm, _ := fs.ReadFile(root, "proc/self/statm")
+	fields := strings.Fields(string(statm))
+	if unix.Getrlimit(resource, &limit) != nil || limit.Cur > math.MaxInt64 || field >= len(fields) {
+		return math.MaxInt64
+	}
+	pages, _ := strconv.ParseInt(fields[field], 10, 64)
+	return max(int64(limit.Cur)-pages*int64(os.Getpagesize())-arena, arena)
 }
 
 // cgroupLimit returns the tightest limit on this process's control groups, of

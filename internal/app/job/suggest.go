@@ -1,0 +1,70 @@
+package job
+
+import (
+	"context"
+	"errors"
+	"image"
+
+	"example.com/exactpath/tvpath"
+)
+
+// suggest measures the noise of p's stack channel, once, so that all its pages are
+// treated alike. It seeks ρ if that is wanted, or for the ratios of chroma planes.
+func (r *run) suggest(ctx context.Context, p *page, wantRho bool) (err error) {
+	channel, sources := p.stored.StackChannel, r.sources(ctx, p)
+	switch sampled := r.method().Sampled; {
+	case r.suggestions[channel] != nil:
+		return nil
+	case r.capacity == 0 && len(sources) == 1, !sampled && (len(r.pages) == 1 || !wantRho):
+		return nil // the page finds its own as it is solved, and is read only once
+	case !sampled: // it can afford the path of one page only
+		sources = sources[len(sources)/2:][:1]
+	}
+	find := tvpath.Measure
+	if wantRho || p.planeMap().Opponent() {
+		find = tvpath.Suggest
+	} else if r.capacity > 0 && r.Settings.MaxMemory < r.tilingBytes()+r.searchBytes(p) {
+		// The noise is only reported, so a small budget may measure it on the middle alone.
+		const side = 128
+		middle, corner := *p, p.area.Min.Add(p.area.Size().Sub(image.Pt(side, side)).Div(2))
+		middle.area = image.Rect(0, 0, side, side).Add(corner).Intersect(p.area)
+		sources = []tvpath.Source{source{ctx, &middle}}
+	}
+	r.suggestions[channel], err = find(ctx, r.settings(p), sources...)
+	if errors.Is(err, tvpath.ErrNoValidPixel) { // each page will tell for itself
+		return nil
+	}
+	return err
+}
+
+// settings returns those that p is solved with.
+func (r *run) settings(p *page) tvpath.Settings {
+	s := p.settings()
+	s.Progress, s.Kink, s.Suggestion = r.meter.stage, r.meter.kink, r.suggestions[p.stored.StackChannel]
+	if s.MaxMemory > 0 && !r.method().Kinks {
+		s.MaxMemory = max(1, s.MaxMemory-r.bytesBeside(p))
+	}
+	return s
+}
+
+// sources returns the pages on which p's ρ is chosen. Under -page the others still
+// count, so that p comes out as it does in the whole stack.
+func (r *run) sources(ctx context.Context, p *page) (sources []tvpath.Source) {
+	for _, other := range r.all {
+		if other.stored.StackChannel == p.stored.StackChannel && other.area.In(other.stored.Bounds()) {
+			sources = append(sources, source{ctx, other})
+		}
+	}
+	return sources
+}
+
+// source serves a page until ctx is done.
+type source struct {
+	ctx context.Context
+	*page
+}
+
+func (s source) Crop(r image.Rectangle) (tvpath.Image, error) {
+	img, _, err := s.read(s.ctx, r, nil)
+	return img, err
+}

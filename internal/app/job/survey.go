@@ -1,0 +1,109 @@
+package job
+
+import (
+	"cmp"
+	"context"
+	"image"
+	"math"
+	"slices"
+
+	"example.com/exactpath/internal/app/shard"
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/planes"
+	"example.com/exactpath/internal/sys/digest"
+	"example.com/exactpath/tvpath"
+)
+
+// The error allowed in a float output is floatTolerance of the input's range. That
+// counts for at most widestRange times its detail, so that no huge sample loosens it.
+const floatTolerance, widestRange = 1e-6, 1 << 10
+
+// survey reads the whole input once, for all that tiles must know of the rest.
+// It so meets any damage before the long work starts.
+func (r *run) survey(ctx context.Context) (recipe shard.Recipe, err error) {
+	recipe = shard.Recipe{Shard: r.Shard.Index, Shards: max(r.Shard.Count, 1), Flags: r.shardFlags(), Width: 4, Suggested: r.Rho == nil}
+	buffer, plane := make([]float64, r.bandSamples()), make([]float64, r.bandSamples())
+	advance, blank := r.meter.count("reading", 0, r.layout().Samples(r.layout().Share(0, 1))), 0
+	for _, pages := range r.channels() {
+		g, m, step := r.newGroup(pages[0]), pages[0].planeMap(), math.Inf(1)
+		var grain engine.Grain
+		samples, extents := noExtent, slices.Repeat([]extent{noExtent}, m.Planes())
+		for _, p := range pages {
+			var census planes.Census
+			m, step = p.planeMap(), min(step, p.output().Step())
+			err := p.eachBand(ctx, p.bounds(), buffer, func(corner image.Point, img planes.Image) error {
+				for k, channel := range img.Planes {
+					samples.include(channel)
+					if k < len(extents) {
+						solved := m.Plane(plane[:len(channel)], k, img.Planes)
+						if extents[k].include(solved); step == 0 {
+							grain.Add(solved)
+						}
+						advance(len(solved))
+					}
+				}
+				return census.Add(m, img, corner)
+			})
+			if err != nil {
+				return recipe, r.aboutPage(p, err)
+			}
+			g.Missing, g.Clamped = g.Missing+census.Missing, g.Clamped+census.Clamped
+			if !census.Valid {
+				g.Blank, blank = g.Blank+1, blank+1
+			}
+		}
+		for _, e := range extents {
+			g.Lowest, g.Highest = append(g.Lowest, e.orZero().lowest), append(g.Highest, e.orZero().highest)
+		}
+		samples, g.Tolerance = samples.orZero(), step/2
+		if step == 0 {
+			g.Tolerance = floatTolerance * engine.Bounded(min(samples.highest-samples.lowest, widestRange*grain.Detail(g.Rho, m.Counts)))
+		}
+		// float32 serves where its rounding is lost in the output's.
+		if step == 0 || max(-samples.lowest, samples.highest)*0x1p-18 > g.Tolerance {
+			recipe.Width = 8
+		}
+		recipe.Groups = append(recipe.Groups, g)
+	}
+	if blank == len(r.pages) {
+		return recipe, about(r.name, tvpath.ErrNoValidPixel)
+	}
+	if r.In != Pipe && !isStream(r.In) {
+		recipe.Source.Path = []byte(absolute(r.In))
+		recipe.Source.SHA256, err = digest.File(ctx, r.In)
+	}
+	return recipe, err
+}
+
+// newGroup gives the pages of p's stack channel the ρ that a whole solve would.
+func (r *run) newGroup(p *page) shard.Group {
+	suggestion := r.suggestions[p.stored.StackChannel]
+	if suggestion == nil {
+		suggestion = &tvpath.Suggestion{Ratios: slices.Repeat([]float64{1}, p.planeMap().Planes())}
+	}
+	g := shard.Group{Rho: *cmp.Or(r.Rho, &suggestion.Rho), Noise: shard.Noise(suggestion.NoiseLevel)}
+	for _, ratio := range suggestion.Ratios {
+		g.PlaneRhos = append(g.PlaneRhos, engine.Bounded(g.Rho*ratio))
+	}
+	return g
+}
+
+// extent is the range of some finite samples.
+type extent struct{ lowest, highest float64 }
+
+var noExtent = extent{math.Inf(1), math.Inf(-1)}
+
+func (e extent) orZero() extent {
+	if e == noExtent {
+		return extent{}
+	}
+	return e
+}
+
+func (e *extent) include(samples []float64) {
+	for _, v := range samples {
+		if (v < e.lowest || v > e.highest) && engine.Finite(v) {
+			e.lowest, e.highest = min(e.lowest, v), max(e.highest, v)
+		}
+	}
+}

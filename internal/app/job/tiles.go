@@ -1,0 +1,157 @@
+package job
+
+import (
+	"context"
+	"errors"
+	"image"
+	"runtime/debug"
+	"time"
+
+	"example.com/exactpath/internal/app/shard"
+	"example.com/exactpath/internal/engine/tiled"
+	"example.com/exactpath/internal/planes"
+	"example.com/exactpath/tvpath"
+)
+
+// solveInTiles solves the job's rows into a shard file. A run without shards is
+// the one shard of one, and goes on to write the output from it.
+func (r *run) solveInTiles(ctx context.Context) (err error) {
+	sharded := r.Shard.Count > 0
+	if sharded && isStream(r.In) {
+		return about(r.name, errors.New("the input and the output of a shard must be files"))
+	}
+	debug.FreeOSMemory()
+	work := shard.Work{Layout: r.layout(), Capacity: r.capacity, Resume: r.Resume}
+	if work.Recipe, err = r.survey(ctx); err != nil {
+		return err
+	}
+	if r.Out != Pipe && !isStream(r.Out) {
+		work.Out = r.Out
+	}
+	var file *shard.File
+	if sharded {
+		file, r.report.Output = work.Finished(ctx), shard.Name(r.Out, r.Shard.Index, r.Shard.Count)
+	}
+	finished := file != nil
+	if !finished {
+		if file, err = work.Begin(ctx); err != nil {
+			return about(r.name, err)
+		}
+		defer func() { file.Abandon(err != nil && (sharded || r.Resume)) }()
+	}
+	if file.Rows > 0 {
+		r.report.note("an earlier run had finished " + Count(file.Rows, "row"))
+	}
+	if err := r.solveStripes(ctx, file); err != nil {
+		return about(r.name, err)
+	}
+	r.tallyShards(&work.Recipe, file)
+	switch {
+	case finished:
+		return nil
+	case sharded:
+		return about(r.name, file.Commit(r.Out))
+	}
+	return r.write(ctx, r.fromShards(file))
+}
+
+func isStream(name string) bool {
+	info := statOf(name, nil)
+	return info != nil && !info.Mode().IsRegular()
+}
+
+func (r *run) layout() (l shard.Layout) {
+	for _, p := range r.pages {
+		l = l.Append(p.area.Dy(), p.area.Dx(), p.planeMap().Planes())
+	}
+	return l
+}
+
+// groups returns the recipe's for each stack channel.
+func (r *run) groups(recipe *shard.Recipe) map[int]shard.Group {
+	groups := map[int]shard.Group{}
+	for i, pages := range r.channels() {
+		groups[pages[0].stored.StackChannel] = recipe.Groups[i]
+	}
+	return groups
+}
+
+// solveStripes solves the rows that file lacks, a stripe of tiles at a time.
+func (r *run) solveStripes(ctx context.Context, file *shard.File) error {
+	defer debug.FreeOSMemory()
+	layout, left, groups := r.layout(), file.Left(), r.groups(&file.Recipe)
+	total := layout.Samples(layout.Share(file.Shard, file.Shards))
+	advance := r.meter.count("solving", total-layout.Samples(left), total)
+	win := tiled.NewWindow(r.capacity, r.Settings.Threads)
+	for i, p := range r.pages {
+		solvers := p.tiledSolvers(groups[p.stored.StackChannel], file.Flags.Gain, win)
+		for _, stripe := range solvers[0].Stripes(layout[i].Within(left)) {
+			var sum tiled.Proof
+			start := time.Now()
+			for k, solver := range solvers {
+				proof, err := solver.Solve(ctx, stripe, func(at image.Point, row []float64) error {
+					advance(len(row))
+					return file.Put(i, k, at.X, at.Y-stripe.From, row)
+				})
+				if err != nil {
+					return err
+				}
+				sum.Add(proof)
+			}
+			sum.Bound *= p.planeMap().ErrorGain()
+			if err := file.EndStripe(ctx, i, stripe.Len(), r.capacity, sum, time.Since(start)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// tiledSolvers returns one for each solved plane.
+func (p *page) tiledSolvers(g shard.Group, gain float64, win *tiled.Window) (solvers []*tiled.Solver) {
+	m := p.planeMap()
+	for k := range m.Planes() {
+		read := func(ctx context.Context, r image.Rectangle, dst, scratch []float64) error {
+			return p.eachBand(ctx, r, scratch, func(_ image.Point, img planes.Image) error {
+				m.Forward(dst[:img.Rows*img.Cols], k, img.Planes)
+				dst = dst[img.Rows*img.Cols:]
+				return nil
+			})
+		}
+		solvers = append(solvers, tiled.New(tiled.Plane{
+			Bounds: p.bounds(), Read: read, Rho: g.PlaneRhos[k], Poisson: m.Counts, Gain: gain / p.stored.Scale(),
+			Lowest: g.Lowest[k], Highest: g.Highest[k], Tolerance: g.Tolerance / m.ErrorGain(),
+		}, win))
+	}
+	return solvers
+}
+
+// fromShards gives the results from files that hold every row in order. Alpha, and
+// colour pixels that lack a channel, come from the input.
+func (r *run) fromShards(files ...*shard.File) results {
+	return func(ctx context.Context, use func([][]float64) error) error {
+		buffer, scratch := make([]float64, r.bandSamples()), make([]float64, r.bandSamples())
+		advance := r.meter.count("writing", 0, r.layout().Samples(r.layout().Share(0, 1)))
+		groups := r.groups(&files[0].Recipe)
+		restore := func(i int, rows tiled.Span, solved [][]float64) (err error) {
+			p := r.pages[i]
+			m, out := p.planeMap(), p.output()
+			var input tvpath.Image
+			var alphas [][]float64
+			if len(out.Channels) > len(solved) || m.Opponent() {
+				if input, alphas, err = p.read(ctx, image.Rect(0, rows.From, out.Cols, rows.To), scratch); err != nil {
+					return err
+				}
+			}
+			m.Inverse(solved, input.Planes, groups[p.stored.StackChannel].Rho == 0)
+			advance(len(solved) * len(solved[0]))
+			return use(joinAlpha(out, solved, alphas))
+		}
+		for _, file := range files {
+			if err := file.EachBand(buffer, restore); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+}

@@ -1,0 +1,53 @@
+package shard
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"example.com/exactpath/imgio"
+)
+
+// traits lists what shards of one image must share, each in words.
+func (r *Recipe) traits() [][2]string {
+	f := r.Flags
+	page, crop, depth := "unset", "unset", "unset"
+	if f.Page != nil {
+		page = fmt.Sprint(*f.Page)
+	}
+	if from, to := f.Crop.Min, f.Crop.Max; from != to {
+		crop = fmt.Sprintf("%d,%d,%d,%d", from.X, from.Y, to.X-from.X, to.Y-from.Y)
+	}
+	if f.Depth != 0 {
+		depth = imgio.Sample(f.Depth).String()
+	}
+	var rhos []string
+	for _, g := range r.Groups {
+		rhos = append(rhos, strings.Trim(fmt.Sprint(g.PlaneRhos), "[]"))
+	}
+	return [][2]string{
+		{"the number of shards", fmt.Sprint(r.Shards)},
+		{"-page", page},
+		{"-crop", crop},
+		{"-depth", depth},
+		{"-color", cmp.Or(f.Color, "unset")},
+		{"-noise", f.Noise},
+		{"-offset", fmt.Sprint(f.Offset)},
+		{"-rho", strings.Join(rhos, "; ")},
+	}
+}
+
+// differs says how r departs from want, or returns "" if their shards fit together.
+func (r *Recipe) differs(want *Recipe) string {
+	if r.Source.SHA256 != want.Source.SHA256 {
+		return fmt.Sprintf("came from another input (%s, with SHA-256 %.8s, not %.8s)",
+			r.Source.Path, r.Source.SHA256, want.Source.SHA256)
+	}
+	wanted := want.traits()
+	for i, trait := range r.traits() {
+		if trait != wanted[i] {
+			return fmt.Sprintf("came from other flags (%s was %s, not %s)", trait[0], trait[1], wanted[i][1])
+		}
+	}
+	return ""
+}

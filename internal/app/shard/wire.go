@@ -1,0 +1,94 @@
+// Package shard keeps the solved rows of an image in files: one for each shard,
+// or a single one for a run in tiles.
+//
+// A file is a preamble, the recipe as JSON, and then stripes. A stripe is a header
+// and whole rows of one page, each holding the solved planes in turn. Numbers are
+// little-endian, and checksums CRC-32C. This file's types are that format, and use
+// no type from elsewhere. Fields may be added to the JSON, but none may change.
+package shard
+
+const (
+	magic = "exactpath shard\n"
+	// version 1 differs only in lacking a stripe's Iterations.
+	version = 2
+	// maxRecipe is in bytes, far above what a stack of many channels needs.
+	maxRecipe = 16 << 20
+)
+
+type preamble struct {
+	Magic                     [len(magic)]byte
+	Version, Length, Checksum uint32 // the last two are the recipe's
+}
+
+type stripeHeader struct {
+	// Checksum covers the rest of the header, and the samples.
+	Checksum uint32
+	// Capacity is that of the windows which it was solved in.
+	Rows, Capacity                      int64
+	Tiles, Margin, Regions, Nanoseconds int64
+	Bound, Objective, Gap               float64
+	Unproved, Stalled                   bool
+	Iterations                          int64
+}
+
+// stripeHeaderBytes gives the size in each version.
+var stripeHeaderBytes = map[uint32]int64{1: 78, 2: 86}
+
+// Recipe is all that decides a shard's samples and its report.
+type Recipe struct {
+	Source Source  `json:"source"`
+	Shard  int     `json:"shard"`
+	Shards int     `json:"shards"`
+	Flags  Flags   `json:"flags"`
+	Groups []Group `json:"groups"`
+	// Width is the size of a stored sample: 4 or 8 bytes.
+	Width int `json:"width"`
+	// Suggested says that ρ was not given.
+	Suggested bool `json:"suggested,omitempty"`
+}
+
+// Source identifies the input by its content, so copies on several nodes agree.
+type Source struct {
+	Path   []byte `json:"path"` // bytes, as a path need not be UTF-8
+	SHA256 string `json:"sha256"`
+}
+
+// Flags holds the choices, apart from ρ, that change the result.
+type Flags struct {
+	Page *int `json:"page"`
+	Crop struct {
+		Min, Max Point
+	} `json:"crop"`
+	Color  string  `json:"color"`
+	Depth  uint8   `json:"depth"` // the value of an imgio.Sample
+	Noise  string  `json:"noise"`
+	Offset float64 `json:"offset"`
+	// Gain, if not 0, is the one for which objectives are stated.
+	Gain float64 `json:"gain,omitempty"`
+}
+
+// Point is a pixel's column and row.
+type Point struct{ X, Y int }
+
+// Group describes the pages that share a ρ.
+type Group struct {
+	Rho       float64   `json:"rho"`
+	PlaneRhos []float64 `json:"plane_rhos"`
+	Noise     Noise     `json:"noise"`
+	// Lowest and Highest bound each solved plane.
+	Lowest    []float64 `json:"lowest"`
+	Highest   []float64 `json:"highest"`
+	Tolerance float64   `json:"tolerance"`
+	Missing   int       `json:"missing"`
+	Clamped   int       `json:"clamped"`
+	// Blank counts the pages without a valid pixel.
+	Blank int `json:"blank,omitempty"`
+}
+
+// Noise is a group's, on its planes' scale.
+type Noise struct {
+	Sigma      float64 `json:"sigma"`
+	Gain       float64 `json:"gain,omitempty"`
+	Clean      bool    `json:"clean,omitempty"`
+	Correlated bool    `json:"correlated,omitempty"`
+}

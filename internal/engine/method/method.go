@@ -1,0 +1,83 @@
+// Package method picks the engine for a model, and says what it can do.
+package method
+
+import (
+	"context"
+
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/engine/exact"
+	"example.com/exactpath/internal/engine/iterative"
+	"example.com/exactpath/internal/engine/lasso"
+)
+
+// Method is a way to solve a model.
+type Method struct {
+	// Isotropic says that it serves that penalty, and Tol that it takes a tolerance.
+	Isotropic, Tol bool
+	// Kinks says that it reaches a ρ by following every kink from the flat image.
+	// It lists them, may end above that ρ, and keeps to a limit on memory by itself.
+	Kinks bool
+	// Sampled says that ρ can be sought on a sample of the image.
+	// Otherwise it is found along the image's own path.
+	Sampled bool
+	// Tiles says that the error of a tile can be bounded.
+	Tiles bool
+	// CountsDF says that a fit has its degrees of freedom, and Resumes that a
+	// solve gains from the one before.
+	CountsDF, Resumes bool
+
+	// Bytes forecasts a solver's memory from the problem's size alone, and refuses
+	// a problem that is out of reach.
+	Bytes func(engine.Problem, Options) (int64, error)
+	// Open returns a solver. It may take over spare, one that it returned before.
+	Open func(ctx context.Context, p engine.Problem, o Options, spare engine.Solver) (engine.Solver, error)
+}
+
+// Options hold those of every engine.
+type Options struct {
+	lasso.Options
+	Tol      float64
+	Progress func(iterative.Progress)
+}
+
+// For returns the method of that name, "tv" unless it is "lasso", for p's model.
+func For(name string, p engine.Problem) Method {
+	switch {
+	case name == "lasso":
+		return Method{Kinks: true, CountsDF: true, Resumes: true, Bytes: lassoBytes, Open: openLasso}
+	case p.Isotropic || p.Blur != nil:
+		return Method{Isotropic: true, Tol: true, Sampled: true, Bytes: perPixel(iterative.BytesPerPixel), Open: openIterative}
+	}
+	return Method{
+		Isotropic: true, Tol: true, Sampled: true, Tiles: true, CountsDF: true, Resumes: true,
+		Bytes: perPixel(exact.BytesPerPixel), Open: openExact,
+	}
+}
+
+func perPixel(bytes int64) func(engine.Problem, Options) (int64, error) {
+	return func(p engine.Problem, _ Options) (int64, error) { return bytes * int64(p.Rows) * int64(p.Cols), nil }
+}
+
+func lassoBytes(p engine.Problem, o Options) (int64, error) {
+	cost, err := lasso.Estimate(p, o.Options)
+	return cost.Bytes, err
+}
+
+func openExact(_ context.Context, p engine.Problem, o Options, spare engine.Solver) (engine.Solver, error) {
+	if solver, ok := spare.(*exact.Solver); ok {
+		return solver, solver.Reset(p)
+	}
+	return exact.New(p, o.Threads)
+}
+
+func openIterative(_ context.Context, p engine.Problem, o Options, _ engine.Solver) (engine.Solver, error) {
+	return iterative.New(p, iterative.Options{Threads: o.Threads, Tol: o.Tol, Progress: o.Progress})
+}
+
+func openLasso(ctx context.Context, p engine.Problem, o Options, _ engine.Solver) (engine.Solver, error) {
+	solver, err := lasso.New(p, o.Options)
+	if err != nil {
+		return nil, err
+	}
+	return solver, solver.Prepare(ctx)
+}

@@ -1,0 +1,92 @@
+// Package tiled solves a plane that does not fit in memory, and proves how close
+// the result is to that of a whole solve.
+//
+// The proof rests on two facts about anisotropic total variation. The solution
+// rises wherever the input rises, so solving a narrow strip twice, with the
+// outside pulling up and then down as hard as it can, brackets the true solution
+// along the strip's middle: a seam. And two solutions for the same samples differ
+// most on the boundary, so the error of a tile is at most its error on the seams
+// around it. Each tile is thus solved once, and only the strips are solved twice.
+package tiled
+
+import (
+	"context"
+	"image"
+
+	"example.com/exactpath/internal/engine"
+)
+
+// Plane is the problem of one solved plane, whose samples stay where they are.
+type Plane struct {
+	Bounds image.Rectangle
+	// Read fills dst with the samples of r. It may overwrite scratch.
+	Read    func(ctx context.Context, r image.Rectangle, dst, scratch []float64) error
+	Rho     float64
+	Poisson bool
+	Gain    float64 // for [engine.Fit.InCounts]
+	// Lowest and Highest bound the samples, and so the solution.
+	Lowest, Highest float64
+	Tolerance       float64
+}
+
+// Proof sums up solved tiles.
+type Proof struct {
+	// Fit has the status Stalled if any solve failed its certificate.
+	engine.Fit
+	// Margin is the widest that a seam needed.
+	Tiles, Margin int
+	// No sample is further than Bound, and its own rounding, from that of a whole
+	// solve. Unproved says that a bound was above its tolerance.
+	Bound    float64
+	Unproved bool
+}
+
+// Add takes in the proof of other tiles.
+func (p *Proof) Add(other Proof) {
+	p.Fit.Add(other.Fit)
+	p.Tiles, p.Margin = p.Tiles+other.Tiles, max(p.Margin, other.Margin)
+	p.Bound, p.Unproved = max(p.Bound, other.Bound), p.Unproved || other.Unproved
+}
+
+// Verdict returns the fit, whose status is Optimal only if the bound was proved too.
+func (p Proof) Verdict() engine.Fit {
+	if p.Unproved {
+		p.Status = engine.Worse(p.Status, engine.MemoryLimit)
+	}
+	return p.Fit
+}
+
+// Solver solves the tiles of one plane, in reading order.
+type Solver struct {
+	*Plane
+	grid
+	window *Window
+	// seams holds those that a tile to come will share, by their line.
+	seams map[image.Rectangle]*seam
+
+	// These belong to the stripe under way.
+	emit  func(at image.Point, row []float64) error
+	proof Proof
+}
+
+// New returns a solver that works in win, which others may share.
+func New(p Plane, win *Window) *Solver {
+	// No flow needs more than this, and a larger ρ could overflow at the borders.
+	p.Rho = min(p.Rho, 2*float64(area(p.Bounds.Size()))*max(1, p.Highest-p.Lowest))
+	return &Solver{Plane: &p, grid: newGrid(p.Bounds.Size(), cap(win.w)), window: win, seams: map[image.Rectangle]*seam{}}
+}
+
+// Stripes cuts rows into runs as high as a tile.
+func (t *Solver) Stripes(rows Span) []Span { return rows.Cut(t.tile.Y) }
+
+// Solve solves a stripe across the plane, and hands each tile to emit row by row.
+func (t *Solver) Solve(ctx context.Context, stripe Span, emit func(at image.Point, row []float64) error) (Proof, error) {
+	t.emit, t.proof = emit, Proof{}
+	for _, cols := range (Span{0, t.Bounds.Dx()}).Cut(t.tile.X) {
+		if err := t.solveTile(ctx, rect(cols, stripe)); err != nil {
+			return Proof{}, err
+		}
+	}
+	t.proof.Unproved = !(t.proof.Bound <= t.Tolerance)
+	return t.proof, nil
+}

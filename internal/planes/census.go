@@ -1,0 +1,49 @@
+package planes
+
+import (
+	"errors"
+	"fmt"
+	"image"
+	"slices"
+
+	"example.com/exactpath/internal/engine"
+)
+
+// Errors in the samples of an image.
+var (
+	ErrNoValidPixel  = errors.New("the image has no valid pixel")
+	ErrNegativeCount = errors.New("photon counts cannot be negative")
+)
+
+// Census counts the samples that need special treatment.
+type Census struct {
+	// Missing samples are not finite, and Clamped ones lie below the offset.
+	Missing, Clamped int
+	// Valid says that some solved plane has a sample that is not missing.
+	Valid bool
+}
+
+// Add counts img, whose corner lies at origin of the whole image.
+func (c *Census) Add(m Map, img Image, origin image.Point) error {
+	for _, plane := range img.Planes {
+		for i, v := range plane {
+			switch {
+			case !engine.Finite(v):
+				c.Missing++
+			case !m.Counts || v >= m.Offset:
+			case m.Offset == 0:
+				return fmt.Errorf("%w: the sample at row %d, column %d is %g",
+					ErrNegativeCount, origin.Y+i/img.Cols, origin.X+i%img.Cols, v)
+			default:
+				c.Clamped++
+			}
+		}
+	}
+	for i := 0; !c.Valid && i < len(img.Planes[0]); i++ {
+		has := func(finite bool) bool {
+			return slices.ContainsFunc(img.Planes, func(plane []float64) bool { return engine.Finite(plane[i]) == finite })
+		}
+		c.Valid = has(true) && (!m.Mixes() || !has(false))
+	}
+	return nil
+}

@@ -1,0 +1,144 @@
+// Package planes turns an image's channels into the planes that are solved, and
+// back. It works pixel by pixel, so on any part of an image.
+package planes
+
+import (
+	"math"
+	"slices"
+
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/sys/hugepage"
+)
+
+// Image is a grid of pixels with one plane for each channel.
+type Image struct {
+	Rows, Cols int
+	Planes     [][]float64
+}
+
+// Map takes channels to solved planes: a change of colour basis, less an offset.
+type Map struct {
+	Channels int
+	// Counts says that the samples are photon counts, which start at Offset.
+	Counts bool
+	Offset float64
+	// weights has a row for each solved plane. Nil is the identity.
+	weights [][]float64
+}
+
+var opponent = [][]float64{
+	{1 / math.Sqrt(3), 1 / math.Sqrt(3), 1 / math.Sqrt(3)},
+	{1 / math.Sqrt2, 0, -1 / math.Sqrt2},
+	{1 / math.Sqrt(6), -2 / math.Sqrt(6), 1 / math.Sqrt(6)},
+}
+
+// New returns the map that a tvpath.Color names, for that many channels.
+// "opponent" needs three; any other name but "gray" is the identity.
+func New(color string, channels int) Map {
+	m := Map{Channels: channels}
+	switch {
+	case color == "opponent" && channels == 3:
+		m.weights = opponent
+	case color == "gray" && channels == 3:
+		m.weights = [][]float64{{0.299, 0.587, 0.114}}
+	case color == "gray" && channels > 1:
+		m.weights = [][]float64{slices.Repeat([]float64{1 / float64(channels)}, channels)}
+	}
+	return m
+}
+
+// Gray returns the plane that the colour "gray" solves.
+func Gray(channels [][]float64) []float64 { return New("gray", len(channels)).Plane(nil, 0, channels) }
+
+// Planes returns the number of solved planes, which is that of the result's channels.
+func (m Map) Planes() int {
+	if m.Mixes() {
+		return len(m.weights)
+	}
+	return m.Channels
+}
+
+// Mixes reports whether a solved plane is a sum of several channels.
+func (m Map) Mixes() bool { return m.weights != nil }
+
+// Opponent reports whether the solved planes are luminance and two of chroma.
+func (m Map) Opponent() bool { return len(m.weights) == 3 }
+
+// Copies reports whether a solved plane takes memory of its own.
+func (m Map) Copies() bool { return m.Mixes() || m.Offset != 0 }
+
+// NoiseShare returns the variance of a solved plane whose channels have
+// independent noise of variance 1.
+func (m Map) NoiseShare() (sum float64) {
+	if len(m.weights) != 1 {
+		return 1
+	}
+	for _, weight := range m.weights[0] {
+		sum += weight * weight
+	}
+	return sum
+}
+
+// ErrorGain returns the most that a channel is off when each solved plane is off by 1.
+func (m Map) ErrorGain() float64 {
+	if !m.Opponent() {
+		return 1
+	}
+	return opponent[0][0] + opponent[1][0] + opponent[2][0]
+}
+
+// Plane returns solved plane k: the channel itself where it can, and else in
+// buffer if that is not nil.
+func (m Map) Plane(buffer []float64, k int, channels [][]float64) []float64 {
+	if !m.Copies() {
+		return channels[k]
+	}
+	if buffer == nil {
+		buffer = hugepage.Make[float64](len(channels[0]))
+	}
+	m.Forward(buffer, k, channels)
+	return buffer
+}
+
+// Forward writes solved plane k to dst. Where channels mix, a pixel with any
+// sample that is not finite is not finite in any plane.
+func (m Map) Forward(dst []float64, k int, channels [][]float64) {
+	if m.Mixes() {
+		clear(dst)
+		for c, weight := range m.weights[k] {
+			for i, v := range channels[c][:len(dst)] {
+				// The conversion forbids a fused multiply-add, under which equal
+				// channels would leave rounding noise in the chroma planes.
+				dst[i] += float64(weight * v)
+			}
+		}
+	} else {
+		copy(dst, channels[k])
+	}
+	for i := 0; m.Offset != 0 && i < len(dst); i++ {
+		if engine.Finite(dst[i]) {
+			dst[i] = max(dst[i]-m.Offset, 0)
+		}
+	}
+}
+
+// Inverse turns solved planes into the result's channels, in place. Only opponent
+// planes need the input: for the pixels that Forward made missing, and for all
+// if the solve left them unchanged, to spare them the rounding of the way back.
+func (m Map) Inverse(planes, input [][]float64, unchanged bool) {
+	for i := 0; m.Opponent() && i < len(planes[0]); i++ {
+		luma, redBlue, green := planes[0][i], planes[1][i], planes[2][i]
+		for c := range 3 {
+			v := opponent[0][c]*luma + opponent[1][c]*redBlue + opponent[2][c]*green
+			if unchanged || !engine.Finite(v) {
+				v = input[c][i]
+			}
+			planes[c][i] = v
+		}
+	}
+	for _, plane := range planes {
+		for i := 0; m.Offset != 0 && i < len(plane); i++ {
+			plane[i] += m.Offset
+		}
+	}
+}

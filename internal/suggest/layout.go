@@ -1,0 +1,79 @@
+package suggest
+
+import (
+	"image"
+	"math"
+)
+
+// The sides of tiles. A pixel on a tile's border has fewer neighbours to lean
+// on, which raises the best ρ by several percent at a side of 64.
+const (
+	tileSide      = 128
+	wholeTileSide = 256 // where every tile is searched
+)
+
+// cell is a tile of a page.
+type cell struct {
+	page int
+	image.Rectangle
+}
+
+// layOut divides the pages into grids and picks cells evenly from all of them.
+func (m Model) layOut(pages []Page, total int) []cell {
+	side := tileSide
+	if total <= m.searchBudget(total) {
+		side = wholeTileSide
+	}
+	if kernel := m.Problem.Blur; kernel != nil {
+		side = max(side, 4*kernel.Rows, 4*kernel.Cols)
+	}
+	grids, count := make([]grid, len(pages)), 0
+	for i, page := range pages {
+		grids[i] = newGrid(page.Rows, page.Cols, side)
+		count += grids[i].down * grids[i].across
+	}
+	var cells []cell
+	page, before := 0, 0
+	for _, i := range spread(count, share(count, max(noisePixels, m.searchBudget(total)), total)) {
+		for i-before >= grids[page].down*grids[page].across {
+			before += grids[page].down * grids[page].across
+			page++
+		}
+		cells = append(cells, cell{page, grids[page].cell(i - before)})
+	}
+	return cells
+}
+
+// grid divides a page into cells of nearly equal size.
+type grid struct{ rows, cols, down, across int }
+
+// newGrid makes cells of about side² pixels, longer where the page is thin.
+func newGrid(rows, cols, side int) grid {
+	count := func(length, breadth int) int {
+		return max(1, int(math.Round(float64(length)*float64(min(breadth, side))/square(float64(side)))))
+	}
+	return grid{rows, cols, count(rows, cols), count(cols, rows)}
+}
+
+func (g grid) cell(i int) image.Rectangle {
+	y, x := i/g.across, i%g.across
+	return image.Rect(x*g.cols/g.across, y*g.rows/g.down, (x+1)*g.cols/g.across, (y+1)*g.rows/g.down)
+}
+
+// share returns how many of count cells, which hold total pixels, make up the budget.
+func share(count, budget, total int) int {
+	return max(1, min(count, int(math.Round(float64(count)*float64(budget)/float64(total)))))
+}
+
+// spread picks n rising indices below count, one from each of n equal runs. The
+// place within a run follows the golden ratio, so that on a grid the picks do
+// not line up in columns.
+func spread(count, n int) []int {
+	picks := make([]int, n)
+	for j := range picks {
+		first, end := j*count/n, (j+1)*count/n
+		_, place := math.Modf(0.5 + float64(j)*math.Phi)
+		picks[j] = first + int(place*float64(end-first))
+	}
+	return picks
+}

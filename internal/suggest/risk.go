@@ -1,0 +1,88 @@
+package suggest
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"example.com/exactpath/internal/engine"
+)
+
+// Risk estimates the squared error of the solutions of one plane.
+type Risk struct {
+	Model
+	Plane int // its index
+	Level Level
+	// Sample is called only where the degrees of freedom cannot be counted.
+	Sample func(context.Context) (*Sample, error)
+	// Rough takes an eighth of the sample, which is enough for a lone result.
+	// Keep holds on to every buffer, so that later calls take no memory.
+	Rough, Keep bool
+
+	trials *trials
+	blur   reblur
+}
+
+// Of returns Stein's estimate of the risk of u as the solution for w, and its
+// degrees of freedom. It works in units of σ², since squares of samples may overflow.
+func (r *Risk) Of(ctx context.Context, w engine.Plane, u []float64, fit engine.Fit) (risk, df float64, err error) {
+	ku, err := r.blur.apply(r.On(w), u, r.Threads)
+	if err != nil {
+		return 0, 0, err
+	}
+	if !r.Keep {
+		r.blur = reblur{}
+	}
+	level := r.Level
+	unit := cmp.Or(level.Sigma, 1)
+	var residual, valid float64
+	for i, v := range ku {
+		if engine.Finite(w.Pix[i]) {
+			residual += square((v - w.Pix[i]) / unit)
+			valid++
+		}
+	}
+	df = fit.DF
+	if level.Sigma == 0 {
+		if math.IsNaN(df) {
+			df = valid // with no noise to probe with, an upper bound
+		}
+		return engine.Bounded(residual), df, nil
+	}
+
+	variance := valid
+	if r.Counts {
+		variance = engine.Sum(w.Pix) / unit * (level.Gain / unit)
+	}
+	covariance := df * level.spectrum().Coarse()
+	if r.Method.Sampled && !r.countsDF(level) {
+		perPixel, err := r.sampledCovariance(ctx, fit.Rho)
+		if err != nil {
+			return 0, 0, err
+		}
+		covariance = max(0, min(perPixel*valid, variance))
+	}
+	if math.IsNaN(df) {
+		df = max(1, math.Round(valid*min(covariance/cmp.Or(variance, 1), 1)))
+	}
+	return engine.Bounded(engine.Bounded(residual-variance+2*min(covariance, variance)) * unit * unit), df, nil
+}
+
+// sampledCovariance returns the fit's covariance with the noise at rho, per pixel and σ².
+func (r *Risk) sampledCovariance(ctx context.Context, rho float64) (float64, error) {
+	if r.trials == nil {
+		s, err := r.Sample(ctx)
+		if err != nil {
+			return 0, err
+		}
+		budget := s.searchBudget(s.total)
+		if r.Rough {
+			budget /= 8
+		}
+		r.trials = &trials{Sample: s, keep: r.Keep}
+		r.trials.add(r.Plane, r.Level, budget)
+	}
+	total, err := r.trials.at(ctx, rho, r.Level.Sigma)
+	r.trials.workers = nil
+	return total.covariance / float64(max(total.pixels, 1)), err
+}

@@ -1,0 +1,130 @@
+package suggest
+
+import (
+	"cmp"
+	"context"
+
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/engine/method"
+	"example.com/exactpath/internal/planes"
+	"example.com/exactpath/internal/suggest/noise"
+	"example.com/exactpath/internal/sys/parallel"
+)
+
+// The sizes of samples, in pixels of one plane.
+const (
+	noisePixels  = 1 << 18
+	searchPixels = 1 << 18 // grows with the image, up to mostPixels
+	mostPixels   = 1 << 19
+)
+
+// Bytes returns the most that a sample of pages with this many pixels takes,
+// with the solvers that search it.
+func (m Model) Bytes(pixels int) int64 {
+	const bytesPerSample = 28 // itself, its clipping and its probe
+	pixels = min(pixels, m.searchBudget(pixels))
+	if !m.Method.Sampled {
+		m.Method = method.For("tv", engine.Problem{})
+	}
+	solving := min(pixels, tileSide*tileSide*parallel.Threads(m.Threads))
+	solvers, _ := m.Method.Bytes(m.On(engine.Plane{Rows: 1, Cols: solving}), method.Options{})
+	return bytesPerSample*int64(m.Planes()*pixels) + solvers + 2*8*int64(solving)
+}
+
+// Sample is tiles spread over one or more pages. Which tiles depends only on
+// the pages' sizes and the model.
+type Sample struct {
+	Model
+	// planes holds the tiles of each solved plane.
+	planes [][]noise.Patch
+	// total is the number of pixels in the pages.
+	total int
+	// margin is the width along a tile's border where the blur reaches outside it.
+	margin int
+}
+
+// Draw reads a sample, top to bottom.
+func (m Model) Draw(ctx context.Context, pages ...Page) (*Sample, error) {
+	s := &Sample{Model: m, planes: make([][]noise.Patch, m.Planes())}
+	for _, page := range pages {
+		s.total += page.Rows * page.Cols
+	}
+	cells := m.layOut(pages, s.total)
+	tiles, drawn := make([]planes.Image, len(cells)), 0
+	var census planes.Census
+	for i, c := range cells {
+		var err error
+		if tiles[i], err = pages[c.page].Crop(c.Rectangle); err != nil {
+			return nil, err
+		}
+		if err := cmp.Or(ctx.Err(), census.Add(m.Map, tiles[i], c.Min)); err != nil {
+			return nil, err
+		}
+		drawn += c.Dx() * c.Dy()
+	}
+	if drawn == s.total && !census.Valid {
+		return nil, planes.ErrNoValidPixel
+	}
+	if kernel := m.Problem.Blur; kernel != nil && len(cells) > len(pages) {
+		s.margin = max(kernel.Rows, kernel.Cols) / 2
+	}
+	for k, clipped := range m.findClipped(tiles) {
+		for i, tile := range tiles {
+			patch := noise.Patch{Clipped: clipped[i], Mixed: m.Mixes()}
+			patch.Plane = engine.Plane{Rows: tile.Rows, Cols: tile.Cols, Pix: m.Plane(nil, k, tile.Planes)}
+			if m.Opponent() && k > 0 {
+				patch.Guide = s.planes[0][i].Pix
+			}
+			s.planes[k] = append(s.planes[k], patch)
+		}
+	}
+	return s, nil
+}
+
+// searchBudget returns the number of pixels that ρ is sought on.
+func (m Model) searchBudget(total int) int {
+	budget := max(searchPixels, min(total/16, mostPixels))
+	if !m.Method.CountsDF {
+		return budget / 2
+	}
+	return budget
+}
+
+// tiles returns about budget pixels of plane k.
+func (s *Sample) tiles(k, budget int) []noise.Patch {
+	all, pixels := s.planes[k], 0
+	for _, tile := range all {
+		pixels += len(tile.Pix)
+	}
+	var tiles []noise.Patch
+	for _, i := range spread(len(all), share(len(all), budget, pixels)) {
+		tiles = append(tiles, all[i])
+	}
+	return tiles
+}
+
+// findClipped returns, for each solved plane and tile, the share of the channels
+// that feed a pixel which are clipped.
+func (m Model) findClipped(tiles []planes.Image) [][][]float32 {
+	marks := make([][][]float32, m.Planes())
+	for c := range m.Channels {
+		k, share := 0, 1/float32(m.Channels)
+		if !m.Mixes() {
+			k, share = c, 1
+		}
+		channel := make([]noise.Patch, len(tiles))
+		for i, tile := range tiles {
+			channel[i].Plane = engine.Plane{Rows: tile.Rows, Cols: tile.Cols, Pix: tile.Planes[c]}
+			if c == k {
+				marks[k] = append(marks[k], make([]float32, len(tile.Planes[c])))
+			}
+		}
+		noise.MarkClipped(marks[k], channel, share, m.Counts)
+	}
+	for k := range marks {
+		if marks[k] == nil {
+			marks[k] = marks[0]
+		}
+	}
+	return marks
+}

@@ -1,0 +1,44 @@
+// Package suggest finds the ρ of least estimated risk. It draws a bounded sample
+// of tiles from the pages, measures the noise on it, and tries some ρ there.
+// Nothing depends on the number of threads, or on whether a page is in memory.
+package suggest
+
+import (
+	"image"
+	"strconv"
+
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/engine/method"
+	"example.com/exactpath/internal/planes"
+)
+
+// Model is what ρ is sought for.
+type Model struct {
+	planes.Map
+	// Problem has no samples.
+	Problem engine.Problem
+	Method  method.Method
+	// Sigma and Gain, where not 0, overrule the estimated level.
+	Sigma, Gain float64
+	Threads     int
+}
+
+// On returns the model's problem for a plane.
+func (m Model) On(plane engine.Plane) engine.Problem {
+	m.Problem.Plane = plane
+	return m.Problem
+}
+
+// Page serves rectangles of an image that need not fit in memory.
+type Page struct {
+	Rows, Cols int
+	Crop       func(image.Rectangle) (planes.Image, error)
+}
+
+// ThreeDigits rounds to a number that is short to print and to type.
+func ThreeDigits(x float64) float64 {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'e', 2, 64), 64) // an overflow is ±Inf
+	return engine.Bounded(rounded)
+}
+
+func square(x float64) float64 { return x * x }

@@ -1,0 +1,143 @@
+package suggest
+
+import (
+	"cmp"
+	"context"
+	"math/rand/v2"
+	"slices"
+
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/engine/method"
+	"example.com/exactpath/internal/sys/parallel"
+)
+
+const trialTol = 1e-3 // of the iterative models on tiles
+
+// stein holds the parts of Stein's estimate of the risk, residual − variance +
+// 2·covariance, in units of some σ².
+type stein struct {
+	residual float64 // ‖Ku − w‖²
+	// covariance is that of Ku with the noise, summed over the pixels.
+	covariance float64
+	pixels     int
+}
+
+// trial is a tile on which the risk is tried.
+type trial struct {
+	input engine.Plane
+	sigma float64
+	// probe is nil where the engine counts the degrees of freedom of white noise.
+	probe *probe
+	own   fitters
+}
+
+// countsDF reports whether a plane's covariance is σ² times the engine's DF.
+func (m Model) countsDF(level Level) bool {
+	return m.Method.CountsDF && !m.Counts && len(level.Spectrum) == 0 && len(level.Profile) == 0
+}
+
+// trials are solved each on one thread, so that the number of threads changes nothing.
+type trials struct {
+	*Sample
+	tiles []trial
+	// keep gives each tile solvers of its own. Otherwise only the workers hold any.
+	keep    bool
+	workers []fitters
+}
+
+// add takes in about budget pixels of plane k, if it has noise to remove.
+func (t *trials) add(k int, level Level, budget int) {
+	for i, tile := range t.Sample.tiles(k, budget) {
+		if level.Sigma == 0 || !slices.ContainsFunc(tile.Pix, engine.Finite) {
+			continue
+		}
+		next := trial{input: tile.Plane, sigma: level.Sigma}
+		if !t.countsDF(level) {
+			next.probe = newProbe(tile, level, rand.New(rand.NewPCG(uint64(k), uint64(i))))
+		}
+		t.tiles = append(t.tiles, next)
+	}
+}
+
+// at adds up the tiles at rho, in units of unit².
+func (t *trials) at(ctx context.Context, rho, unit float64) (total stein, err error) {
+	if t.workers == nil {
+		t.workers = make([]fitters, min(parallel.Threads(t.Threads), len(t.tiles)))
+	}
+	parts, errs := make([]stein, len(t.tiles)), make([]error, len(t.tiles))
+	parallel.For(len(t.workers), len(t.tiles), func(worker, i int) {
+		f := &t.workers[worker]
+		if t.keep {
+			f = &t.tiles[i].own
+		}
+		if errs[i] = ctx.Err(); errs[i] == nil {
+			parts[i], errs[i] = t.try(ctx, f, &t.tiles[i], rho)
+		}
+	})
+	for i, part := range parts {
+		weight := square(t.tiles[i].sigma / unit)
+		total.residual += weight * part.residual
+		total.covariance += weight * part.covariance
+		total.pixels += part.pixels
+	}
+	return total, cmp.Or(errs...)
+}
+
+// try returns one tile's parts in units of its own σ².
+func (t *trials) try(ctx context.Context, f *fitters, tile *trial, rho float64) (sum stein, err error) {
+	fitted, df, err := t.fit(ctx, &f.fitted, tile.input, rho)
+	var moved []float64
+	if err == nil && tile.probe != nil {
+		if !t.keep { // the worker needs only one solver's memory
+			f.moved.solver = f.fitted.solver
+		}
+		moved, _, err = t.fit(ctx, &f.moved, tile.probe.input, rho)
+	}
+	if err != nil {
+		return stein{}, err
+	}
+	if tile.probe == nil {
+		sum.covariance = df
+	}
+	rows, cols := tile.input.Rows, tile.input.Cols
+	top, left := min(t.margin, rows/4), min(t.margin, cols/4)
+	for y := top; y < rows-top; y++ {
+		for i := y*cols + left; i < (y+1)*cols-left; i++ {
+			if v := tile.input.Pix[i]; engine.Finite(v) {
+				sum.pixels++
+				sum.residual += square((fitted[i] - v) / tile.sigma)
+				if tile.probe != nil {
+					sum.covariance += tile.probe.weights[i] * ((moved[i] - fitted[i]) / tile.sigma)
+				}
+			}
+		}
+	}
+	return sum, nil
+}
+
+// fitters serve a tile and its probe.
+type fitters struct{ fitted, moved fitter }
+
+type fitter struct {
+	solver engine.Solver
+	u      []float64
+	blur   reblur
+}
+
+// fit returns Ku, in f's memory, and the engine's DF.
+func (t *trials) fit(ctx context.Context, f *fitter, input engine.Plane, rho float64) (ku []float64, df float64, err error) {
+	if f.solver == nil || !t.keep {
+		options := method.Options{Tol: trialTol}
+		options.Threads = 1
+		if f.solver, err = t.Method.Open(ctx, t.On(input), options, f.solver); err != nil {
+			return nil, 0, err
+		}
+		f.u, f.blur = slices.Grow(f.u[:0], len(input.Pix))[:len(input.Pix)], reblur{}
+	}
+	fit, err := f.solver.Solve(ctx, rho, f.u)
+	if err != nil {
+		return nil, 0, err
+	}
+	ku, err = f.blur.apply(t.On(input), f.u, 1)
+	return ku, fit.DF, err
+}

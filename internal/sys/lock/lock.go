@@ -1,0 +1,29 @@
+// Package lock keeps processes off each other's files. The system drops a lock
+// when its holder dies.
+package lock
+
+import (
+	"errors"
+	"os"
+)
+
+// ErrHeld means that another holds the lock.
+var ErrHeld = errors.New("is in use by another run")
+
+// Claim opens or creates a file for its caller alone, until it is closed.
+// A file system without locks lets everyone in.
+func Claim(name string) (*os.File, error) {
+	file, err := os.OpenFile(name, os.O_RDWR|os.O_CREATE, 0o666)
+	if err != nil {
+		return nil, err
+	}
+	held := errors.Is(Try(file), ErrHeld)
+	// The name is checked too, since the lock's last holder may have just moved the file.
+	opened, err := file.Stat()
+	named, nameErr := os.Stat(name)
+	if held || err != nil || nameErr != nil || !os.SameFile(opened, named) {
+		file.Close()
+		return nil, ErrHeld
+	}
+	return file, nil
+}

@@ -1,0 +1,195 @@
+package tvpath
+
+import (
+	"cmp"
+	"context"
+	"image"
+
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/planes"
+	"example.com/exactpath/internal/suggest"
+	"example.com/exactpath/internal/sys/hugepage"
+)
+
+// Plan is an image made ready to be solved at any ρ, in any order. It measures
+// the noise once, and keeps its solvers' memory and their last solutions.
+// It is not safe for concurrent use.
+type Plan struct {
+	model  model
+	input  Image
+	census planes.Census
+	sample *suggest.Sample // drawn when first needed
+
+	// suggestion always describes the noise. Its ratios are set once searched
+	// is, and its ρ once suggested is.
+	suggestion          *Suggestion
+	searched, suggested bool
+
+	planes []plane
+	// keep says that each plane keeps its solver for the next ρ. Otherwise they
+	// take turns with the memory of one, the spare.
+	keep  bool
+	spare plane
+
+	progress meter
+}
+
+// usage tells how a plan will be used, and so what is worth keeping.
+type usage int
+
+const (
+	once usage = iota
+	falling
+	anyOrder
+)
+
+// NewPlan checks img and measures its noise. The image must not change while the plan is in use.
+func NewPlan(ctx context.Context, img Image, s Settings) (*Plan, error) {
+	return newPlan(ctx, img, s, anyOrder)
+}
+
+func newPlan(ctx context.Context, img Image, s Settings, use usage) (*Plan, error) {
+	m, err := newModel(s, len(img.Planes))
+	if err = cmp.Or(img.checkShape(), err, ctx.Err()); err != nil {
+		return nil, err
+	}
+	given := s.Suggestion != nil
+	p := &Plan{
+		model: m, input: img, suggestion: s.Suggestion, searched: given, suggested: given,
+		keep: m.keeps(img, use), progress: meter{tell: m.Progress},
+	}
+	if err := cmp.Or(m.checkSize(img.Rows, img.Cols), p.census.Add(m.solved.Map, planes.Image(img), image.Point{})); err != nil {
+		return nil, err
+	}
+	if !p.census.Valid {
+		return nil, ErrNoValidPixel
+	}
+	if !given {
+		if _, err := p.draw(ctx); err != nil {
+			return nil, err
+		}
+		p.suggestion = m.measure(p.sample)
+	}
+	for k, level := range p.suggestion.Planes {
+		p.planes = append(p.planes, plane{risk: &suggest.Risk{
+			Model: m.solved, Plane: k, Level: suggest.Level(level), Sample: p.draw,
+			Rough: use != falling, Keep: use == anyOrder && p.keep,
+		}})
+	}
+	return p, nil
+}
+
+// keeps reports whether each plane gets a solver of its own.
+func (m model) keeps(img Image, use usage) bool {
+	const mostFallingSamples = 8 << 20 // above which a path's memory counts for more than its time
+	can := m.solved.Method
+	switch {
+	case can.Kinks, can.Resumes && m.solved.Planes() == 1:
+		return true
+	case m.MaxMemory > 0 && m.memory(img.Rows, img.Cols, true) > m.MaxMemory:
+		return false
+	}
+	return use == anyOrder || use == falling && can.Resumes && m.solved.Planes()*img.Rows*img.Cols <= mostFallingSamples
+}
+
+func (p *Plan) draw(ctx context.Context) (*suggest.Sample, error) {
+	if p.sample != nil {
+		return p.sample, nil
+	}
+	pages, err := p.model.pages(p.input)
+	if err == nil {
+		p.sample, err = p.model.solved.Draw(ctx, pages...)
+	}
+	return p.sample, err
+}
+
+// Suggestion returns the one that was given, or seeks ρ on the first call.
+func (p *Plan) Suggestion(ctx context.Context) (*Suggestion, error) {
+	if _, err := p.suggest(ctx); err != nil {
+		return nil, err
+	}
+	return p.suggestion, nil
+}
+
+// suggest completes the suggestion. If that took the image's own path, it returns the best image on it.
+func (p *Plan) suggest(ctx context.Context) (*Result, error) {
+	if err := p.searchSample(ctx); err != nil {
+		return nil, err
+	}
+	if p.suggested || p.suggestion.Sigma == 0 {
+		p.suggested = true
+		return nil, nil
+	}
+	w, frames, err := p.walk(ctx, 0, 0)
+	if err != nil {
+		return nil, err
+	}
+	best, last := frames[w.Best], frames[len(frames)-1]
+	best.Status, best.Elapsed = last.Status, last.Elapsed
+	return best, nil
+}
+
+// searchSample seeks ρ on the sample. For a method that cannot, it sets only the
+// ratios, to those of plain total variation.
+func (p *Plan) searchSample(ctx context.Context) (err error) {
+	switch {
+	case p.searched:
+	case p.model.solved.Method.Sampled:
+		err = p.model.search(ctx, p.sample, p.suggestion)
+		p.suggested = err == nil
+	case p.model.solved.Opponent():
+		err = p.model.search(ctx, p.sample.Plain(), p.suggestion)
+		p.suggestion.Rho = 0
+	}
+	p.searched = err == nil
+	return err
+}
+
+// Solve returns the minimiser at rho, which differs from that of [Solve] by no
+// more than rounding. If reuse is an earlier result of this plan, it is overwritten
+// and returned, and under [TV] the call then takes next to no memory. After an
+// error its samples are undefined, and the plan can still be used.
+func (p *Plan) Solve(ctx context.Context, rho float64, reuse *Result) (*Result, error) {
+	if err := checkAmount("Rho", rho); err != nil {
+		return nil, err
+	}
+	if p.model.solved.Opponent() { // the chroma planes' ρ come from the suggestion
+		if err := p.searchSample(ctx); err != nil {
+			return nil, err
+		}
+	}
+	p.progress.expect(len(p.planes))
+	return p.solve(ctx, rho, reuse)
+}
+
+func (p *Plan) solve(ctx context.Context, rho float64, result *Result) (*Result, error) {
+	if result == nil {
+		result = new(Result)
+	}
+	img := &result.Image
+	if img.Rows != p.input.Rows || img.Cols != p.input.Cols || len(img.Planes) != len(p.planes) || img.checkShape() != nil {
+		*img = Image{Rows: p.input.Rows, Cols: p.input.Cols, Planes: make([][]float64, len(p.planes))}
+	}
+	fit := Fit{Rho: rho, NoiseLevel: p.suggestion.NoiseLevel, Missing: p.census.Missing, Clamped: p.census.Clamped}
+	var sum engine.Fit
+	p.progress.report()
+	for k := range p.planes {
+		if img.Planes[k] == nil {
+			img.Planes[k] = hugepage.Make[float64](img.Rows * img.Cols)
+		}
+		part, err := p.solvePlane(ctx, k, rho, img.Planes[k], &fit)
+		if err != nil {
+			return nil, err
+		}
+		sum.Add(part)
+		p.progress.solved()
+	}
+	p.model.solved.Inverse(img.Planes, p.input.Planes, fit.Rho == 0 && p.model.Blur == nil)
+	fit.Objective, fit.Gap, fit.RelativeGap, fit.DF = sum.Objective, sum.Gap+sum.RelativeGap, sum.RelativeGap, sum.DF
+	fit.Status, fit.Iterations, fit.Kinks = Status(sum.Status), sum.Iterations, sum.Kinks
+	result.Fit, result.Suggestion = fit, nil
+	if p.suggested {
+		result.Suggestion = p.suggestion
+	}
+	return result, nil
+}
