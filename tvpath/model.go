@@ -60,10 +60,8 @@ func (m model) options(k int) method.Options {
 	}}
 	if m.Kink != nil {
 		options.OnKink = func(kink lasso.Kink) {
-			m.Kink(Kink{
-				Plane: k, Rho: kink.Rho, Row: kink.Row, Col: kink.Col, Down: kink.Down,
-				Joined: kink.Joined, Count: kink.Count, Active: kink.Active,
-			})
+			kink.Plane = k
+			m.Kink(Kink(kink))
 		}
 	}
 	return options

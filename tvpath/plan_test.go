@@ -58,9 +58,16 @@ func TestPlanTakesNoNewMemory(t *testing.T) {
 			}
 		}
 		runtime.ReadMemStats(&after)
-		// Some small lists come and go; a plane takes 8 bytes a sample.
-		if perSample := float64(after.TotalAlloc-before.TotalAlloc) / (3 * 128 * 192); err != nil || perSample > 2 {
-			t.Errorf("%s: %.1f bytes a sample, %v", name, perSample, err)
+		if err != nil {
+			t.Fatal(err)
+		}
+		// A plane takes 8 bytes a sample. Small lists come and go, and under a blur, closures in each iteration.
+		allowed := 2 * 3 * 128 * 192
+		if s.Blur != nil {
+			allowed += 4096 * result.Iterations // its two trials run as many
+		}
+		if got := int(after.TotalAlloc - before.TotalAlloc); got > min(allowed, 12*3*128*192) {
+			t.Errorf("%s: %d bytes in %d iterations", name, got, result.Iterations)
 		}
 	}
 }

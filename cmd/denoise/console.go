@@ -10,8 +10,7 @@ import (
 	"strings"
 	"unicode"
 
-	"golang.org/x/term"
-
+	"example.com/exactpath/cmd/internal/terminal"
 	"example.com/exactpath/internal/app/job"
 	"example.com/exactpath/internal/app/snapshot"
 	"example.com/exactpath/tvpath"
@@ -23,7 +22,7 @@ type console struct {
 	stdout, stderr *os.File
 	results        io.Writer
 	json, quiet    bool
-	bar            progressBar
+	bar            terminal.Progress
 	// err is the first failure to print a result.
 	err error
 }
@@ -38,12 +37,10 @@ func (c *console) configure(json, quiet bool, out string) {
 	if out == job.Pipe || isOpenAs(out, c.stdout) {
 		c.results = c.stderr
 	}
-	if !quiet && isTerminal(c.stderr) && os.Getenv("TERM") != "dumb" {
-		c.bar.attach(c.stderr)
+	if !quiet {
+		c.bar.Attach(c.stderr)
 	}
 }
-
-func isTerminal(file *os.File) bool { return term.IsTerminal(int(file.Fd())) }
 
 // isOpenAs reports whether name, such as /dev/stdout, is the open file.
 func isOpenAs(name string, file *os.File) bool {
@@ -52,12 +49,10 @@ func isOpenAs(name string, file *os.File) bool {
 	return err == nil && openErr == nil && os.SameFile(named, open)
 }
 
-func (c *console) progress(p job.Progress) { c.bar.show(p) }
-
-func (c *console) clearProgress() { c.bar.clear() }
+func (c *console) progress(p job.Progress) { c.bar.Show(oneLine(p.Text), p.Done, p.Total) }
 
 func (c *console) message(text string) {
-	c.bar.clear()
+	c.bar.Clear()
 	fmt.Fprintln(c.stderr, "denoise:", oneLine(text))
 }
 
@@ -70,7 +65,7 @@ func (c *console) notes(prefix string, notes []string) {
 }
 
 func (c *console) result(line string) {
-	c.bar.clear()
+	c.bar.Clear()
 	if _, err := fmt.Fprintln(c.results, line); err != nil && c.err == nil {
 		c.err = err
 	}

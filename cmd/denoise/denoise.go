@@ -8,6 +8,7 @@ import (
 	"runtime"
 	"runtime/debug"
 
+	"example.com/exactpath/cmd/internal/terminal"
 	"example.com/exactpath/internal/app/batch"
 	"example.com/exactpath/internal/app/job"
 	"example.com/exactpath/internal/sys/memlimit"
@@ -28,7 +29,7 @@ func denoise(ctx context.Context, args []string, out *console) error {
 		return err
 	}
 	if c.version {
-		_, err := fmt.Fprintln(out.stdout, version())
+		_, err := fmt.Fprintln(out.stdout, terminal.Version("denoise"))
 		return err
 	}
 	j := c.job
@@ -62,7 +63,7 @@ func validate(j job.Job, many bool, out *console) error {
 		return errors.New("nothing to write: give -out FILE or -snapshots FOLDER")
 	case j.In == job.Pipe && batch.IsFolder(j.Out):
 		return fmt.Errorf("-out %s is a folder, and the standard input has no name to put in it", j.Out)
-	case j.Out == job.Pipe && isTerminal(out.stdout):
+	case j.Out == job.Pipe && terminal.Is(out.stdout):
 		return errors.New("-out - would write an image to the terminal; pipe or redirect it")
 	}
 	return j.Validate()
@@ -134,12 +135,4 @@ func batchSummary(done, skipped, failed int) string {
 		summary += fmt.Sprintf(", %d failed", failed)
 	}
 	return summary
-}
-
-func version() string {
-	release := "(devel)"
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		release = info.Main.Version
-	}
-	return fmt.Sprintf("denoise %s %s %s/%s", release, runtime.Version(), runtime.GOOS, runtime.GOARCH)
 }

@@ -71,7 +71,7 @@ func (e usageError) Unwrap() error { return e.error }
 
 // exitCode tells the user of err, and returns the code for it.
 func exitCode(ctx context.Context, err error, out *console) int {
-	defer out.clearProgress()
+	defer out.bar.Clear()
 	if err == nil || errors.Is(err, flag.ErrHelp) {
 		return exitSuccess
 	}

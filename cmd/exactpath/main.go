@@ -10,11 +10,10 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"runtime"
-	"runtime/debug"
 	"syscall"
 	"time"
 
+	"example.com/exactpath/cmd/internal/terminal"
 	"example.com/exactpath/core"
 	"example.com/exactpath/internal/sys/atomicfile"
 )
@@ -43,7 +42,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		fmt.Fprintf(stderr, "exactpath: %v\nSee exactpath -help.\n", err)
 		return exitUsage
 	case o.version:
-		fmt.Fprintln(stdout, version())
+		fmt.Fprintln(stdout, terminal.Version("exactpath"))
 		return exitOptimal
 	}
 	if err = solve(ctx, o, stdin, stdout, stderr); err == nil {
@@ -74,12 +73,14 @@ func solve(ctx context.Context, o options, stdin io.Reader, stdout, stderr io.Wr
 		fmt.Fprintf(stderr, "exactpath: %s: warning: %s\n", p.source, warning)
 	}
 
-	progress := newProgress(stderr)
+	var progress terminal.Progress
+	progress.Attach(stderr)
 	began := time.Now()
 	path, err := core.Solve(ctx, p.problem, &core.Settings{
-		Downward: p.downward, EndOnly: o.csv == "" && o.plot == "", MaxSteps: o.maxSteps, Progress: progress.show,
+		Downward: p.downward, EndOnly: o.csv == "" && o.plot == "", MaxSteps: o.maxSteps,
+		Progress: func(rho float64, events int) { progress.Show(fmt.Sprintf("rho %-12.5g %8d events", rho, events), 0, 0) },
 	})
-	progress.clear()
+	progress.Clear()
 	if path == nil {
 		return fmt.Errorf("%s: %w", p.source, err)
 	}
@@ -139,12 +140,4 @@ func writeFiles(o options, p *program, path *core.Result, stderr io.Writer) erro
 		plotErr = atomicfile.Write(o.plot, func(w io.Writer) error { return writePlot(w, plotFormat(o.plot), p, path) })
 	}
 	return errors.Join(csvErr, plotErr)
-}
-
-func version() string {
-	release := "(devel)"
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		release = info.Main.Version
-	}
-	return fmt.Sprintf("exactpath %s %s %s/%s", release, runtime.Version(), runtime.GOOS, runtime.GOARCH)
 }

@@ -56,7 +56,7 @@ func TestTallyKeepsChannelsApartAndTheFirstEarlyStop(t *testing.T) {
 	sum.addScore(math.Inf(1), 1)
 	var got Report
 	sum.fill(&got)
-	if want := []Channel{{Rho: 1, Sigma: 1}, {Rho: 2, Sigma: 2}}; !reflect.DeepEqual(got.StackChannels, want) {
+	if want := []Channel{{Rho: 1, Sigma: 0}, {Rho: 2, Sigma: 1}}; !reflect.DeepEqual(got.StackChannels, want) {
 		t.Errorf("channels %+v, want %+v", got.StackChannels, want)
 	}
 	// A perfect second page halves the squared error.

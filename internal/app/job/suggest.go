@@ -15,9 +15,9 @@ func (r *run) suggest(ctx context.Context, p *page, wantRho bool) (err error) {
 	switch sampled := r.method().Sampled; {
 	case r.suggestions[channel] != nil:
 		return nil
-	case r.capacity == 0 && len(sources) == 1, !sampled && (len(r.pages) == 1 || !wantRho):
+	case r.capacity == 0 && len(sources) == 1, !sampled && (len(r.pages) == 1 || !wantRho && p.planeMap().Opponent()):
 		return nil // the page finds its own as it is solved, and is read only once
-	case !sampled: // it can afford the path of one page only
+	case !sampled && wantRho: // it can afford the path of one page only
 		sources = sources[len(sources)/2:][:1]
 	}
 	find := tvpath.Measure

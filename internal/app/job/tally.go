@@ -1,7 +1,6 @@
 package job
 
 import (
-	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -19,16 +18,11 @@ type tally struct {
 	elapsed          time.Duration
 	missing, clamped int
 	pathStatus       tvpath.Status // of the snapshots, if there are any
-	channels         map[int]*channelTally
+	channels         map[int]Channel
 	scores           []score
 	blankPages       int
 	// noisy says that some page is not clean.
 	noisy, correlated bool
-}
-
-type channelTally struct {
-	Channel
-	pages int
 }
 
 type score struct{ psnr, ssim float64 }
@@ -44,35 +38,27 @@ func (t *tally) add(p *page, fit tvpath.Fit) {
 }
 
 // addStrength takes a fit's ρ and noise for those of the page's stack channel.
+// Its pages differ only where a lasso path ended early, and the largest ρ counts.
 func (t *tally) addStrength(p *page, fit tvpath.Fit) {
-	if t.channels == nil {
-		t.channels = map[int]*channelTally{}
-	}
-	index := p.stored.StackChannel
-	t.channels[index] = cmp.Or(t.channels[index], &channelTally{})
-	t.channels[index].add(p.stored.Scale(), fit)
 	t.noisy, t.correlated = t.noisy || !fit.Clean, t.correlated || fit.Correlated
-}
-
-// add counts a page whose planes times scale are its stored values. It keeps
-// the largest ρ and the mean noise level, which differ only between lasso paths.
-func (c *channelTally) add(scale float64, fit tvpath.Fit) {
-	if c.pages == 0 || Number(fit.Rho) > c.Rho {
-		c.Rho, c.PlaneRhos = Number(fit.Rho), nil
-		for _, rho := range fit.PlaneRhos {
-			c.PlaneRhos = append(c.PlaneRhos, Number(rho))
-		}
+	if t.channels == nil {
+		t.channels = map[int]Channel{}
 	}
-	c.pages++
-	c.Sigma += (Number(fit.Sigma) - c.Sigma) / Number(c.pages)
-	c.Gain += (Number(fit.Gain*scale) - c.Gain) / Number(c.pages)
+	if c, seen := t.channels[p.stored.StackChannel]; seen && c.Rho >= Number(fit.Rho) {
+		return
+	}
+	c := Channel{Rho: Number(fit.Rho), Sigma: Number(fit.Sigma), Gain: Number(fit.Gain * p.stored.Scale())}
+	for _, rho := range fit.PlaneRhos {
+		c.PlaneRhos = append(c.PlaneRhos, Number(rho))
+	}
+	t.channels[p.stored.StackChannel] = c
 }
 
 func (t *tally) addScore(psnr, ssim float64) { t.scores = append(t.scores, score{psnr, ssim}) }
 
 func (t *tally) fill(r *Report) {
 	for _, index := range slices.Sorted(maps.Keys(t.channels)) {
-		r.StackChannels = append(r.StackChannels, t.channels[index].Channel)
+		r.StackChannels = append(r.StackChannels, t.channels[index])
 	}
 	r.Channel = r.StackChannels[0]
 	if len(r.StackChannels) == 1 {

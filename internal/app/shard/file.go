@@ -12,9 +12,9 @@ import (
 	"os"
 	"time"
 
+	"example.com/exactpath/internal/codec"
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/tiled"
-	"example.com/exactpath/internal/sys/digest"
 )
 
 var (
@@ -161,7 +161,7 @@ func (f *File) checksum(ctx context.Context, from io.ReaderAt, page int, header 
 	hash := crc32.New(castagnoli)
 	hash.Write(encode(header)[crc32.Size:stripeHeaderBytes[f.version]])
 	size := f.rowBytes(page) * header.Rows
-	n, err := digest.Copy(ctx, hash, io.NewSectionReader(from, f.samplesAt(), size))
+	n, err := io.Copy(hash, codec.Cancelable(ctx, io.NewSectionReader(from, f.samplesAt(), size)))
 	if err == nil && n < size {
 		err = errDamaged
 	}

@@ -25,9 +25,10 @@ func (s *Solver) warmStart(ctx context.Context, iterations int) (*warm.Grid, err
 	return grid, grid.Run(ctx, schedule, s.kernel)
 }
 
-// resumes reports whether the last flow is near enough to start from.
+// resumes reports whether the last flow is near enough to start from. One for a
+// lower ρ lacks more, so it must be nearer.
 func (s *Solver) resumes() bool {
-	return !s.input.Poisson && !s.input.flatAt(s.rho) && s.flowRho >= s.rho && s.flowRho < 2.5*s.rho
+	return !s.input.Poisson && !s.input.flatAt(s.rho) && s.rho < 1.4*s.flowRho && s.flowRho < 2.5*s.rho
 }
 
 func (s *Solver) newGrid() *warm.Grid {

@@ -30,7 +30,8 @@ type Options struct {
 // Kink is a point of the path at which one edge joins or leaves the active
 // set. Several may share one ρ.
 type Kink struct {
-	Rho float64
+	Plane int // for the caller to set
+	Rho   float64
 	// The edge runs from the pixel at Row and Col to the one on its right, or
 	// to the one below it if Down is set.
 	Row, Col int

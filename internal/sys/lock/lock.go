@@ -5,6 +5,7 @@ package lock
 import (
 	"errors"
 	"os"
+	"runtime"
 )
 
 // ErrHeld means that another holds the lock.
@@ -26,4 +27,12 @@ func Claim(name string) (*os.File, error) {
 		return nil, ErrHeld
 	}
 	return file, nil
+}
+
+// Release renames or removes a file while it is still locked, and closes it.
+func Release(file *os.File, move func() error) error {
+	if runtime.GOOS == "windows" { // which does neither to an open file
+		return errors.Join(file.Close(), move())
+	}
+	return errors.Join(move(), file.Close())
 }

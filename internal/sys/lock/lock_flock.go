@@ -16,6 +16,3 @@ func Try(file *os.File) error {
 	}
 	return err
 }
-
-// Release renames or removes a file while it is still locked, and closes it.
-func Release(file *os.File, move func() error) error { return errors.Join(move(), file.Close()) }

@@ -16,6 +16,3 @@ func Try(file *os.File) error {
 	}
 	return err
 }
-
-// Release closes a file first, since Windows neither renames nor removes an open one.
-func Release(file *os.File, move func() error) error { return errors.Join(file.Close(), move()) }

@@ -19,6 +19,12 @@ func Threads(n int) int {
 // and waits. Calls that share a worker, which is below Threads(threads), never
 // overlap, so it can index scratch space.
 func For(threads, n int, do func(worker, i int)) {
+	if threads == 1 || n == 1 { // without the memory that goroutines share
+		for i := range n {
+			do(0, i)
+		}
+		return
+	}
 	var next atomic.Int64
 	work := func(worker int) {
 		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
