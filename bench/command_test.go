@@ -28,6 +28,9 @@ func TestMain(m *testing.M) {
 // runBench checks the exit code, and that no scratch file is left.
 func runBench(ctx context.Context, t *testing.T, wantCode int, args ...string) (stdout, stderr string) {
 	t.Helper()
+	if testing.Short() {
+		t.Skip("measures other processes")
+	}
 	scratch := filepath.Join(t.TempDir(), "it's $(scratch)")
 	if err := os.Mkdir(scratch, 0o777); err != nil {
 		t.Fatal(err)

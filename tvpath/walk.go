@@ -49,9 +49,7 @@ func (p *Plan) walk(ctx context.Context, top float64, want int) (*suggest.Walk, 
 		}
 	}
 	p.suggestion.Rho, p.suggested = frames[w.Best].Rho, true
-	for _, frame := range frames {
-		frame.Suggestion = p.suggestion
-	}
+	frames[w.Best].Suggestion = p.suggestion
 	return w, frames, nil
 }
 
@@ -75,7 +73,7 @@ func (p *Plan) traceByWalking(ctx context.Context, ladder Ladder, path *Path, de
 			}
 			frame.Image = again.Image
 		}
-		frame.Elapsed, before = frame.Elapsed-before, frame.Elapsed
+		frame.Suggestion, frame.Elapsed, before = p.suggestion, frame.Elapsed-before, frame.Elapsed
 		if err := deliver(&frame); err != nil {
 			return err
 		}

@@ -17,11 +17,28 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"example.com/exactpath/internal/sys/shell"
 )
 
 func TestMain(m *testing.M) {
 	os.Setenv("GORACE", "atexit_sleep_ms=0") // or each of hundreds of processes waits a second
-	testscript.Main(m, map[string]func(){"denoise": main})
+	testscript.Main(emulated{m}, map[string]func(){"denoise": main})
+}
+
+// emulated starts the command through EXACTPATH_EMULATOR, where that names a qemu-user program.
+type emulated struct{ *testing.M }
+
+func (m emulated) Run() int {
+	if emulator := os.Getenv("EXACTPATH_EMULATOR"); emulator != "" {
+		self, _ := os.Executable()
+		command, err := exec.LookPath("denoise") // testscript's link to this binary
+		script := "#!/bin/sh\nexec " + shell.Join([]string{emulator, "-0", "denoise", self}) + ` "$@"`
+		if err = errors.Join(err, os.Remove(command), os.WriteFile(command, []byte(script), 0o755)); err != nil {
+			panic(err)
+		}
+	}
+	return m.M.Run()
 }
 
 func TestScripts(t *testing.T) { runScripts(t, filepath.Join("testdata", "script")) }

@@ -35,6 +35,9 @@ func hold(mebibytes string) (Result, error) {
 }
 
 func TestPeakIsTheChildsOwn(t *testing.T) {
+	if testing.Short() {
+		t.Skip("measures other processes")
+	}
 	if runtime.GOOS != "linux" && runtime.GOOS != "darwin" {
 		t.Skip("no peak memory on " + runtime.GOOS)
 	}
@@ -50,6 +53,9 @@ func TestPeakIsTheChildsOwn(t *testing.T) {
 }
 
 func TestFailureQuotesTheLastLine(t *testing.T) {
+	if testing.Short() {
+		t.Skip("measures other processes")
+	}
 	if _, err := hold("many"); err == nil || !strings.HasSuffix(err.Error(), "exit status 3: no size") {
 		t.Errorf("got %v", err)
 	}

@@ -1,6 +1,7 @@
 package job
 
 import (
+	"cmp"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -72,10 +73,8 @@ func Stem(path string) string {
 }
 
 func absolute(path string) string {
-	if whole, err := filepath.Abs(path); err == nil {
-		return whole
-	}
-	return path
+	whole, _ := filepath.Abs(path)
+	return cmp.Or(whole, path)
 }
 
 func unlessZero(x float64) string {

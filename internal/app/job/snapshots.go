@@ -161,6 +161,5 @@ func (r *run) frameFormat(page imgio.Page) (imgio.Format, error) {
 	if err == nil && sameNumbers && !slices.Contains(page.Channels, imgio.Cyan) {
 		return imgio.PNG, nil
 	}
-	_, err = imgio.Check(imgio.TIFF, []imgio.Page{page})
-	return imgio.TIFF, err
+	return imgio.TIFF, nil
 }

@@ -28,6 +28,9 @@ type desk struct {
 }
 
 func newDesk(t *testing.T) *desk {
+	if testing.Short() {
+		t.Skip("builds the command and starts a browser")
+	}
 	var browserPath string
 	for _, name := range []string{os.Getenv("EXACTPATH_BROWSER"), "chromium", "chromium-browser", "google-chrome"} {
 		if path, err := exec.LookPath(name); err == nil && browserPath == "" {
