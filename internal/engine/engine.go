@@ -11,7 +11,8 @@ type Plane struct {
 }
 
 // Finite reports whether x is neither NaN nor infinite. Any other sample is missing.
-func Finite(x float64) bool { return x-x == 0 }
+// The conversions keep a product that x came from out of a fused multiply-add.
+func Finite(x float64) bool { return float64(x)-float64(x) == 0 }
 
 // Problem is f(u) + ρ·penalty(u) on one plane, for every ρ ≥ 0.
 type Problem struct {

@@ -38,6 +38,9 @@ func TestInterruptionLeavesNoFile(t *testing.T) {
 
 // A kill or a full disk can cut the file anywhere, and a crash can lose any block.
 func TestResumeFinishesFromAnyDamage(t *testing.T) {
+	if testing.Short() {
+		t.Skip("solves the image eight times")
+	}
 	job := plainJob(t, 1)
 	must(job.cramped(t.Context(), 50))
 	want := load(t, job.Out)

@@ -61,6 +61,9 @@ func TestTiledShardedAndWholeAgree(t *testing.T) {
 			func(j *Job) { j.Rho = new(0.01) }},
 		{"huge sample.npy", gray, imgio.Float64, 1, func(pages picture) { pages[0][0][75*140+9] = 1e30 }, nil},
 	} {
+		if testing.Short() && c.name != "counts.tif" && c.name != "four pages.npy" {
+			continue
+		}
 		t.Run(c.name, func(t *testing.T) {
 			p := imgio.Page{Rows: 150, Cols: 140, Channels: c.channels, Sample: c.sample}
 			input := noisy(p, c.pages, 1)
