@@ -10,7 +10,6 @@ import (
 
 	"example.com/exactpath/bench/internal/benchtest"
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/engine/blur"
 	"example.com/exactpath/internal/num/metrics"
 	"example.com/exactpath/internal/num/synth"
 	"example.com/exactpath/tvpath"
@@ -79,6 +78,8 @@ func qualityCases(b *testing.B) (cases []qualityCase) {
 		{name: "lasso", side: 64, noise: qualityWhite(0.1), settings: tvpath.Settings{Method: tvpath.Lasso, CacheDir: b.TempDir()}},
 	} {
 		c.name, c.channels = "model/"+c.name, 1
+		c.settings.EstimateOffset = c.settings.Noise == poisson // as the command does
+		c.settings.EstimateReadNoise = c.settings.EstimateOffset
 		cases = append(cases, c)
 	}
 	slices.SortFunc(cases, func(a, b qualityCase) int { return strings.Compare(a.name, b.name) })
@@ -89,12 +90,7 @@ func qualityCases(b *testing.B) (cases []qualityCase) {
 func (c qualityCase) spoil(b *testing.B, clean []engine.Plane, n int) (noisy []engine.Plane) {
 	for k, p := range clean {
 		if c.settings.Blur != nil {
-			op, err := blur.New[float64]((*engine.Plane)(c.settings.Blur), p.Rows, p.Cols, 0)
-			if err != nil {
-				b.Fatal(err)
-			}
-			p.Pix = make([]float64, len(p.Pix))
-			op.Apply(p.Pix, clean[k].Pix)
+			p = blurredBy(b, p, (*engine.Plane)(c.settings.Blur))
 		}
 		noisy = append(noisy, c.noise(p, uint64(1000+3*n+k)))
 	}

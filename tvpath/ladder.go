@@ -52,26 +52,29 @@ func (l Ladder) frames() int { return cmp.Or(l.Frames, defaultFrames) }
 // landmarks are the ρ that a ladder is built around.
 type landmarks struct {
 	flat, suggested float64
+	// contrast is the image's, on ρ's scale.
+	contrast float64
 	// depth is how many octaves below the suggested ρ the frames may go.
 	depth float64
 	// samples is the image's size, which limits how far above it they go.
 	samples int
 }
 
-// The most octaves that default frames lie from the suggested ρ. Above, the flat
+// How many octaves default frames lie from the suggested ρ. Above, the flat
 // image apart, solves grow slow and show little; below, they stay within 4×.
 // Below it kinks multiply, and their memory grows with their square.
 const octavesAbove, octavesBelow, octavesBelowKinks = 4.5, 1.95, 0.5
 
-// height returns how many octaves above the suggested ρ the frames may go. A large
-// image stops lower: once its regions span millions of pixels, one frame costs as
-// much as all the others.
-func (at landmarks) height() float64 {
-	const large, octavesAboveLarge = 8 << 20, 3
+// top returns the largest ρ after the flat image's. It is well above centre, and
+// wipes the picture's detail even if the noise was taken for far less than it is.
+// A large image stops lower: once its regions span millions of pixels, one frame
+// costs as much as all the others.
+func (at landmarks) top(centre float64) float64 {
+	const large = 8 << 20
 	if at.samples > large {
-		return octavesAboveLarge
+		return max(8*centre, at.contrast/20)
 	}
-	return octavesAbove
+	return max(math.Exp2(octavesAbove)*centre, at.contrast/5)
 }
 
 // rhos returns the frames' ρ, falling.
@@ -105,9 +108,10 @@ func (at landmarks) around(n int) []float64 {
 	above := n - 2 - below
 	first, top := at.start(at.suggested)
 	up, down := min(math.Log2(top/at.suggested), 1.5*float64(above)), min(at.depth, float64(below))
+	widening := max(1, min(1.5*octavesAbove/up, 1.5)) // a long way up needs even steps, to leave no gap
 	rhos := []float64{first, at.suggested}
 	for i := 1; i <= above; i++ {
-		rhos = append(rhos, at.suggested*math.Exp2(up*math.Pow(float64(i)/float64(above), 1.5)))
+		rhos = append(rhos, at.suggested*math.Exp2(up*math.Pow(float64(i)/float64(above), widening)))
 	}
 	for i := 1; i <= below; i++ {
 		rhos = append(rhos, at.suggested/math.Exp2(down*math.Pow(float64(i)/float64(below), 1.2)))
@@ -129,7 +133,7 @@ func (at landmarks) downTo(bottom float64, n int) []float64 {
 // start returns the ρ of the flat frame and the largest after it, both well above centre.
 func (at landmarks) start(centre float64) (first, top float64) {
 	first = suggest.ThreeDigits(1.01 * max(at.flat, 4*centre)) // so that rounding keeps it flat
-	return first, min(first/2, centre*math.Exp2(at.height()))
+	return first, min(first/2, at.top(centre))
 }
 
 // geometric returns n numbers from first to last in equal ratios.

@@ -36,12 +36,21 @@ func newModel(s Settings, channels int) (model, error) {
 	m := model{s, suggest.Model{
 		Map: planes.New(string(s.Color), channels), Problem: s.problem(), Method: s.method(),
 		Sigma: s.Sigma, Gain: s.Gain, Threads: s.Threads,
+		ReadNoise: s.ReadNoise, FindOffset: s.EstimateOffset, FindReadNoise: s.EstimateReadNoise,
 	}}
-	m.solved.Counts, m.solved.Offset = s.Noise == Poisson, s.Offset
+	m.solved.Counts, m.solved.Offset, m.solved.Clamps = s.Noise == Poisson, s.Offset, s.EstimateReadNoise && !s.EstimateOffset
 	if s.Suggestion != nil {
 		return m, s.Suggestion.check(m)
 	}
 	return m, nil
+}
+
+// shifted returns the model with the zero of counts that sug found.
+func (m model) shifted(sug *Suggestion) model {
+	if m.solved.Counts {
+		m.solved.Offset, m.solved.ReadNoise, m.solved.FindOffset, m.solved.FindReadNoise = m.Offset+sug.Shift, 0, false, false
+	}
+	return m
 }
 
 func (s Settings) problem() engine.Problem {
@@ -95,7 +104,7 @@ func (m model) memory(rows, cols int, solverEach bool) int64 {
 	plane := 8 * int64(rows) * int64(cols)
 	// One that is out of reach is still the forecast.
 	solver, _ := m.solved.Method.Bytes(m.solved.On(engine.Plane{Rows: rows, Cols: cols}), m.options(0))
-	if m.solved.Copies() {
+	if m.solved.Copies() || m.EstimateOffset || m.EstimateReadNoise || m.ReadNoise > 0 {
 		solver += plane
 	}
 	if solverEach {

@@ -58,11 +58,8 @@ func newPlan(ctx context.Context, img Image, s Settings, use usage) (*Plan, erro
 		model: m, input: img, suggestion: s.Suggestion, searched: given, suggested: given,
 		keep: m.keeps(img, use), progress: meter{tell: m.Progress},
 	}
-	if err := cmp.Or(m.checkSize(img.Rows, img.Cols), p.census.Add(m.solved.Map, planes.Image(img), image.Point{})); err != nil {
+	if err := m.checkSize(img.Rows, img.Cols); err != nil {
 		return nil, err
-	}
-	if !p.census.Valid {
-		return nil, ErrNoValidPixel
 	}
 	if !given {
 		if _, err := p.draw(ctx); err != nil {
@@ -70,9 +67,16 @@ func newPlan(ctx context.Context, img Image, s Settings, use usage) (*Plan, erro
 		}
 		p.suggestion = m.measure(p.sample)
 	}
+	p.model = m.shifted(p.suggestion)
+	if err := p.census.Add(p.model.solved.Map, planes.Image(img), image.Point{}); err != nil {
+		return nil, err
+	}
+	if !p.census.Valid {
+		return nil, ErrNoValidPixel
+	}
 	for k, level := range p.suggestion.Planes {
 		p.planes = append(p.planes, plane{risk: &suggest.Risk{
-			Model: m.solved, Plane: k, Level: suggest.Level(level), Sample: p.draw,
+			Model: p.model.solved, Plane: k, Level: suggest.Level(level), Sample: p.draw,
 			Rough: use != falling, Keep: use == anyOrder && p.keep,
 		}})
 	}
@@ -187,6 +191,7 @@ func (p *Plan) solve(ctx context.Context, rho float64, result *Result) (*Result,
 	p.model.solved.Inverse(img.Planes, p.input.Planes, fit.Rho == 0 && p.model.Blur == nil)
 	fit.Objective, fit.Gap, fit.RelativeGap, fit.DF = sum.Objective, sum.Gap+sum.RelativeGap, sum.RelativeGap, sum.DF
 	fit.Status, fit.Iterations, fit.Kinks = Status(sum.Status), sum.Iterations, sum.Kinks
+	fit.Light, fit.LightKept = sum.Light, sum.LightKept
 	result.Fit, result.Suggestion = fit, nil
 	if p.suggested {
 		result.Suggestion = p.suggestion

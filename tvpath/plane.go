@@ -47,7 +47,10 @@ func (p *Plan) solvePlane(ctx context.Context, k int, rho float64, u []float64, 
 		all.Rho = max(all.Rho, fit.Rho/ratio)
 	}
 	all.PlaneRhos, all.Risk = append(all.PlaneRhos, fit.Rho), engine.Bounded(all.Risk+risk)
-	return fit.InCounts(p.model.Gain, w.Pix), nil
+	if p.model.solved.Counts {
+		fit = fit.InCounts(p.model.Gain, engine.Sum(w.Pix), engine.Sum(u))
+	}
+	return fit, nil
 }
 
 // open readies plane k, and reports whether it has a sample that is not missing.

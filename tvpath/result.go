@@ -31,6 +31,20 @@ type NoiseLevel struct {
 	// Correlated reports that neighbours share their noise, as they do after
 	// JPEG compression or demosaicing. The suggested ρ allows for it.
 	Correlated bool `json:"correlated,omitempty"`
+	// Contrast is the range of the samples, without their extreme twentieths.
+	Contrast float64 `json:"contrast,omitempty"`
+	// Zero is the value at which the variance of Poisson counts would be 0: their
+	// offset, less ReadNoise²/Gain.
+	Zero float64 `json:"zero,omitempty"`
+	// Shift is added to Settings.Offset for the value that counts are solved from.
+	// That is Zero, or under EstimateReadNoise lower still if a few parts are far
+	// brighter than the rest. Ratios then keep ρ's effect at the mean brightness.
+	Shift float64 `json:"shift,omitempty"`
+	// NotCounts reports that the noise does not rise with brightness as that of
+	// counts does. Shift then makes the model nearly Gaussian.
+	NotCounts bool `json:"not_counts,omitempty"`
+	// HotPixels counts lone hot or dead pixels in the sample that was measured.
+	HotPixels int `json:"hot_pixels,omitempty"`
 }
 
 // Fit describes a solution. Its sums run over the planes that were solved.
@@ -56,6 +70,9 @@ type Fit struct {
 	// RelativeGap is Gap where that is such a share, and else 0.
 	RelativeGap float64
 	Status      Status
+	// Light and LightKept sum the Poisson input and result above their zero.
+	// The penalty takes light away: ρ times the result's total variation.
+	Light, LightKept float64
 	// Iterations and Kinks count the solver's work.
 	Iterations, Kinks int
 	// Missing counts the input's samples that are not finite, and Clamped

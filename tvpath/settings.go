@@ -92,6 +92,12 @@ type Settings struct {
 	// (sample − Offset)/Gain. The gain, estimated by default, moves the
 	// suggested ρ but not the result at a given ρ. Results keep the input's units.
 	Gain, Offset float64
+	// ReadNoise is the standard deviation that a sensor adds to Poisson counts.
+	// It lowers their zero by ReadNoise²/Gain: see [NoiseLevel.Zero].
+	ReadNoise float64
+	// EstimateOffset and EstimateReadNoise let the image overrule those two, where
+	// its noise refutes them. Under the second alone, negative samples are clamped.
+	EstimateOffset, EstimateReadNoise bool
 
 	// Suggestion, if not nil, is used in place of measuring the image. It must
 	// come from the same model and number of channels.
@@ -142,6 +148,7 @@ func (s Settings) Validate() error {
 		checkChoice("Color", s.Color, Opponent, Channels, Gray),
 		checkAmount("Sigma", s.Sigma),
 		checkAmount("Gain", s.Gain),
+		checkAmount("ReadNoise", s.ReadNoise),
 		checkAmount("Tol", s.Tol),
 		checkAmount("MaxKinks", float64(s.MaxKinks)),
 		checkAmount("MaxMemory", float64(s.MaxMemory)),
@@ -170,8 +177,10 @@ func (s Settings) checkCombination() error {
 		return refuse("Tol", "is a share of the objective, so it must be below 1, not %v", s.Tol)
 	case !poisson && s.Gain != 0:
 		return refuse("Gain", "applies only to poisson noise")
-	case !poisson && s.Offset != 0:
+	case !poisson && (s.Offset != 0 || s.EstimateOffset):
 		return refuse("Offset", "applies only to poisson noise")
+	case !poisson && (s.ReadNoise != 0 || s.EstimateReadNoise):
+		return refuse("ReadNoise", "applies only to poisson noise")
 	case poisson && s.Sigma != 0:
 		return refuse("Sigma", "applies only to gaussian noise; the gain sets the level of poisson noise")
 	case poisson && s.Color == Opponent:

@@ -31,6 +31,9 @@ type Suggestion struct {
 	NoiseLevel
 	// Planes describes the noise of each solved plane.
 	Planes []PlaneNoise `json:"planes"`
+	// BlurTooWide reports that the image is sharper than Settings.Blur allows.
+	// The least risk would then give garbage, and Rho is a softer one.
+	BlurTooWide bool `json:"blur_too_wide,omitempty"`
 }
 
 // PlaneNoise describes the noise of one solved plane, as [NoiseLevel] does the image's.
@@ -41,8 +44,14 @@ type PlaneNoise struct {
 	// multiple of Sigma². It is empty for white noise.
 	Spectrum []float64 `json:"spectrum,omitempty"`
 	// Profile lists pairs of a brightness, rising, and the variance there as a
-	// multiple of Sigma². It is empty for Gaussian noise of one level, and for counts.
+	// multiple of Sigma². It is empty for noise of one level.
 	Profile [][2]float64 `json:"profile,omitempty"`
+	// Plateau is the power at frequencies below those of Spectrum, in the same unit.
+	Plateau float64 `json:"plateau,omitempty"`
+	// Uneven says that the level also changes from place to place, or from page to page.
+	Uneven bool `json:"uneven,omitempty"`
+	// Photon is the size of one, where so few arrive that many samples have none.
+	Photon float64 `json:"photon,omitempty"`
 }
 
 // Suggest measures the noise of one or more pages and finds the ρ of least risk
@@ -55,7 +64,7 @@ func Suggest(ctx context.Context, s Settings, pages ...Source) (*Suggestion, err
 	return suggestFrom(ctx, s, pages, true)
 }
 
-// Measure is [Suggest] without the search: Rho is 0, and the Ratios are 1.
+// Measure is [Suggest] without the search: Rho is 0.
 // That is all that [Solve] needs, except in [Opponent] colour.
 func Measure(ctx context.Context, s Settings, pages ...Source) (*Suggestion, error) {
 	return suggestFrom(ctx, s, pages, false)
@@ -127,10 +136,10 @@ func (m model) pages(sources ...Source) (pages []suggest.Page, err error) {
 
 // measure returns a suggestion that describes the noise but has no ρ yet.
 func (m model) measure(sample *suggest.Sample) *Suggestion {
-	all, levels := sample.Measure()
+	all, levels, ratio := sample.Measure()
 	sug := &Suggestion{Format: suggestionFormat, Color: m.Color, NoiseLevel: NoiseLevel(all)}
 	for _, level := range levels {
-		sug.Planes, sug.Ratios = append(sug.Planes, PlaneNoise(level)), append(sug.Ratios, 1)
+		sug.Planes, sug.Ratios = append(sug.Planes, PlaneNoise(level)), append(sug.Ratios, ratio)
 	}
 	return sug
 }
@@ -141,13 +150,13 @@ func (m model) search(ctx context.Context, sample *suggest.Sample, sug *Suggesti
 	for _, plane := range sug.Planes {
 		levels = append(levels, suggest.Level(plane))
 	}
-	rho, ratios, err := sample.Search(ctx, levels, func() {
+	found, err := sample.Search(ctx, levels, sug.Ratios[0], func() {
 		if m.Progress != nil {
 			m.Progress(Progress{Stage: Suggesting})
 		}
 	})
 	if err == nil {
-		sug.Rho, sug.Ratios = rho, ratios
+		sug.Rho, sug.Ratios, sug.BlurTooWide = found.Rho, found.Ratios, found.BlurTooWide
 	}
 	return err
 }
@@ -165,12 +174,12 @@ func (sug *Suggestion) check(m model) error {
 	case slices.Contains(sug.Ratios, 0):
 		return refuse("Suggestion", "has a ratio of 0")
 	}
-	amounts := append([]float64{sug.Rho, sug.Sigma, sug.Gain}, sug.Ratios...)
+	amounts := append([]float64{sug.Rho, sug.Sigma, sug.Gain, sug.Contrast, math.Abs(sug.Shift), math.Abs(sug.Zero)}, sug.Ratios...)
 	for _, p := range sug.Planes {
 		if n := len(p.Spectrum); n != 0 && n != noise.Bands {
 			return refuse("Suggestion", "has a spectrum of %d bands, not %d", n, noise.Bands)
 		}
-		amounts = append(append(amounts, p.Sigma, p.Gain), p.Spectrum...)
+		amounts = append(append(amounts, p.Sigma, p.Gain, p.Plateau, p.Photon), p.Spectrum...)
 		for _, knot := range p.Profile {
 			amounts = append(amounts, math.Abs(knot[0]), knot[1])
 		}

@@ -116,7 +116,7 @@ func subject(r *job.Report) string {
 
 // summary is a report in one line, such as
 //
-//	noisy.png: σ 0.0951, suggested ρ 0.0712 → clean.png
+//	noisy.png: σ 0.0951, suggested ρ 0.0712 (in stored values, σ 24.25 and ρ 18.16) → clean.png
 func summary(r *job.Report) string {
 	facts := []string{strength(r)}
 	if r.Skipped {
@@ -124,6 +124,9 @@ func summary(r *job.Report) string {
 	}
 	if r.Pages > 1 && r.Output != "" {
 		facts = append(facts, job.Count(r.Pages, "page"))
+	}
+	if r.HotPixels != nil {
+		facts = append(facts, job.Count(*r.HotPixels, "hot or dead pixel")+" filled")
 	}
 	if r.Kinks != nil {
 		facts = append(facts, job.Count(*r.Kinks, "kink"))
@@ -162,11 +165,20 @@ func strength(r *job.Report) string {
 	rho := "ρ " + each(func(c job.Channel) job.Number { return c.Rho })
 	switch {
 	case r.SuggestedRho == nil:
-		return text + ", " + rho
+		text += ", " + rho
 	case *r.SuggestedRho == r.Rho:
-		return text + ", suggested " + rho
+		text += ", suggested " + rho
+	default:
+		text += fmt.Sprintf(", %s, suggested ρ %.4g", rho, *r.SuggestedRho)
 	}
-	return fmt.Sprintf("%s, %s, suggested ρ %.4g", text, rho, *r.SuggestedRho)
+	if r.StoredSigma == r.Sigma && (r.StoredRho == nil || *r.StoredRho == r.Rho) {
+		return text
+	}
+	text += " (in stored values, σ " + each(func(c job.Channel) job.Number { return c.StoredSigma })
+	if r.StoredRho != nil {
+		text += " and ρ " + each(func(c job.Channel) job.Number { return *c.StoredRho })
+	}
+	return text + ")"
 }
 
 func destinations(r *job.Report) string {

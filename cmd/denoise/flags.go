@@ -75,7 +75,9 @@ func (c *commandLine) modelFlags(f *flagSet) {
 	f.value("penalty NAME", into(&s.Penalty, oneOf(tvpath.Anisotropic, tvpath.Isotropic)), "anisotropic (default), or isotropic for round edges")
 	f.value("noise NAME", into(&s.Noise, oneOf(tvpath.Gaussian, tvpath.Poisson)), "gaussian (default), or poisson for photon counts")
 	f.value("gain G", into(&s.Gain, positive), "counts are (stored value − offset) / gain (default: estimated)")
-	f.value("offset O", into(&s.Offset, number), "the stored value of zero photons (default 0)")
+	f.value("offset O", given(&c.job.OffsetGiven, into(&s.Offset, number)), "the stored value of zero photons (default: estimated)")
+	f.value("read-noise R", given(&c.job.ReadNoiseGiven, into(&s.ReadNoise, nonNegative)), "the sensor's own noise, in stored values (default: estimated)")
+	f.toggle(&c.job.HotPixels, "hot-pixels", "fill hot and dead pixels and cosmic rays from their neighbours")
 	f.value("blur KERNEL", c.job.SetBlur, "undo gaussian:S, motion:LENGTH,DEGREES, or the kernel in a file")
 	f.value("tol T", into(&s.Tol, positive), "the relative gap at which isotropic and blur stop")
 }
@@ -105,7 +107,7 @@ func (c *commandLine) reportFlags(f *flagSet) {
 // flagOf names the flag behind each of tvpath's settings.
 var flagOf = map[string]string{
 	"Method": "-method", "Penalty": "-penalty", "Noise": "-noise", "Color": "-color", "Blur": "-blur",
-	"Rho": "-rho", "Sigma": "-sigma", "Gain": "-gain", "Offset": "-offset", "Tol": "-tol",
+	"Rho": "-rho", "Sigma": "-sigma", "Gain": "-gain", "Offset": "-offset", "ReadNoise": "-read-noise", "Tol": "-tol",
 	"MaxKinks": "-max-kinks", "MaxMemory": "-max-memory", "CacheDir": "-cache-dir", "Threads": "-threads",
 	"Frames": "-frames", "Max": "-rho-max", "Min": "-rho-min", "Rhos": "-rhos",
 }

@@ -76,3 +76,11 @@ func into[T any](target *T, parse func(string) (T, error)) func(string) error {
 		return err
 	}
 }
+
+// given returns a setter that also records that the flag was there.
+func given(was *bool, set func(string) error) func(string) error {
+	return func(value string) error {
+		*was = true
+		return set(value)
+	}
+}

@@ -89,7 +89,7 @@ func runScripts(t *testing.T, folder string) {
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"exits": scriptExits, "refuses": scriptRefuses, "field": scriptField, "holds": scriptHolds, "cut": scriptCut,
-			"unpack": scriptUnpack, "image": scriptImage, "describe": scriptDescribe, "near": scriptNear,
+			"unpack": scriptUnpack, "within": scriptWithin, "image": scriptImage, "describe": scriptDescribe, "near": scriptNear,
 		},
 	})
 }
@@ -170,4 +170,16 @@ func scriptCut(ts *testscript.TestScript, _ bool, args []string) {
 // unpack FOLDER copies a folder's files into the current one.
 func scriptUnpack(ts *testscript.TestScript, _ bool, args []string) {
 	ts.Check(os.CopyFS(ts.MkAbs("."), os.DirFS(args[0])))
+}
+
+// within FIELD LOW HIGH checks a number of the JSON in stdout.
+func scriptWithin(ts *testscript.TestScript, _ bool, args []string) {
+	var report map[string]any
+	ts.Check(json.Unmarshal([]byte(ts.ReadFile("stdout")), &report))
+	low, lowErr := strconv.ParseFloat(args[1], 64)
+	high, highErr := strconv.ParseFloat(args[2], 64)
+	ts.Check(errors.Join(lowErr, highErr))
+	if got, ok := report[args[0]].(float64); !ok || got < low || got > high {
+		ts.Fatalf("%s is %v", args[0], report[args[0]])
+	}
 }

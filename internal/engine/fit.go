@@ -35,6 +35,8 @@ type Fit struct {
 	// An engine sets one of these: the duality gap in the objective's units, or
 	// the share of the objective that an iteration stops on.
 	Gap, RelativeGap float64
+	// Light and LightKept sum the samples of Poisson counts, and those of the solution.
+	Light, LightKept float64
 	// DF is the fit's degrees of freedom, or NaN where they cannot be counted.
 	DF         float64
 	Iterations int
@@ -47,17 +49,18 @@ func (f *Fit) Add(other Fit) {
 	f.Objective = Bounded(f.Objective + Bounded(other.Objective))
 	f.Gap = Bounded(f.Gap + other.Gap)
 	f.RelativeGap = max(f.RelativeGap, Bounded(other.RelativeGap))
+	f.Light, f.LightKept = Bounded(f.Light+other.Light), Bounded(f.LightKept+other.LightKept)
 	f.DF += other.DF
 	f.Iterations += other.Iterations
 	f.Kinks += other.Kinks
 	f.Status = Worse(f.Status, other.Status)
 }
 
-// InCounts restates a Poisson fit of some runs of samples for a gain other than 0.
+// InCounts gives a Poisson fit its light, and restates it for a gain other than 0.
 // A solver needs none, because scaling the input scales the minimiser alike.
-func (f Fit) InCounts(gain float64, samples ...[]float64) Fit {
-	if gain != 0 {
-		f.Objective, f.Gap = f.Objective/gain+Sum(samples...)/gain*math.Log(gain), f.Gap/gain
+func (f Fit) InCounts(gain, light, kept float64) Fit {
+	if f.Light, f.LightKept = light, kept; gain != 0 {
+		f.Objective, f.Gap = f.Objective/gain+light/gain*math.Log(gain), f.Gap/gain
 	}
 	return f
 }

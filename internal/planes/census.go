@@ -31,7 +31,7 @@ func (c *Census) Add(m Map, img Image, origin image.Point) error {
 			case !engine.Finite(v):
 				c.Missing++
 			case !m.Counts || v >= m.Offset:
-			case m.Offset == 0:
+			case m.Offset == 0 && !m.Clamps:
 				return fmt.Errorf("%w: the sample at row %d, column %d is %g",
 					ErrNegativeCount, origin.Y+i/img.Cols, origin.X+i%img.Cols, v)
 			default:

@@ -20,8 +20,9 @@ type Image struct {
 type Map struct {
 	Channels int
 	// Counts says that the samples are photon counts, which start at Offset.
-	Counts bool
-	Offset float64
+	// Clamps says that negative ones are taken as none, even without an offset.
+	Counts, Clamps bool
+	Offset         float64
 	// weights has a row for each solved plane. Nil is the identity.
 	weights [][]float64
 }

@@ -4,18 +4,27 @@ import (
 	"cmp"
 	"math"
 
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/suggest/hot"
 	"example.com/exactpath/internal/suggest/noise"
 	"example.com/exactpath/internal/sys/parallel"
 )
 
-// cleanShare is the σ, as a share of the image's contrast, up to which it is
-// called clean: two levels of a full-range 8-bit image.
-const cleanShare = 0.008
+const (
+	// cleanShare is the noise at the scale of a few pixels, as a share of the image's
+	// contrast, up to which it is called clean: two levels of a full-range 8-bit image.
+	cleanShare = 0.008
+	// pile is the share of the samples at their least value from which they are taken for few photons.
+	pile = 0.05
+)
 
 // Noise describes that of an image. tvpath.NoiseLevel defines the fields.
 type Noise struct {
-	Sigma, Gain       float64
-	Clean, Correlated bool
+	Sigma, Gain           float64
+	Clean, Correlated     bool
+	Contrast, Zero, Shift float64
+	NotCounts             bool
+	HotPixels             int
 }
 
 // Level describes the noise of one plane. tvpath.PlaneNoise defines the fields.
@@ -23,62 +32,98 @@ type Level struct {
 	Sigma, Gain float64
 	Spectrum    []float64
 	Profile     [][2]float64
+	Plateau     float64
+	Uneven      bool
+	Photon      float64
 }
 
-func (l Level) spectrum() noise.Spectrum {
-	if len(l.Spectrum) == 0 {
+func (l Level) model() noise.Model {
+	m := noise.Model{Sigma: l.Sigma, Plateau: l.Plateau, Uneven: l.Uneven}
+	if len(l.Spectrum) > 0 {
+		m.Spectrum = l.Spectrum
+	}
+	if len(l.Profile) > 0 {
+		m.Profile = l.Profile
+	}
+	return m
+}
+
+// Defects returns the hot and dead pixels of a plane with this noise.
+func (l Level) Defects(p engine.Plane) []hot.Defect {
+	if l.Sigma == 0 { // a drawing, whose dots are meant
 		return nil
 	}
-	return l.Spectrum
+	return hot.Find(p, l.model(), l.Photon)
 }
 
-// Measure returns the noise of the image, and of each solved plane.
-func (s *Sample) Measure() (all Noise, levels []Level) {
-	estimates := make([]noise.Estimate, len(s.planes))
-	parallel.For(s.Threads, len(estimates), func(_, k int) {
-		estimates[k] = s.estimate(s.tiles(k, noisePixels))
+// Measure returns the noise of the image and of each solved plane. Where it moves
+// the zero of counts, ratio is the multiple of ρ that smooths as ρ did before.
+// It is called once, before any search.
+func (s *Sample) Measure() (all Noise, levels []Level, ratio float64) {
+	readings := make([]noise.Reading, len(s.planes))
+	parallel.For(s.Threads, len(readings), func(_, k int) {
+		readings[k] = noise.Estimate(s.noiseTiles(k), s.Opponent() && k > 0)
 	})
-	n := float64(len(estimates))
-	var contrast float64
-	for k, e := range estimates {
-		if s.Opponent() && k > 0 && s.Sigma == 0 {
-			e = e.Chroma(estimates[0])
-		}
-		levels = append(levels, Level{Sigma: e.Sigma, Gain: e.Gain, Spectrum: e.Spectrum, Profile: e.Profile})
-		all.Sigma = math.Hypot(all.Sigma, e.Sigma/math.Sqrt(n))
-		all.Gain += e.Gain / n
-		all.Correlated = all.Correlated || e.Spectrum != nil
-		contrast = math.Hypot(contrast, e.Contrast/math.Sqrt(n))
+	n := float64(len(readings))
+	zeros := zeros{given: s.Offset, counts: s.Offset, solved: s.Offset}
+	if s.findsZero() {
+		zeros, all.NotCounts = s.findZeros(readings)
+		s.moveZero(zeros.solved, readings)
 	}
-	all.Clean = all.Sigma <= cleanShare*contrast
+
+	var coarse float64
+	for k, r := range readings {
+		l := s.level(r, s.noiseTiles(k), zeros.counts-zeros.solved)
+		levels = append(levels, l)
+		all.Sigma = math.Hypot(all.Sigma, l.Sigma/math.Sqrt(n))
+		all.Gain += l.Gain / n
+		all.Correlated = all.Correlated || l.Spectrum != nil
+		all.Contrast = math.Hypot(all.Contrast, r.Contrast/math.Sqrt(n))
+		coarse = math.Hypot(coarse, max(l.Sigma, r.Most/2)/math.Sqrt(n))
+	}
+	if all.Correlated { // blotches show sooner than grain
+		coarse *= 3
+	}
+	all.Clean = coarse <= cleanShare*all.Contrast
 	all.Correlated = all.Correlated && !all.Clean
+	for _, tile := range s.noiseTiles(0) {
+		for _, d := range levels[0].Defects(tile.Plane) {
+			if d.Alone && !all.Clean {
+				all.HotPixels++
+			}
+		}
+	}
 	// What was given is reported as it was given.
 	all.Sigma, all.Gain = cmp.Or(s.Sigma, all.Sigma), cmp.Or(s.Gain, all.Gain)
-	return all, levels
+	if all.Shift, ratio = zeros.solved-zeros.given, 1; all.Shift != 0 && all.Sigma > 0 {
+		mean := noise.Mean(s.noiseTiles(0))
+		ratio = ThreeDigits(max(mean+all.Shift, all.Sigma/100) / max(mean, all.Sigma/100))
+	}
+	all.Zero = zeros.counts
+	return all, levels, ratio
 }
 
-// estimate measures one plane's noise, or only its spectrum if its level was given.
-func (m Model) estimate(tiles []noise.Patch) noise.Estimate {
-	if !m.Counts {
-		e := noise.Gaussian(tiles)
-		if m.Sigma > 0 {
-			overrule(&e, m.Sigma*math.Sqrt(m.NoiseShare()))
+// level returns a plane's noise, with what was given in place of what was read.
+// Counts start at zero.
+func (s *Sample) level(r noise.Reading, tiles []noise.Patch, zero float64) Level {
+	l := Level{Sigma: r.Sigma, Spectrum: r.Spectrum, Profile: r.Profile, Plateau: r.Plateau, Uneven: r.Uneven}
+	mean := noise.Mean(tiles)
+	given := s.Sigma * math.Sqrt(s.NoiseShare())
+	if s.Gain > 0 {
+		given = math.Sqrt(s.Gain*s.NoiseShare()) * math.Sqrt(max(mean-zero, 0))
+	}
+	if given > 0 {
+		// The rest stays only if about that level was read, for else it describes something else.
+		if l.Sigma > 2*given || given > 2*l.Sigma {
+			l = Level{}
 		}
-		return e
+		l.Sigma = given
 	}
-	e := noise.Counts(tiles)
-	if m.Gain > 0 {
-		e.Gain = m.Gain * m.NoiseShare()
-		overrule(&e, math.Sqrt(e.Gain)*math.Sqrt(noise.Mean(tiles)))
+	if s.Counts && l.Sigma > 0 {
+		l.Gain = l.Sigma / max(mean-zero, l.Sigma/100) * l.Sigma
 	}
-	return e
-}
-
-// overrule sets the level. The measured spectrum stays only if the measured
-// level was about the same, for else it is the spectrum of something else.
-func overrule(e *noise.Estimate, sigma float64) {
-	if e.Sigma > 1.5*sigma || sigma > 1.5*e.Sigma {
-		e.Spectrum = nil
+	if floor, share := noise.Floor(tiles); share > pile && l.Spectrum == nil && !s.Opponent() && mean > floor {
+		l.Photon = engine.Bounded(l.Sigma / (mean - floor) * l.Sigma)
 	}
-	e.Sigma, e.Profile = sigma, nil
+	return l
 }

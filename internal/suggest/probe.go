@@ -17,52 +17,72 @@ type probe struct {
 	weights []float64
 }
 
-func newProbe(w noise.Patch, level Level, rng *rand.Rand) *probe {
-	p := &probe{input: w.Plane, weights: make([]float64, len(w.Pix))}
-	p.input.Pix = slices.Clone(w.Pix)
-	if level.Gain > 0 && level.spectrum() == nil {
-		p.removePhotons(level, rng)
+// probes draws those of one plane.
+type probes struct {
+	noise.Model
+	variances [][]float64 // of each tile's samples, in units of σ²
+	// floor is the least value that a probe may reach. If photons is set, the noise
+	// is few of those above it.
+	floor   float64
+	photons bool
+}
+
+func (s *Sample) newProbes(k int, level Level) *probes {
+	p := &probes{Model: level.model(), floor: math.Inf(-1)}
+	p.variances = p.Variances(s.planes[k])
+	if s.Counts {
+		p.floor = 0
+	}
+	if p.photons = level.Photon > 0; p.photons {
+		p.floor, _ = noise.Floor(s.planes[k])
+	}
+	return p
+}
+
+func (s *probes) draw(tile noise.Patch, index int, rng *rand.Rand) *probe {
+	p := &probe{input: tile.Plane, weights: make([]float64, len(tile.Pix))}
+	p.input.Pix = slices.Clone(tile.Pix)
+	if s.photons {
+		s.removePhotons(p, tile, s.variances[index], rng)
 	} else {
-		p.addNoise(level, noise.Profile(level.Profile).Variances(w), rng)
+		s.addNoise(p, s.variances[index], rng)
 	}
 	return p
 }
 
 // addNoise adds a fraction of fresh noise like the image's own.
-func (p *probe) addNoise(level Level, variances []float64, rng *rand.Rand) {
+func (s *probes) addNoise(p *probe, variances []float64, rng *rand.Rand) {
 	// Large enough to stand above an iterative solver's error, small enough to
 	// leave the noise level nearly as it is.
 	const fraction = 0.2
-	level.spectrum().Draw(engine.Plane{Rows: p.input.Rows, Cols: p.input.Cols, Pix: p.weights}, rng)
+	s.Draw(engine.Plane{Rows: p.input.Rows, Cols: p.input.Cols, Pix: p.weights}, rng)
 	for i, w := range p.input.Pix {
-		if !engine.Finite(w) {
-			continue
+		if engine.Finite(w) {
+			size := math.Sqrt(variances[i])
+			p.input.Pix[i] = engine.Bounded(max(w+fraction*s.Sigma*size*p.weights[i], s.floor))
+			p.weights[i] *= size / fraction
 		}
-		sigma, floor := level.Sigma*math.Sqrt(variances[i]), math.Inf(-1)
-		if level.Gain > 0 {
-			sigma, floor = math.Sqrt(level.Gain)*math.Sqrt(w), 0
-		}
-		p.input.Pix[i] = engine.Bounded(max(w+fraction*sigma*p.weights[i], floor))
-		p.weights[i] *= sigma / level.Sigma / fraction
 	}
 }
 
 // removePhotons takes a photon from some pixels. For counts n the covariance is
 // Σ nᵢ·(uᵢ(n) − uᵢ(n less a photon at i)), and where they are few a derivative
 // is far from that difference. Bright pixels lose several, to stand above an
-// iterative solver's error.
-func (p *probe) removePhotons(level Level, rng *rand.Rand) {
+// iterative solver's error. A photon's size is the variance over the brightness.
+func (s *probes) removePhotons(p *probe, tile noise.Patch, variances []float64, rng *rand.Rand) {
+	brightness := tile.Brightness()
 	for i, w := range p.input.Pix {
-		photons := w / level.Gain
-		if !engine.Finite(photons) || photons == 0 {
+		gain := s.Sigma * variances[i] * (s.Sigma / (brightness[i] - s.floor))
+		photons := (w - s.floor) / gain
+		if !engine.Finite(photons) || photons <= 0 {
 			continue
 		}
-		chance := min(photons/40, 0.5)
+		chance := min(max(photons/40, 0.2), 0.5)
 		taken := min(photons, max(1, 0.25*math.Sqrt(photons)))
 		// The weights have mean 0, so the response to other pixels' losses averages out.
-		weight := photons / taken * level.Gain / level.Sigma
+		weight := photons / taken * gain / s.Sigma
 		if rng.Float64() < chance {
-			p.input.Pix[i] = max(w-taken*level.Gain, 0)
+			p.input.Pix[i] = max(w-taken*gain, s.floor)
 			p.weights[i] = -weight / chance
 		} else {
 			p.weights[i] = weight / (1 - chance)

@@ -51,10 +51,7 @@ func (r *Risk) Of(ctx context.Context, w engine.Plane, u []float64, fit engine.F
 	}
 
 	variance := valid
-	if r.Counts {
-		variance = engine.Sum(w.Pix) / unit * (level.Gain / unit)
-	}
-	covariance := df * level.spectrum().Coarse()
+	covariance := df * level.model().Spectrum.Coarse()
 	if r.Method.Sampled && !r.countsDF(level) {
 		perPixel, err := r.sampledCovariance(ctx, fit.Rho)
 		if err != nil {

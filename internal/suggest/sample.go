@@ -21,7 +21,7 @@ const (
 // Bytes returns the most that a sample of pages with this many pixels takes,
 // with the solvers that search it.
 func (m Model) Bytes(pixels int) int64 {
-	const bytesPerSample = 28 // itself, its clipping and its probe
+	const bytesPerSample = 28 // itself, its variance and its probe
 	pixels = min(pixels, m.searchBudget(pixels))
 	if !m.Method.Sampled {
 		m.Method = method.For("tv", engine.Problem{})
@@ -52,6 +52,9 @@ func (m Model) Draw(ctx context.Context, pages ...Page) (*Sample, error) {
 	cells := m.layOut(pages, s.total)
 	tiles, drawn := make([]planes.Image, len(cells)), 0
 	var census planes.Census
+	if m.findsZero() { // Measure takes it off
+		m.Counts, m.Offset = false, 0
+	}
 	for i, c := range cells {
 		var err error
 		if tiles[i], err = pages[c.page].Crop(c.Rectangle); err != nil {
@@ -68,10 +71,9 @@ func (m Model) Draw(ctx context.Context, pages ...Page) (*Sample, error) {
 	if kernel := m.Problem.Blur; kernel != nil && len(cells) > len(pages) {
 		s.margin = max(kernel.Rows, kernel.Cols) / 2
 	}
-	for k, clipped := range m.findClipped(tiles) {
+	for k := range s.planes {
 		for i, tile := range tiles {
-			patch := noise.Patch{Clipped: clipped[i], Mixed: m.Mixes()}
-			patch.Plane = engine.Plane{Rows: tile.Rows, Cols: tile.Cols, Pix: m.Plane(nil, k, tile.Planes)}
+			patch := noise.Patch{Page: cells[i].page, Plane: engine.Plane{Rows: tile.Rows, Cols: tile.Cols, Pix: m.Plane(nil, k, tile.Planes)}}
 			if m.Opponent() && k > 0 {
 				patch.Guide = s.planes[0][i].Pix
 			}
@@ -90,41 +92,19 @@ func (m Model) searchBudget(total int) int {
 	return budget
 }
 
-// tiles returns about budget pixels of plane k.
-func (s *Sample) tiles(k, budget int) []noise.Patch {
-	all, pixels := s.planes[k], 0
-	for _, tile := range all {
+// pick returns the indices of tiles that hold about budget pixels.
+func (s *Sample) pick(budget int) []int {
+	pixels := 0
+	for _, tile := range s.planes[0] {
 		pixels += len(tile.Pix)
 	}
-	var tiles []noise.Patch
-	for _, i := range spread(len(all), share(len(all), budget, pixels)) {
-		tiles = append(tiles, all[i])
-	}
-	return tiles
+	return spread(len(s.planes[0]), share(len(s.planes[0]), budget, pixels))
 }
 
-// findClipped returns, for each solved plane and tile, the share of the channels
-// that feed a pixel which are clipped.
-func (m Model) findClipped(tiles []planes.Image) [][][]float32 {
-	marks := make([][][]float32, m.Planes())
-	for c := range m.Channels {
-		k, share := 0, 1/float32(m.Channels)
-		if !m.Mixes() {
-			k, share = c, 1
-		}
-		channel := make([]noise.Patch, len(tiles))
-		for i, tile := range tiles {
-			channel[i].Plane = engine.Plane{Rows: tile.Rows, Cols: tile.Cols, Pix: tile.Planes[c]}
-			if c == k {
-				marks[k] = append(marks[k], make([]float32, len(tile.Planes[c])))
-			}
-		}
-		noise.MarkClipped(marks[k], channel, share, m.Counts)
+// noiseTiles returns those of plane k on which its noise is measured.
+func (s *Sample) noiseTiles(k int) (tiles []noise.Patch) {
+	for _, i := range s.pick(noisePixels) {
+		tiles = append(tiles, s.planes[k][i])
 	}
-	for k := range marks {
-		if marks[k] == nil {
-			marks[k] = marks[0]
-		}
-	}
-	return marks
+	return tiles
 }

@@ -1,35 +1,47 @@
 package suggest
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"math"
 	"slices"
 
 	"example.com/exactpath/internal/engine/method"
+	"example.com/exactpath/internal/suggest/noise"
 )
 
-// Search returns the ρ of least risk, and each plane's as a multiple of it.
+// Choice is what a search found.
+type Choice struct {
+	Rho float64
+	// Ratios gives each plane's ρ as a multiple of Rho.
+	Ratios      []float64
+	BlurTooWide bool
+}
+
+// Search returns the ρ of least risk, for planes that are solved at ratio times it.
 // It calls step before each ρ that it tries.
-func (s *Sample) Search(ctx context.Context, levels []Level, step func()) (rho float64, ratios []float64, err error) {
-	ratios = slices.Repeat([]float64{1}, len(levels))
+func (s *Sample) Search(ctx context.Context, levels []Level, ratio float64, step func()) (c Choice, err error) {
+	c.Ratios = slices.Repeat([]float64{ratio}, len(levels))
 	if !s.Opponent() {
-		rho, err = s.bestRho(ctx, levels, 0, len(levels), step)
-		return rho, ratios, err
+		c.Rho, c.BlurTooWide, err = s.bestRho(ctx, levels, 0, len(levels), step)
+		c.Rho = ThreeDigits(c.Rho / ratio)
+		return c, err
 	}
 	// The ratios are bounded so that any ρ, not only this one, treats colour sensibly.
 	const leastRatio, mostRatio = 0.25, 16
 	for k := range levels {
-		own, err := s.bestRho(ctx, levels, k, k+1, step)
+		own, tooWide, err := s.bestRho(ctx, levels, k, k+1, step)
 		if err != nil {
-			return 0, nil, err
+			return Choice{}, err
 		}
 		if k == 0 {
-			rho = own
-		} else if own > 0 && rho > 0 {
-			ratios[k] = ThreeDigits(max(leastRatio, min(own/rho, mostRatio)))
+			c.Rho, c.BlurTooWide = ThreeDigits(own), tooWide
+		} else if own > 0 && c.Rho > 0 {
+			c.Ratios[k] = ThreeDigits(max(leastRatio, min(own/c.Rho, mostRatio)))
 		}
 	}
-	return rho, ratios, nil
+	return c, nil
 }
 
 // Plain returns the sample as it serves exact total variation.
@@ -40,7 +52,12 @@ func (s Sample) Plain() *Sample {
 }
 
 // bestRho returns the one ρ of least risk for the planes from first up to end.
-func (s *Sample) bestRho(ctx context.Context, levels []Level, first, end int, step func()) (float64, error) {
+//
+// Under a blur the risk is that of Ku, which cannot see what the kernel hides. A
+// kernel that is too wide makes it reward a tiny ρ, at which u is far rougher than
+// Ku. Then the misfit at a usual ρ counts as noise, and a softer ρ is taken.
+func (s *Sample) bestRho(ctx context.Context, levels []Level, first, end int, step func()) (rho float64, tooWide bool, err error) {
+	const collapse, roughness, softer = 1.0 / 8, 2, 3
 	t := &trials{Sample: s}
 	var start, unit float64
 	for k := first; k < end; k++ {
@@ -48,34 +65,44 @@ func (s *Sample) bestRho(ctx context.Context, levels []Level, first, end int, st
 		start, unit = max(start, s.firstGuess(levels[k], k)), max(unit, levels[k].Sigma)
 	}
 	if len(t.tiles) == 0 {
-		return 0, nil
+		return 0, false, nil
 	}
-	rho, err := minimise(start, func(rho float64) (float64, error) {
+	var misfit float64
+	rho, err = minimise(start, func(rho float64) (float64, error) {
 		step()
 		total, err := t.at(ctx, rho, unit)
+		misfit = cmp.Or(misfit, math.Sqrt(total.residual/float64(total.pixels)))
+		if rho < collapse*start && total.variation > roughness*total.blurredVariation {
+			return 0, cmp.Or(err, errTooWide)
+		}
 		return total.residual + 2*total.covariance, err
 	})
-	return ThreeDigits(rho), err
+	if errors.Is(err, errTooWide) {
+		return softer * start * max(1, misfit), true, nil
+	}
+	return rho, false, err
 }
 
+var errTooWide = errors.New("the blur is too wide")
+
 // firstGuess returns a ρ a little above the usual best one, since falling ρ is the cheap order.
-func (m Model) firstGuess(level Level, k int) float64 {
+func (s *Sample) firstGuess(level Level, k int) float64 {
 	if level.Sigma == 0 {
 		return 0
 	}
 	guess := 0.9 * level.Sigma
-	if m.Counts {
-		guess = 0.9 * level.Gain / level.Sigma // σ over the mean
+	if s.Counts {
+		guess /= max(noise.Mean(s.noiseTiles(k)), level.Sigma/100)
 	}
-	if m.Opponent() && k > 0 {
+	if s.Opponent() && k > 0 {
 		guess *= 1.5
 	}
-	if m.Problem.Blur != nil {
+	if s.Problem.Blur != nil {
 		var sum, norm float64
-		for _, v := range m.Problem.Blur.Pix {
+		for _, v := range s.Problem.Blur.Pix {
 			sum, norm = sum+v, math.Hypot(norm, v)
 		}
 		guess *= norm / math.Abs(sum)
 	}
-	return guess * math.Sqrt(level.spectrum().Coarse())
+	return guess * math.Sqrt(level.model().Spectrum.Coarse())
 }

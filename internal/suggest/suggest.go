@@ -20,7 +20,10 @@ type Model struct {
 	Method  method.Method
 	// Sigma and Gain, where not 0, overrule the estimated level.
 	Sigma, Gain float64
-	Threads     int
+	// FindOffset and FindReadNoise ask for those of counts to be estimated.
+	FindOffset, FindReadNoise bool
+	ReadNoise                 float64
+	Threads                   int
 }
 
 // On returns the model's problem for a plane.

@@ -3,6 +3,7 @@ package suggest
 import (
 	"cmp"
 	"context"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -20,6 +21,8 @@ type stein struct {
 	// covariance is that of Ku with the noise, summed over the pixels.
 	covariance float64
 	pixels     int
+	// Under a blur, these sum the sizes of the steps of u and of Ku.
+	variation, blurredVariation float64
 }
 
 // trial is a tile on which the risk is tried.
@@ -33,7 +36,7 @@ type trial struct {
 
 // countsDF reports whether a plane's covariance is σ² times the engine's DF.
 func (m Model) countsDF(level Level) bool {
-	return m.Method.CountsDF && !m.Counts && len(level.Spectrum) == 0 && len(level.Profile) == 0
+	return m.Method.CountsDF && !m.Counts && len(level.Spectrum) == 0 && len(level.Profile) == 0 && !level.Uneven
 }
 
 // trials are solved each on one thread, so that the number of threads changes nothing.
@@ -47,13 +50,18 @@ type trials struct {
 
 // add takes in about budget pixels of plane k, if it has noise to remove.
 func (t *trials) add(k int, level Level, budget int) {
-	for i, tile := range t.Sample.tiles(k, budget) {
+	var source *probes
+	if level.Sigma > 0 && !t.countsDF(level) {
+		source = t.newProbes(k, level)
+	}
+	for _, i := range t.pick(budget) {
+		tile := t.planes[k][i]
 		if level.Sigma == 0 || !slices.ContainsFunc(tile.Pix, engine.Finite) {
 			continue
 		}
 		next := trial{input: tile.Plane, sigma: level.Sigma}
-		if !t.countsDF(level) {
-			next.probe = newProbe(tile, level, rand.New(rand.NewPCG(uint64(k), uint64(i))))
+		if source != nil {
+			next.probe = source.draw(tile, i, rand.New(rand.NewPCG(uint64(k), uint64(i))))
 		}
 		t.tiles = append(t.tiles, next)
 	}
@@ -79,6 +87,7 @@ func (t *trials) at(ctx context.Context, rho, unit float64) (total stein, err er
 		total.residual += weight * part.residual
 		total.covariance += weight * part.covariance
 		total.pixels += part.pixels
+		total.variation, total.blurredVariation = total.variation+part.variation, total.blurredVariation+part.blurredVariation
 	}
 	return total, cmp.Or(errs...)
 }
@@ -106,6 +115,12 @@ func (t *trials) try(ctx context.Context, f *fitters, tile *trial, rho float64) 
 			if v := tile.input.Pix[i]; engine.Finite(v) {
 				sum.pixels++
 				sum.residual += square((fitted[i] - v) / tile.sigma)
+				for _, j := range [2]int{i - 1, i - cols} {
+					if t.Problem.Blur != nil && j >= 0 && engine.Finite(tile.input.Pix[j]) {
+						sum.variation += math.Abs(f.fitted.u[i]-f.fitted.u[j]) / tile.sigma
+						sum.blurredVariation += math.Abs(fitted[i]-fitted[j]) / tile.sigma
+					}
+				}
 				if tile.probe != nil {
 					sum.covariance += tile.probe.weights[i] * ((moved[i] - fitted[i]) / tile.sigma)
 				}

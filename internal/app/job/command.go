@@ -26,13 +26,17 @@ func (o Options) ModelFlags() (flags []string) {
 	for _, flag := range [][2]string{
 		{"-method", string(s.Method)}, {"-penalty", string(s.Penalty)}, {"-noise", string(s.Noise)},
 		{"-color", string(s.Color)}, {"-blur", blur},
-		{"-sigma", unlessZero(s.Sigma)}, {"-gain", unlessZero(s.Gain)}, {"-offset", unlessZero(s.Offset)},
+		{"-sigma", unlessZero(s.Sigma)}, {"-gain", unlessZero(s.Gain)},
+		{"-offset", ifGiven(o.OffsetGiven, s.Offset)}, {"-read-noise", ifGiven(o.ReadNoiseGiven, s.ReadNoise)},
 		{"-tol", unlessZero(s.Tol)}, {"-max-kinks", unlessZero(float64(s.MaxKinks))},
 		{"-page", page}, {"-depth", depthFlag[o.Depth]},
 	} {
 		if flag[1] != "" {
 			flags = append(flags, flag[:]...)
 		}
+	}
+	if o.HotPixels {
+		flags = append(flags, "-hot-pixels")
 	}
 	return flags
 }
@@ -75,6 +79,13 @@ func Stem(path string) string {
 func absolute(path string) string {
 	whole, _ := filepath.Abs(path)
 	return cmp.Or(whole, path)
+}
+
+func ifGiven(given bool, x float64) string {
+	if given && x == 0 {
+		return "0"
+	}
+	return unlessZero(x)
 }
 
 func unlessZero(x float64) string {

@@ -46,7 +46,7 @@ func (r *run) chooseCapacity() (int, error) {
 	capacity := max(pixels, len(r.pages[0].stored.Channels))
 	held, stage := r.tilingBytes(), r.writingBytes()
 	for _, pages := range r.channels() {
-		if r.Rho == nil || pages[0].planeMap().Opponent() {
+		if r.Rho == nil || pages[0].planeMap().Opponent() || r.HotPixels {
 			stage = max(stage, r.searchBytes(pages[0]))
 		}
 		for _, p := range pages {

@@ -59,6 +59,7 @@ func (j Job) reopen(ctx context.Context, made *shard.Recipe) (*run, error) {
 	f, s := made.Flags, &j.Settings
 	j.Page, j.Depth, j.Crop = f.Page, imgio.Sample(f.Depth), image.Rect(f.Crop.Min.X, f.Crop.Min.Y, f.Crop.Max.X, f.Crop.Max.Y)
 	s.Color, s.Noise, s.Offset, s.Gain = tvpath.Color(f.Color), tvpath.Noise(f.Noise), f.Offset, f.Gain
+	s.Sigma, j.OffsetGiven, j.HotPixels = made.Sigma, f.OffsetGiven, f.HotPixels
 	if !made.Suggested {
 		j.Rho = &made.Groups[0].Rho
 	}
@@ -69,7 +70,7 @@ func (j Job) reopen(ctx context.Context, made *shard.Recipe) (*run, error) {
 func (o Options) shardFlags() shard.Flags {
 	s := o.Settings
 	f := shard.Flags{
-		Page: o.Page, Depth: uint8(o.Depth),
+		Page: o.Page, Depth: uint8(o.Depth), OffsetGiven: o.OffsetGiven, HotPixels: o.HotPixels,
 		Color: string(s.Color), Noise: string(cmp.Or(s.Noise, tvpath.Gaussian)), Offset: s.Offset, Gain: s.Gain,
 	}
 	f.Crop.Min, f.Crop.Max = shard.Point(o.Crop.Min), shard.Point(o.Crop.Max)

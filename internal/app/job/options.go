@@ -13,11 +13,14 @@ import (
 // Options say how a file is denoised. They mirror the command's flags, and the
 // zero value is the command's default.
 type Options struct {
-	// Settings has its Gain and Offset in the file's stored units. Its Blur is
+	// Settings has its Gain, Offset and ReadNoise in the file's stored units. Its Blur is
 	// set by SetBlur, and its callbacks are the job's own.
 	Settings tvpath.Settings
-	Rho      *float64 // nil for the suggested one
-	Ladder   tvpath.Ladder
+	// OffsetGiven and ReadNoiseGiven say that those are not to be estimated, even if they are 0.
+	OffsetGiven, ReadNoiseGiven bool
+	HotPixels                   bool
+	Rho                         *float64 // nil for the suggested one
+	Ladder                      tvpath.Ladder
 
 	Page      *int            // nil for every page
 	Crop      image.Rectangle // empty for the whole page

@@ -22,12 +22,18 @@ type page struct {
 
 	file    *imgio.Reader
 	options *Options
+
+	// shift is that of its stack channel's noise, once tiles need it.
+	shift float64
+	// hot holds each channel's noise, if defects are filled as they are read. mended counts them.
+	hot    []tvpath.PlaneNoise
+	mended int
 }
 
 // pagesOf returns every page of a file, whether or not the options suit it.
 func pagesOf(file *imgio.Reader, o *Options) (pages []*page) {
 	for index, stored := range file.Pages() {
-		p := &page{index, stored, o.Crop, file, o}
+		p := &page{index: index, stored: stored, area: o.Crop, file: file, options: o}
 		if p.area.Empty() {
 			p.area = stored.Bounds()
 		}
@@ -70,6 +76,11 @@ func (p *page) settings() tvpath.Settings {
 	s := p.options.Settings
 	s.Gain /= p.stored.Scale()
 	s.Offset /= p.stored.Scale()
+	s.ReadNoise /= p.stored.Scale()
+	if s.Noise == tvpath.Poisson {
+		s.EstimateOffset = !p.options.OffsetGiven && s.Offset == 0
+		s.EstimateReadNoise = !p.options.ReadNoiseGiven && s.ReadNoise == 0
+	}
 	switch _, _, planes := p.Size(); {
 	case s.Color != "" && planes > 1:
 	case planes == 3 && p.stored.IsRGB() && s.Noise != tvpath.Poisson:
@@ -85,7 +96,7 @@ func (p *page) planeMap() planes.Map {
 	s := p.settings()
 	_, _, channels := p.Size()
 	m := planes.New(string(s.Color), channels)
-	m.Counts, m.Offset = s.Noise == tvpath.Poisson, s.Offset
+	m.Counts, m.Offset, m.Clamps = s.Noise == tvpath.Poisson, s.Offset+p.shift, s.EstimateReadNoise && !s.EstimateOffset
 	return m
 }
 
@@ -123,7 +134,8 @@ func (p *page) read(ctx context.Context, r image.Rectangle, buffer []float64) (i
 	if p.inks() {
 		colors = inksToRGB(colors)
 	}
-	return tvpath.Image{Rows: r.Dy(), Cols: r.Dx(), Planes: colors}, alphas, nil
+	img = tvpath.Image{Rows: r.Dy(), Cols: r.Dx(), Planes: colors}
+	return img, alphas, p.mend(ctx, r, img)
 }
 
 // inksToRGB turns cyan, magenta, yellow and black into red, green and blue, in place.
@@ -165,6 +177,9 @@ func (p *page) pixels() int { return p.area.Dx() * p.area.Dy() }
 // eachBand reads r in parts that fit buffer, in reading order.
 func (p *page) eachBand(ctx context.Context, r image.Rectangle, buffer []float64, use func(image.Point, planes.Image) error) error {
 	pixels := len(buffer) / len(p.stored.Channels)
+	if p.hot != nil { // mend holds a second copy
+		pixels = min(pixels, 1<<16)
+	}
 	for _, rows := range (tiled.Span{From: r.Min.Y, To: r.Max.Y}).Cut(max(1, pixels/r.Dx())) {
 		for _, cols := range (tiled.Span{From: r.Min.X, To: r.Max.X}).Cut(pixels) {
 			band := image.Rect(cols.From, rows.From, cols.To, rows.To)

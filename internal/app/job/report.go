@@ -39,11 +39,13 @@ type Report struct {
 
 	*Tiling
 
-	Missing int     `json:"missing"`
-	Clamped int     `json:"clamped"`
-	Clipped int64   `json:"clipped"`
-	PSNR    *Number `json:"psnr,omitempty"`
-	SSIM    *Number `json:"ssim,omitempty"`
+	Missing   int     `json:"missing"`
+	Clamped   int     `json:"clamped"`
+	Clipped   int64   `json:"clipped"`
+	HotPixels *int    `json:"hot_pixels,omitempty"`
+	LightLost *Number `json:"light_lost,omitempty"`
+	PSNR      *Number `json:"psnr,omitempty"`
+	SSIM      *Number `json:"ssim,omitempty"`
 
 	// Notes are worth knowing. Warnings say that the result falls short.
 	Notes    []string `json:"notes,omitempty"`
@@ -57,7 +59,12 @@ type Channel struct {
 	Rho       Number   `json:"rho"`
 	PlaneRhos []Number `json:"plane_rhos,omitempty"`
 	Sigma     Number   `json:"sigma"`
-	Gain      Number   `json:"gain,omitempty"` // in stored units
+	Gain      Number   `json:"gain,omitempty"` // in stored units, like the rest
+
+	StoredSigma Number  `json:"stored_sigma"`
+	StoredRho   *Number `json:"stored_rho,omitempty"` // the Poisson ρ has no unit
+	Offset      *Number `json:"offset,omitempty"`
+	ReadNoise   *Number `json:"read_noise,omitempty"`
 }
 
 // Tiling describes a solve in tiles.
@@ -104,57 +111,14 @@ func (r *run) finishReport() *Report {
 	if r.Rho == nil && r.report.SuggestedRho == nil {
 		r.report.SuggestedRho = new(r.report.Rho)
 	}
-	if r.Rho == nil || r.Snapshots != "" {
-		r.noteNoise()
+	if r.HotPixels {
+		r.report.HotPixels = &r.tally.mended
 	}
-	if blank := r.tally.blankPages; blank > 0 {
-		r.report.note(Count(blank, "page") + " without a valid pixel passed through")
-	}
-	r.report.remark(r.Depth != 0)
+	r.remarkOnNoise()
+	r.remarkOnSamples()
+	r.remarkOnOutput()
+	r.remarkOnStatus()
 	return r.report
-}
-
-// noteNoise tells what shaped the suggested ρ.
-func (r *run) noteNoise() {
-	switch {
-	case !r.tally.noisy:
-		r.report.note("the image looks clean, so the suggested ρ leaves it nearly unchanged; -sigma or -rho smooths more")
-	case r.tally.correlated:
-		r.report.note("neighbours share their noise, as after JPEG or demosaicing; the suggested ρ allows for it")
-	}
-}
-
-// stopReasons explains each status that is not optimal.
-var stopReasons = map[tvpath.Status]string{
-	tvpath.IterationLimit: "the iteration limit came before the gap reached -tol",
-	tvpath.KinkLimit:      "the path reached -max-kinks",
-	tvpath.MemoryLimit:    "the path reached -max-memory",
-	tvpath.ZeroPixel:      "the path ends where a pixel would reach zero counts; -method tv goes on",
-	tvpath.Stalled:        "rounding prevented further progress",
-}
-
-// remark puts the report's counts and status into words. Clipping is a warning
-// where -depth retyped the samples; in their own type it only trims an overshoot.
-func (r *Report) remark(retyped bool) {
-	if r.Missing > 0 {
-		r.note(Count(r.Missing, "missing sample") + " (NaN, infinite or blank) left out of the fit")
-	}
-	if r.Clamped > 0 {
-		r.warnf("%s below -offset clamped to zero counts", Count(r.Clamped, "sample"))
-	}
-	if r.Clipped > 0 {
-		clipping := Count(int(r.Clipped), "sample") + " clipped to the output's range, which -depth 32f avoids"
-		if retyped {
-			r.warnf("%s", clipping)
-		} else {
-			r.note(clipping)
-		}
-	}
-	if r.Tiling != nil && r.Status == tvpath.MemoryLimit {
-		r.warnf("within -max-memory, the tiles are proved right only to a bound of %.3g, not to %.3g", r.Bound, r.Tolerance)
-	} else if reason, early := stopReasons[r.Status]; early {
-		r.warnf("stopped early (%s): %s", r.Status, reason)
-	}
 }
 
 // Count puts a number before a noun, in the plural where that is due.

@@ -20,7 +20,10 @@ func (r *run) writeSnapshots(ctx context.Context) error {
 		return fmt.Errorf("%s: -frame-format %w", r.name, err)
 	}
 	r.meter.say("reading")
-	img, alphas, err := p.read(ctx, p.bounds(), nil)
+	if err := r.findHot(ctx, p); err != nil {
+		return about(r.name, err)
+	}
+	img, alphas, err := r.readAll(ctx, p)
 	if err != nil {
 		return err
 	}
@@ -29,12 +32,14 @@ func (r *run) writeSnapshots(ctx context.Context) error {
 		return err
 	}
 	var clipped []int64 // in each frame
+	var rounded []rounding
 	options.Encode = func(w io.Writer, name string, frame tvpath.Image) error {
 		count, notes, err := r.encode(ctx, w, name, format, []imgio.Page{p.output()},
 			func(_ context.Context, use func([][]float64) error) error {
 				return use(joinAlpha(p.output(), frame.Planes, alphas))
 			})
-		clipped = append(clipped, count)
+		clipped, rounded = append(clipped, count), append(rounded, rounding{})
+		rounded[len(rounded)-1].add(p.output(), frame.Planes)
 		for _, note := range notes {
 			r.report.note("in the frames, " + note)
 		}
@@ -54,7 +59,7 @@ func (r *run) writeSnapshots(ctx context.Context) error {
 	if err := folder.Finish(path); err != nil {
 		return err
 	}
-	r.report.Clipped = clipped[path.Suggested]
+	r.report.Clipped, r.tally.rounding = clipped[path.Suggested], rounded[path.Suggested]
 	r.reportPath(p, path)
 	return nil
 }
@@ -139,7 +144,7 @@ func (r *run) reportPath(p *page, path *tvpath.Path) {
 	if r.reference != nil {
 		r.tally.scores = r.tally.scores[path.Suggested:][:1]
 	}
-	r.tally.pathStatus = path.Status
+	r.tally.pathStatus, r.tally.blurTooWide = path.Status, path.Suggestion.BlurTooWide
 
 	r.report.Frames = len(path.Frames)
 	if path.Suggestion != nil {

@@ -12,11 +12,11 @@ import (
 
 // solveWhole gives the results one page at a time, each solved in one piece.
 func (r *run) solveWhole(ctx context.Context, use func(channels [][]float64) error) error {
-	r.tally = tally{pathStatus: r.tally.pathStatus}
+	r.tally = tally{pathStatus: r.tally.pathStatus, blurTooWide: r.tally.blurTooWide}
 	for i, p := range r.pages {
 		r.meter.turnTo(i, len(r.pages))
 		reclaim(p)
-		img, alphas, err := p.read(ctx, p.bounds(), nil)
+		img, alphas, err := r.readAll(ctx, p)
 		if err != nil {
 			return err
 		}
@@ -25,6 +25,7 @@ func (r *run) solveWhole(ctx context.Context, use func(channels [][]float64) err
 		}
 		reclaim(p)
 		r.meter.say("writing")
+		r.tally.rounding.add(p.output(), img.Planes)
 		if err := use(joinAlpha(p.output(), img.Planes, alphas)); err != nil {
 			return err
 		}
@@ -49,6 +50,7 @@ func (r *run) solvePage(ctx context.Context, p *page, img tvpath.Image) (_ tvpat
 		return tvpath.Image{}, r.aboutPage(p, err)
 	}
 	r.tally.add(p, result.Fit)
+	r.tally.blurTooWide = r.tally.blurTooWide || result.Suggestion != nil && result.Suggestion.BlurTooWide
 	if r.reference != nil {
 		score, err := r.reference.scorer(ctx, p)
 		if err != nil {

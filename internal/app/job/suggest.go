@@ -11,6 +11,9 @@ import (
 // suggest measures the noise of p's stack channel, once, so that all its pages are
 // treated alike. It seeks ρ if that is wanted, or for the ratios of chroma planes.
 func (r *run) suggest(ctx context.Context, p *page, wantRho bool) (err error) {
+	if err := r.findHot(ctx, p); err != nil {
+		return err
+	}
 	channel, sources := p.stored.StackChannel, r.sources(ctx, p)
 	switch sampled := r.method().Sampled; {
 	case r.suggestions[channel] != nil:
@@ -23,7 +26,7 @@ func (r *run) suggest(ctx context.Context, p *page, wantRho bool) (err error) {
 	find := tvpath.Measure
 	if wantRho || p.planeMap().Opponent() {
 		find = tvpath.Suggest
-	} else if r.capacity > 0 && r.Settings.MaxMemory < r.tilingBytes()+r.searchBytes(p) {
+	} else if r.capacity > 0 && r.Settings.MaxMemory < r.tilingBytes()+r.searchBytes(p) && !p.planeMap().Counts {
 		// The noise is only reported, so a small budget may measure it on the middle alone.
 		const side = 128
 		middle, corner := *p, p.area.Min.Add(p.area.Size().Sub(image.Pt(side, side)).Div(2))

@@ -22,6 +22,7 @@ const floatTolerance, widestRange = 1e-6, 1 << 10
 // It so meets any damage before the long work starts.
 func (r *run) survey(ctx context.Context) (recipe shard.Recipe, err error) {
 	recipe = shard.Recipe{Shard: r.Shard.Index, Shards: max(r.Shard.Count, 1), Flags: r.shardFlags(), Width: 4, Suggested: r.Rho == nil}
+	recipe.Sigma = r.Settings.Sigma
 	buffer, plane := make([]float64, r.bandSamples()), make([]float64, r.bandSamples())
 	advance, blank := r.meter.count("reading", 0, r.layout().Samples(r.layout().Share(0, 1))), 0
 	for _, pages := range r.channels() {
@@ -30,6 +31,7 @@ func (r *run) survey(ctx context.Context) (recipe shard.Recipe, err error) {
 		samples, extents := noExtent, slices.Repeat([]extent{noExtent}, m.Planes())
 		for _, p := range pages {
 			var census planes.Census
+			p.shift, p.mended = g.Noise.Shift, 0
 			m, step = p.planeMap(), min(step, p.output().Step())
 			err := p.eachBand(ctx, p.bounds(), buffer, func(corner image.Point, img planes.Image) error {
 				for k, channel := range img.Planes {
@@ -48,6 +50,7 @@ func (r *run) survey(ctx context.Context) (recipe shard.Recipe, err error) {
 				return recipe, r.aboutPage(p, err)
 			}
 			g.Missing, g.Clamped = g.Missing+census.Missing, g.Clamped+census.Clamped
+			g.Mended += p.mended
 			if !census.Valid {
 				g.Blank, blank = g.Blank+1, blank+1
 			}

@@ -14,15 +14,17 @@ import (
 
 // tally sums the fits of a file's pages.
 type tally struct {
-	sum              engine.Fit
-	elapsed          time.Duration
-	missing, clamped int
-	pathStatus       tvpath.Status // of the snapshots, if there are any
-	channels         map[int]Channel
-	scores           []score
-	blankPages       int
-	// noisy says that some page is not clean.
-	noisy, correlated bool
+	sum                      engine.Fit
+	elapsed                  time.Duration
+	missing, clamped, mended int
+	rounding                 rounding
+	// levels holds the noise of each stack channel, on its planes' scale.
+	levels      map[int]tvpath.NoiseLevel
+	pathStatus  tvpath.Status // of the snapshots, if there are any
+	channels    map[int]Channel
+	scores      []score
+	blankPages  int
+	blurTooWide bool
 }
 
 type score struct{ psnr, ssim float64 }
@@ -32,6 +34,7 @@ func (t *tally) add(p *page, fit tvpath.Fit) {
 	t.sum.Add(engine.Fit{
 		Objective: fit.Objective, Gap: fit.Gap - fit.RelativeGap, RelativeGap: fit.RelativeGap, DF: fit.DF,
 		Iterations: fit.Iterations, Kinks: fit.Kinks, Status: engine.Status(fit.Status),
+		Light: fit.Light, LightKept: fit.LightKept,
 	})
 	t.elapsed, t.missing, t.clamped = t.elapsed+fit.Elapsed, t.missing+fit.Missing, t.clamped+fit.Clamped
 	t.addStrength(p, fit)
@@ -40,18 +43,26 @@ func (t *tally) add(p *page, fit tvpath.Fit) {
 // addStrength takes a fit's ρ and noise for those of the page's stack channel.
 // Its pages differ only where a lasso path ended early, and the largest ρ counts.
 func (t *tally) addStrength(p *page, fit tvpath.Fit) {
-	t.noisy, t.correlated = t.noisy || !fit.Clean, t.correlated || fit.Correlated
 	if t.channels == nil {
-		t.channels = map[int]Channel{}
+		t.channels, t.levels = map[int]Channel{}, map[int]tvpath.NoiseLevel{}
 	}
 	if c, seen := t.channels[p.stored.StackChannel]; seen && c.Rho >= Number(fit.Rho) {
 		return
 	}
-	c := Channel{Rho: Number(fit.Rho), Sigma: Number(fit.Sigma), Gain: Number(fit.Gain * p.stored.Scale())}
+	scale, s := p.stored.Scale(), p.settings()
+	c := Channel{Rho: Number(fit.Rho), Sigma: Number(fit.Sigma), Gain: Number(fit.Gain * scale), StoredSigma: Number(fit.Sigma * scale)}
+	switch {
+	case s.Noise != tvpath.Poisson:
+		c.StoredRho = new(Number(fit.Rho * scale))
+	case s.EstimateOffset:
+		c.Offset = new(Number(fit.Zero * scale))
+	default:
+		c.Offset, c.ReadNoise = new(Number(p.options.Settings.Offset)), new(Number(math.Sqrt(max(s.Offset-fit.Zero, 0)*fit.Gain)*scale))
+	}
 	for _, rho := range fit.PlaneRhos {
 		c.PlaneRhos = append(c.PlaneRhos, Number(rho))
 	}
-	t.channels[p.stored.StackChannel] = c
+	t.channels[p.stored.StackChannel], t.levels[p.stored.StackChannel] = c, fit.NoiseLevel
 }
 
 func (t *tally) addScore(psnr, ssim float64) { t.scores = append(t.scores, score{psnr, ssim}) }
@@ -67,6 +78,9 @@ func (t *tally) fill(r *Report) {
 	r.DF, r.Objective, r.Gap = Number(t.sum.DF), Number(t.sum.Objective), Number(t.sum.Gap+t.sum.RelativeGap)
 	r.Status, r.Seconds, r.Iterations = engine.Worse(tvpath.Status(t.sum.Status), t.pathStatus), t.elapsed.Seconds(), t.sum.Iterations
 	r.Missing, r.Clamped = t.missing, t.clamped
+	if t.sum.Light > 0 {
+		r.LightLost = new(Number(1 - t.sum.LightKept/t.sum.Light))
+	}
 	if len(t.scores) > 0 {
 		psnr, ssim := pool(t.scores)
 		r.PSNR, r.SSIM = new(Number(psnr)), new(Number(ssim))
@@ -101,6 +115,7 @@ func (r *run) tallyShards(recipe *shard.Recipe, files ...*shard.File) {
 		g := recipe.Groups[i]
 		r.report.Tolerance = max(r.report.Tolerance, Number(g.Tolerance))
 		t.missing, t.clamped, t.blankPages = t.missing+g.Missing, t.clamped+g.Clamped, t.blankPages+g.Blank
+		t.mended += g.Mended
 		if g.Blank < len(pages) {
 			t.addStrength(pages[0], tvpath.Fit{Rho: g.Rho, PlaneRhos: g.PlaneRhos, NoiseLevel: tvpath.NoiseLevel(g.Noise)})
 		}

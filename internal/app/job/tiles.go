@@ -67,11 +67,14 @@ func (r *run) layout() (l shard.Layout) {
 	return l
 }
 
-// groups returns the recipe's for each stack channel.
+// groups returns the recipe's for each stack channel, and gives the pages their zero of counts.
 func (r *run) groups(recipe *shard.Recipe) map[int]shard.Group {
 	groups := map[int]shard.Group{}
 	for i, pages := range r.channels() {
 		groups[pages[0].stored.StackChannel] = recipe.Groups[i]
+		for _, p := range pages {
+			p.shift = recipe.Groups[i].Noise.Shift
+		}
 	}
 	return groups
 }
@@ -143,7 +146,8 @@ func (r *run) fromShards(files ...*shard.File) results {
 					return err
 				}
 			}
-			m.Inverse(solved, input.Planes, groups[p.stored.StackChannel].Rho == 0)
+			m.Inverse(solved, input.Planes, groups[p.stored.StackChannel].Rho == 0 && !r.HotPixels)
+			r.tally.rounding.add(out, solved)
 			advance(len(solved) * len(solved[0]))
 			return use(joinAlpha(out, solved, alphas))
 		}

@@ -181,6 +181,7 @@ func (f *File) accept(page int, h stripeHeader) {
 	f.end = f.samplesAt() + f.rowBytes(page)*h.Rows
 	f.Rows, f.Elapsed = f.Rows+int(h.Rows), f.Elapsed+time.Duration(h.Nanoseconds)
 	fit := engine.Fit{Objective: h.Objective, Gap: h.Gap, DF: float64(h.Regions), Iterations: int(h.Iterations)}
+	fit.Light, fit.LightKept = h.Light, h.LightKept
 	if h.Stalled {
 		fit.Status = engine.Stalled
 	}
@@ -193,6 +194,7 @@ func (f *File) EndStripe(ctx context.Context, page, rows, capacity int, p tiled.
 		Rows: int64(rows), Capacity: int64(capacity), Tiles: int64(p.Tiles), Margin: int64(p.Margin),
 		Regions: int64(p.DF), Nanoseconds: elapsed.Nanoseconds(), Bound: p.Bound, Objective: p.Objective, Gap: p.Gap,
 		Unproved: p.Unproved, Stalled: p.Status != engine.Optimal, Iterations: int64(p.Iterations),
+		Light: p.Light, LightKept: p.LightKept,
 	}
 	if header.Checksum, err = f.checksum(ctx, f.file, page, header); err != nil {
 		return err

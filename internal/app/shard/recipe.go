@@ -22,7 +22,9 @@ func (r *Recipe) traits() [][2]string {
 		depth = imgio.Sample(f.Depth).String()
 	}
 	var rhos []string
+	var shifts []float64
 	for _, g := range r.Groups {
+		shifts = append(shifts, g.Noise.Shift)
 		rhos = append(rhos, strings.Trim(fmt.Sprint(g.PlaneRhos), "[]"))
 	}
 	return [][2]string{
@@ -33,6 +35,8 @@ func (r *Recipe) traits() [][2]string {
 		{"-color", cmp.Or(f.Color, "unset")},
 		{"-noise", f.Noise},
 		{"-offset", fmt.Sprint(f.Offset)},
+		{"-hot-pixels", fmt.Sprint(f.HotPixels)},
+		{"the shift of the offset", fmt.Sprint(shifts)},
 		{"-rho", strings.Join(rhos, "; ")},
 	}
 }

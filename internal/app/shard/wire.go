@@ -9,7 +9,7 @@ package shard
 
 const (
 	magic = "exactpath shard\n"
-	// version 1 differs only in lacking a stripe's Iterations.
+	// version 1 differs only in lacking a stripe's fields from Iterations on.
 	version = 2
 	// maxRecipe is in bytes, far above what a stack of many channels needs.
 	maxRecipe = 16 << 20
@@ -29,10 +29,11 @@ type stripeHeader struct {
 	Bound, Objective, Gap               float64
 	Unproved, Stalled                   bool
 	Iterations                          int64
+	Light, LightKept                    float64
 }
 
 // stripeHeaderBytes gives the size in each version.
-var stripeHeaderBytes = map[uint32]int64{1: 78, 2: 86}
+var stripeHeaderBytes = map[uint32]int64{1: 78, 2: 102}
 
 // Recipe is all that decides a shard's samples and its report.
 type Recipe struct {
@@ -43,8 +44,9 @@ type Recipe struct {
 	Groups []Group `json:"groups"`
 	// Width is the size of a stored sample: 4 or 8 bytes.
 	Width int `json:"width"`
-	// Suggested says that ρ was not given.
-	Suggested bool `json:"suggested,omitempty"`
+	// Suggested says that ρ was not given. Sigma is the noise level, if that was.
+	Suggested bool    `json:"suggested,omitempty"`
+	Sigma     float64 `json:"sigma,omitempty"`
 }
 
 // Source identifies the input by its content, so copies on several nodes agree.
@@ -65,6 +67,9 @@ type Flags struct {
 	Offset float64 `json:"offset"`
 	// Gain, if not 0, is the one for which objectives are stated.
 	Gain float64 `json:"gain,omitempty"`
+	// OffsetGiven tells an offset of 0 from none.
+	OffsetGiven bool `json:"offset_given,omitempty"`
+	HotPixels   bool `json:"hot_pixels,omitempty"`
 }
 
 // Point is a pixel's column and row.
@@ -83,6 +88,8 @@ type Group struct {
 	Clamped   int       `json:"clamped"`
 	// Blank counts the pages without a valid pixel.
 	Blank int `json:"blank,omitempty"`
+	// Mended counts the samples that were filled as hot or dead.
+	Mended int `json:"mended,omitempty"`
 }
 
 // Noise is a group's, on its planes' scale.
@@ -91,4 +98,9 @@ type Noise struct {
 	Gain       float64 `json:"gain,omitempty"`
 	Clean      bool    `json:"clean,omitempty"`
 	Correlated bool    `json:"correlated,omitempty"`
+	Contrast   float64 `json:"contrast,omitempty"`
+	Zero       float64 `json:"zero,omitempty"`
+	Shift      float64 `json:"shift,omitempty"`
+	NotCounts  bool    `json:"not_counts,omitempty"`
+	HotPixels  int     `json:"hot_pixels,omitempty"`
 }

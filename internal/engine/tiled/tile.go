@@ -80,14 +80,17 @@ func (t *Solver) solveWithin(ctx context.Context, r, reach image.Rectangle, ring
 		u := engine.Plane{Rows: win.Dy(), Cols: win.Dx(), Pix: win.u}
 		fit.Objective, fit.DF = win.solver.Measure(t.Rho, u, r.Sub(reach.Min))
 	}
-	var samples [][]float64
+	var samples, solved [][]float64
 	for at := r.Min; at.Y < r.Max.Y; at.Y++ {
-		samples = append(samples, win.w[win.index(at):][:r.Dx()])
-		if err := t.emit(at, win.u[win.index(at):][:r.Dx()]); err != nil {
+		samples, solved = append(samples, win.w[win.index(at):][:r.Dx()]), append(solved, win.u[win.index(at):][:r.Dx()])
+		if err := t.emit(at, solved[len(solved)-1]); err != nil {
 			return err
 		}
 	}
-	t.proof.Add(Proof{Fit: fit.InCounts(t.Gain, samples...), Tiles: 1})
+	if t.Poisson {
+		fit = fit.InCounts(t.Gain, engine.Sum(samples...), engine.Sum(solved...))
+	}
+	t.proof.Add(Proof{Fit: fit, Tiles: 1})
 	for _, s := range ring {
 		t.proof.Add(Proof{Bound: s.distance(win), Margin: s.margin})
 	}

@@ -1,6 +1,7 @@
 package noise
 
 import (
+	"math"
 	"slices"
 
 	"example.com/exactpath/internal/engine"
@@ -8,17 +9,25 @@ import (
 
 // block is the spectrum of 8×8 samples.
 type block struct {
-	power      [area]float64 // the squared coefficients
+	// power holds each band's mean squared coefficient. The coefficients are split
+	// like a chessboard, so that each half can choose the blocks for the other.
+	power      [2][Bands]float64
 	brightness float64
-	// busy is the mean power of the coarse coefficients, and around is the
-	// mean of that over the eight neighbours.
-	busy, around float64
-	// weight is the block's part in the plane's variance, per unit of power.
-	weight float64
-	// overlap is the number of blocks that share each of its samples.
-	overlap int
-	defects int // samples that are clipped or missing
-	ties    tieKind
+	place      int // which of the sample's places it lies in
+	ties       tieKind
+	// fullness is the squared mean size of the steps between its samples over their
+	// mean square: 2/π in Gaussian noise, and less where a few edges make them.
+	fullness float64
+	// spread is the same measure of its coefficients, within each band. A direction or a period lowers it.
+	spread float64
+	tied   float64 // the share of those steps that are 0
+	around [8]*block
+	// level is its noise's variance, relative to that of others, as far as is known.
+	level float64
+	// score says how busy it is beside its level, without looking at each half.
+	score [2]float64
+	// calm is the same from its neighbours alone.
+	calm float64
 }
 
 // tieKind says how many of a block's neighbouring samples are equal.
@@ -27,72 +36,74 @@ type tieKind int
 const (
 	fewTies  tieKind = iota
 	edgeTies         // a whole row or column: the edge of a flat border
-	manyTies         // over half: a drawing, or noise below one level
+	manyTies         // over half: a drawing, few photons, or noise below one level
 	allTies
 )
-
-var coarse = coefficients(0, 3)
 
 // phases are the corners of the grids of blocks. None is JPEG's own grid, on
 // which quantised noise is far from Gaussian.
 var phases = [][2]int{{3, 3}, {7, 7}, {3, 7}, {7, 3}}
 
-// cut returns the blocks that can show the noise, with samples divided by unit.
-// A small sample is cut along several grids.
-func cut(patches []Patch, unit float64) []*block {
+// cut returns the blocks of patches that were halved so many times, with samples
+// divided by unit. A small sample is cut along several grids, and overlap says how many.
+func cut(patches []Patch, where []places, halvings int, unit float64) (blocks []*block, overlap int) {
 	const plenty = 4096
 	pixels := 0
 	for _, p := range patches {
 		pixels += len(p.Pix)
 	}
-	grids := max(1, min(len(phases), plenty*area/pixels))
-	var blocks []*block
-	for _, p := range patches {
-		for _, phase := range phases[:grids] {
-			blocks = append(blocks, cutGrid(p, phase, unit)...)
+	overlap = max(1, min(len(phases), plenty*area>>halvings/max(pixels, 1)))
+	for i, p := range patches {
+		for _, phase := range phases[:overlap] {
+			if halvings > 0 { // there is no grid to avoid, and no pixel to spare
+				phase = [2]int{phase[0] - 3, phase[1] - 3}
+			}
+			// Averaging lowers the power of white noise, which the unit gives back.
+			blocks = cutGrid(blocks, p, phase, unit/float64(int(1)<<halvings), func(row, col int) int {
+				return where[i].at(row<<halvings, col<<halvings)
+			})
 		}
 	}
-	for _, b := range blocks {
-		b.overlap = grids
-	}
-	return usable(blocks)
+	return blocks, overlap
 }
 
-func cutGrid(p Patch, phase [2]int, unit float64) []*block {
+func cutGrid(blocks []*block, p Patch, phase [2]int, unit float64, place func(row, col int) int) []*block {
 	if p.Rows < side || p.Cols < side {
-		return nil
+		return blocks
 	}
 	top, left := min(phase[0], p.Rows-side), min(phase[1], p.Cols-side)
 	rows, cols := (p.Rows-top)/side, (p.Cols-left)/side
-	grid := make([]*block, rows*cols)
+	grid, valid := make([]block, rows*cols), make([]bool, rows*cols)
 	for i := range grid {
-		grid[i] = readBlock(p, top+i/cols*side, left+i%cols*side, unit)
+		row, col := top+i/cols*side, left+i%cols*side
+		valid[i] = grid[i].read(p, row, col, unit)
+		grid[i].place = place(row+side/2, col+side/2)
 	}
-	for i, b := range grid {
-		if b != nil {
-			b.around = busyAround(grid, rows, cols, i/cols, i%cols)
+	for i := range grid {
+		if !valid[i] {
+			continue
 		}
+		around := grid[i].around[:0]
+		for y := max(i/cols-1, 0); y < min(i/cols+2, rows); y++ {
+			for x := max(i%cols-1, 0); x < min(i%cols+2, cols); x++ {
+				if j := y*cols + x; j != i && valid[j] && grid[j].ties != allTies {
+					around = append(around, &grid[j])
+				}
+			}
+		}
+		blocks = append(blocks, &grid[i])
 	}
-	return slices.DeleteFunc(grid, func(b *block) bool { return b == nil })
+	return blocks
 }
 
-// readBlock returns nil if over half of the samples are missing. Fewer are
-// filled with the mean of the rest, which keeps white noise white. The power that
-// missing and clipped samples took away is given back.
-func readBlock(p Patch, top, left int, unit float64) *block {
-	const huge = 1e100 // keeps the powers finite beside a wild sample
-	b := &block{weight: 1, brightness: p.brightness(top, left, top+side, left+side)}
-	pix := &b.power
-	valid, mean, clipped := 0, 0.0, 0.0
+// read reports false if over half of the samples are missing. Fewer are filled
+// with the mean of the rest, which keeps white noise white.
+func (b *block) read(p Patch, top, left int, unit float64) bool {
+	const huge = 1e60 // keeps the powers finite beside a wild sample
+	var pix [area]float64
+	valid, mean := 0, 0.0
 	for i := range pix {
-		at := (top+i/side)*p.Cols + left + i%side
-		v := p.Pix[at]
-		if !engine.Finite(v) {
-			b.defects++
-		} else if p.Clipped != nil && p.Clipped[at] > 0 {
-			b.defects++
-			clipped += float64(p.Clipped[at])
-		}
+		v := p.Pix[(top+i/side)*p.Cols+left+i%side]
 		if engine.Finite(v) {
 			if v /= unit; v > huge || v < -huge {
 				v = huge
@@ -103,37 +114,58 @@ func readBlock(p Patch, top, left int, unit float64) *block {
 		pix[i] = v
 	}
 	if valid < area/2 {
-		return nil
+		return false
 	}
 	mean /= float64(valid)
-	b.ties = classifyTies(pix)
+	b.ties, b.tied = classifyTies(&pix)
+	b.level, b.brightness = 1, p.brightness(top, left, top+side, left+side)
+	if b.ties == allTies {
+		return true
+	}
 	for i, v := range pix {
-		if pix[i] = v - mean; !engine.Finite(v) || b.ties == allTies {
+		if pix[i] = v - mean; !engine.Finite(v) {
 			pix[i] = 0
 		}
 	}
-	transform(pix, &cosines)
-	scale := (area - 1) / float64(valid-1) / keptVariance(clipped/float64(valid))
-	if p.Mixed { // a channel passes its noise on only where it is not clipped
-		scale *= 1 - min(clipped/float64(valid), 0.5)
+	b.fullness = fullness(&pix)
+	transform(&pix, &cosines)
+	var sizes [Bands]float64
+	for i := 1; i < area; i++ {
+		b.power[halfOf(i)][bandOf[i]] += pix[i] * pix[i]
+		sizes[bandOf[i]] += math.Abs(pix[i])
 	}
-	for i, c := range pix {
-		b.power[i] = scale * c * c
+	for band := 2; band <= 4; band++ {
+		b.spread += square(sizes[band]) / (b.power[0][band] + b.power[1][band] + 1e-300) / (bandSizes[0][band] + bandSizes[1][band]) / 3
 	}
-	b.busy = meanAt(&b.power, coarse)
-	return b
+	for half := range b.power {
+		for band := range Bands {
+			b.power[half][band] *= (area - 1) / float64(valid-1) / bandSizes[half][band]
+		}
+	}
+	return true
 }
 
-func classifyTies(pix *[area]float64) tieKind {
-	const pairs = 2 * side * (side - 1)
+func fullness(pix *[area]float64) float64 {
+	var sizes, squares float64
+	for i := range side {
+		for j := 1; j < side; j++ {
+			across, down := pix[i*side+j]-pix[i*side+j-1], pix[j*side+i]-pix[(j-1)*side+i]
+			sizes, squares = sizes+math.Abs(across)+math.Abs(down), squares+across*across+down*down
+		}
+	}
+	return sizes * sizes / (squares + 1e-300) / (2 * side * (side - 1))
+}
+
+func classifyTies(pix *[area]float64) (kind tieKind, share float64) {
+	const pairs, rounding = 2 * side * (side - 1), 1e-13
 	total, line := 0, false
 	for i := range side {
 		inRow, inColumn := 0, 0
 		for j := 1; j < side; j++ {
-			if pix[i*side+j] == pix[i*side+j-1] {
+			if math.Abs(pix[i*side+j]-pix[i*side+j-1]) <= rounding {
 				inRow++
 			}
-			if pix[j*side+i] == pix[(j-1)*side+i] {
+			if math.Abs(pix[j*side+i]-pix[(j-1)*side+i]) <= rounding {
 				inColumn++
 			}
 		}
@@ -142,73 +174,25 @@ func classifyTies(pix *[area]float64) tieKind {
 	}
 	switch {
 	case total == pairs:
-		return allTies
+		kind = allTies
 	case total > pairs/2:
-		return manyTies
+		kind = manyTies
 	case line:
-		return edgeTies
+		kind = edgeTies
 	}
-	return fewTies
+	return kind, float64(total) / pairs
 }
 
-// busyAround averages over the neighbours that are not flat. A block that has
-// none stands for them itself.
-func busyAround(grid []*block, rows, cols, row, col int) float64 {
-	self := grid[row*cols+col]
-	var sum, n float64
-	for y := max(row-1, 0); y < min(row+2, rows); y++ {
-		for x := max(col-1, 0); x < min(col+2, cols); x++ {
-			if b := grid[y*cols+x]; b != nil && b != self && b.ties != allTies {
-				sum += b.busy
-				n++
-			}
-		}
-	}
-	if n == 0 || self.ties == allTies {
-		return self.busy
-	}
-	return sum / n
-}
-
-// usable drops flat borders, masks and saturated areas. Where ties run all
-// through the picture they are no border but its nature, and they stay.
-func usable(blocks []*block) []*block {
+// varying drops flat borders, masks and saturated areas. Where ties run all through
+// the picture they are no border but its nature, and only constant blocks go.
+func varying(blocks []*block) []*block {
 	var count [allTies + 1]int
 	for _, b := range blocks {
 		count[b.ties]++
 	}
-	switch {
-	case count[fewTies] > count[edgeTies]+count[manyTies]:
-		blocks = slices.DeleteFunc(blocks, func(b *block) bool { return b.ties != fewTies })
-	case count[allTies] > len(blocks)/10: // a drawing, whose black and white are not clipped noise
-		return blocks
+	worst := manyTies
+	if count[fewTies] > count[edgeTies]+count[manyTies] {
+		worst = fewTies
 	}
-	return leastDefective(blocks)
-}
-
-// leastDefective keeps the blocks with next to no clipped or missing sample,
-// and in any case the best quarter.
-func leastDefective(blocks []*block) []*block {
-	if len(blocks) == 0 {
-		return nil
-	}
-	var count [area + 1]int
-	for _, b := range blocks {
-		count[b.defects]++
-	}
-	allowed, kept := 1, count[0]+count[1]
-	for kept < max(len(blocks)/4, min(len(blocks), minBlocks)) {
-		allowed++
-		kept += count[allowed]
-	}
-	return slices.DeleteFunc(blocks, func(b *block) bool { return b.defects > allowed })
-}
-
-// scale multiplies the block's powers by factor.
-func (b *block) scale(factor float64) {
-	for i := range b.power {
-		b.power[i] *= factor
-	}
-	b.busy *= factor
-	b.around *= factor
+	return slices.DeleteFunc(slices.Clone(blocks), func(b *block) bool { return b.ties > worst })
 }

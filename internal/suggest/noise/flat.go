@@ -5,93 +5,127 @@ import (
 	"slices"
 )
 
-var (
-	shading = coefficients(0, 0)
-	middle  = coefficients(1, 2)
-	fine    = coefficients(4, Bands-1)
-	finest  = coefficients(5, Bands-1)
-)
+// weights average a block's bands. They sum to 1 over both halves.
+type weights [2][Bands]float64
 
-// busyness ranks blocks for a measurement of their fine coefficients.
-func busyness(b *block) float64 { return b.busy + b.around/2 }
-
-// whitePower returns the variance of the noise if it is white. Texture fades
-// with frequency, so it takes the highest band, and with it those below that
-// have stopped rising.
-func whitePower(blocks []*block) float64 {
-	flat := flattestAlike(blocks, 0.08, busyness, fine)
-	power := meanPower(flat)
-	agree := func(band int, above []int, errors float64) bool {
-		own := coefficients(band, band)
-		standardError := math.Sqrt(2 / independent(flat) * (1/float64(len(above)) + 1/float64(len(own))))
-		return meanAt(power, own) <= (1+errors*standardError)*meanAt(power, above)
+// over returns the weights of the bands first to last, by their number of coefficients.
+func over(first, last int) (w weights) {
+	var sum float64
+	for band := first; band <= last; band++ {
+		sum += bandSizes[0][band] + bandSizes[1][band]
 	}
-	top := coefficients(6, 6)
-	switch {
-	case agree(5, top, 2) && agree(4, finest, 2):
-		return meanAt(power, fine)
-	case agree(5, top, 2):
-		return meanAt(power, finest)
-	case agree(4, coefficients(5, 5), 1): // only the highest band is damped
-		return meanAt(power, coefficients(4, 5))
+	for half := range w {
+		for band := first; band <= last; band++ {
+			w[half][band] = bandSizes[half][band] / sum
+		}
 	}
-	return meanAt(power, top)
+	return w
 }
 
-// flatPower returns the power of each coefficient in the flattest blocks. The
-// coefficients are split like a chessboard, and each half chooses the blocks
-// for the other.
-func flatPower(blocks []*block) *[area]float64 {
-	var power [area]float64
-	for half := range 2 {
-		inHalf := func(i int) bool { return (i/side+i%side)%2 == half }
-		others := slices.DeleteFunc(slices.Clone(coarse), inHalf)
-		own := slices.DeleteFunc(coefficients(1, 3), func(i int) bool { return !inHalf(i) })
-		flat := flattestAlike(blocks, 0.06, func(b *block) float64 { return b.around + 0.4*meanAt(&b.power, others) }, own)
-		for i, mean := range meanPower(flat) {
-			if inHalf(i) {
-				power[i] = mean
+func (w *weights) of(half int, power *[Bands]float64) (sum float64) {
+	for band, p := range power {
+		sum += w[half][band] * p
+	}
+	return sum
+}
+
+// mean returns the average of both halves.
+func (w *weights) mean(power *[2][Bands]float64) float64 {
+	return w.of(0, &power[0]) + w.of(1, &power[1])
+}
+
+// rank scores the blocks at their present levels.
+func rank(blocks []*block) {
+	const ownShare = 0.4 // the neighbours have eight times the samples
+	coarse := over(0, 3)
+	for _, b := range blocks {
+		b.score = [2]float64{2 * coarse.of(1, &b.power[1]), 2 * coarse.of(0, &b.power[0])}
+	}
+	for _, b := range blocks {
+		var sum, n float64
+		for _, other := range b.around {
+			if other != nil {
+				sum, n = sum+coarse.mean(&other.power)/other.level, n+1
+			}
+		}
+		if b.calm = sum / n; n == 0 {
+			b.calm = (b.score[0] + b.score[1]) / 2 / b.level
+		}
+		for half, own := range b.score {
+			b.score[half] = (1-ownShare)*b.calm + ownShare*own/b.level
+		}
+	}
+}
+
+// flattest returns the blocks whose score is not far above the lowest ones'. In
+// plain noise that is nearly all of them, so the quietest do not set the level.
+func flattest(blocks []*block, score func(*block) float64) (flat []*block) {
+	scores := make([]float64, len(blocks))
+	for i, b := range blocks {
+		scores[i] = score(b)
+	}
+	slices.Sort(scores)
+	const lowest, above, fewest = 0.06, 1.5, 5
+	limit := max(above*scores[int(lowest*float64(len(scores)))], scores[min(fewest, len(scores)/2)])
+	for _, b := range blocks {
+		if score(b) <= limit {
+			flat = append(flat, b)
+		}
+	}
+	return flat
+}
+
+// reading is the spectrum of the flattest of some blocks, each divided by its level.
+type reading struct {
+	power                                [2][Bands]float64
+	count, fullness, tied, spread, level float64 // of the blocks
+}
+
+func readFlat(blocks []*block) (r reading) {
+	for half := range r.power {
+		flat := flattest(blocks, func(b *block) float64 { return b.score[half] })
+		r.count += float64(len(flat)) / 2
+		n := float64(2 * len(flat))
+		for _, b := range flat {
+			r.spread, r.tied = r.spread+b.spread/n, r.tied+b.tied/n
+			r.fullness, r.level = r.fullness+b.fullness/n, r.level+b.level/n
+			for band, p := range &b.power[half] {
+				r.power[half][band] += p / b.level / float64(len(flat))
 			}
 		}
 	}
-	return &power
+	return r
 }
 
-// levelsOff reports whether the power rises from the highest band to the middle
-// ones and then no further. Texture never does; noise does after mild JPEG.
-func levelsOff(blocks []*block, flat *[area]float64) bool {
-	bands := bandMeans(flat)
-	standardError := 2.5 / math.Sqrt(independent(blocks))
-	shoulder := meanAt(flat, coefficients(3, 4))
-	return shoulder > (1.08+standardError)*bands[Bands-1] &&
-		meanAt(flat, middle)/bands[3] < min(1.2+standardError/2, bands[3]/bands[Bands-1])
+func (r *reading) isWhite() bool { return max(r.over(1, 2), r.over(3, 4)) < 1.3*r.over(5, 6) }
+
+func (r *reading) band(band int) float64 { return r.over(band, band) }
+
+func (r *reading) over(first, last int) float64 {
+	w := over(first, last)
+	return w.mean(&r.power)
 }
 
-// excessOf returns the share of the middle frequencies' power that the finest lack.
-func excessOf(flat *[area]float64) float64 { return 1 - meanAt(flat, finest)/meanAt(flat, middle) }
-
-// trustInSpectrum says, from 0 to 1, how far the middle frequencies' excess
-// over the finest is noise.
-func trustInSpectrum(blocks []*block, flat *[area]float64) float64 {
-	const leastExcess = 0.3 // below it the noise is as good as white
-	if levelsOff(blocks, flat) {
-		return 1
+// unevenness returns the variance, between the calmest blocks, of the logarithm of
+// their power under w beside their neighbours', without what chance adds. Gaussian
+// noise has none, since its halves are independent. Texture comes in edges and spots.
+func unevenness(blocks []*block, w weights) float64 {
+	var n, sumA, sumB, sumAB float64
+	for _, b := range flattest(blocks, func(b *block) float64 { return b.calm }) {
+		var sum, count float64
+		for _, other := range b.around {
+			if other != nil {
+				sum, count = sum+w.mean(&other.power)/other.level, count+1
+			}
+		}
+		beside := func(half int) float64 {
+			return max(-3, min(math.Log(2*w.of(half, &b.power[half])/b.level/(sum/count)), 3))
+		}
+		if x, y := beside(0), beside(1); sum > 0 {
+			n, sumA, sumB, sumAB = n+1, sumA+x, sumB+y, sumAB+x*y
+		}
 	}
-	quiet := flattest(blocks, 0.1, func(b *block) float64 { return b.around + 0.1*meanAt(&b.power, shading) })
-	standardError := 0.4 / math.Sqrt(independent(quiet))
-	excess, bands := excessOf(flat), bandMeans(flat)
-	// Faint or blurred texture can be as even as noise, but it ends on a white floor.
-	if !(excess > leastExcess+standardError) || bands[4] < 1.12*meanAt(flat, finest) {
-		return 0
-	}
-	// Texture comes in edges and spots, so its power differs between blocks. On
-	// photographs, a share t of texture adds about t²/2 to the variance of the
-	// blocks' log power.
-	unevenness := (excessLogVariance(quiet, flat) + standardError/4) / square(excess)
-	// Texture keeps rising toward low frequencies: this ratio is about 0.7 for
-	// it, and 0.3 for smoothed noise.
-	steepness := math.Log(bands[1]/bands[2]) / math.Log(max(bands[2]/bands[4], 1))
-	return falling(unevenness, 0.15, 0.45) * falling(steepness, 0.45, 0.65)
+	return (sumAB - sumA*sumB/n) / max(n-1, 1)
 }
 
 // falling is 1 up to from, 0 from to on or for NaN, and straight between.
@@ -102,21 +136,12 @@ func falling(x, from, to float64) float64 {
 	return min(1, (to-x)/(to-from))
 }
 
-// excessLogVariance returns the variance between blocks of the log power of the
-// middle frequencies, less that of Gaussian noise of spectrum flat.
-func excessLogVariance(blocks []*block, flat *[area]float64) float64 {
-	var sum, squares float64
-	for _, b := range blocks {
-		var power float64
-		for _, i := range middle {
-			power += b.power[i] / flat[i]
-		}
-		sum += math.Log(power)
-		squares += square(math.Log(power))
-	}
-	n := float64(len(blocks))
-	// The log of a χ² with 2k degrees of freedom has variance trigamma(k).
-	k := float64(len(middle)) / 2
-	trigamma := 1/k + 1/(2*k*k) + 1/(6*k*k*k)
-	return (squares-sum*sum/n)/(n-1) - trigamma
-}
+// rising is 0 up to from or for NaN, 1 from to on, and straight between.
+func rising(x, from, to float64) float64 { return falling(-x, -to, -from) }
+
+// fullLikeNoise and spreadLikeNoise say, from 0 to 1, how near blocks come to Gaussian noise.
+func fullLikeNoise(fullness float64) float64 { return rising(fullness, 0.45, 0.55) }
+func spreadLikeNoise(spread float64) float64 { return rising(spread, 0.54, 0.62) }
+
+// independent returns about how many separate blocks so many overlapping ones are worth.
+func independent(blocks float64, overlap int) float64 { return 2 * blocks / float64(1+overlap) }

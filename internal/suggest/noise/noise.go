@@ -1,199 +1,180 @@
 // Package noise estimates the noise of an image plane from patches of it.
 //
-// It takes the cosine transform of 8×8 blocks and reads the noise's spectrum in
-// the flattest of them. A coefficient never helps to choose the blocks that it
-// is measured in, so the choice does not bias it. Power that rises toward low
-// frequencies is either texture or noise shared by neighbours; it counts as
-// noise only as far as it is as even, from block to block, as Gaussian noise is.
+// Its model is a variance that is a product of three parts: one by frequency, one
+// by brightness, and one that changes slowly from place to place. Each is read in
+// turn, with the others divided out, from the cosine transform of the flattest 8×8
+// blocks. A coefficient never helps to choose the blocks that it is measured in.
 package noise
 
 import (
+	"cmp"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"example.com/exactpath/internal/engine"
 )
 
-// Patch is a rectangle of a plane. Samples that are not finite are missing.
-type Patch struct {
-	engine.Plane
-	// Clipped gives the share of each pixel's channels that MarkClipped found. It may be nil.
-	Clipped []float32
-	// Mixed says that the plane is a sum of several channels.
-	Mixed bool
-	// Guide is the brightness that the noise may change with. Nil is the plane itself.
-	Guide []float64
-}
-
-// Estimate describes the noise of one plane.
-type Estimate struct {
-	// Sigma is a sample's standard deviation: its root mean square over the
-	// plane where it changes with brightness.
+// Model describes the noise of one plane.
+type Model struct {
+	// Sigma is a sample's standard deviation: its root mean square over the plane.
 	Sigma float64
-	// Gain is the ratio of variance to mean. Only Counts sets it.
-	Gain float64
 	// Spectrum is nil for white noise.
 	Spectrum Spectrum
-	// Profile is nil for noise that is the same at every brightness, and for counts.
+	// Plateau is the power at scales above a block, as a multiple of Sigma².
+	// It is 0 for white noise, and where Spectrum must stand in for it.
+	Plateau float64
+	// Profile is nil for noise that is the same at every brightness.
 	Profile Profile
-	// Contrast is the plane's range, without its extreme hundredths.
-	Contrast float64
-
-	// flat is the root mean square of each band in the flattest blocks, be it
-	// noise or texture. It is nil where there were too few blocks.
-	flat []float64
+	// Uneven says that it changes from place to place.
+	Uneven bool
 }
+
+// Reading is a model, with what else was seen on the way to it.
+type Reading struct {
+	Model
+	// Contrast is the plane's range, without its extreme twentieths.
+	Contrast float64
+	// Most is the most that the noise can be, as σ at the scale of a few pixels.
+	Most float64
+	// Knots are the ranges of brightness, rising, whose noise texture did not hide.
+	Knots []Knot
+}
+
+// Knot is the noise's variance at a brightness, as a multiple of Unit², and the weight of its evidence.
+type Knot struct{ Brightness, Variance, Unit, Weight float64 }
 
 // minBlocks is the fewest blocks that a spectrum is read from.
 const minBlocks = 24
 
-// Gaussian estimates additive noise.
-func Gaussian(patches []Patch) Estimate {
-	contrast := contrastOf(patches)
-	if contrast == 0 {
-		return Estimate{}
+// Estimate measures the noise. Cameras and codecs blur and quantise chroma until its
+// noise is far from Gaussian, and it has little texture, so more of it is believed.
+func Estimate(patches []Patch, chroma bool) Reading {
+	unit := contrastOf(patches)
+	if unit == 0 {
+		return Reading{}
 	}
-	blocks := cut(patches, contrast)
+	where, count := placesOf(patches)
+	all, overlap := cut(patches, where, 0, unit)
+	blocks := varying(all)
 	if len(blocks) < minBlocks {
-		return Estimate{Sigma: fromDifferences(patches), Contrast: contrast}
+		return Reading{Model: Model{Sigma: fromDifferences(patches)}, Contrast: unit}
 	}
-	return fromBlocks(blocks, contrast)
+	scales, halves := []scale{{blocks: blocks, overlap: overlap}}, patches
+	for halvings := 1; halvings <= 2; halvings++ {
+		halves = halve(halves)
+		coarser, overlap := cut(halves, where, halvings, unit)
+		coarser = varying(coarser)
+		scales = append(scales, scale{blocks: coarser, overlap: overlap})
+	}
+	slices.SortStableFunc(blocks, func(a, b *block) int { return cmp.Compare(a.brightness, b.brightness) })
+	ranges, groups := byBrightness(blocks, overlap), byPlace(blocks, count)
+
+	m := Reading{Contrast: unit}
+	factors := slices.Repeat([]float64{1}, count)
+	level := func(scales ...scale) {
+		for _, s := range scales {
+			for _, b := range s.blocks {
+				b.level = m.Profile.At(b.brightness) * factors[b.place]
+			}
+			rank(s.blocks)
+		}
+	}
+	var s shape
+	level(scales[0])
+	// The first profile goes half way, since texture is still in it.
+	for _, blocks := range ranges {
+		r := readFlat(blocks)
+		m.Profile = append(m.Profile, [2]float64{blocks[len(blocks)/2].brightness, math.Sqrt(r.over(3, 6))})
+	}
+	for round := range 2 {
+		m.Profile.normalise(all)
+		level(scales...)
+		s = readShape(scales, chroma)
+		g := newGauge(s.power, ranges, overlap)
+		if round == 0 {
+			refinePlaces(factors, where, groups, g)
+			level(scales[0])
+		}
+		m.Profile, m.Knots = m.Profile.refine(ranges, g, s.full)
+		factors = slices.Repeat([]float64{1}, count)
+		level(scales[0])
+		refinePlaces(factors, where, groups, g)
+	}
+	m.finish(all, factors, s, unit)
+	return m
 }
 
-// Counts estimates the noise of photon counts, which are not negative.
-func Counts(patches []Patch) Estimate {
-	contrast, mean := contrastOf(patches), Mean(patches)
-	if contrast == 0 || mean == 0 {
-		return Estimate{}
+// finish scales each part to a mean of 1, and drops those that hardly vary.
+func (m *Reading) finish(blocks []*block, factors []float64, s shape, unit float64) {
+	power, plateau := s.power, s.plateau
+	var mean, byBrightness, offBrightness, byPlace, offPlace float64
+	n := float64(len(blocks))
+	for _, b := range blocks {
+		byBrightness, byPlace = byBrightness+m.Profile.At(b.brightness)/n, byPlace+factors[b.place]/n
+		mean += m.Profile.At(b.brightness) * factors[b.place] / n
 	}
-	e := Estimate{Contrast: contrast}
-	if blocks := perCount(cut(patches, contrast), mean); len(blocks) >= minBlocks {
-		e = fromBlocks(blocks, contrast)
-	} else {
-		e.Sigma = fromDifferences(patches)
+	for _, b := range blocks {
+		offBrightness += square(m.Profile.At(b.brightness)/byBrightness-1) / n
+		offPlace += square(factors[b.place]/byPlace-1) / n
 	}
-	e.Gain, e.Profile = e.Sigma/mean*e.Sigma, nil
-	return e
+	for i := range m.Profile {
+		m.Profile[i][1] /= byBrightness
+	}
+	for i := range m.Knots {
+		m.Knots[i].Variance /= byBrightness
+	}
+	if offBrightness < square(0.15) {
+		m.Profile = nil
+	}
+	m.Uneven = offPlace > square(0.2)
+	variance := Spectrum(power[:]).variance(plateau)
+	m.Sigma = engine.Bounded(unit * math.Sqrt(mean*variance))
+	m.Most = engine.Bounded(unit * math.Sqrt(min(mean, 1)*s.most))
+	for i := range m.Knots {
+		m.Knots[i].Unit = m.Sigma
+	}
+	if plateau > power[Bands-1] {
+		for _, p := range power {
+			m.Spectrum = append(m.Spectrum, p/variance)
+		}
+		m.Plateau = plateau / variance
+	}
 }
 
-// fromBlocks reads the noise from blocks that were cut in units of contrast.
-func fromBlocks(blocks []*block, contrast float64) Estimate {
-	e := Estimate{Contrast: contrast}
-	flat := flatPower(blocks)
-	trust := trustInSpectrum(blocks, flat)
-	// Where even the flattest blocks are mostly texture, it is that which changes with brightness.
-	if trust > 0.5 || excessOf(flat) < 0.5 {
-		e.Profile = findProfile(blocks)
+// Variances returns that of each sample of each patch, as a multiple of Sigma².
+func (m Model) Variances(patches []Patch) [][]float64 {
+	where, count := placesOf(patches)
+	factors := slices.Repeat([]float64{1}, count)
+	if m.Uneven {
+		all, overlap := cut(patches, where, 0, m.Sigma)
+		blocks := varying(all)
+		var power [Bands]float64
+		for band := range power {
+			power[band] = m.Spectrum.power(band)
+		}
+		for _, b := range blocks {
+			b.level = m.Profile.At(b.brightness)
+		}
+		rank(blocks)
+		groups := byPlace(blocks, count)
+		refinePlaces(factors, where, groups, newGauge(power, groups, overlap))
 	}
-	if e.Profile != nil {
-		e.Profile.equalise(blocks)
-		flat = flatPower(blocks)
-		trust = trustInSpectrum(blocks, flat)
-	}
-	e.Sigma = contrast * math.Sqrt(whitePower(blocks))
-	for _, power := range bandMeans(flat) {
-		e.flat = append(e.flat, contrast*math.Sqrt(power))
-	}
-	if trust > 0 {
-		e.colour(func(band int) float64 {
-			return math.Pow(e.Sigma, 1-trust) * math.Pow(e.flat[band], trust)
+	variances := make([][]float64, len(patches))
+	var sum, n float64
+	for i, p := range patches {
+		variances[i] = p.byCell(func(top, left, bottom, right int) float64 {
+			variance := factors[where[i].at(top, left)]
+			if m.Profile != nil {
+				variance *= m.Profile.At(p.brightness(top, left, bottom, right))
+			}
+			sum, n = sum+variance, n+1
+			return variance
 		})
 	}
-	return e
+	for i := 0; m.Uneven && i < len(variances); i++ {
+		floats.Scale(n/sum, variances[i])
+	}
+	return variances
 }
-
-// Chroma revises the estimate of a chroma plane, given that of the luminance.
-// Cameras and codecs blur and quantise chroma until its noise is no longer
-// Gaussian, so its flattest blocks are believed up to the luminance's noise.
-func (e Estimate) Chroma(luma Estimate) Estimate {
-	if e.flat == nil || e.Spectrum != nil || e.flat[1] < chromaRise*e.Sigma {
-		return e
-	}
-	limit := luma.Sigma * math.Sqrt(luma.Spectrum.power(0))
-	if limit > chromaRise*e.Sigma {
-		e.colour(func(band int) float64 { return min(e.flat[band], limit) })
-	}
-	return e
-}
-
-// chromaRise is how far low frequencies must stand above high ones for Chroma to act.
-const chromaRise = 1.3
-
-// colour sets Sigma and Spectrum from the noise's root mean square in each band.
-func (e *Estimate) colour(level func(band int) float64) {
-	spectrum := make(Spectrum, Bands)
-	unit := level(1)
-	if unit == 0 {
-		return
-	}
-	for band := range spectrum {
-		spectrum[band] = square(level(band) / unit)
-	}
-	// Shading leaks into the lowest band, so it may only continue the next two.
-	spectrum[0] = min(spectrum[0], math.Pow(max(spectrum[2], 0.01), -0.6))
-	variance := spectrum.variance()
-	for band := range spectrum {
-		spectrum[band] /= variance
-	}
-	e.Sigma, e.Spectrum = unit*math.Sqrt(variance), spectrum
-}
-
-// Mean returns the mean of the samples that are not missing, or 0 if all are.
-func Mean(patches []Patch) float64 {
-	var mean, n float64
-	for _, p := range patches {
-		for _, v := range p.Pix {
-			if engine.Finite(v) {
-				n++
-				mean += (v - mean) / n
-			}
-		}
-	}
-	return mean
-}
-
-// contrastOf returns the range without its extreme hundredths, or the whole
-// range if that leaves none.
-func contrastOf(patches []Patch) float64 {
-	total := 0
-	for _, p := range patches {
-		total += len(p.Pix)
-	}
-	stride := total/4096 | 1 // odd, so that it does not keep to a few columns
-	var values []float64
-	low, high := math.Inf(1), math.Inf(-1)
-	for _, p := range patches {
-		for i := 0; i < len(p.Pix); i += stride {
-			if engine.Finite(p.Pix[i]) {
-				values = append(values, p.Pix[i])
-			}
-		}
-	}
-	if len(values) > 0 {
-		slices.Sort(values)
-		low, high = values[len(values)/100], values[len(values)-1-len(values)/100]
-	}
-	if high <= low {
-		low, high = valueRange(patches)
-	}
-	return max(0, min(high-low, math.MaxFloat64))
-}
-
-// valueRange returns the least and the greatest sample that is not missing, or
-// +Inf and −Inf if all are.
-func valueRange(patches []Patch) (low, high float64) {
-	low, high = math.Inf(1), math.Inf(-1)
-	for _, p := range patches {
-		for _, v := range p.Pix {
-			if v < low && engine.Finite(v) {
-				low = v
-			}
-			if v > high && engine.Finite(v) {
-				high = v
-			}
-		}
-	}
-	return low, high
-}
-
-func square(x float64) float64 { return x * x }

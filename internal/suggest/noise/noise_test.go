@@ -10,12 +10,7 @@ import (
 	"example.com/exactpath/internal/num/synth"
 )
 
-// patchesOf marks a plane's clipped samples as tvpath does.
-func patchesOf(p engine.Plane) []Patch {
-	patches := []Patch{{Plane: p, Clipped: make([]float32, len(p.Pix))}}
-	MarkClipped([][]float32{patches[0].Clipped}, patches, 1, false)
-	return patches
-}
+func estimate(p engine.Plane) Reading { return Estimate([]Patch{{Plane: p}}, false) }
 
 // painted returns a copy of p with each sample replaced by f's.
 func painted(p engine.Plane, f func(row, col int, v float64) float64) engine.Plane {
@@ -80,8 +75,7 @@ func TestWhiteNoiseSurvivesRealPictures(t *testing.T) {
 			}
 			return v
 		}), 0.05},
-		"overexposed":    {eightBit(func(_, _ int, v float64) float64 { return 3*v + 0.1 }), 0.1},
-		"half clipped":   {eightBit(func(_, _ int, _ float64) float64 { return 0 }), 0.1},
+		"eight bits":     {eightBit(func(_, _ int, v float64) float64 { return 0.6*v + 0.2 }), 0.04},
 		"hot pixels":     {sprinkled(0.002, 1e250), 0.05},
 		"a fifth missed": {sprinkled(0.2, math.NaN()), 0.06},
 		"mostly missing": {sprinkled(0.8, math.NaN()), 0.2},
@@ -89,7 +83,7 @@ func TestWhiteNoiseSurvivesRealPictures(t *testing.T) {
 		"one row":        {synth.Gaussian(synth.Scene(1, 2000, 1), sigma, 1), 0.15},
 		"one column":     {synth.Gaussian(synth.Scene(2000, 1, 1), sigma, 1), 0.15},
 	} {
-		e := Gaussian(patchesOf(c.plane))
+		e := estimate(c.plane)
 		wantRatio(t, name, e.Sigma, sigma, c.tolerance)
 		if e.Spectrum != nil {
 			t.Errorf("%s: white noise has the spectrum %.2f", name, e.Spectrum)
@@ -102,7 +96,7 @@ func TestWhiteNoiseIsMeasuredWithoutBias(t *testing.T) {
 	var mean float64
 	odd := 0
 	for seed := range uint64(seeds) {
-		e := Gaussian(patchesOf(synth.Gaussian(flatPlane(160, 160, 0), 1, seed)))
+		e := estimate(synth.Gaussian(flatPlane(160, 160, 0), 1, seed))
 		mean += e.Sigma / seeds
 		if e.Spectrum != nil || e.Profile != nil {
 			odd++
@@ -116,7 +110,7 @@ func TestWhiteNoiseIsMeasuredWithoutBias(t *testing.T) {
 
 func TestCorrelatedNoiseIsFound(t *testing.T) {
 	for _, width := range []float64{0.5, 0.7, 1} {
-		e := Gaussian(patchesOf(synth.Quantise(synth.Correlated(synth.Scene(256, 256, 1), 0.04, width, 1), 8)))
+		e := estimate(synth.Quantise(synth.Correlated(synth.Scene(256, 256, 1), 0.04, width, 1), 8))
 		wantRatio(t, "σ", e.Sigma, 0.04, 0.1)
 		if e.Spectrum == nil || !slices.IsSortedFunc(e.Spectrum[1:], func(a, b float64) int { return int(math.Copysign(1, b-a)) }) {
 			t.Errorf("width %g: the spectrum is %.2f", width, e.Spectrum)
@@ -125,7 +119,7 @@ func TestCorrelatedNoiseIsFound(t *testing.T) {
 }
 
 func TestCleanTextureIsNotNoise(t *testing.T) {
-	if e := Gaussian(patchesOf(synth.Quantise(gravel(256), 8))); e.Sigma > 1.5/255 {
+	if e := estimate(synth.Quantise(gravel(256), 8)); e.Sigma > 1.5/255 {
 		t.Errorf("σ = %.2f levels, with spectrum %.2f", 255*e.Sigma, e.Spectrum)
 	}
 }
@@ -137,17 +131,16 @@ func TestNoNoiseIsZero(t *testing.T) {
 	for name, p := range map[string]engine.Plane{
 		"constant": flatPlane(40, 40, 0.1), "missing": flatPlane(40, 40, math.NaN()), "one pixel": flatPlane(1, 1, 2), "drawing": drawing,
 	} {
-		lit := painted(p, func(_, _ int, v float64) float64 { return v + 1 })
-		if gaussian, counts := Gaussian(patchesOf(p)), Counts(patchesOf(lit)); gaussian.Sigma != 0 || counts.Gain != 0 {
-			t.Errorf("%s: σ = %g, gain = %g", name, gaussian.Sigma, counts.Gain)
+		if e := estimate(p); e.Sigma != 0 {
+			t.Errorf("%s: σ = %g", name, e.Sigma)
 		}
 	}
 }
 
 func TestGainOfCounts(t *testing.T) {
-	for _, peak := range []float64{0.5, 5, 50, 500} {
+	for _, peak := range []float64{0.05, 0.5, 5, 50, 500} {
 		stored := painted(synth.Poisson(synth.Scene(200, 200, 1), peak, 1), func(_, _ int, n float64) float64 { return 3.7 * n })
-		wantRatio(t, "gain", Counts([]Patch{{Plane: stored}}).Gain, 3.7, 0.08)
+		wantRatio(t, "gain", square(estimate(stored).Sigma)/Mean([]Patch{{Plane: stored}}), 3.7, 0.08)
 	}
 }
 
@@ -155,28 +148,18 @@ func TestProfileFollowsBrightness(t *testing.T) {
 	const peak = 100
 	counts := synth.Poisson(painted(flatPlane(256, 256, 0), func(_, col int, _ float64) float64 { return 0.1 + 0.8*float64(col)/255 }), peak, 1)
 	patch := Patch{Plane: counts}
-	e := Gaussian([]Patch{patch})
+	e := estimate(counts)
 	wantRatio(t, "the mean variance", square(e.Sigma), peak/2, 0.08)
-	variances := e.Profile.Variances(patch)
+	variances := e.Variances([]Patch{patch})[0]
 	for _, col := range []int{64, 128, 224} {
 		wantRatio(t, "the local variance", square(e.Sigma)*variances[100*256+col], peak*(0.1+0.8*float64(col)/255), 0.2)
-	}
-}
-
-func TestChromaIsBelievedUpToTheLuminance(t *testing.T) {
-	chroma := Estimate{Sigma: 0.1, flat: []float64{9, 4, 1, 0.5, 0.1, 0.1, 0.1}}
-	revised := chroma.Chroma(Estimate{Sigma: 2})
-	wantRatio(t, "the power of band 1", square(revised.Sigma)*revised.Spectrum[1], 4, 1e-12)
-	wantRatio(t, "the power of band 2", square(revised.Sigma)*revised.Spectrum[2], 1, 1e-12)
-	if kept := chroma.Chroma(Estimate{Sigma: 0.1}); kept.Spectrum != nil {
-		t.Errorf("beside a clean luminance the spectrum is %.2f", kept.Spectrum)
 	}
 }
 
 func TestDrawnNoiseHasItsSpectrum(t *testing.T) {
 	want := Spectrum{4, 3, 2, 1, 0.5, 0.25, 0.1}
 	p := flatPlane(side, side, 0)
-	want.Draw(p, rand.New(rand.NewPCG(1, 1)))
+	Model{Spectrum: want}.Draw(p, rand.New(rand.NewPCG(1, 1)))
 	pix := (*[area]float64)(p.Pix)
 	transform(pix, &cosines)
 	for i := 1; i < area; i++ {
@@ -200,18 +183,26 @@ func TestTransformIsTheCosineSum(t *testing.T) {
 	}
 }
 
-func TestKeptVarianceAgreesWithSimulation(t *testing.T) {
-	normal := synth.Gaussian(flatPlane(1, 100000, 0), 1, 1).Pix
-	for _, floor := range []float64{-2, -1, -0.1} {
-		var clipped, sum, squares float64
-		for _, v := range normal {
-			if v < floor {
-				v = floor
-				clipped++
-			}
-			sum, squares = sum+v, squares+v*v
+// Clipping leaves less noise than was added, and it is what is left that must be removed.
+func TestClippedNoiseIsMeasuredAsItIs(t *testing.T) {
+	got := estimate(synth.Quantise(synth.Gaussian(flatPlane(256, 256, 0), 0.04, 1), 8))
+	wantRatio(t, "σ", got.Sigma, 0.04*math.Sqrt(0.5-0.5/math.Pi), 0.05)
+}
+
+func TestStripesAndPrintAreNotNoise(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	letters := flatPlane(200, 200, 1)
+	for range 1500 {
+		at, step := rng.IntN(193*200), []int{1, 200}[rng.IntN(2)]
+		for k := range 3 + rng.IntN(4) {
+			letters.Pix[at+k*step] = 0
 		}
-		n := float64(len(normal))
-		wantRatio(t, "variance", keptVariance(clipped/n), squares/n-square(sum/n), 0.02)
 	}
+	if e := estimate(letters); e.Sigma > 0.005 {
+		t.Errorf("print has σ = %g", e.Sigma)
+	}
+	stripes := painted(synth.Scene(256, 256, 1), func(row, col int, v float64) float64 {
+		return v + 0.2*math.Sin(1.3*float64(row)+1.1*float64(col))*float64(min(col/100, 1))
+	})
+	wantRatio(t, "σ beside stripes", estimate(synth.Gaussian(stripes, 0.02, 1)).Sigma, 0.02, 0.1)
 }

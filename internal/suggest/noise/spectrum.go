@@ -24,29 +24,20 @@ var bandOf = func() (bands [area]int) {
 	return bands
 }()
 
-// coefficients lists those of the bands first to last, without the block's mean.
-func coefficients(first, last int) (list []int) {
+func halfOf(coefficient int) int { return (coefficient/side + coefficient%side) % 2 }
+
+// bandSizes counts the coefficients of each half and band, without the block's
+// mean, and bandFrequency gives each band's mean radius.
+var bandSizes, bandFrequency = func() (sizes [2][Bands]float64, radii [Bands]float64) {
 	for i := 1; i < area; i++ {
-		if first <= bandOf[i] && bandOf[i] <= last {
-			list = append(list, i)
-		}
+		sizes[halfOf(i)][bandOf[i]]++
+		radii[bandOf[i]] += math.Hypot(float64(i/side), float64(i%side))
 	}
-	return list
-}
-
-func meanAt(power *[area]float64, list []int) (sum float64) {
-	for _, i := range list {
-		sum += power[i]
+	for band := range radii {
+		radii[band] /= sizes[0][band] + sizes[1][band]
 	}
-	return sum / float64(len(list))
-}
-
-func bandMeans(power *[area]float64) (means [Bands]float64) {
-	for band := range means {
-		means[band] = meanAt(power, coefficients(band, band))
-	}
-	return means
-}
+	return sizes, radii
+}()
 
 func (s Spectrum) power(band int) float64 {
 	if s == nil {
@@ -55,8 +46,9 @@ func (s Spectrum) power(band int) float64 {
 	return s[band]
 }
 
-func (s Spectrum) variance() (sum float64) {
-	for _, band := range bandOf {
+func (s Spectrum) variance(plateau float64) float64 {
+	sum := plateau
+	for _, band := range bandOf[1:] {
 		sum += s.power(band)
 	}
 	return sum / area
@@ -68,7 +60,8 @@ func (s Spectrum) Coarse() float64 { return (s.power(1) + s.power(2)) / 2 }
 
 // Draw fills dst with noise of mean 0, variance 1 and this spectrum. It draws
 // signs, not normal numbers, because they estimate a trace with less variance.
-func (s Spectrum) Draw(dst engine.Plane, rng *rand.Rand) {
+func (m Model) Draw(dst engine.Plane, rng *rand.Rand) {
+	s := m.Spectrum
 	sign := func() float64 { return float64(2*rng.IntN(2) - 1) }
 	if s == nil {
 		for i := range dst.Pix {
@@ -82,9 +75,9 @@ func (s Spectrum) Draw(dst engine.Plane, rng *rand.Rand) {
 			for i := range b {
 				b[i] = sign() * math.Sqrt(s[bandOf[i]])
 			}
-			// The blocks are independent, so their means must carry the power at
-			// frequency 0, which a block is too small to show.
-			b[0] *= math.Pow(max(1, min(s[0]/max(s[2], 1e-9), 10)), 0.35)
+			// The blocks are independent, so their means carry the power at lower frequencies,
+			// and a little more for what their edges break up.
+			b[0] = sign() * math.Sqrt(1.2*max(m.Plateau, s[0]))
 			transform(&b, &inverseCosines)
 			for y := top; y < min(top+side, dst.Rows); y++ {
 				copy(dst.Pix[y*dst.Cols+left:(y+1)*dst.Cols], b[(y-top)*side:][:side])

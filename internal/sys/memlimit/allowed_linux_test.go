@@ -1,9 +1,13 @@
 package memlimit
 
 import (
+	"fmt"
 	"math"
+	"os"
 	"testing"
 	"testing/fstest"
+
+	"golang.org/x/sys/unix"
 )
 
 func TestCgroupLimit(t *testing.T) {
@@ -27,5 +31,24 @@ func TestCgroupLimit(t *testing.T) {
 		if got := cgroupLimit(root); got != c.want {
 			t.Errorf("%v: got %d, want %d", c.files, got, c.want)
 		}
+	}
+}
+
+func TestUlimitCountsWhatIsAlreadyTaken(t *testing.T) {
+	var old unix.Rlimit
+	if err := unix.Getrlimit(unix.RLIMIT_AS, &old); err != nil {
+		t.Fatal(err)
+	}
+	limit := unix.Rlimit{Cur: min(old.Cur, 1<<50), Max: old.Max}
+	if err := unix.Setrlimit(unix.RLIMIT_AS, &limit); err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = unix.Setrlimit(unix.RLIMIT_AS, &old) }()
+	if err := unix.Getrlimit(unix.RLIMIT_AS, &limit); err != nil || limit.Cur > 1<<50 {
+		t.Skip("an emulator ignores this limit")
+	}
+	statm := fmt.Appendf(nil, "%d 0 0 0 0 0 0", (limit.Cur-1<<30)/uint64(os.Getpagesize()))
+	if got := room(fstest.MapFS{"proc/self/statm": {Data: statm}}, unix.RLIMIT_AS, 0); got>>20 != 1024-64 {
+		t.Errorf("%d MiB are left of 1024", got>>20)
 	}
 }

@@ -1,0 +1,62 @@
+package job
+
+import (
+	"context"
+	"errors"
+	"image"
+
+	"example.com/exactpath/internal/suggest"
+	"example.com/exactpath/internal/suggest/hot"
+	"example.com/exactpath/tvpath"
+)
+
+// findHot measures the noise of each of p's channels, from which the pages of its
+// stack channel then tell their hot and dead pixels.
+func (r *run) findHot(ctx context.Context, p *page) error {
+	if !r.HotPixels || p.hot != nil {
+		return nil
+	}
+	found, err := tvpath.Measure(ctx, tvpath.Settings{Color: tvpath.Channels, Threads: r.Settings.Threads}, r.sources(ctx, p)...)
+	if errors.Is(err, tvpath.ErrNoValidPixel) {
+		return nil
+	}
+	for _, other := range r.all {
+		if err == nil && other.stored.StackChannel == p.stored.StackChannel {
+			other.hot = found.Planes
+		}
+	}
+	return err
+}
+
+// mend fills the defects of img, which was read from r. The samples around r count
+// too, so that any part of a page is mended as the whole is.
+func (p *page) mend(ctx context.Context, r image.Rectangle, img tvpath.Image) (err error) {
+	if p.hot == nil {
+		return nil
+	}
+	around, wider := img, r.Inset(-hot.Reach).Intersect(p.stored.Bounds().Sub(p.area.Min))
+	if wider != r {
+		plain := *p
+		plain.hot = nil
+		if around, _, err = plain.read(ctx, wider, nil); err != nil {
+			return err
+		}
+	}
+	for c, plane := range planesOf(around) {
+		for _, d := range suggest.Level(p.hot[c]).Defects(plane) {
+			if at := wider.Min.Add(image.Pt(d.Index%plane.Cols, d.Index/plane.Cols)); at.In(r) {
+				img.Planes[c][(at.Y-r.Min.Y)*img.Cols+at.X-r.Min.X] = d.Fill
+				p.mended++
+			}
+		}
+	}
+	return nil
+}
+
+// readAll reads the whole page, and counts what was mended in the report.
+func (r *run) readAll(ctx context.Context, p *page) (tvpath.Image, [][]float64, error) {
+	p.mended = 0
+	img, alphas, err := p.read(ctx, p.bounds(), nil)
+	r.tally.mended += p.mended
+	return img, alphas, err
+}
