@@ -107,7 +107,7 @@ func (at landmarks) around(n int) []float64 {
 	below := (n - 1) / 2
 	above := n - 2 - below
 	first, top := at.start(at.suggested)
-	up, down := min(math.Log2(top/at.suggested), 1.5*float64(above)), min(at.depth, float64(below))
+	up, down := min(math.Log2(top/at.suggested), 2*float64(above)), min(at.depth, float64(below))
 	widening := max(1, min(1.5*octavesAbove/up, 1.5)) // a long way up needs even steps, to leave no gap
 	rhos := []float64{first, at.suggested}
 	for i := 1; i <= above; i++ {

@@ -92,7 +92,7 @@ func TestZeroOfCountsIsEstimated(t *testing.T) {
 
 func TestPlainCountsKeepThePlainModel(t *testing.T) {
 	for _, peak := range []float64{0.05, 1, 10, 1000} {
-		for _, scene := range []engine.Plane{synth.Scene(200, 200, 2), synth.Camera(256, 256), synth.Camera(30, 30)} {
+		for _, scene := range []engine.Plane{synth.Scene(200, 200, 2), synth.Camera(256, 256), synth.Scene(30, 30, 1)} {
 			img := imageOf(synth.Poisson(scene, peak, 1))
 			wantSame(t, solve(t, img, 0.1, estimating).Image, solve(t, img, 0.1, tvpath.Settings{Noise: tvpath.Poisson}).Image, 0)
 		}
@@ -122,13 +122,14 @@ func TestFewPhotonsAreDenoised(t *testing.T) {
 }
 
 // The frames must serve even where the noise is taken for a thirtieth of what it is.
+// No step of the ladder is then above two octaves.
 func TestFramesPassTheBestRhoWithoutAJump(t *testing.T) {
 	img := noisyGrey(96, 96)
 	best := suggest(t, tvpath.Settings{}, img).Rho
 	for _, sigma := range []float64{0.1, 0.02, 0.003} {
 		path, _ := trace(t, img, tvpath.Ladder{}, tvpath.Settings{Sigma: sigma})
 		below := slices.IndexFunc(path.Frames, func(f tvpath.Fit) bool { return f.Rho <= best })
-		if below < 2 || path.Frames[1].Rho < 2*best || path.Frames[below-1].Rho > 3*path.Frames[below].Rho {
+		if below < 2 || path.Frames[1].Rho < 2*best || path.Frames[below-1].Rho > 4*path.Frames[below].Rho {
 			t.Errorf("σ = %g: frame %d is at %g, the one before at %g, and the best ρ is %g",
 				sigma, below, path.Frames[below].Rho, path.Frames[below-1].Rho, best)
 		}

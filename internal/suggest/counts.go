@@ -128,6 +128,9 @@ func (s *Sample) moveZero(zero float64, readings []noise.Reading) {
 				}
 			}
 		}
+		if readings[k].Brightness != 0 {
+			readings[k].Brightness -= zero
+		}
 		for i := range readings[k].Profile {
 			readings[k].Profile[i][0] -= zero
 		}

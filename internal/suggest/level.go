@@ -108,6 +108,9 @@ func (s *Sample) Measure() (all Noise, levels []Level, ratio float64) {
 func (s *Sample) level(r noise.Reading, tiles []noise.Patch, zero float64) Level {
 	l := Level{Sigma: r.Sigma, Spectrum: r.Spectrum, Profile: r.Profile, Plateau: r.Plateau, Uneven: r.Uneven}
 	mean := noise.Mean(tiles)
+	if s.Counts && r.Brightness > zero && mean > zero { // a small image shows its noise only in the dark
+		l.Sigma *= math.Sqrt(max(1, min((mean-zero)/(r.Brightness-zero), 16)))
+	}
 	given := s.Sigma * math.Sqrt(s.NoiseShare())
 	if s.Gain > 0 {
 		given = math.Sqrt(s.Gain*s.NoiseShare()) * math.Sqrt(max(mean-zero, 0))

@@ -22,7 +22,7 @@ type probes struct {
 	noise.Model
 	variances [][]float64 // of each tile's samples, in units of σ²
 	// floor is the least value that a probe may reach. If photons is set, the noise
-	// is few of those above it.
+	// is a count of those above it.
 	floor   float64
 	photons bool
 }
@@ -30,11 +30,12 @@ type probes struct {
 func (s *Sample) newProbes(k int, level Level) *probes {
 	p := &probes{Model: level.model(), floor: math.Inf(-1)}
 	p.variances = p.Variances(s.planes[k])
-	if s.Counts {
-		p.floor = 0
-	}
-	if p.photons = level.Photon > 0; p.photons {
+	switch {
+	case s.Counts:
+		p.floor, p.photons = 0, p.Spectrum == nil
+	case level.Photon > 0:
 		p.floor, _ = noise.Floor(s.planes[k])
+		p.photons = true
 	}
 	return p
 }
@@ -70,6 +71,10 @@ func (s *probes) addNoise(p *probe, variances []float64, rng *rand.Rand) {
 // is far from that difference. Bright pixels lose several, to stand above an
 // iterative solver's error. A photon's size is the variance over the brightness.
 func (s *probes) removePhotons(p *probe, tile noise.Patch, variances []float64, rng *rand.Rand) {
+	// Taking many would change the picture, and taking few would leave too much to chance.
+	const wanted = 700
+	lit := (1 - noise.ShareBelow([]noise.Patch{tile}, math.Nextafter(s.floor, math.Inf(1)))) * float64(len(tile.Pix))
+	least := max(0.05, min(wanted/lit, 0.2))
 	brightness := tile.Brightness()
 	for i, w := range p.input.Pix {
 		gain := s.Sigma * variances[i] * (s.Sigma / (brightness[i] - s.floor))
@@ -77,7 +82,7 @@ func (s *probes) removePhotons(p *probe, tile noise.Patch, variances []float64, 
 		if !engine.Finite(photons) || photons <= 0 {
 			continue
 		}
-		chance := min(max(photons/40, 0.2), 0.5)
+		chance := min(max(photons/40, least), 0.5)
 		taken := min(photons, max(1, 0.25*math.Sqrt(photons)))
 		// The weights have mean 0, so the response to other pixels' losses averages out.
 		weight := photons / taken * gain / s.Sigma

@@ -50,13 +50,13 @@ func TestTallyKeepsChannelsApartAndTheFirstEarlyStop(t *testing.T) {
 	for i, status := range []tvpath.Status{tvpath.Optimal, tvpath.KinkLimit, tvpath.Stalled, tvpath.Optimal} {
 		fit := tvpath.Fit{Rho: float64(1 + i%2), DF: 10, Status: status, NoiseLevel: tvpath.NoiseLevel{Sigma: float64(i)}}
 		fit.Gap, fit.RelativeGap = 1e-6*float64(i), 1e-6*float64(i)
-		sum.add(&page{stored: imgio.Page{Sample: imgio.Float32, StackChannel: i % 2}}, fit)
+		sum.add(&page{options: &Options{}, stored: imgio.Page{Sample: imgio.Float32, StackChannel: i % 2}}, fit)
 	}
 	sum.addScore(10, 0.5)
 	sum.addScore(math.Inf(1), 1)
 	var got Report
 	sum.fill(&got)
-	if want := []Channel{{Rho: 1, Sigma: 0}, {Rho: 2, Sigma: 1}}; !reflect.DeepEqual(got.StackChannels, want) {
+	if want := []Channel{{Rho: 1, StoredRho: new(Number(1))}, {Rho: 2, StoredRho: new(Number(2)), Sigma: 1, StoredSigma: 1}}; !reflect.DeepEqual(got.StackChannels, want) {
 		t.Errorf("channels %+v, want %+v", got.StackChannels, want)
 	}
 	// A perfect second page halves the squared error.

@@ -75,22 +75,29 @@ func flattest(blocks []*block, score func(*block) float64) (flat []*block) {
 	return flat
 }
 
-// reading is the spectrum of the flattest of some blocks, each divided by its level.
+// reading is the spectrum of the flattest of some blocks, divided by their level.
 type reading struct {
-	power                                [2][Bands]float64
-	count, fullness, tied, spread, level float64 // of the blocks
+	power [2][Bands]float64
+	count float64
+	// The rest are the blocks' means.
+	fullness, tied, spread, level, brightness float64
 }
 
 func readFlat(blocks []*block) (r reading) {
 	for half := range r.power {
 		flat := flattest(blocks, func(b *block) float64 { return b.score[half] })
 		r.count += float64(len(flat)) / 2
+		var levels float64
+		for _, b := range flat {
+			levels += b.level
+		}
 		n := float64(2 * len(flat))
+		r.level += levels / n
 		for _, b := range flat {
 			r.spread, r.tied = r.spread+b.spread/n, r.tied+b.tied/n
-			r.fullness, r.level = r.fullness+b.fullness/n, r.level+b.level/n
+			r.fullness, r.brightness = r.fullness+b.fullness/n, r.brightness+b.brightness/n
 			for band, p := range &b.power[half] {
-				r.power[half][band] += p / b.level / float64(len(flat))
+				r.power[half][band] += p / levels
 			}
 		}
 	}

@@ -38,6 +38,8 @@ type Reading struct {
 	Contrast float64
 	// Most is the most that the noise can be, as σ at the scale of a few pixels.
 	Most float64
+	// Brightness is where noise that seemed even was read, and else 0.
+	Brightness float64
 	// Knots are the ranges of brightness, rising, whose noise texture did not hide.
 	Knots []Knot
 }
@@ -55,11 +57,12 @@ func Estimate(patches []Patch, chroma bool) Reading {
 	if unit == 0 {
 		return Reading{}
 	}
+	roughly := func() Reading { return Reading{Model: Model{Sigma: fromDifferences(patches)}, Contrast: unit} }
 	where, count := placesOf(patches)
 	all, overlap := cut(patches, where, 0, unit)
 	blocks := varying(all)
 	if len(blocks) < minBlocks {
-		return Reading{Model: Model{Sigma: fromDifferences(patches)}, Contrast: unit}
+		return roughly()
 	}
 	scales, halves := []scale{{blocks: blocks, overlap: overlap}}, patches
 	for halvings := 1; halvings <= 2; halvings++ {
@@ -82,42 +85,63 @@ func Estimate(patches []Patch, chroma bool) Reading {
 		}
 	}
 	var s shape
+	var g *gauge
 	level(scales[0])
-	// The first profile goes half way, since texture is still in it.
-	for _, blocks := range ranges {
-		r := readFlat(blocks)
-		m.Profile = append(m.Profile, [2]float64{blocks[len(blocks)/2].brightness, math.Sqrt(r.over(3, 6))})
+	if !chroma { // whose highest bands hold little but rounding and clipping
+		m.Profile = firstProfile(ranges, groups)
 	}
 	for round := range 2 {
 		m.Profile.normalise(all)
 		level(scales...)
 		s = readShape(scales, chroma)
-		g := newGauge(s.power, ranges, overlap)
+		g = newGauge(s.power, ranges, overlap)
 		if round == 0 {
 			refinePlaces(factors, where, groups, g)
 			level(scales[0])
 		}
 		m.Profile, m.Knots = m.Profile.refine(ranges, g, s.full)
+		if !slices.ContainsFunc(m.Profile, func(knot [2]float64) bool { return knot[1] > leastLevel }) {
+			if len(blocks) < 2*minBlocks*overlap { // a small plane may have an edge in every block
+				return roughly()
+			}
+			return Reading{Contrast: unit} // a drawing
+		}
 		factors = slices.Repeat([]float64{1}, count)
 		level(scales[0])
 		refinePlaces(factors, where, groups, g)
 	}
-	m.finish(all, factors, s, unit)
+	mean := m.simplify(all, overlap, factors)
+	if m.Profile == nil && !m.Uneven {
+		// Even noise is best read where the picture is flattest, since texture has crept into the rest.
+		factors = slices.Repeat([]float64{1}, count)
+		level(scales[0])
+		mean, m.Brightness = min(mean, g.bound(blocks).most), readFlat(blocks).brightness
+	}
+	m.finish(s, mean, unit)
 	return m
 }
 
-// finish scales each part to a mean of 1, and drops those that hardly vary.
-func (m *Reading) finish(blocks []*block, factors []float64, s shape, unit float64) {
-	power, plateau := s.power, s.plateau
-	var mean, byBrightness, offBrightness, byPlace, offPlace float64
+// simplify scales each part to a mean of 1, and drops those that vary no more than
+// chance and faint texture would make them. It returns the mean level.
+func (m *Reading) simplify(blocks []*block, overlap int, factors []float64) (mean float64) {
+	var byBrightness, offBrightness, byPlace, offPlace, unlit float64
 	n := float64(len(blocks))
 	for _, b := range blocks {
-		byBrightness, byPlace = byBrightness+m.Profile.At(b.brightness)/n, byPlace+factors[b.place]/n
-		mean += m.Profile.At(b.brightness) * factors[b.place] / n
+		level := m.Profile.At(b.brightness) / n
+		byBrightness, byPlace, mean = byBrightness+level, byPlace+factors[b.place]/n, mean+level*factors[b.place]
+		if b.ties == allTies && b.brightness < m.Profile[0][0] {
+			unlit += level
+		}
 	}
 	for _, b := range blocks {
 		offBrightness += square(m.Profile.At(b.brightness)/byBrightness-1) / n
 		offPlace += square(factors[b.place]/byPlace-1) / n
+	}
+	m.Uneven = offPlace > square(0.2)
+	if offBrightness < square(0.15)+4/(n/float64(overlap)) {
+		m.Profile = nil
+	} else { // blocks that no photon reached add nothing to the mean
+		mean, byBrightness = mean*(1-unlit/byBrightness), byBrightness-unlit
 	}
 	for i := range m.Profile {
 		m.Profile[i][1] /= byBrightness
@@ -125,10 +149,12 @@ func (m *Reading) finish(blocks []*block, factors []float64, s shape, unit float
 	for i := range m.Knots {
 		m.Knots[i].Variance /= byBrightness
 	}
-	if offBrightness < square(0.15) {
-		m.Profile = nil
-	}
-	m.Uneven = offPlace > square(0.2)
+	return mean
+}
+
+// finish sets σ and the spectrum, for a mean level in the shape's units.
+func (m *Reading) finish(s shape, mean, unit float64) {
+	power, plateau := s.power, s.plateau
 	variance := Spectrum(power[:]).variance(plateau)
 	m.Sigma = engine.Bounded(unit * math.Sqrt(mean*variance))
 	m.Most = engine.Bounded(unit * math.Sqrt(min(mean, 1)*s.most))

@@ -59,9 +59,15 @@ func byBrightness(blocks []*block, overlap int) (ranges [][]*block) {
 // texture hides the noise, it follows the straight line that fits the rest.
 func (p Profile) refine(ranges [][]*block, g *gauge, full float64) (_ Profile, trusted []Knot) {
 	next, bounds := make(Profile, len(ranges)), make([]bound, len(ranges))
+	var largest float64
+	for i, blocks := range ranges {
+		bounds[i] = g.bound(blocks)
+		largest = max(largest, bounds[i].count)
+	}
 	for i, blocks := range ranges {
 		middle := blocks[len(blocks)/2].brightness
-		bounds[i] = g.bound(blocks)
+		// A few blocks of texture can pass by chance.
+		bounds[i].trust *= max(rising(bounds[i].count, 2, 6), bounds[i].count/largest)
 		bounds[i].most = max(bounds[i].most*bounds[i].level, leastLevel)
 		next[i] = [2]float64{middle, bounds[i].most}
 		if bounds[i].trust > 0.8 && bounds[i].count >= 8 {
@@ -108,7 +114,10 @@ func fitLine(knots Profile, bounds []bound, full float64) func(brightness float6
 		slope = 0
 	}
 	return func(brightness float64) float64 {
-		return (1-belief)*full*least + belief*max(least, sy/n+slope*(x(brightness)-sx/n))
+		// Far from the trusted knots the line is unsure, and leaves room for what the blocks show.
+		off := x(brightness) - sx/n
+		rise := slope * off * (1 + 0.6*rising(slope*off/math.Abs(slope)/math.Sqrt(spread/n), 3, 10))
+		return (1-belief)*full*least + belief*max(least, sy/n+rise)
 	}
 }
 
@@ -121,4 +130,28 @@ func (p Profile) normalise(blocks []*block) {
 	for i := range p {
 		p[i][1] = max(p[i][1]/was, 1e-4)
 	}
+}
+
+// firstProfile returns one to start from. It goes half way, since texture is still in it.
+// A quiet corner would pass for a quiet brightness, so it is nil where places
+// part quiet from noisy far better, and so have the higher floors.
+func firstProfile(ranges, places [][]*block) (p Profile) {
+	floors := func(groups [][]*block) (mean float64) {
+		var n float64
+		for _, blocks := range groups {
+			if len(blocks) >= minBlocks/2 {
+				r, weight := readFlat(blocks), float64(len(blocks))
+				mean, n = mean+weight*math.Log(r.over(4, 6)), n+weight
+			}
+		}
+		return mean / n
+	}
+	if floors(places) > floors(ranges)+0.3 {
+		return nil
+	}
+	for _, blocks := range ranges {
+		r := readFlat(blocks)
+		p = append(p, [2]float64{blocks[len(blocks)/2].brightness, math.Sqrt(r.over(3, 6))})
+	}
+	return p
 }

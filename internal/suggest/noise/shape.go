@@ -1,6 +1,8 @@
 package noise
 
-import "math"
+import (
+	"math"
+)
 
 // scale is the blocks of the patches after some halvings.
 type scale struct {
@@ -112,7 +114,7 @@ func (j *jury) plateau(halvings, band int, most, limit float64) (plateau, trust 
 		return j.floor, 0
 	}
 	// A spectrum that still climbs levels off a little higher.
-	power *= math.Exp(min(slope, 2) / 4)
+	power *= math.Exp(min(slope, 2) / 3)
 	// Too much noise costs more than too little, so doubt pulls harder than in proportion.
 	pull := (1 - trust) / 2
 	return math.Pow(j.floor, pull) * math.Pow(j.floor+trust*(power-j.floor), 1-pull), trust
@@ -134,7 +136,7 @@ func (j *jury) doubt(halvings, band int, slope float64) float64 {
 	at, finest := j.scales[halvings], &j.scales[0].flat
 	power := at.flat.over(band, band+1)
 	uneven := max(0, unevenness(at.blocks, over(band, band+1))) + 0.1/math.Sqrt(at.samples())
-	doubt := perSlope*slope + perUnevenness*uneven/square(1-j.floor/power) +
+	doubt := perSlope*min(slope, 2) + perUnevenness*uneven/square(1-j.floor/power) +
 		perHalving*float64(halvings) + perBand*float64(band-1)
 	hollow := max(0, full-j.fullness)
 	if j.chroma {
