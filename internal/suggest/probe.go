@@ -33,7 +33,7 @@ func (s *Sample) newProbes(k int, level Level) *probes {
 	switch {
 	case s.Counts:
 		p.floor, p.photons = 0, p.Spectrum == nil
-	case level.Photon > 0:
+	case level.hasFewPhotons():
 		p.floor, _ = noise.Floor(s.planes[k])
 		p.photons = true
 	}

@@ -27,17 +27,24 @@ type stein struct {
 
 // trial is a tile on which the risk is tried.
 type trial struct {
-	input engine.Plane
-	sigma float64
+	variances []float64 // of its samples, where they differ and no probe is needed
+	input     engine.Plane
+	sigma     float64
 	// probe is nil where the engine counts the degrees of freedom of white noise.
 	probe *probe
 	own   fitters
 }
 
-// countsDF reports whether a plane's covariance is σ² times the engine's DF.
-func (m Model) countsDF(level Level) bool {
-	return m.Method.CountsDF && !m.Counts && len(level.Spectrum) == 0 && len(level.Profile) == 0 && !level.Uneven
+// countsRegions reports whether a plane's covariance is a sum over the solution's regions.
+func (m Model) countsRegions(level Level) bool {
+	return m.Method.CountsDF && !m.Counts && len(level.Spectrum) == 0 && (level.isEven() || !level.hasFewPhotons())
 }
+
+// hasFewPhotons reports whether a sample has under four or so, on average.
+func (l Level) hasFewPhotons() bool { return l.Photon > l.Sigma/2 }
+
+// isEven reports whether every sample has the same variance.
+func (l Level) isEven() bool { return len(l.Profile) == 0 && !l.Uneven }
 
 // trials are solved each on one thread, so that the number of threads changes nothing.
 type trials struct {
@@ -51,7 +58,7 @@ type trials struct {
 // add takes in about budget pixels of plane k, if it has noise to remove.
 func (t *trials) add(k int, level Level, budget int) {
 	var source *probes
-	if level.Sigma > 0 && !t.countsDF(level) {
+	if level.Sigma > 0 && !(t.countsRegions(level) && level.isEven()) {
 		source = t.newProbes(k, level)
 	}
 	for _, i := range t.pick(budget) {
@@ -60,7 +67,9 @@ func (t *trials) add(k int, level Level, budget int) {
 			continue
 		}
 		next := trial{input: tile.Plane, sigma: level.Sigma}
-		if source != nil {
+		if source != nil && t.countsRegions(level) {
+			next.variances = source.variances[i]
+		} else if source != nil {
 			next.probe = source.draw(tile, i, rand.New(rand.NewPCG(uint64(k), uint64(i))))
 		}
 		t.tiles = append(t.tiles, next)
@@ -105,10 +114,12 @@ func (t *trials) try(ctx context.Context, f *fitters, tile *trial, rho float64) 
 	if err != nil {
 		return stein{}, err
 	}
-	if tile.probe == nil {
+	rows, cols := tile.input.Rows, tile.input.Cols
+	if tile.variances != nil {
+		sum.covariance = sumOverRegions(engine.Plane{Rows: rows, Cols: cols, Pix: fitted}, func(i int) float64 { return tile.variances[i] })
+	} else if tile.probe == nil {
 		sum.covariance = df
 	}
-	rows, cols := tile.input.Rows, tile.input.Cols
 	top, left := min(t.margin, rows/4), min(t.margin, cols/4)
 	for y := top; y < rows-top; y++ {
 		for i := y*cols + left; i < (y+1)*cols-left; i++ {

@@ -52,12 +52,35 @@ func Find(p engine.Plane, m noise.Model, photon float64) (defects []Defect) {
 				near(p.Pix[max(y-1, 0)*p.Cols+x]) && near(p.Pix[min(y+1, p.Rows-1)*p.Cols+x]) || !engine.Finite(w) {
 				continue
 			}
+			if !beyondMost(p, x, y, least) {
+				continue
+			}
 			if d, found := examine(p, x, y, threshold); found {
 				defects = append(defects, d)
 			}
 		}
 	}
 	return defects
+}
+
+// beyondMost is a quick test that a pixel may be over limit from the median of those around it.
+func beyondMost(p engine.Plane, x, y int, limit float64) bool {
+	w := p.Pix[y*p.Cols+x]
+	var below, near, above int
+	for row := max(y-Reach, 0); row <= min(y+Reach, p.Rows-1); row++ {
+		for _, v := range p.Pix[row*p.Cols:][max(x-Reach, 0):min(x+Reach+1, p.Cols)] {
+			switch {
+			case !engine.Finite(v):
+			case v < w-limit:
+				below++
+			case v > w+limit:
+				above++
+			default:
+				near++
+			}
+		}
+	}
+	return 2*max(below, above) >= below+near+above
 }
 
 func examine(p engine.Plane, x, y int, threshold func(float64) float64) (d Defect, found bool) {
