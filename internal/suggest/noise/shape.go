@@ -136,6 +136,8 @@ func (j *jury) doubt(halvings, band int, slope float64) float64 {
 	at, finest := j.scales[halvings], &j.scales[0].flat
 	power := at.flat.over(band, band+1)
 	uneven := max(0, unevenness(at.blocks, over(band, band+1))) + 0.1/math.Sqrt(at.samples())
+	// A camera's own processing makes noise uneven too, but texture is seldom level.
+	uneven *= 0.4 + 0.6*rising(slope, 0.6, 1.6)
 	doubt := perSlope*min(slope, 2) + perUnevenness*uneven/square(1-j.floor/power) +
 		perHalving*float64(halvings) + perBand*float64(band-1)
 	hollow := max(0, full-j.fullness)
