@@ -58,7 +58,7 @@ type trials struct {
 // add takes in about budget pixels of plane k, if it has noise to remove.
 func (t *trials) add(k int, level Level, budget int) {
 	var source *probes
-	if level.Sigma > 0 && !(t.countsRegions(level) && level.isEven()) {
+	if level.Sigma > 0 && (!t.countsRegions(level) || !level.isEven()) {
 		source = t.newProbes(k, level)
 	}
 	for _, i := range t.pick(budget) {

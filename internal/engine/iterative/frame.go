@@ -36,7 +36,7 @@ func (m *model) frameFor(rho float64) frame {
 
 // provable reports whether a small gap shows the result to be right. A blur
 // spreads a huge sample over the picture, so its terms cannot be set aside.
-func (m *model) provable() bool { return !m.clamped && !(m.wide && m.Blur != nil) }
+func (m *model) provable() bool { return !m.clamped && (!m.wide || m.Blur == nil) }
 
 // scaled returns a sample as the iteration sees it.
 func (f *frame) scaled(sample float64) float64 {

@@ -92,7 +92,8 @@ func examine(p engine.Plane, x, y int, threshold func(float64) float64) (d Defec
 	}
 	w := at(0, 0)
 	stands := func(dx, dy int) bool { return !(math.Abs(w-at(dx, dy)) <= threshold(min(w, at(dx, dy)))/2) }
-	if !(stands(-1, 0) && stands(1, 0) || stands(0, -1) && stands(0, 1) || (stands(-1, 0) || stands(1, 0)) && (stands(0, -1) || stands(0, 1))) {
+	left, right, up, down := stands(-1, 0), stands(1, 0), stands(0, -1), stands(0, 1)
+	if twoSides := left && right || up && down || (left || right) && (up || down); !twoSides {
 		return d, false
 	}
 	const side = 2*Reach + 1
