@@ -81,7 +81,7 @@ func (s *Sample) Measure() (all Noise, levels []Level, ratio float64) {
 		all.Contrast = math.Hypot(all.Contrast, r.Contrast/math.Sqrt(n))
 		coarse = math.Hypot(coarse, max(l.Sigma, r.Most/2)/math.Sqrt(n))
 	}
-	if all.Correlated { // blotches show sooner than grain
+	if all.Correlated && s.Opponent() { // a camera's JPEG hides much of its noise, most of all in colour
 		coarse *= 3
 	}
 	all.Clean = coarse <= cleanShare*all.Contrast

@@ -115,13 +115,23 @@ func (j *jury) plateau(halvings, band int, most, limit float64) (plateau, trust 
 	}
 	// A spectrum that still climbs levels off a little higher.
 	power *= math.Exp(min(slope, 2) / 3)
-	// Where the next scale has far more, texture lies all over, and some of it is in this one.
-	if next := j.coarser(halvings); band == 1 && halvings+1 < len(j.scales) {
-		power -= min(0.6*max(0, next.over(1, 2)-power), (power-j.floor)/2) * rising(next.fullness, 0.58, 0.62)
+	if band == 1 && halvings+1 < len(j.scales) {
+		power -= min(j.texture(halvings, power), (power-j.floor)/2)
 	}
 	// Too much noise costs more than too little, so doubt pulls harder than in proportion.
 	pull := (1 - trust) / 2
 	return math.Pow(j.floor, pull) * math.Pow(j.floor+trust*(power-j.floor), 1-pull), trust
+}
+
+// texture returns the part of a scale's plateau that the next scale shows to be
+// texture, by having more. Edges there prove nothing, since finer blocks fit between them.
+func (j *jury) texture(halvings int, plateau float64) float64 {
+	next := j.scales[halvings+1]
+	allOver := rising(next.flat.fullness, 0.58, 0.62)
+	if halvings == 0 {
+		allOver *= falling(unevenness(next.blocks, over(1, 2)), 0.15, 0.2)
+	}
+	return 0.6 * allOver * max(0, next.flat.over(1, 2)-plateau)
 }
 
 // doubt adds up the signs of texture. At about 1 it is as likely as noise. The
@@ -132,7 +142,7 @@ func (j *jury) doubt(halvings, band int, slope float64) float64 {
 		perUnevenness = 3   // comes in spots,
 		perHollowness = 10  // is made of a few large steps,
 		overWhite     = 0.6 // and leaves white noise standing beneath it
-		perHalving    = 0.3
+		perHalving    = 0.35
 		perBand       = 0.1
 		inChroma      = 0.6
 		full          = 0.61 // a little under Gaussian noise's 2/π
