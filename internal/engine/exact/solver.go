@@ -24,9 +24,9 @@ import (
 
 const (
 	// BytesPerPixel is the most that a Solver holds: 33, and up to 8 more while
-	// one region covers the plane. ReservedBytesPerPixel is that after Reserve.
+	// one region covers the plane.
 	BytesPerPixel = 42
-	// ReservedBytesPerPixel also counts addresses that may never be touched.
+	// ReservedBytesPerPixel is that after Reserve.
 	ReservedBytesPerPixel = 45
 	// MaxPixels is the most in one plane, whose pixels are numbered in 32 bits.
 	MaxPixels = math.MaxInt32
