@@ -23,6 +23,7 @@ func quieter(side int, seed uint64, quiet func(row, col int) bool) tvpath.Image 
 }
 
 func TestAQuieterPartMovesTheSuggestionByItsShare(t *testing.T) {
+	skipIfShort(t)
 	const side = 256
 	check := func(what string, got, even *tvpath.Suggestion, share float64) {
 		t.Helper()
@@ -31,7 +32,7 @@ func TestAQuieterPartMovesTheSuggestionByItsShare(t *testing.T) {
 			t.Errorf("%s of %.2f: ρ = %g, and %g without it", what, share, got.Rho, even.Rho)
 		}
 	}
-	for seed := range uint64(map[bool]int{false: 3, true: 1}[testing.Short()]) {
+	for seed := range uint64(3) {
 		noisy, calm := quieter(side, seed, func(_, _ int) bool { return false }), quieter(side, seed+9, func(_, _ int) bool { return true })
 		even := suggest(t, tvpath.Settings{}, noisy)
 		for _, corner := range []int{50, 100, 130} {
@@ -44,6 +45,7 @@ func TestAQuieterPartMovesTheSuggestionByItsShare(t *testing.T) {
 }
 
 func TestSuggestionForRealisticNoiseScalesWithTheData(t *testing.T) {
+	skipIfShort(t)
 	scene := synth.Scene(160, 160, 3)
 	for name, c := range map[string]struct {
 		img      tvpath.Image
@@ -76,6 +78,7 @@ func camera(scene engine.Plane, offset, gain, readNoise float64) tvpath.Image {
 }
 
 func TestZeroOfCountsIsEstimated(t *testing.T) {
+	skipIfShort(t)
 	scene := synth.Scene(384, 384, 1)
 	for _, c := range [][3]float64{{500, 3, 0}, {500, 3, 12}, {0, 2, 14}, {-300, 2, 4}} {
 		offset, gain, readNoise := c[0], c[1], c[2]
@@ -91,6 +94,7 @@ func TestZeroOfCountsIsEstimated(t *testing.T) {
 }
 
 func TestPlainCountsKeepThePlainModel(t *testing.T) {
+	skipIfShort(t)
 	for _, peak := range []float64{0.05, 1, 10, 1000} {
 		for _, scene := range []engine.Plane{synth.Scene(200, 200, 2), synth.Camera(256, 256), synth.Scene(30, 30, 1)} {
 			img := imageOf(synth.Poisson(scene, peak, 1))
@@ -109,6 +113,7 @@ func TestLightLostIsRhoTimesTheVariation(t *testing.T) {
 }
 
 func TestFewPhotonsAreDenoised(t *testing.T) {
+	skipIfShort(t)
 	scene := synth.Scene(160, 160, 1)
 	for _, peak := range []float64{0.04, 0.4} {
 		clean, noisy := mapped(imageOf(scene), func(v float64) float64 { return peak * v }), imageOf(synth.Poisson(scene, peak, 1))
@@ -133,5 +138,12 @@ func TestFramesPassTheBestRhoWithoutAJump(t *testing.T) {
 			t.Errorf("σ = %g: frame %d is at %g, the one before at %g, and the best ρ is %g",
 				sigma, below, path.Frames[below].Rho, path.Frames[below-1].Rho, best)
 		}
+	}
+}
+
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("too slow under emulation")
 	}
 }

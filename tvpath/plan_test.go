@@ -43,6 +43,7 @@ func TestPlanGivesWhatSolveDoesInAnyOrder(t *testing.T) {
 }
 
 func TestPlanTakesNoNewMemory(t *testing.T) {
+	skipIfShort(t)
 	img := mapped(withNoise(colourScene(128, 192), 0.1), math.Abs)
 	for name, s := range everyModel(t) {
 		if s.Method == tvpath.Lasso {

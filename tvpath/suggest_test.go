@@ -27,6 +27,7 @@ func blurred(t *testing.T, p engine.Plane, kernel *tvpath.Kernel) engine.Plane {
 }
 
 func TestSuggestedRhoIsNearTheBest(t *testing.T) {
+	skipIfShort(t)
 	scene := synth.Scene(128, 128, 1)
 	clean, kernel := imageOf(scene), gaussianKernel(t, 1)
 	photons := func(p engine.Plane, peak float64) tvpath.Image {

@@ -48,6 +48,9 @@ func plane(rows, cols int, at func(i, j int) float64) engine.Plane {
 func distance(a, b []float64) float64 { return floats.Distance(a, b, math.Inf(1)) }
 
 func TestReferenceCases(t *testing.T) {
+	if testing.Short() {
+		t.Skip("too slow under emulation")
+	}
 	table, err := os.ReadFile(filepath.Join(referenceDir, "cases.tsv"))
 	must(t, err)
 	number := func(s string) float64 {

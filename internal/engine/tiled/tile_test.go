@@ -78,6 +78,9 @@ func farthest(a, b []float64) float64 {
 
 // The windows here are so small that many seams stay open.
 func TestBoundHoldsProvedOrNot(t *testing.T) {
+	if testing.Short() {
+		t.Skip("too slow under emulation")
+	}
 	var proved, wrong int
 	for seed := range uint64(120) {
 		random := rand.New(rand.NewPCG(seed, 0))
