@@ -107,6 +107,7 @@ func (p *Plan) descend(ctx context.Context, ladder Ladder, deliver func(*Result)
 		if err := deliver(frame); err != nil || ended {
 			return err
 		}
+		collect(p.input.Rows * p.input.Cols)
 	}
 	return nil
 }
