@@ -2,12 +2,12 @@ package tvpath
 
 import (
 	"context"
-	"runtime"
 	"slices"
 	"time"
 
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/suggest"
+	"example.com/exactpath/internal/sys/memlimit"
 )
 
 // plane is one solved plane.
@@ -34,7 +34,7 @@ func (p *Plan) solvePlane(ctx context.Context, k int, rho float64, u []float64, 
 	all.Elapsed += time.Since(started)
 	if !p.keep && !p.model.solved.Method.Resumes { // its memory is wanted for Ku and for the next
 		w.solver = nil
-		collect(len(u))
+		memlimit.Reclaim(len(u))
 	}
 
 	var risk float64
@@ -49,13 +49,6 @@ func (p *Plan) solvePlane(ctx context.Context, k int, rho float64, u []float64, 
 		fit = fit.InCounts(p.model.Gain, engine.Sum(w.Pix), engine.Sum(u))
 	}
 	return fit, nil
-}
-
-// collect frees a large image's garbage now. Left to itself, the collector would first let the heap double.
-func collect(pixels int) {
-	if pixels >= 1<<20 {
-		runtime.GC()
-	}
 }
 
 // open readies plane k, and reports whether it has a sample that is not missing.

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/sys/memlimit"
 )
 
 // Solve returns the minimiser at rho. Given a frame's ρ and the same settings,
@@ -107,7 +108,7 @@ func (p *Plan) descend(ctx context.Context, ladder Ladder, deliver func(*Result)
 		if err := deliver(frame); err != nil || ended {
 			return err
 		}
-		collect(p.input.Rows * p.input.Cols)
+		memlimit.Reclaim(p.input.Rows * p.input.Cols)
 	}
 	return nil
 }

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime"
 
 	"example.com/exactpath/imgio"
 	"example.com/exactpath/internal/app/viewer"
@@ -167,12 +166,4 @@ func (r *run) bandSamples() int {
 		samples = max(samples, p.area.Dx()*len(p.stored.Channels))
 	}
 	return samples
-}
-
-// reclaim frees what the last step on a large page left behind. Left to itself,
-// the collector would first let the heap double.
-func reclaim(p *page) {
-	if p.pixels() >= 1<<20 {
-		runtime.GC()
-	}
 }

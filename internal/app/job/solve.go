@@ -7,6 +7,7 @@ import (
 	"image"
 
 	"example.com/exactpath/internal/planes"
+	"example.com/exactpath/internal/sys/memlimit"
 	"example.com/exactpath/tvpath"
 )
 
@@ -15,7 +16,7 @@ func (r *run) solveWhole(ctx context.Context, use func(channels [][]float64) err
 	r.tally = tally{pathStatus: r.tally.pathStatus, blurTooWide: r.tally.blurTooWide}
 	for i, p := range r.pages {
 		r.meter.turnTo(i, len(r.pages))
-		reclaim(p)
+		memlimit.Reclaim(p.pixels())
 		img, alphas, err := r.readAll(ctx, p)
 		if err != nil {
 			return err
@@ -23,7 +24,7 @@ func (r *run) solveWhole(ctx context.Context, use func(channels [][]float64) err
 		if img, err = r.solvePage(ctx, p, img); err != nil {
 			return err
 		}
-		reclaim(p)
+		memlimit.Reclaim(p.pixels())
 		r.meter.say("writing")
 		r.tally.rounding.add(p.output(), img.Planes)
 		if err := use(joinAlpha(p.output(), img.Planes, alphas)); err != nil {

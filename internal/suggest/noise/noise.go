@@ -86,8 +86,8 @@ func Estimate(patches []Patch, chroma bool) Reading {
 	}
 	var s shape
 	var g *gauge
-	level(scales[0])
 	if !chroma { // whose highest bands hold little but rounding and clipping
+		level(scales[0])
 		m.Profile = firstProfile(ranges, groups)
 	}
 	for round := range 2 {
@@ -99,7 +99,7 @@ func Estimate(patches []Patch, chroma bool) Reading {
 			refinePlaces(factors, where, groups, g)
 			level(scales[0])
 		}
-		m.Profile, m.Knots = m.Profile.refine(ranges, g, s.full)
+		m.Profile, m.Knots = readProfile(ranges, g, s.full)
 		if !slices.ContainsFunc(m.Profile, func(knot [2]float64) bool { return knot[1] > leastLevel }) {
 			if len(blocks) < 2*minBlocks*overlap { // a small plane may have an edge in every block
 				return roughly()

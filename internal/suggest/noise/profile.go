@@ -55,9 +55,9 @@ func byBrightness(blocks []*block, overlap int) (ranges [][]*block) {
 	return append(ranges, blocks[start:])
 }
 
-// refine returns the profile that the blocks show, whose levels allow for p. Where
+// readProfile returns the one that the blocks show, at their present levels. Where
 // texture hides the noise, it follows the straight line that fits the rest.
-func (p Profile) refine(ranges [][]*block, g *gauge, full float64) (_ Profile, trusted []Knot) {
+func readProfile(ranges [][]*block, g *gauge, full float64) (_ Profile, trusted []Knot) {
 	next, bounds := make(Profile, len(ranges)), make([]bound, len(ranges))
 	var largest float64
 	for i, blocks := range ranges {
