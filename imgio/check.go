@@ -4,14 +4,14 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"example.com/exactpath/internal/codec"
 	"example.com/exactpath/internal/codec/exif"
+	"example.com/exactpath/internal/codec/npy"
 )
 
 // Check tells, before any work, whether a file of format f can hold the pages.
-// If not, the error is [ErrCannotHold]; it says what would be lost and names the
+// If not, the error is a [*LossError]; it says what would be lost and names the
 // ways out. The notes tell what will change, and which metadata has no place.
 func Check(f Format, pages []Page) (notes []string, err error) {
 	p, err := newPlan(f, pages)
@@ -25,8 +25,10 @@ func Check(f Format, pages []Page) (notes []string, err error) {
 type plan struct {
 	format *codec.Format
 	pages  []codec.Page
-	// recolor has for each page the change to make to its pixels, or nil.
-	recolor []recoloring
+	// restackings tell which of them are not the caller's own.
+	restackings []restacking
+	// recolor has for each page the changes to make to its pixels.
+	recolor [][]recoloring
 	notes   []string
 }
 
@@ -38,9 +40,9 @@ func newPlan(f Format, pages []Page) (*plan, error) {
 	if err := validate(pages); err != nil {
 		return nil, err
 	}
-	p := adapt(format, pages)
+	p := arrange(format, pages)
 	if loss := p.loss(); loss != "" {
-		return nil, fmt.Errorf("%s %w %s; use %s", format.Name, ErrCannotHold, loss, waysOut(format, pages))
+		return nil, newLossError(format, loss, pages)
 	}
 	return p, nil
 }
@@ -57,18 +59,46 @@ func validate(pages []Page) error {
 	return nil
 }
 
+// arrange plans the pages as their file stored them or as they are seen, whichever the
+// format holds. Their own format, and an array with named axes, prefer the first.
+func arrange(format *codec.Format, pages []Page) *plan {
+	a := pages[0].array
+	if a == nil || !slices.ContainsFunc(pages, func(p Page) bool { return p.array != nil && p.array.renames() }) {
+		return adapt(format, asSeen(pages), nil)
+	}
+	stored, restackings := asStored(pages)
+	first, second := adapt(format, asSeen(pages), nil), adapt(format, stored, restackings)
+	if format.Name == a.format.Name || format == &npy.Format && a.seen.Basis == codec.Given {
+		first, second = second, first
+	}
+	// Another format may take channels for colours, but none for alpha, and no other picture.
+	if first.loss() != "" && second.loss() == "" && second.restackings == nil &&
+		slices.Contains(second.pages[0].Channels, codec.Alpha) == slices.Contains(pages[0].Channels, Alpha) {
+		return second
+	}
+	return first
+}
+
 // adapt makes the changes that a format needs and that a note can answer for.
-func adapt(format *codec.Format, pages []Page) *plan {
-	p := &plan{format: format, pages: make([]codec.Page, len(pages)), recolor: make([]recoloring, len(pages))}
+func adapt(format *codec.Format, pages []codec.Page, restackings []restacking) *plan {
+	p := &plan{format: format, pages: pages, restackings: restackings, recolor: make([][]recoloring, len(pages))}
 	var dropped []string
 	for i := range pages {
 		page := &p.pages[i]
-		*page = pages[i].internal()
+		kinds := []codec.Kind(nil)
+		if measured := codec.Measured(page.Channels); len(measured) < len(page.Channels) && !format.Masks {
+			page.Channels, p.recolor[i], kinds = measured, []recoloring{dropMask}, append(kinds, codec.KindMask)
+		}
 		p.adaptSample(page)
-		p.recolor[i] = p.adaptColor(page)
+		if step := p.adaptColor(page); step != nil {
+			p.recolor[i] = append(p.recolor[i], step)
+		}
+		if len(page.NoData) > 0 {
+			p.recolor[i], kinds = append(p.recolor[i], reserveNoData(*page, p.coding(page))), append(kinds, codec.KindNoData)
+		}
 		p.adaptMetadata(page)
-		for _, kind := range page.Meta.Kinds() {
-			if !slices.Contains(format.Keeps, kind) && !slices.Contains(dropped, string(kind)) {
+		for _, kind := range append(page.Meta.Kinds(), kinds...) {
+			if !slices.ContainsFunc(format.Keeps, kind.Is) && !slices.Contains(dropped, string(kind)) {
 				dropped = append(dropped, string(kind))
 			}
 		}
@@ -85,6 +115,16 @@ func (p *plan) notef(format string, args ...any) {
 	}
 }
 
+// coding returns how the format stores a page, but for the order of its bytes and a calibration.
+func (p *plan) coding(page *codec.Page) codec.Coding {
+	if p.format.Blanks && page.Packing != nil {
+		return *page.Packing
+	}
+	c := page.Coding(false)
+	c.HasBlank = p.format.Blanks && page.Blanks
+	return c
+}
+
 func (p *plan) holdsSample(s codec.Sample) bool {
 	return p.format.Samples == nil || slices.Contains(p.format.Samples, s)
 }
@@ -99,7 +139,7 @@ func (p *plan) adaptSample(page *codec.Page) {
 		page.Sample = codec.Float32
 	}
 	if white := page.White; white != 0 && !p.format.AnyWhite {
-		page.White = 0
+		page.White, page.Retyped, page.FormerScale = 0, true, white
 		p.notef("samples of 0 to %.0f are stretched to 0 to %.0f", white, page.Coding(false).High)
 	}
 }
@@ -122,77 +162,10 @@ func (p *plan) adaptMetadata(page *codec.Page) {
 		page.Meta.ICC = nil
 		p.notef("the ICC profile is for other channels than the output's, and is left out")
 	}
+	if len(page.Meta.XMP) > 0 {
+		page.Meta.XMP = codec.WithoutAttachments(codec.WithoutThumbnails(page.Meta.XMP))
+	}
 	if len(page.Meta.EXIF) > 0 {
 		page.Meta.EXIF = exif.Resized(page.Meta.EXIF, page.Rows, page.Cols)
 	}
-}
-
-// loss names what the format cannot hold, or is empty.
-func (p *plan) loss() string {
-	f := p.format
-	if f.Paging == codec.OnePage && len(p.pages) > 1 {
-		return fmt.Sprintf("%d pages: all but one would be lost", len(p.pages))
-	}
-	for i := range p.pages {
-		switch page := &p.pages[i]; {
-		case f.Paging == codec.LikePages && !page.Like(&p.pages[0]):
-			return "pages that differ in size, channels or type"
-		case f.MaxSide > 0 && max(page.Rows, page.Cols) > f.MaxSide:
-			return fmt.Sprintf("more than %d pixels a side", f.MaxSide)
-		case !p.holdsChannels(page.Channels):
-			return channelLoss(page.Channels)
-		case !p.holdsSample(page.Sample):
-			return fmt.Sprintf("%v samples: their range or precision would be lost", page.Sample)
-		case f.Bilevel && page.White != 1:
-			return "grey levels: all but black and white would be lost"
-		case page.Blanks && !page.Sample.IsFloat() && !page.Retyped && !f.Blanks:
-			return "missing integer samples: which ones are BLANK would be lost"
-		}
-	}
-	return ""
-}
-
-func channelLoss(channels []codec.Channel) string {
-	switch {
-	case slices.Contains(channels, codec.Extra):
-		return fmt.Sprintf("these %d channels: the extra ones would be lost", len(channels))
-	case slices.Contains(channels, codec.Alpha):
-		return "alpha: the transparency would be lost"
-	}
-	return fmt.Sprintf("these %d channels: the colour would be lost", len(channels))
-}
-
-// waysOut lists the depths with which format holds the pages, and the formats
-// that hold them as they are.
-func waysOut(format *codec.Format, pages []Page) string {
-	var ways []string
-	for _, depth := range []string{"32f", "16", "8"} {
-		s, _ := ParseDepth(depth)
-		retyped := make([]Page, len(pages))
-		for i, p := range pages {
-			retyped[i] = p.WithSample(s)
-		}
-		if adapt(format, retyped).loss() == "" {
-			ways = append(ways, "-depth "+depth)
-			break
-		}
-	}
-	for _, f := range []Format{PNG, TIFF, FITS, NPY} {
-		if other, err := f.writer(); err == nil && adapt(other, pages).loss() == "" {
-			ways = append(ways, "."+string(f))
-		}
-	}
-	if len(ways) == 0 {
-		return ".tif with -depth 32f"
-	}
-	return either(ways)
-}
-
-// either joins words as in "a, b or c".
-func either(words []string) string {
-	last := len(words) - 1
-	if last == 0 {
-		return words[0]
-	}
-	return strings.Join(words[:last], ", ") + " or " + words[last]
 }

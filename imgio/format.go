@@ -44,17 +44,28 @@ type formatEntry struct {
 
 var formats = []formatEntry{
 	{PNG, &png.Format, []string{"png"}},
-	{TIFF, &tiff.Format, []string{"tif", "tiff", "btf", "tf8"}},
+	{TIFF, &tiff.Format, []string{"tif", "tiff", "btf", "tf8", "tf2", "gtif", "gtiff", "geotiff"}},
 	{FITS, &fits.Format, []string{"fits", "fit", "fts"}},
 	{FITSGzip, &fits.Gzip, []string{"fits.gz", "fit.gz", "fts.gz"}},
 	{NPY, &npy.Format, []string{"npy"}},
-	{JPEG, &jpeg.Format, []string{"jpg", "jpeg", "jpe", "jfif"}},
+	{JPEG, &jpeg.Format, []string{"jpg", "jpeg", "jpe", "jfif", "jif"}},
 	{PNM, &pnm.Format, []string{"pnm", "pgm", "ppm"}},
 	{PBM, &pnm.Bitmap, []string{"pbm"}},
 	{PFM, &pnm.Float, []string{"pfm"}},
 	{WebP, &webp.Format, []string{"webp"}},
 	{BMP, &bmp.Format, []string{"bmp"}},
 	{GIF, &gif.Format, []string{"gif"}},
+}
+
+// variants gives, for the extensions that are only read, the format that stands in for each.
+var variants = map[string]Format{
+	"fz": FITS, "fits.fz": FITS, "fit.fz": FITS, "fts.fz": FITS, "lsm": TIFF, "stk": TIFF, "pam": TIFF, "dib": PNG,
+}
+
+// StandIn returns the format to write a file in, whose own extension can only be read.
+func StandIn(path string) (Format, bool) {
+	f, ok := variants[strings.ToLower(strings.TrimPrefix(extension(path), "."))]
+	return f, ok
 }
 
 // ParseFormat returns the format with a name or extension such as "tiff" or
@@ -75,16 +86,26 @@ func FormatOf(path string) (Format, error) { return ParseFormat(extension(path))
 // can be read. It serves to pick the images out of a folder.
 func HasImageExtension(path string) bool {
 	_, ok := lookup(strings.TrimPrefix(extension(path), "."))
-	return ok
+	_, variant := StandIn(path)
+	return ok || variant
 }
 
-// extension is filepath.Ext, but takes ".fits.gz" whole.
+// extension is filepath.Ext, but takes ".fits.gz" and ".fits.fz" whole.
 func extension(path string) string {
 	ext := filepath.Ext(path)
-	if strings.EqualFold(ext, ".gz") {
-		return filepath.Ext(strings.TrimSuffix(path, ext)) + ext
+	both := filepath.Ext(strings.TrimSuffix(path, ext)) + ext
+	if _, packed := variants[strings.ToLower(strings.TrimPrefix(both, "."))]; packed || strings.EqualFold(ext, ".gz") {
+		return both
 	}
 	return ext
+}
+
+// TrimExtension returns path without its extension, if that is an image's.
+func TrimExtension(path string) string {
+	if !HasImageExtension(path) {
+		return path
+	}
+	return strings.TrimSuffix(path, extension(path))
 }
 
 func lookup(extension string) (Format, bool) {

@@ -65,6 +65,8 @@ const (
 	Alpha = Channel(codec.Alpha)
 	// Extra is any further measurement, such as a second dye.
 	Extra = Channel(codec.Extra)
+	// Mask is 0 where a pixel is missing. It comes last, and only under [ReadOptions.Masks].
+	Mask = Channel(codec.Mask)
 )
 
 // Page describes one image of a file. A literal with a size, channels and a
@@ -76,11 +78,12 @@ type Page struct {
 	Channels []Channel
 	Sample   Sample
 	// StackChannel, from 0, is shared by the pages that show the same quantity:
-	// one channel of an ImageJ or OME stack, one FITS extension, or else pages
-	// of the same channels and type.
+	// one place along the axis C, one FITS extension, or else pages of the same
+	// channels and type.
 	StackChannel int
 
 	source codec.Page // the metadata, and how the samples were stored
+	array  *array     // nil unless the page was read
 }
 
 // IsRGB reports whether the first three planes are red, green and blue.
@@ -122,17 +125,64 @@ func (p Page) Crop(r image.Rectangle) Page {
 }
 
 // WithSample returns p stored as s, over that type's whole range. The values of
-// the planes keep their meaning: 1 is 255, 65535 or 1.0.
+// the planes keep their meaning: 1 is 255, 65535 or 1.0. A calibrated FITS or TIFF
+// page keeps its physical values in its own format: floats hold the numbers that it
+// had, and integers get a scale.
 func (p Page) WithSample(s Sample) Page {
+	if !p.source.Retyped {
+		p.source.FormerScale = p.source.Coding(false).Div
+	}
 	p.Sample = s
 	p.source.Sample, p.source.White, p.source.Retyped = codec.Sample(s), 0, true
 	p.source.Packing = nil
 	return p
 }
 
-func newPage(stored *codec.Page) Page {
-	q := stored.Upright()
-	return Page{q.Rows, q.Cols, convert[Channel](q.Channels), Sample(q.Sample), q.StackChannel, q}
+// Name returns what a FITS file of several units calls the page's image, or "".
+func (p Page) Name() string { return p.source.Name }
+
+// Mosaic returns the colour filters over the first 2×2 pixels of the page as it was
+// read, such as "RGGB", if the file names them. Otherwise it is empty.
+func (p Page) Mosaic() string { return p.source.Mosaic }
+
+// NoData is a value that stands for a missing sample, on the scale of the planes.
+// Samples within Slack of it count as it.
+type NoData struct{ Value, Slack float64 }
+
+// NoData returns the page's, such as GDAL's. Reading leaves such samples as they are.
+// A [Writer] stores them as no-data where they equal Value, and no others.
+func (p Page) NoData() (values []NoData) {
+	for _, mark := range p.source.NoData {
+		values = append(values, NoData(mark))
+	}
+	return values
+}
+
+// WithNoData returns p with a further no-data value, given in the file's own numbers.
+func (p Page) WithNoData(v float64) (Page, error) {
+	var possible bool
+	if p.source, possible = p.internal().WithNoData(v); !possible {
+		return p, fmt.Errorf("no %v sample can be %v", p.Sample, v)
+	}
+	return p, nil
+}
+
+// WithRecord returns p with a line that tells how it was made. FITS, TIFF, PNG and
+// JPEG add it to those of earlier runs, after the word "exactpath".
+func (p Page) WithRecord(line string) Page {
+	p.source.Meta.Record = codec.HistoryPrefix + line
+	return p
+}
+
+// Among returns p for a file that keeps its name, as do the named ones that are
+// written beside it. An OME-TIFF then keeps its links to those.
+func (p Page) Among(names []string) Page {
+	p.source.Meta.Siblings = names
+	return p
+}
+
+func newPage(q *codec.Page, a *array) Page {
+	return Page{q.Rows, q.Cols, convert[Channel](q.Channels), Sample(q.Sample), q.StackChannel, *q, a}
 }
 
 // internal returns p as the codecs see it.

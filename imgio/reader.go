@@ -1,6 +1,7 @@
 package imgio
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,6 +9,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"strings"
 	"sync"
 
 	"example.com/exactpath/internal/codec"
@@ -16,13 +18,23 @@ import (
 	"example.com/exactpath/internal/sys/parallel"
 )
 
-// ReadOptions bound what a Reader may use. The zero value works.
+// ReadOptions bound what a Reader may use, and say what it reads. The zero value works.
 type ReadOptions struct {
 	// MaxMemory bounds, in bytes, the planes of one Read and the buffers of a
 	// decoder. Default: three quarters of what the machine or container allows.
 	MaxMemory int64
 	// Threads is the number of goroutines that decode. Default: all cores.
 	Threads int
+	// Axes names those of each array in the file, the slowest first, as in "ZCYX".
+	// Those of length 1 may be left out. Default: what the file says, or a guess.
+	Axes string
+	// HDUs lists the images of a FITS file to read, with commas between: each by
+	// EXTNAME, EXTNAME:EXTVER or number. Default: those known to be pictures.
+	HDUs string
+	// Masks gives the channel Mask to the pages of a TIFF file that have one.
+	Masks bool
+	// FirstRules finds the pages as the first release did, for work that it began.
+	FirstRules bool
 }
 
 // Reader reads the pages of one file, in any order. It is safe for concurrent
@@ -31,12 +43,20 @@ type Reader struct {
 	name    string
 	format  Format
 	limits  codec.Limits
+	axes    string
 	file    *codec.File
+	pages   []Page
 	closers []io.Closer
 	mu      sync.Mutex
+
+	// shuffle holds the array that was last read, if that is rearranged.
+	shuffled *array
+	shuffle  *codec.Shuffle
+	spool    codec.Spool
 }
 
-// Open reads the headers of the file at path, and none of its pixels.
+// Open reads the headers of the file at path. Of the pixels, it reads only those
+// under a palette, as far as the first that is not grey.
 func Open(ctx context.Context, path string, opts ReadOptions) (*Reader, error) {
 	f, err := os.Open(path)
 	if err != nil {
@@ -69,7 +89,16 @@ func newReader(name string, opts ReadOptions) *Reader {
 	if opts.MaxMemory <= 0 {
 		opts.MaxMemory = memlimit.Default()
 	}
-	return &Reader{name: name, limits: codec.Limits{Memory: opts.MaxMemory, Threads: parallel.Threads(opts.Threads)}}
+	r := &Reader{name: name, axes: opts.Axes, limits: codec.Limits{
+		Memory: opts.MaxMemory, Threads: parallel.Threads(opts.Threads), Masks: opts.Masks, FirstRules: opts.FirstRules,
+	}}
+	if opts.HDUs != "" {
+		for name := range strings.SplitSeq(opts.HDUs, ",") {
+			r.limits.HDUs = append(r.limits.HDUs, strings.TrimSpace(name))
+		}
+	}
+	r.spool.InMemory, r.closers = r.limits.SpoolMemory(), []io.Closer{&r.spool}
+	return r
 }
 
 func (r *Reader) opened(err error) (*Reader, error) {
@@ -117,13 +146,34 @@ func (r *Reader) open(ctx context.Context, src *codec.Source) error {
 	for _, e := range formats {
 		if e.codec.Magic(head[:n]) {
 			r.format = e.format
-			if r.file, err = e.codec.Open(ctx, src, r.limits); err == nil && r.file.Scratch != nil {
-				r.closers = append(r.closers, r.file.Scratch)
-			}
-			return err
+			return r.openAs(ctx, e.codec, src)
 		}
 	}
 	return codec.Unsupported("not a TIFF, FITS, .npy, PNG, JPEG, WebP, BMP, GIF or PNM image")
+}
+
+func (r *Reader) openAs(ctx context.Context, format *codec.Format, src *codec.Source) (err error) {
+	if len(r.limits.HDUs) > 0 && r.format != FITS && r.format != FITSGzip {
+		return fmt.Errorf("only FITS has HDUs to choose from, and this is %s", format.Name)
+	}
+	if r.file, err = format.Open(ctx, src, r.limits); err != nil {
+		return err
+	}
+	if r.file.Scratch != nil {
+		r.closers = append(r.closers, r.file.Scratch)
+	}
+	if !r.limits.FirstRules {
+		r.findGray(ctx)
+	}
+	arrays, err := arraysOf(format, r.file.Pages, r.axes)
+	var count int64
+	for _, a := range arrays {
+		count += int64(a.seen.Count(codec.CountsPages))
+	}
+	if err = cmp.Or(ctx.Err(), err, r.limits.AffordPages(count)); err == nil {
+		r.pages = numberChannels(arrays)
+	}
+	return err
 }
 
 // Format returns the format that the file's content showed.
@@ -132,9 +182,9 @@ func (r *Reader) Format() Format { return r.format }
 // Pages describes the file's images, of which there is at least one.
 // Thumbnails are not among them. The result is the caller's to change.
 func (r *Reader) Pages() []Page {
-	pages := make([]Page, len(r.file.Pages))
+	pages := slices.Clone(r.pages)
 	for i := range pages {
-		pages[i] = newPage(&r.file.Pages[i])
+		pages[i].Channels = slices.Clone(pages[i].Channels)
 	}
 	return pages
 }
@@ -182,19 +232,48 @@ func (r *Reader) ReadRect(ctx context.Context, page int, rect image.Rectangle, p
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	err = r.file.Read(ctx, page, codec.NewWindow(&r.file.Pages[page], rect, planes))
+	if a := r.pages[page].array; !a.rearranged() {
+		err = r.readStored(ctx, a.first+p.Place, rect, planes)
+	} else if err = r.fillShuffle(ctx, a); err == nil {
+		err = r.shuffle.Get(ctx, a.seen, p.Place, rect, planes)
+	}
 	if err != nil && ctx.Err() != nil {
 		err = ctx.Err() // a decoder may have taken the interruption for damage
 	}
 	return r.named(err)
 }
 
+func (r *Reader) readStored(ctx context.Context, page int, rect image.Rectangle, planes [][]float64) error {
+	return r.file.Read(ctx, page, codec.NewWindow(&r.file.Pages[page], rect, planes))
+}
+
+// fillShuffle reads all of an array, unless that has just been done.
+func (r *Reader) fillShuffle(ctx context.Context, a *array) error {
+	if r.shuffled == a {
+		return nil
+	}
+	r.shuffled, r.shuffle = nil, codec.NewShuffle(&r.spool, a.stored[0].Shape, a.seen)
+	for place, p := range a.stored {
+		err := codec.EachBand(p.Rows, p.Cols, len(p.Channels), func(band image.Rectangle, planes [][]float64) error {
+			if err := r.readStored(ctx, a.first+place, band, planes); err != nil {
+				return err
+			}
+			return r.shuffle.Put(ctx, p.Shape, place, band, planes)
+		})
+		if err != nil {
+			return err
+		}
+	}
+	r.shuffled = a
+	return nil
+}
+
 // page returns the upright description of a page.
 func (r *Reader) page(index int) (codec.Page, error) {
-	if index < 0 || index >= len(r.file.Pages) {
-		return codec.Page{}, r.named(fmt.Errorf("no page %d: the pages are 0 to %d", index, len(r.file.Pages)-1))
+	if index < 0 || index >= len(r.pages) {
+		return codec.Page{}, r.named(fmt.Errorf("no page %d: the pages are 0 to %d", index, len(r.pages)-1))
 	}
-	return r.file.Pages[index].Upright(), nil
+	return r.pages[index].source, nil
 }
 
 func shaped(planes [][]float64, count, length int) bool {

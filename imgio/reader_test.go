@@ -122,7 +122,7 @@ func TestBadFilesAreRefusedCheaply(t *testing.T) {
 		"objects":            {npyFile("'|O'", "(2, 2)"), ErrUnsupported, "type"},
 		"records":            {npyFile("[('a', '<f8')]", "(2, 2)"), ErrUnsupported, "records"},
 		"only a header":      {fitsUnit("SIMPLE", "T", "BITPIX", 8, "NAXIS", 0), ErrUnsupported, "without an image"},
-		"Rice":               {append(fitsFile(2), fitsUnit("XTENSION", "'BINTABLE'", "BITPIX", 8, "NAXIS", 0, "ZIMAGE", "T")...), ErrUnsupported, "tile-compressed"},
+		"no tiles":           {append(fitsFile(2), fitsUnit("XTENSION", "'BINTABLE'", "BITPIX", 8, "NAXIS", 0, "ZIMAGE", "T")...), ErrMalformed, "tile-compressed"},
 		"other gzip":         {gzipped(file("gray.gif")), ErrUnsupported, "gzip"},
 		"arithmetic":         {patched(t, "lossy_cmyk.jpg", "\xff\xc0", 1, "\xc9"), ErrUnsupported, "arithmetic"},
 		"12-bit JPEG":        {patched(t, "lossy_cmyk.jpg", "\xff\xc0", 4, "\x0c"), ErrUnsupported, "12-bit"},

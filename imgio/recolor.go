@@ -1,26 +1,43 @@
 package imgio
 
-// recoloring fills the planes that a format stores from those of a page.
-type recoloring func(dst, src [][]float64)
+import "example.com/exactpath/internal/codec"
 
-func inksToRGB(dst, src [][]float64) {
-	black := src[3]
-	for c, plane := range dst {
-		for i, ink := range src[c] {
-			plane[i] = (1 - ink) * (1 - black[i])
+// recoloring takes a page's planes a step towards those that a format stores, in place.
+type recoloring func(planes [][]float64) [][]float64
+
+func inksToRGB(planes [][]float64) [][]float64 {
+	for _, plane := range planes[:3] {
+		for i, black := range planes[3] {
+			plane[i] = (1 - plane[i]) * (1 - black)
 		}
 	}
+	return planes[:3]
 }
 
-func divideByAlpha(dst, src [][]float64) {
-	last := len(src) - 1
-	copy(dst[last], src[last])
-	for c, plane := range dst[:last] {
-		for i, alpha := range src[last] {
-			plane[i] = 0
-			if alpha > 0 {
-				plane[i] = src[c][i] / alpha
+func divideByAlpha(planes [][]float64) [][]float64 {
+	last := len(planes) - 1
+	for _, plane := range planes[:last] {
+		for i, alpha := range planes[last] {
+			if plane[i] /= alpha; !(alpha > 0) {
+				plane[i] = 0
 			}
 		}
+	}
+	return planes
+}
+
+func dropMask(planes [][]float64) [][]float64 { return planes[:len(planes)-1] }
+
+// reserveNoData keeps valid samples off the page's no-data values, once c has stored them.
+func reserveNoData(p codec.Page, c codec.Coding) recoloring {
+	return func(planes [][]float64) [][]float64 {
+		for i, channel := range p.Channels {
+			for _, mark := range p.NoData {
+				if channel != codec.Alpha && channel != codec.Mask {
+					c.Reserve(planes[i], mark)
+				}
+			}
+		}
+		return planes
 	}
 }

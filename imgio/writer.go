@@ -1,9 +1,11 @@
 package imgio
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"image"
 	"io"
 	"slices"
 
@@ -19,6 +21,8 @@ type WriteOptions struct {
 	// Compress asks for Deflate in a TIFF file. Default: only for pages that
 	// came from a compressed TIFF file.
 	Compress bool
+	// Quality is that of a JPEG file, from 1 to 100. Default 95.
+	Quality int
 }
 
 // Writer writes one file, from its first row to its last. It keeps none of the
@@ -27,12 +31,17 @@ type WriteOptions struct {
 //
 // Integer samples are rounded to the nearest level, halves upward, and clamped.
 type Writer struct {
-	plan     *plan
-	channels []int // how many planes each page takes
-	sink     *codec.Sink
-	encoder  codec.Encoder
-	page, y  int // the next row
-	err      error
+	plan    *plan
+	pages   []Page // the caller's
+	sink    *codec.Sink
+	encoder codec.Encoder
+	page, y int // the next row
+	// encoded counts the plan's pages, and restacked its restackings, that are done.
+	encoded, restacked int
+	shuffle            *codec.Shuffle // for the restacking under way
+	spool              *codec.Spool
+	band               []float64
+	err                error
 }
 
 // NewWriter starts a file of the given pages on w, which need not be buffered
@@ -42,16 +51,12 @@ func NewWriter(w io.Writer, f Format, pages []Page, opts WriteOptions) (*Writer,
 	if err != nil {
 		return nil, err
 	}
-	sink := &codec.Sink{Writer: w, Threads: parallel.Threads(opts.Threads), Compress: opts.Compress}
+	sink := &codec.Sink{Writer: w, Threads: parallel.Threads(opts.Threads), Compress: opts.Compress, Quality: cmp.Or(opts.Quality, 95)}
 	encoder, err := p.format.Create(sink, p.pages)
 	if err != nil {
 		return nil, errors.Join(err, sink.Close())
 	}
-	channels := make([]int, len(pages))
-	for i := range pages {
-		channels[i] = len(pages[i].Channels)
-	}
-	return &Writer{plan: p, channels: channels, sink: sink, encoder: encoder}, nil
+	return &Writer{plan: p, pages: slices.Clone(pages), sink: sink, encoder: encoder, spool: sink.NewSpool()}, nil
 }
 
 // Write takes the next rows of the current page, one plane for each channel:
@@ -64,20 +69,20 @@ func (w *Writer) Write(ctx context.Context, planes [][]float64) error {
 }
 
 func (w *Writer) write(ctx context.Context, planes [][]float64) (err error) {
-	if w.page == len(w.plan.pages) {
+	if w.page == len(w.pages) {
 		return errors.New("all pages have been written")
 	}
-	page, rows := &w.plan.pages[w.page], 0
+	page, rows := &w.pages[w.page], 0
 	if len(planes) > 0 {
 		rows = len(planes[0]) / page.Cols
 	}
-	if rows < 1 || rows > page.Rows-w.y || !shaped(planes, w.channels[w.page], rows*page.Cols) {
-		return fmt.Errorf("page %d needs %d planes of 1 to %d rows of %d samples", w.page, w.channels[w.page], page.Rows-w.y, page.Cols)
+	if rows < 1 || rows > page.Rows-w.y || !shaped(planes, len(page.Channels), rows*page.Cols) {
+		return fmt.Errorf("page %d needs %d planes of 1 to %d rows of %d samples", w.page, len(page.Channels), page.Rows-w.y, page.Cols)
 	}
-	if recolor := w.plan.recolor[w.page]; recolor != nil {
-		err = w.writeRecolored(ctx, planes, recolor)
+	if rest := w.plan.restackings[w.restacked:]; len(rest) > 0 && w.page >= rest[0].first {
+		err = w.restack(ctx, rest[0], image.Rect(0, w.y, page.Cols, w.y+rows), planes)
 	} else {
-		err = w.encoder.Write(ctx, w.page, w.y, planes)
+		err = w.encode(ctx, w.y, planes)
 	}
 	if w.y += rows; w.y == page.Rows {
 		w.page, w.y = w.page+1, 0
@@ -85,21 +90,44 @@ func (w *Writer) write(ctx context.Context, planes [][]float64) (err error) {
 	return err
 }
 
-// writeRecolored works in bands, so as not to copy the page.
-func (w *Writer) writeRecolored(ctx context.Context, planes [][]float64, recolor recoloring) error {
-	page := &w.plan.pages[w.page]
-	band := max(1, codec.ChunkBytes/page.Cols) * page.Cols
-	src, dst := make([][]float64, len(planes)), make([][]float64, len(page.Channels))
+// restack keeps rows until their array is complete, and then encodes it as it was stored.
+func (w *Writer) restack(ctx context.Context, r restacking, rows image.Rectangle, planes [][]float64) error {
+	if w.shuffle == nil {
+		w.shuffle = codec.NewShuffle(w.spool, r.seen, r.stored)
+	}
+	err := w.shuffle.Put(ctx, r.seen, w.page-r.first, rows, planes)
+	if w.page < r.end-1 || rows.Max.Y < w.pages[w.page].Rows {
+		return err
+	}
+	for place := 0; err == nil && place < r.stored.Count(codec.CountsPages); place++ {
+		err = w.shuffle.EachBand(ctx, r.stored, place, func(y int, planes [][]float64) error { return w.encode(ctx, y, planes) })
+	}
+	w.shuffle, w.restacked = nil, w.restacked+1
+	return err
+}
+
+// encode takes the next rows of the plan's pages. It changes them in bands, so as not to copy the page.
+func (w *Writer) encode(ctx context.Context, y int, planes [][]float64) error {
+	index := w.encoded
+	page, steps := &w.plan.pages[index], w.plan.recolor[index]
+	if y+len(planes[0])/page.Cols == page.Rows {
+		w.encoded++
+	}
+	if steps == nil {
+		return w.encoder.Write(ctx, index, y, planes)
+	}
+	band := max(1, codec.ChunkBytes/len(planes)/page.Cols) * page.Cols
 	for at := 0; at < len(planes[0]); at += band {
 		n := min(band, len(planes[0])-at)
-		for c := range src {
-			src[c] = planes[c][at : at+n]
+		w.band = w.band[:0]
+		for _, plane := range planes {
+			w.band = append(w.band, plane[at:at+n]...)
 		}
-		for c := range dst {
-			dst[c] = slices.Grow(dst[c][:0], n)[:n]
+		changed := slices.Collect(slices.Chunk(w.band, n))
+		for _, step := range steps {
+			changed = step(changed)
 		}
-		recolor(dst, src)
-		if err := w.encoder.Write(ctx, w.page, w.y+at/page.Cols, dst); err != nil {
+		if err := w.encoder.Write(ctx, index, y+at/page.Cols, changed); err != nil {
 			return err
 		}
 	}
@@ -117,7 +145,7 @@ func (w *Writer) Close() error {
 	case errors.Is(err, errClosed):
 		return nil
 	case err != nil:
-	case w.page < len(w.plan.pages):
+	case w.page < len(w.pages):
 		err = fmt.Errorf("the file ends at row %d of page %d", w.y, w.page)
 	default:
 		err = w.encoder.Finish()

@@ -3,6 +3,7 @@ package tvpath
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/blur"
@@ -25,7 +26,9 @@ func newModel(s Settings, channels int) (model, error) {
 		return model{}, err
 	}
 	switch {
-	case channels == 1:
+	case s.Shares != nil && len(s.Shares) != channels:
+		return model{}, refuse("Shares", "has %d for %d channels", len(s.Shares), channels)
+	case channels == 1 && s.Color != Separate:
 		s.Color = Channels
 	case s.Color == Opponent && channels != 3:
 		return model{}, refuse("Color", "can be opponent only for 3 channels, not %d", channels)
@@ -35,7 +38,7 @@ func newModel(s Settings, channels int) (model, error) {
 	s.Color = cmp.Or(s.Color, Channels)
 	m := model{s, suggest.Model{
 		Map: planes.New(string(s.Color), channels), Problem: s.problem(), Method: s.method(),
-		Sigma: s.Sigma, Gain: s.Gain, Threads: s.Threads,
+		Sigma: s.Sigma, Gain: s.Gain, Threads: s.Threads, Separate: s.Color == Separate,
 		ReadNoise: s.ReadNoise, FindOffset: s.EstimateOffset, FindReadNoise: s.EstimateReadNoise,
 	}}
 	m.solved.Counts, m.solved.Offset, m.solved.Clamps = s.Noise == Poisson, s.Offset, s.EstimateReadNoise && !s.EstimateOffset
@@ -43,6 +46,19 @@ func newModel(s Settings, channels int) (model, error) {
 		return m, s.Suggestion.check(m)
 	}
 	return m, nil
+}
+
+// seeksRatios reports whether the planes' ρ differ in a way that only a search tells.
+func (m model) seeksRatios() bool {
+	return m.solved.Opponent() || m.Color == Separate && m.Shares == nil
+}
+
+// ratio returns the ρ of plane k as a multiple of the image's.
+func (m model) ratio(sug *Suggestion, k int) float64 {
+	if m.Shares != nil {
+		return slices.Max(sug.Ratios) * m.Shares[k]
+	}
+	return sug.Ratios[k]
 }
 
 // shifted returns the model with the zero of counts that sug found.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"image"
+	"slices"
 
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/planes"
@@ -141,7 +142,7 @@ func (p *Plan) searchSample(ctx context.Context) (err error) {
 	case p.model.solved.Method.Sampled:
 		err = p.model.search(ctx, p.sample, p.suggestion)
 		p.suggested = err == nil
-	case p.model.solved.Opponent():
+	case p.model.seeksRatios():
 		err = p.model.search(ctx, p.sample.Plain(), p.suggestion)
 		p.suggestion.Rho = 0
 	}
@@ -157,7 +158,7 @@ func (p *Plan) Solve(ctx context.Context, rho float64, reuse *Result) (*Result, 
 	if err := checkAmount("Rho", rho); err != nil {
 		return nil, err
 	}
-	if p.model.solved.Opponent() { // the chroma planes' ρ come from the suggestion
+	if p.model.seeksRatios() {
 		if err := p.searchSample(ctx); err != nil {
 			return nil, err
 		}
@@ -175,6 +176,12 @@ func (p *Plan) solve(ctx context.Context, rho float64, result *Result) (*Result,
 		*img = Image{Rows: p.input.Rows, Cols: p.input.Cols, Planes: make([][]float64, len(p.planes))}
 	}
 	fit := Fit{Rho: rho, NoiseLevel: p.suggestion.NoiseLevel, Missing: p.census.Missing, Clamped: p.census.Clamped}
+	if fit.Shares = slices.Clone(p.model.Shares); fit.Shares == nil {
+		fit.Shares = p.suggestion.Shares()
+	}
+	for _, level := range p.suggestion.Planes {
+		fit.PlaneSigmas = append(fit.PlaneSigmas, level.Sigma)
+	}
 	var sum engine.Fit
 	p.progress.report()
 	for k := range p.planes {

@@ -19,7 +19,7 @@ type plane struct {
 
 // solvePlane writes plane k at the image's rho to u. It adds to all what an engine.Fit does not hold.
 func (p *Plan) solvePlane(ctx context.Context, k int, rho float64, u []float64, all *Fit) (engine.Fit, error) {
-	ratio, started := p.suggestion.Ratios[k], time.Now()
+	ratio, started := p.model.ratio(p.suggestion, k), time.Now()
 	asked := engine.Bounded(rho * ratio)
 	w, valid, err := p.open(ctx, k)
 	if err != nil || !valid {
@@ -41,7 +41,7 @@ func (p *Plan) solvePlane(ctx context.Context, k int, rho float64, u []float64, 
 	if risk, fit.DF, err = p.planes[k].risk.Of(ctx, w.Plane, u, fit); err != nil {
 		return fit, err
 	}
-	if fit.Rho > asked {
+	if fit.Rho > asked && ratio > 0 {
 		all.Rho = max(all.Rho, fit.Rho/ratio)
 	}
 	all.PlaneRhos, all.Risk = append(all.PlaneRhos, fit.Rho), engine.Bounded(all.Risk+risk)
@@ -79,8 +79,8 @@ func (p *Plan) flatRho(ctx context.Context) (flat float64, err error) {
 		if err != nil {
 			return 0, err
 		}
-		if valid {
-			flat = max(flat, w.solver.FlatRho()/p.suggestion.Ratios[k])
+		if ratio := p.model.ratio(p.suggestion, k); valid && ratio > 0 {
+			flat = max(flat, w.solver.FlatRho()/ratio)
 		}
 	}
 	return engine.Bounded(flat), nil

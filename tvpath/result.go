@@ -51,8 +51,10 @@ type NoiseLevel struct {
 type Fit struct {
 	// Rho exceeds the ρ asked for only where a Lasso path ended early.
 	Rho float64
-	// PlaneRhos holds the ρ of each solved plane.
-	PlaneRhos []float64
+	// PlaneRhos and PlaneSigmas hold the ρ and the noise level of each solved plane.
+	PlaneRhos, PlaneSigmas []float64
+	// Shares gives each channel's ρ as a multiple of Rho. It is nil unless they are [Separate].
+	Shares []float64
 	NoiseLevel
 	// DF is the degrees of freedom: the number of flat regions under TV, that
 	// of non-zero x under Lasso, and an estimate for the iterative models.

@@ -33,6 +33,9 @@ const (
 	Opponent Color = "opponent"
 	// Channels solves every channel at the same ρ.
 	Channels Color = "channels"
+	// Separate solves every channel at a ρ of its own, as suits dyes and bands. ρ is
+	// the largest of them: see [Settings.Shares].
+	Separate Color = "separate"
 	// Gray solves and returns one plane: the Rec. 601 luma of three channels,
 	// or the mean of any other number.
 	Gray Color = "gray"
@@ -99,6 +102,10 @@ type Settings struct {
 	// its noise refutes them. Under the second alone, negative samples are clamped.
 	EstimateOffset, EstimateReadNoise bool
 
+	// Shares gives each channel's ρ under [Separate], as a multiple of the image's.
+	// Default: as suggested, which makes the largest 1.
+	Shares []float64
+
 	// Suggestion, if not nil, is used in place of measuring the image. It must
 	// come from the same model and number of channels.
 	Suggestion *Suggestion
@@ -145,7 +152,7 @@ func (s Settings) Validate() error {
 		checkChoice("Method", s.Method, TV, Lasso),
 		checkChoice("Penalty", s.Penalty, Anisotropic, Isotropic),
 		checkChoice("Noise", s.Noise, Gaussian, Poisson),
-		checkChoice("Color", s.Color, Opponent, Channels, Gray),
+		checkChoice("Color", s.Color, Opponent, Channels, Separate, Gray),
 		checkAmount("Sigma", s.Sigma),
 		checkAmount("Gain", s.Gain),
 		checkAmount("ReadNoise", s.ReadNoise),
@@ -153,9 +160,22 @@ func (s Settings) Validate() error {
 		checkAmount("MaxKinks", float64(s.MaxKinks)),
 		checkAmount("MaxMemory", float64(s.MaxMemory)),
 		checkAmount("Threads", float64(s.Threads)),
+		s.checkShares(),
 		s.checkBlur(),
 		s.checkCombination(),
 	)
+}
+
+func (s Settings) checkShares() error {
+	if s.Shares != nil && s.Color != Separate {
+		return refuse("Shares", "applies only to separate channels")
+	}
+	for _, share := range s.Shares {
+		if err := checkAmount("Shares", share); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (s Settings) checkBlur() error {

@@ -87,7 +87,7 @@ func Trace(ctx context.Context, img Image, ladder Ladder, s Settings, emit func(
 func (p *Plan) descend(ctx context.Context, ladder Ladder, deliver func(*Result) error) (err error) {
 	at := landmarks{suggested: p.suggestion.Rho, depth: octavesBelow, samples: len(p.planes) * p.input.Rows * p.input.Cols}
 	if at.contrast = p.suggestion.Contrast; p.suggestion.Gain > 0 { // over the mean count
-		at.contrast *= p.suggestion.Gain / p.suggestion.Sigma / p.suggestion.Sigma / p.suggestion.Ratios[0]
+		at.contrast *= p.suggestion.Gain / p.suggestion.Sigma / p.suggestion.Sigma / p.suggestion.Ratios[p.suggestion.lead()]
 	}
 	if p.model.solved.Method.Kinks {
 		at.depth = octavesBelowKinks

@@ -36,6 +36,22 @@ type Suggestion struct {
 	BlurTooWide bool `json:"blur_too_wide,omitempty"`
 }
 
+// Shares returns each channel's ρ as a multiple of Rho, or nil unless they are [Separate].
+func (sug *Suggestion) Shares() (shares []float64) {
+	for k := 0; sug.Color == Separate && k < len(sug.Ratios); k++ {
+		shares = append(shares, sug.Ratios[k]/sug.Ratios[sug.lead()])
+	}
+	return shares
+}
+
+// lead returns the plane whose ρ is the image's.
+func (sug *Suggestion) lead() int {
+	if sug.Color == Separate {
+		return max(0, slices.Index(sug.Ratios, slices.Max(sug.Ratios)))
+	}
+	return 0
+}
+
 // PlaneNoise describes the noise of one solved plane, as [NoiseLevel] does the image's.
 type PlaneNoise struct {
 	Sigma float64 `json:"sigma"`
@@ -65,7 +81,8 @@ func Suggest(ctx context.Context, s Settings, pages ...Source) (*Suggestion, err
 }
 
 // Measure is [Suggest] without the search: Rho is 0.
-// That is all that [Solve] needs, except in [Opponent] colour.
+// That is all that [Solve] needs, except in [Opponent] colour and for
+// [Separate] channels without shares.
 func Measure(ctx context.Context, s Settings, pages ...Source) (*Suggestion, error) {
 	return suggestFrom(ctx, s, pages, false)
 }
@@ -171,7 +188,7 @@ func (sug *Suggestion) check(m model) error {
 		return refuse("Suggestion", "is for %d planes as %s, but the image has %d as %s", len(sug.Planes), sug.Color, planes, m.Color)
 	case sug.Sigma > 0 && (sug.Gain > 0) != (m.Noise == Poisson):
 		return refuse("Suggestion", "is for another kind of noise")
-	case slices.Contains(sug.Ratios, 0):
+	case sug.Ratios[sug.lead()] == 0 || m.Color != Separate && slices.Contains(sug.Ratios, 0):
 		return refuse("Suggestion", "has a ratio of 0")
 	}
 	amounts := append([]float64{sug.Rho, sug.Sigma, sug.Gain, sug.Contrast, math.Abs(sug.Shift), math.Abs(sug.Zero)}, sug.Ratios...)

@@ -33,7 +33,7 @@ func denoise(ctx context.Context, args []string, out *console) error {
 		return err
 	}
 	j := c.job
-	j.Stdin, j.Stdout, j.Progress = os.Stdin, out.stdout, out.progress
+	j.Stdin, j.Stdout, j.Progress, j.Version = os.Stdin, out.stdout, out.progress, terminal.Release()
 	out.configure(c.json, c.quiet, j.Out)
 	limitResources(&j.Settings)
 

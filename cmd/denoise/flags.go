@@ -2,6 +2,9 @@ package main
 
 import (
 	"errors"
+	"math"
+	"regexp"
+	"strings"
 
 	"example.com/exactpath/imgio"
 	"example.com/exactpath/internal/app/job"
@@ -24,9 +27,9 @@ const examples = `Examples:
   denoise merge -out clean.tif                   join the shards of one image
   denoise bench -sizes 64,256,1024               time the solvers
 
-denoise removes noise from images by exact total variation. It reads TIFF, FITS,
-.npy, PNG, JPEG, WebP, BMP, GIF and PNM, and keeps their depth, pages and
-calibration. The strength ρ and the noise level σ are on the scale where white
+denoise removes noise from images by exact total variation. It reads TIFF, LSM,
+STK, FITS, .npy, PNG, JPEG, WebP, BMP, GIF and PNM, and keeps their depth, axes
+and calibration. The strength ρ and the noise level σ are on the scale where white
 is 1 (floats stand as they are). A larger ρ smooths more; 0 returns the input.
 Exit codes: 0 success, 1 failure, 2 wrong usage, 130 interrupted.
 `
@@ -34,6 +37,7 @@ Exit codes: 0 success, 1 failure, 2 wrong usage, 130 interrupted.
 func (c *commandLine) flags() *flagSet {
 	f := newFlagSet("denoise", examples)
 	c.fileFlags(f)
+	c.meaningFlags(f)
 	c.strengthFlags(f)
 	c.modelFlags(f)
 	c.resourceFlags(f)
@@ -50,21 +54,54 @@ func (c *commandLine) fileFlags(f *flagSet) {
 	f.value("snapshots FOLDER", into(&j.Snapshots, text), "write the path: frames, index.html, sheet.png, path.json")
 	f.value("format NAME", into(&j.Format, imgio.ParseFormat), "png, tif, fits, npy, pnm, pfm or jpg, for a pipe or a batch")
 	f.value("depth TYPE", into(&j.Depth, imgio.ParseDepth), "8, 16, 32f or 64f (default: the input's)")
+	f.value("quality N", into(&j.Quality, between(1, 100)), "of a JPEG, from 1 to 100 (default 95)")
 	f.value("crop X,Y,W,H", into(&j.Crop, rectangle), "a part only, in pixels from the top left")
 	f.value("page N", into(&j.Page, optional(atLeast(0))), "one page of a stack only, from 0")
 	f.value("reference FILE", into(&j.Reference, text), "a clean image: report PSNR and SSIM")
 }
 
+func (c *commandLine) meaningFlags(f *flagSet) {
+	j := &c.job
+	f.section("What the file holds (default: as it says itself)")
+	f.value("axes ZCYX", into(&j.Axes, imgio.ParseAxes), "its axes, slowest first: T, Z, C (dyes), S (a colour's), Y, X")
+	f.value("bayer PATTERN", into(&j.Bayer, oneOf("RGGB", "BGGR", "GRBG", "GBRG", job.NoMosaic)), "RGGB, BGGR, GRBG or GBRG for a raw colour frame; or none")
+	f.value("hdu NAME,…", into(&j.HDUs, text), "the FITS extensions to denoise, by name or number")
+	f.value("nodata V", into(&j.NoData, noData), "the stored value of missing samples, which are left alone")
+	f.value("mask FILE", into(&j.Mask, text), "an image that is not 0 where pixels are missing")
+}
+
 func (c *commandLine) strengthFlags(f *flagSet) {
 	j := &c.job
 	f.section("Strength")
-	f.value("rho R", into(&j.Rho, optional(nonNegative)), "the strength (default: the suggested one)")
+	f.value("rho R", c.setRho, "the strength (default: suggested); A,B,auto for each channel")
 	f.value("sigma S", into(&j.Settings.Sigma, positive), "the noise level (default: estimated)")
 	f.value("frames N", into(&j.Ladder.Frames, atLeast(1)), "how many snapshots (default 16)")
 	f.value("rho-max R", into(&j.Ladder.Max, positive), "the first snapshot's ρ (default: the flat image)")
 	f.value("rho-min R", into(&j.Ladder.Min, positive), "the last snapshot's ρ")
 	f.value("rhos A,B,C", into(&j.Ladder.Rhos, listOf(nonNegative)), "every snapshot's ρ")
 	f.value("frame-format NAME", into(&j.FrameFormat, frameFormat), "png, tif or npy (default: png where it holds the samples)")
+}
+
+func (c *commandLine) setRho(value string) error {
+	if decimalComma, _ := regexp.MatchString(`,0\d`, value); decimalComma {
+		return errors.New("must be a finite number, such as 0.05: a comma parts the channels")
+	}
+	rhos, err := listOf(func(word string) (float64, error) {
+		if strings.EqualFold(strings.TrimSpace(word), job.Auto) {
+			return math.NaN(), nil
+		}
+		return nonNegative(word)
+	})(value)
+	c.job.Rho, c.job.Rhos = nil, nil
+	switch {
+	case err != nil && !strings.Contains(value, ","):
+		return errors.Unwrap(err)
+	case len(rhos) > 1:
+		c.job.Rhos = rhos
+	case err == nil && !math.IsNaN(rhos[0]):
+		c.job.Rho = &rhos[0]
+	}
+	return err
 }
 
 func (c *commandLine) modelFlags(f *flagSet) {
@@ -107,7 +144,7 @@ func (c *commandLine) reportFlags(f *flagSet) {
 // flagOf names the flag behind each of tvpath's settings.
 var flagOf = map[string]string{
 	"Method": "-method", "Penalty": "-penalty", "Noise": "-noise", "Color": "-color", "Blur": "-blur",
-	"Rho": "-rho", "Sigma": "-sigma", "Gain": "-gain", "Offset": "-offset", "ReadNoise": "-read-noise", "Tol": "-tol",
+	"Rho": "-rho", "Shares": "-rho", "Sigma": "-sigma", "Gain": "-gain", "Offset": "-offset", "ReadNoise": "-read-noise", "Tol": "-tol",
 	"MaxKinks": "-max-kinks", "MaxMemory": "-max-memory", "CacheDir": "-cache-dir", "Threads": "-threads",
 	"Frames": "-frames", "Max": "-rho-max", "Min": "-rho-min", "Rhos": "-rhos",
 }

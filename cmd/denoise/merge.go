@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 
+	"example.com/exactpath/cmd/internal/terminal"
 	"example.com/exactpath/imgio"
 )
 
@@ -33,7 +34,7 @@ func merge(ctx context.Context, args []string, out *console) error {
 	if err := j.ValidateMerge(); err != nil {
 		return usageError{err}
 	}
-	j.Progress = out.progress
+	j.Progress, j.Version = out.progress, terminal.Release()
 	out.configure(c.json, c.quiet, j.Out)
 	limitResources(&j.Settings)
 

@@ -41,20 +41,30 @@ func positive(value string) (float64, error) {
 	return x, err
 }
 
-func atLeast(least int) func(string) (int, error) {
+func atLeast(least int) func(string) (int, error) { return between(least, math.MaxInt32) }
+
+func between(least, most int) func(string) (int, error) {
 	return func(value string) (int, error) {
 		n, err := strconv.ParseInt(strings.TrimSpace(value), 10, 32)
-		if err != nil || int(n) < least {
-			return 0, fmt.Errorf("must be a whole number from %d to %d", least, math.MaxInt32)
+		if err != nil || int(n) < least || int(n) > most {
+			return 0, fmt.Errorf("must be a whole number from %d to %d", least, most)
 		}
 		return int(n), nil
 	}
 }
 
+// noData returns nil for NaN and the infinities, which are missing anyway.
+func noData(value string) (*float64, error) {
+	if x, err := strconv.ParseFloat(strings.TrimSpace(value), 64); err == nil && (math.IsNaN(x) || math.IsInf(x, 0)) {
+		return nil, nil
+	}
+	return optional(number)(value)
+}
+
 func oneOf[T ~string](choices ...T) func(string) (T, error) {
 	return func(value string) (T, error) {
-		if choice := T(strings.ToLower(value)); slices.Contains(choices, choice) {
-			return choice, nil
+		if i := slices.IndexFunc(choices, func(choice T) bool { return strings.EqualFold(string(choice), value) }); i >= 0 {
+			return choices[i], nil
 		}
 		names := string(choices[0])
 		for _, choice := range choices[1 : len(choices)-1] {

@@ -39,6 +39,8 @@ type Format struct {
 	Bilevel bool
 	// Blanks says that the format can mark an integer sample as missing.
 	Blanks bool
+	// Masks says that the format holds the channel Mask.
+	Masks bool
 	// Keeps lists the kinds of metadata that are written.
 	Keeps []Kind
 }
@@ -53,10 +55,17 @@ const (
 	AnyPages
 )
 
-// Limits bounds what a reader may use. Both fields are positive.
+// Limits bounds what a reader may use, and what it reads.
 type Limits struct {
+	// Memory and Threads are positive.
 	Memory  int64
 	Threads int
+	// HDUs, if any, are the names or numbers of the FITS images to read.
+	HDUs []string
+	// Masks asks for the channel Mask, where a file has one.
+	Masks bool
+	// FirstRules asks for the pages as the first release found them.
+	FirstRules bool
 }
 
 // File is an opened image file.
@@ -96,6 +105,8 @@ const (
 	Black
 	Alpha
 	Extra
+	// Mask is 0 where a pixel is missing, and else 1. It is a page's last channel.
+	Mask
 )
 
 // The common layouts. They are shared, and never written to.
@@ -125,8 +136,25 @@ type Page struct {
 	Packing *Coding
 	// Blanks says that integer samples may be missing.
 	Blanks bool
-	// Retyped says that the user chose Sample.
-	Retyped bool
+	// NoData lists the values that stand for a missing sample.
+	NoData []Mark
+	// Retyped says that the user chose Sample. FormerScale is then the number of the
+	// file that read as 1, which a calibration refers to.
+	Retyped     bool
+	FormerScale float64
+	// Inverted says that the file stored white as zero.
+	Inverted bool
+	// Paletted says that the colours came from a table, and may all be grey.
+	Paletted bool
+	// HalfChroma says that the file had colour at half the resolution, or less.
+	HalfChroma bool
+	// Mosaic names the filters over the first 2×2 pixels, such as "RGGB", or is empty.
+	Mosaic string
+	// Name is what the file calls the image that the page is of, if it has several.
+	Name string
+	// Shape, if not nil, is the array that the page is part of, and Place counts its pages.
+	Shape *Shape
+	Place int
 	// Premultiplied says that the colours have been multiplied by alpha.
 	Premultiplied bool
 	// StackChannel is shared by the pages that show the same quantity.
@@ -152,4 +180,16 @@ func (p *Page) Bytes() int64 { return int64(p.Rows) * int64(p.Cols) * int64(p.Pi
 // Like reports whether two pages agree in size, channels and type.
 func (p *Page) Like(q *Page) bool {
 	return p.Rows == q.Rows && p.Cols == q.Cols && p.Sample == q.Sample && slices.Equal(p.Channels, q.Channels)
+}
+
+// Physical returns c changed so that floats keep the numbers which the page had before
+// it was retyped, and the factor from the numbers that c then stores to those.
+func (p *Page) Physical(c Coding) (_ Coding, factor float64) {
+	if !p.Retyped {
+		return c, 1
+	}
+	if c.Sample.IsFloat() {
+		c.Div = p.FormerScale
+	}
+	return c, p.FormerScale / c.Div
 }

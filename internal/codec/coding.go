@@ -32,6 +32,15 @@ func NewCoding(s Sample, bigEndian bool) Coding {
 	return c
 }
 
+// Inverse returns the coding that reads white where c reads black.
+func (c Coding) Inverse() Coding {
+	c.Mul, c.Add = -1, c.Low+c.High
+	if c.Sample.IsFloat() {
+		c.Add = c.Div
+	}
+	return c
+}
+
 // Decode fills dst from samples that lie stride bytes apart in src.
 func (c *Coding) Decode(dst []float64, src []byte, stride int) {
 	switch {
@@ -241,7 +250,7 @@ func (c *Coding) storeInteger(b []byte, n int64) {
 
 func (c *Coding) encodeFloats(dst []byte, stride int, src []float64, lost *Losses) {
 	big := c.BigEndian
-	scaled := c.Mul != 1 || c.Add != 0
+	scaled := c.Mul != 1 || c.Add != 0 || c.Div != 1
 	if c.Sample == Float64 && !scaled {
 		for i, x := range src {
 			store64(dst[i*stride:], math.Float64bits(x), big)
@@ -250,7 +259,7 @@ func (c *Coding) encodeFloats(dst []byte, stride int, src []float64, lost *Losse
 	}
 	for i, x := range src {
 		if scaled {
-			x = (x - c.Add) / c.Mul
+			x = (x*c.Div - c.Add) / c.Mul
 		}
 		if math.Abs(x) > c.High && !math.IsInf(x, 0) {
 			lost.Clipped++

@@ -4,6 +4,7 @@ import (
 	"image"
 	"regexp"
 	"slices"
+	"strings"
 	"sync"
 
 	"example.com/exactpath/internal/codec/exif"
@@ -26,7 +27,23 @@ const (
 	KindOME        Kind = "the OME metadata"
 	KindTags       Kind = "the TIFF tags"
 	KindCards      Kind = "the FITS header"
+	KindExtensions Kind = "the other FITS extensions"
+	KindChunks     Kind = "the PNG chunks"
+	KindAttached   Kind = "the parts attached to the JPEG image"
+	KindSpacing    Kind = "the spacing of the pages"
+	KindNoData     Kind = "the no-data value"
+	KindMask       Kind = "the mask"
+	KindHistory    Kind = "the record of earlier denoising"
 )
+
+// With returns the kind with details, which a message gives and Is ignores.
+func (k Kind) With(details []string) Kind { return k + Kind(" ("+strings.Join(details, ", ")+")") }
+
+// Is reports whether k is of the given kind.
+func (k Kind) Is(kind Kind) bool { return k == kind || strings.HasPrefix(string(k), string(kind)+" (") }
+
+// HistoryPrefix starts each line that records our work in a file.
+const HistoryPrefix = "exactpath "
 
 // Metadata is what a page carries beside its pixels. Its contents are shared
 // between copies, and never changed once a file is open.
@@ -37,6 +54,11 @@ type Metadata struct {
 	EXIF    []byte
 	XMP     []byte
 	Comment string
+	// History holds the lines that earlier runs recorded, and Record that of this one.
+	History []string
+	Record  string
+	// Siblings names the files that are written beside this one, under their old names.
+	Siblings []string
 	// Native is what only the format that it came from can hold, or nil.
 	Native Native
 	// Origin is where a cropped page starts in the page that was read.
@@ -62,10 +84,19 @@ func (m *Metadata) Kinds() []Kind {
 	add(KindEXIF, len(m.EXIF) > 0)
 	add(KindXMP, len(m.XMP) > 0)
 	add(KindComment, m.Comment != "")
+	add(KindHistory, len(m.History) > 0)
 	if m.Native != nil {
 		kinds = append(kinds, m.Native.Kinds()...)
 	}
 	return kinds
+}
+
+// Lines returns the history, with the record of this run.
+func (m *Metadata) Lines() []string {
+	if m.Record == "" {
+		return m.History
+	}
+	return append(slices.Clip(m.History), m.Record)
 }
 
 // Unit is the length that a resolution counts pixels in. The values are TIFF's.

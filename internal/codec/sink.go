@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"sync/atomic"
 )
 
@@ -15,17 +16,22 @@ type Sink struct {
 	Threads int
 	// Compress asks for compression where the format leaves the choice.
 	Compress bool
+	// Quality is that of a lossy format, from 1 to 100.
+	Quality int
 	// Notes tell the user of metadata that could not be written.
 	Notes []string
 
 	clipped, missing atomic.Int64
 	buffers          [][]byte
 	spools           []*Spool
+	waiting          *Spool // for ByPlane
 }
 
-// Notef adds a note.
+// Notef adds a note, once.
 func (s *Sink) Notef(format string, args ...any) {
-	s.Notes = append(s.Notes, fmt.Sprintf(format, args...))
+	if note := fmt.Sprintf(format, args...); !slices.Contains(s.Notes, note) {
+		s.Notes = append(s.Notes, note)
+	}
 }
 
 // Losses returns what has been lost so far.

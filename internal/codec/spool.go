@@ -9,7 +9,7 @@ import (
 )
 
 // Spool collects bytes in memory, and past a size in a temporary file.
-// It is safe for concurrent use.
+// It is safe for concurrent use by one writer and any readers.
 type Spool struct {
 	// InMemory is the size up to which no file is made.
 	InMemory int64
@@ -22,20 +22,23 @@ type Spool struct {
 }
 
 // Write appends p.
-func (s *Spool) Write(p []byte) (int, error) {
+func (s *Spool) Write(p []byte) (int, error) { return s.WriteAt(p, s.Size()) }
+
+// WriteAt implements io.WriterAt.
+func (s *Spool) WriteAt(p []byte, offset int64) (int, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.size += int64(len(p))
+	s.size = max(s.size, offset+int64(len(p)))
 	if s.file == nil && s.size <= s.InMemory {
-		s.memory = append(s.memory, p...)
-		return len(p), nil
+		s.memory = append(s.memory, make([]byte, s.size-int64(len(s.memory)))...)
+		return copy(s.memory[offset:], p), nil
 	}
 	if s.file == nil {
 		if err := s.spill(); err != nil {
 			return 0, err
 		}
 	}
-	return s.file.Write(p)
+	return s.file.WriteAt(p, offset)
 }
 
 func (s *Spool) spill() (err error) {

@@ -51,11 +51,23 @@ func NewWindow(p *Page, r image.Rectangle, planes [][]float64) *Window {
 	return w
 }
 
+// Channels returns the window onto n of the channels, from the first on.
+func (w Window) Channels(first, n int) *Window {
+	w.planes = w.planes[first : first+n]
+	return &w
+}
+
+// Tripled returns the window that takes red, green and blue, which are equal, into the first channel.
+func (w Window) Tripled() *Window {
+	w.planes = append([][]float64{w.planes[0], nil, nil}, w.planes[1:]...)
+	return &w
+}
+
 // Put decodes n samples of one channel, which lie stride bytes apart in src and
 // start at the pixel (x, y). It ignores those left and right of the window.
 func (w *Window) Put(c *Coding, channel, x, y, n int, src []byte, stride int) {
 	from, to := max(x, w.Rect.Min.X), min(x+n, w.Rect.Max.X)
-	if from >= to {
+	if from >= to || w.planes[channel] == nil {
 		return
 	}
 	plane := w.planes[channel]

@@ -23,6 +23,9 @@ type Choice struct {
 // It calls step before each ρ that it tries.
 func (s *Sample) Search(ctx context.Context, levels []Level, ratio float64, step func()) (c Choice, err error) {
 	c.Ratios = slices.Repeat([]float64{ratio}, len(levels))
+	if s.Separate {
+		return s.searchEach(ctx, levels, ratio, step)
+	}
 	if !s.Opponent() {
 		c.Rho, c.BlurTooWide, err = s.bestRho(ctx, levels, 0, len(levels), step)
 		c.Rho = ThreeDigits(c.Rho / ratio)
@@ -40,6 +43,23 @@ func (s *Sample) Search(ctx context.Context, levels []Level, ratio float64, step
 		} else if own > 0 && c.Rho > 0 {
 			c.Ratios[k] = ThreeDigits(max(leastRatio, min(own/c.Rho, mostRatio)))
 		}
+	}
+	return c, nil
+}
+
+// searchEach gives each plane its own ρ. The image's is the largest.
+func (s *Sample) searchEach(ctx context.Context, levels []Level, ratio float64, step func()) (c Choice, err error) {
+	own := make([]float64, len(levels))
+	for k := range levels {
+		rho, tooWide, err := s.bestRho(ctx, levels, k, k+1, step)
+		if err != nil {
+			return Choice{}, err
+		}
+		own[k], c.BlurTooWide = ThreeDigits(rho/ratio), c.BlurTooWide || tooWide
+	}
+	c.Rho, c.Ratios = slices.Max(own), slices.Repeat([]float64{ratio}, len(levels))
+	for k := 0; c.Rho > 0 && k < len(own); k++ {
+		c.Ratios[k] *= own[k] / c.Rho
 	}
 	return c, nil
 }

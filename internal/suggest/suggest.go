@@ -18,6 +18,8 @@ type Model struct {
 	// Problem has no samples.
 	Problem engine.Problem
 	Method  method.Method
+	// Separate says that each plane gets a ρ of its own.
+	Separate bool
 	// Sigma and Gain, where not 0, overrule the estimated level.
 	Sigma, Gain float64
 	// FindOffset and FindReadNoise ask for those of counts to be estimated.

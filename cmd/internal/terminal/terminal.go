@@ -73,9 +73,13 @@ func (p *Progress) Clear() {
 
 // Version returns the line that -version prints.
 func Version(command string) string {
-	release := "(devel)"
+	return fmt.Sprintf("%s %s %s %s/%s", command, Release(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
+}
+
+// Release returns the module's version.
+func Release() string {
 	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		release = info.Main.Version
+		return info.Main.Version
 	}
-	return fmt.Sprintf("%s %s %s %s/%s", command, release, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	return "(devel)"
 }

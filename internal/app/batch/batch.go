@@ -73,7 +73,12 @@ func Plan(j job.Job) (*Batch, error) {
 	}
 
 	b := &Batch{model: j, items: share(all, j.Shard)}
-	b.model.Shard = job.Shard{}
+	b.model.Shard, b.model.Siblings = job.Shard{}, []string{}
+	for _, it := range all {
+		if name := filepath.Base(it.in); name == filepath.Base(it.out) {
+			b.model.Siblings = append(b.model.Siblings, name)
+		}
+	}
 	if n := len(found.passed); n > 0 {
 		const shown = 3
 		b.Notes = append(b.Notes, fmt.Sprintf("%s: passed over what is not a file with an image's extension (%d in all): %s",

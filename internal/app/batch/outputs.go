@@ -19,7 +19,9 @@ import (
 // input's own name, unless format or a read-only format calls for another extension.
 func OutputName(folder, in string, format imgio.Format) string {
 	own, err := imgio.FormatOf(in)
-	switch {
+	switch standIn, variant := imgio.StandIn(in); {
+	case variant:
+		format = cmp.Or(format, standIn)
 	case err == nil && (format == "" || format == own):
 		return filepath.Join(folder, filepath.Base(in))
 	case imgio.HasImageExtension(in):

@@ -66,6 +66,9 @@ func recipeOf(ctx context.Context, j job.Job) (string, error) {
 	if j.Rho != nil {
 		fmt.Fprintln(recipe, "rho", *j.Rho)
 	}
+	if j.Rhos != nil || j.Quality != 0 {
+		fmt.Fprintln(recipe, "rhos", j.Rhos, "quality", j.Quality)
+	}
 	for _, name := range append(j.Files(), j.In) {
 		sum, err := digest.File(ctx, name)
 		if err != nil {

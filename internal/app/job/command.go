@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"path/filepath"
 	"strconv"
-	"strings"
 
 	"example.com/exactpath/imgio"
 )
@@ -16,9 +15,15 @@ var depthFlag = map[imgio.Sample]string{imgio.Uint8: "8", imgio.Uint16: "16", im
 // -crop. Files are named so that the flags work from any folder.
 func (o Options) ModelFlags() (flags []string) {
 	s := o.Settings
-	blur, page := o.blur, ""
+	blur, page, mask, noData := o.blur, "", "", ""
 	if o.kernelFile != "" {
 		blur = absolute(o.kernelFile)
+	}
+	if o.Mask != "" {
+		mask = absolute(o.Mask)
+	}
+	if o.NoData != nil {
+		noData = strconv.FormatFloat(*o.NoData, 'g', -1, 64)
 	}
 	if o.Page != nil {
 		page = strconv.Itoa(*o.Page)
@@ -30,6 +35,7 @@ func (o Options) ModelFlags() (flags []string) {
 		{"-offset", ifGiven(o.OffsetGiven, s.Offset)}, {"-read-noise", ifGiven(o.ReadNoiseGiven, s.ReadNoise)},
 		{"-tol", unlessZero(s.Tol)}, {"-max-kinks", unlessZero(float64(s.MaxKinks))},
 		{"-page", page}, {"-depth", depthFlag[o.Depth]},
+		{"-axes", o.Axes}, {"-hdu", o.HDUs}, {"-bayer", o.Bayer}, {"-nodata", noData}, {"-mask", mask},
 	} {
 		if flag[1] != "" {
 			flags = append(flags, flag[:]...)
@@ -65,16 +71,7 @@ func (r *run) command(frameFormat imgio.Format) []string {
 }
 
 // Stem returns a file's name without its folder and its extension.
-func Stem(path string) string {
-	name := filepath.Base(path)
-	if !imgio.HasImageExtension(name) {
-		return name
-	}
-	if ext := filepath.Ext(name); strings.EqualFold(ext, ".gz") {
-		name = strings.TrimSuffix(name, ext)
-	}
-	return strings.TrimSuffix(name, filepath.Ext(name))
-}
+func Stem(path string) string { return imgio.TrimExtension(filepath.Base(path)) }
 
 func absolute(path string) string {
 	whole, _ := filepath.Abs(path)

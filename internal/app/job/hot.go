@@ -34,7 +34,11 @@ func (p *page) mend(ctx context.Context, r image.Rectangle, img tvpath.Image) (e
 	if p.hot == nil {
 		return nil
 	}
-	around, wider := img, r.Inset(-hot.Reach).Intersect(p.stored.Bounds().Sub(p.area.Min))
+	known := p.stored.Bounds().Sub(p.area.Min)
+	if p.mosaic != "" || p.mask != nil { // which are known only within the crop
+		known = p.bounds()
+	}
+	around, wider := img, r.Inset(-hot.Reach).Intersect(known)
 	if wider != r {
 		plain := *p
 		plain.hot = nil
@@ -54,9 +58,9 @@ func (p *page) mend(ctx context.Context, r image.Rectangle, img tvpath.Image) (e
 }
 
 // readAll reads the whole page, and counts what was mended in the report.
-func (r *run) readAll(ctx context.Context, p *page) (tvpath.Image, [][]float64, error) {
+func (r *run) readAll(ctx context.Context, p *page) (tvpath.Image, aside, error) {
 	p.mended = 0
-	img, alphas, err := p.read(ctx, p.bounds(), nil)
+	img, aside, err := p.read(ctx, p.bounds(), nil)
 	r.tally.mended += p.mended
-	return img, alphas, err
+	return img, aside, err
 }

@@ -25,6 +25,11 @@ type Job struct {
 	// Out and Snapshots may both be empty: the job then only reports.
 	In, Out, Snapshots string
 
+	// Siblings names the files of a batch that keep their names, if this is one of them.
+	Siblings []string
+	// Version is the program's, for the output's record.
+	Version string
+
 	Stdin  io.Reader
 	Stdout io.Writer
 	// Progress, if not nil, is told of each step. Calls never overlap.
@@ -39,6 +44,7 @@ type run struct {
 	all       []*page    // every page of the file
 	pages     []*page    // those that -page leaves
 	reference *reference // nil without one
+	maskFile  *imgio.Reader
 	// capacity is the pixels of a tile's window, or 0 where pages are solved whole.
 	capacity int
 	// suggestions holds that of each stack channel, or nil if its page finds its own.
@@ -75,7 +81,7 @@ func (r *run) denoise(ctx context.Context) (*Report, error) {
 		}
 	}
 	for _, pages := range r.channels() {
-		if err := r.suggest(ctx, pages[0], r.Rho == nil); err != nil {
+		if err := r.suggest(ctx, pages[0], pages[0].wantsRho()); err != nil {
 			return nil, about(r.name, err)
 		}
 	}

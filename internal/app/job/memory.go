@@ -42,15 +42,15 @@ func (r *run) chooseCapacity() (int, error) {
 	}
 
 	// A window doubles as room for a pixel's channels.
-	capacity := max(pixels, len(r.pages[0].stored.Channels))
+	capacity := max(pixels, r.pages[0].bufferSamples())
 	held, stage := r.tilingBytes(), r.writingBytes()
 	for _, pages := range r.channels() {
-		if r.Rho == nil || pages[0].planeMap().Opponent() || r.HotPixels {
+		if pages[0].wantsRho() || pages[0].planeMap().Opponent() || r.HotPixels {
 			stage = max(stage, r.searchBytes(pages[0]))
 		}
 		for _, p := range pages {
-			most, least := tiled.Capacity(r.Settings.MaxMemory-held, p.area.Size(), p.planeMap().Planes())
-			capacity, stage = min(max(capacity, len(p.stored.Channels)), most), max(stage, least)
+			most, least := tiled.Capacity(r.Settings.MaxMemory-held, p.bounds().Size(), p.planeMap().Planes())
+			capacity, stage = min(max(capacity, p.bufferSamples()), most), max(stage, least)
 		}
 	}
 	return capacity, r.require(held + stage)
@@ -100,7 +100,16 @@ func (r *run) wholeBytes(p *page) int64 {
 // bytesBeside returns what the process holds beside tvpath, while a page is solved whole.
 func (r *run) bytesBeside(p *page) int64 {
 	_, _, channels := p.Size()
-	planes, bytes := len(p.stored.Channels)-channels, ProgramBytes+r.decodedBytes(p)
+	planes, bytes := len(p.stored.Channels)-channels, ProgramBytes+p.decodedBytes()
+	if p.mosaic != "" { // it is held whole as it is read, and as it is written
+		planes = len(mosaicNames) * len(p.stored.Channels)
+	}
+	if p.hides() && (p.mask != nil || r.Snapshots != "" || len(p.stored.NoData()) == 0) { // the values that are hidden, or a frame's copy
+		planes += channels
+	}
+	if p.mask != nil {
+		bytes += p.mask.decodedBytes()
+	}
 	if r.Snapshots != "" { // a frame is written while the next is solved
 		planes, bytes = planes+channels, bytes+viewer.Bytes
 	}
@@ -119,13 +128,15 @@ func (r *run) tilingBytes() int64 {
 	const runtimeBytes, threadBytes, pageBytes = 10 * mebibyte, mebibyte / 2, 2048
 	var decoded int64
 	for _, p := range r.pages {
-		decoded = max(decoded, r.decodedBytes(p))
+		if decoded = max(decoded, p.decodedBytes()); p.mask != nil {
+			decoded = max(decoded, p.decodedBytes()+p.mask.decodedBytes())
+		}
 	}
 	return ProgramBytes + runtimeBytes + decoded + int64(threadBytes*parallel.Threads(r.Settings.Threads)+pageBytes*len(r.pages))
 }
 
-func (r *run) decodedBytes(p *page) int64 {
-	if r.file.Streams() {
+func (p *page) decodedBytes() int64 {
+	if p.file.Streams() {
 		return 0
 	}
 	return heldByCodec(p.stored)
@@ -163,7 +174,7 @@ func (r *run) writingBytes() int64 {
 func (r *run) bandSamples() int {
 	samples := 1 << 17
 	for _, p := range r.pages {
-		samples = max(samples, p.area.Dx()*len(p.stored.Channels))
+		samples = max(samples, p.bounds().Dx()*p.bufferSamples())
 	}
 	return samples
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"image"
+	"math"
 	"os"
 
 	"example.com/exactpath/imgio"
@@ -16,7 +17,7 @@ import (
 // Merge takes the last steps, write and report, of the job whose shards lie beside
 // j.Out, and then removes them. Otherwise its error names each shard that is
 // missing, damaged or foreign, and nothing changes. Of the other fields it heeds
-// In, Format, Progress and the resources.
+// In, Format, Version, Progress and the resources.
 func (j Job) Merge(ctx context.Context) (*Report, error) {
 	set, err := shard.Find(j.Out)
 	if err != nil {
@@ -60,8 +61,18 @@ func (j Job) reopen(ctx context.Context, made *shard.Recipe) (*run, error) {
 	j.Page, j.Depth, j.Crop = f.Page, imgio.Sample(f.Depth), image.Rect(f.Crop.Min.X, f.Crop.Min.Y, f.Crop.Max.X, f.Crop.Max.Y)
 	s.Color, s.Noise, s.Offset, s.Gain = tvpath.Color(f.Color), tvpath.Noise(f.Noise), f.Offset, f.Gain
 	s.Sigma, j.OffsetGiven, j.HotPixels = made.Sigma, f.OffsetGiven, f.HotPixels
-	if !made.Suggested {
+	j.Axes, j.HDUs, j.Bayer, j.NoData, j.Quality, j.firstRules = f.Axes, f.HDUs, f.Bayer, f.NoData, f.Quality, made.Rules == 0
+	for _, rho := range f.Rhos {
+		j.Rhos = append(j.Rhos, *cmp.Or(rho, new(math.NaN())))
+	}
+	if !made.Suggested && j.Rhos == nil {
 		j.Rho = &made.Groups[0].Rho
+	}
+	if f.Mask != nil {
+		j.Mask = string(f.Mask.Path)
+		if sum, err := digest.File(ctx, j.Mask); err != nil || sum != f.Mask.SHA256 {
+			return nil, fmt.Errorf("merging needs the shards' mask %s, which has moved or changed", j.Mask)
+		}
 	}
 	return j.open(ctx)
 }
@@ -72,6 +83,12 @@ func (o Options) shardFlags() shard.Flags {
 	f := shard.Flags{
 		Page: o.Page, Depth: uint8(o.Depth), OffsetGiven: o.OffsetGiven, HotPixels: o.HotPixels,
 		Color: string(s.Color), Noise: string(cmp.Or(s.Noise, tvpath.Gaussian)), Offset: s.Offset, Gain: s.Gain,
+		Axes: o.Axes, HDUs: o.HDUs, Bayer: o.Bayer, NoData: o.NoData, Quality: o.Quality,
+	}
+	for _, rho := range o.Rhos {
+		if f.Rhos = append(f.Rhos, &rho); math.IsNaN(rho) {
+			f.Rhos[len(f.Rhos)-1] = nil
+		}
 	}
 	f.Crop.Min, f.Crop.Max = shard.Point(o.Crop.Min), shard.Point(o.Crop.Max)
 	return f

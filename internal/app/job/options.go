@@ -20,14 +20,21 @@ type Options struct {
 	OffsetGiven, ReadNoiseGiven bool
 	HotPixels                   bool
 	Rho                         *float64 // nil for the suggested one
-	Ladder                      tvpath.Ladder
+	// Rhos, in place of Rho, has one for each channel. NaN stands for the suggested one.
+	Rhos   []float64
+	Ladder tvpath.Ladder
 
 	Page      *int            // nil for every page
 	Crop      image.Rectangle // empty for the whole page
 	Reference string
+	// Axes and HDUs are as in imgio.ReadOptions. Bayer is a pattern, or NoMosaic.
+	Axes, HDUs, Bayer string
+	NoData            *float64
+	Mask              string
 
 	Depth       imgio.Sample // zero for the input's
 	Format      imgio.Format // empty to follow the output's extension
+	Quality     int          // of JPEG; zero for the default
 	FrameFormat imgio.Format // empty for PNG where it holds the samples, else TIFF
 
 	Shard  Shard
@@ -35,6 +42,8 @@ type Options struct {
 
 	blur       string // as the user gave it
 	kernelFile string // blur, where it names a file
+	// firstRules reads the input as the first release did, to finish its shards.
+	firstRules bool
 }
 
 // Shard is the Index-th of Count shares of the work. The zero value is no sharding.
@@ -53,13 +62,16 @@ func (o Options) method() method.Method {
 
 // Files lists what the options make every job read, besides its input.
 func (o Options) Files() (names []string) {
-	for _, name := range []string{o.Reference, o.kernelFile} {
+	for _, name := range []string{o.Reference, o.kernelFile, o.Mask} {
 		if name != "" {
 			names = append(names, name)
 		}
 	}
 	return names
 }
+
+// HasRho reports whether -rho was given.
+func (o Options) HasRho() bool { return o.Rho != nil || o.Rhos != nil }
 
 func (o Options) hasLadder() bool {
 	l := o.Ladder

@@ -1,16 +1,13 @@
 package job
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"image"
 	"slices"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/engine/tiled"
 	"example.com/exactpath/internal/planes"
-	"example.com/exactpath/internal/sys/hugepage"
 	"example.com/exactpath/tvpath"
 )
 
@@ -23,6 +20,15 @@ type page struct {
 	file    *imgio.Reader
 	options *Options
 
+	// mosaic names the filters at the area's corner, if the page is a Bayer mosaic.
+	mosaic string
+	// dyes says that red, green and blue are no colour, and opaque that alpha is unused.
+	dyes, opaque bool
+	// mask, if not nil, is the page of -mask, whose corner lies at maskCorner.
+	mask       *page
+	maskCorner image.Point
+	// rhos has one ρ for all planes, or one for each. NaN stands for the suggested one.
+	rhos []float64
 	// shift is that of its stack channel's noise, once tiles need it.
 	shift float64
 	// hot holds each channel's noise, if defects are filled as they are read. mended counts them.
@@ -44,8 +50,8 @@ func pagesOf(file *imgio.Reader, o *Options) (pages []*page) {
 
 func (p *page) check() error {
 	area, color := p.area, p.options.Settings.Color
-	_, _, planes := p.Size()
-	switch {
+	colors, _ := splitAlpha(p.stored, p.stored.Channels)
+	switch planes := len(colors); {
 	case !area.In(p.stored.Bounds()):
 		return fmt.Errorf("-crop %d,%d,%d,%d reaches outside the %d×%d image",
 			area.Min.X, area.Min.Y, area.Dx(), area.Dy(), p.stored.Cols, p.stored.Rows)
@@ -68,6 +74,9 @@ func (p *page) Size() (rows, cols, planes int) {
 	if p.inks() {
 		colors = colors[:3]
 	}
+	if p.mosaic != "" {
+		return (p.area.Dy() + 1) / 2, (p.area.Dx() + 1) / 2, len(mosaicNames)
+	}
 	return p.area.Dy(), p.area.Dx(), len(colors)
 }
 
@@ -82,7 +91,13 @@ func (p *page) settings() tvpath.Settings {
 		s.EstimateReadNoise = !p.options.ReadNoiseGiven && s.ReadNoise == 0
 	}
 	switch _, _, planes := p.Size(); {
+	case len(p.rhos) > 1:
+		s.Color = tvpath.Separate
+	case p.mosaic != "":
+		s.Color = tvpath.Channels
 	case s.Color != "" && planes > 1:
+	case p.dyes || slices.Contains(p.stored.Channels, imgio.Extra) && !p.options.firstRules:
+		s.Color = tvpath.Separate
 	case planes == 3 && p.stored.IsRGB() && s.Noise != tvpath.Poisson:
 		s.Color = tvpath.Opponent
 	default:
@@ -113,84 +128,10 @@ func (p *page) output() imgio.Page {
 	return out
 }
 
-func (p *page) bounds() image.Rectangle { return image.Rectangle{Max: p.area.Size()} }
-
-// read returns the samples to denoise and the alpha planes of r, which is
-// counted from the area's corner. They lie in buffer, if that can hold all the
-// stored channels.
-func (p *page) read(ctx context.Context, r image.Rectangle, buffer []float64) (img tvpath.Image, alphas [][]float64, err error) {
-	planes, n := make([][]float64, len(p.stored.Channels)), r.Dx()*r.Dy()
-	for c := range planes {
-		if len(buffer) < len(planes)*n {
-			planes[c] = hugepage.Make[float64](n)
-		} else {
-			planes[c] = buffer[c*n:][:n]
-		}
-	}
-	if err := p.file.ReadRect(ctx, p.index, r.Add(p.area.Min), planes); err != nil {
-		return tvpath.Image{}, nil, err
-	}
-	colors, alphas := splitAlpha(p.stored, planes)
-	if p.inks() {
-		colors = inksToRGB(colors)
-	}
-	img = tvpath.Image{Rows: r.Dy(), Cols: r.Dx(), Planes: colors}
-	return img, alphas, p.mend(ctx, r, img)
+// bounds returns the image that is denoised.
+func (p *page) bounds() image.Rectangle {
+	rows, cols, _ := p.Size()
+	return image.Rect(0, 0, cols, rows)
 }
 
-// inksToRGB turns cyan, magenta, yellow and black into red, green and blue, in place.
-func inksToRGB(inks [][]float64) [][]float64 {
-	for _, plane := range inks[:3] {
-		for i, black := range inks[3] {
-			plane[i] = (1 - plane[i]) * (1 - black)
-		}
-	}
-	return inks[:3]
-}
-
-// splitAlpha sorts items, one for each channel of page, into colours and alphas.
-func splitAlpha[T any](page imgio.Page, items []T) (colors, alphas []T) {
-	for c, channel := range page.Channels {
-		if channel == imgio.Alpha {
-			alphas = append(alphas, items[c])
-		} else {
-			colors = append(colors, items[c])
-		}
-	}
-	return colors, alphas
-}
-
-// joinAlpha undoes splitAlpha.
-func joinAlpha(page imgio.Page, colors, alphas [][]float64) (planes [][]float64) {
-	for _, channel := range page.Channels {
-		next := &colors
-		if channel == imgio.Alpha {
-			next = &alphas
-		}
-		planes, *next = append(planes, (*next)[0]), (*next)[1:]
-	}
-	return planes
-}
-
-func (p *page) pixels() int { return p.area.Dx() * p.area.Dy() }
-
-// eachBand reads r in parts that fit buffer, in reading order.
-func (p *page) eachBand(ctx context.Context, r image.Rectangle, buffer []float64, use func(image.Point, planes.Image) error) error {
-	pixels := len(buffer) / len(p.stored.Channels)
-	if p.hot != nil { // mend holds a second copy
-		pixels = min(pixels, 1<<16)
-	}
-	for _, rows := range (tiled.Span{From: r.Min.Y, To: r.Max.Y}).Cut(max(1, pixels/r.Dx())) {
-		for _, cols := range (tiled.Span{From: r.Min.X, To: r.Max.X}).Cut(pixels) {
-			band := image.Rect(cols.From, rows.From, cols.To, rows.To)
-			img, _, err := p.read(ctx, band, buffer)
-			if err == nil {
-				err = use(band.Min, planes.Image(img))
-			}
-			if err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
+func (p *page) pixels() int { return p.bounds().Dx() * p.bounds().Dy() }

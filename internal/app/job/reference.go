@@ -20,9 +20,9 @@ type reference struct {
 }
 
 func (r *run) openReference(ctx context.Context) error {
-	file, err := imgio.Open(ctx, r.Reference, r.readOptions())
+	file, err := r.openBeside(ctx, r.Reference)
 	if err != nil {
-		return fmt.Errorf("-reference %w", plainPathError(err))
+		return fmt.Errorf("-reference %w", err)
 	}
 	r.reference = &reference{file: file, pages: map[int]*page{}}
 	if err := r.reference.match(r); err != nil {
@@ -31,24 +31,19 @@ func (r *run) openReference(ctx context.Context) error {
 	return nil
 }
 
-// match finds each page's counterpart. A reference of one page serves them all,
-// and one that has the size of the crop is taken as already cropped.
+// match finds each page's counterpart.
 func (ref *reference) match(in *run) error {
 	stored := pagesOf(ref.file, &in.Options)
-	if len(stored) != 1 && len(stored) != len(in.all) {
-		return fmt.Errorf("it has %d pages, and the input %d", len(stored), len(in.all))
-	}
 	for _, p := range in.pages {
-		clean := stored[min(p.index, len(stored)-1)]
-		switch bounds := clean.stored.Bounds(); bounds.Size() {
-		case p.stored.Bounds().Size():
-		case p.area.Size():
-			clean.area = bounds
-		default:
-			return fmt.Errorf("its size is %d×%d, and the input's %d×%d", bounds.Dx(), bounds.Dy(), p.stored.Cols, p.stored.Rows)
+		clean, err := in.counterpart(stored, p)
+		if err != nil {
+			return err
+		}
+		if clean.opaque = true; len(clean.stored.Channels) == 1 {
+			clean.mosaic = p.mosaic
 		}
 		_, _, have := clean.Size()
-		if _, _, want := p.Size(); have != want && in.Settings.Color != tvpath.Gray {
+		if _, _, want := p.Size(); have != want && (in.Settings.Color != tvpath.Gray || p.mosaic != "") {
 			return fmt.Errorf("its number of channels is %d, and the input's %d", have, want)
 		}
 		ref.pages[p.index] = clean
@@ -63,7 +58,7 @@ func (ref *reference) scorer(ctx context.Context, p *page) (func(tvpath.Image) (
 	if err != nil {
 		return nil, fmt.Errorf("-reference %w", err)
 	}
-	if p.options.Settings.Color == tvpath.Gray {
+	if p.settings().Color == tvpath.Gray || p.planeMap().Planes() < len(img.Planes) {
 		img.Planes = [][]float64{planes.Gray(img.Planes)}
 	}
 	truth, peak := planesOf(img), 1.0

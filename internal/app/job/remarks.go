@@ -20,7 +20,7 @@ func (t *tally) anyNoise(test func(tvpath.NoiseLevel) bool) bool {
 func (r *run) remarkOnNoise() {
 	t, report := &r.tally, r.report
 	switch {
-	case r.Rho != nil && r.Snapshots == "":
+	case !slices.ContainsFunc(r.pages, (*page).wantsRho) && r.Snapshots == "":
 	case !t.anyNoise(func(n tvpath.NoiseLevel) bool { return !n.Clean }):
 		report.note("the image looks clean, so the suggested ρ leaves it nearly unchanged; -sigma or -rho smooths more")
 	case t.anyNoise(func(n tvpath.NoiseLevel) bool { return n.Correlated }):
@@ -50,6 +50,8 @@ func (r *run) remarkOnFlattening() {
 	flag, value := "-sigma", r.Settings.Sigma
 	if r.Rho != nil {
 		flag, value = "-rho", *r.Rho
+	} else if r.Rhos != nil && !math.IsNaN(slices.Max(r.Rhos)) {
+		flag, value = "-rho", slices.Max(r.Rhos)
 	}
 	const pixelsPerRegion = 1e5
 	planes := len(r.report.PlaneRhos)
@@ -77,12 +79,18 @@ func (r *run) remarkOnSamples() {
 		r.report.note(Count(blank, "page") + " without a valid pixel passed through")
 	}
 	if n := r.report.Missing; n > 0 {
-		r.report.note(Count(n, "missing sample") + " (NaN, infinite or blank) left out of the fit")
+		r.report.note(Count(n, "missing sample") + " (not finite, no-data, transparent or masked) left out of the fit")
+	}
+	if _, _, channels := r.pages[0].Size(); r.Mask != "" && int64(r.report.Missing) > r.samples(channels)/2 {
+		r.report.warnf("most samples are missing: -mask marks those to leave alone, by any value but 0")
 	}
 	if n := r.report.Clamped; n > 0 {
 		r.report.warnf("%s below -offset clamped to zero counts", Count(n, "sample"))
 	}
 }
+
+// fewLevels is too few for a picture.
+const fewLevels = 8
 
 // remarkOnOutput tells what the output's type took away. Clipping matters where
 // -depth retyped the samples, or where sharpening gathered light beyond their range.
@@ -103,7 +111,12 @@ func (r *run) remarkOnOutput() {
 	}
 	// Noise of several levels is removed whatever the rounding does.
 	faint := r.tally.anyNoise(func(n tvpath.NoiseLevel) bool { return !n.Clean && n.Sigma < 2*r.pages[0].output().Step() })
-	if faint && r.tally.rounding.matters() && (r.Out != "" || r.Snapshots != "") {
+	switch stored := r.pages[0].stored; {
+	case !r.tally.rounding.matters() || r.Out == "" && r.Snapshots == "":
+	case r.Depth != 0 && stored.Step() > 0 && r.pages[0].output().Step() > max(stored.Step(), r.tally.levels[stored.StackChannel].Contrast/fewLevels):
+		r.report.warnf("-depth keeps the scale on which %.0f is white, so next to nothing is left of the picture; "+
+			"leave out -depth, with a .tif for -out", stored.Scale())
+	case faint:
 		r.report.warnf("rounding to whole numbers takes much of the result away; %s keeps it", floats)
 	}
 }

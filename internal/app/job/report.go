@@ -12,13 +12,16 @@ import (
 // Report describes a finished job. Its JSON form is what -json prints, and
 // docs/denoise.md defines its fields.
 type Report struct {
-	Input     string `json:"input,omitempty"`
-	Output    string `json:"output,omitempty"`
-	Snapshots string `json:"snapshots,omitempty"`
-	Frames    int    `json:"frames,omitempty"`
-	Rows      int    `json:"rows,omitempty"`
-	Cols      int    `json:"cols,omitempty"`
-	Pages     int    `json:"pages,omitempty"`
+	Input     string   `json:"input,omitempty"`
+	Output    string   `json:"output,omitempty"`
+	Snapshots string   `json:"snapshots,omitempty"`
+	Frames    int      `json:"frames,omitempty"`
+	Rows      int      `json:"rows,omitempty"`
+	Cols      int      `json:"cols,omitempty"`
+	Pages     int      `json:"pages,omitempty"`
+	Axes      string   `json:"axes,omitempty"`
+	Bayer     string   `json:"bayer,omitempty"`
+	HDUs      []string `json:"hdus,omitempty"`
 
 	Method  tvpath.Method  `json:"method"`
 	Penalty tvpath.Penalty `json:"penalty,omitempty"`
@@ -56,6 +59,7 @@ type Report struct {
 
 // Channel holds what the pages of one stack channel share.
 type Channel struct {
+	Name      string   `json:"name,omitempty"`
 	Rho       Number   `json:"rho"`
 	PlaneRhos []Number `json:"plane_rhos,omitempty"`
 	Sigma     Number   `json:"sigma"`
@@ -92,12 +96,18 @@ func (r *Report) warnf(format string, args ...any) {
 }
 
 func (r *run) newReport() *Report {
-	rows, cols, _ := r.pages[0].Size()
+	p := r.pages[0]
 	report := &Report{
-		Input: r.In, Output: r.Out, Snapshots: r.Snapshots, Rows: rows, Cols: cols, Pages: len(r.pages),
+		Input: r.In, Output: r.Out, Snapshots: r.Snapshots, Rows: p.area.Dy(), Cols: p.area.Dx(), Pages: len(r.pages),
+		Axes: p.stored.Layout().Letters(), Bayer: p.mosaic,
 		Method:  cmp.Or(r.Settings.Method, tvpath.TV),
 		Penalty: cmp.Or(r.Settings.Penalty, tvpath.Anisotropic),
 		Noise:   cmp.Or(r.Settings.Noise, tvpath.Gaussian),
+	}
+	for _, p := range r.pages {
+		if name := p.stored.Name(); name != "" && !slices.Contains(report.HDUs, name) {
+			report.HDUs = append(report.HDUs, name)
+		}
 	}
 	report.note(r.file.Notes()...)
 	return report
@@ -108,7 +118,7 @@ func (r *run) finishReport() *Report {
 	if r.method().Kinks {
 		r.report.Kinks = new(r.tally.sum.Kinks)
 	}
-	if r.Rho == nil && r.report.SuggestedRho == nil {
+	if !r.HasRho() && r.report.SuggestedRho == nil {
 		r.report.SuggestedRho = new(r.report.Rho)
 	}
 	if r.HotPixels {

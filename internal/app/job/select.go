@@ -1,6 +1,7 @@
 package job
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -12,34 +13,84 @@ import (
 // it. The caller closes the run.
 func (j Job) open(ctx context.Context) (_ *run, err error) {
 	r := &run{Job: j, name: j.In, meter: meter{tell: j.Progress}, suggestions: map[int]*tvpath.Suggestion{}}
+	options := r.readOptions()
+	options.Axes, options.HDUs, options.Masks, options.FirstRules = r.Axes, r.HDUs, !r.firstRules, r.firstRules
 	if r.In == Pipe {
 		r.name = "standard input"
-		r.file, err = imgio.OpenStream(ctx, r.name, r.Stdin, r.readOptions())
+		r.file, err = imgio.OpenStream(ctx, r.name, r.Stdin, options)
 	} else {
-		r.file, err = imgio.Open(ctx, r.In, r.readOptions())
+		r.file, err = imgio.Open(ctx, r.In, options)
 	}
 	if err != nil {
 		return nil, plainPathError(err)
 	}
-	err = about(r.name, r.selectPages())
-	if err == nil && r.Reference != "" {
-		err = r.openReference(ctx)
-	}
-	if err == nil {
-		err = r.checkOutput()
-	}
-	if err != nil {
+	if err := r.prepare(ctx); err != nil {
 		r.close()
 		return nil, err
 	}
-	r.report = r.newReport()
 	return r, nil
+}
+
+func (r *run) prepare(ctx context.Context) error {
+	if err := r.selectPages(); err != nil {
+		return about(r.name, err)
+	}
+	if r.Mask != "" {
+		if err := r.openMask(ctx); err != nil {
+			return err
+		}
+	}
+	if r.Reference != "" {
+		if err := r.openReference(ctx); err != nil {
+			return err
+		}
+	}
+	if err := r.checkOutput(ctx); err != nil {
+		return err
+	}
+	r.report = r.newReport()
+	if err := r.inspect(ctx); err != nil {
+		return about(r.name, err)
+	}
+	return about(r.name, r.dealRhos())
+}
+
+// openBeside opens a file that goes with the input, under its axes if they fit.
+func (r *run) openBeside(ctx context.Context, name string) (*imgio.Reader, error) {
+	options := r.readOptions()
+	options.Axes = r.Axes
+	file, err := imgio.Open(ctx, name, options)
+	if err != nil && r.Axes != "" {
+		file, err = imgio.Open(ctx, name, r.readOptions())
+	}
+	return file, plainPathError(err)
+}
+
+// counterpart returns the one of another file's pages that goes with p. A lone page
+// serves them all, and one that has the size of the crop is taken as already cropped.
+func (r *run) counterpart(others []*page, p *page) (*page, error) {
+	if len(others) != 1 && len(others) != len(r.all) {
+		return nil, fmt.Errorf("it has %d pages, and the input %d", len(others), len(r.all))
+	}
+	other := *others[min(p.index, len(others)-1)]
+	switch bounds := other.stored.Bounds(); bounds.Size() {
+	case p.stored.Bounds().Size():
+		other.area = p.area
+	case p.area.Size():
+		other.area = bounds
+	default:
+		return nil, fmt.Errorf("its size is %d×%d, and the input's %d×%d", bounds.Dx(), bounds.Dy(), p.stored.Cols, p.stored.Rows)
+	}
+	return &other, nil
 }
 
 func (r *run) close() {
 	r.file.Close()
 	if r.reference != nil {
 		r.reference.file.Close()
+	}
+	if r.maskFile != nil {
+		r.maskFile.Close()
 	}
 }
 
@@ -57,13 +108,26 @@ func (r *run) selectPages() error {
 			return err
 		}
 	}
+	for _, p := range r.all {
+		var err error
+		if r.NoData != nil {
+			if p.stored, err = p.stored.WithNoData(*r.NoData); err != nil {
+				err = fmt.Errorf("-nodata: %w", err)
+			}
+		}
+		if err = cmp.Or(err, p.selectMosaic()); err != nil && (r.Page == nil || p.index == *r.Page) {
+			return err
+		}
+	}
 	return nil
 }
 
 // channels returns the selected pages of each stack channel, in the order of their first.
-func (r *run) channels() (groups [][]*page) {
+func (r *run) channels() [][]*page { return groupByChannel(r.pages) }
+
+func groupByChannel(pages []*page) (groups [][]*page) {
 	place := map[int]int{}
-	for _, p := range r.pages {
+	for _, p := range pages {
 		if _, seen := place[p.stored.StackChannel]; !seen {
 			place[p.stored.StackChannel], groups = len(groups), append(groups, nil)
 		}

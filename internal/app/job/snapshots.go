@@ -23,7 +23,7 @@ func (r *run) writeSnapshots(ctx context.Context) error {
 	if err := r.findHot(ctx, p); err != nil {
 		return about(r.name, err)
 	}
-	img, alphas, err := r.readAll(ctx, p)
+	img, aside, err := r.readAll(ctx, p)
 	if err != nil {
 		return err
 	}
@@ -33,13 +33,14 @@ func (r *run) writeSnapshots(ctx context.Context) error {
 	}
 	var clipped []int64 // in each frame
 	var rounded []rounding
-	options.Encode = func(w io.Writer, name string, frame tvpath.Image) error {
-		count, notes, err := r.encode(ctx, w, name, format, []imgio.Page{p.output()},
+	options.Encode = func(w io.Writer, name string, frame *tvpath.Result) error {
+		page := p.output().WithRecord(r.record(strength{frame.Rho, frame.Shares}.each()))
+		count, notes, err := r.encode(ctx, w, name, format, func() []imgio.Page { return []imgio.Page{page} },
 			func(_ context.Context, use func([][]float64) error) error {
-				return use(joinAlpha(p.output(), frame.Planes, alphas))
+				return use(p.join(frame.Image.Planes, aside, false))
 			})
 		clipped, rounded = append(clipped, count), append(rounded, rounding{})
-		rounded[len(rounded)-1].add(p.output(), frame.Planes)
+		rounded[len(rounded)-1].add(p.output(), frame.Image.Planes)
 		for _, note := range notes {
 			r.report.note("in the frames, " + note)
 		}
@@ -68,7 +69,10 @@ func (r *run) snapshotOptions(ctx context.Context, p *page, img tvpath.Image, fo
 	options := snapshot.Options{
 		Name: filepath.Base(r.name), Input: img, Settings: p.settings(),
 		Levels: p.stored.Scale(), Step: p.stored.Step(),
-		Kinks: r.method().Kinks, Ext: "." + string(format), Command: r.command(format), Keep: r.Files(),
+		Kinks: r.method().Kinks, Ext: "." + string(format), Command: r.command(format), Rho: r.frameRho, Keep: r.Files(),
+	}
+	if p.mosaic != "" { // as a colour picture of half the size
+		options.Previewed = len("RGB")
 	}
 	if len(r.all) > 1 {
 		options.Name += fmt.Sprintf(", page %d", p.index)
@@ -91,7 +95,7 @@ func (r *run) snapshotOptions(ctx context.Context, p *page, img tvpath.Image, fo
 }
 
 func (r *run) trace(ctx context.Context, p *page, img tvpath.Image, folder *snapshot.Writer) (*tvpath.Path, error) {
-	if r.method().Sampled { // otherwise the path finds its own ρ on the way
+	if r.method().Sampled || p.wantsRho() && p.givesRho() { // otherwise the path finds its own ρ on the way
 		if err := r.suggest(ctx, p, true); err != nil {
 			return nil, about(r.name, err)
 		}
@@ -102,14 +106,19 @@ func (r *run) trace(ctx context.Context, p *page, img tvpath.Image, folder *snap
 		r.meter.kink(kink)
 	}
 	ladder := r.Ladder
-	if r.Out == "" && r.Rho != nil {
-		ladder.Rhos = []float64{*r.Rho}
+	if r.Out == "" && p.givesRho() {
+		ladder.Rhos = []float64{r.strength(p).rho}
+	}
+	// Frames at stated strengths give each to all channels, as -rho does.
+	evened := settings.Color == tvpath.Separate && settings.Shares == nil && len(ladder.Rhos) > 0
+	if evened {
+		settings.Shares = p.evenShares()
 	}
 	var writeErr error
 	path, err := tvpath.Trace(ctx, img, ladder, settings, func(index int, frame *tvpath.Result) error {
-		if r.Out != "" && r.isOutput(frame) {
+		if r.Out != "" && !evened && r.isOutput(p, frame) {
 			r.frame = frame
-			if r.Rho == nil { // the other pages of a lasso stack follow this one
+			if !p.givesRho() { // the other pages of a lasso stack follow this one
 				r.suggestions[p.stored.StackChannel] = frame.Suggestion
 			}
 		}
@@ -125,9 +134,9 @@ func (r *run) trace(ctx context.Context, p *page, img tvpath.Image, folder *snap
 }
 
 // isOutput reports whether frame lies at the output's ρ.
-func (r *run) isOutput(frame *tvpath.Result) bool {
-	if r.Rho != nil {
-		return frame.Rho == *r.Rho
+func (r *run) isOutput(p *page, frame *tvpath.Result) bool {
+	if p.givesRho() {
+		return frame.Rho == r.strength(p).rho
 	}
 	return frame.Suggestion != nil && frame.Rho == frame.Suggestion.Rho
 }
@@ -148,10 +157,13 @@ func (r *run) reportPath(p *page, path *tvpath.Path) {
 
 	r.report.Frames = len(path.Frames)
 	if path.Suggestion != nil {
-		r.report.SuggestedRho = new(Number(path.Suggestion.Rho))
+		r.report.SuggestedRho = new(Number(strength{path.Suggestion.Rho, path.Suggestion.Shares()}.each()[0]))
 	}
 	if len(r.pages) > 1 {
 		r.report.note(fmt.Sprintf("the snapshots show page %d of pages 0 to %d; choose another with -page", p.index, len(r.all)-1))
+	}
+	if len(r.channels()) > 1 {
+		r.report.note("the page's command sets the ρ of the channel that it shows, and leaves the others theirs")
 	}
 }
 

@@ -17,7 +17,7 @@ func (r *run) solveWhole(ctx context.Context, use func(channels [][]float64) err
 	for i, p := range r.pages {
 		r.meter.turnTo(i, len(r.pages))
 		memlimit.Reclaim(p.pixels())
-		img, alphas, err := r.readAll(ctx, p)
+		img, aside, err := r.readAll(ctx, p)
 		if err != nil {
 			return err
 		}
@@ -27,7 +27,7 @@ func (r *run) solveWhole(ctx context.Context, use func(channels [][]float64) err
 		memlimit.Reclaim(p.pixels())
 		r.meter.say("writing")
 		r.tally.rounding.add(p.output(), img.Planes)
-		if err := use(joinAlpha(p.output(), img.Planes, alphas)); err != nil {
+		if err := use(p.join(img.Planes, aside, true)); err != nil {
 			return err
 		}
 	}
@@ -40,8 +40,8 @@ func (r *run) solvePage(ctx context.Context, p *page, img tvpath.Image) (_ tvpat
 	switch {
 	case r.frame != nil && p == r.shown():
 		result, r.frame = r.frame, nil
-	case r.Rho != nil:
-		result, err = tvpath.Solve(ctx, img, *r.Rho, r.settings(p))
+	case p.givesRho():
+		result, err = tvpath.Solve(ctx, img, r.strength(p).rho, r.settings(p))
 	default:
 		result, err = tvpath.Denoise(ctx, img, r.settings(p))
 	}
@@ -69,7 +69,7 @@ func (r *run) passBlank(p *page, img tvpath.Image) (tvpath.Image, error) {
 	}
 	var census planes.Census
 	err := census.Add(p.planeMap(), planes.Image(img), image.Point{})
-	r.tally.missing += census.Missing
+	r.tally.missing += census.Missing - p.padding()
 	if p.settings().Color == tvpath.Gray {
 		img.Planes = [][]float64{planes.Gray(img.Planes)}
 	}

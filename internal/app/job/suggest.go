@@ -18,9 +18,12 @@ func (r *run) suggest(ctx context.Context, p *page, wantRho bool) (err error) {
 	switch sampled := r.method().Sampled; {
 	case r.suggestions[channel] != nil:
 		return nil
+	case wantRho && (p.givesRho() && len(p.rhos) > 1 || len(sources) == 1 && p != r.pages[0]):
+		// The rest of the list needs it, or the record at the head of the output.
 	case r.capacity == 0 && len(sources) == 1, !sampled && (len(r.pages) == 1 || !wantRho && p.planeMap().Opponent()):
 		return nil // the page finds its own as it is solved, and is read only once
-	case !sampled && wantRho: // it can afford the path of one page only
+	}
+	if !r.method().Sampled && wantRho { // it can afford the path of one page only
 		sources = sources[len(sources)/2:][:1]
 	}
 	find := tvpath.Measure
@@ -29,11 +32,11 @@ func (r *run) suggest(ctx context.Context, p *page, wantRho bool) (err error) {
 	} else if r.capacity > 0 && r.Settings.MaxMemory < r.tilingBytes()+r.searchBytes(p) && !p.planeMap().Counts {
 		// The noise is only reported, so a small budget may measure it on the middle alone.
 		const side = 128
-		middle, corner := *p, p.area.Min.Add(p.area.Size().Sub(image.Pt(side, side)).Div(2))
-		middle.area = image.Rect(0, 0, side, side).Add(corner).Intersect(p.area)
+		middle := *p
+		middle.area = p.storedArea(p.middle(side))
 		sources = []tvpath.Source{source{ctx, &middle}}
 	}
-	r.suggestions[channel], err = find(ctx, r.settings(p), sources...)
+	r.suggestions[channel], err = find(ctx, r.unshared(p), sources...)
 	if errors.Is(err, tvpath.ErrNoValidPixel) { // each page will tell for itself
 		return nil
 	}
@@ -42,6 +45,15 @@ func (r *run) suggest(ctx context.Context, p *page, wantRho bool) (err error) {
 
 // settings returns those that p is solved with.
 func (r *run) settings(p *page) tvpath.Settings {
+	s := r.unshared(p)
+	if p.givesRho() {
+		s.Shares = r.strength(p).shares
+	}
+	return s
+}
+
+// unshared returns those that its ρ is sought with.
+func (r *run) unshared(p *page) tvpath.Settings {
 	s := p.settings()
 	s.Progress, s.Kink, s.Suggestion = r.meter.stage, r.meter.kink, r.suggestions[p.stored.StackChannel]
 	if s.MaxMemory > 0 && !r.method().Kinks {

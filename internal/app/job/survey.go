@@ -1,7 +1,6 @@
 package job
 
 import (
-	"cmp"
 	"context"
 	"image"
 	"math"
@@ -21,8 +20,8 @@ const floatTolerance, widestRange = 1e-6, 1 << 10
 // survey reads the whole input once, for all that tiles must know of the rest.
 // It so meets any damage before the long work starts.
 func (r *run) survey(ctx context.Context) (recipe shard.Recipe, err error) {
-	recipe = shard.Recipe{Shard: r.Shard.Index, Shards: max(r.Shard.Count, 1), Flags: r.shardFlags(), Width: 4, Suggested: r.Rho == nil}
-	recipe.Sigma = r.Settings.Sigma
+	recipe = shard.Recipe{Shard: r.Shard.Index, Shards: max(r.Shard.Count, 1), Flags: r.shardFlags(), Width: 4, Suggested: !r.HasRho()}
+	recipe.Sigma, recipe.Rules = r.Settings.Sigma, 1
 	buffer, plane := make([]float64, r.bandSamples()), make([]float64, r.bandSamples())
 	advance, blank := r.meter.count("reading", 0, r.layout().Samples(r.layout().Share(0, 1))), 0
 	for _, pages := range r.channels() {
@@ -49,7 +48,7 @@ func (r *run) survey(ctx context.Context) (recipe shard.Recipe, err error) {
 			if err != nil {
 				return recipe, r.aboutPage(p, err)
 			}
-			g.Missing, g.Clamped = g.Missing+census.Missing, g.Clamped+census.Clamped
+			g.Missing, g.Clamped = g.Missing+census.Missing-p.padding(), g.Clamped+census.Clamped
 			g.Mended += p.mended
 			if !census.Valid {
 				g.Blank, blank = g.Blank+1, blank+1
@@ -71,6 +70,12 @@ func (r *run) survey(ctx context.Context) (recipe shard.Recipe, err error) {
 	if blank == len(r.pages) {
 		return recipe, about(r.name, tvpath.ErrNoValidPixel)
 	}
+	if r.Mask != "" && !isStream(r.Mask) {
+		recipe.Flags.Mask = &shard.Source{Path: []byte(absolute(r.Mask))}
+		if recipe.Flags.Mask.SHA256, err = digest.File(ctx, r.Mask); err != nil {
+			return recipe, err
+		}
+	}
 	if r.In != Pipe && !isStream(r.In) {
 		recipe.Source.Path = []byte(absolute(r.In))
 		recipe.Source.SHA256, err = digest.File(ctx, r.In)
@@ -82,11 +87,18 @@ func (r *run) survey(ctx context.Context) (recipe shard.Recipe, err error) {
 func (r *run) newGroup(p *page) shard.Group {
 	suggestion := r.suggestions[p.stored.StackChannel]
 	if suggestion == nil {
-		suggestion = &tvpath.Suggestion{Ratios: slices.Repeat([]float64{1}, p.planeMap().Planes())}
+		suggestion = &tvpath.Suggestion{Ratios: p.evenShares()}
 	}
-	g := shard.Group{Rho: *cmp.Or(r.Rho, &suggestion.Rho), Noise: shard.Noise(suggestion.NoiseLevel)}
-	for _, ratio := range suggestion.Ratios {
+	s := r.strength(p)
+	g := shard.Group{Rho: s.rho, Shares: s.shares, Noise: shard.Noise(suggestion.NoiseLevel)}
+	for k, ratio := range suggestion.Ratios {
+		if p.givesRho() && s.shares != nil {
+			ratio = slices.Max(suggestion.Ratios) * s.shares[k]
+		}
 		g.PlaneRhos = append(g.PlaneRhos, engine.Bounded(g.Rho*ratio))
+	}
+	for _, level := range suggestion.Planes {
+		g.PlaneSigmas = append(g.PlaneSigmas, level.Sigma)
 	}
 	return g
 }

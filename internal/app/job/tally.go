@@ -19,9 +19,11 @@ type tally struct {
 	missing, clamped, mended int
 	rounding                 rounding
 	// levels holds the noise of each stack channel, on its planes' scale.
-	levels      map[int]tvpath.NoiseLevel
-	pathStatus  tvpath.Status // of the snapshots, if there are any
-	channels    map[int]Channel
+	levels     map[int]tvpath.NoiseLevel
+	pathStatus tvpath.Status // of the snapshots, if there are any
+	// strengths and channels have each stack channel's. The second has an entry for each separate plane.
+	strengths   map[int]strength
+	channels    map[int][]Channel
 	scores      []score
 	blankPages  int
 	blurTooWide bool
@@ -36,7 +38,7 @@ func (t *tally) add(p *page, fit tvpath.Fit) {
 		Iterations: fit.Iterations, Kinks: fit.Kinks, Status: engine.Status(fit.Status),
 		Light: fit.Light, LightKept: fit.LightKept,
 	})
-	t.elapsed, t.missing, t.clamped = t.elapsed+fit.Elapsed, t.missing+fit.Missing, t.clamped+fit.Clamped
+	t.elapsed, t.missing, t.clamped = t.elapsed+fit.Elapsed, t.missing+fit.Missing-p.padding(), t.clamped+fit.Clamped
 	t.addStrength(p, fit)
 }
 
@@ -44,11 +46,39 @@ func (t *tally) add(p *page, fit tvpath.Fit) {
 // Its pages differ only where a lasso path ended early, and the largest ρ counts.
 func (t *tally) addStrength(p *page, fit tvpath.Fit) {
 	if t.channels == nil {
-		t.channels, t.levels = map[int]Channel{}, map[int]tvpath.NoiseLevel{}
+		t.channels, t.levels, t.strengths = map[int][]Channel{}, map[int]tvpath.NoiseLevel{}, map[int]strength{}
 	}
-	if c, seen := t.channels[p.stored.StackChannel]; seen && c.Rho >= Number(fit.Rho) {
+	index, own := p.stored.StackChannel, strength{fit.Rho, fit.Shares}
+	if was, seen := t.strengths[index]; seen && was.rho >= fit.Rho {
 		return
 	}
+	t.strengths[index], t.levels[index], t.channels[index] = own, fit.NoiseLevel, nil
+	for k, rho := range own.each() {
+		part := fit
+		if part.Rho = rho; fit.Shares != nil && k < len(fit.PlaneSigmas) {
+			part.Sigma, part.PlaneRhos = fit.PlaneSigmas[k], fit.PlaneRhos[k:k+1]
+		}
+		c := newChannel(p, part)
+		c.Name = p.channelName(k, fit.Shares != nil)
+		t.channels[index] = append(t.channels[index], c)
+	}
+}
+
+// channelName returns what the file calls the page's stack channel, or the k-th of its separate planes.
+func (p *page) channelName(k int, separate bool) string {
+	l := p.stored.Layout()
+	for _, axis := range l.Axes {
+		if axis.Name == 'C' && axis.Length == len(l.Names) && (axis.Index >= 0 || separate) {
+			return l.Names[max(axis.Index, k)]
+		}
+	}
+	if separate && p.mosaic != "" {
+		return mosaicNames[k]
+	}
+	return p.stored.Name()
+}
+
+func newChannel(p *page, fit tvpath.Fit) Channel {
 	scale, s := p.stored.Scale(), p.settings()
 	c := Channel{Rho: Number(fit.Rho), Sigma: Number(fit.Sigma), Gain: Number(fit.Gain * scale), StoredSigma: Number(fit.Sigma * scale)}
 	switch {
@@ -62,16 +92,20 @@ func (t *tally) addStrength(p *page, fit tvpath.Fit) {
 	for _, rho := range fit.PlaneRhos {
 		c.PlaneRhos = append(c.PlaneRhos, Number(rho))
 	}
-	t.channels[p.stored.StackChannel], t.levels[p.stored.StackChannel] = c, fit.NoiseLevel
+	return c
 }
 
 func (t *tally) addScore(psnr, ssim float64) { t.scores = append(t.scores, score{psnr, ssim}) }
 
 func (t *tally) fill(r *Report) {
 	for _, index := range slices.Sorted(maps.Keys(t.channels)) {
-		r.StackChannels = append(r.StackChannels, t.channels[index])
+		r.StackChannels = append(r.StackChannels, t.channels[index]...)
 	}
 	r.Channel = r.StackChannels[0]
+	r.PlaneRhos = nil
+	for _, c := range t.channels[slices.Min(slices.Collect(maps.Keys(t.channels)))] {
+		r.PlaneRhos = append(r.PlaneRhos, c.PlaneRhos...)
+	}
 	if len(r.StackChannels) == 1 {
 		r.StackChannels = nil
 	}
@@ -117,7 +151,9 @@ func (r *run) tallyShards(recipe *shard.Recipe, files ...*shard.File) {
 		t.missing, t.clamped, t.blankPages = t.missing+g.Missing, t.clamped+g.Clamped, t.blankPages+g.Blank
 		t.mended += g.Mended
 		if g.Blank < len(pages) {
-			t.addStrength(pages[0], tvpath.Fit{Rho: g.Rho, PlaneRhos: g.PlaneRhos, NoiseLevel: tvpath.NoiseLevel(g.Noise)})
+			t.addStrength(pages[0], tvpath.Fit{
+				Rho: g.Rho, Shares: g.Shares, PlaneRhos: g.PlaneRhos, PlaneSigmas: g.PlaneSigmas, NoiseLevel: tvpath.NoiseLevel(g.Noise),
+			})
 		}
 	}
 }

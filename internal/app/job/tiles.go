@@ -5,6 +5,7 @@ import (
 	"errors"
 	"image"
 	"runtime/debug"
+	"slices"
 	"time"
 
 	"example.com/exactpath/internal/app/shard"
@@ -17,7 +18,7 @@ import (
 // the one shard of one, and goes on to write the output from it.
 func (r *run) solveInTiles(ctx context.Context) (err error) {
 	sharded := r.Shard.Count > 0
-	if sharded && isStream(r.In) {
+	if sharded && (isStream(r.In) || isStream(r.Mask)) {
 		return about(r.name, errors.New("the input and the output of a shard must be files"))
 	}
 	debug.FreeOSMemory()
@@ -62,7 +63,7 @@ func isStream(name string) bool {
 
 func (r *run) layout() (l shard.Layout) {
 	for _, p := range r.pages {
-		l = l.Append(p.area.Dy(), p.area.Dx(), p.planeMap().Planes())
+		l = l.Append(p.bounds().Dy(), p.bounds().Dx(), p.planeMap().Planes())
 	}
 	return l
 }
@@ -129,8 +130,8 @@ func (p *page) tiledSolvers(g shard.Group, gain float64, win *tiled.Window) (sol
 	return solvers
 }
 
-// fromShards gives the results from files that hold every row in order. Alpha, and
-// colour pixels that lack a channel, come from the input.
+// fromShards gives the results from files that hold every row in order. Alpha, missing
+// samples, and colour pixels that lack a channel, come from the input.
 func (r *run) fromShards(files ...*shard.File) results {
 	return func(ctx context.Context, use func([][]float64) error) error {
 		buffer, scratch := make([]float64, r.bandSamples()), make([]float64, r.bandSamples())
@@ -140,16 +141,17 @@ func (r *run) fromShards(files ...*shard.File) results {
 			p := r.pages[i]
 			m, out := p.planeMap(), p.output()
 			var input tvpath.Image
-			var alphas [][]float64
-			if len(out.Channels) > len(solved) || m.Opponent() {
-				if input, alphas, err = p.read(ctx, image.Rect(0, rows.From, out.Cols, rows.To), scratch); err != nil {
+			band := image.Rect(0, rows.From, p.bounds().Dx(), rows.To)
+			aside := aside{size: p.storedArea(band).Size()}
+			if p.hides() || slices.ContainsFunc(out.Channels, passesThrough) || m.Opponent() {
+				if input, aside, err = p.read(ctx, band, scratch); err != nil {
 					return err
 				}
 			}
 			m.Inverse(solved, input.Planes, groups[p.stored.StackChannel].Rho == 0 && !r.HotPixels)
 			r.tally.rounding.add(out, solved)
 			advance(len(solved) * len(solved[0]))
-			return use(joinAlpha(out, solved, alphas))
+			return use(p.join(solved, aside, true))
 		}
 		for _, file := range files {
 			if err := file.EachBand(buffer, restore); err != nil {

@@ -22,10 +22,12 @@ func (j Job) Validate() error {
 		return errors.New("-frames, -rho-max, -rho-min and -rhos need -snapshots; for one image, use -rho")
 	case j.Snapshots == "" && j.FrameFormat != "":
 		return errors.New("-frame-format needs -snapshots")
-	case j.Out == "" && j.Rho != nil && j.hasLadder():
+	case j.Out == "" && j.HasRho() && j.hasLadder():
 		return errors.New("-rho is the ρ of -out; choose the frames with -rho-max, -rho-min or -rhos")
 	case j.Out == "" && j.Format != "":
 		return errors.New("-format needs -out; for snapshots, use -frame-format")
+	case j.Out == "" && j.Quality != 0:
+		return errors.New("-quality needs a JPEG for -out")
 	case j.Shard.Count > 0 && (!toFile || j.In == Pipe || j.Snapshots != ""):
 		return errors.New("-shard needs files for -in and -out, and no -snapshots")
 	case j.Resume && (!toFile || j.In == Pipe || j.Snapshots != ""):
@@ -42,12 +44,12 @@ func (j Job) Validate() error {
 // namedFormat returns the format of an output file.
 func (j Job) namedFormat() (imgio.Format, error) {
 	format, err := imgio.FormatOf(j.Out)
-	switch {
+	switch _, variant := imgio.StandIn(j.Out); {
 	case j.Format == "" && err != nil:
 		return "", fmt.Errorf("-out %s: %w", j.Out, err)
 	case j.Format == "":
 		return format, nil
-	case imgio.HasImageExtension(j.Out) && format != j.Format:
+	case imgio.HasImageExtension(j.Out) && !variant && format != j.Format:
 		return "", fmt.Errorf("-format %s contradicts the extension of -out %s", j.Format, j.Out)
 	}
 	return j.Format, nil
@@ -65,6 +67,7 @@ func (j Job) checkOverwrite() error {
 	}{
 		{"input", statOf(j.In, j.Stdin)},
 		{"reference", statOf(j.Reference, nil)},
+		{"mask", statOf(j.Mask, nil)},
 		{"blur kernel", statOf(j.kernelFile, nil)},
 	} {
 		if source.info != nil && os.SameFile(out, source.info) {

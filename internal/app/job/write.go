@@ -3,10 +3,14 @@ package job
 import (
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"io"
 	"path/filepath"
+	"slices"
 
 	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/sys/atomicfile"
 )
 
@@ -37,18 +41,44 @@ func (r *run) outputPages() []imgio.Page {
 }
 
 // checkOutput refuses an output that cannot hold the result or cannot be written.
-func (r *run) checkOutput() error {
+func (r *run) checkOutput(ctx context.Context) error {
 	if r.Out == "" {
 		return nil
 	}
 	if _, err := imgio.Check(r.outputFormat(), r.outputPages()); err != nil {
+		if loss, ok := errors.AsType[*imgio.LossError](err); ok && len(loss.Formats) > 0 && !r.pages[0].survives(ctx, loss.Depth) {
+			loss.Depth = ""
+		}
 		return about(r.outputName(), err)
+	}
+	if r.Quality != 0 && r.outputFormat() != imgio.JPEG && r.Siblings == nil {
+		return fmt.Errorf("%s: -quality applies only to JPEG", r.outputName())
 	}
 	inNewFolder := r.Snapshots != "" && filepath.Dir(r.Out) == filepath.Clean(r.Snapshots) && statOf(r.Snapshots, nil) == nil
 	if r.Out == Pipe || inNewFolder {
 		return nil
 	}
 	return atomicfile.Check(r.Out)
+}
+
+// survives reports whether the middle of the page is still a picture at a depth.
+func (p *page) survives(ctx context.Context, depth string) bool {
+	const side, mostClipped, overshoot = 256, 0.25, 0.25
+	sample, _ := imgio.ParseDepth(depth)
+	img, _, err := p.read(ctx, p.middle(side), nil)
+	if depth == "" || sample.IsFloat() || err != nil {
+		return true
+	}
+	values := slices.DeleteFunc(slices.Concat(img.Planes...), func(v float64) bool { return !engine.Finite(v) })
+	clipped, span := 0, noExtent
+	for _, v := range values {
+		if v < -overshoot || v > 1+overshoot {
+			clipped++
+		}
+	}
+	span.include(values)
+	width := span.orZero().highest - span.orZero().lowest
+	return float64(clipped) <= mostClipped*float64(len(values)) && (width == 0 || width > fewLevels*p.stored.WithSample(sample).Step())
 }
 
 // results hand over the output's channels in order: page by page, or in bands of rows.
@@ -58,7 +88,13 @@ type results func(ctx context.Context, use func(channels [][]float64) error) err
 func (r *run) write(ctx context.Context, each results) error {
 	encode := func(w io.Writer) (err error) {
 		var notes []string
-		r.report.Clipped, notes, err = r.encode(ctx, w, r.outputName(), r.outputFormat(), r.outputPages(), each)
+		r.report.Clipped, notes, err = r.encode(ctx, w, r.outputName(), r.outputFormat(), func() []imgio.Page {
+			pages, record := r.outputPages(), r.record(r.rhos())
+			for i := range pages {
+				pages[i] = pages[i].WithRecord(record).Among(r.Siblings)
+			}
+			return pages
+		}, each)
 		r.report.note(notes...)
 		return err
 	}
@@ -72,16 +108,23 @@ func (r *run) write(ctx context.Context, each results) error {
 }
 
 // encode writes a file, and returns the number of clipped samples and what else was lost.
+// It asks for the pages at the first result, when that one's ρ is known.
 func (r *run) encode(
-	ctx context.Context, w io.Writer, name string, format imgio.Format, pages []imgio.Page, each results,
+	ctx context.Context, w io.Writer, name string, format imgio.Format, pages func() []imgio.Page, each results,
 ) (clipped int64, notes []string, err error) {
-	encoder, err := imgio.NewWriter(w, format, pages, imgio.WriteOptions{Threads: r.Settings.Threads})
-	if err != nil {
-		return 0, nil, about(name, err)
+	var encoder *imgio.Writer
+	err = each(ctx, func(channels [][]float64) (err error) {
+		if encoder == nil {
+			encoder, err = imgio.NewWriter(w, format, pages(), imgio.WriteOptions{Threads: r.Settings.Threads, Quality: r.Quality})
+		}
+		if err == nil {
+			err = encoder.Write(ctx, channels)
+		}
+		return about(name, err)
+	})
+	if encoder == nil {
+		return 0, nil, err
 	}
-	defer encoder.Close()
-	if err = each(ctx, func(channels [][]float64) error { return about(name, encoder.Write(ctx, channels)) }); err == nil {
-		err = about(name, encoder.Close())
-	}
+	err = cmp.Or(err, about(name, encoder.Close()))
 	return encoder.Clipped(), encoder.Notes(), err
 }

@@ -11,7 +11,13 @@ import (
 // traits lists what shards of one image must share, each in words.
 func (r *Recipe) traits() [][2]string {
 	f := r.Flags
-	page, crop, depth := "unset", "unset", "unset"
+	page, crop, depth, noData, mask := "unset", "unset", "unset", "unset", "unset"
+	if f.NoData != nil {
+		noData = fmt.Sprint(*f.NoData)
+	}
+	if f.Mask != nil {
+		mask = fmt.Sprintf("that of SHA-256 %.16s", f.Mask.SHA256)
+	}
 	if f.Page != nil {
 		page = fmt.Sprint(*f.Page)
 	}
@@ -23,8 +29,9 @@ func (r *Recipe) traits() [][2]string {
 	}
 	var rhos []string
 	var shifts []float64
+	missing := 0
 	for _, g := range r.Groups {
-		shifts = append(shifts, g.Noise.Shift)
+		shifts, missing = append(shifts, g.Noise.Shift), missing+g.Missing
 		rhos = append(rhos, strings.Trim(fmt.Sprint(g.PlaneRhos), "[]"))
 	}
 	return [][2]string{
@@ -36,6 +43,13 @@ func (r *Recipe) traits() [][2]string {
 		{"-noise", f.Noise},
 		{"-offset", fmt.Sprint(f.Offset)},
 		{"-hot-pixels", fmt.Sprint(f.HotPixels)},
+		{"-axes", cmp.Or(f.Axes, "unset")},
+		{"-hdu", cmp.Or(f.HDUs, "unset")},
+		{"-bayer", cmp.Or(f.Bayer, "unset")},
+		{"-nodata", noData},
+		{"-mask", mask},
+		{"-quality", fmt.Sprint(f.Quality)},
+		{"the number of missing samples", fmt.Sprint(missing)},
 		{"the shift of the offset", fmt.Sprint(shifts)},
 		{"-rho", strings.Join(rhos, "; ")},
 	}

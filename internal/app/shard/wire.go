@@ -47,6 +47,9 @@ type Recipe struct {
 	// Suggested says that ρ was not given. Sigma is the noise level, if that was.
 	Suggested bool    `json:"suggested,omitempty"`
 	Sigma     float64 `json:"sigma,omitempty"`
+	// Rules is 0 if the input was read as the first release read it: with no mosaic, no
+	// separate channels, and nothing missing but NaN. Otherwise it is 1.
+	Rules int `json:"rules,omitempty"`
 }
 
 // Source identifies the input by its content, so copies on several nodes agree.
@@ -70,6 +73,15 @@ type Flags struct {
 	// OffsetGiven tells an offset of 0 from none.
 	OffsetGiven bool `json:"offset_given,omitempty"`
 	HotPixels   bool `json:"hot_pixels,omitempty"`
+
+	Axes    string   `json:"axes,omitempty"`
+	HDUs    string   `json:"hdus,omitempty"`
+	Bayer   string   `json:"bayer,omitempty"`
+	NoData  *float64 `json:"nodata,omitempty"`
+	Mask    *Source  `json:"mask,omitempty"`
+	Quality int      `json:"quality,omitempty"`
+	// Rhos is the list that -rho gave, with null for each that is suggested.
+	Rhos []*float64 `json:"rhos,omitempty"`
 }
 
 // Point is a pixel's column and row.
@@ -77,9 +89,12 @@ type Point struct{ X, Y int }
 
 // Group describes the pages that share a ρ.
 type Group struct {
-	Rho       float64   `json:"rho"`
-	PlaneRhos []float64 `json:"plane_rhos"`
-	Noise     Noise     `json:"noise"`
+	Rho         float64   `json:"rho"`
+	PlaneRhos   []float64 `json:"plane_rhos"`
+	Noise       Noise     `json:"noise"`
+	PlaneSigmas []float64 `json:"plane_sigmas,omitempty"`
+	// Shares gives the ρ of separate channels as multiples of Rho.
+	Shares []float64 `json:"shares,omitempty"`
 	// Lowest and Highest bound each solved plane.
 	Lowest    []float64 `json:"lowest"`
 	Highest   []float64 `json:"highest"`

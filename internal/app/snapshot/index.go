@@ -4,13 +4,10 @@ import (
 	"cmp"
 	"encoding/json"
 	"io"
-	"slices"
-	"strconv"
 
 	"example.com/exactpath/internal/app/viewer"
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/method"
-	"example.com/exactpath/internal/sys/shell"
 	"example.com/exactpath/tvpath"
 )
 
@@ -94,15 +91,13 @@ func (x *index) files() []string {
 }
 
 // page returns what the viewer shows of the path.
-func (x *index) page(command []string) viewer.Page {
+func (x *index) page() viewer.Page {
 	page := viewer.Page{
 		Name: x.Input, Method: x.Method, Penalty: x.Penalty, Noise: x.Noise, NoiseLevel: x.NoiseLevel,
 		Status: x.Status, Suggested: x.Suggested, SuggestedRho: x.SuggestedRho,
 	}
 	for _, frame := range x.Frames {
 		page.Frames = append(page.Frames, frame.Frame)
-		rho := strconv.FormatFloat(frame.Rho, 'g', -1, 64)
-		page.Commands = append(page.Commands, shell.Join(slices.Concat(command, []string{"-rho", rho})))
 	}
 	return page
 }

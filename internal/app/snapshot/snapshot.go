@@ -6,15 +6,18 @@
 package snapshot
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
+	"slices"
 
 	"golang.org/x/sync/errgroup"
 
 	"example.com/exactpath/internal/app/viewer"
 	"example.com/exactpath/internal/planes"
 	"example.com/exactpath/internal/sys/atomicfile"
+	"example.com/exactpath/internal/sys/shell"
 	"example.com/exactpath/tvpath"
 )
 
@@ -33,6 +36,8 @@ type Options struct {
 	// Input and Settings are those given to [tvpath.Trace].
 	Input    tvpath.Image
 	Settings tvpath.Settings
+	// Previewed, if not 0, is how many of its first channels the page shows.
+	Previewed int
 	// Levels and Step tell how the input's file stores samples: see [viewer.Storage].
 	Levels, Step float64
 
@@ -42,13 +47,14 @@ type Options struct {
 	Ext string
 	// Encode writes a frame, for the file of that name, and leaves it unchanged.
 	// Calls come from another goroutine and never overlap.
-	Encode func(w io.Writer, name string, frame tvpath.Image) error
+	Encode func(w io.Writer, name string, frame *tvpath.Result) error
 	// Score, if not nil, compares a frame with the reference. It is called as Encode is.
 	Score func(frame tvpath.Image) (psnr, ssim float64)
 
 	// Command is the program and arguments that give a frame from the whole
-	// input once "-rho" and its ρ are appended.
+	// input once "-rho" and what Rho returns for it are appended.
 	Command []string
+	Rho     func(frame tvpath.Fit) string
 	// Keep names files that must be neither replaced nor removed, such as the input.
 	Keep []string
 }
@@ -116,7 +122,7 @@ func (w *Writer) writeFrame(index int, frame *tvpath.Result) error {
 		}
 	}
 	name := w.folder.frameName(index, frame.Rho, w.options.Ext)
-	encode := func(out io.Writer) error { return w.options.Encode(out, w.folder.path(name), frame.Image) }
+	encode := func(out io.Writer) error { return w.options.Encode(out, w.folder.path(name), frame) }
 	if err := atomicfile.Write(w.folder.staged(name), encode); err != nil {
 		return err
 	}
@@ -127,15 +133,20 @@ func (w *Writer) writeFrame(index int, frame *tvpath.Result) error {
 	}
 	w.frames = append(w.frames, entry)
 	w.folder.waiting = append(w.folder.waiting, name)
-	if err := w.viewer.Add(w.ctx, frame.Image); err != nil || w.folder.finished {
+	if err := w.viewer.Add(w.ctx, w.previewed(frame.Image)); err != nil || w.folder.finished {
 		return err
 	}
 	return w.folder.publish()
 }
 
+func (w *Writer) previewed(img tvpath.Image) tvpath.Image {
+	img.Planes = img.Planes[:cmp.Or(w.options.Previewed, len(img.Planes))]
+	return img
+}
+
 // begin writes the input's preview.
 func (w *Writer) begin(sigma float64) (err error) {
-	input := w.options.Input
+	input := w.previewed(w.options.Input)
 	if w.options.Settings.Color == tvpath.Gray && len(input.Planes) > 1 {
 		input.Planes = [][]float64{planes.Gray(input.Planes)}
 	}
@@ -158,7 +169,10 @@ func (w *Writer) Finish(path *tvpath.Path) error {
 		}
 	}
 	index := newIndex(w.options, path, w.frames)
-	page := index.page(w.options.Command)
+	page := index.page()
+	for _, frame := range path.Frames {
+		page.Commands = append(page.Commands, shell.Join(slices.Concat(w.options.Command, []string{"-rho", w.options.Rho(frame)})))
+	}
 	for _, file := range []struct {
 		name  string
 		write func(io.Writer) error

@@ -26,8 +26,10 @@ func testOptions(method tvpath.Method, keep ...string) Options {
 	return Options{
 		Name: "in.png", Input: picture, Settings: tvpath.Settings{Method: method}, Ext: ".txt", Keep: keep,
 		Command: []string{"denoise"},
+		Rho:     func(frame tvpath.Fit) string { return fmt.Sprint(frame.Rho) },
 		Kinks:   method == tvpath.Lasso,
-		Encode: func(w io.Writer, _ string, frame tvpath.Image) error {
+		Encode: func(w io.Writer, _ string, result *tvpath.Result) error {
+			frame := result.Image
 			_, err := fmt.Fprint(w, frame.Planes)
 			return err
 		},
@@ -255,7 +257,7 @@ func TestConflictsAreRefusedBeforeAnyChange(t *testing.T) {
 func TestFailureAndCancellationAreReported(t *testing.T) {
 	full := errors.New("disk full")
 	options := testOptions(tvpath.TV)
-	options.Encode = func(io.Writer, string, tvpath.Image) error { return full }
+	options.Encode = func(io.Writer, string, *tvpath.Result) error { return full }
 	w := start(t, t.TempDir(), options, 2)
 	if err := w.Add(1, &tvpath.Result{Image: picture}); !errors.Is(err, full) {
 		t.Errorf("Add: %v", err)

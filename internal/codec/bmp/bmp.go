@@ -153,7 +153,7 @@ func (h *header) readPalette(src *codec.Source, headerSize, used int64) error {
 	for bgr := range slices.Chunk(data, int(entry)) {
 		h.palette = append(h.palette, [4]byte{bgr[2], bgr[1], bgr[0], 255})
 	}
-	h.page.Channels = h.palette.Channels()
+	h.page.Channels, h.page.Paletted = h.palette.Channels(), true
 	return err
 }
 

@@ -1,7 +1,6 @@
 package fits
 
 import (
-	"image"
 	"slices"
 	"strconv"
 	"strings"
@@ -9,88 +8,86 @@ import (
 	"example.com/exactpath/internal/codec"
 )
 
-// rewritten lists the keys, beside NAXISn, that are made anew or go stale.
-var rewritten = []string{"SIMPLE", "XTENSION", "BITPIX", "PCOUNT", "GCOUNT", "EXTEND",
-	"BSCALE", "BZERO", "BLANK", "CHECKSUM", "DATASUM"}
+const digits = "0123456789"
 
-// described returns the cards that describe the image and not its storage.
-func (h header) described() header {
-	return slices.DeleteFunc(slices.Clone(h), func(c card) bool {
-		value, _ := c.value()
-		return slices.Contains(rewritten, c.key()) || strings.TrimRight(c.key(), "0123456789") == "NAXIS" ||
-			c.key() == "CTYPE3" && value == "RGB"
+var (
+	// structureKeys lists those, beside NAXISn, that are made anew or go stale whenever a unit changes.
+	structureKeys = strings.Fields("SIMPLE XTENSION BITPIX PCOUNT GCOUNT EXTEND CHECKSUM DATASUM")
+	codingKeys    = strings.Fields("BSCALE BZERO BLANK")
+	// calibrationKeys lists those that give the samples' numbers a meaning.
+	calibrationKeys = strings.Fields("BUNIT BSCALE GAIN EGAIN ATODGAIN RDNOISE SATURATE PEDESTAL MAGZERO MAGZP PHOTFLAM")
+)
+
+func (h header) without(drop func(card) bool) header { return slices.DeleteFunc(slices.Clone(h), drop) }
+
+func (h header) withoutKeys(keys ...string) header {
+	return h.without(func(c card) bool { return slices.Contains(keys, c.key()) })
+}
+
+// unstructured returns the cards that do not give the unit's kind and size.
+func (h header) unstructured() header {
+	return h.without(func(c card) bool {
+		return slices.Contains(structureKeys, c.key()) || strings.TrimRight(c.key(), digits) == "NAXIS"
 	})
 }
 
-// cropped returns the cards for the part of the image that starts at origin.
-func (h header) cropped(origin image.Point) header {
-	h = slices.Clone(h)
-	for i, shift := range []int{origin.X, origin.Y} {
-		if shift == 0 {
-			continue
-		}
-		axis := strconv.Itoa(i + 1)
-		if h.value("CRPIX"+axis) == "" && h.value("CRVAL"+axis) != "" {
-			h = append(h, newCard("CRPIX"+axis, "0", "")) // the default
-		}
-		for j, c := range h {
-			// A letter after CRPIXn names another coordinate system.
-			switch key := c.key(); {
-			case strings.TrimRight(key, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") == "CRPIX"+axis, key == "LTV"+axis:
-				h[j] = c.plus(-shift)
-			case key == "CNPIX"+axis: // the corner on a scanned plate
-				h[j] = c.plus(shift)
-			}
-		}
-	}
-	return h
+// described returns the cards that describe the image and not its storage.
+func (h header) described() header {
+	return h.unstructured().without(func(c card) bool {
+		value, _ := c.value()
+		return slices.Contains(codingKeys, c.key()) || c.key() == "CTYPE3" && value == "RGB"
+	})
 }
 
-func (c card) plus(n int) card {
-	value, comment := c.value()
-	x, ok := parseNumber(value)
-	if !ok {
-		return c
-	}
-	text := formatNumber(x + float64(n))
-	if strings.Contains(value, ".") && !strings.ContainsAny(text, ".E") {
-		text += ".0"
-	}
-	return newCard(c.key(), text, comment)
-}
-
-// imageHeader returns the header of count pages like p, whose coding has the
-// given cards, as the file's first unit or as an extension.
-func imageHeader(p *codec.Page, count int, bitpix int64, coding header, first bool) header {
-	n, _ := p.Meta.Native.(*native)
-	axes := []int64{int64(p.Cols), int64(p.Rows)}
-	if len(p.Channels) > 1 {
-		axes = append(axes, int64(len(p.Channels)))
-	}
-	switch {
-	case n != nil && len(n.axes) == 1 && len(axes) == 2 && p.Rows*count == 1:
-		axes = axes[:1]
-	case n != nil && n.pages() == int64(count):
-		axes = append(axes, n.pageAxes()...)
-	case count > 1:
-		axes = append(axes, int64(count))
-	}
+// structure returns the cards that open an image's header.
+func structure(bitpix int64, axes []int64, primary bool) header {
 	h := header{newCard("XTENSION", "'IMAGE   '", ""), intCard("BITPIX", bitpix), intCard("NAXIS", len(axes))}
 	for i, length := range axes {
 		h = append(h, intCard("NAXIS"+strconv.Itoa(i+1), length))
 	}
-	if first {
+	if primary {
 		h[0] = newCard("SIMPLE", "T", "")
-		h = append(h, newCard("EXTEND", "T", ""))
-	} else {
-		h = append(h, intCard("PCOUNT", 0), intCard("GCOUNT", 1))
+		return append(h, newCard("EXTEND", "T", ""))
 	}
-	h = append(h, coding...)
-	if len(p.Channels) > 1 {
-		h = append(h, newCard("CTYPE3", "'RGB     '", ""))
+	return append(h, intCard("PCOUNT", 0), intCard("GCOUNT", 1))
+}
+
+// calibrated reports whether the picture's numbers mean something: by its header, by
+// the file's, or to a companion. Otherwise they are only levels between black and white.
+func (n *native) calibrated() bool {
+	says := func(h header) bool {
+		return slices.ContainsFunc(calibrationKeys, func(key string) bool {
+			number, _ := h.number(key, 0)
+			return h.value(key) != "" && (key != "BSCALE" || number != 1)
+		})
 	}
-	if n != nil {
-		h = append(h, n.header.described().cropped(p.Meta.Origin)...)
+	return says(n.header) || says(n.all[0].header) || slices.ContainsFunc(n.all, func(u *unit) bool { return !u.picture && u.sameGrid(n.unit) })
+}
+
+// mosaicKeys lists those under which cameras' programs give the colour filters.
+var mosaicKeys = strings.Fields("BAYERPAT COLORTYP CFAPAT BAYER FILTER")
+
+func (h header) mosaic() string {
+	for _, key := range mosaicKeys {
+		if pattern := strings.ToUpper(h.value(key)); codec.IsMosaic(pattern) {
+			return pattern
+		}
 	}
-	return slices.DeleteFunc(h, func(c card) bool { return p.Retyped && (c.key() == "DATAMIN" || c.key() == "DATAMAX") })
+	return ""
+}
+
+// history returns the cards that hold lines of text.
+func history(lines []string) (h header) {
+	const key = "HISTORY "
+	for _, line := range lines {
+		line = strings.Trim(strconv.QuoteToASCII(line), `"`)
+		for line != "" {
+			end := min(len(line), cardBytes-len(key))
+			if space := strings.LastIndexByte(line[:end], ' '); end < len(line) && space > 0 {
+				end = space
+			}
+			h, line = append(h, padded(key+line[:end])), line[end:]
+		}
+	}
+	return h
 }

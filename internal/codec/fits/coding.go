@@ -74,8 +74,9 @@ func (u *unit) coding(page *codec.Page) (codec.Coding, error) {
 	return c, nil
 }
 
-// outputCoding returns how to store a page, and the cards that say so.
-func outputCoding(p *codec.Page) (codec.Coding, header) {
+// outputCoding returns how to store a page, and the cards that say so. A physical
+// page reads as the numbers that it had before it was retyped.
+func outputCoding(p *codec.Page, physical bool) (codec.Coding, header) {
 	c, _ := plainCoding(p.Sample)
 	if p.Packing != nil {
 		c = *p.Packing
@@ -83,12 +84,15 @@ func outputCoding(p *codec.Page) (codec.Coding, header) {
 		c.HasBlank, c.Blank = true, int64(c.Low)
 	}
 	var cards header
-	zero := c.Add
+	zero, factor := c.Add, 1.0
+	if physical {
+		c, factor = p.Physical(c)
+	}
 	if c.Biased {
 		zero = 1 << 63
 	}
-	if c.Mul != 1 || zero != 0 {
-		cards = header{newCard("BSCALE", formatNumber(c.Mul), ""), newCard("BZERO", formatNumber(zero), "")}
+	if c.Mul*factor != 1 || zero != 0 {
+		cards = header{newCard("BSCALE", formatNumber(c.Mul*factor), ""), newCard("BZERO", formatNumber(zero*factor), "")}
 	}
 	if c.HasBlank {
 		cards = append(cards, intCard("BLANK", c.Blank))

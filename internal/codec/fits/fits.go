@@ -1,5 +1,6 @@
 // Package fits reads FITS files a rectangle at a time, and writes them a band at
-// a time. Each plane of each image is a page, with its rows in the file's order.
+// a time. Each plane of each picture is a page, with its rows in the file's order.
+// All other units are copied.
 package fits
 
 import (
@@ -36,31 +37,23 @@ var (
 	samples = []codec.Sample{codec.Uint8, codec.Uint16, codec.Uint32, codec.Uint64,
 		codec.Int8, codec.Int16, codec.Int32, codec.Int64, codec.Float32, codec.Float64}
 	channels = [][]codec.Channel{codec.GrayOnly, codec.RGB}
-	keeps    = []codec.Kind{codec.KindCards}
+	keeps    = []codec.Kind{codec.KindCards, codec.KindExtensions, codec.KindHistory}
 )
 
-// unit is a header and the shape of its data.
-type unit struct {
-	header header
-	bitpix int64
-	axes   []int64
-	// The header is at start, the data at data, and their last byte before end.
-	start, data, end int64
-}
-
-// native is what the pages of one image keep for the next FITS file.
+// native is what the pages of one picture keep for the next FITS file.
 type native struct {
-	unit
-	// primary is the file's first unit if that is no image, and before and after
-	// are the units around this one that are not pages, all as they were stored.
-	primary, before, after []byte
+	*unit
+	all []*unit // the file's, in order
 }
 
-func (n *native) Kinds() []codec.Kind {
-	if len(n.header.described()) > 0 || len(n.primary)+len(n.before)+len(n.after) > 0 {
-		return keeps
+func (n *native) Kinds() (kinds []codec.Kind) {
+	if len(n.header.described()) > 0 || n.number > 0 && len(n.all[0].header.described()) > 0 {
+		kinds = append(kinds, codec.KindCards)
 	}
-	return nil
+	if slices.ContainsFunc(n.all, func(u *unit) bool { return !u.picture && u.size > 0 }) {
+		kinds = append(kinds, codec.KindExtensions)
+	}
+	return kinds
 }
 
 // parser holds what is needed while a file is opened.
@@ -70,11 +63,9 @@ type parser struct {
 	most   int64 // bytes that src can have
 	budget int64 // bytes that metadata may still take
 
-	file            codec.File
-	arrays          []codec.Array
-	images          []*native
-	primary, others []byte   // units that are only copied
-	companions      []string // the names of those that are images
+	units []*unit
+	file  codec.File
+	reads []func(context.Context, *codec.Window) error // one for each page
 }
 
 func open(ctx context.Context, src *codec.Source, limits codec.Limits) (*codec.File, error) {
@@ -84,34 +75,31 @@ func open(ctx context.Context, src *codec.Source, limits codec.Limits) (*codec.F
 func parse(ctx context.Context, src *codec.Source, limits codec.Limits, most int64) (*codec.File, error) {
 	p := &parser{src: src, limits: limits, most: most, budget: limits.Memory / 8}
 	for at, more := int64(0), true; more; {
-		u, err := p.readUnit(at)
-		if err == nil {
-			err = cmp.Or(ctx.Err(), p.add(u))
-		}
-		if err != nil {
+		u, end, err := p.readUnit(at)
+		if err = cmp.Or(ctx.Err(), err); err != nil {
 			return nil, err
 		}
-		at = u.end + padding(u.end)
+		p.units, at = append(p.units, u), end+padding(end)
 		if more, err = p.extensionAt(at); err != nil {
 			return nil, err
 		}
 	}
-	if len(p.images) == 0 {
-		return nil, codec.Unsupported("a FITS file without an image")
+	if err := choosePictures(p.units, limits); err != nil {
+		return nil, err
 	}
-	p.images[len(p.images)-1].after = p.others
-	if len(p.images) > 1 {
-		p.file.Notes = append(p.file.Notes, fmt.Sprintf("all %d images in the FITS file are read as pages", len(p.images)))
-	}
-	if len(p.companions) > 0 {
-		slices.Sort(p.companions)
-		p.file.Notes = append(p.file.Notes, fmt.Sprintf("the FITS extensions %s hold flags or errors: FITS output copies them whole and unchanged",
-			strings.Join(slices.Compact(p.companions), ", ")))
-	}
+	assignOwners(p.units)
 	p.file.Streams = true
-	p.file.Read = func(ctx context.Context, page int, dst *codec.Window) error {
-		return p.arrays[page].Read(ctx, src, limits.Threads, dst)
+	for _, u := range p.units {
+		add := p.keep
+		if u.picture {
+			add = p.addPicture
+		}
+		if err := add(u); err != nil {
+			return nil, err
+		}
 	}
+	p.file.Notes = choiceNotes(p.units)
+	p.file.Read = func(ctx context.Context, page int, dst *codec.Window) error { return p.reads[page](ctx, dst) }
 	return &p.file, nil
 }
 
@@ -125,144 +113,140 @@ func (p *parser) extensionAt(offset int64) (bool, error) {
 	return n > 0 && opening[:n] == string(head[:n]), nil
 }
 
-func (p *parser) readUnit(at int64) (u unit, err error) {
-	u.start = at
-	if u.header, u.data, err = readHeader(p.src, at); err != nil {
-		return u, err
-	}
-	if p.budget -= 2 * (u.data - at); p.budget < 0 {
-		return u, codec.TooLarge("the FITS headers need more memory than is allowed (-max-memory)")
-	}
-	h := u.header
-	u.bitpix, err = h.integer("BITPIX", -64, 64)
-	if _, ok := storedSample(u.bitpix); err != nil || !ok {
-		return u, codec.Malformed("the FITS card BITPIX is missing or invalid")
-	}
-	count, err := h.integer("NAXIS", 0, 999)
+// readUnit returns the unit whose header is at an offset, and the end of its data.
+func (p *parser) readUnit(at int64) (*unit, int64, error) {
+	h, data, err := readHeader(p.src, at)
 	if err != nil {
-		return u, err
+		return nil, 0, err
 	}
-	elements := float64(min(count, 1)) // exact as far as a file can reach
-	for i := range count {
-		n, err := h.integer("NAXIS"+strconv.FormatInt(i+1, 10), 0, math.MaxInt64)
-		if err != nil {
-			return u, err
-		}
-		u.axes, elements = append(u.axes, n), min(elements*float64(n), 1<<60)
+	if p.budget -= 2 * (data - at); p.budget < 0 {
+		return nil, 0, codec.TooLarge("the FITS headers need more memory than is allowed (-max-memory)")
 	}
-	if heap, err := h.integer("PCOUNT", 0, 1<<50); err == nil && at > 0 {
-		elements += float64(heap)
+	u, err := newUnit(h, len(p.units))
+	switch {
+	case err != nil:
+	case h.value("GROUPS") == "T" && at == 0 && u.size == 0 && len(u.axes) > 0:
+		err = codec.Unsupported("FITS random groups")
+	case u.isImage() && float64(u.axes[0])*float64(u.rows()) > codec.MaxPixels:
+		err = codec.CheckSize(u.rows(), u.axes[0], 1)
+	case data+u.size > p.most: // which spares inflating what cannot be there
+		err = codec.Malformed("the file is too short for the %d bytes that a FITS header claims", u.size)
+	default:
+		err = p.src.Need(data, u.size, "the FITS data")
 	}
-	u.end = u.data + int64(min(elements*math.Abs(float64(u.bitpix))/8, 1<<60))
-	return u, nil
+	if err != nil {
+		return nil, 0, err
+	}
+	end := data + u.size
+	if u.data = io.NewSectionReader(p.src, data, u.size); h.value("ZIMAGE") == "T" {
+		err = u.expand(p.limits)
+	}
+	return u, end, err
 }
 
-func (p *parser) add(u unit) error {
-	switch kind := u.header.value("XTENSION"); {
-	case u.header.value("ZIMAGE") == "T":
-		return codec.Unsupported("tile-compressed FITS; funpack expands it")
-	case u.header.value("GROUPS") == "T" && u.start == 0 && u.end == u.data && len(u.axes) > 0:
-		return codec.Unsupported("FITS random groups")
-	case kind == "IMAGE" && len(p.images) > 0 && isCompanion(u.header.value("EXTNAME")):
-		p.companions = append(p.companions, u.header.value("EXTNAME"))
-	case (u.start == 0 || kind == "IMAGE") && len(u.axes) > 0 && !slices.Contains(u.axes, 0):
-		return p.addImage(u)
-	}
-	return p.addOther(u)
-}
-
-// isCompanion reports whether an extension's name marks the flags, weights or
-// errors of another image, which smoothing would spoil.
-func isCompanion(name string) bool {
-	name = strings.ToUpper(name)
-	return strings.HasPrefix(name, "VAR_") || slices.Contains([]string{"DQ", "MASK", "FLAGS", "QUALITY", "CON", "CTX",
-		"WHT", "WEIGHT", "AREA", "ERR", "ERROR", "SIGMA", "UNCERT", "UNCERTAINTY", "VAR", "VARIANCE", "IVAR"}, name)
-}
-
-// need checks that the unit's data exist, without inflating what cannot be there.
-func (p *parser) need(u *unit) error {
-	if u.end > p.most {
-		return codec.Malformed("the file is too short for the %d bytes that a FITS header claims", u.end-u.data)
-	}
-	return p.src.Need(u.data, u.end-u.data, "the FITS data")
-}
-
-// addOther keeps a table, a companion or a bare header, so that it can be copied.
-func (p *parser) addOther(u unit) error {
-	if err := p.need(&u); err != nil {
-		return err
-	}
-	if size := u.end - u.data; size > p.budget/2 || u.end-u.start > codec.MaxMetadata {
-		p.file.Notes = append(p.file.Notes, fmt.Sprintf("the FITS extension %q of %d bytes is too large to keep", u.header.value("EXTNAME"), size))
+// keep brings a unit that is only copied into memory if there is room, so that it
+// outlives the file. Otherwise it is read as it is written.
+func (p *parser) keep(u *unit) error {
+	size := u.data.Size()
+	if size > min(p.budget/2, codec.MaxMetadata) {
 		return nil
 	}
-	stored, err := p.src.Bytes(u.start, u.end-u.start, "a FITS extension")
-	if err != nil {
-		return err
-	}
-	p.budget -= u.end - u.data
-	filler := "\x00"
-	if u.header.value("XTENSION") == "TABLE" {
-		filler = " "
-	}
-	if stored = append(stored, strings.Repeat(filler, int(padding(u.end)))...); u.start == 0 {
-		p.primary = stored
-	} else {
-		p.others = append(p.others, stored...)
-	}
-	return nil
+	p.budget -= size
+	stored := make([]byte, size)
+	err := codec.ReadFull(u.data, stored, 0)
+	u.data = io.NewSectionReader(bytes.NewReader(stored), 0, size)
+	return codec.Blame("a FITS extension", err)
 }
 
-func (p *parser) addImage(u unit) error {
-	shape := append(slices.Clone(u.axes), 1)
-	if err := codec.CheckSize(shape[1], shape[0], 1); err != nil {
+func (p *parser) addPicture(u *unit) error {
+	if err := cmp.Or(u.refusal, codec.CheckSize(u.rows(), u.axes[0], 1)); err != nil {
 		return err
 	}
-	if err := p.need(&u); err != nil {
-		return err
+	page := codec.Page{Rows: int(u.rows()), Cols: int(u.axes[0]), Channels: codec.GrayOnly, StackChannel: u.pictureIndex}
+	page.Meta.Native = &native{u, p.units}
+	if len(p.units) > 1 {
+		page.Name = u.name()
 	}
-	n := &native{unit: u, primary: p.primary, before: p.others}
-	page := codec.Page{Rows: int(shape[1]), Cols: int(shape[0]), Channels: codec.GrayOnly, StackChannel: len(p.images)}
-	page.Meta.Native = n
-	if u.isRGB() {
-		page.Channels = codec.RGB
+	if len(u.axes) >= 3 && u.axes[2] == 3 {
+		if u.header.value("CTYPE3") == "RGB" || strings.EqualFold(u.header.value("COLORSPC"), "RGB") && !p.limits.FirstRules {
+			page.Channels = codec.RGB
+		}
+	} else {
+		page.Mosaic = u.header.mosaic()
 	}
 	coding, err := u.coding(&page)
 	if err != nil {
 		return err
 	}
-	size := int64(coding.Sample.Size())
-	array := codec.Array{Coding: coding, Offset: u.data, Col: size, Row: size * shape[0], Channel: size * shape[0] * shape[1]}
-	count := u.pages()
-	if err := p.limits.AffordPages(int64(len(p.arrays)) + count); err != nil {
+	perPage := int64(len(page.Channels))
+	count := u.planes() / perPage
+	if err := p.limits.AffordPages(int64(len(p.reads)) + count); err != nil {
 		return err
 	}
-	for range count {
-		p.file.Pages, p.arrays = append(p.file.Pages, page), append(p.arrays, array)
-		array.Offset += array.Channel * int64(len(page.Channels))
+	for i := range count {
+		p.reads = append(p.reads, u.reader(coding, i*perPage, len(page.Channels), p.limits.Threads))
 	}
-	p.images, p.others = append(p.images, n), nil
+	pages := slices.Repeat([]codec.Page{page}, int(count))
+	u.shape(perPage > 1).Attach(pages)
+	p.file.Pages = append(p.file.Pages, pages...)
+	p.file.Streams = p.file.Streams && (u.tiles == nil || u.tiles.small())
 	return nil
 }
 
-// isRGB reports whether the third axis is marked as colour.
-func (u *unit) isRGB() bool {
-	return len(u.axes) >= 3 && u.axes[2] == 3 && u.header.value("CTYPE3") == "RGB"
+// shape returns the picture's array as NumPy has it, with the last FITS axis first.
+func (u *unit) shape(rgb bool) *codec.Shape {
+	s, free := new(codec.Shape), "ZT"
+	for i, length := range u.axes {
+		number := strconv.Itoa(i + 1)
+		a, kind := codec.Axis{Name: 'Q', Length: int(length)}, u.header.value("CTYPE"+number)
+		switch {
+		case i == 0:
+			a.Name, a.Role = 'X', codec.CountsCols
+		case i == 1:
+			a.Name, a.Role = 'Y', codec.CountsRows
+		case i == 2 && rgb:
+			a.Name, a.Role = 'S', codec.CountsChannels
+		case (kind == "TIME" || kind == "UTC") && strings.Contains(free, "T"):
+			a.Name = 'T'
+		case length > 1 && free != "":
+			a.Name = free[0]
+		}
+		free = strings.Trim(free, string(a.Name))
+		if a.Role == codec.CountsPages && length > 1 && kind == "" {
+			s.Basis = codec.Guessed
+		}
+		if step, err := u.header.number("CDELT"+number, 0); err == nil && a.Role == codec.CountsPages {
+			a.Spacing, a.Unit = math.Abs(step), u.header.value("CUNIT"+number)
+		}
+		s.Axes = slices.Insert(s.Axes, 0, a)
+	}
+	return s
 }
 
-// pageAxes returns the axes that count pages.
-func (u *unit) pageAxes() []int64 {
-	if u.isRGB() {
-		return u.axes[3:]
+// choiceNotes tells which images are read, if there was a choice.
+func choiceNotes(units []*unit) []string {
+	var pictures, copied []string
+	for _, u := range units {
+		if u.picture {
+			pictures = append(pictures, u.name())
+		} else if u.isImage() {
+			copied = append(copied, u.name())
+		}
 	}
-	return u.axes[min(2, len(u.axes)):]
+	if len(pictures)+len(copied) == 1 {
+		return nil
+	}
+	note := "the FITS images taken for pictures are " + brief(pictures)
+	if len(copied) > 0 {
+		note += "; FITS output copies " + brief(copied)
+	}
+	return []string{note + "; -hdu chooses others"}
 }
 
-// pages returns their number. The data must exist, or it may overflow.
-func (u *unit) pages() int64 {
-	count := int64(1)
-	for _, n := range u.pageAxes() {
-		count *= n
+func brief(names []string) string {
+	const most = 24
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
 	}
-	return count
+	return strings.Join(names, ", ")
 }

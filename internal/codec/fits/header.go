@@ -26,8 +26,13 @@ func newCard(key, value, comment string) card {
 	if comment != "" {
 		text += " /" + comment
 	}
-	return card((text + strings.Repeat(" ", cardBytes))[:cardBytes])
+	return padded(text)
 }
+
+func padded(text string) card { return card((text + strings.Repeat(" ", cardBytes))[:cardBytes]) }
+
+// quoted returns a text without quotes as a card's value.
+func quoted(text string) string { return fmt.Sprintf("'%-8s'", text) }
 
 func intCard[T int | int64](key string, n T) card { return newCard(key, fmt.Sprint(n), "") }
 
@@ -42,13 +47,17 @@ func formatNumber(x float64) string {
 
 func (c card) key() string { return strings.TrimSpace(string(c[:8])) }
 
-// value returns the value of a card whose value holds no slash, without quotes.
+// value returns a card's, without quotes.
 func (c card) value() (value, comment string) {
 	if c[8] != '=' {
 		return "", ""
 	}
-	value, comment, _ = strings.Cut(string(c[9:]), "/")
-	return strings.Trim(value, " '"), strings.TrimRight(comment, " ")
+	text, end := strings.TrimLeft(string(c[9:]), " "), 0
+	for strings.HasPrefix(text[end:], "'") && strings.Contains(text[end+1:], "'") { // a slash within quotes starts no comment
+		end += 2 + strings.IndexByte(text[end+1:], '\'')
+	}
+	value, comment, _ = strings.Cut(text[end:], "/")
+	return strings.Trim(text[:end]+value, " '"), strings.TrimRight(comment, " ")
 }
 
 func parseNumber(value string) (float64, bool) {

@@ -2,91 +2,105 @@ package fits
 
 import (
 	"context"
-	"io"
 	"slices"
 
 	"example.com/exactpath/internal/codec"
 )
 
-// encoder writes each run of like pages from one source as one image.
+// encoder writes each run of like pages from one source as one image, among copies
+// of that source's other units.
 type encoder struct {
 	sink  *codec.Sink
 	pages []codec.Page
-	// later holds the green and blue bands of a page until red is complete.
-	later [2]*codec.Spool
+	parts []*part
+
+	started bool // some unit has been written
+	// copied counts, by the first unit of each source, the units that have been dealt with.
+	copied map[*unit]int
 
 	// The current image:
+	part   int
 	coding codec.Coding
 	end    int // the page after its last
-	bytes  int64
 }
 
 func create(sink *codec.Sink, pages []codec.Page) (codec.Encoder, error) {
-	return &encoder{sink: sink, pages: pages, later: [2]*codec.Spool{sink.NewSpool(), sink.NewSpool()}}, nil
+	e := &encoder{sink: sink, pages: pages, copied: map[*unit]int{}, part: -1}
+	for first, end := 0, 1; end <= len(pages); end++ {
+		if end == len(pages) || !pages[end].Like(&pages[first]) || nativeOf(&pages[end]) != nativeOf(&pages[first]) {
+			e.parts, first = append(e.parts, newPart(pages[first:end])), end
+		}
+	}
+	return e, nil
+}
+
+// nativeOf returns what p keeps from a FITS file, or nil.
+func nativeOf(p *codec.Page) *native {
+	n, _ := p.Meta.Native.(*native)
+	return n
 }
 
 func (e *encoder) Write(ctx context.Context, page, y int, planes [][]float64) error {
 	p := &e.pages[page]
 	if page == e.end {
-		if err := e.startImage(page); err != nil {
+		if err := e.startImage(ctx); err != nil {
 			return err
 		}
 	}
-	rows := len(planes[0]) / p.Cols
-	for i := range planes {
-		var w io.Writer = e.sink
-		if i > 0 && rows < p.Rows {
-			w = e.later[i-1]
-		}
-		if err := e.sink.WritePixels(ctx, w, &e.coding, planes[i:i+1]); err != nil {
+	err := e.sink.ByPlane(ctx, p, y, planes, func(_ int, plane [][]float64) error {
+		return e.sink.WritePixels(ctx, e.sink, &e.coding, plane)
+	})
+	if err != nil || y+len(planes[0])/p.Cols < p.Rows || page < e.end-1 {
+		return err
+	}
+	return e.endImage(ctx)
+}
+
+func (e *encoder) startImage(ctx context.Context) error {
+	e.part++
+	part := e.parts[e.part]
+	p, n := &part.pages[0], nativeOf(&part.pages[0])
+	e.end += len(part.pages)
+	if n != nil {
+		if err := e.copyUnits(ctx, n, n.number); err != nil {
 			return err
 		}
 	}
-	if y+rows < p.Rows {
-		return nil
+	var h header
+	e.coding, h = outputCoding(p, n != nil && p.Retyped && n.calibrated())
+	if len(p.Channels) > 1 && (n == nil || n.header.value("COLORSPC") == "") {
+		h = append(h, newCard("CTYPE3", quoted("RGB"), ""))
 	}
-	for _, spool := range e.later[:len(planes)-1] {
-		if err := spool.Drain(ctx, e.sink); err != nil {
-			return err
-		}
+	if n != nil {
+		h = append(h, part.follow(n.header, part.start()).described().withoutKeys(e.staleKeys(n)...)...)
+	} else if e.started {
+		h = append(h, newCard("EXTNAME", quoted("IMAGE"), ""), intCard("EXTVER", e.part+1))
 	}
-	if page < e.end-1 {
-		return nil
+	if p.Retyped {
+		h = h.withoutKeys("DATAMIN", "DATAMAX")
 	}
-	_, err := e.sink.Write(append(make([]byte, padding(e.bytes)), nativeOf(p).after...))
+	return e.writeHeader(slices.Concat(structure(bitpixOf(e.coding.Sample), part.axes(), !e.started), h, history(p.Meta.Lines())))
+}
+
+func (e *encoder) writeHeader(h header) error {
+	e.started = true
+	_, err := e.sink.Write(h.encode())
 	return err
 }
 
-// nativeOf returns what p keeps from a FITS file, which may be nothing.
-func nativeOf(p *codec.Page) *native {
-	if n, ok := p.Meta.Native.(*native); ok {
-		return n
+func (e *encoder) endImage(ctx context.Context) error {
+	part := e.parts[e.part]
+	p, n := &part.pages[0], nativeOf(&part.pages[0])
+	samples := p.Bytes() / int64(p.Sample.Size()) * int64(len(part.pages))
+	if _, err := e.sink.Write(make([]byte, padding(samples*int64(e.coding.Sample.Size())))); err != nil || n == nil {
+		return err
 	}
-	return &foreign
-}
-
-var foreign native
-
-func (e *encoder) startImage(page int) error {
-	p := &e.pages[page]
-	n := nativeOf(p)
-	for e.end < len(e.pages) && e.pages[e.end].Like(p) && nativeOf(&e.pages[e.end]) == n {
-		e.end++
+	for _, later := range e.parts[e.part+1:] {
+		if other := nativeOf(&later.pages[0]); other != nil && other.all[0] == n.all[0] {
+			return nil
+		}
 	}
-	var cards header
-	e.coding, cards = outputCoding(p)
-	count := e.end - page
-	e.bytes = p.Bytes() / int64(p.Sample.Size()) * int64(e.coding.Sample.Size()) * int64(count)
-	first := page == 0 && n.primary == nil
-	var lead []byte
-	if page == 0 {
-		lead = n.primary
-	}
-	if !first {
-		lead = slices.Concat(lead, n.before)
-	}
-	_, err := e.sink.Write(append(lead, imageHeader(p, count, bitpixOf(e.coding.Sample), cards, first).encode()...))
-	return err
+	return e.copyUnits(ctx, n, len(n.all))
 }
 
 func (e *encoder) Finish() error { return nil }

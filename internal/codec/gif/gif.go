@@ -55,7 +55,7 @@ func open(ctx context.Context, src *codec.Source, limits codec.Limits) (*codec.F
 	if h.transparent && int(h.background) < len(h.palette) {
 		h.palette[h.background][3] = 0
 	}
-	page := codec.Page{Rows: h.rows, Cols: h.cols, Channels: h.palette.Channels(), Sample: codec.Uint8}
+	page := codec.Page{Rows: h.rows, Cols: h.cols, Channels: h.palette.Channels(), Sample: codec.Uint8, Paletted: true}
 	return codec.Whole(page, limits, 3, func(ctx context.Context) (codec.Raster, error) {
 		img, err := gif.Decode(src.From(ctx, 0))
 		if err != nil {

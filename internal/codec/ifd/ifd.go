@@ -51,6 +51,7 @@ func (t Type) swap(data []byte) {
 
 // The tags that both TIFF and EXIF give a meaning.
 const (
+	Description    = 270
 	Orientation    = 274
 	XResolution    = 282
 	YResolution    = 283
@@ -114,6 +115,20 @@ func (f Field) Float(i int) float64 {
 		return float64(f.Int(i))
 	}
 	return math.NaN()
+}
+
+// From returns the field without its first i values.
+func (f Field) From(i int) Field {
+	f.Data = f.Data[min(i, f.Len())*f.Type.size():]
+	return f
+}
+
+// Swapped returns the values in the other byte order, as plain bytes.
+func (f Field) Swapped() Field {
+	f.Data = bytes.Clone(f.Data)
+	f.Type.swap(f.Data)
+	f.Type = Undefined
+	return f
 }
 
 // Text returns the values as text, up to the first NUL.

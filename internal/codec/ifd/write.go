@@ -38,14 +38,15 @@ func (l Layout) OffsetType() Type {
 
 // Encode returns d as it is stored at the even offset at, followed by its long
 // values and the directories below it. The length is even, and does not depend
-// on at or next. Of fields with the same tag, the first counts.
+// on at or next. Of fields with the same tag, the first counts, but for descriptions:
+// ImageJ and OME each want their own.
 func (l Layout) Encode(d Dir, at, next int64) []byte {
 	d = slices.DeleteFunc(slices.Clone(d), func(f Field) bool {
 		dangling := f.Tag == EXIF || f.Tag == GPS || f.Tag == Interop || f.Type == Pointer || f.Type == Pointer8
 		return f.Broken || len(f.Sub) == 0 && (dangling || len(f.Data) == 0)
 	})
 	slices.SortStableFunc(d, func(a, b Field) int { return cmp.Compare(a.Tag, b.Tag) })
-	d = slices.CompactFunc(d, func(a, b Field) bool { return a.Tag == b.Tag })
+	d = slices.CompactFunc(d, func(a, b Field) bool { return a.Tag == b.Tag && a.Tag != Description })
 
 	countSize, entrySize, word := l.sizes()
 	table := l.Order().AppendUint16(nil, uint16(len(d)))

@@ -8,6 +8,7 @@ import (
 	"image"
 	"image/jpeg"
 	"io"
+	"strings"
 
 	"example.com/exactpath/internal/codec"
 	"example.com/exactpath/internal/codec/ycc"
@@ -23,7 +24,7 @@ var Format = codec.Format{
 	Channels: [][]codec.Channel{codec.GrayOnly, codec.RGB},
 	MaxSide:  65500, // libjpeg reads no more
 	Keeps: []codec.Kind{codec.KindICC, codec.KindResolution, codec.KindEXIF, codec.KindXMP,
-		codec.KindComment, codec.KindIPTC},
+		codec.KindComment, codec.KindIPTC, codec.KindAttached, codec.KindHistory},
 }
 
 // PixelsPerByte is the most that JPEG can hold: a block of 64 takes a bit at least.
@@ -33,7 +34,12 @@ const PixelsPerByte = 64 * 8
 const WorkBytes = 7
 
 func open(ctx context.Context, src *codec.Source, limits codec.Limits) (*codec.File, error) {
-	h, err := scan(src.From(ctx, 0))
+	size, err := src.Size()
+	if err != nil {
+		return nil, err
+	}
+	r := newCounter(ctx, src, size)
+	h, err := scan(r)
 	if err != nil {
 		return nil, err
 	}
@@ -46,12 +52,28 @@ func open(ctx context.Context, src *codec.Source, limits codec.Limits) (*codec.F
 		perSample = WorkBytes
 	}
 	file, err := codec.Whole(p, limits, perSample*len(p.Channels), func(ctx context.Context) (codec.Raster, error) {
-		return decode(src.From(ctx, 0))
+		if !h.separateScans || len(h.grouped) == 0 {
+			return decode(src.From(ctx, 0))
+		}
+		stream, err := io.ReadAll(io.LimitReader(src.From(ctx, 0), limits.Memory/4))
+		if err == nil && bytes.Contains(stream, []byte{0xff, markerInterval, 0, 4}) {
+			stream, err = withoutRestarts(stream, h)
+		}
+		if err != nil {
+			return nil, codec.Blame("the JPEG data", err)
+		}
+		return decode(codec.Cancelable(ctx, bytes.NewReader(stream)))
 	})
-	if err == nil && h.morePictures {
-		file.Notes = []string{"the pictures attached to the main one (MPF: a preview, gain map or second view) are left out"}
+	if err != nil {
+		return nil, err
 	}
-	return file, err
+	if !h.native.attached.readTrailer(r, limits) {
+		file.Notes = append(file.Notes, "what is attached to the JPEG image is too large to keep")
+	}
+	if len(h.unknown) > 0 {
+		file.Notes = append(file.Notes, "the JPEG segments "+strings.Join(h.unknown, ", ")+" are not understood, and are left out")
+	}
+	return file, ctx.Err()
 }
 
 func decode(r io.Reader) (codec.Raster, error) {

@@ -3,6 +3,8 @@ package jpeg
 import (
 	"bytes"
 	"encoding/binary"
+	"fmt"
+	"image"
 	"io"
 	"math"
 	"slices"
@@ -14,8 +16,12 @@ import (
 const (
 	markerBaseline    = 0xc0
 	markerProgressive = 0xc2
+	markerHuffman     = 0xc4
+	markerRestart     = 0xd0 // and the next seven
 	markerStart       = 0xd8
+	markerEnd         = 0xd9
 	markerScan        = 0xda
+	markerInterval    = 0xdd // between restarts
 	markerJFIF        = 0xe0
 	markerEXIF        = 0xe1 // and XMP
 	markerICC         = 0xe2 // and MPF
@@ -26,32 +32,45 @@ const (
 
 // What the application segments start with.
 const (
-	jfifPrefix = "JFIF\x00"
-	xmpPrefix  = "http://ns.adobe.com/xap/1.0/\x00"
-	iccPrefix  = "ICC_PROFILE\x00"
-	mpfPrefix  = "MPF\x00"
+	jfifPrefix      = "JFIF\x00"
+	xmpPrefix       = "http://ns.adobe.com/xap/1.0/\x00"
+	iccPrefix       = "ICC_PROFILE\x00"
+	mpfPrefix       = "MPF\x00"
+	extendedPrefix  = "http://ns.adobe.com/xmp/extension/\x00"
+	gainMapPrefix   = "urn:iso:std:iso:ts:21496:-1\x00"
+	photoshopPrefix = "Photoshop 3.0\x00"
 )
 
 // maxSegment is the most data that a segment holds.
 const maxSegment = math.MaxUint16 - 2
 
-// native holds the Photoshop segments, which carry IPTC.
-type native [][]byte
+// native is what only JPEG holds.
+type native struct {
+	photoshop []byte // its resources, which carry IPTC
+	attached  attached
+}
 
-func (n native) Kinds() []codec.Kind {
-	if len(n) == 0 {
-		return nil
+func (n *native) Kinds() (kinds []codec.Kind) {
+	if len(n.photoshop) > 0 {
+		kinds = append(kinds, codec.KindIPTC)
 	}
-	return []codec.Kind{codec.KindIPTC}
+	if n.attached.present() {
+		kinds = append(kinds, codec.KindAttached)
+	}
+	return kinds
 }
 
 // header is what the segments before the first scan say.
 type header struct {
-	page         codec.Page
-	progressive  bool
-	morePictures bool
-	profile      [256][]byte // its parts, by their number
-	photoshop    native
+	page        codec.Page
+	progressive bool
+	// separateScans says that some hold one component. grouped has, by their numbers,
+	// the components of full resolution, if others have less.
+	separateScans bool
+	grouped       map[byte]bool
+	unknown       []string    // application segments
+	profile       [256][]byte // its parts, by their number
+	native        native
 }
 
 type byteReader interface {
@@ -70,8 +89,11 @@ func scan(r byteReader) (*header, error) {
 			if h.page.Rows == 0 {
 				return nil, codec.Malformed("the JPEG file has no frame header")
 			}
-			h.page.Meta.ICC, h.page.Meta.Native = bytes.Join(h.profile[:], nil), h.photoshop
+			h.finish(data)
 			return h, nil
+		}
+		if c, ok := r.(counter); ok && marker == markerICC && bytes.HasPrefix(data, []byte(mpfPrefix)) {
+			h.native.attached.indexAt = c.position() - int64(len(data)-len(mpfPrefix))
 		}
 		if err := h.parse(marker, data); err != nil {
 			return nil, err
@@ -81,11 +103,25 @@ func scan(r byteReader) (*header, error) {
 	return nil, codec.TooLarge("more than %d bytes of JPEG metadata", codec.MaxMetadata)
 }
 
-// nextSegment returns the next marker that has data, skipping any bytes before it.
+// finish completes the page at the header of the first scan.
+func (h *header) finish(scan []byte) {
+	p, n := &h.page, &h.native
+	h.separateScans = h.progressive || len(scan) > 0 && int(scan[0]) < len(p.Channels)
+	p.Meta.ICC, p.Meta.Native = bytes.Join(h.profile[:], nil), n
+	n.photoshop, n.attached.xmp = codec.WithoutPhotoshopThumbnails(n.photoshop), p.Meta.XMP
+	if p.Orientation <= 1 {
+		n.attached.size = image.Pt(p.Cols, p.Rows)
+	}
+}
+
+// nextSegment returns the next marker that has data or ends the image, skipping any bytes before it.
 func nextSegment(r byteReader) (marker byte, data []byte, err error) {
 	for previous := byte(0); ; previous = marker {
 		if marker, err = r.ReadByte(); err != nil {
 			return 0, nil, err
+		}
+		if previous == 0xff && marker == markerEnd {
+			return marker, nil, nil
 		}
 		if bare := marker <= 1 || marker == 0xff || marker >= 0xd0 && marker <= 0xd9; previous == 0xff && !bare {
 			break
@@ -118,9 +154,19 @@ func (h *header) parse(marker byte, data []byte) error {
 	case is(markerICC, iccPrefix) && len(data) > len(iccPrefix)+2:
 		h.profile[data[len(iccPrefix)]] = data[len(iccPrefix)+2:]
 	case is(markerICC, mpfPrefix):
-		h.morePictures = true
-	case marker == markerPhotoshop:
-		h.photoshop = append(h.photoshop, data)
+		h.native.attached.index = data[len(mpfPrefix):]
+	case is(markerICC, gainMapPrefix):
+		h.native.attached.gainMap = data
+	case is(markerEXIF, extendedPrefix):
+		h.native.attached.extended = append(h.native.attached.extended, data)
+	case is(markerPhotoshop, photoshopPrefix):
+		h.native.photoshop = append(h.native.photoshop, data[len(photoshopPrefix):]...)
+	case marker > markerJFIF && marker <= markerJFIF+15 && marker != markerAdobe:
+		if name := fmt.Sprint("APP", marker-markerJFIF); !slices.Contains(h.unknown, name) {
+			h.unknown = append(h.unknown, name)
+		}
+	case is(markerComment, codec.HistoryPrefix):
+		meta.History = append(meta.History, string(data))
 	case marker == markerComment && len(meta.Comment) < maxSegment:
 		if meta.Comment != "" {
 			meta.Comment += "\n"
@@ -149,63 +195,13 @@ func (h *header) parseFrame(marker byte, data []byte) error {
 	if p.Channels = map[byte][]codec.Channel{1: codec.GrayOnly, 3: codec.RGB, 4: codec.CMYK}[data[5]]; p.Channels == nil {
 		return codec.Unsupported("JPEG with %d components", data[5])
 	}
-	return codec.CheckSize(int64(p.Rows), int64(p.Cols), 1)
-}
-
-func appendSegment(b []byte, marker byte, prefix string, data []byte) []byte {
-	b = binary.BigEndian.AppendUint16(append(b, 0xff, marker), uint16(2+len(prefix)+len(data)))
-	return append(append(b, prefix...), data...)
-}
-
-// metadataSegments returns the segments that hold m, and notes what does not fit.
-func metadataSegments(sink *codec.Sink, m *codec.Metadata) []byte {
-	b := appendSegment(nil, markerJFIF, jfifPrefix, jfif(sink, m.Resolution))
-	add := func(kind codec.Kind, marker byte, prefix string, data []byte) {
-		if len(prefix)+len(data) > maxSegment {
-			sink.Notef("%s is too long for JPEG, and is left out", kind)
-		} else if len(data) > 0 {
-			b = appendSegment(b, marker, prefix, data)
+	const oneBlock, fourBlocks = 0x11, 0x22
+	h.grouped = map[byte]bool{}
+	for component := range slices.Chunk(data[6:], 3) {
+		if len(p.Channels) > 1 && len(component) == 3 && component[1] != oneBlock && component[1] == data[7] {
+			h.grouped[component[0]] = true
 		}
 	}
-	add(codec.KindEXIF, markerEXIF, exif.Prefix, m.EXIF)
-	add(codec.KindXMP, markerEXIF, xmpPrefix, m.XMP)
-	parts := slices.Collect(slices.Chunk(m.ICC, maxSegment-len(iccPrefix)-2))
-	if len(parts) > math.MaxUint8 {
-		parts = [][]byte{m.ICC} // which add turns down
-	}
-	for i, part := range parts {
-		add(codec.KindICC, markerICC, iccPrefix+string([]byte{byte(i + 1), byte(len(parts))}), part)
-	}
-	photoshop, _ := m.Native.(native)
-	for _, data := range photoshop {
-		add(codec.KindIPTC, markerPhotoshop, "", data)
-	}
-	add(codec.KindComment, markerComment, "", []byte(m.Comment))
-	return b
-}
-
-// jfif returns the data of the JFIF segment, whose resolution is two 16-bit numbers.
-func jfif(sink *codec.Sink, r codec.Resolution) []byte {
-	square := codec.Resolution{X: 1, Y: 1, Unit: codec.NoUnit}
-	fits := func(r codec.Resolution) bool { return min(r.X, r.Y) >= 0.5 && max(r.X, r.Y) <= math.MaxUint16 }
-	whole := r.X == math.Floor(r.X) && r.Y == math.Floor(r.Y)
-	switch {
-	case !r.Informative():
-		r = square
-	case whole && fits(r):
-	case r.Unit == codec.NoUnit: // only the ratio counts
-		scale := 1e4 / max(r.X, r.Y)
-		r.X, r.Y = max(1, r.X*scale), max(1, r.Y*scale)
-	case fits(r.In(codec.Inch)):
-		r = r.In(codec.Inch)
-	case fits(r.In(codec.Centimetre)):
-		r = r.In(codec.Centimetre)
-	default:
-		sink.Notef("the resolution is beyond JPEG's range, and is left out")
-		r = square
-	}
-	data := []byte{1, 2, byte(r.Unit - 1)} // the version, then the unit
-	data = binary.BigEndian.AppendUint16(data, uint16(math.Round(r.X)))
-	data = binary.BigEndian.AppendUint16(data, uint16(math.Round(r.Y)))
-	return append(data, 0, 0) // no thumbnail
+	p.HalfChroma = len(h.grouped) == 1 && data[7] == fourBlocks
+	return codec.CheckSize(int64(p.Rows), int64(p.Cols), 1)
 }

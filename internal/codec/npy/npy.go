@@ -1,20 +1,17 @@
-// Package npy reads and writes NumPy arrays of the shapes (columns),
-// (rows, columns), (rows, columns, up to 4 channels), (pages, rows, columns)
-// and (pages, rows, columns, channels).
+// Package npy reads and writes NumPy arrays. They do not name their axes, so those
+// are guessed from their lengths.
 package npy
 
 import (
 	"bytes"
 	"context"
 	"slices"
+	"strings"
 
 	"example.com/exactpath/internal/codec"
 )
 
 const magic = "\x93NUMPY"
-
-// maxChannels is the longest last axis of three that counts as channels.
-const maxChannels = 4
 
 // Format is the .npy format.
 var Format = codec.Format{
@@ -25,124 +22,149 @@ var Format = codec.Format{
 	Paging: codec.LikePages,
 }
 
-// The axes of a file, in C order.
-const (
-	pageAxis = iota
-	rowAxis
-	colAxis
-	channelAxis
-)
+// native says that a page came from an array, whose shape is to come back.
+type native struct{}
 
-// axes lists which axes an array has.
-type axes []int
+func (native) Kinds() []codec.Kind { return nil }
 
-// native is the shape that a page came from, kept so that axes of length 1 come back.
-type native struct {
-	axes  axes
-	pages int
-}
-
-func (*native) Kinds() []codec.Kind { return nil }
-
-// axesOf returns the meaning of the axes of a shape, or nil.
-func axesOf(shape []int64) axes {
+// guess returns the likeliest names for the axes of up to six lengths.
+func guess(n []int64) (letters string, basis codec.Basis) {
+	const mostSamples, fewChannels, leastSide = 4, 8, 16
+	last := len(n) - 1
+	if last < 2 {
+		return "YX"[1-last:], codec.Described
+	}
+	// A long last axis is X if the one before makes a better picture with it than with the next.
+	pixel := n[last] <= mostSamples || last > 2 && (n[last] < leastSide || n[last-2] >= min(n[last-1], n[last]) && n[last-1] != n[last])
+	letters, basis = "YX", codec.Guessed
 	switch {
-	case len(shape) == 1:
-		return axes{colAxis}
-	case len(shape) == 2:
-		return axes{rowAxis, colAxis}
-	case len(shape) == 3 && shape[2] <= maxChannels:
-		return axes{rowAxis, colAxis, channelAxis}
-	case len(shape) == 3:
-		return axes{pageAxis, rowAxis, colAxis}
-	case len(shape) == 4:
-		return axes{pageAxis, rowAxis, colAxis, channelAxis}
+	case pixel && (n[last] == 3 || n[last] == 4):
+		letters += "S"
+	case pixel:
+		letters += "C"
+	case last > 2 && n[last-2] <= fewChannels:
+		letters = "CYX"
 	}
-	return nil
+	if leading := len(n) - len(letters); leading == 1 && letters[0] == 'C' {
+		letters = "T" + letters
+	} else {
+		letters = "QQTZ"[4-leading:] + letters
+	}
+	if last > 2 && n[last] > mostSamples {
+		basis = codec.Doubtful
+	}
+	return letters, basis
 }
 
-// lengths returns the length of all four axes of an array of the given shape.
-func (a axes) lengths(shape []int64) [4]int64 {
-	lengths := [4]int64{1, 1, 1, 1}
-	for i, axis := range a {
-		lengths[axis] = shape[i]
+// shapeFor returns the guess as a shape. The lengths must have been checked.
+func shapeFor(lengths []int64, firstRules bool) *codec.Shape {
+	letters, basis := guess(lengths)
+	if firstRules && len(lengths) == 4 && strings.HasSuffix(letters, "X") {
+		letters = "ZYXC"
 	}
-	return lengths
-}
-
-func channelsOf(n int) []codec.Channel {
-	switch n {
-	case 3:
-		return codec.RGB
-	case 4:
-		return codec.RGBA
+	shape := &codec.Shape{Basis: basis}
+	for i, n := range lengths {
+		role := map[byte]codec.Role{'Y': codec.CountsRows, 'X': codec.CountsCols}[letters[i]]
+		if i > strings.IndexByte(letters, 'X') {
+			role = codec.CountsChannels
+		}
+		shape.Axes = append(shape.Axes, codec.Axis{Name: letters[i], Role: role, Length: int(n)})
 	}
-	return append([]codec.Channel{codec.Gray}, slices.Repeat([]codec.Channel{codec.Extra}, n-1)...)
+	return shape
 }
 
 func open(_ context.Context, src *codec.Source, limits codec.Limits) (*codec.File, error) {
+	const mostAxes = 6
 	h, err := readHeader(src)
 	if err != nil {
 		return nil, err
 	}
-	present := axesOf(h.shape)
-	if present == nil {
+	if len(h.shape) == 0 || len(h.shape) > mostAxes {
 		return nil, codec.Unsupported("a .npy array of %d dimensions", len(h.shape))
 	}
-	n := present.lengths(h.shape)
-	if err := codec.CheckSize(n[rowAxis], n[colAxis], n[channelAxis]); err != nil {
+	shape, pages := shapeFor(h.shape, limits.FirstRules), int64(1)
+	for _, a := range shape.Axes {
+		if a.Role == codec.CountsPages {
+			pages *= min(int64(a.Length), codec.MaxPages+1)
+			pages = min(pages, codec.MaxPages+1)
+		}
+	}
+	rows, cols, channels := shape.Count(codec.CountsRows), shape.Count(codec.CountsCols), shape.Count(codec.CountsChannels)
+	if err := codec.CheckSize(int64(rows), int64(cols), int64(channels)); err != nil {
 		return nil, err
 	}
 	page := codec.Page{
-		Rows: int(n[rowAxis]), Cols: int(n[colAxis]), Channels: channelsOf(int(n[channelAxis])),
-		Sample: h.sample, White: h.white, Meta: codec.Metadata{Native: &native{present, int(n[pageAxis])}},
+		Rows: rows, Cols: cols, Channels: codec.ChannelsOf(shape.Axes[len(shape.Axes)-1].Name, channels),
+		Sample: h.sample, White: h.white, Meta: codec.Metadata{Native: native{}},
 	}
-	if err := src.NeedPages(h.end, n[pageAxis], page.Bytes(), limits); err != nil {
+	if err := src.NeedPages(h.end, pages, page.Bytes(), limits); err != nil {
 		return nil, err
 	}
-	array, pageStride := codec.Interleaved(&page, page.Coding(h.bigEndian), h.end), page.Bytes()
+	if slices.Contains(page.Channels, codec.Alpha) && h.sample != codec.Uint8 {
+		shape.Basis = codec.Doubtful
+	}
 	if h.fortran { // the first axis runs fastest, so the file's rows are the image's columns
 		page.Rows, page.Cols, page.Orientation = page.Cols, page.Rows, codec.Transposed
-		pageStride = int64(h.sample.Size())
-		array.Col = pageStride * n[pageAxis]
-		array.Row = array.Col * n[rowAxis]
-		array.Channel = array.Row * n[colAxis]
 	}
-	file := &codec.File{Pages: slices.Repeat([]codec.Page{page}, int(n[pageAxis])), Streams: true}
-	if n[channelAxis] == 4 {
-		file.Notes = append(file.Notes, "the fourth channel is taken as alpha")
-	}
+	file := &codec.File{Pages: slices.Repeat([]codec.Page{page}, int(pages)), Streams: true}
+	shape.Attach(file.Pages)
 	file.Read = func(ctx context.Context, index int, dst *codec.Window) error {
-		a := array
-		a.Offset += int64(index) * pageStride
-		return a.Read(ctx, src, limits.Threads, dst)
+		return h.array(&page, shape, index).Read(ctx, src, limits.Threads, dst)
 	}
 	return file, nil
 }
 
-func create(sink *codec.Sink, pages []codec.Page) (codec.Encoder, error) {
-	p := &pages[0]
-	_, err := sink.Write(encodeHeader(p.Sample, shapeOf(pages)))
-	return &codec.Plain{Sink: sink, Coding: p.Coding(false)}, err
+// array returns where a page is stored.
+func (h *header) array(p *codec.Page, shape *codec.Shape, index int) codec.Array {
+	a := codec.Interleaved(p, p.Coding(h.bigEndian), h.end)
+	if !h.fortran {
+		a.Offset += int64(index) * p.Bytes()
+		return a
+	}
+	stride := int64(h.sample.Size())
+	for i, at := range shape.Position(index) {
+		if axis := shape.Axes[i]; axis.Role == codec.CountsPages {
+			a.Offset, stride = a.Offset+int64(at)*stride, stride*int64(axis.Length)
+		}
+	}
+	a.Col, a.Row, a.Channel = stride, stride*int64(p.Cols), stride*int64(p.Cols)*int64(p.Rows)
+	return a
 }
 
-// shapeOf returns a shape that reads back as the pages: the one that they came
-// with, or else the shortest.
-func shapeOf(pages []codec.Page) []int64 {
+// planar is the encoder of an array whose channels come before its rows.
+type planar struct {
+	codec.Plain
+	page *codec.Page
+}
+
+func (e *planar) Write(ctx context.Context, _, y int, planes [][]float64) error {
+	return e.Sink.ByPlane(ctx, e.page, y, planes, func(y int, plane [][]float64) error { return e.Plain.Write(ctx, 0, y, plane) })
+}
+
+func create(sink *codec.Sink, pages []codec.Page) (codec.Encoder, error) {
 	p := &pages[0]
-	lengths := [4]int64{int64(len(pages)), int64(p.Rows), int64(p.Cols), int64(len(p.Channels))}
-	var own axes
-	if from, ok := p.Meta.Native.(*native); ok && from.pages == len(pages) {
-		own = from.axes
-	}
-	for _, a := range []axes{own, {rowAxis, colAxis}, {rowAxis, colAxis, channelAxis}, {pageAxis, rowAxis, colAxis}} {
-		var shape []int64
-		for _, axis := range a {
-			shape = append(shape, lengths[axis])
-		}
-		if a != nil && axesOf(shape).lengths(shape) == lengths {
-			return shape
+	plain := codec.Plain{Sink: sink, Coding: p.Coding(false)}
+	var encoder codec.Encoder = &plain
+	lengths := shortest(pages)
+	_, wasArray := p.Meta.Native.(native)
+	if own := codec.WholeShape(pages); own != nil && (wasArray || own.Basis == codec.Given) {
+		if lengths = own.Lengths(); own.Planar() {
+			encoder = &planar{plain, p}
 		}
 	}
-	return lengths[:]
+	_, err := sink.Write(encodeHeader(p.Sample, lengths))
+	return encoder, err
+}
+
+// shortest returns the fewest lengths that read back as the pages.
+func shortest(pages []codec.Page) []int64 {
+	p := &pages[0]
+	all := []int64{int64(len(pages)), int64(p.Rows), int64(p.Cols), int64(len(p.Channels))}
+	for _, lengths := range [][]int64{all[1:3], all[1:], all[:3]} {
+		s := shapeFor(lengths, false)
+		if s.Count(codec.CountsPages) == len(pages) && s.Count(codec.CountsChannels) == len(p.Channels) && s.Count(codec.CountsRows) == p.Rows {
+			return lengths
+		}
+	}
+	return all
 }

@@ -5,20 +5,22 @@ import (
 	"context"
 	"encoding/binary"
 	"encoding/hex"
-	"hash/crc32"
 	"io"
-	"math"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/klauspost/compress/zlib"
+	"golang.org/x/text/encoding/charmap"
 
 	"example.com/exactpath/internal/codec"
 	"example.com/exactpath/internal/codec/exif"
 )
 
 const (
-	xmpKeyword = "XML:com.adobe.xmp"
+	xmpKeyword     = "XML:com.adobe.xmp"
+	commentKeyword = "Comment"
+	historyKeyword = "exactpath"
 	// plainText follows the keyword of an iTXt chunk that is not compressed and
 	// names no language.
 	plainText = "\x00\x00\x00\x00\x00"
@@ -31,7 +33,10 @@ type chunk struct {
 
 // native holds the chunks that are copied from one PNG file to the next.
 type native struct {
-	color, text []chunk
+	color, text, others []chunk
+	// How the image was stored, which some of the others depend on.
+	depth, colorType byte
+	orientation      codec.Orientation
 }
 
 func (n *native) Kinds() (kinds []codec.Kind) {
@@ -41,10 +46,24 @@ func (n *native) Kinds() (kinds []codec.Kind) {
 	if len(n.text) > 0 {
 		kinds = append(kinds, codec.KindText)
 	}
+	var names []string
+	for _, c := range n.others {
+		if !slices.Contains(names, c.name) && len(names) < 16 {
+			names = append(names, c.name)
+		}
+	}
+	if len(names) > 0 {
+		kinds = append(kinds, codec.KindChunks.With(names))
+	}
 	return kinds
 }
 
-var wanted = []string{"IHDR", "PLTE", "tRNS", "acTL", "iCCP", "pHYs", "eXIf", "gAMA", "cHRM", "sRGB", "cICP", "tEXt", "zTXt", "iTXt"}
+// ignored lists the chunks that speak only of how and when the file was stored.
+var ignored = []string{"tIME", "hIST", "iDOT", "fcTL", "fdAT"}
+
+func isName(name string) bool {
+	return !strings.ContainsFunc(name, func(r rune) bool { return r|0x20 < 'a' || r|0x20 > 'z' })
+}
 
 // scan walks all chunks, since metadata may follow the pixels.
 func scan(ctx context.Context, src *codec.Source) (*header, error) {
@@ -67,7 +86,7 @@ func scan(ctx context.Context, src *codec.Source) (*header, error) {
 			return h, nil
 		case name == "IDAT":
 			h.compressed += n
-		case slices.Contains(wanted, name):
+		case isName(name) && !slices.Contains(ignored, name):
 			if kept += n + 64; kept > codec.MaxMetadata {
 				return nil, codec.TooLarge("more than %d bytes of PNG metadata", codec.MaxMetadata)
 			}
@@ -109,8 +128,10 @@ func (h *header) parse(c chunk) error {
 		h.page.SetEXIF(c.data)
 	case "tEXt", "zTXt", "iTXt":
 		h.parseText(c)
-	default:
+	case "gAMA", "cHRM", "sRGB", "cICP":
 		h.native.color = append(h.native.color, c)
+	default:
+		h.native.others = append(h.native.others, c)
 	}
 	return nil
 }
@@ -155,6 +176,18 @@ func (h *header) parseText(c chunk) {
 	case xmpKeyword:
 		h.page.Meta.XMP = h.text(c.name, rest)
 		return
+	case commentKeyword:
+		if h.page.Meta.Comment == "" {
+			text := h.text(c.name, rest)
+			if c.name != "iTXt" && !utf8.Valid(text) {
+				text, _ = charmap.ISO8859_1.NewDecoder().Bytes(text) // every byte has a character
+			}
+			h.page.Meta.Comment = string(text)
+			return
+		}
+	case historyKeyword:
+		h.page.Meta.History = append(h.page.Meta.History, strings.Split(string(h.text(c.name, rest)), "\n")...)
+		return
 	case "Raw profile type exif", "Raw profile type APP1": // a name, a length, then hexadecimal
 		if words := strings.Fields(string(h.text(c.name, rest))); len(words) > 2 {
 			block, err := hex.DecodeString(strings.Join(words[2:], ""))
@@ -184,56 +217,4 @@ func (h *header) text(name string, rest []byte) []byte {
 		return h.inflate(parts[len(parts)-1])
 	}
 	return parts[len(parts)-1]
-}
-
-// metadataChunks returns the chunks that hold the metadata of p.
-func metadataChunks(p *codec.Page) (chunks []chunk) {
-	m := &p.Meta
-	if len(m.ICC) > 0 {
-		data := bytes.NewBufferString("ICC profile\x00\x00")
-		w := zlib.NewWriter(data)
-		_, _ = w.Write(m.ICC) // a buffer cannot fail
-		_ = w.Close()
-		chunks = append(chunks, chunk{"iCCP", data.Bytes()})
-	}
-	if m.Resolution.Valid() {
-		chunks = append(chunks, resolutionChunk(m.Resolution)...)
-	}
-	if len(m.EXIF) > 0 {
-		chunks = append(chunks, chunk{"eXIf", m.EXIF})
-	}
-	if len(m.XMP) > 0 {
-		chunks = append(chunks, chunk{"iTXt", append([]byte(xmpKeyword+plainText), m.XMP...)})
-	}
-	if m.Comment != "" {
-		chunks = append(chunks, chunk{"iTXt", []byte("Comment" + plainText + strings.ToValidUTF8(m.Comment, "?"))})
-	}
-	if n, ok := m.Native.(*native); ok {
-		chunks = slices.Concat(chunks, n.color, n.text)
-	}
-	return chunks
-}
-
-// resolutionChunk returns the pHYs chunk, unless r is beyond its range.
-func resolutionChunk(r codec.Resolution) []chunk {
-	scale, unit := 100.0, byte(1)
-	if r = r.In(codec.Centimetre); r.Unit == codec.NoUnit {
-		scale, unit = 1, 0
-		if r.X != math.Floor(r.X) || r.Y != math.Floor(r.Y) {
-			scale = 1e6 / max(r.X, r.Y) // only the ratio counts
-		}
-	}
-	x, y := math.Round(r.X*scale), math.Round(r.Y*scale)
-	if min(x, y) < 1 || max(x, y) > math.MaxUint32 {
-		return nil
-	}
-	data := binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(nil, uint32(x)), uint32(y))
-	return []chunk{{"pHYs", append(data, unit)}}
-}
-
-func (c chunk) appendTo(b []byte) []byte {
-	b = binary.BigEndian.AppendUint32(b, uint32(len(c.data)))
-	start := len(b)
-	b = append(append(b, c.name...), c.data...)
-	return binary.BigEndian.AppendUint32(b, crc32.ChecksumIEEE(b[start:]))
 }

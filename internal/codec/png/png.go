@@ -23,7 +23,7 @@ var Format = codec.Format{
 	Samples:  []codec.Sample{codec.Uint8, codec.Uint16},
 	Channels: [][]codec.Channel{codec.GrayOnly, codec.GrayAlpha, codec.RGB, codec.RGBA},
 	Keeps: []codec.Kind{codec.KindICC, codec.KindResolution, codec.KindEXIF, codec.KindXMP,
-		codec.KindComment, codec.KindGamma, codec.KindText},
+		codec.KindComment, codec.KindGamma, codec.KindText, codec.KindChunks, codec.KindHistory},
 }
 
 // The bits of a colour type.
@@ -42,7 +42,8 @@ func open(ctx context.Context, src *codec.Source, limits codec.Limits) (*codec.F
 		return nil, codec.Blame("the PNG header", err)
 	}
 	p := h.page
-	p.Sample, p.Channels = codec.Uint8, h.channels()
+	p.Sample, p.Channels, p.Paletted = codec.Uint8, h.channels(), h.colorType&hasPalette != 0
+	h.native.depth, h.native.colorType, h.native.orientation = h.depth, h.colorType, p.Orientation
 	if h.depth == 16 {
 		p.Sample = codec.Uint16
 	}

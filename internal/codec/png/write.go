@@ -37,18 +37,21 @@ type band struct {
 	chunk      []byte
 }
 
-func create(sink *codec.Sink, pages []codec.Page) (codec.Encoder, error) {
-	p := &pages[0]
-	var colorType byte
+func colorTypeOf(p *codec.Page) (colorType byte) {
 	if codec.StartsWith(p.Channels, codec.RGB) {
 		colorType |= hasColor
 	}
 	if slices.Contains(p.Channels, codec.Alpha) {
 		colorType |= hasAlpha
 	}
+	return colorType
+}
+
+func create(sink *codec.Sink, pages []codec.Page) (codec.Encoder, error) {
+	p := &pages[0]
 	ihdr := binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(nil, uint32(p.Cols)), uint32(p.Rows))
-	head := chunk{"IHDR", append(ihdr, byte(8*p.Sample.Size()), colorType, 0, 0, 0)}.appendTo([]byte(magic))
-	for _, c := range metadataChunks(p) {
+	head := chunk{"IHDR", append(ihdr, byte(8*p.Sample.Size()), colorTypeOf(p), 0, 0, 0)}.appendTo([]byte(magic))
+	for _, c := range metadataChunks(sink, p) {
 		head = c.appendTo(head)
 	}
 	if p.Meta.Resolution.Valid() && resolutionChunk(p.Meta.Resolution) == nil {

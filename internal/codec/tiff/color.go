@@ -8,8 +8,11 @@ import (
 	"example.com/exactpath/internal/codec/ifd"
 )
 
+// displayTable is the length of a colour table that is only for display, at any depth.
+const displayTable = 3 * 256
+
 // parseColor finds what the samples of a pixel mean.
-func (l *layout) parseColor(d ifd.Dir, imageJ bool) (err error) {
+func (l *layout) parseColor(d ifd.Dir, displayOnly bool) (err error) {
 	l.photometric = d.Int(tagPhotometric, blackIsZero)
 	if !d.Has(tagPhotometric) && l.samples >= 3 {
 		l.photometric = rgb
@@ -19,17 +22,19 @@ func (l *layout) parseColor(d ifd.Dir, imageJ bool) (err error) {
 	}
 	colors, used := codec.GrayOnly, 1
 	switch l.photometric {
-	case blackIsZero:
+	case blackIsZero, transparencyMask:
 	case whiteIsZero:
-		l.inverted = !imageJ
+		l.inverted = !displayOnly
+		l.page.Inverted = l.inverted
 	case paletted:
-		if imageJ {
+		if displayOnly || l.bits > 8 && d.Get(tagColorMap).Len() == displayTable {
 			break
 		}
 		if l.palette, err = newPalette(d.Get(tagColorMap), l); err != nil {
 			return err
 		}
 		colors, l.page.Sample, l.page.White = l.palette.colors, l.palette.coding.Sample, 0
+		l.page.Paletted = true
 	case yCbCr:
 		if l.compression != jpegCoded || l.planes > 1 || l.samples != 3 {
 			return codec.Unsupported("YCbCr TIFF other than interleaved JPEG")
@@ -122,13 +127,4 @@ func (p *palette) lookUp(dst []byte, channel int, indices []byte, stride int, c 
 			binary.LittleEndian.PutUint16(dst[2*i:], binary.LittleEndian.Uint16(table[2*index:]))
 		}
 	}
-}
-
-// inverse returns the coding that reads white where c reads black.
-func inverse(c codec.Coding) codec.Coding {
-	c.Mul, c.Add = -1, c.Low+c.High
-	if c.Sample.IsFloat() {
-		c.Add = 1
-	}
-	return c
 }

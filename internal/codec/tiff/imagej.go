@@ -1,6 +1,7 @@
 package tiff
 
 import (
+	"cmp"
 	"fmt"
 	"image"
 	"slices"
@@ -23,9 +24,6 @@ type imageJ struct {
 }
 
 func parseImageJ(text string, d ifd.Dir, bigEndian bool) *imageJ {
-	if !strings.HasPrefix(text, imageJPrefix) {
-		return nil
-	}
 	j := &imageJ{strings.Split(strings.TrimSpace(text), "\n"), d.Get(tagImageJCounts), d.Get(tagImageJData), bigEndian, 0}
 	if d.Int(ifd.ResolutionUnit, 1) == int64(codec.NoUnit) && j.value("yunit") == "" {
 		j.unit = perCentimetre(j.value("unit"))
@@ -54,6 +52,23 @@ func (j *imageJ) channels(p *codec.Page) int64 {
 		return n
 	}
 	return 1
+}
+
+// axes returns those that count the pages.
+func (j *imageJ) axes(p *codec.Page) []codec.Axis {
+	number := func(key string) float64 {
+		x, _ := strconv.ParseFloat(j.value(key), 64) // 0 unless stated
+		return amount(x)
+	}
+	axes := []codec.Axis{
+		{Name: 'T', Length: int(j.count("frames")), Spacing: number("finterval"), Unit: cmp.Or(j.value("tunit"), "s")},
+		{Name: 'Z', Length: int(j.count("slices")), Spacing: number("spacing"), Unit: cmp.Or(j.value("zunit"), j.value("unit"))},
+		{Name: 'C', Length: int(j.channels(p))},
+	}
+	if j.value("frames")+j.value("slices") == "" {
+		axes[1].Length = int(j.count("images") / j.channels(p))
+	}
+	return axes
 }
 
 // trueResolution turns pixels per ImageJ's unit into pixels per centimetre.
@@ -101,6 +116,9 @@ func (j *imageJ) fields(sink *codec.Sink, pages []codec.Page, whole, retyped boo
 		return slices.Contains(staleKeys, key)
 	})
 	records := j.recordsWithout(staleRecords)
+	if drawn := j.recordsWithout([]string{"roi ", "over"}); (!whole || origin != image.Point{}) && len(drawn.Get(tagImageJData).Data) != len(j.recordsWithout(nil).Get(tagImageJData).Data) {
+		sink.Notef("ImageJ's selection and overlay are drawn on the whole stack, and are left out")
+	}
 	text := strings.Join(append(lines, added...), "\n") + "\n"
 	return append(records, ifd.Text(tagDescription, text)), j.bigEndian && records != nil
 }

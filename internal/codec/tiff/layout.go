@@ -37,9 +37,9 @@ type layout struct {
 	contiguous bool
 }
 
-// layout parses and checks a directory. In a file from ImageJ, colour tables
+// layout parses and checks a directory. In a file from ImageJ or Zeiss, colour tables
 // are for display only.
-func (p *parser) layout(d ifd.Dir, imageJ bool) (*layout, error) {
+func (p *parser) layout(d ifd.Dir, displayOnly bool) (*layout, error) {
 	for _, f := range d {
 		if f.Broken && slices.Contains(structural, f.Tag) {
 			return nil, codec.Malformed("TIFF tag %d is cut off or damaged", f.Tag)
@@ -59,7 +59,7 @@ func (p *parser) layout(d ifd.Dir, imageJ bool) (*layout, error) {
 	if err := l.parseCompression(d); err != nil {
 		return nil, err
 	}
-	if err := l.parseColor(d, imageJ); err != nil {
+	if err := l.parseColor(d, displayOnly); err != nil {
 		return nil, err
 	}
 	if err := l.parseBlocks(d, p.limits); err != nil {

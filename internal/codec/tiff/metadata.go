@@ -1,10 +1,9 @@
 package tiff
 
 import (
-	"encoding/binary"
-	"image"
-	"math"
+	"cmp"
 	"slices"
+	"strings"
 
 	"example.com/exactpath/internal/codec"
 	"example.com/exactpath/internal/codec/exif"
@@ -18,7 +17,9 @@ type native struct {
 	index, number int
 	// tags are copied as they are.
 	tags ifd.Dir
-	// display holds ImageJ's colour table, and the photometric tag that selects it.
+	// comments holds the descriptions after the one that is the page's comment.
+	comments []string
+	// display holds a colour table that was not applied, and the photometric tag that selects it.
 	display    ifd.Dir
 	compressed bool
 	// The page as it was read.
@@ -28,7 +29,7 @@ type native struct {
 
 func (n *native) Kinds() []codec.Kind {
 	kinds := n.stack.kinds()
-	if slices.ContainsFunc(n.tags, func(f ifd.Field) bool { return !slices.Contains(sharedWithEXIF, f.Tag) }) {
+	if len(n.comments) > 0 || slices.ContainsFunc(n.tags, func(f ifd.Field) bool { return !slices.Contains(sharedWithEXIF, f.Tag) }) {
 		kinds = append(kinds, codec.KindTags)
 	}
 	return kinds
@@ -40,10 +41,10 @@ var sharedWithEXIF = []uint16{tagMake, tagModel, tagDateTime, tagArtist, tagCopy
 
 // portable lists the tags, other than texts, that hold no offsets and stay true.
 var portable = []uint16{tagWhitePoint, tagPrimaries, tagIPTC, tagPhotoshop,
-	tagPixelScale, tagTiepoint, tagTransformation, tagGeoKeys, tagGeoDoubles}
+	tagPixelScale, tagTiepoint, tagTransformation, tagGeoKeys, tagGeoDoubles, tagRPC}
 
 // understood lists the private tags that are kept in other ways than by copying.
-var understood = []uint16{tagICC, ifd.EXIF, ifd.GPS, tagImageJCounts, tagImageJData, tagImageDepth}
+var understood = []uint16{tagICC, ifd.EXIF, ifd.GPS, tagImageJCounts, tagImageJData, tagImageDepth, tagHistory, tagZeiss, tagMetaMorph, tagMetaMorphPlanes}
 
 func only(d ifd.Dir, tags ...uint16) ifd.Dir {
 	return slices.DeleteFunc(slices.Clone(d), func(f ifd.Field) bool { return !slices.Contains(tags, f.Tag) })
@@ -54,7 +55,7 @@ func describing(d ifd.Dir) ifd.Dir {
 	return only(d, slices.Concat(sharedWithEXIF, []uint16{ifd.Orientation, tagXMP, tagIPTC})...)
 }
 
-func (p *parser) readMetadata(page *codec.Page, d directory, st *stack) {
+func (p *parser) readMetadata(page *codec.Page, d directory, st *stack, plain bool) {
 	if o := d.Int(ifd.Orientation, 1); o >= 1 && o <= 8 {
 		page.Orientation = codec.Orientation(o)
 	}
@@ -62,13 +63,16 @@ func (p *parser) readMetadata(page *codec.Page, d directory, st *stack) {
 		stack: st, number: d.number, tags: p.copiedTags(d.Dir), sample: page.Sample, channels: len(page.Channels),
 		compressed: d.Int(tagCompression, uncompressed) != uncompressed,
 	}
-	if st.imageJ != nil {
-		n.display = displayTags(d.Dir, page.Sample)
+	if readNoData(page, d.Dir); plain {
+		n.display = displayTags(d.Dir, st.imageJ != nil && page.Sample == codec.Uint8)
 	}
 	m := &page.Meta
 	m.Native, m.ICC, m.XMP = n, d.Get(tagICC).Data, d.Get(tagXMP).Data
-	if text := d.Get(tagDescription).Text(); !describesStack(text) {
-		m.Comment = text
+	if texts := slices.DeleteFunc(descriptions(d.Dir), describesStack); len(texts) > 0 {
+		m.Comment, n.comments = texts[0], texts[1:]
+	}
+	if text := d.Get(tagHistory).Text(); text != "" {
+		m.History = strings.Split(text, "\n")
 	}
 	if x, y, unit := d.Resolution(); unit >= 1 && unit <= 3 {
 		m.Resolution = codec.Resolution{X: x, Y: y, Unit: codec.Unit(unit)}
@@ -79,15 +83,15 @@ func (p *parser) readMetadata(page *codec.Page, d directory, st *stack) {
 	}
 }
 
-// displayTags returns ImageJ's colour table, which has 256 entries at any depth,
-// and the photometric tag if that selects or inverts it.
-func displayTags(d ifd.Dir, s codec.Sample) ifd.Dir {
+// displayTags returns a colour table, and the photometric tag if that inverts it or,
+// in an indexed file from ImageJ, selects it.
+func displayTags(d ifd.Dir, indexed bool) ifd.Dir {
 	table, photometric := d.Get(tagColorMap), d.Int(tagPhotometric, blackIsZero)
 	var tags []uint16
-	if table.Len() == 3*256 {
+	if table.Len() == displayTable {
 		tags = append(tags, tagColorMap)
 	}
-	if photometric == whiteIsZero || photometric == paletted && tags != nil && s == codec.Uint8 {
+	if photometric == whiteIsZero || photometric == paletted && tags != nil && indexed {
 		tags = append(tags, tagPhotometric)
 	}
 	return only(d, tags...)
@@ -101,7 +105,7 @@ func (p *parser) copiedTags(d ifd.Dir) (tags ifd.Dir) {
 		case f.Tag == tagXMP || slices.Contains(structural, f.Tag) && f.Tag < firstPrivate:
 		case !f.Broken && slices.Contains(understood, f.Tag):
 		case !f.Broken && (f.Type == ifd.ASCII || slices.Contains(portable, f.Tag)):
-			tags = append(tags, f)
+			tags = append(tags, p.copied(f))
 		case (f.Broken || f.Tag >= firstPrivate) && len(p.unkept) < enough && !slices.Contains(p.unkept, f.Tag):
 			p.unkept = append(p.unkept, f.Tag)
 		}
@@ -109,13 +113,31 @@ func (p *parser) copiedTags(d ifd.Dir) (tags ifd.Dir) {
 	return tags
 }
 
-// metadataFields returns the tags that hold the metadata of a page.
-func metadataFields(p *codec.Page) (d ifd.Dir) {
+// copied returns a field as it is written again.
+func (p *parser) copied(f ifd.Field) ifd.Field {
+	switch f.Tag {
+	case tagIPTC: // a string of bytes, whatever its type claims
+		if p.dirs.BigEndian {
+			return f.Swapped()
+		}
+	case tagPhotoshop:
+		f.Data = codec.WithoutPhotoshopThumbnails(f.Data)
+	}
+	return f
+}
+
+// metadataFields returns the tags that hold the metadata of a page, which is stored by c.
+func metadataFields(p *codec.Page, c *codec.Coding, factor float64, first bool) (d ifd.Dir) {
 	m := &p.Meta
 	resolution := m.Resolution
+	var tags ifd.Dir
+	comments := []string{m.Comment}
 	if n, ok := m.Native.(*native); ok {
+		tags, comments = n.tags, append(comments, n.comments...)
 		for _, f := range n.tags {
-			d = append(d, moved(f, m.Origin))
+			if f.Tag != tagGDAL && f.Tag != tagNoData {
+				d = append(d, moved(f, m.Origin))
+			}
 		}
 		if p.Sample == n.sample && len(p.Channels) == 1 {
 			d = append(d, n.display...)
@@ -130,34 +152,20 @@ func metadataFields(p *codec.Page) (d ifd.Dir) {
 		ifd.Ints(ifd.ResolutionUnit, ifd.Short, int64(resolution.Unit)),
 		ifd.Field{Tag: tagICC, Type: ifd.Undefined, Data: m.ICC},
 		ifd.Field{Tag: tagXMP, Type: ifd.Byte, Data: m.XMP})
-	if m.Comment != "" {
-		d = append(d, ifd.Text(tagDescription, m.Comment))
-	}
-	d = append(d, only(exif.Fields(m.EXIF), append(slices.Clip(sharedWithEXIF), tagDescription)...)...)
-	return slices.DeleteFunc(d, func(f ifd.Field) bool {
-		return len(f.Data) == 0 || f.Tag == tagDescription && describesStack(f.Text())
-	})
-}
-
-// moved returns a field for an image that has been cropped at origin. Only
-// GeoTIFF's place on the map changes.
-func moved(f ifd.Field, origin image.Point) ifd.Field {
-	if f.Type != ifd.Double || origin == (image.Point{}) {
-		return f
-	}
-	f.Data = slices.Clone(f.Data)
-	x, y := float64(origin.X), float64(origin.Y)
-	add := func(i int, v float64) { binary.LittleEndian.PutUint64(f.Data[8*i:], math.Float64bits(f.Float(i)+v)) }
-	switch f.Tag {
-	case tagTiepoint: // pixel i, j, k, then map x, y, z
-		for i := 0; i+6 <= f.Len(); i += 6 {
-			add(i, -x)
-			add(i+1, -y)
-		}
-	case tagTransformation: // a 4×4 matrix from pixel to map
-		for i := 0; i+4 <= f.Len(); i += 4 {
-			add(i+3, f.Float(i)*x+f.Float(i+1)*y)
+	details := exif.Fields(m.EXIF)
+	comments[0] = cmp.Or(comments[0], details.Get(tagDescription).Text())
+	for _, comment := range comments {
+		if comment != "" && !describesStack(comment) {
+			d = append(d, ifd.Text(tagDescription, comment))
 		}
 	}
-	return f
+	lines := m.History
+	if first {
+		lines = m.Lines()
+	}
+	if len(lines) > 0 {
+		d = append(d, ifd.Text(tagHistory, strings.Join(lines, "\n")))
+	}
+	d = slices.Concat(d, only(details, sharedWithEXIF...), gdalFields(p, tags, c, factor))
+	return slices.DeleteFunc(d, func(f ifd.Field) bool { return len(f.Data) == 0 })
 }

@@ -18,6 +18,7 @@ type reader struct {
 	layouts []*layout
 	workers []worker
 	cache   cache
+	masks   *reader // that of the pages' masks, whose layouts may be nil
 }
 
 // worker holds one goroutine's buffers.
@@ -28,6 +29,12 @@ type worker struct {
 
 func (r *reader) read(ctx context.Context, page int, dst *codec.Window) error {
 	l := r.layouts[page]
+	if r.masks != nil && r.masks.layouts[page] != nil {
+		if err := r.masks.read(ctx, page, dst.Channels(len(l.page.Channels), 1)); err != nil {
+			return err
+		}
+		dst = dst.Channels(0, len(l.page.Channels))
+	}
 	if array, ok := l.array(); ok {
 		return array.Read(ctx, r.src, r.limits.Threads, dst)
 	}
@@ -192,10 +199,15 @@ func (w *worker) putRow(l *layout, row []byte, plane int, at image.Point, dst *c
 				dst.Put(&p.coding, channel, at.X, at.Y, n, w.colors, p.size)
 			}
 		case sample == 0 && l.inverted:
-			coding := inverse(l.coding)
+			coding := l.coding.Inverse()
 			dst.Put(&coding, 0, at.X, at.Y, n, row, perPixel*size)
 		default:
 			dst.Put(&l.coding, sample+gained, at.X, at.Y, n, row[i*size:], perPixel*size)
 		}
 	}
+}
+
+// Close removes the caches.
+func (r *reader) Close() error {
+	return errors.Join(r.cache.spool.Close(), r.masks.cache.spool.Close())
 }

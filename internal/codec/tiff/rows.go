@@ -43,24 +43,6 @@ func accumulate(row []byte, size, stride int, bigEndian bool) {
 	}
 }
 
-// difference applies the integer predictor to samples of one or two bytes.
-func difference(row []byte, size, stride int, bigEndian bool) {
-	if bigEndian {
-		swap(row, size)
-		defer swap(row, size)
-	}
-	le, step := binary.LittleEndian, size*stride
-	if size == 1 {
-		for i := len(row) - 1; i >= step; i-- {
-			row[i] -= row[i-step]
-		}
-		return
-	}
-	for i := len(row) - 2; i >= step; i -= 2 {
-		le.PutUint16(row[i:], le.Uint16(row[i:])-le.Uint16(row[i-step:]))
-	}
-}
-
 func swap(row []byte, size int) {
 	for i := 0; size > 1 && i < len(row); i += size {
 		for a, b := i, i+size-1; a < b; a, b = a+1, b-1 {

@@ -13,6 +13,7 @@ import (
 type shaped struct {
 	shape     []int64
 	axes      string // a letter for each axis, or empty
+	named     bool   // the axes are written
 	truncated bool   // only the first page has a directory
 	others    map[string]json.RawMessage
 }
@@ -26,6 +27,7 @@ func parseShaped(text string) *shaped {
 	if json.Unmarshal(s.others["axes"], &s.axes) != nil || len(s.axes) != len(s.shape) {
 		s.axes = ""
 	}
+	s.named = s.axes != ""
 	s.truncated = string(s.others["truncated"]) == "true"
 	for _, key := range []string{"shape", "axes", "truncated"} {
 		delete(s.others, key)
@@ -46,53 +48,59 @@ func (s *shaped) samples() int64 {
 	return product
 }
 
-// leading returns the axes that run over so many pages, and whether there are such.
-func (s *shaped) leading(pages int) ([]int64, bool) {
-	product := int64(1)
-	for i, n := range s.shape {
-		if product == int64(pages) && (n > 1 || i >= len(s.shape)-2) {
-			return s.shape[:i], true
+// shapeOf returns the array as so many pages like p hold it, or nil if they do not.
+func (s *shaped) shapeOf(p *codec.Page, pages int, planar, firstRules bool) *codec.Shape {
+	within, free := codec.NewShape(p, planar).Axes, "ZT"
+	shape := &codec.Shape{Axes: make([]codec.Axis, len(s.shape))}
+	for i, n := range slices.Backward(s.shape) {
+		a, last := codec.Axis{Name: 'Q', Length: int(n)}, len(within)-1
+		switch {
+		case last >= 0 && within[last].Length == a.Length:
+			a, within = within[last], within[:last]
+		case last >= 0 && n > 1:
+			return nil
+		case n > 1 && free != "":
+			a.Name, free = free[0], free[1:]
 		}
-		product *= n
+		shape.Axes[i] = a
 	}
-	return nil, false
-}
-
-// channel returns a page's place along the axis C.
-func (s *shaped) channel(page, pages int) int {
-	leading, _ := s.leading(pages)
-	axis := strings.IndexByte(s.axes, 'C')
-	if axis < 0 || axis >= len(leading) {
-		return 0
-	}
-	for _, n := range leading[axis+1:] {
-		page /= int(n)
-	}
-	return page % int(leading[axis])
-}
-
-// fields returns the description of the pages, if it says more than they do.
-func (s *shaped) fields(pages []codec.Page, whole bool) ifd.Dir {
-	leading, ok := s.leading(len(pages))
-	if !whole || !ok {
-		leading = []int64{int64(len(pages))}[:min(1, len(pages)-1)]
-	}
-	if len(s.others) == 0 && s.axes == "" && len(leading) < 2 && (len(pages) > 1 || len(leading) == 0) {
+	if len(within) > 0 || shape.Count(codec.CountsPages) != pages {
 		return nil
 	}
+	shape.Attach(nil)
+	letters := s.axes
+	if shape.Find('C').Length > 0 { // S is only tifffile's word for what lies within a pixel
+		letters = strings.Replace(letters, "S", "C", 1)
+	}
+	if named, err := shape.Renamed(letters, codec.Described); err == nil {
+		seen, _ := named.Seen()
+		if !firstRules || seen == named && named.Find('C').Role == shape.Find('C').Role {
+			return named
+		}
+	}
+	if pages > 1 || planar || len(p.Channels) > len(codec.RGB) { // tifffile takes any three or four planes for a colour
+		shape.Basis = codec.Guessed
+	}
+	return shape
+}
+
+// fields returns the description of the pages.
+func (s *shaped) fields(pages []codec.Page) ifd.Dir {
 	object := map[string]any{}
 	for key, value := range s.others {
 		object[key] = value
 	}
-	if p := &pages[0]; allAlike(pages) {
-		shape, axes := append(slices.Clone(leading), int64(p.Rows), int64(p.Cols)), "YX"
-		if len(p.Channels) > 1 {
-			shape, axes = append(shape, int64(len(p.Channels))), "YXS"
+	p, shape := &pages[0], codec.WholeShape(pages)
+	switch {
+	case shape != nil && shape.Planar() == (planesOf(p) > 1):
+		if object["shape"] = shape.Lengths(); s.named || shape.Basis == codec.Given {
+			object["axes"] = shape.Letters()
 		}
-		object["shape"] = shape
-		if whole && ok && s.axes != "" {
-			object["axes"] = s.axes[:len(leading)] + axes
-		}
+	case allAlike(pages):
+		leading := []codec.Axis{{Length: len(pages)}}[:min(1, len(pages)-1)]
+		object["shape"] = codec.NewShape(p, planesOf(p) > 1, leading...).Lengths()
+	case len(object) == 0:
+		return nil
 	}
 	text, _ := json.Marshal(object) // all of it came from JSON
 	return ifd.Dir{ifd.Text(tagDescription, string(text))}

@@ -2,24 +2,85 @@ package tiff
 
 import (
 	"fmt"
+	"regexp"
+	"slices"
 	"strings"
+	"sync"
 
 	"example.com/exactpath/internal/codec"
 	"example.com/exactpath/internal/codec/ifd"
 )
 
-// stack is what the first page's description says of the whole file. At most
-// one of its three dialects is set.
+// stack is what the first directory says of the whole file, in any of these dialects.
 type stack struct {
 	imageJ *imageJ
 	ome    *ome
 	shaped *shaped
-	pages  int
+	// scan is a maker's own record, which cannot be written again.
+	scan *scan
+	// detectors is the number of ScanImage's channels, which take turns.
+	detectors int
+	pages     int
 }
 
-func newStack(first ifd.Dir, pages int, bigEndian bool) *stack {
-	text := first.Get(tagDescription).Text()
-	return &stack{imageJ: parseImageJ(text, first, bigEndian), ome: parseOME(text, pages), shaped: parseShaped(text)}
+// scan is the calibration of a Zeiss or MetaMorph file.
+type scan struct {
+	axes       []codec.Axis // that count pages
+	names      []string
+	resolution codec.Resolution
+}
+
+func (p *parser) newStack(first ifd.Dir, pages int) *stack {
+	s := new(stack)
+	for _, text := range descriptions(first) {
+		switch {
+		case strings.HasPrefix(text, imageJPrefix) && s.imageJ == nil:
+			s.imageJ = parseImageJ(text, first, p.dirs.BigEndian)
+		case isOME(text) && s.ome == nil:
+			s.ome = parseOME(text, pages)
+		case s.shaped == nil:
+			s.shaped = parseShaped(text)
+		}
+	}
+	if s.imageJ != nil || s.ome != nil {
+		s.shaped = nil
+	}
+	switch {
+	case p.limits.FirstRules || s.imageJ != nil || s.ome != nil:
+	case first.Has(tagZeiss):
+		s.scan = p.parseLSM(first.Get(tagZeiss).Data)
+	case first.Has(tagMetaMorphPlanes):
+		s.scan = p.parseSTK(first)
+	default:
+		s.detectors = scanImageChannels(first.Get(tagSoftware).Text() + "\n" + first.Get(tagDescription).Text())
+	}
+	return s
+}
+
+func descriptions(d ifd.Dir) (texts []string) {
+	for _, f := range only(d, tagDescription) {
+		texts = append(texts, f.Text())
+	}
+	return texts
+}
+
+// savedChannels matches ScanImage's list of them, or in version 3 their number.
+var savedChannels = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`\.channels?Save\s*=\s*\[([\d;, ]+)\]|state\.acq\.numberOfChannelsSave\s*=\s*(\d)`)
+})
+
+func scanImageChannels(text string) int {
+	if !strings.Contains(text, "Save") {
+		return 0
+	}
+	switch found := savedChannels().FindStringSubmatch(text); {
+	case found == nil:
+		return 0
+	case found[2] != "":
+		return int(found[2][0] - '0')
+	default:
+		return len(strings.FieldsFunc(found[1], func(r rune) bool { return r < '0' || r > '9' }))
+	}
 }
 
 // describesStack reports whether a description speaks of sizes, so that it must
@@ -28,16 +89,20 @@ func describesStack(text string) bool {
 	return strings.HasPrefix(text, imageJPrefix) || isOME(text) || parseShaped(text) != nil
 }
 
-func (s *stack) kinds() []codec.Kind {
-	switch {
-	case s.imageJ != nil:
-		return []codec.Kind{codec.KindImageJ}
-	case s.ome != nil:
-		return []codec.Kind{codec.KindOME}
-	case s.shaped != nil && len(s.shaped.others) > 0:
-		return []codec.Kind{codec.KindTags}
+func (s *stack) kinds() (kinds []codec.Kind) {
+	if s.imageJ != nil {
+		kinds = append(kinds, codec.KindImageJ)
 	}
-	return nil
+	if s.ome != nil {
+		kinds = append(kinds, codec.KindOME)
+	}
+	if s.shaped != nil && len(s.shaped.others) > 0 {
+		kinds = append(kinds, codec.KindTags)
+	}
+	if s.scan != nil && s.pages > 1 {
+		kinds = append(kinds, codec.KindSpacing)
+	}
+	return kinds
 }
 
 // claimedPages returns the number of pages that the first directory speaks of.
@@ -46,63 +111,124 @@ func (s *stack) claimedPages(first ifd.Dir) int64 {
 	case s.imageJ != nil:
 		return s.imageJ.count("images")
 	case s.shaped != nil && s.shaped.truncated:
-		return s.shaped.samples() / (first.Int(tagWidth, 1) * first.Int(tagLength, 1) * first.Int(tagSamplesPerPixel, 1))
+		return s.shaped.samples() / max(1, first.Int(tagWidth, 1)*first.Int(tagLength, 1)*first.Int(tagSamplesPerPixel, 1))
 	}
 	return int64(first.Get(tagMetaMorphPlanes).Len())
 }
 
 // attach tells each page its place in the stack, its channel and its calibration.
-func (s *stack) attach(pages []codec.Page) {
+func (s *stack) attach(pages []codec.Page, layouts []*layout, firstRules bool) {
 	s.pages = len(pages)
-	numbers := map[string]int{}
+	numbers, series := map[string]int{}, make([]int, len(pages))
 	for i := range pages {
 		p := &pages[i]
 		n := *p.Meta.Native.(*native)
 		n.index, p.Meta.Native = i, &n
-		var series, channel int
-		switch {
-		case s.imageJ != nil:
+		channel, stated := 0, p.Meta.Resolution
+		if s.imageJ != nil {
 			channel = int(int64(i) % s.imageJ.channels(p))
-			p.Meta.Resolution = s.imageJ.trueResolution(p.Meta.Resolution)
-		case s.ome != nil:
-			series, channel = s.ome.locate(n.number)
-			if !p.Meta.Resolution.Informative() {
-				p.Meta.Resolution = s.ome.resolution(series)
-			}
-		case s.shaped != nil:
-			channel = s.shaped.channel(i, len(pages))
+			p.Meta.Resolution = s.imageJ.trueResolution(stated)
 		}
-		key := fmt.Sprintf("%d %d %d %d", series, channel, p.Channels, p.Sample)
+		if s.ome != nil {
+			series[i], channel = s.ome.locate(n.number)
+			if own := s.ome.resolution(series[i]); !p.Meta.Resolution.Informative() || own.Valid() && stated.X == 1 && stated.Y == 1 {
+				p.Meta.Resolution = own
+			}
+		}
+		if s.scan != nil && s.scan.resolution.Valid() {
+			p.Meta.Resolution = s.scan.resolution
+		}
+		key := fmt.Sprintf("%d %d %d %d", series[i], channel, p.Channels, p.Sample)
 		if _, known := numbers[key]; !known {
 			numbers[key] = len(numbers)
 		}
 		p.StackChannel = numbers[key]
 	}
+	for first, end := 0, 1; end <= len(pages); end++ {
+		if end == len(pages) || !pages[end].Like(&pages[first]) || pages[end].Orientation != pages[first].Orientation || series[end] != series[first] {
+			s.shape(pages[first:end], layouts[first].planes > 1, firstRules).Attach(pages[first:end])
+			first = end
+		}
+	}
+}
+
+// shape returns that of a run of like pages.
+func (s *stack) shape(pages []codec.Page, planar, firstRules bool) *codec.Shape {
+	p := &pages[0]
+	var leading []codec.Axis
+	var names []string
+	switch {
+	case s.ome != nil:
+		leading, names = s.ome.axes(pages)
+	case s.imageJ != nil:
+		leading = s.imageJ.axes(p)
+	case s.scan != nil:
+		leading, names = s.scan.axes, s.scan.names
+	case s.detectors > 1:
+		leading = []codec.Axis{{Name: 'T', Length: len(pages) / s.detectors}, {Name: 'C', Length: s.detectors}}
+	case s.shaped != nil && p.Meta.Native.(*native).index == 0:
+		if shape := s.shaped.shapeOf(p, len(pages), planar, firstRules); shape != nil {
+			return shape
+		}
+	}
+	count := 1.0
+	for _, a := range leading {
+		count *= float64(a.Length)
+	}
+	if count == float64(len(pages)) {
+		shape := codec.NewShape(p, planar, slices.DeleteFunc(slices.Clone(leading), func(a codec.Axis) bool { return a.Length == 1 })...)
+		if len(names) == shape.Find('C').Length {
+			shape.Names = names
+		}
+		return shape
+	}
+	if len(pages) == 1 {
+		return codec.NewShape(p, planar)
+	}
+	shape := codec.NewShape(p, planar, codec.Axis{Name: 'Z', Length: len(pages)})
+	if s.ome == nil {
+		shape.Basis = codec.Guessed
+	}
+	if s.detectors > 1 { // an acquisition that was cut short, or some of its pages
+		for i := range pages {
+			pages[i].StackChannel = i % s.detectors
+		}
+		shape.Basis = codec.Described
+	}
+	return shape
 }
 
 // stackFields returns the tags for the first of the pages that describe them all.
 func stackFields(sink *codec.Sink, pages []codec.Page) (fields ifd.Dir, bigEndian bool) {
 	first, ok := pages[0].Meta.Native.(*native)
-	if !ok {
-		return nil, false
+	s := new(stack)
+	if ok {
+		s = first.stack
 	}
-	s := first.stack
 	// whole says that the pages are those that were read, in their order.
 	whole := len(pages) == s.pages
 	for i := range pages {
 		n, ok := pages[i].Meta.Native.(*native)
 		whole = whole && ok && n.stack == s && n.index == i
 	}
+	if s.ome != nil {
+		fields = s.ome.fields(sink, pages, whole)
+	}
+	shape := codec.WholeShape(pages)
 	switch {
 	case s.imageJ != nil:
 		whole = whole && s.imageJ.count("images") == int64(len(pages))
-		return s.imageJ.fields(sink, pages, whole, pages[0].Sample != first.sample)
+		more, bigEndian := s.imageJ.fields(sink, pages, whole, pages[0].Sample != first.sample)
+		return append(fields, more...), bigEndian
 	case s.ome != nil:
-		return s.ome.fields(sink, pages, whole), false
 	case s.shaped != nil:
-		return s.shaped.fields(pages, whole), false
+		fields = s.shaped.fields(pages)
+	case shape != nil && (shape.Basis == codec.Given || s.scan != nil || len(pages) > 1 && shape.Find('C').Role == codec.CountsPages && shape.Find('C').Length > 1 && !ok):
+		if fields = hyperstack(shape, pages); fields == nil {
+			fields = (&shaped{named: true}).fields(pages)
+		}
 	}
-	return nil, false
+	return fields, false
 }
 
 // allAlike reports whether the pages make one array.

@@ -39,26 +39,33 @@ const (
 	tagImageDepth      = 32997
 	tagCopyright       = 33432
 	tagPixelScale      = 33550 // GeoTIFF
+	tagMetaMorph       = 33628
 	tagMetaMorphPlanes = 33629
 	tagIPTC            = 33723
 	tagTiepoint        = 33922 // GeoTIFF
 	tagTransformation  = 34264 // GeoTIFF
 	tagPhotoshop       = 34377
+	tagZeiss           = 34412
 	tagICC             = 34675
 	tagGeoKeys         = 34735
 	tagGeoDoubles      = 34736
+	tagHistory         = 37395 // TIFF/EP
+	tagGDAL            = 42112
+	tagNoData          = 42113 // GDAL
 	tagImageJCounts    = 50838
 	tagImageJData      = 50839
+	tagRPC             = 50844 // GeoTIFF
 )
 
 // The values of tagPhotometric.
 const (
-	whiteIsZero = 0
-	blackIsZero = 1
-	rgb         = 2
-	paletted    = 3
-	separated   = 5
-	yCbCr       = 6
+	whiteIsZero      = 0
+	blackIsZero      = 1
+	rgb              = 2
+	paletted         = 3
+	transparencyMask = 4
+	separated        = 5
+	yCbCr            = 6
 )
 
 // The values of tagCompression.

@@ -9,6 +9,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"example.com/exactpath/internal/codec"
@@ -22,8 +23,9 @@ var Format = codec.Format{
 	Open:   open,
 	Create: create,
 	Paging: codec.AnyPages,
+	Masks:  true,
 	Keeps: []codec.Kind{codec.KindICC, codec.KindResolution, codec.KindEXIF, codec.KindXMP,
-		codec.KindComment, codec.KindImageJ, codec.KindOME, codec.KindTags},
+		codec.KindComment, codec.KindImageJ, codec.KindOME, codec.KindTags, codec.KindSpacing, codec.KindNoData, codec.KindMask, codec.KindHistory},
 }
 
 // parser holds what is needed while a file is opened.
@@ -35,6 +37,7 @@ type parser struct {
 	blocks int64 // in all pages so far
 	notes  []string
 	unkept []uint16 // tags
+	masks  int      // directories that are read as such
 }
 
 // directory is a directory and its place in the file's chain.
@@ -60,10 +63,19 @@ func open(ctx context.Context, src *codec.Source, limits codec.Limits) (*codec.F
 	if err != nil {
 		return nil, err
 	}
-	r := &reader{src: src, limits: limits}
-	file := &codec.File{Read: r.read, Scratch: &r.cache.spool, Streams: true}
+	r := &reader{src: src, limits: limits, masks: &reader{src: src, limits: limits}}
+	file := &codec.File{Read: r.read, Scratch: r, Streams: true}
 	if file.Pages, r.layouts, err = p.pages(images); err != nil {
 		return nil, err
+	}
+	r.masks.layouts = p.addMasks(file.Pages, chain)
+	if len(images)+p.masks != len(chain) || chain[0].Has(tagSubIFDs) {
+		p.notes = append(p.notes, "thumbnails and reduced copies are left out")
+	}
+	if masks := slices.DeleteFunc(slices.Clone(chain), func(d directory) bool {
+		return d.Int(tagNewSubfileType, 0)&(reducedBit|maskBit) != maskBit
+	}); len(masks) > p.masks {
+		p.notes = append(p.notes, "a mask is left out")
 	}
 	for _, l := range r.layouts {
 		file.Streams = file.Streams && l.streams()
@@ -111,8 +123,7 @@ func (p *parser) chain(ctx context.Context) ([]directory, error) {
 
 // isAside reports whether d is a thumbnail, a level of a pyramid or a mask.
 func isAside(d directory) bool {
-	const reduced, mask = 1, 4
-	return d.Int(tagNewSubfileType, 0)&(reduced|mask) != 0 || d.Int(tagSubfileType, 1) == 2
+	return d.Int(tagNewSubfileType, 0)&(reducedBit|maskBit) != 0 || d.Int(tagSubfileType, 1) == 2
 }
 
 // fullImages picks the directories of the images proper.
@@ -134,26 +145,30 @@ func (p *parser) fullImages(chain []directory) ([]directory, error) {
 	if len(images) == 0 {
 		return chain, nil
 	}
-	if len(images) != len(chain) || chain[0].Has(tagSubIFDs) {
-		p.notes = append(p.notes, "thumbnails, reduced copies and masks are left out")
-	}
 	return images, nil
 }
 
 // pages describes the images and tells how each is stored.
 func (p *parser) pages(images []directory) ([]codec.Page, []*layout, error) {
-	st := newStack(images[0].Dir, len(images), p.dirs.BigEndian)
+	st := p.newStack(images[0].Dir, len(images))
+	zeiss := st.scan != nil && images[0].Has(tagZeiss)
+	if zeiss && p.size > math.MaxUint32 {
+		return nil, nil, codec.Unsupported("an LSM file of more than 4 GiB, whose offsets wrap around")
+	}
 	pages, layouts := make([]codec.Page, len(images)), make([]*layout, len(images))
 	for i, d := range images {
+		if zeiss {
+			d.Dir = p.mendLSM(d.Dir)
+		}
 		var err error
-		if layouts[i], err = p.layout(d.Dir, st.imageJ != nil); err != nil {
+		if layouts[i], err = p.layout(d.Dir, st.imageJ != nil || zeiss); err != nil {
 			if len(images) > 1 {
 				err = fmt.Errorf("page %d: %w", i, err)
 			}
 			return nil, nil, err
 		}
 		pages[i] = layouts[i].page
-		p.readMetadata(&pages[i], d, st)
+		p.readMetadata(&pages[i], d, st, layouts[i].palette == nil && !layouts[i].inverted)
 	}
 	if claimed := st.claimedPages(images[0].Dir); len(pages) == 1 && claimed > 1 {
 		var err error
@@ -167,7 +182,13 @@ func (p *parser) pages(images []directory) ([]codec.Page, []*layout, error) {
 	if slices.ContainsFunc(layouts, func(l *layout) bool { return l.bits == 24 }) {
 		p.notes = append(p.notes, "programs disagree on the byte order of 24-bit samples; the top byte is taken to come first")
 	}
-	st.attach(pages)
+	if zeiss {
+		pages, layouts = st.scan.splitPlanes(pages, layouts)
+	}
+	if st.scan != nil {
+		p.notes = append(p.notes, "of the maker's own metadata, only the axes, their spacing and the channels' names are kept")
+	}
+	st.attach(pages, layouts, p.limits.FirstRules)
 	return pages, layouts, nil
 }
 

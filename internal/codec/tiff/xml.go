@@ -3,6 +3,7 @@ package tiff
 import (
 	"encoding/xml"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -122,8 +123,9 @@ func (e *element) retagged(tag startTag) edit {
 	return edit{e.start, e.start + len(e.tag), string(tag)}
 }
 
-// applyEdits makes edits that come in order, skipping any that overlap.
+// applyEdits makes the edits, skipping any that overlap.
 func applyEdits(text string, edits []edit) string {
+	slices.SortStableFunc(edits, func(a, b edit) int { return a.from - b.from })
 	var b strings.Builder
 	done := 0
 	for _, e := range edits {

@@ -95,6 +95,8 @@ func parseChunk(src *codec.Source, name string, at, n int64, p *codec.Page) (err
 	switch name {
 	case "ANIM", "ANMF":
 		return codec.Unsupported("an animated WebP")
+	case "VP8 ":
+		p.HalfChroma = true
 	case "ALPH":
 		p.Channels = codec.RGBA
 	case "VP8L":

@@ -1,0 +1,160 @@
+package job
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"image"
+	"slices"
+	"strings"
+
+	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/codec"
+	"example.com/exactpath/tvpath"
+)
+
+// inspect looks at the samples for what no header tells, and says what is a guess.
+// It reads no further than it must.
+func (r *run) inspect(ctx context.Context) error {
+	if r.firstRules {
+		return nil
+	}
+	for _, pages := range groupByChannel(r.all) {
+		pages = slices.DeleteFunc(pages, func(p *page) bool { return !p.area.In(p.stored.Bounds()) })
+		if len(pages) == 0 {
+			continue
+		}
+		if err := cmp.Or(r.findUnusedAlpha(ctx, pages), r.findEmptyChannel(ctx, pages)); err != nil {
+			return err
+		}
+	}
+	p := r.shown()
+	r.remarkOnAxes(p.stored.Layout())
+	switch {
+	case p.mosaic != "" && r.Bayer == "":
+		r.report.note("the header marks a Bayer mosaic (" + p.stored.Mosaic() + "), so its four colours are solved apart; -bayer none overrules it")
+	case r.Bayer == "" && len(p.stored.Channels) == 1:
+		looks, err := p.looksLikeMosaic(ctx)
+		if looks {
+			r.report.warnf("this looks like a Bayer mosaic, whose colour smoothing would erase; give its pattern, as in -bayer RGGB, or -bayer none")
+		}
+		return err
+	}
+	return nil
+}
+
+var errSettled = errors.New("no more need be read")
+
+// scan hands over the stored channels of the pages in bands, until settled returns true.
+// It reports whether that happened.
+func scan(ctx context.Context, pages []*page, whole bool, settled func(channels [][]float64) bool) (bool, error) {
+	for _, p := range pages {
+		area := p.area
+		if whole {
+			area = p.stored.Bounds()
+		}
+		err := codec.EachBand(area.Dy(), area.Dx(), len(p.stored.Channels), func(band image.Rectangle, channels [][]float64) error {
+			err := p.file.ReadRect(ctx, p.index, band.Add(area.Min), channels)
+			if err == nil && settled(channels) {
+				return errSettled
+			}
+			return err
+		})
+		if errors.Is(err, errSettled) {
+			return true, nil
+		} else if err != nil {
+			return false, err
+		}
+	}
+	return false, nil
+}
+
+// findUnusedAlpha takes an alpha that is 0 everywhere for one that its writer never set.
+func (r *run) findUnusedAlpha(ctx context.Context, pages []*page) error {
+	c := slices.Index(pages[0].stored.Channels, imgio.Alpha)
+	if c < 0 {
+		return nil
+	}
+	used, err := scan(ctx, pages, true, func(channels [][]float64) bool {
+		return slices.ContainsFunc(channels[c], func(alpha float64) bool { return alpha != 0 })
+	})
+	for i := 0; err == nil && !used && i < len(pages); i++ {
+		pages[i].opaque = true
+		r.report.note("alpha is 0 everywhere, so it is taken to be unused")
+	}
+	return err
+}
+
+// findEmptyChannel takes red, green and blue for separate dyes if one of them is empty,
+// but for a label or a scale bar. Solved as a colour, the others would enter it.
+func (r *run) findEmptyChannel(ctx context.Context, pages []*page) error {
+	const labelShare, sparser = 0.02, 10
+	if r.Settings.Color != "" || pages[0].settings().Color != tvpath.Opponent {
+		return nil
+	}
+	var label float64 // the most pixels that one covers
+	for _, p := range pages {
+		label += labelShare * float64(p.pixels())
+	}
+	// A channel's ground is 0, or else its first sample.
+	var offZero, offFirst, filled [3]float64
+	var first []float64
+	full, err := scan(ctx, pages, false, func(channels [][]float64) bool {
+		for c, plane := range channels[:len(filled)] {
+			if len(first) == c {
+				first = append(first, plane[0])
+			}
+			for _, v := range plane {
+				if v != 0 {
+					offZero[c]++
+				}
+				if v != first[c] {
+					offFirst[c]++
+				}
+			}
+			filled[c] = min(offZero[c], offFirst[c])
+		}
+		return slices.Min(filled[:]) > label
+	})
+	if err != nil || full || sparser*slices.Min(filled[:]) >= slices.Max(filled[:]) {
+		return err
+	}
+	for _, p := range pages {
+		p.dyes = true
+	}
+	r.report.note("a colour is empty, so red, green and blue are taken for separate dyes; -color opponent overrules it")
+	return nil
+}
+
+// remarkOnAxes tells of names that are guessed, and gives others that would fit.
+func (r *run) remarkOnAxes(l imgio.Layout) {
+	letters := l.Letters()
+	at := slices.IndexFunc(l.Axes, func(a imgio.Axis) bool { return a.Name == 'S' || a.Name == 'C' && a.Length > 1 })
+	if at < 0 {
+		at = slices.IndexFunc(l.Axes, func(a imgio.Axis) bool { return a.Index >= 0 && a.Length > 1 })
+	}
+	if at < 0 || l.Basis != imgio.Guessed && l.Basis != imgio.Doubtful {
+		return
+	}
+	var others []string
+	for _, other := range []struct{ name, meaning string }{{"S", "the samples of a colour"}, {"C", "separate channels"}, {"Z", "slices"}, {"T", "times"}} {
+		if !strings.Contains(letters, other.name) && (other.name != "S" || l.Axes[at].Length == 3) && len(others) < 2 {
+			others = append(others, fmt.Sprintf("-axes %s for %s", strings.ReplaceAll(letters[:at]+other.name+letters[at+1:], "Q", ""), other.meaning))
+		}
+	}
+	text := fmt.Sprintf("the file does not name the axes of its shape %s, so they are taken as %s", l.Shape(), letters)
+	if l.Axes[at].Name == 'S' && l.Axes[at].Length == 4 {
+		text += ", and the fourth sample as alpha, which is not denoised"
+	}
+	if text += "; " + strings.Join(append(others, "-axes takes any order"), ", "); l.Basis == imgio.Doubtful {
+		r.report.warnf("%s", text)
+	} else {
+		r.report.note(text)
+	}
+}
+
+// middle returns a square of at most that side in the middle of the solved image.
+func (p *page) middle(side int) image.Rectangle {
+	return image.Rect(0, 0, side, side).Add(p.bounds().Size().Sub(image.Pt(side, side)).Div(2)).Intersect(p.bounds())
+}

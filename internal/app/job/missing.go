@@ -1,0 +1,193 @@
+package job
+
+import (
+	"context"
+	"fmt"
+	"image"
+	"math"
+	"slices"
+
+	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/codec"
+	"example.com/exactpath/internal/planes"
+	"example.com/exactpath/tvpath"
+)
+
+// The solvers know one kind of missing sample: one that is not finite. So those that
+// are no-data, transparent or masked become NaN as they are read, and get their
+// values back as they are written.
+
+// veil remembers the samples of a plane that were hidden, in order.
+type veil struct {
+	runs   []hiddenRun
+	values []float64 // one for a run that is even, and else one for each sample
+}
+
+type hiddenRun struct {
+	from, to int
+	even     bool
+}
+
+func (v *veil) add(i int, value float64) {
+	if n := len(v.runs); n > 0 && v.runs[n-1].to == i {
+		last := &v.runs[n-1]
+		if last.even && value == v.values[len(v.values)-1] {
+			last.to++
+			return
+		}
+		if !last.even || last.to-last.from == 1 {
+			last.to, last.even, v.values = i+1, false, append(v.values, value)
+			return
+		}
+	}
+	v.runs, v.values = append(v.runs, hiddenRun{i, i + 1, true}), append(v.values, value)
+}
+
+func (v *veil) lift(plane []float64) {
+	values := v.values
+	for _, run := range v.runs {
+		if !run.even {
+			values = values[copy(plane[run.from:run.to], values):]
+			continue
+		}
+		for i := run.from; i < run.to; i++ {
+			plane[i] = values[0]
+		}
+		values = values[1:]
+	}
+}
+
+// hides reports whether the page can have missing samples that are finite.
+func (p *page) hides() bool {
+	return !p.options.firstRules && (len(p.stored.NoData()) > 0 || p.mask != nil || !p.opaque && slices.ContainsFunc(p.stored.Channels, passesThrough))
+}
+
+// hide turns the missing samples of the stored rectangle r into NaN. It returns a veil for each channel of the result.
+func (p *page) hide(ctx context.Context, r image.Rectangle, colors, alphas [][]float64) ([]veil, error) {
+	if !p.hides() {
+		return nil, nil
+	}
+	covered, err := p.covered(ctx, r, alphas)
+	if err != nil {
+		return nil, err
+	}
+	veils, marks := make([]veil, len(colors)), p.stored.NoData()
+	for c, plane := range colors {
+		for i, v := range plane {
+			missing := covered != nil && covered[i]
+			for _, mark := range marks {
+				if math.Abs(v-mark.Value) <= mark.Slack {
+					missing, v = true, mark.Value
+				}
+			}
+			if missing {
+				veils[c].add(i, v)
+				plane[i] = math.NaN()
+			}
+		}
+	}
+	if p.options.Settings.Color == tvpath.Gray && len(colors) > 1 {
+		return []veil{p.grayVeil(colors, veils)}, nil
+	}
+	return veils, nil
+}
+
+// covered tells which pixels of r are transparent or masked. It is nil if none can be.
+func (p *page) covered(ctx context.Context, r image.Rectangle, alphas [][]float64) (covered []bool, err error) {
+	if p.opaque {
+		alphas = nil
+	}
+	if len(alphas) > 0 || p.mask != nil {
+		covered = make([]bool, r.Dx()*r.Dy())
+	}
+	for _, alpha := range alphas {
+		for i, v := range alpha {
+			covered[i] = covered[i] || v == 0
+		}
+	}
+	if p.mask != nil {
+		err = p.mask.cover(ctx, r.Sub(p.maskCorner), covered)
+	}
+	return covered, err
+}
+
+// grayVeil returns that of the grey which the colours make. A pixel is no-data there if any of them is.
+func (p *page) grayVeil(colors [][]float64, veils []veil) (gray veil) {
+	whole := make([][]float64, len(colors))
+	for c := range colors {
+		whole[c] = slices.Clone(colors[c])
+		veils[c].lift(whole[c])
+	}
+	mixed, marks := planes.Gray(p.asLight(whole, true)), p.stored.NoData()
+	for i, v := range mixed {
+		hidden := false
+		for c := range colors {
+			hidden = hidden || math.IsNaN(colors[c][i]) && !math.IsNaN(whole[c][i])
+			if isMarked(whole[c][i], marks) {
+				v = whole[c][i]
+			}
+		}
+		if hidden {
+			gray.add(i, v)
+		}
+	}
+	return gray
+}
+
+func isMarked(v float64, marks []imgio.NoData) bool {
+	for _, mark := range marks {
+		if v == mark.Value {
+			return true
+		}
+	}
+	return false
+}
+
+// unhide gives the missing samples of a result their values, and takes any other off a no-data value.
+func (p *page) unhide(colors [][]float64, veils []veil) {
+	marks := p.stored.NoData()
+	for c := range veils {
+		for i := 0; len(marks) > 0 && i < len(colors[c]); i++ {
+			if v := colors[c][i]; isMarked(v, marks) {
+				colors[c][i] = math.Nextafter(v, math.Inf(1)) // the writer takes it further
+			}
+		}
+		veils[c].lift(colors[c])
+	}
+}
+
+// openMask gives each page its part of the file that -mask names.
+func (r *run) openMask(ctx context.Context) (err error) {
+	if r.maskFile, err = r.openBeside(ctx, r.Mask); err != nil {
+		return fmt.Errorf("-mask %w", err)
+	}
+	stored := pagesOf(r.maskFile, new(Options))
+	for _, p := range r.all {
+		if !p.area.In(p.stored.Bounds()) {
+			continue
+		}
+		if p.mask, err = r.counterpart(stored, p); err != nil {
+			return fmt.Errorf("-mask %s: %w; %s has the shape %s", r.Mask, err, r.name, p.stored.Layout().Shape())
+		}
+		p.maskCorner = p.area.Min.Sub(p.mask.area.Min)
+	}
+	return nil
+}
+
+// cover marks the pixels of the stored rectangle r in which any colour of this mask is not 0.
+func (p *page) cover(ctx context.Context, r image.Rectangle, covered []bool) error {
+	return codec.EachBand(r.Dy(), r.Dx(), len(p.stored.Channels), func(band image.Rectangle, channels [][]float64) error {
+		if err := p.file.ReadRect(ctx, p.index, band.Add(r.Min), channels); err != nil {
+			return fmt.Errorf("-mask %w", err)
+		}
+		colors, _ := splitAlpha(p.stored, channels)
+		for _, plane := range colors {
+			for i, v := range plane {
+				if v != 0 {
+					covered[band.Min.Y*r.Dx()+i] = true
+				}
+			}
+		}
+		return nil
+	})
+}

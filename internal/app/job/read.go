@@ -1,0 +1,148 @@
+package job
+
+import (
+	"context"
+	"image"
+	"slices"
+
+	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/engine/tiled"
+	"example.com/exactpath/internal/planes"
+	"example.com/exactpath/internal/sys/hugepage"
+	"example.com/exactpath/tvpath"
+)
+
+// aside is what reading takes out of a part of a page, and join puts back.
+type aside struct {
+	size   image.Point // as stored
+	alphas [][]float64
+	veils  []veil
+}
+
+// read returns the samples to denoise of r, a part of bounds. They lie in buffer, if
+// that has bufferSamples for each pixel.
+func (p *page) read(ctx context.Context, r image.Rectangle, buffer []float64) (img tvpath.Image, a aside, err error) {
+	stored := p.storedArea(r)
+	channels, n := make([][]float64, len(p.stored.Channels)), stored.Dx()*stored.Dy()
+	if len(buffer) < p.bufferSamples()*r.Dx()*r.Dy() {
+		buffer = nil
+	}
+	for c := range channels {
+		if buffer == nil {
+			channels[c] = hugepage.Make[float64](n)
+		} else {
+			channels[c], buffer = buffer[:n], buffer[n:]
+		}
+	}
+	if err := p.file.ReadRect(ctx, p.index, stored, channels); err != nil {
+		return img, a, err
+	}
+	img, a = tvpath.Image{Rows: r.Dy(), Cols: r.Dx()}, aside{size: stored.Size()}
+	img.Planes, a.alphas = splitAlpha(p.stored, channels)
+	if a.veils, err = p.hide(ctx, stored, img.Planes, a.alphas); err != nil {
+		return img, a, err
+	}
+	if img.Planes = p.asLight(img.Planes, false); p.mosaic != "" {
+		img.Planes = p.split(img.Planes[0], a.size, buffer)
+	}
+	return img, a, p.mend(ctx, r, img)
+}
+
+// join returns the channels to write of a result. It changes those of the result only if it may.
+func (p *page) join(result [][]float64, a aside, mayChange bool) [][]float64 {
+	if p.mosaic != "" {
+		result = [][]float64{p.interleave(result, a.size)}
+	} else if a.veils != nil && !mayChange {
+		result = clonePlanes(result)
+	}
+	p.unhide(result, a.veils)
+	return joinAlpha(p.output(), result, a.alphas)
+}
+
+func clonePlanes(planes [][]float64) (copies [][]float64) {
+	for _, plane := range planes {
+		copies = append(copies, slices.Clone(plane))
+	}
+	return copies
+}
+
+// storedArea returns the pixels of the stored page that a part of bounds comes from.
+func (p *page) storedArea(r image.Rectangle) image.Rectangle {
+	if p.mosaic == "" {
+		return r.Add(p.area.Min)
+	}
+	return image.Rectangle{r.Min.Mul(2), r.Max.Mul(2)}.Add(p.area.Min).Intersect(p.area)
+}
+
+// bufferSamples returns how many reading needs for each pixel of bounds.
+func (p *page) bufferSamples() int {
+	if p.mosaic == "" {
+		return len(p.stored.Channels)
+	}
+	return len(mosaicNames) * (len(p.stored.Channels) + 1)
+}
+
+// asLight turns cyan, magenta, yellow and black into red, green and blue, if the page
+// is to be seen so. It works in place, unless told to copy.
+func (p *page) asLight(colors [][]float64, copied bool) [][]float64 {
+	if !p.inks() {
+		return colors
+	}
+	if copied {
+		colors = clonePlanes(colors)
+	}
+	for _, plane := range colors[:3] {
+		for i, black := range colors[3] {
+			plane[i] = (1 - plane[i]) * (1 - black)
+		}
+	}
+	return colors[:3]
+}
+
+// passesThrough reports whether a channel tells where the picture is, and is not denoised.
+func passesThrough(c imgio.Channel) bool { return c == imgio.Alpha || c == imgio.Mask }
+
+// splitAlpha sorts items, one for each channel of page, into colours and those that pass through.
+func splitAlpha[T any](page imgio.Page, items []T) (colors, alphas []T) {
+	for c, channel := range page.Channels {
+		if passesThrough(channel) {
+			alphas = append(alphas, items[c])
+		} else {
+			colors = append(colors, items[c])
+		}
+	}
+	return colors, alphas
+}
+
+// joinAlpha undoes splitAlpha.
+func joinAlpha(page imgio.Page, colors, alphas [][]float64) (planes [][]float64) {
+	for _, channel := range page.Channels {
+		next := &colors
+		if passesThrough(channel) {
+			next = &alphas
+		}
+		planes, *next = append(planes, (*next)[0]), (*next)[1:]
+	}
+	return planes
+}
+
+// eachBand reads r in parts that fit buffer, in reading order.
+func (p *page) eachBand(ctx context.Context, r image.Rectangle, buffer []float64, use func(image.Point, planes.Image) error) error {
+	pixels := len(buffer) / p.bufferSamples()
+	if p.hot != nil || p.hides() { // which take memory beside the buffer
+		pixels = min(pixels, 1<<16)
+	}
+	for _, rows := range (tiled.Span{From: r.Min.Y, To: r.Max.Y}).Cut(max(1, pixels/r.Dx())) {
+		for _, cols := range (tiled.Span{From: r.Min.X, To: r.Max.X}).Cut(pixels) {
+			band := image.Rect(cols.From, rows.From, cols.To, rows.To)
+			img, _, err := p.read(ctx, band, buffer)
+			if err == nil {
+				err = use(band.Min, planes.Image(img))
+			}
+			if err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

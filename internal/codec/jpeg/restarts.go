@@ -1,0 +1,244 @@
+package jpeg
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"io"
+	"math/bits"
+
+	"example.com/exactpath/internal/codec"
+)
+
+// In a scan of one component, image/jpeg expects a restart marker after so many groups
+// of blocks, where the standard counts single blocks. That differs for the luminance of
+// a subsampled file. So such scans are copied without their markers before it sees them.
+
+// withoutRestarts returns the stream with those scans rewritten.
+func withoutRestarts(stream []byte, h *header) ([]byte, error) {
+	s := &splicer{header: h, nonzero: map[byte][]uint64{}}
+	out, r := []byte{0xff, markerStart}, bytes.NewReader(stream)
+	for {
+		marker, data, err := nextSegment(r)
+		if err != nil || marker == markerEnd {
+			return append(out, 0xff, markerEnd), err
+		}
+		switch {
+		case marker == markerHuffman:
+			err = s.parseTables(data)
+		case marker == markerInterval && len(data) == 2:
+			s.interval = int(binary.BigEndian.Uint16(data))
+		case marker == markerScan:
+			rest := stream[len(stream)-r.Len():]
+			if out, err = s.appendScan(out, data, rest[:entropyBytes(rest)]); err == nil {
+				continue
+			}
+		}
+		if err != nil {
+			return nil, err
+		}
+		out = appendSegment(out, marker, "", data)
+	}
+}
+
+// entropyBytes returns the length of a scan's data, with its restart markers.
+func entropyBytes(data []byte) int {
+	for i := 0; i+1 < len(data); i++ {
+		if next := data[i+1]; data[i] == 0xff && next != 0 && next != 0xff && next&0xf8 != markerRestart {
+			return i
+		}
+	}
+	return len(data)
+}
+
+// splicer joins the intervals of scans.
+type splicer struct {
+	*header
+	tables   [2][4][]byte // for DC and AC, as they are defined: a count for each length, then the symbols
+	interval int
+	// nonzero has, for each block of a component, a bit for each coefficient that is known not to be 0.
+	nonzero map[byte][]uint64
+
+	in   []byte
+	held byte // its low left bits come next
+	left int
+	out  []byte
+	// The low count bits of waiting have yet to go out.
+	waiting, count int
+	err            error
+}
+
+func (s *splicer) parseTables(data []byte) error {
+	for len(data) > 0 {
+		end := 17
+		for _, n := range data[1:min(len(data), 17)] {
+			end += int(n)
+		}
+		if end > len(data) || data[0]&0xec != 0 {
+			return errors.New("a Huffman table is invalid")
+		}
+		s.tables[data[0]>>4][data[0]&3], data = data[1:end], data[end:]
+	}
+	return nil
+}
+
+// evenTable gives the size of a DC difference a code of 5 bits: the size itself.
+var evenTable = []byte{4: 16, 16: 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15}
+
+// appendScan adds a scan to out.
+func (s *splicer) appendScan(out, head, data []byte) ([]byte, error) {
+	if len(head) != 6 || !s.grouped[head[1]] {
+		return append(appendSegment(out, markerScan, "", head), data...), nil
+	}
+	slot := string([]byte{head[2] >> 4 & 3})
+	out = appendSegment(appendSegment(out, markerInterval, "\x00\x00", nil), markerHuffman, slot, evenTable)
+	s.in, s.left, s.out = data, 0, appendSegment(out, markerScan, "", head)
+	s.copyBlocks(head)
+	s.put(0xff, -s.count&7)
+	out = appendSegment(s.out, markerInterval, "", binary.BigEndian.AppendUint16(nil, uint16(s.interval)))
+	if own := s.tables[0][slot[0]]; own != nil {
+		out = appendSegment(out, markerHuffman, slot, own)
+	}
+	return out, s.err
+}
+
+func (s *splicer) copyBlocks(head []byte) {
+	first, last, refines := int(head[3]), min(int(head[4]), 63), head[5]>>4 != 0
+	if !s.progressive {
+		first, last, refines = 0, 63, false
+	}
+	if s.nonzero[head[1]] == nil {
+		s.nonzero[head[1]] = make([]uint64, codec.CeilDiv(s.page.Cols, 8)*codec.CeilDiv(s.page.Rows, 8))
+	}
+	blocks := s.nonzero[head[1]]
+	// A restart sets the DC value to 0, which the next difference must now do.
+	var dc, undo, ended int
+	for i := 0; i < len(blocks) && s.err == nil; i++ {
+		if s.interval > 0 && i > 0 && i%s.interval == 0 {
+			s.restart()
+			dc, undo, ended = 0, -dc, 0
+		}
+		switch {
+		case first > 0:
+		case refines:
+			s.copyBits(1)
+		default:
+			difference := s.difference(s.tables[0][head[2]>>4&3])
+			s.putDifference(difference + undo)
+			dc, undo = dc+difference, 0
+		}
+		if last > 0 {
+			ended = s.copyBand(s.tables[1][head[2]&3], &blocks[i], max(first, 1), last, refines, ended)
+		}
+	}
+}
+
+// copyBand copies the coefficients k to last of a block. It is given how many blocks,
+// from this one on, have no new ones, and returns that for the next.
+func (s *splicer) copyBand(table []byte, nonzero *uint64, k, last int, refines bool, ended int) int {
+	// pass goes over a run of zeros. In a refinement, the other coefficients on its way each have a bit.
+	pass := func(zeros int) {
+		for ; k <= last; k++ {
+			if refines && *nonzero>>k&1 != 0 {
+				s.copyBits(1)
+			} else if zeros--; zeros < 0 {
+				return
+			}
+		}
+	}
+	for ; ended == 0 && k <= last && s.err == nil; k++ {
+		symbol, code, length := s.symbol(table)
+		s.put(code, length)
+		run, size := symbol>>4, symbol&15
+		if size == 0 && run < 15 {
+			ended = 1<<run + s.copyBits(run)
+			break
+		}
+		s.copyBits(size)
+		if pass(run); size > 0 {
+			*nonzero |= 1 << k
+		}
+	}
+	if ended > 0 && refines {
+		pass(64)
+	}
+	return max(ended-1, 0)
+}
+
+func (s *splicer) restart() {
+	for s.left = 0; len(s.in) > 0 && s.in[0] == 0xff; {
+		s.in = s.in[1:]
+	}
+	if len(s.in) == 0 || s.in[0]&0xf8 != markerRestart {
+		s.err = errors.New("a restart marker is missing")
+		return
+	}
+	s.in = s.in[1:]
+}
+
+func (s *splicer) take(n int) (v int) {
+	for range n {
+		if s.left == 0 {
+			if len(s.in) == 0 || s.in[0] == 0xff && (len(s.in) == 1 || s.in[1] != 0) {
+				s.err = io.ErrUnexpectedEOF
+				return 0
+			}
+			if s.held, s.left, s.in = s.in[0], 8, s.in[1:]; s.held == 0xff {
+				s.in = s.in[1:] // the zero that keeps it from being a marker
+			}
+		}
+		s.left--
+		v = v<<1 | int(s.held>>s.left&1)
+	}
+	return v
+}
+
+func (s *splicer) put(v, n int) {
+	s.waiting, s.count = s.waiting<<n|v&(1<<n-1), s.count+n
+	for ; s.count >= 8; s.count -= 8 {
+		b := byte(s.waiting >> (s.count - 8))
+		if s.out = append(s.out, b); b == 0xff {
+			s.out = append(s.out, 0)
+		}
+	}
+}
+
+func (s *splicer) copyBits(n int) int {
+	v := s.take(n)
+	s.put(v, n)
+	return v
+}
+
+// symbol reads one by a table, and returns it with its code.
+func (s *splicer) symbol(table []byte) (symbol, code, length int) {
+	for firstCode, index := 0, 16; length < min(16, len(table)); {
+		count := int(table[length])
+		code, length = code<<1|s.take(1), length+1
+		if code >= firstCode && code-firstCode < count {
+			return int(table[index+code-firstCode]), code, length
+		}
+		firstCode, index = (firstCode+count)<<1, index+count
+	}
+	s.err = errors.New("a Huffman code is invalid")
+	return 0, 0, 0
+}
+
+// difference reads one between DC values: its size in bits, then those, which start with 0 if it is negative.
+func (s *splicer) difference(table []byte) int {
+	size, _, _ := s.symbol(table)
+	size &= 15
+	v := s.take(size)
+	if size > 0 && v>>(size-1) == 0 {
+		v -= 1<<size - 1
+	}
+	return v
+}
+
+func (s *splicer) putDifference(v int) {
+	size := min(bits.Len(uint(max(v, -v))), 15)
+	if v < 0 {
+		v--
+	}
+	s.put(size, 5)
+	s.put(v, size)
+}
