@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"example.com/exactpath/bench/internal/benchtest"
 	"example.com/exactpath/imgio"
@@ -53,6 +54,47 @@ func BenchmarkTIFF(b *testing.B) {
 			})
 		}
 	}
+}
+
+// BenchmarkCompressedFITS reads 4096² in Rice's code, as integers and as quantised floats, beside astropy.
+func BenchmarkCompressedFITS(b *testing.B) {
+	python := benchtest.Python(b, "astropy")
+	for _, sample := range []string{"uint16", "float32"} {
+		b.Run(sample, func(b *testing.B) {
+			name := filepath.Join(b.TempDir(), "sky.fits.fz")
+			var peer struct{ Read float64 }
+			benchtest.RunJSON(b, &peer, python, filepath.Join("testdata", "time_astropy.py"), name, sample, fmt.Sprint(modelsSide(4096)))
+			for b.Loop() {
+				fileRead(b, name)
+			}
+			b.ReportMetric(b.Elapsed().Seconds()/float64(b.N)/peer.Read, "/astropy")
+		})
+	}
+}
+
+// BenchmarkNoData runs the command on 2048² with a tenth missing, as −9999 and as NaN in turn.
+func BenchmarkNoData(b *testing.B) {
+	command, side := newModelsCommand(b), modelsSide(2048)
+	var inputs []string
+	for _, mark := range []float64{-9999, math.NaN()} {
+		image := synth.Gaussian(synth.Camera(side, side), 0.1, 1)
+		for i := range image.Pix {
+			if i%side < side/10 || i%997 == 0 {
+				image.Pix[i] = mark
+			}
+		}
+		inputs = append(inputs, modelsSave(b, image))
+	}
+	var seconds, bytes [2]float64
+	for b.Loop() {
+		for i, flags := range []string{"-rho 0.07 -nodata -9999", "-rho 0.07"} {
+			start := time.Now()
+			_, peak := command.solve(inputs[i], flags)
+			seconds[i], bytes[i] = seconds[i]+time.Since(start).Seconds(), bytes[i]+peak
+		}
+	}
+	b.ReportMetric(seconds[0]/seconds[1], "time/NaN")
+	b.ReportMetric(bytes[0]/bytes[1], "memory/NaN")
 }
 
 // BenchmarkEncodePNG encodes one 8-bit frame, grey and in colour.

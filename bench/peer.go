@@ -15,7 +15,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"example.com/exactpath/bench/internal/python"
+	"example.com/exactpath/internal/sys/python"
 	"example.com/exactpath/internal/sys/shell"
 	"example.com/exactpath/tvpath"
 )

@@ -9,7 +9,7 @@ import (
 	"testing"
 )
 
-func FuzzTIFF(f *testing.F) { fuzz(f, "*.tif") }
+func FuzzTIFF(f *testing.F) { fuzz(f, "*.tif", "*.lsm", "*.stk") }
 func FuzzFITS(f *testing.F) { fuzz(f, "*.fits*") }
 func FuzzNPY(f *testing.F)  { fuzz(f, "*.npy") }
 func FuzzPNM(f *testing.F)  { fuzz(f, "*.p?m") }
@@ -21,9 +21,13 @@ func FuzzWebP(f *testing.F) { fuzz(f, "*.webp") }
 
 // fuzz demands that any input is refused with one of the three kinds of error,
 // or else can be copied, with its metadata, to files that can be read again.
-func fuzz(f *testing.F, seeds string) {
-	for _, path := range must(filepath.Glob(fixture(seeds)))(f) {
-		f.Add(must(os.ReadFile(path))(f))
+func fuzz(f *testing.F, seeds ...string) {
+	for _, pattern := range seeds {
+		for _, folder := range []string{fixture(""), filepath.Join("..", "testdata", "faults")} {
+			for _, path := range must(filepath.Glob(filepath.Join(folder, pattern)))(f) {
+				f.Add(must(os.ReadFile(path))(f))
+			}
+		}
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		r, err := OpenStream(t.Context(), "input", bytes.NewReader(data), ReadOptions{MaxMemory: 1 << 20, Threads: 1})

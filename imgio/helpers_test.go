@@ -8,6 +8,8 @@ import (
 	"os/exec"
 	"path/filepath"
 	"testing"
+
+	"example.com/exactpath/internal/sys/python"
 )
 
 // picture is a whole file in memory.
@@ -141,17 +143,14 @@ func assertClose(t testing.TB, what string, got, want picture, tolerance float64
 // runPython runs a script of testdata, or skips if its tools are absent.
 func runPython(t *testing.T, script string, args ...string) {
 	t.Helper()
-	for _, python := range []string{"/usr/bin/python3", "python3"} {
-		if exec.Command(python, "-c", "import tifffile, astropy, PIL").Run() != nil {
-			continue
-		}
-		cmd := exec.CommandContext(t.Context(), python, append([]string{"-B", filepath.Join("testdata", script)}, args...)...)
-		if out, err := cmd.CombinedOutput(); err != nil {
-			t.Fatalf("%s: %v\n%s", script, err, out)
-		}
-		return
+	interpreter, err := python.Find(t.Context(), "tifffile", "astropy", "PIL")
+	if err != nil {
+		t.Skip(err)
 	}
-	t.Skip("needs Python with tifffile, astropy and Pillow")
+	cmd := exec.CommandContext(t.Context(), interpreter, append([]string{"-B", filepath.Join("testdata", script)}, args...)...)
+	if out, err := cmd.CombinedOutput(); err != nil {
+		t.Fatalf("%s: %v\n%s", script, err, out)
+	}
 }
 
 func writeFile(t testing.TB, path string, data []byte) string {

@@ -147,3 +147,18 @@ func skipIfShort(t *testing.T) {
 		t.Skip("too slow under emulation")
 	}
 }
+
+func TestNoiseOfUnderALevelIsRemoved(t *testing.T) {
+	skipIfShort(t)
+	clean := mapped(imageOf(synth.Scene(160, 160, 1)), func(v float64) float64 { return (4 + 6*v) / 255 })
+	for _, levels := range []float64{0.35, 0.5, 1, 2} {
+		noisy := imageOf(synth.Quantise(planeOf(withNoise(clean, levels/255), 0), 8))
+		best := math.Inf(1)
+		for rho := 0.2; rho < 3; rho *= 1.2 {
+			best = min(best, squaredError(solve(t, noisy, rho*levels/255, tvpath.Settings{}).Image, clean))
+		}
+		if got := squaredError(denoise(t, noisy, tvpath.Settings{}).Image, clean); got > math.Pow(10, 0.1)*best {
+			t.Errorf("σ = %g levels: %.2f times the least error", levels, got/best)
+		}
+	}
+}

@@ -68,6 +68,8 @@ type PlaneNoise struct {
 	Uneven bool `json:"uneven,omitempty"`
 	// Photon is the size of one, where so few arrive that many samples have none.
 	Photon float64 `json:"photon,omitempty"`
+	// Step is that between stored levels, where the noise spans so few that neighbours are often equal.
+	Step float64 `json:"step,omitempty"`
 }
 
 // Suggest measures the noise of one or more pages and finds the ρ of least risk
@@ -196,7 +198,7 @@ func (sug *Suggestion) check(m model) error {
 		if n := len(p.Spectrum); n != 0 && n != noise.Bands {
 			return refuse("Suggestion", "has a spectrum of %d bands, not %d", n, noise.Bands)
 		}
-		amounts = append(append(amounts, p.Sigma, p.Gain, p.Plateau, p.Photon), p.Spectrum...)
+		amounts = append(append(amounts, p.Sigma, p.Gain, p.Plateau, p.Photon, p.Step), p.Spectrum...)
 		for _, knot := range p.Profile {
 			amounts = append(amounts, math.Abs(knot[0]), knot[1])
 		}

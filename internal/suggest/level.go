@@ -16,6 +16,8 @@ const (
 	cleanShare = 0.008
 	// pile is the share of the samples at their least value from which they are taken for few photons.
 	pile = 0.05
+	// tiedShare of neighbours are equal where σ is about two stored levels.
+	tiedShare = 0.15
 )
 
 // Noise describes that of an image. tvpath.NoiseLevel defines the fields.
@@ -35,6 +37,7 @@ type Level struct {
 	Plateau     float64
 	Uneven      bool
 	Photon      float64
+	Step        float64
 }
 
 func (l Level) model() noise.Model {
@@ -86,6 +89,12 @@ func (s *Sample) Measure() (all Noise, levels []Level, ratio float64) {
 	}
 	all.Clean = coarse <= cleanShare*all.Contrast
 	all.Correlated = all.Correlated && !all.Clean
+	for k := range levels {
+		tied, step := noise.Ties(s.noiseTiles(k))
+		if sigma := levels[k].Sigma; tied > tiedShare && !all.Clean && sigma < 2*step && step < 5*sigma {
+			levels[k].Step = step
+		}
+	}
 	for _, tile := range s.noiseTiles(0) {
 		for _, d := range levels[0].Defects(tile.Plane) {
 			if d.Alone && !all.Clean {

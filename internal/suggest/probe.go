@@ -25,6 +25,7 @@ type probes struct {
 	// is a count of those above it.
 	floor   float64
 	photons bool
+	step    float64 // between stored levels, where that matters
 }
 
 func (s *Sample) newProbes(k int, level Level) *probes {
@@ -36,6 +37,8 @@ func (s *Sample) newProbes(k int, level Level) *probes {
 	case level.hasFewPhotons():
 		p.floor, _ = noise.Floor(s.planes[k])
 		p.photons = true
+	case p.Spectrum == nil:
+		p.step = level.Step
 	}
 	return p
 }
@@ -43,9 +46,12 @@ func (s *Sample) newProbes(k int, level Level) *probes {
 func (s *probes) draw(tile noise.Patch, index int, rng *rand.Rand) *probe {
 	p := &probe{input: tile.Plane, weights: make([]float64, len(tile.Pix))}
 	p.input.Pix = slices.Clone(tile.Pix)
-	if s.photons {
+	switch {
+	case s.photons:
 		s.removePhotons(p, tile, s.variances[index], rng)
-	} else {
+	case s.step > 0:
+		s.moveLevels(p, s.variances[index], rng)
+	default:
 		s.addNoise(p, s.variances[index], rng)
 	}
 	return p
@@ -62,6 +68,18 @@ func (s *probes) addNoise(p *probe, variances []float64, rng *rand.Rand) {
 			size := math.Sqrt(variances[i])
 			p.input.Pix[i] = engine.Bounded(max(w+fraction*s.Sigma*size*p.weights[i], s.floor))
 			p.weights[i] *= size / fraction
+		}
+	}
+}
+
+// moveLevels moves some samples by a whole level. Among tied neighbours, less would be absorbed.
+func (s *probes) moveLevels(p *probe, variances []float64, rng *rand.Rand) {
+	chance := min(0.1, 0.1*square(s.Sigma/s.step))
+	for i := range p.weights {
+		if rng.Float64() < chance {
+			sign := float64(2*rng.IntN(2) - 1)
+			p.input.Pix[i] += sign * s.step
+			p.weights[i] = sign * variances[i] * s.Sigma / (s.step * chance)
 		}
 	}
 }

@@ -36,8 +36,9 @@ type trial struct {
 }
 
 // countsRegions reports whether a plane's covariance is a sum over the solution's regions.
+// Tied neighbours form regions at any ρ, so their count would make a tiny one look best.
 func (m Model) countsRegions(level Level) bool {
-	return m.Method.CountsDF && !m.Counts && len(level.Spectrum) == 0 && (level.isEven() || !level.hasFewPhotons())
+	return m.Method.CountsDF && !m.Counts && len(level.Spectrum) == 0 && level.Step == 0 && (level.isEven() || !level.hasFewPhotons())
 }
 
 // hasFewPhotons reports whether a sample has under four or so, on average.

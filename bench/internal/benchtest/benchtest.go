@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"example.com/exactpath/bench/internal/child"
-	"example.com/exactpath/bench/internal/python"
+	"example.com/exactpath/internal/sys/python"
 )
 
 // Python returns an interpreter that has the modules, or skips, saying so.

@@ -59,6 +59,15 @@ func TestTiledShardedAndWholeAgree(t *testing.T) {
 		}},
 		{"blank page.npy", rgb, imgio.Float32, 2, func(pages picture) { pages[0][1] = slices.Repeat([]float64{math.NaN()}, 150*140) },
 			func(j *Job) { j.Rho = new(0.01) }},
+		{"no data.tif", gray, imgio.Uint8, 1, nil, func(j *Job) { j.NoData = new(128.0) }},
+		{"masked.tif", rgb, imgio.Uint16, 1, nil, func(j *Job) {
+			p, mask := imgio.Page{Rows: 150, Cols: 140, Channels: gray, Sample: imgio.Uint8}, make([]float64, 150*140)
+			for i := 0; i < len(mask); i += 11 {
+				mask[i] = 1
+			}
+			j.Mask, j.Rho = picture{{mask}}.save(t, "mask.png", p), new(0.01)
+		}},
+		{"dyes.npy", rgb, imgio.Uint16, 1, nil, func(j *Job) { j.Axes, j.Rho, j.Rhos = "YXC", nil, []float64{0.01, 0, 0.03} }},
 		{"huge sample.npy", gray, imgio.Float64, 1, func(pages picture) { pages[0][0][75*140+9] = 1e30 }, nil},
 	} {
 		if testing.Short() && c.name != "counts.tif" && c.name != "four pages.npy" {

@@ -96,6 +96,27 @@ func Floor(patches []Patch) (floor, share float64) {
 	return floor, ShareBelow(patches, math.Nextafter(floor, math.Inf(1)))
 }
 
+// Ties returns the share of the finite samples that equal the one before, and the
+// least step between any others. A few dozen samples are too few to tell.
+func Ties(patches []Patch) (share, least float64) {
+	const fewest = 64
+	var tied, all float64
+	least = math.Inf(1)
+	for _, p := range patches {
+		for i := 1; i < len(p.Pix); i++ {
+			if step := math.Abs(p.Pix[i] - p.Pix[i-1]); step == 0 {
+				tied, all = tied+1, all+1
+			} else if engine.Finite(step) {
+				least, all = min(least, step), all+1
+			}
+		}
+	}
+	if all < fewest {
+		return 0, least
+	}
+	return tied / all, least
+}
+
 // Brightness returns that around each sample.
 func (p Patch) Brightness() []float64 { return p.byCell(p.brightness) }
 

@@ -60,7 +60,7 @@ def imagej(path):
     done = subprocess.run(command, capture_output=True, text=True, timeout=300)
     assert "found " in done.stdout, done
     words = done.stdout.split("found ")[1].split()
-    return {"czt": tuple(map(int, words[:3])), "dx": float(words[3]), "dz": float(words[4]), "mean": float(words[5]), "label": " ".join(words[6:])}
+    return {"czt": tuple(map(int, words[:3])), "dx": float(words[3]), "dz": float(words[4]), "mean": float(words[5])}
 
 
 def main(checks):

@@ -17,6 +17,8 @@ def check_page_command_harms_no_channel():
     denoise("three_dyes.tif", "auto.tif", "-snapshots", "frames")
     assert "auto" in run_page_command("frames")[-1]
     assert_array_equal(tifffile.imread("three_dyes-denoised.tif"), tifffile.imread("auto.tif"))
+    dim = truth("three_dyes")[:, 2]
+    assert tifffile.imread("auto.tif")[:, 2][dim > dim.max() - 2].mean() - np.median(dim) > 15.5
     denoise("four_dyes.npy", "auto.npy", "-axes", "YXC", "-snapshots", "dyes")
     assert run_page_command("dyes")[-1].count(",") == 3
     assert_allclose(np.load("four_dyes-denoised.npy"), np.load("auto.npy"), atol=1)

@@ -74,10 +74,13 @@ def check_flags():
 def check_alpha():
     before = np.array(Image.open(FAULTS / "alpha_junk.png"))
     visible = before[..., 3] > 0
+    np.save("nan.npy", np.where(visible[..., None], before[..., :3] / 255, np.nan))
+    denoise("nan.npy", "want.npy")
     for way in ((), TILES):
         denoise("alpha_junk.png", "out.png", *way)
         after = np.array(Image.open("out.png"))
-        assert rms(after[..., :3][visible], truth("alpha")[visible]) < 1.15
+        assert_allclose(after[..., :3][visible], 255 * np.load("want.npy")[visible], atol=0.5 + 1e-6)
+        assert round(rms(after[..., :3][visible], truth("alpha")[visible]), 1) <= 1.2  # no ρ gives less from these pixels
         assert_array_equal(after[~visible], before[~visible])
     denoise("alpha_junk.png", "gray.png", "-color", "gray")
     assert_allclose(np.array(Image.open("gray.png"))[..., 0][~visible], before[~visible][:, :3] @ [0.299, 0.587, 0.114], atol=0.51)

@@ -49,6 +49,11 @@ def xmp(path):
     return text
 
 
+def second_picture(path):
+    data = Path(path).read_bytes()
+    return data[data.index(b"MPF\0") + 4 + Image.open(path).mpinfo[0xB002][1]["DataOffset"]:]
+
+
 def check_attached_parts():
     for name, part, claim in (("gain_map.jpg", (FAULTS / "gain_map.jpg").read_bytes()[-337:], b"GainMap"), ("extended_xmp.jpg", b"kept in the extension", b"HasExtendedXMP")):
         denoise(name, "out.jpg")
@@ -60,9 +65,7 @@ def check_attached_parts():
     second = PICTURE.resize((20, 17))
     PICTURE.save("two.jpg", "MPO", save_all=True, append_images=[second])
     denoise("two.jpg", "out.jpg")
-    before, after = Image.open("two.jpg"), Image.open("out.jpg")
-    before.seek(1), after.seek(1)
-    assert_array_equal(after, before)
+    assert second_picture("out.jpg") == second_picture("two.jpg") and Image.open(io.BytesIO(second_picture("out.jpg"))).size == second.size
 
 
 def check_no_thumbnail_survives():

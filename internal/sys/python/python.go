@@ -1,4 +1,4 @@
-// Package python finds the interpreter that runs the benchmarks' peers.
+// Package python finds the interpreter for the benchmarks' peers and the tests' other readers.
 package python
 
 import (
