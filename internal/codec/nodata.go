@@ -88,6 +88,7 @@ func (c *Coding) Reserve(samples []float64, mark Mark) {
 	takesNaN := !c.Sample.IsFloat() && !c.HasBlank
 	for i, x := range samples {
 		switch {
+		case (x < from || x > to) && x != mark.Value:
 		case x == mark.Value, takesNaN && math.IsNaN(x):
 			samples[i] = at
 		case x >= from && x < at:

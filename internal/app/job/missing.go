@@ -72,9 +72,13 @@ func (p *page) hide(ctx context.Context, r image.Rectangle, colors, alphas [][]f
 		return nil, err
 	}
 	veils, marks := make([]veil, len(colors)), p.stored.NoData()
+	low, high := span(marks)
 	for c, plane := range colors {
 		for i, v := range plane {
 			missing := covered != nil && covered[i]
+			if !missing && (v < low || v > high) {
+				continue
+			}
 			for _, mark := range marks {
 				if math.Abs(v-mark.Value) <= mark.Slack {
 					missing, v = true, mark.Value
@@ -90,6 +94,15 @@ func (p *page) hide(ctx context.Context, r image.Rectangle, colors, alphas [][]f
 		return []veil{p.grayVeil(colors, veils)}, nil
 	}
 	return veils, nil
+}
+
+// span returns a range outside which no sample is marked.
+func span(marks []imgio.NoData) (low, high float64) {
+	low, high = math.Inf(1), math.Inf(-1)
+	for _, mark := range marks {
+		low, high = min(low, mark.Value-2*mark.Slack), max(high, mark.Value+2*mark.Slack)
+	}
+	return low, high
 }
 
 // covered tells which pixels of r are transparent or masked. It is nil if none can be.
@@ -145,11 +158,12 @@ func isMarked(v float64, marks []imgio.NoData) bool {
 
 // unhide gives the missing samples of a result their values, and takes any other off a no-data value.
 func (p *page) unhide(colors [][]float64, veils []veil) {
-	marks := p.stored.NoData()
 	for c := range veils {
-		for i := 0; len(marks) > 0 && i < len(colors[c]); i++ {
-			if v := colors[c][i]; isMarked(v, marks) {
-				colors[c][i] = math.Nextafter(v, math.Inf(1)) // the writer takes it further
+		for _, mark := range p.stored.NoData() {
+			for i, v := range colors[c] {
+				if v == mark.Value {
+					colors[c][i] = math.Nextafter(v, math.Inf(1)) // the writer takes it further
+				}
 			}
 		}
 		veils[c].lift(colors[c])
