@@ -1,8 +1,9 @@
-// Command models writes the kernels of internal/engine/blur and internal/engine/iterative/rowstep.
+// Command models writes the kernels of the packages blur, rowstep and cosine.
 package main
 
 //go:generate go run . -out ../../engine/blur/sum_amd64.s -stubs ../../engine/blur/stubs_amd64.go -pkg blur
 //go:generate go run . -out ../../engine/iterative/rowstep/step_amd64.s -stubs ../../engine/iterative/rowstep/stubs_amd64.go -pkg rowstep
+//go:generate go run . -out ../../num/cosine/kernels_amd64.s -stubs ../../num/cosine/stubs_amd64.go -pkg cosine
 
 import (
 	"flag"
@@ -12,7 +13,9 @@ import (
 
 func main() {
 	flag.Parse()
-	kernels := map[string][]func(vectors){"blur": {weightedSum}, "rowstep": {step, ascend}}[flag.Lookup("pkg").Value.String()]
+	kernels := map[string][]func(vectors){
+		"blur": {weightedSum}, "rowstep": {step, ascend}, "cosine": {cosine},
+	}[flag.Lookup("pkg").Value.String()]
 	b.ConstraintExpr("!purego")
 	for _, v := range []vectors{{32, 4, 1}, {32, 8, 1}, {64, 4, 1}, {64, 8, 1}} {
 		for _, emit := range kernels {
