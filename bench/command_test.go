@@ -70,14 +70,15 @@ func TestBothMethodsAreMeasuredOrSkipped(t *testing.T) {
 			t.Errorf("measured row: %+v", row)
 		}
 	}
-	want := "8x8 tv optimal, 8x8 lasso optimal, 20x12 tv optimal, 20x12 lasso optimal, 900000x900000 tv skipped, 900000x900000 lasso skipped"
+	want := "8x8 tv optimal, 8x8 lasso optimal, 8x8 lasso-jump optimal, 20x12 tv optimal, 20x12 lasso optimal, 20x12 lasso-jump optimal, " +
+		"900000x900000 tv skipped, 900000x900000 lasso skipped, 900000x900000 lasso-jump skipped"
 	if strings.Join(got, ", ") != want {
 		t.Fatalf("rows: %v", got)
 	}
-	if lasso := r.Results[3]; *lasso.Kinks == 0 || lasso.NonZeros < 240 || lasso.ColdSeconds == nil {
+	if lasso := r.Results[4]; *lasso.Kinks == 0 || lasso.NonZeros < 240 || lasso.ColdSeconds == nil {
 		t.Errorf("lasso row: %+v", lasso)
 	}
-	if len(r.Growth) != 2 || r.Growth[0].Exponent == nil || r.Growth[1].Exponent == nil {
+	if len(r.Growth) != 3 || r.Growth[0].Exponent == nil || r.Growth[1].Exponent == nil {
 		t.Errorf("growth: %+v", r.Growth)
 	}
 }

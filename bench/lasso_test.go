@@ -14,13 +14,16 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"example.com/exactpath/bench/internal/benchtest"
+	"example.com/exactpath/bench/internal/child"
+	"example.com/exactpath/imgio"
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/num/synth"
 	"example.com/exactpath/sparsechol"
+	"example.com/exactpath/tvpath"
 )
 
 // BenchmarkLassoPath follows the 112×91 reference image down to ρ = 0.07: as the
-// whole denoise process with an empty cache, and by the plain version.
+// whole denoise process with an empty cache, by a jump, and by the plain version.
 func BenchmarkLassoPath(b *testing.B) {
 	const in = "../testdata/reference/camera-112x91.npy"
 	check := func(b *testing.B, u []float64) {
@@ -30,6 +33,7 @@ func BenchmarkLassoPath(b *testing.B) {
 		}
 	}
 	b.Run("denoise", func(b *testing.B) { check(b, runLasso(b, in, "-rho", "0.07").Pix) })
+	b.Run("jump", func(b *testing.B) { check(b, runLasso(b, in, "-rho", "0.07", "-jump").Pix) })
 	b.Run("four-Pbtrs", func(b *testing.B) {
 		w := readLassoPlane(b, in)
 		var u []float64
@@ -58,6 +62,50 @@ func BenchmarkLassoSuggested(b *testing.B) {
 		b.Fatal(err)
 	}
 	runLasso(b, file.Name())
+}
+
+// BenchmarkLassoJumps runs the whole process at ρ = 0.06, and for the sample's frames.
+func BenchmarkLassoJumps(b *testing.B) {
+	denoise := benchtest.Build(b, "denoise")
+	run := func(b *testing.B, side int, args ...string) {
+		var runs []child.Result
+		for b.Loop() {
+			var report struct{ Status engine.Status }
+			runs = append(runs, benchtest.RunJSON(b, &report, denoise, append(args, "-method", "lasso", "-jump", "-json")...))
+			if report.Status != engine.Optimal {
+				b.Errorf("the status is %s", report.Status)
+			}
+		}
+		tvReport(b, side*side, runs)
+	}
+	for _, side := range []int{512, 1019, 1021, 1024, 2048} {
+		b.Run(strconv.Itoa(side), func(b *testing.B) {
+			in := tvInput(b, "in.npy", side, side, imgio.Float64, imgio.Gray)
+			run(b, side, "-in", in, "-rho", "0.06", "-out", filepath.Join(b.TempDir(), "out.npy"))
+		})
+	}
+	b.Run("frames", func(b *testing.B) { run(b, 512, "-in", "../testdata/noisy.png", "-snapshots", b.TempDir()) })
+}
+
+// BenchmarkLassoQuality reports what the suggested ρ loses on the corpus's Set12, with σ = 0.1.
+func BenchmarkLassoQuality(b *testing.B) {
+	names, _ := filepath.Glob(filepath.Join(os.Getenv("EXACTPATH_CORPUS"), "clean", "set12", "*.png"))
+	if len(names) == 0 {
+		b.Skip("EXACTPATH_CORPUS has no clean/set12")
+	}
+	c := qualityCase{noise: qualityWhite(0.1), settings: tvpath.Settings{Method: tvpath.Lasso, Jump: true}}
+	photos, losses := make([]qualityPhoto, len(names)), make([]float64, len(names))
+	for b.Loop() {
+		for n, name := range names {
+			data, err := os.ReadFile(name)
+			if err != nil {
+				b.Fatal(err)
+			}
+			photos[n] = qualityPhoto{filepath.Base(name), qualityDecode(b, data, 1, 512)}
+			losses[n] = qualityLoss(b, photos[n].planes, c.spoil(b, photos[n].planes, n), c.settings)
+		}
+	}
+	qualityReport(b, photos, losses, "dB-lost")
 }
 
 // runLasso times denoise -method lasso, and returns its image.

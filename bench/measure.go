@@ -23,6 +23,9 @@ import (
 
 const noiseSeed = 1
 
+// jumps names the rows of the lasso without its kinks.
+const jumps = "lasso-jump"
+
 // trial measures every solver at one size, through files in a scratch folder.
 type trial struct {
 	*options
@@ -57,6 +60,9 @@ func measure(ctx context.Context, o *options, progress io.Writer) ([]row, error)
 		}
 		for _, method := range methods {
 			rows = append(rows, t.fill(string(method), func(r *row) error { return t.runMethod(ctx, method, r) }))
+			if method == tvpath.Lasso {
+				rows = append(rows, t.fill(jumps, func(r *row) error { return t.runMethod(ctx, method, r) }))
+			}
 		}
 		for _, p := range peers {
 			rows = append(rows, t.fill(p.name, func(r *row) error { return t.runPeer(ctx, p, r) }))
@@ -92,14 +98,15 @@ func (t *trial) fill(solver string, run func(*row) error) row {
 
 func (t *trial) runMethod(ctx context.Context, method tvpath.Method, r *row) error {
 	job := task{
-		In: t.input(), Out: t.output(string(method)), CacheDir: filepath.Join(t.dir, "cache"),
-		Method: method, Rho: t.rho, Sigma: t.sigma, Threads: t.threads, MaxMemory: t.maxMemory,
+		In: t.input(), Out: t.output(r.Method), CacheDir: filepath.Join(t.dir, "cache"),
+		Method: method, Jump: r.Method == jumps, Rho: t.rho, Sigma: t.sigma, Threads: t.threads, MaxMemory: t.maxMemory,
 	}
-	if method == tvpath.Lasso {
+	kinks := method == tvpath.Lasso && !job.Jump
+	if kinks {
 		if err := t.prepareLasso(ctx, job.CacheDir, r); err != nil {
 			return err
 		}
-	} else if need := (tvpath.Settings{}).Memory(t.size.Rows, t.size.Cols, 1); need > t.maxMemory {
+	} else if need := (tvpath.Settings{Method: method, Jump: job.Jump}).Memory(t.size.Rows, t.size.Cols, 1); need > t.maxMemory {
 		return skipf("needs about %s, and -max-memory is %s", memlimit.Format(need), memlimit.Format(t.maxMemory))
 	}
 	self, err := os.Executable()
@@ -120,9 +127,9 @@ func (t *trial) runMethod(ctx context.Context, method tvpath.Method, r *row) err
 		return errors.New("the program did not hand its arguments to bench.Main")
 	}
 	r.Status, r.Gap = string(solved.Status), &solved.Gap
-	if method == tvpath.Lasso {
+	if kinks {
 		r.Kinks = &solved.Kinks
-	} else {
+	} else if method == tvpath.TV {
 		t.exact = r
 	}
 	return nil

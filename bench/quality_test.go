@@ -75,7 +75,7 @@ func qualityCases(b *testing.B) (cases []qualityCase) {
 		{name: "blur", side: 256, noise: qualityWhite(0.02), settings: tvpath.Settings{Blur: kernel, Tol: tol}},
 		{name: "blur-isotropic", side: 256, noise: qualityWhite(0.02), settings: tvpath.Settings{Blur: kernel, Penalty: isotropic, Tol: tol}},
 		{name: "blur-poisson-100", side: 256, noise: qualityPhotons(100), settings: tvpath.Settings{Blur: kernel, Noise: poisson, Tol: tol}},
-		{name: "lasso", side: 64, noise: qualityWhite(0.1), settings: tvpath.Settings{Method: tvpath.Lasso, CacheDir: b.TempDir()}},
+		{name: "lasso", side: 512, noise: qualityWhite(0.1), settings: tvpath.Settings{Method: tvpath.Lasso, Jump: true}},
 	} {
 		c.name, c.channels = "model/"+c.name, 1
 		c.settings.EstimateOffset = c.settings.Noise == poisson // as the command does

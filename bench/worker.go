@@ -18,6 +18,7 @@ const workerArg = "-worker"
 type task struct {
 	In, Out    string
 	Method     tvpath.Method
+	Jump       bool
 	Rho, Sigma float64
 	Threads    int
 	MaxMemory  int64
@@ -45,7 +46,7 @@ func work(ctx context.Context, encoded string, stdout io.Writer) error {
 	if err != nil {
 		return err
 	}
-	settings := tvpath.Settings{Method: t.Method, Sigma: t.Sigma, Threads: t.Threads, MaxMemory: t.MaxMemory, CacheDir: t.CacheDir}
+	settings := tvpath.Settings{Method: t.Method, Jump: t.Jump, Sigma: t.Sigma, Threads: t.Threads, MaxMemory: t.MaxMemory, CacheDir: t.CacheDir}
 	result, err := tvpath.Solve(ctx, tvpath.Image{Rows: noisy.Rows, Cols: noisy.Cols, Planes: [][]float64{noisy.Pix}}, t.Rho, settings)
 	if err != nil {
 		return err

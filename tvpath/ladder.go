@@ -58,6 +58,8 @@ type landmarks struct {
 	depth float64
 	// samples is the image's size, which limits how far above it they go.
 	samples int
+	// kinks says that the path passes every larger ρ anyway.
+	kinks bool
 }
 
 // How many octaves default frames lie from the suggested ρ. Above, the flat
@@ -71,6 +73,9 @@ const octavesAbove, octavesBelow, octavesBelowKinks = 4.5, 1.95, 0.5
 // costs as much as all the others.
 func (at landmarks) top(centre float64) float64 {
 	const large = 8 << 20
+	if at.kinks {
+		return max(at.flat, 2*centre)
+	}
 	if at.samples > large {
 		return max(8*centre, at.contrast/20)
 	}
@@ -105,6 +110,9 @@ func (l Ladder) rhos(at landmarks) []float64 {
 // around returns the default ladder. Its steps widen away from the suggested ρ.
 func (at landmarks) around(n int) []float64 {
 	below := (n - 1) / 2
+	if at.kinks {
+		below = (n + 1) / 4
+	}
 	above := n - 2 - below
 	first, top := at.start(at.suggested)
 	up, down := min(math.Log2(top/at.suggested), 2*float64(above)), min(at.depth, float64(below))

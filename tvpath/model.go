@@ -2,6 +2,7 @@ package tvpath
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -73,16 +74,32 @@ func (s Settings) problem() engine.Problem {
 	return engine.Problem{Poisson: s.Noise == Poisson, Isotropic: s.Penalty == Isotropic, Blur: (*engine.Plane)(s.Blur)}
 }
 
-func (s Settings) method() method.Method { return method.For(string(s.Method), s.problem()) }
+func (s Settings) method() method.Method {
+	return method.For(string(s.Method), s.problem(), lasso.Options{Jump: s.Jump, MaxKinks: s.MaxKinks})
+}
 
-// options returns those of plane k. The planes' paths run side by side, so they divide the memory.
+// Sized returns the settings as they are applied to an image of this size. Where the
+// kinks of [Lasso] are out of reach and jumps serve, Jump is set and MaxKinks is not.
+func (s Settings) Sized(rows, cols, planes int) Settings {
+	m, err := newModel(s, planes)
+	if err == nil && m.solved.Method.Kinks && lasso.CheckJump(s.problem()) == nil && errors.Is(m.checkSize(rows, cols), ErrTooLarge) {
+		s.Jump, s.MaxKinks = true, 0
+	}
+	return s
+}
+
+// options returns those of plane k.
 func (m model) options(k int) method.Options {
 	options := method.Options{Tol: m.Tol, Options: lasso.Options{
 		Threads:   m.Threads,
+		Jump:      m.Jump,
 		MaxKinks:  m.MaxKinks,
-		MaxMemory: max(1, cmp.Or(m.MaxMemory, lasso.DefaultMaxMemory)/int64(m.solved.Planes())),
+		MaxMemory: cmp.Or(m.MaxMemory, lasso.DefaultMaxMemory),
 		CacheDir:  cmp.Or(m.CacheDir, sparsechol.DefaultCacheDir()),
 	}}
+	if m.solved.Method.Kinks { // the planes' paths run side by side
+		options.MaxMemory = max(1, options.MaxMemory/int64(m.solved.Planes()))
+	}
 	if m.Kink != nil {
 		options.OnKink = func(kink lasso.Kink) {
 			kink.Plane = k
@@ -104,11 +121,11 @@ func (m model) checkSize(rows, cols int) error {
 }
 
 // Memory estimates the most bytes that [Solve] or [Denoise] holds at once for
-// an image of this size, the input and the result included. Under [Lasso] it
-// is for the path down to a typical suggested ρ. It returns 0 for settings that
+// an image of this size, the input and the result included. Along the kinks of
+// [Lasso] it is for the path down to a typical suggested ρ. It returns 0 for settings that
 // are not valid.
 func (s Settings) Memory(rows, cols, planes int) int64 {
-	m, err := newModel(s, planes)
+	m, err := newModel(s.Sized(rows, cols, planes), planes)
 	if err != nil {
 		return 0
 	}

@@ -50,7 +50,7 @@ func NewPlan(ctx context.Context, img Image, s Settings) (*Plan, error) {
 }
 
 func newPlan(ctx context.Context, img Image, s Settings, use usage) (*Plan, error) {
-	m, err := newModel(s, len(img.Planes))
+	m, err := newModel(s.Sized(img.Rows, img.Cols, len(img.Planes)), len(img.Planes))
 	if err = cmp.Or(img.checkShape(), err, ctx.Err()); err != nil {
 		return nil, err
 	}
@@ -151,7 +151,7 @@ func (p *Plan) searchSample(ctx context.Context) (err error) {
 }
 
 // Solve returns the minimiser at rho, which differs from that of [Solve] by no
-// more than rounding. If reuse is an earlier result of this plan, it is overwritten
+// more than rounding, or a jump's tolerance. If reuse is an earlier result of this plan, it is overwritten
 // and returned, and under [TV] the call then takes next to no memory. After an
 // error its samples are undefined, and the plan can still be used.
 func (p *Plan) Solve(ctx context.Context, rho float64, reuse *Result) (*Result, error) {

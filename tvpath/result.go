@@ -12,7 +12,7 @@ type Status string
 // The statuses. Only Optimal means that the solver's stopping rule was met.
 const (
 	Optimal        = Status(engine.Optimal)
-	IterationLimit = Status(engine.IterationLimit) // an iterative model did not reach Settings.Tol
+	IterationLimit = Status(engine.IterationLimit) // an iterative model did not reach Settings.Tol, or a jump its conditions
 	KinkLimit      = Status(engine.KinkLimit)      // a Lasso path reached Settings.MaxKinks
 	MemoryLimit    = Status(engine.MemoryLimit)    // a Lasso path reached Settings.MaxMemory
 	ZeroPixel      = Status(engine.ZeroPixel)      // a Poisson Lasso path would leave the positive images
@@ -80,8 +80,8 @@ type Fit struct {
 	// Missing counts the input's samples that are not finite, and Clamped
 	// those that lay below Settings.Offset and were taken as zero counts.
 	Missing, Clamped int
-	// Elapsed is the time spent solving, without that spent choosing ρ under
-	// TV. A frame's counts from the frame before.
+	// Elapsed is the time spent solving, without that spent choosing ρ on a
+	// sample. A frame's counts from the frame before.
 	Elapsed time.Duration
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/blur"
+	"example.com/exactpath/internal/engine/lasso"
 )
 
 // Method names what is penalised.
@@ -16,9 +17,9 @@ type Method string
 const (
 	// TV minimises f(u) + ρ‖Du‖₁: flat regions with sharp edges, at any size.
 	TV Method = "tv"
-	// Lasso minimises f(Bx) + ρ‖x₋‖₁ kink by kink, where u = Bx is the image
-	// whose differences are closest to x: a few edges with smooth shading
-	// between them. Its memory is quadratic in the number of edges.
+	// Lasso minimises f(Bx) + ρ‖x₋‖₁, where u = Bx is the image whose differences
+	// are closest to x: a few edges with smooth shading between them. It goes kink
+	// by kink, in memory quadratic in the number of edges, or by [Settings.Jump].
 	Lasso Method = "lasso"
 )
 
@@ -113,9 +114,13 @@ type Settings struct {
 	// Tol is the gap, as a share of the objective, at which the iterative
 	// models stop: Isotropic and Blur under TV. Default 1e-5.
 	Tol float64
+	// Jump solves Lasso at each ρ directly, and lists no kinks. It serves Gaussian
+	// noise, with a Blur that is symmetric about both axes. With MaxKinks, only the
+	// first ρ is a jump, and the kinks are followed from there. See also [Settings.Sized].
+	Jump bool
 	// MaxKinks ends a Lasso path after that many kinks in a plane. Default: no limit.
 	MaxKinks int
-	// MaxMemory bounds a Lasso path, in bytes; default 4 GiB. Under TV, the
+	// MaxMemory bounds Lasso, in bytes; default 4 GiB. Under TV and jumps, the
 	// planes of a Plan or a Trace share one solver where one each would pass it.
 	MaxMemory int64
 	// CacheDir holds the Lasso method's factors. Default: under the user's cache folder.
@@ -163,6 +168,7 @@ func (s Settings) Validate() error {
 		s.checkShares(),
 		s.checkBlur(),
 		s.checkCombination(),
+		s.checkJump(),
 	)
 }
 
@@ -211,6 +217,16 @@ func (s Settings) checkCombination() error {
 		return refuse("Tol", "does not apply to the %s method, which is exact", s.Method)
 	case !can.Kinks && s.MaxKinks != 0:
 		return refuse("MaxKinks", "applies only to the lasso method")
+	}
+	return nil
+}
+
+func (s Settings) checkJump() error {
+	switch err := lasso.CheckJump(s.problem()); {
+	case s.Jump && s.Method != Lasso:
+		return refuse("Jump", "applies only to the lasso method")
+	case s.Jump && err != nil:
+		return refuse("Jump", "%v; the kinks and the tv method can", err)
 	}
 	return nil
 }

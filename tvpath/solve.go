@@ -20,8 +20,8 @@ func Solve(ctx context.Context, img Image, rho float64, s Settings) (*Result, er
 	return p.Solve(ctx, rho, nil)
 }
 
-// Denoise returns the minimiser at the suggested ρ. Under [Lasso] it follows the
-// path until the risk has clearly passed its minimum; if the path ends before
+// Denoise returns the minimiser at the suggested ρ. Where [Suggest] would follow a
+// path, it does so until the risk has clearly passed its minimum; if the path ends before
 // that, it returns the best image so far, with the reason as its status.
 func Denoise(ctx context.Context, img Image, s Settings) (*Result, error) {
 	p, err := newPlan(ctx, img, s, once)
@@ -49,8 +49,8 @@ type Path struct {
 // emit, which may keep it. An error from emit ends the path and is returned.
 //
 // A [Lasso] path that ends early has fewer frames, the last at the ρ it reached.
-// Unless the ladder fixes its last frame, a Lasso path runs until the risk has
-// clearly passed its minimum, and only then are its frames emitted.
+// Where [Suggest] would follow the path and the ladder leaves its last frame open, it
+// runs until the risk has clearly passed its minimum, and only then are its frames emitted.
 func Trace(ctx context.Context, img Image, ladder Ladder, s Settings, emit func(index int, frame *Result) error) (*Path, error) {
 	if err := ladder.Validate(); err != nil {
 		return nil, err
@@ -89,7 +89,7 @@ func (p *Plan) descend(ctx context.Context, ladder Ladder, deliver func(*Result)
 	if at.contrast = p.suggestion.Contrast; p.suggestion.Gain > 0 { // over the mean count
 		at.contrast *= p.suggestion.Gain / p.suggestion.Sigma / p.suggestion.Sigma / p.suggestion.Ratios[p.suggestion.lead()]
 	}
-	if p.model.solved.Method.Kinks {
+	if at.kinks = p.model.solved.Method.Kinks; at.kinks {
 		at.depth = octavesBelowKinks
 	}
 	if len(ladder.Rhos) == 0 && ladder.Max == 0 {

@@ -178,7 +178,8 @@ func TestBadImagesAreRefused(t *testing.T) {
 		"negative":           {row([]float64{1, -1}), poisson, tvpath.ErrNegativeCount},
 		"kernel too large":   {img: row([]float64{1, 2}), settings: tvpath.Settings{Blur: gaussianKernel(t, 2)}},
 		"opponent, 2 planes": {img: row([]float64{1, 2}, []float64{1, 2}), settings: tvpath.Settings{Color: tvpath.Opponent}},
-		"large for lasso":    {imageOf(synth.Camera(1024, 1024)), tvpath.Settings{Method: tvpath.Lasso}, tvpath.ErrTooLarge},
+		"large for lasso":    {imageOf(synth.Camera(1024, 1024)), tvpath.Settings{Method: tvpath.Lasso, Noise: tvpath.Poisson}, tvpath.ErrTooLarge},
+		"large for jumps":    {imageOf(synth.Camera(1024, 1024)), tvpath.Settings{Method: tvpath.Lasso, MaxMemory: 1 << 26}, tvpath.ErrTooLarge},
 	} {
 		for call, err := range callAll(t.Context(), c.img, c.settings) {
 			if err == nil || c.want != nil && !errors.Is(err, c.want) {

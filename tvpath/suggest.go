@@ -76,8 +76,8 @@ type PlaneNoise struct {
 // for them together, from a bounded sample of their pixels. It ignores
 // [Settings.Suggestion].
 //
-// Under [Lasso] it follows the whole path of the first page. To follow it only
-// once, call [Denoise] on that page and reuse [Result.Suggestion].
+// Under [Lasso] with MaxKinks, or a model that jumps do not serve, it follows the
+// path of the first page. To follow it only once, call [Denoise] on that page and reuse [Result.Suggestion].
 func Suggest(ctx context.Context, s Settings, pages ...Source) (*Suggestion, error) {
 	return suggestFrom(ctx, s, pages, true)
 }
@@ -95,6 +95,9 @@ func suggestFrom(ctx context.Context, s Settings, sources []Source, search bool)
 	}
 	s.Suggestion = nil
 	_, _, channels := sources[0].Size()
+	for _, source := range sources {
+		s = s.Sized(source.Size())
+	}
 	m, err := newModel(s, channels)
 	if err != nil {
 		return nil, err

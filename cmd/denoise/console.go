@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -23,6 +24,7 @@ type console struct {
 	results        io.Writer
 	json, quiet    bool
 	bar            terminal.Progress
+	announced      []string // of the file under way
 	// err is the first failure to print a result.
 	err error
 }
@@ -64,6 +66,11 @@ func (c *console) notes(prefix string, notes []string) {
 	}
 }
 
+func (c *console) announce(input, note string) {
+	c.notes(input+": ", []string{note})
+	c.announced = append(c.announced, note)
+}
+
 func (c *console) result(line string) {
 	c.bar.Clear()
 	if _, err := fmt.Fprintln(c.results, line); err != nil && c.err == nil {
@@ -82,8 +89,9 @@ func (c *console) resultJSON(value any) {
 
 func (c *console) report(r *job.Report) {
 	if !r.Skipped {
-		c.notes(subject(r)+": ", r.Notes)
+		c.notes(subject(r)+": ", slices.DeleteFunc(slices.Clone(r.Notes), func(note string) bool { return slices.Contains(c.announced, note) }))
 	}
+	c.announced = nil
 	for _, warning := range r.Warnings {
 		c.message(subject(r) + ": warning: " + warning)
 	}

@@ -34,6 +34,7 @@ func denoise(ctx context.Context, args []string, out *console) error {
 	}
 	j := c.job
 	j.Stdin, j.Stdout, j.Progress, j.Version = os.Stdin, out.stdout, out.progress, terminal.Release()
+	j.Announce = out.announce
 	out.configure(c.json, c.quiet, j.Out)
 	limitResources(&j.Settings)
 

@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/engine/lasso"
 	"example.com/exactpath/internal/engine/method"
 	"example.com/exactpath/internal/planes"
 	"example.com/exactpath/internal/suggest/noise"
@@ -24,10 +25,10 @@ func (m Model) Bytes(pixels int) int64 {
 	const bytesPerSample = 28 // itself, its variance and its probe
 	pixels = min(pixels, m.searchBudget(pixels))
 	if !m.Method.Sampled {
-		m.Method = method.For("tv", engine.Problem{})
+		m.Method = method.For("tv", engine.Problem{}, lasso.Options{})
 	}
 	solving := min(pixels, tileSide*tileSide*parallel.Threads(m.Threads))
-	solvers, _ := m.Method.Bytes(m.On(engine.Plane{Rows: 1, Cols: solving}), method.Options{})
+	solvers, _ := m.Method.Bytes(m.On(engine.Plane{Rows: 1, Cols: solving}), method.Options{Tol: trialTol})
 	return bytesPerSample*int64(m.Planes()*pixels) + solvers + 2*8*int64(solving)
 }
 

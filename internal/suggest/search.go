@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"example.com/exactpath/internal/engine/lasso"
 	"example.com/exactpath/internal/engine/method"
 	"example.com/exactpath/internal/suggest/noise"
 )
@@ -67,7 +68,7 @@ func (s *Sample) searchEach(ctx context.Context, levels []Level, ratio float64, 
 // Plain returns the sample as it serves exact total variation.
 func (s Sample) Plain() *Sample {
 	s.Problem.Blur, s.margin = nil, 0
-	s.Method = method.For("tv", s.Problem)
+	s.Method = method.For("tv", s.Problem, lasso.Options{})
 	return &s
 }
 

@@ -9,6 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/engine/lasso"
 	"example.com/exactpath/internal/engine/method"
 )
 
@@ -41,7 +42,7 @@ func TestTilesAreDisjointInsideAndBounded(t *testing.T) {
 			pages[i] = page
 			total += page.Rows * page.Cols
 		}
-		cells, pixels := Model{Method: method.For("tv", engine.Problem{})}.layOut(pages, total), 0
+		cells, pixels := Model{Method: method.For("tv", engine.Problem{}, lasso.Options{})}.layOut(pages, total), 0
 		for i, c := range cells {
 			overlaps := func(d cell) bool { return d.page == c.page && d.Overlaps(c.Rectangle) }
 			if c.Empty() || !c.In(image.Rect(0, 0, page.Cols, page.Rows)) || slices.ContainsFunc(cells[:i], overlaps) {

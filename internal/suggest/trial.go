@@ -35,10 +35,10 @@ type trial struct {
 	own   fitters
 }
 
-// countsRegions reports whether a plane's covariance is a sum over the solution's regions.
+// countsRegions reports whether a plane's covariance is its degrees of freedom, or a sum over its regions.
 // Tied neighbours form regions at any ρ, so their count would make a tiny one look best.
 func (m Model) countsRegions(level Level) bool {
-	return m.Method.CountsDF && !m.Counts && len(level.Spectrum) == 0 && level.Step == 0 && (level.isEven() || !level.hasFewPhotons())
+	return m.Method.CountsDF && !m.Counts && len(level.Spectrum) == 0 && level.Step == 0 && (level.isEven() || m.Method.Regions && !level.hasFewPhotons())
 }
 
 // hasFewPhotons reports whether a sample has under four or so, on average.

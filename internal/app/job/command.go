@@ -41,6 +41,9 @@ func (o Options) ModelFlags() (flags []string) {
 			flags = append(flags, flag[:]...)
 		}
 	}
+	if s.Jump {
+		flags = append(flags, "-jump")
+	}
 	if o.HotPixels {
 		flags = append(flags, "-hot-pixels")
 	}

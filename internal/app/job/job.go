@@ -34,6 +34,8 @@ type Job struct {
 	Stdout io.Writer
 	// Progress, if not nil, is told of each step. Calls never overlap.
 	Progress func(Progress)
+	// Announce, if not nil, is told at once of those notes of the report that are of no use afterwards.
+	Announce func(input, note string)
 }
 
 // run is a job under way.
@@ -65,6 +67,7 @@ func (j Job) Run(ctx context.Context) (*Report, error) {
 		return nil, err
 	}
 	defer r.close()
+	r.chooseJumps()
 	if r.capacity, err = r.chooseCapacity(); err != nil {
 		return nil, about(r.name, err)
 	}

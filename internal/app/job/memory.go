@@ -13,6 +13,7 @@ import (
 	"example.com/exactpath/internal/suggest"
 	"example.com/exactpath/internal/sys/memlimit"
 	"example.com/exactpath/internal/sys/parallel"
+	"example.com/exactpath/tvpath"
 )
 
 const (
@@ -60,14 +61,15 @@ func (r *run) chooseCapacity() (int, error) {
 func (r *run) checkTiling() error {
 	const waysOut = "; take a -crop, or solve the image whole under a larger -max-memory"
 	model := "-penalty isotropic"
-	if r.method().Kinks {
+	isLasso := r.Settings.Method == tvpath.Lasso
+	if isLasso {
 		model = "-method " + string(r.Settings.Method)
 	} else if r.Settings.Blur != nil {
 		model = "-blur"
 	}
 	switch {
-	case r.method().Kinks && r.Shard.Count == 0:
-		return errors.New("the image is too large for " + model + "; take a -crop, or use -method tv")
+	case isLasso && r.Shard.Count == 0:
+		return errors.New("the image is too large for " + model + "; take a -crop, give a larger -max-memory, or use -method tv")
 	case !r.method().Tiles:
 		return errors.New(model + " cannot be solved in tiles or shards, since nothing bounds a tile's error under it" + waysOut)
 	case r.Snapshots != "":

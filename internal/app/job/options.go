@@ -6,6 +6,7 @@ import (
 
 	"example.com/exactpath/imgio"
 	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/engine/lasso"
 	"example.com/exactpath/internal/engine/method"
 	"example.com/exactpath/tvpath"
 )
@@ -57,7 +58,13 @@ func (o Options) Validate() error {
 // method says what the model's engine can do.
 func (o Options) method() method.Method {
 	s := o.Settings
-	return method.For(string(s.Method), engine.Problem{Isotropic: s.Penalty == tvpath.Isotropic, Blur: (*engine.Plane)(s.Blur)})
+	return method.For(string(s.Method), o.problem(), lasso.Options{Jump: s.Jump, MaxKinks: s.MaxKinks})
+}
+
+// problem returns the model, without any samples.
+func (o Options) problem() engine.Problem {
+	s := o.Settings
+	return engine.Problem{Poisson: s.Noise == tvpath.Poisson, Isotropic: s.Penalty == tvpath.Isotropic, Blur: (*engine.Plane)(s.Blur)}
 }
 
 // Files lists what the options make every job read, besides its input.

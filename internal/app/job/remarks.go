@@ -154,6 +154,8 @@ func (r *run) remarkOnStatus() {
 	report := r.report
 	if report.Tiling != nil && report.Status == tvpath.MemoryLimit {
 		report.warnf("within -max-memory, the tiles are proved right only to a bound of %.3g, not to %.3g", report.Bound, report.Tolerance)
+	} else if r.Settings.Jump && report.Status == tvpath.IterationLimit {
+		report.warnf("stopped early (%s): a jump did not meet the optimality conditions", report.Status)
 	} else if reason, early := stopReasons[report.Status]; early {
 		report.warnf("stopped early (%s): %s", report.Status, reason)
 	}

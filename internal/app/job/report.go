@@ -24,6 +24,7 @@ type Report struct {
 	HDUs      []string `json:"hdus,omitempty"`
 
 	Method  tvpath.Method  `json:"method"`
+	Jump    bool           `json:"jump,omitempty"`
 	Penalty tvpath.Penalty `json:"penalty,omitempty"`
 	Noise   tvpath.Noise   `json:"noise,omitempty"`
 
@@ -115,7 +116,7 @@ func (r *run) newReport() *Report {
 
 func (r *run) finishReport() *Report {
 	r.tally.fill(r.report)
-	if r.method().Kinks {
+	if r.report.Jump = r.Settings.Jump; r.method().Kinks {
 		r.report.Kinks = new(r.tally.sum.Kinks)
 	}
 	if !r.HasRho() && r.report.SuggestedRho == nil {

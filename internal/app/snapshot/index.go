@@ -6,8 +6,6 @@ import (
 	"io"
 
 	"example.com/exactpath/internal/app/viewer"
-	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/engine/method"
 	"example.com/exactpath/tvpath"
 )
 
@@ -22,6 +20,7 @@ type index struct {
 	Rows    int            `json:"rows"`
 	Cols    int            `json:"cols"`
 	Method  tvpath.Method  `json:"method"`
+	NoKinks bool           `json:"no_kinks,omitempty"` // the lasso only jumped
 	Penalty tvpath.Penalty `json:"penalty"`
 	Noise   tvpath.Noise   `json:"noise"`
 	Color   tvpath.Color   `json:"color"`
@@ -57,6 +56,7 @@ func newIndex(options Options, path *tvpath.Path, frames []frameEntry) *index {
 		Rows:         options.Input.Rows,
 		Cols:         options.Input.Cols,
 		Method:       cmp.Or(options.Settings.Method, tvpath.TV),
+		NoKinks:      options.Settings.Jump && !options.Kinks,
 		Penalty:      cmp.Or(options.Settings.Penalty, tvpath.Anisotropic),
 		Noise:        cmp.Or(options.Settings.Noise, tvpath.Gaussian),
 		Color:        path.Suggestion.Color,
@@ -81,7 +81,7 @@ func (x *index) files() []string {
 		return nil
 	}
 	names := []string{IndexFile, PageFile, SheetFile}
-	if method.For(string(x.Method), engine.Problem{}).Kinks {
+	if x.Method == tvpath.Lasso && !x.NoKinks {
 		names = append(names, KinksFile)
 	}
 	for _, frame := range x.Frames {

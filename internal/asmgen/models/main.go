@@ -1,9 +1,10 @@
-// Command models writes the kernels of the packages blur, rowstep and cosine.
+// Command models writes the kernels of the packages blur, rowstep, cosine and jump.
 package main
 
 //go:generate go run . -out ../../engine/blur/sum_amd64.s -stubs ../../engine/blur/stubs_amd64.go -pkg blur
 //go:generate go run . -out ../../engine/iterative/rowstep/step_amd64.s -stubs ../../engine/iterative/rowstep/stubs_amd64.go -pkg rowstep
 //go:generate go run . -out ../../num/cosine/kernels_amd64.s -stubs ../../num/cosine/stubs_amd64.go -pkg cosine
+//go:generate go run . -out ../../engine/lasso/jump/kernels_amd64.s -stubs ../../engine/lasso/jump/stubs_amd64.go -pkg jump
 
 import (
 	"flag"
@@ -14,7 +15,7 @@ import (
 func main() {
 	flag.Parse()
 	kernels := map[string][]func(vectors){
-		"blur": {weightedSum}, "rowstep": {step, ascend}, "cosine": {cosine},
+		"blur": {weightedSum}, "rowstep": {step, ascend}, "cosine": {cosine}, "jump": {jump},
 	}[flag.Lookup("pkg").Value.String()]
 	b.ConstraintExpr("!purego")
 	for _, v := range []vectors{{32, 4, 1}, {32, 8, 1}, {64, 4, 1}, {64, 8, 1}} {

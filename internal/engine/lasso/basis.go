@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.com/exactpath/internal/engine/blur"
-	"example.com/exactpath/sparsechol"
+	"example.com/exactpath/internal/engine/lasso/jump"
 )
 
 // grid numbers the variables of an image of p pixels. Variable i is the edge to
@@ -32,12 +32,12 @@ func (g grid) locate(edge int) (row, col int, down bool) {
 }
 
 // basis applies B and KB without forming them: each product is one solve with
-// the factor of VᵀV. The edges' columns are centred and the level's is scaled
+// the factor of VᵀV, or one cosine filter. The edges' columns are centred and the level's is scaled
 // to unit length, which changes no image and makes R better conditioned.
 type basis struct {
 	grid
-	factor  sparsechol.Factor
-	blur    *blur.Operator[float64] // nil for the identity
+	factor  interface{ Solve(centred []float64) } // gives L⁺ times an image, plus any constant
+	blur    *blur.Operator[float64]               // nil for the identity
 	scratch []float64
 }
 
@@ -92,6 +92,26 @@ func (b *basis) correlate(c, r []float64) {
 type gram interface {
 	// products sets dst[k] to the product of the columns j and others[k].
 	products(dst []float64, j int, others []int)
+}
+
+// filteredGram finds the products of an edge's column by one cosine filter.
+type filteredGram struct {
+	*basis
+	operators *jump.Operators
+}
+
+func (g filteredGram) products(dst []float64, j int, others []int) {
+	potential := g.scratch
+	clear(potential)
+	from, to := g.ends(j)
+	potential[from], potential[to] = -1, 1
+	g.operators.Gram(potential)
+	for k, other := range others {
+		if dst[k] = 0; other != g.level() {
+			from, to := g.ends(other)
+			dst[k] = potential[to] - potential[from]
+		}
+	}
 }
 
 // solvedGram finds a column's products by two solves. With weights, they are

@@ -8,6 +8,7 @@ import (
 	"sort"
 
 	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/engine/lasso/jump"
 	"example.com/exactpath/internal/sys/memlimit"
 )
 
@@ -28,6 +29,9 @@ type Cost struct {
 func Estimate(problem engine.Problem, options Options) (Cost, error) {
 	limit := cmp.Or(options.MaxMemory, DefaultMaxMemory)
 	pixels := float64(problem.Rows) * float64(problem.Cols)
+	if options.Jump {
+		return estimateJumps(problem, options, limit)
+	}
 	quick := func(c Cost) bool { return c.Bytes <= limit && c.Seconds <= maxSeconds }
 	cost := forecast(problem, pixels, options.MaxKinks)
 	if quick(cost) || cost.Bytes <= limit && options.MaxKinks > 0 {
@@ -58,7 +62,7 @@ func forecast(problem engine.Problem, pixels float64, maxKinks int) Cost {
 	kink := solves*solveSeconds*factorEntries(pixels) + passes*passSeconds*active*active/6
 	return Cost{
 		Kinks:   int(min(math.Ceil(kinksPerEdge*active), math.MaxInt32)),
-		Bytes:   int64(min(memoryFor(problem, pixels, active), 1<<62)),
+		Bytes:   int64(min(memoryFor(problem, Options{}, pixels, active), 1<<62)),
 		Seconds: kinksPerEdge * active * kink,
 	}
 }
@@ -67,12 +71,35 @@ func forecast(problem engine.Problem, pixels float64, maxKinks int) Cost {
 func factorEntries(pixels float64) float64 { return pixels * max(4, 1.95*math.Log2(pixels)-7) }
 
 // memoryFor returns the bytes that a path holds with so many active edges.
-func memoryFor(problem engine.Problem, pixels, active float64) float64 {
+func memoryFor(problem engine.Problem, options Options, pixels, active float64) float64 {
 	perPixel := 400.0
 	if problem.Poisson {
 		perPixel = 1000 // the integrator's stages
 	}
-	return 10*factorEntries(pixels) + perPixel*pixels + 4.4*active*active
+	if !options.Jump {
+		perPixel += 10 * factorEntries(pixels) / pixels
+	}
+	return perPixel*pixels + 4.4*active*active
+}
+
+// estimateJumps leaves out R, which a path from a jump keeps within the limit by itself.
+func estimateJumps(problem engine.Problem, options Options, limit int64) (Cost, error) {
+	const secondsPerPixel, mostPixels = 1e-6, math.MaxInt32
+	perPixel := int64(110) // the model's, and the active edges
+	if problem.Blur != nil {
+		perPixel += 40
+	}
+	bytes := func(rows, cols int) int64 {
+		return jump.Bytes(rows, cols, problem.Blur != nil, options.Threads) + perPixel*int64(rows)*int64(cols)
+	}
+	pixels := float64(problem.Rows) * float64(problem.Cols)
+	cost := Cost{Bytes: bytes(problem.Rows, problem.Cols), Seconds: secondsPerPixel * pixels}
+	if cost.Bytes <= limit && pixels <= mostPixels {
+		return cost, nil
+	}
+	const longestSide = 46340
+	side := sort.Search(longestSide, func(i int) bool { return bytes(i+1, i+1) > limit })
+	return cost, &TooLargeError{Rows: problem.Rows, Cols: problem.Cols, Cost: cost, MaxMemory: limit, Side: side}
 }
 
 // TooLargeError refuses an image before any work is done on it.
@@ -92,16 +119,22 @@ var ErrTooLarge = errors.New("the image is too large for the lasso method")
 func (*TooLargeError) Is(target error) bool { return target == ErrTooLarge }
 
 func (e *TooLargeError) Error() string {
+	if e.Cost.Kinks == 0 {
+		return fmt.Sprintf("%d×%d pixels are too large for the lasso method: jumps would take %s of memory, and the limit is %s, which allows %d×%[5]d pixels",
+			e.Cols, e.Rows, memlimit.Format(e.Cost.Bytes), memlimit.Format(e.MaxMemory), e.Side)
+	}
 	limit := "an hour"
 	if e.Cost.Bytes > e.MaxMemory {
 		limit = memlimit.Format(e.MaxMemory)
 	}
 	return fmt.Sprintf("%d×%d pixels are too large for the lasso method: an estimated %d kinks would take %s of memory and %s, "+
 		"and the limit is %s, which allows %d×%[7]d pixels or the first %d kinks",
-		e.Cols, e.Rows, e.Cost.Kinks, memlimit.Format(e.Cost.Bytes), formatSeconds(e.Cost.Seconds), limit, e.Side, e.Kinks)
+		e.Cols, e.Rows, e.Cost.Kinks, memlimit.Format(e.Cost.Bytes), e.Cost.Time(), limit, e.Side, e.Kinks)
 }
 
-func formatSeconds(s float64) string {
+// Time gives Seconds in words.
+func (c Cost) Time() string {
+	s := c.Seconds
 	switch {
 	case s < 120:
 		return fmt.Sprintf("%.0f s", math.Ceil(s))

@@ -10,12 +10,13 @@ import (
 )
 
 // fit writes the image of x to u, and judges it afresh. It sets the status only
-// if x turns out not to be optimal at rho, which is in the model's units.
-func (s *Solver) fit(rho float64, x, u []float64) engine.Fit {
-	m, here := s.model, s.path.point()
-	v, c := make([]float64, m.pixels()), make([]float64, m.variables())
+// if x turns out not to be optimal at rho, which is in the model's units. It
+// leaves the correlations in the model's c.
+func (s *Solver) fit(here *point, rho float64, x, u []float64) engine.Fit {
+	m := s.model
+	v, c, trees := m.v, m.c, newTrees(m.pixels())
 	m.evaluate(v, c, here.active, x)
-	fit := engine.Fit{Rho: rho * m.rhoScale, DF: 1, Kinks: s.path.kinks}
+	fit := engine.Fit{Rho: rho * m.rhoScale, DF: 1}
 	if here.isLost(rho, c) || !m.resolves(rho, here.violation(rho, c)) {
 		fit.Status = engine.Stalled
 	}
@@ -28,7 +29,7 @@ func (s *Solver) fit(rho float64, x, u []float64) engine.Fit {
 	for place := 1; place < len(x); place++ {
 		penalty += rho * math.Abs(x[place])
 		gap += rho*math.Abs(x[place]) - shrink*c[here.active[place]]*x[place]
-		if here.sign[place]*x[place] > leastSpeed*rho+here.tie*min(1, here.rhoMax) {
+		if here.sign[place]*x[place] > leastSpeed*rho+here.tie*min(1, here.rhoMax) && trees.join(m.ends(here.active[place])) {
 			fit.DF++
 		}
 	}
@@ -36,7 +37,11 @@ func (s *Solver) fit(rho float64, x, u []float64) engine.Fit {
 		gap += m.loss.mismatch(w, v[i], shrink)
 	}
 
-	m.image(u, here.active, x)
+	if m.blur == nil {
+		copy(u, v)
+	} else {
+		m.image(u, here.active, x)
+	}
 	for i := range u {
 		u[i], v[i] = m.offset+m.scale*u[i], m.offset+m.scale*v[i]
 		if s.problem.Poisson && m.blur == nil {

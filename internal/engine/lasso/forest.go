@@ -40,13 +40,23 @@ func (f *forest) remove(edge int) {
 
 // rename gives a new name to the tree of one pixel.
 func (f *forest) rename(pixel, tree int) {
-	f.tree[pixel], f.stack = tree, append(f.stack[:0], pixel)
+	f.tree[pixel] = tree
+	f.search(pixel, func(_, next int) bool {
+		fresh := f.tree[next] != tree
+		f.tree[next] = tree
+		return fresh
+	})
+}
+
+// search follows the active edges from a pixel, and goes on beyond those for which enter says so.
+func (f *forest) search(pixel int, enter func(edge, next int) bool) {
 	follow := func(edge, next int) {
-		if next >= 0 && f.active[edge] && f.tree[next] != tree {
-			f.tree[next], f.stack = tree, append(f.stack, next)
+		if next >= 0 && f.active[edge] && enter(edge, next) {
+			f.stack = append(f.stack, next)
 		}
 	}
-	for p := f.pixels(); len(f.stack) > 0; {
+	p := f.pixels()
+	for f.stack = append(f.stack[:0], pixel); len(f.stack) > 0; {
 		i := f.stack[len(f.stack)-1]
 		f.stack = f.stack[:len(f.stack)-1]
 		follow(i, i+1)
@@ -54,4 +64,50 @@ func (f *forest) rename(pixel, tree int) {
 		follow(p+i, i+f.cols)
 		follow(p+i-f.cols, i-f.cols)
 	}
+}
+
+// cycle returns the active edges that close one with edge, each with 1 if it runs the same way round and else −1.
+func (f *forest) cycle(edge int) (edges []int, ways []float64) {
+	pixel, start := f.ends(edge)
+	reachedBy := map[int]int{start: edge}
+	f.search(start, func(by, next int) bool {
+		_, seen := reachedBy[next]
+		if !seen {
+			reachedBy[next] = by
+		}
+		return !seen
+	})
+	for pixel != start {
+		edges = append(edges, reachedBy[pixel])
+		if from, to := f.ends(reachedBy[pixel]); to == pixel {
+			pixel, ways = from, append(ways, 1)
+		} else {
+			pixel, ways = to, append(ways, -1)
+		}
+	}
+	return edges, ways
+}
+
+// trees is a forest that only grows, and so needs no search.
+type trees []int32
+
+func newTrees(pixels int) trees {
+	parents := make(trees, pixels)
+	for i := range parents {
+		parents[i] = int32(i)
+	}
+	return parents
+}
+
+// join reports whether two pixels were apart.
+func (t trees) join(a, b int) bool {
+	root := func(i int32) int32 {
+		for t[i] != i {
+			t[i], i = t[t[i]], t[i]
+		}
+		return i
+	}
+	first, second := root(int32(a)), root(int32(b))
+	t[second] = first
+	return first != second
 }

@@ -18,6 +18,9 @@ func (gaussian) value(w, v float64) float64 { return (w - v) * (w - v) / 2 }
 
 func (gaussian) mismatch(w, v, t float64) float64 { return (1 - t) * (1 - t) * (w - v) * (w - v) / 2 }
 
+// lineTie is the share of ρmax within which a correlation of the Gaussian loss is on its bound.
+const lineTie = 1e-13
+
 // lines are the segments of the Gaussian loss, along which the tangent holds.
 type lines struct {
 	*model
@@ -33,7 +36,7 @@ type lines struct {
 
 func newLines(m *model, threads int) *lines {
 	return &lines{
-		model: m, p: m.flatPoint(1e-13),
+		model: m, p: m.flatPoint(lineTie),
 		system: newSystem(m.gram, m.batchFrom, threads), v: make([]float64, m.pixels()),
 	}
 }

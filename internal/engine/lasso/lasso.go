@@ -8,7 +8,7 @@
 // from the QR factorisation of the T active columns. At a kink an xⱼ reaches
 // zero or a cⱼ reaches ±ρ, and R loses or gains a column.
 //
-// The algorithm's loop is path.follow.
+// The algorithm's loop is path.follow. Solver.jumpTo reaches one ρ without it.
 package lasso
 
 import (
@@ -23,13 +23,16 @@ import (
 )
 
 // Solver is an engine.Solver. A lower ρ continues its path, and one above the
-// last kink restarts it. The image at a ρ does not depend on earlier calls.
+// last kink restarts it. The image at a ρ does not depend on earlier calls,
+// but for a jump's tolerance.
 type Solver struct {
 	problem engine.Problem
 	options Options
 	model   *model // nil until prepared
 	rhoMax  float64
-	path    *path // nil until needed
+	path    *path  // nil until needed
+	landing *point // of the last jump
+	spare   *model
 }
 
 // New checks the problem and its Estimate, and does no long work.
@@ -37,11 +40,17 @@ func New(problem engine.Problem, options Options) (*Solver, error) {
 	if err := check(problem); err != nil {
 		return nil, err
 	}
+	if err := CheckJump(problem); err != nil && options.Jump {
+		return nil, fmt.Errorf("a jump %w", err)
+	}
 	if _, err := Estimate(problem, options); err != nil {
 		return nil, err
 	}
 	return &Solver{problem: problem, options: options}, nil
 }
+
+// TakeOver lets s use the memory of a solver with the same options, which is then of no more use.
+func (s *Solver) TakeOver(spare *Solver) { s.spare = spare.model }
 
 // Prepare loads or computes the factor of VᵀV and finds ρmax. Solve and FlatRho
 // do so when they must; calling it first lets ctx interrupt that work.
@@ -49,11 +58,11 @@ func (s *Solver) Prepare(ctx context.Context) error {
 	if s.model != nil {
 		return nil
 	}
-	m, err := newModel(ctx, s.problem, s.options)
+	m, err := newModel(ctx, s.problem, s.options, s.spare)
 	if err != nil {
 		return err
 	}
-	s.model, s.rhoMax = m, m.rhoScale*floats.Norm(m.flatCorrelations[:m.level()], math.Inf(1))
+	s.model, s.spare, s.rhoMax = m, nil, m.rhoScale*floats.Norm(m.flatCorrelations[:m.level()], math.Inf(1))
 	return nil
 }
 
@@ -77,9 +86,14 @@ func (s *Solver) Solve(ctx context.Context, rho float64, u []float64) (engine.Fi
 	}
 	switch {
 	case rho >= s.rhoMax:
+		if s.options.Jump && s.options.MaxKinks > 0 {
+			s.path, s.landing = nil, s.model.flatPoint(lineTie)
+		}
 		return s.flatFit(rho, u), nil
 	case rho == 0 && s.problem.Blur == nil:
 		return s.inputFit(u), nil
+	case s.jumps(rho / s.model.rhoScale):
+		return s.jumpTo(ctx, rho/s.model.rhoScale, u)
 	}
 	fit, err := s.descend(ctx, rho/s.model.rhoScale, u)
 	if err != nil {
@@ -90,7 +104,14 @@ func (s *Solver) Solve(ctx context.Context, rho float64, u []float64) (engine.Fi
 
 // descend is Solve along the path, with rho in the model's units.
 func (s *Solver) descend(ctx context.Context, rho float64, u []float64) (engine.Fit, error) {
-	if s.path == nil || rho > s.path.point().rho {
+	switch {
+	case s.path == nil && s.landing != nil:
+		if status, err := s.resume(ctx); status != "" || err != nil {
+			fit := s.fit(s.landing, s.landing.rho, s.landing.x, u)
+			s.path, fit.Status = nil, status
+			return fit, err
+		}
+	case s.path == nil || rho > s.path.point().rho:
 		s.restart()
 	}
 	reached, status, err := s.path.follow(ctx, rho)
@@ -105,8 +126,8 @@ func (s *Solver) descend(ctx context.Context, rho float64, u []float64) (engine.
 		}
 		copy(x, here.x)
 	}
-	fit := s.fit(reached, x, u)
-	fit.Status = cmp.Or(fit.Status, status)
+	fit := s.fit(here, reached, x, u)
+	fit.Status, fit.Kinks = cmp.Or(fit.Status, status), s.path.kinks
 	return fit, nil
 }
 
@@ -125,7 +146,7 @@ func (s *Solver) limitReached(kinks, active int) engine.Status {
 	switch {
 	case s.options.MaxKinks > 0 && kinks >= s.options.MaxKinks:
 		return engine.KinkLimit
-	case memoryFor(s.problem, float64(pixels), float64(active)) > float64(cmp.Or(s.options.MaxMemory, DefaultMaxMemory)):
+	case memoryFor(s.problem, s.options, float64(pixels), float64(active)) > float64(cmp.Or(s.options.MaxMemory, DefaultMaxMemory)):
 		return engine.MemoryLimit
 	case kinks/pixels > 200: // whole paths take a few for each pixel
 		return engine.Stalled

@@ -29,7 +29,7 @@ func eachLoss(t *testing.T, check func(*testing.T, engine.Problem)) {
 	t.Run("counts", func(t *testing.T) { check(t, engine.Problem{Plane: counts(noisy(9, 8), 10, 100), Poisson: true}) })
 }
 
-func TestGreenTablesMatchTheDenseGramMatrix(t *testing.T) {
+func TestFilterMatchesTheDenseGramMatrix(t *testing.T) {
 	for _, g := range []grid{{1, 2}, {1, 7}, {6, 1}, {2, 2}, {4, 7}, {5, 3}} {
 		b := newOracle(t, engine.Problem{Plane: noisy(g.rows, g.cols)}).b
 		var edges []int
@@ -40,11 +40,10 @@ func TestGreenTablesMatchTheDenseGramMatrix(t *testing.T) {
 				edges, columns = append(edges, edge), append(columns, column)
 			}
 		}
-		tables, err := newGreen(t.Context(), g)
-		must(t, err)
+		gram := newSolver(t, engine.Problem{Plane: noisy(g.rows, g.cols)}, Options{}).model.gram
 		got := make([]float64, len(edges))
 		for j, edge := range edges {
-			tables.products(got, edge, edges)
+			gram.products(got, edge, edges)
 			for k := range edges {
 				if want := floats.Dot(columns[j], columns[k]); !(math.Abs(got[k]-want) < 1e-12) {
 					t.Fatalf("%v: edges %d and %d have the product %g, want %g", g, edge, edges[k], got[k], want)
@@ -99,7 +98,7 @@ func TestGapBoundsTheLossOfAWrongImage(t *testing.T) {
 		u, best := solve(t, s, s.FlatRho()/5)
 		x := slices.Clone(s.path.point().x)
 		x[1] *= 1.1
-		if wrong := s.fit(best.Rho/s.model.rhoScale, x, u); wrong.Status != engine.Stalled || !(wrong.Gap >= wrong.Objective-best.Objective) {
+		if wrong := s.fit(s.path.point(), best.Rho/s.model.rhoScale, x, u); wrong.Status != engine.Stalled || !(wrong.Gap >= wrong.Objective-best.Objective) {
 			t.Errorf("%+v, and the best is %+v", wrong, best)
 		}
 	})

@@ -120,6 +120,19 @@ func (s *system) foresee(p *point, edge int) {
 			batch = append(batch, s.admit(p, k.edge))
 		}
 	}
+	s.solve(batch)
+}
+
+// expect makes candidates of a few edges, when there are no others.
+func (s *system) expect(p *point, edges []int) {
+	var batch []*candidate
+	for _, edge := range edges {
+		batch = append(batch, s.admit(p, edge))
+	}
+	s.solve(batch)
+}
+
+func (s *system) solve(batch []*candidate) {
 	vectors := make([][]float64, len(batch))
 	for i, c := range batch {
 		vectors[i] = c.half

@@ -3,15 +3,18 @@ package lasso
 import (
 	"context"
 	"math"
-	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/blur"
+	"example.com/exactpath/internal/engine/lasso/jump"
+	"example.com/exactpath/internal/sys/hugepage"
 	"example.com/exactpath/sparsechol"
 )
+
+const detailShare, epsilon = 1e-4, 0x1p-52
 
 // A loss is a sum over pixels, of the data w and the prediction v = KBx.
 type loss interface {
@@ -38,42 +41,63 @@ type model struct {
 
 	gram      gram // for the Gaussian loss
 	batchFrom int
-	r         []float64
+	operators *jump.Operators // where the cosine transform serves
+	iteration *jump.Iteration // for jumps
+	r, v, c   []float64       // scratch
 }
 
 // caches holds a *sparsechol.Cache for each folder, so that the planes and pages
 // of an image share one factor.
 var caches sync.Map
 
-func newModel(ctx context.Context, problem engine.Problem, options Options) (*model, error) {
-	g := grid{problem.Rows, problem.Cols}
-	cache, _ := caches.LoadOrStore(options.CacheDir, &sparsechol.Cache{Dir: options.CacheDir})
-	factor, _, err := cache.(*sparsechol.Cache).Grid(ctx, g.rows, g.cols)
-	if err != nil {
-		return nil, err
-	}
-	m := &model{basis: &basis{grid: g, factor: factor, scratch: make([]float64, g.pixels())}, r: make([]float64, g.pixels())}
-	if problem.Blur != nil {
-		if m.blur, err = blur.New[float64](problem.Blur, g.rows, g.cols, options.Threads); err != nil {
+// newModel takes over the memory of spare, if that is not nil and has the same size and blur.
+func newModel(ctx context.Context, problem engine.Problem, options Options, spare *model) (m *model, err error) {
+	if m = spare; m == nil || m.operators == nil || !m.operators.Serves(problem.Rows, problem.Cols, problem.Blur) {
+		if m, err = emptyModel(ctx, problem, options); err != nil {
 			return nil, err
 		}
 	}
 	m.normalise(problem)
 	m.grain = engine.GrainOf(problem.Pix)
+	if m.iteration != nil {
+		m.iteration.Reset(m.w)
+	}
 
 	// K leaves a flat image as it is, so the best one is the mean under either loss.
-	m.flatCorrelations = make([]float64, g.variables())
-	m.loss.residual(m.r, m.w, slices.Repeat([]float64{m.flatLevel}, g.pixels()))
-	m.correlate(m.flatCorrelations, m.r)
-
-	switch {
-	case problem.Poisson:
-	case problem.Blur == nil && g.rows+g.cols <= greenSides:
-		m.gram, err = newGreen(ctx, g)
-		m.batchFrom = 512
-	default: // a wrong guess now wastes two solves, so R must outweigh the factor
-		m.gram, m.batchFrom = newSolvedGram(m.basis, nil), int(math.Sqrt(8*float64(factor.NonZeros())))
+	for i := range m.v {
+		m.v[i] = m.flatLevel
 	}
+	m.loss.residual(m.r, m.w, m.v)
+	m.correlate(m.flatCorrelations, m.r)
+	return m, nil
+}
+
+// emptyModel returns all of a model that does not depend on the samples.
+func emptyModel(ctx context.Context, problem engine.Problem, options Options) (_ *model, err error) {
+	g := grid{problem.Rows, problem.Cols}
+	image := func() []float64 { return hugepage.Make[float64](g.pixels()) }
+	m := &model{
+		basis: &basis{grid: g, scratch: image()}, w: image(), r: image(), v: image(),
+		flatCorrelations: hugepage.Make[float64](g.variables()), c: hugepage.Make[float64](g.variables()),
+	}
+	if problem.Blur != nil {
+		if m.blur, err = blur.New[float64](problem.Blur, g.rows, g.cols, options.Threads); err != nil {
+			return nil, err
+		}
+	}
+	// A wrong guess of the next edges wastes their products, so R must outweigh those.
+	if CheckJump(problem) == nil {
+		m.operators = jump.NewOperators(g.rows, g.cols, problem.Blur, options.Threads)
+		m.gram, m.batchFrom = filteredGram{m.basis, m.operators}, int(math.Sqrt(16*float64(g.pixels())))
+	} else if !problem.Poisson {
+		m.gram, m.batchFrom = newSolvedGram(m.basis, nil), int(math.Sqrt(8*factorEntries(float64(g.pixels()))))
+	}
+	if options.Jump {
+		m.factor, m.iteration = m.operators, jump.New(m.operators)
+		return m, nil
+	}
+	cache, _ := caches.LoadOrStore(options.CacheDir, &sparsechol.Cache{Dir: options.CacheDir})
+	m.factor, _, err = cache.(*sparsechol.Cache).Grid(ctx, g.rows, g.cols)
 	return m, err
 }
 
@@ -87,13 +111,12 @@ func (m *model) normalise(problem engine.Problem) {
 	}
 	mean := least + halfMean + halfMean
 	if problem.Poisson && mean > 0 {
-		m.loss, m.scale, m.rhoScale, m.flatLevel = poisson{}, mean, 1, 1
+		m.loss, m.offset, m.scale, m.rhoScale, m.flatLevel = poisson{}, 0, mean, 1, 1
 	} else { // or no counts at all, which either loss leaves black
 		_, exponent := math.Frexp(most/2 - least/2)
 		m.loss, m.offset, m.scale = gaussian{}, mean, math.Ldexp(1, min(exponent, 1023))
-		m.rhoScale = m.scale
+		m.rhoScale, m.flatLevel = m.scale, 0
 	}
-	m.w = make([]float64, len(problem.Pix))
 	for i, w := range problem.Pix {
 		m.w[i] = (w - m.offset) / m.scale
 	}
@@ -107,13 +130,15 @@ func (m *model) flatPoint(tie float64) *point {
 // rounded away, is small beside the picture's own detail. One huge sample would
 // make it small beside ρmax.
 func (m *model) resolves(rho, violation float64) bool {
-	const share, epsilon = 1e-4, 0x1p-52
-	_, counts := m.loss.(poisson)
-	detail := m.grain.Detail(rho*m.rhoScale, counts) / m.scale
-	if counts {
-		return violation <= share*(rho+detail) && epsilon <= share*detail
+	if _, counts := m.loss.(poisson); counts {
+		return violation <= detailShare*(rho+m.detail(rho)) && epsilon <= detailShare*m.detail(rho)
 	}
-	return violation+epsilon <= share*detail
+	return violation+epsilon <= detailShare*m.detail(rho)
+}
+
+func (m *model) detail(rho float64) float64 {
+	_, counts := m.loss.(poisson)
+	return m.grain.Detail(rho*m.rhoScale, counts) / m.scale
 }
 
 // evaluate finds the prediction v and the correlations c afresh from x.

@@ -7,6 +7,7 @@ import (
 
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/blur"
+	"example.com/exactpath/internal/engine/lasso/jump"
 )
 
 // DefaultMaxMemory is the limit, in bytes, when Options.MaxMemory is zero.
@@ -16,6 +17,13 @@ const DefaultMaxMemory = 4 << 30
 type Options struct {
 	// Threads is the most cores to use. Default: all. Results do not depend on it.
 	Threads int
+	// Jump solves at each ρ directly. With MaxKinks it does so only at the first, and
+	// at any above the last kink, and follows the kinks from there.
+	Jump bool
+	// Rough, if not 0, stops a jump once its steps are that share of ρ, whatever its status.
+	Rough float64
+	// OnSteps, if set, is told how far a jump's residual is from its aim.
+	OnSteps func(residual, tolerance float64)
 	// MaxKinks ends the path with engine.KinkLimit. Default: no limit.
 	MaxKinks int
 	// MaxMemory, in bytes, ends the path with engine.MemoryLimit.
@@ -47,6 +55,17 @@ var (
 	ErrIsotropic = errors.New("the lasso method has no isotropic penalty; the tv method has")
 	ErrMissing   = errors.New("the lasso method cannot serve missing pixels (NaN or infinite); the tv method can")
 )
+
+// CheckJump returns why jumps cannot serve a model, or nil.
+func CheckJump(problem engine.Problem) error {
+	switch {
+	case problem.Poisson:
+		return errors.New("cannot serve poisson noise")
+	case problem.Blur != nil && !jump.Symmetric(problem.Blur):
+		return errors.New("cannot serve a blur that is not symmetric about both axes")
+	}
+	return nil
+}
 
 func check(problem engine.Problem) error {
 	if problem.Rows < 1 || problem.Cols < 1 || len(problem.Pix) != problem.Rows*problem.Cols {

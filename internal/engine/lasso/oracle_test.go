@@ -59,9 +59,13 @@ func times(a mat.Matrix, x []float64) []float64 {
 
 // expand turns the engine's active x into the paper's x, in the caller's units.
 func (o *oracle) expand(s *Solver, active []float64) []float64 {
-	m, p := s.model, len(o.Pix)
+	return o.expandAt(s.model, s.path.point(), active)
+}
+
+func (o *oracle) expandAt(m *model, here *point, active []float64) []float64 {
+	p := len(o.Pix)
 	x := make([]float64, 2*p+1)
-	for place, j := range s.path.point().active[1:] {
+	for place, j := range here.active[1:] {
 		x[j] = m.scale * active[place+1]
 	}
 	mean := m.offset + m.scale*active[0]/math.Sqrt(float64(p))

@@ -7,6 +7,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
+// accuracy is the share of ρmax to which the optimality conditions must hold.
+const accuracy = 1e-8
+
 // point is the path at its last kink, with the tangent that leaves it.
 type point struct {
 	rho    float64
@@ -88,5 +91,5 @@ func (p *point) violation(rho float64, c []float64) float64 {
 
 // isLost reports whether rounding has taken c away from the path.
 func (p *point) isLost(rho float64, c []float64) bool {
-	return !(p.violation(rho, c) <= 1e-8*p.rhoMax)
+	return !(p.violation(rho, c) <= accuracy*p.rhoMax)
 }

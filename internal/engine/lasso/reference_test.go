@@ -72,11 +72,17 @@ func TestReferenceCases(t *testing.T) {
 			if slices.Contains(words, "-blur") {
 				problem.Blur = new(readPlane(t, after("-blur")))
 			}
-			u, fit := solve(t, newSolver(t, problem, Options{}), number(after("-rho")))
-			miss := distance(u, readPlane(t, expected).Pix)
-			t.Logf("error %.1e, %+v", miss, fit)
-			if !(miss <= allowed) || fit.Status != engine.Optimal || !(fit.Gap <= 1e-8*math.Abs(fit.Objective)) {
-				t.Errorf("the error is %g, and %g is allowed: %+v", miss, allowed, fit)
+			ways := map[bool]float64{false: 1e-8} // the gap allowed, by whether it jumps
+			if CheckJump(problem) == nil {
+				ways[true] = 1e-6
+			}
+			for jumps, gap := range ways {
+				u, fit := solve(t, newSolver(t, problem, Options{Jump: jumps}), number(after("-rho")))
+				miss := distance(u, readPlane(t, expected).Pix)
+				t.Logf("error %.1e, %+v", miss, fit)
+				if !(miss <= allowed) || fit.Status != engine.Optimal || !(fit.Gap <= gap*math.Abs(fit.Objective)) {
+					t.Errorf("the error is %g, and %g is allowed: %+v", miss, allowed, fit)
+				}
 			}
 		})
 	}

@@ -14,7 +14,7 @@ import (
 type Method struct {
 	// Isotropic says that it serves that penalty, and Tol that it takes a tolerance.
 	Isotropic, Tol bool
-	// Kinks says that it reaches a ρ by following every kink from the flat image.
+	// Kinks says that it reaches a ρ by following every kink, from the flat image or from a jump.
 	// It lists them, may end above that ρ, and keeps to a limit on memory by itself.
 	Kinks bool
 	// Sampled says that ρ can be sought on a sample of the image.
@@ -22,9 +22,9 @@ type Method struct {
 	Sampled bool
 	// Tiles says that the error of a tile can be bounded.
 	Tiles bool
-	// CountsDF says that a fit has its degrees of freedom, and Resumes that a
-	// solve gains from the one before.
-	CountsDF, Resumes bool
+	// CountsDF says that a fit has its degrees of freedom, Regions that those are
+	// its flat regions, and Resumes that a solve gains from the one before.
+	CountsDF, Regions, Resumes bool
 
 	// Bytes forecasts a solver's memory from the problem's size alone, and refuses
 	// a problem that is out of reach.
@@ -36,20 +36,25 @@ type Method struct {
 // Options hold those of every engine.
 type Options struct {
 	lasso.Options
+	// Tol, under the lasso, asks for a rough solve, which is always a jump.
 	Tol      float64
 	Progress func(iterative.Progress)
 }
 
 // For returns the method of that name, "tv" unless it is "lasso", for p's model.
-func For(name string, p engine.Problem) Method {
+// Of the options, it reads Jump and MaxKinks.
+func For(name string, p engine.Problem, o lasso.Options) Method {
 	switch {
 	case name == "lasso":
-		return Method{Kinks: true, CountsDF: true, Resumes: true, Bytes: lassoBytes, Open: openLasso}
+		return Method{
+			Kinks: !o.Jump || o.MaxKinks > 0, Sampled: o.MaxKinks == 0 && lasso.CheckJump(p) == nil,
+			CountsDF: true, Resumes: true, Bytes: lassoBytes, Open: openLasso,
+		}
 	case p.Isotropic || p.Blur != nil:
 		return Method{Isotropic: true, Tol: true, Sampled: true, Bytes: perPixel(iterative.BytesPerPixel), Open: openIterative}
 	}
 	return Method{
-		Isotropic: true, Tol: true, Sampled: true, Tiles: true, CountsDF: true, Resumes: true,
+		Isotropic: true, Tol: true, Sampled: true, Tiles: true, CountsDF: true, Regions: true, Resumes: true,
 		Bytes: perPixel(exact.BytesPerPixel), Open: openExact,
 	}
 }
@@ -58,8 +63,16 @@ func perPixel(bytes int64) func(engine.Problem, Options) (int64, error) {
 	return func(p engine.Problem, _ Options) (int64, error) { return bytes * int64(p.Rows) * int64(p.Cols), nil }
 }
 
+func (o Options) forLasso() lasso.Options {
+	o.Rough, o.Jump = o.Tol, o.Jump || o.Tol > 0
+	if o.Progress != nil {
+		o.OnSteps = func(residual, tolerance float64) { o.Progress(iterative.Progress{Gap: residual, Tol: tolerance}) }
+	}
+	return o.Options
+}
+
 func lassoBytes(p engine.Problem, o Options) (int64, error) {
-	cost, err := lasso.Estimate(p, o.Options)
+	cost, err := lasso.Estimate(p, o.forLasso())
 	return cost.Bytes, err
 }
 
@@ -74,10 +87,13 @@ func openIterative(_ context.Context, p engine.Problem, o Options, _ engine.Solv
 	return iterative.New(p, iterative.Options{Threads: o.Threads, Tol: o.Tol, Progress: o.Progress})
 }
 
-func openLasso(ctx context.Context, p engine.Problem, o Options, _ engine.Solver) (engine.Solver, error) {
-	solver, err := lasso.New(p, o.Options)
+func openLasso(ctx context.Context, p engine.Problem, o Options, spare engine.Solver) (engine.Solver, error) {
+	solver, err := lasso.New(p, o.forLasso())
 	if err != nil {
 		return nil, err
+	}
+	if spare, ok := spare.(*lasso.Solver); ok {
+		solver.TakeOver(spare)
 	}
 	return solver, solver.Prepare(ctx)
 }

@@ -91,7 +91,7 @@ func (g *Grid) Tabulate(f func(down, across int) float64) Spectrum {
 
 // Transform writes the image's coefficients, Σ pixel·cos·cos, to dst. It leaves the image undefined.
 func (g *Grid) Transform(dst Spectrum) {
-	g.transformColumns(g.down.forward)
+	g.forwardColumns()
 	g.eachBand(func(slots []slot, top int) {
 		g.forwardRows(slots, top)
 		for x, at := range g.across.forward.outputs {
@@ -102,7 +102,7 @@ func (g *Grid) Transform(dst Spectrum) {
 
 // Filter multiplies each of the image's coefficients by its gain, and adds its bias, if that is not nil.
 func (g *Grid) Filter(gain, bias Spectrum) {
-	g.transformColumns(g.down.forward)
+	g.forwardColumns()
 	g.eachBand(func(slots []slot, top int) {
 		g.forwardRows(slots, top)
 		scale(slots, g.across.forward.outputs, gain[top*g.cols:], bias[min(top*g.cols, len(bias)):])
@@ -119,6 +119,15 @@ func (g *Grid) eachBand(do func(slots []slot, top int)) {
 func (g *Grid) forwardRows(slots []slot, top int) {
 	gather(slots, g.across.forward.inputs, g.pix[top*g.stride:], g.stride)
 	g.across.forward.run(slots)
+}
+
+// forwardColumns first clears the padding, whose rounding would tie a result to the calls before.
+func (g *Grid) forwardColumns() {
+	for y := range g.rows {
+		clear(g.pix[y*g.stride+g.cols : (y+1)*g.stride])
+	}
+	clear(g.pix[g.rows*g.stride:])
+	g.transformColumns(g.down.forward)
 }
 
 func (g *Grid) transformColumns(p *program) {

@@ -81,6 +81,19 @@ func TestFilterAppliesTheLaplacianOnAnyThreads(t *testing.T) {
 	}
 }
 
+func TestResultDoesNotDependOnEarlierCalls(t *testing.T) {
+	g, image := New(19, 21, 1), random(19*21)
+	want, got := g.NewSpectrum(), g.NewSpectrum()
+	g.Load(image)
+	g.Transform(want)
+	for range 20 {
+		g.Load(image)
+		if g.Transform(got); !slices.Equal(got, want) {
+			t.Fatalf("off by %g", floats.Distance(got, want, math.Inf(1)))
+		}
+	}
+}
+
 func BenchmarkFilter(b *testing.B) {
 	for _, side := range []int{100, 512, 1000, 1019, 1021, 1024, 2048} {
 		b.Run(fmt.Sprint(side), func(b *testing.B) {

@@ -1,0 +1,5 @@
+//go:build !amd64 || purego
+
+package jump
+
+var reflect, relax, widen = reflectGo, relaxGo, widenGo
