@@ -64,7 +64,8 @@ func perPixel(bytes int64) func(engine.Problem, Options) (int64, error) {
 }
 
 func (o Options) forLasso() lasso.Options {
-	o.Rough, o.Jump = o.Tol, o.Jump || o.Tol > 0
+	const roughness = 10 // a jump's risk is settled long before its largest step is small
+	o.Rough, o.Jump = roughness*o.Tol, o.Jump || o.Tol > 0
 	if o.Progress != nil {
 		o.OnSteps = func(residual, tolerance float64) { o.Progress(iterative.Progress{Gap: residual, Tol: tolerance}) }
 	}

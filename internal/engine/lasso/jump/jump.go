@@ -121,16 +121,16 @@ func (it *Iteration) Converge(ctx context.Context, tolerance float64, most int) 
 }
 
 // tune returns a τ under which the active edges would move about as far as the others.
-// It changes τ ever more rarely, since the steps converge only under a fixed one.
+// A change sets the acceleration back, so it is made neither often nor for little.
 func (it *Iteration) tune() float64 {
-	const activeWeight, leastChange, mostChange = 1.5, 1.3, 4
-	const mostTau = 1e4 // since x is v's rounding times τ
-	if it.Steps < it.tuned+it.tuned/4 {
+	const longestWait, leastChange, mostChange = 48, 1.3, 4
+	const mostTau = 1e4 // since x has v's rounding times τ
+	if it.Steps < it.tuned+min(it.tuned/4, longestWait) {
 		return it.tau
 	}
 	it.tuned = it.Steps
 	active, others := it.history.travel(it.v, it.rho)
-	factor := max(1.0/mostChange, min(math.Sqrt(activeWeight*math.Sqrt(active/others)), mostChange))
+	factor := max(1.0/mostChange, min(math.Sqrt(active/others), mostChange))
 	if factor > leastChange || factor < 1/leastChange {
 		return min(it.tau*factor, mostTau)
 	}
