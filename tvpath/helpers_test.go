@@ -155,5 +155,6 @@ func everyModel(t *testing.T) map[string]tvpath.Settings {
 		"blur":          {Blur: kernel, Tol: 1e-3},
 		"poisson, blur": {Noise: tvpath.Poisson, Blur: kernel, Tol: 1e-3},
 		"lasso":         {Method: tvpath.Lasso, CacheDir: t.TempDir()},
+		"jump":          {Method: tvpath.Lasso, Jump: true},
 	}
 }

@@ -65,7 +65,7 @@ type landmarks struct {
 // How many octaves default frames lie from the suggested ρ. Above, the flat
 // image apart, solves grow slow and show little; below, they stay within 4×.
 // Below it kinks multiply, and their memory grows with their square.
-const octavesAbove, octavesBelow, octavesBelowKinks = 4.5, 1.95, 0.5
+const octavesAbove, octavesBelow, octavesBelowKinks = 4.5, 1.95, 0.25
 
 // top returns the largest ρ after the flat image's. It is well above centre, and
 // wipes the picture's detail even if the noise was taken for far less than it is.
@@ -111,7 +111,7 @@ func (l Ladder) rhos(at landmarks) []float64 {
 func (at landmarks) around(n int) []float64 {
 	below := (n - 1) / 2
 	if at.kinks {
-		below = (n + 1) / 4
+		below = (n + 5) / 8
 	}
 	above := n - 2 - below
 	first, top := at.start(at.suggested)

@@ -10,8 +10,13 @@ import (
 )
 
 func TestLassoFollowsItsPathOnceToJustPastTheBest(t *testing.T) {
+	t.Run("sought on a sample", func(t *testing.T) { checkDefaultKinks(t, 0) })
+	t.Run("sought along the path", func(t *testing.T) { checkDefaultKinks(t, math.MaxInt32) })
+}
+
+func checkDefaultKinks(t *testing.T, maxKinks int) {
 	var kinks []tvpath.Kink
-	s := tvpath.Settings{Method: tvpath.Lasso, CacheDir: t.TempDir(), Kink: func(k tvpath.Kink) { kinks = append(kinks, k) }}
+	s := tvpath.Settings{Method: tvpath.Lasso, MaxKinks: maxKinks, CacheDir: t.TempDir(), Kink: func(k tvpath.Kink) { kinks = append(kinks, k) }}
 	started := time.Now()
 	path, frames := trace(t, noisyGrey(40, 40), tvpath.Ladder{}, s)
 	left := time.Since(started)
@@ -31,7 +36,7 @@ func TestLassoFollowsItsPathOnceToJustPastTheBest(t *testing.T) {
 	}
 	clean := imageOf(synth.Camera(40, 40))
 	for _, frame := range frames {
-		if lost := 10 * math.Log10(squaredError(best.Image, clean)/squaredError(frame.Image, clean)); frame.Risk < best.Risk || lost > 0.3 {
+		if lost := 10 * math.Log10(squaredError(best.Image, clean)/squaredError(frame.Image, clean)); maxKinks > 0 && frame.Risk < best.Risk || lost > 0.3 {
 			t.Errorf("the frame at %g has risk %g against %g, and is %.2f dB better", frame.Rho, frame.Risk, best.Risk, lost)
 		}
 	}

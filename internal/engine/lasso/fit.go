@@ -4,8 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"example.com/exactpath/internal/engine"
 )
 
@@ -23,8 +21,8 @@ func (s *Solver) fit(here *point, rho float64, x, u []float64) engine.Fit {
 
 	// The residual, shrunk until no correlation exceeds ρ, is a dual point.
 	shrink, penalty, gap := 1.0, 0.0, 0.0
-	if largest := floats.Norm(c, math.Inf(1)); largest > rho && rho > 0 {
-		shrink = rho / largest
+	if most := largest(c); most > rho && rho > 0 {
+		shrink = rho / most
 	}
 	for place := 1; place < len(x); place++ {
 		penalty += rho * math.Abs(x[place])

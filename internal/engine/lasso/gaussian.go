@@ -2,7 +2,6 @@ package lasso
 
 import (
 	"context"
-	"math"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -62,7 +61,7 @@ func (l *lines) findTangent() float64 {
 	for place, j := range p.active {
 		l.residual[place] = p.sign[place] - p.a[j]
 	}
-	return floats.Norm(l.residual, math.Inf(1))
+	return largest(l.residual)
 }
 
 func (l *lines) at(_ context.Context, rho float64, x []float64) error {

@@ -33,6 +33,10 @@ func (s *Solver) jumpTo(ctx context.Context, rho float64, u []float64) (engine.F
 	allowed := min(accuracy*rhoMax, detailShare*m.detail(rho))
 	tolerance := max(s.options.Rough*rho, allowed/2)
 	rounding := 4 * epsilon * (1 + rho*float64(m.rows+m.cols)) // of the potential
+	once := s.options.Rough > 0
+	if allowed < rounding { // as beside a huge sample, where no number of steps would pass
+		tolerance, once = max(tolerance, accuracy*rhoMax), true
+	}
 	s.path, s.landing, m.iteration.Progress = nil, nil, s.options.OnSteps
 	m.iteration.Aim(rho)
 	for {
@@ -49,7 +53,7 @@ func (s *Solver) jumpTo(ctx context.Context, rho float64, u []float64) (engine.F
 			}
 		case !converged:
 			fit.Status = engine.IterationLimit
-		case tolerance > rounding && s.options.Rough == 0:
+		case tolerance > rounding && !once:
 			tolerance *= max(leastShare, min(allowed/landing.violation(rho, m.c), 1)/2)
 			continue
 		}

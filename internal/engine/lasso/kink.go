@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 )
 
 const (
@@ -64,7 +62,7 @@ func (p *point) nextKink() kink {
 // turnedBack moves p.feasible toward p.d until a zero x would move against its
 // sign, and returns that place. It returns 0 if p.d itself is feasible.
 func (p *point) turnedBack() (first int) {
-	noise := 1e-11 * floats.Norm(p.d, math.Inf(1))
+	noise := 1e-11 * largest(p.d)
 	share := 1.0
 	for place, sign := range p.sign {
 		if to := sign * p.d[place]; to < -noise && p.isZero(place) {

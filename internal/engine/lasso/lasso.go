@@ -17,8 +17,6 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"example.com/exactpath/internal/engine"
 )
 
@@ -37,7 +35,7 @@ type Solver struct {
 
 // New checks the problem and its Estimate, and does no long work.
 func New(problem engine.Problem, options Options) (*Solver, error) {
-	if err := check(problem); err != nil {
+	if err := Check(problem); err != nil {
 		return nil, err
 	}
 	if err := CheckJump(problem); err != nil && options.Jump {
@@ -62,7 +60,7 @@ func (s *Solver) Prepare(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	s.model, s.spare, s.rhoMax = m, nil, m.rhoScale*floats.Norm(m.flatCorrelations[:m.level()], math.Inf(1))
+	s.model, s.spare, s.rhoMax = m, nil, m.rhoScale*largest(m.flatCorrelations[:m.level()])
 	return nil
 }
 

@@ -67,7 +67,8 @@ func CheckJump(problem engine.Problem) error {
 	return nil
 }
 
-func check(problem engine.Problem) error {
+// Check returns why the method cannot serve a problem at any size, or nil.
+func Check(problem engine.Problem) error {
 	if problem.Rows < 1 || problem.Cols < 1 || len(problem.Pix) != problem.Rows*problem.Cols {
 		return fmt.Errorf("%d samples make no image of %d rows and %d columns", len(problem.Pix), problem.Rows, problem.Cols)
 	}

@@ -3,8 +3,6 @@ package lasso
 import (
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 )
 
 // accuracy is the share of ρmax to which the optimality conditions must hold.
@@ -34,7 +32,7 @@ type point struct {
 
 // newPoint returns the flat image, whose level is x and correlations are c.
 func newPoint(g grid, x float64, c []float64, tie float64) *point {
-	rhoMax := floats.Norm(c[:g.level()], math.Inf(1))
+	rhoMax := largest(c[:g.level()])
 	return &point{
 		rho: rhoMax, rhoMax: rhoMax, tie: tie,
 		active: []int{g.level()}, sign: []float64{0}, x: []float64{x}, d: []float64{0}, feasible: []float64{0},
@@ -75,6 +73,15 @@ func (p *point) remove(place int) {
 	clear(p.dependent)
 }
 
+// largest returns the largest size of an entry, or NaN if there is one. It is several times faster than floats.Norm.
+func largest(s []float64) float64 {
+	var most uint64 // sizes order as their bits do
+	for _, v := range s {
+		most = max(most, math.Float64bits(v)<<1)
+	}
+	return math.Float64frombits(most >> 1)
+}
+
 func without[T any](s []T, i int) []T { return slices.Delete(s, i, i+1) }
 
 // resized returns s with the length n and any contents. It grows as append does.
@@ -82,7 +89,7 @@ func resized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
 // violation returns how far c is from the optimality conditions at rho.
 func (p *point) violation(rho float64, c []float64) float64 {
-	worst := floats.Norm(c, math.Inf(1)) - rho
+	worst := largest(c) - rho
 	for place, j := range p.active {
 		worst = max(worst, math.Abs(c[j]-rho*p.sign[place]))
 	}

@@ -72,7 +72,16 @@ func (o Options) forLasso() lasso.Options {
 	return o.Options
 }
 
+// jumpsOnALine reports whether the lasso is total variation itself, and its kinks are
+// not wanted. The exact engine then serves lengths at which a jump would stall.
+func (o Options) jumpsOnALine(p engine.Problem) bool {
+	return o.forLasso().Jump && o.MaxKinks == 0 && min(p.Rows, p.Cols) == 1 && p.Blur == nil
+}
+
 func lassoBytes(p engine.Problem, o Options) (int64, error) {
+	if o.jumpsOnALine(p) {
+		return perPixel(exact.BytesPerPixel)(p, o)
+	}
 	cost, err := lasso.Estimate(p, o.forLasso())
 	return cost.Bytes, err
 }
@@ -89,6 +98,9 @@ func openIterative(_ context.Context, p engine.Problem, o Options, _ engine.Solv
 }
 
 func openLasso(ctx context.Context, p engine.Problem, o Options, spare engine.Solver) (engine.Solver, error) {
+	if o.jumpsOnALine(p) && lasso.Check(p) == nil {
+		return openExact(ctx, p, o, spare)
+	}
 	solver, err := lasso.New(p, o.forLasso())
 	if err != nil {
 		return nil, err
