@@ -37,7 +37,10 @@ func TestDefaultPathOfEveryModel(t *testing.T) {
 			}
 			first := frames[0].Image.Planes[0]
 			wantClose(t, "the first frame's range", slices.Max(first)-slices.Min(first), 0, 1e-9)
-			allowed := map[bool]float64{false: 1e-9, true: 1e-6}[s.Jump] // a jump has a tolerance of its own
+			allowed := 1e-9
+			if s.Jump { // two results, whose four correlations at a pixel each hold to 1e-8·ρmax
+				allowed = 2 * 4 * 1e-8 * rhos[0]
+			}
 			wantSame(t, denoise(t, img, s).Image, frames[path.Suggested].Image, allowed)
 			for _, i := range []int{2, 15} {
 				wantSame(t, solve(t, img, rhos[i], s).Image, frames[i].Image, allowed)

@@ -33,14 +33,14 @@ func (s *Solver) jumpTo(ctx context.Context, rho float64, u []float64) (engine.F
 	allowed := min(accuracy*rhoMax, detailShare*m.detail(rho))
 	tolerance := max(s.options.Rough*rho, allowed/2)
 	rounding := 4 * epsilon * (1 + rho*float64(m.rows+m.cols)) // of the potential
-	once := s.options.Rough > 0
+	most := mostSteps
 	if allowed < rounding { // as beside a huge sample, where no number of steps would pass
-		tolerance, once = max(tolerance, accuracy*rhoMax), true
+		most /= 100
 	}
 	s.path, s.landing, m.iteration.Progress = nil, nil, s.options.OnSteps
 	m.iteration.Aim(rho)
 	for {
-		converged, err := m.iteration.Converge(ctx, max(tolerance, rounding), mostSteps)
+		converged, err := m.iteration.Converge(ctx, max(tolerance, rounding), most)
 		if err != nil {
 			return engine.Fit{}, err
 		}
@@ -51,9 +51,9 @@ func (s *Solver) jumpTo(ctx context.Context, rho float64, u []float64) (engine.F
 			if fit.Status = engine.Optimal; s.options.MaxKinks > 0 {
 				s.landing = landing
 			}
-		case !converged:
+		case !converged && allowed >= rounding:
 			fit.Status = engine.IterationLimit
-		case tolerance > rounding && !once:
+		case tolerance > rounding && s.options.Rough == 0:
 			tolerance *= max(leastShare, min(allowed/landing.violation(rho, m.c), 1)/2)
 			continue
 		}
