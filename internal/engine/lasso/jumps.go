@@ -33,8 +33,8 @@ func (s *Solver) jumpTo(ctx context.Context, rho float64, u []float64) (engine.F
 	allowed := min(accuracy*rhoMax, detailShare*m.detail(rho))
 	tolerance := max(s.options.Rough*rho, allowed/2)
 	rounding := 4 * epsilon * (1 + rho*float64(m.rows+m.cols)) // of the potential
-	most := mostSteps
-	if allowed < rounding { // as beside a huge sample, where no number of steps would pass
+	most, belowRounding := mostSteps, allowed < max(rounding, 1024*epsilon)
+	if belowRounding { // as beside a huge sample, where no number of steps would pass
 		most /= 100
 	}
 	s.path, s.landing, m.iteration.Progress = nil, nil, s.options.OnSteps
@@ -51,7 +51,7 @@ func (s *Solver) jumpTo(ctx context.Context, rho float64, u []float64) (engine.F
 			if fit.Status = engine.Optimal; s.options.MaxKinks > 0 {
 				s.landing = landing
 			}
-		case !converged && allowed >= rounding:
+		case !converged && !belowRounding:
 			fit.Status = engine.IterationLimit
 		case tolerance > rounding && s.options.Rough == 0:
 			tolerance *= max(leastShare, min(allowed/landing.violation(rho, m.c), 1)/2)
