@@ -89,19 +89,11 @@ func BenchmarkLassoJumps(b *testing.B) {
 
 // BenchmarkLassoQuality reports what the suggested ρ loses on the corpus's Set12, with σ = 0.1.
 func BenchmarkLassoQuality(b *testing.B) {
-	names, _ := filepath.Glob(filepath.Join(os.Getenv("EXACTPATH_CORPUS"), "clean", "set12", "*.png"))
-	if len(names) == 0 {
-		b.Skip("EXACTPATH_CORPUS has no clean/set12")
-	}
 	c := qualityCase{noise: qualityWhite(0.1), settings: tvpath.Settings{Method: tvpath.Lasso, Jump: true}}
-	photos, losses := make([]qualityPhoto, len(names)), make([]float64, len(names))
+	photos := corpusClean(b, "set12")
+	losses := make([]float64, len(photos))
 	for b.Loop() {
-		for n, name := range names {
-			data, err := os.ReadFile(name)
-			if err != nil {
-				b.Fatal(err)
-			}
-			photos[n] = qualityPhoto{filepath.Base(name), qualityDecode(b, data, 1, 512)}
+		for n := range photos {
 			losses[n] = qualityLoss(b, photos[n].planes, c.spoil(b, photos[n].planes, n), c.settings)
 		}
 	}

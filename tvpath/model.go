@@ -11,6 +11,7 @@ import (
 	"example.com/exactpath/internal/engine/lasso"
 	"example.com/exactpath/internal/engine/method"
 	"example.com/exactpath/internal/planes"
+	"example.com/exactpath/internal/refine"
 	"example.com/exactpath/internal/suggest"
 	"example.com/exactpath/sparsechol"
 )
@@ -142,6 +143,9 @@ func (m model) memory(rows, cols int, solverEach bool) int64 {
 	}
 	if solverEach {
 		solver *= int64(m.solved.Planes())
+	}
+	if m.Refine {
+		solver += refine.Bytes(rows, cols, m.solved.Planes())
 	}
 	return int64(m.solved.Channels+m.solved.Planes())*plane + solver + m.solved.Bytes(rows*cols)
 }

@@ -162,3 +162,19 @@ func TestNoiseOfUnderALevelIsRemoved(t *testing.T) {
 		}
 	}
 }
+
+func TestLonePhotonsAreJoinedOnEverySeed(t *testing.T) {
+	skipIfShort(t)
+	const peak = 0.05
+	clean := synth.Camera(384, 384)
+	want := mapped(imageOf(clean), func(v float64) float64 { return peak * v })
+	flat := squaredError(mapped(want, func(float64) float64 { return engine.Sum(want.Planes[0]) / float64(len(clean.Pix)) }), want)
+	for seed := range uint64(3) {
+		for _, noise := range []tvpath.Noise{tvpath.Gaussian, tvpath.Poisson} {
+			got := denoise(t, imageOf(synth.Poisson(clean, peak, seed)), tvpath.Settings{Noise: noise})
+			if share := squaredError(got.Image, want) / flat; share > 0.6 {
+				t.Errorf("%s, seed %d: ρ = %g leaves %.2f of a flat image's error", noise, seed, got.Rho, share)
+			}
+		}
+	}
+}

@@ -158,7 +158,7 @@ func (p *Plan) Solve(ctx context.Context, rho float64, reuse *Result) (*Result, 
 	if err := checkAmount("Rho", rho); err != nil {
 		return nil, err
 	}
-	if p.model.seeksRatios() {
+	if p.model.seeksRatios() || p.model.Refine {
 		if err := p.searchSample(ctx); err != nil {
 			return nil, err
 		}
@@ -194,6 +194,11 @@ func (p *Plan) solve(ctx context.Context, rho float64, result *Result) (*Result,
 		}
 		sum.Add(part)
 		p.progress.solved()
+	}
+	if p.model.Refine {
+		if err := p.refine(ctx, img.Planes, &fit); err != nil {
+			return nil, err
+		}
 	}
 	p.model.solved.Inverse(img.Planes, p.input.Planes, fit.Rho == 0 && p.model.Blur == nil)
 	fit.Objective, fit.Gap, fit.RelativeGap, fit.DF = sum.Objective, sum.Gap+sum.RelativeGap, sum.RelativeGap, sum.DF

@@ -13,6 +13,7 @@ type Stage string
 const (
 	Suggesting Stage = "suggesting"
 	Solving    Stage = "solving"
+	Refining   Stage = "refining" // after each solve, under Settings.Refine
 )
 
 // Progress tells how far a stage has come.

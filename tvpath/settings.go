@@ -89,6 +89,11 @@ type Settings struct {
 	Color   Color   // default Opponent for three channels under Gaussian noise, else Channels
 	Blur    *Kernel // the blur to undo; default none
 
+	// Refine filters the input in groups of similar patches, steered by the minimiser,
+	// and returns that. The filter's strength follows ρ over the suggested ρ. A [Fit]
+	// still describes the minimiser. It excludes Blur, and a Lasso path that seeks its own ρ.
+	Refine bool
+
 	// Sigma is the standard deviation of Gaussian noise in each channel, on the
 	// samples' scale. Default: estimated.
 	Sigma float64
@@ -217,6 +222,10 @@ func (s Settings) checkCombination() error {
 		return refuse("Tol", "does not apply to the %s method, which is exact", s.Method)
 	case !can.Kinks && s.MaxKinks != 0:
 		return refuse("MaxKinks", "applies only to the lasso method")
+	case s.Refine && s.Blur != nil:
+		return refuse("Refine", "cannot undo a blur: it filters the input itself")
+	case s.Refine && !can.Sampled:
+		return refuse("Refine", "cannot follow a lasso path that may end early: one under poisson noise, or with a limit on its kinks")
 	}
 	return nil
 }

@@ -83,8 +83,8 @@ func Suggest(ctx context.Context, s Settings, pages ...Source) (*Suggestion, err
 }
 
 // Measure is [Suggest] without the search: Rho is 0.
-// That is all that [Solve] needs, except in [Opponent] colour and for
-// [Separate] channels without shares.
+// That is all that [Solve] needs, except in [Opponent] colour, for
+// [Separate] channels without shares, and under [Settings.Refine].
 func Measure(ctx context.Context, s Settings, pages ...Source) (*Suggestion, error) {
 	return suggestFrom(ctx, s, pages, false)
 }
@@ -193,6 +193,8 @@ func (sug *Suggestion) check(m model) error {
 		return refuse("Suggestion", "is for %d planes as %s, but the image has %d as %s", len(sug.Planes), sug.Color, planes, m.Color)
 	case sug.Sigma > 0 && (sug.Gain > 0) != (m.Noise == Poisson):
 		return refuse("Suggestion", "is for another kind of noise")
+	case m.Refine && sug.Rho == 0 && sug.Sigma > 0:
+		return refuse("Suggestion", "has no ρ, by which the refinement is steered")
 	case sug.Ratios[sug.lead()] == 0 || m.Color != Separate && slices.Contains(sug.Ratios, 0):
 		return refuse("Suggestion", "has a ratio of 0")
 	}

@@ -108,6 +108,7 @@ func (c *commandLine) modelFlags(f *flagSet) {
 	s := &c.job.Settings
 	f.section("Model")
 	f.value("method NAME", into(&s.Method, oneOf(tvpath.TV, tvpath.Lasso)), "tv (default): flat regions; lasso: smooth shading")
+	f.toggle(&s.Refine, "refine", "filter similar patches under the result's guidance: a better picture")
 	f.toggle(&s.Jump, "jump", "solve the lasso at each ρ directly: fast, but lists no kinks")
 	f.value("color NAME", into(&s.Color, oneOf(tvpath.Opponent, tvpath.Channels, tvpath.Gray)), "opponent (default for RGB), channels or gray")
 	f.value("penalty NAME", into(&s.Penalty, oneOf(tvpath.Anisotropic, tvpath.Isotropic)), "anisotropic (default), or isotropic for round edges")
@@ -146,7 +147,7 @@ func (c *commandLine) reportFlags(f *flagSet) {
 var flagOf = map[string]string{
 	"Method": "-method", "Penalty": "-penalty", "Noise": "-noise", "Color": "-color", "Blur": "-blur",
 	"Rho": "-rho", "Shares": "-rho", "Sigma": "-sigma", "Gain": "-gain", "Offset": "-offset", "ReadNoise": "-read-noise", "Tol": "-tol",
-	"Jump": "-jump", "MaxKinks": "-max-kinks", "MaxMemory": "-max-memory", "CacheDir": "-cache-dir", "Threads": "-threads",
+	"Refine": "-refine", "Jump": "-jump", "MaxKinks": "-max-kinks", "MaxMemory": "-max-memory", "CacheDir": "-cache-dir", "Threads": "-threads",
 	"Frames": "-frames", "Max": "-rho-max", "Min": "-rho-min", "Rhos": "-rhos",
 }
 

@@ -40,7 +40,8 @@ type Level struct {
 	Step        float64
 }
 
-func (l Level) model() noise.Model {
+// Model returns the noise as its estimator describes it.
+func (l Level) Model() noise.Model {
 	m := noise.Model{Sigma: l.Sigma, Plateau: l.Plateau, Uneven: l.Uneven}
 	if len(l.Spectrum) > 0 {
 		m.Spectrum = l.Spectrum
@@ -56,7 +57,7 @@ func (l Level) Defects(p engine.Plane) []hot.Defect {
 	if l.Sigma == 0 { // a drawing, whose dots are meant
 		return nil
 	}
-	return hot.Find(p, l.model(), l.Photon)
+	return hot.Find(p, l.Model(), l.Photon)
 }
 
 // Measure returns the noise of the image and of each solved plane. Where it moves

@@ -29,7 +29,7 @@ type probes struct {
 }
 
 func (s *Sample) newProbes(k int, level Level) *probes {
-	p := &probes{Model: level.model(), floor: math.Inf(-1)}
+	p := &probes{Model: level.Model(), floor: math.Inf(-1)}
 	p.variances = p.Variances(s.planes[k])
 	switch {
 	case s.Counts:
@@ -90,7 +90,7 @@ func (s *probes) moveLevels(p *probe, variances []float64, rng *rand.Rand) {
 // iterative solver's error. A photon's size is the variance over the brightness.
 func (s *probes) removePhotons(p *probe, tile noise.Patch, variances []float64, rng *rand.Rand) {
 	// Taking many would change the picture, and taking few would leave too much to chance.
-	const wanted = 700
+	const wanted, sparse = 700, 0.1
 	lit := (1 - noise.ShareBelow([]noise.Patch{tile}, math.Nextafter(s.floor, math.Inf(1)))) * float64(len(tile.Pix))
 	least := max(0.05, min(wanted/lit, 0.2))
 	brightness := tile.Brightness()
@@ -101,6 +101,9 @@ func (s *probes) removePhotons(p *probe, tile noise.Patch, variances []float64, 
 			continue
 		}
 		chance := min(max(photons/40, least), 0.5)
+		if photons > 1.5 && lit < sparse*float64(len(tile.Pix)) { // such pixels are few, and decide the best ρ
+			chance = 0.95
+		}
 		taken := min(photons, max(1, 0.25*math.Sqrt(photons)))
 		// The weights have mean 0, so the response to other pixels' losses averages out.
 		weight := photons / taken * gain / s.Sigma

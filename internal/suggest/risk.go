@@ -51,11 +51,11 @@ func (r *Risk) Of(ctx context.Context, w engine.Plane, u []float64, fit engine.F
 	}
 
 	variance := valid
-	covariance := df * level.model().Spectrum.Coarse()
+	covariance := df * level.Model().Spectrum.Coarse()
 	switch counts := r.countsRegions(level); {
 	case !r.Method.Sampled || counts && level.isEven():
 	case counts && !level.Uneven && (r.Plane == 0 || !r.Opponent()): // the variance follows this plane's brightness
-		profile := level.model().Profile
+		profile := level.Model().Profile
 		covariance = sumOverRegions(engine.Plane{Rows: w.Rows, Cols: w.Cols, Pix: u}, func(i int) float64 { return profile.At(u[i]) })
 	default:
 		perPixel, err := r.sampledCovariance(ctx, fit.Rho)

@@ -113,7 +113,9 @@ func (s *Sample) firstGuess(level Level, k int) float64 {
 	}
 	guess := 0.9 * level.Sigma
 	if s.Counts {
-		guess /= max(noise.Mean(s.noiseTiles(k)), level.Sigma/100)
+		// Lone photons stay apart, on a black ground, until ρ nears the pixels for each. The risk has a false minimum there.
+		spread := level.Sigma / max(noise.Mean(s.noiseTiles(k)), level.Sigma/100)
+		guess = max(0.9*spread, spread*spread/2)
 	}
 	if s.Opponent() && k > 0 {
 		guess *= 1.5
@@ -125,5 +127,5 @@ func (s *Sample) firstGuess(level Level, k int) float64 {
 		}
 		guess *= norm / math.Abs(sum)
 	}
-	return guess * math.Sqrt(level.model().Spectrum.Coarse())
+	return guess * math.Sqrt(level.Model().Spectrum.Coarse())
 }

@@ -44,6 +44,9 @@ func (o Options) ModelFlags() (flags []string) {
 	if s.Jump {
 		flags = append(flags, "-jump")
 	}
+	if s.Refine {
+		flags = append(flags, "-refine")
+	}
 	if o.HotPixels {
 		flags = append(flags, "-hot-pixels")
 	}

@@ -10,6 +10,7 @@ import (
 	"example.com/exactpath/internal/app/viewer"
 	"example.com/exactpath/internal/engine/exact"
 	"example.com/exactpath/internal/engine/tiled"
+	"example.com/exactpath/internal/refine"
 	"example.com/exactpath/internal/suggest"
 	"example.com/exactpath/internal/sys/memlimit"
 	"example.com/exactpath/internal/sys/parallel"
@@ -46,7 +47,7 @@ func (r *run) chooseCapacity() (int, error) {
 	capacity := max(pixels, r.pages[0].bufferSamples())
 	held, stage := r.tilingBytes(), r.writingBytes()
 	for _, pages := range r.channels() {
-		if pages[0].wantsRho() || pages[0].planeMap().Opponent() || r.HotPixels {
+		if pages[0].wantsRho() || pages[0].planeMap().Opponent() || r.HotPixels || r.Settings.Refine {
 			stage = max(stage, r.searchBytes(pages[0]))
 		}
 		for _, p := range pages {
@@ -168,8 +169,14 @@ func (r *run) writingBytes() int64 {
 	if format := r.outputFormat(); format == imgio.JPEG || format == imgio.PFM {
 		collected = heldByCodec(r.pages[0].output()) * 3 / 2
 	}
+	var refining int64
+	for _, p := range r.pages {
+		if r.Settings.Refine {
+			refining = max(refining, refine.Bytes(p.bounds().Dy(), p.bounds().Dx(), p.planeMap().Planes()))
+		}
+	}
 	// The solved band and the input's, and as much again for their bytes here and in the encoder.
-	return collected + 4*8*int64(r.bandSamples())
+	return collected + refining + 4*8*int64(r.bandSamples())
 }
 
 // bandSamples returns the size of a buffer that whole rows of the input pass through.

@@ -13,17 +13,20 @@ func (r *run) record(rhos []float64) string {
 	if r.kernelFile != "" {
 		blur = filepath.Base(blur)
 	}
-	var color, hot string
+	var color, hot, refined string
 	if _, _, channels := p.Size(); channels > 1 && p.mosaic == "" {
 		color = string(p.settings().Color)
 	}
 	if r.HotPixels {
 		hot = "filled"
 	}
+	if r.Settings.Refine {
+		refined = "patches"
+	}
 	words := []string{"denoise", cmp.Or(r.Version, "(devel)") + ":"}
 	for _, fact := range [][2]string{
 		{"method", string(r.report.Method)}, {"penalty", string(r.report.Penalty)}, {"noise", string(r.report.Noise)},
-		{"color", color}, {"bayer", p.mosaic}, {"blur", blur}, {"hot-pixels", hot}, {"rho", listRhos(rhos)},
+		{"color", color}, {"bayer", p.mosaic}, {"blur", blur}, {"hot-pixels", hot}, {"refine", refined}, {"rho", listRhos(rhos)},
 	} {
 		if fact[1] != "" {
 			words = append(words, fact[0]+"="+strings.Join(strings.Fields(fact[1]), "_"))

@@ -26,6 +26,7 @@ type Report struct {
 	Method  tvpath.Method  `json:"method"`
 	Jump    bool           `json:"jump,omitempty"`
 	Penalty tvpath.Penalty `json:"penalty,omitempty"`
+	Refined bool           `json:"refined,omitempty"`
 	Noise   tvpath.Noise   `json:"noise,omitempty"`
 
 	// Channel is the first stack channel. StackChannels lists them if there are more.
@@ -111,6 +112,9 @@ func (r *run) newReport() *Report {
 		}
 	}
 	report.note(r.file.Notes()...)
+	if report.Refined = r.Settings.Refine; report.Refined {
+		report.note("the result is refined; the status, objective, gap, df and risk are those of its guide")
+	}
 	return report
 }
 

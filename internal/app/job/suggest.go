@@ -27,7 +27,7 @@ func (r *run) suggest(ctx context.Context, p *page, wantRho bool) (err error) {
 		sources = sources[len(sources)/2:][:1]
 	}
 	find := tvpath.Measure
-	if wantRho || p.planeMap().Opponent() {
+	if wantRho || p.planeMap().Opponent() || r.Settings.Refine {
 		find = tvpath.Suggest
 	} else if r.capacity > 0 && r.Settings.MaxMemory < r.tilingBytes()+r.searchBytes(p) && !p.planeMap().Counts {
 		// The noise is only reported, so a small budget may measure it on the middle alone.

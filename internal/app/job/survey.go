@@ -9,6 +9,8 @@ import (
 	"example.com/exactpath/internal/app/shard"
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/planes"
+	"example.com/exactpath/internal/refine"
+	"example.com/exactpath/internal/suggest"
 	"example.com/exactpath/internal/sys/digest"
 	"example.com/exactpath/tvpath"
 )
@@ -97,8 +99,11 @@ func (r *run) newGroup(p *page) shard.Group {
 		}
 		g.PlaneRhos = append(g.PlaneRhos, engine.Bounded(g.Rho*ratio))
 	}
-	for _, level := range suggestion.Planes {
+	for k, level := range suggestion.Planes {
 		g.PlaneSigmas = append(g.PlaneSigmas, level.Sigma)
+		if r.Settings.Refine {
+			g.Filters = append(g.Filters, filterOf(refine.PlaneOf(suggest.Level(level), g.PlaneRhos[k], suggestion.Rho*suggestion.Ratios[k])))
+		}
 	}
 	return g
 }

@@ -153,6 +153,9 @@ func (r *run) fromShards(files ...*shard.File) results {
 			advance(len(solved) * len(solved[0]))
 			return use(p.join(solved, aside, true))
 		}
+		if r.Settings.Refine {
+			return r.refineShards(ctx, files, groups, buffer, restore)
+		}
 		for _, file := range files {
 			if err := file.EachBand(buffer, restore); err != nil {
 				return err

@@ -48,6 +48,7 @@ func (r *Recipe) traits() [][2]string {
 		{"-bayer", cmp.Or(f.Bayer, "unset")},
 		{"-nodata", noData},
 		{"-mask", mask},
+		{"-refine", fmt.Sprint(f.Refine)},
 		{"-quality", fmt.Sprint(f.Quality)},
 		{"the number of missing samples", fmt.Sprint(missing)},
 		{"the shift of the offset", fmt.Sprint(shifts)},

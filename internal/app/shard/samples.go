@@ -2,6 +2,8 @@ package shard
 
 import (
 	"fmt"
+	"image"
+	"io"
 	"math"
 	"os"
 	"slices"
@@ -26,14 +28,12 @@ func (f *File) Put(page, k, x, y int, samples []float64) error {
 
 // EachBand hands over the solved planes in order, a few rows at a time. They lie
 // in buffer, which must hold a row of them.
-func (f *File) EachBand(buffer []float64, use func(page int, rows tiled.Span, planes [][]float64) error) (err error) {
-	from := f.file
-	if from == nil {
-		if from, err = os.Open(f.Name); err != nil {
-			return err
-		}
-		defer from.Close()
+func (f *File) EachBand(buffer []float64, use func(page int, rows tiled.Span, planes [][]float64) error) error {
+	from, done, err := f.reader()
+	if err != nil {
+		return err
 	}
+	defer done()
 	var data []byte
 	for _, s := range f.stripes {
 		p, rowBytes := f.layout[s.page], f.rowBytes(s.page)
@@ -52,6 +52,40 @@ func (f *File) EachBand(buffer []float64, use func(page int, rows tiled.Span, pl
 		}
 	}
 	return nil
+}
+
+// ReadRect fills in those rows of a rectangle of a page's planes that the file holds.
+func (f *File) ReadRect(page int, r image.Rectangle, planes [][]float64) error {
+	var data []byte
+	for _, s := range f.stripes {
+		first, end := max(s.rows.From, r.Min.Y), min(s.rows.To, r.Max.Y)
+		if s.page != page || first >= end {
+			continue
+		}
+		from, done, err := f.reader()
+		if err != nil {
+			return err
+		}
+		data = slices.Grow(data[:0], r.Dx()*f.Width)[:r.Dx()*f.Width]
+		for i := 0; err == nil && i < (end-first)*len(planes); i++ {
+			y, k := first+i/len(planes), i%len(planes)
+			_, err = from.ReadAt(data, s.offset+int64(y-s.rows.From)*f.rowBytes(page)+int64((k*f.layout[page].Cols+r.Min.X)*f.Width))
+			f.decode(planes[k][(y-r.Min.Y)*r.Dx():][:r.Dx()], data)
+		}
+		if done(); err != nil {
+			return fmt.Errorf("%s: %w", f.Name, err)
+		}
+	}
+	return nil
+}
+
+// reader opens the file only while it is needed, since there may be thousands.
+func (f *File) reader() (from io.ReaderAt, done func(), err error) {
+	if f.file != nil {
+		return f.file, func() {}, nil
+	}
+	file, err := os.Open(f.Name)
+	return file, func() { file.Close() }, err
 }
 
 func (f *File) decode(row []float64, data []byte) {

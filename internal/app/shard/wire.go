@@ -80,6 +80,8 @@ type Flags struct {
 	NoData  *float64 `json:"nodata,omitempty"`
 	Mask    *Source  `json:"mask,omitempty"`
 	Quality int      `json:"quality,omitempty"`
+	// Refine says that the shards hold a guide, which is refined as they are merged.
+	Refine bool `json:"refine,omitempty"`
 	// Rhos is the list that -rho gave, with null for each that is suggested.
 	Rhos []*float64 `json:"rhos,omitempty"`
 }
@@ -94,7 +96,8 @@ type Group struct {
 	Noise       Noise     `json:"noise"`
 	PlaneSigmas []float64 `json:"plane_sigmas,omitempty"`
 	// Shares gives the ρ of separate channels as multiples of Rho.
-	Shares []float64 `json:"shares,omitempty"`
+	Shares  []float64 `json:"shares,omitempty"`
+	Filters []Filter  `json:"filters,omitempty"`
 	// Lowest and Highest bound each solved plane.
 	Lowest    []float64 `json:"lowest"`
 	Highest   []float64 `json:"highest"`
@@ -105,6 +108,18 @@ type Group struct {
 	Blank int `json:"blank,omitempty"`
 	// Mended counts the samples that were filled as hot or dead.
 	Mended int `json:"mended,omitempty"`
+}
+
+// Filter tells how a plane is refined.
+type Filter struct {
+	Sigma    float64      `json:"sigma"`
+	Flatness float64      `json:"flatness"`
+	Strength float64      `json:"strength"`
+	Spectrum []float64    `json:"spectrum,omitempty"`
+	Plateau  float64      `json:"plateau,omitempty"`
+	Profile  [][2]float64 `json:"profile,omitempty"`
+	Uneven   bool         `json:"uneven,omitempty"`
+	Counts   bool         `json:"counts,omitempty"`
 }
 
 // Noise is a group's, on its planes' scale.

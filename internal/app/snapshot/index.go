@@ -23,6 +23,7 @@ type index struct {
 	NoKinks bool           `json:"no_kinks,omitempty"` // the lasso only jumped
 	Penalty tvpath.Penalty `json:"penalty"`
 	Noise   tvpath.Noise   `json:"noise"`
+	Refined bool           `json:"refined,omitempty"`
 	Color   tvpath.Color   `json:"color"`
 	tvpath.NoiseLevel
 	Status       tvpath.Status `json:"status"`
@@ -59,6 +60,7 @@ func newIndex(options Options, path *tvpath.Path, frames []frameEntry) *index {
 		NoKinks:      options.Settings.Jump && !options.Kinks,
 		Penalty:      cmp.Or(options.Settings.Penalty, tvpath.Anisotropic),
 		Noise:        cmp.Or(options.Settings.Noise, tvpath.Gaussian),
+		Refined:      options.Settings.Refine,
 		Color:        path.Suggestion.Color,
 		NoiseLevel:   path.Suggestion.NoiseLevel,
 		Status:       path.Status,
@@ -93,7 +95,7 @@ func (x *index) files() []string {
 // page returns what the viewer shows of the path.
 func (x *index) page() viewer.Page {
 	page := viewer.Page{
-		Name: x.Input, Method: x.Method, Penalty: x.Penalty, Noise: x.Noise, NoiseLevel: x.NoiseLevel,
+		Name: x.Input, Method: x.Method, Penalty: x.Penalty, Noise: x.Noise, Refined: x.Refined, NoiseLevel: x.NoiseLevel,
 		Status: x.Status, Suggested: x.Suggested, SuggestedRho: x.SuggestedRho,
 	}
 	for _, frame := range x.Frames {

@@ -25,6 +25,7 @@ type Page struct {
 	Name    string         `json:"name"`
 	Method  tvpath.Method  `json:"method"`
 	Penalty tvpath.Penalty `json:"penalty"`
+	Refined bool           `json:"refined"`
 	Noise   tvpath.Noise   `json:"noise"`
 	tvpath.NoiseLevel
 	Status tvpath.Status `json:"status"`

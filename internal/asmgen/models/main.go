@@ -1,10 +1,11 @@
-// Command models writes the kernels of the packages blur, rowstep, cosine and jump.
+// Command models writes the kernels of the packages blur, rowstep, cosine, jump and group.
 package main
 
 //go:generate go run . -out ../../engine/blur/sum_amd64.s -stubs ../../engine/blur/stubs_amd64.go -pkg blur
 //go:generate go run . -out ../../engine/iterative/rowstep/step_amd64.s -stubs ../../engine/iterative/rowstep/stubs_amd64.go -pkg rowstep
 //go:generate go run . -out ../../num/cosine/kernels_amd64.s -stubs ../../num/cosine/stubs_amd64.go -pkg cosine
 //go:generate go run . -out ../../engine/lasso/jump/kernels_amd64.s -stubs ../../engine/lasso/jump/stubs_amd64.go -pkg jump
+//go:generate go run . -out ../../refine/group/kernels_amd64.s -stubs ../../refine/group/stubs_amd64.go -pkg group
 
 import (
 	"flag"
@@ -15,7 +16,7 @@ import (
 func main() {
 	flag.Parse()
 	kernels := map[string][]func(vectors){
-		"blur": {weightedSum}, "rowstep": {step, ascend}, "cosine": {cosine}, "jump": {jump},
+		"blur": {weightedSum}, "rowstep": {step, ascend}, "cosine": {cosine}, "jump": {jump}, "group": {group},
 	}[flag.Lookup("pkg").Value.String()]
 	b.ConstraintExpr("!purego")
 	for _, v := range []vectors{{32, 4, 1}, {32, 8, 1}, {64, 4, 1}, {64, 8, 1}} {

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"math"
+	"strings"
 
 	b "github.com/mmcloughlin/avo/build"
 	op "github.com/mmcloughlin/avo/operand"
@@ -30,7 +31,7 @@ func (v vectors) function(name, params string) {
 	if v.wide() {
 		set = "AVX512"
 	}
-	b.TEXT(fmt.Sprint(name, 8*v.size, set), b.NOSPLIT, "func("+fmt.Sprintf(params, v.elem())+")")
+	b.TEXT(fmt.Sprint(name, 8*v.size, set), b.NOSPLIT, "func("+strings.ReplaceAll(params, "%[1]s", v.elem())+")")
 	b.Pragma("noescape")
 }
 

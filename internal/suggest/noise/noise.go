@@ -170,7 +170,22 @@ func (m *Reading) finish(s shape, mean, unit float64) {
 }
 
 // Variances returns that of each sample of each patch, as a multiple of Sigma².
+// The patches stand for the whole plane.
 func (m Model) Variances(patches []Patch) [][]float64 {
+	variances, mean := m.variances(patches)
+	for i := 0; m.Uneven && i < len(variances); i++ {
+		floats.Scale(1/mean, variances[i])
+	}
+	return variances
+}
+
+// Local is Variances for one part of the plane, which may be quieter or noisier than the rest.
+func (m Model) Local(part Patch) []float64 {
+	variances, _ := m.variances([]Patch{part})
+	return variances[0]
+}
+
+func (m Model) variances(patches []Patch) (_ [][]float64, mean float64) {
 	where, count := placesOf(patches)
 	factors := slices.Repeat([]float64{1}, count)
 	if m.Uneven {
@@ -199,8 +214,5 @@ func (m Model) Variances(patches []Patch) [][]float64 {
 			return variance
 		})
 	}
-	for i := 0; m.Uneven && i < len(variances); i++ {
-		floats.Scale(n/sum, variances[i])
-	}
-	return variances
+	return variances, sum / n
 }

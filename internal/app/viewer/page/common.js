@@ -24,6 +24,7 @@
  * @property {number} cols
  * @property {string} method
  * @property {string} penalty
+ * @property {boolean} refined
  * @property {string} noise
  * @property {number} sigma
  * @property {boolean} [clean]

@@ -135,6 +135,7 @@ function factsOf(path) {
   const model = [path.method];
   if (path.penalty === "isotropic") model.push("isotropic");
   if (path.noise === "poisson") model.push("Poisson");
+  if (path.refined) model.push("refined");
   return [`${path.cols} × ${path.rows}`, model.join(", "), `noise σ = ${short(path.sigma)}`, `suggested ρ = ${short(path.suggestedRho)}`];
 }
 

@@ -1,0 +1,48 @@
+package job
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"example.com/exactpath/imgio"
+	"example.com/exactpath/tvpath"
+)
+
+func TestRefinedShardsAreTheWhole(t *testing.T) {
+	for name, c := range map[string]struct {
+		channels []imgio.Channel
+		pages    int
+		flags    func(*Job)
+	}{
+		"colour": {rgba, 1, func(*Job) {}},
+		"stack":  {gray, 2, func(j *Job) { j.Rho = new(0.05) }},
+		"counts": {gray, 1, func(j *Job) { j.Settings.Noise, j.HotPixels, j.NoData = tvpath.Poisson, true, new(0.0) }},
+		"mosaic": {gray, 1, func(j *Job) { j.Bayer = "RGGB" }},
+	} {
+		if testing.Short() && name != "stack" {
+			continue
+		}
+		p := imgio.Page{Rows: 61, Cols: 47, Channels: c.channels, Sample: imgio.Uint16}
+		input := noisy(p, c.pages, 1)
+		input[0][0][900] = 1
+		job := jobFor(t, input.save(t, "in.tif", p))
+		c.flags(&job)
+		guide, _ := whole(t, job)
+		job.Settings.Refine = true
+		want, fit := whole(t, job)
+		shardAll(t, job, 3, 0, 1, 2)
+		report := must(mergeOf(job).Merge(t.Context()))
+		// The guide of a shard is right to half a level, which may tip a choice between patches.
+		rms := func(a, b picture) (sum float64) {
+			x, y := slices.Concat(slices.Concat(a...)...), slices.Concat(slices.Concat(b...)...)
+			for i := range x {
+				sum += (x[i] - y[i]) * (x[i] - y[i]) / float64(len(x))
+			}
+			return math.Sqrt(sum)
+		}
+		if off, change := rms(load(t, job.Out), want), rms(guide, want); !(off < change/10) || !report.Refined || !fit.Refined {
+			t.Errorf("%s: the shards are off by %g, and refining changes %g", name, off, change)
+		}
+	}
+}

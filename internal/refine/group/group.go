@@ -1,0 +1,115 @@
+// Package group finds the patches of an image that are like one of them, and filters them together.
+//
+// With the patches of a pilot, less their mean, as the rows of X, and those of the
+// data as the rows of Z, the filter replaces Z by ΘZ, where
+//
+//	Θ = I + 11ᵀ/Size − λ(XXᵀ + λI)⁻¹
+//
+// If λ is the noise's energy in a patch, that has the least error on the pilot of all
+// matrices whose rows sum to 1 (Herbreteau and Kervrann, 2024).
+package group
+
+import (
+	"math"
+	"math/bits"
+	"math/rand/v2"
+)
+
+const (
+	// Side is that of a patch, and Size the number of patches in a group.
+	Side, Size = 8, 32
+	// Reach is how far from a patch its likes are sought. An image needs a border that wide.
+	Reach = 16
+
+	window     = 2 * Reach
+	candidates = window * window
+	area       = Side * Side
+)
+
+// Group holds the index of each patch's first sample in an image.
+type Group [Size]int32
+
+type (
+	matrix = [Size][Size]float32
+	// patches holds the upper halves of a group's, and then the lower halves.
+	patches = [2]matrix
+	keys    = [candidates]int32
+	marks   = [candidates / 64]uint64
+)
+
+// Filter is the memory of one thread, for images whose rows are Stride apart.
+type Filter struct {
+	keys    keys
+	x, z    patches
+	a       matrix
+	Weights [Size]float32 // of the patches that Apply last added
+	Stride  int
+}
+
+// ties orders the candidates that are equally near. A regular order would streak flat parts.
+var ties = func() (order keys) {
+	for i, rank := range rand.New(rand.NewPCG(1, 1)).Perm(candidates) {
+		order[i] = int32(rank)
+	}
+	return order
+}()
+
+// Match fills g with the patches nearest to that at an index, which is among them. It reports
+// whether there are enough. A patch with a NaN is like no other.
+func (f *Filter) Match(g *Group, image []float32, at int) bool {
+	const self, infinite = Reach*window + Reach, 0x7f800000
+	corner := at - Reach*f.Stride - Reach
+	distances(&f.keys, image[at:], image[corner:], f.Stride)
+	if f.keys[self] >= infinite {
+		return false
+	}
+	f.keys[self] = -1
+
+	// No two keys are equal, so bisection ends at exactly Size of them.
+	var chosen marks
+	for low, high, limit := int32(-1), int32(infinite), int32(math.Float32bits(area)); ; limit = low + (high-low+1)/2 {
+		below(&chosen, &f.keys, limit)
+		count := 0
+		for _, word := range &chosen {
+			count += bits.OnesCount64(word)
+		}
+		if count == Size {
+			break
+		} else if count > Size {
+			high = limit
+		} else if low = limit; low == infinite {
+			return false
+		}
+	}
+	n := 0
+	for i, word := range &chosen {
+		for ; word != 0; word, n = word&(word-1), n+1 {
+			j := 64*i + bits.TrailingZeros64(word)
+			g[n] = int32(corner + j/window*f.Stride + j%window)
+		}
+	}
+	return true
+}
+
+// Apply adds the patches of ΘZ to sum, each weighted by the inverse of the share of the noise that it keeps.
+func (f *Filter) Apply(sum, pilot, data []float32, g *Group, variance float32) {
+	// Single precision cannot invert more than this. A larger ridge only smooths less.
+	const leastRidge = 1e-6
+	centred(&f.x, pilot, g, f.Stride)
+	multiply(&f.a, &f.x[0], &f.x[0], area)
+	var trace float32
+	for i := range Size {
+		trace += f.a[i][i]
+	}
+	lambda := area * variance
+	for i := range Size {
+		f.a[i][i] += max(lambda, leastRidge*trace)
+	}
+	sweep(&f.a)
+	weigh(&f.a, &f.Weights, lambda, lambda/max(lambda, leastRidge*trace)/Size)
+	gather(&f.z, data, g, f.Stride)
+	for half := range f.z {
+		multiply(&f.x[half], &f.a, &f.z[half], Size)
+	}
+	scatter(sum, &f.x, g, f.Stride)
+}

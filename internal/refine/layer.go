@@ -1,0 +1,157 @@
+package refine
+
+import (
+	"math"
+	"slices"
+
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/refine/group"
+	"example.com/exactpath/internal/suggest/noise"
+)
+
+const (
+	layerBytes = 2*8 + 8*4 + 32 // for each pixel, with what reading the noise by place takes
+	// widest is the most σ that a sample may lie from the usual level, for single precision to resolve its noise.
+	widest = 1e5
+	// mostStrength is far past that at which a group becomes its mean.
+	mostStrength = 1e6
+)
+
+// layer is one plane of a window.
+type layer struct {
+	Plane
+	window       *window
+	noisy, guide []float64
+	level        float64
+
+	// These count σ from level. Samples that take no part are NaN.
+	measured, data, pilot []float32
+	// At a patch's first sample: the sums over it of the noise's variance, and of the squares of measured − data.
+	variance, removed []float32
+	// What a round adds up: the patches, and at their first samples the weights and the shares of data to keep.
+	sum, weight, kept []float32
+}
+
+var nan = float32(math.NaN())
+
+// load readies the first round. The noise varies with brightness.
+func (l *layer) load(brightness []float64) {
+	w := l.window
+	for _, image := range []*[]float32{&l.measured, &l.data, &l.pilot, &l.variance, &l.removed, &l.sum, &l.weight, &l.kept} {
+		*image = resized(*image, (w.Dy()+2*border)*w.stride)
+	}
+	for i := range l.measured {
+		l.measured[i], l.pilot[i], l.variance[i] = nan, nan, 0
+	}
+	l.level = usual(l.guide)
+	variances := l.Local(noise.Patch{Plane: engine.Plane{Rows: w.Dy(), Cols: w.Dx(), Pix: l.noisy}, Guide: brightness})
+	scale := min(l.Strength, mostStrength) * l.correlation()
+	w.eachPixel(func(y, x, at int) {
+		l.variance[at] = float32(scale * variances[y*w.Dx()+x])
+		if measured, guide, ok := l.scaled(y, x); ok {
+			l.measured[at], l.pilot[at] = measured, guide
+		} else {
+			l.pilot[at] = l.around(y, x)
+			l.measured[at] = l.pilot[at]
+		}
+	})
+	copy(l.data, l.measured)
+	w.sumPatches(l.variance, 1)
+}
+
+// scaled returns a pixel's samples in σ from the level, and whether it takes part.
+func (l *layer) scaled(y, x int) (measured, guide float32, ok bool) {
+	i := y*l.window.Dx() + x
+	m, g := (l.noisy[i]-l.level)/l.Sigma, (l.guide[i]-l.level)/l.Sigma
+	return float32(m), float32(g), math.Abs(m) < widest && math.Abs(g) < widest
+}
+
+// around returns the guide's mean beside a missing pixel, or NaN within a hole. Without
+// that stand-in, scattered missing pixels would rule out every patch.
+func (l *layer) around(y, x int) float32 {
+	var sum, n float32
+	for i := range 9 {
+		if y, x := y+i/3-1, x+i%3-1; min(y, x) >= 0 && y < l.window.Dy() && x < l.window.Dx() {
+			if _, guide, ok := l.scaled(y, x); ok {
+				sum, n = sum+guide, n+1
+			}
+		}
+	}
+	return sum / n
+}
+
+// begin starts a round.
+func (l *layer) begin() {
+	for i, v := range l.measured {
+		l.removed[i] = (v - l.data[i]) * (v - l.data[i])
+	}
+	l.window.sumPatches(l.removed, 1)
+	clear(l.sum)
+	clear(l.weight)
+	clear(l.kept)
+}
+
+// usual returns about the median of the samples.
+func usual(samples []float64) float64 {
+	some := []float64{}
+	for i := 0; i < len(samples); i += len(samples)/64 | 1 {
+		if engine.Finite(samples[i]) {
+			some = append(some, samples[i])
+		}
+	}
+	if slices.Sort(some); len(some) == 0 {
+		return 0
+	}
+	return some[len(some)/2]
+}
+
+// add filters a group. The data has kept a share of the noise, which shows in how far it
+// has come from what was measured. The next round's data is to have the share keep.
+func (l *layer) add(f *group.Filter, g *group.Group, keep float32) {
+	const leastShare, leastVariance = 0.05, 1e-6
+	var variance, removed float32
+	for _, at := range g {
+		variance, removed = variance+l.variance[at], removed+l.removed[at]
+	}
+	if !(variance > leastVariance && removed >= 0) { // or a patch has a NaN in this layer alone
+		return
+	}
+	share := max(1-float32(math.Sqrt(float64(removed/variance))), keep, leastShare)
+	f.Apply(l.sum, l.pilot, l.data, g, share*share*variance/(group.Size*group.Side*group.Side))
+	for k, at := range g {
+		l.weight[at] += f.Weights[k]
+		l.kept[at] += f.Weights[k] * (keep / share)
+	}
+}
+
+// average ends a round. The mean of the patches is the next pilot.
+func (l *layer) average() {
+	l.window.sumPatches(l.weight, -1)
+	l.window.sumPatches(l.kept, -1)
+	for i, weight := range l.weight {
+		if weight > 0 {
+			l.pilot[i] = l.sum[i] / weight
+			l.data[i] = l.pilot[i] + l.kept[i]/weight*(l.data[i]-l.pilot[i])
+		}
+	}
+}
+
+// store puts the result in place of the guide, wherever a patch has reached.
+func (l *layer) store() {
+	w, change := l.window, l.sum
+	w.eachPixel(func(y, x, at int) {
+		change[at] = 0
+		if _, guide, ok := l.scaled(y, x); ok && l.weight[at] > 0 {
+			change[at] = l.pilot[at] - guide
+		}
+	})
+	l.distrust(change, l.kept, l.removed)
+	w.eachPixel(func(y, x, at int) {
+		if _, _, ok := l.scaled(y, x); ok {
+			v := &l.guide[y*w.Dx()+x]
+			if *v = engine.Bounded(*v + l.Sigma*float64(change[at])); l.Counts {
+				*v = max(*v, 0)
+			}
+		}
+	})
+}
