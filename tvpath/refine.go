@@ -7,11 +7,16 @@ import (
 
 	"example.com/exactpath/internal/refine"
 	"example.com/exactpath/internal/suggest"
+	"example.com/exactpath/internal/sys/memlimit"
 )
 
 // refine replaces the solved planes by the input, filtered under their guidance.
 func (p *Plan) refine(ctx context.Context, solved [][]float64, fit *Fit) error {
 	started, m := time.Now(), p.model.solved
+	if !p.keep { // the last plane's solver is of no use to the next solve's first
+		p.spare = plane{}
+		memlimit.Reclaim(len(solved[0]))
+	}
 	job := refine.Image{Rows: p.input.Rows, Cols: p.input.Cols, Colour: m.Opponent(), Threads: m.Threads}
 	for k, level := range p.suggestion.Planes {
 		job.Planes = append(job.Planes, refine.PlaneOf(suggest.Level(level), fit.PlaneRhos[k], p.suggestion.Rho*p.suggestion.Ratios[k]))

@@ -23,7 +23,8 @@ type Plane struct {
 	noise.Model
 	// Counts says that no sample is negative.
 	Counts bool
-	// Flatness is the suggested ρ over the noise's level. It is large where the picture has next to no detail above the noise.
+	// Flatness is large where the picture has next to no detail above the noise.
+	// It is the suggested ρ, or the size of a photon if that is more, over the noise's level.
 	Flatness float64
 	// Strength is the guide's ρ over the suggested one. The filter takes the noise's variance for so much larger.
 	Strength float64
@@ -87,18 +88,18 @@ func (m Image) Run(ctx context.Context, emit func(top int, band [][]float64) err
 
 // PlaneOf returns the one with that noise, whose guide was solved at rho.
 func PlaneOf(level suggest.Level, rho, suggested float64) Plane {
-	p := Plane{Model: level.Model(), Counts: level.Gain > 0}
+	if suggested == 0 || level.Sigma == 0 {
+		return Plane{}
+	}
+	p, unit := Plane{Model: level.Model(), Counts: level.Gain > 0, Strength: engine.Bounded(rho / suggested)}, level.Sigma
+	if p.Counts { // whose ρ is a share of the brightness
+		unit = level.Gain / level.Sigma
+	}
+	p.Flatness = engine.Bounded(max(suggested/unit/math.Sqrt(p.Spectrum.Coarse()), max(level.Photon, level.Gain)/level.Sigma))
 	if p.Counts && p.Profile == nil { // the image showed none, or its gain was given
 		const darkest, brightest = 0.05, 1e6 // as multiples of the mean
-		mean := level.Sigma / level.Gain * level.Sigma
+		mean := level.Sigma / unit
 		p.Profile = noise.Profile{{darkest * mean, darkest}, {engine.Bounded(brightest * mean), brightest}}
-	}
-	if suggested > 0 && level.Sigma > 0 {
-		p.Flatness = engine.Bounded(suggested / level.Sigma / math.Sqrt(p.Spectrum.Coarse()))
-		if p.Counts { // whose ρ is a share of the brightness
-			p.Flatness = engine.Bounded(suggested * level.Sigma / level.Gain / math.Sqrt(p.Spectrum.Coarse()))
-		}
-		p.Strength = engine.Bounded(rho / suggested)
 	}
 	return p
 }
