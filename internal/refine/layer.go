@@ -107,7 +107,7 @@ func usual(samples []float64) float64 {
 
 // add filters a group. The data has kept a share of the noise, which shows in how far it
 // has come from what was measured. The next round's data is to have the share keep.
-func (l *layer) add(f *group.Filter, g *group.Group, keep float32) {
+func (l *layer) add(f *group.Filter, g *group.Group, strength, keep float32) {
 	const leastShare, leastVariance = 0.05, 1e-6
 	var variance, removed float32
 	for _, at := range g {
@@ -117,7 +117,7 @@ func (l *layer) add(f *group.Filter, g *group.Group, keep float32) {
 		return
 	}
 	share := max(1-float32(math.Sqrt(float64(removed/variance))), keep, leastShare)
-	f.Apply(l.sum, l.pilot, l.data, g, share*share*variance/(group.Size*group.Side*group.Side))
+	f.Apply(l.sum, l.pilot, l.data, g, strength*share*share*variance/(group.Size*group.Side*group.Side))
 	for k, at := range g {
 		l.weight[at] += f.Weights[k]
 		l.kept[at] += f.Weights[k] * (keep / share)

@@ -11,6 +11,7 @@ import (
 	"math"
 
 	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/refine/group"
 	"example.com/exactpath/internal/suggest"
 	"example.com/exactpath/internal/suggest/noise"
 )
@@ -39,6 +40,12 @@ type Image struct {
 	Threads int
 	// Read fills each plane of the noisy image and of the guide with a rectangle.
 	Read func(r image.Rectangle, noisy, guide [][]float64) error
+}
+
+// Fits reports whether an image of this size has a group of patches. Otherwise its result is its guide.
+func Fits(rows, cols int) bool {
+	places := func(side int) int { return max(0, min(side-group.Side+1, 2*group.Reach)) }
+	return places(rows)*places(cols) >= group.Size
 }
 
 // Bytes returns the most that Run holds.

@@ -14,7 +14,9 @@ const (
 	rounds, spacing = 4, 5
 	// firstKept is the share of the noise that the data keeps before the first round. It falls evenly to 0.
 	firstKept = 0.85
-	border    = group.Reach
+	// firstStrength allows for the contrast that the guide has lost.
+	firstStrength = 0.5
+	border        = group.Reach
 )
 
 // window is a tile with its margin. Its images of float32 have a border too.
@@ -50,7 +52,7 @@ func (w *window) refine(ctx context.Context, r image.Rectangle) error {
 		l.noisy, l.guide = resized(l.noisy, r.Dx()*r.Dy()), resized(l.guide, r.Dx()*r.Dy())
 		noisy, guide = append(noisy, l.noisy), append(guide, l.guide)
 	}
-	if err := w.Read(r, noisy, guide); err != nil || min(r.Dx(), r.Dy()) < group.Side {
+	if err := w.Read(r, noisy, guide); err != nil || !Fits(r.Dy(), r.Dx()) {
 		return err
 	}
 	together := 1
@@ -75,16 +77,16 @@ func (w *window) filter(ctx context.Context, layers []*layer) error {
 	each := func(do func(*layer)) { parallel.For(w.Threads, len(layers), func(_, k int) { do(layers[k]) }) }
 	each(func(l *layer) { l.load(brightness) })
 	for round := range rounds {
-		likeness, keep := layers[0].data, firstKept*(1-float32(round+1)/rounds)
+		likeness, strength, keep := layers[0].data, float32(1), firstKept*(1-float32(round+1)/rounds)
 		if round == 0 {
-			likeness = layers[0].pilot
+			likeness, strength = layers[0].pilot, firstStrength
 		}
 		each((*layer).begin)
 		w.eachReference(ctx, 2*round, func(f *group.Filter, at int) {
 			var g group.Group
 			if f.Match(&g, likeness, at) {
 				for _, l := range layers {
-					l.add(f, &g, keep)
+					l.add(f, &g, strength, keep)
 				}
 			}
 		})

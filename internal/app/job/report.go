@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"example.com/exactpath/internal/app/viewer"
+	"example.com/exactpath/internal/refine"
 	"example.com/exactpath/tvpath"
 )
 
@@ -112,7 +113,9 @@ func (r *run) newReport() *Report {
 		}
 	}
 	report.note(r.file.Notes()...)
-	if report.Refined = r.Settings.Refine; report.Refined {
+	if report.Refined = r.Settings.Refine; report.Refined && !refine.Fits(p.bounds().Dy(), p.bounds().Dx()) {
+		report.note("the image is too small for groups of patches, so -refine leaves it as solved")
+	} else if report.Refined {
 		report.note("the result is refined; the status, objective, gap, df and risk are those of its guide")
 	}
 	return report

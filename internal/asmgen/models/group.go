@@ -186,7 +186,7 @@ func weigh(v vectors) {
 		advance(row, matrixRow)
 		advance(unit, matrixRow)
 	})
-	weights := v.div(v.constant(1), squares)
+	weights := v.div(v.constant(1), v.sqrt(squares))
 	v.move(v.memory(pointer("weights"), v.size), weights)
 	times("scale", groupSize, func() {
 		advance(row, -matrixRow)

@@ -16,8 +16,10 @@ import (
 )
 
 const (
-	// Side is that of a patch, and Size the number of patches in a group.
-	Side, Size = 8, 32
+	// Side is that of a patch.
+	Side = 8
+	// Size is the number of patches in a group.
+	Size = 32
 	// Reach is how far from a patch its likes are sought. An image needs a border that wide.
 	Reach = 16
 
@@ -91,7 +93,8 @@ func (f *Filter) Match(g *Group, image []float32, at int) bool {
 	return true
 }
 
-// Apply adds the patches of ΘZ to sum, each weighted by the inverse of the share of the noise that it keeps.
+// Apply adds the patches of ΘZ to sum, each weighted by the inverse of the share of σ that it keeps.
+// Weights by the variance would let the smoothest estimate of a faint star outvote the others.
 func (f *Filter) Apply(sum, pilot, data []float32, g *Group, variance float32) {
 	// Single precision cannot invert more than this. A larger ridge only smooths less.
 	const leastRidge = 1e-6

@@ -81,7 +81,7 @@ func checkApply(t *testing.T) {
 	got, want := make([]float32, len(data)), make([]float64, len(data))
 	f.Apply(got, pilot, data, g, variance)
 	for k, at := range g {
-		weight := 1 / mat.Dot(theta.RowView(k), theta.RowView(k))
+		weight := 1 / mat.Norm(theta.RowView(k), 2)
 		for i, v := range filtered.RawRowView(k) {
 			want[int(at)+i/Side*stride+i%Side] += weight * v
 		}

@@ -84,7 +84,7 @@ func sweepGo(a *matrix) {
 	}
 }
 
-// weighGo turns a into Θ = I + mean + λa, and then divides each column by its squared length.
+// weighGo turns a into Θ = I + mean + λa, and then divides each column by its length.
 func weighGo(a *matrix, weights *[Size]float32, lambda, mean float32) {
 	clear(weights[:])
 	for i := range a {
@@ -94,7 +94,7 @@ func weighGo(a *matrix, weights *[Size]float32, lambda, mean float32) {
 		}
 	}
 	for j := range weights {
-		weights[j] = 1 / weights[j]
+		weights[j] = float32(1 / math.Sqrt(float64(weights[j])))
 	}
 	for i := range a {
 		for j, weight := range weights {

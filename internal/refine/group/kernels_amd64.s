@@ -1209,10 +1209,14 @@ form:
 	MOVQ         $0x000000003f800000, CX
 	VMOVQ        CX, X0
 	VBROADCASTSS X0, Y0
-	VDIVPS       Y2, Y0, Y1
-	VDIVPS       Y3, Y0, Y2
-	VDIVPS       Y4, Y0, Y3
-	VDIVPS       Y5, Y0, Y0
+	VSQRTPS      Y2, Y1
+	VSQRTPS      Y3, Y2
+	VSQRTPS      Y4, Y3
+	VSQRTPS      Y5, Y4
+	VDIVPS       Y1, Y0, Y1
+	VDIVPS       Y2, Y0, Y2
+	VDIVPS       Y3, Y0, Y3
+	VDIVPS       Y4, Y0, Y0
 	MOVQ         weights+16(FP), CX
 	VMOVUPS      Y1, (CX)
 	VMOVUPS      Y2, 32(CX)
@@ -2518,8 +2522,10 @@ form:
 	MOVQ         $0x000000003f800000, CX
 	VMOVQ        CX, X0
 	VBROADCASTSS X0, Z0
-	VDIVPS       Z2, Z0, Z1
-	VDIVPS       Z3, Z0, Z0
+	VSQRTPS      Z2, Z1
+	VSQRTPS      Z3, Z2
+	VDIVPS       Z1, Z0, Z1
+	VDIVPS       Z2, Z0, Z0
 	MOVQ         weights+16(FP), CX
 	VMOVUPS      Z1, (CX)
 	VMOVUPS      Z0, 64(CX)

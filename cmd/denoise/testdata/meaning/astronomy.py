@@ -133,6 +133,16 @@ def check_tile_compression():
     assert "HCOMPRESS_1" in refusal("h.fits.fz", "no.fits")
 
 
+def check_refined_stars_keep_their_flux():
+    stars, before = np.loadtxt(FAULTS / "truth" / "stars.tsv", skiprows=1), fits.getdata(FAULTS / "stars.fits")
+    y, x = np.indices(before.shape)
+    distances = np.hypot(y - stars[:, 0, None, None], x - stars[:, 1, None, None])
+    denoise("stars.fits", "out.fits", "-refine")
+    kept = ((fits.getdata("out.fits") - before[(distances > 10).all(0)].mean()) * (distances <= 6)).sum((1, 2)) / stars[:, 2]
+    shares = [kept[stars[:, 2] == flux].mean() for flux in (300, 1000, 3000, 10000)]
+    assert 0.87 < shares[1] < 1 and 0.96 < shares[2] < 1, shares
+
+
 def check_history():
     denoise("adu16.fits", "once.fits", "-rho", 0.001)
     denoise("once.fits", "twice.fits", "-rho", 0.002, "-penalty", "isotropic")
