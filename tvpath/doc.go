@@ -7,7 +7,8 @@
 //
 // where D holds the differences of horizontal and vertical neighbours. A larger
 // ρ smooths more, and ρ = 0 returns the input. [Settings] selects other models:
-// photon counts, blur, round edges and the lasso path.
+// photon counts, blur, round edges and the lasso path. [Settings.Refine] takes the
+// minimiser as the guide of a patch filter, for a better picture.
 //
 // [Denoise] works at the suggested ρ, [Solve] at a given one, and [Trace] at
 // many. [Suggest] makes one suggestion for the pages of a stack, or for an image
