@@ -116,7 +116,7 @@ func (r *run) newReport() *Report {
 	if report.Refined = r.Settings.Refine; report.Refined && !refine.Fits(p.bounds().Dy(), p.bounds().Dx()) {
 		report.note("the image is too small for groups of patches, so -refine leaves it as solved")
 	} else if report.Refined {
-		report.note("the result is refined; the status, objective, gap, df and risk are those of its guide")
+		report.note("the result is refined; the status, objective, gap and other figures of the fit are those of its guide")
 	}
 	return report
 }

@@ -130,11 +130,10 @@ function tickLabel(value) {
 /** @param {Path} path @returns {Series[]} */
 function seriesOf({ frames, method, penalty, refined }) {
   const counted = method === "lasso" ? "Active terms" : penalty === "isotropic" ? "Degrees of freedom" : "Regions";
-  const whose = refined ? " of the guide" : "";
   /** @type {Series[]} */
   const series = [
-    { title: `Estimated risk${whose} (lower is better)`, values: frames.map((f) => f.risk), wide: true, describe: (i) => short(frames[i].risk, 4) },
-    { title: counted + whose, values: frames.map((f) => f.df), wide: true, describe: (i) => short(frames[i].df) },
+    { title: `${refined ? "Guide's" : "Estimated"} risk (lower is better)`, values: frames.map((f) => f.risk), wide: true, describe: (i) => short(frames[i].risk, 4) },
+    { title: refined ? `${counted} of the guide` : counted, values: frames.map((f) => f.df), wide: true, describe: (i) => short(frames[i].df) },
   ];
   if (frames.some((frame) => "psnr" in frame)) {
     /** @param {number} i */
