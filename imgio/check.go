@@ -148,7 +148,7 @@ func (p *plan) adaptColor(page *codec.Page) recoloring {
 	if slices.Equal(page.Channels, codec.CMYK) && !p.holdsChannels(codec.CMYK) && p.holdsChannels(codec.RGB) {
 		page.Channels = codec.RGB
 		p.notef("%s has no CMYK, so the inks become RGB without colour management; TIFF keeps them", p.format.Name)
-		return inksToRGB
+		return codec.InksToRGB
 	}
 	if page.Premultiplied && p.format.Channels != nil && page.Channels[len(page.Channels)-1] == codec.Alpha {
 		p.notef("%s has no premultiplied alpha, so the colours are divided by it; TIFF keeps them", p.format.Name)

@@ -5,15 +5,6 @@ import "example.com/exactpath/internal/codec"
 // recoloring takes a page's planes a step towards those that a format stores, in place.
 type recoloring func(planes [][]float64) [][]float64
 
-func inksToRGB(planes [][]float64) [][]float64 {
-	for _, plane := range planes[:3] {
-		for i, black := range planes[3] {
-			plane[i] = (1 - plane[i]) * (1 - black)
-		}
-	}
-	return planes[:3]
-}
-
 func divideByAlpha(planes [][]float64) [][]float64 {
 	last := len(planes) - 1
 	for _, plane := range planes[:last] {

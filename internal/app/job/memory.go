@@ -110,9 +110,6 @@ func (r *run) bytesBeside(p *page) int64 {
 	if p.hides() && (p.mask != nil || r.Snapshots != "" || len(p.stored.NoData()) == 0) { // the values that are hidden, or a frame's copy
 		planes += channels
 	}
-	if p.mask != nil {
-		bytes += p.mask.decodedBytes()
-	}
 	if r.Snapshots != "" { // a frame is written while the next is solved
 		planes, bytes = planes+channels, bytes+viewer.Bytes
 	}
@@ -131,18 +128,20 @@ func (r *run) tilingBytes() int64 {
 	const runtimeBytes, threadBytes, pageBytes = 10 * mebibyte, mebibyte / 2, 2048
 	var decoded int64
 	for _, p := range r.pages {
-		if decoded = max(decoded, p.decodedBytes()); p.mask != nil {
-			decoded = max(decoded, p.decodedBytes()+p.mask.decodedBytes())
-		}
+		decoded = max(decoded, p.decodedBytes())
 	}
 	return ProgramBytes + runtimeBytes + decoded + int64(threadBytes*parallel.Threads(r.Settings.Threads)+pageBytes*len(r.pages))
 }
 
-func (p *page) decodedBytes() int64 {
-	if p.file.Streams() {
-		return 0
+// decodedBytes returns what the codecs hold of the page and its mask.
+func (p *page) decodedBytes() (bytes int64) {
+	if !p.file.Streams() {
+		bytes = heldByCodec(p.stored)
 	}
-	return heldByCodec(p.stored)
+	if p.mask != nil {
+		bytes += p.mask.decodedBytes()
+	}
+	return bytes
 }
 
 // heldByCodec returns the size of a page that a codec holds whole.

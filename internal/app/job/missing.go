@@ -131,7 +131,11 @@ func (p *page) grayVeil(colors [][]float64, veils []veil) (gray veil) {
 		whole[c] = slices.Clone(colors[c])
 		veils[c].lift(whole[c])
 	}
-	mixed, marks := planes.Gray(p.asLight(whole, true)), p.stored.NoData()
+	light := whole
+	if p.inks() {
+		light = codec.InksToRGB(clonePlanes(whole))
+	}
+	mixed, marks := planes.Gray(light), p.stored.NoData()
 	for i, v := range mixed {
 		hidden := false
 		for c := range colors {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/codec"
 	"example.com/exactpath/internal/engine/tiled"
 	"example.com/exactpath/internal/planes"
 	"example.com/exactpath/internal/sys/hugepage"
@@ -42,7 +43,10 @@ func (p *page) read(ctx context.Context, r image.Rectangle, buffer []float64) (i
 	if a.veils, err = p.hide(ctx, stored, img.Planes, a.alphas); err != nil {
 		return img, a, err
 	}
-	if img.Planes = p.asLight(img.Planes, false); p.mosaic != "" {
+	if p.inks() {
+		img.Planes = codec.InksToRGB(img.Planes)
+	}
+	if p.mosaic != "" {
 		img.Planes = p.split(img.Planes[0], a.size, buffer)
 	}
 	return img, a, p.mend(ctx, r, img)
@@ -80,23 +84,6 @@ func (p *page) bufferSamples() int {
 		return len(p.stored.Channels)
 	}
 	return len(mosaicNames) * (len(p.stored.Channels) + 1)
-}
-
-// asLight turns cyan, magenta, yellow and black into red, green and blue, if the page
-// is to be seen so. It works in place, unless told to copy.
-func (p *page) asLight(colors [][]float64, copied bool) [][]float64 {
-	if !p.inks() {
-		return colors
-	}
-	if copied {
-		colors = clonePlanes(colors)
-	}
-	for _, plane := range colors[:3] {
-		for i, black := range colors[3] {
-			plane[i] = (1 - plane[i]) * (1 - black)
-		}
-	}
-	return colors[:3]
 }
 
 // passesThrough reports whether a channel tells where the picture is, and is not denoised.

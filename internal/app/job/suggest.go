@@ -15,7 +15,8 @@ func (r *run) suggest(ctx context.Context, p *page, wantRho bool) (err error) {
 		return err
 	}
 	channel, sources := p.stored.StackChannel, r.sources(ctx, p)
-	switch sampled := r.method().Sampled; {
+	sampled := r.method().Sampled
+	switch {
 	case r.suggestions[channel] != nil:
 		return nil
 	case wantRho && (p.givesRho() && len(p.rhos) > 1 || len(sources) == 1 && p != r.pages[0]):
@@ -23,7 +24,7 @@ func (r *run) suggest(ctx context.Context, p *page, wantRho bool) (err error) {
 	case r.capacity == 0 && len(sources) == 1, !sampled && (len(r.pages) == 1 || !wantRho && p.planeMap().Opponent()):
 		return nil // the page finds its own as it is solved, and is read only once
 	}
-	if !r.method().Sampled && wantRho { // it can afford the path of one page only
+	if !sampled && wantRho { // it can afford the path of one page only
 		sources = sources[len(sources)/2:][:1]
 	}
 	find := tvpath.Measure

@@ -33,7 +33,7 @@ func (d *decoder) decode(data *io.SectionReader, tile int64, n int) (err error) 
 	if err := codec.ReadFull(data, codec.Sized(&d.row, int(d.rowBytes)), tile*d.rowBytes); err != nil {
 		return err
 	}
-	size := int(max(d.bitpix, -d.bitpix) / 8)
+	size := bytesOf(d.bitpix)
 	codec.Sized(&d.plain, n*size)
 	// A tile that could not be quantised is in one of the later columns.
 	for _, source := range []struct {

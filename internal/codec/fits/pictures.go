@@ -37,7 +37,7 @@ func (u *unit) namedPicture() bool {
 // isSiblingOf reports whether u is another chip or exposure: stored alike, and named
 // alike or numbered, as N4 is beside S29.
 func (u *unit) isSiblingOf(picture *unit) bool {
-	numbered := func(u *unit) bool { return strings.TrimRight(u.title(), "0123456789") != u.title() }
+	numbered := func(u *unit) bool { return strings.TrimRight(u.title(), digits) != u.title() }
 	return u.bitpix == picture.bitpix && (slices.Equal(u.words(), picture.words()) ||
 		numbered(u) && (numbered(picture) || picture.number == 0) && slices.Equal(u.axes, picture.axes))
 }

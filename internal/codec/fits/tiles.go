@@ -152,7 +152,7 @@ func (t *tiles) eachRow(ctx context.Context, data *io.SectionReader, threads int
 		layers, planes = layers*codec.CeilDiv(t.axes[i], side), planes*int(min(side, t.axes[i]-at/side*side))
 		plane /= t.axes[i]
 	}
-	width, height, size := int(t.sides[0]), int(t.sides[1]), int(max(t.bitpix, -t.bitpix)/8)
+	width, height, size := int(t.sides[0]), int(t.sides[1]), bytesOf(t.bitpix)
 	whole := image.Rect(0, 0, int(t.axes[0]), int(t.axes[1]))
 	grid := image.Rect(r.Min.X/width, r.Min.Y/height, codec.CeilDiv(r.Max.X, width), codec.CeilDiv(r.Max.Y, height))
 	return codec.Each(ctx, threads, grid.Dx()*grid.Dy(), func(_, i int) error {

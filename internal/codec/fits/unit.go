@@ -59,7 +59,9 @@ func newUnit(h header, number int) (u *unit, err error) {
 	return u, nil
 }
 
-func (u *unit) sampleBytes() int { return int(max(u.bitpix, -u.bitpix) / 8) }
+func (u *unit) sampleBytes() int { return bytesOf(u.bitpix) }
+
+func bytesOf(bitpix int64) int { return int(max(bitpix, -bitpix) / 8) }
 
 func (u *unit) isImage() bool {
 	kind := u.number == 0 || u.header.value("XTENSION") == "IMAGE" || u.refusal != nil

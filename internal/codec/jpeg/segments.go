@@ -123,7 +123,7 @@ func nextSegment(r byteReader) (marker byte, data []byte, err error) {
 		if previous == 0xff && marker == markerEnd {
 			return marker, nil, nil
 		}
-		if bare := marker <= 1 || marker == 0xff || marker >= 0xd0 && marker <= 0xd9; previous == 0xff && !bare {
+		if bare := marker <= 1 || marker == 0xff || marker >= 0xd0 && marker < markerEnd; previous == 0xff && !bare {
 			break
 		}
 	}

@@ -16,7 +16,7 @@ import (
 const maxSeconds = 3600
 
 // Cost is a rough forecast for a path from the flat image to a little past the
-// best ρ, or to Options.MaxKinks.
+// best ρ, or to Options.MaxKinks. That of jumps has only Bytes.
 type Cost struct {
 	Kinks   int
 	Bytes   int64
@@ -84,7 +84,7 @@ func memoryFor(problem engine.Problem, options Options, pixels, active float64) 
 
 // estimateJumps leaves out R, which a path from a jump keeps within the limit by itself.
 func estimateJumps(problem engine.Problem, options Options, limit int64) (Cost, error) {
-	const secondsPerPixel, mostPixels = 1e-6, math.MaxInt32
+	const mostPixels = math.MaxInt32
 	perPixel := int64(110) // the model's, and the active edges
 	if problem.Blur != nil {
 		perPixel += 40
@@ -93,7 +93,7 @@ func estimateJumps(problem engine.Problem, options Options, limit int64) (Cost, 
 		return jump.Bytes(rows, cols, problem.Blur != nil, options.Threads) + perPixel*int64(rows)*int64(cols)
 	}
 	pixels := float64(problem.Rows) * float64(problem.Cols)
-	cost := Cost{Bytes: bytes(problem.Rows, problem.Cols), Seconds: secondsPerPixel * pixels}
+	cost := Cost{Bytes: bytes(problem.Rows, problem.Cols)}
 	if cost.Bytes <= limit && pixels <= mostPixels {
 		return cost, nil
 	}
