@@ -46,3 +46,20 @@ func TestRefinedShardsAreTheWhole(t *testing.T) {
 		}
 	}
 }
+
+// The noise level steers the filter even where it does not change the guide.
+func TestRefinedShardsAgreeOnTheNoise(t *testing.T) {
+	job := plainJob(t, 1)
+	job.Settings.Refine, job.Settings.Sigma, job.Resume = true, 0.05, true
+	other := job
+	other.Settings.Sigma = 0.15
+	shardAll(t, job, 2, 0)
+	shardAll(t, other, 2, 1)
+	_, err := mergeOf(job).Merge(t.Context())
+	wantError(t, err, "came from other flags (the noise level and strength of -refine was")
+
+	shardAll(t, other, 2, 0)
+	if report := must(mergeOf(job).Merge(t.Context())); report.Sigma != 0.15 {
+		t.Errorf("the resumed shard kept σ = %v", report.Sigma)
+	}
+}

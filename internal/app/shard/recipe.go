@@ -27,12 +27,15 @@ func (r *Recipe) traits() [][2]string {
 	if f.Depth != 0 {
 		depth = imgio.Sample(f.Depth).String()
 	}
-	var rhos []string
+	var rhos, filters []string
 	var shifts []float64
 	missing := 0
 	for _, g := range r.Groups {
 		shifts, missing = append(shifts, g.Noise.Shift), missing+g.Missing
 		rhos = append(rhos, strings.Trim(fmt.Sprint(g.PlaneRhos), "[]"))
+		for _, filter := range g.Filters { // the last digits may differ between processors
+			filters = append(filters, fmt.Sprintf("%.6g and %.6g", filter.Sigma, filter.Strength))
+		}
 	}
 	return [][2]string{
 		{"the number of shards", fmt.Sprint(r.Shards)},
@@ -53,6 +56,7 @@ func (r *Recipe) traits() [][2]string {
 		{"the number of missing samples", fmt.Sprint(missing)},
 		{"the shift of the offset", fmt.Sprint(shifts)},
 		{"-rho", strings.Join(rhos, "; ")},
+		{"the noise level and strength of -refine", strings.Join(filters, "; ")},
 	}
 }
 
