@@ -17,7 +17,7 @@ type Axis struct {
 	Length int
 	// Index is the page's place along the axis, or −1 if the axis lies within the page.
 	Index int
-	// Spacing is the distance between pages in Unit, or 0 if it is unknown.
+	// Spacing is the distance between neighbours in Unit, or 0 if it is unknown.
 	Spacing float64
 	Unit    string
 }
@@ -56,6 +56,13 @@ func (p Page) Layout() Layout {
 		}
 	}
 	return l
+}
+
+// ZStep returns the distance between neighbouring pages along Z, in widths of a pixel.
+// It is 0 unless the file gives both, in units that can be compared.
+func (p Page) ZStep() float64 {
+	size, _ := p.source.Voxel()
+	return codec.Amount(size[2] / size[0])
 }
 
 // Letters returns the names of the axes, such as "ZCYX".

@@ -215,8 +215,10 @@ func (u *unit) shape(rgb bool) *codec.Shape {
 		if a.Role == codec.CountsPages && length > 1 && kind == "" {
 			s.Basis = codec.Guessed
 		}
-		if step, err := u.header.number("CDELT"+number, 0); err == nil && a.Role == codec.CountsPages {
-			a.Spacing, a.Unit = math.Abs(step), u.header.value("CUNIT"+number)
+		// Axes without a unit each have their own default, so such a pixel compares with nothing.
+		unit := u.header.value("CUNIT" + number)
+		if step, err := u.header.number("CDELT"+number, 0); err == nil && (a.Role == codec.CountsPages || unit != "") {
+			a.Spacing, a.Unit = math.Abs(step), unit
 		}
 		s.Axes = slices.Insert(s.Axes, 0, a)
 	}

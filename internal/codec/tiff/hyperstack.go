@@ -34,18 +34,18 @@ func hyperstack(shape *codec.Shape, pages []codec.Page) ifd.Dir {
 	if len(pages) > 1 {
 		text += "hyperstack=true\nmode=grayscale\n"
 	}
-	z, t, micro := shape.Find('Z'), shape.Find('T'), perCentimetre("um")
+	z, t, micro := shape.Find('Z'), shape.Find('T'), codec.PerCentimetre("um")
 	var d ifd.Dir
 	r := p.Meta.Resolution.In(codec.Centimetre)
 	if r.Valid() && r.Unit == codec.Centimetre {
 		d = ifd.Dir{ifd.Fraction(ifd.XResolution, r.X/micro), ifd.Fraction(ifd.YResolution, r.Y/micro), ifd.Ints(ifd.ResolutionUnit, ifd.Short, int64(codec.NoUnit))}
 	}
-	spaced := z.Spacing > 0 && perCentimetre(z.Unit) > 0
+	spaced := z.Spacing > 0 && codec.PerCentimetre(z.Unit) > 0
 	if d != nil || spaced {
 		text += "unit=um\n"
 	}
 	if spaced {
-		text += fmt.Sprintf("spacing=%.12g\n", z.Spacing*micro/perCentimetre(z.Unit))
+		text += fmt.Sprintf("spacing=%.12g\n", z.Spacing*micro/codec.PerCentimetre(z.Unit))
 	}
 	if t.Spacing > 0 && t.Unit == "s" {
 		text += fmt.Sprintf("finterval=%.12g\n", t.Spacing)

@@ -26,7 +26,7 @@ type imageJ struct {
 func parseImageJ(text string, d ifd.Dir, bigEndian bool) *imageJ {
 	j := &imageJ{strings.Split(strings.TrimSpace(text), "\n"), d.Get(tagImageJCounts), d.Get(tagImageJData), bigEndian, 0}
 	if d.Int(ifd.ResolutionUnit, 1) == int64(codec.NoUnit) && j.value("yunit") == "" {
-		j.unit = perCentimetre(j.value("unit"))
+		j.unit = codec.PerCentimetre(j.value("unit"))
 	}
 	return j
 }
@@ -58,7 +58,7 @@ func (j *imageJ) channels(p *codec.Page) int64 {
 func (j *imageJ) axes(p *codec.Page) []codec.Axis {
 	number := func(key string) float64 {
 		x, _ := strconv.ParseFloat(j.value(key), 64) // 0 unless stated
-		return amount(x)
+		return codec.Amount(x)
 	}
 	axes := []codec.Axis{
 		{Name: 'T', Length: int(j.count("frames")), Spacing: number("finterval"), Unit: cmp.Or(j.value("tunit"), "s")},

@@ -34,14 +34,6 @@ func (p *parser) countedText(offset int64) (text string, end int64) {
 	return string(data), offset + 4 + length
 }
 
-// amount returns x if it can be a spacing, and else 0.
-func amount(x float64) float64 {
-	if x > 1e-12 && x < 1e12 {
-		return x
-	}
-	return 0
-}
-
 // parseLSM reads the record CZ_LSMINFO.
 func (p *parser) parseLSM(info []byte) *scan {
 	const depth, channels, times, voxel, colors, interval, end = 16, 20, 24, 40, 108, 112, 120 // the fields' offsets
@@ -53,8 +45,8 @@ func (p *parser) parseLSM(info []byte) *scan {
 	number := func(at int) float64 { return math.Float64frombits(binary.LittleEndian.Uint64(info[at:])) }
 	s.resolution = codec.Resolution{X: 0.01 / number(voxel), Y: 0.01 / number(voxel+8), Unit: codec.Centimetre}
 	s.axes = []codec.Axis{
-		{Name: 'T', Length: count(times), Spacing: amount(number(interval)), Unit: "s"},
-		{Name: 'Z', Length: count(depth), Spacing: amount(1e6 * number(voxel+16)), Unit: "um"},
+		{Name: 'T', Length: count(times), Spacing: codec.Amount(number(interval)), Unit: "s"},
+		{Name: 'Z', Length: count(depth), Spacing: codec.Amount(1e6 * number(voxel+16)), Unit: "um"},
 		{Name: 'C', Length: count(channels)},
 	}
 	table := int64(binary.LittleEndian.Uint32(info[colors:]))
@@ -124,7 +116,7 @@ func (p *parser) parseSTK(d ifd.Dir) *scan {
 	}
 	fraction := func(at int64) float64 {
 		parts := p.words(at, 2)
-		return amount(float64(parts[0]) / float64(parts[1]))
+		return codec.Amount(float64(parts[0]) / float64(parts[1]))
 	}
 	planes := d.Get(tagMetaMorphPlanes)
 	axis := codec.Axis{Name: 'Z', Length: planes.Len(), Spacing: fraction(planes.At), Unit: "um"}
@@ -132,7 +124,7 @@ func (p *parser) parseSTK(d ifd.Dir) *scan {
 		axis.Name, axis.Unit = 'T', ""
 	}
 	unit, _ := p.countedText(properties[unitName])
-	s, scale := &scan{axes: []codec.Axis{axis}}, perCentimetre(strings.ToLower(unit))
+	s, scale := &scan{axes: []codec.Axis{axis}}, codec.PerCentimetre(strings.ToLower(unit))
 	if properties[calibrated] != 0 {
 		s.resolution = codec.Resolution{X: scale / fraction(properties[pixelWidth]), Y: scale / fraction(properties[pixelHeight]), Unit: codec.Centimetre}
 	}

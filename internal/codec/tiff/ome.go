@@ -85,9 +85,13 @@ func (o *ome) mapPlanes(index int, budget *int64) {
 
 func omeAxis(pixels *element, name byte, length int) codec.Axis {
 	a := codec.Axis{Name: name, Length: length}
-	if key, spaced := map[byte][2]string{'Z': {"PhysicalSizeZ", "µm"}, 'T': {"TimeIncrement", "s"}}[name]; spaced {
+	key := [2]string{"PhysicalSize" + string(name), "µm"}
+	if name == 'T' {
+		key = [2]string{"TimeIncrement", "s"}
+	}
+	if name != 'C' {
 		spacing, _ := strconv.ParseFloat(pixels.attribute(key[0]), 64) // 0 unless stated
-		a.Spacing, a.Unit = amount(spacing), cmp.Or(html.UnescapeString(pixels.attribute(key[0]+"Unit")), key[1])
+		a.Spacing, a.Unit = codec.Amount(spacing), cmp.Or(html.UnescapeString(pixels.attribute(key[0]+"Unit")), key[1])
 	}
 	return a
 }
@@ -120,7 +124,7 @@ func (o *ome) resolution(image int) codec.Resolution {
 	along := func(size string) float64 {
 		pixels := o.images[image].pixels
 		length, _ := strconv.ParseFloat(pixels.attribute(size), 64)
-		return perCentimetre(cmp.Or(pixels.attribute(size+"Unit"), "µm")) / length
+		return codec.PerCentimetre(cmp.Or(pixels.attribute(size+"Unit"), "µm")) / length
 	}
 	return codec.Resolution{X: along("PhysicalSizeX"), Y: along("PhysicalSizeY"), Unit: codec.Centimetre}
 }

@@ -1,6 +1,7 @@
 package tiff
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -146,10 +147,33 @@ func (s *stack) attach(pages []codec.Page, layouts []*layout, firstRules bool) {
 	}
 	for first, end := 0, 1; end <= len(pages); end++ {
 		if end == len(pages) || !pages[end].Like(&pages[first]) || pages[end].Orientation != pages[first].Orientation || series[end] != series[first] {
-			s.shape(pages[first:end], layouts[first].planes > 1, firstRules).Attach(pages[first:end])
+			shape := s.shape(pages[first:end], layouts[first].planes > 1, firstRules)
+			s.setPixel(shape, &pages[first], series[first])
+			shape.Attach(pages[first:end])
 			first = end
 		}
 	}
+}
+
+// setPixel gives the shape of p the pixel's size that the description goes with.
+func (s *stack) setPixel(shape *codec.Shape, p *codec.Page, image int) {
+	var width, height float64
+	var unit string
+	switch r := s.imageJ.storedResolution(p.Meta.Resolution); {
+	case s.ome != nil && image < len(s.ome.images):
+		x := omeAxis(s.ome.images[image].pixels, 'X', 0)
+		width, height, unit = x.Spacing, omeAxis(s.ome.images[image].pixels, 'Y', 0).SpacingIn(x.Unit), x.Unit
+	case s.imageJ != nil && r.Unit == codec.NoUnit:
+		unit = s.imageJ.value("unit")
+		width, height = 1/r.X, codec.Axis{Spacing: 1 / r.Y, Unit: cmp.Or(s.imageJ.value("yunit"), unit)}.SpacingIn(unit)
+	case s.imageJ != nil && r.Valid():
+		r = r.In(codec.Centimetre)
+		width, height, unit = 1/r.X, 1/r.Y, "cm"
+	}
+	if p.Orientation.Swaps() {
+		width, height = height, width
+	}
+	shape.SetPixel(width, height, unit)
 }
 
 // shape returns that of a run of like pages.
@@ -239,17 +263,4 @@ func allAlike(pages []codec.Page) bool {
 		}
 	}
 	return true
-}
-
-// perCentimetre returns how many of a unit of length make a centimetre, or 0.
-func perCentimetre(unit string) float64 {
-	switch unit {
-	case "nm":
-		return 1e7
-	case "um", "µm", "μm", "\xb5m", `\u00B5m`, "&#181;m", "micron", "microns":
-		return 1e4
-	case "mm":
-		return 10
-	}
-	return 0
 }
