@@ -14,6 +14,9 @@
 // many. [Suggest] makes one suggestion for the pages of a stack, or for an image
 // too large for memory. A [Plan] prepares an image once, for any ρ that may follow.
 //
+// Under [Settings.Slices] an image is a volume, and D also holds the differences
+// between slices, times a weight. Every call serves it as it does a plane.
+//
 // No function changes its input, prints, or depends on the number of threads
 // beyond rounding. Each returns soon after its context is done, with the
 // context's error. A solver that stops early is not an error: see [Fit.Status].

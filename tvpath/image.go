@@ -61,6 +61,16 @@ func (m Image) Crop(r image.Rectangle) (Image, error) {
 	return part, nil
 }
 
+// Slice returns slice z of a volume that has so many: see [Settings.Slices]. It shares the samples.
+func (m Image) Slice(z, slices int) Image {
+	part := Image{Rows: m.Rows / slices, Cols: m.Cols}
+	for _, plane := range m.Planes {
+		n := part.Rows * part.Cols
+		part.Planes = append(part.Planes, plane[z*n:(z+1)*n:(z+1)*n])
+	}
+	return part
+}
+
 func (m Image) checkShape() error {
 	if m.Rows < 1 || m.Cols < 1 || len(m.Planes) == 0 {
 		return fmt.Errorf("the image is empty: %d rows, %d columns, %d planes", m.Rows, m.Cols, len(m.Planes))

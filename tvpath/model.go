@@ -44,15 +44,16 @@ func newModel(s Settings, channels int) (model, error) {
 		ReadNoise: s.ReadNoise, FindOffset: s.EstimateOffset, FindReadNoise: s.EstimateReadNoise,
 	}}
 	m.solved.Counts, m.solved.Offset, m.solved.Clamps = s.Noise == Poisson, s.Offset, s.EstimateReadNoise && !s.EstimateOffset
+	m.solved.FindZWeight = s.Slices > 1 && s.ZWeight == nil
 	if s.Suggestion != nil {
 		return m, s.Suggestion.check(m)
 	}
 	return m, nil
 }
 
-// seeksRatios reports whether the planes' ρ differ in a way that only a search tells.
+// seeksRatios reports whether the planes' ρ differ, or their slices are joined, in a way that only a search tells.
 func (m model) seeksRatios() bool {
-	return m.solved.Opponent() || m.Color == Separate && m.Shares == nil
+	return m.solved.Opponent() || m.Color == Separate && m.Shares == nil || m.solved.FindZWeight
 }
 
 // ratio returns the ρ of plane k as a multiple of the image's.
@@ -61,6 +62,14 @@ func (m model) ratio(sug *Suggestion, k int) float64 {
 		return slices.Max(sug.Ratios) * m.Shares[k]
 	}
 	return sug.Ratios[k]
+}
+
+// zWeights returns that of each plane of a volume.
+func (m model) zWeights(sug *Suggestion) []float64 {
+	if m.solved.FindZWeight {
+		return slices.Clone(sug.ZWeights)
+	}
+	return m.solved.ZWeights(m.solved.Problem.ZWeight)
 }
 
 // shifted returns the model with the zero of counts that sug found.
@@ -72,7 +81,12 @@ func (m model) shifted(sug *Suggestion) model {
 }
 
 func (s Settings) problem() engine.Problem {
-	return engine.Problem{Poisson: s.Noise == Poisson, Isotropic: s.Penalty == Isotropic, Blur: (*engine.Plane)(s.Blur)}
+	p := engine.Problem{Poisson: s.Noise == Poisson, Isotropic: s.Penalty == Isotropic, Blur: (*engine.Plane)(s.Blur)}
+	if s.Slices > 1 {
+		start := suggest.ThreeDigits(min(1/cmp.Or(s.ZStep, 1), engine.MostZWeight))
+		p.Stack = engine.Stack{Slices: s.Slices, ZWeight: *cmp.Or(s.ZWeight, &start)}
+	}
+	return p
 }
 
 func (s Settings) method() method.Method {
@@ -112,6 +126,9 @@ func (m model) options(k int) method.Options {
 
 // checkSize refuses an image too small for the kernel or too large for the method.
 func (m model) checkSize(rows, cols int) error {
+	if m.Slices > 1 && rows%m.Slices != 0 {
+		return fmt.Errorf("%d rows do not make %d slices of one height", rows, m.Slices)
+	}
 	if m.Blur != nil {
 		if err := blur.Check(m.solved.Problem.Blur, rows, cols); err != nil {
 			return fmt.Errorf("cannot undo the blur: %w", err)

@@ -3,6 +3,7 @@ package tvpath
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"image"
 	"slices"
 
@@ -69,7 +70,7 @@ func newPlan(ctx context.Context, img Image, s Settings, use usage) (*Plan, erro
 		p.suggestion = m.measure(p.sample)
 	}
 	p.model = m.shifted(p.suggestion)
-	if err := p.census.Add(p.model.solved.Map, planes.Image(img), image.Point{}); err != nil {
+	if err := p.takeCensus(); err != nil {
 		return nil, err
 	}
 	if !p.census.Valid {
@@ -82,6 +83,18 @@ func newPlan(ctx context.Context, img Image, s Settings, use usage) (*Plan, erro
 		}})
 	}
 	return p, nil
+}
+
+func (p *Plan) takeCensus() error {
+	if p.model.Slices <= 1 {
+		return p.census.Add(p.model.solved.Map, planes.Image(p.input), image.Point{})
+	}
+	for z := range p.model.Slices {
+		if err := p.census.Add(p.model.solved.Map, planes.Image(p.input.Slice(z, p.model.Slices)), image.Point{}); err != nil {
+			return fmt.Errorf("slice %d: %w", z, err)
+		}
+	}
+	return nil
 }
 
 // keeps reports whether each plane gets a solver of its own.
@@ -179,6 +192,7 @@ func (p *Plan) solve(ctx context.Context, rho float64, result *Result) (*Result,
 	if fit.Shares = slices.Clone(p.model.Shares); fit.Shares == nil {
 		fit.Shares = p.suggestion.Shares()
 	}
+	fit.ZWeights = p.model.zWeights(p.suggestion)
 	for _, level := range p.suggestion.Planes {
 		fit.PlaneSigmas = append(fit.PlaneSigmas, level.Sigma)
 	}

@@ -66,7 +66,11 @@ func (p *Plan) open(ctx context.Context, k int) (w *plane, valid bool, err error
 	}
 	options := p.model.options(k)
 	options.Progress = p.progress.converging
-	if w.solver, err = p.model.solved.Method.Open(ctx, p.model.solved.On(w.Plane), options, w.solver); err != nil {
+	own := &p.planes[k].risk.Model
+	if weights := p.model.zWeights(p.suggestion); weights != nil {
+		own.Problem.ZWeight = weights[k]
+	}
+	if w.solver, err = own.Method.Open(ctx, own.On(w.Plane), options, w.solver); err != nil {
 		w.solver = nil
 	}
 	return w, true, err

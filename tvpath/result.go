@@ -55,6 +55,8 @@ type Fit struct {
 	PlaneRhos, PlaneSigmas []float64
 	// Shares gives each channel's ρ as a multiple of Rho. It is nil unless they are [Separate].
 	Shares []float64
+	// ZWeights holds each solved plane's [Settings.ZWeight]. It is nil unless the image is a volume.
+	ZWeights []float64
 	NoiseLevel
 	// DF is the degrees of freedom: the number of flat regions under TV, that
 	// of non-zero x under Lasso, and an estimate for the iterative models.

@@ -89,6 +89,17 @@ type Settings struct {
 	Color   Color   // default Opponent for three channels under Gaussian noise, else Channels
 	Blur    *Kernel // the blur to undo; default none
 
+	// Slices, if above 1, makes a volume of the image: its rows are those of each slice in
+	// turn, as they lie in an array of the shape (slices, rows, columns). Only the
+	// exact model serves one, so it excludes Lasso, Isotropic, Blur and Refine.
+	Slices int
+	// ZWeight prices the edges between slices, as a multiple of ρ, from 0 to 100.
+	// At 0 each slice is solved alone. Default: suggested.
+	ZWeight *float64
+	// ZStep is the distance between slices in widths of a pixel. The search for
+	// ZWeight starts from its inverse. Default 1.
+	ZStep float64
+
 	// Refine filters the input in groups of similar patches, steered by the minimiser,
 	// and returns that. The filter's strength follows ρ over the suggested ρ. A [Fit]
 	// still describes the minimiser. It excludes Blur, and a Lasso path that seeks its own ρ.
@@ -174,6 +185,7 @@ func (s Settings) Validate() error {
 		s.checkBlur(),
 		s.checkCombination(),
 		s.checkJump(),
+		s.checkVolume(),
 	)
 }
 
@@ -238,6 +250,25 @@ func (s Settings) checkJump() error {
 		return refuse("Jump", "%v; the kinks and the tv method can", err)
 	}
 	return nil
+}
+
+func (s Settings) checkVolume() error {
+	switch {
+	case s.ZWeight != nil && s.Slices == 0:
+		return refuse("ZWeight", "applies only to a volume")
+	case s.ZWeight != nil && !(*s.ZWeight >= 0 && *s.ZWeight <= engine.MostZWeight):
+		return refuse("ZWeight", "must be from 0 to %d, not %v", engine.MostZWeight, *s.ZWeight)
+	case s.Slices <= 1:
+	case s.Method == Lasso:
+		return refuse("Slices", "cannot join pages under the lasso method")
+	case s.Penalty == Isotropic:
+		return refuse("Slices", "cannot join pages under the isotropic penalty")
+	case s.Blur != nil:
+		return refuse("Slices", "cannot join pages under a blur")
+	case s.Refine:
+		return refuse("Slices", "cannot join pages that are to be refined")
+	}
+	return cmp.Or(checkAmount("Slices", float64(s.Slices)), checkAmount("ZStep", s.ZStep))
 }
 
 func checkChoice[T ~string](setting string, value T, choices ...T) error {

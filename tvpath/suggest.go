@@ -28,6 +28,9 @@ type Suggestion struct {
 	Color Color `json:"color"`
 	// Ratios gives each solved plane's ρ as a multiple of the image's.
 	Ratios []float64 `json:"ratios"`
+	// ZWeights gives each solved plane's [Settings.ZWeight], if ρ was sought for volumes.
+	// They differ only between [Separate] channels.
+	ZWeights []float64 `json:"z_weights,omitempty"`
 	NoiseLevel
 	// Planes describes the noise of each solved plane.
 	Planes []PlaneNoise `json:"planes"`
@@ -70,11 +73,13 @@ type PlaneNoise struct {
 	Photon float64 `json:"photon,omitempty"`
 	// Step is that between stored levels, where the noise spans so few that neighbours are often equal.
 	Step float64 `json:"step,omitempty"`
+	// ZCorrelation is that of the noise in neighbouring slices of a volume, where it is clear.
+	ZCorrelation float64 `json:"z_correlation,omitempty"`
 }
 
 // Suggest measures the noise of one or more pages and finds the ρ of least risk
 // for them together, from a bounded sample of their pixels. It ignores
-// [Settings.Suggestion].
+// [Settings.Suggestion]. Under [Settings.Slices], each page is a volume of that many.
 //
 // Under [Lasso] with MaxKinks, or a model that jumps do not serve, it follows the
 // path of the first page. To follow it only once, call [Denoise] on that page and reuse [Result.Suggestion].
@@ -84,7 +89,7 @@ func Suggest(ctx context.Context, s Settings, pages ...Source) (*Suggestion, err
 
 // Measure is [Suggest] without the search: Rho is 0.
 // That is all that [Solve] needs, except in [Opponent] colour, for
-// [Separate] channels without shares, and under [Settings.Refine].
+// [Separate] channels without shares, for a volume without a ZWeight, and under [Settings.Refine].
 func Measure(ctx context.Context, s Settings, pages ...Source) (*Suggestion, error) {
 	return suggestFrom(ctx, s, pages, false)
 }
@@ -178,7 +183,7 @@ func (m model) search(ctx context.Context, sample *suggest.Sample, sug *Suggesti
 		}
 	})
 	if err == nil {
-		sug.Rho, sug.Ratios, sug.BlurTooWide = found.Rho, found.Ratios, found.BlurTooWide
+		sug.Rho, sug.Ratios, sug.ZWeights, sug.BlurTooWide = found.Rho, found.Ratios, found.ZWeights, found.BlurTooWide
 	}
 	return err
 }
@@ -195,11 +200,17 @@ func (sug *Suggestion) check(m model) error {
 		return refuse("Suggestion", "is for another kind of noise")
 	case m.Refine && sug.Rho == 0 && sug.Sigma > 0:
 		return refuse("Suggestion", "has no ρ, by which the refinement is steered")
+	case m.solved.FindZWeight && len(sug.ZWeights) != planes:
+		return refuse("Suggestion", "has no weights for the edges between slices")
 	case sug.Ratios[sug.lead()] == 0 || m.Color != Separate && slices.Contains(sug.Ratios, 0):
 		return refuse("Suggestion", "has a ratio of 0")
 	}
 	amounts := append([]float64{sug.Rho, sug.Sigma, sug.Gain, sug.Contrast, math.Abs(sug.Shift), math.Abs(sug.Zero)}, sug.Ratios...)
+	amounts = append(amounts, sug.ZWeights...)
 	for _, p := range sug.Planes {
+		if !(p.ZCorrelation >= 0 && p.ZCorrelation <= 1) {
+			return refuse("Suggestion", "has a correlation of %v between slices", p.ZCorrelation)
+		}
 		if n := len(p.Spectrum); n != 0 && n != noise.Bands {
 			return refuse("Suggestion", "has a spectrum of %d bands, not %d", n, noise.Bands)
 		}

@@ -110,6 +110,8 @@ func (c *commandLine) modelFlags(f *flagSet) {
 	f.value("method NAME", into(&s.Method, oneOf(tvpath.TV, tvpath.Lasso)), "tv (default): flat regions; lasso: smooth shading")
 	f.toggle(&s.Refine, "refine", "filter similar patches under the result's guidance: a better picture")
 	f.toggle(&s.Jump, "jump", "solve the lasso at each ρ directly: fast, but lists no kinks")
+	f.toggle(&c.job.Volume, "volume", "solve the slices of a stack together, along Z or else T")
+	f.value("z-weight B", into(&s.ZWeight, optional(nonNegative)), "its ρ between slices, as a multiple (default: suggested)")
 	f.value("color NAME", into(&s.Color, oneOf(tvpath.Opponent, tvpath.Channels, tvpath.Gray)), "opponent (default for RGB), channels or gray")
 	f.value("penalty NAME", into(&s.Penalty, oneOf(tvpath.Anisotropic, tvpath.Isotropic)), "anisotropic (default), or isotropic for round edges")
 	f.value("noise NAME", into(&s.Noise, oneOf(tvpath.Gaussian, tvpath.Poisson)), "gaussian (default), or poisson for photon counts")
@@ -148,6 +150,7 @@ var flagOf = map[string]string{
 	"Method": "-method", "Penalty": "-penalty", "Noise": "-noise", "Color": "-color", "Blur": "-blur",
 	"Rho": "-rho", "Shares": "-rho", "Sigma": "-sigma", "Gain": "-gain", "Offset": "-offset", "ReadNoise": "-read-noise", "Tol": "-tol",
 	"Refine": "-refine", "Jump": "-jump", "MaxKinks": "-max-kinks", "MaxMemory": "-max-memory", "CacheDir": "-cache-dir", "Threads": "-threads",
+	"Slices": "-volume", "ZWeight": "-z-weight",
 	"Frames": "-frames", "Max": "-rho-max", "Min": "-rho-min", "Rhos": "-rhos",
 }
 

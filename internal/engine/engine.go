@@ -26,7 +26,25 @@ type Problem struct {
 	Isotropic bool
 	// Blur is the kernel of K, of any non-zero sum. Nil is the identity.
 	Blur *Plane
+	Stack
 }
+
+// Stack makes a volume of a plane, whose rows are those of each slice in turn.
+// Only the exact engine serves one. The zero value leaves the plane as it is.
+type Stack struct {
+	Slices int
+	// ZWeight prices the edges between slices, as a multiple of ρ.
+	ZWeight float64
+}
+
+// MostZWeight bounds ZWeight, since rounding grows with the largest flow that is allowed.
+const MostZWeight = 100
+
+// IsVolume reports whether there is more than one slice.
+func (s Stack) IsVolume() bool { return s.Slices > 1 }
+
+// Height returns the number of rows in one slice.
+func (p Problem) Height() int { return p.Rows / max(p.Slices, 1) }
 
 // Sum adds up the samples that are not missing.
 func Sum(runs ...[]float64) (sum float64) {

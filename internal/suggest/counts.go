@@ -2,6 +2,7 @@ package suggest
 
 import (
 	"math"
+	"slices"
 
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/suggest/noise"
@@ -121,6 +122,9 @@ func fitGain(knots []noise.Knot, zero float64) (misfit, gain float64) {
 func (s *Sample) moveZero(zero float64, readings []noise.Reading) {
 	s.Offset, s.FindOffset, s.FindReadNoise, s.ReadNoise = zero, false, false, 0
 	for k, tiles := range s.planes {
+		if s.bricks != nil {
+			tiles = slices.Concat(tiles, s.bricks.planes[k])
+		}
 		for _, tile := range tiles {
 			for i, v := range tile.Pix {
 				if engine.Finite(v) {

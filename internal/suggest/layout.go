@@ -12,9 +12,9 @@ const (
 	wholeTileSide = 256 // where every tile is searched
 )
 
-// cell is a tile of a page.
+// cell is a tile of a page, or a brick of so many pages from that one on.
 type cell struct {
-	page int
+	page, slices int
 	image.Rectangle
 }
 
@@ -27,6 +27,11 @@ func (m Model) layOut(pages []Page, total int) []cell {
 	if kernel := m.Problem.Blur; kernel != nil {
 		side = max(side, 4*kernel.Rows, 4*kernel.Cols)
 	}
+	return spreadOver(pages, side, max(noisePixels, m.searchBudget(total)), total)
+}
+
+// spreadOver returns cells of about this side that make up budget of total.
+func spreadOver(pages []Page, side, budget, total int) []cell {
 	grids, count := make([]grid, len(pages)), 0
 	for i, page := range pages {
 		grids[i] = newGrid(page.Rows, page.Cols, side)
@@ -34,12 +39,12 @@ func (m Model) layOut(pages []Page, total int) []cell {
 	}
 	var cells []cell
 	page, before := 0, 0
-	for _, i := range spread(count, share(count, max(noisePixels, m.searchBudget(total)), total)) {
+	for _, i := range spread(count, share(count, budget, total)) {
 		for i-before >= grids[page].down*grids[page].across {
 			before += grids[page].down * grids[page].across
 			page++
 		}
-		cells = append(cells, cell{page, grids[page].cell(i - before)})
+		cells = append(cells, cell{page, 1, grids[page].cell(i - before)})
 	}
 	return cells
 }

@@ -31,13 +31,14 @@ type Noise struct {
 
 // Level describes the noise of one plane. tvpath.PlaneNoise defines the fields.
 type Level struct {
-	Sigma, Gain float64
-	Spectrum    []float64
-	Profile     [][2]float64
-	Plateau     float64
-	Uneven      bool
-	Photon      float64
-	Step        float64
+	Sigma, Gain  float64
+	Spectrum     []float64
+	Profile      [][2]float64
+	Plateau      float64
+	Uneven       bool
+	Photon       float64
+	Step         float64
+	ZCorrelation float64
 }
 
 // Model returns the noise as its estimator describes it.
@@ -94,6 +95,9 @@ func (s *Sample) Measure() (all Noise, levels []Level, ratio float64) {
 		tied, step := noise.Ties(s.noiseTiles(k))
 		if sigma := levels[k].Sigma; tied > tiedShare && !all.Clean && sigma < 2*step && step < 5*sigma {
 			levels[k].Step = step
+		}
+		if s.bricks != nil && levels[k].Sigma > 0 && !all.Clean {
+			levels[k].ZCorrelation = s.zCorrelation(k, levels[k])
 		}
 	}
 	for _, tile := range s.noiseTiles(0) {

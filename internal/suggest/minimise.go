@@ -14,10 +14,11 @@ type point struct{ x, risk float64 }
 // downhill in log ρ until the risk rises, and fits a parabola to the best three
 // points. That takes three or four evaluations from a good start.
 func minimise(start float64, risk func(rho float64) (float64, error)) (float64, error) {
-	const (
-		step            = 0.4
-		lowest, highest = -4.5, 3.5
-	)
+	return minimiseWithin(start, 0.4, -4.5, 3.5, risk)
+}
+
+// minimiseWithin takes the first step and the range, as logarithms.
+func minimiseWithin(start, step, lowest, highest float64, risk func(float64) (float64, error)) (float64, error) {
 	var points []point // in rising x
 	for x := 0.0; ; {
 		r, err := risk(engine.Bounded(start * math.Exp(x)))

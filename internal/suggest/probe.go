@@ -23,19 +23,20 @@ type probes struct {
 	variances [][]float64 // of each tile's samples, in units of σ²
 	// floor is the least value that a probe may reach. If photons is set, the noise
 	// is a count of those above it.
-	floor   float64
-	photons bool
-	step    float64 // between stored levels, where that matters
+	floor        float64
+	photons      bool
+	step         float64 // between stored levels, where that matters
+	zCorrelation float64
 }
 
-func (s *Sample) newProbes(k int, level Level) *probes {
-	p := &probes{Model: level.Model(), floor: math.Inf(-1)}
-	p.variances = p.Variances(s.planes[k])
+func (s *Sample) newProbes(tiles []noise.Patch, level Level) *probes {
+	p := &probes{Model: level.Model(), floor: math.Inf(-1), zCorrelation: level.ZCorrelation}
+	p.variances = p.Variances(tiles)
 	switch {
 	case s.Counts:
 		p.floor, p.photons = 0, p.Spectrum == nil
 	case level.hasFewPhotons():
-		p.floor, _ = noise.Floor(s.planes[k])
+		p.floor, _ = noise.Floor(tiles)
 		p.photons = true
 	case p.Spectrum == nil:
 		p.step = level.Step
@@ -43,26 +44,34 @@ func (s *Sample) newProbes(k int, level Level) *probes {
 	return p
 }
 
-func (s *probes) draw(tile noise.Patch, index int, rng *rand.Rand) *probe {
+func (s *probes) draw(tile noise.Patch, depth, index int, rng *rand.Rand) *probe {
 	p := &probe{input: tile.Plane, weights: make([]float64, len(tile.Pix))}
 	p.input.Pix = slices.Clone(tile.Pix)
 	switch {
+	case s.zCorrelation > 0 || !s.photons && s.step == 0:
+		s.addNoise(p, depth, s.variances[index], rng)
 	case s.photons:
 		s.removePhotons(p, tile, s.variances[index], rng)
-	case s.step > 0:
-		s.moveLevels(p, s.variances[index], rng)
 	default:
-		s.addNoise(p, s.variances[index], rng)
+		s.moveLevels(p, s.variances[index], rng)
 	}
 	return p
 }
 
 // addNoise adds a fraction of fresh noise like the image's own.
-func (s *probes) addNoise(p *probe, variances []float64, rng *rand.Rand) {
+func (s *probes) addNoise(p *probe, depth int, variances []float64, rng *rand.Rand) {
 	// Large enough to stand above an iterative solver's error, small enough to
 	// leave the noise level nearly as it is.
 	const fraction = 0.2
-	s.Draw(engine.Plane{Rows: p.input.Rows, Cols: p.input.Cols, Pix: p.weights}, rng)
+	slice := engine.Plane{Rows: p.input.Rows / max(depth, 1), Cols: p.input.Cols}
+	for next := range slices.Chunk(p.weights, slice.Rows*slice.Cols) {
+		inFront := slice.Pix
+		slice.Pix = next
+		s.Draw(slice, rng)
+		for i, shared := range inFront {
+			next[i] = s.zCorrelation*shared + math.Sqrt(1-square(s.zCorrelation))*next[i]
+		}
+	}
 	for i, w := range p.input.Pix {
 		if engine.Finite(w) {
 			size := math.Sqrt(variances[i])

@@ -11,7 +11,8 @@ import (
 func TestSumOverRegionsMatchesAFloodFill(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for range 300 {
-		u := engine.Plane{Rows: 1 + rng.IntN(20), Cols: 1 + rng.IntN(20)}
+		height, stack := 1+rng.IntN(20), engine.Stack{Slices: 1 + rng.IntN(2)*rng.IntN(6), ZWeight: float64(rng.IntN(3))}
+		u := engine.Problem{Plane: engine.Plane{Rows: height * stack.Slices, Cols: 1 + rng.IntN(20)}, Stack: stack}
 		values := []float64{1, 1000, 1, 1e6, math.NaN(), math.Inf(1)}[:1+rng.IntN(6)]
 		for range u.Rows * u.Cols {
 			u.Pix = append(u.Pix, values[rng.IntN(len(values))])
@@ -21,8 +22,16 @@ func TestSumOverRegionsMatchesAFloodFill(t *testing.T) {
 		fill = func(y, x int, v float64) {
 			if i := y*u.Cols + x; y >= 0 && y < u.Rows && x >= 0 && x < u.Cols && !seen[i] && u.Pix[i] == v {
 				seen[i] = true
-				fill(y-1, x, v)
-				fill(y+1, x, v)
+				if y%height > 0 {
+					fill(y-1, x, v)
+				}
+				if (y+1)%height > 0 {
+					fill(y+1, x, v)
+				}
+				if u.ZWeight > 0 {
+					fill(y-height, x, v)
+					fill(y+height, x, v)
+				}
 				fill(y, x-1, v)
 				fill(y, x+1, v)
 			}

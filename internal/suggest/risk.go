@@ -56,7 +56,7 @@ func (r *Risk) Of(ctx context.Context, w engine.Plane, u []float64, fit engine.F
 	case !r.Method.Sampled || counts && level.isEven():
 	case counts && !level.Uneven && (r.Plane == 0 || !r.Opponent()): // the variance follows this plane's brightness
 		profile := level.Model().Profile
-		covariance = sumOverRegions(engine.Plane{Rows: w.Rows, Cols: w.Cols, Pix: u}, func(i int) float64 { return profile.At(u[i]) })
+		covariance = sumOverRegions(r.On(engine.Plane{Rows: w.Rows, Cols: w.Cols, Pix: u}), func(i int) float64 { return profile.At(u[i]) })
 	default:
 		perPixel, err := r.sampledCovariance(ctx, fit.Rho)
 		if err != nil {
@@ -77,12 +77,12 @@ func (r *Risk) sampledCovariance(ctx context.Context, rho float64) (float64, err
 		if err != nil {
 			return 0, err
 		}
-		budget := s.searchBudget(s.total)
+		parts := 1
 		if r.Rough {
-			budget /= 8
+			parts = 8
 		}
-		r.trials = &trials{Sample: s, keep: r.Keep}
-		r.trials.add(r.Plane, r.Level, budget)
+		r.trials = &trials{Sample: s, keep: r.Keep, weight: r.Problem.ZWeight}
+		r.trials.add(r.Plane, r.Level, parts)
 	}
 	total, err := r.trials.at(ctx, rho, r.Level.Sigma)
 	r.trials.workers = nil

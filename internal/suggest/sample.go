@@ -3,6 +3,7 @@ package suggest
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/lasso"
@@ -23,6 +24,9 @@ const (
 // with the solvers that search it.
 func (m Model) Bytes(pixels int) int64 {
 	const bytesPerSample = 28 // itself, its variance and its probe
+	if m.Problem.IsVolume() {
+		return m.pageByPage().Bytes(pixels) + m.brickBytes(pixels, bytesPerSample)
+	}
 	pixels = min(pixels, m.searchBudget(pixels))
 	if !m.Method.Sampled {
 		m.Method = method.For("tv", engine.Problem{}, lasso.Options{})
@@ -38,6 +42,8 @@ type Sample struct {
 	Model
 	// planes holds the tiles of each solved plane.
 	planes [][]noise.Patch
+	// bricks are those of volumes. They are searched, and the tiles only measured.
+	bricks *bricks
 	// total is the number of pixels in the pages.
 	total int
 	// margin is the width along a tile's border where the blur reaches outside it.
@@ -46,42 +52,85 @@ type Sample struct {
 
 // Draw reads a sample, top to bottom.
 func (m Model) Draw(ctx context.Context, pages ...Page) (*Sample, error) {
-	s := &Sample{Model: m, planes: make([][]noise.Patch, m.Planes())}
+	s := &Sample{Model: m}
 	for _, page := range pages {
 		s.total += page.Rows * page.Cols
 	}
+	var brickCells []cell
+	if m.Problem.IsVolume() {
+		pages = m.slicesOf(pages)
+		brickCells = m.layOutBricks(pages, s.total)
+	}
 	cells := m.layOut(pages, s.total)
-	tiles, drawn := make([]planes.Image, len(cells)), 0
-	var census planes.Census
 	if m.findsZero() { // Measure takes it off
 		m.Counts, m.Offset = false, 0
 	}
-	for i, c := range cells {
-		var err error
-		if tiles[i], err = pages[c.page].Crop(c.Rectangle); err != nil {
-			return nil, err
-		}
-		if err := cmp.Or(ctx.Err(), census.Add(m.Map, tiles[i], c.Min)); err != nil {
-			return nil, err
-		}
+	parts, valid, err := m.read(ctx, pages, slices.Concat(cells, brickCells))
+	if err != nil {
+		return nil, err
+	}
+	drawn := 0
+	for _, c := range cells {
 		drawn += c.Dx() * c.Dy()
 	}
-	if drawn == s.total && !census.Valid {
+	if drawn == s.total && !valid {
 		return nil, planes.ErrNoValidPixel
 	}
 	if kernel := m.Problem.Blur; kernel != nil && len(cells) > len(pages) {
 		s.margin = max(kernel.Rows, kernel.Cols) / 2
 	}
-	for k := range s.planes {
-		for i, tile := range tiles {
-			patch := noise.Patch{Page: cells[i].page, Plane: engine.Plane{Rows: tile.Rows, Cols: tile.Cols, Pix: m.Plane(nil, k, tile.Planes)}}
-			if m.Opponent() && k > 0 {
-				patch.Guide = s.planes[0][i].Pix
-			}
-			s.planes[k] = append(s.planes[k], patch)
-		}
+	if s.planes = m.patches(cells, parts); brickCells != nil {
+		s.bricks = &bricks{brickCells, m.patches(brickCells, parts[len(cells):])}
 	}
 	return s, nil
+}
+
+// read returns the channels of each cell, and whether any has a valid pixel.
+func (m Model) read(ctx context.Context, pages []Page, cells []cell) (_ []planes.Image, valid bool, _ error) {
+	type part struct{ cell, page int }
+	var order []part
+	for i, c := range cells {
+		for page := c.page; page < c.page+c.slices; page++ {
+			order = append(order, part{i, page})
+		}
+	}
+	slices.SortStableFunc(order, func(a, b part) int { return cmp.Or(a.page-b.page, cells[a.cell].Min.Y-cells[b.cell].Min.Y) })
+	images := make([]planes.Image, len(cells))
+	var census planes.Census
+	for _, next := range order {
+		c, img := cells[next.cell], &images[next.cell]
+		tile, err := pages[next.page].Crop(c.Rectangle)
+		if err != nil {
+			return nil, false, err
+		}
+		if err := cmp.Or(ctx.Err(), census.Add(m.Map, tile, c.Min)); err != nil {
+			return nil, false, err
+		}
+		if next.page == c.page {
+			*img = tile
+			continue
+		}
+		for k, plane := range tile.Planes {
+			img.Planes[k] = append(slices.Grow(img.Planes[k], c.slices*len(plane)-len(img.Planes[k])), plane...)
+		}
+		img.Rows += tile.Rows
+	}
+	return images, census.Valid, nil
+}
+
+// patches returns the cells of each solved plane.
+func (m Model) patches(cells []cell, images []planes.Image) [][]noise.Patch {
+	all := make([][]noise.Patch, m.Planes())
+	for k := range all {
+		for i, c := range cells {
+			patch := noise.Patch{Page: c.page, Plane: engine.Plane{Rows: images[i].Rows, Cols: c.Dx(), Pix: m.Plane(nil, k, images[i].Planes)}}
+			if m.Opponent() && k > 0 {
+				patch.Guide = all[0][i].Pix
+			}
+			all[k] = append(all[k], patch)
+		}
+	}
+	return all
 }
 
 // searchBudget returns the number of pixels that ρ is sought on.
@@ -94,17 +143,25 @@ func (m Model) searchBudget(total int) int {
 }
 
 // pick returns the indices of tiles that hold about budget pixels.
-func (s *Sample) pick(budget int) []int {
+func pick(tiles []noise.Patch, budget int) []int {
 	pixels := 0
-	for _, tile := range s.planes[0] {
+	for _, tile := range tiles {
 		pixels += len(tile.Pix)
 	}
-	return spread(len(s.planes[0]), share(len(s.planes[0]), budget, pixels))
+	return spread(len(tiles), share(len(tiles), budget, pixels))
+}
+
+// searched returns the parts of plane k on which ρ is tried, and how many pixels of them are.
+func (s *Sample) searched(k int) (tiles []noise.Patch, budget int) {
+	if s.bricks != nil {
+		return s.bricks.planes[k], brickBudget(s.total)
+	}
+	return s.planes[k], s.searchBudget(s.total)
 }
 
 // noiseTiles returns those of plane k on which its noise is measured.
 func (s *Sample) noiseTiles(k int) (tiles []noise.Patch) {
-	for _, i := range s.pick(noisePixels) {
+	for _, i := range pick(s.planes[k], noisePixels) {
 		tiles = append(tiles, s.planes[k][i])
 	}
 	return tiles

@@ -16,7 +16,9 @@ import (
 type Choice struct {
 	Rho float64
 	// Ratios gives each plane's ρ as a multiple of Rho.
-	Ratios      []float64
+	Ratios []float64
+	// ZWeights gives each plane's, in a volume.
+	ZWeights    []float64
 	BlurTooWide bool
 }
 
@@ -28,21 +30,23 @@ func (s *Sample) Search(ctx context.Context, levels []Level, ratio float64, step
 		return s.searchEach(ctx, levels, ratio, step)
 	}
 	if !s.Opponent() {
-		c.Rho, c.BlurTooWide, err = s.bestRho(ctx, levels, 0, len(levels), step)
-		c.Rho = ThreeDigits(c.Rho / ratio)
+		found, err := s.bestRho(ctx, levels, 0, len(levels), step)
+		c.Rho, c.BlurTooWide, c.ZWeights = ThreeDigits(found.rho/ratio), found.tooWide, s.ZWeights(found.weight)
 		return c, err
 	}
 	// The ratios are bounded so that any ρ, not only this one, treats colour sensibly.
 	const leastRatio, mostRatio = 0.25, 16
 	for k := range levels {
-		own, tooWide, err := s.bestRho(ctx, levels, k, k+1, step)
+		own, err := s.bestRho(ctx, levels, k, k+1, step)
 		if err != nil {
 			return Choice{}, err
 		}
 		if k == 0 {
-			c.Rho, c.BlurTooWide = ThreeDigits(own), tooWide
-		} else if own > 0 && c.Rho > 0 {
-			c.Ratios[k] = ThreeDigits(max(leastRatio, min(own/c.Rho, mostRatio)))
+			c.Rho, c.BlurTooWide, c.ZWeights = ThreeDigits(own.rho), own.tooWide, s.ZWeights(own.weight)
+			s = new(*s) // the colours follow the brightness from slice to slice
+			s.Problem.ZWeight, s.FindZWeight = own.weight, false
+		} else if own.rho > 0 && c.Rho > 0 {
+			c.Ratios[k] = ThreeDigits(max(leastRatio, min(own.rho/c.Rho, mostRatio)))
 		}
 	}
 	return c, nil
@@ -52,11 +56,14 @@ func (s *Sample) Search(ctx context.Context, levels []Level, ratio float64, step
 func (s *Sample) searchEach(ctx context.Context, levels []Level, ratio float64, step func()) (c Choice, err error) {
 	own := make([]float64, len(levels))
 	for k := range levels {
-		rho, tooWide, err := s.bestRho(ctx, levels, k, k+1, step)
+		found, err := s.bestRho(ctx, levels, k, k+1, step)
 		if err != nil {
 			return Choice{}, err
 		}
-		own[k], c.BlurTooWide = ThreeDigits(rho/ratio), c.BlurTooWide || tooWide
+		own[k], c.BlurTooWide = ThreeDigits(found.rho/ratio), c.BlurTooWide || found.tooWide
+		if s.Problem.IsVolume() {
+			c.ZWeights = append(c.ZWeights, found.weight)
+		}
 	}
 	c.Rho, c.Ratios = slices.Max(own), slices.Repeat([]float64{ratio}, len(levels))
 	for k := 0; c.Rho > 0 && k < len(own); k++ {
@@ -72,24 +79,41 @@ func (s Sample) Plain() *Sample {
 	return &s
 }
 
+// ZWeights returns one weight for each plane of a volume, and else nil.
+func (m Model) ZWeights(weight float64) []float64 {
+	if !m.Problem.IsVolume() {
+		return nil
+	}
+	return slices.Repeat([]float64{weight}, m.Planes())
+}
+
+// best is what suits some planes.
+type best struct {
+	rho, weight float64
+	tooWide     bool
+}
+
 // bestRho returns the one ρ of least risk for the planes from first up to end.
 //
 // Under a blur the risk is that of Ku, which cannot see what the kernel hides. A
 // kernel that is too wide makes it reward a tiny ρ, at which u is far rougher than
 // Ku. Then the misfit at a usual ρ counts as noise, and a softer ρ is taken.
-func (s *Sample) bestRho(ctx context.Context, levels []Level, first, end int, step func()) (rho float64, tooWide bool, err error) {
+func (s *Sample) bestRho(ctx context.Context, levels []Level, first, end int, step func()) (_ best, err error) {
 	const collapse, roughness, softer = 1.0 / 8, 2, 3
-	t := &trials{Sample: s}
+	t := &trials{Sample: s, weight: s.Problem.ZWeight}
+	if s.bricks != nil && t.weight == 0 {
+		t.Sample = s.pageByPage()
+	}
 	var start, unit float64
 	for k := first; k < end; k++ {
-		t.add(k, levels[k], s.searchBudget(s.total))
+		t.add(k, levels[k], 1)
 		start, unit = max(start, s.firstGuess(levels[k], k)), max(unit, levels[k].Sigma)
 	}
 	if len(t.tiles) == 0 {
-		return 0, false, nil
+		return best{weight: t.weight}, nil
 	}
-	var misfit float64
-	rho, err = minimise(start, func(rho float64) (float64, error) {
+	var rho, misfit float64
+	risk := func(rho float64) (float64, error) {
 		step()
 		total, err := t.at(ctx, rho, unit)
 		misfit = cmp.Or(misfit, math.Sqrt(total.residual/float64(total.pixels)))
@@ -97,11 +121,16 @@ func (s *Sample) bestRho(ctx context.Context, levels []Level, first, end int, st
 			return 0, cmp.Or(err, errTooWide)
 		}
 		return total.residual + 2*total.covariance, err
-	})
-	if errors.Is(err, errTooWide) {
-		return softer * start * max(1, misfit), true, nil
 	}
-	return rho, false, err
+	if !s.FindZWeight {
+		rho, err = minimise(start/pullOf(t.weight), risk)
+	} else if rho, err = t.bestWeight(start, risk); err == nil && t.weight == 0 {
+		return s.pageByPage().bestRho(ctx, levels, first, end, step)
+	}
+	if errors.Is(err, errTooWide) {
+		return best{rho: softer * start * max(1, misfit), tooWide: true}, nil
+	}
+	return best{rho: rho, weight: t.weight}, err
 }
 
 var errTooWide = errors.New("the blur is too wide")

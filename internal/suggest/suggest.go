@@ -15,7 +15,7 @@ import (
 // Model is what ρ is sought for.
 type Model struct {
 	planes.Map
-	// Problem has no samples.
+	// Problem has no samples. If it is a volume, so is each page.
 	Problem engine.Problem
 	Method  method.Method
 	// Separate says that each plane gets a ρ of its own.
@@ -25,7 +25,9 @@ type Model struct {
 	// FindOffset and FindReadNoise ask for those of counts to be estimated.
 	FindOffset, FindReadNoise bool
 	ReadNoise                 float64
-	Threads                   int
+	// FindZWeight asks for that of a volume to be sought, from the problem's on.
+	FindZWeight bool
+	Threads     int
 }
 
 // On returns the model's problem for a plane.

@@ -29,6 +29,7 @@ type stein struct {
 type trial struct {
 	variances []float64 // of its samples, where they differ and no probe is needed
 	input     engine.Plane
+	slices    int // in a brick
 	sigma     float64
 	// probe is nil where the engine counts the degrees of freedom of white noise.
 	probe *probe
@@ -38,7 +39,8 @@ type trial struct {
 // countsRegions reports whether a plane's covariance is its degrees of freedom, or a sum over its regions.
 // Tied neighbours form regions at any ρ, so their count would make a tiny one look best.
 func (m Model) countsRegions(level Level) bool {
-	return m.Method.CountsDF && !m.Counts && len(level.Spectrum) == 0 && level.Step == 0 && (level.isEven() || m.Method.Regions && !level.hasFewPhotons())
+	return m.Method.CountsDF && !m.Counts && len(level.Spectrum) == 0 && level.Step == 0 && level.ZCorrelation == 0 &&
+		(level.isEven() || m.Method.Regions && !level.hasFewPhotons())
 }
 
 // hasFewPhotons reports whether a sample has under four or so, on average.
@@ -50,28 +52,33 @@ func (l Level) isEven() bool { return len(l.Profile) == 0 && !l.Uneven }
 // trials are solved each on one thread, so that the number of threads changes nothing.
 type trials struct {
 	*Sample
-	tiles []trial
+	tiles  []trial
+	weight float64 // between the slices of a brick
 	// keep gives each tile solvers of its own. Otherwise only the workers hold any.
 	keep    bool
 	workers []fitters
 }
 
-// add takes in about budget pixels of plane k, if it has noise to remove.
-func (t *trials) add(k int, level Level, budget int) {
+// add takes in plane k, if it has noise to remove: one part in so many of what a search does.
+func (t *trials) add(k int, level Level, parts int) {
+	tiles, budget := t.searched(k)
 	var source *probes
 	if level.Sigma > 0 && (!t.countsRegions(level) || !level.isEven()) {
-		source = t.newProbes(k, level)
+		source = t.newProbes(tiles, level)
 	}
-	for _, i := range t.pick(budget) {
-		tile := t.planes[k][i]
+	for _, i := range pick(tiles, budget/parts) {
+		tile := tiles[i]
 		if level.Sigma == 0 || !slices.ContainsFunc(tile.Pix, engine.Finite) {
 			continue
 		}
 		next := trial{input: tile.Plane, sigma: level.Sigma}
+		if t.bricks != nil {
+			next.slices = t.bricks.cells[i].slices
+		}
 		if source != nil && t.countsRegions(level) {
 			next.variances = source.variances[i]
 		} else if source != nil {
-			next.probe = source.draw(tile, i, rand.New(rand.NewPCG(uint64(k), uint64(i))))
+			next.probe = source.draw(tile, next.slices, i, rand.New(rand.NewPCG(uint64(k), uint64(i))))
 		}
 		t.tiles = append(t.tiles, next)
 	}
@@ -104,20 +111,24 @@ func (t *trials) at(ctx context.Context, rho, unit float64) (total stein, err er
 
 // try returns one tile's parts in units of its own σ².
 func (t *trials) try(ctx context.Context, f *fitters, tile *trial, rho float64) (sum stein, err error) {
-	fitted, df, err := t.fit(ctx, &f.fitted, tile.input, rho)
+	problem := t.On(tile.input)
+	problem.Stack = engine.Stack{Slices: tile.slices, ZWeight: t.weight}
+	fitted, df, err := t.fit(ctx, &f.fitted, problem, rho)
 	var moved []float64
 	if err == nil && tile.probe != nil {
 		if !t.keep { // the worker needs only one solver's memory
 			f.moved.solver = f.fitted.solver
 		}
-		moved, _, err = t.fit(ctx, &f.moved, tile.probe.input, rho)
+		problem.Plane = tile.probe.input
+		moved, _, err = t.fit(ctx, &f.moved, problem, rho)
 	}
 	if err != nil {
 		return stein{}, err
 	}
 	rows, cols := tile.input.Rows, tile.input.Cols
 	if tile.variances != nil {
-		sum.covariance = sumOverRegions(engine.Plane{Rows: rows, Cols: cols, Pix: fitted}, func(i int) float64 { return tile.variances[i] })
+		problem.Pix = fitted
+		sum.covariance = sumOverRegions(problem, func(i int) float64 { return tile.variances[i] })
 	} else if tile.probe == nil {
 		sum.covariance = df
 	}
@@ -152,11 +163,11 @@ type fitter struct {
 }
 
 // fit returns Ku, in f's memory, and the engine's DF.
-func (t *trials) fit(ctx context.Context, f *fitter, input engine.Plane, rho float64) (ku []float64, df float64, err error) {
+func (t *trials) fit(ctx context.Context, f *fitter, input engine.Problem, rho float64) (ku []float64, df float64, err error) {
 	if f.solver == nil || !t.keep {
 		options := method.Options{Tol: trialTol}
 		options.Threads = 1
-		if f.solver, err = t.Method.Open(ctx, t.On(input), options, f.solver); err != nil {
+		if f.solver, err = t.Method.Open(ctx, input, options, f.solver); err != nil {
 			return nil, 0, err
 		}
 		f.u, f.blur = slices.Grow(f.u[:0], len(input.Pix))[:len(input.Pix)], reblur{}
@@ -165,6 +176,6 @@ func (t *trials) fit(ctx context.Context, f *fitter, input engine.Plane, rho flo
 	if err != nil {
 		return nil, 0, err
 	}
-	ku, err = f.blur.apply(t.On(input), f.u, 1)
+	ku, err = f.blur.apply(input, f.u, 1)
 	return ku, fit.DF, err
 }

@@ -47,6 +47,12 @@ func (o Options) ModelFlags() (flags []string) {
 	if s.Refine {
 		flags = append(flags, "-refine")
 	}
+	if o.Volume {
+		flags = append(flags, "-volume")
+	}
+	if s.ZWeight != nil {
+		flags = append(flags, "-z-weight", ifGiven(true, *s.ZWeight))
+	}
 	if o.HotPixels {
 		flags = append(flags, "-hot-pixels")
 	}

@@ -16,7 +16,7 @@ func (r *run) findHot(ctx context.Context, p *page) error {
 	if !r.HotPixels || p.hot != nil {
 		return nil
 	}
-	found, err := tvpath.Measure(ctx, tvpath.Settings{Color: tvpath.Channels, Threads: r.Settings.Threads}, r.sources(ctx, p)...)
+	found, err := tvpath.Measure(ctx, tvpath.Settings{Color: tvpath.Channels, Threads: r.Settings.Threads}, r.pageSources(ctx, p)...)
 	if errors.Is(err, tvpath.ErrNoValidPixel) {
 		return nil
 	}
@@ -57,10 +57,20 @@ func (p *page) mend(ctx context.Context, r image.Rectangle, img tvpath.Image) (e
 	return nil
 }
 
-// readAll reads the whole page, and counts what was mended in the report.
-func (r *run) readAll(ctx context.Context, p *page) (tvpath.Image, aside, error) {
-	p.mended = 0
-	img, aside, err := p.read(ctx, p.bounds(), nil)
-	r.tally.mended += p.mended
-	return img, aside, err
+// readAll reads the whole page, or all of its volume, and counts what was mended in the report.
+// Nothing is set aside of a volume: its slices are read back one by one.
+func (r *run) readAll(ctx context.Context, p *page) (img tvpath.Image, kept aside, err error) {
+	v := p.volume()
+	for _, p := range v {
+		p.mended = 0
+	}
+	if r.Volume {
+		img, err = v.read(ctx, v.box())
+	} else {
+		img, kept, err = p.read(ctx, p.bounds(), nil)
+	}
+	for _, p := range v {
+		r.tally.mended += p.mended
+	}
+	return img, kept, err
 }

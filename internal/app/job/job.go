@@ -49,6 +49,8 @@ type run struct {
 	maskFile  *imgio.Reader
 	// capacity is the pixels of a tile's window, or 0 where pages are solved whole.
 	capacity int
+	// waiting is the most volumes whose results are held at once.
+	waiting int
 	// suggestions holds that of each stack channel, or nil if its page finds its own.
 	suggestions map[int]*tvpath.Suggestion
 	// frame is the snapshot of the shown page that the output can use in place of a second solve.

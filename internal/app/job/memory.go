@@ -28,8 +28,10 @@ const (
 func (r *run) chooseCapacity() (int, error) {
 	var need int64
 	pixels := 0
-	for _, p := range r.pages {
-		need, pixels = max(need, r.wholeBytes(p)), max(pixels, p.pixels())
+	r.waiting = r.mostWaiting()
+	for _, v := range volumes(r.pages) {
+		p := v[0]
+		need, pixels = max(need, r.wholeBytes(p)), max(pixels, tiled.Need(v.box().Size()))
 	}
 	fits := r.Settings.MaxMemory == 0 || need <= r.Settings.MaxMemory
 	if r.Shard.Count == 0 && fits && (pixels <= exact.MaxPixels || !r.method().Tiles) {
@@ -47,11 +49,12 @@ func (r *run) chooseCapacity() (int, error) {
 	capacity := max(pixels, r.pages[0].bufferSamples())
 	held, stage := r.tilingBytes(), r.writingBytes()
 	for _, pages := range r.channels() {
-		if pages[0].wantsRho() || pages[0].planeMap().Opponent() || r.HotPixels || r.Settings.Refine {
+		if pages[0].wantsRho() || pages[0].planeMap().Opponent() || r.HotPixels || r.Settings.Refine || r.seeksZWeight() {
 			stage = max(stage, r.searchBytes(pages[0]))
 		}
-		for _, p := range pages {
-			most, least := tiled.Capacity(r.Settings.MaxMemory-held, p.bounds().Size(), p.planeMap().Planes())
+		for _, v := range volumes(pages) {
+			p := v[0]
+			most, least := tiled.Capacity(r.Settings.MaxMemory-held, v.box().Size(), p.planeMap().Planes())
 			capacity, stage = min(max(capacity, p.bufferSamples()), most), max(stage, least)
 		}
 	}
@@ -91,9 +94,9 @@ func (r *run) require(bytes int64) error {
 	return nil
 }
 
-// wholeBytes estimates the most that solving a page whole takes.
+// wholeBytes estimates the most that solving a page, or its volume, whole takes.
 func (r *run) wholeBytes(p *page) int64 {
-	rows, cols, channels := p.Size()
+	rows, cols, channels := p.volume().Size()
 	if r.method().Kinks { // whose need depends on how far the path goes, and which keeps to the limit by itself
 		return r.bytesBeside(p) - ProgramBytes + 2*8*int64(channels*p.pixels())
 	}
@@ -118,6 +121,13 @@ func (r *run) bytesBeside(p *page) int64 {
 	}
 	if r.reference != nil { // the reference, and the result as it is stored
 		planes += 2 * channels
+	}
+	if r.Volume { // the results that wait to be written, and a frame that is kept for the output
+		waiting := r.waiting - 1
+		if r.Snapshots != "" && r.Out != "" {
+			waiting++
+		}
+		planes += waiting * channels * len(p.joined)
 	}
 	return bytes + 8*int64(planes)*int64(p.pixels())
 }
@@ -159,7 +169,9 @@ func (r *run) searchBytes(p *page) int64 {
 		rows, cols, _ := s.Size()
 		pixels += rows * cols
 	}
-	return suggest.Model{Map: p.planeMap(), Method: r.method(), Threads: r.Settings.Threads}.Bytes(pixels)
+	model := suggest.Model{Map: p.planeMap(), Method: r.method(), Threads: r.Settings.Threads}
+	model.Problem.Slices = len(p.joined)
+	return model.Bytes(pixels)
 }
 
 // writingBytes returns what writing the output from shards takes.

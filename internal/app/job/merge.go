@@ -61,7 +61,7 @@ func (j Job) reopen(ctx context.Context, made *shard.Recipe) (*run, error) {
 	j.Page, j.Depth, j.Crop = f.Page, imgio.Sample(f.Depth), image.Rect(f.Crop.Min.X, f.Crop.Min.Y, f.Crop.Max.X, f.Crop.Max.Y)
 	s.Color, s.Noise, s.Offset, s.Gain = tvpath.Color(f.Color), tvpath.Noise(f.Noise), f.Offset, f.Gain
 	s.Sigma, j.OffsetGiven, j.HotPixels = made.Sigma, f.OffsetGiven, f.HotPixels
-	s.Refine = f.Refine
+	s.Refine, j.Volume, s.ZWeight = f.Refine, f.Volume, f.ZWeight
 	j.Axes, j.HDUs, j.Bayer, j.NoData, j.Quality, j.firstRules = f.Axes, f.HDUs, f.Bayer, f.NoData, f.Quality, made.Rules == 0
 	for _, rho := range f.Rhos {
 		j.Rhos = append(j.Rhos, *cmp.Or(rho, new(math.NaN())))
@@ -85,6 +85,7 @@ func (o Options) shardFlags() shard.Flags {
 		Page: o.Page, Depth: uint8(o.Depth), OffsetGiven: o.OffsetGiven, HotPixels: o.HotPixels,
 		Color: string(s.Color), Noise: string(cmp.Or(s.Noise, tvpath.Gaussian)), Offset: s.Offset, Gain: s.Gain,
 		Axes: o.Axes, HDUs: o.HDUs, Bayer: o.Bayer, NoData: o.NoData, Quality: o.Quality, Refine: s.Refine,
+		Volume: o.Volume, ZWeight: s.ZWeight,
 	}
 	for _, rho := range o.Rhos {
 		if f.Rhos = append(f.Rhos, &rho); math.IsNaN(rho) {

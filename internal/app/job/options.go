@@ -2,6 +2,7 @@ package job
 
 import (
 	"cmp"
+	"errors"
 	"image"
 
 	"example.com/exactpath/imgio"
@@ -20,7 +21,9 @@ type Options struct {
 	// OffsetGiven and ReadNoiseGiven say that those are not to be estimated, even if they are 0.
 	OffsetGiven, ReadNoiseGiven bool
 	HotPixels                   bool
-	Rho                         *float64 // nil for the suggested one
+	// Volume joins the pages. The job sets Settings.Slices and ZStep.
+	Volume bool
+	Rho    *float64 // nil for the suggested one
 	// Rhos, in place of Rho, has one for each channel. NaN stands for the suggested one.
 	Rhos   []float64
 	Ladder tvpath.Ladder
@@ -52,6 +55,12 @@ type Shard struct{ Index, Count int }
 
 // Validate refuses options that no image could be denoised with.
 func (o Options) Validate() error {
+	if o.Volume && o.Page != nil {
+		return errors.New("-volume joins the pages, so it cannot take one -page")
+	}
+	if o.Volume {
+		o.Settings.Slices = 2
+	}
 	return cmp.Or(o.Settings.Validate(), o.Ladder.Validate())
 }
 

@@ -20,6 +20,10 @@ type page struct {
 	file    *imgio.Reader
 	options *Options
 
+	// joined, under -volume, is the one in which it is that slice.
+	joined volume
+	slice  int
+
 	// mosaic names the filters at the area's corner, if the page is a Bayer mosaic.
 	mosaic string
 	// dyes says that red, green and blue are no colour, and opaque that alpha is unused.
@@ -83,6 +87,9 @@ func (p *page) Size() (rows, cols, planes int) {
 // settings returns the job's on the scale of this page's planes, with the default Color resolved.
 func (p *page) settings() tvpath.Settings {
 	s := p.options.Settings
+	if p.joined != nil {
+		s.Slices, s.ZStep = len(p.joined), p.zStep()
+	}
 	s.Gain /= p.stored.Scale()
 	s.Offset /= p.stored.Scale()
 	s.ReadNoise /= p.stored.Scale()

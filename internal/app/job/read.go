@@ -52,6 +52,15 @@ func (p *page) read(ctx context.Context, r image.Rectangle, buffer []float64) (i
 	return img, a, p.mend(ctx, r, img)
 }
 
+// readBack is read for a part that has been solved. It reads only if join or the way back
+// from the solved planes needs something of the input.
+func (p *page) readBack(ctx context.Context, r image.Rectangle, buffer []float64) (tvpath.Image, aside, error) {
+	if p.hides() || slices.ContainsFunc(p.output().Channels, passesThrough) || p.planeMap().Opponent() {
+		return p.read(ctx, r, buffer)
+	}
+	return tvpath.Image{}, aside{size: p.storedArea(r).Size()}, nil
+}
+
 // join returns the channels to write of a result. It changes those of the result only if it may.
 func (p *page) join(result [][]float64, a aside, mayChange bool) [][]float64 {
 	if p.mosaic != "" {
@@ -113,11 +122,13 @@ func joinAlpha(page imgio.Page, colors, alphas [][]float64) (planes [][]float64)
 	return planes
 }
 
+const bandPixels = 1 << 16
+
 // eachBand reads r in parts that fit buffer, in reading order.
 func (p *page) eachBand(ctx context.Context, r image.Rectangle, buffer []float64, use func(image.Point, planes.Image) error) error {
 	pixels := len(buffer) / p.bufferSamples()
 	if p.hot != nil || p.hides() { // which take memory beside the buffer
-		pixels = min(pixels, 1<<16)
+		pixels = min(pixels, bandPixels)
 	}
 	for _, rows := range (tiled.Span{From: r.Min.Y, To: r.Max.Y}).Cut(max(1, pixels/r.Dx())) {
 		for _, cols := range (tiled.Span{From: r.Min.X, To: r.Max.X}).Cut(pixels) {

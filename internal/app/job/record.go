@@ -3,6 +3,7 @@ package job
 import (
 	"cmp"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -23,10 +24,19 @@ func (r *run) record(rhos []float64) string {
 	if r.Settings.Refine {
 		refined = "patches"
 	}
+	var weights []float64
+	for _, pages := range r.channels() {
+		own, known := r.tally.zWeights[pages[0].stored.StackChannel]
+		if !known {
+			own = r.zWeights(pages[0])
+		}
+		weights = append(weights, slices.Compact(slices.Clone(own))...)
+	}
 	words := []string{"denoise", cmp.Or(r.Version, "(devel)") + ":"}
 	for _, fact := range [][2]string{
 		{"method", string(r.report.Method)}, {"penalty", string(r.report.Penalty)}, {"noise", string(r.report.Noise)},
-		{"color", color}, {"bayer", p.mosaic}, {"blur", blur}, {"hot-pixels", hot}, {"refine", refined}, {"rho", listRhos(rhos)},
+		{"color", color}, {"bayer", p.mosaic}, {"blur", blur}, {"hot-pixels", hot}, {"refine", refined},
+		{"z-weight", listRhos(weights)}, {"rho", listRhos(rhos)},
 	} {
 		if fact[1] != "" {
 			words = append(words, fact[0]+"="+strings.Join(strings.Fields(fact[1]), "_"))

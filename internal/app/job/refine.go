@@ -38,7 +38,7 @@ func (r *run) refineShards(
 		}
 		job.Read = func(area image.Rectangle, noisy, guide [][]float64) error {
 			for _, file := range files {
-				if err := file.ReadRect(i, area, guide); err != nil {
+				if err := file.ReadRect(i, 0, area, guide); err != nil {
 					return err
 				}
 			}

@@ -44,6 +44,31 @@ func (r *run) remarkOnNoise() {
 	r.remarkOnFlattening()
 }
 
+// remarkOnVolume tells along which axis the pages were joined, unless that is Z, and what the search saw.
+func (r *run) remarkOnVolume() {
+	if !r.Volume {
+		return
+	}
+	axes := r.pages[0].stored.Layout().Axes
+	if along := joiningAxis(axes); along < 0 {
+		r.report.note("the file does not tie its pages together, so they are joined in their order")
+	} else if axes[along].Name != 'Z' {
+		r.report.note(fmt.Sprintf("there is no Z axis, so the pages are joined along %c", axes[along].Name))
+	}
+	for _, pages := range r.channels() {
+		suggestion := r.suggestions[pages[0].stored.StackChannel]
+		if suggestion == nil {
+			continue
+		}
+		if r.seeksZWeight() && slices.Contains(suggestion.ZWeights, 0) {
+			r.report.note("joining the slices gains nothing, so the suggested weight is 0, which is page by page")
+		}
+		if slices.ContainsFunc(suggestion.Planes, func(n tvpath.PlaneNoise) bool { return n.ZCorrelation > 0 }) {
+			r.report.note("neighbouring slices share their noise, as after interpolation; the suggestion allows for it")
+		}
+	}
+}
+
 // remarkOnFlattening warns of a -rho or -sigma that left next to no region, as one
 // does that was meant in the file's own numbers.
 func (r *run) remarkOnFlattening() {
@@ -55,7 +80,7 @@ func (r *run) remarkOnFlattening() {
 	}
 	const pixelsPerRegion = 1e5
 	planes := len(r.report.PlaneRhos)
-	flat := float64(r.report.DF) <= float64(planes)*(float64(len(r.pages))+float64(r.samples(1))/pixelsPerRegion)
+	flat := float64(r.report.DF) <= float64(planes)*(float64(len(volumes(r.pages)))+float64(r.samples(1))/pixelsPerRegion)
 	if value == 0 || !flat || r.Shard.Count > 0 || !r.tally.anyNoise(func(n tvpath.NoiseLevel) bool { return n.Contrast > 0 }) {
 		return
 	}

@@ -23,6 +23,7 @@ type Report struct {
 	Axes      string   `json:"axes,omitempty"`
 	Bayer     string   `json:"bayer,omitempty"`
 	HDUs      []string `json:"hdus,omitempty"`
+	Slices    int      `json:"slices,omitempty"`
 
 	Method  tvpath.Method  `json:"method"`
 	Jump    bool           `json:"jump,omitempty"`
@@ -65,6 +66,7 @@ type Channel struct {
 	Name      string   `json:"name,omitempty"`
 	Rho       Number   `json:"rho"`
 	PlaneRhos []Number `json:"plane_rhos,omitempty"`
+	ZWeight   *Number  `json:"z_weight,omitempty"`
 	Sigma     Number   `json:"sigma"`
 	Gain      Number   `json:"gain,omitempty"` // in stored units, like the rest
 
@@ -102,7 +104,7 @@ func (r *run) newReport() *Report {
 	p := r.pages[0]
 	report := &Report{
 		Input: r.In, Output: r.Out, Snapshots: r.Snapshots, Rows: p.area.Dy(), Cols: p.area.Dx(), Pages: len(r.pages),
-		Axes: p.stored.Layout().Letters(), Bayer: p.mosaic,
+		Axes: p.stored.Layout().Letters(), Bayer: p.mosaic, Slices: len(p.joined),
 		Method:  cmp.Or(r.Settings.Method, tvpath.TV),
 		Penalty: cmp.Or(r.Settings.Penalty, tvpath.Anisotropic),
 		Noise:   cmp.Or(r.Settings.Noise, tvpath.Gaussian),
@@ -133,6 +135,7 @@ func (r *run) finishReport() *Report {
 		r.report.HotPixels = &r.tally.mended
 	}
 	r.remarkOnNoise()
+	r.remarkOnVolume()
 	r.remarkOnSamples()
 	r.remarkOnOutput()
 	r.remarkOnStatus()

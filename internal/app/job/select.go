@@ -119,6 +119,9 @@ func (r *run) selectPages() error {
 			return err
 		}
 	}
+	if r.Volume {
+		return r.joinPages()
+	}
 	return nil
 }
 

@@ -1,44 +1,64 @@
 package job
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"image"
+	"slices"
 
+	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/planes"
 	"example.com/exactpath/internal/sys/memlimit"
 	"example.com/exactpath/tvpath"
 )
 
-// solveWhole gives the results one page at a time, each solved in one piece.
+// solveWhole gives the results one page at a time. Each page, or each volume, is solved in one piece.
 func (r *run) solveWhole(ctx context.Context, use func(channels [][]float64) error) error {
 	r.tally = tally{pathStatus: r.tally.pathStatus, blurTooWide: r.tally.blurTooWide}
+	solved := map[*page]tvpath.Image{} // by first slice, until the last is written
 	for i, p := range r.pages {
-		r.meter.turnTo(i, len(r.pages))
-		memlimit.Reclaim(p.pixels())
-		img, aside, err := r.readAll(ctx, p)
-		if err != nil {
+		v := p.volume()
+		var kept aside
+		var err error
+		if p.slice == 0 {
+			r.meter.turnTo(i, len(r.pages))
+			if solved[p], kept, err = r.solveVolume(ctx, v); err != nil {
+				return err
+			}
+			r.meter.say("writing")
+		}
+		img := solved[v[0]].Slice(p.slice, len(v))
+		if p.slice == len(v)-1 {
+			delete(solved, v[0])
+		}
+		if r.Volume {
+			_, kept, err = p.readBack(ctx, p.bounds(), nil)
+		}
+		if err = cmp.Or(err, r.score(ctx, p, img)); err != nil {
 			return err
 		}
-		if img, err = r.solvePage(ctx, p, img); err != nil {
-			return err
-		}
-		memlimit.Reclaim(p.pixels())
-		r.meter.say("writing")
 		r.tally.rounding.add(p.output(), img.Planes)
-		if err := use(p.join(img.Planes, aside, true)); err != nil {
+		if err := use(p.join(img.Planes, kept, true)); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// solvePage denoises the pixels of p, and counts the result in the report.
-func (r *run) solvePage(ctx context.Context, p *page, img tvpath.Image) (_ tvpath.Image, err error) {
+// solveVolume denoises v, and counts the result in the report. It returns what a lone page's reading set aside.
+func (r *run) solveVolume(ctx context.Context, v volume) (tvpath.Image, aside, error) {
+	memlimit.Reclaim(v.box().Len())
+	defer memlimit.Reclaim(v.box().Len())
+	p := v[0]
+	img, kept, err := r.readAll(ctx, p)
+	if err != nil {
+		return img, kept, err
+	}
 	var result *tvpath.Result
 	switch {
-	case r.frame != nil && p == r.shown():
+	case r.frame != nil && slices.Contains(v, r.shown()):
 		result, r.frame = r.frame, nil
 	case p.givesRho():
 		result, err = tvpath.Solve(ctx, img, r.strength(p).rho, r.settings(p))
@@ -46,38 +66,45 @@ func (r *run) solvePage(ctx context.Context, p *page, img tvpath.Image) (_ tvpat
 		result, err = tvpath.Denoise(ctx, img, r.settings(p))
 	}
 	if errors.Is(err, tvpath.ErrNoValidPixel) {
-		return r.passBlank(p, img)
+		img, err = r.passBlank(v, img)
+		return img, kept, err
 	} else if err != nil {
-		return tvpath.Image{}, r.aboutPage(p, err)
+		return img, kept, r.aboutPage(p, err)
 	}
 	r.tally.add(p, result.Fit)
 	r.tally.blurTooWide = r.tally.blurTooWide || result.Suggestion != nil && result.Suggestion.BlurTooWide
-	if r.reference != nil {
-		score, err := r.reference.scorer(ctx, p)
-		if err != nil {
-			return tvpath.Image{}, err
-		}
-		r.tally.addScore(score(result.Image))
-	}
-	return result.Image, nil
+	return result.Image, kept, nil
 }
 
-// passBlank hands on a page without a valid pixel, unless every page is such.
-func (r *run) passBlank(p *page, img tvpath.Image) (tvpath.Image, error) {
-	if r.tally.blankPages++; r.tally.blankPages == len(r.pages) {
+// score compares a page's result with the reference, if there is one and the page is not blank.
+func (r *run) score(ctx context.Context, p *page, result tvpath.Image) error {
+	hasValid := func(plane []float64) bool { return slices.ContainsFunc(plane, engine.Finite) }
+	if r.reference == nil || !slices.ContainsFunc(result.Planes, hasValid) {
+		return nil
+	}
+	score, err := r.reference.scorer(ctx, p)
+	if err == nil {
+		r.tally.addScore(score(result))
+	}
+	return err
+}
+
+// passBlank hands on a volume without a valid pixel, unless every one is such.
+func (r *run) passBlank(v volume, img tvpath.Image) (tvpath.Image, error) {
+	if r.tally.blankPages += len(v); r.tally.blankPages == len(r.pages) {
 		return tvpath.Image{}, about(r.name, tvpath.ErrNoValidPixel)
 	}
 	var census planes.Census
-	err := census.Add(p.planeMap(), planes.Image(img), image.Point{})
-	r.tally.missing += census.Missing - p.padding()
-	if p.settings().Color == tvpath.Gray {
+	err := census.Add(v[0].planeMap(), planes.Image(img), image.Point{})
+	r.tally.missing += census.Missing - len(v)*v[0].padding()
+	if v[0].settings().Color == tvpath.Gray {
 		img.Planes = [][]float64{planes.Gray(img.Planes)}
 	}
 	return img, err
 }
 
 func (r *run) aboutPage(p *page, err error) error {
-	if len(r.all) > 1 {
+	if len(r.all) > len(p.volume()) || p.slice > 0 {
 		err = fmt.Errorf("page %d: %w", p.index, err)
 	}
 	return about(r.name, err)

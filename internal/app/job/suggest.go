@@ -9,7 +9,7 @@ import (
 )
 
 // suggest measures the noise of p's stack channel, once, so that all its pages are
-// treated alike. It seeks ρ if that is wanted, or for the ratios of chroma planes.
+// treated alike. It seeks ρ if that is wanted, or for the ratios of chroma planes and a volume's weight.
 func (r *run) suggest(ctx context.Context, p *page, wantRho bool) (err error) {
 	if err := r.findHot(ctx, p); err != nil {
 		return err
@@ -19,6 +19,7 @@ func (r *run) suggest(ctx context.Context, p *page, wantRho bool) (err error) {
 	switch {
 	case r.suggestions[channel] != nil:
 		return nil
+	case r.Volume: // whose weight the record needs
 	case wantRho && (p.givesRho() && len(p.rhos) > 1 || len(sources) == 1 && p != r.pages[0]):
 		// The rest of the list needs it, or the record at the head of the output.
 	case r.capacity == 0 && len(sources) == 1, !sampled && (len(r.pages) == 1 || !wantRho && p.planeMap().Opponent()):
@@ -27,17 +28,17 @@ func (r *run) suggest(ctx context.Context, p *page, wantRho bool) (err error) {
 	if !sampled && wantRho { // it can afford the path of one page only
 		sources = sources[len(sources)/2:][:1]
 	}
-	find := tvpath.Measure
-	if wantRho || p.planeMap().Opponent() || r.Settings.Refine {
+	find, settings := tvpath.Measure, r.unshared(p)
+	if wantRho || p.planeMap().Opponent() || r.Settings.Refine || r.seeksZWeight() {
 		find = tvpath.Suggest
 	} else if r.capacity > 0 && r.Settings.MaxMemory < r.tilingBytes()+r.searchBytes(p) && !p.planeMap().Counts {
 		// The noise is only reported, so a small budget may measure it on the middle alone.
 		const side = 128
 		middle := *p
 		middle.area = p.storedArea(p.middle(side))
-		sources = []tvpath.Source{source{ctx, &middle}}
+		sources, settings.Slices, settings.ZWeight = []tvpath.Source{source{ctx, &middle}}, 0, nil
 	}
-	r.suggestions[channel], err = find(ctx, r.unshared(p), sources...)
+	r.suggestions[channel], err = find(ctx, settings, sources...)
 	if errors.Is(err, tvpath.ErrNoValidPixel) { // each page will tell for itself
 		return nil
 	}
@@ -63,9 +64,24 @@ func (r *run) unshared(p *page) tvpath.Settings {
 	return s
 }
 
-// sources returns the pages on which p's ρ is chosen. Under -page the others still
-// count, so that p comes out as it does in the whole stack.
+func (o Options) seeksZWeight() bool { return o.Volume && o.Settings.ZWeight == nil }
+
+// sources returns the pages, or the volumes as deep as p's, on which its ρ is chosen.
 func (r *run) sources(ctx context.Context, p *page) (sources []tvpath.Source) {
+	if !r.Volume {
+		return r.pageSources(ctx, p)
+	}
+	for _, v := range volumes(r.all) {
+		if v[0].stored.StackChannel == p.stored.StackChannel && len(v) == len(p.joined) {
+			sources = append(sources, volumeSource{ctx, v})
+		}
+	}
+	return sources
+}
+
+// pageSources returns the pages of p's stack channel. Under -page the others still
+// count, so that p comes out as it does in the whole stack.
+func (r *run) pageSources(ctx context.Context, p *page) (sources []tvpath.Source) {
 	for _, other := range r.all {
 		if other.stored.StackChannel == p.stored.StackChannel && other.area.In(other.stored.Bounds()) {
 			sources = append(sources, source{ctx, other})

@@ -92,7 +92,7 @@ func (r *run) newGroup(p *page) shard.Group {
 		suggestion = &tvpath.Suggestion{Ratios: p.evenShares()}
 	}
 	s := r.strength(p)
-	g := shard.Group{Rho: s.rho, Shares: s.shares, Noise: shard.Noise(suggestion.NoiseLevel)}
+	g := shard.Group{Rho: s.rho, Shares: s.shares, ZWeights: r.zWeights(p), Noise: shard.Noise(suggestion.NoiseLevel)}
 	for k, ratio := range suggestion.Ratios {
 		if p.givesRho() && s.shares != nil {
 			ratio = slices.Max(suggestion.Ratios) * s.shares[k]

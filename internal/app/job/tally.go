@@ -24,6 +24,7 @@ type tally struct {
 	// strengths and channels have each stack channel's. The second has an entry for each separate plane.
 	strengths   map[int]strength
 	channels    map[int][]Channel
+	zWeights    map[int][]float64
 	scores      []score
 	blankPages  int
 	blurTooWide bool
@@ -31,14 +32,14 @@ type tally struct {
 
 type score struct{ psnr, ssim float64 }
 
-// add counts a page that was solved whole.
+// add counts a page, or its volume, that was solved whole.
 func (t *tally) add(p *page, fit tvpath.Fit) {
 	t.sum.Add(engine.Fit{
 		Objective: fit.Objective, Gap: fit.Gap - fit.RelativeGap, RelativeGap: fit.RelativeGap, DF: fit.DF,
 		Iterations: fit.Iterations, Kinks: fit.Kinks, Status: engine.Status(fit.Status),
 		Light: fit.Light, LightKept: fit.LightKept,
 	})
-	t.elapsed, t.missing, t.clamped = t.elapsed+fit.Elapsed, t.missing+fit.Missing-p.padding(), t.clamped+fit.Clamped
+	t.elapsed, t.missing, t.clamped = t.elapsed+fit.Elapsed, t.missing+fit.Missing-len(p.volume())*p.padding(), t.clamped+fit.Clamped
 	t.addStrength(p, fit)
 }
 
@@ -47,18 +48,23 @@ func (t *tally) add(p *page, fit tvpath.Fit) {
 func (t *tally) addStrength(p *page, fit tvpath.Fit) {
 	if t.channels == nil {
 		t.channels, t.levels, t.strengths = map[int][]Channel{}, map[int]tvpath.NoiseLevel{}, map[int]strength{}
+		t.zWeights = map[int][]float64{}
 	}
 	index, own := p.stored.StackChannel, strength{fit.Rho, fit.Shares}
 	if was, seen := t.strengths[index]; seen && was.rho >= fit.Rho {
 		return
 	}
 	t.strengths[index], t.levels[index], t.channels[index] = own, fit.NoiseLevel, nil
+	t.zWeights[index] = fit.ZWeights
 	for k, rho := range own.each() {
 		part := fit
 		if part.Rho = rho; fit.Shares != nil && k < len(fit.PlaneSigmas) {
 			part.Sigma, part.PlaneRhos = fit.PlaneSigmas[k], fit.PlaneRhos[k:k+1]
 		}
 		c := newChannel(p, part)
+		if k < len(fit.ZWeights) {
+			c.ZWeight = new(Number(fit.ZWeights[k]))
+		}
 		c.Name = p.channelName(k, fit.Shares != nil)
 		t.channels[index] = append(t.channels[index], c)
 	}
@@ -152,7 +158,8 @@ func (r *run) tallyShards(recipe *shard.Recipe, files ...*shard.File) {
 		t.mended += g.Mended
 		if g.Blank < len(pages) {
 			t.addStrength(pages[0], tvpath.Fit{
-				Rho: g.Rho, Shares: g.Shares, PlaneRhos: g.PlaneRhos, PlaneSigmas: g.PlaneSigmas, NoiseLevel: tvpath.NoiseLevel(g.Noise),
+				Rho: g.Rho, Shares: g.Shares, PlaneRhos: g.PlaneRhos, PlaneSigmas: g.PlaneSigmas, ZWeights: g.ZWeights,
+				NoiseLevel: tvpath.NoiseLevel(g.Noise),
 			})
 		}
 	}

@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"example.com/exactpath/internal/app/shard"
+	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/tiled"
 	"example.com/exactpath/internal/planes"
-	"example.com/exactpath/tvpath"
 )
 
 // solveInTiles solves the job's rows into a shard file. A run without shards is
@@ -61,9 +61,11 @@ func isStream(name string) bool {
 	return info != nil && !info.Mode().IsRegular()
 }
 
+// layout has a page for each volume, with the planes of each slice in turn. So stripes and
+// shards are bands of rows through all slices, which are seldom as many as the rows.
 func (r *run) layout() (l shard.Layout) {
-	for _, p := range r.pages {
-		l = l.Append(p.bounds().Dy(), p.bounds().Dx(), p.planeMap().Planes())
+	for _, v := range volumes(r.pages) {
+		l = l.Append(v[0].bounds().Dy(), v[0].bounds().Dx(), len(v)*v[0].planeMap().Planes())
 	}
 	return l
 }
@@ -87,15 +89,16 @@ func (r *run) solveStripes(ctx context.Context, file *shard.File) error {
 	total := layout.Samples(layout.Share(file.Shard, file.Shards))
 	advance := r.meter.count("solving", total-layout.Samples(left), total)
 	win := tiled.NewWindow(r.capacity, r.Settings.Threads)
-	for i, p := range r.pages {
-		solvers := p.tiledSolvers(groups[p.stored.StackChannel], file.Flags.Gain, win)
+	for i, v := range volumes(r.pages) {
+		p := v[0]
+		solvers := v.tiledSolvers(groups[p.stored.StackChannel], file.Flags.Gain, win)
 		for _, stripe := range solvers[0].Stripes(layout[i].Within(left)) {
 			var sum tiled.Proof
 			start := time.Now()
 			for k, solver := range solvers {
-				proof, err := solver.Solve(ctx, stripe, func(at image.Point, row []float64) error {
+				proof, err := solver.Solve(ctx, stripe, func(at engine.Point, row []float64) error {
 					advance(len(row))
-					return file.Put(i, k, at.X, at.Y-stripe.From, row)
+					return file.Put(i, at[engine.Z]*len(solvers)+k, at[engine.X], at[engine.Y]-stripe.From, row)
 				})
 				if err != nil {
 					return err
@@ -112,20 +115,24 @@ func (r *run) solveStripes(ctx context.Context, file *shard.File) error {
 }
 
 // tiledSolvers returns one for each solved plane.
-func (p *page) tiledSolvers(g shard.Group, gain float64, win *tiled.Window) (solvers []*tiled.Solver) {
-	m := p.planeMap()
+func (v volume) tiledSolvers(g shard.Group, gain float64, win *tiled.Window) (solvers []*tiled.Solver) {
+	m := v[0].planeMap()
 	for k := range m.Planes() {
-		read := func(ctx context.Context, r image.Rectangle, dst, scratch []float64) error {
-			return p.eachBand(ctx, r, scratch, func(_ image.Point, img planes.Image) error {
+		read := func(ctx context.Context, box engine.Box, dst, scratch []float64) error {
+			return v.eachBand(ctx, box, scratch, func(img planes.Image) error {
 				m.Forward(dst[:img.Rows*img.Cols], k, img.Planes)
 				dst = dst[img.Rows*img.Cols:]
 				return nil
 			})
 		}
-		solvers = append(solvers, tiled.New(tiled.Plane{
-			Bounds: p.bounds(), Read: read, Rho: g.PlaneRhos[k], Poisson: m.Counts, Gain: gain / p.stored.Scale(),
+		plane := tiled.Plane{
+			Bounds: v.box(), Read: read, Rho: g.PlaneRhos[k], Poisson: m.Counts, Gain: gain / v[0].stored.Scale(),
 			Lowest: g.Lowest[k], Highest: g.Highest[k], Tolerance: g.Tolerance / m.ErrorGain(),
-		}, win))
+		}
+		if g.ZWeights != nil {
+			plane.ZWeight = g.ZWeights[k]
+		}
+		solvers = append(solvers, tiled.New(plane, win))
 	}
 	return solvers
 }
@@ -137,16 +144,12 @@ func (r *run) fromShards(files ...*shard.File) results {
 		buffer, scratch := make([]float64, r.bandSamples()), make([]float64, r.bandSamples())
 		advance := r.meter.count("writing", 0, r.layout().Samples(r.layout().Share(0, 1)))
 		groups := r.groups(&files[0].Recipe)
-		restore := func(i int, rows tiled.Span, solved [][]float64) (err error) {
+		restore := func(i int, rows tiled.Span, solved [][]float64) error {
 			p := r.pages[i]
 			m, out := p.planeMap(), p.output()
-			var input tvpath.Image
-			band := image.Rect(0, rows.From, p.bounds().Dx(), rows.To)
-			aside := aside{size: p.storedArea(band).Size()}
-			if p.hides() || slices.ContainsFunc(out.Channels, passesThrough) || m.Opponent() {
-				if input, aside, err = p.read(ctx, band, scratch); err != nil {
-					return err
-				}
+			input, aside, err := p.readBack(ctx, image.Rect(0, rows.From, p.bounds().Dx(), rows.To), scratch)
+			if err != nil {
+				return err
 			}
 			m.Inverse(solved, input.Planes, groups[p.stored.StackChannel].Rho == 0 && !r.HotPixels)
 			r.tally.rounding.add(out, solved)
@@ -156,6 +159,9 @@ func (r *run) fromShards(files ...*shard.File) results {
 		if r.Settings.Refine {
 			return r.refineShards(ctx, files, groups, buffer, restore)
 		}
+		if r.Volume {
+			return r.eachSlice(files, buffer, restore)
+		}
 		for _, file := range files {
 			if err := file.EachBand(buffer, restore); err != nil {
 				return err
@@ -163,4 +169,27 @@ func (r *run) fromShards(files ...*shard.File) results {
 		}
 		return nil
 	}
+}
+
+// eachSlice hands over the solved planes of every page, in bands that fit buffer. Each file has some rows of it.
+func (r *run) eachSlice(files []*shard.File, buffer []float64, use func(int, tiled.Span, [][]float64) error) error {
+	place := map[*page]int{}
+	for i, v := range volumes(r.pages) {
+		place[v[0]] = i
+	}
+	for i, p := range r.pages {
+		cols, count := p.bounds().Dx(), p.planeMap().Planes()
+		for _, rows := range (tiled.Span{To: p.bounds().Dy()}).Cut(len(buffer) / (cols * p.bufferSamples())) {
+			band := slices.Collect(slices.Chunk(buffer[:count*rows.Len()*cols], rows.Len()*cols))
+			for _, file := range files {
+				if err := file.ReadRect(place[p.joined[0]], p.slice*count, image.Rect(0, rows.From, cols, rows.To), band); err != nil {
+					return err
+				}
+			}
+			if err := use(i, rows, band); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }

@@ -28,10 +28,11 @@ func (r *Recipe) traits() [][2]string {
 		depth = imgio.Sample(f.Depth).String()
 	}
 	var rhos, filters []string
-	var shifts []float64
+	var shifts, weights []float64
 	missing := 0
 	for _, g := range r.Groups {
 		shifts, missing = append(shifts, g.Noise.Shift), missing+g.Missing
+		weights = append(weights, g.ZWeights...)
 		rhos = append(rhos, strings.Trim(fmt.Sprint(g.PlaneRhos), "[]"))
 		for _, filter := range g.Filters { // the last digits may differ between processors
 			filters = append(filters, fmt.Sprintf("%.6g and %.6g", filter.Sigma, filter.Strength))
@@ -52,6 +53,8 @@ func (r *Recipe) traits() [][2]string {
 		{"-nodata", noData},
 		{"-mask", mask},
 		{"-refine", fmt.Sprint(f.Refine)},
+		{"-volume", fmt.Sprint(f.Volume)},
+		{"-z-weight", strings.Trim(fmt.Sprint(weights), "[]")},
 		{"-quality", fmt.Sprint(f.Quality)},
 		{"the number of missing samples", fmt.Sprint(missing)},
 		{"the shift of the offset", fmt.Sprint(shifts)},

@@ -54,8 +54,8 @@ func (f *File) EachBand(buffer []float64, use func(page int, rows tiled.Span, pl
 	return nil
 }
 
-// ReadRect fills in those rows of a rectangle of a page's planes that the file holds.
-func (f *File) ReadRect(page int, r image.Rectangle, planes [][]float64) error {
+// ReadRect fills in those rows of a rectangle of a page's planes, from firstPlane on, that the file holds.
+func (f *File) ReadRect(page, firstPlane int, r image.Rectangle, planes [][]float64) error {
 	var data []byte
 	for _, s := range f.stripes {
 		first, end := max(s.rows.From, r.Min.Y), min(s.rows.To, r.Max.Y)
@@ -69,7 +69,7 @@ func (f *File) ReadRect(page int, r image.Rectangle, planes [][]float64) error {
 		data = slices.Grow(data[:0], r.Dx()*f.Width)[:r.Dx()*f.Width]
 		for i := 0; err == nil && i < (end-first)*len(planes); i++ {
 			y, k := first+i/len(planes), i%len(planes)
-			_, err = from.ReadAt(data, s.offset+int64(y-s.rows.From)*f.rowBytes(page)+int64((k*f.layout[page].Cols+r.Min.X)*f.Width))
+			_, err = from.ReadAt(data, s.offset+int64(y-s.rows.From)*f.rowBytes(page)+int64(((firstPlane+k)*f.layout[page].Cols+r.Min.X)*f.Width))
 			f.decode(planes[k][(y-r.Min.Y)*r.Dx():][:r.Dx()], data)
 		}
 		if done(); err != nil {

@@ -82,6 +82,9 @@ type Flags struct {
 	Quality int      `json:"quality,omitempty"`
 	// Refine says that the shards hold a guide, which is refined as they are merged.
 	Refine bool `json:"refine,omitempty"`
+	// Volume says that a page of the shard is a volume, and holds the planes of each slice in turn.
+	Volume  bool     `json:"volume,omitempty"`
+	ZWeight *float64 `json:"z_weight,omitempty"`
 	// Rhos is the list that -rho gave, with null for each that is suggested.
 	Rhos []*float64 `json:"rhos,omitempty"`
 }
@@ -98,6 +101,8 @@ type Group struct {
 	// Shares gives the ρ of separate channels as multiples of Rho.
 	Shares  []float64 `json:"shares,omitempty"`
 	Filters []Filter  `json:"filters,omitempty"`
+	// ZWeights gives that of each solved plane of a volume.
+	ZWeights []float64 `json:"z_weights,omitempty"`
 	// Lowest and Highest bound each solved plane.
 	Lowest    []float64 `json:"lowest"`
 	Highest   []float64 `json:"highest"`

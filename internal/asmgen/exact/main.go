@@ -64,15 +64,15 @@ func constant(bits uint64) reg.VecVirtual {
 }
 
 func guessEdges() {
-	b.TEXT("guessEdgesAVX2", b.NOSPLIT, "func(link []uint8, flow []float64, load, u, next []float32, rho float64, jump, relativeJump, spare float32)")
+	b.TEXT("guessEdgesAVX2", b.NOSPLIT, "func(link []uint16, flow []float64, load, u, next []float32, rho float64, jump, relativeJump, spare float32)")
 	b.Pragma("noescape")
 	l := newLoop("link")
-	link, flow := l.element("link", 1), l.element("flow", 8)
+	link, flow := l.element("link", 2), l.element("flow", 8)
 	loadAt, uAt, nextAt := l.element("load", 4), l.element("u", 4), l.element("next", 4)
 	rho := broadcast(b.VBROADCASTSD, "rho")
 	jump, relative, spare := broadcast(b.VBROADCASTSS, "jump"), broadcast(b.VBROADCASTSS, "relativeJump"), broadcast(b.VBROADCASTSS, "spare")
 	const bothLanes = 1<<32 | 1
-	one, linkedBit, roomyBit := constant(0x3f800000*bothLanes), constant(bothLanes), constant(0x10*bothLanes)
+	one, linkedBit, roomyBit := constant(0x3f800000*bothLanes), constant(bothLanes), constant(0x100*bothLanes)
 	l.run(8, func() {
 		load, limit, drop := b.YMM(), b.YMM(), b.YMM()
 		b.VMOVUPS(loadAt, load)
@@ -96,8 +96,7 @@ func guessEdges() {
 		packed := b.XMM()
 		b.VEXTRACTI128(op.Imm(1), bits, packed)
 		b.VPACKUSDW(packed, bits.AsX(), packed)
-		b.VPACKUSWB(packed, packed, packed)
-		b.VMOVQ(packed, link)
+		b.VMOVDQU(packed, link)
 
 		for half := range 2 {
 			wide := b.YMM()

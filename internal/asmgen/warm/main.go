@@ -14,31 +14,66 @@ func main() {
 	for _, v := range []vectors{{"AVX2", 8}, {"AVX512", 16}} {
 		v.step("gaussian", false)
 		v.step("poisson", true)
+		v.runStep("gaussianRun", false)
+		v.runStep("poissonRun", true)
 	}
 	b.Generate()
 }
+
+// arrays holds the addresses that a step reads. The last three are nil in a plane.
+type arrays struct {
+	u, w, right, down, uBelow, downAbove reg.Register
+	behind, uBehind, behindInFront       reg.Register
+}
+
+func param(name string) reg.Register { return b.Load(b.Param(name), b.GP64()) }
 
 // step emits one iteration on n pixels of a row. See step.go for its Go twin.
 func (v vectors) step(name string, poisson bool) {
 	b.TEXT(name+v.name, b.NOSPLIT, "func(row *float32, width, n int, sigma, tau, rho float32)")
 	b.Pragma("noescape")
-	uAt := b.Load(b.Param("row"), b.GP64())
-	width := b.Load(b.Param("width"), b.GP64())
-	n := b.Load(b.Param("n"), b.GP64())
+	row, width := param("row"), param("width")
 	planes := func(count int) reg.Register {
 		p := b.GP64()
 		b.IMUL3Q(op.I32(4*count), width, p)
-		b.ADDQ(uAt, p)
+		b.ADDQ(row, p)
 		return p
 	}
-	downAt, rightAt, wAt, uBelowAt, aboveAt := planes(1), planes(2), planes(3), planes(4), planes(-3)
-	j := b.GP64()
+	a := arrays{u: row, down: planes(1), right: planes(2), w: planes(3), uBelow: planes(4), downAbove: planes(-3)}
+	left := v.new()
+	b.VBROADCASTSS(op.Mem{Base: a.right, Disp: -4}, left)
+	v.iterate(a, left, poisson)
+}
+
+// runStep emits one iteration on whole rows of a slice.
+func (v vectors) runStep(name string, poisson bool) {
+	b.TEXT(name+v.name, b.NOSPLIT, "func(u, w, right, down, behind, uBelow, downAbove, uBehind, behindInFront *float32, "+
+		"n int, sigma, sigmaAcross, tau, rho, weight float32)")
+	b.Pragma("noescape")
+	v.iterate(arrays{
+		u: param("u"), w: param("w"), right: param("right"), down: param("down"), uBelow: param("uBelow"), downAbove: param("downAbove"),
+		behind: param("behind"), uBehind: param("uBehind"), behindInFront: param("behindInFront"),
+	}, v.constant(0), poisson)
+}
+
+// iterate emits the loop. The last lane of before is the flow into the first pixel.
+func (v vectors) iterate(a arrays, before reg.VecVirtual, poisson bool) {
+	n, j := param("n"), b.GP64()
 	b.XORQ(j, j)
 	at := func(base reg.Register) op.Mem { return op.Mem{Base: base, Index: j, Scale: 4} }
 
-	sigma, tau, rho := v.param("sigma"), v.param("tau"), v.param("rho")
-	one, minusOne, half := v.constant(1), v.constant(-1), v.constant(0.5)
-	push := func(u reg.VecVirtual, neighbour op.Op, flowAt op.Mem) reg.VecVirtual {
+	sigma, tau := v.param("sigma"), v.param("tau")
+	one, minusOne := v.constant(1), v.constant(-1)
+	var rho, half, sigmaAcross, weight reg.VecVirtual
+	if poisson {
+		rho, half = v.param("rho"), v.constant(0.5)
+	}
+	if a.behind != nil {
+		sigmaAcross, weight = v.param("sigmaAcross"), v.param("weight")
+	}
+	u := v.new()
+	b.VMOVUPS(at(a.u), u)
+	push := func(neighbour op.Op, flowAt op.Mem, sigma reg.VecVirtual) reg.VecVirtual {
 		flow := v.new()
 		b.VSUBPS(neighbour, u, flow)
 		if poisson {
@@ -52,24 +87,25 @@ func (v vectors) step(name string, poisson bool) {
 		return flow
 	}
 
-	before, u := v.new(), v.new()
-	b.VBROADCASTSS(at(rightAt).Offset(-4), before)
-	b.VMOVUPS(at(uAt), u)
-
 	b.Label("loop")
 	ahead := v.new()
-	b.VMOVUPS(at(uAt).Offset(4*v.lanes), ahead)
-	right := push(u, v.shiftDown(u, ahead, at(uAt)), at(rightAt))
-	down := push(u, at(uBelowAt), at(downAt))
+	b.VMOVUPS(at(a.u).Offset(4*v.lanes), ahead)
+	right := push(v.shiftDown(u, ahead, at(a.u)), at(a.right), sigma)
+	down := push(at(a.uBelow), at(a.down), sigma)
 
 	out := v.shiftUp(before, right)
 	b.VMOVAPS(right, before)
 	b.VSUBPS(out, right, out)
-	b.VSUBPS(at(aboveAt), down, down)
+	b.VSUBPS(at(a.downAbove), down, down)
 	b.VADDPS(down, out, out)
+	if a.behind != nil {
+		behind := push(at(a.uBehind), at(a.behind), sigmaAcross)
+		b.VSUBPS(at(a.behindInFront), behind, behind)
+		b.VFMADD231PS(weight, behind, out)
+	}
 
 	misfit := v.new()
-	b.VSUBPS(at(wAt), u, misfit)
+	b.VSUBPS(at(a.w), u, misfit)
 	if poisson {
 		b.VMULPS(rho, out, out)
 		b.VFMADD231PS(u, out, misfit)
@@ -80,7 +116,7 @@ func (v vectors) step(name string, poisson bool) {
 		b.VADDPS(out, misfit, misfit)
 		b.VFNMADD231PS(tau, misfit, u)
 	}
-	b.VMOVUPS(u, at(uAt))
+	b.VMOVUPS(u, at(a.u))
 	b.VMOVAPS(ahead, u)
 	b.ADDQ(op.Imm(uint64(v.lanes)), j)
 	b.CMPQ(j, n)

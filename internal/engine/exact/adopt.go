@@ -2,13 +2,12 @@ package exact
 
 import (
 	"math"
-	"math/bits"
 )
 
 const unrooted = math.MaxInt32
 
 func (w *worker) abandon(i int32) {
-	w.mark[i] = w.mark[i]&^terminal | orphan
+	w.mark[i] |= orphan
 	w.orphans = append(w.orphans, i)
 }
 
@@ -26,8 +25,8 @@ func (w *worker) adoptOrphans() {
 func (w *worker) adopt(i int32) bool {
 	side := w.mark[i] & sides
 	best, parent := int32(unrooted), direction(0)
-	for links := w.link[i] & linked; links != 0; links &= links - 1 {
-		d := direction(bits.TrailingZeros8(links))
+	for set := w.link[i] & linked; set != 0; set &= set - 1 {
+		d := lowest(set)
 		if j := w.neighbour(i, d); w.mark[j]&side != 0 && w.room(i, d, -away[sideIndex(side)]) > 0 {
 			if depth := w.rootedDepth(j); depth < best {
 				best, parent = depth, d
@@ -37,7 +36,7 @@ func (w *worker) adopt(i int32) bool {
 	if best == unrooted {
 		return false
 	}
-	w.mark[i] = w.mark[i]&^(orphan|parentBits) | parent
+	w.mark[i] = w.mark[i]&^parentBits | parent
 	w.stamp[i], w.depth[i] = w.clock, best+1
 	return true
 }
@@ -46,10 +45,10 @@ func (w *worker) adopt(i int32) bool {
 // orphan is in the way. It stamps the path, to shorten the next walk.
 func (w *worker) rootedDepth(i int32) int32 {
 	depth, j := int32(0), i
-	for ; w.mark[j]&(orphan|terminal) == 0 && w.stamp[j] != w.clock; j = w.neighbour(j, w.mark[j]) {
+	for ; w.mark[j]&parentBits < terminal && w.stamp[j] != w.clock; j = w.neighbour(j, w.mark[j]) {
 		depth++
 	}
-	if w.mark[j]&orphan != 0 {
+	if w.mark[j]&parentBits == orphan {
 		return unrooted
 	}
 	depth += w.depth[j]
@@ -65,8 +64,8 @@ func (w *worker) rootedDepth(i int32) int32 {
 func (w *worker) release(i int32) {
 	side := w.mark[i] & sides
 	index := sideIndex(side)
-	for links := w.link[i] & linked; links != 0; links &= links - 1 {
-		d := direction(bits.TrailingZeros8(links))
+	for set := w.link[i] & linked; set != 0; set &= set - 1 {
+		d := lowest(set)
 		j := w.neighbour(i, d)
 		mark := w.mark[j]
 		if mark&side == 0 {
@@ -77,7 +76,7 @@ func (w *worker) release(i int32) {
 			w.queue = append(w.queue, j)
 			w.growing[index]++
 		}
-		if mark&(orphan|terminal|parentBits) == opposite(d) {
+		if mark&parentBits == opposite(d) {
 			w.abandon(j)
 		}
 	}

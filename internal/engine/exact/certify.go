@@ -12,10 +12,10 @@ const mostImbalance = 0x1p-44
 
 // A certificate is one block's share of the test of optimality.
 type certificate struct {
-	loss, variation, gap float64
-	imbalance            float64
-	regions, missing     int
-	// broken says that a flow is above ρ, leaves the valid pixels, or is not full and downhill at a jump.
+	loss, penalty, gap float64
+	imbalance          float64
+	regions, missing   int
+	// broken says that a flow is above its capacity, leaves the valid pixels, or is not full and downhill at a jump.
 	broken bool
 }
 
@@ -35,8 +35,9 @@ func (s *Solver) certify() engine.Fit {
 	s.forBlocks(func(_ *worker, block, top, bottom int) {
 		for row := top; row < bottom; row++ {
 			s.certifyPixels(&parts[block], row)
-			s.certifyEdges(&parts[block], row, right)
-			s.certifyEdges(&parts[block], row, down)
+			for _, d := range s.axes {
+				s.certifyEdges(&parts[block], row, d)
+			}
 		}
 	})
 	s.forBlocks(func(_ *worker, block, top, bottom int) {
@@ -50,7 +51,7 @@ func (s *Solver) certify() engine.Fit {
 	fit := engine.Fit{Status: engine.Stalled}
 	imbalance, valid, broken := 0.0, len(s.u), false
 	for _, c := range parts {
-		fit.Objective += c.loss + s.rho*c.variation
+		fit.Objective += c.loss + s.rho*c.penalty
 		fit.Gap += c.gap
 		fit.DF += float64(c.regions)
 		imbalance, valid, broken = imbalance+c.imbalance, valid-c.missing, broken || c.broken
@@ -81,9 +82,19 @@ func (s *Solver) certifyPixels(c *certificate, row int) {
 	l, a := s.flowRow(row, left)[:len(u)], s.flowRow(row, up)[:len(u)]
 	var loss, gap, imbalance float64
 	var regions int
-	size := max(rho, 0x1p-1022) // below which numbers lose digits
+	size := max(s.mostFlow, 0x1p-1022) // below which numbers lose digits
+	var b, f []float64
+	if s.input.IsVolume() {
+		b, f = s.flowRow(row, behind), s.flowRow(row, front)
+	}
 	for j, value := range u {
 		w, outflow := input[j], (r[j]-l[j])+(d[j]-a[j])
+		if j < len(b) {
+			outflow += b[j] - f[j]
+			if math.Abs(b[j]) > s.capacity[behind] || !engine.Finite(w) && (b[j] != 0 || f[j] != 0) {
+				c.broken = true
+			}
+		}
 		if !engine.Finite(w) {
 			c.missing++
 			c.broken = c.broken || r[j] != 0 || d[j] != 0 || l[j] != 0 || a[j] != 0
@@ -95,7 +106,7 @@ func (s *Solver) certifyPixels(c *certificate, row int) {
 		regions += int(bit(label[j] == int32(first+j)))
 		if poisson {
 			loss, gap = loss+poissonLoss(w, value), gap+s.input.poissonGap(w, value, outflow)
-			imbalance += poissonExcess(w, value, outflow) / (1 + rho)
+			imbalance += poissonExcess(w, value, outflow) / (1 + size)
 		} else {
 			excess := (w - value) - outflow
 			loss, gap = loss+gaussianLoss(w, value), gap+excess*excess/2
@@ -105,13 +116,10 @@ func (s *Solver) certifyPixels(c *certificate, row int) {
 	c.loss, c.gap, c.imbalance, c.regions = c.loss+loss, c.gap+gap, c.imbalance+imbalance, c.regions+regions
 }
 
-// certifyEdges checks the edges that leave a row to the right or downward. A full
+// certifyEdges checks the edges that leave a row along an axis. A full
 // edge adds exactly 0 to the gap, so only a row with more is looked at edge by edge.
 func (s *Solver) certifyEdges(c *certificate, row int, d direction) {
-	flow, count := s.flowRow(row, d), s.cols-1
-	if d == down {
-		count = s.cols * min(s.rows-1-row, 1)
-	}
+	flow, count, most := s.flowRow(row, d), s.edges(row, d), s.capacity[d]
 	for _, overBorder := range flow[count:] {
 		c.broken = c.broken || overBorder != 0
 	}
@@ -119,14 +127,17 @@ func (s *Solver) certifyEdges(c *certificate, row int, d direction) {
 		return
 	}
 	u, next := s.u[row*s.cols:][:count], s.u[row*s.cols+s.toNeighbour[d]:]
-	variation, gap := sumEdges(u, next, flow, s.rho)
-	c.variation, c.gap = c.variation+variation, c.gap+gap
-	if gap == 0 || s.tied(0, gap*s.perRho) {
+	variation, gap := sumEdges(u, next, flow, most)
+	if d == behind {
+		variation *= s.input.ZWeight
+	}
+	c.penalty, c.gap = c.penalty+variation, c.gap+gap
+	if gap == 0 || s.tied(0, gap/most) {
 		return
 	}
 	for j, value := range u {
 		drop := value - next[j]
-		if math.Abs(drop) > 0 && flow[j] != math.Copysign(s.rho, drop) && !s.tied(value, next[j]) {
+		if math.Abs(drop) > 0 && flow[j] != math.Copysign(most, drop) && !s.tied(value, next[j]) {
 			c.broken = true
 		}
 	}

@@ -24,8 +24,8 @@ func TestCertificateRefusesWrongAnswers(t *testing.T) {
 			s.u[len(s.u)-1] = math.NaN()
 			clear(s.flow)
 		},
-		"the answer for a larger ρ": func(s *Solver) { s.rho, s.perRho = 0.99*rho, 1/(0.99*rho) },
-		"the answer for a lower ρ":  func(s *Solver) { s.rho, s.perRho = 1.01*rho, 1/(1.01*rho) },
+		"the answer for a larger ρ": func(s *Solver) { s.setCapacity(0.99 * rho) },
+		"the answer for a lower ρ":  func(s *Solver) { s.setCapacity(1.01 * rho) },
 		"a flow round a loop above ρ": func(s *Solver) { // in the fill, where it changes no balance and meets no jump
 			*s.flowOf(0, right), *s.flowOf(1, down), *s.flowOf(cols, right), *s.flowOf(0, down) = 2*rho, 2*rho, -2*rho, -2*rho
 		},

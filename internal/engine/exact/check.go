@@ -1,7 +1,5 @@
 package exact
 
-import "math/bits"
-
 // An edge is named by a pixel and a direction.
 type edge struct {
 	i int32
@@ -27,16 +25,19 @@ func (w *worker) check(i int32, d direction) {
 // checkRow passes to check the cut edges that do not clearly run downhill.
 func (w *worker) checkRow(row int, d direction) {
 	first := row * w.cols
-	count := min(w.cols, len(w.u)-first-w.toNeighbour[d])
-	if count <= 0 {
+	count := w.edges(row, d)
+	if count == 0 {
 		return
 	}
 	u := w.u[first:][:count]
 	next, flow, link := w.u[first+w.toNeighbour[d]:][:len(u)], w.flowRow(row, d)[:len(u)], w.link[first:][:len(u)]
 	// In units of ρ, margin·(1 + u²) is above any tie.
-	scale, margin, cutBit := w.perRho, 1e-12, uint8(1)<<d
+	scale, margin, cutBit := w.perRho, 1e-12*max(1, w.in.ZWeight), links(1)<<d
 	if w.in.Poisson {
 		margin *= 1 + w.rho
+	}
+	if d == behind {
+		margin *= w.in.ZWeight
 	}
 	for j, value := range u {
 		size, downhill := value*scale, (flow[j]*scale)*((value-next[j])*scale)
@@ -48,8 +49,8 @@ func (w *worker) checkRow(row int, d direction) {
 
 func (w *worker) checkAround(pixels []int32) {
 	for _, i := range pixels {
-		for cut := ^w.link[i] & linked; cut != 0; cut &= cut - 1 {
-			w.check(i, direction(bits.TrailingZeros8(cut)))
+		for cut := ^w.link[i] & w.around; cut != 0; cut &= cut - 1 {
+			w.check(i, lowest(cut))
 		}
 	}
 }

@@ -12,11 +12,11 @@ type guessLimits struct {
 }
 
 // guessEdgesGo turns loads in [−1, 1] into flows, and into the link bits of direction 0.
-func guessEdgesGo(link []uint8, flow []float64, load, u, next []float32, rho float64, limits guessLimits) {
+func guessEdgesGo(link []links, flow []float64, load, u, next []float32, rho float64, limits guessLimits) {
 	for j := range link {
 		downhill, squared := load[j]*(u[j]-next[j]), load[j]*load[j]
 		cut := bit(squared == 1) & bit(downhill > limits.jump+limits.relativeJump*u[j])
-		link[j] = -bit(downhill == downhill) & (1 - cut | bit(squared < limits.spare)<<roomy)
+		link[j] = -links(bit(downhill == downhill)) & (links(1-cut) | links(bit(squared < limits.spare))<<roomy)
 		flow[j] = rho * float64(load[j])
 	}
 }

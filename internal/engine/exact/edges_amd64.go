@@ -6,7 +6,7 @@ import "golang.org/x/sys/cpu"
 
 var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasFMA
 
-func guessEdges(link []uint8, flow []float64, load, u, next []float32, rho float64, limits guessLimits) {
+func guessEdges(link []links, flow []float64, load, u, next []float32, rho float64, limits guessLimits) {
 	n := 0
 	if hasAVX2 && len(link) >= 8 {
 		n = len(link) &^ 7

@@ -4,7 +4,7 @@
 
 #include "textflag.h"
 
-// func guessEdgesAVX2(link []uint8, flow []float64, load []float32, u []float32, next []float32, rho float64, jump float32, relativeJump float32, spare float32)
+// func guessEdgesAVX2(link []uint16, flow []float64, load []float32, u []float32, next []float32, rho float64, jump float32, relativeJump float32, spare float32)
 // Requires: AVX, AVX2, FMA3
 TEXT ·guessEdgesAVX2(SB), NOSPLIT, $0-140
 	MOVQ         link_len+8(FP), CX
@@ -24,7 +24,7 @@ TEXT ·guessEdgesAVX2(SB), NOSPLIT, $0-140
 	MOVQ         $0x0000000100000001, R9
 	VMOVQ        R9, X5
 	VPBROADCASTQ X5, Y5
-	MOVQ         $0x0000001000000010, R9
+	MOVQ         $0x0000010000000100, R9
 	VMOVQ        R9, X6
 	VPBROADCASTQ X6, Y6
 
@@ -46,8 +46,7 @@ loop:
 	VANDPS       Y9, Y8, Y8
 	VEXTRACTI128 $0x01, Y8, X7
 	VPACKUSDW    X7, X8, X7
-	VPACKUSWB    X7, X7, X7
-	VMOVQ        X7, (DX)(AX*1)
+	VMOVDQU      X7, (DX)(AX*2)
 	VCVTPS2PD    (SI)(AX*4), Y7
 	VMULPD       Y0, Y7, Y7
 	VMOVUPD      Y7, (BX)(AX*8)

@@ -21,7 +21,7 @@ func TestEdgePassesAgreeWithTheirTwins(t *testing.T) {
 	for n := range 70 {
 		load, u, next := draws[float32](rng, n), draws[float32](rng, n), draws[float32](rng, n)
 		const guard = 77
-		link, flow := slices.Repeat([]uint8{guard}, n+8), slices.Repeat([]float64{guard}, n+8)
+		link, flow := slices.Repeat([]links{guard}, n+8), slices.Repeat([]float64{guard}, n+8)
 		wantLink, wantFlow := slices.Clone(link), slices.Clone(flow)
 		guessEdges(link[:n], flow[:n], load, u, next, 0.3, limits)
 		guessEdgesGo(wantLink[:n], wantFlow[:n], load, u, next, 0.3, limits)

@@ -3,7 +3,6 @@ package exact
 import (
 	"context"
 	"math"
-	"math/bits"
 )
 
 // A worker finishes one region at a time, with buffers of its own.
@@ -13,7 +12,7 @@ type worker struct {
 	tight      []int32 // pixels with links that the spanning tree avoids
 	unbalanced []int32 // pixels whose excess the tree could not carry
 	parts      []part
-	axisLinks  []uint8
+	axisLinks  []links
 	effort     int // the max-flow steps that the region may still take
 	wanted     int // the most iterations that a region given up would need
 	findings
@@ -90,8 +89,8 @@ func (w *worker) split(p part, value float64, closed uint8) {
 		if w.mark[i]&closed == 0 {
 			continue
 		}
-		for links := w.link[i] & linked; links != 0; links &= links - 1 {
-			d := direction(bits.TrailingZeros8(links))
+		for set := w.link[i] & linked; set != 0; set &= set - 1 {
+			d := lowest(set)
 			if j := w.neighbour(i, d); w.mark[j]&closed == 0 {
 				w.link[i] &^= (1 | 1<<roomy) << d
 				w.link[j] &^= (1 | 1<<roomy) << opposite(d)

@@ -1,7 +1,6 @@
 package exact
 
 import (
-	"image"
 	"math"
 	"slices"
 
@@ -11,15 +10,15 @@ import (
 // flatSolution is the upper end of the path.
 type flatSolution struct {
 	rho, mean float64
-	whole     bool // no pixel is missing, so the plane is one region
+	whole     bool // no pixel is missing and the slices are joined, so all is one region
 }
 
 // FlatRho returns a ρ for which some flow of at most ρ on each edge carries
 // every sample's difference from the mean away. Where pixels are missing, that
 // is the mean of each connected set, and the bound is much looser.
-func FlatRho(p engine.Plane) float64 { return flatten(p).rho }
+func FlatRho(p engine.Plane) float64 { return flatten(engine.Problem{Plane: p}).rho }
 
-func flatten(p engine.Plane) flatSolution {
+func flatten(p engine.Problem) flatSolution {
 	var origin, sum, count float64
 	for _, w := range p.Pix {
 		if engine.Finite(w) {
@@ -30,9 +29,9 @@ func flatten(p engine.Plane) flatSolution {
 			count++
 		}
 	}
-	flat := flatSolution{mean: origin + sum/max(count, 1), whole: int(count) == len(p.Pix)}
+	flat := flatSolution{mean: origin + sum/max(count, 1), whole: int(count) == len(p.Pix) && (!p.IsVolume() || p.ZWeight > 0)}
 	if flat.whole {
-		flat.rho = rowsThenColumns(p, flat.mean)
+		flat.rho = axisByAxis(p, flat.mean)
 		return flat
 	}
 	// No edge of a spanning tree carries more than all the excess together.
@@ -44,39 +43,52 @@ func flatten(p engine.Plane) flatSolution {
 	return flat
 }
 
-// rowsThenColumns returns the largest flow needed to level each row along
-// itself, and then the rows with each other through all columns alike.
-func rowsThenColumns(p engine.Plane, mean float64) float64 {
-	var most, down float64
-	for i := range p.Rows {
-		row := p.Pix[i*p.Cols:][:p.Cols]
-		var level, right float64
-		for _, w := range row {
-			level += w - mean
+// axisByAxis returns the ρ needed to level each row along itself, then the rows of
+// each slice through all columns alike, and then the slices through all pixels alike.
+func axisByAxis(p engine.Problem, mean float64) float64 {
+	var most, across float64
+	for slice := range slices.Chunk(p.Pix, p.Height()*p.Cols) {
+		var sliceLevel, down float64
+		if p.IsVolume() {
+			sliceLevel = meanAbove(slice, mean)
+			across += sliceLevel
+			most = max(most, math.Abs(across)/p.ZWeight)
 		}
-		level /= float64(p.Cols)
-		for _, w := range row {
-			if right += w - mean - level; math.Abs(right) > most {
-				most = math.Abs(right)
+		for row := range slices.Chunk(slice, p.Cols) {
+			level, right := meanAbove(row, mean), 0.0
+			for _, w := range row {
+				if right += w - mean - level; math.Abs(right) > most {
+					most = math.Abs(right)
+				}
 			}
+			down += level - sliceLevel
+			most = max(most, math.Abs(down))
 		}
-		down += level
-		most = max(most, math.Abs(down))
 	}
 	return most
 }
 
+func meanAbove(samples []float64, origin float64) (sum float64) {
+	for _, w := range samples {
+		sum += w - origin
+	}
+	return sum / float64(len(samples))
+}
+
 func (in *input) flat() flatSolution {
 	if in.flatCache == nil {
-		flat := flatten(in.Plane)
+		flat := flatten(in.Problem)
 		// A Poisson pixel's excess is w/mean − 1: a set's total is below its size.
 		if in.Poisson && !flat.whole {
 			flat.rho = float64(len(in.Pix))
 		} else if in.Poisson && flat.mean > 0 {
 			flat.rho /= flat.mean
 		}
+		if in.ZWeight > 0 && !flat.whole {
+			flat.rho /= min(in.ZWeight, 1)
+		}
 		// Exactly at the bound, a Poisson zero may have other optimal values too.
-		flat.rho *= 1 + 1e-9
+		flat.rho = flat.rho * (1 + 1e-9)
 		in.flatCache = &flat
 	}
 	return *in.flatCache
@@ -94,8 +106,7 @@ func (s *Solver) solveTrivially(rho float64, u []float64) (engine.Fit, bool) {
 	switch {
 	case rho == 0 || !slices.ContainsFunc(in.Pix, engine.Finite):
 		copy(u, in.Pix)
-		whole := engine.Plane{Rows: in.Rows, Cols: in.Cols, Pix: u}
-		fit.Objective, fit.DF = s.Measure(0, whole, image.Rect(0, 0, in.Cols, in.Rows))
+		fit.Objective, fit.DF = s.Measure(0, u, in.given)
 	case in.flatAt(rho) && in.flat().whole:
 		mean := in.flat().mean
 		for i, w := range in.Pix {

@@ -48,7 +48,24 @@ func scene(rows, cols, kind int, seed uint64) engine.Plane {
 const sceneKinds = 8
 
 func drawProblem(t *rapid.T, side int) engine.Problem {
-	rows, cols := rapid.IntRange(1, side).Draw(t, "rows"), rapid.IntRange(1, side).Draw(t, "cols")
+	return drawSamples(t, rapid.IntRange(1, side).Draw(t, "rows"), rapid.IntRange(1, side).Draw(t, "cols"))
+}
+
+func drawVolume(t *rapid.T, side int) engine.Problem {
+	slices := rapid.IntRange(2, side).Draw(t, "slices")
+	p := drawSamples(t, slices*rapid.IntRange(1, side).Draw(t, "rows"), rapid.IntRange(1, side).Draw(t, "cols"))
+	p.Stack = engine.Stack{Slices: slices, ZWeight: rapid.SampledFrom([]float64{1, 0.37, 0.5, 3, 0, 1e-3, engine.MostZWeight}).Draw(t, "β")}
+	return p
+}
+
+func drawPlaneOrVolume(t *rapid.T, planeSide, volumeSide int) engine.Problem {
+	if rapid.Bool().Draw(t, "volume") {
+		return drawVolume(t, volumeSide)
+	}
+	return drawProblem(t, planeSide)
+}
+
+func drawSamples(t *rapid.T, rows, cols int) engine.Problem {
 	seed := rapid.Uint64().Draw(t, "seed")
 	p := engine.Problem{Plane: scene(rows, cols, int(seed%sceneKinds), seed), Poisson: rapid.Bool().Draw(t, "poisson")}
 	if rng := rand.New(rand.NewPCG(seed, 1)); rapid.Bool().Draw(t, "holes") {
@@ -124,10 +141,10 @@ func mustBeOptimal(t failer, s *Solver, rho float64, u []float64) {
 		return
 	}
 	out := make([]float64, len(u))
-	for _, e := range edges(p.Plane) {
-		i, j := e[0], e[1]
-		flow := *s.flowOf(int32(i), bit(j == i+p.Cols))
-		if drop := u[i] - u[j]; math.Abs(flow) > rho || (math.Abs(drop) > tolerance && flow != math.Copysign(rho, drop)) {
+	for _, e := range edges(p) {
+		i, j, most := e.i, e.j, rho*e.weight
+		flow := *s.flowOf(int32(i), e.d)
+		if drop := u[i] - u[j]; math.Abs(flow) > most || (math.Abs(drop) > tolerance && flow != math.Copysign(most, drop)) {
 			t.Fatalf("ρ = %g: edge %v drops by %g and carries %g", rho, e, drop, flow)
 		}
 		out[i], out[j] = out[i]+flow, out[j]-flow

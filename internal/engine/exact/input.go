@@ -10,6 +10,7 @@ import (
 // input is a problem with what a sample of its pixels says about it.
 type input struct {
 	engine.Problem
+	given engine.Box // its shape, before a column was turned into a row
 	// median is taken off Gaussian samples for the warm start. The exact phase
 	// takes off centre, which is 0 unless that costs no sample any precision.
 	median, centre float64
@@ -21,7 +22,14 @@ type input struct {
 }
 
 func newInput(p engine.Problem) input {
-	in := input{Problem: p, typical: 1, dimmest: 1}
+	given := p.Box()
+	if !p.IsVolume() {
+		p.Stack = engine.Stack{}
+	}
+	if p.Cols == 1 && !p.IsVolume() { // the same problem, in the shape that vectors suit
+		p.Rows, p.Cols = 1, p.Rows
+	}
+	in := input{Problem: p, given: given, typical: 1, dimmest: 1}
 	values := in.sample(1024, func(i, _ int) float64 {
 		if p.Poisson && p.Pix[i] == 0 || !p.Poisson && i > 0 && p.Pix[i] == p.Pix[i-1] { // as in a fill
 			return math.NaN()

@@ -2,7 +2,6 @@ package exact
 
 import (
 	"context"
-	"math/bits"
 	"slices"
 )
 
@@ -26,8 +25,9 @@ func (s *Solver) joinMisordered(ctx context.Context) error {
 	}
 	s.forBlocks(func(w *worker, _, top, bottom int) {
 		for row := top; row < bottom; row++ {
-			w.checkRow(row, right)
-			w.checkRow(row, down)
+			for _, d := range s.axes {
+				w.checkRow(row, d)
+			}
 		}
 	})
 	for round := 1; ; round++ {
@@ -66,7 +66,7 @@ func (s *Solver) takeMisordered() []edge {
 func (s *Solver) allEdges() []edge {
 	var edges []edge
 	for i := range int32(len(s.u)) {
-		for _, d := range [2]direction{right, down} {
+		for _, d := range s.axes {
 			if *s.flowOf(i, d) != 0 {
 				edges = append(edges, edge{i, d})
 			}
@@ -99,8 +99,8 @@ func (w *worker) gather(seed int32) {
 	for w.label[seed] = ^seed; head < len(w.redone); head++ {
 		i := w.redone[head]
 		w.mark[i] = 0
-		for links := w.link[i] & linked; links != 0; links &= links - 1 {
-			if j := w.neighbour(i, direction(bits.TrailingZeros8(links))); w.label[j] != ^seed {
+		for set := w.link[i] & linked; set != 0; set &= set - 1 {
+			if j := w.neighbour(i, lowest(set)); w.label[j] != ^seed {
 				w.label[j] = ^seed
 				w.redone = append(w.redone, j)
 			}
@@ -111,8 +111,8 @@ func (w *worker) gather(seed int32) {
 // linkWithin links the cut edges that have one gathered region on both sides.
 func (w *worker) linkWithin(pixels []int32) {
 	for _, i := range pixels {
-		for cut := ^w.link[i] & linked; cut != 0; cut &= cut - 1 {
-			d := direction(bits.TrailingZeros8(cut))
+		for cut := ^w.link[i] & w.around; cut != 0; cut &= cut - 1 {
+			d := lowest(cut)
 			if *w.flowOf(i, d) != 0 && w.label[w.neighbour(i, d)] == w.label[i] {
 				w.link[i] |= 1 << d
 			}

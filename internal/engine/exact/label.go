@@ -6,6 +6,9 @@ func (s *Solver) labelRegions() [][]int32 {
 	s.forBlocks(func(_ *worker, _, top, bottom int) {
 		for row := top; row < bottom; row++ {
 			s.labelRow(row, row == top)
+			if s.input.IsVolume() && row-s.height >= top {
+				s.joinRow(row, front)
+			}
 			s.setExcess(row)
 		}
 	})
@@ -32,7 +35,7 @@ func (s *Solver) labelRow(row int, opensBlock bool) {
 	first := row * s.cols
 	link := s.link[first:][:s.cols]
 	labels := s.label[first:][:len(link)]
-	above, follow := labels, uint8(1<<left)
+	above, follow := labels, links(1<<left)
 	if !opensBlock {
 		above, follow = s.label[first-s.cols:][:len(link)], 1<<left|1<<up
 	}
@@ -57,16 +60,33 @@ func (s *Solver) setExcess(row int) {
 	for j, w := range s.input.Pix[row*s.cols:][:len(u)] {
 		u[j] = (w - centre) - ((r[j] - l[j]) + (d[j] - a[j])) + (w - w)
 	}
+	if s.input.IsVolume() {
+		b, f := s.flowRow(row, behind)[:len(u)], s.flowRow(row, front)[:len(u)]
+		for j := range u {
+			u[j] -= b[j] - f[j]
+		}
+	}
 }
 
 // joinBlocks follows the links between blocks.
 func (s *Solver) joinBlocks() {
-	cols := int32(s.cols)
-	for row := s.blockRows(); row < s.rows; row += s.blockRows() {
-		for i := int32(row) * cols; i < int32(row+1)*cols; i++ {
-			if s.link[i]&(1<<up) != 0 {
-				s.label.union(i, i-cols)
-			}
+	for top := s.blockRows(); top < s.rows; top += s.blockRows() {
+		s.joinRow(top, up)
+		for row := max(top, s.height); row < min(top+s.height, top+s.blockRows(), s.rows); row++ {
+			s.joinRow(row, front)
+		}
+	}
+}
+
+// joinRow follows a row's links in one direction. Neighbours mostly join the same two labels.
+func (s *Solver) joinRow(row int, d direction) {
+	first := row * s.cols
+	labels, others := s.label[first:][:s.cols], s.label[first+s.toNeighbour[d]:][:s.cols]
+	a, b := int32(-1), int32(-1)
+	for j, set := range s.link[first:][:s.cols] {
+		if set>>d&1&links(bit(labels[j] != a)|bit(others[j] != b)) != 0 {
+			a, b = labels[j], others[j]
+			s.label.union(a, b)
 		}
 	}
 }

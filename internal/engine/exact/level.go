@@ -33,17 +33,20 @@ func (w *worker) poissonLevel(p part) float64 {
 	if !engine.Finite(w.in.Pix[p.seed]) {
 		return math.NaN()
 	}
-	var counts, lost, zeros, outflow float64
+	var counts, lost, zeros, outflow, outflowAcross float64
 	for _, i := range w.region {
-		w.u[i] = w.outflow(i)
+		within, across := w.outflow(i)
+		w.u[i], outflow, outflowAcross = within+across, outflow+within, outflowAcross+across
 		next := w.in.Pix[i] - lost // Kahan's sum, since equal counts all round the same way
 		counts, lost = counts+next, (counts+next)-counts-next
 		zeros += float64(bit(w.in.Pix[i] == 0))
-		outflow += w.u[i]
 	}
 	size := float64(len(w.region))
-	// Inside the region flows cancel, and around it each is ±ρ.
+	// Inside the region flows cancel, and around it each is full.
 	demand := size + w.rho*math.Round(outflow/w.rho) + zeroBias*zeros
+	if most := w.capacity[behind]; most > 0 {
+		demand += most * math.Round(outflowAcross/most)
+	}
 	if demand <= 0 {
 		return p.clamp(math.Inf(1))
 	}

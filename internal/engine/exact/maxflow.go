@@ -3,7 +3,6 @@ package exact
 import (
 	"context"
 	"math"
-	"math/bits"
 )
 
 // search is the state of Boykov and Kolmogorov's max-flow: trees that grow from
@@ -28,7 +27,7 @@ var away = [2]float64{1, -1}
 
 // room returns how much more can leave pixel i in direction d (sign 1), or enter it (sign −1).
 func (w *worker) room(i int32, d direction, sign float64) float64 {
-	return w.rho - sign*outward[d&3]**w.flowOf(i, d)
+	return w.capacity[d&7] - sign*outward[d&7]**w.flowOf(i, d)
 }
 
 // maxFlow moves the unbalanced pixels' excess to their deficits. It returns 0 if
@@ -91,8 +90,8 @@ func (w *worker) enter(i int32, mark uint8, stamp, depth int32) {
 func (w *worker) grow(i int32) {
 	side := w.mark[i] & sides
 	sign := away[sideIndex(side)]
-	for links := w.link[i] & linked; links != 0 && w.mark[i]&side != 0; {
-		d := direction(bits.TrailingZeros8(links))
+	for set := w.link[i] & linked; set != 0 && w.mark[i]&side != 0; {
+		d := lowest(set)
 		j := w.neighbour(i, d)
 		switch other := w.mark[j]; {
 		case w.room(i, d, sign) <= 0:
@@ -113,7 +112,7 @@ func (w *worker) grow(i int32) {
 			w.mark[j] = other&^parentBits | opposite(d)
 			w.stamp[j], w.depth[j] = w.stamp[i], w.depth[i]+1
 		}
-		links &= links - 1
+		set &= set - 1
 	}
 }
 
@@ -122,7 +121,7 @@ func (w *worker) push(i int32, d direction) {
 	ends := [2]int32{i, w.neighbour(i, d)}
 	amount := w.room(i, d, 1)
 	for side, j := range ends {
-		for ; w.mark[j]&terminal == 0; j = w.neighbour(j, w.mark[j]) {
+		for ; w.mark[j]&parentBits != terminal; j = w.neighbour(j, w.mark[j]) {
 			if room := w.room(j, w.mark[j], -away[side]); room < amount {
 				amount = room
 			}
@@ -131,7 +130,7 @@ func (w *worker) push(i int32, d direction) {
 	}
 	w.send(i, d, 1, amount)
 	for side, j := range ends {
-		for w.mark[j]&terminal == 0 {
+		for w.mark[j]&parentBits != terminal {
 			d := w.mark[j] & parentBits
 			w.effort--
 			if w.send(j, d, -away[side], amount) {
@@ -148,13 +147,13 @@ func (w *worker) push(i int32, d direction) {
 }
 
 // send uses up amount of an edge's room, and reports whether that was all of it.
-// A full edge gets exactly ±ρ, so that rounding never leaves a sliver.
+// A full edge gets exactly its capacity, so that rounding never leaves a sliver.
 func (w *worker) send(i int32, d direction, sign, amount float64) (full bool) {
-	flow, sign := w.flowOf(i, d), sign*outward[d&3]
-	if next := sign**flow + amount; next < w.rho && amount < w.rho-sign**flow {
+	flow, sign, most := w.flowOf(i, d), sign*outward[d&7], w.capacity[d&7]
+	if next := sign**flow + amount; next < most && amount < most-sign**flow {
 		*flow = sign * next
 		return false
 	}
-	*flow = sign * w.rho
+	*flow = sign * most
 	return true
 }

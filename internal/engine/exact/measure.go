@@ -1,34 +1,32 @@
 package exact
 
 import (
-	"image"
 	"math"
 	"unsafe"
 
 	"example.com/exactpath/internal/engine"
 )
 
-// Measure returns the share of a rectangle of u in the objective and in the
-// number of regions. An edge counts with the pixel that it leaves to the right or
-// downward, and a region with its first pixel.
-func (s *Solver) Measure(rho float64, u engine.Plane, r image.Rectangle) (objective, regions float64) {
-	s.scratch = resize(s.scratch, len(u.Pix))
-	sets := forest(unsafe.Slice((*int32)(unsafe.Pointer(&s.scratch[0])), len(u.Pix)))
-	sets.joinEqual(u)
-	for y := r.Min.Y; y < r.Max.Y; y++ {
+// Measure returns the share of a part of u in the objective and in the number of
+// regions. An edge counts with the first of its two pixels, and so does a region.
+func (s *Solver) Measure(rho float64, u []float64, part engine.Box) (objective, regions float64) {
+	s.scratch = resize(s.scratch, len(u))
+	sets := forest(unsafe.Slice((*int32)(unsafe.Pointer(&s.scratch[0])), len(u)))
+	all := s.input.given
+	strides, weights := engine.Point{1, all[engine.X].To, len(u) / all[engine.Z].To}, [...]float64{1, 1, s.input.ZWeight}
+	sets.joinEqual(u, all, strides, s.input.ZWeight > 0)
+	for at := range part.Rows() {
 		var loss, variation float64
-		for x, i := r.Min.X, y*u.Cols+r.Min.X; x < r.Max.X; x, i = x+1, i+1 {
-			value := u.Pix[i]
-			if !engine.Finite(value) {
+		for i := all.Index(at); at[engine.X] < part[engine.X].To; at[engine.X], i = at[engine.X]+1, i+1 {
+			if !engine.Finite(u[i]) {
 				continue
 			}
-			loss += s.input.loss(s.input.Pix[i], value)
+			loss += s.input.loss(s.input.Pix[i], u[i])
 			regions += float64(bit(sets[i] == int32(i)))
-			if x+1 < u.Cols && engine.Finite(u.Pix[i+1]) {
-				variation += math.Abs(value - u.Pix[i+1])
-			}
-			if y+1 < u.Rows && engine.Finite(u.Pix[i+u.Cols]) {
-				variation += math.Abs(value - u.Pix[i+u.Cols])
+			for axis, stride := range strides {
+				if at[axis]+1 < all[axis].To && engine.Finite(u[i+stride]) {
+					variation += weights[axis] * math.Abs(u[i]-u[i+stride])
+				}
 			}
 		}
 		if objective += loss; rho > 0 {
@@ -39,15 +37,19 @@ func (s *Solver) Measure(rho float64, u engine.Plane, r image.Rectangle) (object
 }
 
 // joinEqual makes a set of each connected area of equal samples, under its first pixel.
-func (f forest) joinEqual(u engine.Plane) {
-	for start := 0; start < len(f); start += u.Cols {
-		for i := start; i < start+u.Cols; i++ {
+func (f forest) joinEqual(u []float64, all engine.Box, strides engine.Point, joinsSlices bool) {
+	for at := range all.Rows() {
+		start, row, slice := all.Index(at), strides[engine.Y], strides[engine.Z]
+		for i := start; i < start+row; i++ {
 			f[i] = int32(i)
-			if i > start && u.Pix[i] == u.Pix[i-1] {
+			if i > start && u[i] == u[i-1] {
 				f[i] = f[i-1]
 			}
-			if start > 0 && u.Pix[i] == u.Pix[i-u.Cols] {
-				f.union(int32(i), int32(i-u.Cols))
+			if at[engine.Y] > 0 && u[i] == u[i-row] {
+				f.union(int32(i), int32(i-row))
+			}
+			if joinsSlices && at[engine.Z] > 0 && u[i] == u[i-slice] {
+				f.union(int32(i), int32(i-slice))
 			}
 		}
 	}

@@ -2,45 +2,59 @@ package exact
 
 import (
 	"math"
+	"math/bits"
 	"unsafe"
 
+	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/sys/hugepage"
 )
 
-// A direction leads from a pixel to one of its four neighbours.
+// A direction leads from a pixel to one of its neighbours: four in a plane, and six in a volume.
 type direction = uint8
 
 const (
 	right direction = iota
-	down
 	left
+	down
 	up
+	behind
+	front
 )
 
-func opposite(d direction) direction { return d ^ 2 }
+func opposite(d direction) direction { return d ^ 1 }
 
-// A pixel's link byte has bit d set if the edge in direction d is linked, and
+// A pixel's links have bit d set if the edge in direction d is linked, and
 // bit d+roomy if that edge also had capacity to spare when it was guessed.
+type links = uint16
+
 const (
-	linked = 0x0f
-	roomy  = 4
+	linked = 0x3f
+	roomy  = 8
 )
+
+// lowest returns the first direction in a set of them.
+func lowest(set links) direction { return direction(bits.TrailingZeros16(set)) }
 
 // network is the grid of pixels and edges that the workers share. A worker
 // writes only to the pixels and linked edges of the region that it holds.
 type network struct {
 	in         *input
-	rows, cols int
+	rows, cols int // the rows of all slices
+	height     int // those of one
 	rho        float64
 	perRho     float64 // 1/ρ, kept finite
+	mostFlow   float64 // the largest capacity
+	// axes holds right, down and, in a volume, behind. around has a bit for each direction.
+	axes   []direction
+	around links
 
 	// u holds a finished pixel's value, less input.centre. Until then it
 	// measures the pixel's excess: see level.
 	u []float64
-	// flow holds the flows to the right, after one zero, and then those
-	// downward, after a row of zeros.
+	// flow holds the flows to the right, after one zero; those downward, after
+	// a row of zeros; and those to the slice behind, after a slice of zeros.
 	flow []float64
-	link []uint8
+	link []links
 
 	// These share their memory with the warm start's grid.
 	scratch      []float32
@@ -48,7 +62,9 @@ type network struct {
 	stamp, depth []int32
 	mark         []uint8
 
-	toNeighbour, toFlow [4]int
+	// These are indexed by direction, and have room for any three bits.
+	toNeighbour, toFlow [8]int
+	capacity            [8]float64
 	patience            patience
 }
 
@@ -63,13 +79,43 @@ func (n *network) prepare(in *input, rho float64, u []float64) {
 	if in.flatAt(rho) { // a larger ρ changes nothing but the rounding
 		rho = max(in.flat().rho, math.SmallestNonzeroFloat64)
 	}
-	n.in, n.rows, n.cols, n.rho, n.u = in, in.Rows, in.Cols, rho, u
-	n.perRho = min(1/rho, math.MaxFloat64)
-	n.flow = resize(n.flow, 2*len(u)+n.cols+1)
-	n.link = resize(n.link, len(u))
-	n.toNeighbour = [4]int{right: 1, down: n.cols, left: -1, up: -n.cols}
-	n.toFlow = [4]int{left: 0, right: 1, up: len(u) + 1, down: len(u) + 1 + n.cols}
-	clear(n.flowRow(0, up))
+	n.in, n.rows, n.cols, n.u = in, in.Rows, in.Cols, u
+	n.height, n.axes = in.Height(), allAxes[:2+bit(in.IsVolume())]
+	n.around = 1<<(2*len(n.axes)) - 1
+	size := 0
+	for axis, d := range n.axes {
+		stride := [...]int{1, n.cols, n.height * n.cols}[axis]
+		n.toNeighbour[d], n.toNeighbour[opposite(d)] = stride, -stride
+		n.toFlow[d], n.toFlow[opposite(d)] = size+stride, size
+		size += stride + len(u)
+	}
+	n.setCapacity(rho)
+	n.flow, n.link = resize(n.flow, size), resize(n.link, len(u))
+	for _, d := range n.axes {
+		clear(n.flow[n.toFlow[opposite(d)]:n.toFlow[d]])
+	}
+}
+
+var allAxes = [...]direction{right, down, behind}
+
+func (n *network) setCapacity(rho float64) {
+	across := engine.Bounded(rho * n.in.ZWeight)
+	if across == 0 && n.in.ZWeight > 0 { // an underflow must not part the slices
+		across = math.SmallestNonzeroFloat64
+	}
+	n.rho, n.perRho, n.mostFlow = rho, min(1/rho, math.MaxFloat64), max(rho, across)
+	n.capacity = [8]float64{right: rho, left: rho, down: rho, up: rho, behind: across, front: across}
+}
+
+// edges returns how many pixels of a row, from its first on, have a neighbour along an axis.
+func (n *network) edges(row int, d direction) int {
+	switch {
+	case d == right:
+		return n.cols - 1
+	case d == down && (row+1)%n.height == 0, d == behind && (row+n.height >= n.rows || n.capacity[d] == 0):
+		return 0
+	}
+	return n.cols
 }
 
 // reuseScratch turns the finished warm start's memory into the exact phase's.
@@ -80,30 +126,33 @@ func (n *network) reuseScratch() {
 	n.mark = unsafe.Slice((*uint8)(unsafe.Pointer(&ints[3*p:][:(p+3)/4][0])), p)
 }
 
-var outward = [4]float64{right: 1, down: 1, left: -1, up: -1}
+var outward = [8]float64{right: 1, down: 1, behind: 1, left: -1, up: -1, front: -1}
 
-func (n *network) neighbour(i int32, d direction) int32 { return i + int32(n.toNeighbour[d&3]) }
+func (n *network) neighbour(i int32, d direction) int32 { return i + int32(n.toNeighbour[d&7]) }
 
 // flowOf returns the flow of pixel i's edge; outward[d] times it leaves i.
-func (n *network) flowOf(i int32, d direction) *float64 { return &n.flow[int(i)+n.toFlow[d&3]] }
+func (n *network) flowOf(i int32, d direction) *float64 { return &n.flow[int(i)+n.toFlow[d&7]] }
 
 // flowRow returns flowOf for each pixel of a row.
 func (n *network) flowRow(row int, d direction) []float64 {
 	return n.flow[row*n.cols+n.toFlow[d]:][:n.cols]
 }
 
-// outflow returns the net flow that leaves pixel i.
-func (n *network) outflow(i int32) float64 {
-	return (*n.flowOf(i, right) - *n.flowOf(i, left)) + (*n.flowOf(i, down) - *n.flowOf(i, up))
+// outflow returns the net flow that leaves pixel i within its slice, and that which leaves the slice.
+func (n *network) outflow(i int32) (within, across float64) {
+	if n.in.IsVolume() {
+		across = *n.flowOf(i, behind) - *n.flowOf(i, front)
+	}
+	return (*n.flowOf(i, right) - *n.flowOf(i, left)) + (*n.flowOf(i, down) - *n.flowOf(i, up)), across
 }
 
 // tolerance is the excess that rounding can leave on a pixel of this value.
 func (n *network) tolerance(value float64) float64 {
 	const ulps = 64 * 0x1p-53
 	if n.in.Poisson {
-		return ulps * (1 + n.rho)
+		return ulps * (1 + n.mostFlow)
 	}
-	return ulps * (math.Abs(value) + n.rho)
+	return ulps * (math.Abs(value) + n.mostFlow)
 }
 
 // tied reports whether two values differ by no more than rounding.

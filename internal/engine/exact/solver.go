@@ -1,8 +1,9 @@
-// Package exact minimises f(u) + ρ‖Du‖₁ exactly on one plane, where f is the
-// Gaussian or the Poisson loss.
+// Package exact minimises f(u) + ρ‖Du‖₁ exactly on one plane or volume, where f
+// is the Gaussian or the Poisson loss.
 //
-// Each edge between neighbouring pixels carries a flow of at most ρ, and each
-// pixel's net outflow balances the slope of its loss. The image is optimal when
+// Each edge between neighbouring pixels carries a flow of at most its capacity:
+// ρ, times the stack's weight if it joins two slices. Each pixel's net outflow
+// balances the slope of its loss. The image is optimal when
 // every edge with a jump carries its full flow downhill. A region is a connected
 // set of pixels with one value; the edges inside it are linked, and the edges
 // around it are cut and saturated.
@@ -23,11 +24,11 @@ import (
 )
 
 const (
-	// BytesPerPixel is the most that a Solver holds: 33, and up to 8 more while
+	// BytesPerPixel is the most that a Solver holds: 34, and up to 8 more while
 	// one region covers the plane.
 	BytesPerPixel = 42
-	// ReservedBytesPerPixel is that after Reserve.
-	ReservedBytesPerPixel = 45
+	// ReservedBytesPerPixel is that after Reserve, and ReservedBytesPerVoxel that for volumes.
+	ReservedBytesPerPixel, ReservedBytesPerVoxel = 46, 60
 	// MaxPixels is the most in one plane, whose pixels are numbered in 32 bits.
 	MaxPixels = math.MaxInt32
 )
@@ -63,21 +64,33 @@ func (s *Solver) Reset(p engine.Problem) error {
 		return errors.New("the exact engine serves neither blur nor the isotropic penalty")
 	case p.Rows < 1 || p.Cols < 1 || len(p.Pix) != p.Rows*p.Cols:
 		return fmt.Errorf("%d samples do not make a plane of %d rows and %d columns", len(p.Pix), p.Rows, p.Cols)
+	case p.IsVolume() && p.Rows%p.Slices != 0:
+		return fmt.Errorf("%d rows do not make %d slices", p.Rows, p.Slices)
+	case !(p.ZWeight >= 0 && p.ZWeight <= engine.MostZWeight):
+		return fmt.Errorf("the weight between slices is %g, not from 0 to %d", p.ZWeight, engine.MostZWeight)
 	case len(p.Pix) > MaxPixels:
 		return fmt.Errorf("a plane of %d pixels is above the limit of %d for one solve", len(p.Pix), MaxPixels)
-	}
-	if p.Cols == 1 { // the same problem, in the shape that vectors suit
-		p.Rows, p.Cols = 1, p.Rows
 	}
 	s.input, s.flowRho = newInput(p), 0
 	return nil
 }
 
-// Reserve takes the memory for planes of up to this many pixels now, so that
-// Reset between such planes, unless they are very narrow, takes no more.
-func (s *Solver) Reserve(pixels int) {
+// Bytes returns the most that a Solver holds for a problem of this shape.
+func Bytes(p engine.Problem) int64 {
+	pixels := int64(p.Rows) * int64(p.Cols)
+	if !p.IsVolume() {
+		return BytesPerPixel * pixels
+	}
+	const flows, linksAndRegion = 3 * 8, 2 + 8
+	return (flows+linksAndRegion)*pixels + 8*pixels/int64(p.Slices) + 4*warm.VolumeSize(p.Slices, p.Height(), p.Cols)
+}
+
+// Reserve takes the memory for planes, or volumes, of up to this many pixels now,
+// so that Reset between them, unless they are very narrow, takes no more.
+func (s *Solver) Reserve(pixels int, volumes bool) {
+	axes := 2 + int(bit(volumes))
 	spare := pixels / 16 // for the borders, and the warm start's padding and ghost rows
-	s.flow, s.scratch = resize(s.flow, 2*pixels+spare), resize(s.scratch, 4*(pixels+2*spare))
+	s.flow, s.scratch = resize(s.flow, axes*pixels+spare), resize(s.scratch, (2+axes)*(pixels+2*spare))
 	s.link = resize(s.link, pixels)
 	s.flowRho = 0
 }
@@ -145,7 +158,11 @@ func (s *Solver) approach(ctx context.Context) (int, error) {
 
 // blockRows is the height of the blocks that threads take in turn. It depends
 // on the shape alone, so that sums round alike at any thread count.
-func (s *Solver) blockRows() int { return max(16, (1<<15)/s.cols) }
+// Those of a volume are few, since one thread follows the links between them.
+func (s *Solver) blockRows() int {
+	const volumeBlocks = 32
+	return max(16, (1<<15)/s.cols, int(bit(s.input.IsVolume()))*s.rows/volumeBlocks)
+}
 
 func (s *Solver) blocks() int { return (s.rows + s.blockRows() - 1) / s.blockRows() }
 

@@ -16,7 +16,7 @@ import (
 
 func TestOptimalAlongAnyListOfRho(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		s := newSolver(t, drawProblem(t, 40), 1)
+		s := newSolver(t, drawPlaneOrVolume(t, 40, 11), 1)
 		for range 4 {
 			rho := drawRho(t)
 			u, _ := solveWith(t, s, rho)
@@ -28,7 +28,7 @@ func TestOptimalAlongAnyListOfRho(t *testing.T) {
 // The exact phase must mend any guess, so it is given none and a wrong one.
 func TestOptimalFromABadGuess(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		s, rho := newSolver(t, drawProblem(t, 30), 1), 0.05+drawRho(t)
+		s, rho := newSolver(t, drawPlaneOrVolume(t, 30, 9), 1), 0.05+drawRho(t)
 		rng := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "guess"), 0))
 		wrong := float32(rapid.IntRange(0, 1).Draw(t, "wrong"))
 		u := make([]float64, len(s.input.Pix))
@@ -39,10 +39,13 @@ func TestOptimalFromABadGuess(t *testing.T) {
 		grid := s.newGrid()
 		grid.Fill(s.loadInput)
 		for row := range s.rows {
-			r, below := grid.Row(row), grid.Row(row+1)
+			r, below := grid.Near(row, 0), grid.Near(row, 1)
 			for j := range s.cols {
 				r.Right[j] = wrong * float32(bit(engine.Finite(float64(r.U[j]+r.U[j+1])))) * float32(rng.IntN(3)-1)
 				r.Down[j] = wrong * float32(bit(engine.Finite(float64(r.U[j]+below.U[j])))) * float32(rng.IntN(3)-1)
+				if row+s.height < s.rows && engine.Finite(float64(r.U[j]+grid.Near(row+s.height, 0).U[j])) {
+					r.Behind[j] = wrong * float32(rng.IntN(3)-1)
+				}
 			}
 		}
 		s.patience.unlimited = true
@@ -134,8 +137,8 @@ func TestFlatRhoFlattens(t *testing.T) {
 		p.Plane = mapped(p.Plane, func(w float64) float64 { return w + 0.25 })
 		s := newSolver(t, p, 1)
 		want := slowSolve(p, s.FlatRho())
-		for _, e := range edges(p.Plane) {
-			mustAgree(t, want[e[0]:e[0]+1], want[e[1]:], 1e-9)
+		for _, e := range edges(p) {
+			mustAgree(t, want[e.i:e.i+1], want[e.j:], 1e-9)
 		}
 		for _, rho := range []float64{s.FlatRho(), math.MaxFloat64} {
 			u, _ := solveWith(t, s, rho)
@@ -219,7 +222,7 @@ func TestResetKeepsNothingButMemory(t *testing.T) {
 
 func TestReserveCoversOtherShapes(t *testing.T) {
 	s := newSolver(t, engine.Problem{Plane: scene(1, 1, 0, 1)}, 1)
-	s.Reserve(300 * 300)
+	s.Reserve(300*300, false)
 	flow, scratch := &s.flow[0], &s.scratch[0]
 	for _, rows := range []int{300, 225, 400} {
 		if err := s.Reset(engine.Problem{Plane: scene(rows, 300*300/rows, 0, 1)}); err != nil {

@@ -2,15 +2,14 @@ package exact
 
 import (
 	"math"
-	"math/bits"
 	"slices"
 )
 
 // A pixel's mark is zero until a spanning tree reaches it.
 const (
-	parentBits = 0x03 // the direction of its parent, in the spanning or the search tree
-	terminal   = 0x04 // it is the root of a search tree
-	orphan     = 0x08 // it has lost its parent in the search tree
+	parentBits = 0x07 // the direction of its parent, in the spanning or the search tree; or one of the next two
+	terminal   = 6    // it is the root of a search tree
+	orphan     = 7    // it has lost its parent in the search tree
 	source     = 0x10 // it is in a search tree that grows from excess
 	sink       = 0x20 // or in one that grows from a deficit
 	active     = 0x40 // it is in the search's queue
@@ -25,8 +24,8 @@ func (w *worker) span(seed int32) {
 	w.spanRoomy(0)
 	for k := 0; k < len(w.tight); k++ {
 		i := w.tight[k]
-		for links := w.link[i] & linked &^ (w.link[i] >> roomy); links != 0; links &= links - 1 {
-			d := direction(bits.TrailingZeros8(links))
+		for set := w.link[i] & linked &^ (w.link[i] >> roomy); set != 0; set &= set - 1 {
+			d := lowest(set)
 			if j := w.neighbour(i, d); w.mark[j] == 0 {
 				w.mark[j] = spanned | opposite(d)
 				w.region = append(w.region, j)
@@ -41,10 +40,10 @@ func (w *worker) span(seed int32) {
 // roomy leads back to the pixel itself, which is marked.
 func (w *worker) spanRoomy(head int) {
 	region, mark, links := w.region, w.mark, w.link
-	n, cols := len(region), int32(w.cols)
+	n, cols, slice := len(region), int32(w.cols), int32(w.toNeighbour[behind])
 	for ; head < n; head++ {
-		if n+4 > len(region) {
-			region = slices.Grow(region[:n], 4)
+		if n+6 > len(region) {
+			region = slices.Grow(region[:n], 6)
 			region = region[:cap(region)]
 		}
 		i := region[head]
@@ -62,6 +61,12 @@ func (w *worker) spanRoomy(head int) {
 		reach(l, atL, right)
 		reach(d, atD, up)
 		reach(u, atU, down)
+		if open >= 1<<behind { // never in a plane
+			b, f := i+open>>behind&1*slice, i-open>>front&1*slice
+			atB, atF := mark[b], mark[f]
+			reach(b, atB, front)
+			reach(f, atF, behind)
+		}
 		if link&linked != link>>roomy {
 			w.tight = append(w.tight, i)
 		}
@@ -72,15 +77,15 @@ func (w *worker) spanRoomy(head int) {
 // route sends each pixel's excess to its parent, leaves first, and reports
 // whether the edges carried it all. If not, it lists the pixels left unbalanced.
 func (w *worker) route(balance float64) bool {
-	u, rho := w.u, w.rho
+	u := w.u
 	w.unbalanced = w.unbalanced[:0]
 	for k := len(w.region) - 1; k > 0; k-- {
 		i := w.region[k]
 		d := w.mark[i] & parentBits
 		flow, sent := w.flowOf(i, d), u[i]-balance
 		next, kept := *flow+outward[d]*sent, 0.0
-		if next > rho || next < -rho {
-			next = math.Copysign(rho, next)
+		if most := w.capacity[d]; next > most || next < -most {
+			next = math.Copysign(most, next)
 			kept = sent - outward[d]*(next-*flow)
 			w.unbalanced = append(w.unbalanced, i)
 		}

@@ -9,15 +9,23 @@ import (
 	"example.com/exactpath/internal/engine"
 )
 
+type pair struct {
+	i, j   int
+	d      direction
+	weight float64
+}
+
 // edges lists the pairs of valid neighbours.
-func edges(p engine.Plane) (list [][2]int) {
+func edges(p engine.Problem) (list []pair) {
 	for i, w := range p.Pix {
-		if i%p.Cols+1 < p.Cols && engine.Finite(w) && engine.Finite(p.Pix[i+1]) {
-			list = append(list, [2]int{i, i + 1})
+		add := func(inside bool, step int, d direction, weight float64) {
+			if inside && weight > 0 && engine.Finite(w) && engine.Finite(p.Pix[i+step]) {
+				list = append(list, pair{i, i + step, d, weight})
+			}
 		}
-		if i+p.Cols < len(p.Pix) && engine.Finite(w) && engine.Finite(p.Pix[i+p.Cols]) {
-			list = append(list, [2]int{i, i + p.Cols})
-		}
+		add(i%p.Cols+1 < p.Cols, 1, right, 1)
+		add(i/p.Cols%p.Height()+1 < p.Height(), p.Cols, down, 1)
+		add(i/p.Cols+p.Height() < p.Rows, p.Height()*p.Cols, behind, p.ZWeight)
 	}
 	return list
 }
@@ -25,17 +33,17 @@ func edges(p engine.Plane) (list [][2]int) {
 // slowSolve levels one edge at a time, as far as its capacity allows, until
 // nothing moves. Poisson samples must be positive.
 func slowSolve(p engine.Problem, rho float64) []float64 {
-	list := edges(p.Plane)
+	list := edges(p)
 	flow, out, w := make([]float64, len(list)), make([]float64, len(p.Pix)), p.Pix
 	for moved := 1.0; moved > 1e-14; {
 		moved = 0
 		for e, ends := range list {
-			i, j := ends[0], ends[1]
+			i, j, most := ends.i, ends.j, rho*ends.weight
 			level := ((w[i] - out[i]) - (w[j] - out[j])) / 2
 			if p.Poisson {
 				level = (w[i]*(1+out[j]) - w[j]*(1+out[i])) / (w[i] + w[j])
 			}
-			change := min(max(flow[e]+level, -rho), rho) - flow[e]
+			change := min(max(flow[e]+level, -most), most) - flow[e]
 			flow[e], out[i], out[j] = flow[e]+change, out[i]+change, out[j]-change
 			moved = max(moved, math.Abs(change))
 		}
@@ -50,7 +58,7 @@ func slowSolve(p engine.Problem, rho float64) []float64 {
 }
 
 // countRegions spreads the least index over equal neighbours.
-func countRegions(p engine.Plane, tolerance float64) (count float64) {
+func countRegions(p engine.Problem, tolerance float64) (count float64) {
 	least, list := make([]int, len(p.Pix)), edges(p)
 	for i := range least {
 		least[i] = i
@@ -58,7 +66,7 @@ func countRegions(p engine.Plane, tolerance float64) (count float64) {
 	for changed := true; changed; {
 		changed = false
 		for _, e := range list {
-			if i, j := e[0], e[1]; math.Abs(p.Pix[i]-p.Pix[j]) <= tolerance && least[i] != least[j] {
+			if i, j := e.i, e.j; math.Abs(p.Pix[i]-p.Pix[j]) <= tolerance && least[i] != least[j] {
 				least[i], least[j], changed = min(least[i], least[j]), min(least[i], least[j]), true
 			}
 		}
@@ -73,7 +81,7 @@ func countRegions(p engine.Plane, tolerance float64) (count float64) {
 
 func TestAgreesWithTheSlowTwin(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		p, rho := drawProblem(t, 9), drawRho(t)
+		p, rho := drawPlaneOrVolume(t, 9, 5), drawRho(t)
 		if p.Poisson {
 			p.Plane = mapped(p.Plane, func(w float64) float64 { return w + 0.25 })
 		}
@@ -89,13 +97,14 @@ func TestAgreesWithTheSlowTwin(t *testing.T) {
 				objective += (w - want[i]) * (w - want[i]) / 2
 			}
 		}
-		for _, e := range edges(p.Plane) {
-			objective += rho * math.Abs(want[e[0]]-want[e[1]])
+		for _, e := range edges(p) {
+			objective += rho * e.weight * math.Abs(want[e.i]-want[e.j])
 		}
 		if math.Abs(fit.Objective-objective) > 1e-8*(1+math.Abs(objective)) {
 			t.Fatalf("objective %g, want %g", fit.Objective, objective)
 		}
-		if regions := countRegions(engine.Plane{Rows: p.Rows, Cols: p.Cols, Pix: want}, 1e-10); fit.DF != regions {
+		p.Pix = want
+		if regions := countRegions(p, 1e-10); fit.DF != regions {
 			t.Fatalf("%g regions, want %g", fit.DF, regions)
 		}
 	})

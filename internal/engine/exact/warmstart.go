@@ -7,12 +7,20 @@ import (
 	"example.com/exactpath/internal/engine/exact/warm"
 )
 
+// A start is the warm start's state: a warm.Grid or a warm.Volume.
+type start interface {
+	Fill(set func(row int, r warm.Row))
+	Run(context.Context, warm.Schedule, warm.Kernel) error
+	// Near returns a row or, for a step of ±1, its neighbour in the slice. That may be padding.
+	Near(row, step int) warm.Row
+}
+
 // warmStart approximates the flow, from the last one where it can.
-func (s *Solver) warmStart(ctx context.Context, iterations int) (*warm.Grid, error) {
+func (s *Solver) warmStart(ctx context.Context, iterations int) (start, error) {
 	grid := s.newGrid()
 	resume := s.resumes()
 	s.flowRho = 0
-	schedule := warm.Schedule{Iterations: iterations}
+	schedule := warm.Schedule{Iterations: iterations, ZWeight: s.input.ZWeight}
 	if s.input.Poisson {
 		schedule.PoissonRho = s.rho
 	}
@@ -31,11 +39,15 @@ func (s *Solver) resumes() bool {
 	return !s.input.Poisson && !s.input.flatAt(s.rho) && s.rho < 1.4*s.flowRho && s.flowRho < 2.5*s.rho
 }
 
-func (s *Solver) newGrid() *warm.Grid {
-	return warm.NewGrid(s.rows, s.cols, s.threads, func(n int) []float32 {
+func (s *Solver) newGrid() start {
+	alloc := func(n int) []float32 {
 		s.scratch = resize(s.scratch, n)
 		return s.scratch
-	})
+	}
+	if s.input.IsVolume() {
+		return warm.NewVolume(s.input.Slices, s.height, s.cols, s.threads, alloc)
+	}
+	return warm.NewGrid(s.rows, s.cols, s.threads, alloc)
 }
 
 // iterations returns the count that pays: a few crossings of a typical region,
@@ -45,7 +57,7 @@ func (s *Solver) iterations() int {
 	if s.input.flatAt(s.rho) {
 		return 0
 	}
-	count := 195 * math.Pow(s.rho/s.input.contrast, 0.85)
+	count := 195 * math.Pow(s.rho*(1+min(s.input.ZWeight, 2))/s.input.contrast, 0.85)
 	if s.input.Poisson {
 		count *= 1.6
 	} else if s.resumes() {
@@ -53,7 +65,7 @@ func (s *Solver) iterations() int {
 	}
 	// A flat or noiseless image has no contrast to go by. Past these counts the
 	// exact phase is the faster way on.
-	return int(min(4+count, float64(2*(s.rows+s.cols)), 6000))
+	return int(min(4+count, float64(2*(s.height+s.cols+s.input.Slices)), 6000))
 }
 
 // loadInput centres and scales a row for float32, with no flow yet.
@@ -74,6 +86,7 @@ func (s *Solver) loadInput(row int, r warm.Row) {
 	copy(r.U, r.W)
 	clear(r.Down)
 	clear(r.Right)
+	clear(r.Behind)
 	if in.Poisson {
 		for j, w := range r.W {
 			r.U[j] = (w + 1) / 2
@@ -89,5 +102,12 @@ func (s *Solver) loadFlow(row int, r warm.Row) {
 		r.Right[j], r.Down[j] = float32(flow*s.perRho), float32(toBelow[j]*s.perRho)
 		r.U[j] = r.W[j] - (r.Right[j] - fromLeft) - (r.Down[j] - float32(fromAbove[j]*s.perRho))
 		fromLeft = r.Right[j]
+	}
+	if s.capacity[behind] > 0 {
+		fromFront := s.flowRow(row, front)
+		for j, flow := range s.flowRow(row, behind) {
+			r.Behind[j] = float32(flow / s.capacity[behind])
+			r.U[j] -= float32((flow - fromFront[j]) * s.perRho)
+		}
 	}
 }

@@ -55,13 +55,15 @@ func For(name string, p engine.Problem, o lasso.Options) Method {
 	}
 	return Method{
 		Isotropic: true, Tol: true, Sampled: true, Tiles: true, CountsDF: true, Regions: true, Resumes: true,
-		Bytes: perPixel(exact.BytesPerPixel), Open: openExact,
+		Bytes: exactBytes, Open: openExact,
 	}
 }
 
 func perPixel(bytes int64) func(engine.Problem, Options) (int64, error) {
 	return func(p engine.Problem, _ Options) (int64, error) { return bytes * int64(p.Rows) * int64(p.Cols), nil }
 }
+
+func exactBytes(p engine.Problem, _ Options) (int64, error) { return exact.Bytes(p), nil }
 
 func (o Options) forLasso() lasso.Options {
 	const roughness = 10 // a jump's risk is settled long before its largest step is small
@@ -80,7 +82,7 @@ func (o Options) jumpsOnALine(p engine.Problem) bool {
 
 func lassoBytes(p engine.Problem, o Options) (int64, error) {
 	if o.jumpsOnALine(p) {
-		return perPixel(exact.BytesPerPixel)(p, o)
+		return exactBytes(p, o)
 	}
 	cost, err := lasso.Estimate(p, o.forLasso())
 	return cost.Bytes, err

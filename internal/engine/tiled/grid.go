@@ -1,10 +1,11 @@
 package tiled
 
 import (
-	"image"
 	"math"
+	"slices"
 	"sort"
 
+	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/exact"
 )
 
@@ -18,100 +19,90 @@ const (
 	largestTile = 4096 * 4096
 	// largestWindow holds the largest tile with the widest margin.
 	largestWindow = (4096 + 2*widestMargin + 1) * (4096 + 2*widestMargin + 1)
+	// tallestBrick bounds the seams that wait between slices.
+	tallestBrick = 512
 )
+
+// Span is a range of rows.
+type Span = engine.Span
+
+func isVolume(size engine.Point) bool { return size[engine.Z] > 1 }
 
 // Capacity returns the pixels that a window may hold within a budget, and the least
 // budget that is worth having. So many planes of this size take turns with it.
-func Capacity(budget int64, size image.Point, planes int) (pixels int, least int64) {
-	const leastSide = 256 // of a window that has room for margins
+func Capacity(budget int64, size engine.Point, planes int) (pixels int, least int64) {
+	const leastPixels, leastVoxels = 256 * 256, 64 * 64 * 64 // of a window that has room for margins
 	// Each plane keeps both bounds of the seam above a stripe.
-	seams := 2 * 8 * int64(size.X) * int64(planes)
+	seams := 2 * 8 * int64(size[engine.X]) * int64(size[engine.Z]) * int64(planes)
 	// A window holds w and u. The solver's padding weighs much on a thin plane.
-	all, padded := int64(area(size)), int64(area(size.Add(image.Pt(16, 3))))
-	pixelBytes := (8 + 8 + exact.ReservedBytesPerPixel) * padded / all
-	return int(min((budget-seams)/pixelBytes, largestWindow)), seams + pixelBytes*min(leastSide*leastSide, all)
+	all, padded := int64(size.Product()), int64(size[engine.X]+16)*int64(size[engine.Y]+3)
+	pixelBytes, smallest := (8+8+exact.ReservedBytesPerPixel)*padded/all, min(leastPixels, all)
+	if isVolume(size) { // also the seam behind a row of bricks, and those around one
+		seams += 2 * 8 * int64(size[engine.X]) * int64(min(size[engine.Y], tallestBrick))
+		pixelBytes, smallest = 8+8+2+exact.ReservedBytesPerVoxel, int64(min(leastVoxels, Need(size)))
+	}
+	return int(min((budget-seams)/pixelBytes, largestWindow)), seams + pixelBytes*smallest
 }
 
-// grid cuts a page into tiles whose windows hold at most capacity pixels.
+// Need returns the capacity of a window that holds a box of this size.
+// In a volume the solver's padding can exceed the eighth that is reserved for it.
+func Need(size engine.Point) int {
+	if !isVolume(size) {
+		return size.Product()
+	}
+	return max(size.Product(), engine.Point{size[engine.X] + 16, size[engine.Y] + 1, size[engine.Z] + 1}.Product()/9*8)
+}
+
+// grid cuts a plane or a volume into tiles whose windows fit a capacity.
 //
 // A tile leaves room for the margins that a usual ρ needs. Where its seams need
-// more, its four quarters are solved apart, each with up to maxMargin.
+// more, it is halved along each axis, and the parts are solved apart, each with up to maxMargin.
 type grid struct {
 	capacity  int
-	tile      image.Point // the largest width and height
+	tile      engine.Point // the largest sides
 	maxMargin int
 }
 
-func newGrid(page image.Point, capacity int) grid {
-	side := int(math.Sqrt(float64(capacity)))
+func newGrid(page engine.Point, capacity int) grid {
+	g := grid{capacity: capacity, tile: page}
+	// widest returns the most that can be added to each side, within the page.
+	widest := func(size engine.Point, limit int) int {
+		return sort.Search(limit, func(more int) bool {
+			return !g.holds(engine.Point{
+				min(size[0]+more+1, page[0]), min(size[1]+more+1, page[1]), min(size[2]+more+1, page[2]),
+			})
+		})
+	}
+	side := widest(engine.Point{}, slices.Max(page[:]))
 	// Both margins, and the seam that lies just outside the tile.
-	room := min(2*max(4*firstMargin, side/16)+1, side/2)
-	tile := image.Pt(side-room, side-room)
-	switch {
-	case area(page) <= capacity && area(page) <= largestTile:
-		tile = page
-	case page.X <= side && page.X <= page.Y:
-		tile = image.Pt(page.X, capacity/page.X-room)
-	case page.Y <= side:
-		tile = image.Pt(capacity/page.Y-room, page.Y)
+	room := min(2*max(4*firstMargin, int(math.Sqrt(float64(capacity)))/16)+1, side/2)
+	if isVolume(page) {
+		room = min(4*firstMargin+1, side/2)
 	}
-	tile = clip(tile, page)
-	for area(tile) > largestTile {
-		if tile.X > tile.Y {
-			tile.X -= tile.X / 8
-		} else {
-			tile.Y -= tile.Y / 8
+	for axis, length := range page {
+		if length > side {
+			g.tile[axis] = side - room
 		}
 	}
-
-	quarter := tile.Add(image.Pt(1, 1)).Div(2)
-	maxMargin := sort.Search(widestMargin, func(m int) bool {
-		wider := 2*(m+1) + 1
-		return area(clip(quarter.Add(image.Pt(wider, wider)), page)) > capacity
-	})
-	return grid{capacity, tile, maxMargin}
-}
-
-// Span is the half-open range [From, To).
-type Span struct{ From, To int }
-
-// Len returns the number of elements.
-func (s Span) Len() int { return s.To - s.From }
-
-// Share returns part i of n nearly equal parts.
-func (s Span) Share(i, n int) Span {
-	edge := func(i int) int { return s.From + int(int64(s.Len())*int64(i)/int64(n)) }
-	return Span{edge(i), edge(i + 1)}
-}
-
-// Cut returns the fewest nearly equal parts that are no longer than most.
-func (s Span) Cut(most int) []Span {
-	parts := make([]Span, (s.Len()+most-1)/most)
-	for i := range parts {
-		parts[i] = s.Share(i, len(parts))
+	for g.tile.Product() > largestTile {
+		longest := slices.Index(g.tile[:], slices.Max(g.tile[:]))
+		g.tile[longest] -= g.tile[longest] / 8
 	}
-	return parts
-}
-
-func rect(cols, rows Span) image.Rectangle {
-	return image.Rect(cols.From, rows.From, cols.To, rows.To)
-}
-
-// halves returns the two halves of [from, to), or the whole if it has one element.
-func halves(from, to int) []Span { return Span{from, to}.Cut((to - from + 1) / 2) }
-
-func quarters(r image.Rectangle) []image.Rectangle {
-	var parts []image.Rectangle
-	for _, rows := range halves(r.Min.Y, r.Max.Y) {
-		for _, cols := range halves(r.Min.X, r.Max.X) {
-			parts = append(parts, rect(cols, rows))
-		}
+	if g.tile[engine.Z] < page[engine.Z] {
+		g.tile[engine.Y] = min(g.tile[engine.Y], tallestBrick)
 	}
-	return parts
+
+	var part engine.Point
+	for axis, length := range g.tile {
+		part[axis] = (length+1)/2 + 1
+	}
+	g.maxMargin = widest(part, 2*widestMargin) / 2
+	return g
 }
 
-func area(size image.Point) int { return size.X * size.Y }
+func (g grid) holds(size engine.Point) bool { return Need(size) <= g.capacity }
 
-func clip(size, most image.Point) image.Point {
-	return image.Pt(min(size.X, most.X), min(size.Y, most.Y))
-}
+// halves returns the two halves of a side, or the whole if it has one element.
+func halves(_ int, s Span) []Span { return s.Cut((s.Len() + 1) / 2) }
+
+func whole(_ int, s Span) []Span { return []Span{s} }

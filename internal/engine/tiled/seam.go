@@ -2,36 +2,36 @@ package tiled
 
 import (
 	"context"
-	"image"
+	"iter"
 	"math"
 	"slices"
 
 	"example.com/exactpath/internal/engine"
 )
 
-// seam is a line of pixels between tiles, with bounds on the whole plane's
-// solution along it. Both bounds of a missing pixel are 0.
+// seam is a layer of pixels between tiles, with bounds on the whole plane's
+// solution there. Both bounds of a missing pixel are 0.
 type seam struct {
-	line      image.Rectangle // one row or one column
+	layer     engine.Box // one pixel thick
 	low, high []float64
 	// reach covers the windows that gave the bounds. The solution in any window
 	// that holds it lies within them too.
-	reach  image.Rectangle
+	reach  engine.Box
 	margin int // the widest that was tried
 }
 
-// bracket bounds the solution along line. It doubles the margin around the
+// bracket bounds the solution in layer. It doubles the margin around the
 // stretches where the bounds have not met, as far as the grid allows.
-func (t *Solver) bracket(ctx context.Context, line image.Rectangle) (*seam, error) {
+func (t *Solver) bracket(ctx context.Context, layer engine.Box) (*seam, error) {
 	s := &seam{
-		line:  line,
-		low:   slices.Repeat([]float64{t.Lowest}, area(line.Size())),
-		high:  slices.Repeat([]float64{t.Highest}, area(line.Size())),
-		reach: line.Inset(-1).Intersect(t.Bounds),
+		layer: layer,
+		low:   slices.Repeat([]float64{t.Lowest}, layer.Len()),
+		high:  slices.Repeat([]float64{t.Highest}, layer.Len()),
+		reach: layer.Widen(1, t.Bounds),
 	}
 	for s.margin < t.maxMargin {
 		margin := min(max(2*s.margin, firstMargin), t.maxMargin)
-		open := s.open(t.Tolerance, 2*margin)
+		open := s.open(layer, t.Tolerance, 2*margin)
 		if len(open) == 0 {
 			break
 		}
@@ -45,37 +45,54 @@ func (t *Solver) bracket(ctx context.Context, line image.Rectangle) (*seam, erro
 	return s, nil
 }
 
-// open returns the stretches where the bounds are more than tolerance apart,
-// joining those that are nearer to each other than join.
-func (s *seam) open(tolerance float64, join int) []Span {
-	var stretches []Span
-	for i := range s.low {
-		if apart(s.low[i], s.high[i]) <= tolerance {
-			continue
+// open returns boxes around the pixels of part whose bounds are more than tolerance
+// apart. It parts them where a gap of at least join runs right across.
+func (s *seam) open(part engine.Box, tolerance float64, join int) (stretches []engine.Box) {
+	var isOpen [3][]bool // along each axis
+	for axis, side := range part {
+		isOpen[axis] = make([]bool, side.Len())
+	}
+	for at := range points(part) {
+		if i := s.layer.Index(at); !(apart(s.low[i], s.high[i]) <= tolerance) {
+			for axis, side := range part {
+				isOpen[axis][at[axis]-side.From] = true
+			}
 		}
-		if last := len(stretches) - 1; last >= 0 && i-stretches[last].To < join {
-			stretches[last].To = i + 1
-		} else {
-			stretches = append(stretches, Span{i, i + 1})
+	}
+	boxes := part.Split(func(axis int, side Span) (runs []Span) {
+		for i := side.From; i < side.To; i++ {
+			switch last := len(runs) - 1; {
+			case !isOpen[axis][i-side.From]:
+			case last >= 0 && i-runs[last].To < join:
+				runs[last].To = i + 1
+			default:
+				runs = append(runs, Span{From: i, To: i + 1})
+			}
 		}
+		return runs
+	})
+	if len(boxes) == 1 {
+		return boxes
+	}
+	for _, box := range boxes {
+		stretches = append(stretches, s.open(box, tolerance, join)...)
 	}
 	return stretches
 }
 
 // tighten solves the surroundings of a stretch twice, with the outside pulling
 // up and then down as hard as it can.
-func (t *Solver) tighten(ctx context.Context, s *seam, stretch Span) error {
-	pixels := image.Rectangle{s.at(stretch.From), s.at(stretch.To - 1).Add(image.Pt(1, 1))}
+func (t *Solver) tighten(ctx context.Context, s *seam, stretch engine.Box) error {
 	win := t.window
-	if err := win.load(ctx, t.Plane, pixels.Inset(-s.margin).Intersect(t.Bounds)); err != nil {
+	if err := win.load(ctx, t.Plane, stretch.Widen(s.margin, t.Bounds)); err != nil {
 		return err
 	}
-	s.reach = s.reach.Union(win.Rectangle)
+	s.reach = s.reach.Union(win.Box)
 
-	var valid []int
-	for i := stretch.From; i < stretch.To; i++ {
-		if engine.Finite(win.w[win.index(s.at(i))]) {
-			valid = append(valid, i)
+	var valid [][2]int // places in the seam and in the window
+	for at := range points(stretch) {
+		if i := s.layer.Index(at); engine.Finite(win.w[win.Index(at)]) {
+			valid = append(valid, [2]int{i, win.Index(at)})
 		} else {
 			s.low[i], s.high[i] = 0, 0
 		}
@@ -87,17 +104,17 @@ func (t *Solver) tighten(ctx context.Context, s *seam, stretch Span) error {
 	if _, err := t.solveWindow(ctx); err != nil {
 		return err
 	}
-	for _, i := range valid {
-		s.high[i] = min(s.high[i], win.u[win.index(s.at(i))])
+	for _, at := range valid {
+		s.high[at[0]] = min(s.high[at[0]], win.u[at[1]])
 	}
-	if win.Rectangle != t.Bounds {
+	if win.Box != t.Bounds {
 		win.lower(t.Plane)
 		if _, err := t.solveWindow(ctx); err != nil {
 			return err
 		}
 	}
-	for _, i := range valid {
-		s.low[i] = max(s.low[i], win.u[win.index(s.at(i))])
+	for _, at := range valid {
+		s.low[at[0]] = max(s.low[at[0]], win.u[at[1]])
 	}
 	return nil
 }
@@ -106,9 +123,9 @@ func (t *Solver) tighten(ctx context.Context, s *seam, stretch Span) error {
 // along the seam.
 func (s *seam) distance(win *Window) float64 {
 	var most float64
-	for i := range s.low {
-		if at := win.index(s.at(i)); engine.Finite(win.w[at]) {
-			most = max(most, apart(win.u[at], s.high[i]), apart(s.low[i], win.u[at]))
+	for at := range points(s.layer) {
+		if i, j := s.layer.Index(at), win.Index(at); engine.Finite(win.w[j]) {
+			most = max(most, apart(win.u[j], s.high[i]), apart(s.low[i], win.u[j]))
 		}
 	}
 	return most
@@ -119,10 +136,14 @@ func apart(low, high float64) float64 {
 	return high - low - 0x1p-48*min(math.Abs(low), math.Abs(high))
 }
 
-// at returns the seam's pixel i.
-func (s *seam) at(i int) image.Point {
-	if s.line.Dy() == 1 {
-		return s.line.Min.Add(image.Pt(i, 0))
+func points(b engine.Box) iter.Seq[engine.Point] {
+	return func(yield func(engine.Point) bool) {
+		for at := range b.Rows() {
+			for ; at[engine.X] < b[engine.X].To; at[engine.X]++ {
+				if !yield(at) {
+					return
+				}
+			}
+		}
 	}
-	return s.line.Min.Add(image.Pt(0, i))
 }

@@ -2,30 +2,29 @@ package tiled
 
 import (
 	"context"
-	"image"
 	"maps"
 
 	"example.com/exactpath/internal/engine"
 )
 
 // solveTile solves a tile once, in a window that holds all that its seams
-// needed. If that would not fit, it solves the tile's quarters instead.
-func (t *Solver) solveTile(ctx context.Context, tile image.Rectangle) error {
-	defer maps.DeleteFunc(t.seams, func(line image.Rectangle, _ *seam) bool { return line.In(tile) })
+// needed. If that would not fit, it solves the tile's parts instead.
+func (t *Solver) solveTile(ctx context.Context, tile engine.Box) error {
+	defer maps.DeleteFunc(t.seams, func(layer engine.Box, _ *seam) bool { return layer.In(tile) })
 
 	ring, reach, err := t.surround(ctx, tile, halves)
 	if err != nil {
 		return err
 	}
-	if area(reach.Size()) <= t.capacity {
+	if t.holds(reach.Size()) {
 		return t.solveWithin(ctx, tile, reach, ring)
 	}
-	for _, quarter := range quarters(tile) {
-		ring, reach, err := t.surround(ctx, quarter, func(from, to int) []Span { return []Span{{from, to}} })
+	for _, part := range tile.Split(halves) {
+		ring, reach, err := t.surround(ctx, part, whole)
 		if err != nil {
 			return err
 		}
-		if err := t.solveWithin(ctx, quarter, reach, ring); err != nil {
+		if err := t.solveWithin(ctx, part, reach, ring); err != nil {
 			return err
 		}
 	}
@@ -33,41 +32,34 @@ func (t *Solver) solveTile(ctx context.Context, tile image.Rectangle) error {
 }
 
 // surround returns the seams that part r from the rest of the plane, and the
-// window that holds r and their reach. They are r's first row and column, and
+// window that holds r and their reach. Along each axis they are r's first layer and
 // the first beyond it, each cut into the pieces that its neighbours will ask for.
-func (t *Solver) surround(ctx context.Context, r image.Rectangle, pieces func(from, to int) []Span) (ring []*seam, reach image.Rectangle, err error) {
-	var lines []image.Rectangle
-	for _, x := range []int{r.Min.X, r.Max.X} {
-		for _, rows := range pieces(r.Min.Y, r.Max.Y) {
-			if t.Bounds.Min.X < x && x < t.Bounds.Max.X {
-				lines = append(lines, rect(Span{x, x + 1}, rows))
-			}
-		}
-	}
-	for _, y := range []int{r.Min.Y, r.Max.Y} {
-		for _, cols := range pieces(r.Min.X, r.Max.X) {
-			if t.Bounds.Min.Y < y && y < t.Bounds.Max.Y {
-				lines = append(lines, rect(cols, Span{y, y + 1}))
+func (t *Solver) surround(ctx context.Context, r engine.Box, pieces func(int, Span) []Span) (ring []*seam, reach engine.Box, err error) {
+	var layers []engine.Box
+	for axis, side := range r {
+		for _, at := range [2]int{side.From, side.To} {
+			if t.Bounds[axis].From < at && at < t.Bounds[axis].To {
+				layers = append(layers, r.With(axis, Span{From: at, To: at + 1}).Split(pieces)...)
 			}
 		}
 	}
 
 	reach = r
-	for _, line := range lines {
-		if t.seams[line] == nil {
-			if t.seams[line], err = t.bracket(ctx, line); err != nil {
+	for _, layer := range layers {
+		if t.seams[layer] == nil {
+			if t.seams[layer], err = t.bracket(ctx, layer); err != nil {
 				return nil, reach, err
 			}
 		}
-		ring = append(ring, t.seams[line])
-		reach = reach.Union(t.seams[line].reach)
+		ring = append(ring, t.seams[layer])
+		reach = reach.Union(t.seams[layer].reach)
 	}
 	return ring, reach, nil
 }
 
 // solveWithin solves the window reach and emits r. Two solutions for the same
 // samples differ most on the ring around r, so the error there bounds that within.
-func (t *Solver) solveWithin(ctx context.Context, r, reach image.Rectangle, ring []*seam) error {
+func (t *Solver) solveWithin(ctx context.Context, r, reach engine.Box, ring []*seam) error {
 	if err := t.window.load(ctx, t.Plane, reach); err != nil {
 		return err
 	}
@@ -77,12 +69,12 @@ func (t *Solver) solveWithin(ctx context.Context, r, reach image.Rectangle, ring
 		return err
 	}
 	if r != reach {
-		u := engine.Plane{Rows: win.Dy(), Cols: win.Dx(), Pix: win.u}
-		fit.Objective, fit.DF = win.solver.Measure(t.Rho, u, r.Sub(reach.Min))
+		fit.Objective, fit.DF = win.solver.Measure(t.Rho, win.u, r.Within(reach))
 	}
 	var samples, solved [][]float64
-	for at := r.Min; at.Y < r.Max.Y; at.Y++ {
-		samples, solved = append(samples, win.w[win.index(at):][:r.Dx()]), append(solved, win.u[win.index(at):][:r.Dx()])
+	for at := range r.Rows() {
+		first, cols := win.Index(at), r[engine.X].Len()
+		samples, solved = append(samples, win.w[first:][:cols]), append(solved, win.u[first:][:cols])
 		if err := t.emit(at, solved[len(solved)-1]); err != nil {
 			return err
 		}

@@ -1,4 +1,4 @@
-// Package tiled solves a plane that does not fit in memory, and proves how close
+// Package tiled solves a plane or a volume that does not fit in memory, and proves how close
 // the result is to that of a whole solve.
 //
 // The proof rests on two facts about anisotropic total variation. The solution
@@ -7,26 +7,35 @@
 // along the strip's middle: a seam. And two solutions for the same samples differ
 // most on the boundary, so the error of a tile is at most its error on the seams
 // around it. Each tile is thus solved once, and only the strips are solved twice.
+// In a volume, a tile is a brick and a seam is one of its faces.
 package tiled
 
 import (
 	"context"
-	"image"
 
 	"example.com/exactpath/internal/engine"
 )
 
 // Plane is the problem of one solved plane, whose samples stay where they are.
 type Plane struct {
-	Bounds image.Rectangle
+	Bounds engine.Box
 	// Read fills dst with the samples of r. It may overwrite scratch.
-	Read    func(ctx context.Context, r image.Rectangle, dst, scratch []float64) error
+	Read    func(ctx context.Context, r engine.Box, dst, scratch []float64) error
 	Rho     float64
+	ZWeight float64 // as in [engine.Stack]
 	Poisson bool
 	Gain    float64 // for [engine.Fit.InCounts]
 	// Lowest and Highest bound the samples, and so the solution.
 	Lowest, Highest float64
 	Tolerance       float64
+}
+
+// capacityAlong returns that of an edge.
+func (p *Plane) capacityAlong(axis int) float64 {
+	if axis == engine.Z {
+		return p.Rho * p.ZWeight
+	}
+	return p.Rho
 }
 
 // Proof sums up solved tiles.
@@ -61,29 +70,32 @@ type Solver struct {
 	*Plane
 	grid
 	window *Window
-	// seams holds those that a tile to come will share, by their line.
-	seams map[image.Rectangle]*seam
+	// seams holds those that a tile to come will share, by their layer.
+	seams map[engine.Box]*seam
 
 	// These belong to the stripe under way.
-	emit  func(at image.Point, row []float64) error
+	emit  func(at engine.Point, row []float64) error
 	proof Proof
 }
 
 // New returns a solver that works in win, which others may share.
 func New(p Plane, win *Window) *Solver {
 	// No flow needs more than this, and a larger ρ could overflow at the borders.
-	p.Rho = min(p.Rho, 2*float64(area(p.Bounds.Size()))*max(1, p.Highest-p.Lowest))
-	return &Solver{Plane: &p, grid: newGrid(p.Bounds.Size(), cap(win.w)), window: win, seams: map[image.Rectangle]*seam{}}
+	enough := 2 * float64(p.Bounds.Len()) * max(1, p.Highest-p.Lowest)
+	if p.Rho > enough {
+		p.Rho, p.ZWeight = enough, min(p.Rho/enough*p.ZWeight, 1)
+	}
+	return &Solver{Plane: &p, grid: newGrid(p.Bounds.Size(), cap(win.w)), window: win, seams: map[engine.Box]*seam{}}
 }
 
 // Stripes cuts rows into runs as high as a tile.
-func (t *Solver) Stripes(rows Span) []Span { return rows.Cut(t.tile.Y) }
+func (t *Solver) Stripes(rows Span) []Span { return rows.Cut(t.tile[engine.Y]) }
 
-// Solve solves a stripe across the plane, and hands each tile to emit row by row.
-func (t *Solver) Solve(ctx context.Context, stripe Span, emit func(at image.Point, row []float64) error) (Proof, error) {
+// Solve solves a stripe across the plane, or through all slices, and hands each tile to emit row by row.
+func (t *Solver) Solve(ctx context.Context, stripe Span, emit func(at engine.Point, row []float64) error) (Proof, error) {
 	t.emit, t.proof = emit, Proof{}
-	for _, cols := range (Span{0, t.Bounds.Dx()}).Cut(t.tile.X) {
-		if err := t.solveTile(ctx, rect(cols, stripe)); err != nil {
+	for _, tile := range t.Bounds.With(engine.Y, stripe).Split(func(axis int, s Span) []Span { return s.Cut(t.tile[axis]) }) {
+		if err := t.solveTile(ctx, tile); err != nil {
 			return Proof{}, err
 		}
 	}

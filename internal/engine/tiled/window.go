@@ -2,17 +2,16 @@ package tiled
 
 import (
 	"context"
-	"image"
 	"math"
 
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/exact"
 )
 
-// Window is the one rectangle of a plane that is in memory. Every tile and seam
+// Window is the one part of a plane that is in memory. Every tile and seam
 // reuses its buffers and its solver's.
 type Window struct {
-	image.Rectangle
+	engine.Box
 	w, u    []float64
 	threads int
 	solver  *exact.Solver
@@ -28,16 +27,18 @@ func NewWindow(capacity, threads int) *Window {
 }
 
 // load moves the window to r and fills w.
-func (win *Window) load(ctx context.Context, p *Plane, r image.Rectangle) error {
-	win.Rectangle = r
-	win.w, win.u = win.w[:area(r.Size())], win.u[:area(r.Size())]
+func (win *Window) load(ctx context.Context, p *Plane, r engine.Box) error {
+	win.Box = r
+	win.w, win.u = win.w[:r.Len()], win.u[:r.Len()]
 	return p.Read(ctx, r, win.w, win.u[:cap(win.u)])
 }
 
 // solve sets u to the minimiser for w, as if the window were the whole image.
 func (win *Window) solve(ctx context.Context, p *Plane) (engine.Fit, error) {
+	size := win.Size()
 	problem := engine.Problem{
-		Plane:   engine.Plane{Rows: win.Dy(), Cols: win.Dx(), Pix: win.w},
+		Plane:   engine.Plane{Rows: size[engine.Y] * size[engine.Z], Cols: size[engine.X], Pix: win.w},
+		Stack:   engine.Stack{Slices: size[engine.Z], ZWeight: p.ZWeight},
 		Poisson: p.Poisson,
 	}
 	if win.solver == nil {
@@ -46,7 +47,7 @@ func (win *Window) solve(ctx context.Context, p *Plane) (engine.Fit, error) {
 			return engine.Fit{}, err
 		}
 		// A solver that grew would hold its old and its new buffers at once.
-		solver.Reserve(cap(win.w))
+		solver.Reserve(cap(win.w), isVolume(p.Bounds.Size()))
 		win.solver = solver
 	} else if err := win.solver.Reset(problem); err != nil {
 		return engine.Fit{}, err
@@ -54,59 +55,58 @@ func (win *Window) solve(ctx context.Context, p *Plane) (engine.Fit, error) {
 	return win.solver.Solve(ctx, p.Rho, win.u)
 }
 
-// index returns the place of a pixel of the plane in w and u.
-func (win *Window) index(at image.Point) int {
-	return (at.Y-win.Min.Y)*win.Dx() + at.X - win.Min.X
-}
-
-// alongCuts replaces each sample of w that is within depth of a side where the
-// plane goes on. A corner is changed once for each of its sides.
-func (win *Window) alongCuts(page image.Rectangle, depth int, change func(w float64) float64) {
-	r := win.Rectangle
-	for _, side := range []struct {
-		cut  bool
-		band image.Rectangle
-	}{
-		{r.Min.X > page.Min.X, image.Rect(r.Min.X, r.Min.Y, r.Min.X+depth, r.Max.Y)},
-		{r.Max.X < page.Max.X, image.Rect(r.Max.X-depth, r.Min.Y, r.Max.X, r.Max.Y)},
-		{r.Min.Y > page.Min.Y, image.Rect(r.Min.X, r.Min.Y, r.Max.X, r.Min.Y+depth)},
-		{r.Max.Y < page.Max.Y, image.Rect(r.Min.X, r.Max.Y-depth, r.Max.X, r.Max.Y)},
-	} {
-		if !side.cut {
-			continue
-		}
-		band := side.band.Intersect(r)
-		for y := band.Min.Y; y < band.Max.Y; y++ {
-			row := win.w[win.index(image.Pt(band.Min.X, y)):][:band.Dx()]
-			for x, w := range row {
-				row[x] = change(w)
+// alongCuts replaces each sample of w that is within some depth of a side where the plane
+// goes on. Both functions get the capacity of the edges that leave by that side.
+// A corner is changed once for each of its sides.
+func (win *Window) alongCuts(p *Plane, depth func(capacity float64) float64, change func(w, capacity float64) float64) {
+	for axis, side := range win.Box {
+		capacity := p.capacityAlong(axis)
+		n := int(min(depth(capacity), float64(side.Len())))
+		for _, cut := range []struct {
+			goesOn bool
+			band   Span
+		}{
+			{side.From > p.Bounds[axis].From, Span{From: side.From, To: side.From + n}},
+			{side.To < p.Bounds[axis].To, Span{From: side.To - n, To: side.To}},
+		} {
+			if !cut.goesOn || capacity == 0 {
+				continue
+			}
+			band := win.With(axis, cut.band)
+			for at := range band.Rows() {
+				row := win.w[win.Index(at):][:band[engine.X].Len()]
+				for x, w := range row {
+					row[x] = change(w, capacity)
+				}
 			}
 		}
 	}
 }
 
+func onePixel(float64) float64 { return 1 }
+
 // raise changes w so that its minimiser lies above the whole plane's, whatever
 // is outside the window. It reports false if that takes more than a float64 holds.
 func (win *Window) raise(p *Plane) bool {
+	mostFlow := 4*p.Rho + 2*p.capacityAlong(engine.Z) // through all of a pixel's edges
 	if p.Poisson {
-		// A pixel is at least w/(1 + 4ρ), so the border ends above the whole solution.
-		above := p.Highest * (1 + 4*p.Rho)
-		win.alongCuts(p.Bounds, 1, func(float64) float64 { return engine.Bounded(above) })
+		// A pixel is at least w/(1 + mostFlow), so the border ends above the whole solution.
+		above := p.Highest * (1 + mostFlow)
+		win.alongCuts(p, onePixel, func(_, _ float64) float64 { return engine.Bounded(above) })
 		return engine.Finite(above)
 	}
-	// An edge that leaves the window brings in at most ρ.
-	win.alongCuts(p.Bounds, 1, func(w float64) float64 { return w + p.Rho })
-	return engine.Finite(max(p.Highest, -p.Lowest) + 2*p.Rho)
+	// An edge that leaves the window brings in at most its capacity.
+	win.alongCuts(p, onePixel, func(w, capacity float64) float64 { return w + capacity })
+	return engine.Finite(max(p.Highest, -p.Lowest) + mostFlow)
 }
 
 // lower changes a raised w so that its minimiser lies below the whole plane's.
 func (win *Window) lower(p *Plane) {
 	if p.Poisson {
 		// A pixel without counts absorbs a flow of 1 and stays at 0, so a band
-		// deeper than ρ holds the border at 0.
-		depth := min(math.Floor(p.Rho)+1, float64(max(win.Dx(), win.Dy())))
-		win.alongCuts(p.Bounds, int(depth), func(float64) float64 { return 0 })
+		// deeper than the capacity holds the border at 0.
+		win.alongCuts(p, func(capacity float64) float64 { return math.Floor(capacity) + 1 }, func(_, _ float64) float64 { return 0 })
 		return
 	}
-	win.alongCuts(p.Bounds, 1, func(w float64) float64 { return w - 2*p.Rho })
+	win.alongCuts(p, onePixel, func(w, capacity float64) float64 { return w - 2*capacity })
 }

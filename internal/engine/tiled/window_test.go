@@ -1,7 +1,6 @@
 package tiled
 
 import (
-	"image"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -11,25 +10,35 @@ import (
 
 // The outside here pulls as hard as any can: it is all black, or all white.
 func TestRaisedAndLoweredWindowsBracketEveryPixel(t *testing.T) {
-	const side = 40
-	for seed := range uint64(200) {
+	for seed := range uint64(300) {
 		random := rand.New(rand.NewPCG(seed, 0))
-		r := image.Rect(random.IntN(12), random.IntN(12), side-random.IntN(12), side-random.IntN(12))
-		w := engine.Plane{Rows: side, Cols: side, Pix: make([]float64, side*side)}
+		w := engine.Problem{Plane: engine.Plane{Rows: 40, Cols: 40}, Poisson: seed&2 == 2}
+		if seed >= 200 {
+			w.Rows, w.Cols, w.Stack = 12*12, 12, engine.Stack{Slices: 12, ZWeight: 0.1 * math.Pow(50, random.Float64())}
+		}
+		r := w.Box()
+		for axis, side := range r {
+			r[axis] = Span{From: random.IntN(1 + side.To*3/10), To: side.To - random.IntN(1+side.To*3/10)}
+		}
+		inside := map[int]bool{}
+		for at := range points(r) {
+			inside[w.Box().Index(at)] = true
+		}
+		w.Pix = make([]float64, w.Rows*w.Cols)
 		for i := range w.Pix {
 			switch {
 			case random.IntN(50) == 0:
 				w.Pix[i] = math.NaN()
-			case image.Pt(i%side, i/side).In(r):
+			case inside[i]:
 				w.Pix[i] = float64(random.IntN(10))
 			case seed&1 == 1:
 				w.Pix[i] = 100
 			}
 		}
-		p := planeOf(w, 0.05*math.Pow(100, random.Float64()), 0, seed&2 == 2)
+		p := planeOf(w, 0.05*math.Pow(100, random.Float64()), 0)
 		want, _ := solveWhole(t, w, p)
 
-		win := NewWindow(side*side, 1)
+		win := NewWindow(len(w.Pix), 1)
 		if err := win.load(t.Context(), p, r); err != nil {
 			t.Fatal(err)
 		}
@@ -38,9 +47,9 @@ func TestRaisedAndLoweredWindowsBracketEveryPixel(t *testing.T) {
 			if _, err := win.solve(t.Context(), p); err != nil {
 				t.Fatal(err)
 			}
-			for i, u := range want {
-				if at := image.Pt(i%side, i/side); at.In(r) && float64(1-2*k)*(u-win.u[win.index(at)]) > 1e-9 {
-					t.Fatalf("seed %d, push %d: %g at %v does not bound %g", seed, k, win.u[win.index(at)], at, u)
+			for at := range points(r) {
+				if u := want[w.Box().Index(at)]; float64(1-2*k)*(u-win.u[win.Index(at)]) > 1e-9 {
+					t.Fatalf("seed %d, push %d: %g at %v does not bound %g", seed, k, win.u[win.Index(at)], at, u)
 				}
 			}
 		}

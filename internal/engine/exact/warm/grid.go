@@ -32,6 +32,7 @@ const (
 type Row struct {
 	U, W        []float32 // the iterate and the input; NaN where missing
 	Down, Right []float32 // the flow to the next row and column, in [−1, 1]
+	Behind      []float32 // that to the next slice, in a Volume
 }
 
 func rowAt(rows []float32, width, i int) Row {
@@ -48,6 +49,7 @@ func (r Row) pad(cols int) {
 	for j := cols; j < len(r.U); j++ {
 		r.U[j], r.W[j], r.Down[j], r.Right[j] = nan, nan, 0, 0
 	}
+	clear(r.Behind[min(cols, len(r.Behind)):])
 }
 
 // A Grid is the iteration's state, split into one band of rows for each thread.
@@ -87,8 +89,7 @@ func NewGrid(rows, cols, threads int, alloc func(n int) []float32) *Grid {
 		g.bands = append(g.bands, b)
 		total += size(b)
 	}
-	memory := alloc(total)
-	memory = memory[-uintptr(unsafe.Pointer(&memory[0]))/4%lanes:] // start on a cache line
+	memory := onCacheLine(alloc(total))
 	for k := range g.bands {
 		b := &g.bands[k]
 		b.data, memory = memory[:size(*b)], memory[size(*b):]
@@ -96,6 +97,10 @@ func NewGrid(rows, cols, threads int, alloc func(n int) []float32) *Grid {
 		rowAt(b.data, g.width, b.last-b.first+1).pad(0)
 	}
 	return g
+}
+
+func onCacheLine(memory []float32) []float32 {
+	return memory[-uintptr(unsafe.Pointer(&memory[0]))/4%lanes:]
 }
 
 func roundUp(n int) int { return (n + lanes - 1) / lanes * lanes }
@@ -106,6 +111,9 @@ func (g *Grid) Row(i int) Row {
 	b := &g.bands[min(max(i, 0), g.rows-1)/g.bandRows]
 	return rowAt(b.data, g.width, i-b.first+1)
 }
+
+// Near returns row i + step.
+func (g *Grid) Near(i, step int) Row { return g.Row(i + step) }
 
 // Fill calls set, from several goroutines, to give each row its starting values.
 func (g *Grid) Fill(set func(i int, r Row)) {

@@ -12,16 +12,19 @@ type Schedule struct {
 	// PoissonRho, if positive, selects the Poisson loss at that ρ. W and U must
 	// then be positive. Otherwise the loss is Gaussian, with W in units of ρ.
 	PoissonRho float64
+	// ZWeight is the capacity of a Volume's edges between slices.
+	ZWeight float64
 }
 
 type stepSize struct{ sigma, tau float32 }
 
 // stepSize returns the steps of iteration k, just inside the limit of
-// stability 8στ + 2τ < 4. τ is the damping: it falls so that waves cross wide
-// regions, and rises again at the end to still the ripples.
+// stability 4nστ + 2τ < 4, for n axes. A weak one takes smaller steps, and counts
+// for less. τ is the damping: it falls so that waves cross wide regions, and rises
+// again at the end to still the ripples.
 func (s Schedule) stepSize(k int) stepSize {
 	tau := max(2/(float64(k)+3.3), 2.5/(float64(s.Iterations-k)+5))
-	sigma := 0.99 * (2 - tau) / (4 * tau)
+	sigma := 0.99 * (2 - tau) / (2 * (2 + min(s.ZWeight, 1)) * tau)
 	if s.PoissonRho > 0 {
 		// Between equal neighbours 2 would be stable, but at low counts they are far from equal.
 		sigma *= 1.2 / s.PoissonRho

@@ -8,10 +8,14 @@ type step func(rows []float32, width, from, to int, sigma, tau, rho float32)
 type Kernel struct {
 	Name              string
 	gaussian, poisson step
+	// These serve volumes.
+	gaussianRun, poissonRun runStep
 }
 
 // Kernels lists what this processor can run, fastest first.
-func Kernels() []Kernel { return append(vectorKernels(), Kernel{"go", gaussianGo, poissonGo}) }
+func Kernels() []Kernel {
+	return append(vectorKernels(), Kernel{"go", gaussianGo, poissonGo, gaussianRunGo, poissonRunGo})
+}
 
 // clampOrZero keeps a flow within its capacity. An edge that touches a missing
 // pixel or the padding, both NaN, carries nothing.
@@ -46,6 +50,42 @@ func poissonGo(rows []float32, width, from, to int, sigma, tau, rho float32) {
 		down := clampOrZero(r.Down[j] + sigma*((u-below.U[j])/(u+below.U[j])))
 		out := (right - left) + (down - above.Down[j])
 		r.U[j], r.Right[j], r.Down[j] = max(u-tau*(u-r.W[j]+u*rho*out), u/2), right, down
+		left = right
+	}
+}
+
+// A run is some whole rows of a slice, with their padding, and the samples around them.
+type run struct {
+	u, w, right, down, behind []float32
+	uBelow, downAbove         []float32
+	uBehind, behindInFront    []float32
+	// The flows between slices move by sigmaAcross, and count with weight.
+	sigma, sigmaAcross, tau, rho, weight float32
+}
+
+// A runStep is one iteration on a run. Its last sample is padding, which stays as it is.
+type runStep func(r *run)
+
+func gaussianRunGo(r *run) {
+	var left float32
+	for j, u := range r.u[:len(r.u)-1] {
+		right := clampOrZero(r.right[j] + r.sigma*(u-r.u[j+1]))
+		down := clampOrZero(r.down[j] + r.sigma*(u-r.uBelow[j]))
+		behind := clampOrZero(r.behind[j] + r.sigmaAcross*(u-r.uBehind[j]))
+		out := (right - left) + (down - r.downAbove[j]) + r.weight*(behind-r.behindInFront[j])
+		r.u[j], r.right[j], r.down[j], r.behind[j] = u-r.tau*(u-r.w[j]+out), right, down, behind
+		left = right
+	}
+}
+
+func poissonRunGo(r *run) {
+	var left float32
+	for j, u := range r.u[:len(r.u)-1] {
+		right := clampOrZero(r.right[j] + r.sigma*((u-r.u[j+1])/(u+r.u[j+1])))
+		down := clampOrZero(r.down[j] + r.sigma*((u-r.uBelow[j])/(u+r.uBelow[j])))
+		behind := clampOrZero(r.behind[j] + r.sigmaAcross*((u-r.uBehind[j])/(u+r.uBehind[j])))
+		out := (right - left) + (down - r.downAbove[j]) + r.weight*(behind-r.behindInFront[j])
+		r.u[j], r.right[j], r.down[j], r.behind[j] = max(u-r.tau*(u-r.w[j]+u*r.rho*out), u/2), right, down, behind
 		left = right
 	}
 }

@@ -7,10 +7,14 @@ import "golang.org/x/sys/cpu"
 func vectorKernels() []Kernel {
 	var found []Kernel
 	if cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ {
-		found = append(found, Kernel{"avx512", checked(gaussianAVX512), checked(poissonAVX512)})
+		found = append(found, Kernel{
+			"avx512", checked(gaussianAVX512), checked(poissonAVX512), unpacked(gaussianRunAVX512), unpacked(poissonRunAVX512),
+		})
 	}
 	if cpu.X86.HasAVX2 && cpu.X86.HasFMA {
-		found = append(found, Kernel{"avx2", checked(gaussianAVX2), checked(poissonAVX2)})
+		found = append(found, Kernel{
+			"avx2", checked(gaussianAVX2), checked(poissonAVX2), unpacked(gaussianRunAVX2), unpacked(poissonRunAVX2),
+		})
 	}
 	return found
 }
@@ -20,5 +24,15 @@ func checked(asm func(row *float32, width, n int, sigma, tau, rho float32)) step
 	return func(rows []float32, width, from, to int, sigma, tau, rho float32) {
 		_ = rows[2*planes*width+to]
 		asm(&rows[planes*width+from], width, to-from, sigma, tau, rho)
+	}
+}
+
+// unpacked hands a run over. Its slices have one length, and a vector more may be read of u.
+func unpacked(asm func(
+	u, w, right, down, behind, uBelow, downAbove, uBehind, behindInFront *float32, n int, sigma, sigmaAcross, tau, rho, weight float32,
+)) runStep {
+	return func(r *run) {
+		asm(&r.u[0], &r.w[0], &r.right[0], &r.down[0], &r.behind[0], &r.uBelow[0], &r.downAbove[0], &r.uBehind[0], &r.behindInFront[0],
+			len(r.u), r.sigma, r.sigmaAcross, r.tau, r.rho, r.weight)
 	}
 }

@@ -9,62 +9,58 @@
 TEXT ·gaussianAVX2(SB), NOSPLIT, $0-36
 	MOVQ         row+0(FP), AX
 	MOVQ         width+8(FP), CX
-	MOVQ         n+16(FP), DX
-	IMUL3Q       $+4, CX, BX
+	IMUL3Q       $+4, CX, DX
+	ADDQ         AX, DX
+	IMUL3Q       $+8, CX, BX
 	ADDQ         AX, BX
-	IMUL3Q       $+8, CX, SI
+	IMUL3Q       $+12, CX, SI
 	ADDQ         AX, SI
-	IMUL3Q       $+12, CX, DI
+	IMUL3Q       $+16, CX, DI
 	ADDQ         AX, DI
-	IMUL3Q       $+16, CX, R8
-	ADDQ         AX, R8
 	IMUL3Q       $-12, CX, CX
 	ADDQ         AX, CX
+	VBROADCASTSS -4(BX), Y0
+	MOVQ         n+16(FP), R8
 	XORQ         R9, R9
-	VBROADCASTSS sigma+24(FP), Y0
-	VBROADCASTSS tau+28(FP), Y1
-	VBROADCASTSS rho+32(FP), Y2
+	VBROADCASTSS sigma+24(FP), Y1
+	VBROADCASTSS tau+28(FP), Y2
 	MOVL         $0x3f800000, R10
-	VMOVD        R10, X2
-	VBROADCASTSS X2, Y2
-	MOVL         $0xbf800000, R10
 	VMOVD        R10, X3
 	VBROADCASTSS X3, Y3
-	MOVL         $0x3f000000, R10
+	MOVL         $0xbf800000, R10
 	VMOVD        R10, X4
 	VBROADCASTSS X4, Y4
-	VBROADCASTSS -4(SI)(R9*4), Y4
 	VMOVUPS      (AX)(R9*4), Y5
 
 loop:
 	VMOVUPS      32(AX)(R9*4), Y6
 	VSUBPS       4(AX)(R9*4), Y5, Y7
-	VFMADD213PS  (SI)(R9*4), Y0, Y7
+	VFMADD213PS  (BX)(R9*4), Y1, Y7
 	VCMPPS       $0x07, Y7, Y7, Y8
-	VMAXPS       Y3, Y7, Y7
-	VMINPS       Y2, Y7, Y7
+	VMAXPS       Y4, Y7, Y7
+	VMINPS       Y3, Y7, Y7
 	VANDPS       Y8, Y7, Y7
-	VMOVUPS      Y7, (SI)(R9*4)
-	VSUBPS       (R8)(R9*4), Y5, Y8
-	VFMADD213PS  (BX)(R9*4), Y0, Y8
+	VMOVUPS      Y7, (BX)(R9*4)
+	VSUBPS       (DI)(R9*4), Y5, Y8
+	VFMADD213PS  (DX)(R9*4), Y1, Y8
 	VCMPPS       $0x07, Y8, Y8, Y9
-	VMAXPS       Y3, Y8, Y8
-	VMINPS       Y2, Y8, Y8
+	VMAXPS       Y4, Y8, Y8
+	VMINPS       Y3, Y8, Y8
 	VANDPS       Y9, Y8, Y8
-	VMOVUPS      Y8, (BX)(R9*4)
-	VPERM2F128   $0x21, Y7, Y4, Y9
+	VMOVUPS      Y8, (DX)(R9*4)
+	VPERM2F128   $0x21, Y7, Y0, Y9
 	VPALIGNR     $0x0c, Y9, Y7, Y9
-	VMOVAPS      Y7, Y4
+	VMOVAPS      Y7, Y0
 	VSUBPS       Y9, Y7, Y9
 	VSUBPS       (CX)(R9*4), Y8, Y8
 	VADDPS       Y8, Y9, Y9
-	VSUBPS       (DI)(R9*4), Y5, Y7
+	VSUBPS       (SI)(R9*4), Y5, Y7
 	VADDPS       Y9, Y7, Y7
-	VFNMADD231PS Y1, Y7, Y5
+	VFNMADD231PS Y2, Y7, Y5
 	VMOVUPS      Y5, (AX)(R9*4)
 	VMOVAPS      Y6, Y5
 	ADDQ         $0x08, R9
-	CMPQ         R9, DX
+	CMPQ         R9, R8
 	JL           loop
 	VZEROUPPER
 	RET
@@ -74,31 +70,31 @@ loop:
 TEXT ·poissonAVX2(SB), NOSPLIT, $0-36
 	MOVQ         row+0(FP), AX
 	MOVQ         width+8(FP), CX
-	MOVQ         n+16(FP), DX
-	IMUL3Q       $+4, CX, BX
+	IMUL3Q       $+4, CX, DX
+	ADDQ         AX, DX
+	IMUL3Q       $+8, CX, BX
 	ADDQ         AX, BX
-	IMUL3Q       $+8, CX, SI
+	IMUL3Q       $+12, CX, SI
 	ADDQ         AX, SI
-	IMUL3Q       $+12, CX, DI
+	IMUL3Q       $+16, CX, DI
 	ADDQ         AX, DI
-	IMUL3Q       $+16, CX, R8
-	ADDQ         AX, R8
 	IMUL3Q       $-12, CX, CX
 	ADDQ         AX, CX
+	VBROADCASTSS -4(BX), Y0
+	MOVQ         n+16(FP), R8
 	XORQ         R9, R9
-	VBROADCASTSS sigma+24(FP), Y0
-	VBROADCASTSS tau+28(FP), Y1
-	VBROADCASTSS rho+32(FP), Y2
+	VBROADCASTSS sigma+24(FP), Y1
+	VBROADCASTSS tau+28(FP), Y2
 	MOVL         $0x3f800000, R10
 	VMOVD        R10, X3
 	VBROADCASTSS X3, Y3
 	MOVL         $0xbf800000, R10
 	VMOVD        R10, X4
 	VBROADCASTSS X4, Y4
+	VBROADCASTSS rho+32(FP), Y5
 	MOVL         $0x3f000000, R10
-	VMOVD        R10, X5
-	VBROADCASTSS X5, Y5
-	VBROADCASTSS -4(SI)(R9*4), Y6
+	VMOVD        R10, X6
+	VBROADCASTSS X6, Y6
 	VMOVUPS      (AX)(R9*4), Y7
 
 loop:
@@ -106,37 +102,192 @@ loop:
 	VSUBPS       4(AX)(R9*4), Y7, Y9
 	VADDPS       4(AX)(R9*4), Y7, Y10
 	VDIVPS       Y10, Y9, Y9
-	VFMADD213PS  (SI)(R9*4), Y0, Y9
+	VFMADD213PS  (BX)(R9*4), Y1, Y9
 	VCMPPS       $0x07, Y9, Y9, Y10
 	VMAXPS       Y4, Y9, Y9
 	VMINPS       Y3, Y9, Y9
 	VANDPS       Y10, Y9, Y9
-	VMOVUPS      Y9, (SI)(R9*4)
-	VSUBPS       (R8)(R9*4), Y7, Y10
-	VADDPS       (R8)(R9*4), Y7, Y11
+	VMOVUPS      Y9, (BX)(R9*4)
+	VSUBPS       (DI)(R9*4), Y7, Y10
+	VADDPS       (DI)(R9*4), Y7, Y11
 	VDIVPS       Y11, Y10, Y10
-	VFMADD213PS  (BX)(R9*4), Y0, Y10
+	VFMADD213PS  (DX)(R9*4), Y1, Y10
 	VCMPPS       $0x07, Y10, Y10, Y11
 	VMAXPS       Y4, Y10, Y10
 	VMINPS       Y3, Y10, Y10
 	VANDPS       Y11, Y10, Y10
-	VMOVUPS      Y10, (BX)(R9*4)
-	VPERM2F128   $0x21, Y9, Y6, Y11
+	VMOVUPS      Y10, (DX)(R9*4)
+	VPERM2F128   $0x21, Y9, Y0, Y11
 	VPALIGNR     $0x0c, Y11, Y9, Y11
-	VMOVAPS      Y9, Y6
+	VMOVAPS      Y9, Y0
 	VSUBPS       Y11, Y9, Y11
 	VSUBPS       (CX)(R9*4), Y10, Y10
 	VADDPS       Y10, Y11, Y11
-	VSUBPS       (DI)(R9*4), Y7, Y9
-	VMULPS       Y2, Y11, Y11
+	VSUBPS       (SI)(R9*4), Y7, Y9
+	VMULPS       Y5, Y11, Y11
 	VFMADD231PS  Y7, Y11, Y9
-	VFNMADD213PS Y7, Y1, Y9
-	VMULPS       Y5, Y7, Y7
+	VFNMADD213PS Y7, Y2, Y9
+	VMULPS       Y6, Y7, Y7
 	VMAXPS       Y7, Y9, Y7
 	VMOVUPS      Y7, (AX)(R9*4)
 	VMOVAPS      Y8, Y7
 	ADDQ         $0x08, R9
-	CMPQ         R9, DX
+	CMPQ         R9, R8
+	JL           loop
+	VZEROUPPER
+	RET
+
+// func gaussianRunAVX2(u *float32, w *float32, right *float32, down *float32, behind *float32, uBelow *float32, downAbove *float32, uBehind *float32, behindInFront *float32, n int, sigma float32, sigmaAcross float32, tau float32, rho float32, weight float32)
+// Requires: AVX, AVX2, FMA3
+TEXT ·gaussianRunAVX2(SB), NOSPLIT, $0-100
+	MOVQ         u+0(FP), AX
+	MOVQ         w+8(FP), CX
+	MOVQ         right+16(FP), DX
+	MOVQ         down+24(FP), BX
+	MOVQ         uBelow+40(FP), SI
+	MOVQ         downAbove+48(FP), DI
+	MOVQ         behind+32(FP), R8
+	MOVQ         uBehind+56(FP), R9
+	MOVQ         behindInFront+64(FP), R10
+	MOVL         $0x00000000, R11
+	VMOVD        R11, X0
+	VBROADCASTSS X0, Y0
+	MOVQ         n+72(FP), R11
+	XORQ         R12, R12
+	VBROADCASTSS sigma+80(FP), Y1
+	VBROADCASTSS tau+88(FP), Y2
+	MOVL         $0x3f800000, R13
+	VMOVD        R13, X3
+	VBROADCASTSS X3, Y3
+	MOVL         $0xbf800000, R13
+	VMOVD        R13, X4
+	VBROADCASTSS X4, Y4
+	VBROADCASTSS sigmaAcross+84(FP), Y5
+	VBROADCASTSS weight+96(FP), Y6
+	VMOVUPS      (AX)(R12*4), Y7
+
+loop:
+	VMOVUPS      32(AX)(R12*4), Y8
+	VSUBPS       4(AX)(R12*4), Y7, Y9
+	VFMADD213PS  (DX)(R12*4), Y1, Y9
+	VCMPPS       $0x07, Y9, Y9, Y10
+	VMAXPS       Y4, Y9, Y9
+	VMINPS       Y3, Y9, Y9
+	VANDPS       Y10, Y9, Y9
+	VMOVUPS      Y9, (DX)(R12*4)
+	VSUBPS       (SI)(R12*4), Y7, Y10
+	VFMADD213PS  (BX)(R12*4), Y1, Y10
+	VCMPPS       $0x07, Y10, Y10, Y11
+	VMAXPS       Y4, Y10, Y10
+	VMINPS       Y3, Y10, Y10
+	VANDPS       Y11, Y10, Y10
+	VMOVUPS      Y10, (BX)(R12*4)
+	VPERM2F128   $0x21, Y9, Y0, Y11
+	VPALIGNR     $0x0c, Y11, Y9, Y11
+	VMOVAPS      Y9, Y0
+	VSUBPS       Y11, Y9, Y11
+	VSUBPS       (DI)(R12*4), Y10, Y10
+	VADDPS       Y10, Y11, Y11
+	VSUBPS       (R9)(R12*4), Y7, Y9
+	VFMADD213PS  (R8)(R12*4), Y5, Y9
+	VCMPPS       $0x07, Y9, Y9, Y10
+	VMAXPS       Y4, Y9, Y9
+	VMINPS       Y3, Y9, Y9
+	VANDPS       Y10, Y9, Y9
+	VMOVUPS      Y9, (R8)(R12*4)
+	VSUBPS       (R10)(R12*4), Y9, Y9
+	VFMADD231PS  Y6, Y9, Y11
+	VSUBPS       (CX)(R12*4), Y7, Y9
+	VADDPS       Y11, Y9, Y9
+	VFNMADD231PS Y2, Y9, Y7
+	VMOVUPS      Y7, (AX)(R12*4)
+	VMOVAPS      Y8, Y7
+	ADDQ         $0x08, R12
+	CMPQ         R12, R11
+	JL           loop
+	VZEROUPPER
+	RET
+
+// func poissonRunAVX2(u *float32, w *float32, right *float32, down *float32, behind *float32, uBelow *float32, downAbove *float32, uBehind *float32, behindInFront *float32, n int, sigma float32, sigmaAcross float32, tau float32, rho float32, weight float32)
+// Requires: AVX, AVX2, FMA3
+TEXT ·poissonRunAVX2(SB), NOSPLIT, $0-100
+	MOVQ         u+0(FP), AX
+	MOVQ         w+8(FP), CX
+	MOVQ         right+16(FP), DX
+	MOVQ         down+24(FP), BX
+	MOVQ         uBelow+40(FP), SI
+	MOVQ         downAbove+48(FP), DI
+	MOVQ         behind+32(FP), R8
+	MOVQ         uBehind+56(FP), R9
+	MOVQ         behindInFront+64(FP), R10
+	MOVL         $0x00000000, R11
+	VMOVD        R11, X0
+	VBROADCASTSS X0, Y0
+	MOVQ         n+72(FP), R11
+	XORQ         R12, R12
+	VBROADCASTSS sigma+80(FP), Y1
+	VBROADCASTSS tau+88(FP), Y2
+	MOVL         $0x3f800000, R13
+	VMOVD        R13, X3
+	VBROADCASTSS X3, Y3
+	MOVL         $0xbf800000, R13
+	VMOVD        R13, X4
+	VBROADCASTSS X4, Y4
+	VBROADCASTSS rho+92(FP), Y5
+	MOVL         $0x3f000000, R13
+	VMOVD        R13, X6
+	VBROADCASTSS X6, Y6
+	VBROADCASTSS sigmaAcross+84(FP), Y7
+	VBROADCASTSS weight+96(FP), Y8
+	VMOVUPS      (AX)(R12*4), Y9
+
+loop:
+	VMOVUPS      32(AX)(R12*4), Y10
+	VSUBPS       4(AX)(R12*4), Y9, Y11
+	VADDPS       4(AX)(R12*4), Y9, Y12
+	VDIVPS       Y12, Y11, Y11
+	VFMADD213PS  (DX)(R12*4), Y1, Y11
+	VCMPPS       $0x07, Y11, Y11, Y12
+	VMAXPS       Y4, Y11, Y11
+	VMINPS       Y3, Y11, Y11
+	VANDPS       Y12, Y11, Y11
+	VMOVUPS      Y11, (DX)(R12*4)
+	VSUBPS       (SI)(R12*4), Y9, Y12
+	VADDPS       (SI)(R12*4), Y9, Y13
+	VDIVPS       Y13, Y12, Y12
+	VFMADD213PS  (BX)(R12*4), Y1, Y12
+	VCMPPS       $0x07, Y12, Y12, Y13
+	VMAXPS       Y4, Y12, Y12
+	VMINPS       Y3, Y12, Y12
+	VANDPS       Y13, Y12, Y12
+	VMOVUPS      Y12, (BX)(R12*4)
+	VPERM2F128   $0x21, Y11, Y0, Y13
+	VPALIGNR     $0x0c, Y13, Y11, Y13
+	VMOVAPS      Y11, Y0
+	VSUBPS       Y13, Y11, Y13
+	VSUBPS       (DI)(R12*4), Y12, Y12
+	VADDPS       Y12, Y13, Y13
+	VSUBPS       (R9)(R12*4), Y9, Y11
+	VADDPS       (R9)(R12*4), Y9, Y12
+	VDIVPS       Y12, Y11, Y11
+	VFMADD213PS  (R8)(R12*4), Y7, Y11
+	VCMPPS       $0x07, Y11, Y11, Y12
+	VMAXPS       Y4, Y11, Y11
+	VMINPS       Y3, Y11, Y11
+	VANDPS       Y12, Y11, Y11
+	VMOVUPS      Y11, (R8)(R12*4)
+	VSUBPS       (R10)(R12*4), Y11, Y11
+	VFMADD231PS  Y8, Y11, Y13
+	VSUBPS       (CX)(R12*4), Y9, Y11
+	VMULPS       Y5, Y13, Y13
+	VFMADD231PS  Y9, Y13, Y11
+	VFNMADD213PS Y9, Y2, Y11
+	VMULPS       Y6, Y9, Y9
+	VMAXPS       Y9, Y11, Y9
+	VMOVUPS      Y9, (AX)(R12*4)
+	VMOVAPS      Y10, Y9
+	ADDQ         $0x08, R12
+	CMPQ         R12, R11
 	JL           loop
 	VZEROUPPER
 	RET
@@ -146,58 +297,54 @@ loop:
 TEXT ·gaussianAVX512(SB), NOSPLIT, $0-36
 	MOVQ         row+0(FP), AX
 	MOVQ         width+8(FP), CX
-	MOVQ         n+16(FP), DX
-	IMUL3Q       $+4, CX, BX
+	IMUL3Q       $+4, CX, DX
+	ADDQ         AX, DX
+	IMUL3Q       $+8, CX, BX
 	ADDQ         AX, BX
-	IMUL3Q       $+8, CX, SI
+	IMUL3Q       $+12, CX, SI
 	ADDQ         AX, SI
-	IMUL3Q       $+12, CX, DI
+	IMUL3Q       $+16, CX, DI
 	ADDQ         AX, DI
-	IMUL3Q       $+16, CX, R8
-	ADDQ         AX, R8
 	IMUL3Q       $-12, CX, CX
 	ADDQ         AX, CX
+	VBROADCASTSS -4(BX), Z0
+	MOVQ         n+16(FP), R8
 	XORQ         R9, R9
-	VBROADCASTSS sigma+24(FP), Z0
-	VBROADCASTSS tau+28(FP), Z1
-	VBROADCASTSS rho+32(FP), Z2
+	VBROADCASTSS sigma+24(FP), Z1
+	VBROADCASTSS tau+28(FP), Z2
 	MOVL         $0x3f800000, R10
-	VMOVD        R10, X2
-	VBROADCASTSS X2, Z2
+	VMOVD        R10, X3
+	VBROADCASTSS X3, Z3
 	MOVL         $0xbf800000, R10
-	VMOVD        R10, X3
-	VBROADCASTSS X3, Z3
-	MOVL         $0x3f000000, R10
-	VMOVD        R10, X3
-	VBROADCASTSS X3, Z3
-	VBROADCASTSS -4(SI)(R9*4), Z3
+	VMOVD        R10, X4
+	VBROADCASTSS X4, Z4
 	VMOVUPS      (AX)(R9*4), Z4
 
 loop:
 	VMOVUPS      64(AX)(R9*4), Z5
 	VALIGND      $0x01, Z4, Z5, Z6
 	VSUBPS       Z6, Z4, Z6
-	VFMADD213PS  (SI)(R9*4), Z0, Z6
+	VFMADD213PS  (BX)(R9*4), Z1, Z6
 	VCMPPS       $0x07, Z6, Z6, K1
-	VRANGEPS.Z   $0x02, Z2, Z6, K1, Z6
-	VMOVUPS      Z6, (SI)(R9*4)
-	VSUBPS       (R8)(R9*4), Z4, Z7
-	VFMADD213PS  (BX)(R9*4), Z0, Z7
+	VRANGEPS.Z   $0x02, Z3, Z6, K1, Z6
+	VMOVUPS      Z6, (BX)(R9*4)
+	VSUBPS       (DI)(R9*4), Z4, Z7
+	VFMADD213PS  (DX)(R9*4), Z1, Z7
 	VCMPPS       $0x07, Z7, Z7, K1
-	VRANGEPS.Z   $0x02, Z2, Z7, K1, Z7
-	VMOVUPS      Z7, (BX)(R9*4)
-	VALIGND      $0x0f, Z3, Z6, Z8
-	VMOVAPS      Z6, Z3
+	VRANGEPS.Z   $0x02, Z3, Z7, K1, Z7
+	VMOVUPS      Z7, (DX)(R9*4)
+	VALIGND      $0x0f, Z0, Z6, Z8
+	VMOVAPS      Z6, Z0
 	VSUBPS       Z8, Z6, Z8
 	VSUBPS       (CX)(R9*4), Z7, Z7
 	VADDPS       Z7, Z8, Z8
-	VSUBPS       (DI)(R9*4), Z4, Z6
+	VSUBPS       (SI)(R9*4), Z4, Z6
 	VADDPS       Z8, Z6, Z6
-	VFNMADD231PS Z1, Z6, Z4
+	VFNMADD231PS Z2, Z6, Z4
 	VMOVUPS      Z4, (AX)(R9*4)
 	VMOVAPS      Z5, Z4
 	ADDQ         $0x10, R9
-	CMPQ         R9, DX
+	CMPQ         R9, R8
 	JL           loop
 	VZEROUPPER
 	RET
@@ -207,31 +354,31 @@ loop:
 TEXT ·poissonAVX512(SB), NOSPLIT, $0-36
 	MOVQ         row+0(FP), AX
 	MOVQ         width+8(FP), CX
-	MOVQ         n+16(FP), DX
-	IMUL3Q       $+4, CX, BX
+	IMUL3Q       $+4, CX, DX
+	ADDQ         AX, DX
+	IMUL3Q       $+8, CX, BX
 	ADDQ         AX, BX
-	IMUL3Q       $+8, CX, SI
+	IMUL3Q       $+12, CX, SI
 	ADDQ         AX, SI
-	IMUL3Q       $+12, CX, DI
+	IMUL3Q       $+16, CX, DI
 	ADDQ         AX, DI
-	IMUL3Q       $+16, CX, R8
-	ADDQ         AX, R8
 	IMUL3Q       $-12, CX, CX
 	ADDQ         AX, CX
+	VBROADCASTSS -4(BX), Z0
+	MOVQ         n+16(FP), R8
 	XORQ         R9, R9
-	VBROADCASTSS sigma+24(FP), Z0
-	VBROADCASTSS tau+28(FP), Z1
-	VBROADCASTSS rho+32(FP), Z2
+	VBROADCASTSS sigma+24(FP), Z1
+	VBROADCASTSS tau+28(FP), Z2
 	MOVL         $0x3f800000, R10
 	VMOVD        R10, X3
 	VBROADCASTSS X3, Z3
 	MOVL         $0xbf800000, R10
 	VMOVD        R10, X4
 	VBROADCASTSS X4, Z4
+	VBROADCASTSS rho+32(FP), Z4
 	MOVL         $0x3f000000, R10
-	VMOVD        R10, X4
-	VBROADCASTSS X4, Z4
-	VBROADCASTSS -4(SI)(R9*4), Z5
+	VMOVD        R10, X5
+	VBROADCASTSS X5, Z5
 	VMOVUPS      (AX)(R9*4), Z6
 
 loop:
@@ -240,32 +387,175 @@ loop:
 	VSUBPS       Z8, Z6, Z9
 	VADDPS       Z8, Z6, Z8
 	VDIVPS       Z8, Z9, Z9
-	VFMADD213PS  (SI)(R9*4), Z0, Z9
+	VFMADD213PS  (BX)(R9*4), Z1, Z9
 	VCMPPS       $0x07, Z9, Z9, K1
 	VRANGEPS.Z   $0x02, Z3, Z9, K1, Z9
-	VMOVUPS      Z9, (SI)(R9*4)
-	VSUBPS       (R8)(R9*4), Z6, Z8
-	VADDPS       (R8)(R9*4), Z6, Z10
+	VMOVUPS      Z9, (BX)(R9*4)
+	VSUBPS       (DI)(R9*4), Z6, Z8
+	VADDPS       (DI)(R9*4), Z6, Z10
 	VDIVPS       Z10, Z8, Z8
-	VFMADD213PS  (BX)(R9*4), Z0, Z8
+	VFMADD213PS  (DX)(R9*4), Z1, Z8
 	VCMPPS       $0x07, Z8, Z8, K1
 	VRANGEPS.Z   $0x02, Z3, Z8, K1, Z8
-	VMOVUPS      Z8, (BX)(R9*4)
-	VALIGND      $0x0f, Z5, Z9, Z10
-	VMOVAPS      Z9, Z5
+	VMOVUPS      Z8, (DX)(R9*4)
+	VALIGND      $0x0f, Z0, Z9, Z10
+	VMOVAPS      Z9, Z0
 	VSUBPS       Z10, Z9, Z10
 	VSUBPS       (CX)(R9*4), Z8, Z8
 	VADDPS       Z8, Z10, Z10
-	VSUBPS       (DI)(R9*4), Z6, Z8
-	VMULPS       Z2, Z10, Z10
+	VSUBPS       (SI)(R9*4), Z6, Z8
+	VMULPS       Z4, Z10, Z10
 	VFMADD231PS  Z6, Z10, Z8
-	VFNMADD213PS Z6, Z1, Z8
-	VMULPS       Z4, Z6, Z6
+	VFNMADD213PS Z6, Z2, Z8
+	VMULPS       Z5, Z6, Z6
 	VMAXPS       Z6, Z8, Z6
 	VMOVUPS      Z6, (AX)(R9*4)
 	VMOVAPS      Z7, Z6
 	ADDQ         $0x10, R9
-	CMPQ         R9, DX
+	CMPQ         R9, R8
+	JL           loop
+	VZEROUPPER
+	RET
+
+// func gaussianRunAVX512(u *float32, w *float32, right *float32, down *float32, behind *float32, uBelow *float32, downAbove *float32, uBehind *float32, behindInFront *float32, n int, sigma float32, sigmaAcross float32, tau float32, rho float32, weight float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·gaussianRunAVX512(SB), NOSPLIT, $0-100
+	MOVQ         u+0(FP), AX
+	MOVQ         w+8(FP), CX
+	MOVQ         right+16(FP), DX
+	MOVQ         down+24(FP), BX
+	MOVQ         uBelow+40(FP), SI
+	MOVQ         downAbove+48(FP), DI
+	MOVQ         behind+32(FP), R8
+	MOVQ         uBehind+56(FP), R9
+	MOVQ         behindInFront+64(FP), R10
+	MOVL         $0x00000000, R11
+	VMOVD        R11, X0
+	VBROADCASTSS X0, Z0
+	MOVQ         n+72(FP), R11
+	XORQ         R12, R12
+	VBROADCASTSS sigma+80(FP), Z1
+	VBROADCASTSS tau+88(FP), Z2
+	MOVL         $0x3f800000, R13
+	VMOVD        R13, X3
+	VBROADCASTSS X3, Z3
+	MOVL         $0xbf800000, R13
+	VMOVD        R13, X4
+	VBROADCASTSS X4, Z4
+	VBROADCASTSS sigmaAcross+84(FP), Z4
+	VBROADCASTSS weight+96(FP), Z5
+	VMOVUPS      (AX)(R12*4), Z6
+
+loop:
+	VMOVUPS      64(AX)(R12*4), Z7
+	VALIGND      $0x01, Z6, Z7, Z8
+	VSUBPS       Z8, Z6, Z8
+	VFMADD213PS  (DX)(R12*4), Z1, Z8
+	VCMPPS       $0x07, Z8, Z8, K1
+	VRANGEPS.Z   $0x02, Z3, Z8, K1, Z8
+	VMOVUPS      Z8, (DX)(R12*4)
+	VSUBPS       (SI)(R12*4), Z6, Z9
+	VFMADD213PS  (BX)(R12*4), Z1, Z9
+	VCMPPS       $0x07, Z9, Z9, K1
+	VRANGEPS.Z   $0x02, Z3, Z9, K1, Z9
+	VMOVUPS      Z9, (BX)(R12*4)
+	VALIGND      $0x0f, Z0, Z8, Z10
+	VMOVAPS      Z8, Z0
+	VSUBPS       Z10, Z8, Z10
+	VSUBPS       (DI)(R12*4), Z9, Z9
+	VADDPS       Z9, Z10, Z10
+	VSUBPS       (R9)(R12*4), Z6, Z8
+	VFMADD213PS  (R8)(R12*4), Z4, Z8
+	VCMPPS       $0x07, Z8, Z8, K1
+	VRANGEPS.Z   $0x02, Z3, Z8, K1, Z8
+	VMOVUPS      Z8, (R8)(R12*4)
+	VSUBPS       (R10)(R12*4), Z8, Z8
+	VFMADD231PS  Z5, Z8, Z10
+	VSUBPS       (CX)(R12*4), Z6, Z8
+	VADDPS       Z10, Z8, Z8
+	VFNMADD231PS Z2, Z8, Z6
+	VMOVUPS      Z6, (AX)(R12*4)
+	VMOVAPS      Z7, Z6
+	ADDQ         $0x10, R12
+	CMPQ         R12, R11
+	JL           loop
+	VZEROUPPER
+	RET
+
+// func poissonRunAVX512(u *float32, w *float32, right *float32, down *float32, behind *float32, uBelow *float32, downAbove *float32, uBehind *float32, behindInFront *float32, n int, sigma float32, sigmaAcross float32, tau float32, rho float32, weight float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·poissonRunAVX512(SB), NOSPLIT, $0-100
+	MOVQ         u+0(FP), AX
+	MOVQ         w+8(FP), CX
+	MOVQ         right+16(FP), DX
+	MOVQ         down+24(FP), BX
+	MOVQ         uBelow+40(FP), SI
+	MOVQ         downAbove+48(FP), DI
+	MOVQ         behind+32(FP), R8
+	MOVQ         uBehind+56(FP), R9
+	MOVQ         behindInFront+64(FP), R10
+	MOVL         $0x00000000, R11
+	VMOVD        R11, X0
+	VBROADCASTSS X0, Z0
+	MOVQ         n+72(FP), R11
+	XORQ         R12, R12
+	VBROADCASTSS sigma+80(FP), Z1
+	VBROADCASTSS tau+88(FP), Z2
+	MOVL         $0x3f800000, R13
+	VMOVD        R13, X3
+	VBROADCASTSS X3, Z3
+	MOVL         $0xbf800000, R13
+	VMOVD        R13, X4
+	VBROADCASTSS X4, Z4
+	VBROADCASTSS rho+92(FP), Z4
+	MOVL         $0x3f000000, R13
+	VMOVD        R13, X5
+	VBROADCASTSS X5, Z5
+	VBROADCASTSS sigmaAcross+84(FP), Z6
+	VBROADCASTSS weight+96(FP), Z7
+	VMOVUPS      (AX)(R12*4), Z8
+
+loop:
+	VMOVUPS      64(AX)(R12*4), Z9
+	VALIGND      $0x01, Z8, Z9, Z10
+	VSUBPS       Z10, Z8, Z11
+	VADDPS       Z10, Z8, Z10
+	VDIVPS       Z10, Z11, Z11
+	VFMADD213PS  (DX)(R12*4), Z1, Z11
+	VCMPPS       $0x07, Z11, Z11, K1
+	VRANGEPS.Z   $0x02, Z3, Z11, K1, Z11
+	VMOVUPS      Z11, (DX)(R12*4)
+	VSUBPS       (SI)(R12*4), Z8, Z10
+	VADDPS       (SI)(R12*4), Z8, Z12
+	VDIVPS       Z12, Z10, Z10
+	VFMADD213PS  (BX)(R12*4), Z1, Z10
+	VCMPPS       $0x07, Z10, Z10, K1
+	VRANGEPS.Z   $0x02, Z3, Z10, K1, Z10
+	VMOVUPS      Z10, (BX)(R12*4)
+	VALIGND      $0x0f, Z0, Z11, Z12
+	VMOVAPS      Z11, Z0
+	VSUBPS       Z12, Z11, Z12
+	VSUBPS       (DI)(R12*4), Z10, Z10
+	VADDPS       Z10, Z12, Z12
+	VSUBPS       (R9)(R12*4), Z8, Z10
+	VADDPS       (R9)(R12*4), Z8, Z11
+	VDIVPS       Z11, Z10, Z10
+	VFMADD213PS  (R8)(R12*4), Z6, Z10
+	VCMPPS       $0x07, Z10, Z10, K1
+	VRANGEPS.Z   $0x02, Z3, Z10, K1, Z10
+	VMOVUPS      Z10, (R8)(R12*4)
+	VSUBPS       (R10)(R12*4), Z10, Z10
+	VFMADD231PS  Z7, Z10, Z12
+	VSUBPS       (CX)(R12*4), Z8, Z10
+	VMULPS       Z4, Z12, Z12
+	VFMADD231PS  Z8, Z12, Z10
+	VFNMADD213PS Z8, Z2, Z10
+	VMULPS       Z5, Z8, Z8
+	VMAXPS       Z8, Z10, Z8
+	VMOVUPS      Z8, (AX)(R12*4)
+	VMOVAPS      Z9, Z8
+	ADDQ         $0x10, R12
+	CMPQ         R12, R11
 	JL           loop
 	VZEROUPPER
 	RET

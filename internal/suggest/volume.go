@@ -1,0 +1,120 @@
+package suggest
+
+import (
+	"image"
+	"math"
+
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/engine/exact"
+	"example.com/exactpath/internal/planes"
+	"example.com/exactpath/internal/suggest/noise"
+	"example.com/exactpath/internal/sys/parallel"
+)
+
+// brickSide is small enough for a sample to reach many places. The voxels on a
+// brick's faces raise the best ρ by a few percent.
+const brickSide = 32
+
+// bricks are a sample of volumes. Each patch holds the slices of its cell.
+type bricks struct {
+	cells  []cell
+	planes [][]noise.Patch
+}
+
+// brickBudget returns the number of voxels that ρ and the weight are sought on.
+func brickBudget(total int) int { return max(2*searchPixels, min(total/16, 2*mostPixels)) }
+
+func (m Model) brickBytes(total int, bytesPerSample int64) int64 {
+	const side = 3 * brickSide / 2 // the longest
+	brick := engine.Problem{Plane: engine.Plane{Rows: side * side, Cols: side}, Stack: engine.Stack{Slices: side}}
+	voxels := min(total, brickBudget(total))
+	solvers := int64(min(parallel.Threads(m.Threads), 1+voxels/(brickSide*brickSide*brickSide)))
+	return bytesPerSample*int64(m.Planes()*voxels) + solvers*(exact.Bytes(brick)+2*8*side*side*side)
+}
+
+func (m Model) pageByPage() Model {
+	m.Problem.Stack, m.FindZWeight = engine.Stack{}, false
+	return m
+}
+
+// pageByPage returns the sample as it serves slices that are solved alone.
+func (s Sample) pageByPage() *Sample {
+	s.Model, s.bricks = s.Model.pageByPage(), nil
+	return &s
+}
+
+// slicesOf returns those of each volume as pages.
+func (m Model) slicesOf(volumes []Page) (pages []Page) {
+	for _, v := range volumes {
+		height := v.Rows / m.Problem.Slices
+		for top := 0; top < v.Rows; top += height {
+			pages = append(pages, Page{Rows: height, Cols: v.Cols, Crop: func(r image.Rectangle) (planes.Image, error) {
+				return v.Crop(r.Add(image.Pt(0, top)))
+			}})
+		}
+	}
+	return pages
+}
+
+// layOutBricks cuts the volumes into slabs, and picks cells from those as layOut does from pages.
+func (m Model) layOutBricks(pages []Page, total int) []cell {
+	depth := m.Problem.Slices
+	count := max(1, (depth+brickSide/2)/brickSide)
+	var slabs []Page
+	var spans []engine.Span
+	for first := 0; first < len(pages); first += depth {
+		for i := range count {
+			slabs, spans = append(slabs, pages[first]), append(spans, engine.Span{From: first, To: first + depth}.Share(i, count))
+		}
+	}
+	side := max(brickSide, int(math.Sqrt(float64(brickSide*brickSide*brickSide*count/depth))))
+	cells := spreadOver(slabs, side, brickBudget(total), total)
+	for i, c := range cells {
+		cells[i].page, cells[i].slices = spans[c.page].From, spans[c.page].Len()
+	}
+	return cells
+}
+
+// zCorrelation returns that of plane k's noise in neighbouring slices, or 0 unless it is clear.
+// Interpolation along Z gives them the same noise, which would pass for the picture.
+func (s *Sample) zCorrelation(k int, level Level) float64 {
+	const least = 0.2
+	var inFront, behind []noise.Patch
+	for i, brick := range s.bricks.planes[k] {
+		c := s.bricks.cells[i]
+		n := c.Dx() * c.Dy()
+		for z := range c.slices - 1 {
+			slice := func(z int) noise.Patch {
+				return noise.Patch{Plane: engine.Plane{Rows: c.Dy(), Cols: c.Dx(), Pix: brick.Pix[z*n:][:n]}}
+			}
+			inFront, behind = append(inFront, slice(z)), append(behind, slice(z+1))
+		}
+	}
+	if c := level.Model().Correlation(inFront, behind); c > least {
+		return ThreeDigits(c)
+	}
+	return 0
+}
+
+// bestWeight returns the weight between slices, and the ρ, of least risk. The best ρ falls
+// as the weight rises, so it seeks the weight at a fixed pull on a voxel, and that in turn.
+func (t *trials) bestWeight(start float64, risk func(rho float64) (float64, error)) (rho float64, err error) {
+	const leastWeight, mostWeight = 0.04, 16
+	t.weight = min(max(t.weight, 4*leastWeight), mostWeight/4)
+	if rho, err = minimise(start/pullOf(t.weight), risk); err != nil {
+		return 0, err
+	}
+	pull := rho * pullOf(t.weight)
+	best, err := minimiseWithin(t.weight, 0.6, math.Log(leastWeight/t.weight), math.Log(mostWeight/t.weight), func(weight float64) (float64, error) {
+		t.weight = weight
+		return risk(pull / pullOf(weight))
+	})
+	if t.weight = 0; err != nil || best < 1.01*leastWeight {
+		return 0, err
+	}
+	t.weight = ThreeDigits(best)
+	return minimise(pull/pullOf(t.weight), risk)
+}
+
+// pullOf returns how many times harder the edges pull on a voxel than those of a plane do.
+func pullOf(weight float64) float64 { return math.Pow(1+weight, 0.8) }
