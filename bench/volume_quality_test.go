@@ -5,6 +5,8 @@ import (
 	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/num/metrics"
 	"example.com/exactpath/internal/num/synth"
@@ -21,7 +23,11 @@ func BenchmarkVolumeSuggestion(b *testing.B) {
 	}{
 		{"sigma=0.1", tvpath.Gaussian, func(p engine.Plane) engine.Plane { return synth.Gaussian(p, 0.1, 2) }},
 		{"sigma=0.03", tvpath.Gaussian, func(p engine.Plane) engine.Plane { return synth.Gaussian(p, 0.03, 2) }},
-		{"photons=20", tvpath.Poisson, func(p engine.Plane) engine.Plane { return synth.Poisson(p, 20, 2) }},
+		{"photons=20", tvpath.Poisson, func(p engine.Plane) engine.Plane {
+			p = synth.Poisson(p, 20, 2)
+			floats.Scale(1.0/20, p.Pix)
+			return p
+		}},
 	}
 	for _, noise := range noises {
 		for step := 1; step <= 5; step++ {

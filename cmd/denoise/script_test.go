@@ -43,9 +43,15 @@ func (m emulated) Run() int {
 
 func TestScripts(t *testing.T) { runScripts(t, filepath.Join("testdata", "script")) }
 
-// TestReferenceCases makes a script of each row of cases.tsv.
+// TestReferenceCases makes a script of each row of the tables.
 func TestReferenceCases(t *testing.T) {
-	table, err := os.ReadFile("../../testdata/reference/cases.tsv")
+	for _, name := range []string{"cases", "volumes"} {
+		t.Run(name, func(t *testing.T) { runTable(t, "../../testdata/reference/"+name+".tsv") })
+	}
+}
+
+func runTable(t *testing.T, path string) {
+	table, err := os.ReadFile(path)
 	if err != nil {
 		t.Fatal(err)
 	}
