@@ -27,11 +27,12 @@ func TestZStep(t *testing.T) {
 		return twoSlices("ImageJ=1.54\nimages=2\n"+lines, resolution(4, unit)...)
 	}
 	ome := func(sizes string) []byte { // the resolution tags hold a printer's default
-		return twoSlices(`<OME><Image><Pixels SizeZ="2" `+sizes+`><TiffData/></Pixels></Image></OME>`, resolution(72, 2)...)
+		text := `<OME><Image><Pixels SizeZ="2" ` + sizes + `><TiffData/></Pixels></Image></OME>`
+		return twoSlices(text, resolution(72, 2)...)
 	}
 	cube := func(cards ...any) []byte {
-		return append(fitsUnit(append([]any{"SIMPLE", "T", "BITPIX", 8, "NAXIS", 3, "NAXIS1", 2, "NAXIS2", 2, "NAXIS3", 2,
-			"CDELT1", -0.5, "CDELT3", 2}, cards...)...), make([]byte, 2880)...)
+		return append(fitsUnit(append([]any{"SIMPLE", "T", "BITPIX", 8, "NAXIS", 3, "NAXIS1", 2, "NAXIS2", 2,
+			"NAXIS3", 2, "CDELT1", -0.5, "CDELT3", 2}, cards...)...), make([]byte, 2880)...)
 	}
 	zeiss := make([]byte, 120)
 	zeiss[16] = 2 // slices

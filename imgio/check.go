@@ -98,7 +98,13 @@ func adapt(format *codec.Format, pages []codec.Page, restackings []restacking) *
 		}
 		p.adaptMetadata(page)
 		for _, kind := range append(page.Meta.Kinds(), kinds...) {
-			if !slices.ContainsFunc(format.Keeps, kind.Is) && !slices.Contains(dropped, string(kind)) {
+			if slices.ContainsFunc(format.Keeps, kind.Is) {
+				continue
+			}
+			if kind == codec.KindImageJ && slices.Contains(format.Keeps, codec.KindSpacing) {
+				kind += " beyond the voxel's size"
+			}
+			if !slices.Contains(dropped, string(kind)) {
 				dropped = append(dropped, string(kind))
 			}
 		}
@@ -117,7 +123,7 @@ func (p *plan) notef(format string, args ...any) {
 
 // coding returns how the format stores a page, but for the order of its bytes and a calibration.
 func (p *plan) coding(page *codec.Page) codec.Coding {
-	if p.format.Blanks && page.Packing != nil {
+	if page.Packing != nil && p.format.Packs != nil && p.format.Packs(page) {
 		return *page.Packing
 	}
 	c := page.Coding(false)

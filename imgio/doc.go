@@ -1,8 +1,8 @@
 // Package imgio moves pixels and their metadata from and to image files.
 //
-// It reads TIFF with LSM and STK, FITS with .fz, .npy, PNG, JPEG, WebP, BMP, GIF,
-// PNM and PFM, which it tells apart by content. It writes plain TIFF and FITS, and
-// the rest but for WebP, BMP and GIF.
+// It reads TIFF with LSM and STK, FITS with .fz, MRC, NIfTI, .npy, PNG, JPEG, WebP,
+// BMP, GIF, PNM and PFM, which it tells apart by content. It writes plain TIFF and FITS,
+// and the rest but for WebP, BMP and GIF.
 //
 // A file is a list of pages. The pixels of a page are one plane for each
 // channel, and a plane is a []float64 in row-major order. Planes are upright,

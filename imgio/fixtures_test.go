@@ -163,7 +163,7 @@ func assertRect(t *testing.T, r *Reader, page int, rect image.Rectangle, whole p
 // assertCopies writes p in each lossless format that holds it, and reads it back.
 func assertCopies(t *testing.T, p picture) {
 	t.Helper()
-	for _, f := range writable {
+	for _, f := range slices.Concat(writable, volumeFormats) {
 		data, w, err := p.encode(t, f, WriteOptions{}, math.MaxInt32)
 		if errors.Is(err, ErrCannotHold) && (f != TIFF || p.pages[0].source.Blanks) {
 			continue
@@ -181,8 +181,13 @@ func assertCopies(t *testing.T, p picture) {
 		if strings.Contains(notes, "stretched") {
 			tolerance = 0.5 / 65535
 		}
-		assertClose(t, string(f), got, p, tolerance)
-		if was, is := p.pages[0].Sample, got.pages[0].Sample; was != is && was != Float16 {
+		want := p
+		if slices.Contains(volumeFormats, f) {
+			want = p.byVolume()
+		}
+		assertClose(t, string(f), got, want, tolerance)
+		widened := strings.Contains(notes, "no unsigned bytes, so")
+		if was, is := p.pages[0].Sample, got.pages[0].Sample; was != is && was != Float16 && !widened {
 			t.Errorf("%s: %v became %v", f, was, is)
 		}
 	}

@@ -10,6 +10,8 @@ import (
 	"example.com/exactpath/internal/codec/fits"
 	"example.com/exactpath/internal/codec/gif"
 	"example.com/exactpath/internal/codec/jpeg"
+	"example.com/exactpath/internal/codec/mrc"
+	"example.com/exactpath/internal/codec/nifti"
 	"example.com/exactpath/internal/codec/npy"
 	"example.com/exactpath/internal/codec/png"
 	"example.com/exactpath/internal/codec/pnm"
@@ -34,6 +36,11 @@ const (
 	WebP     Format = "webp"
 	BMP      Format = "bmp"
 	GIF      Format = "gif"
+
+	MRC       Format = "mrc"
+	MRCGzip   Format = "mrc.gz"
+	NIfTI     Format = "nii"
+	NIfTIGzip Format = "nii.gz"
 )
 
 type formatEntry struct {
@@ -42,7 +49,12 @@ type formatEntry struct {
 	extensions []string
 }
 
+// MRC comes first, since it starts with a width, which may look like another format's magic.
 var formats = []formatEntry{
+	{MRC, &mrc.Format, []string{"mrc", "mrcs", "map", "ccp4", "rec", "st", "ali"}},
+	{MRCGzip, &mrc.Gzip, []string{"mrc.gz", "mrcs.gz", "map.gz", "ccp4.gz"}},
+	{NIfTI, &nifti.Format, []string{"nii"}},
+	{NIfTIGzip, &nifti.Gzip, []string{"nii.gz"}},
 	{PNG, &png.Format, []string{"png"}},
 	{TIFF, &tiff.Format, []string{"tif", "tiff", "btf", "tf8", "tf2", "gtif", "gtiff", "geotiff"}},
 	{FITS, &fits.Format, []string{"fits", "fit", "fts"}},
@@ -55,6 +67,21 @@ var formats = []formatEntry{
 	{WebP, &webp.Format, []string{"webp"}},
 	{BMP, &bmp.Format, []string{"bmp"}},
 	{GIF, &gif.Format, []string{"gif"}},
+}
+
+// recognize returns the format of a file, or of what is within its gzip, that starts with head.
+func recognize(head []byte, gzipped bool) (formatEntry, bool) {
+	for _, e := range formats {
+		if e.codec.Gzipped == gzipped && e.codec.Magic(head) {
+			return e, true
+		}
+	}
+	for _, e := range formats {
+		if e.codec.Gzipped == gzipped && e.codec.Resembles != nil && e.codec.Resembles(head) {
+			return e, true
+		}
+	}
+	return formatEntry{}, false
 }
 
 // variants gives, for the extensions that are only read, the format that stands in for each.
@@ -90,7 +117,7 @@ func HasImageExtension(path string) bool {
 	return ok || variant
 }
 
-// extension is filepath.Ext, but takes ".fits.gz" and ".fits.fz" whole.
+// extension is filepath.Ext, but takes such as ".nii.gz" and ".fits.fz" whole.
 func extension(path string) string {
 	ext := filepath.Ext(path)
 	both := filepath.Ext(strings.TrimSuffix(path, ext)) + ext
@@ -128,7 +155,7 @@ func (f Format) writer() (*codec.Format, error) {
 }
 
 func unwritable(name string) error {
-	const choice = "use png, tif, fits, npy, pnm, pfm or jpg"
+	const choice = "use png, tif, fits, mrc, nii, npy, pnm, pfm or jpg"
 	if name == "" {
 		return codec.Unsupported("output without an extension or a format; %s", choice)
 	}

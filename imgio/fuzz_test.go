@@ -19,11 +19,14 @@ func FuzzBMP(f *testing.F)  { fuzz(f, "*.bmp") }
 func FuzzGIF(f *testing.F)  { fuzz(f, "*.gif") }
 func FuzzWebP(f *testing.F) { fuzz(f, "*.webp") }
 
+func FuzzMRC(f *testing.F)   { fuzz(f, "*.mrc*") }
+func FuzzNIfTI(f *testing.F) { fuzz(f, "*.nii*") }
+
 // fuzz demands that any input is refused with one of the three kinds of error,
 // or else can be copied, with its metadata, to files that can be read again.
 func fuzz(f *testing.F, seeds ...string) {
 	for _, pattern := range seeds {
-		for _, folder := range []string{fixture(""), filepath.Join("..", "testdata", "faults")} {
+		for _, folder := range []string{fixture(""), volume(""), filepath.Join("..", "testdata", "faults")} {
 			for _, path := range must(filepath.Glob(filepath.Join(folder, pattern)))(f) {
 				f.Add(must(os.ReadFile(path))(f))
 			}
@@ -46,6 +49,14 @@ func fuzz(f *testing.F, seeds ...string) {
 		corner := image.Rect(min(1, p.pages[0].Cols-1), 0, 9, 9)
 		first := picture{p.pages[:1], p.planes[:1]}
 		assertReadable(t, first.cropped(corner, Float64), TIFF)
+		last := len(p.pages) - 1
+		for _, q := range []picture{p, picture{p.pages[last:], p.planes[last:]}.cropped(corner, Float32)} {
+			for _, f := range []Format{MRC, NIfTI, TIFF} {
+				if _, err := Check(f, q.pages); err == nil && q.pages[0].Rows > 0 && q.pages[0].Cols > 0 {
+					assertReadable(t, q, f)
+				}
+			}
+		}
 	})
 }
 

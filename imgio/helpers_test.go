@@ -143,7 +143,12 @@ func assertClose(t testing.TB, what string, got, want picture, tolerance float64
 // runPython runs a script of testdata, or skips if its tools are absent.
 func runPython(t *testing.T, script string, args ...string) {
 	t.Helper()
-	interpreter, err := python.Find(t.Context(), "tifffile", "astropy", "PIL")
+	runPythonWith(t, []string{"tifffile", "astropy", "PIL"}, script, args...)
+}
+
+func runPythonWith(t *testing.T, modules []string, script string, args ...string) {
+	t.Helper()
+	interpreter, err := python.Find(t.Context(), modules...)
 	if err != nil {
 		t.Skip(err)
 	}

@@ -24,6 +24,8 @@ func (p *plan) loss() string {
 			return channelLoss(page.Channels)
 		case !p.holdsSample(page.Sample):
 			return fmt.Sprintf("%v samples: their range or precision would be lost", page.Sample)
+		case f.BytesOfColor && len(page.Channels) > 1 && page.Sample != codec.Uint8:
+			return fmt.Sprintf("colours of %v samples: their range or precision would be lost", page.Sample)
 		case f.Bilevel && page.White != 1:
 			return "grey levels: all but black and white would be lost"
 		case page.Blanks && !page.Sample.IsFloat() && !page.Retyped && !f.Blanks:

@@ -93,7 +93,7 @@ func (p Page) IsRGB() bool {
 
 // Scale returns the factor from the values of a plane to the numbers that other
 // programs show for the file: 255 for 8 bits, 4095 for packed 12 bits, 1 for
-// floats. There is never an offset: FITS's BZERO and BSCALE have been applied.
+// floats. There is never an offset: the scaling of FITS and NIfTI has been applied.
 func (p Page) Scale() float64 {
 	q := p.internal()
 	return q.Coding(false).Div
@@ -125,9 +125,9 @@ func (p Page) Crop(r image.Rectangle) Page {
 }
 
 // WithSample returns p stored as s, over that type's whole range. The values of
-// the planes keep their meaning: 1 is 255, 65535 or 1.0. A calibrated FITS or TIFF
-// page keeps its physical values in its own format: floats hold the numbers that it
-// had, and integers get a scale.
+// the planes keep their meaning: 1 is 255, 65535 or 1.0. A NIfTI page, and a calibrated
+// FITS or TIFF page, keeps its physical values in its own format: floats hold the numbers
+// that it had, and integers get a scale. An MRC page does so in floats.
 func (p Page) WithSample(s Sample) Page {
 	if !p.source.Retyped {
 		p.source.FormerScale = p.source.Coding(false).Div
@@ -167,8 +167,8 @@ func (p Page) WithNoData(v float64) (Page, error) {
 	return p, nil
 }
 
-// WithRecord returns p with a line that tells how it was made. FITS, TIFF, PNG and
-// JPEG add it to those of earlier runs, after the word "exactpath".
+// WithRecord returns p with a line that tells how it was made. FITS, TIFF, MRC, NIfTI,
+// PNG and JPEG add it to those of earlier runs, after the word "exactpath".
 func (p Page) WithRecord(line string) Page {
 	p.source.Meta.Record = codec.HistoryPrefix + line
 	return p

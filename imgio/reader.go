@@ -135,21 +135,55 @@ func (r *Reader) openStream(ctx context.Context, stream io.Reader) error {
 }
 
 func (r *Reader) open(ctx context.Context, src *codec.Source) error {
-	head := make([]byte, 32)
-	n, err := src.ReadAt(head, 0)
-	if err != nil && !errors.Is(err, io.EOF) {
+	head, err := headOf(src)
+	if err != nil {
 		return err
 	}
+	e, known := recognize(head, false)
+	switch {
+	case known:
+		r.format = e.format
+		return r.openAs(ctx, e.codec, src)
+	case codec.IsGzip(head):
+		return r.openGzip(ctx, src)
+	}
+	return codec.Unsupported("not a TIFF, FITS, MRC, NIfTI, .npy, PNG, JPEG, WebP, BMP, GIF or PNM image")
+}
+
+func headOf(src *codec.Source) ([]byte, error) {
+	head := make([]byte, codec.HeadBytes)
+	n, err := src.ReadAt(head, 0)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	}
 	if n == 0 {
-		return codec.Malformed("it is empty")
+		return nil, codec.Malformed("it is empty")
 	}
-	for _, e := range formats {
-		if e.codec.Magic(head[:n]) {
-			r.format = e.format
-			return r.openAs(ctx, e.codec, src)
-		}
+	return head[:n], nil
+}
+
+// openGzip inflates the file once, so that any part of it can then be read.
+func (r *Reader) openGzip(ctx context.Context, src *codec.Source) error {
+	const what = "the gzip data"
+	plain, err := codec.Gunzip(ctx, src, r.limits)
+	if err != nil {
+		return err
 	}
-	return codec.Unsupported("not a TIFF, FITS, .npy, PNG, JPEG, WebP, BMP, GIF or PNM image")
+	r.closers = append(r.closers, plain)
+	head, err := headOf(plain)
+	if err != nil {
+		return codec.Blame(what, err)
+	}
+	e, known := recognize(head, true)
+	if !known {
+		return codec.Unsupported("gzip around anything but FITS, MRC or NIfTI")
+	}
+	r.format = e.format
+	if err := r.openAs(ctx, e.codec, plain); err != nil {
+		return err
+	}
+	_, err = plain.Size() // the checksum comes last
+	return codec.Blame(what, err)
 }
 
 func (r *Reader) openAs(ctx context.Context, format *codec.Format, src *codec.Source) (err error) {

@@ -146,7 +146,7 @@ func TestMemoryLimit(t *testing.T) {
 	if _, err := OpenStream(t.Context(), "a", bytes.NewReader(p.bytes(t, PNG)), small); !errors.Is(err, ErrTooLarge) {
 		t.Errorf("a PNG that cannot be decoded within the limit: %v", err)
 	}
-	for _, f := range []Format{TIFF, FITS, FITSGzip, NPY, PNM} {
+	for _, f := range []Format{TIFF, FITS, FITSGzip, NPY, PNM, MRC, MRCGzip, NIfTI, NIfTIGzip} {
 		r := must(OpenStream(t.Context(), "a", bytes.NewReader(p.bytes(t, f)), small))(t)
 		if _, err := r.Read(t.Context(), 0); !errors.Is(err, ErrTooLarge) || !strings.Contains(err.Error(), "-max-memory") || !r.Streams() {
 			t.Errorf("%s read whole: %v", f, err)

@@ -27,7 +27,7 @@ type WriteOptions struct {
 
 // Writer writes one file, from its first row to its last. It keeps none of the
 // planes that it is given and needs a few megabytes, except that JPEG is
-// collected whole. It is not safe for concurrent use.
+// collected whole, and MRC in a temporary file. It is not safe for concurrent use.
 //
 // Integer samples are rounded to the nearest level, halves upward, and clamped.
 type Writer struct {

@@ -193,6 +193,7 @@ func TestJPEGIsClose(t *testing.T) {
 func TestFormatNames(t *testing.T) {
 	for path, want := range map[string]Format{
 		"é a.TIFF": TIFF, "a.ome.tif": TIFF, "a.FITS.GZ": FITSGzip, "a.jpeg": JPEG, "a.pgm": PNM,
+		"a.mrcs": MRC, "a.REC": MRC, "emd.map.gz": MRCGzip, "a.nii": NIfTI, "a.b.Nii.gz": NIfTIGzip,
 		"a.bmp": "", "a.gz": "", "png": "", "a.png/b": "",
 	} {
 		if got, err := FormatOf(path); got != want || errors.Is(err, ErrUnsupported) != (want == "") {
@@ -222,7 +223,7 @@ func TestWriterReportsFailures(t *testing.T) {
 	}
 	done, cancel := context.WithCancel(t.Context())
 	cancel()
-	for _, f := range []Format{PNG, TIFF, FITS, FITSGzip, NPY, PNM, JPEG} {
+	for _, f := range []Format{PNG, TIFF, FITS, FITSGzip, NPY, PNM, JPEG, MRC, MRCGzip, NIfTI, NIfTIGzip} {
 		if err := write(t.Context(), &fullDisk{room: 10000}, f, p.planes[0]); !errors.Is(err, io.ErrShortWrite) {
 			t.Errorf("%s on a full disk: %v", f, err)
 		}

@@ -13,6 +13,9 @@ import (
 	"slices"
 )
 
+// HeadBytes is how much of a file tells its format.
+const HeadBytes = 1024
+
 // Format describes one file format. Either half may be absent.
 type Format struct {
 	// Name is the format's name in messages.
@@ -20,6 +23,10 @@ type Format struct {
 
 	// Magic reports whether a file that starts with head is of this format.
 	Magic func(head []byte) bool
+	// Resembles, if not nil, is a weaker test, for a file that has no format's magic.
+	Resembles func(head []byte) bool
+	// Gzipped says that the file is within gzip. Magic, Resembles and Open see what it inflates to.
+	Gzipped bool
 	// Open reads the headers, and no pixels.
 	Open func(ctx context.Context, src *Source, limits Limits) (*File, error)
 
@@ -29,6 +36,8 @@ type Format struct {
 	Samples []Sample
 	// Channels lists the layouts that can be written; nil means all.
 	Channels [][]Channel
+	// BytesOfColor says that only Uint8 can be written in several channels.
+	BytesOfColor bool
 	// Paging says which lists of pages can be written.
 	Paging Paging
 	// MaxSide bounds the rows and columns that can be written, unless it is 0.
@@ -39,6 +48,8 @@ type Format struct {
 	Bilevel bool
 	// Blanks says that the format can mark an integer sample as missing.
 	Blanks bool
+	// Packs, if not nil, reports whether a page that has a Packing is stored by it.
+	Packs func(p *Page) bool
 	// Masks says that the format holds the channel Mask.
 	Masks bool
 	// Keeps lists the kinds of metadata that are written.
@@ -132,7 +143,7 @@ type Page struct {
 	Sample      Sample
 	// White is the stored value that reads as 1; 0 means the type's maximum.
 	White float64
-	// Packing, if not nil, is how FITS stored these samples: its BSCALE, BZERO and BLANK.
+	// Packing, if not nil, is how FITS or NIfTI stored these samples: their scale, offset and blank.
 	Packing *Coding
 	// Blanks says that integer samples may be missing.
 	Blanks bool

@@ -32,6 +32,23 @@ func NewCoding(s Sample, bigEndian bool) Coding {
 	return c
 }
 
+// Numbers returns the coding that leaves all samples as they are.
+func Numbers(s Sample, bigEndian bool) Coding {
+	c := NewCoding(s, bigEndian)
+	c.Div = 1
+	return c
+}
+
+// Scaled returns the coding of real numbers that are stored as (value − add) / mul,
+// and the smallest float that tells all its levels apart.
+func Scaled(stored Sample, bigEndian bool, mul, add float64) (Coding, Sample) {
+	c := Numbers(stored, bigEndian)
+	if c.Mul, c.Add = mul, add; stored.Size() <= 2 && math.Abs(add/mul) < 1<<20 {
+		return c, Float32
+	}
+	return c, Float64
+}
+
 // Inverse returns the coding that reads white where c reads black.
 func (c Coding) Inverse() Coding {
 	c.Mul, c.Add = -1, c.Low+c.High

@@ -4,6 +4,7 @@ import (
 	"image"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 
@@ -28,6 +29,8 @@ const (
 	KindTags       Kind = "the TIFF tags"
 	KindCards      Kind = "the FITS header"
 	KindExtensions Kind = "the other FITS extensions"
+	KindMRC        Kind = "the MRC header"
+	KindNIfTI      Kind = "the NIfTI header"
 	KindChunks     Kind = "the PNG chunks"
 	KindAttached   Kind = "the parts attached to the JPEG image"
 	KindSpacing    Kind = "the spacing of the pages"
@@ -97,6 +100,19 @@ func (m *Metadata) Lines() []string {
 		return m.History
 	}
 	return append(slices.Clip(m.History), m.Record)
+}
+
+// WrapASCII returns a line in printable ASCII, cut before spaces into parts of at most width bytes.
+func WrapASCII(line string, width int) (parts []string) {
+	line = strings.Trim(strconv.QuoteToASCII(line), `"`)
+	for line != "" {
+		end := min(len(line), width)
+		if space := strings.LastIndexByte(line[:end], ' '); end < len(line) && space > 0 {
+			end = space
+		}
+		parts, line = append(parts, line[:end]), line[end:]
+	}
+	return parts
 }
 
 // Unit is the length that a resolution counts pixels in. The values are TIFF's.

@@ -13,6 +13,7 @@ import (
 // spool, only as far as it has been asked for. It is safe for concurrent use.
 type Source struct {
 	data io.ReaderAt
+	most int64 // the bytes that there can be, or 0 if that is unknown
 
 	mu     sync.Mutex
 	size   int64     // the bytes known so far
@@ -55,6 +56,9 @@ func (s *Source) Size() (int64, error) { return s.reach(math.MaxInt64) }
 func (s *Source) Need(offset, n int64, what string) error {
 	if offset < 0 || n < 0 || offset+n < 0 {
 		return Malformed("%s lies outside the file", what)
+	}
+	if s.most > 0 && offset+n > s.most { // which spares inflating what cannot be there
+		return Malformed("the file is too short for %s, which ends at byte %d", what, offset+n)
 	}
 	size, err := s.reach(offset + n)
 	if err != nil {
@@ -99,6 +103,14 @@ func (s *Source) Bytes(offset, n int64, what string) ([]byte, error) {
 	}
 	data := make([]byte, n)
 	return data, Blame(what, ReadFull(s, data, offset))
+}
+
+// Kept is Bytes for metadata that stays in memory, and so must fit the limit.
+func (s *Source) Kept(offset, n int64, what string, limits Limits) ([]byte, error) {
+	if err := limits.Afford(n, what); err != nil {
+		return nil, err
+	}
+	return s.Bytes(offset, n, what)
 }
 
 // From returns a reader of the bytes from offset on, which fails once ctx is done.

@@ -1,5 +1,7 @@
 package codec
 
+import "slices"
+
 // PerCentimetre returns how many of a unit of length make a centimetre, or 0.
 func PerCentimetre(unit string) float64 {
 	switch unit {
@@ -68,4 +70,30 @@ func (p *Page) Voxel() (size [3]float64, unit string) {
 		unit = z.Unit
 	}
 	return [3]float64{x.SpacingIn(unit), y.SpacingIn(unit), z.SpacingIn(unit)}, unit
+}
+
+// Calibrate gives like pages their shape, which the leading axes count, and the pixel's size.
+// It leaves out the axes of length 1, and reports whether any other has a spacing.
+func Calibrate(pages []Page, basis Basis, width, height float64, unit string, leading ...Axis) (spaced bool) {
+	leading = slices.DeleteFunc(slices.Clone(leading), func(a Axis) bool { return a.Length == 1 })
+	shape := NewShape(&pages[0], false, leading...)
+	shape.Basis = basis
+	shape.SetPixel(width, height, unit)
+	shape.Attach(pages)
+	r := Resolution{1 / Amount(width), 1 / Amount(height), NoUnit}
+	if scale := PerCentimetre(unit); scale > 0 {
+		r = Resolution{r.X * scale, r.Y * scale, Centimetre}
+	}
+	for i := 0; r.Valid() && i < len(pages); i++ {
+		pages[i].Meta.Resolution = r
+	}
+	return slices.ContainsFunc(leading, func(a Axis) bool { return a.Spacing > 0 })
+}
+
+// Seconds returns the axis's spacing as a time, or 0 if it is none.
+func (a Axis) Seconds() float64 {
+	second := map[string]float64{
+		"s": 1, "sec": 1, "ms": 1e-3, "msec": 1e-3, "us": 1e-6, "µs": 1e-6, "min": 60, "h": 3600,
+	}
+	return Amount(a.Spacing * second[a.Unit])
 }

@@ -23,6 +23,10 @@ func TestOutputName(t *testing.T) {
 		{"in/a.b.jpeg", imgio.PNG, "a.b.png"},
 		{"in/m31.fits.gz", "", "m31.fits.gz"},
 		{"in/m31.fits.gz", imgio.NPY, "m31.npy"},
+		{"in/t1.nii.gz", "", "t1.nii.gz"},
+		{"in/t1.nii.gz", imgio.NIfTI, "t1.nii"},
+		{"in/tilts.st", imgio.MRC, "tilts.st"},
+		{"in/emd_1.map.gz", imgio.NIfTIGzip, "emd_1.nii.gz"},
 		{"in/a.webp", "", "a.png"},
 		{"in/scan.001", "", "scan.001.tif"},
 	} {

@@ -80,13 +80,8 @@ func (h header) mosaic() string {
 func history(lines []string) (h header) {
 	const key = "HISTORY "
 	for _, line := range lines {
-		line = strings.Trim(strconv.QuoteToASCII(line), `"`)
-		for line != "" {
-			end := min(len(line), cardBytes-len(key))
-			if space := strings.LastIndexByte(line[:end], ' '); end < len(line) && space > 0 {
-				end = space
-			}
-			h, line = append(h, padded(key+line[:end])), line[end:]
+		for _, part := range codec.WrapASCII(line, cardBytes-len(key)) {
+			h = append(h, padded(key+part))
 		}
 	}
 	return h

@@ -1,7 +1,6 @@
 package fits
 
 import (
-	"math"
 	"strconv"
 
 	"example.com/exactpath/internal/codec"
@@ -54,12 +53,8 @@ func (u *unit) coding(page *codec.Page) (codec.Coding, error) {
 		return codec.Coding{}, codec.Malformed("the FITS card BSCALE is 0")
 	}
 	stored, _ := storedSample(u.bitpix)
-	c := codec.NewCoding(stored, true)
-	c.Mul, c.Add, c.Div = scale, zero, 1
-	// float32 serves if it tells all the levels apart.
-	if page.Sample = codec.Float64; stored.Size() <= 2 && math.Abs(zero/scale) < 1<<20 {
-		page.Sample = codec.Float32
-	}
+	var c codec.Coding
+	c, page.Sample = codec.Scaled(stored, true, scale, zero)
 	for _, s := range samples {
 		if plain, plainZero := plainCoding(s); bitpixOf(s) == u.bitpix && scale == 1 && zero == plainZero {
 			c, page.Sample = plain, s
@@ -74,12 +69,19 @@ func (u *unit) coding(page *codec.Page) (codec.Coding, error) {
 	return c, nil
 }
 
+// packs reports whether a page's packing, which may be another format's, is into a type that BITPIX names.
+func packs(p *codec.Page) bool {
+	stored, _ := storedSample(bitpixOf(p.Packing.Sample))
+	return stored == p.Packing.Sample || p.Packing.Biased
+}
+
 // outputCoding returns how to store a page, and the cards that say so. A physical
 // page reads as the numbers that it had before it was retyped.
 func outputCoding(p *codec.Page, physical bool) (codec.Coding, header) {
 	c, _ := plainCoding(p.Sample)
-	if p.Packing != nil {
+	if p.Packing != nil && packs(p) {
 		c = *p.Packing
+		c.BigEndian = true
 	} else if p.Blanks && !p.Sample.IsFloat() {
 		c.HasBlank, c.Blank = true, int64(c.Low)
 	}

@@ -30,8 +30,12 @@ var Format = codec.Format{
 	Channels: channels,
 	Paging:   codec.AnyPages,
 	Blanks:   true,
+	Packs:    packs,
 	Keeps:    keeps,
 }
+
+// Gzip is FITS within gzip.
+var Gzip = codec.WithinGzip(Format)
 
 var (
 	samples = []codec.Sample{codec.Uint8, codec.Uint16, codec.Uint32, codec.Uint64,
@@ -60,7 +64,6 @@ func (n *native) Kinds() (kinds []codec.Kind) {
 type parser struct {
 	src    *codec.Source
 	limits codec.Limits
-	most   int64 // bytes that src can have
 	budget int64 // bytes that metadata may still take
 
 	units []*unit
@@ -69,11 +72,7 @@ type parser struct {
 }
 
 func open(ctx context.Context, src *codec.Source, limits codec.Limits) (*codec.File, error) {
-	return parse(ctx, src, limits, math.MaxInt64)
-}
-
-func parse(ctx context.Context, src *codec.Source, limits codec.Limits, most int64) (*codec.File, error) {
-	p := &parser{src: src, limits: limits, most: most, budget: limits.Memory / 8}
+	p := &parser{src: src, limits: limits, budget: limits.Memory / 8}
 	for at, more := int64(0), true; more; {
 		u, end, err := p.readUnit(at)
 		if err = cmp.Or(ctx.Err(), err); err != nil {
@@ -129,8 +128,6 @@ func (p *parser) readUnit(at int64) (*unit, int64, error) {
 		err = codec.Unsupported("FITS random groups")
 	case u.isImage() && float64(u.axes[0])*float64(u.rows()) > codec.MaxPixels:
 		err = codec.CheckSize(u.rows(), u.axes[0], 1)
-	case data+u.size > p.most: // which spares inflating what cannot be there
-		err = codec.Malformed("the file is too short for the %d bytes that a FITS header claims", u.size)
 	default:
 		err = p.src.Need(data, u.size, "the FITS data")
 	}

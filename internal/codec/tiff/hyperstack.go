@@ -15,7 +15,8 @@ import (
 // channels of pages that came without its description. They are nil if it has no such stack.
 func hyperstack(shape *codec.Shape, pages []codec.Page) ifd.Dir {
 	p, order := &pages[0], "TZCYX"
-	if len(p.Channels) > 1 || !slices.Contains([]codec.Sample{codec.Uint8, codec.Uint16, codec.Float32}, p.Sample) {
+	held := []codec.Sample{codec.Uint8, codec.Uint16, codec.Int16, codec.Float32}
+	if len(p.Channels) > 1 || !slices.Contains(held, p.Sample) {
 		return nil
 	}
 	for _, a := range shape.Axes {
@@ -47,8 +48,11 @@ func hyperstack(shape *codec.Shape, pages []codec.Page) ifd.Dir {
 	if spaced {
 		text += fmt.Sprintf("spacing=%.12g\n", z.Spacing*micro/codec.PerCentimetre(z.Unit))
 	}
-	if t.Spacing > 0 && t.Unit == "s" {
-		text += fmt.Sprintf("finterval=%.12g\n", t.Spacing)
+	if z.Spacing > 0 && z.Unit == "" && d == nil && r.Valid() { // it counts as the resolution does
+		text += fmt.Sprintf("spacing=%.12g\n", z.Spacing)
+	}
+	if t.Seconds() > 0 {
+		text += fmt.Sprintf("finterval=%.12g\n", t.Seconds())
 	}
 	return slices.Concat(d, labels(shape.Names, len(pages)), ifd.Dir{ifd.Text(tagDescription, text)})
 }

@@ -74,7 +74,7 @@ func (s *shaped) shapeOf(p *codec.Page, pages int, planar, firstRules bool) *cod
 	}
 	if named, err := shape.Renamed(letters, codec.Described); err == nil {
 		seen, _ := named.Seen()
-		if !firstRules || seen == named && named.Find('C').Role == shape.Find('C').Role {
+		if s.space(named); !firstRules || seen == named && named.Find('C').Role == shape.Find('C').Role {
 			return named
 		}
 	}
@@ -82,6 +82,33 @@ func (s *shaped) shapeOf(p *codec.Page, pages int, planar, firstRules bool) *cod
 		shape.Basis = codec.Guessed
 	}
 	return shape
+}
+
+// spacingKeys returns the spacings of a shape under ImageJ's keys, for a stack that ImageJ cannot hold.
+func spacingKeys(shape *codec.Shape) map[string]json.RawMessage {
+	keys := map[string]json.RawMessage{}
+	put := func(key string, value any) { keys[key], _ = json.Marshal(value) } // a text or a finite number
+	if z := shape.Find('Z'); codec.Amount(z.Spacing) > 0 {
+		put("spacing", z.Spacing)
+		put("unit", z.Unit)
+	}
+	if interval := shape.Find('T').Seconds(); interval > 0 {
+		put("finterval", interval)
+	}
+	return keys
+}
+
+// space undoes spacingKeys.
+func (s *shaped) space(shape *codec.Shape) {
+	for i := range shape.Axes {
+		a := &shape.Axes[i]
+		if a.Name == 'Z' && json.Unmarshal(s.others["spacing"], &a.Spacing) == nil {
+			_ = json.Unmarshal(s.others["unit"], &a.Unit) // there may be none
+		} else if a.Name == 'T' && json.Unmarshal(s.others["finterval"], &a.Spacing) == nil {
+			a.Unit = "s"
+		}
+		a.Spacing = codec.Amount(a.Spacing)
+	}
 }
 
 // fields returns the description of the pages.

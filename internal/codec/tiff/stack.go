@@ -166,6 +166,8 @@ func (s *stack) setPixel(shape *codec.Shape, p *codec.Page, image int) {
 	case s.imageJ != nil && r.Unit == codec.NoUnit:
 		unit = s.imageJ.value("unit")
 		width, height = 1/r.X, codec.Axis{Spacing: 1 / r.Y, Unit: cmp.Or(s.imageJ.value("yunit"), unit)}.SpacingIn(unit)
+	case s.shaped != nil && r.Unit == codec.NoUnit && shape.Find('Z').Spacing > 0 && shape.Find('Z').Unit == "":
+		width, height = 1/r.X, 1/r.Y
 	case s.imageJ != nil && r.Valid():
 		r = r.In(codec.Centimetre)
 		width, height, unit = 1/r.X, 1/r.Y, "cm"
@@ -247,12 +249,18 @@ func stackFields(sink *codec.Sink, pages []codec.Page) (fields ifd.Dir, bigEndia
 	case s.ome != nil:
 	case s.shaped != nil:
 		fields = s.shaped.fields(pages)
-	case shape != nil && (shape.Basis == codec.Given || s.scan != nil || len(pages) > 1 && shape.Find('C').Role == codec.CountsPages && shape.Find('C').Length > 1 && !ok):
+	case shape != nil && (shape.Basis == codec.Given || s.scan != nil || !ok && worthNaming(shape, pages)):
 		if fields = hyperstack(shape, pages); fields == nil {
-			fields = (&shaped{named: true}).fields(pages)
+			fields = (&shaped{named: true, others: spacingKeys(shape)}).fields(pages)
 		}
 	}
 	return fields, false
+}
+
+// worthNaming reports whether another format's pages have channels or a spacing, which plain pages would lose.
+func worthNaming(shape *codec.Shape, pages []codec.Page) bool {
+	c := shape.Find('C')
+	return c.Role == codec.CountsPages && c.Length > 1 || slices.Contains(pages[0].Meta.Kinds(), codec.KindSpacing)
 }
 
 // allAlike reports whether the pages make one array.
