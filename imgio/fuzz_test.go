@@ -52,7 +52,7 @@ func fuzz(f *testing.F, seeds ...string) {
 		last := len(p.pages) - 1
 		for _, q := range []picture{p, picture{p.pages[last:], p.planes[last:]}.cropped(corner, Float32)} {
 			for _, f := range []Format{MRC, NIfTI, TIFF} {
-				if _, err := Check(f, q.pages); err == nil && q.pages[0].Rows > 0 && q.pages[0].Cols > 0 {
+				if _, err := Check(f, q.pages); err == nil {
 					assertReadable(t, q, f)
 				}
 			}
