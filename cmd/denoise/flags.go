@@ -28,9 +28,10 @@ const examples = `Examples:
   denoise bench -sizes 64,256,1024               time the solvers
 
 denoise removes noise from images by exact total variation. It reads TIFF, LSM,
-STK, FITS, .npy, PNG, JPEG, WebP, BMP, GIF and PNM, and keeps their depth, axes
-and calibration. The strength ρ and the noise level σ are on the scale where white
-is 1 (floats stand as they are). A larger ρ smooths more; 0 returns the input.
+STK, FITS, MRC, NIfTI, .npy, PNG, JPEG, WebP, BMP, GIF and PNM, and keeps their
+depth, axes and calibration. The strength ρ and the noise level σ are on the scale
+where white is 1 (floats stand as they are). A larger ρ smooths more; 0 returns
+the input.
 Exit codes: 0 success, 1 failure, 2 wrong usage, 130 interrupted.
 `
 
@@ -52,7 +53,7 @@ func (c *commandLine) fileFlags(f *flagSet) {
 	f.value("in FILE", into(&j.In, text), "an image, a folder, a quoted pattern, or - for a pipe")
 	f.value("out FILE", into(&j.Out, text), "the result, in the format of its extension; a folder; or -")
 	f.value("snapshots FOLDER", into(&j.Snapshots, text), "write the path: frames, index.html, sheet.png, path.json")
-	f.value("format NAME", into(&j.Format, imgio.ParseFormat), "png, tif, fits, npy, pnm, pfm or jpg, for a pipe or a batch")
+	f.value("format NAME", into(&j.Format, imgio.ParseFormat), "png, tif, fits, mrc, nii, npy, pnm, pfm or jpg, for pipes and batches")
 	f.value("depth TYPE", into(&j.Depth, imgio.ParseDepth), "8, 16, 32f or 64f (default: the input's)")
 	f.value("quality N", into(&j.Quality, between(1, 100)), "of a JPEG, from 1 to 100 (default 95)")
 	f.value("crop X,Y,W,H", into(&j.Crop, rectangle), "a part only, in pixels from the top left")

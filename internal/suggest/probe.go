@@ -35,6 +35,9 @@ func (s *Sample) newProbes(tiles []noise.Patch, level Level) *probes {
 	switch {
 	case s.Counts:
 		p.floor, p.photons = 0, p.Spectrum == nil
+		if p.photons && level.Step > 2*level.Gain { // one photon would not move a stored sample
+			p.photons, p.step = false, level.Step
+		}
 	case level.hasFewPhotons():
 		p.floor, _ = noise.Floor(tiles)
 		p.photons = true
@@ -87,6 +90,9 @@ func (s *probes) moveLevels(p *probe, variances []float64, rng *rand.Rand) {
 	for i := range p.weights {
 		if rng.Float64() < chance {
 			sign := float64(2*rng.IntN(2) - 1)
+			if p.input.Pix[i]-s.step < s.floor {
+				sign = 1
+			}
 			p.input.Pix[i] += sign * s.step
 			p.weights[i] = sign * variances[i] * s.Sigma / (s.step * chance)
 		}

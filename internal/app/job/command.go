@@ -3,6 +3,7 @@ package job
 import (
 	"cmp"
 	"path/filepath"
+	"slices"
 	"strconv"
 
 	"example.com/exactpath/imgio"
@@ -69,7 +70,10 @@ func (r *run) command(frameFormat imgio.Format) []string {
 	format := imgio.TIFF
 	own := r.file.Format()
 	candidates := []imgio.Format{frameFormat}
-	if r.FrameFormat == "" && (own == imgio.FITS || own == imgio.FITSGzip || own == imgio.NPY || own == imgio.TIFF) {
+	scientific := []imgio.Format{
+		imgio.FITS, imgio.FITSGzip, imgio.NPY, imgio.TIFF, imgio.MRC, imgio.MRCGzip, imgio.NIfTI, imgio.NIfTIGzip,
+	}
+	if r.FrameFormat == "" && slices.Contains(scientific, own) {
 		candidates = []imgio.Format{own, frameFormat}
 	}
 	for _, candidate := range candidates {

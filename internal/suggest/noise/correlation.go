@@ -1,9 +1,6 @@
 package noise
 
 import (
-	"math"
-	"slices"
-
 	"example.com/exactpath/internal/engine"
 )
 
@@ -11,9 +8,9 @@ import (
 // the finest detail of their difference. Texture that both have could pass for it,
 // so the difference must also fall short of what the model's noise would leave.
 func (m Model) Correlation(patches, counterparts []Patch) float64 {
-	const enough = 256 // chance sways a mean of this many by about a tenth
-	var shares []float64
-	var apart, both, total, n float64
+	const enough = 256               // chance sways a mean of this many by about a tenth
+	var apart, both, n float64       // of the part under way
+	var shares, total, parts float64 // each part counts alike in shares, however sharp its edges
 	for k, p := range patches {
 		for y := 0; y+1 < p.Rows; y += 2 {
 			for i := y * p.Cols; i+1 < (y+1)*p.Cols; i += 2 {
@@ -26,15 +23,14 @@ func (m Model) Correlation(patches, counterparts []Patch) float64 {
 					continue
 				}
 				if both > 0 {
-					shares, total = append(shares, apart/both), total+apart/(2*enough)
+					shares, total, parts = shares+apart/both, total+apart/(2*enough), parts+1
 				}
 				apart, both, n = 0, 0, 0
 			}
 		}
 	}
-	if len(shares) == 0 {
+	if parts == 0 {
 		return 0
 	}
-	slices.Sort(shares)
-	return 1 - math.Max(shares[len(shares)/2], total/float64(len(shares))/m.Spectrum.power(Bands-2))
+	return 1 - max(shares, total/m.Spectrum.power(Bands-2))/parts
 }
