@@ -94,15 +94,19 @@ func exists(name string) bool {
 	return err == nil
 }
 
-func (c cluster) writeNoisy(name string, rows, cols int) {
+func (c cluster) writeNoisy(name string, rows, cols int) { c.writeStack(name, 1, rows, cols) }
+
+func (c cluster) writeStack(name string, pages, rows, cols int) {
 	c.Helper()
 	page := imgio.Page{Rows: rows, Cols: cols, Channels: []imgio.Channel{imgio.Gray}, Sample: imgio.Uint16}
 	err := atomicfile.Write(name, func(to io.Writer) error {
-		w, err := imgio.NewWriter(to, imgio.TIFF, []imgio.Page{page}, imgio.WriteOptions{})
+		w, err := imgio.NewWriter(to, imgio.TIFF, slices.Repeat([]imgio.Page{page}, pages), imgio.WriteOptions{})
 		if err != nil {
 			return err
 		}
-		_ = w.Write(c.Context(), [][]float64{synth.Gaussian(synth.Camera(rows, cols), 0.08, 1).Pix}) // Close fails too
+		for i := range pages {
+			_ = w.Write(c.Context(), [][]float64{synth.Gaussian(synth.Camera(rows, cols), 0.08, uint64(1+i)).Pix}) // Close fails too
+		}
 		return w.Close()
 	})
 	if err != nil {
@@ -110,24 +114,27 @@ func (c cluster) writeNoisy(name string, rows, cols int) {
 	}
 }
 
-func (c cluster) read(name string) []float64 {
+func (c cluster) read(name string) (samples []float64) {
 	c.Helper()
 	file, err := imgio.Open(c.Context(), name, imgio.ReadOptions{})
 	if err != nil {
 		c.Fatalf("%v\n%s", err, c.logs())
 	}
 	defer file.Close()
-	planes, err := file.Read(c.Context(), 0)
-	if err != nil {
-		c.Fatal(err)
+	for page := range file.Pages() {
+		planes, err := file.Read(c.Context(), page)
+		if err != nil {
+			c.Fatal(err)
+		}
+		samples = append(samples, planes[0]...)
 	}
-	return planes[0]
+	return samples
 }
 
 // checkOutput compares out with in denoised in one piece, at the suggested ρ.
-func (c cluster) checkOutput(in, out string) {
+func (c cluster) checkOutput(in, out string, flags ...string) {
 	c.Helper()
-	c.run(c.denoise, "-in", in, "-out", "whole.tif")
+	c.run(c.denoise, append(flags, "-in", in, "-out", "whole.tif")...)
 	if !slices.EqualFunc(c.read(out), c.read("whole.tif"), func(a, b float64) bool { return math.Abs(a-b) < 1.5/65535 }) {
 		c.Errorf("%s is more than one level from the whole result", out)
 	}
@@ -216,4 +223,11 @@ func TestSubmittingFromAJobIntoAnotherFolder(t *testing.T) {
 	if got, _ := os.ReadFile("scans/arguments"); !strings.Contains(string(got), "-max-memory 170M") {
 		t.Errorf("the tasks were run with %s", got)
 	}
+}
+
+func TestVolume(t *testing.T) {
+	c := newCluster(t)
+	c.writeStack("in.tif", 8, 90, 40)
+	c.finish(c.start("2", "--mem=300M", "--", "-in", "in.tif", "-volume", "-out", "out.tif"))
+	c.checkOutput("in.tif", "out.tif", "-volume")
 }

@@ -178,3 +178,16 @@ func TestLonePhotonsAreJoinedOnEverySeed(t *testing.T) {
 		}
 	}
 }
+
+// A stored level is worth thirty photons, so that one photon fewer would change no sample.
+func TestCountsInCoarseLevelsAreSmoothed(t *testing.T) {
+	clean := mapped(imageOf(synth.Scene(160, 160, 1)), func(v float64) float64 { return 0.2 + 0.4*v })
+	noisy := mapped(imageOf(synth.Poisson(planeOf(clean, 0), 300, 1)), func(n float64) float64 { return math.Round(n/30) / 10 })
+	s := tvpath.Settings{Noise: tvpath.Poisson}
+	found := denoise(t, noisy, s)
+	for _, factor := range []float64{0.6, 1.6} {
+		if own, other := squaredError(found.Image, clean), squaredError(solve(t, noisy, factor*found.Rho, s).Image, clean); own > 1.1*other {
+			t.Errorf("the error is %g at the suggested ρ, and %g at %g times that", own, other, factor)
+		}
+	}
+}

@@ -56,7 +56,7 @@ func (s *probes) draw(tile noise.Patch, depth, index int, rng *rand.Rand) *probe
 	case s.photons:
 		s.removePhotons(p, tile, s.variances[index], rng)
 	default:
-		s.moveLevels(p, s.variances[index], rng)
+		s.moveLevels(p, tile, s.variances[index], rng)
 	}
 	return p
 }
@@ -85,16 +85,20 @@ func (s *probes) addNoise(p *probe, depth int, variances []float64, rng *rand.Ra
 }
 
 // moveLevels moves some samples by a whole level. Among tied neighbours, less would be absorbed.
-func (s *probes) moveLevels(p *probe, variances []float64, rng *rand.Rand) {
+// Moves lean toward a sample's surroundings, so that the steps tried spread no wider than the noise.
+func (s *probes) moveLevels(p *probe, tile noise.Patch, variances []float64, rng *rand.Rand) {
 	chance := min(0.1, 0.1*square(s.Sigma/s.step))
-	for i := range p.weights {
-		if rng.Float64() < chance {
-			sign := float64(2*rng.IntN(2) - 1)
-			if p.input.Pix[i]-s.step < s.floor {
-				sign = 1
-			}
-			p.input.Pix[i] += sign * s.step
-			p.weights[i] = sign * variances[i] * s.Sigma / (s.step * chance)
+	for i, around := range tile.Brightness() {
+		w := p.input.Pix[i]
+		sign := math.Copysign(1, 0.5+(around-w)/s.Sigma*s.step/s.Sigma/(6*variances[i])-rng.Float64())
+		if w-s.step < s.floor {
+			sign = 1
+		}
+		// The weights have mean 0, so the response to other pixels' moves averages out.
+		if p.weights[i] = sign * variances[i] * s.Sigma / s.step; rng.Float64() < chance {
+			p.input.Pix[i], p.weights[i] = w+sign*s.step, p.weights[i]/chance
+		} else {
+			p.weights[i] /= chance - 1
 		}
 	}
 }
