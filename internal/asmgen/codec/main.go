@@ -3,6 +3,7 @@
 package main
 
 //go:generate go run . -out ../../codec/small_amd64.s -stubs ../../codec/stubs_amd64.go -pkg codec
+//go:generate go run ../neon ../../codec/small_amd64.s
 
 import (
 	b "github.com/mmcloughlin/avo/build"

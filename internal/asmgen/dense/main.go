@@ -3,6 +3,7 @@
 package main
 
 //go:generate go run . -out ../../num/dense/kernels_amd64.s -stubs ../../num/dense/stubs_amd64.go -pkg dense
+//go:generate go run ../neon ../../num/dense/kernels_amd64.s
 
 import (
 	"fmt"
@@ -30,7 +31,7 @@ type kernel struct {
 }
 
 func begin(name, signature string) kernel {
-	b.TEXT(name+"AVX2", b.NOSPLIT, signature)
+	b.TEXT(name+"Vector", b.NOSPLIT, signature)
 	b.Pragma("noescape")
 	k := kernel{index: b.GP64(), n: pointer("n")}
 	b.XORQ(k.index, k.index)

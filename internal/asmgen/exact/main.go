@@ -3,6 +3,7 @@
 package main
 
 //go:generate go run . -out ../../engine/exact/edges_amd64.s -stubs ../../engine/exact/stubs_amd64.go -pkg exact
+//go:generate go run ../neon ../../engine/exact/edges_amd64.s
 
 import (
 	b "github.com/mmcloughlin/avo/build"
@@ -64,7 +65,7 @@ func constant(bits uint64) reg.VecVirtual {
 }
 
 func guessEdges() {
-	b.TEXT("guessEdgesAVX2", b.NOSPLIT, "func(link []uint16, flow []float64, load, u, next []float32, rho float64, jump, relativeJump, spare float32)")
+	b.TEXT("guessEdgesVector", b.NOSPLIT, "func(link []uint16, flow []float64, load, u, next []float32, rho float64, jump, relativeJump, spare float32)")
 	b.Pragma("noescape")
 	l := newLoop("link")
 	link, flow := l.element("link", 2), l.element("flow", 8)
@@ -110,7 +111,7 @@ func guessEdges() {
 }
 
 func sumEdges() {
-	b.TEXT("sumEdgesAVX2", b.NOSPLIT, "func(u, next, flow []float64, rho float64, variation, gap *[4]float64)")
+	b.TEXT("sumEdgesVector", b.NOSPLIT, "func(u, next, flow []float64, rho float64, variation, gap *[4]float64)")
 	b.Pragma("noescape")
 	l := newLoop("u")
 	uAt, nextAt, flowAt := l.element("u", 8), l.element("next", 8), l.element("flow", 8)

@@ -2,10 +2,15 @@
 package main
 
 //go:generate go run . -out ../../engine/blur/sum_amd64.s -stubs ../../engine/blur/stubs_amd64.go -pkg blur
+//go:generate go run ../neon ../../engine/blur/sum_amd64.s
 //go:generate go run . -out ../../engine/iterative/rowstep/step_amd64.s -stubs ../../engine/iterative/rowstep/stubs_amd64.go -pkg rowstep
+//go:generate go run ../neon ../../engine/iterative/rowstep/step_amd64.s
 //go:generate go run . -out ../../num/cosine/kernels_amd64.s -stubs ../../num/cosine/stubs_amd64.go -pkg cosine
+//go:generate go run ../neon ../../num/cosine/kernels_amd64.s
 //go:generate go run . -out ../../engine/lasso/jump/kernels_amd64.s -stubs ../../engine/lasso/jump/stubs_amd64.go -pkg jump
+//go:generate go run ../neon ../../engine/lasso/jump/kernels_amd64.s
 //go:generate go run . -out ../../refine/group/kernels_amd64.s -stubs ../../refine/group/stubs_amd64.go -pkg group
+//go:generate go run ../neon ../../refine/group/kernels_amd64.s
 
 import (
 	"flag"

@@ -27,9 +27,9 @@ func (v vectors) elem() string { return fmt.Sprint("float", 8*v.size) }
 
 // function starts a function. In its parameters, %[1]s is the type of a lane.
 func (v vectors) function(name, params string) {
-	set := "AVX2"
+	set := "Vector"
 	if v.wide() {
-		set = "AVX512"
+		set = "Wide"
 	}
 	b.TEXT(fmt.Sprint(name, 8*v.size, set), b.NOSPLIT, "func("+strings.ReplaceAll(params, "%[1]s", v.elem())+")")
 	b.Pragma("noescape")

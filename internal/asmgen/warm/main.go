@@ -2,6 +2,7 @@
 package main
 
 //go:generate go run . -out ../../engine/exact/warm/step_amd64.s -stubs ../../engine/exact/warm/stubs_amd64.go -pkg warm
+//go:generate go run ../neon ../../engine/exact/warm/step_amd64.s
 
 import (
 	b "github.com/mmcloughlin/avo/build"
@@ -11,7 +12,7 @@ import (
 
 func main() {
 	b.ConstraintExpr("!purego")
-	for _, v := range []vectors{{"AVX2", 8}, {"AVX512", 16}} {
+	for _, v := range []vectors{{"Vector", 8}, {"Wide", 16}} {
 		v.step("gaussian", false)
 		v.step("poisson", true)
 		v.runStep("gaussianRun", false)

@@ -5,13 +5,13 @@
 package blur
 
 //go:noescape
-func sum32AVX2(dst *float32, src *float32, n int, offsets *int, weights *float32, terms int)
+func sum32Vector(dst *float32, src *float32, n int, offsets *int, weights *float32, terms int)
 
 //go:noescape
-func sum64AVX2(dst *float64, src *float64, n int, offsets *int, weights *float64, terms int)
+func sum64Vector(dst *float64, src *float64, n int, offsets *int, weights *float64, terms int)
 
 //go:noescape
-func sum32AVX512(dst *float32, src *float32, n int, offsets *int, weights *float32, terms int)
+func sum32Wide(dst *float32, src *float32, n int, offsets *int, weights *float32, terms int)
 
 //go:noescape
-func sum64AVX512(dst *float64, src *float64, n int, offsets *int, weights *float64, terms int)
+func sum64Wide(dst *float64, src *float64, n int, offsets *int, weights *float64, terms int)

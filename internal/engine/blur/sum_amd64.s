@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func sum32AVX2(dst *float32, src *float32, n int, offsets *int, weights *float32, terms int)
+// func sum32Vector(dst *float32, src *float32, n int, offsets *int, weights *float32, terms int)
 // Requires: AVX, FMA3
-TEXT ·sum32AVX2(SB), NOSPLIT, $0-48
+TEXT ·sum32Vector(SB), NOSPLIT, $0-48
 	MOVQ dst+0(FP), AX
 	MOVQ src+8(FP), CX
 	MOVQ n+16(FP), DX
@@ -112,9 +112,9 @@ done:
 	VZEROUPPER
 	RET
 
-// func sum64AVX2(dst *float64, src *float64, n int, offsets *int, weights *float64, terms int)
+// func sum64Vector(dst *float64, src *float64, n int, offsets *int, weights *float64, terms int)
 // Requires: AVX, FMA3
-TEXT ·sum64AVX2(SB), NOSPLIT, $0-48
+TEXT ·sum64Vector(SB), NOSPLIT, $0-48
 	MOVQ dst+0(FP), AX
 	MOVQ src+8(FP), CX
 	MOVQ n+16(FP), DX
@@ -220,9 +220,9 @@ done:
 	VZEROUPPER
 	RET
 
-// func sum32AVX512(dst *float32, src *float32, n int, offsets *int, weights *float32, terms int)
+// func sum32Wide(dst *float32, src *float32, n int, offsets *int, weights *float32, terms int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·sum32AVX512(SB), NOSPLIT, $0-48
+TEXT ·sum32Wide(SB), NOSPLIT, $0-48
 	MOVQ dst+0(FP), AX
 	MOVQ src+8(FP), CX
 	MOVQ n+16(FP), DX
@@ -328,9 +328,9 @@ done:
 	VZEROUPPER
 	RET
 
-// func sum64AVX512(dst *float64, src *float64, n int, offsets *int, weights *float64, terms int)
+// func sum64Wide(dst *float64, src *float64, n int, offsets *int, weights *float64, terms int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·sum64AVX512(SB), NOSPLIT, $0-48
+TEXT ·sum64Wide(SB), NOSPLIT, $0-48
 	MOVQ dst+0(FP), AX
 	MOVQ src+8(FP), CX
 	MOVQ n+16(FP), DX

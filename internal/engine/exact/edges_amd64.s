@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func guessEdgesAVX2(link []uint16, flow []float64, load []float32, u []float32, next []float32, rho float64, jump float32, relativeJump float32, spare float32)
+// func guessEdgesVector(link []uint16, flow []float64, load []float32, u []float32, next []float32, rho float64, jump float32, relativeJump float32, spare float32)
 // Requires: AVX, AVX2, FMA3
-TEXT ·guessEdgesAVX2(SB), NOSPLIT, $0-140
+TEXT ·guessEdgesVector(SB), NOSPLIT, $0-140
 	MOVQ         link_len+8(FP), CX
 	XORQ         AX, AX
 	MOVQ         link_base+0(FP), DX
@@ -59,9 +59,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func sumEdgesAVX2(u []float64, next []float64, flow []float64, rho float64, variation *[4]float64, gap *[4]float64)
+// func sumEdgesVector(u []float64, next []float64, flow []float64, rho float64, variation *[4]float64, gap *[4]float64)
 // Requires: AVX, AVX2
-TEXT ·sumEdgesAVX2(SB), NOSPLIT, $0-96
+TEXT ·sumEdgesVector(SB), NOSPLIT, $0-96
 	MOVQ         u_len+8(FP), CX
 	XORQ         AX, AX
 	MOVQ         u_base+0(FP), DX

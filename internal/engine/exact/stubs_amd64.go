@@ -5,7 +5,7 @@
 package exact
 
 //go:noescape
-func guessEdgesAVX2(link []uint16, flow []float64, load []float32, u []float32, next []float32, rho float64, jump float32, relativeJump float32, spare float32)
+func guessEdgesVector(link []uint16, flow []float64, load []float32, u []float32, next []float32, rho float64, jump float32, relativeJump float32, spare float32)
 
 //go:noescape
-func sumEdgesAVX2(u []float64, next []float64, flow []float64, rho float64, variation *[4]float64, gap *[4]float64)
+func sumEdgesVector(u []float64, next []float64, flow []float64, rho float64, variation *[4]float64, gap *[4]float64)

@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func run64AVX2(slots *float64, steps *int32, n int, sources *int32, weights *complex128)
+// func run64Vector(slots *float64, steps *int32, n int, sources *int32, weights *complex128)
 // Requires: AVX, FMA3
-TEXT ·run64AVX2(SB), NOSPLIT, $0-40
+TEXT ·run64Vector(SB), NOSPLIT, $0-40
 	MOVQ slots+0(FP), AX
 	MOVQ steps+8(FP), CX
 	MOVQ n+16(FP), DX
@@ -833,9 +833,9 @@ next:
 	VZEROUPPER
 	RET
 
-// func load64AVX2(slots *float64, at *int32, n int, pix *float64, stride int)
+// func load64Vector(slots *float64, at *int32, n int, pix *float64, stride int)
 // Requires: AVX, MMX+
-TEXT ·load64AVX2(SB), NOSPLIT, $0-40
+TEXT ·load64Vector(SB), NOSPLIT, $0-40
 	MOVQ slots+0(FP), AX
 	MOVQ at+8(FP), CX
 	MOVQ n+16(FP), DX
@@ -874,9 +874,9 @@ sample:
 	VZEROUPPER
 	RET
 
-// func store64AVX2(slots *float64, at *int32, n int, pix *float64, stride int)
+// func store64Vector(slots *float64, at *int32, n int, pix *float64, stride int)
 // Requires: AVX, MMX+
-TEXT ·store64AVX2(SB), NOSPLIT, $0-40
+TEXT ·store64Vector(SB), NOSPLIT, $0-40
 	MOVQ slots+0(FP), AX
 	MOVQ at+8(FP), CX
 	MOVQ n+16(FP), DX
@@ -915,9 +915,9 @@ sample:
 	VZEROUPPER
 	RET
 
-// func gather64AVX2(slots *float64, at *int32, n int, pix *float64, stride int)
+// func gather64Vector(slots *float64, at *int32, n int, pix *float64, stride int)
 // Requires: AVX
-TEXT ·gather64AVX2(SB), NOSPLIT, $0-40
+TEXT ·gather64Vector(SB), NOSPLIT, $0-40
 	MOVQ slots+0(FP), AX
 	MOVQ at+8(FP), CX
 	MOVQ n+16(FP), DX
@@ -1090,9 +1090,9 @@ sample:
 	VZEROUPPER
 	RET
 
-// func scatter64AVX2(slots *float64, at *int32, n int, pix *float64, stride int)
+// func scatter64Vector(slots *float64, at *int32, n int, pix *float64, stride int)
 // Requires: AVX
-TEXT ·scatter64AVX2(SB), NOSPLIT, $0-40
+TEXT ·scatter64Vector(SB), NOSPLIT, $0-40
 	MOVQ slots+0(FP), AX
 	MOVQ at+8(FP), CX
 	MOVQ n+16(FP), DX
@@ -1265,9 +1265,9 @@ sample:
 	VZEROUPPER
 	RET
 
-// func scale64AVX2(slots *float64, at *int32, n int, gain *float64, bias *float64)
+// func scale64Vector(slots *float64, at *int32, n int, gain *float64, bias *float64)
 // Requires: AVX
-TEXT ·scale64AVX2(SB), NOSPLIT, $0-40
+TEXT ·scale64Vector(SB), NOSPLIT, $0-40
 	MOVQ slots+0(FP), AX
 	MOVQ at+8(FP), CX
 	MOVQ n+16(FP), DX
@@ -1322,9 +1322,9 @@ scaled:
 	VZEROUPPER
 	RET
 
-// func run64AVX512(slots *float64, steps *int32, n int, sources *int32, weights *complex128)
+// func run64Wide(slots *float64, steps *int32, n int, sources *int32, weights *complex128)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·run64AVX512(SB), NOSPLIT, $0-40
+TEXT ·run64Wide(SB), NOSPLIT, $0-40
 	MOVQ slots+0(FP), AX
 	MOVQ steps+8(FP), CX
 	MOVQ n+16(FP), DX

@@ -5,22 +5,22 @@
 package cosine
 
 //go:noescape
-func run64AVX2(slots *float64, steps *int32, n int, sources *int32, weights *complex128)
+func run64Vector(slots *float64, steps *int32, n int, sources *int32, weights *complex128)
 
 //go:noescape
-func load64AVX2(slots *float64, at *int32, n int, pix *float64, stride int)
+func load64Vector(slots *float64, at *int32, n int, pix *float64, stride int)
 
 //go:noescape
-func store64AVX2(slots *float64, at *int32, n int, pix *float64, stride int)
+func store64Vector(slots *float64, at *int32, n int, pix *float64, stride int)
 
 //go:noescape
-func gather64AVX2(slots *float64, at *int32, n int, pix *float64, stride int)
+func gather64Vector(slots *float64, at *int32, n int, pix *float64, stride int)
 
 //go:noescape
-func scatter64AVX2(slots *float64, at *int32, n int, pix *float64, stride int)
+func scatter64Vector(slots *float64, at *int32, n int, pix *float64, stride int)
 
 //go:noescape
-func scale64AVX2(slots *float64, at *int32, n int, gain *float64, bias *float64)
+func scale64Vector(slots *float64, at *int32, n int, gain *float64, bias *float64)
 
 //go:noescape
-func run64AVX512(slots *float64, steps *int32, n int, sources *int32, weights *complex128)
+func run64Wide(slots *float64, steps *int32, n int, sources *int32, weights *complex128)

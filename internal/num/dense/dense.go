@@ -1,5 +1,5 @@
 // Package dense holds the float64 vector kernels of the factorisations. Each
-// uses AVX2 and FMA where the processor has them, and its Go twin elsewhere or
+// uses AVX2 or NEON where the processor has them, and its Go twin elsewhere or
 // under the build tag purego. The two differ by rounding.
 //
 // In every function one slice, named in its comment, sets the length. The
@@ -17,7 +17,7 @@ type Row = [Lanes]float64
 func Dot(x, y []float64) float64 {
 	if n := len(x); n > 0 && vector {
 		_ = y[n-1]
-		return dotAVX2(&x[0], &y[0], n)
+		return dotVector(&x[0], &y[0], n)
 	}
 	return dotGo(x, y)
 }
@@ -26,7 +26,7 @@ func Dot(x, y []float64) float64 {
 func Axpy(alpha float64, x, y []float64) {
 	if n := len(x); n > 0 && vector {
 		_ = y[n-1]
-		axpyAVX2(alpha, &x[0], &y[0], n)
+		axpyVector(alpha, &x[0], &y[0], n)
 		return
 	}
 	axpyGo(alpha, x, y)
@@ -36,7 +36,7 @@ func Axpy(alpha float64, x, y []float64) {
 func Rotate(c, s float64, x, y []float64) {
 	if n := len(x); n > 0 && vector {
 		_ = y[n-1]
-		rotateAVX2(c, s, &x[0], &y[0], n)
+		rotateVector(c, s, &x[0], &y[0], n)
 		return
 	}
 	rotateGo(c, s, x, y)
@@ -46,7 +46,7 @@ func Rotate(c, s float64, x, y []float64) {
 func Dot4(a0, a1, a2, a3, x []float64) (s0, s1, s2, s3 float64) {
 	if n := len(x); n > 0 && vector {
 		_, _, _, _ = a0[n-1], a1[n-1], a2[n-1], a3[n-1]
-		return dot4AVX2(&a0[0], &a1[0], &a2[0], &a3[0], &x[0], n)
+		return dot4Vector(&a0[0], &a1[0], &a2[0], &a3[0], &x[0], n)
 	}
 	return dot4Go(a0, a1, a2, a3, x)
 }
@@ -55,7 +55,7 @@ func Dot4(a0, a1, a2, a3, x []float64) (s0, s1, s2, s3 float64) {
 func Axpy4(c0, c1, c2, c3 float64, a0, a1, a2, a3, y []float64) {
 	if n := len(y); n > 0 && vector {
 		_, _, _, _ = a0[n-1], a1[n-1], a2[n-1], a3[n-1]
-		axpy4AVX2(c0, c1, c2, c3, &a0[0], &a1[0], &a2[0], &a3[0], &y[0], n)
+		axpy4Vector(c0, c1, c2, c3, &a0[0], &a1[0], &a2[0], &a3[0], &y[0], n)
 		return
 	}
 	axpy4Go(c0, c1, c2, c3, a0, a1, a2, a3, y)
@@ -65,7 +65,7 @@ func Axpy4(c0, c1, c2, c3 float64, a0, a1, a2, a3, y []float64) {
 func Dot4Rows(sums *[4]Row, a0, a1, a2, a3 []float64, x []Row) {
 	if n := len(x); n > 0 && vector {
 		_, _, _, _ = a0[n-1], a1[n-1], a2[n-1], a3[n-1]
-		dot4RowsAVX2(sums, &a0[0], &a1[0], &a2[0], &a3[0], &x[0], n)
+		dot4RowsVector(sums, &a0[0], &a1[0], &a2[0], &a3[0], &x[0], n)
 		return
 	}
 	dot4RowsGo(sums, a0, a1, a2, a3, x)
@@ -75,7 +75,7 @@ func Dot4Rows(sums *[4]Row, a0, a1, a2, a3 []float64, x []Row) {
 func Axpy4Rows(c *[4]Row, a0, a1, a2, a3 []float64, y []Row) {
 	if n := len(y); n > 0 && vector {
 		_, _, _, _ = a0[n-1], a1[n-1], a2[n-1], a3[n-1]
-		axpy4RowsAVX2(c, &a0[0], &a1[0], &a2[0], &a3[0], &y[0], n)
+		axpy4RowsVector(c, &a0[0], &a1[0], &a2[0], &a3[0], &y[0], n)
 		return
 	}
 	axpy4RowsGo(c, a0, a1, a2, a3, y)

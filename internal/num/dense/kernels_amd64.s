@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func dotAVX2(x *float64, y *float64, n int) float64
+// func dotVector(x *float64, y *float64, n int) float64
 // Requires: AVX, FMA3, SSE2
-TEXT ·dotAVX2(SB), NOSPLIT, $0-32
+TEXT ·dotVector(SB), NOSPLIT, $0-32
 	MOVQ   n+16(FP), CX
 	XORQ   AX, AX
 	MOVQ   x+0(FP), DX
@@ -65,9 +65,9 @@ test1:
 	MOVSD X0, ret+24(FP)
 	RET
 
-// func axpyAVX2(alpha float64, x *float64, y *float64, n int)
+// func axpyVector(alpha float64, x *float64, y *float64, n int)
 // Requires: AVX, FMA3
-TEXT ·axpyAVX2(SB), NOSPLIT, $0-32
+TEXT ·axpyVector(SB), NOSPLIT, $0-32
 	MOVQ         n+24(FP), CX
 	XORQ         AX, AX
 	VBROADCASTSD alpha+0(FP), Y0
@@ -121,9 +121,9 @@ test1:
 	VZEROUPPER
 	RET
 
-// func rotateAVX2(c float64, s float64, x *float64, y *float64, n int)
+// func rotateVector(c float64, s float64, x *float64, y *float64, n int)
 // Requires: AVX, FMA3
-TEXT ·rotateAVX2(SB), NOSPLIT, $0-40
+TEXT ·rotateVector(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), CX
 	XORQ         AX, AX
 	VBROADCASTSD c+0(FP), Y0
@@ -167,9 +167,9 @@ test1:
 	VZEROUPPER
 	RET
 
-// func dot4AVX2(a0 *float64, a1 *float64, a2 *float64, a3 *float64, x *float64, n int) (s0 float64, s1 float64, s2 float64, s3 float64)
+// func dot4Vector(a0 *float64, a1 *float64, a2 *float64, a3 *float64, x *float64, n int) (s0 float64, s1 float64, s2 float64, s3 float64)
 // Requires: AVX, FMA3, SSE2
-TEXT ·dot4AVX2(SB), NOSPLIT, $0-80
+TEXT ·dot4Vector(SB), NOSPLIT, $0-80
 	MOVQ   n+40(FP), CX
 	XORQ   AX, AX
 	MOVQ   a0+0(FP), DX
@@ -259,9 +259,9 @@ test1:
 	MOVSD X3, s3+72(FP)
 	RET
 
-// func axpy4AVX2(c0 float64, c1 float64, c2 float64, c3 float64, a0 *float64, a1 *float64, a2 *float64, a3 *float64, y *float64, n int)
+// func axpy4Vector(c0 float64, c1 float64, c2 float64, c3 float64, a0 *float64, a1 *float64, a2 *float64, a3 *float64, y *float64, n int)
 // Requires: AVX, FMA3
-TEXT ·axpy4AVX2(SB), NOSPLIT, $0-80
+TEXT ·axpy4Vector(SB), NOSPLIT, $0-80
 	MOVQ         n+72(FP), CX
 	XORQ         AX, AX
 	MOVQ         a0+32(FP), DX
@@ -327,9 +327,9 @@ test1:
 	VZEROUPPER
 	RET
 
-// func dot4RowsAVX2(sums *[4][8]float64, a0 *float64, a1 *float64, a2 *float64, a3 *float64, x *[8]float64, n int)
+// func dot4RowsVector(sums *[4][8]float64, a0 *float64, a1 *float64, a2 *float64, a3 *float64, x *[8]float64, n int)
 // Requires: AVX, FMA3
-TEXT ·dot4RowsAVX2(SB), NOSPLIT, $0-56
+TEXT ·dot4RowsVector(SB), NOSPLIT, $0-56
 	MOVQ   n+48(FP), CX
 	XORQ   AX, AX
 	MOVQ   a0+8(FP), DX
@@ -381,9 +381,9 @@ test1:
 	VZEROUPPER
 	RET
 
-// func axpy4RowsAVX2(c *[4][8]float64, a0 *float64, a1 *float64, a2 *float64, a3 *float64, y *[8]float64, n int)
+// func axpy4RowsVector(c *[4][8]float64, a0 *float64, a1 *float64, a2 *float64, a3 *float64, y *[8]float64, n int)
 // Requires: AVX, FMA3
-TEXT ·axpy4RowsAVX2(SB), NOSPLIT, $0-56
+TEXT ·axpy4RowsVector(SB), NOSPLIT, $0-56
 	MOVQ    n+48(FP), CX
 	XORQ    AX, AX
 	MOVQ    a0+8(FP), DX

@@ -5,22 +5,22 @@
 package dense
 
 //go:noescape
-func dotAVX2(x *float64, y *float64, n int) float64
+func dotVector(x *float64, y *float64, n int) float64
 
 //go:noescape
-func axpyAVX2(alpha float64, x *float64, y *float64, n int)
+func axpyVector(alpha float64, x *float64, y *float64, n int)
 
 //go:noescape
-func rotateAVX2(c float64, s float64, x *float64, y *float64, n int)
+func rotateVector(c float64, s float64, x *float64, y *float64, n int)
 
 //go:noescape
-func dot4AVX2(a0 *float64, a1 *float64, a2 *float64, a3 *float64, x *float64, n int) (s0 float64, s1 float64, s2 float64, s3 float64)
+func dot4Vector(a0 *float64, a1 *float64, a2 *float64, a3 *float64, x *float64, n int) (s0 float64, s1 float64, s2 float64, s3 float64)
 
 //go:noescape
-func axpy4AVX2(c0 float64, c1 float64, c2 float64, c3 float64, a0 *float64, a1 *float64, a2 *float64, a3 *float64, y *float64, n int)
+func axpy4Vector(c0 float64, c1 float64, c2 float64, c3 float64, a0 *float64, a1 *float64, a2 *float64, a3 *float64, y *float64, n int)
 
 //go:noescape
-func dot4RowsAVX2(sums *[4][8]float64, a0 *float64, a1 *float64, a2 *float64, a3 *float64, x *[8]float64, n int)
+func dot4RowsVector(sums *[4][8]float64, a0 *float64, a1 *float64, a2 *float64, a3 *float64, x *[8]float64, n int)
 
 //go:noescape
-func axpy4RowsAVX2(c *[4][8]float64, a0 *float64, a1 *float64, a2 *float64, a3 *float64, y *[8]float64, n int)
+func axpy4RowsVector(c *[4][8]float64, a0 *float64, a1 *float64, a2 *float64, a3 *float64, y *[8]float64, n int)

@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func distances32AVX2(dst *int32, ties *int32, patch *float32, corner *float32, stride int)
+// func distances32Vector(dst *int32, ties *int32, patch *float32, corner *float32, stride int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·distances32AVX2(SB), NOSPLIT, $32-40
+TEXT ·distances32Vector(SB), NOSPLIT, $32-40
 	MOVQ         dst+0(FP), AX
 	MOVQ         ties+8(FP), CX
 	MOVQ         patch+16(FP), DX
@@ -576,9 +576,9 @@ column96:
 	VZEROUPPER
 	RET
 
-// func below32AVX2(dst *uint64, keys *int32, limit int32)
+// func below32Vector(dst *uint64, keys *int32, limit int32)
 // Requires: AVX, AVX2
-TEXT ·below32AVX2(SB), NOSPLIT, $0-20
+TEXT ·below32Vector(SB), NOSPLIT, $0-20
 	MOVQ         dst+0(FP), AX
 	MOVQ         keys+8(FP), CX
 	VBROADCASTSS limit+16(FP), Y0
@@ -616,9 +616,9 @@ word:
 	VZEROUPPER
 	RET
 
-// func multiply32AVX2(c *float32, a *float32, b *float32, rows int)
+// func multiply32Vector(c *float32, a *float32, b *float32, rows int)
 // Requires: AVX, FMA3
-TEXT ·multiply32AVX2(SB), NOSPLIT, $0-32
+TEXT ·multiply32Vector(SB), NOSPLIT, $0-32
 	MOVQ c+0(FP), AX
 	MOVQ a+8(FP), CX
 	MOVQ b+16(FP), DX
@@ -710,9 +710,9 @@ term64:
 	VZEROUPPER
 	RET
 
-// func sweep32AVX2(a *float32, identity *float32)
+// func sweep32Vector(a *float32, identity *float32)
 // Requires: AVX, AVX2, FMA3
-TEXT ·sweep32AVX2(SB), NOSPLIT, $128-16
+TEXT ·sweep32Vector(SB), NOSPLIT, $128-16
 	MOVQ         a+0(FP), AX
 	MOVQ         identity+8(FP), CX
 	MOVQ         $0x000000003f800000, DX
@@ -1172,9 +1172,9 @@ pivot:
 	VZEROUPPER
 	RET
 
-// func weigh32AVX2(a *float32, identity *float32, weights *float32, lambda float32, mean float32)
+// func weigh32Vector(a *float32, identity *float32, weights *float32, lambda float32, mean float32)
 // Requires: AVX, AVX2, FMA3
-TEXT ·weigh32AVX2(SB), NOSPLIT, $0-32
+TEXT ·weigh32Vector(SB), NOSPLIT, $0-32
 	MOVQ         a+0(FP), AX
 	MOVQ         identity+8(FP), CX
 	VBROADCASTSS lambda+24(FP), Y0
@@ -1239,9 +1239,9 @@ scale:
 	VZEROUPPER
 	RET
 
-// func centred32AVX2(patches *float32, image *float32, members *int32, stride int)
+// func centred32Vector(patches *float32, image *float32, members *int32, stride int)
 // Requires: AVX, AVX2
-TEXT ·centred32AVX2(SB), NOSPLIT, $32-32
+TEXT ·centred32Vector(SB), NOSPLIT, $32-32
 	MOVQ         patches+0(FP), AX
 	MOVQ         image+8(FP), CX
 	MOVQ         members+16(FP), DX
@@ -1553,9 +1553,9 @@ row:
 	VZEROUPPER
 	RET
 
-// func gather32AVX2(patches *float32, image *float32, members *int32, stride int)
+// func gather32Vector(patches *float32, image *float32, members *int32, stride int)
 // Requires: AVX
-TEXT ·gather32AVX2(SB), NOSPLIT, $0-32
+TEXT ·gather32Vector(SB), NOSPLIT, $0-32
 	MOVQ patches+0(FP), AX
 	MOVQ image+8(FP), CX
 	MOVQ members+16(FP), DX
@@ -1597,9 +1597,9 @@ patch:
 	VZEROUPPER
 	RET
 
-// func scatter32AVX2(patches *float32, image *float32, members *int32, stride int)
+// func scatter32Vector(patches *float32, image *float32, members *int32, stride int)
 // Requires: AVX
-TEXT ·scatter32AVX2(SB), NOSPLIT, $0-32
+TEXT ·scatter32Vector(SB), NOSPLIT, $0-32
 	MOVQ patches+0(FP), AX
 	MOVQ image+8(FP), CX
 	MOVQ members+16(FP), DX
@@ -1649,9 +1649,9 @@ patch:
 	VZEROUPPER
 	RET
 
-// func distances32AVX512(dst *int32, ties *int32, patch *float32, corner *float32, stride int)
+// func distances32Wide(dst *int32, ties *int32, patch *float32, corner *float32, stride int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·distances32AVX512(SB), NOSPLIT, $0-40
+TEXT ·distances32Wide(SB), NOSPLIT, $0-40
 	MOVQ         dst+0(FP), AX
 	MOVQ         ties+8(FP), CX
 	MOVQ         patch+16(FP), DX
@@ -2130,9 +2130,9 @@ column64:
 	VZEROUPPER
 	RET
 
-// func below32AVX512(dst *uint64, keys *int32, limit int32)
+// func below32Wide(dst *uint64, keys *int32, limit int32)
 // Requires: AVX, AVX512F
-TEXT ·below32AVX512(SB), NOSPLIT, $0-20
+TEXT ·below32Wide(SB), NOSPLIT, $0-20
 	MOVQ         dst+0(FP), AX
 	MOVQ         keys+8(FP), CX
 	VBROADCASTSS limit+16(FP), Z0
@@ -2154,9 +2154,9 @@ word:
 	VZEROUPPER
 	RET
 
-// func multiply32AVX512(c *float32, a *float32, b *float32, rows int)
+// func multiply32Wide(c *float32, a *float32, b *float32, rows int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·multiply32AVX512(SB), NOSPLIT, $0-32
+TEXT ·multiply32Wide(SB), NOSPLIT, $0-32
 	MOVQ c+0(FP), AX
 	MOVQ a+8(FP), CX
 	MOVQ b+16(FP), DX
@@ -2237,9 +2237,9 @@ term0:
 	VZEROUPPER
 	RET
 
-// func sweep32AVX512(a *float32, identity *float32)
+// func sweep32Wide(a *float32, identity *float32)
 // Requires: AVX, AVX512F
-TEXT ·sweep32AVX512(SB), NOSPLIT, $128-16
+TEXT ·sweep32Wide(SB), NOSPLIT, $128-16
 	MOVQ         a+0(FP), AX
 	MOVQ         identity+8(FP), CX
 	MOVQ         $0x000000003f800000, DX
@@ -2495,9 +2495,9 @@ pivot:
 	VZEROUPPER
 	RET
 
-// func weigh32AVX512(a *float32, identity *float32, weights *float32, lambda float32, mean float32)
+// func weigh32Wide(a *float32, identity *float32, weights *float32, lambda float32, mean float32)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·weigh32AVX512(SB), NOSPLIT, $0-32
+TEXT ·weigh32Wide(SB), NOSPLIT, $0-32
 	MOVQ         a+0(FP), AX
 	MOVQ         identity+8(FP), CX
 	VBROADCASTSS lambda+24(FP), Z0

@@ -5,40 +5,40 @@
 package group
 
 //go:noescape
-func distances32AVX2(dst *int32, ties *int32, patch *float32, corner *float32, stride int)
+func distances32Vector(dst *int32, ties *int32, patch *float32, corner *float32, stride int)
 
 //go:noescape
-func below32AVX2(dst *uint64, keys *int32, limit int32)
+func below32Vector(dst *uint64, keys *int32, limit int32)
 
 //go:noescape
-func multiply32AVX2(c *float32, a *float32, b *float32, rows int)
+func multiply32Vector(c *float32, a *float32, b *float32, rows int)
 
 //go:noescape
-func sweep32AVX2(a *float32, identity *float32)
+func sweep32Vector(a *float32, identity *float32)
 
 //go:noescape
-func weigh32AVX2(a *float32, identity *float32, weights *float32, lambda float32, mean float32)
+func weigh32Vector(a *float32, identity *float32, weights *float32, lambda float32, mean float32)
 
 //go:noescape
-func centred32AVX2(patches *float32, image *float32, members *int32, stride int)
+func centred32Vector(patches *float32, image *float32, members *int32, stride int)
 
 //go:noescape
-func gather32AVX2(patches *float32, image *float32, members *int32, stride int)
+func gather32Vector(patches *float32, image *float32, members *int32, stride int)
 
 //go:noescape
-func scatter32AVX2(patches *float32, image *float32, members *int32, stride int)
+func scatter32Vector(patches *float32, image *float32, members *int32, stride int)
 
 //go:noescape
-func distances32AVX512(dst *int32, ties *int32, patch *float32, corner *float32, stride int)
+func distances32Wide(dst *int32, ties *int32, patch *float32, corner *float32, stride int)
 
 //go:noescape
-func below32AVX512(dst *uint64, keys *int32, limit int32)
+func below32Wide(dst *uint64, keys *int32, limit int32)
 
 //go:noescape
-func multiply32AVX512(c *float32, a *float32, b *float32, rows int)
+func multiply32Wide(c *float32, a *float32, b *float32, rows int)
 
 //go:noescape
-func sweep32AVX512(a *float32, identity *float32)
+func sweep32Wide(a *float32, identity *float32)
 
 //go:noescape
-func weigh32AVX512(a *float32, identity *float32, weights *float32, lambda float32, mean float32)
+func weigh32Wide(a *float32, identity *float32, weights *float32, lambda float32, mean float32)

@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func gaussianAVX2(row *float32, width int, n int, sigma float32, tau float32, rho float32)
+// func gaussianVector(row *float32, width int, n int, sigma float32, tau float32, rho float32)
 // Requires: AVX, AVX2, FMA3
-TEXT ·gaussianAVX2(SB), NOSPLIT, $0-36
+TEXT ·gaussianVector(SB), NOSPLIT, $0-36
 	MOVQ         row+0(FP), AX
 	MOVQ         width+8(FP), CX
 	IMUL3Q       $+4, CX, DX
@@ -65,9 +65,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func poissonAVX2(row *float32, width int, n int, sigma float32, tau float32, rho float32)
+// func poissonVector(row *float32, width int, n int, sigma float32, tau float32, rho float32)
 // Requires: AVX, AVX2, FMA3
-TEXT ·poissonAVX2(SB), NOSPLIT, $0-36
+TEXT ·poissonVector(SB), NOSPLIT, $0-36
 	MOVQ         row+0(FP), AX
 	MOVQ         width+8(FP), CX
 	IMUL3Q       $+4, CX, DX
@@ -137,9 +137,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func gaussianRunAVX2(u *float32, w *float32, right *float32, down *float32, behind *float32, uBelow *float32, downAbove *float32, uBehind *float32, behindInFront *float32, n int, sigma float32, sigmaAcross float32, tau float32, rho float32, weight float32)
+// func gaussianRunVector(u *float32, w *float32, right *float32, down *float32, behind *float32, uBelow *float32, downAbove *float32, uBehind *float32, behindInFront *float32, n int, sigma float32, sigmaAcross float32, tau float32, rho float32, weight float32)
 // Requires: AVX, AVX2, FMA3
-TEXT ·gaussianRunAVX2(SB), NOSPLIT, $0-100
+TEXT ·gaussianRunVector(SB), NOSPLIT, $0-100
 	MOVQ         u+0(FP), AX
 	MOVQ         w+8(FP), CX
 	MOVQ         right+16(FP), DX
@@ -208,9 +208,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func poissonRunAVX2(u *float32, w *float32, right *float32, down *float32, behind *float32, uBelow *float32, downAbove *float32, uBehind *float32, behindInFront *float32, n int, sigma float32, sigmaAcross float32, tau float32, rho float32, weight float32)
+// func poissonRunVector(u *float32, w *float32, right *float32, down *float32, behind *float32, uBelow *float32, downAbove *float32, uBehind *float32, behindInFront *float32, n int, sigma float32, sigmaAcross float32, tau float32, rho float32, weight float32)
 // Requires: AVX, AVX2, FMA3
-TEXT ·poissonRunAVX2(SB), NOSPLIT, $0-100
+TEXT ·poissonRunVector(SB), NOSPLIT, $0-100
 	MOVQ         u+0(FP), AX
 	MOVQ         w+8(FP), CX
 	MOVQ         right+16(FP), DX
@@ -292,9 +292,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func gaussianAVX512(row *float32, width int, n int, sigma float32, tau float32, rho float32)
+// func gaussianWide(row *float32, width int, n int, sigma float32, tau float32, rho float32)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·gaussianAVX512(SB), NOSPLIT, $0-36
+TEXT ·gaussianWide(SB), NOSPLIT, $0-36
 	MOVQ         row+0(FP), AX
 	MOVQ         width+8(FP), CX
 	IMUL3Q       $+4, CX, DX
@@ -349,9 +349,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func poissonAVX512(row *float32, width int, n int, sigma float32, tau float32, rho float32)
+// func poissonWide(row *float32, width int, n int, sigma float32, tau float32, rho float32)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·poissonAVX512(SB), NOSPLIT, $0-36
+TEXT ·poissonWide(SB), NOSPLIT, $0-36
 	MOVQ         row+0(FP), AX
 	MOVQ         width+8(FP), CX
 	IMUL3Q       $+4, CX, DX
@@ -417,9 +417,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func gaussianRunAVX512(u *float32, w *float32, right *float32, down *float32, behind *float32, uBelow *float32, downAbove *float32, uBehind *float32, behindInFront *float32, n int, sigma float32, sigmaAcross float32, tau float32, rho float32, weight float32)
+// func gaussianRunWide(u *float32, w *float32, right *float32, down *float32, behind *float32, uBelow *float32, downAbove *float32, uBehind *float32, behindInFront *float32, n int, sigma float32, sigmaAcross float32, tau float32, rho float32, weight float32)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·gaussianRunAVX512(SB), NOSPLIT, $0-100
+TEXT ·gaussianRunWide(SB), NOSPLIT, $0-100
 	MOVQ         u+0(FP), AX
 	MOVQ         w+8(FP), CX
 	MOVQ         right+16(FP), DX
@@ -482,9 +482,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func poissonRunAVX512(u *float32, w *float32, right *float32, down *float32, behind *float32, uBelow *float32, downAbove *float32, uBehind *float32, behindInFront *float32, n int, sigma float32, sigmaAcross float32, tau float32, rho float32, weight float32)
+// func poissonRunWide(u *float32, w *float32, right *float32, down *float32, behind *float32, uBelow *float32, downAbove *float32, uBehind *float32, behindInFront *float32, n int, sigma float32, sigmaAcross float32, tau float32, rho float32, weight float32)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·poissonRunAVX512(SB), NOSPLIT, $0-100
+TEXT ·poissonRunWide(SB), NOSPLIT, $0-100
 	MOVQ         u+0(FP), AX
 	MOVQ         w+8(FP), CX
 	MOVQ         right+16(FP), DX

@@ -5,25 +5,25 @@
 package warm
 
 //go:noescape
-func gaussianAVX2(row *float32, width int, n int, sigma float32, tau float32, rho float32)
+func gaussianVector(row *float32, width int, n int, sigma float32, tau float32, rho float32)
 
 //go:noescape
-func poissonAVX2(row *float32, width int, n int, sigma float32, tau float32, rho float32)
+func poissonVector(row *float32, width int, n int, sigma float32, tau float32, rho float32)
 
 //go:noescape
-func gaussianRunAVX2(u *float32, w *float32, right *float32, down *float32, behind *float32, uBelow *float32, downAbove *float32, uBehind *float32, behindInFront *float32, n int, sigma float32, sigmaAcross float32, tau float32, rho float32, weight float32)
+func gaussianRunVector(u *float32, w *float32, right *float32, down *float32, behind *float32, uBelow *float32, downAbove *float32, uBehind *float32, behindInFront *float32, n int, sigma float32, sigmaAcross float32, tau float32, rho float32, weight float32)
 
 //go:noescape
-func poissonRunAVX2(u *float32, w *float32, right *float32, down *float32, behind *float32, uBelow *float32, downAbove *float32, uBehind *float32, behindInFront *float32, n int, sigma float32, sigmaAcross float32, tau float32, rho float32, weight float32)
+func poissonRunVector(u *float32, w *float32, right *float32, down *float32, behind *float32, uBelow *float32, downAbove *float32, uBehind *float32, behindInFront *float32, n int, sigma float32, sigmaAcross float32, tau float32, rho float32, weight float32)
 
 //go:noescape
-func gaussianAVX512(row *float32, width int, n int, sigma float32, tau float32, rho float32)
+func gaussianWide(row *float32, width int, n int, sigma float32, tau float32, rho float32)
 
 //go:noescape
-func poissonAVX512(row *float32, width int, n int, sigma float32, tau float32, rho float32)
+func poissonWide(row *float32, width int, n int, sigma float32, tau float32, rho float32)
 
 //go:noescape
-func gaussianRunAVX512(u *float32, w *float32, right *float32, down *float32, behind *float32, uBelow *float32, downAbove *float32, uBehind *float32, behindInFront *float32, n int, sigma float32, sigmaAcross float32, tau float32, rho float32, weight float32)
+func gaussianRunWide(u *float32, w *float32, right *float32, down *float32, behind *float32, uBelow *float32, downAbove *float32, uBehind *float32, behindInFront *float32, n int, sigma float32, sigmaAcross float32, tau float32, rho float32, weight float32)
 
 //go:noescape
-func poissonRunAVX512(u *float32, w *float32, right *float32, down *float32, behind *float32, uBelow *float32, downAbove *float32, uBehind *float32, behindInFront *float32, n int, sigma float32, sigmaAcross float32, tau float32, rho float32, weight float32)
+func poissonRunWide(u *float32, w *float32, right *float32, down *float32, behind *float32, uBelow *float32, downAbove *float32, uBehind *float32, behindInFront *float32, n int, sigma float32, sigmaAcross float32, tau float32, rho float32, weight float32)

@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func step32AVX2(kind int, n int, u *float32, below *float32, right *float32, down *float32, above *float32, data *float32, metric *float32, rightWeight *float32, downWeight *float32, sigma float32, tau float32, rho float32, gamma float32, floor float32)
+// func step32Vector(kind int, n int, u *float32, below *float32, right *float32, down *float32, above *float32, data *float32, metric *float32, rightWeight *float32, downWeight *float32, sigma float32, tau float32, rho float32, gamma float32, floor float32)
 // Requires: AVX, AVX2, FMA3
-TEXT ·step32AVX2(SB), NOSPLIT, $448-108
+TEXT ·step32Vector(SB), NOSPLIT, $448-108
 	MOVQ         u+16(FP), CX
 	MOVQ         below+24(FP), DX
 	MOVQ         right+32(FP), BX
@@ -610,9 +610,9 @@ done:
 	VZEROUPPER
 	RET
 
-// func ascend32AVX2(kind int, n int, slope *float32, blurred *float32, data *float32, weight *float32, sigma float32, gamma float32)
+// func ascend32Vector(kind int, n int, slope *float32, blurred *float32, data *float32, weight *float32, sigma float32, gamma float32)
 // Requires: AVX, AVX2, FMA3
-TEXT ·ascend32AVX2(SB), NOSPLIT, $0-56
+TEXT ·ascend32Vector(SB), NOSPLIT, $0-56
 	MOVQ         slope+16(FP), CX
 	MOVQ         blurred+24(FP), DX
 	MOVQ         data+32(FP), BX
@@ -686,9 +686,9 @@ poisson:
 	VZEROUPPER
 	RET
 
-// func step64AVX2(kind int, n int, u *float64, below *float64, right *float64, down *float64, above *float64, data *float64, metric *float32, rightWeight *float32, downWeight *float32, sigma float64, tau float64, rho float64, gamma float64, floor float64)
+// func step64Vector(kind int, n int, u *float64, below *float64, right *float64, down *float64, above *float64, data *float64, metric *float32, rightWeight *float32, downWeight *float32, sigma float64, tau float64, rho float64, gamma float64, floor float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·step64AVX2(SB), NOSPLIT, $128-128
+TEXT ·step64Vector(SB), NOSPLIT, $128-128
 	MOVQ         u+16(FP), CX
 	MOVQ         below+24(FP), DX
 	MOVQ         right+32(FP), BX
@@ -1237,9 +1237,9 @@ done:
 	VZEROUPPER
 	RET
 
-// func ascend64AVX2(kind int, n int, slope *float64, blurred *float64, data *float64, weight *float32, sigma float64, gamma float64)
+// func ascend64Vector(kind int, n int, slope *float64, blurred *float64, data *float64, weight *float32, sigma float64, gamma float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·ascend64AVX2(SB), NOSPLIT, $0-64
+TEXT ·ascend64Vector(SB), NOSPLIT, $0-64
 	MOVQ         slope+16(FP), CX
 	MOVQ         blurred+24(FP), DX
 	MOVQ         data+32(FP), BX
@@ -1313,9 +1313,9 @@ poisson:
 	VZEROUPPER
 	RET
 
-// func step32AVX512(kind int, n int, u *float32, below *float32, right *float32, down *float32, above *float32, data *float32, metric *float32, rightWeight *float32, downWeight *float32, sigma float32, tau float32, rho float32, gamma float32, floor float32)
+// func step32Wide(kind int, n int, u *float32, below *float32, right *float32, down *float32, above *float32, data *float32, metric *float32, rightWeight *float32, downWeight *float32, sigma float32, tau float32, rho float32, gamma float32, floor float32)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·step32AVX512(SB), NOSPLIT, $0-108
+TEXT ·step32Wide(SB), NOSPLIT, $0-108
 	MOVQ         u+16(FP), CX
 	MOVQ         below+24(FP), DX
 	MOVQ         right+32(FP), BX
@@ -2549,9 +2549,9 @@ done:
 	VZEROUPPER
 	RET
 
-// func ascend32AVX512(kind int, n int, slope *float32, blurred *float32, data *float32, weight *float32, sigma float32, gamma float32)
+// func ascend32Wide(kind int, n int, slope *float32, blurred *float32, data *float32, weight *float32, sigma float32, gamma float32)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·ascend32AVX512(SB), NOSPLIT, $0-56
+TEXT ·ascend32Wide(SB), NOSPLIT, $0-56
 	MOVQ         slope+16(FP), CX
 	MOVQ         blurred+24(FP), DX
 	MOVQ         data+32(FP), BX
@@ -2625,9 +2625,9 @@ poisson:
 	VZEROUPPER
 	RET
 
-// func step64AVX512(kind int, n int, u *float64, below *float64, right *float64, down *float64, above *float64, data *float64, metric *float32, rightWeight *float32, downWeight *float32, sigma float64, tau float64, rho float64, gamma float64, floor float64)
+// func step64Wide(kind int, n int, u *float64, below *float64, right *float64, down *float64, above *float64, data *float64, metric *float32, rightWeight *float32, downWeight *float32, sigma float64, tau float64, rho float64, gamma float64, floor float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·step64AVX512(SB), NOSPLIT, $0-128
+TEXT ·step64Wide(SB), NOSPLIT, $0-128
 	MOVQ         u+16(FP), CX
 	MOVQ         below+24(FP), DX
 	MOVQ         right+32(FP), BX
@@ -3162,9 +3162,9 @@ done:
 	VZEROUPPER
 	RET
 
-// func ascend64AVX512(kind int, n int, slope *float64, blurred *float64, data *float64, weight *float32, sigma float64, gamma float64)
+// func ascend64Wide(kind int, n int, slope *float64, blurred *float64, data *float64, weight *float32, sigma float64, gamma float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·ascend64AVX512(SB), NOSPLIT, $0-64
+TEXT ·ascend64Wide(SB), NOSPLIT, $0-64
 	MOVQ         slope+16(FP), CX
 	MOVQ         blurred+24(FP), DX
 	MOVQ         data+32(FP), BX

@@ -5,25 +5,25 @@
 package rowstep
 
 //go:noescape
-func step32AVX2(kind int, n int, u *float32, below *float32, right *float32, down *float32, above *float32, data *float32, metric *float32, rightWeight *float32, downWeight *float32, sigma float32, tau float32, rho float32, gamma float32, floor float32)
+func step32Vector(kind int, n int, u *float32, below *float32, right *float32, down *float32, above *float32, data *float32, metric *float32, rightWeight *float32, downWeight *float32, sigma float32, tau float32, rho float32, gamma float32, floor float32)
 
 //go:noescape
-func ascend32AVX2(kind int, n int, slope *float32, blurred *float32, data *float32, weight *float32, sigma float32, gamma float32)
+func ascend32Vector(kind int, n int, slope *float32, blurred *float32, data *float32, weight *float32, sigma float32, gamma float32)
 
 //go:noescape
-func step64AVX2(kind int, n int, u *float64, below *float64, right *float64, down *float64, above *float64, data *float64, metric *float32, rightWeight *float32, downWeight *float32, sigma float64, tau float64, rho float64, gamma float64, floor float64)
+func step64Vector(kind int, n int, u *float64, below *float64, right *float64, down *float64, above *float64, data *float64, metric *float32, rightWeight *float32, downWeight *float32, sigma float64, tau float64, rho float64, gamma float64, floor float64)
 
 //go:noescape
-func ascend64AVX2(kind int, n int, slope *float64, blurred *float64, data *float64, weight *float32, sigma float64, gamma float64)
+func ascend64Vector(kind int, n int, slope *float64, blurred *float64, data *float64, weight *float32, sigma float64, gamma float64)
 
 //go:noescape
-func step32AVX512(kind int, n int, u *float32, below *float32, right *float32, down *float32, above *float32, data *float32, metric *float32, rightWeight *float32, downWeight *float32, sigma float32, tau float32, rho float32, gamma float32, floor float32)
+func step32Wide(kind int, n int, u *float32, below *float32, right *float32, down *float32, above *float32, data *float32, metric *float32, rightWeight *float32, downWeight *float32, sigma float32, tau float32, rho float32, gamma float32, floor float32)
 
 //go:noescape
-func ascend32AVX512(kind int, n int, slope *float32, blurred *float32, data *float32, weight *float32, sigma float32, gamma float32)
+func ascend32Wide(kind int, n int, slope *float32, blurred *float32, data *float32, weight *float32, sigma float32, gamma float32)
 
 //go:noescape
-func step64AVX512(kind int, n int, u *float64, below *float64, right *float64, down *float64, above *float64, data *float64, metric *float32, rightWeight *float32, downWeight *float32, sigma float64, tau float64, rho float64, gamma float64, floor float64)
+func step64Wide(kind int, n int, u *float64, below *float64, right *float64, down *float64, above *float64, data *float64, metric *float32, rightWeight *float32, downWeight *float32, sigma float64, tau float64, rho float64, gamma float64, floor float64)
 
 //go:noescape
-func ascend64AVX512(kind int, n int, slope *float64, blurred *float64, data *float64, weight *float32, sigma float64, gamma float64)
+func ascend64Wide(kind int, n int, slope *float64, blurred *float64, data *float64, weight *float32, sigma float64, gamma float64)

@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func reflect64AVX2(n int, dst *float64, across *float64, up *float64, down *float64, rho float64)
+// func reflect64Vector(n int, dst *float64, across *float64, up *float64, down *float64, rho float64)
 // Requires: AVX
-TEXT ·reflect64AVX2(SB), NOSPLIT, $0-48
+TEXT ·reflect64Vector(SB), NOSPLIT, $0-48
 	MOVQ         dst+8(FP), AX
 	MOVQ         across+16(FP), CX
 	MOVQ         up+24(FP), DX
@@ -45,9 +45,9 @@ vector:
 	VZEROUPPER
 	RET
 
-// func relax64AVX2(n int, v *float64, move *float32, from *float64, to *float64, rho float64, relaxation float64, most *float64)
+// func relax64Vector(n int, v *float64, move *float32, from *float64, to *float64, rho float64, relaxation float64, most *float64)
 // Requires: AVX, FMA3
-TEXT ·relax64AVX2(SB), NOSPLIT, $0-64
+TEXT ·relax64Vector(SB), NOSPLIT, $0-64
 	MOVQ         v+8(FP), AX
 	MOVQ         move+16(FP), CX
 	MOVQ         from+24(FP), DX
@@ -83,9 +83,9 @@ vector:
 	VZEROUPPER
 	RET
 
-// func widen64AVX2(n int, dst *float64, src *float32)
+// func widen64Vector(n int, dst *float64, src *float32)
 // Requires: AVX
-TEXT ·widen64AVX2(SB), NOSPLIT, $0-24
+TEXT ·widen64Vector(SB), NOSPLIT, $0-24
 	MOVQ dst+8(FP), AX
 	MOVQ src+16(FP), CX
 	MOVQ n+0(FP), DX

@@ -5,10 +5,10 @@
 package jump
 
 //go:noescape
-func reflect64AVX2(n int, dst *float64, across *float64, up *float64, down *float64, rho float64)
+func reflect64Vector(n int, dst *float64, across *float64, up *float64, down *float64, rho float64)
 
 //go:noescape
-func relax64AVX2(n int, v *float64, move *float32, from *float64, to *float64, rho float64, relaxation float64, most *float64)
+func relax64Vector(n int, v *float64, move *float32, from *float64, to *float64, rho float64, relaxation float64, most *float64)
 
 //go:noescape
-func widen64AVX2(n int, dst *float64, src *float32)
+func widen64Vector(n int, dst *float64, src *float32)

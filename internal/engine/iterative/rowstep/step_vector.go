@@ -1,24 +1,19 @@
-//go:build !purego
+//go:build (amd64 || arm64) && !purego
 
 package rowstep
 
 import (
 	"unsafe"
 
-	"golang.org/x/sys/cpu"
-)
-
-var (
-	useAVX2   = cpu.X86.HasAVX2 && cpu.X86.HasFMA
-	useAVX512 = useAVX2 && cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ
+	"example.com/exactpath/internal/sys/simd"
 )
 
 // stepVectors runs the assembly, if this processor can.
 func stepVectors[T Float](p *Params[T], row *Row[T], below, above []T, cols int) bool {
-	if !useAVX2 {
+	if !simd.Vector {
 		return false
 	}
-	kernel := choose[T](step32AVX2, step32AVX512, step64AVX2, step64AVX512)
+	kernel := choose[T](step32Vector, step32Wide, step64Vector, step64Wide)
 	n := Stride(cols)
 	var metric, rightWeight, downWeight *float32
 	if p.Kind&Weighted != 0 {
@@ -34,26 +29,26 @@ func stepVectors[T Float](p *Params[T], row *Row[T], below, above []T, cols int)
 
 // ascendVectors runs the assembly, if this processor can.
 func ascendVectors[T Float](p *Params[T], row *SlopeRow[T], cols int) bool {
-	if !useAVX2 {
+	if !simd.Vector {
 		return false
 	}
-	kernel, n := choose[T](ascend32AVX2, ascend32AVX512, ascend64AVX2, ascend64AVX512), Stride(cols)
+	kernel, n := choose[T](ascend32Vector, ascend32Wide, ascend64Vector, ascend64Wide), Stride(cols)
 	kernel.(func(_, _ int, _, _, _ *T, _ *float32, _, _ T))(
 		int(p.Kind), cols, first(row.Slope, n), first(row.Blurred, n), first(row.Data, n), first(row.Weight, n), p.Sigma, p.Gamma)
 	return true
 }
 
 // choose returns the kernel for T and this processor.
-func choose[T Float](singleAVX2, singleAVX512, doubleAVX2, doubleAVX512 any) any {
+func choose[T Float](singleVector, singleWide, doubleVector, doubleWide any) any {
 	switch single := unsafe.Sizeof(T(0)) == 4; {
-	case single && useAVX512:
-		return singleAVX512
+	case single && simd.Wide:
+		return singleWide
 	case single:
-		return singleAVX2
-	case useAVX512:
-		return doubleAVX512
+		return singleVector
+	case simd.Wide:
+		return doubleWide
 	}
-	return doubleAVX2
+	return doubleVector
 }
 
 // first returns the start of s, having checked that it holds n values.

@@ -1,16 +1,14 @@
-//go:build !purego
+//go:build (amd64 || arm64) && !purego
 
 package exact
 
-import "golang.org/x/sys/cpu"
-
-var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+import "example.com/exactpath/internal/sys/simd"
 
 func guessEdges(link []links, flow []float64, load, u, next []float32, rho float64, limits guessLimits) {
 	n := 0
-	if hasAVX2 && len(link) >= 8 {
+	if simd.Vector && len(link) >= 8 {
 		n = len(link) &^ 7
-		guessEdgesAVX2(link[:n], flow[:n], load[:n], u[:n], next[:n], rho, limits.jump, limits.relativeJump, limits.spare)
+		guessEdgesVector(link[:n], flow[:n], load[:n], u[:n], next[:n], rho, limits.jump, limits.relativeJump, limits.spare)
 	}
 	guessEdgesGo(link[n:], flow[n:], load[n:], u[n:], next[n:], rho, limits)
 }
@@ -18,9 +16,9 @@ func guessEdges(link []links, flow []float64, load, u, next []float32, rho float
 func sumEdges(u, next, flow []float64, rho float64) (variation, gap float64) {
 	n := 0
 	var v, g [4]float64
-	if hasAVX2 && len(u) >= 4 {
+	if simd.Vector && len(u) >= 4 {
 		n = len(u) &^ 3
-		sumEdgesAVX2(u[:n], next[:n], flow[:n], rho, &v, &g)
+		sumEdgesVector(u[:n], next[:n], flow[:n], rho, &v, &g)
 	}
 	variation, gap = sumEdgesGo(u[n:], next[n:], flow[n:], rho)
 	return variation + v[0] + v[1] + v[2] + v[3], gap + g[0] + g[1] + g[2] + g[3]

@@ -1,19 +1,14 @@
-//go:build !purego
+//go:build (amd64 || arm64) && !purego
 
 package group
 
-import "golang.org/x/sys/cpu"
+import "example.com/exactpath/internal/sys/simd"
 
-var (
-	useAVX2   = cpu.X86.HasAVX2 && cpu.X86.HasFMA
-	useAVX512 = useAVX2 && cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ
-)
-
-func widest[F any](avx2, avx512 F) F {
-	if useAVX512 {
-		return avx512
+func widest[F any](vector, wide F) F {
+	if simd.Wide {
+		return wide
 	}
-	return avx2
+	return vector
 }
 
 // first returns an image's first sample, once it has checked the bounds that the assembly does not.
@@ -23,66 +18,66 @@ func first(image []float32, g *Group, stride int) *float32 {
 }
 
 func distances(dst *keys, patch, corner []float32, stride int) {
-	if !useAVX2 {
+	if !simd.Vector {
 		distancesGo(dst, patch, corner, stride)
 		return
 	}
 	_ = corner[(window+Side-2)*(stride+1)]
-	widest(distances32AVX2, distances32AVX512)(&dst[0], &ties[0], &patch[0], &corner[0], stride)
+	widest(distances32Vector, distances32Wide)(&dst[0], &ties[0], &patch[0], &corner[0], stride)
 }
 
 func below(dst *marks, k *keys, limit int32) {
-	if !useAVX2 {
+	if !simd.Vector {
 		belowGo(dst, k, limit)
 		return
 	}
-	widest(below32AVX2, below32AVX512)(&dst[0], &k[0], limit)
+	widest(below32Vector, below32Wide)(&dst[0], &k[0], limit)
 }
 
 func centred(dst *patches, image []float32, g *Group, stride int) {
-	if !useAVX2 {
+	if !simd.Vector {
 		centredGo(dst, image, g, stride)
 		return
 	}
-	centred32AVX2(&dst[0][0][0], first(image, g, stride), &g[0], stride)
+	centred32Vector(&dst[0][0][0], first(image, g, stride), &g[0], stride)
 }
 
 func multiply(c, a, b *matrix, rows int) {
-	if !useAVX2 {
+	if !simd.Vector {
 		multiplyGo(c, a, b, rows)
 		return
 	}
-	widest(multiply32AVX2, multiply32AVX512)(&c[0][0], &a[0][0], &b[0][0], rows)
+	widest(multiply32Vector, multiply32Wide)(&c[0][0], &a[0][0], &b[0][0], rows)
 }
 
 func sweep(a *matrix) {
-	if !useAVX2 {
+	if !simd.Vector {
 		sweepGo(a)
 		return
 	}
-	widest(sweep32AVX2, sweep32AVX512)(&a[0][0], &identity[0][0])
+	widest(sweep32Vector, sweep32Wide)(&a[0][0], &identity[0][0])
 }
 
 func weigh(a *matrix, weights *[Size]float32, lambda, mean float32) {
-	if !useAVX2 {
+	if !simd.Vector {
 		weighGo(a, weights, lambda, mean)
 		return
 	}
-	widest(weigh32AVX2, weigh32AVX512)(&a[0][0], &identity[0][0], &weights[0], lambda, mean)
+	widest(weigh32Vector, weigh32Wide)(&a[0][0], &identity[0][0], &weights[0], lambda, mean)
 }
 
 func gather(dst *patches, image []float32, g *Group, stride int) {
-	if !useAVX2 {
+	if !simd.Vector {
 		gatherGo(dst, image, g, stride)
 		return
 	}
-	gather32AVX2(&dst[0][0][0], first(image, g, stride), &g[0], stride)
+	gather32Vector(&dst[0][0][0], first(image, g, stride), &g[0], stride)
 }
 
 func scatter(sum []float32, src *patches, g *Group, stride int) {
-	if !useAVX2 {
+	if !simd.Vector {
 		scatterGo(sum, src, g, stride)
 		return
 	}
-	scatter32AVX2(&src[0][0][0], first(sum, g, stride), &g[0], stride)
+	scatter32Vector(&src[0][0][0], first(sum, g, stride), &g[0], stride)
 }

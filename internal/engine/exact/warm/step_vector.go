@@ -1,19 +1,19 @@
-//go:build !purego
+//go:build (amd64 || arm64) && !purego
 
 package warm
 
-import "golang.org/x/sys/cpu"
+import "example.com/exactpath/internal/sys/simd"
 
 func vectorKernels() []Kernel {
 	var found []Kernel
-	if cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ {
+	if simd.Wide {
 		found = append(found, Kernel{
-			"avx512", checked(gaussianAVX512), checked(poissonAVX512), unpacked(gaussianRunAVX512), unpacked(poissonRunAVX512),
+			"wide", checked(gaussianWide), checked(poissonWide), unpacked(gaussianRunWide), unpacked(poissonRunWide),
 		})
 	}
-	if cpu.X86.HasAVX2 && cpu.X86.HasFMA {
+	if simd.Vector {
 		found = append(found, Kernel{
-			"avx2", checked(gaussianAVX2), checked(poissonAVX2), unpacked(gaussianRunAVX2), unpacked(poissonRunAVX2),
+			"vector", checked(gaussianVector), checked(poissonVector), unpacked(gaussianRunVector), unpacked(poissonRunVector),
 		})
 	}
 	return found

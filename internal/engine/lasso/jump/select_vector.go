@@ -1,14 +1,12 @@
-//go:build !purego
+//go:build (amd64 || arm64) && !purego
 
 package jump
 
-import "golang.org/x/sys/cpu"
-
-var useAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+import "example.com/exactpath/internal/sys/simd"
 
 // vectored returns how many of n values the kernels take. The twins take the rest.
 func vectored(n int) int {
-	if !useAVX2 {
+	if !simd.Vector {
 		return 0
 	}
 	return n / lanes * lanes
@@ -17,7 +15,7 @@ func vectored(n int) int {
 func reflect(g, across, up, down []float64, rho float64) {
 	n := vectored(len(g))
 	if n > 0 {
-		reflect64AVX2(n, &g[0], &across[:n+1][0], &up[:n][0], &down[:n][0], rho)
+		reflect64Vector(n, &g[0], &across[:n+1][0], &up[:n][0], &down[:n][0], rho)
 	}
 	reflectGo(g[n:], across[n:], up[n:], down[n:], rho)
 }
@@ -25,7 +23,7 @@ func reflect(g, across, up, down []float64, rho float64) {
 func relax(v []float64, move []float32, from, to []float64, rho float64, most *maxima) {
 	n := vectored(len(v))
 	if n > 0 {
-		relax64AVX2(n, &v[0], &move[:n][0], &from[:n][0], &to[:n][0], rho, relaxation, &most[0])
+		relax64Vector(n, &v[0], &move[:n][0], &from[:n][0], &to[:n][0], rho, relaxation, &most[0])
 	}
 	relaxGo(v[n:], move[n:], from[n:], to[n:], rho, most)
 }
@@ -33,7 +31,7 @@ func relax(v []float64, move []float32, from, to []float64, rho float64, most *m
 func widen(dst []float64, src []float32) {
 	n := vectored(len(dst))
 	if n > 0 {
-		widen64AVX2(n, &dst[0], &src[:n][0])
+		widen64Vector(n, &dst[0], &src[:n][0])
 	}
 	widenGo(dst[n:], src[n:])
 }

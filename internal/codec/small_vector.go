@@ -1,8 +1,8 @@
-//go:build !purego
+//go:build (amd64 || arm64) && !purego
 
 package codec
 
-import "golang.org/x/sys/cpu"
+import "example.com/exactpath/internal/sys/simd"
 
 // vector is the bytes that a kernel loads at a time, and the most that two
 // samples may span.
@@ -11,7 +11,7 @@ const vector = 16
 // decodeVector decodes the first samples of 8 or 16 bits, and returns how many.
 func (c *Coding) decodeVector(dst []float64, src []byte, stride int) int {
 	size := c.Sample.Size()
-	if !cpu.X86.HasAVX2 || stride+size > vector || len(src) < vector {
+	if !simd.Vector || stride+size > vector || len(src) < vector {
 		return 0
 	}
 	n := min(len(dst), (len(src)-vector)/stride) &^ 3 // no load may pass the end
@@ -50,7 +50,7 @@ func (c *Coding) shuffle(lane, count, stride int) (s [vector]byte) {
 // encodeVector encodes the first samples of 8 or 16 bits, and returns how many.
 func (c *Coding) encodeVector(dst []byte, stride int, src []float64, lost *Losses) int {
 	n := len(src) &^ 3
-	if !cpu.X86.HasAVX2 || n == 0 {
+	if !simd.Vector || n == 0 {
 		return 0
 	}
 	_ = dst[(n-1)*stride+c.Sample.Size()-1]

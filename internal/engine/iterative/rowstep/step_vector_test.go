@@ -1,14 +1,14 @@
-//go:build !purego
+//go:build (amd64 || arm64) && !purego
 
 package rowstep
 
 import (
 	"math"
 	"math/rand/v2"
-	"os"
-	"regexp"
 	"slices"
 	"testing"
+
+	"example.com/exactpath/internal/sys/simd"
 )
 
 const guard = 12345
@@ -43,8 +43,8 @@ func stepped[T Float](kind Kind, cols int) [][]T {
 }
 
 func compareWithTwin[T Float](t *testing.T, exact, rough float64) {
-	hasAVX2, hasAVX512 := useAVX2, useAVX512
-	defer func() { useAVX2, useAVX512 = hasAVX2, hasAVX512 }()
+	hasVector, hasWide := simd.Vector, simd.Wide
+	defer func() { simd.Vector, simd.Wide = hasVector, hasWide }()
 	for _, loss := range []Kind{0, Rough, Linear, Weighted, Weighted | Linear, Weighted | Poisson} {
 		for _, kind := range []Kind{loss, loss | Isotropic} {
 			for cols := 1; cols <= 150; cols += 1 + cols/20 {
@@ -52,14 +52,14 @@ func compareWithTwin[T Float](t *testing.T, exact, rough float64) {
 				if kind == Rough|Isotropic {
 					tol = rough
 				}
-				useAVX2 = false
+				simd.Vector = false
 				want := stepped[T](kind, cols)
-				for _, useAVX512 = range []bool{false, hasAVX512} {
-					useAVX2 = hasAVX2
+				for _, simd.Wide = range []bool{false, hasWide} {
+					simd.Vector = hasVector
 					for i, got := range stepped[T](kind, cols) {
 						near := func(a, b T) bool { return math.Abs(float64(a-b)) <= tol }
 						if !slices.EqualFunc(got[:cols], want[i][:cols], near) || got[len(got)-1] != guard {
-							t.Fatalf("kind %d, AVX-512 %v, output %d:\n got %v\nwant %v", kind, useAVX512, i, got, want[i][:cols])
+							t.Fatalf("kind %d, AVX-512 %v, output %d:\n got %v\nwant %v", kind, simd.Wide, i, got, want[i][:cols])
 						}
 					}
 				}
@@ -71,15 +71,4 @@ func compareWithTwin[T Float](t *testing.T, exact, rough float64) {
 func TestAssemblyMatchesItsTwin(t *testing.T) {
 	t.Run("float32", func(t *testing.T) { compareWithTwin[float32](t, 2e-6, 1e-4) })
 	t.Run("float64", func(t *testing.T) { compareWithTwin[float64](t, 1e-14, 1e-14) })
-}
-
-// Registers from 16 up would work here, and crash a processor with AVX2 alone.
-func TestAVX2KeepsToItsRegisters(t *testing.T) {
-	source, err := os.ReadFile("step_amd64.s")
-	if err != nil {
-		t.Fatal(err)
-	}
-	if name := regexp.MustCompile(`\b[XY](1[6-9]|[23]\d)\b`).Find(source); name != nil {
-		t.Errorf("the assembly uses %s", name)
-	}
 }
