@@ -2,8 +2,9 @@
 // while A gains and loses columns, as active-set and path algorithms need.
 //
 // [QR] keeps the square orthogonal Q, and with it a basis of the null space of
-// Aᵀ. [R] keeps the triangle alone and is told only the products between
-// columns, so A can have more rows than memory would hold.
+// Aᵀ. [Thin] keeps only the columns of Q that span A. [R] keeps the triangle
+// alone and is told only the products between columns, so A can have more rows
+// than memory would hold.
 //
 // A always has full column rank, and R a positive diagonal, which makes R the
 // Cholesky factor of AᵀA. A column that cannot be appended is reported and
