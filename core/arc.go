@@ -40,17 +40,11 @@ type arc struct {
 	length float64 // of the last step
 }
 
-// The relative error of a step, and the margin that it calls for.
-const (
-	stepError = 1e-9
-	dip       = 10 * stepError
-)
-
 func (c *curved) newArc() *arc {
 	a := &arc{c: c, held: c.tracker.Held(), signs: slices.Clone(c.signs), at: newPosition(c.n, c.m).Point}
-	floor := 1e-2 * c.size()
+	floor := leastScale * c.size()
 	if floor == 0 {
-		floor = 1e-2
+		floor = leastScale
 	}
 	for _, x := range c.X {
 		a.scale = append(a.scale, max(math.Abs(x), floor))
@@ -60,7 +54,7 @@ func (c *curved) newArc() *arc {
 		value, multiplier := c.tracker.Sizes(i)
 		if side == pivot.On {
 			a.active = append(a.active, i)
-			a.scale = append(a.scale, max(math.Abs(c.Multipliers[i]), 1e-2*multiplier, 1e-2*c.Rho))
+			a.scale = append(a.scale, max(math.Abs(c.Multipliers[i]), leastScale*multiplier, leastScale*c.Rho))
 			value = multiplier
 		}
 		a.margin[2*i], a.margin[2*i+1] = dip*value, dip*value
@@ -74,7 +68,7 @@ func (c *curved) newArc() *arc {
 // slope returns an inactive constraint's multiplier over ρ, or that of an active
 // one's limit on the given side.
 func (a *arc) slope(i int, side pivot.Side) float64 {
-	if side == pivot.Below && i >= a.c.Equalities {
+	if side == pivot.Below && i >= a.c.Equalities || a.c.IsHard(i) {
 		return 0
 	}
 	return float64(side)
@@ -113,8 +107,10 @@ func (a *arc) integrate(ctx context.Context) error {
 	}
 	state := a.pack(c.Point)
 	kinked := false
-	res, err := c.solver.Solve(ctx, ode.System{Derivative: a.derivative, Events: len(a.margin), Event: a.gaps}, c.Rho, c.horizon(), state, ode.Settings{
-		RelTol: stepError, AbsTol: stepError, FirstStep: max(c.nextStep, 1e-6*c.Rho), MaxSteps: min(c.steps, 2000), Probes: 3,
+	system := ode.System{Derivative: a.derivative, Events: len(a.margin), Event: a.gaps}
+	res, err := c.solver.Solve(ctx, system, c.Rho, c.horizon(), state, ode.Settings{
+		RelTol: stepError, AbsTol: stepError, FirstStep: max(c.nextStep, firstStep*c.Rho),
+		MaxSteps: min(c.steps, maxArcSteps), Probes: 3,
 		Accept: func(step *ode.Step) bool {
 			a.record(step)
 			kinked = c.repeated(a.at.X, c.sides)
@@ -151,7 +147,11 @@ func (a *arc) dropMargins(rho float64, state []float64, share float64) {
 func (a *arc) gaps(rho float64, state, gaps []float64) {
 	p := a.unpack(rho, state)
 	for i, side := range a.c.sides {
-		if y := p.Multipliers[i]; side == pivot.On {
+		if y := p.Multipliers[i]; a.c.IsHard(i) && i < a.c.Equalities {
+			gaps[2*i], gaps[2*i+1] = math.Inf(1), math.Inf(1)
+		} else if a.c.IsHard(i) && side == pivot.On {
+			gaps[2*i], gaps[2*i+1] = y, math.Inf(1)
+		} else if side == pivot.On {
 			gaps[2*i], gaps[2*i+1] = y-rho*a.slope(i, pivot.Below), rho-y
 		} else {
 			gaps[2*i], gaps[2*i+1] = float64(side)*a.c.value(i, p.X), math.Inf(1)
@@ -190,51 +190,51 @@ func (a *arc) derivative(rho float64, state, rate []float64) error {
 	return a.solve(rate)
 }
 
-// solve writes the rate of the scaled state. It equilibrates the rows, so that
-// partial pivoting is not misled by their units.
+// solve writes the rate of the scaled state.
 func (a *arc) solve(rate []float64) error {
 	for i := range a.rhs {
-		row := a.kkt.RawRowView(i)
-		floats.Mul(row, a.scale)
+		floats.Mul(a.kkt.RawRowView(i), a.scale)
+	}
+	copy(rate, a.rhs)
+	return solveEquilibrated(a.kkt, rate, a.swaps)
+}
+
+// solveEquilibrated replaces b with A⁻¹b, and spoils a. It equilibrates the rows, so
+// that partial pivoting is not misled by their units.
+func solveEquilibrated(a *mat.Dense, b []float64, swaps []int) error {
+	for i := range b {
+		row := a.RawRowView(i)
 		unit := size(row)
 		floats.Scale(1/unit, row)
-		rate[i] = a.rhs[i] / unit
+		b[i] /= unit
 	}
-	lu := a.kkt.RawMatrix()
-	if !finite(lu.Data...) || !lapack64.Getrf(lu, a.swaps) {
+	lu := a.RawMatrix()
+	if !finite(lu.Data...) || !lapack64.Getrf(lu, swaps) {
 		return halt(Stalled)
 	}
-	lapack64.Getrs(blas.NoTrans, lu, blas64.General{Rows: len(rate), Cols: 1, Stride: 1, Data: rate}, a.swaps)
+	lapack64.Getrs(blas.NoTrans, lu, blas64.General{Rows: len(b), Cols: 1, Stride: 1, Data: b}, swaps)
 	return nil
 }
 
-// record keeps five points of a step, which fix its quartic, and notes the
-// constraints that have left zero. It leaves the step's end unpacked.
+// record keeps a step, and notes the constraints that have left zero. It leaves
+// the step's end unpacked.
 func (a *arc) record(step *ode.Step) {
 	c := a.c
-	state := make([]float64, len(a.scale))
 	a.length = math.Abs(step.To - step.From)
-	var points []knot
-	for quarter := 3.0; quarter >= 0; quarter-- {
-		if quarter > 0 && a.length < 1e-10*step.To {
-			continue // too short to have distinct points inside
-		}
-		rho := step.To - quarter/4*(step.To-step.From)
-		step.At(rho, state)
+	var last []float64
+	end := curveKnot(step, len(a.scale), func(rho float64, state []float64) Point {
 		p := a.unpack(rho, state)
 		for i, side := range c.sides {
 			if a.signs[i] != side && float64(side)*c.value(i, p.X) > a.margin[2*i] {
 				a.signs[i] = side
 			}
 		}
-		if !c.EndOnly {
-			points = append(points, newKnot(p))
-		}
-	}
-	a.dropMargins(step.To, state, 1)
-	if last := len(points) - 1; last >= 0 {
-		points[last].bends = points[:last]
-		a.knots = append(a.knots, points[last])
+		last = state
+		return p
+	})
+	a.dropMargins(step.To, last, 1)
+	if !c.EndOnly {
+		a.knots = append(a.knots, end)
 	}
 }
 
@@ -244,7 +244,7 @@ func (a *arc) record(step *ode.Step) {
 func (a *arc) segment() segment {
 	seg := segment{signs: a.signs, via: a.knots}
 	if last := len(a.knots) - 1; last >= 0 && math.Abs(a.knots[last].rho-a.c.Rho) < a.length/100 &&
-		floats.Distance(a.knots[last].point().Multipliers, a.c.Multipliers, math.Inf(1)) < 1e-6*a.c.Rho {
+		floats.Distance(a.knots[last].point().Multipliers, a.c.Multipliers, math.Inf(1)) < sameMultipliers*a.c.Rho {
 		seg.via, seg.lastBends = a.knots[:last], a.knots[last].bends
 	}
 	return seg

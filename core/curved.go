@@ -80,7 +80,7 @@ func (c *curved) startLow(ctx context.Context) error {
 		}
 	}
 	for i := range c.sides {
-		if c.value(i, c.X) > 0 {
+		if c.value(i, c.X) > 0 && !c.IsHard(i) {
 			c.sides[i] = pivot.Above
 		}
 	}
@@ -91,7 +91,7 @@ func (c *curved) startLow(ctx context.Context) error {
 // constraints are finite there.
 func (c *curved) minimiseFreely(ctx context.Context) bool {
 	prog, j := *c.program, *c.job
-	prog.A, prog.B, prog.convex, prog.Equalities, prog.m = nil, nil, nil, 0, 0
+	prog.A, prog.B, prog.Hard, prog.convex, prog.Equalities, prog.m = nil, nil, nil, nil, 0, 0
 	j.program, j.steps = &prog, math.MaxInt
 	free := newCurved(&j)
 	free.ridge = c.ridge
@@ -105,25 +105,25 @@ func (c *curved) minimiseFreely(ctx context.Context) bool {
 // startHigh finds a ρ large enough to hold every constraint.
 func (c *curved) startHigh(ctx context.Context) error {
 	clear(c.sides[:c.Equalities])
-	for c.Rho = max(size(c.gradient(c.X)), c.MinRho, 1e-8); ; c.Rho *= 4 {
+	for c.Rho = max(size(c.gradient(c.X)), c.MinRho, leastRho); ; c.Rho *= 4 {
 		if err := c.minimise(ctx, true); err != nil {
 			return err
 		}
 		if c.tracker.Feasible() {
 			return c.minimise(ctx, false)
 		}
-		if err := c.hopeless(); err != nil {
+		if err := c.infeasibility(); err != nil {
 			return err
 		}
 	}
 }
 
-// hopeless reports why a higher ρ will not make x feasible, if that is clear.
-func (c *curved) hopeless() error {
+// infeasibility reports why a higher ρ will not make x feasible, if that is clear.
+func (c *curved) infeasibility() error {
 	if c.tracker.Refutes(c.X, c.Multipliers, proofReach) {
 		return halt(Infeasible)
 	}
-	if c.Rho > 1e100 {
+	if c.Rho > greatestRho {
 		return halt(Stalled)
 	}
 	return nil
@@ -133,8 +133,10 @@ func (c *curved) finished(ctx context.Context) (bool, error) {
 	switch {
 	case c.Downward:
 		return c.Rho <= c.MinRho, nil
+	case c.Rho >= c.endRho():
+		return true, nil
 	case !c.tracker.Feasible():
-		return false, c.hopeless()
+		return false, c.infeasibility()
 	case c.ridge.opening == 0:
 		return true, nil
 	}
@@ -150,7 +152,7 @@ func (c *curved) advance(ctx context.Context) (segment, error) {
 		if settled, err := c.ridge.review(c.Rho, c.X, c.objective(c.X), c.size()); err != nil {
 			return segment{}, err
 		} else if settled {
-			return segment{signs: slices.Clone(c.signs)}, c.shedRidge(ctx)
+			return segment{signs: slices.Clone(c.signs)}, c.proximalSteps(ctx)
 		}
 	}
 	arc := c.newArc()
@@ -167,9 +169,9 @@ func (c *curved) advance(ctx context.Context) (segment, error) {
 // settle takes the events at hand on the local quadratic program. Where one
 // still lies a hair ahead, that is a Newton step for its ρ.
 func (c *curved) settle(ctx context.Context) error {
-	direction, reach := 1.0, 10*dip*c.Rho
+	direction, reach := 1.0, min(10*dip*c.Rho, max(c.endRho()-c.Rho, 0))
 	if c.Downward {
-		direction, reach = -1, min(reach, c.Rho-c.MinRho)
+		direction, reach = -1, min(10*dip*c.Rho, c.Rho-c.MinRho)
 	}
 	for range 2 { // the events may change the ridge's course, and that the events
 		feasible := c.tracker.Feasible()
@@ -194,11 +196,11 @@ func (c *curved) horizon() float64 {
 	case c.Downward:
 		return c.MinRho
 	case c.ridge.decay > 0:
-		return c.ridge.until
+		return min(c.ridge.until, c.endRho())
 	case c.Rho == 0:
-		return 1
+		return min(1, c.endRho())
 	}
-	return 10 * c.Rho
+	return min(10*c.Rho, c.endRho())
 }
 
 func (c *curved) check(ctx context.Context) (Point, float64, error) {
@@ -236,7 +238,7 @@ func (c *curved) diagnose(ctx context.Context, err error) error {
 		return halt(RepeatedEigenvalue)
 	case !c.convexAt(ctx, c.X, nil):
 		return halt(NonConvex)
-	case status == Stalled && c.tracker != nil && c.tracker.Refutes(c.X, c.Multipliers, proofReach/1e3):
+	case status == Stalled && c.tracker != nil && c.tracker.Refutes(c.X, c.Multipliers, stalledProofReach):
 		return halt(Infeasible) // ρ grew too large to follow before the proof was complete
 	}
 	return err
@@ -247,7 +249,7 @@ func (c *curved) options() pivot.Options {
 }
 
 // floor is a size that x counts as having when it is near the origin.
-func (c *curved) floor() float64 { return 1e-2 * min(1, c.peak) }
+func (c *curved) floor() float64 { return leastScale * min(1, c.peak) }
 
 func (c *curved) size() float64 { return max(size(c.X), c.floor()) }
 

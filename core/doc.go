@@ -15,6 +15,9 @@
 // 0 ≤ yⱼ ≤ ρ. Constraints may be repeated, dependent, badly scaled or active
 // from the start. Where x or y is not unique, the path is one choice among them.
 //
+// A constraint may also be Hard, and hold at every ρ, or be several equalities
+// under one Euclidean norm: see [Problem].
+//
 // A quadratic objective with affine constraints has straight segments, and an
 // event costs O(n²) and a pass over the constraints. If the objective is
 // singular, x may jump at a single ρ, and if it has no minimum, the path begins at
@@ -24,6 +27,7 @@
 // each step. If f then has no unique minimum, a ridge ½ε(ρ)‖x − Start‖² is added
 // to it, and fades as ρ rises.
 //
-// The linear algebra is dense: memory grows as n², however sparse the data. The
+// [LeastSquares] is followed from its data, in memory of their size. Otherwise the
+// linear algebra is dense: memory grows as n², however sparse the data. The
 // packages below this one state the common models as a [Problem].
 package core

@@ -17,16 +17,20 @@ type evaluator struct {
 	*job
 	hess *mat.SymDense
 	grad []float64
+	fit  bool // the job's isFit
 }
 
 func newEvaluator(j *job) evaluator {
-	return evaluator{job: j, hess: mat.NewSymDense(j.n, nil), grad: make([]float64, j.n)}
+	return evaluator{job: j, hess: mat.NewSymDense(j.n, nil), grad: make([]float64, j.n), fit: j.isFit()}
 }
 
 func (e evaluator) objective(x []float64) float64 {
 	sum := e.constant
 	for j, r := range e.H {
 		sum += x[j] * (e.linear[j] + r.Dot(x)/2)
+	}
+	if e.fit {
+		sum = e.fitObjective(x)
 	}
 	if e.smooth != nil {
 		sum += e.smooth.Func(x)
@@ -66,7 +70,8 @@ func (e evaluator) normal(i int, x []float64) []float64 {
 
 // defined reports whether every function is finite at x.
 func (e evaluator) defined(x []float64) bool {
-	return finite(e.objective(x)) && !slices.ContainsFunc(e.convex, func(h Function) bool { return !finite(h.Func(x)) })
+	undefined := func(h Function) bool { return !finite(h.Func(x)) }
+	return finite(e.objective(x)) && !slices.ContainsFunc(e.convex, undefined)
 }
 
 // violation returns the weighted sum of the constraints' violations.
@@ -117,7 +122,7 @@ func (e evaluator) convexAt(ctx context.Context, x, y []float64) bool {
 	h := mat.NewDense(e.n, e.n, nil)
 	semidefinite := func(gradient []float64) bool {
 		// A Hessian this far below its gradient's scale may be all cancellation.
-		noise := 1e-12 * floats.Norm(gradient, 2) / max(1, floats.Norm(x, 2))
+		noise := tolerance * floats.Norm(gradient, 2) / max(1, floats.Norm(x, 2))
 		rows := make([]pivot.Row, e.n)
 		for j := range rows {
 			h.Set(j, j, h.At(j, j)+noise)
@@ -149,9 +154,9 @@ func (e evaluator) repeated(x []float64, sides []pivot.Side) bool {
 	return e.smooth != nil && e.smooth.Repeated != nil && e.smooth.Repeated(x)
 }
 
-// bend returns how much f's gradient changes over a distance like x's from the
-// origin. It gives a scale to a gradient that happens to vanish.
-func (e evaluator) bend(f *Function, x []float64, floor float64) float64 {
+// curvatureScale returns how much f's gradient changes over a distance like x's from
+// the origin. It gives a scale to a gradient that happens to vanish.
+func (e evaluator) curvatureScale(f *Function, x []float64, floor float64) float64 {
 	if f.Hess == nil {
 		return 0
 	}
@@ -167,14 +172,16 @@ func (e evaluator) bend(f *Function, x []float64, floor float64) float64 {
 // linearise returns the quadratic program with gradient g and Hessian h at x,
 // under the constraints' tangents there, and its linear term. Floor is a size of
 // x that counts as small.
-func (e evaluator) linearise(ctx context.Context, x, g []float64, h *mat.Dense, floor float64) (*pivot.Model, []float64, error) {
-	local := pivot.Program{Equalities: e.Equalities, B: slices.Clone(e.B), LeastRow: make([]float64, e.m)}
-	linear, reach := slices.Clone(g), max(size(x), floor, 1e-300)
+func (e evaluator) linearise(
+	ctx context.Context, x, g []float64, h *mat.Dense, floor float64,
+) (*pivot.Model, []float64, error) {
+	local := pivot.Program{Equalities: e.Equalities, Hard: e.Hard, B: slices.Clone(e.B), LeastRow: make([]float64, e.m)}
+	linear, reach := slices.Clone(g), max(size(x), floor, tiny)
 	for j := range e.n {
 		local.H = append(local.H, pivot.Pack(h.RawRowView(j)))
 		linear[j] -= local.H[j].Dot(x)
 		// A tangent's entries may pass through zero, so x is the better guide to units.
-		local.Units = append(local.Units, max(math.Abs(x[j])/reach, 1e-2))
+		local.Units = append(local.Units, max(math.Abs(x[j])/reach, leastScale))
 	}
 	for _, r := range e.A {
 		local.A = append(local.A, r.Clone())
@@ -182,7 +189,7 @@ func (e evaluator) linearise(ctx context.Context, x, g []float64, h *mat.Dense, 
 	for i := len(e.A); i < e.m; i++ {
 		tangent := pivot.Pack(e.normal(i, x))
 		local.A, local.B = append(local.A, tangent), append(local.B, tangent.Dot(x)-e.value(i, x))
-		local.LeastRow[i] = 1e-2 * e.bend(&e.convex[i-len(e.A)], x, floor)
+		local.LeastRow[i] = leastScale * e.curvatureScale(&e.convex[i-len(e.A)], x, floor)
 	}
 	if !finite(linear...) || !finite(local.B...) || !finite(local.LeastRow...) {
 		return nil, nil, halt(NonFinite)

@@ -1,13 +1,14 @@
 package core
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
 	"example.com/exactpath/core/internal/pivot"
 )
 
-// A way is one manner of moving along segments: straight or curved.
+// A way is one manner of moving along segments.
 type way interface {
 	// start goes to the beginning of the path.
 	start(ctx context.Context) error
@@ -27,10 +28,12 @@ type way interface {
 type position struct {
 	Point
 	signs []pivot.Side
+	// rebuild, if set, stands in for X and Multipliers, as in a knot.
+	rebuild func() (x, multipliers []float64)
 }
 
 func newPosition(n, m int) position {
-	return position{Point{X: make([]float64, n), Multipliers: make([]float64, m)}, make([]pivot.Side, m)}
+	return position{Point: Point{X: make([]float64, n), Multipliers: make([]float64, m)}, signs: make([]pivot.Side, m)}
 }
 
 func (p *position) where() *position { return p }
@@ -50,6 +53,17 @@ type segment struct {
 	lastBends []knot // on the curve from the last of those to the end
 }
 
+// straightSegment returns the segment between points with these signs, and overwrites
+// the first. A constraint is zero along it only if it is zero at both ends.
+func straightSegment(from, to []pivot.Side) segment {
+	for i, sign := range to {
+		if from[i] == pivot.On {
+			from[i] = sign
+		}
+	}
+	return segment{signs: from}
+}
+
 // follow records the path that w takes, and returns what ended it: nil for an
 // end that has passed the optimality conditions.
 func follow(ctx context.Context, w way, rec *recorder) error {
@@ -58,16 +72,28 @@ func follow(ctx context.Context, w way, rec *recorder) error {
 	}
 	rec.begin(w.where())
 	err := walk(ctx, w, rec)
-	rec.end(w.where())
-	rec.Point = w.where().Point
+	at := w.where()
+	if at.rebuild != nil {
+		at.X, at.Multipliers = at.rebuild()
+	}
+	rec.Point = at.Point
 	if err == nil {
 		rec.Point, rec.Residual, err = w.check(ctx)
 	}
-	rec.Objective = w.objective(rec.X)
-	if err == nil && !(rec.Residual <= pivot.Accuracy) {
-		return halt(Stalled)
+	if at.rebuild != nil {
+		at.Point = rec.Point // the check refines it
 	}
-	return err
+	rec.end(at)
+	rec.Objective = w.objective(rec.X)
+	return cmp.Or(err, earned(rec.Residual))
+}
+
+// earned returns nil if an error in the optimality conditions is small enough.
+func earned(residual float64) error {
+	if residual <= pivot.Accuracy {
+		return nil
+	}
+	return halt(Stalled)
 }
 
 func walk(ctx context.Context, w way, rec *recorder) error {

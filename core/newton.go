@@ -14,10 +14,9 @@ import (
 // step solves the penalised quadratic program at x, so it may change the sides.
 // Damping lets it start where the Hessian is singular.
 func (c *curved) minimise(ctx context.Context, damped bool) error {
-	const maxSteps = 300
 	target, step := make([]float64, c.n), make([]float64, c.n)
 	weights := slices.Repeat([]float64{c.Rho}, c.m)
-	for count := range maxSteps {
+	for count := range maxNewtonSteps {
 		c.peak = max(c.peak, size(c.X))
 		g, h := c.derivatives(damped)
 		model, linear, err := c.linearise(ctx, c.X, g, h, c.floor())
@@ -35,15 +34,17 @@ func (c *curved) minimise(ctx context.Context, damped bool) error {
 		copy(c.sides, t.Sides())
 		floats.SubTo(step, target, c.X)
 		// Along a nearly flat direction the steps never fall below their rounding.
-		flat := residual <= 1e-13 && (c.negligible(step, 1e-6) || c.Rho > 0 && count > 3)
-		if flat || c.negligible(step, 1e-9) {
+		flat := residual <= pivot.Rounding && (c.negligible(step, flatStep) || c.Rho > 0 && count > 3)
+		if flat || c.negligible(step, pivot.Accuracy) {
 			c.read(t)
 			return nil
 		}
 		// A weight far above its multiplier makes steps crawl along a curved
 		// constraint, so the search's weights sink towards them, as in Powell's rule.
 		for i, y := range c.Multipliers {
-			weights[i] = min(c.Rho, max(2*y, -2*y, weights[i]/2))
+			if weights[i] = max(2*y, -2*y, weights[i]/2); !c.IsHard(i) {
+				weights[i] = min(c.Rho, weights[i])
+			}
 		}
 		d := mat.NewVecDense(c.n, step)
 		if !c.search(step, mat.Inner(d, h, d), weights) {
@@ -56,7 +57,7 @@ func (c *curved) minimise(ctx context.Context, damped bool) error {
 // negligible reports whether a step changes each variable by less than that
 // share of itself, or of a thousandth of the largest.
 func (c *curved) negligible(step []float64, share float64) bool {
-	floor := max(1e-3*size(c.X), c.floor())
+	floor := max(smallVariable*size(c.X), c.floor())
 	for j, d := range step {
 		if limit := share * max(c.X[j], -c.X[j], floor); d > limit || d < -limit {
 			return false
@@ -75,7 +76,7 @@ func (c *curved) derivatives(damped bool) ([]float64, *mat.Dense) {
 		c.ridge.addHessian(h, epsilon)
 	}
 	if damped {
-		c.ridge.addHessian(h, 1e-6*max(size(g), c.Rho)/(1+size(c.X)))
+		c.ridge.addHessian(h, damping*max(size(g), c.Rho)/(1+size(c.X)))
 	}
 	return g, h
 }
@@ -87,11 +88,11 @@ func (c *curved) search(step []float64, curvature float64, weights []float64) bo
 		return c.objective(x) + c.ridge.value(x, c.ridge.at(c.Rho)) + c.violation(x, weights)
 	}
 	// Near the path a full step is right even if it raises the merit (the Maratos effect).
-	near := c.negligible(step, 1e-3)
+	near := c.negligible(step, fullStep)
 	before, trial := merit(c.X), slices.Clone(c.X)
-	for length := 1.0; length > 1e-30; length /= 2 {
+	for length := 1.0; length > shortestStep; length /= 2 {
 		floats.AddScaledTo(trial, c.X, length, step)
-		if after := merit(trial); finite(after) && (near || after <= before-1e-4*length*curvature) {
+		if after := merit(trial); finite(after) && (near || after <= before-armijo*length*curvature) {
 			moved := !slices.Equal(c.X, trial)
 			copy(c.X, trial)
 			return moved
@@ -122,8 +123,10 @@ func (c *curved) refit(ctx context.Context) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	w := newStraight(&job{program: descent, steps: 100 * (c.n + c.m)}, model, descent.linear, pivot.Options{Tolerance: tolerance, Balanced: true})
-	_ = follow(ctx, w, &recorder{Result: &Result{}, settings: Settings{EndOnly: true}}) // a poor fit fails the check that follows
+	options := pivot.Options{Tolerance: tolerance, Balanced: true}
+	w := newStraight(&job{program: descent, steps: 100 * (c.n + c.m)}, model, descent.linear, options)
+	// A poor fit fails the check that follows.
+	_ = follow(ctx, w, &recorder{Result: &Result{}, settings: Settings{EndOnly: true}})
 	y := make([]float64, c.m)
 	for k, i := range zero {
 		y[i] = w.Multipliers[k]

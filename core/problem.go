@@ -7,7 +7,7 @@ import "gonum.org/v1/gonum/mat"
 //	½xᵀ·Quadratic·x + Linearᵀx + Constant + Smooth(x),
 //
 // of which any part may be left out. The constraints are numbered from zero: the
-// equalities, then the inequalities, then the convex ones.
+// equalities, then the inequalities, then the convex ones, then the norms.
 //
 // A matrix that implements [mat.NonZeroDoer] is read as sparse.
 type Problem struct {
@@ -23,6 +23,13 @@ type Problem struct {
 	Inequalities Affine
 	// Convex are the constraints h(x) ≤ 0.
 	Convex []Function
+	// Norms are the constraints Ax − B = 0, each penalised as a whole by ρ‖Ax − B‖₂.
+	// The multiplier reported for one is the length of its vector of multipliers.
+	// They may stand beside Equalities only, and all the rows must be independent.
+	Norms []Affine
+	// Hard lists, by number, the constraints that are not penalised but hold at
+	// every ρ. Their multipliers may exceed ρ.
+	Hard []int
 
 	// Start is a point at which every Function is finite. It need not be
 	// feasible. The default is the origin. A program with no Function ignores it.
@@ -60,6 +67,8 @@ type Settings struct {
 	// Downward starts from the constrained optimum, and lowers ρ to MinRho.
 	Downward bool
 	MinRho   float64
+	// MaxRho, if set, ends an upward path there, unless it has come to rest before.
+	MaxRho *float64
 	// EndOnly keeps the events and the last point, but not the points before it.
 	EndOnly bool
 	// MaxSteps limits the pivots and integration steps. The default is 20,000

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"example.com/exactpath/core/internal/gram"
 	"example.com/exactpath/core/internal/pivot"
 )
 
@@ -18,7 +19,9 @@ type program struct {
 	constant        float64
 	smooth          *Function
 	convex          []Function
-	origin, weights []float64 // Start and Ridge
+	squares         *gram.Matrix // the Quadratic, if it is kept as data; H is then formed on demand
+	groups          []int        // with Norms: how many rows of A each constraint has
+	origin, weights []float64    // Start and Ridge
 }
 
 func newProgram(p Problem) (*program, error) {
@@ -49,8 +52,48 @@ func newProgram(p Problem) (*program, error) {
 		return nil, err
 	}
 	prog.m = len(prog.A) + len(p.Convex)
-	prog.H = symmetricRows(p.Quadratic, n)
-	return prog, nil
+	if prog.squares, _ = p.Quadratic.(*gram.Matrix); prog.squares == nil {
+		prog.H = symmetricRows(p.Quadratic, n)
+	}
+	if err := prog.addNorms(p); err != nil {
+		return nil, err
+	}
+	return prog, prog.harden(p.Hard)
+}
+
+func (p *program) addNorms(from Problem) error {
+	if len(from.Norms) == 0 {
+		return nil
+	}
+	if p.m > p.Equalities || len(from.Hard) > 0 {
+		return errors.New("core: Norms cannot stand beside Inequalities, Convex or Hard constraints")
+	}
+	p.groups = slices.Repeat([]int{1}, p.Equalities)
+	for i, f := range from.Norms {
+		rows, n := dims(f.A)
+		if rows == 0 || n != p.n {
+			return fmt.Errorf("core: Norms[%d] is %d×%d, for %d variables", i, rows, n, p.n)
+		}
+		if err := p.addRows(fmt.Sprintf("Norms[%d]", i), f); err != nil {
+			return err
+		}
+		p.groups = append(p.groups, rows)
+	}
+	p.m = len(p.groups)
+	return nil
+}
+
+func (p *program) harden(constraints []int) error {
+	if len(constraints) > 0 {
+		p.Hard = make([]bool, p.m)
+	}
+	for _, i := range constraints {
+		if i < 0 || i >= p.m {
+			return fmt.Errorf("core: Hard names constraint %d, but there are %d", i, p.m)
+		}
+		p.Hard[i] = true
+	}
+	return nil
 }
 
 // variables returns the n that all parts of p agree on.
@@ -82,12 +125,19 @@ func (p *program) addRows(name string, f Affine) error {
 		return fmt.Errorf("core: %s has %d rows in A, but %d entries in B", name, m, len(f.B))
 	}
 	p.B = append(p.B, filled(f.B, m, 0)...)
-	p.A = append(p.A, rowsOf(f.A, m, n)...)
+	if rows := rowsOf(f.A, m, n); p.A == nil {
+		p.A = rows
+	} else {
+		p.A = append(p.A, rows...)
+	}
 	return nil
 }
 
 func (p *program) finite() bool {
 	flawed := func(r pivot.Row) bool { return !finite(r.Value...) }
+	if p.squares != nil && !finite(p.squares.Linear...) {
+		return false
+	}
 	return finite(p.constant) && finite(p.B...) && finite(p.origin...) && finite(p.weights...) &&
 		!slices.ContainsFunc(p.H, flawed) && !slices.ContainsFunc(p.A, flawed)
 }

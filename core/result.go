@@ -15,7 +15,7 @@ type Status string
 const (
 	// Optimal means that the optimality conditions were checked at the last point,
 	// and hold: those of the constrained program, or after a downward path those
-	// of the penalised objective at MinRho.
+	// of the penalised objective at MinRho, or at MaxRho if that is set.
 	Optimal Status = "optimal"
 	// Infeasible means that no point meets the constraints.
 	Infeasible Status = "infeasible"
@@ -120,7 +120,7 @@ func (r *Result) At(rho float64) Point {
 
 // interpolate evaluates the polynomial through the nodes, in Lagrange's form.
 func interpolate(nodes []knot, rho float64) Point {
-	p := Point{Rho: rho, X: make([]float64, len(nodes[0].x)), Multipliers: make([]float64, len(nodes[0].limits))}
+	p := Point{Rho: rho}
 	for i, node := range nodes {
 		weight := 1.0
 		for j, other := range nodes {
@@ -128,8 +128,12 @@ func interpolate(nodes []knot, rho float64) Point {
 				weight *= (rho - other.rho) / (node.rho - other.rho)
 			}
 		}
-		dense.Axpy(weight, node.x, p.X)
-		dense.Axpy(weight, node.point().Multipliers, p.Multipliers)
+		at := node.point()
+		if i == 0 {
+			p.X, p.Multipliers = make([]float64, len(at.X)), make([]float64, len(at.Multipliers))
+		}
+		dense.Axpy(weight, at.X, p.X)
+		dense.Axpy(weight, at.Multipliers, p.Multipliers)
 	}
 	return p
 }

@@ -90,20 +90,20 @@ func (r *ridge) review(rho float64, x []float64, objective, scale float64) (sett
 	now.fall = last.objective - objective
 	r.last = now
 	switch {
-	case size(x) > 1e13*(1+size(r.centre)) && now.fall > 0.9*last.fall:
+	case size(x) > runaway*(1+size(r.centre)) && now.fall > steadyFall*last.fall:
 		return false, halt(Unbounded)
-	case now.epsilon < 1e-40*r.opening:
+	case now.epsilon < leastRidge*r.opening:
 		return false, halt(Stalled)
 	}
-	return now.epsilon <= 1e-4*r.opening && floats.Distance(x, last.x, math.Inf(1)) <= 1e-3*scale, nil
+	return now.epsilon <= fadedRidge*r.opening && floats.Distance(x, last.x, math.Inf(1)) <= atRest*scale, nil
 }
 
-// shedRidge goes to the path's limit by the proximal point method: it centres
+// proximalSteps goes to the path's limit by the proximal point method: it centres
 // the ridge on x and minimises again, until the ridge no longer pulls.
-func (c *curved) shedRidge(ctx context.Context) error {
+func (c *curved) proximalSteps(ctx context.Context) error {
 	r := &c.ridge
 	r.level, r.decay = r.at(c.Rho), 0
-	for range 60 {
+	for range maxProximalSteps {
 		copy(r.centre, c.X)
 		if err := c.minimise(ctx, false); err != nil {
 			return err

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"sync"
 
 	"example.com/exactpath/core/internal/pivot"
 )
@@ -29,12 +30,15 @@ func Solve(ctx context.Context, p Problem, settings *Settings) (*Result, error) 
 // for concurrent use if the problem's functions are.
 type Plan struct {
 	program *program
-	model   *pivot.Model // nil if the segments are curved
-	flaw    error        // what keeps any path from starting
+	flaw    error // what keeps any path from starting
+
+	mutex sync.Mutex
+	model *pivot.Model // of a quadratic program, once it is needed
 }
 
 // Prepare checks and copies p. For a quadratic program it also scales it and
-// inverts its Hessian, in O(n³), which all of the plan's paths then share.
+// inverts its Hessian, in O(n³), which all of the plan's paths then share. For
+// [LeastSquares] that is left to the first path that needs it.
 func Prepare(ctx context.Context, p Problem) (*Plan, error) {
 	prog, err := newProgram(p)
 	if err != nil {
@@ -44,8 +48,14 @@ func Prepare(ctx context.Context, p Problem) (*Plan, error) {
 	switch {
 	case !prog.finite():
 		plan.flaw = halt(NonFinite)
-	case p.Smooth == nil && len(p.Convex) == 0:
-		if plan.model, err = pivot.NewModel(ctx, prog.Program); err == nil && !plan.model.Convex(ctx) {
+	case !prog.isQuadratic() && prog.squares != nil:
+		prog.H = symmetricRows(prog.squares.Form(), prog.n)
+	case prog.isQuadratic() && prog.squares == nil:
+		scaled := prog.Program
+		if prog.Hard != nil { // hardInfeasible needs the rows as they are
+			scaled = prog.Clone(prog.H)
+		}
+		if plan.model, err = pivot.NewModel(ctx, scaled); err == nil && !plan.model.Convex(ctx) {
 			plan.flaw = halt(NonConvex)
 		}
 	}
@@ -53,6 +63,42 @@ func Prepare(ctx context.Context, p Problem) (*Plan, error) {
 		return nil, err
 	}
 	return plan, nil
+}
+
+func (p *program) isQuadratic() bool { return p.smooth == nil && len(p.convex) == 0 && p.groups == nil }
+
+// quadraticModel returns the model, for which it may first have to form XᵀX.
+func (p *Plan) quadraticModel(ctx context.Context) (*pivot.Model, error) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	if prog := p.program; p.model == nil {
+		model, err := pivot.NewModel(ctx, prog.Clone(symmetricRows(prog.squares.Form(), prog.n)))
+		if err != nil {
+			return nil, err
+		}
+		p.model = model
+	}
+	return p.model, nil
+}
+
+// followQuadratic follows a quadratic program, from its data if it can. Going up,
+// the sweep is faster where X is so well conditioned that XᵀX loses nothing.
+func (p *Plan) followQuadratic(ctx context.Context, j *job, rec *recorder) error {
+	sweeps := false
+	if j.isFit() && !j.Downward && j.squares.Columns != nil && j.n <= len(j.squares.Y) {
+		model, err := p.quadraticModel(ctx)
+		sweeps = err == nil && model.Definite()
+	}
+	if !sweeps {
+		if w := newSquares(j); w != nil {
+			return followFromTop(ctx, j, w, rec)
+		}
+	}
+	model, err := p.quadraticModel(ctx)
+	if err != nil {
+		return err
+	}
+	return followStraight(ctx, j, model, rec)
 }
 
 // Solve is like the function [Solve], with linear in the place of the problem's
@@ -70,7 +116,8 @@ func (p *Plan) Solve(ctx context.Context, linear []float64, settings *Settings) 
 	}
 	budget := cmp.Or(j.MaxSteps, 20000+100*(j.n+j.m))
 	j.steps = budget
-	rec := &recorder{Result: &Result{Objective: math.NaN(), Residual: math.NaN(), downward: j.Downward}, settings: j.Settings}
+	result := &Result{Objective: math.NaN(), Residual: math.NaN(), downward: j.Downward}
+	rec := &recorder{Result: result, settings: j.Settings}
 
 	var err error
 	switch {
@@ -78,10 +125,19 @@ func (p *Plan) Solve(ctx context.Context, linear []float64, settings *Settings) 
 		err = p.flaw
 	case !finite(j.linear...):
 		err = halt(NonFinite)
-	case p.model != nil:
-		err = followStraight(ctx, &j, p.model, rec)
+	case j.isQuadratic():
+		err = p.followQuadratic(ctx, &j, rec)
+	case j.groups != nil:
+		var w *norms
+		if w, err = newNorms(&j); err != nil {
+			return nil, err
+		}
+		err = followFromTop(ctx, &j, w, rec)
 	default:
 		err = followCurved(ctx, &j, rec)
+	}
+	if statusOf(err) == Stalled && j.hardInfeasible(ctx) {
+		err = halt(Infeasible)
 	}
 	rec.Status, rec.Steps = statusOf(err), budget-j.steps
 	if err != nil && ctx.Err() != nil {
@@ -107,6 +163,8 @@ func (j *job) validate() error {
 		return fmt.Errorf("core: MinRho is %g, but must be finite and not negative", j.MinRho)
 	case j.MinRho != 0 && !j.Downward:
 		return fmt.Errorf("core: MinRho is %g, but the path is not Downward", j.MinRho)
+	case j.MaxRho != nil && (j.Downward || !finite(*j.MaxRho) || *j.MaxRho < 0):
+		return fmt.Errorf("core: MaxRho is %g, but must be finite, not negative and on an upward path", *j.MaxRho)
 	case j.MaxSteps < 0:
 		return fmt.Errorf("core: MaxSteps is %d, but must not be negative", j.MaxSteps)
 	}
@@ -117,6 +175,9 @@ func (j *job) validate() error {
 func (j *job) endRho() float64 {
 	if j.Downward {
 		return j.MinRho
+	}
+	if j.MaxRho != nil {
+		return *j.MaxRho
 	}
 	return math.Inf(1)
 }

@@ -11,32 +11,26 @@ import (
 	"example.com/exactpath/core/internal/pivot"
 )
 
-// tolerance is the relative size below which a slack counts as zero.
-const tolerance = 1e-12
-
-// proofReach is how far, in sizes of x, a proof of infeasibility must reach.
-const proofReach = 1e8
-
 // followStraight follows the path of a quadratic program.
 func followStraight(ctx context.Context, j *job, model *pivot.Model, rec *recorder) error {
 	err := follow(ctx, newStraight(j, model, j.linear, pivot.Options{Tolerance: tolerance}), rec)
-	if statusOf(err) == Stalled && !j.Downward {
-		err = rescue(ctx, j, model, j.linear, rec)
+	if statusOf(err) == Stalled && math.IsInf(j.endRho(), 1) {
+		err = rebalance(ctx, j, model, j.linear, rec)
 	}
 	// A ray that no constraint resists makes the program unbounded only if it is
 	// feasible, and a stall may come of its not being. Without the linear term,
 	// the path goes no farther out than it must to tell.
-	if ray := errors.Is(err, pivot.ErrRay) && rec.X == nil; ray || statusOf(err) == Stalled && !j.Downward {
-		j.Downward = false
-		return cmp.Or(rescue(ctx, j, model, make([]float64, j.n), nil), err)
+	if ray := errors.Is(err, pivot.ErrRay) && rec.X == nil; ray || statusOf(err) == Stalled && math.IsInf(j.endRho(), 1) {
+		j.Downward, j.MaxRho = false, nil
+		return cmp.Or(rebalance(ctx, j, model, make([]float64, j.n), nil), err)
 	}
 	return err
 }
 
-// rescue finds the end of an upward path that rounding has stopped, as happens
+// rebalance finds the end of an upward path that rounding has stopped, as happens
 // when the rows' scales lie very far apart. It follows the paths of better
 // balanced penalties, which share that end, and records a last segment to it.
-func rescue(ctx context.Context, j *job, model *pivot.Model, linear []float64, rec *recorder) (err error) {
+func rebalance(ctx context.Context, j *job, model *pivot.Model, linear []float64, rec *recorder) (err error) {
 	for _, options := range [...]pivot.Options{
 		{Balanced: true, Tolerance: tolerance},
 		{Balanced: true, Tolerance: tolerance / 500},
@@ -118,6 +112,7 @@ func (s *straight) climb(ctx context.Context) (err error) {
 // finished trusts a feasible point only once its rounding has been corrected.
 func (s *straight) finished(ctx context.Context) (bool, error) {
 	t := s.tracker
+	s.resting = s.resting || !s.falling && t.Rho() >= s.job.endRho()
 	if s.falling && !s.resting && t.Rho() > s.job.MinRho || !s.falling && !s.resting && !t.Feasible() {
 		return false, nil
 	}
@@ -134,10 +129,7 @@ func (s *straight) finished(ctx context.Context) (bool, error) {
 func (s *straight) advance(ctx context.Context) (segment, error) {
 	t := s.tracker
 	for corrected := false; ; {
-		limit := math.Inf(1)
-		if s.falling {
-			limit = t.Rho() - s.job.MinRho
-		}
+		limit := math.Abs(s.job.endRho() - t.Rho())
 		outcome, err := t.Step(ctx, limit)
 		switch {
 		case err != nil:
@@ -157,20 +149,14 @@ func (s *straight) advance(ctx context.Context) (segment, error) {
 	}
 }
 
-// moved reads the new position. A constraint is zero along a straight segment
-// only if it is zero at both ends.
+// moved reads the new position.
 func (s *straight) moved() segment {
 	copy(s.during, s.signs)
 	s.read(s.tracker)
 	if s.resting {
-		s.Rho = s.job.MinRho
+		s.Rho = s.job.endRho()
 	}
-	for i, sign := range s.signs {
-		if s.during[i] == pivot.On {
-			s.during[i] = sign
-		}
-	}
-	return segment{signs: s.during}
+	return straightSegment(s.during, s.signs)
 }
 
 // rest ends a path that no rise of ρ will change. The growth of the multipliers
@@ -190,4 +176,9 @@ func (s *straight) check(context.Context) (Point, float64, error) {
 	return s.Point, s.tracker.Check(s.job.endRho(), s.X, s.Multipliers), nil
 }
 
-func (s *straight) objective(x []float64) float64 { return s.tracker.Objective(x) + s.job.constant }
+func (s *straight) objective(x []float64) float64 {
+	if s.job.isFit() {
+		return s.job.fitObjective(x)
+	}
+	return s.tracker.Objective(x) + s.job.constant
+}

@@ -1,4 +1,4 @@
-// Package lasso states the lasso and the generalised lasso as a [core.Problem].
+// Package lasso states the lasso and its kin as a [core.Problem].
 // Solve them with [core.Settings].Downward for the usual regularisation path, on
 // which a term of the penalty exits when it leaves zero.
 package lasso
@@ -6,8 +6,8 @@ package lasso
 import (
 	"errors"
 	"fmt"
+	"math"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"example.com/exactpath/core"
@@ -15,31 +15,78 @@ import (
 )
 
 // New returns the problem whose path minimises ½‖y − Xβ‖² + ρ‖β‖₁. Constraint j
-// is βⱼ = 0. It forms XᵀX, in O(mn²). X may have more columns than rows.
+// is βⱼ = 0. X may have far more columns than rows: an event costs one pass over it.
 func New(x mat.Matrix, y []float64) (core.Problem, error) {
-	p, err := gram.LeastSquares(x, y)
-	if err != nil {
-		return p, fmt.Errorf("lasso: %w", err)
+	if x == nil {
+		return core.Problem{}, errors.New("lasso: there is no X")
 	}
-	p.Equalities.A = gram.Diagonal(len(p.Linear), 1)
-	return p, nil
+	_, n := x.Dims()
+	if n == 0 {
+		return core.Problem{}, errors.New("lasso: X has no columns")
+	}
+	return Generalized(x, y, gram.Diagonal(n, 1))
 }
 
 // Generalized returns the problem whose path minimises ½‖y − Xβ‖² + ρ‖Dβ‖₁.
 // Constraint i is row i of D, whose rows may be dependent. A nil x is the identity.
 func Generalized(x mat.Matrix, y []float64, d mat.Matrix) (p core.Problem, err error) {
-	if d == nil || len(y) == 0 {
-		return p, errors.New("lasso: there is no D, or no y")
+	if d == nil {
+		return p, errors.New("lasso: there is no D")
 	}
-	if x == nil {
-		p.Quadratic, p.Constant = gram.Diagonal(len(y), 1), floats.Dot(y, y)/2
-		p.Linear = floats.ScaleTo(make([]float64, len(y)), -1, y)
-	} else if p, err = gram.LeastSquares(x, y); err != nil {
+	if p, err = core.LeastSquares(x, y); err != nil {
 		return p, fmt.Errorf("lasso: %w", err)
 	}
 	if _, n := d.Dims(); n != len(p.Linear) {
 		return core.Problem{}, fmt.Errorf("lasso: D has %d columns for %d coefficients", n, len(p.Linear))
 	}
 	p.Equalities.A = d
+	return p, nil
+}
+
+// MaxOrder is the highest order of Trend. Beyond it, the differences of a long
+// series are too ill-conditioned for double precision.
+const MaxOrder = 3
+
+// Trend returns trend filtering of the evenly spaced y, whose fit is a piecewise
+// polynomial of that order: D takes differences of one order more. Order 0 is the
+// fused lasso. Constraint i is the difference that begins at point i.
+func Trend(y []float64, order int) (core.Problem, error) {
+	if order < 0 || order > MaxOrder {
+		return core.Problem{}, fmt.Errorf("lasso: the order is %d, but must be from 0 to %d", order, MaxOrder)
+	}
+	if len(y) < order+2 {
+		return core.Problem{}, fmt.Errorf("lasso: order %d needs %d points, but there are %d", order, order+2, len(y))
+	}
+	stencil := []float64{1}
+	for range order + 1 {
+		stencil = append([]float64{0}, stencil...)
+		for k := range len(stencil) - 1 {
+			stencil[k] -= stencil[k+1]
+		}
+	}
+	return Generalized(nil, y, gram.Band(len(y)-order-1, len(y), stencil))
+}
+
+// Group returns the problem whose path minimises ½‖y − Xβ‖² + ρ Σ √|g|·‖β_g‖₂, over
+// groups g of columns that do not overlap. Constraint k is that group k is zero. A
+// column in no group is not penalised. It forms XᵀX.
+func Group(x mat.Matrix, y []float64, groups [][]int) (core.Problem, error) {
+	p, err := core.LeastSquares(x, y)
+	if err != nil {
+		return p, fmt.Errorf("lasso: %w", err)
+	}
+	taken := make([]bool, len(p.Linear))
+	for k, group := range groups {
+		if len(group) == 0 {
+			return core.Problem{}, fmt.Errorf("lasso: group %d is empty", k)
+		}
+		for _, j := range group {
+			if j < 0 || j >= len(taken) || taken[j] {
+				return core.Problem{}, fmt.Errorf("lasso: column %d of group %d is out of range, or repeated", j, k)
+			}
+			taken[j] = true
+		}
+		p.Norms = append(p.Norms, core.Affine{A: gram.Select(len(taken), group, math.Sqrt(float64(len(group))))})
+	}
 	return p, nil
 }

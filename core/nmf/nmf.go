@@ -15,8 +15,10 @@ import (
 
 	"example.com/exactpath/core"
 	"example.com/exactpath/core/internal/gram"
+	"example.com/exactpath/core/nnls"
 	"example.com/exactpath/internal/num/dense"
 	"example.com/exactpath/internal/sys/parallel"
+	"example.com/exactpath/qrupdate"
 )
 
 // Settings tune a factorisation. The zero value, like nil, gives the defaults.
@@ -114,10 +116,8 @@ func revive(basis *mat.Dense, random *rand.Rand) {
 // fit sets column j of weights to the non-negative combination of the rows of
 // basis that is nearest to row j of targets.
 func fit(ctx context.Context, weights, basis, targets *mat.Dense, threads int) error {
-	rank, count := weights.Dims()
-	plan, err := core.Prepare(ctx, core.Problem{
-		Quadratic: gram.OfRows(basis), Inequalities: core.Affine{A: gram.Diagonal(rank, -1)},
-	})
+	_, count := weights.Dims()
+	solve, err := newSolver(ctx, basis)
 	if err != nil {
 		return err
 	}
@@ -126,11 +126,7 @@ func fit(ctx context.Context, weights, basis, targets *mat.Dense, threads int) e
 		if failures[worker] != nil {
 			return
 		}
-		linear := make([]float64, rank)
-		for k := range linear {
-			linear[k] = -dense.Dot(basis.RawRowView(k), targets.RawRowView(j))
-		}
-		path, err := plan.Solve(ctx, linear, &core.Settings{EndOnly: true})
+		path, err := solve(targets.RawRowView(j))
 		if err == nil && path.Status != core.Optimal {
 			err = fmt.Errorf("nmf: a least-squares path ended as %s; try a lower rank", path.Status)
 		}
@@ -141,6 +137,39 @@ func fit(ctx context.Context, weights, basis, targets *mat.Dense, threads int) e
 		}
 	})
 	return cmp.Or(failures...)
+}
+
+// wellApart is the least sine between a part and the others' span at which their
+// products keep ten digits.
+const wellApart = 1e-3
+
+// newSolver returns what fits a target to the rows of basis. The fits share one
+// inversion if the rows are well apart, and otherwise each works from the rows.
+func newSolver(ctx context.Context, basis *mat.Dense) (func(target []float64) (*core.Result, error), error) {
+	rank, _ := basis.Dims()
+	products, settings := gram.OfRows(basis), &core.Settings{EndOnly: true}
+	factor := qrupdate.R{Tolerance: wellApart}
+	for k := range rank {
+		if row := mat.Row(nil, k, products); factor.Append(row[:k], row[k]) != nil {
+			return func(target []float64) (*core.Result, error) {
+				p, err := nnls.New(basis.T(), target)
+				if err != nil {
+					return nil, err
+				}
+				return core.Solve(ctx, p, settings)
+			}, nil
+		}
+	}
+	plan, err := core.Prepare(ctx, core.Problem{
+		Quadratic: products, Inequalities: core.Affine{A: gram.Diagonal(rank, -1)},
+	})
+	return func(target []float64) (*core.Result, error) {
+		linear := make([]float64, rank)
+		for k := range linear {
+			linear[k] = -dense.Dot(basis.RawRowView(k), target)
+		}
+		return plan.Solve(ctx, linear, settings)
+	}, err
 }
 
 func residual(x, vT, w *mat.Dense) float64 {

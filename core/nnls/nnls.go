@@ -1,7 +1,9 @@
-// Package nnls states non-negative least squares as a [core.Problem].
+// Package nnls states non-negative least squares, and isotonic regression, whose
+// steps are non-negative, as a [core.Problem].
 package nnls
 
 import (
+	"errors"
 	"fmt"
 
 	"gonum.org/v1/gonum/mat"
@@ -12,14 +14,27 @@ import (
 
 // New returns the problem of minimising ½‖y − Xβ‖² subject to β ≥ 0, in which
 // constraint j is −βⱼ ≤ 0. Its path begins at the least-squares fit.
-//
-// It forms XᵀX, in O(mn²), so columns that are dependent to seven digits count
-// as dependent. X may have more columns than rows.
+// X may have more columns than rows.
 func New(x mat.Matrix, y []float64) (core.Problem, error) {
-	p, err := gram.LeastSquares(x, y)
+	if x == nil {
+		return core.Problem{}, errors.New("nnls: there is no X")
+	}
+	p, err := core.LeastSquares(x, y)
 	if err != nil {
 		return p, fmt.Errorf("nnls: %w", err)
 	}
 	p.Inequalities.A = gram.Diagonal(len(p.Linear), -1)
 	return p, nil
+}
+
+// Isotonic returns the problem of minimising ½‖y − β‖² subject to β never falling,
+// in which constraint i is βᵢ − βᵢ₊₁ ≤ 0. Its path begins at y, and is that of
+// nearly-isotonic regression.
+func Isotonic(y []float64) (core.Problem, error) {
+	if len(y) < 2 {
+		return core.Problem{}, fmt.Errorf("nnls: an order needs 2 points, but there are %d", len(y))
+	}
+	p, err := core.LeastSquares(nil, y)
+	p.Inequalities.A = gram.Band(len(y)-1, len(y), []float64{1, -1})
+	return p, err
 }

@@ -1,59 +1,65 @@
-// Package gram forms the normal equations of least squares.
+// Package gram holds the Hessian of least squares as its data, and the sparse
+// matrices that the models penalise.
 package gram
 
 import (
-	"errors"
-	"fmt"
-
 	"gonum.org/v1/gonum/mat"
 
-	"example.com/exactpath/core"
 	"example.com/exactpath/internal/num/dense"
 )
 
-// LeastSquares returns the problem of minimising ½‖y − Xβ‖².
-func LeastSquares(x mat.Matrix, y []float64) (core.Problem, error) {
-	if x == nil {
-		return core.Problem{}, errors.New("there is no X")
-	}
-	m, n := x.Dims()
-	if m != len(y) || m == 0 || n == 0 {
-		return core.Problem{}, fmt.Errorf("X is %d×%d, and y has %d entries", m, n, len(y)) //nolint:staticcheck // X is a name
-	}
-	cases, ok := x.(*mat.Dense)
-	if !ok {
-		cases = mat.DenseCopyOf(x)
-	}
-	linear := make([]float64, n)
-	for i, yi := range y {
-		dense.Axpy(-yi, cases.RawRowView(i), linear)
-	}
-	return core.Problem{Quadratic: ofColumns(cases), Linear: linear, Constant: dense.Dot(y, y) / 2}, nil
+// Matrix is XᵀX, the Hessian of ½‖y − Xβ‖², kept as X and y.
+type Matrix struct {
+	// Columns has a row for each column of X. Nil means that X is the identity.
+	Columns *mat.Dense
+	Y       []float64
+	// Linear is −Xᵀy. With any other linear term, a program is no longer this fit.
+	Linear []float64
 }
 
-// ofColumns returns AᵀA, as the sum of its rows' outer products.
-func ofColumns(a *mat.Dense) *mat.SymDense {
-	const block = 32 // rows that stay in cache while the products pass
-	m, n := a.Dims()
-	products := make([]float64, n*n)
-	rows := make([][]float64, 0, block)
-	for first := 0; first < m; first += block {
-		rows = rows[:0]
-		for i := first; i < min(first+block, m); i++ {
-			rows = append(rows, a.RawRowView(i))
-		}
-		for j := range n {
-			from := max(j-(j-n)&3, 0) // whole vectors; the entries below the diagonal are ignored
-			sum, r := products[j*n+from:(j+1)*n], rows
-			for ; len(r) >= 4; r = r[4:] {
-				dense.Axpy4(r[0][j], r[1][j], r[2][j], r[3][j], r[0][from:], r[1][from:], r[2][from:], r[3][from:], sum)
-			}
-			for _, row := range r {
-				dense.Axpy(row[j], row[from:], sum)
-			}
-		}
+// New copies y and x, which has as many rows or is nil for the identity.
+func New(x mat.Matrix, y []float64) *Matrix {
+	g := &Matrix{Y: append([]float64{}, y...)}
+	if x == nil {
+		g.Linear = make([]float64, len(y))
+		dense.Axpy(-1, y, g.Linear)
+		return g
 	}
-	return mat.NewSymDense(n, products)
+	g.Columns = mat.DenseCopyOf(x.T())
+	_, n := x.Dims()
+	g.Linear = make([]float64, n)
+	for j := range n {
+		g.Linear[j] = -dense.Dot(g.Columns.RawRowView(j), y)
+	}
+	return g
+}
+
+// Dims returns the number of X's columns twice.
+func (g *Matrix) Dims() (rows, cols int) { return len(g.Linear), len(g.Linear) }
+
+// SymmetricDim returns the number of X's columns.
+func (g *Matrix) SymmetricDim() int { return len(g.Linear) }
+
+// T returns g, which is symmetric.
+func (g *Matrix) T() mat.Matrix { return g }
+
+// At returns the product of two columns.
+func (g *Matrix) At(i, j int) float64 {
+	switch {
+	case g.Columns != nil:
+		return dense.Dot(g.Columns.RawRowView(i), g.Columns.RawRowView(j))
+	case i == j:
+		return 1
+	}
+	return 0
+}
+
+// Form multiplies XᵀX out, in O(mn²).
+func (g *Matrix) Form() mat.Matrix {
+	if g.Columns == nil {
+		return Diagonal(len(g.Y), 1)
+	}
+	return OfRows(g.Columns)
 }
 
 // OfRows returns AAᵀ.
@@ -74,13 +80,4 @@ func OfRows(a *mat.Dense) *mat.SymDense {
 		}
 	}
 	return mat.NewSymDense(n, products)
-}
-
-// Diagonal returns v times the n×n identity, which core reads as sparse.
-func Diagonal(n int, v float64) mat.Matrix {
-	entries := make([]float64, n)
-	for i := range entries {
-		entries[i] = v
-	}
-	return mat.NewBandDense(n, n, 0, 0, entries)
 }

@@ -12,21 +12,21 @@ import (
 // Correct removes the rounding that the steps have left, at the present ρ.
 func (t *Tracker) Correct(ctx context.Context) error {
 	defer t.aim(t.drive)
-	return t.glide(ctx, false)
+	return t.homotopy(ctx, false)
 }
 
-// glide brings any point onto the path. The point is exact for a program whose
+// homotopy brings any point onto the path. The point is exact for a program whose
 // c and b are off by its residuals, so it follows the minimiser as those go to
 // zero. Without events that is a step of iterative refinement. If it may raise
 // ρ, it does so just as far as the rays that it meets demand.
-func (t *Tracker) glide(ctx context.Context, mayRaise bool) error {
+func (t *Tracker) homotopy(ctx context.Context, mayRaise bool) error {
 	const rounds = 5
 	target := t.rho
 	d := drive{c: make([]float64, t.n), b: make([]float64, t.m)}
 	before := math.Inf(1) // the residual before the last round, if that had no events
 	for round := 0; ; {
 		size := t.residuals(d.c, d.b)
-		if target == t.rho && (size <= 1e-3 || round > 0 && size <= 0.1 || round == rounds) {
+		if target == t.rho && (size <= negligibleResidual || round > 0 && size <= refinedResidual || round == rounds) {
 			return nil
 		}
 		if size > 1 && size > t.refinement()*before && !t.fresh {
@@ -55,9 +55,9 @@ func (t *Tracker) glide(ctx context.Context, mayRaise bool) error {
 // refinement is the factor by which a sound system shrinks a residual.
 func (t *Tracker) refinement() float64 {
 	if _, swept := t.system.(*sweep); swept {
-		return 1e-8
+		return sweepGain
 	}
-	return 1e-5
+	return nullSpaceGain
 }
 
 // run follows the drive for a length of one. It stops short when the residuals
@@ -75,12 +75,12 @@ func (t *Tracker) run(ctx context.Context, mayRaise bool, target *float64) (Outc
 				return outcome, ErrRay
 			}
 			if needed > *target {
-				*target = needed * (1 + 1e-9) // the margin keeps rounding from freeing the ray again
+				*target = needed * (1 + Accuracy) // the margin keeps rounding from freeing the ray again
 				return outcome, nil
 			}
 			fallthrough
 		case outcome == unblocked:
-			t.mute(t.closed.id)
+			t.exclude(t.closed.id)
 		case outcome != Stayed && t.stale():
 			return outcome, nil
 		}

@@ -18,8 +18,8 @@ type gap struct {
 // gapID names the gap between row i being On and being on the given side.
 func (t *Tracker) gapID(i int, side Side) int { return 2*i + int(side+1)/2 }
 
-// mute keeps a gap from closing until the next pivot.
-func (t *Tracker) mute(id int) { t.muted[id] = t.pivots }
+// exclude keeps a gap from closing until the next pivot.
+func (t *Tracker) exclude(id int) { t.excluded[id] = t.pivots }
 
 func (t *Tracker) watch(g gap, noise float64) {
 	if g.id = t.gapID(g.row, g.side); math.Abs(g.speed) > noise {
@@ -27,11 +27,11 @@ func (t *Tracker) watch(g gap, noise float64) {
 	}
 }
 
-// applyMutes stops the muted gaps. That is for segments alone: a jump or a shift
+// applyExclusions stops the excluded gaps. That is for segments alone: a jump or a dual step
 // goes another way, and may well close them.
-func (t *Tracker) applyMutes() {
+func (t *Tracker) applyExclusions() {
 	for i := range t.gaps {
-		if g := &t.gaps[i]; t.muted[g.id] == t.pivots {
+		if g := &t.gaps[i]; t.excluded[g.id] == t.pivots {
 			g.speed = max(g.speed, 0)
 		}
 	}
@@ -41,8 +41,9 @@ func (t *Tracker) applyMutes() {
 func (t *Tracker) watchValues(rate []float64, noise float64) {
 	tol := t.Tolerance * t.xSize()
 	for i, side := range t.side[:t.m] {
-		if s := float64(side); side != On {
-			t.watch(gap{row: i, place: -1, side: side, slack: s * t.value[i], speed: s * rate[i], tolerance: tol}, noise)
+		if s := float64(side); side != On && !t.fixed(i) {
+			g := gap{row: i, place: -1, side: side, slack: s * t.value[i], speed: s * rate[i], tolerance: tol}
+			t.watch(g, noise)
 		}
 	}
 }
@@ -52,6 +53,9 @@ func (t *Tracker) watchMultipliers(dy []float64, dRho, noise float64) {
 	tol := t.Tolerance * t.ySize()
 	for place, i := range t.active {
 		for _, side := range [...]Side{Below, Above} {
+			if t.fixed(i) || t.hard[i] && side == Above {
+				continue
+			}
 			s, limit := float64(side), t.slope(i, side)
 			t.watch(gap{
 				row: i, place: place, side: side, tolerance: tol,
@@ -61,10 +65,10 @@ func (t *Tracker) watchMultipliers(dy []float64, dRho, noise float64) {
 	}
 }
 
-// firstToClose returns the gap that closes first within limit, and when. As in
+// ratioTest returns the gap that closes first within limit, and when. As in
 // Harris's ratio test, each may overshoot by its tolerance, and of those that
 // close by then the steepest is taken, since it makes the safest pivot.
-func (t *Tracker) firstToClose(limit float64) (first gap, length float64, found bool) {
+func (t *Tracker) ratioTest(limit float64) (first gap, length float64, found bool) {
 	bound := math.Inf(1)
 	for i := range t.gaps {
 		if g := &t.gaps[i]; g.speed < 0 && max(g.slack, 0)+g.tolerance < -g.speed*bound {
@@ -93,7 +97,7 @@ func (t *Tracker) firstToClose(limit float64) (first gap, length float64, found 
 func (t *Tracker) breakTie(first gap) gap {
 	if !t.tied {
 		if t.random == nil {
-			t.random, t.virtual = rand.New(rand.NewPCG(1, 2)), make([]float64, len(t.muted))
+			t.random, t.virtual = rand.New(rand.NewPCG(1, 2)), make([]float64, len(t.excluded))
 		}
 		for id := range t.virtual {
 			t.virtual[id] = 1 + t.random.Float64()
@@ -103,12 +107,13 @@ func (t *Tracker) breakTie(first gap) gap {
 	// Virtual slacks are counted in tolerances.
 	length := math.Inf(1)
 	for _, g := range t.gaps {
-		if when := t.virtual[g.id] * g.tolerance / -g.speed; g.speed < 0 && g.slack <= g.tolerance && when < length {
+		when := t.virtual[g.id] * g.tolerance / -g.speed
+		if g.speed < 0 && g.slack <= g.tolerance && when < length {
 			first, length = g, when
 		}
 	}
 	for _, g := range t.gaps {
-		t.virtual[g.id] = max(t.virtual[g.id]+length*g.speed/g.tolerance, 1e-3*t.random.Float64())
+		t.virtual[g.id] = max(t.virtual[g.id]+length*g.speed/g.tolerance, leastVirtual*t.random.Float64())
 	}
 	return first
 }

@@ -11,6 +11,9 @@
 // keep the second: they are rows of the identity with no weight in the penalty,
 // which hold a variable still until there is a reason to move it.
 //
+// A hard row is never above its bound, and its multiplier has no upper limit. A hard
+// equality is active from the start, unless it depends on those before it.
+//
 // All work is done on a copy of the program scaled by powers of two.
 package pivot
 
@@ -26,11 +29,25 @@ type Program struct {
 	A          []Row
 	B          []float64
 	Equalities int // the first rows of A; the others are inequalities
+	// Hard, if set, marks the rows that are not penalised, but must hold at every ρ.
+	Hard []bool
 	// Units, if set, are the variables' sizes, which are otherwise guessed from A and H.
 	Units []float64
 	// LeastRow, if set, has a size for each row below which its entries are
 	// not scaled up, as they may be all rounding.
 	LeastRow []float64
+}
+
+// IsHard reports whether row i must hold at every ρ.
+func (p *Program) IsHard(i int) bool { return i < len(p.Hard) && p.Hard[i] }
+
+// Clone returns p with the Hessian h, and constraints that NewModel may scale.
+func (p Program) Clone(h []Row) Program {
+	p.H, p.A, p.B = h, slices.Clone(p.A), slices.Clone(p.B)
+	for i, r := range p.A {
+		p.A[i] = r.Clone()
+	}
+	return p
 }
 
 // Model is a Program made ready for following. It does not change afterwards,
@@ -41,6 +58,7 @@ type Model struct {
 	rows       []Row // the m constraints, then the n anchors
 	b          []float64
 	equalities int
+	hard       []bool // by row, anchors included
 
 	unit     []float64 // one unit of each scaled variable, in the caller's units
 	rowUnit  []float64 // the same for each constraint's value
@@ -61,6 +79,8 @@ type Model struct {
 func NewModel(ctx context.Context, p Program) (*Model, error) {
 	n, m := len(p.H), len(p.A)
 	md := &Model{n: n, m: m, h: p.H, b: p.B, equalities: p.Equalities}
+	md.hard = make([]bool, m+n)
+	copy(md.hard, p.Hard)
 	md.rows = slices.Grow(p.A, n)
 	index, one := make([]int, n), []float64{1}
 	for j := range n {
@@ -134,12 +154,15 @@ func (md *Model) measure() {
 			md.nearest = min(md.nearest, b)
 		}
 	}
-	md.huge = 1e7 / slices.Min(md.unit)
+	md.huge = hugeSize / slices.Min(md.unit)
 	md.plain = min(largest(md.b), 1/slices.Max(md.unit))
 }
 
-// curving bounds the terms of Hx, in O(n), by |hᵢⱼ| ≤ √(hᵢᵢhⱼⱼ).
-func (md *Model) curving(x []float64) float64 {
+// fixed reports whether row i is a hard equality.
+func (md *Model) fixed(i int) bool { return md.hard[i] && i < md.equalities }
+
+// curvatureBound bounds the terms of Hx, in O(n), by |hᵢⱼ| ≤ √(hᵢᵢhⱼⱼ).
+func (md *Model) curvatureBound(x []float64) float64 {
 	var most float64
 	for j, d := range md.diagonal {
 		if term := d * x[j] * x[j]; term > most {

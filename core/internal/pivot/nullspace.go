@@ -22,9 +22,6 @@ type nullSpace struct {
 	w, hx, rhs []float64
 }
 
-// dependence is the sine of the angle at which a row lies in the active rows' span.
-const dependence = 1e-10
-
 // newNullSpace factorises the wanted rows. It returns those that proved
 // independent, followed by an anchor for each flat direction left among them.
 func newNullSpace(ctx context.Context, md *Model, wanted []int) (ns *nullSpace, active []int) {
@@ -41,7 +38,7 @@ func newNullSpace(ctx context.Context, md *Model, wanted []int) (ns *nullSpace, 
 		flat = append(flat, slices.Clone(ns.qr.Q(j)))
 	}
 	flat = ns.conjugate(ctx, flat)
-	ns.qr.Tolerance = dependence / 1e4
+	ns.qr.Tolerance = forcedDependence
 	for len(flat) > 0 && ctx.Err() == nil {
 		z := flat[0]
 		flat = flat[1:]
@@ -95,7 +92,7 @@ func (ns *nullSpace) curvature(z []float64) float64 {
 func (ns *nullSpace) admit(z []float64) bool {
 	var noise float64
 	for j, d := range ns.md.diagonal {
-		noise += (1e-13*d + 1e-18*ns.md.hSize) * z[j] * z[j]
+		noise += (Rounding*d + flatCurvature*ns.md.hSize) * z[j] * z[j]
 	}
 	curvature := ns.curvature(z)
 	if curvature <= noise {
@@ -139,9 +136,9 @@ func (ns *nullSpace) solve(dx, dy, rx, rb []float64) {
 		rest = ns.unbalanced(dx, rx)
 	}
 	// A second pass makes up for any conjugacy that the basis has lost.
-	noise := 1e-14 * floats.Norm(rest, 2)
+	noise := solveNoise * floats.Norm(rest, 2)
 	for pass := 0; pass < 2 && ns.descend(dx, rest, noise); pass++ {
-		rest, noise = ns.unbalanced(dx, rx), 10*max(noise, 1e-14*ns.md.curving(dx))
+		rest, noise = ns.unbalanced(dx, rx), 10*max(noise, solveNoise*ns.md.curvatureBound(dx))
 	}
 	ns.qr.LeastSquares(dy, rest)
 }
@@ -218,7 +215,7 @@ func (ns *nullSpace) exchange(place int, a Row, ray []float64) bool {
 		eliminate(ns.basis, ray, a)
 	}
 	ns.qr.Delete(place)
-	ns.qr.Tolerance = dependence / 1e4
+	ns.qr.Tolerance = forcedDependence
 	defer func() { ns.qr.Tolerance = dependence }()
 	return ns.append(a)
 }

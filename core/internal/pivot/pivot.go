@@ -9,9 +9,6 @@ import (
 	"example.com/exactpath/internal/num/dense"
 )
 
-// leastExchange is the smallest relative pivot on which two rows change places.
-const leastExchange = 1e-10
-
 // pivot changes the active set for the gap that has closed.
 func (t *Tracker) pivot(ctx context.Context) (Outcome, error) {
 	g := t.closed
@@ -31,7 +28,7 @@ func (t *Tracker) pivot(ctx context.Context) (Outcome, error) {
 func (t *Tracker) pivoted(opened gap) {
 	t.pivots++
 	t.fresh = false
-	t.mute(opened.id)
+	t.exclude(opened.id)
 }
 
 func (t *Tracker) hit(ctx context.Context, g gap) error {
@@ -44,10 +41,10 @@ func (t *Tracker) hit(ctx context.Context, g gap) error {
 		return t.refactor(ctx) // the next step meets the constraint again
 	}
 	if t.drive.b == nil {
-		t.mute(g.id) // a row in the active rows' span cannot move
+		t.exclude(g.id) // a row in the active rows' span cannot move
 		return nil
 	}
-	return t.shift(ctx, g)
+	return t.dualStep(ctx, g)
 }
 
 // jump makes an exit that frees a flat direction. All points along it minimise
@@ -58,9 +55,10 @@ func (t *Tracker) jump(ctx context.Context, exit gap) (Outcome, error) {
 	t.gaps = t.gaps[:0]
 	t.watchValues(t.rate, leastExchange)
 	if exit.row < t.m {
-		t.watch(gap{row: exit.row, side: exit.side, speed: math.Abs(t.rate[exit.row]), tolerance: t.Tolerance * t.xSize()}, 0)
+		speed := math.Abs(t.rate[exit.row])
+		t.watch(gap{row: exit.row, side: exit.side, speed: speed, tolerance: t.Tolerance * t.xSize()}, 0)
 	}
-	blocker, length, found := t.firstToClose(math.Inf(1))
+	blocker, length, found := t.ratioTest(math.Inf(1))
 	if !found {
 		return unblocked, nil
 	}
@@ -79,10 +77,10 @@ func (t *Tracker) jump(ctx context.Context, exit gap) (Outcome, error) {
 	return Stayed, err
 }
 
-// shift makes a hit by a row in the active rows' span. With x held, its
+// dualStep makes a hit by a row in the active rows' span. With x held, its
 // multiplier takes over from theirs until one of them can leave, or until it
 // reaches its other limit and the constraint crosses its bound.
-func (t *Tracker) shift(ctx context.Context, hit gap) error {
+func (t *Tracker) dualStep(ctx context.Context, hit gap) error {
 	i, s := hit.row, float64(hit.side)
 	clear(t.work)
 	t.rows[i].AddTo(t.work, s)
@@ -92,12 +90,19 @@ func (t *Tracker) shift(ctx context.Context, hit gap) error {
 	t.watchMultipliers(t.dy, 0, leastExchange*largest(t.dy))
 	t.watch(gap{row: i, side: hit.side, speed: 1, tolerance: t.Tolerance * t.ySize()}, 0)
 	width := t.rho * (t.slope(i, Above) - t.slope(i, Below))
-	blocker, length, found := t.firstToClose(width)
+	if t.hard[i] {
+		width = math.Inf(1)
+	}
+	blocker, length, found := t.ratioTest(width)
+	if !found && t.hard[i] {
+		t.exclude(hit.id) // the hard rows conflict, if only by rounding; the check decides
+		return nil
+	}
 	if !found {
 		dense.Axpy(width, t.dy, t.y)
 		t.side[i] = -hit.side
 		t.pivots++
-		t.mute(t.gapID(i, -hit.side))
+		t.exclude(t.gapID(i, -hit.side))
 		return nil
 	}
 	dense.Axpy(length, t.dy, t.y)

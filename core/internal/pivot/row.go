@@ -128,3 +128,21 @@ func largest(v []float64) float64 {
 	}
 	return most
 }
+
+// Span returns the first column in which r is not zero, and its entries from there
+// to the last such. They are nil if there are none, or more than width.
+func (r Row) Span(width int) (first int, values []float64) {
+	first, last := math.MaxInt, -1
+	for j, a := range r.entries() {
+		if a != 0 {
+			first, last = min(first, j), max(last, j)
+		}
+	}
+	if last < 0 || last-first >= width {
+		return 0, nil
+	}
+	for j := first; j <= last; j++ {
+		values = append(values, r.at(j))
+	}
+	return first, values
+}

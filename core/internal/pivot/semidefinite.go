@@ -57,7 +57,7 @@ func correlations(h []Row) (a [][]float64, ok bool) {
 		if d := r.at(i); d > 0 {
 			place[i], root[i] = count, math.Sqrt(d)
 			count++
-		} else if largest(r.Value) > 1e-14*size {
+		} else if largest(r.Value) > solveNoise*size {
 			return nil, false
 		}
 	}

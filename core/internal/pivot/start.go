@@ -3,6 +3,7 @@ package pivot
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -11,14 +12,18 @@ import (
 // has a minimum: zero, if the objective has one. ErrRay means that there is no
 // such ρ, so that the program is unbounded or infeasible.
 func (t *Tracker) StartLow(ctx context.Context) error {
-	if t.inverse != nil && !t.Balanced {
+	if t.inverse != nil && !t.Balanced && !slices.Contains(t.hard, true) {
 		t.system = t.inverse.clone()
 	} else if err := t.refactor(ctx); err != nil {
 		return err
 	}
-	t.leap()
-	clear(t.y)
-	return t.glide(ctx, true)
+	t.solveActive()
+	for place, i := range t.active {
+		if !t.fixed(i) {
+			t.y[place] = 0
+		}
+	}
+	return t.homotopy(ctx, true)
 }
 
 // StartHigh puts the tracker on the path at a ρ that is likely to hold the
@@ -30,13 +35,13 @@ func (t *Tracker) StartHigh(ctx context.Context) error {
 	if err := t.refactor(ctx); err != nil {
 		return err
 	}
-	t.leap()
+	t.solveActive()
 	for place, i := range t.active {
-		if i < t.m {
+		if i < t.m && !t.hard[i] {
 			t.rho = max(t.rho, 2*math.Abs(t.y[place])/t.weight[i])
 		}
 	}
-	return t.glide(ctx, true)
+	return t.homotopy(ctx, true)
 }
 
 // StartNear puts the tracker on the path at rho, from a guess at the point, the
@@ -56,9 +61,9 @@ func (t *Tracker) StartNear(ctx context.Context, rho float64, x, y []float64, si
 	return t.Correct(ctx)
 }
 
-// leap goes to the minimum on the active rows, heedless of the others, which
+// solveActive goes to the minimum on the active rows, heedless of the others, which
 // take the side they land on.
-func (t *Tracker) leap() {
+func (t *Tracker) solveActive() {
 	rb := make([]float64, len(t.active))
 	for place, i := range t.active {
 		if i < t.m {
@@ -69,7 +74,7 @@ func (t *Tracker) leap() {
 	tol := t.Tolerance * t.xSize()
 	for i, r := range t.rows[:t.m] {
 		if t.side[i] != On {
-			if t.side[i] = Below; r.Dot(t.x)-t.b[i] > tol {
+			if t.side[i] = Below; r.Dot(t.x)-t.b[i] > tol && !t.hard[i] {
 				t.side[i] = Above
 			}
 		}

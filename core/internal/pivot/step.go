@@ -54,7 +54,7 @@ func (t *Tracker) aim(d drive) {
 func (t *Tracker) Step(ctx context.Context, limit float64) (Outcome, error) {
 	if !t.tied && t.stale() {
 		before := slices.Clone(t.x)
-		if err := t.Correct(ctx); err != nil || floats.Distance(before, t.x, math.Inf(1)) < 1e-7*t.xSize() {
+		if err := t.Correct(ctx); err != nil || floats.Distance(before, t.x, math.Inf(1)) < Visible*t.xSize() {
 			return Stayed, err
 		}
 		return Jumped, nil
@@ -87,7 +87,7 @@ func (t *Tracker) dismissRay() error {
 	if t.drive.rho < 0 && t.descends() {
 		return ErrRay
 	}
-	t.mute(t.closed.id)
+	t.exclude(t.closed.id)
 	return nil
 }
 
@@ -97,16 +97,19 @@ func (t *Tracker) descends() bool {
 	for j, c := range t.c {
 		terms += math.Abs(c * t.ray[j])
 	}
-	return dense.Dot(t.c, t.ray) < -1e-9*terms-1e-12*max(t.cSize, t.hSize*max(t.xFloor, t.plain)/1e3)*largest(t.ray)
+	gradient := max(t.cSize, t.hSize*max(t.xFloor, t.plain)*leastTerm)
+	return dense.Dot(t.c, t.ray) < -Accuracy*terms-levelRay*gradient*largest(t.ray)
 }
 
 // stale reports whether rounding may have grown to matter.
-func (t *Tracker) stale() bool { return t.sinceCorrect >= 64 || t.xPeak > 100*t.xSize() }
+func (t *Tracker) stale() bool {
+	return t.sinceCorrect >= correctEvery || t.xPeak > cancellation*t.xSize()
+}
 
 // step acts on the event last reached, and goes to the next. It returns the
 // length covered. If the limit comes first, it goes there only if told to arrive.
 func (t *Tracker) step(ctx context.Context, limit float64, arrive bool) (Outcome, float64, error) {
-	if err := t.spend(ctx); err != nil {
+	if err := t.countStep(ctx); err != nil {
 		return Stayed, 0, err
 	}
 	if t.pending {
@@ -121,8 +124,8 @@ func (t *Tracker) step(ctx context.Context, limit float64, arrive bool) (Outcome
 	t.gaps = t.gaps[:0]
 	t.watchValues(t.rate, t.Tolerance*max(largest(t.dx), largest(t.drive.b)))
 	t.watchMultipliers(t.dy, t.drive.rho, t.Tolerance*max(largest(t.dy), t.force))
-	t.applyMutes()
-	first, length, found := t.firstToClose(limit)
+	t.applyExclusions()
+	first, length, found := t.ratioTest(limit)
 	switch {
 	case !found && math.IsInf(limit, 1):
 		return Endless, 0, nil
@@ -145,9 +148,9 @@ func (t *Tracker) step(ctx context.Context, limit float64, arrive bool) (Outcome
 	return Moved, length, nil
 }
 
-// spend accounts for a step. Rounding can make steps circle at one ρ: a long
+// countStep accounts for a step. Rounding can make steps circle at one ρ: a long
 // run of them gets a new factorisation, and a very long one ends the path.
-func (t *Tracker) spend(ctx context.Context) error {
+func (t *Tracker) countStep(ctx context.Context) error {
 	if *t.Steps <= 0 {
 		return ErrStepLimit
 	}
@@ -191,7 +194,7 @@ func (t *Tracker) direct(ctx context.Context) error {
 	t.dy = t.dy[:len(t.active)]
 	t.system.solve(t.dx, t.dy, rx, rb)
 	speed := largest(t.dx)
-	t.force = max(t.force, t.curving(t.dx)/100)
+	t.force = max(t.force, t.curvatureBound(t.dx)*curvatureShare)
 	if sum := floats.Sum(t.dx) + floats.Sum(t.dy); math.IsNaN(sum - sum) {
 		return ErrStalled
 	}
@@ -207,7 +210,7 @@ func (t *Tracker) direct(ctx context.Context) error {
 			drift, t.rate[i] = max(drift, math.Abs(t.rate[i])), 0
 		}
 	}
-	if drift > 1e-10*max(speed, largest(rb)) && !t.fresh {
+	if drift > maxDrift*max(speed, largest(rb)) && !t.fresh {
 		if err := t.refactor(ctx); err != nil {
 			return err
 		}

@@ -19,9 +19,6 @@ type sweep struct {
 	in, out  []float64
 }
 
-// leastPivot is the smallest relative pivot that the sweep operator takes.
-const leastPivot = 1e-6
-
 // invert sweeps every variable of h. It returns nil if h is ill-conditioned.
 func invert(ctx context.Context, h []Row, diagonal []float64) *sweep {
 	n := len(h)
@@ -125,7 +122,7 @@ func (s *sweep) solve(dx, dy, rx, rb []float64) {
 	out := s.apply(rx, rb)
 	copy(dx, out)
 	copy(dy, out[s.n:])
-	if rb == nil && (s.order == 2*s.n || largest(dx) <= 1e-13*s.size*largest(rx)) {
+	if rb == nil && (s.order == 2*s.n || largest(dx) <= Rounding*s.size*largest(rx)) {
 		clear(dx)
 	}
 }

@@ -1,6 +1,7 @@
 package pivot
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -19,6 +20,9 @@ const (
 	On    Side = 0
 	Above Side = 1
 )
+
+// SideOf returns the side that a value lies on.
+func SideOf(value float64) Side { return Side(cmp.Compare(value, 0)) }
 
 // The ways in which following fails.
 var (
@@ -46,7 +50,7 @@ type Options struct {
 	// Balanced weighs the scaled constraints alike, and forgoes the sweep. That
 	// is the path of another penalty, with the same end and less rounding.
 	Balanced bool
-	// Lenient takes data that are 1e-13 of the caller's unit for rounding.
+	// Lenient takes data that are Rounding of the caller's unit for zero.
 	Lenient bool
 	// Floor is a size of x, in the caller's units, that counts as small.
 	Floor float64
@@ -75,14 +79,14 @@ type Tracker struct {
 	force        float64   // the size of the terms that make dy
 	ray, work    []float64
 
-	gaps    []gap
-	closed  gap // the gap that the last step closed, if pending
-	pending bool
-	pivots  int
-	muted   []int // by gap: it is known not to close while pivots has this value
-	virtual []float64
-	tied    bool // virtual holds the perturbation of the present tie
-	random  *rand.Rand
+	gaps     []gap
+	closed   gap // the gap that the last step closed, if pending
+	pending  bool
+	pivots   int
+	excluded []int // by gap: it is known not to close while pivots has this value
+	virtual  []float64
+	tied     bool // virtual holds the perturbation of the present tie
+	random   *rand.Rand
 
 	xFloor, cSize float64 // sizes for x and the gradient when they are near zero
 	xPeak         float64 // the greatest size of x since the last correction
@@ -99,7 +103,7 @@ func (md *Model) NewTracker(c []float64, options Options) *Tracker {
 		c: vector(n), weight: vector(m + n), x: vector(n), value: vector(m), side: make([]Side, m+n),
 		active: make([]int, 0, n), y: vector(n)[:0],
 		dx: vector(n), dy: vector(n)[:0], rate: vector(m), ray: vector(n), work: vector(n),
-		gaps: make([]gap, 0, m+n), muted: make([]int, 2*(m+n)), pivots: 1,
+		gaps: make([]gap, 0, m+n), excluded: make([]int, 2*(m+n)), pivots: 1,
 	}
 	for j := range c {
 		t.c[j] = c[j] * md.unit[j]
@@ -110,6 +114,9 @@ func (md *Model) NewTracker(c []float64, options Options) *Tracker {
 	for i := range m {
 		if t.weight[i] = md.rowUnit[i]; options.Balanced {
 			t.weight[i] = 1
+		}
+		if md.hard[i] {
+			t.weight[i] = 0
 		}
 	}
 	t.cSize = largest(t.c)
@@ -146,7 +153,7 @@ func (t *Tracker) X(x []float64) {
 	for i, r := range t.rows[:t.m] {
 		if len(r.Index) == 1 && math.Abs(r.Value[0]) >= 1 {
 			excess := r.Dot(x) - t.b[i]
-			if t.side[i] == On || excess >= -1e-15*small && excess <= t.Tolerance*small {
+			if t.side[i] == On || excess >= -lastDigits*small && excess <= t.Tolerance*small {
 				x[r.Index[0]] = t.b[i] / r.Value[0]
 			}
 		}
@@ -222,7 +229,7 @@ func (t *Tracker) zero() float64 { return 4 * t.Tolerance * t.xSize() }
 func (t *Tracker) xSize() float64 { return max(largest(t.x), t.xFloor) }
 
 func (t *Tracker) ySize() float64 {
-	return max(largest(t.y), t.cSize, t.curving(t.x)/100, t.hSize*t.xFloor/1e4, 1e-100)
+	return max(largest(t.y), t.cSize, t.curvatureBound(t.x)*curvatureShare, t.hSize*t.xFloor*leastGradient, leastSize)
 }
 
 // slope returns row i's multiplier on the given side, per unit of ρ.
@@ -246,6 +253,12 @@ func (t *Tracker) multipliers(y []float64) {
 }
 
 func (t *Tracker) clamp(i int, y float64) float64 {
+	switch {
+	case t.fixed(i):
+		return y
+	case t.hard[i]:
+		return max(y, 0)
+	}
 	return min(max(y, t.rho*t.slope(i, Below)), t.rho*t.slope(i, Above))
 }
 
@@ -268,11 +281,16 @@ func (t *Tracker) deactivate(place int, side Side) {
 // One that proves dependent goes to the nearer side, and leaves a residual.
 func (t *Tracker) refactor(ctx context.Context) error {
 	var wanted []int
+	for i := range t.equalities {
+		if t.fixed(i) {
+			wanted = append(wanted, i)
+		}
+	}
 	y := make([]float64, len(t.side))
 	for place, i := range t.active {
-		if y[i], t.side[i] = t.y[place], Below; i < t.m {
+		if y[i], t.side[i] = t.y[place], Below; i < t.m && !t.fixed(i) {
 			wanted = append(wanted, i)
-			if 2*y[i] > t.rho*(t.slope(i, Below)+t.slope(i, Above)) {
+			if !t.hard[i] && 2*y[i] > t.rho*(t.slope(i, Below)+t.slope(i, Above)) {
 				t.side[i] = Above
 			}
 		}

@@ -1,0 +1,73 @@
+package homotopy
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"example.com/exactpath/internal/num/dense"
+)
+
+// lastDigits is the share of its terms by which rounding β alone may change a value.
+const lastDigits = 4e-15
+
+// Solution is a point with the outcome of its check.
+type Solution struct {
+	Beta, Multipliers []float64
+	// Error is the largest relative error in the optimality conditions.
+	Error float64
+}
+
+// check measures β against the dual point (r, u), where correlations is Xᵀr:
+//
+//	dual feasibility  |Xᵀr − Aᵀu|ⱼ / (‖xⱼ‖‖y‖)
+//	duality gap       |½‖y − Xβ‖² + penalty − (yᵀr − ½‖r‖² − bᵀu)| / ½‖y‖²
+//
+// and, if rho is +Inf, primal feasibility in place of the penalty. Both divisors come
+// from the data, so a β that grows cannot pass by it.
+func (p Program) check(rho float64, beta, u, r, correlations []float64) Solution {
+	misfit := p.Residual(beta)
+	size := max(length(p.Y), length(r), math.SmallestNonzeroFloat64)
+	gap := dense.Dot(misfit, misfit)/2 - dense.Dot(p.Y, r) + dense.Dot(r, r)/2 + dense.Dot(p.B, u)
+	slope := floats.ScaleTo(make([]float64, len(beta)), -1, correlations)
+	largest := floats.Norm(beta, math.Inf(1))
+	var worst float64
+	for i, row := range p.A {
+		row.AddTo(slope, u[i])
+		value, terms := row.Dot(beta)-p.B[i], math.Abs(p.B[i])
+		if len(row.Value) > 1 {
+			terms += floats.Norm(row.Value, 1) * largest
+		}
+		violation := max(value, 0)
+		if i < p.Equalities {
+			violation = math.Abs(value)
+		}
+		switch {
+		case math.Abs(value) <= lastDigits*terms:
+			gap += u[i] * value // it counts as zero
+		case !math.IsInf(rho, 1):
+			gap += rho * violation
+		case violation > 0:
+			worst = max(worst, violation/terms)
+		}
+	}
+	for j, s := range slope {
+		if s != 0 {
+			worst = max(worst, math.Abs(s)/size/p.columnLength(j, u))
+		}
+	}
+	return Solution{beta, u, max(worst, math.Abs(gap)/size/size*2)}
+}
+
+// columnLength returns ‖xⱼ‖. An empty column has only the multipliers to be measured by.
+func (p Program) columnLength(j int, u []float64) float64 {
+	if p.Columns == nil {
+		return 1
+	}
+	if l := length(p.Columns.RawRowView(j)); l > 0 {
+		return l
+	}
+	return length(u) / length(p.Y)
+}
+
+func length(v []float64) float64 { return math.Sqrt(dense.Dot(v, v)) }

@@ -1,0 +1,245 @@
+package core
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"example.com/exactpath/core/internal/basis"
+	"example.com/exactpath/core/internal/pivot"
+	"example.com/exactpath/internal/num/ode"
+)
+
+// The tolerances of a path with Norms, as shares of ρ or of a group's scale.
+const (
+	// normError is the error of a step. It lies below closedGap, so that drift is no event.
+	normError = 1e-10
+	// closedGap is the size below which a gap is closed, and by which such a gap may dip.
+	closedGap = 2e-9
+	// closingSpeed is the speed below which a closed gap stands still, as a copy's does.
+	closingSpeed = 1e-7
+)
+
+// norms follows a path with Euclidean penalties downward, in coordinates θ of which
+// each term is a group. A group off zero is kept as θ = t·v with ‖v‖ = 1. Its conditions,
+//
+//	∇f + ρv = 0,  ‖v‖² = 1,
+//
+// are smooth through t = 0, where those in θ are not, and that is where it exits and hits.
+type norms struct {
+	position
+	evaluator
+	basis  *basis.Basis
+	groups []group
+	free   []int     // the unpenalised θ that the objective depends on
+	theta  []float64 // has those
+	unit   []float64 // a change in each θ that matters
+	slope  []float64 // the gradient's size in each θ, for measuring errors
+	solver ode.Solver
+}
+
+// group is a term: the θ from first on. It has no direction while it is zero.
+type group struct {
+	first, size int
+	t           float64
+	v           []float64
+}
+
+// errNorms is for the programs whose Norms cannot be made coordinates.
+var errNorms = errors.New("core: the rows of Norms and Equalities must be independent of one another")
+
+func newNorms(j *job) (*norms, error) {
+	s := &norms{position: newPosition(j.n, j.m), evaluator: newEvaluator(j), theta: make([]float64, j.n)}
+	if s.basis = basis.New(j.A, j.B, j.n); s.basis == nil {
+		return nil, errNorms
+	}
+	first := 0
+	for _, size := range j.groups {
+		s.groups, first = append(s.groups, group{first: first, size: size}), first+size
+	}
+	return s, nil
+}
+
+// start minimises with every group at zero, and finds the least ρ that holds them there.
+func (s *norms) start(ctx context.Context) error {
+	if x := s.basis.Point(s.theta); !s.defined(x) {
+		return halt(NonFinite)
+	} else if !s.fit && !s.convexAt(ctx, x, nil) {
+		return halt(NonConvex)
+	}
+	s.measure()
+	if err := s.correct(); err != nil {
+		return err
+	}
+	s.Rho = s.MinRho
+	g := s.slopeAt(s.theta)
+	for _, gr := range s.groups {
+		s.Rho = max(s.Rho, floats.Norm(gr.of(g), 2))
+	}
+	s.update()
+	for s.MaxRho != nil && s.Rho > *s.MaxRho {
+		if _, err := s.descend(ctx, *s.MaxRho); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (g group) of(v []float64) []float64 { return v[g.first:][:g.size] }
+
+func (s *norms) finished(context.Context) (bool, error) { return s.Rho <= s.MinRho, nil }
+
+func (s *norms) advance(ctx context.Context) (segment, error) { return s.descend(ctx, s.MinRho) }
+
+// descend takes the events at hand, and integrates to the next or to floor.
+func (s *norms) descend(ctx context.Context, floor float64) (segment, error) {
+	if err := s.settle(ctx); err != nil {
+		return segment{}, err
+	}
+	seg := segment{signs: make([]pivot.Side, s.m)}
+	for i, g := range s.groups {
+		if g.v != nil {
+			seg.signs[i] = pivot.Above
+		}
+	}
+	state, margin := s.pack(), make([]float64, s.m)
+	s.gaps(s.Rho, margin)
+	for i, gap := range margin {
+		if margin[i] = 0; gap <= closedGap {
+			margin[i] = closedGap - min(gap, 0)
+		}
+	}
+	system := ode.System{Derivative: s.derivative, Events: s.m, Event: func(rho float64, state, gaps []float64) {
+		s.unpack(state)
+		s.gaps(rho, gaps)
+		floats.Add(gaps, margin)
+	}}
+	res, err := s.solver.Solve(ctx, system, s.Rho, floor, state, ode.Settings{
+		RelTol: normError, AbsTol: normError, FirstStep: (s.Rho - floor) / 100, MaxSteps: s.steps, Probes: 3,
+		Accept: func(step *ode.Step) bool {
+			if !s.EndOnly {
+				seg.via = append(seg.via, curveKnot(step, len(state), s.pointOf))
+			}
+			return true
+		},
+	})
+	s.steps -= res.Steps
+	s.Rho = res.T
+	s.unpack(state)
+	if errors.Is(err, ode.ErrStepLimit) {
+		err = halt(StepLimit)
+	}
+	if err == nil {
+		err = s.correct()
+	}
+	if last := len(seg.via) - 1; last >= 0 && seg.via[last].rho == s.Rho {
+		seg.via, seg.lastBends = seg.via[:last], seg.via[last].bends
+	}
+	s.update()
+	return seg, err
+}
+
+// gaps writes what must stay positive: the length t of a group off zero, and the
+// room that another's multiplier has.
+func (s *norms) gaps(rho float64, gaps []float64) {
+	slope := s.slopeAt(s.theta)
+	for i, g := range s.groups {
+		if gaps[i] = g.t / s.unit[g.first]; g.v == nil {
+			gaps[i] = (rho - floats.Norm(g.of(slope), 2)) / s.gapScale(g)
+		}
+	}
+}
+
+// gapScale is ρ where the segment began, unless that is lost in the gradient's rounding.
+func (s *norms) gapScale(g group) float64 {
+	return max(s.Rho, pivot.Rounding/closedGap*floats.Norm(g.of(s.slope), 2))
+}
+
+// settle changes the first group whose gap is closed and closing, until there is
+// none. That is Murty's rule, which sorts out ties.
+func (s *norms) settle(ctx context.Context) error {
+	gaps := make([]float64, s.m)
+	for {
+		if s.steps--; s.steps <= 0 {
+			s.steps = 0
+			return halt(StepLimit)
+		}
+		s.gaps(s.Rho, gaps)
+		speeds, err := s.gapRates()
+		if err = cmp.Or(err, ctx.Err()); err != nil {
+			return err
+		}
+		i := 0
+		for i < s.m && !(gaps[i] <= closedGap && speeds[i]*s.Rho > closingSpeed) {
+			i++
+		}
+		if i == s.m {
+			return nil
+		}
+		g := &s.groups[i]
+		clear(g.of(s.theta))
+		if g.t = 0; g.v != nil {
+			g.v = nil
+			continue
+		}
+		g.v = slices.Clone(g.of(s.slopeAt(s.theta)))
+		floats.Scale(-1/floats.Norm(g.v, 2), g.v)
+	}
+}
+
+// pointOf returns the point of a state.
+func (s *norms) pointOf(rho float64, state []float64) Point {
+	s.unpack(state)
+	theta := slices.Clone(s.theta)
+	for _, g := range s.groups {
+		if math.Abs(g.t) <= closedGap*s.unit[g.first] {
+			clear(g.of(theta))
+		}
+	}
+	p, slope := Point{Rho: rho, X: s.basis.Point(theta), Multipliers: make([]float64, s.m)}, s.slopeAt(theta)
+	for i, g := range s.groups {
+		if p.Multipliers[i] = rho; g.v == nil {
+			p.Multipliers[i] = min(rho, floats.Norm(g.of(slope), 2))
+		}
+		if i < s.Equalities {
+			p.Multipliers[i] = math.Copysign(p.Multipliers[i], -slope[g.first])
+		}
+	}
+	return p
+}
+
+func (s *norms) update() {
+	s.Point = s.pointOf(s.Rho, s.pack())
+	for i, g := range s.groups {
+		if s.signs[i] = pivot.On; g.t > closedGap*s.unit[g.first] {
+			s.signs[i] = pivot.Above
+		}
+	}
+}
+
+// check measures the distance from −∇f to each term's subdifferential, against the
+// gradient's size at the path's top, which does not grow with x.
+func (s *norms) check(ctx context.Context) (Point, float64, error) {
+	theta := slices.Clone(s.theta)
+	slope := s.slopeAt(theta)
+	var worst float64
+	for k := len(s.A); k < s.n; k++ {
+		worst = max(worst, math.Abs(slope[k])/s.slope[k])
+	}
+	for _, g := range s.groups {
+		distance := floats.Norm(g.of(slope), 2) - s.Rho
+		if length := floats.Norm(g.of(theta), 2); length > closedGap*s.unit[g.first] {
+			floats.AddScaled(g.of(slope), s.Rho/length, g.of(theta))
+			distance = floats.Norm(g.of(slope), 2)
+		}
+		worst = max(worst, distance/floats.Norm(g.of(s.slope), 2))
+	}
+	if !s.fit && !s.convexAt(ctx, s.X, nil) {
+		return s.Point, worst, halt(NonConvex)
+	}
+	return s.Point, worst, nil
+}
