@@ -2,6 +2,7 @@ package core_test
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -96,6 +97,12 @@ func checkPoint(t *testing.T, p core.Problem, at core.Point, tolerance float64) 
 	for i, c := range constraintsAt(p, at.X) {
 		y := at.Multipliers[i]
 		floats.AddScaled(gradient, y, c.gradient)
+		if slices.Contains(p.Hard, i) {
+			if !(max(c.value, c.low*c.value, -y*(1+c.low), math.Abs(y*c.value)/(1+math.Abs(y))) <= tolerance) {
+				t.Fatalf("at ρ = %g, hard constraint %d has the value %g and the multiplier %g", at.Rho, i, c.value, y)
+			}
+			continue
+		}
 		gap := at.Rho*max(c.value, c.low*c.value) - y*c.value
 		if !(y <= at.Rho+tolerance && y >= c.low*at.Rho-tolerance && gap <= tolerance*(1+floats.Norm(at.X, 2))) {
 			t.Fatalf("at ρ = %g, constraint %d has the value %g and the multiplier %g", at.Rho, i, c.value, y)

@@ -191,7 +191,7 @@ func (s *norms) settle(ctx context.Context) error {
 	}
 }
 
-// pointOf returns the point of a state.
+// pointOf returns the point of a state, with a multiplier for each row.
 func (s *norms) pointOf(rho float64, state []float64) Point {
 	s.unpack(state)
 	theta := slices.Clone(s.theta)
@@ -200,16 +200,15 @@ func (s *norms) pointOf(rho float64, state []float64) Point {
 			clear(g.of(theta))
 		}
 	}
-	p, slope := Point{Rho: rho, X: s.basis.Point(theta), Multipliers: make([]float64, s.m)}, s.slopeAt(theta)
-	for i, g := range s.groups {
-		if p.Multipliers[i] = rho; g.v == nil {
-			p.Multipliers[i] = min(rho, floats.Norm(g.of(slope), 2))
+	y := s.slopeAt(theta)[:len(s.A)]
+	for _, g := range s.groups {
+		scale, length := -1.0, floats.Norm(g.of(y), 2)
+		if length > rho {
+			scale = -rho / length
 		}
-		if i < s.Equalities {
-			p.Multipliers[i] = math.Copysign(p.Multipliers[i], -slope[g.first])
-		}
+		floats.Scale(scale, g.of(y))
 	}
-	return p
+	return Point{rho, s.basis.Point(theta), y}
 }
 
 func (s *norms) update() {

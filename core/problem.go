@@ -24,7 +24,7 @@ type Problem struct {
 	// Convex are the constraints h(x) ≤ 0.
 	Convex []Function
 	// Norms are the constraints Ax − B = 0, each penalised as a whole by ρ‖Ax − B‖₂.
-	// The multiplier reported for one is the length of its vector of multipliers.
+	// The multiplier reported for one of several rows is the length of theirs.
 	// They may stand beside Equalities only, and all the rows must be independent.
 	Norms []Affine
 	// Hard lists, by number, the constraints that are not penalised but hold at

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"sort"
 
+	"gonum.org/v1/gonum/floats"
+
 	"example.com/exactpath/internal/num/dense"
 )
 
@@ -81,6 +83,25 @@ type Result struct {
 
 	knots    []knot
 	downward bool
+	// groups has the rows of each constraint, if there are Norms. The knots then keep
+	// a multiplier for each row, since their lengths are not smooth enough to interpolate.
+	groups []int
+}
+
+// byConstraint returns p with the multipliers of each norm's rows replaced by their length.
+func (r *Result) byConstraint(p Point) Point {
+	if r.groups == nil || p.X == nil {
+		return p
+	}
+	rows := p.Multipliers
+	p.Multipliers = make([]float64, len(r.groups))
+	for i, size := range r.groups {
+		if p.Multipliers[i] = rows[0] + 0; size > 1 {
+			p.Multipliers[i] = floats.Norm(rows[:size], 2)
+		}
+		rows = rows[size:]
+	}
+	return p
 }
 
 // Path yields the path's points in the order followed: the ends of its segments,
@@ -89,11 +110,11 @@ func (r *Result) Path() iter.Seq[Point] {
 	return func(yield func(Point) bool) {
 		for _, k := range r.knots {
 			for _, b := range k.bends {
-				if !yield(b.point()) {
+				if !yield(r.byConstraint(b.point())) {
 					return
 				}
 			}
-			if !yield(k.point()) {
+			if !yield(r.byConstraint(k.point())) {
 				return
 			}
 		}
@@ -103,7 +124,9 @@ func (r *Result) Path() iter.Seq[Point] {
 // At returns the point of the path at rho. Beyond either end it returns that
 // end, as the point's Rho shows, and at a jump the point after it. On a curved
 // segment it is good to about eight digits. With no path it returns no X.
-func (r *Result) At(rho float64) Point {
+func (r *Result) At(rho float64) Point { return r.byConstraint(r.at(rho)) }
+
+func (r *Result) at(rho float64) Point {
 	next := sort.Search(len(r.knots), func(i int) bool {
 		return r.downward && r.knots[i].rho < rho || !r.downward && r.knots[i].rho > rho
 	})

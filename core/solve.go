@@ -116,7 +116,7 @@ func (p *Plan) Solve(ctx context.Context, linear []float64, settings *Settings) 
 	}
 	budget := cmp.Or(j.MaxSteps, 20000+100*(j.n+j.m))
 	j.steps = budget
-	result := &Result{Objective: math.NaN(), Residual: math.NaN(), downward: j.Downward}
+	result := &Result{Objective: math.NaN(), Residual: math.NaN(), downward: j.Downward, groups: j.groups}
 	rec := &recorder{Result: result, settings: j.Settings}
 
 	var err error
@@ -139,6 +139,7 @@ func (p *Plan) Solve(ctx context.Context, linear []float64, settings *Settings) 
 	if statusOf(err) == Stalled && j.hardInfeasible(ctx) {
 		err = halt(Infeasible)
 	}
+	rec.Point = rec.byConstraint(rec.Point)
 	rec.Status, rec.Steps = statusOf(err), budget-j.steps
 	if err != nil && ctx.Err() != nil {
 		rec.Status = Canceled

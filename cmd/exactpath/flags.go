@@ -6,23 +6,40 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"math"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
+	"example.com/exactpath/core/lasso"
 	"example.com/exactpath/internal/sys/memlimit"
 )
 
 const usage = `Usage:
+  exactpath -model lasso -in table.csv -response price -folds 10
   exactpath -in problem.qps
   exactpath -example qcqp -plot path.png
 
 exactpath minimises a convex program by following the minimiser of its exact
-penalty function as the penalty's weight, rho, rises. It prints where the path
-hits and exits each constraint, and the optimum.
+penalty function as the penalty's weight, rho, changes. It prints where the path
+hits and exits each constraint, and where it ends.
 
-  -in FILE          an MPS or QPS file, in fixed or free form; - is standard input
+  -in FILE          a table for -model, or an MPS or QPS file; - is standard input
   -example NAME     halfdisc, qcqp, gp, sdp, nnls, nmf, lasso or fused
+  -rho R            end the path at R
+
+  -model NAME       a regression: lasso, logistic, group-lasso or nnls
+                    a series, in the rows' order: fused, trend or isotonic
+                    nmf, or gp with a row for each monomial
+  -response COLUMN  what a regression or a series fits, by name or by number
+  -folds K          choose rho by K-fold cross-validation
+  -no-intercept     fit a regression through the origin
+  -standardize      penalise a regression's columns as if each had variance 1
+  -groups LIST      for group-lasso, as in 'size=length,width;colour=r,g,b'
+  -order N          for trend: the degree of the pieces, 0 to 3 (default: 1)
+  -rank N           for nmf: the number of parts
+
   -json             print one JSON object, not tables
   -csv FILE         write rho, x and the multipliers at each point of the path
   -plot FILE        draw the path, as .png or .svg
@@ -40,6 +57,11 @@ type options struct {
 	json, quiet, version   bool
 	maxSteps               int
 	maxMemory              int64
+	rho                    *float64
+
+	model, response, groups  string
+	noIntercept, standardize bool
+	folds, order, rank       int
 }
 
 func parseFlags(args []string) (o options, err error) {
@@ -53,6 +75,21 @@ func parseFlags(args []string) (o options, err error) {
 	f.BoolVar(&o.quiet, "quiet", false, "")
 	f.BoolVar(&o.version, "version", false, "")
 	f.IntVar(&o.maxSteps, "max-steps", 0, "")
+	f.StringVar(&o.model, "model", "", "")
+	f.StringVar(&o.response, "response", "", "")
+	f.StringVar(&o.groups, "groups", "", "")
+	f.BoolVar(&o.noIntercept, "no-intercept", false, "")
+	f.BoolVar(&o.standardize, "standardize", false, "")
+	f.IntVar(&o.folds, "folds", 0, "")
+	f.IntVar(&o.order, "order", 1, "")
+	f.IntVar(&o.rank, "rank", 0, "")
+	f.Func("rho", "", func(text string) error {
+		rho, err := strconv.ParseFloat(text, 64)
+		if o.rho = &rho; err != nil || !(rho >= 0) || math.IsInf(rho, 1) {
+			return errors.New("it must be a finite number, not below 0")
+		}
+		return nil
+	})
 	o.maxMemory = memlimit.Default()
 	f.Func("max-memory", "", func(text string) (err error) {
 		o.maxMemory, err = memlimit.Parse(text)
@@ -67,7 +104,7 @@ func parseFlags(args []string) (o options, err error) {
 	case (o.in == "") == (o.example == ""):
 		return o, errors.New("give one of -in FILE and -example NAME")
 	case o.example != "" && examples[o.example] == nil:
-		return o, fmt.Errorf("there is no example %q: choose from %s", o.example, strings.Join(slices.Sorted(maps.Keys(examples)), ", "))
+		return o, fmt.Errorf("there is no example %q: choose from %s", o.example, choices(examples))
 	case o.plot != "" && format != "png" && format != "svg":
 		return o, fmt.Errorf("-plot %s: the name must end in .png or .svg", o.plot)
 	case o.csv == "-":
@@ -77,7 +114,53 @@ func parseFlags(args []string) (o options, err error) {
 	case o.maxSteps < 0:
 		return o, errors.New("-max-steps must not be negative")
 	}
-	return o, nil
+	var given []string
+	f.Visit(func(f *flag.Flag) { given = append(given, f.Name) })
+	return o, checkModelFlags(o, given)
+}
+
+// checkModelFlags refuses a flag that the model would ignore, and asks for those it needs.
+func checkModelFlags(o options, given []string) error {
+	m, known := models[o.model]
+	switch extension := strings.ToLower(filepath.Ext(o.in)); {
+	case o.model != "" && !known:
+		return fmt.Errorf("there is no model %q: choose from %s", o.model, choices(models))
+	case known && o.in == "":
+		return errors.New("-model needs a table: give -in FILE")
+	case !known && (extension == ".csv" || extension == ".tsv"):
+		return fmt.Errorf("a table needs -model: choose from %s", choices(models))
+	}
+	for _, name := range given {
+		var takers []string
+		for _, other := range slices.Sorted(maps.Keys(models)) {
+			if slices.Contains(slices.Concat(models[other].needs, models[other].takes), name) {
+				takers = append(takers, other)
+			}
+		}
+		if takers != nil && !slices.Contains(takers, o.model) {
+			return fmt.Errorf("-%s is only for -model %s", name, strings.Join(takers, ", "))
+		}
+	}
+	for _, name := range m.needs {
+		if !slices.Contains(given, name) {
+			return fmt.Errorf("-model %s needs -%s", o.model, name)
+		}
+	}
+	switch {
+	case slices.Contains(given, "folds") && o.folds < 2:
+		return errors.New("-folds must be at least 2")
+	case o.folds > 0 && o.rho != nil:
+		return errors.New("-folds chooses rho, so leave out -rho")
+	case o.order < 0 || o.order > lasso.MaxOrder:
+		return fmt.Errorf("-order must be from 0 to %d", lasso.MaxOrder)
+	case slices.Contains(given, "rank") && o.rank < 1:
+		return errors.New("-rank must be at least 1")
+	}
+	return nil
+}
+
+func choices[V any](named map[string]V) string {
+	return strings.Join(slices.Sorted(maps.Keys(named)), ", ")
 }
 
 func plotFormat(name string) string {

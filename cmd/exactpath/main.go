@@ -1,5 +1,5 @@
 // Command exactpath follows the exact penalty path of a convex program, from a
-// QPS or MPS file or a worked example, and prints its events and its optimum.
+// table, a QPS or MPS file or a worked example, and prints its events and its end.
 package main
 
 import (
@@ -76,10 +76,7 @@ func solve(ctx context.Context, o options, stdin io.Reader, stdout, stderr io.Wr
 	var progress terminal.Progress
 	progress.Attach(stderr)
 	began := time.Now()
-	path, err := core.Solve(ctx, p.problem, &core.Settings{
-		Downward: p.downward, EndOnly: o.csv == "" && o.plot == "", MaxSteps: o.maxSteps,
-		Progress: func(rho float64, events int) { progress.Show(fmt.Sprintf("rho %-12.5g %8d events", rho, events), 0, 0) },
-	})
+	path, err := p.solve(ctx, o, func(text string) { progress.Show(text, 0, 0) })
 	progress.Clear()
 	if path == nil {
 		return fmt.Errorf("%s: %w", p.source, err)
@@ -127,7 +124,7 @@ func checkOutputs(o options) error {
 	return nil
 }
 
-func writeFiles(o options, p *program, path *core.Result, stderr io.Writer) error {
+func writeFiles(o options, p *program, path *outcome, stderr io.Writer) error {
 	if path.X == nil && o.csv+o.plot != "" {
 		fmt.Fprintln(stderr, "exactpath: the path never began, so no file is written")
 		return nil

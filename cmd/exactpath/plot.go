@@ -17,64 +17,112 @@ import (
 	"example.com/exactpath/core"
 )
 
-// More lines, names or marks than these would hide the picture.
+// More than these would hide the picture, or add nothing to it.
 const (
 	maxLines  = 100
 	maxLegend = 10
 	maxMarks  = 60
+	maxPoints = 1000
 )
 
-// writePlot draws each variable against ρ, with a grey mark at each event.
-func writePlot(w io.Writer, format string, p *program, path *core.Result) error {
-	rhos, xs := trace(p, path)
-	figure := plot.New()
-	figure.Title.Text = fmt.Sprintf("%.60s: %s at ρ = %.6g", printable(p.name), path.Status, path.Rho)
-	figure.X.Label.Text, figure.Y.Label.Text = "ρ", "x"
-	rhos = layOut(&figure.X, rhos, path)
-	shown := mostMoved(xs)
-	if len(shown) < len(xs) {
-		figure.Y.Label.Text = fmt.Sprintf("x (the %d of %d that move most)", len(shown), len(xs))
-	}
-	if len(path.Events) <= maxMarks {
-		figure.Add(eventMarks(path.Events))
-	}
-	colours, err := brewer.GetPalette(brewer.TypeQualitative, "Paired", maxLegend)
+// writePlot draws the path, and above it a series with its fit.
+func writePlot(w io.Writer, format string, p *program, path *outcome) error {
+	figure, err := pathFigure(p, path)
 	if err != nil {
 		return err
 	}
-	for k, j := range shown {
-		points := make(plotter.XYs, len(rhos))
-		for i, rho := range rhos {
-			points[i] = plotter.XY{X: rho, Y: xs[j][min(i, len(xs[j])-1)]}
-		}
-		line, err := plotter.NewLine(points)
+	figures := []*plot.Plot{figure}
+	if p.series != nil {
+		fit, err := fitFigure(p.series, p.x(path.Point))
 		if err != nil {
 			return err
 		}
-		// The palette pairs light with dark. The dark ones come first.
-		line.Color, line.Width = colours.Colors()[(2*k+1-k/5%2)%maxLegend], vg.Points(1.3)
-		if figure.Add(line); len(shown) <= maxLegend {
-			figure.Legend.Add(fmt.Sprintf("%.20s", printable(p.variables[j])), line)
-		}
+		figures = []*plot.Plot{fit, figure}
 	}
-	figure.Legend.Top = true
-	margin := 0.04 * (figure.Y.Max - figure.Y.Min)
-	figure.Y.Min, figure.Y.Max = figure.Y.Min-margin, figure.Y.Max+margin
-	picture, err := figure.WriterTo(6*vg.Inch, 3.5*vg.Inch, format)
-	if err == nil {
-		_, err = picture.WriteTo(w)
+	figures[0].Title.Text = fmt.Sprintf("%.60s: %s at ρ = %.6g", printable(p.name), path.Status, path.Rho)
+	picture, err := draw.NewFormattedCanvas(6*vg.Inch, vg.Length(2+1.5*float64(len(figures)))*vg.Inch, format)
+	if err != nil {
+		return err
 	}
+	for row, figure := range figures {
+		figure.Draw(draw.Tiles{Rows: len(figures), Cols: 1}.At(draw.New(picture), 0, row))
+	}
+	_, err = picture.WriteTo(w)
 	return err
 }
 
-// trace returns the path's ρ, and each variable's values there.
-func trace(p *program, path *core.Result) (rhos []float64, xs [][]float64) {
-	xs = make([][]float64, len(p.variables))
-	for point := range path.Path() {
-		rhos = append(rhos, point.Rho)
-		for j, x := range p.x(point) {
-			xs[j] = append(xs[j], x)
+// pathFigure draws each variable against ρ, with a named grey mark at each event.
+// The variables that move most have colours and names.
+func pathFigure(p *program, path *outcome) (*plot.Plot, error) {
+	shown, count := mostMoved(p, path)
+	rhos, xs := trace(p, path, shown, count)
+	figure := plot.New()
+	figure.X.Label.Text, figure.Y.Label.Text = "ρ", "x"
+	rhos = layOut(&figure.X, rhos, path.Result)
+	if len(shown) < len(p.variables) {
+		figure.Y.Label.Text = fmt.Sprintf("x (the %d of %d that move most)", len(shown), len(p.variables))
+	}
+	colours, err := brewer.GetPalette(brewer.TypeQualitative, "Paired", maxLegend)
+	if err != nil {
+		return nil, err
+	}
+	figure.Add(eventMarks{path.Events, p.constraints})
+	lines := make([]*plotter.Line, len(shown))
+	for k := range slices.Backward(shown) {
+		points := make(plotter.XYs, len(rhos))
+		for i, rho := range rhos {
+			points[i] = plotter.XY{X: rho, Y: xs[min(i, len(xs)-1)][k]}
 		}
+		if lines[k], err = plotter.NewLine(points); err != nil {
+			return nil, err
+		}
+		lines[k].Color, lines[k].Width = color.Gray{Y: 170}, vg.Points(0.6)
+		figure.Add(lines[k])
+	}
+	for k, j := range shown[:min(len(shown), maxLegend)] {
+		// The palette pairs light with dark. The dark ones come first.
+		lines[k].Color, lines[k].Width = colours.Colors()[(2*k+1-k/5%2)%maxLegend], vg.Points(1.3)
+		figure.Legend.Add(fmt.Sprintf("%.20s", printable(p.variables[j])), lines[k])
+	}
+	figure.Legend.Top = true
+	height := figure.Y.Max - figure.Y.Min
+	figure.Y.Min, figure.Y.Max = figure.Y.Min-0.04*height, figure.Y.Max+0.35*height // room for the events' names
+	return figure, nil
+}
+
+// fitFigure draws a series, and its fit at the path's end.
+func fitFigure(y, fitted []float64) (*plot.Plot, error) {
+	inOrder := func(values []float64) (points plotter.XYs) {
+		for i, v := range values {
+			points = append(points, plotter.XY{X: float64(i + 1), Y: v})
+		}
+		return points
+	}
+	dots, err := plotter.NewScatter(inOrder(y))
+	if err != nil {
+		return nil, err
+	}
+	line, err := plotter.NewLine(inOrder(fitted))
+	if err != nil {
+		return nil, err
+	}
+	dots.Color, dots.Radius, dots.Shape = color.Gray{Y: 150}, vg.Points(1.5), draw.CircleGlyph{}
+	line.Width = vg.Points(1.3)
+	figure := plot.New()
+	figure.X.Label.Text, figure.Y.Label.Text = "point", "data and fit"
+	figure.Add(dots, line)
+	return figure, nil
+}
+
+// trace returns the path's ρ, and the shown variables at each. Of a long path, which
+// has count points, it takes every so many and the last.
+func trace(p *program, path *outcome, shown []int, count int) (rhos []float64, xs [][]float64) {
+	i, stride := 0, 1+count/maxPoints
+	for point := range path.points {
+		if i%stride == 0 || i == count-1 {
+			rhos, xs = append(rhos, point.Rho), append(xs, pick(p.x(point), shown))
+		}
+		i++
 	}
 	return rhos, xs
 }
@@ -114,24 +162,46 @@ func decades(low, high float64) (ticks []plot.Tick) {
 	return ticks
 }
 
-// mostMoved returns, in order, the variables that cover the widest ranges.
-func mostMoved(xs [][]float64) []int {
-	order, moved := make([]int, len(xs)), make([]float64, len(xs))
-	for j, x := range xs {
-		order[j], moved[j] = j, slices.Max(x)-slices.Min(x)
+// mostMoved returns the variables that cover the widest ranges, and counts the path's
+// points. The first maxLegend move most, and are in their own order.
+func mostMoved(p *program, path *outcome) (shown []int, count int) {
+	low, high := p.x(path.Point), p.x(path.Point)
+	for point := range path.points {
+		for j, x := range p.x(point) {
+			low[j], high[j] = min(low[j], x), max(high[j], x)
+		}
+		count++
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(moved[b], moved[a]) })
-	return slices.Sorted(slices.Values(order[:min(len(order), maxLines)]))
+	order := indices(len(low))
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(high[b]-low[b], high[a]-low[a]) })
+	slices.Sort(order[:min(len(order), maxLegend)])
+	return order[:min(len(order), maxLines)], count
 }
 
-// eventMarks draws a vertical line at each event.
-type eventMarks []core.Event
+// eventMarks draws a vertical line at each event, with its name if the earlier events
+// leave room. Of very many events, it draws only those that it names.
+type eventMarks struct {
+	events []core.Event
+	names  []string
+}
 
 func (marks eventMarks) Plot(canvas draw.Canvas, figure *plot.Plot) {
 	toX, _ := figure.Transforms(&canvas)
-	style := draw.LineStyle{Color: color.Gray{Y: 215}, Width: vg.Points(0.6)}
-	for _, e := range marks {
+	line := draw.LineStyle{Color: color.Gray{Y: 215}, Width: vg.Points(0.6)}
+	text := figure.X.Tick.Label
+	text.Font.Size, text.Color = vg.Points(8), color.Gray{Y: 70}
+	text.Rotation, text.XAlign, text.YAlign = math.Pi/2, draw.XRight, draw.YTop
+	named := vg.Length(math.Inf(1)) // where the last name stands
+	for _, e := range marks.events {
 		x := toX(max(e.Rho, figure.X.Min))
-		canvas.StrokeLine2(style, x, canvas.Min.Y, x, canvas.Max.Y)
+		room := max(x-named, named-x) >= text.Font.Size
+		if room || len(marks.events) <= maxMarks {
+			canvas.StrokeLine2(line, x, canvas.Min.Y, x, canvas.Max.Y)
+		}
+		if room {
+			label := fmt.Sprintf("%s %.20s", e.Kind, printable(marks.names[e.Constraint]))
+			canvas.FillText(text, vg.Point{X: x, Y: canvas.Max.Y}, label)
+			named = x
+		}
 	}
 }

@@ -21,9 +21,18 @@ type program struct {
 	warnings               []string
 	// toVariable and toObjective undo a change of variables or of sense, if set.
 	toVariable, toObjective func(float64) float64
+
+	// The rest is for the models of a table.
+	scaling *scaling  // of a regression
+	series  []float64 // what a series fits
+	split   splitter  // nil if there is nothing to cross-validate
+	factors *factors  // for nmf, in the place of problem
 }
 
 func (p *program) x(point core.Point) []float64 {
+	if p.scaling != nil && point.X != nil {
+		return p.scaling.coefficients(point.X)
+	}
 	x := append([]float64{}, point.X...)
 	for j := range x {
 		if p.toVariable != nil {
@@ -32,6 +41,8 @@ func (p *program) x(point core.Point) []float64 {
 	}
 	return x
 }
+
+func (p *program) hasIntercept() bool { return p.scaling != nil && p.scaling.hasIntercept }
 
 func load(ctx context.Context, o options, stdin io.Reader) (*program, error) {
 	if o.example != "" {
@@ -51,15 +62,28 @@ func load(ctx context.Context, o options, stdin io.Reader) (*program, error) {
 		defer file.Close()
 		stdin, source = file, o.in
 	}
-	read, err := qps.Read(stdin)
+	read := readQPS
+	if o.model != "" {
+		read = readTable
+	}
+	p, err := read(stdin, o)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", source, err)
+	}
+	p.name, p.source = cmp.Or(p.name, source), source
+	return p, nil
+}
+
+func readQPS(r io.Reader, o options) (*program, error) {
+	read, err := qps.Read(r)
 	if err == nil {
 		err = checkMemory(read.Problem, o.maxMemory)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", source, err)
+		return nil, err
 	}
 	p := &program{
-		name: cmp.Or(read.Name, source), source: source, problem: read.Problem,
+		name: read.Name, problem: read.Problem,
 		variables: read.Variables, constraints: read.Constraints, warnings: read.Warnings,
 	}
 	if read.Maximize {
@@ -71,9 +95,10 @@ func load(ctx context.Context, o options, stdin io.Reader) (*program, error) {
 // checkMemory refuses a program whose dense factors, about five n×n matrices
 // at the worst moment, would not fit.
 func checkMemory(p core.Problem, limit int64) error {
-	n := int64(len(p.Linear))
+	n := int64(max(len(p.Linear), len(p.Start)))
 	if need := 5 * 8 * n * n; need > limit {
-		return fmt.Errorf("%d variables need about %s of dense factors, but -max-memory is %s", n, memlimit.Format(need), memlimit.Format(limit))
+		return fmt.Errorf("%d variables need about %s of dense factors, but -max-memory is %s",
+			n, memlimit.Format(need), memlimit.Format(limit))
 	}
 	return nil
 }

@@ -1,13 +1,11 @@
 package main
 
 import (
-	"encoding/csv"
 	"encoding/json"
 	"fmt"
 	"io"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 	"text/tabwriter"
 	"time"
@@ -30,6 +28,10 @@ type report struct {
 	Constraints []string    `json:"constraints"`
 	Multipliers []number    `json:"multipliers"`
 	Events      []event     `json:"events"`
+
+	Intercept  *number     `json:"intercept,omitempty"`
+	Validation *validation `json:"cross_validation,omitempty"`
+	Scores     [][]number  `json:"scores,omitempty"`
 }
 
 type event struct {
@@ -57,7 +59,7 @@ func numbers(values []float64) []number {
 	return out
 }
 
-func newReport(p *program, path *core.Result, elapsed time.Duration) *report {
+func newReport(p *program, path *outcome, elapsed time.Duration) *report {
 	r := &report{
 		Name: p.name, Status: path.Status, Objective: number(path.Objective), Rho: number(path.Rho),
 		Residual: number(path.Residual), Steps: path.Steps, Seconds: elapsed.Seconds(),
@@ -67,6 +69,10 @@ func newReport(p *program, path *core.Result, elapsed time.Duration) *report {
 	if p.toObjective != nil {
 		r.Objective = number(p.toObjective(path.Objective))
 	}
+	if p.hasIntercept() && path.X != nil {
+		r.Intercept = new(number(p.scaling.intercept(path.X)))
+	}
+	r.Validation, r.Scores = path.validation, path.scores
 	for _, e := range path.Events {
 		r.Events = append(r.Events, event{number(e.Rho), e.Kind, p.constraints[e.Constraint], e.Constraint})
 	}
@@ -93,8 +99,14 @@ func (r *report) writeTable(w io.Writer) error {
 		fmt.Fprintln(table)
 	}
 	fmt.Fprintf(table, "status\t%s\n", r.Status)
+	if r.Intercept != nil {
+		fmt.Fprintf(table, "intercept\t%.8g\n", *r.Intercept)
+	}
 	if len(r.X) > 0 {
 		fmt.Fprintf(table, "objective\t%.10g\nrho\t%.8g\nevents\t%d\n", r.Objective, r.Rho, len(r.Events))
+	}
+	if v := r.Validation; v != nil {
+		fmt.Fprintf(table, "cv error\t%.8g\n", slices.Min(v.Errors))
 	}
 	return table.Flush()
 }
@@ -107,30 +119,4 @@ func printable(name string) string {
 		}
 		return r
 	}, name)
-}
-
-// writeCSV writes a row for each point of the path. The prefixes in the header
-// keep a spreadsheet from reading a name as a formula.
-func writeCSV(w io.Writer, p *program, path *core.Result) error {
-	out := csv.NewWriter(w)
-	record := []string{"rho"}
-	for _, name := range p.variables {
-		record = append(record, "x:"+name)
-	}
-	for _, name := range p.constraints {
-		record = append(record, "multiplier:"+name)
-	}
-	if err := out.Write(record); err != nil {
-		return err
-	}
-	for point := range path.Path() {
-		for i, v := range slices.Concat([]float64{point.Rho}, p.x(point), point.Multipliers) {
-			record[i] = strconv.FormatFloat(v, 'g', -1, 64)
-		}
-		if err := out.Write(record); err != nil {
-			return err
-		}
-	}
-	out.Flush()
-	return out.Error()
 }

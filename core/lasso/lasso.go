@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"example.com/exactpath/core"
@@ -47,24 +48,44 @@ func Generalized(x mat.Matrix, y []float64, d mat.Matrix) (p core.Problem, err e
 // series are too ill-conditioned for double precision.
 const MaxOrder = 3
 
-// Trend returns trend filtering of the evenly spaced y, whose fit is a piecewise
-// polynomial of that order: D takes differences of one order more. Order 0 is the
-// fused lasso. Constraint i is the difference that begins at point i.
-func Trend(y []float64, order int) (core.Problem, error) {
-	if order < 0 || order > MaxOrder {
+// Trend returns trend filtering of y, whose fit is a piecewise polynomial of that
+// order: D takes divided differences of one order more. Order 0 is the fused lasso.
+// The points lie at rising positions, or at 0, 1, 2, … if those are nil. Constraint i
+// is the difference that begins at point i.
+func Trend(y, positions []float64, order int) (core.Problem, error) {
+	n := len(y)
+	switch {
+	case order < 0 || order > MaxOrder:
 		return core.Problem{}, fmt.Errorf("lasso: the order is %d, but must be from 0 to %d", order, MaxOrder)
+	case n < order+2:
+		return core.Problem{}, fmt.Errorf("lasso: order %d needs %d points, but there are %d", order, order+2, n)
+	case positions != nil && len(positions) != n:
+		return core.Problem{}, fmt.Errorf("lasso: there are %d positions for %d points", len(positions), n)
 	}
-	if len(y) < order+2 {
-		return core.Problem{}, fmt.Errorf("lasso: order %d needs %d points, but there are %d", order, order+2, len(y))
-	}
-	stencil := []float64{1}
-	for range order + 1 {
-		stencil = append([]float64{0}, stencil...)
-		for k := range len(stencil) - 1 {
-			stencil[k] -= stencil[k+1]
+	for i := 1; i < len(positions); i++ {
+		if !(positions[i] > positions[i-1]) {
+			return core.Problem{}, fmt.Errorf("lasso: position %d is not above the one before", i)
 		}
 	}
-	return Generalized(nil, y, gram.Band(len(y)-order-1, len(y), stencil))
+	width := order + 2
+	rows := make([]float64, n*width) // each from its diagonal on
+	for i := range n {
+		rows[i*width] = 1
+	}
+	for k := range order + 1 {
+		if k > 0 && positions != nil {
+			for i := range n - k {
+				floats.Scale(float64(k)/(positions[i+k]-positions[i]), rows[i*width:][:width])
+			}
+		}
+		for i := range n - k - 1 {
+			row, next := rows[i*width:][:width], rows[(i+1)*width:]
+			floats.Scale(-1, row)
+			floats.Add(row[1:], next[:width-1])
+		}
+	}
+	m := n - order - 1
+	return Generalized(nil, y, mat.NewBandDense(m, n, 0, width-1, rows[:m*width]))
 }
 
 // Group returns the problem whose path minimises ½‖y − Xβ‖² + ρ Σ √|g|·‖β_g‖₂, over

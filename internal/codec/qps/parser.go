@@ -21,6 +21,7 @@ type parser struct {
 	objective           *row
 	columns             []column
 	columnByName        map[string]int
+	lastColumn          string
 	quadratic           *row              // whose quadratic part is being read
 	sets                map[string]string // the first set of each section, which alone is used
 	warnings            []string
@@ -54,11 +55,11 @@ func newParser() *parser {
 
 // isHeading tells a heading by its words, since free form may indent it, or may
 // not indent a record.
-func isHeading(words []string) bool {
+func (p *parser) isHeading(words []string) bool {
 	switch strings.ToUpper(words[0]) {
 	case "NAME":
 		_, err := number(words[len(words)-1])
-		return err != nil || len(words) != 3 && len(words) != 5
+		return p.section == "" || err != nil || len(words) != 3 && len(words) != 5
 	case "OBJSENSE", "OBJSENS", "OBJNAME", "QSECTION", "QCMATRIX":
 		return len(words) <= 2
 	case "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "QUADOBJ", "QMATRIX", "ENDATA",

@@ -66,14 +66,14 @@ func parse(text string, split func(string) []string) (*parser, *Error) {
 	for line := range strings.Lines(text) {
 		p.line++
 		words := strings.Fields(line)
-		if len(words) == 0 || words[0][0] == '*' || line[0] == '#' {
+		if len(words) == 0 || words[0][0] == '*' && !p.starredName(line, words) || line[0] == '#' {
 			continue
 		}
 		var err error
-		if isHeading(words) {
+		if p.isHeading(words) {
 			err = p.heading(strings.ToUpper(words[0]), words[1:])
 		} else if p.section != "ENDATA" {
-			err = p.record(withoutRemark(split(line)))
+			err = p.record(p.withColumn(line, p.withoutRemark(split(line))))
 		}
 		if err != nil {
 			return nil, &Error{p.line, err}
@@ -82,10 +82,39 @@ func parse(text string, split func(string) []string) (*parser, *Error) {
 	return p, p.finish()
 }
 
-// withoutRemark drops a remark that begins with a lone $ or *.
-func withoutRemark(fields []string) []string {
+// starredName reports whether a line that begins with * is a record and no comment:
+// it is indented, and goes on with a known name and a number.
+func (p *parser) starredName(line string, words []string) bool {
+	if line[0] == '*' || words[0] == "*" || len(words) < 3 || !p.known(words[1]) {
+		return false
+	}
+	if _, err := number(words[2]); err != nil {
+		return false
+	}
+	p.warn("%s is indented, so it is read as a name: a comment begins in the first column", quote(words[0]))
+	return true
+}
+
+func (p *parser) known(name string) bool {
+	_, isColumn := p.columnByName[name]
+	return isColumn || p.rowByName[name] != nil
+}
+
+// withColumn fills in the name of a record of COLUMNS that leaves its fixed columns
+// blank, and so continues the last column.
+func (p *parser) withColumn(line string, fields []string) []string {
+	const nameEnd = 12
+	blank := strings.HasPrefix(line, strings.Repeat(" ", nameEnd))
+	if p.section != "COLUMNS" || !blank || len(fields)%2 == 1 || p.lastColumn == "" {
+		return fields
+	}
+	return append([]string{p.lastColumn}, fields...)
+}
+
+// withoutRemark drops a remark that begins with a lone *, or with a $ that begins no name.
+func (p *parser) withoutRemark(fields []string) []string {
 	for i, field := range fields {
-		if i >= 2 && (field == "$" || field == "*") {
+		if i >= 2 && (field == "$" || field == "*" || field[0] == '$' && !p.known(field)) {
 			return fields[:i]
 		}
 	}

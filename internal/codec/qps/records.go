@@ -62,6 +62,7 @@ func (p *parser) addCoefficients(fields []string) error {
 	if strings.EqualFold(strings.Trim(fields[1], `'"`), "MARKER") && p.rowByName[fields[1]] == nil {
 		return fmt.Errorf("integer variables, which this MARKER declares, are %w", ErrUnsupported)
 	}
+	p.lastColumn = fields[0]
 	j, known := p.columnByName[fields[0]]
 	if !known {
 		j = len(p.columns)

@@ -1,0 +1,94 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+
+	"example.com/exactpath/internal/codec/table"
+)
+
+// model states a table as a program. It needs some flags, and takes others.
+type model struct {
+	state        func(*table.Table, options) (*program, error)
+	needs, takes []string
+}
+
+var (
+	regressionFlags = []string{"folds", "no-intercept", "standardize"}
+	seriesFlags     = []string{"response", "folds"}
+)
+
+var models = map[string]model{
+	"lasso":       {stateRegression, []string{"response"}, regressionFlags},
+	"logistic":    {stateRegression, []string{"response"}, regressionFlags},
+	"group-lasso": {stateRegression, []string{"response", "groups"}, regressionFlags},
+	"nnls":        {stateRegression, []string{"response"}, regressionFlags},
+	"fused":       {stateSeries, nil, seriesFlags},
+	"trend":       {stateSeries, nil, append([]string{"order"}, seriesFlags...)},
+	"isotonic":    {stateSeries, nil, seriesFlags},
+	"nmf":         {stateFactors, []string{"rank"}, nil},
+	"gp":          {stateGeometric, nil, nil},
+}
+
+func readTable(r io.Reader, o options) (*program, error) {
+	t, err := table.Read(r)
+	if err != nil {
+		return nil, err
+	}
+	p, err := models[o.model].state(t, o)
+	if err != nil {
+		return nil, err
+	}
+	p.name, p.warnings = o.model, append(t.Warnings, p.warnings...)
+	return p, nil
+}
+
+// findColumn returns the column with that name, or else the only one that has it
+// in another case, or else that with the number, counted from 1.
+func findColumn(names []string, name string) (int, error) {
+	name = norm.NFC.String(strings.TrimSpace(name))
+	if j := slices.Index(names, name); j >= 0 {
+		return j, nil
+	}
+	alike := func(other string) bool { return strings.EqualFold(other, name) }
+	if j := slices.IndexFunc(names, alike); j >= 0 && !slices.ContainsFunc(names[j+1:], alike) {
+		return j, nil
+	}
+	if j, err := strconv.Atoi(name); err == nil && j >= 1 && j <= len(names) {
+		return j - 1, nil
+	}
+	const listed = 12
+	return 0, fmt.Errorf("there is no column %q: the %d columns begin %.40q",
+		name, len(names), names[:min(len(names), listed)])
+}
+
+func findResponse(t *table.Table, name string) (int, error) {
+	if name == "" && len(t.Names) > 1 {
+		return 0, errors.New("there are several columns: choose one with -response")
+	}
+	if name == "" {
+		name = "1"
+	}
+	return findColumn(t.Names, name)
+}
+
+// numbersOf returns the table's columns from first on, but for one, with their names.
+func numbersOf(t *table.Table, first, except int) (names []string, columns [][]float64, err error) {
+	for j := first; j < len(t.Names); j++ {
+		if j == except {
+			continue
+		}
+		column, err := t.Numbers(j)
+		if err != nil {
+			return nil, nil, err
+		}
+		names, columns = append(names, t.Names[j]), append(columns, column)
+	}
+	return names, columns, nil
+}
