@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strconv"
 	"testing"
 
@@ -16,6 +17,7 @@ import (
 
 	"example.com/exactpath/bench/internal/benchtest"
 	"example.com/exactpath/core"
+	"example.com/exactpath/core/lasso"
 	"example.com/exactpath/core/nnls"
 )
 
@@ -38,11 +40,12 @@ func BenchmarkCoreNNLS(b *testing.B) {
 		b.Run(fmt.Sprint(m, "x", n, "/exactpath"), func(b *testing.B) {
 			b.ReportAllocs()
 			for b.Loop() {
-				b.ReportMetric(float64(len(coreSolve(b, problem()).Events)), "events")
+				b.ReportMetric(float64(len(coreSolve(b, problem(), nil).Events)), "events")
 			}
 		})
 		b.Run(fmt.Sprint(m, "x", n, "/scipy"), func(b *testing.B) {
-			corePeer(b, "scipy", "nnls", problem(), map[string]any{"x": x, "y": y.RawMatrix().Data})
+			arrays := map[string]any{"x": x, "y": y.RawMatrix().Data}
+			corePeer(b, "scipy", "nnls", coreSolve(b, problem(), nil).Objective, arrays)
 		})
 	}
 }
@@ -65,7 +68,7 @@ func BenchmarkCoreDenseQP(b *testing.B) {
 	p := core.Problem{Quadratic: &hessian, Linear: q, Inequalities: core.Affine{A: g, B: h}}
 	b.Run("exactpath", func(b *testing.B) {
 		for b.Loop() {
-			b.ReportMetric(float64(len(coreSolve(b, p).Events)), "events")
+			b.ReportMetric(float64(len(coreSolve(b, p, nil).Events)), "events")
 		}
 	})
 	b.Run("command", func(b *testing.B) {
@@ -78,8 +81,73 @@ func BenchmarkCoreDenseQP(b *testing.B) {
 		}
 	})
 	b.Run("cvxopt", func(b *testing.B) {
-		corePeer(b, "cvxopt", "cvxopt", p, map[string]any{"p": mat.DenseCopyOf(&hessian), "q": q, "g": g, "h": h})
+		arrays := map[string]any{"p": mat.DenseCopyOf(&hessian), "q": q, "g": g, "h": h}
+		corePeer(b, "cvxopt", "cvxopt", coreSolve(b, p, nil).Objective, arrays)
 	})
+}
+
+// BenchmarkCoreLasso runs from X and y to the whole path, and keeps it. "memory/X" is X
+// and everything allocated meanwhile, freed or not, over X.
+func BenchmarkCoreLasso(b *testing.B) {
+	for _, n := range []int{5000, 100_000} {
+		const m, rho = 100, 10.0 // the fits are compared at rho
+		random := rand.New(rand.NewPCG(1, 0))
+		x, y := coreNormal(random, m, n), make([]float64, m)
+		for i := range y {
+			y[i] = mat.Sum(x.Slice(i, i+1, 0, 10)) + random.NormFloat64()
+		}
+		solve := func(b *testing.B, rho float64) *core.Result {
+			p, err := lasso.New(x, y)
+			if err != nil {
+				b.Fatal(err)
+			}
+			return coreSolve(b, p, &core.Settings{Downward: true, MinRho: rho})
+		}
+		b.Run(fmt.Sprint(m, "x", n, "/exactpath"), func(b *testing.B) {
+			var before, after runtime.MemStats
+			runtime.ReadMemStats(&before)
+			for b.Loop() {
+				b.ReportMetric(float64(len(solve(b, 0).Events)), "events")
+			}
+			runtime.ReadMemStats(&after)
+			b.ReportMetric(1+float64(after.TotalAlloc-before.TotalAlloc)/float64(b.N*8*m*n), "memory/X")
+		})
+		b.Run(fmt.Sprint(m, "x", n, "/lars_path"), func(b *testing.B) {
+			corePeer(b, "sklearn", "lars", solve(b, rho).Objective, map[string]any{"x": x, "y": y, "rho": []float64{rho}})
+		})
+	}
+}
+
+// BenchmarkCoreSeries keeps the whole path of a noisy wave of 2,000 points. The peers
+// have no path, and find one point of it.
+func BenchmarkCoreSeries(b *testing.B) {
+	const rho = 100.0
+	y := coreNormal(rand.New(rand.NewPCG(1, 0)), 2000, 1).RawMatrix().Data
+	for i := range y {
+		y[i] += 3*math.Sin(float64(i)/200) + float64(i)/500
+	}
+	// An order of −1 stands for isotonic regression.
+	solve := func(b *testing.B, order int, rho float64) *core.Result {
+		p, err := nnls.Isotonic(y)
+		if order >= 0 {
+			p, err = lasso.Trend(y, nil, order)
+		}
+		if err != nil {
+			b.Fatal(err)
+		}
+		return coreSolve(b, p, &core.Settings{Downward: order >= 0, MinRho: rho})
+	}
+	for i, name := range []string{"isotonic", "fused", "trend1", "trend2", "trend3"} {
+		b.Run(name+"/exactpath", func(b *testing.B) {
+			b.ReportAllocs()
+			for b.Loop() {
+				b.ReportMetric(float64(len(solve(b, i-1, 0).Events)), "events")
+			}
+		})
+	}
+	arrays := map[string]any{"y": y, "rho": []float64{rho}}
+	b.Run("isotonic/sklearn", func(b *testing.B) { corePeer(b, "sklearn", "isotonic", solve(b, -1, 0).Objective, arrays) })
+	b.Run("trend1/cvxopt", func(b *testing.B) { corePeer(b, "cvxopt", "trend", solve(b, 1, rho).Objective, arrays) })
 }
 
 func coreNormal(random *rand.Rand, rows, cols int) *mat.Dense {
@@ -88,8 +156,8 @@ func coreNormal(random *rand.Rand, rows, cols int) *mat.Dense {
 	return a
 }
 
-func coreSolve(b *testing.B, p core.Problem) *core.Result {
-	r, err := core.Solve(b.Context(), p, nil)
+func coreSolve(b *testing.B, p core.Problem, settings *core.Settings) *core.Result {
+	r, err := core.Solve(b.Context(), p, settings)
 	if err != nil {
 		b.Fatal(err)
 	}
@@ -100,7 +168,7 @@ func coreSolve(b *testing.B, p core.Problem) *core.Result {
 }
 
 // corePeer reports the time of a peer's own call, and how far its optimum is from ours.
-func corePeer(b *testing.B, module, solver string, p core.Problem, arrays map[string]any) {
+func corePeer(b *testing.B, module, solver string, objective float64, arrays map[string]any) {
 	python, dir := benchtest.Python(b, module), b.TempDir()
 	for name, array := range arrays {
 		var data bytes.Buffer
@@ -113,7 +181,7 @@ func corePeer(b *testing.B, module, solver string, p core.Problem, arrays map[st
 		run := benchtest.RunJSON(b, &report, python, "testdata/core_peers.py", solver, dir)
 		b.ReportMetric(float64(run.PeakBytes)/1e6, "peak-MB")
 	}
-	difference := math.Abs(report.Objective/coreSolve(b, p).Objective - 1)
+	difference := math.Abs(report.Objective/objective - 1)
 	b.ReportMetric(1e9*report.Seconds, "ns/op")
 	if b.ReportMetric(difference, "difference"); !(difference < 1e-5) {
 		b.Errorf("the optima differ by %g", difference)

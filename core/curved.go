@@ -133,6 +133,8 @@ func (c *curved) finished(ctx context.Context) (bool, error) {
 	switch {
 	case c.Downward:
 		return c.Rho <= c.MinRho, nil
+	case c.Rho >= c.endRho() && c.ridge.opening > 0:
+		return true, c.proximalSteps(ctx)
 	case c.Rho >= c.endRho():
 		return true, nil
 	case !c.tracker.Feasible():

@@ -184,6 +184,10 @@ func (s *norms) settle(ctx context.Context) error {
 		clear(g.of(s.theta))
 		if g.t = 0; g.v != nil {
 			g.v = nil
+			// Its t was zero only to closedGap, and a copy's speed would show the rest.
+			if err := s.correct(); err != nil {
+				return err
+			}
 			continue
 		}
 		g.v = slices.Clone(g.of(s.slopeAt(s.theta)))

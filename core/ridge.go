@@ -108,8 +108,8 @@ func (c *curved) proximalSteps(ctx context.Context) error {
 		if err := c.minimise(ctx, false); err != nil {
 			return err
 		}
-		if !c.tracker.Feasible() {
-			c.Rho *= 4
+		if !c.tracker.Feasible() && c.Rho < c.endRho() {
+			c.Rho = min(4*c.Rho, c.endRho())
 			continue
 		}
 		if _, residual, err := c.check(ctx); err != nil || residual <= pivot.Accuracy {

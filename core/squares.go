@@ -49,6 +49,7 @@ type squares struct {
 	job     *job
 	tracker *homotopy.Tracker
 	during  []pivot.Side
+	resting bool // on the constrained optimum, at the end of an upward path
 }
 
 // newSquares returns nil if the job must be solved from XᵀX.
@@ -69,6 +70,7 @@ func (s *squares) start(ctx context.Context) error {
 	if err == nil && s.job.MaxRho != nil {
 		err = s.tracker.Descend(ctx, *s.job.MaxRho)
 	}
+	s.resting = !s.job.Downward && s.job.MaxRho == nil
 	s.update()
 	return err
 }
@@ -85,23 +87,24 @@ func (s *squares) advance(ctx context.Context) (segment, error) {
 		return segment{}, err
 	}
 	copy(s.during, s.signs)
+	s.resting = false
 	s.update()
 	return straightSegment(s.during, s.signs), nil
 }
 
 func (s *squares) check(context.Context) (Point, float64, error) {
-	rho := s.Rho
-	if !s.job.Downward && s.job.MaxRho == nil {
-		rho = math.Inf(1)
+	if !s.resting {
+		end := s.tracker.Solution(s.Rho)
+		return Point{s.Rho, end.Beta, end.Multipliers}, end.Error, nil
 	}
-	end := s.tracker.Solution(rho)
-	return Point{s.Rho, end.Beta, end.Multipliers}, end.Error, nil
+	end := s.tracker.Solution(math.Inf(1))
+	return Point{max(s.Rho, size(end.Multipliers)), end.Beta, end.Multipliers}, end.Error, nil
 }
 
 func (s *squares) objective(x []float64) float64 { return s.job.fitObjective(x) }
 
 // followFromTop records the path of a way that can only go down. An upward path
-// is checked at its top, followed down to zero and then turned round. If it is cut
+// is followed down to zero, checked at both ends, and turned round. If it is cut
 // short, it therefore lacks its beginning and not its end.
 func followFromTop(ctx context.Context, j *job, w way, rec *recorder) error {
 	if j.Downward {
@@ -116,6 +119,11 @@ func followFromTop(ctx context.Context, j *job, w way, rec *recorder) error {
 	rec.Events = rec.Events[:0]
 	if err == nil {
 		err = walk(ctx, w, rec)
+	}
+	if err == nil {
+		var atZero float64
+		_, atZero, err = w.check(ctx)
+		residual = max(residual, atZero)
 	}
 	rec.turn(w.where().signs)
 	rec.reverse(end)

@@ -1,6 +1,6 @@
 """Times a peer of the core solver on arrays in a folder, and prints JSON.
 
-Usage: core_peers.py nnls|cvxopt FOLDER
+Usage: core_peers.py nnls|cvxopt|lars|isotonic|trend FOLDER
 """
 
 import json
@@ -26,8 +26,51 @@ def cvxopt(folder: Path) -> Callable[[], float]:
     return lambda: solvers.qp(*data, options={"show_progress": False})["primal objective"]
 
 
+def lars(folder: Path) -> Callable[[], float]:
+    """The whole path. The objective is taken at the ρ in rho.npy."""
+    from sklearn.linear_model import lars_path
+
+    x, y, rho = (np.load(folder / f"{name}.npy") for name in ("x", "y", "rho"))
+
+    def solve() -> float:
+        alphas, _, path = lars_path(x, y, method="lasso", max_iter=100_000)
+        k = np.searchsorted(-alphas * len(y), -rho[0])
+        share = (rho[0] / len(y) - alphas[k]) / (alphas[k - 1] - alphas[k])
+        misfit = y - x @ (share * path[:, k - 1] + (1 - share) * path[:, k])
+        return misfit @ misfit / 2
+
+    return solve
+
+
+def isotonic(folder: Path) -> Callable[[], float]:
+    """The end alone, not the path."""
+    from sklearn.isotonic import isotonic_regression
+
+    y = np.load(folder / "y.npy")
+    return lambda: np.sum((y - isotonic_regression(y)) ** 2) / 2
+
+
+def trend(folder: Path) -> Callable[[], float]:
+    """Linear trend filtering at one ρ, not the path, through its dual."""
+    from cvxopt import matrix, solvers, sparse, spdiag, spmatrix
+
+    y, rho = np.load(folder / "y.npy"), np.load(folder / "rho.npy")
+    m = len(y) - 2
+    rows = np.repeat(np.arange(m), 3)
+    d = spmatrix([1.0, -2.0, 1.0] * m, rows.tolist(), (rows + np.tile([0, 1, 2], m)).tolist())
+    box = sparse([spdiag([1.0] * m), spdiag([-1.0] * m)])
+    options = {"show_progress": False, "reltol": 1e-10}
+
+    def solve() -> float:
+        u = solvers.qp(d * d.T, -d * matrix(y), box, matrix(rho[0], (2 * m, 1)), options=options)["x"]
+        return float(np.sum(np.array(d.T * u) ** 2) / 2)
+
+    return solve
+
+
 def main() -> None:
-    solve = {"nnls": nnls, "cvxopt": cvxopt}[sys.argv[1]](Path(sys.argv[2]))
+    peers = {"nnls": nnls, "cvxopt": cvxopt, "lars": lars, "isotonic": isotonic, "trend": trend}
+    solve = peers[sys.argv[1]](Path(sys.argv[2]))
     objective = solve()
     runs, began = 0, time.perf_counter()
     while time.perf_counter() - began < 1:

@@ -53,21 +53,21 @@ func (p Program) check(rho float64, beta, u, r, correlations []float64) Solution
 	}
 	for j, s := range slope {
 		if s != 0 {
-			worst = max(worst, math.Abs(s)/size/p.columnLength(j, u))
+			worst = max(worst, math.Abs(s)/size/p.columnLength(j))
 		}
 	}
 	return Solution{beta, u, max(worst, math.Abs(gap)/size/size*2)}
 }
 
-// columnLength returns ‖xⱼ‖. An empty column has only the multipliers to be measured by.
-func (p Program) columnLength(j int, u []float64) float64 {
+// columnLength returns ‖xⱼ‖. An empty column is measured by all of X.
+func (p Program) columnLength(j int) float64 {
 	if p.Columns == nil {
 		return 1
 	}
 	if l := length(p.Columns.RawRowView(j)); l > 0 {
 		return l
 	}
-	return length(u) / length(p.Y)
+	return math.Sqrt(dense.Dot(p.Columns.RawMatrix().Data, p.Columns.RawMatrix().Data))
 }
 
 func length(v []float64) float64 { return math.Sqrt(dense.Dot(v, v)) }

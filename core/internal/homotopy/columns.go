@@ -1,6 +1,7 @@
 package homotopy
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -28,6 +29,9 @@ type design struct {
 	columns [][]float64 // column k is unit[k] times this, so that X need not be copied
 	unit    []float64
 	y       []float64
+	// size is each column's length, or that of the terms it was summed from. Its
+	// rounding, and so its dependence, goes by that.
+	size []float64
 }
 
 // columns keeps a QR factorisation of the active columns: those of the θ that are
@@ -48,7 +52,6 @@ func newColumns(t *Tracker) system {
 		return nil
 	}
 	c := &columns{design: newDesign(t.Program, b), t: t, dr: make([]float64, len(t.Y))}
-	c.qr.Tolerance = dependence
 	for k := m; k < n; k++ {
 		c.change(k, pivot.Above)
 	}
@@ -57,8 +60,7 @@ func newColumns(t *Tracker) system {
 	c.correlate(t.level, c.r)
 	size := floats.Norm(c.y, 2)
 	for i := range m {
-		length := max(c.unit[i], -c.unit[i]) * length(c.columns[i])
-		t.valueNoise[i], t.multiplierNoise[i] = noise*size/length, noise*size*length
+		t.valueNoise[i], t.multiplierNoise[i] = noise*size/c.size[i], noise*size*c.size[i]
 	}
 	return c
 }
@@ -66,9 +68,11 @@ func newColumns(t *Tracker) system {
 func newDesign(p Program, b *basis.Basis) *design {
 	n, cases := p.Columns.Dims()
 	d := &design{Program: p, basis: b, columns: make([][]float64, n), unit: b.Unit, y: p.Residual(b.Origin)}
+	d.size = make([]float64, n)
 	if b.Variable != nil {
 		for k, j := range b.Variable {
 			d.columns[k] = p.Columns.RawRowView(j)
+			d.size[k] = math.Abs(d.unit[k]) * length(d.columns[k])
 		}
 		return d
 	}
@@ -76,8 +80,13 @@ func newDesign(p Program, b *basis.Basis) *design {
 	for i := range cases {
 		changed.SetCol(i, b.Gradient(mat.Col(nil, i, p.Columns)))
 	}
-	for k := range n {
-		d.columns[k] = changed.RawRowView(k)
+	for j := range n {
+		d.columns[j] = changed.RawRowView(j)
+		lone := make([]float64, n)
+		lone[j] = length(p.Columns.RawRowView(j))
+		for k, term := range b.Gradient(lone) {
+			d.size[k] = math.Hypot(d.size[k], term)
+		}
 	}
 	d.unit = slices.Repeat([]float64{1}, n)
 	return d
@@ -111,7 +120,12 @@ func (c *columns) change(k int, to pivot.Side) bool {
 		c.active, c.theta = slices.Delete(c.active, place, place+1), slices.Delete(c.theta, place, place+1)
 		return true
 	}
-	if c.qr.Append(floats.ScaleTo(make([]float64, len(c.y)), c.unit[k], c.columns[k])) != nil {
+	column := floats.ScaleTo(make([]float64, len(c.y)), c.unit[k], c.columns[k])
+	if length(column) == 0 {
+		return false
+	}
+	c.qr.Tolerance = dependence * c.size[k] / length(column)
+	if c.qr.Append(column) != nil {
 		return false
 	}
 	c.active, c.theta = append(c.active, k), append(c.theta, 0)
@@ -179,7 +193,7 @@ func (c *columns) solution(rho float64) Solution {
 		changed := c.basis.Gradient(correlations)
 		u := make([]float64, len(t.A))
 		for i := range u {
-			u[i] = c.multiplier(i, t.side[i], t.rho, changed[i])
+			u[i] = c.multiplier(i, t.side[i], rho, changed[i])
 		}
 		if s := c.check(rho, beta, u, r, correlations); round == 0 || s.Error < best.Error {
 			best = s

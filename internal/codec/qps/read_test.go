@@ -156,3 +156,21 @@ func FuzzRead(f *testing.F) {
 		}
 	})
 }
+
+// Each is the same program of two columns, written with another liberty.
+func TestLibertiesOfFixedForm(t *testing.T) {
+	for _, name := range []string{"star", "blank_names", "name_number", "dollar"} {
+		text, err := os.ReadFile("../../../testdata/faults/tables/" + name + ".mps")
+		if err != nil {
+			t.Fatal(err)
+		}
+		commented := strings.Replace(string(text), "RHS\n", "  *see limit above\n  * beta cost 1\nRHS\n", 1)
+		read, err := Read(strings.NewReader(commented))
+		if err != nil {
+			t.Fatalf("%s: %v", name, err)
+		}
+		if r, err := core.Solve(t.Context(), read.Problem, nil); err != nil || r.Objective != -6 || len(r.X) != 2 {
+			t.Errorf("%s: %+v, %v", name, r, err)
+		}
+	}
+}
