@@ -244,5 +244,8 @@ func (s *norms) check(ctx context.Context) (Point, float64, error) {
 	if !s.fit && !s.convexAt(ctx, s.X, nil) {
 		return s.Point, worst, halt(NonConvex)
 	}
+	if !s.attained() {
+		return s.Point, worst, halt(Stalled)
+	}
 	return s.Point, worst, nil
 }

@@ -113,3 +113,39 @@ func TestGeneralNorms(t *testing.T) {
 		t.Error("dependent norms are not refused")
 	}
 }
+
+func TestPartedClassesHaveNoFit(t *testing.T) {
+	for _, x := range [][]float64{{0, 1, 2, 3}, {0, 1, 1, 3}} {
+		p := must(lasso.Logistic(mat.NewDense(4, 1, x), []float64{0, 0, 1, 1}, true))
+		if r := solve(t, p, &core.Settings{Downward: true, MaxSteps: 2000}); r.Status == core.Optimal {
+			t.Errorf("%g: optimal at %g", x, r.X)
+		}
+	}
+}
+
+// The columns' units lie a million apart, and neighbours are strongly correlated.
+func TestBadlyScaledNorms(t *testing.T) {
+	for seed := range *seeds / 7 {
+		random := rand.New(rand.NewPCG(uint64(seed), 14))
+		x, y := design(random, 40, 6, false)
+		unit := 1.0
+		for j := range 6 {
+			last := unit
+			unit = math.Pow10(random.IntN(7) - 3)
+			for i := range y {
+				x.Set(i, j, unit*(x.At(i, j)/10+x.At(i, max(j-1, 0))/last))
+			}
+		}
+		group := must(lasso.Group(x, y, [][]int{{0, 1}, {2, 3, 4}, {5}}))
+		for i := range y {
+			y[i] = float64(i % 2)
+		}
+		for k, p := range []core.Problem{group, must(lasso.Logistic(x, y, true))} {
+			r := solve(t, p, downward)
+			_, gradient := objectiveAt(p, r.X)
+			if r.Status != core.Optimal || !(floats.Norm(gradient, 2) < 1e-7) {
+				t.Errorf("seed %d, model %d: %s at ρ = %g, with the gradient %g", seed, k, r.Status, r.Rho, gradient)
+			}
+		}
+	}
+}

@@ -203,13 +203,26 @@ func (s *norms) gapRates() ([]float64, error) {
 	return speeds, nil
 }
 
+// errors returns what is left of the equations.
+func (s *norms) errors() []float64 {
+	return s.equations(s.slopeAt(s.theta), s.Rho, func(g *group) float64 { return (dense.Dot(g.v, g.v) - 1) / 2 })
+}
+
+// attained reports whether Newton's method has converged. Towards an infimum that is
+// not attained the gradient vanishes too, but the steps do not.
+func (s *norms) attained() bool {
+	state := s.pack()
+	step := make([]float64, len(state))
+	return s.newtonStep(step, s.Rho, s.sensitivity(), s.errors()) == nil && size(step) <= fullStep*max(size(state), 1)
+}
+
 // correct returns to the path by Newton's method, halving a step that does not
 // shrink the equations' errors. The check at the end judges what is left of them.
 func (s *norms) correct() error {
 	sizes := s.equations(s.slope, 0, func(*group) float64 { return 1 })
 	errorsAt := func(state []float64) ([]float64, float64) {
 		s.unpack(state)
-		e := s.equations(s.slopeAt(s.theta), s.Rho, func(g *group) float64 { return (dense.Dot(g.v, g.v) - 1) / 2 })
+		e := s.errors()
 		return e, floats.Norm(floats.DivTo(make([]float64, len(e)), e, sizes), 2)
 	}
 	state := s.pack()

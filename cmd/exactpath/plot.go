@@ -25,22 +25,22 @@ const (
 	maxPoints = 1000
 )
 
-// writePlot draws the path, and above it a series with its fit.
+// writePlot draws the path, and above it the end of one that is better seen whole.
 func writePlot(w io.Writer, format string, p *program, path *outcome) error {
 	figure, err := pathFigure(p, path)
 	if err != nil {
 		return err
 	}
 	figures := []*plot.Plot{figure}
-	if p.series != nil {
-		fit, err := fitFigure(p.series, p.x(path.Point))
+	if p.series != nil || p.factors != nil {
+		end, err := endFigure(p, p.x(path.Point))
 		if err != nil {
 			return err
 		}
-		figures = []*plot.Plot{fit, figure}
+		figures = []*plot.Plot{end, figure}
 	}
 	figures[0].Title.Text = fmt.Sprintf("%.60s: %s at ρ = %.6g", printable(p.name), path.Status, path.Rho)
-	picture, err := draw.NewFormattedCanvas(6*vg.Inch, vg.Length(2+1.5*float64(len(figures)))*vg.Inch, format)
+	picture, err := draw.NewFormattedCanvas(6*vg.Inch, vg.Length(1.5+2*float64(len(figures)))*vg.Inch, format)
 	if err != nil {
 		return err
 	}
@@ -62,10 +62,6 @@ func pathFigure(p *program, path *outcome) (*plot.Plot, error) {
 	if len(shown) < len(p.variables) {
 		figure.Y.Label.Text = fmt.Sprintf("x (the %d of %d that move most)", len(shown), len(p.variables))
 	}
-	colours, err := brewer.GetPalette(brewer.TypeQualitative, "Paired", maxLegend)
-	if err != nil {
-		return nil, err
-	}
 	figure.Add(eventMarks{path.Events, p.constraints})
 	lines := make([]*plotter.Line, len(shown))
 	for k := range slices.Backward(shown) {
@@ -73,44 +69,64 @@ func pathFigure(p *program, path *outcome) (*plot.Plot, error) {
 		for i, rho := range rhos {
 			points[i] = plotter.XY{X: rho, Y: xs[min(i, len(xs)-1)][k]}
 		}
-		if lines[k], err = plotter.NewLine(points); err != nil {
+		line, err := plotter.NewLine(points)
+		if err != nil {
 			return nil, err
 		}
-		lines[k].Color, lines[k].Width = color.Gray{Y: 170}, vg.Points(0.6)
-		figure.Add(lines[k])
+		line.Color, line.Width, lines[k] = color.Gray{Y: 170}, vg.Points(0.6), line
+		figure.Add(line)
 	}
 	for k, j := range shown[:min(len(shown), maxLegend)] {
-		// The palette pairs light with dark. The dark ones come first.
-		lines[k].Color, lines[k].Width = colours.Colors()[(2*k+1-k/5%2)%maxLegend], vg.Points(1.3)
-		figure.Legend.Add(fmt.Sprintf("%.20s", printable(p.variables[j])), lines[k])
+		if p.series == nil { // a series' points are all alike
+			nameLine(figure, lines[k], k, p.variables[j])
+		}
 	}
-	figure.Legend.Top = true
 	height := figure.Y.Max - figure.Y.Min
 	figure.Y.Min, figure.Y.Max = figure.Y.Min-0.04*height, figure.Y.Max+0.35*height // room for the events' names
 	return figure, nil
 }
 
-// fitFigure draws a series, and its fit at the path's end.
-func fitFigure(y, fitted []float64) (*plot.Plot, error) {
-	inOrder := func(values []float64) (points plotter.XYs) {
-		for i, v := range values {
-			points = append(points, plotter.XY{X: float64(i + 1), Y: v})
+// nameLine gives a line the kth colour, and a place in the legend.
+func nameLine(figure *plot.Plot, line *plotter.Line, k int, name string) {
+	// The palette pairs light with dark. The dark ones come first.
+	colours := brewer.QualitativePalettes["Paired"][maxLegend].Colors()
+	line.Color, line.Width = colours[(2*k+1-k/5%2)%maxLegend], vg.Points(1.3)
+	figure.Legend.Top, figure.Legend.TextStyle.Font.Size = true, vg.Points(10)
+	figure.Legend.Add(fmt.Sprintf("%.20s", printable(name)), line)
+}
+
+// endFigure draws x in its order: a series' fit among its points, or each part across the columns.
+func endFigure(p *program, x []float64) (*plot.Plot, error) {
+	every := func(stride int, values []float64) (points plotter.XYs) {
+		for i := 0; i < len(values); i += stride {
+			points = append(points, plotter.XY{X: float64(len(points) + 1), Y: values[i]})
 		}
 		return points
 	}
-	dots, err := plotter.NewScatter(inOrder(y))
-	if err != nil {
-		return nil, err
+	figure, name, lines := plot.New(), "fit", 1
+	if p.factors != nil {
+		figure.X.Label.Text, lines = "column", p.factors.rank
+	} else {
+		dots, err := plotter.NewScatter(every(1, p.series))
+		if err != nil {
+			return nil, err
+		}
+		dots.Color, dots.Radius, dots.Shape = color.Gray{Y: 150}, vg.Points(1.5), draw.CircleGlyph{}
+		figure.X.Label.Text = "point"
+		figure.Add(dots)
 	}
-	line, err := plotter.NewLine(inOrder(fitted))
-	if err != nil {
-		return nil, err
+	for k := range min(lines, maxLegend) {
+		line, err := plotter.NewLine(every(lines, x[k:]))
+		if err != nil {
+			return nil, err
+		}
+		if p.factors != nil {
+			name = fmt.Sprint("part ", k+1)
+		}
+		figure.Add(line)
+		nameLine(figure, line, k, name)
 	}
-	dots.Color, dots.Radius, dots.Shape = color.Gray{Y: 150}, vg.Points(1.5), draw.CircleGlyph{}
-	line.Width = vg.Points(1.3)
-	figure := plot.New()
-	figure.X.Label.Text, figure.Y.Label.Text = "point", "data and fit"
-	figure.Add(dots, line)
+	figure.Y.Label.Text, figure.X.Max = "x at the end", 1.2*figure.X.Max // room for the legend
 	return figure, nil
 }
 
@@ -142,7 +158,7 @@ func layOut(axis *plot.Axis, rhos []float64, path *core.Result) []float64 {
 			rhos[i] = max(rhos[i], low)
 		}
 	}
-	axis.Min, axis.Max = low, stretch(0.25)
+	axis.Min, axis.Max = low, stretch(0.33)
 	if path.Status == core.Optimal && rhos[len(rhos)-1] == high {
 		rhos = append(rhos, stretch(0.08))
 	}

@@ -67,7 +67,13 @@ func (p Program) columnLength(j int) float64 {
 	if l := length(p.Columns.RawRowView(j)); l > 0 {
 		return l
 	}
-	return math.Sqrt(dense.Dot(p.Columns.RawMatrix().Data, p.Columns.RawMatrix().Data))
+	return length(p.Columns.RawMatrix().Data)
 }
 
-func length(v []float64) float64 { return math.Sqrt(dense.Dot(v, v)) }
+// length returns ‖v‖, by the slower scaled sum only if the squares leave the normal range.
+func length(v []float64) float64 {
+	if square := dense.Dot(v, v); square > 0x1p-900 && square < math.MaxFloat64 {
+		return math.Sqrt(square)
+	}
+	return floats.Norm(v, 2)
+}

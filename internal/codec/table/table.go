@@ -90,6 +90,9 @@ func (t *Table) survey() error {
 	case slices.Contains([]string{"total", "totals", "grand total", "sum"}, strings.ToLower(strings.Trim(last, ":"))):
 		return &Error{Row: t.lines[len(t.lines)-1], Err: fmt.Errorf("%s is no case: remove that row", quote(last))}
 	}
+	if empty := t.lines[len(t.lines)-1] - t.lines[0] + 1 - len(t.lines); empty > 0 && len(t.header) == 1 {
+		t.warn("%d empty rows are passed over, though in a single column they may be missing values", empty)
+	}
 	return t.name(used, marks)
 }
 
