@@ -113,7 +113,8 @@ func BenchmarkCoreLasso(b *testing.B) {
 			b.ReportMetric(1+float64(after.TotalAlloc-before.TotalAlloc)/float64(b.N*8*m*n), "memory/X")
 		})
 		b.Run(fmt.Sprint(m, "x", n, "/lars_path"), func(b *testing.B) {
-			corePeer(b, "sklearn", "lars", solve(b, rho).Objective, map[string]any{"x": x, "y": y, "rho": []float64{rho}})
+			arrays := map[string]any{"x": x, "y": y, "rho": []float64{rho}}
+			corePeer(b, "sklearn", "lars", solve(b, rho).Objective, arrays)
 		})
 	}
 }
@@ -146,7 +147,9 @@ func BenchmarkCoreSeries(b *testing.B) {
 		})
 	}
 	arrays := map[string]any{"y": y, "rho": []float64{rho}}
-	b.Run("isotonic/sklearn", func(b *testing.B) { corePeer(b, "sklearn", "isotonic", solve(b, -1, 0).Objective, arrays) })
+	b.Run("isotonic/sklearn", func(b *testing.B) {
+		corePeer(b, "sklearn", "isotonic", solve(b, -1, 0).Objective, arrays)
+	})
 	b.Run("trend1/cvxopt", func(b *testing.B) { corePeer(b, "cvxopt", "trend", solve(b, 1, rho).Objective, arrays) })
 }
 

@@ -46,7 +46,8 @@ func checkNorms(t *testing.T, p core.Problem, r *core.Result) {
 				}
 				length := floats.Norm(multiplier, 2)
 				gap := at.Rho*floats.Norm(value, 2) - floats.Dot(multiplier, value)
-				worst = max(worst, length-at.Rho, math.Abs(length-math.Abs(at.Multipliers[i])), gap/(1+floats.Norm(value, 2)))
+				worst = max(worst, length-at.Rho, math.Abs(length-math.Abs(at.Multipliers[i])))
+				worst = max(worst, gap/(1+floats.Norm(value, 2)))
 			}
 			if !(worst <= 1e-7*max(points[0].Rho, r.Rho, 1)) {
 				t.Fatalf("at ρ = %g the conditions are off by %g", at.Rho, worst)

@@ -22,7 +22,7 @@ const (
 	// Infeasible means that no point meets the constraints.
 	Infeasible Status = "infeasible"
 	// Unbounded means that the objective falls for ever among feasible points,
-	// or on a downward path that the penalised objective does below the last ρ.
+	// or that the penalised objective does at MaxRho, or going down below the last ρ.
 	Unbounded Status = "unbounded"
 	// NonConvex means that a Hessian has a negative eigenvalue.
 	NonConvex Status = "non-convex"

@@ -98,7 +98,10 @@ func (p *Plan) followQuadratic(ctx context.Context, j *job, rec *recorder) error
 	if err != nil {
 		return err
 	}
-	return followStraight(ctx, j, model, rec)
+	if err = followStraight(ctx, j, model, rec); statusOf(err) == Unbounded && j.isFit() {
+		return halt(Stalled) // a sum of squares has a floor, so the ray is XᵀX's rounding
+	}
+	return err
 }
 
 // Solve is like the function [Solve], with linear in the place of the problem's

@@ -131,8 +131,15 @@ func TestPlantedDependence(t *testing.T) {
 		x, y := design(random, m, n, false)
 		others := seed / 10 % 3 // a near copy, a near sum, or a near negative
 		for i := range m {
-			x.Set(i, n-1, [...]float64{x.At(i, 0), x.At(i, 0) + x.At(i, 1), -x.At(i, 0)}[others]+size*random.NormFloat64())
+			exact := [...]float64{x.At(i, 0), x.At(i, 0) + x.At(i, 1), -x.At(i, 0)}[others]
+			x.Set(i, n-1, exact+size*random.NormFloat64())
 			y[i] += x.At(i, 0)
+		}
+		// From XᵀX the path may stall, but must not be wrong.
+		slow := solve(t, formed(must(lasso.New(x, y))), downward)
+		bound := solve(t, must(lasso.New(x.Slice(0, m, 0, n-1), y)), downward).Objective
+		if got := halfSquares(x, y, slow.X); slow.Status == core.Optimal && !(got <= bound*(1+1e-6)) {
+			t.Errorf("seed %d, from XᵀX, %g: optimal at %g; %g without the column", seed, size, got, bound)
 		}
 		for name, fit := range map[string]func(x mat.Matrix) *core.Result{
 			"lasso": func(x mat.Matrix) *core.Result { return solve(t, must(lasso.New(x, y)), downward) },
@@ -193,12 +200,15 @@ func TestKeptPathsAreSmall(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 6))
 	x, y := design(random, 40, 4000, false)
 	_, series := design(random, 600, 1, false)
-	for name, p := range map[string]core.Problem{"wide": must(lasso.New(x, y)), "trend": must(lasso.Trend(series, nil, 1))} {
+	for name, p := range map[string]core.Problem{
+		"wide": must(lasso.New(x, y)), "trend": must(lasso.Trend(series, nil, 1)),
+	} {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
 		r := solve(t, p, downward)
 		runtime.ReadMemStats(&after)
-		if used, dense := after.TotalAlloc-before.TotalAlloc, 8*len(r.X)*len(r.Events); r.Status != core.Optimal || used > uint64(dense) {
+		used, dense := after.TotalAlloc-before.TotalAlloc, 8*len(r.X)*len(r.Events)
+		if r.Status != core.Optimal || used > uint64(dense) {
 			t.Errorf("%s: %s, in %d bytes, where the knots alone would take %d", name, r.Status, used, dense)
 		}
 	}
@@ -219,6 +229,17 @@ func TestMaxRhoEndsThePath(t *testing.T) {
 				last[len(last)-1].Rho != r.Rho {
 				t.Errorf("%s, at %g of the way: %s at %v, want %v", name, share, r.Status, r.Point, want)
 			}
+		}
+	}
+}
+
+// Minimising −2x subject to x ≤ 1, the penalised objective has no minimum below ρ = 2.
+func TestMaxRhoBelowThePath(t *testing.T) {
+	bound := core.Affine{A: mat.NewDense(1, 1, []float64{1}), B: []float64{1}}
+	p := core.Problem{Linear: []float64{-2}, Inequalities: bound}
+	for rho, want := range map[float64]core.Status{1: core.Unbounded, 3: core.Optimal} {
+		if r := solve(t, p, &core.Settings{MaxRho: &rho}); r.Status != want {
+			t.Errorf("at ρ = %g: %s", rho, r.Status)
 		}
 	}
 }

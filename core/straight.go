@@ -20,7 +20,8 @@ func followStraight(ctx context.Context, j *job, model *pivot.Model, rec *record
 	// A ray that no constraint resists makes the program unbounded only if it is
 	// feasible, and a stall may come of its not being. Without the linear term,
 	// the path goes no farther out than it must to tell.
-	if ray := errors.Is(err, pivot.ErrRay) && rec.X == nil; ray || statusOf(err) == Stalled && math.IsInf(j.endRho(), 1) {
+	ray := errors.Is(err, pivot.ErrRay) && rec.X == nil
+	if ray || statusOf(err) == Stalled && math.IsInf(j.endRho(), 1) {
 		j.Downward, j.MaxRho = false, nil
 		return cmp.Or(rebalance(ctx, j, model, make([]float64, j.n), nil), err)
 	}
@@ -81,6 +82,9 @@ func (s *straight) start(ctx context.Context) error {
 	}
 	if err := begin(ctx); err != nil {
 		return err
+	}
+	if !s.job.Downward && t.Rho() > s.job.endRho() {
+		return halt(Unbounded)
 	}
 	t.Aim(1, nil)
 	if s.job.Downward {

@@ -25,7 +25,8 @@ func TestThinSolvesTheAugmentedSystem(t *testing.T) {
 	var columns [][]float64
 	for step := range 300 {
 		if n := len(columns); n == m || n > 0 && random.IntN(3) == 0 {
-			if err := f.Append(floats.AddTo(make([]float64, m), columns[0], columns[n-1])); !errors.Is(err, qrupdate.ErrDependent) {
+			err := f.Append(floats.AddTo(make([]float64, m), columns[0], columns[n-1]))
+			if !errors.Is(err, qrupdate.ErrDependent) {
 				t.Fatalf("step %d: a sum of columns gives %v", step, err)
 			}
 			k := random.IntN(n)

@@ -49,7 +49,7 @@ func (f *factors) solve(ctx context.Context, settings *core.Settings, show func(
 	x := mat.NewDense(len(f.columns), len(f.columns[0]), slices.Concat(f.columns...)).T()
 	found, err := nmf.Factorize(ctx, x, f.rank, &nmf.Settings{
 		MaxSweeps: cmp.Or(settings.MaxSteps, maxSweeps),
-		Progress:  func(sweeps int, residual float64) { show(fmt.Sprintf("sweep %d, residual %.6g", sweeps, residual)) },
+		Progress:  func(sweeps int, residual float64) { show(fmt.Sprintf("sweep %d: %.6g left", sweeps, residual)) },
 	})
 	if err != nil {
 		return nil, err

@@ -14,7 +14,7 @@ import (
 // whose name ends in = is a single monomial that equals 1, and any other is at most 1.
 func stateGeometric(t *table.Table, o options) (*program, error) {
 	if len(t.Names) < 3 {
-		return nil, errors.New("gp needs a column of names, one of coefficients, and one of exponents for each variable")
+		return nil, errors.New("gp needs columns for the names, the coefficients and each variable's exponents")
 	}
 	sums, err := t.Text(0)
 	if err != nil {

@@ -92,6 +92,9 @@ func solve(ctx context.Context, o options, stdin io.Reader, stdout, stderr io.Wr
 	if err := writeFiles(o, p, path, stderr); err != nil {
 		return err
 	}
+	if path.Status == core.Unbounded && o.rho != nil {
+		return fmt.Errorf("%s: unbounded: the penalised objective has no minimum at rho = %g", p.source, *o.rho)
+	}
 	if path.Status != core.Optimal {
 		return fmt.Errorf("%s: %s: %s", p.source, path.Status, causes[path.Status])
 	}

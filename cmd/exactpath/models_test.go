@@ -101,7 +101,8 @@ func TestEveryModelWritesItsNames(t *testing.T) {
 	for flags := range fits {
 		dir := t.TempDir()
 		table, picture := filepath.Join(dir, "path.csv"), filepath.Join(dir, "path.svg")
-		code, stdout, stderr := command(t.Context(), "", append(strings.Fields(flags), "-json", "-csv", table, "-plot", picture)...)
+		args := append(strings.Fields(flags), "-json", "-csv", table, "-plot", picture)
+		code, stdout, stderr := command(t.Context(), "", args...)
 		if code != 0 {
 			t.Fatalf("%s: %s", flags, stderr)
 		}
@@ -112,11 +113,13 @@ func TestEveryModelWritesItsNames(t *testing.T) {
 			t.Fatal(err)
 		}
 		last := slices.Index(rows[0], "x:"+r.Variables[0])
-		if last < 0 || rows[len(rows)-1][last] != fmt.Sprint(r.X[0]) || (r.Intercept != nil) != (rows[0][1] == "intercept") {
+		if last < 0 || rows[len(rows)-1][last] != fmt.Sprint(r.X[0]) ||
+			(r.Intercept != nil) != (rows[0][1] == "intercept") {
 			t.Errorf("%s: the CSV runs from %.5q to %.5q, and x is %g", flags, rows[0], rows[len(rows)-1], r.X[0])
 		}
 		text, _ = os.ReadFile(picture)
-		if label := fmt.Sprintf(">%s %s<", r.Events[0].Kind, r.Events[0].Constraint); !bytes.Contains(text, []byte(label)) {
+		label := fmt.Sprintf(">%s %s<", r.Events[0].Kind, r.Events[0].Constraint)
+		if !bytes.Contains(text, []byte(label)) {
 			t.Errorf("%s: the plot lacks %s", flags, label)
 		}
 	}
@@ -130,11 +133,13 @@ func TestFoldsChooseTheLeastError(t *testing.T) {
 		r := fit(t, "", flags+" -folds=4")
 		v := r.Validation
 		direct := fit(t, "", fmt.Sprint(flags, " -rho=", v.best()))
-		if !within(1e-9)(r.Rho, number(v.best())) || !slices.EqualFunc(withIntercept(r), withIntercept(direct), within(1e-9)) {
+		if !within(1e-9)(r.Rho, number(v.best())) ||
+			!slices.EqualFunc(withIntercept(r), withIntercept(direct), within(1e-9)) {
 			t.Errorf("%s: ρ = %g, but the least error is at %g", flags, r.Rho, v.best())
 		}
 		// The noise has a variance of ¼, and no fit at either end of the path comes near that.
-		if least := slices.Min(v.Errors); strings.Contains(flags, "bends") && !(least > 0.15 && least < 0.35 && r.Rho > 1) {
+		least := slices.Min(v.Errors)
+		if strings.Contains(flags, "bends") && !(least > 0.15 && least < 0.35 && r.Rho > 1) {
 			t.Errorf("%s: the error is %g at ρ = %g", flags, least, r.Rho)
 		}
 	}
@@ -176,7 +181,8 @@ func TestOddTablesFit(t *testing.T) {
 		{"-model=isotonic", "day,y\nMon,2\nTue,1\nWed,3\n", []number{1.5, 1.5, 3}},
 		{"-model=trend", "y\n7\n7\n7\n", []number{7, 7, 7}},
 	} {
-		if got := withIntercept(fit(t, c.table, c.flags+" -response=y -in=-")); !slices.EqualFunc(got, c.want, within(1e-10)) {
+		got := withIntercept(fit(t, c.table, c.flags+" -response=y -in=-"))
+		if !slices.EqualFunc(got, c.want, within(1e-10)) {
 			t.Errorf("%s on %q: %g, want %g", c.flags, c.table, got, c.want)
 		}
 	}
@@ -196,7 +202,7 @@ func TestTableRefusals(t *testing.T) {
 		{exitUsage, "-model=fused -rho=NaN", good, "finite"},
 		{exitFailure, "-model=fused", good, "choose one with -response"},
 		{exitFailure, "-model=lasso -response=z", good, `no column "z"`},
-		{exitFailure, "-model=lasso -response=y", good + "4,,1\n", `standard input: row 5, column "b": the cell is empty`},
+		{exitFailure, "-model=lasso -response=y", good + "4,,1\n", `standard input: row 5, column "b": the cell`},
 		{exitFailure, "-model=lasso -response=y -folds=4", good, "only 3 rows"},
 		{exitFailure, "-model=logistic -response=y", good, `row 4, column "y": "2" is a third class`},
 		{exitFailure, "-model=group-lasso -response=y -groups=a,b;a", good, "given twice"},
@@ -213,7 +219,8 @@ func TestTableRefusals(t *testing.T) {
 
 func TestNamesStayText(t *testing.T) {
 	out := filepath.Join(t.TempDir(), "path.csv")
-	if code, _, stderr := command(t.Context(), "", "-in", "../../testdata/faults/tables/names.qps", "-csv", out); code != 0 {
+	code, _, stderr := command(t.Context(), "", "-in", "../../testdata/faults/tables/names.qps", "-csv", out)
+	if code != 0 {
 		t.Fatal(stderr)
 	}
 	text, _ := os.ReadFile(out)
@@ -234,7 +241,8 @@ func FuzzModels(f *testing.F) {
 		name := names[int(k)%len(names)]
 		args := []string{"-in=-", "-json", "-max-steps=200", "-model=" + name}
 		for flag, value := range map[string]string{"response": "1", "groups": groups, "rank": "2", "folds": "2"} {
-			if slices.Contains(slices.Concat(models[name].needs, models[name].takes), flag) && (flag != "folds" || k > 127) {
+			if slices.Contains(slices.Concat(models[name].needs, models[name].takes), flag) &&
+				(flag != "folds" || k > 127) {
 				args = append(args, "-"+flag+"="+value)
 			}
 		}

@@ -21,5 +21,6 @@ func Select(n int, variables []int, v float64) mat.Matrix {
 	for i := range starts {
 		starts[i] = i
 	}
-	return sparse.NewCSR(len(variables), n, starts, slices.Clone(variables), slices.Repeat([]float64{v}, len(variables)))
+	values := slices.Repeat([]float64{v}, len(variables))
+	return sparse.NewCSR(len(variables), n, starts, slices.Clone(variables), values)
 }
