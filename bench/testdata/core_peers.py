@@ -33,7 +33,7 @@ def lars(folder: Path) -> Callable[[], float]:
     x, y, rho = (np.load(folder / f"{name}.npy") for name in ("x", "y", "rho"))
 
     def solve() -> float:
-        alphas, _, path = lars_path(x, y, method="lasso", max_iter=100_000)
+        alphas, _, path = lars_path(x, y, method="lasso", max_iter=10 * len(y))
         k = np.searchsorted(-alphas * len(y), -rho[0])
         share = (rho[0] / len(y) - alphas[k]) / (alphas[k - 1] - alphas[k])
         misfit = y - x @ (share * path[:, k - 1] + (1 - share) * path[:, k])

@@ -2,8 +2,11 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 
 	"example.com/exactpath/core/gp"
 	"example.com/exactpath/internal/codec/table"
@@ -57,6 +60,11 @@ func stateGeometric(t *table.Table, o options) (*program, error) {
 	p := &program{
 		variables: names[1:], constraints: append(equalityNames, inequalityNames...),
 		toVariable: math.Exp, toObjective: math.Exp,
+	}
+	for _, name := range inequalityNames {
+		if strings.Contains(strings.ToLower(norm.NFKC.String(name)), "objective") {
+			p.warnings = append(p.warnings, fmt.Sprintf("%.40q is a constraint, and no part of the objective", name))
+		}
 	}
 	if p.problem, err = gp.New(objective, equalities, inequalities); err != nil {
 		return nil, err

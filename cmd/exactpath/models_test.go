@@ -252,3 +252,10 @@ func FuzzModels(f *testing.F) {
 		}
 	})
 }
+
+func TestMistypedObjectiveIsNoted(t *testing.T) {
+	const table = "sum,c,x\nobjective,1,1\nObjective.,1,-1\n"
+	if _, _, stderr := command(t.Context(), table, "-model=gp", "-in=-"); !strings.Contains(stderr, "is a constraint") {
+		t.Errorf("it says %q", stderr)
+	}
+}

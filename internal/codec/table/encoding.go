@@ -16,12 +16,14 @@ import (
 func (t *Table) decode(data []byte) (string, error) {
 	begins := func(prefix string) bool { return bytes.HasPrefix(data, []byte(prefix)) }
 	var from encoding.Encoding
-	switch zero := bytes.IndexByte(data, 0); {
+	zero := bytes.IndexByte(data, 0)
+	wide := 8*bytes.Count(data, []byte{0}) > len(data) // in UTF-16, each digit has a zero byte
+	switch {
 	case begins("PK\x03\x04"), begins("\xd0\xcf\x11\xe0"):
 		return "", errors.New("this is a workbook or an archive: save the sheet as CSV")
-	case begins("\xff\xfe"), begins("\xfe\xff"), zero >= 0 && zero%2 == 1:
+	case begins("\xff\xfe"), begins("\xfe\xff"), wide && zero%2 == 1:
 		from = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	case zero >= 0:
+	case wide:
 		from = unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
 	case !utf8.Valid(data):
 		// Nothing in a file names its code page, but numbers are the same in all.
@@ -36,7 +38,7 @@ func (t *Table) decode(data []byte) (string, error) {
 	}
 	text := strings.TrimRight(strings.TrimLeft(string(data), "\ufeff"), "\x1a")
 	if strings.Contains(text, "\x00") {
-		return "", errors.New("this is not text")
+		return "", errors.New("this is not text: it holds a NUL")
 	}
 	text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
 	return norm.NFC.String(text), nil

@@ -92,6 +92,7 @@ func TestFaultsAreNamed(t *testing.T) {
 		"a,b\nx,2\ny,3\nTotal,5\n":   "row 4",
 		"a,b\n":                      "no rows",
 		"":                           "no table",
+		"name,b\nx\x00y,2\nz,3\n":    "holds a NUL",
 		"PK\x03\x04":                 "save the sheet as CSV",
 		"\x00\x00\x00\x00\x01\x02\n": "not text",
 	} {
