@@ -44,3 +44,19 @@ func ExampleInequality() {
 	fmt.Printf("%s %.6f\n", path.Status, path.X)
 	// Output: optimal [3.000000]
 }
+
+// Minimise t with tI − diag(3, 3, 1) positive semidefinite. Two eigenvalues end at zero.
+func ExampleSolve() {
+	block := sdp.Block{Order: 3}
+	for i, a := range []float64{3, 3, 1} {
+		block.Entries = append(block.Entries,
+			sdp.Entry{Matrix: 0, Row: i, Col: i, Value: -a},
+			sdp.Entry{Matrix: 1, Row: i, Col: i, Value: 1})
+	}
+	path, err := sdp.Solve(context.Background(), sdp.Program{Linear: []float64{1}, Blocks: []sdp.Block{block}}, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%s: t = %.5f at ρ = %.5f\n", path.Status, path.X[0], path.Rho)
+	// Output: optimal: t = 3.00000 at ρ = 0.50000
+}

@@ -1,10 +1,14 @@
-// Package sdp states semidefinite programs as a [core.Problem].
+// Package sdp solves semidefinite programs by their exact penalty path.
 //
-// A matrix is kept positive semidefinite by the constraint that minus its least
-// eigenvalue is at most zero. That has derivatives only while the eigenvalue is
-// simple, so a path that needs it repeated ends with [core.RepeatedEigenvalue].
-// That is the fate of every program whose solution has two or more zero
-// eigenvalues in one block.
+// [Solve] takes a [Program], sparse and block-diagonal, and penalises every
+// negative eigenvalue. Its eigenvalues may repeat, as they do at the solution of
+// nearly every large program.
+//
+// [New] and [Inequality] state a program as a [core.Problem], for the path of Zhou
+// and Lange, which penalises the least eigenvalue alone and may stand beside any
+// convex function. That has derivatives only while the eigenvalue is simple, so
+// [core.Solve] ends with [core.RepeatedEigenvalue] where it is not. [Convert] turns
+// such a problem into a Program, which Solve finishes.
 package sdp
 
 import (

@@ -1,0 +1,92 @@
+package sdp
+
+import (
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/mat"
+
+	"example.com/exactpath/core"
+)
+
+// Convert returns the Program of a problem from [New], or of any with a linear
+// objective whose Convex constraints are from [Inequality]. It has the same
+// variables, and leaves out Constant, Start and Ridge.
+//
+// If there are affine constraints, the first block is diagonal. It holds B − Ax and
+// Ax − B for each equality in turn, which together are penalised as |Ax − B|, and
+// then B − Ax for each inequality. A block for each of Convex follows.
+func Convert(problem core.Problem) (Program, error) {
+	if problem.Quadratic != nil || problem.Smooth != nil {
+		return Program{}, errors.New("sdp: the objective is not linear")
+	}
+	p, n := Program{Linear: slices.Clone(problem.Linear)}, len(problem.Linear)
+	rows := Block{Diagonal: true}
+	if err := rows.addRows(problem.Equalities, n, -1, 1); err != nil {
+		return Program{}, fmt.Errorf("sdp: Equalities: %w", err)
+	}
+	if err := rows.addRows(problem.Inequalities, n, -1); err != nil {
+		return Program{}, fmt.Errorf("sdp: Inequalities: %w", err)
+	}
+	if rows.Order > 0 {
+		p.Blocks = append(p.Blocks, rows)
+	}
+	for i, h := range problem.Convex {
+		f, ok := pencilOf(h)
+		if !ok || len(f.terms) != n {
+			return Program{}, fmt.Errorf("sdp: Convex[%d] is not a matrix inequality in %d variables", i, n)
+		}
+		b := Block{Order: f.order}
+		for k, list := range slices.Concat([][]entry{f.constant}, f.terms) {
+			for _, e := range list {
+				b.Entries = append(b.Entries, Entry{k, e.i, e.j, e.value})
+			}
+		}
+		p.Blocks = append(p.Blocks, b)
+	}
+	return p, nil
+}
+
+// addRows extends a diagonal block by each row of Ax − B, times each factor.
+func (b *Block) addRows(a core.Affine, n int, factors ...float64) error {
+	rows, columns := 0, n
+	if a.A != nil {
+		rows, columns = a.A.Dims()
+	}
+	if columns != n || a.B != nil && len(a.B) != rows {
+		return fmt.Errorf("A is %d×%d, with %d entries in B and %d variables", rows, columns, len(a.B), n)
+	}
+	for i := range rows {
+		for _, factor := range factors {
+			if a.B != nil {
+				b.Entries = append(b.Entries, Entry{0, b.Order, b.Order, -factor * a.B[i]})
+			}
+			for j := range n {
+				if v := a.A.At(i, j); v != 0 {
+					b.Entries = append(b.Entries, Entry{j + 1, b.Order, b.Order, factor * v})
+				}
+			}
+			b.Order++
+		}
+	}
+	return nil
+}
+
+// inquiries maps a Hessian's destination to the place where a pencil that is
+// handed it puts itself. A core.Function has only funcs, and no other way to be asked.
+var inquiries sync.Map
+
+// pencilOf returns the pencil behind a function, if it is one of this package's.
+func pencilOf(h core.Function) (p pencil, ok bool) {
+	if reflect.ValueOf(h.Hess).Pointer() != reflect.ValueOf(p.function().Hess).Pointer() {
+		return p, false
+	}
+	key := new(mat.SymDense)
+	inquiries.Store(key, &p)
+	defer inquiries.Delete(key)
+	h.Hess(key, nil)
+	return p, true
+}

@@ -1,0 +1,131 @@
+package sdp
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+
+	"example.com/exactpath/core"
+)
+
+const (
+	// zeroBand is how far past its threshold a level must be for the eigenvalue to count as
+	// other than zero. It is above the error of a knot, so that noise makes no events.
+	zeroBand = 10 * accuracy
+	// eventTolerance is the default share of ρ to which events are bracketed.
+	eventTolerance = 1e-6
+	// widestSpan is the share of ρ that may lie between knots with no event. It lets a plot
+	// show the curve, and bounds the span in which an event and its undoing can hide.
+	widestSpan = 0.1
+	// searchOperations is the default allowance of multiplications for the search for events.
+	searchOperations = 1.5e10
+)
+
+// sign returns that of the eigenvalue of F(x) at a level.
+func sign(level float64) int {
+	switch {
+	case level > zeroBand:
+		return 1
+	case level < -1-zeroBand:
+		return -1
+	}
+	return 0
+}
+
+// bracketEvents bisects the spans between knots, the worst first. The path's end
+// has been checked by now, so running out of steps only leaves the brackets wider.
+func (s *solver) bracketEvents() error {
+	allowance := math.Inf(1)
+	if s.EventTolerance == 0 {
+		allowance = float64(s.work) + searchOperations/s.stepOperations()
+	}
+	failed := map[*knot]bool{}
+	for float64(s.work) < allowance {
+		i := s.worstSpan(failed)
+		if i < 0 {
+			break
+		}
+		a, b := s.knots[i], s.knots[i+1]
+		rho := a.rho * math.Sqrt(b.rho/a.rho)
+		k, err := s.newton(along(a.point, b.point, rho))
+		if k == nil && err == nil {
+			k, err = s.minimise(rho)
+		}
+		switch {
+		case errors.Is(err, errStepLimit):
+			return nil
+		case err != nil:
+			return err
+		case k == nil:
+			failed[a] = true
+		default:
+			s.insert(i+1, k)
+		}
+	}
+	return nil
+}
+
+// worstSpan returns the knot after which bisection gains most, or −1 if none is needed.
+func (s *solver) worstSpan(failed map[*knot]bool) int {
+	worst, most := -1, 0.0
+	for i, a := range s.knots[:len(s.knots)-1] {
+		width, changes := span(a, s.knots[i+1])
+		needed := width > max(widestSpan, s.EventTolerance) || changes > 0 && width > cmp.Or(s.EventTolerance, eventTolerance)
+		if gain := width * float64(1+changes); needed && !failed[a] && gain > most {
+			worst, most = i, gain
+		}
+	}
+	return worst
+}
+
+// span returns how far b lies above a, as a share of ρ, and how many eigenvalues change sign between them.
+func span(a, b *knot) (width float64, changes int) {
+	for j, level := range a.levels {
+		if sign(level) != sign(b.levels[j]) {
+			changes++
+		}
+	}
+	return b.rho/a.rho - 1, changes
+}
+
+// stepOperations estimates the multiplications of a Newton step.
+func (m *model) stepOperations() float64 {
+	const (
+		perCube  = 60  // eigenvalues and products, which run slower than the Schur complement's kernels
+		overhead = 4e4 // the calls and allocations of any block, in the same coin
+	)
+	sum := math.Pow(float64(len(m.c)), 3)
+	for _, b := range m.blocks {
+		n, terms := float64(b.order), float64(len(b.terms))
+		sum += terms*terms*n*n/4 + perCube*n*n*n + overhead*n
+	}
+	return sum
+}
+
+// events reads the events off the knots. Each is put where the line between its
+// levels crosses the threshold. As in core, what is zero at the start is hit there.
+func (s *solver) events() (events []core.Event) {
+	for i, b := range s.knots {
+		for j, to := range b.levels {
+			if i == 0 {
+				if sign(to) == 0 {
+					events = append(events, core.Event{Rho: b.rho, Kind: core.Hit, Constraint: j})
+				}
+				continue
+			}
+			a := s.knots[i-1]
+			from := a.levels[j]
+			crossing := func(kind core.Kind, side int) {
+				if side != 0 && sign(from) != sign(to) {
+					t := min(1, max(0, (float64(min(side, 0))-from)/(to-from)))
+					events = append(events, core.Event{Rho: min(b.rho, a.rho+t*(b.rho-a.rho)), Kind: kind, Constraint: j})
+				}
+			}
+			crossing(core.Hit, sign(from))
+			crossing(core.Exit, sign(to))
+		}
+	}
+	slices.SortStableFunc(events, func(a, b core.Event) int { return cmp.Compare(a.Rho, b.Rho) })
+	return events
+}
