@@ -20,7 +20,7 @@ const (
 // climb raises ρ until the minimiser is feasible, or ρ is at its limit.
 func (s *solver) climb() error {
 	limit := cmp.Or(s.MaxRho, math.Inf(1))
-	rho := cmp.Or(s.minRho*(1+firstMargin), s.MaxRho, 1)
+	rho := cmp.Or(s.minRho*(1+firstMargin), 1)
 	for climbs, failures := 0, 0; climbs < maxClimbs && failures < maxFailures; climbs++ {
 		k, err := s.minimise(min(rho, limit))
 		if k != nil {

@@ -20,8 +20,12 @@ import (
 // Ax − B for each equality in turn, which together are penalised as |Ax − B|, and
 // then B − Ax for each inequality. A block for each of Convex follows.
 func Convert(problem core.Problem) (Program, error) {
-	if problem.Quadratic != nil || problem.Smooth != nil {
-		return Program{}, errors.New("sdp: the objective is not linear")
+	// What is not named here is refused, so that no kind of term is dropped in silence.
+	rest := problem
+	rest.Linear, rest.Constant, rest.Start, rest.Ridge = nil, 0, nil, nil
+	rest.Equalities, rest.Inequalities, rest.Convex = core.Affine{}, core.Affine{}, nil
+	if !reflect.ValueOf(rest).IsZero() {
+		return Program{}, errors.New("sdp: the problem has a term that is not linear, nor a matrix inequality")
 	}
 	p, n := Program{Linear: slices.Clone(problem.Linear)}, len(problem.Linear)
 	rows := Block{Diagonal: true}

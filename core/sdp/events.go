@@ -13,6 +13,9 @@ const (
 	// zeroBand is how far past its threshold a level must be for the eigenvalue to count as
 	// other than zero. It is above the error of a knot, so that noise makes no events.
 	zeroBand = 10 * accuracy
+	// flicker is the share of ρ within which an event and its undoing are taken for noise. Where an
+	// eigenvalue and its multiplier vanish together, a knot tells them only to the root of its error.
+	flicker = 1e-4
 	// eventTolerance is the default share of ρ to which events are bracketed.
 	eventTolerance = 1e-6
 	// widestSpan is the share of ρ that may lie between knots with no event. It lets a plot
@@ -103,29 +106,49 @@ func (m *model) stepOperations() float64 {
 	return sum
 }
 
-// events reads the events off the knots. Each is put where the line between its
-// levels crosses the threshold. As in core, what is zero at the start is hit there.
+// crossing is an event with the side of zero that the eigenvalue comes from or goes to.
+type crossing struct {
+	core.Event
+	side int
+}
+
+// events reads the events off the knots. As in core, what is zero at the start is hit there.
 func (s *solver) events() (events []core.Event) {
-	for i, b := range s.knots {
-		for j, to := range b.levels {
-			if i == 0 {
-				if sign(to) == 0 {
-					events = append(events, core.Event{Rho: b.rho, Kind: core.Hit, Constraint: j})
-				}
-				continue
-			}
-			a := s.knots[i-1]
-			from := a.levels[j]
-			crossing := func(kind core.Kind, side int) {
-				if side != 0 && sign(from) != sign(to) {
-					t := min(1, max(0, (float64(min(side, 0))-from)/(to-from)))
-					events = append(events, core.Event{Rho: min(b.rho, a.rho+t*(b.rho-a.rho)), Kind: kind, Constraint: j})
+	for j, level := range s.knots[0].levels {
+		var kept []crossing
+		if sign(level) == 0 {
+			kept = append(kept, crossing{Event: core.Event{Rho: s.knots[0].rho, Kind: core.Hit, Constraint: j}})
+		}
+		for i, b := range s.knots[1:] {
+			for _, c := range crossings(s.knots[i], b, j) {
+				if last := len(kept) - 1; last >= 0 && kept[last].side == c.side && c.Rho < kept[last].Rho*(1+flicker) {
+					kept = kept[:last]
+				} else {
+					kept = append(kept, c)
 				}
 			}
-			crossing(core.Hit, sign(from))
-			crossing(core.Exit, sign(to))
+		}
+		for _, c := range kept {
+			events = append(events, c.Event)
 		}
 	}
 	slices.SortStableFunc(events, func(a, b core.Event) int { return cmp.Compare(a.Rho, b.Rho) })
 	return events
+}
+
+// crossings returns the events of eigenvalue j between two knots. Each is put
+// where the line between its levels meets the threshold.
+func crossings(a, b *knot, j int) (list []crossing) {
+	from, to := a.levels[j], b.levels[j]
+	add := func(kind core.Kind, side int) {
+		if side == 0 || sign(from) == sign(to) {
+			return
+		}
+		threshold := float64(min(side, 0))
+		rho := a.rho + (b.rho-a.rho)*(threshold-from)/(to-from)
+		list = append(list, crossing{core.Event{Rho: min(b.rho, max(a.rho, rho)), Kind: kind, Constraint: j}, side})
+	}
+	add(core.Hit, sign(from))
+	add(core.Exit, sign(to))
+	return list
 }

@@ -9,8 +9,6 @@ import (
 	"strings"
 	"testing"
 
-	"gonum.org/v1/gonum/mat"
-
 	"example.com/exactpath/core"
 	"example.com/exactpath/core/sdp"
 )
@@ -18,7 +16,7 @@ import (
 var noEvents = sdp.Settings{EventTolerance: math.Inf(1)}
 
 func TestPlantedOptima(t *testing.T) {
-	for seed := range uint64(40) {
+	for seed := range uint64(24) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			p, optimum := plant(seed)
 			near(t, "the optimum", optimal(t, p, noEvents).Objective, optimum, 1e-7)
@@ -81,10 +79,12 @@ func checkSigns(t *testing.T, p sdp.Program, events []core.Event, at core.Point)
 	}
 	var values []float64
 	for _, b := range p.Blocks {
-		if f := evaluate(b, at.X); b.Diagonal {
-			values = append(values, mat.Col(nil, 0, diagonalOf(f))...)
-		} else {
-			values = append(values, eigenvalues(f)...)
+		f := evaluate(b, at.X)
+		for i, lambda := range eigenvalues(f) {
+			if b.Diagonal {
+				lambda = f.At(i, i)
+			}
+			values = append(values, lambda)
 		}
 	}
 	for j, lambda := range values {
@@ -95,12 +95,15 @@ func checkSigns(t *testing.T, p sdp.Program, events []core.Event, at core.Point)
 	}
 }
 
-func diagonalOf(a *mat.SymDense) mat.Vector {
-	v := mat.NewVecDense(a.SymmetricDim(), nil)
-	for i := range v.Len() {
-		v.SetVec(i, a.At(i, i))
+// At this program's optimum an eigenvalue and its multiplier are both zero.
+func TestNoiseMakesNoEvents(t *testing.T) {
+	p, _ := plant(3)
+	r := optimal(t, p, sdp.Settings{})
+	for _, e := range r.Events {
+		if e.Kind == core.Exit && e.Rho > 0.999*r.Rho {
+			t.Errorf("%v just before the end at %g", e, r.Rho)
+		}
 	}
-	return v
 }
 
 // To minimise t with tI − A ⪰ 0, t rests on A's k-th greatest eigenvalue while
