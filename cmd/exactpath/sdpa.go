@@ -34,7 +34,8 @@ func solveSDPA(
 		name: name, source: name, variables: numbered("x%d", len(read.Linear)), constraints: eigenvalueNames(read),
 	}
 	if path.EventError > coarseEvents {
-		p.warnings = []string{fmt.Sprintf("some events are placed only to within %.2g%% of their rho", 100*path.EventError)}
+		p.warnings = append(p.warnings,
+			fmt.Sprintf("some events are placed only to within %.3g%% of their rho", 100*path.EventError))
 	}
 	// At a given ρ it is the penalised objective that is unbounded, which the usual words would hide.
 	if path.Status == core.Unbounded && rho > 0 {

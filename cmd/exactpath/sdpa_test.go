@@ -47,7 +47,8 @@ func TestSDPAEnds(t *testing.T) {
 		if path.Status != core.Optimal || !(math.Abs(path.Rho-c.rho) < 1e-6 && math.Abs(path.Objective-c.x) < 1e-7) {
 			t.Errorf("up to %g: %+v", c.limit, path)
 		}
-		if !slices.Equal(p.constraints, constraints) || !slices.Equal(p.variables, []string{"x1"}) || p.warnings != nil {
+		if !slices.Equal(p.constraints, constraints) || !slices.Equal(p.variables, []string{"x1"}) ||
+			p.warnings != nil {
 			t.Errorf("the program is %+v", p)
 		}
 		all := slices.Collect(points)

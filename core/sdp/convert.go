@@ -61,7 +61,7 @@ func (b *Block) addRows(a core.Affine, n int, factors ...float64) error {
 		rows, columns = a.A.Dims()
 	}
 	if columns != n || a.B != nil && len(a.B) != rows {
-		return fmt.Errorf("A is %d×%d, with %d entries in B and %d variables", rows, columns, len(a.B), n)
+		return fmt.Errorf("the matrix is %d×%d, with %d entries in B and %d variables", rows, columns, len(a.B), n)
 	}
 	for i := range rows {
 		for _, factor := range factors {

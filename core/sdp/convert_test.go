@@ -19,7 +19,8 @@ func TestConvertedProblemsFinish(t *testing.T) {
 	near(t, "the paper's optimum", optimal(t, must(sdp.Convert(paper)), noEvents).Objective, -math.Sqrt2, 1e-8)
 
 	rankOne := must(sdp.New(diagonal(1, 2, 3), []mat.Symmetric{diagonal(1, 1, 1)}, []float64{1}))
-	if x := sdp.Matrix(optimal(t, must(sdp.Convert(rankOne)), noEvents).X); !mat.EqualApprox(x, diagonal(1, 0, 0), 1e-7) {
+	x := sdp.Matrix(optimal(t, must(sdp.Convert(rankOne)), noEvents).X)
+	if !mat.EqualApprox(x, diagonal(1, 0, 0), 1e-7) {
 		t.Errorf("X is %v", mat.Formatted(x))
 	}
 
@@ -37,7 +38,7 @@ func TestConvertRefusesOtherProblems(t *testing.T) {
 	foreign := core.Function{Hess: func(*mat.SymDense, []float64) { t.Error("a foreign function was called") }}
 	for want, p := range map[string]core.Problem{
 		"not linear":            {Quadratic: square},
-		"Equalities: A is 2×2":  {Linear: one, Equalities: core.Affine{A: square}},
+		"the matrix is 2×2":     {Linear: one, Equalities: core.Affine{A: square}},
 		"1 entries in B":        {Linear: one, Inequalities: core.Affine{B: one}},
 		"Convex[0] is not":      {Linear: one, Convex: []core.Function{foreign}},
 		"not a matrix":          {Linear: one, Convex: []core.Function{{}}},

@@ -52,7 +52,8 @@ func (p pencil) spectrum(x []float64, withVectors bool) ([]float64, *mat.Dense) 
 		add(p.terms[k], x[k])
 	}
 	var eigen mat.EigenSym
-	if sum := floats.Sum(f.RawSymmetric().Data); len(x) != len(p.terms) || math.IsNaN(sum-sum) || !eigen.Factorize(f, withVectors) {
+	sum := floats.Sum(f.RawSymmetric().Data)
+	if len(x) != len(p.terms) || math.IsNaN(sum-sum) || !eigen.Factorize(f, withVectors) {
 		return []float64{math.NaN()}, mat.NewDense(1, p.order, nil)
 	}
 	if !withVectors {

@@ -121,7 +121,8 @@ func (s *solver) events() (events []core.Event) {
 		}
 		for i, b := range s.knots[1:] {
 			for _, c := range crossings(s.knots[i], b, j) {
-				if last := len(kept) - 1; last >= 0 && kept[last].side == c.side && c.Rho < kept[last].Rho*(1+flicker) {
+				last := len(kept) - 1
+				if last >= 0 && kept[last].side == c.side && c.Rho < kept[last].Rho*(1+flicker) {
 					kept = kept[:last]
 				} else {
 					kept = append(kept, c)

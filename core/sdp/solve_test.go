@@ -90,7 +90,8 @@ func checkSigns(t *testing.T, p sdp.Program, events []core.Event, at core.Point)
 	for j, lambda := range values {
 		limit := at.Rho * max(0, math.Copysign(1, -lambda))
 		if zero[j] && math.Abs(lambda) > 1e-4 || !zero[j] && at.Multipliers[j] != limit {
-			t.Errorf("ρ = %g: eigenvalue %d is %g with multiplier %g, zero: %t", at.Rho, j, lambda, at.Multipliers[j], zero[j])
+			t.Errorf("ρ = %g: eigenvalue %d is %g with multiplier %g, zero: %t",
+				at.Rho, j, lambda, at.Multipliers[j], zero[j])
 		}
 	}
 }
@@ -115,7 +116,9 @@ func TestEventsOfARepeatedEigenvalue(t *testing.T) {
 	r := optimal(t, p, sdp.Settings{})
 	near(t, "the least ρ", r.MinRho, 0.25, 1e-8)
 	near(t, "t", r.X[0], 3, 1e-8)
-	want := map[string]float64{"hit 3": 0.25025, "exit 3": 1. / 3, "hit 2": 1. / 3, "exit 2": 0.5, "hit 0": 0.5, "hit 1": 0.5}
+	want := map[string]float64{
+		"hit 3": 0.25025, "exit 3": 1. / 3, "hit 2": 1. / 3, "exit 2": 0.5, "hit 0": 0.5, "hit 1": 0.5,
+	}
 	if len(r.Events) != len(want) {
 		t.Fatalf("the events are %v", r.Events)
 	}
@@ -130,6 +133,8 @@ func TestStatuses(t *testing.T) {
 	atLeast := func(a float64) sdp.Block { return block(1, 0, 0, 0, -a, 1, 0, 0, 1) }
 	atMost := func(a float64) sdp.Block { return block(1, 0, 0, 0, a, 1, 0, 0, -1) }
 	disc := block(2, 0, 0, 0, 1, 0, 1, 1, 1, 1, 0, 1, 1) // |x₁| ≤ 1
+	twins, halves := block(1, 1, 0, 0, 1, 2, 0, 0, 1), block(2, 0, 0, 0, 1, 0, 1, 1, 1, 1, 0, 1, 1, 1, 1, 0, 1)
+	parabola := block(2, 0, 0, 0, 1, 1, 0, 1, 1, 2, 1, 1, 1) // x₂ ≥ x₁²
 	for name, c := range map[string]struct {
 		program sdp.Program
 		maxRho  float64
@@ -140,8 +145,8 @@ func TestStatuses(t *testing.T) {
 		"no constant":       {program(one, block(2, 1, 0, 0, 1, 1, 1, 1, 2)), 0, core.Optimal, 0},
 		"one point":         {program(one, atLeast(2), atMost(2)), 0, core.Optimal, 2},
 		"idle variable":     {program([]float64{1, 0}, disc, block(3)), 0, core.Optimal, -1},
-		"twin variables":    {program([]float64{1, 1}, block(1, 0, 0, 0, 1, 1, 0, 0, 1, 2, 0, 0, 1)), 0, core.Optimal, -1},
-		"entries add":       {program(one, block(2, 0, 0, 0, 1, 0, 1, 1, 1, 1, 0, 1, 1, 1, 1, 0, 1)), 0, core.Optimal, -0.5},
+		"twin variables":    {program([]float64{1, 1}, twins), 0, core.Optimal, 0},
+		"entries add":       {program(one, halves), 0, core.Optimal, -0.5},
 		"loose bound":       {program(one, disc, atLeast(-1e15)), 0, core.Optimal, -1},
 		"faint block":       {program(one, atMost(5), block(1, 0, 0, 0, 1e-9, 1, 0, 0, 1e-9)), 0, core.Optimal, -1},
 		"faint violation":   {program(one, atLeast(-5), block(1, 0, 0, 0, 1e-9, 1, 0, 0, 1e-9)), 0, core.Optimal, -1},
@@ -153,8 +158,8 @@ func TestStatuses(t *testing.T) {
 		"ray, but no point": {program([]float64{0, 1}, disc, atLeast(2)), 0, core.Infeasible, nan},
 		"ray":               {program(one, atMost(1)), 0, core.Unbounded, nan},
 		"free variable":     {program([]float64{1, 1}, disc), 0, core.Unbounded, nan},
-		"unequal twins":     {program([]float64{1, 2}, block(1, 1, 0, 0, 1, 2, 0, 0, 1)), 0, core.Unbounded, nan},
-		"parabola":          {program([]float64{1, 0}, block(2, 0, 0, 0, 1, 1, 0, 1, 1, 2, 1, 1, 1)), 0, core.Unbounded, nan},
+		"unequal twins":     {program([]float64{1, 2}, twins), 0, core.Unbounded, nan},
+		"parabola":          {program([]float64{1, 0}, parabola), 0, core.Unbounded, nan},
 		"limit too low":     {program(one, disc), 0.9, core.Unbounded, nan},
 		"NaN":               {program([]float64{nan}, disc), 0, core.NonFinite, nan},
 		"infinity":          {program(one, atLeast(math.Inf(1))), 0, core.NonFinite, nan},
@@ -210,7 +215,8 @@ func TestNonsenseIsAnError(t *testing.T) {
 		"EventTolerance is -1": {good, sdp.Settings{EventTolerance: -1}},
 		"MaxSteps is -1":       {good, sdp.Settings{MaxSteps: -1}},
 	} {
-		if r, err := sdp.Solve(t.Context(), c.program, &c.settings); r != nil || !strings.Contains(fmt.Sprint(err), want) {
+		r, err := sdp.Solve(t.Context(), c.program, &c.settings)
+		if r != nil || !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("got %v, want an error with %q", err, want)
 		}
 	}

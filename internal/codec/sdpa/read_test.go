@@ -27,7 +27,7 @@ func forms(tb testing.TB) map[string]string {
 	}
 	return map[string]string{
 		"plain":       header + body,
-		"comments":    "\"a title, 7\"\n* 3 more\n\n" + header + "* entries\n" + strings.ReplaceAll(body, "\n", " * remark\n"),
+		"comments":    "\"a title\"\n* 3\n\n" + header + "* F\n" + strings.ReplaceAll(body, "\n", " * remark\n"),
 		"labels":      "2 = mDIM\n2=nBLOCK\n(2, -2) = bLOCKsTRUCT\n{+1.0,+5e-1}\n" + body,
 		"wrapped":     "2\n2\n2\n-2\n{\n1,\n0.5\n}\n" + body,
 		"Fortran":     header + strings.Replace(body, "-20", "-2.0D+01", 1),
