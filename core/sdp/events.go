@@ -74,7 +74,8 @@ func (s *solver) worstSpan(failed map[*knot]bool) int {
 	worst, most := -1, 0.0
 	for i, a := range s.knots[:len(s.knots)-1] {
 		width, changes := span(a, s.knots[i+1])
-		needed := width > max(widestSpan, s.EventTolerance) || changes > 0 && width > cmp.Or(s.EventTolerance, eventTolerance)
+		tolerance := cmp.Or(s.EventTolerance, eventTolerance)
+		needed := width > tolerance && (changes > 0 || width > widestSpan)
 		if gain := width * float64(1+changes); needed && !failed[a] && gain > most {
 			worst, most = i, gain
 		}
