@@ -59,6 +59,8 @@ type Function struct {
 	// others. It reports whether the eigenvalue is repeated at x, or so nearly
 	// that the derivatives are of no use.
 	Repeated func(x []float64) bool
+	// Data is for the package that made the function, to know it again. Solve ignores it.
+	Data any
 }
 
 // Settings say how to follow a path. The zero value, like nil, follows it upward

@@ -25,7 +25,7 @@ exactpath minimises a convex program by following the minimiser of its exact
 penalty function as the penalty's weight, rho, changes. It prints where the path
 hits and exits each constraint, and where it ends.
 
-  -in FILE          a table for -model, or an MPS or QPS file; - is standard input
+  -in FILE          a table for -model; MPS, QPS or SDPA (.dat-s); - is standard input
   -example NAME     halfdisc, qcqp, gp, sdp, nnls, nmf, lasso or fused
   -rho R            end the path at R
 
@@ -111,6 +111,8 @@ func parseFlags(args []string) (o options, err error) {
 		return o, errors.New("-csv needs a file's name")
 	case o.csv != "" && filepath.Clean(o.csv) == filepath.Clean(o.plot):
 		return o, errors.New("-csv and -plot name the same file")
+	case isSDPA(o.in) && o.rho != nil && *o.rho == 0:
+		return o, errors.New("-rho must be above 0 for a semidefinite program")
 	case o.maxSteps < 0:
 		return o, errors.New("-max-steps must not be negative")
 	}

@@ -1,5 +1,5 @@
 // Command exactpath follows the exact penalty path of a convex program, from a
-// table, a QPS or MPS file or a worked example, and prints its events and its end.
+// table, a QPS, MPS or SDPA file or a worked example, and prints its events and its end.
 package main
 
 import (
@@ -8,6 +8,7 @@ import (
 	"flag"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"os/signal"
 	"syscall"
@@ -69,9 +70,12 @@ func solve(ctx context.Context, o options, stdin io.Reader, stdout, stderr io.Wr
 	if o.quiet {
 		stderr = io.Discard
 	}
-	for _, warning := range p.warnings {
-		fmt.Fprintf(stderr, "exactpath: %s: warning: %s\n", p.source, warning)
+	warn := func(warnings []string) {
+		for _, warning := range warnings {
+			fmt.Fprintf(stderr, "exactpath: %s: warning: %s\n", p.source, warning)
+		}
 	}
+	warn(p.warnings)
 
 	var progress terminal.Progress
 	progress.Attach(stderr)
@@ -81,6 +85,7 @@ func solve(ctx context.Context, o options, stdin io.Reader, stdout, stderr io.Wr
 	if path == nil {
 		return fmt.Errorf("%s: %w", p.source, err)
 	}
+	warn(path.warnings)
 	r := newReport(p, path, time.Since(began))
 	write := r.writeTable
 	if o.json {
@@ -93,6 +98,9 @@ func solve(ctx context.Context, o options, stdin io.Reader, stdout, stderr io.Wr
 		return err
 	}
 	if path.Status == core.Unbounded && o.rho != nil {
+		if path.leastRho > 0 && !math.IsInf(path.leastRho, 1) {
+			return fmt.Errorf("%s: unbounded: the penalised objective has no minimum below rho = %.8g", p.source, path.leastRho)
+		}
 		return fmt.Errorf("%s: unbounded: the penalised objective has no minimum at rho = %g", p.source, *o.rho)
 	}
 	if path.Status != core.Optimal {
@@ -108,7 +116,7 @@ var causes = map[core.Status]string{
 	core.NonFinite:          "a value is not finite",
 	core.StepLimit:          "the steps ran out; raise -max-steps",
 	core.RepeatedEigenvalue: "the least eigenvalue is repeated, so the path has no direction",
-	core.Stalled:            "the optimality conditions could not be met to nine digits",
+	core.Stalled:            "the optimality conditions could not be met to enough digits",
 }
 
 // checkOutputs finds out before the work whether its results can be kept.

@@ -8,6 +8,7 @@ import (
 	"os"
 
 	"example.com/exactpath/core"
+	"example.com/exactpath/core/sdp"
 	"example.com/exactpath/internal/codec/qps"
 	"example.com/exactpath/internal/sys/memlimit"
 )
@@ -21,6 +22,8 @@ type program struct {
 	warnings               []string
 	// toVariable and toObjective undo a change of variables or of sense, if set.
 	toVariable, toObjective func(float64) float64
+
+	semidefinite *sdp.Program // in the place of problem
 
 	// The rest is for the models of a table.
 	scaling *scaling  // of a regression
@@ -65,6 +68,8 @@ func load(ctx context.Context, o options, stdin io.Reader) (*program, error) {
 	read := readQPS
 	if o.model != "" {
 		read = readTable
+	} else if isSDPA(o.in) {
+		read = readSDPA
 	}
 	p, err := read(stdin, o)
 	if err != nil {

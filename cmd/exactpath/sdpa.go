@@ -1,11 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
-	"iter"
-	"math"
-	"os"
+	"io"
+	"path/filepath"
+	"strings"
 
 	"example.com/exactpath/core"
 	"example.com/exactpath/core/sdp"
@@ -16,55 +17,33 @@ import (
 // coarseEvents is the bracket, as a share of ρ, above which the events' printed digits need a warning.
 const coarseEvents = 1e-5
 
-// solveSDPA follows the path of an SDPA file, up to rho unless that is 0. The
-// points come apart from the result, which only core can fill with them. As with
-// core.Solve, an error may come with a result, which is then to be reported first.
-func solveSDPA(
-	ctx context.Context, name string, rho float64, maxSteps int, maxMemory int64, progress func(float64, int),
-) (*program, *core.Result, iter.Seq[core.Point], error) {
-	read, err := readSDPA(name, maxMemory)
+func isSDPA(name string) bool { return strings.EqualFold(filepath.Ext(name), ".dat-s") }
+
+func readSDPA(r io.Reader, o options) (*program, error) {
+	read, err := sdpa.Read(r)
 	if err != nil {
-		return nil, nil, nil, err
+		return nil, err
 	}
-	path, err := sdp.Solve(ctx, read, &sdp.Settings{MaxRho: rho, MaxSteps: maxSteps, Progress: progress})
-	if path == nil {
-		return nil, nil, nil, fmt.Errorf("%s: %w", name, err)
+	if need := read.Bytes(); need > float64(o.maxMemory) {
+		return nil, fmt.Errorf("the program needs about %.3g GB, but -max-memory is %s", need/1e9, memlimit.Format(o.maxMemory))
 	}
-	p := &program{
-		name: name, source: name, variables: numbered("x%d", len(read.Linear)), constraints: eigenvalueNames(read),
-	}
-	if path.EventError > coarseEvents {
-		p.warnings = append(p.warnings,
-			fmt.Sprintf("some events are placed only to within %.3g%% of their rho", 100*path.EventError))
-	}
-	// At a given ρ it is the penalised objective that is unbounded, which the usual words would hide.
-	if path.Status == core.Unbounded && rho > 0 {
-		err = fmt.Errorf("%s: unbounded: the penalised objective has no minimum below rho = %.8g", name, path.MinRho)
-		if math.IsInf(path.MinRho, 1) {
-			err = fmt.Errorf("%s: unbounded: the penalised objective has no minimum at any rho", name)
-		}
-	}
-	return p, &core.Result{
-		Status: path.Status, Point: path.Point, Objective: path.Objective, Residual: path.Residual,
-		Events: path.Events, Steps: path.Steps,
-	}, path.Path(), err
+	return &program{semidefinite: &read, variables: numbered("x%d", len(read.Linear)), constraints: eigenvalueNames(read)}, nil
 }
 
-func readSDPA(name string, maxMemory int64) (sdp.Program, error) {
-	file, err := os.Open(name)
-	if err != nil {
-		return sdp.Program{}, err
+// solveSemidefinite follows the path up to rho, if that is set.
+func (p *program) solveSemidefinite(ctx context.Context, s core.Settings, rho *float64) (*outcome, error) {
+	path, err := sdp.Solve(ctx, *p.semidefinite, &sdp.Settings{MaxRho: *cmp.Or(rho, new(0.0)), MaxSteps: s.MaxSteps, Progress: s.Progress})
+	if path == nil {
+		return nil, err
 	}
-	defer file.Close()
-	p, err := sdpa.Read(file)
-	if err != nil {
-		return p, fmt.Errorf("%s: %w", name, err)
+	found := &outcome{points: path.Path(), leastRho: path.MinRho, Result: &core.Result{
+		Status: path.Status, Point: path.Point, Objective: path.Objective, Residual: path.Residual,
+		Events: path.Events, Steps: path.Steps,
+	}}
+	if path.EventError > coarseEvents {
+		found.warnings = []string{fmt.Sprintf("some events are placed only to within %.3g%% of their rho", 100*path.EventError)}
 	}
-	if need := p.Bytes(); need > float64(maxMemory) {
-		return p, fmt.Errorf("%s: the program needs about %.3g GB, but -max-memory is %s",
-			name, need/1e9, memlimit.Format(maxMemory))
-	}
-	return p, nil
+	return found, err
 }
 
 func eigenvalueNames(p sdp.Program) (names []string) {

@@ -1,15 +1,14 @@
 package main
 
 import (
-	"fmt"
+	"bytes"
+	"encoding/json"
 	"math"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
-
-	"example.com/exactpath/core"
 )
 
 // greatestEigenvalue minimises t with tI − A ⪰ 0 and t ≤ 10. A's eigenvalues are 3, 3 and 1.
@@ -36,52 +35,52 @@ func saveSDPA(t *testing.T, text string) string {
 	return name
 }
 
+func runSDPA(t *testing.T, name string, flags ...string) (code int, r report, said string) {
+	var stdout, stderr bytes.Buffer
+	code = run(t.Context(), append(flags, "-json", "-in", name), nil, &stdout, &stderr)
+	if err := json.Unmarshal(stdout.Bytes(), &r); code == exitOptimal && err != nil {
+		t.Fatal(err)
+	}
+	return code, r, stderr.String()
+}
+
 func TestSDPAEnds(t *testing.T) {
 	name := saveSDPA(t, greatestEigenvalue)
 	constraints := []string{"block1.eigenvalue1", "block1.eigenvalue2", "block1.eigenvalue3", "block2.row1"}
-	for _, c := range []struct{ limit, rho, x float64 }{{0, 0.5, 3}, {0.4, 0.4, 1}} {
-		p, path, points, err := solveSDPA(t.Context(), name, c.limit, 0, 1<<30, nil)
-		if err != nil {
-			t.Fatal(err)
+	for _, c := range []struct {
+		flags  []string
+		rho, x number
+	}{{nil, 0.5, 3}, {[]string{"-rho", "0.4"}, 0.4, 1}} {
+		code, r, said := runSDPA(t, name, append(c.flags, "-csv", name+".csv", "-plot", name+".svg")...)
+		if code != exitOptimal || said != "" || !(math.Abs(float64(r.Rho-c.rho)) < 1e-6 && math.Abs(float64(r.Objective-c.x)) < 1e-7) {
+			t.Fatalf("%v: %+v, %s", c.flags, r, said)
 		}
-		if path.Status != core.Optimal || !(math.Abs(path.Rho-c.rho) < 1e-6 && math.Abs(path.Objective-c.x) < 1e-7) {
-			t.Errorf("up to %g: %+v", c.limit, path)
+		if !slices.Equal(r.Constraints, constraints) || !slices.Equal(r.Variables, []string{"x1"}) || r.Events[0].Constraint != constraints[2] {
+			t.Errorf("the names in %+v are wrong", r)
 		}
-		if !slices.Equal(p.constraints, constraints) || !slices.Equal(p.variables, []string{"x1"}) ||
-			p.warnings != nil {
-			t.Errorf("the program is %+v", p)
-		}
-		all := slices.Collect(points)
-		if end := all[len(all)-1]; len(all) < 2 || end.Rho != path.Rho || len(end.Multipliers) != len(constraints) {
-			t.Errorf("the points are %v", all)
-		}
-		if first := p.constraints[path.Events[0].Constraint]; first != "block1.eigenvalue3" {
-			t.Errorf("the first event is of %s", first)
+		if table, err := os.ReadFile(name + ".csv"); err != nil || bytes.Count(table, []byte("\n")) < 3 {
+			t.Errorf("the path is %s: %v", table, err)
 		}
 	}
 }
 
 func TestSDPAWarnsOfCoarseEvents(t *testing.T) {
-	p, path, _, err := solveSDPA(t.Context(), saveSDPA(t, greatestEigenvalue), 0, 60, 1<<30, nil)
-	if err != nil {
-		t.Fatal(err)
-	}
-	if path.Status != core.Optimal || !strings.Contains(fmt.Sprint(p.warnings), "placed only to within") {
-		t.Errorf("%s, with the warnings %q", path.Status, p.warnings)
+	code, _, said := runSDPA(t, saveSDPA(t, greatestEigenvalue), "-max-steps", "60")
+	if code != exitOptimal || !strings.Contains(said, "placed only to within") {
+		t.Errorf("exit code %d, with %q", code, said)
 	}
 }
 
 func TestSDPAErrorsNameTheFile(t *testing.T) {
 	for want, name := range map[string]string{
 		"no minimum below rho = 0.3333333": saveSDPA(t, greatestEigenvalue),
-		"no minimum at any rho":            saveSDPA(t, "1\n1\n1\n1\n1 1 1 1 -1\n"),
+		"no minimum at rho = 0.1":          saveSDPA(t, "1\n1\n1\n1\n1 1 1 1 -1\n"),
 		"line 5: the row":                  saveSDPA(t, "1\n1\n1\n1\n1 1 2 1 1\n"),
 		"-max-memory is":                   saveSDPA(t, "1\n1\n2000000000\n1\n1 1 1 1 1\n"),
 		"open ":                            filepath.Join(t.TempDir(), "missing.dat-s"),
 	} {
-		_, _, _, err := solveSDPA(t.Context(), name, 0.1, 0, 1<<30, nil)
-		if text := fmt.Sprint(err); !strings.Contains(text, want) || !strings.Contains(text, name) {
-			t.Errorf("got %v, want an error with %q", err, want)
+		if code, _, said := runSDPA(t, name, "-rho", "0.1"); code != exitFailure || !strings.Contains(said, want) || !strings.Contains(said, name) {
+			t.Errorf("got %q, want an error with %q", said, want)
 		}
 	}
 }

@@ -17,6 +17,8 @@ type outcome struct {
 	points     iter.Seq[core.Point]
 	validation *validation
 	scores     [][]number
+	warnings   []string
+	leastRho   float64 // at which the penalised objective has a minimum, if that is known
 }
 
 // curvedReach is the share of its first ρ at which a path with norms ends by default.
@@ -32,6 +34,9 @@ func (p *program) solve(ctx context.Context, o options, show func(string)) (*out
 	}
 	if p.factors != nil {
 		return p.factors.solve(ctx, endingAt(settings, o.rho), show)
+	}
+	if p.semidefinite != nil {
+		return p.solveSemidefinite(ctx, settings, o.rho)
 	}
 	end := o.rho
 	if end == nil && p.problem.Norms != nil {

@@ -5,9 +5,6 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
-	"sync"
-
-	"gonum.org/v1/gonum/mat"
 
 	"example.com/exactpath/core"
 )
@@ -39,7 +36,7 @@ func Convert(problem core.Problem) (Program, error) {
 		p.Blocks = append(p.Blocks, rows)
 	}
 	for i, h := range problem.Convex {
-		f, ok := pencilOf(h)
+		f, ok := h.Data.(pencil)
 		if !ok || len(f.terms) != n {
 			return Program{}, fmt.Errorf("sdp: Convex[%d] is not a matrix inequality in %d variables", i, n)
 		}
@@ -77,20 +74,4 @@ func (b *Block) addRows(a core.Affine, n int, factors ...float64) error {
 		}
 	}
 	return nil
-}
-
-// inquiries maps a Hessian's destination to the place where a pencil that is
-// handed it puts itself. A core.Function has only funcs, and no other way to be asked.
-var inquiries sync.Map
-
-// pencilOf returns the pencil behind a function, if it is one of this package's.
-func pencilOf(h core.Function) (p pencil, ok bool) {
-	if reflect.ValueOf(h.Hess).Pointer() != reflect.ValueOf(p.function().Hess).Pointer() {
-		return p, false
-	}
-	key := new(mat.SymDense)
-	inquiries.Store(key, &p)
-	defer inquiries.Delete(key)
-	h.Hess(key, nil)
-	return p, true
 }

@@ -35,7 +35,7 @@ func entries(a mat.Symmetric) (list []entry) {
 
 // function returns minus the least eigenvalue of F(x).
 func (p pencil) function() core.Function {
-	return core.Function{Func: p.value, Grad: p.gradient, Hess: p.hessian, Repeated: p.repeated}
+	return core.Function{Func: p.value, Grad: p.gradient, Hess: p.hessian, Repeated: p.repeated, Data: p}
 }
 
 // spectrum returns the eigenvalues of F(x), rising, and if asked the eigenvectors
@@ -88,10 +88,6 @@ func (p pencil) gradient(grad, x []float64) {
 
 // hessian is 2 Σᵢ (uᵀFₖuᵢ)(uᵀFₗuᵢ)/(λᵢ − λ₀), over the other eigenvalues.
 func (p pencil) hessian(hess *mat.SymDense, x []float64) {
-	if reply, asked := inquiries.Load(hess); asked {
-		*reply.(*pencil) = p
-		return
-	}
 	values, vectors := p.spectrum(x, true)
 	coupling := make([]float64, len(x))
 	for i, value := range values {
