@@ -51,7 +51,7 @@ func isOpenAs(name string, file *os.File) bool {
 	return err == nil && openErr == nil && os.SameFile(named, open)
 }
 
-func (c *console) progress(p job.Progress) { c.bar.Show(oneLine(p.Text), p.Done, p.Total) }
+func (c *console) progress(p job.Progress) { c.bar.Show(oneLine(p.String()), p.Done, p.Total) }
 
 func (c *console) message(text string) {
 	c.bar.Clear()
