@@ -59,6 +59,8 @@ func run(ctx context.Context, args []string, out *console) int {
 			return bench.Main(ctx, args[1:], out.stdout, out.stderr)
 		case "merge":
 			return exitCode(ctx, merge(ctx, args[1:], out), out)
+		case "view":
+			return exitCode(ctx, view(ctx, args[1:], out), out)
 		}
 	}
 	return exitCode(ctx, denoise(ctx, args, out), out)

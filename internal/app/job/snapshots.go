@@ -2,24 +2,52 @@ package job
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
-	"path/filepath"
 	"slices"
 
 	"example.com/exactpath/imgio"
 	"example.com/exactpath/internal/app/snapshot"
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/sys/memlimit"
 	"example.com/exactpath/tvpath"
 )
 
-// writeSnapshots traces the path of the shown page into the snapshot folder.
+// writeSnapshots traces the path of the shown page into the snapshot folder, and
+// then those of the stack's other channels at the same place.
 func (r *run) writeSnapshots(ctx context.Context) error {
-	p := r.shown()
-	format, err := r.frameFormat(p.output())
+	shown, scenes := r.shown(), scenesOf(r.pages)
+	scene := scenes[slices.IndexFunc(scenes, func(s scene) bool { return slices.Contains(s, shown) })]
+	format, err := r.frameFormat(shown.output())
 	if err != nil {
 		return fmt.Errorf("%s: -frame-format %w", r.name, err)
 	}
-	r.meter.say("reading")
+	folder, err := snapshot.Open(ctx, r.Snapshots, r.snapshotOptions(scene, format))
+	if err != nil {
+		return err
+	}
+	defer folder.Close()
+
+	others := slices.DeleteFunc(slices.Clone(scene), func(p *page) bool { return p == shown })
+	for i, p := range slices.Insert(others, 0, shown) {
+		r.meter.turn("channel", i, len(scene))
+		memlimit.Reclaim(p.pixels())
+		err := r.snapshotPage(ctx, folder, scene, p, format)
+		if errors.Is(err, tvpath.ErrNoValidPixel) && p != shown {
+			r.report.note(fmt.Sprintf("page %d has no valid pixel, so the snapshots leave it out", p.index))
+		} else if err != nil {
+			return err
+		}
+	}
+	r.meter.page = ""
+	r.meter.say("writing")
+	r.remarkOnScene(scene)
+	return folder.Finish()
+}
+
+// snapshotPage writes the frames of one page. The report is about those of the shown one.
+func (r *run) snapshotPage(ctx context.Context, folder *snapshot.Writer, s scene, p *page, format imgio.Format) error {
 	if err := r.findHot(ctx, p); err != nil {
 		return about(r.name, err)
 	}
@@ -27,13 +55,13 @@ func (r *run) writeSnapshots(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	options, err := r.snapshotOptions(ctx, p, img, format)
-	if err != nil {
+	traced := snapshot.Page{Input: img, Look: r.look(s, p), Channel: slices.Index(s, p)}
+	if traced.Score, err = r.frameScorer(ctx, p); err != nil {
 		return err
 	}
 	var clipped []int64 // in each frame
 	var rounded []rounding
-	options.Encode = func(w io.Writer, name string, frame *tvpath.Result) error {
+	traced.Encode = func(w io.Writer, name string, frame *tvpath.Result) error {
 		page := p.output().WithRecord(r.record(strength{frame.Rho, frame.Shares}.each()))
 		count, notes, err := r.encode(ctx, w, name, format, func() []imgio.Page { return []imgio.Page{page} },
 			func(_ context.Context, use func([][]float64) error) error {
@@ -46,52 +74,52 @@ func (r *run) writeSnapshots(ctx context.Context) error {
 		}
 		return err
 	}
-	folder, err := snapshot.Open(ctx, r.Snapshots, options)
-	if err != nil {
-		return err
-	}
-	defer folder.Close()
-
+	folder.Begin(traced)
 	path, err := r.trace(ctx, p, img, folder)
+	if err == nil {
+		err = folder.End(path)
+	}
 	if err != nil {
 		return err
 	}
-	r.meter.say("writing")
-	if err := folder.Finish(path); err != nil {
-		return err
+	if p == r.shown() {
+		r.report.Clipped, r.tally.rounding = clipped[path.Suggested], rounded[path.Suggested]
+		r.reportPath(p, path)
+	} else {
+		r.tally.mended -= p.mended
+		r.tally.pathStatus = engine.Worse(r.tally.pathStatus, path.Status)
 	}
-	r.report.Clipped, r.tally.rounding = clipped[path.Suggested], rounded[path.Suggested]
-	r.reportPath(p, path)
 	return nil
 }
 
-func (r *run) snapshotOptions(ctx context.Context, p *page, img tvpath.Image, format imgio.Format) (snapshot.Options, error) {
+func (r *run) snapshotOptions(s scene, format imgio.Format) snapshot.Options {
 	options := snapshot.Options{
-		Name: filepath.Base(r.name), Input: img, Settings: p.settings(),
-		Levels: p.stored.Scale(), Step: p.stored.Step(),
-		Kinks: r.method().Kinks, Ext: "." + string(format), Command: r.command(format), Rho: r.frameRho, Keep: r.Files(),
-	}
-	if p.mosaic != "" { // as a colour picture of half the size
-		options.Previewed = len("RGB")
+		Scene: r.describe(s), Kinks: r.method().Kinks, Ext: "." + string(format),
+		Command: r.command(format), Rho: r.frameRho, Keep: r.Files(),
 	}
 	if len(r.all) > 1 {
-		options.Name += fmt.Sprintf(", page %d", p.index)
+		options.Scene.Name += fmt.Sprintf(", page %d", r.shown().index)
 	}
 	for _, name := range []string{r.In, r.Out} {
 		if name != "" && name != Pipe {
 			options.Keep = append(options.Keep, name)
 		}
 	}
+	return options
+}
+
+// frameScorer returns nil without a reference.
+func (r *run) frameScorer(ctx context.Context, p *page) (func(tvpath.Image) (psnr, ssim float64), error) {
 	if r.reference == nil {
-		return options, nil
+		return nil, nil
 	}
 	score, err := r.reference.scorer(ctx, p)
-	options.Score = func(frame tvpath.Image) (psnr, ssim float64) {
-		psnr, ssim = score(frame)
-		r.tally.addScore(psnr, ssim)
+	return func(frame tvpath.Image) (psnr, ssim float64) {
+		if psnr, ssim = score(frame); p == r.shown() {
+			r.tally.addScore(psnr, ssim)
+		}
 		return psnr, ssim
-	}
-	return options, err
+	}, err
 }
 
 func (r *run) trace(ctx context.Context, p *page, img tvpath.Image, folder *snapshot.Writer) (*tvpath.Path, error) {
@@ -116,7 +144,7 @@ func (r *run) trace(ctx context.Context, p *page, img tvpath.Image, folder *snap
 	}
 	var writeErr error
 	path, err := tvpath.Trace(ctx, img, ladder, settings, func(index int, frame *tvpath.Result) error {
-		if r.Out != "" && !evened && r.isOutput(p, frame) {
+		if r.Out != "" && p == r.shown() && !evened && r.isOutput(p, frame) {
 			r.frame = frame
 			if !p.givesRho() { // the other pages of a lasso stack follow this one
 				r.suggestions[p.stored.StackChannel] = frame.Suggestion
@@ -159,10 +187,18 @@ func (r *run) reportPath(p *page, path *tvpath.Path) {
 	if path.Suggestion != nil {
 		r.report.SuggestedRho = new(Number(strength{path.Suggestion.Rho, path.Suggestion.Shares()}.each()[0]))
 	}
-	if len(r.pages) > 1 {
-		r.report.note(fmt.Sprintf("the snapshots show page %d of pages 0 to %d; choose another with -page", p.index, len(r.all)-1))
+}
+
+// remarkOnScene tells of the pages that the snapshots leave out.
+func (r *run) remarkOnScene(s scene) {
+	if len(r.pages) > len(s) {
+		shown := fmt.Sprintf("the snapshots show page %d of pages 0 to %d", r.shown().index, len(r.all)-1)
+		if len(s) > 1 {
+			shown += ", with its other channels"
+		}
+		r.report.note(shown + "; choose another with -page, or try them all with denoise view")
 	}
-	if len(r.channels()) > 1 {
+	if len(r.channels()) > len(s) {
 		r.report.note("the page's command sets the ρ of the channel that it shows, and leaves the others theirs")
 	}
 }

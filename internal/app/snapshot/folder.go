@@ -27,7 +27,8 @@ type ledger struct {
 
 // ownName matches every name that a run may list. Lists are read from the disk,
 // so no other name in them is trusted.
-var ownName = regexp.MustCompile(`^(path\.json|index\.html|sheet\.png|kinks\.csv|frame-\d+-rho[\d.e+-]+(_\d+)?\.[a-z]+)$`)
+var ownName = regexp.MustCompile(`^(path\.json|index\.html|sheet\.png|kinks\.csv|` +
+	viewer.PrefixPattern + `frame-\d+-rho[\d.e+-]+(_\d+)?\.[a-z]+)$`)
 
 // A run writes into the hidden stage, and holds the lock in it while it lasts.
 const stageDir, lockFile = ".denoise-unfinished", "lock"
@@ -192,8 +193,8 @@ func previewsIn(dir string) (names []string) {
 }
 
 // frameName returns a name that no other file will have.
-func (f *folder) frameName(index int, rho float64, ext string) string {
-	stem := fmt.Sprintf("frame-%03d-rho%.3g", index, max(rho, 0))
+func (f *folder) frameName(prefix string, index int, rho float64, ext string) string {
+	stem := fmt.Sprintf("%sframe-%03d-rho%.3g", prefix, index, max(rho, 0))
 	name := stem + ext
 	for n := 2; f.foreign(name) || f.kept(name); n++ {
 		name = fmt.Sprintf("%s_%d%s", stem, n, ext)

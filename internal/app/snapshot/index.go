@@ -1,7 +1,6 @@
 package snapshot
 
 import (
-	"cmp"
 	"encoding/json"
 	"io"
 
@@ -25,6 +24,17 @@ type index struct {
 	Noise   tvpath.Noise   `json:"noise"`
 	Refined bool           `json:"refined,omitempty"`
 	Color   tvpath.Color   `json:"color"`
+	pathEntry
+	// Channels lists every channel of a stack, the one above among them, if there are several.
+	Channels []channelEntry `json:"channels,omitempty"`
+}
+
+type channelEntry struct {
+	Name string `json:"name"`
+	pathEntry
+}
+
+type pathEntry struct {
 	tvpath.NoiseLevel
 	Status       tvpath.Status `json:"status"`
 	Suggested    int           `json:"suggested"`
@@ -42,7 +52,8 @@ type frameEntry struct {
 func newFrameEntry(file string, fit tvpath.Fit) frameEntry {
 	return frameEntry{
 		Frame: viewer.Frame{
-			File: file, Rho: fit.Rho, DF: viewer.Number(fit.DF), Risk: viewer.Number(fit.Risk), Status: fit.Status,
+			File: file, Rho: fit.Rho, Shares: fit.Shares, Status: fit.Status,
+			DF: viewer.Number(fit.DF), Risk: viewer.Number(fit.Risk),
 		},
 		Objective: viewer.Number(fit.Objective),
 		Gap:       viewer.Number(fit.Gap),
@@ -50,23 +61,34 @@ func newFrameEntry(file string, fit tvpath.Fit) frameEntry {
 	}
 }
 
-func newIndex(options Options, path *tvpath.Path, frames []frameEntry) *index {
-	return &index{
-		Format:       format,
-		Input:        options.Name,
-		Rows:         options.Input.Rows,
-		Cols:         options.Input.Cols,
-		Method:       cmp.Or(options.Settings.Method, tvpath.TV),
-		NoKinks:      options.Settings.Jump && !options.Kinks,
-		Penalty:      cmp.Or(options.Settings.Penalty, tvpath.Anisotropic),
-		Noise:        cmp.Or(options.Settings.Noise, tvpath.Gaussian),
-		Refined:      options.Settings.Refine,
-		Color:        path.Suggestion.Color,
-		NoiseLevel:   path.Suggestion.NoiseLevel,
-		Status:       path.Status,
-		Suggested:    path.Suggested,
-		SuggestedRho: viewer.Number(path.Suggestion.Rho),
-		Frames:       frames,
+func newIndex(options Options, lead *track, all []*track) *index {
+	scene := options.Scene
+	x := &index{
+		Format:    format,
+		Input:     scene.Name,
+		Rows:      scene.Rows,
+		Cols:      scene.Cols,
+		Method:    scene.Model.Method,
+		NoKinks:   scene.Model.Method == tvpath.Lasso && !options.Kinks,
+		Penalty:   scene.Model.Penalty,
+		Noise:     scene.Model.Noise,
+		Refined:   scene.Model.Refine,
+		Color:     lead.path.Suggestion.Color,
+		pathEntry: lead.entry(),
+	}
+	for i := 0; len(all) > 1 && i < len(all); i++ {
+		x.Channels = append(x.Channels, channelEntry{all[i].layer.Channels[0].Name, all[i].entry()})
+	}
+	return x
+}
+
+func (t *track) entry() pathEntry {
+	return pathEntry{
+		NoiseLevel:   t.path.Suggestion.NoiseLevel,
+		Status:       t.path.Status,
+		Suggested:    t.path.Suggested,
+		SuggestedRho: viewer.Number(t.path.Suggestion.Rho),
+		Frames:       t.frames,
 	}
 }
 
@@ -89,17 +111,10 @@ func (x *index) files() []string {
 	for _, frame := range x.Frames {
 		names = append(names, frame.File)
 	}
+	for _, channel := range x.Channels {
+		for _, frame := range channel.Frames {
+			names = append(names, frame.File)
+		}
+	}
 	return names
-}
-
-// page returns what the viewer shows of the path.
-func (x *index) page() viewer.Page {
-	page := viewer.Page{
-		Name: x.Input, Method: x.Method, Penalty: x.Penalty, Noise: x.Noise, Refined: x.Refined, NoiseLevel: x.NoiseLevel,
-		Status: x.Status, Suggested: x.Suggested, SuggestedRho: x.SuggestedRho,
-	}
-	for _, frame := range x.Frames {
-		page.Frames = append(page.Frames, frame.Frame)
-	}
-	return page
 }

@@ -6,7 +6,6 @@
 package snapshot
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -15,7 +14,6 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"example.com/exactpath/internal/app/viewer"
-	"example.com/exactpath/internal/planes"
 	"example.com/exactpath/internal/sys/atomicfile"
 	"example.com/exactpath/internal/sys/shell"
 	"example.com/exactpath/tvpath"
@@ -29,54 +27,67 @@ const (
 	KinksFile = "kinks.csv"
 )
 
-// Options describes the path that a [Writer] receives.
+// Options describes the folder that a [Writer] fills.
 type Options struct {
-	// Name is what the page and path.json call the input.
-	Name string
-	// Input and Settings are those given to [tvpath.Trace].
-	Input    tvpath.Image
-	Settings tvpath.Settings
-	// Previewed, if not 0, is how many of its first channels the page shows.
-	Previewed int
-	// Levels and Step tell how the input's file stores samples: see [viewer.Storage].
-	Levels, Step float64
+	// Scene has the name that the page and path.json call the input, and no layers.
+	Scene viewer.Scene
 
-	// Kinks says that the path has some, for kinks.csv.
+	// Kinks says that the first page's path has some, for kinks.csv.
 	Kinks bool
 	// Ext is the frames' extension, with its dot.
 	Ext string
-	// Encode writes a frame, for the file of that name, and leaves it unchanged.
-	// Calls come from another goroutine and never overlap.
-	Encode func(w io.Writer, name string, frame *tvpath.Result) error
-	// Score, if not nil, compares a frame with the reference. It is called as Encode is.
-	Score func(frame tvpath.Image) (psnr, ssim float64)
 
-	// Command is the program and arguments that give a frame from the whole
-	// input once "-rho" and what Rho returns for it are appended.
+	// Command is the program and arguments that give a frame of the first page from
+	// the whole input once "-rho" and what Rho returns for it are appended.
 	Command []string
 	Rho     func(frame tvpath.Fit) string
 	// Keep names files that must be neither replaced nor removed, such as the input.
 	Keep []string
 }
 
-// Writer writes one path. It holds one frame at a time, which it encodes while
-// the caller solves the next.
+// Page is one whose path is traced.
+type Page struct {
+	// Input is that given to [tvpath.Trace].
+	Input tvpath.Image
+	// Look names the channels that are shown, which are the first.
+	Look viewer.Look
+	// Channel is its place among the pages of the scene.
+	Channel int
+	// Encode writes a frame, for the file of that name, and leaves it unchanged.
+	// Calls come from another goroutine and never overlap.
+	Encode func(w io.Writer, name string, frame *tvpath.Result) error
+	// Score, if not nil, compares a frame with the reference. It is called as Encode is.
+	Score func(frame tvpath.Image) (psnr, ssim float64)
+}
+
+// Writer writes the path of one page, and then those of a stack's other channels.
+// It holds one frame at a time, which it encodes while the caller solves the next.
 type Writer struct {
 	ctx      context.Context
 	options  Options
 	folder   *folder
 	kinks    *kinkLog // nil unless there are any
 	encoding errgroup.Group
+	ended    []*track
 
-	// These belong to the encoding goroutine while it runs.
+	// The track under way belongs to the encoding goroutine while that runs.
+	*track
+}
+
+// track is the path of one page.
+type track struct {
+	Page
+	prefix string
 	viewer *viewer.Viewer
+	layer  viewer.Layer
 	frames []frameEntry
+	path   *tvpath.Path // once it has ended
 }
 
 // Open makes the folder dir if need be, and checks that the run can write there
 // without harm to other files. The caller defers [Writer.Close].
 func Open(ctx context.Context, dir string, options Options) (*Writer, error) {
-	w := &Writer{ctx: ctx, options: options}
+	w := &Writer{ctx: ctx, options: options, track: new(track)}
 	var err error
 	if w.folder, err = openFolder(dir, w.summaryFiles(), options.Keep); err != nil {
 		return nil, err
@@ -98,9 +109,16 @@ func (w *Writer) summaryFiles() []string {
 	return []string{SheetFile, PageFile, IndexFile}
 }
 
-// Kink records a kink of a lasso path. It suits [tvpath.Settings.Kink].
+// Begin starts the path of a page. Its frames are added, and then End is called.
+func (w *Writer) Begin(page Page) {
+	if w.Page = page; len(w.ended) > 0 {
+		w.prefix = viewer.Prefix(page.Channel)
+	}
+}
+
+// Kink records a kink of the first page's lasso path. It suits [tvpath.Settings.Kink].
 func (w *Writer) Kink(kink tvpath.Kink) {
-	if w.kinks != nil {
+	if w.kinks != nil && len(w.ended) == 0 {
 		w.kinks.add(kink)
 	}
 }
@@ -117,69 +135,81 @@ func (w *Writer) Add(index int, frame *tvpath.Result) error {
 
 func (w *Writer) writeFrame(index int, frame *tvpath.Result) error {
 	if w.viewer == nil {
-		if err := w.begin(frame.Sigma); err != nil {
+		if err := w.previewInput(frame.Fit); err != nil {
 			return err
 		}
 	}
-	name := w.folder.frameName(index, frame.Rho, w.options.Ext)
-	encode := func(out io.Writer) error { return w.options.Encode(out, w.folder.path(name), frame) }
+	name := w.folder.frameName(w.prefix, index, frame.Rho, w.options.Ext)
+	encode := func(out io.Writer) error { return w.Encode(out, w.folder.path(name), frame) }
 	if err := atomicfile.Write(w.folder.staged(name), encode); err != nil {
 		return err
 	}
 	entry := newFrameEntry(name, frame.Fit)
-	if w.options.Score != nil {
-		psnr, ssim := w.options.Score(frame.Image)
+	if entry.Error = w.layer.Error(frame); w.Score != nil {
+		psnr, ssim := w.Score(frame.Image)
 		entry.PSNR, entry.SSIM = new(viewer.Number(psnr)), new(viewer.Number(ssim))
 	}
 	w.frames = append(w.frames, entry)
 	w.folder.waiting = append(w.folder.waiting, name)
-	if err := w.viewer.Add(w.ctx, w.previewed(frame.Image)); err != nil || w.folder.finished {
+	if err := w.viewer.Add(w.ctx, w.Look.Shown(frame.Image)); err != nil || w.folder.finished {
 		return err
 	}
 	return w.folder.publish()
 }
 
-func (w *Writer) previewed(img tvpath.Image) tvpath.Image {
-	img.Planes = img.Planes[:cmp.Or(w.options.Previewed, len(img.Planes))]
-	return img
-}
-
-// begin writes the input's preview.
-func (w *Writer) begin(sigma float64) (err error) {
-	input := w.previewed(w.options.Input)
-	if w.options.Settings.Color == tvpath.Gray && len(input.Planes) > 1 {
-		input.Planes = [][]float64{planes.Gray(input.Planes)}
+func (w *Writer) previewInput(first tvpath.Fit) (err error) {
+	input := w.Look.Shown(w.Input)
+	var sigmas []float64
+	if first.Shares != nil {
+		sigmas = first.PlaneSigmas
 	}
-	w.viewer, err = viewer.New(w.ctx, w.folder.staged(""), input, viewer.Storage{Levels: w.options.Levels, Step: w.options.Step}, sigma)
+	w.layer = viewer.NewLayer(input, w.Look, first.NoiseLevel, sigmas)
+	w.viewer, err = viewer.New(w.ctx, w.folder.staged(""), w.prefix, input, w.layer)
 	return err
 }
 
-// Finish waits for the last frame and writes the files that describe the path,
-// whether it reached its end or stopped early.
-func (w *Writer) Finish(path *tvpath.Path) error {
+// End waits for the page's last frame, whether its path reached its end or stopped early.
+func (w *Writer) End(path *tvpath.Path) error {
 	if err := w.encoding.Wait(); err != nil {
 		return err
 	}
 	if len(w.frames) == 0 {
 		return errors.New("the path has no frame to write")
 	}
+	var frames []viewer.Frame
+	for _, entry := range w.frames {
+		frames = append(frames, entry.Frame)
+	}
+	w.path, w.layer = path, w.viewer.Layer(path, frames)
+	w.Page = Page{Channel: w.Channel} // the next page needs its memory
+	w.ended, w.track = append(w.ended, w.track), new(track)
+	return nil
+}
+
+// Finish writes the files that describe the paths, of which at least one has ended.
+func (w *Writer) Finish() error {
 	if w.kinks != nil {
 		if err := w.kinks.commit(); err != nil {
 			return err
 		}
 	}
-	index := newIndex(w.options, path, w.frames)
-	page := index.page()
-	for _, frame := range path.Frames {
-		page.Commands = append(page.Commands, shell.Join(slices.Concat(w.options.Command, []string{"-rho", w.options.Rho(frame)})))
+	lead := w.ended[0]
+	tracks := slices.SortedFunc(slices.Values(w.ended), func(a, b *track) int { return a.Channel - b.Channel })
+	page := viewer.Page{Scene: w.options.Scene, Lead: slices.Index(tracks, lead)}
+	for _, t := range tracks {
+		page.Scene.Layers = append(page.Scene.Layers, t.layer)
+	}
+	for _, frame := range lead.path.Frames {
+		command := slices.Concat(w.options.Command, []string{"-rho", w.options.Rho(frame)})
+		page.Commands = append(page.Commands, shell.Join(command))
 	}
 	for _, file := range []struct {
 		name  string
 		write func(io.Writer) error
 	}{
-		{SheetFile, func(out io.Writer) error { return w.viewer.WriteSheet(out, page) }},
-		{PageFile, func(out io.Writer) error { return w.viewer.WritePage(out, page) }},
-		{IndexFile, index.write},
+		{SheetFile, func(out io.Writer) error { return viewer.WriteSheet(out, page) }},
+		{PageFile, func(out io.Writer) error { return viewer.WritePage(out, page) }},
+		{IndexFile, newIndex(w.options, lead, tracks).write},
 	} {
 		if err := atomicfile.Write(w.folder.staged(file.name), file.write); err != nil {
 			return err
@@ -191,12 +221,14 @@ func (w *Writer) Finish(path *tvpath.Path) error {
 // Close waits for the frame being written and discards unfinished files. Whole
 // frames stay, unless the folder holds a finished run. It may be called again.
 func (w *Writer) Close() {
-	_ = w.encoding.Wait() // Add or Finish reports it, unless the run has failed already
+	_ = w.encoding.Wait() // Add or End reports it, unless the run has failed already
 	if w.kinks != nil {
 		w.kinks.discard()
 	}
-	if w.viewer != nil {
-		w.viewer.Close()
+	for _, t := range append(w.ended, w.track) {
+		if t.viewer != nil {
+			t.viewer.Close()
+		}
 	}
 	w.folder.close()
 }

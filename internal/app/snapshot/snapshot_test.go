@@ -16,32 +16,50 @@ import (
 	"strings"
 	"testing"
 
+	"example.com/exactpath/internal/app/viewer"
 	"example.com/exactpath/internal/sys/lock"
 	"example.com/exactpath/tvpath"
 )
 
 var picture = tvpath.Image{Rows: 2, Cols: 2, Planes: [][]float64{{1, 0.25, 0, 0}}}
 
-func testOptions(method tvpath.Method, keep ...string) Options {
-	return Options{
-		Name: "in.png", Input: picture, Settings: tvpath.Settings{Method: method}, Ext: ".txt", Keep: keep,
+// setup is the folder and the one page of a run.
+type setup struct {
+	Options
+	Page
+}
+
+func testOptions(method tvpath.Method, keep ...string) setup {
+	model := viewer.Model{Method: method, Penalty: tvpath.Anisotropic, Noise: tvpath.Gaussian}
+	return setup{Options{
+		Scene: viewer.Scene{Name: "in.png", Rows: 2, Cols: 2, Model: model}, Ext: ".txt", Keep: keep,
 		Command: []string{"denoise"},
 		Rho:     func(frame tvpath.Fit) string { return fmt.Sprint(frame.Rho) },
 		Kinks:   method == tvpath.Lasso,
+	}, Page{
+		Input: picture,
 		Encode: func(w io.Writer, _ string, result *tvpath.Result) error {
 			frame := result.Image
 			_, err := fmt.Fprint(w, frame.Planes)
 			return err
 		},
+	}}
+}
+
+func conclude(w *Writer, path *tvpath.Path) error {
+	if err := w.End(path); err != nil {
+		return err
 	}
+	return w.Finish()
 }
 
 // start opens dir and adds a frame for each ρ.
-func start(t *testing.T, dir string, options Options, rhos ...float64) *Writer {
+func start(t *testing.T, dir string, options setup, rhos ...float64) *Writer {
 	t.Helper()
-	w, err := Open(t.Context(), dir, options)
+	w, err := Open(t.Context(), dir, options.Options)
 	must(t, err)
 	t.Cleanup(w.Close)
+	w.Begin(options.Page)
 	for i, rho := range rhos {
 		fit := tvpath.Fit{Rho: rho, DF: float64(i + 1), Risk: rho / 2, Objective: 1, Status: tvpath.Optimal}
 		must(t, w.Add(i, &tvpath.Result{Image: picture, Fit: fit}))
@@ -54,10 +72,10 @@ func ending(status tvpath.Status) *tvpath.Path {
 	return &tvpath.Path{Status: status, Suggestion: &tvpath.Suggestion{Rho: 0.5, Color: tvpath.Channels, NoiseLevel: level}}
 }
 
-func run(t *testing.T, dir string, options Options, rhos ...float64) {
+func run(t *testing.T, dir string, options setup, rhos ...float64) {
 	t.Helper()
 	w := start(t, dir, options, rhos...)
-	must(t, w.Finish(ending(tvpath.Optimal)))
+	must(t, conclude(w, ending(tvpath.Optimal)))
 	w.Close()
 }
 
@@ -105,7 +123,7 @@ func wantRun(t *testing.T, dir string, others map[string]string, rhos ...float64
 
 func TestSecondRunReplacesOnlyTheFirst(t *testing.T) {
 	finish := func(t *testing.T, w *Writer) {
-		must(t, w.Finish(ending(tvpath.Optimal)))
+		must(t, conclude(w, ending(tvpath.Optimal)))
 		w.Close()
 	}
 	for name, end := range map[string]func(*testing.T, *Writer, string){
@@ -145,10 +163,10 @@ func TestFinishedRunOutlivesOneThatFails(t *testing.T) {
 func TestSecondRunAtOnceIsRefused(t *testing.T) {
 	dir := t.TempDir()
 	first := start(t, dir, testOptions(tvpath.TV), 2)
-	if _, err := Open(t.Context(), dir, testOptions(tvpath.TV)); !errors.Is(err, lock.ErrHeld) {
+	if _, err := Open(t.Context(), dir, testOptions(tvpath.TV).Options); !errors.Is(err, lock.ErrHeld) {
 		t.Errorf("got %v", err)
 	}
-	must(t, first.Finish(ending(tvpath.Optimal)))
+	must(t, conclude(first, ending(tvpath.Optimal)))
 	first.Close()
 	wantRun(t, dir, nil, 2)
 }
@@ -215,7 +233,7 @@ func TestConflictsAreRefusedBeforeAnyChange(t *testing.T) {
 	refuses := func(t *testing.T, dir, want string, keep ...string) {
 		t.Helper()
 		before := contents(t, dir)
-		_, err := Open(t.Context(), dir, testOptions(tvpath.Lasso, keep...))
+		_, err := Open(t.Context(), dir, testOptions(tvpath.Lasso, keep...).Options)
 		if err == nil || !strings.Contains(err.Error(), filepath.FromSlash(want)) {
 			t.Errorf("got %v, want an error with %q", err, want)
 		}
@@ -262,17 +280,18 @@ func TestFailureAndCancellationAreReported(t *testing.T) {
 	if err := w.Add(1, &tvpath.Result{Image: picture}); !errors.Is(err, full) {
 		t.Errorf("Add: %v", err)
 	}
-	if err := w.Finish(ending(tvpath.Optimal)); !errors.Is(err, full) {
+	if err := conclude(w, ending(tvpath.Optimal)); !errors.Is(err, full) {
 		t.Errorf("Finish: %v", err)
 	}
 
 	ctx, cancel := context.WithCancel(t.Context())
-	w, err := Open(ctx, t.TempDir(), testOptions(tvpath.TV))
+	w, err := Open(ctx, t.TempDir(), testOptions(tvpath.TV).Options)
 	must(t, err)
 	cancel()
 	defer w.Close()
+	w.Begin(testOptions(tvpath.TV).Page)
 	must(t, w.Add(0, &tvpath.Result{Image: picture}))
-	if err := w.Finish(ending(tvpath.Optimal)); !errors.Is(err, context.Canceled) {
+	if err := conclude(w, ending(tvpath.Optimal)); !errors.Is(err, context.Canceled) {
 		t.Errorf("Finish: %v", err)
 	}
 }
@@ -284,7 +303,7 @@ func writeFormat1(t *testing.T, dir string) {
 	w := start(t, dir, options, 0.5, 0.125)
 	w.Kink(tvpath.Kink{Rho: 0.5, Down: true, Joined: true, Count: 1, Active: 1})
 	w.Kink(tvpath.Kink{Rho: 0.125, Row: 1, Count: 2})
-	must(t, w.Finish(ending(tvpath.KinkLimit)))
+	must(t, conclude(w, ending(tvpath.KinkLimit)))
 }
 
 func TestFormat1KeepsItsFields(t *testing.T) {
@@ -324,6 +343,32 @@ func TestFormat1FolderIsRecognised(t *testing.T) {
 	for _, lost := range []string{IndexFile, ledgerFile} {
 		dir := t.TempDir()
 		must(t, os.CopyFS(dir, os.DirFS("testdata/format1")))
+		must(t, os.Remove(filepath.Join(dir, lost)))
+		run(t, dir, testOptions(tvpath.TV), 2)
+		wantRun(t, dir, nil, 2)
+	}
+}
+
+func TestFurtherChannelsAreListedAndReplaced(t *testing.T) {
+	for _, lost := range []string{IndexFile, ledgerFile} {
+		dir, options := t.TempDir(), testOptions(tvpath.TV)
+		options.Channel, options.Look.Names = 1, []string{"GFP"}
+		w := start(t, dir, options, 2)
+		must(t, w.End(ending(tvpath.Optimal)))
+		options.Channel, options.Look.Names = 0, []string{"DAPI"}
+		w.Begin(options.Page)
+		must(t, w.Add(0, &tvpath.Result{Image: picture, Fit: tvpath.Fit{Rho: 3, Risk: 16}}))
+		must(t, conclude(w, ending(tvpath.Optimal)))
+		w.Close()
+
+		var x index
+		files := contents(t, dir)
+		must(t, json.Unmarshal([]byte(files[IndexFile]), &x))
+		dapi := x.Channels[0].Frames[0]
+		if x.Frames[0].File != "frame-000-rho2.txt" || x.Channels[0].Name != "DAPI" || x.Channels[1].Name != "GFP" ||
+			dapi.File != "channel1-frame-000-rho3.txt" || dapi.Error != 2 || files[dapi.File] == "" {
+			t.Errorf("path.json is %s", files[IndexFile])
+		}
 		must(t, os.Remove(filepath.Join(dir, lost)))
 		run(t, dir, testOptions(tvpath.TV), 2)
 		wantRun(t, dir, nil, 2)

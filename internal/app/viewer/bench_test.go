@@ -14,9 +14,9 @@ import (
 func BenchmarkDefaultPath(b *testing.B) {
 	input := tvpath.Image{Rows: 512, Cols: 512, Planes: [][]float64{synth.Quantise(synth.Gaussian(synth.Camera(512, 512), 0.1, 1), 8).Pix}}
 	var frames []tvpath.Image
-	var page Page
-	_, err := tvpath.Trace(b.Context(), input, tvpath.Ladder{}, tvpath.Settings{}, func(_ int, frame *tvpath.Result) error {
-		frames, page.Frames = append(frames, frame.Image), append(page.Frames, Frame{Rho: frame.Rho})
+	var described []Frame
+	path, err := tvpath.Trace(b.Context(), input, tvpath.Ladder{}, tvpath.Settings{}, func(_ int, frame *tvpath.Result) error {
+		frames, described = append(frames, frame.Image), append(described, Frame{Rho: frame.Rho})
 		return nil
 	})
 	check(b, err)
@@ -24,12 +24,14 @@ func BenchmarkDefaultPath(b *testing.B) {
 	check(b, os.Mkdir(filepath.Join(dir, PreviewDir), 0o777))
 	b.ReportAllocs()
 	for b.Loop() {
-		v, err := New(b.Context(), dir, input, Storage{255, 1.0 / 255}, 0.1)
+		layer := NewLayer(input, Look{Storage: Storage{255, 1.0 / 255}}, path.Suggestion.NoiseLevel, nil)
+		v, err := New(b.Context(), dir, "", input, layer)
 		check(b, err)
 		for _, frame := range frames {
 			check(b, v.Add(b.Context(), frame))
 		}
-		check(b, v.WriteSheet(io.Discard, page))
-		check(b, v.WritePage(io.Discard, page))
+		page := Page{Scene: Scene{Layers: []Layer{v.Layer(path, described)}}}
+		check(b, WriteSheet(io.Discard, page))
+		check(b, WritePage(io.Discard, page))
 	}
 }

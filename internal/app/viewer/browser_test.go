@@ -25,9 +25,11 @@ import (
 type desk struct {
 	bin     string
 	browser context.Context
+	// patience is how long a tab may stay open.
+	patience time.Duration
 }
 
-func newDesk(t *testing.T) *desk {
+func newDesk(t testing.TB) *desk {
 	if testing.Short() {
 		t.Skip("builds the command and starts a browser")
 	}
@@ -40,7 +42,7 @@ func newDesk(t *testing.T) *desk {
 	if _, err := exec.LookPath("sh"); err != nil || browserPath == "" {
 		t.Skip("needs sh, and Chromium on the path or in EXACTPATH_BROWSER")
 	}
-	d := &desk{bin: t.TempDir()}
+	d := &desk{bin: t.TempDir(), patience: 3 * time.Minute}
 	if out, err := exec.Command("go", "build", "-o", d.bin, "example.com/exactpath/cmd/denoise").CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, out)
 	}
@@ -59,7 +61,7 @@ func newDesk(t *testing.T) *desk {
 }
 
 // sh runs a line in dir, with denoise on the path. The arguments are its $1 and on.
-func (d *desk) sh(t *testing.T, dir, line string, args ...string) {
+func (d *desk) sh(t testing.TB, dir, line string, args ...string) {
 	t.Helper()
 	cmd := exec.Command("sh", append([]string{"-c", line, "sh"}, args...)...)
 	cmd.Dir = dir
@@ -69,34 +71,46 @@ func (d *desk) sh(t *testing.T, dir, line string, args ...string) {
 	}
 }
 
-// tab is a page of snapshots, open in the browser.
+// tab is a page, open in the browser.
 type tab struct {
-	*testing.T
+	testing.TB
 	ctx    context.Context
 	folder string
-	Page
+	listed
+}
+
+// listed is a path of path.json.
+type listed struct {
+	Sigma     float64
+	Suggested int
+	Frames    []Frame
+	Channels  []listed
 }
 
 // snapshots runs denoise on an input, moves the folder elsewhere, and opens its page.
-func (d *desk) snapshots(t *testing.T, input string, flags ...string) *tab {
+func (d *desk) snapshots(t testing.TB, input string, flags ...string) *tab {
 	t.Helper()
 	dir := filepath.Dir(input)
 	d.sh(t, dir, `denoise -snapshots frames -cache-dir cache -in "$@"`, append([]string{filepath.Base(input)}, flags...)...)
-	p := &tab{T: t, folder: filepath.Join(t.TempDir(), "moved #1 100%")}
+	p := &tab{TB: t, folder: filepath.Join(t.TempDir(), "moved #1 100%")}
 	check(t, os.Rename(filepath.Join(dir, "frames"), p.folder))
 	index, err := os.ReadFile(filepath.Join(p.folder, "path.json"))
 	check(t, err)
-	check(t, json.Unmarshal(index, &p.Page))
-
-	ctx, closeTab := chromedp.NewContext(d.browser)
-	t.Cleanup(closeTab)
-	check(t, chromedp.Do(ctx))
-	var cancel context.CancelFunc
-	p.ctx, cancel = context.WithTimeout(ctx, 3*time.Minute)
-	p.failOnExceptions(cancel)
+	check(t, json.Unmarshal(index, &p.listed))
+	d.open(p)
 	address := url.URL{Scheme: "file", Path: filepath.Join(p.folder, "index.html")}
-	p.do(chromedp.EmulateViewport(1100, 700), chromedp.Navigate(address.String()))
+	p.do(chromedp.Navigate(address.String()))
 	return p
+}
+
+// open gives p an empty tab.
+func (d *desk) open(p *tab) {
+	ctx, closeTab := chromedp.NewContext(d.browser)
+	p.Cleanup(closeTab)
+	check(p, chromedp.Do(ctx, chromedp.EmulateViewport(1100, 700)))
+	var cancel context.CancelFunc
+	p.ctx, cancel = context.WithTimeout(ctx, d.patience)
+	p.failOnExceptions(cancel)
 }
 
 // failOnExceptions watches the page's console until the test ends, and then calls stop.
@@ -122,7 +136,7 @@ func (p *tab) failOnExceptions(stop context.CancelFunc) {
 // do acts, and waits until the picture is up to date.
 func (p *tab) do(actions ...chromedp.Action[chromedp.Void]) {
 	p.Helper()
-	check(p.T, chromedp.Do(p.ctx, actions...))
+	check(p.TB, chromedp.Do(p.ctx, actions...))
 	eval[bool](p, `new Promise((done) => {
 		const look = () => stage.ariaBusy === "false" ? done(true) : requestAnimationFrame(look);
 		requestAnimationFrame(() => requestAnimationFrame(look));
@@ -133,7 +147,7 @@ func (p *tab) do(actions ...chromedp.Action[chromedp.Void]) {
 func eval[T any](p *tab, format string, args ...any) T {
 	p.Helper()
 	value, err := chromedp.Run(p.ctx, chromedp.Evaluate[T](fmt.Sprintf(format, args...), chromedp.EvalAwaitPromise))
-	check(p.T, err)
+	check(p.TB, err)
 	return value
 }
 
@@ -180,21 +194,26 @@ func (p *tab) look(across, down float64) (col, row int, colour [4]int) {
 
 func (p *tab) frame(index int) tvpath.Image {
 	p.Helper()
-	return load(p.T, filepath.Join(p.folder, p.Frames[index].File))
+	return load(p.TB, filepath.Join(p.folder, p.Frames[index].File))
 }
 
-func load(t *testing.T, name string) tvpath.Image {
+func load(t testing.TB, name string) tvpath.Image {
+	t.Helper()
+	return loadPage(t, name, 0)
+}
+
+func loadPage(t testing.TB, name string, page int) tvpath.Image {
 	t.Helper()
 	reader, err := imgio.Open(t.Context(), name, imgio.ReadOptions{})
 	check(t, err)
 	defer reader.Close()
-	planes, err := reader.Read(t.Context(), 0)
+	planes, err := reader.Read(t.Context(), page)
 	check(t, err)
-	return tvpath.Image{Rows: reader.Pages()[0].Rows, Cols: reader.Pages()[0].Cols, Planes: planes}
+	return tvpath.Image{Rows: reader.Pages()[page].Rows, Cols: reader.Pages()[page].Cols, Planes: planes}
 }
 
 // save writes a grey or colour image into a new folder, and returns its path.
-func save(t *testing.T, name string, sample imgio.Sample, m tvpath.Image) string {
+func save(t testing.TB, name string, sample imgio.Sample, m tvpath.Image) string {
 	t.Helper()
 	page := imgio.Page{Rows: m.Rows, Cols: m.Cols, Sample: sample, Channels: []imgio.Channel{imgio.Gray}}
 	if len(m.Planes) == 3 {

@@ -6,95 +6,58 @@ import (
 	"encoding/json"
 	"html"
 	"io"
-	"math"
 	"os"
 	"strings"
-
-	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/tvpath"
 )
 
 //go:embed page/*.html page/*.css page/*.js
 var assets embed.FS
 
 // scripts are joined in this order. Only the last one acts when it is loaded.
-var scripts = []string{"common.js", "tiles.js", "display.js", "camera.js", "stage.js", "gestures.js", "plot.js", "main.js"}
+var scripts = []string{
+	"common.js", "tiles.js", "display.js", "histogram.js", "camera.js", "overview.js", "stage.js", "gestures.js",
+	"plot.js", "snapshots.js", "server.js", "pictures.js", "save.js", "live.js", "main.js",
+}
 
-// Page describes the frames that were added to a [Viewer].
+// Page describes snapshots. Each layer of its scene comes from [Viewer.Layer].
 type Page struct {
-	Name    string         `json:"name"`
-	Method  tvpath.Method  `json:"method"`
-	Penalty tvpath.Penalty `json:"penalty"`
-	Refined bool           `json:"refined"`
-	Noise   tvpath.Noise   `json:"noise"`
-	tvpath.NoiseLevel
-	Status tvpath.Status `json:"status"`
-	// Suggested indexes the frame that is nearest to SuggestedRho.
-	Suggested    int     `json:"suggested"`
-	SuggestedRho Number  `json:"suggestedRho"`
-	Frames       []Frame `json:"frames"`
-	// Commands holds the line for the shell that gives each frame.
+	Scene Scene `json:"scene"`
+	// Commands holds the line for the shell that gives each frame of the layer Lead.
+	// It ends with the value of -rho, in which the page puts those of the other layers.
 	Commands []string `json:"commands"`
+	Lead     int      `json:"lead"`
 }
 
-// Frame describes one frame. PSNR and SSIM are nil without a reference.
-type Frame struct {
-	File   string        `json:"file"`
-	Rho    float64       `json:"rho"`
-	DF     Number        `json:"df"`
-	Risk   Number        `json:"risk"`
-	PSNR   *Number       `json:"psnr,omitempty"`
-	SSIM   *Number       `json:"ssim,omitempty"`
-	Status tvpath.Status `json:"status"`
-}
-
-// Number is a float that is null in JSON where it is not finite.
-type Number float64
-
-// MarshalJSON implements [json.Marshaler].
-func (n Number) MarshalJSON() ([]byte, error) {
-	if !engine.Finite(float64(n)) {
-		return []byte("null"), nil
-	}
-	return json.Marshal(float64(n))
-}
-
-// UnmarshalJSON implements [json.Unmarshaler]. It reads null as NaN.
-func (n *Number) UnmarshalJSON(data []byte) error {
-	*n = Number(math.NaN())
-	return json.Unmarshal(data, (*float64)(n))
-}
-
-// mark returns the word for the frame that Suggested indexes. Frames chosen by
-// the user, or a path that ended early, may not include the suggested ρ itself.
-func (p Page) mark() string {
-	if rho := float64(p.SuggestedRho); math.Abs(p.Frames[p.Suggested].Rho-rho) > 0.01*rho {
-		return "nearest suggested"
-	}
-	return "suggested"
-}
-
-// WritePage writes the page, with its style, script and data inside it.
-func (v *Viewer) WritePage(w io.Writer, page Page) error {
-	// The encoder escapes "<", so no name can end the element that holds the data.
-	data, err := json.Marshal(struct {
+// WritePage writes the page of snapshots, with its style, script and data inside it.
+func WritePage(w io.Writer, page Page) error {
+	return writePage(w, page.Scene.Name, struct {
 		Page
-		tones
-		Mark     string `json:"mark"`
-		Rows     int    `json:"rows"`
-		Cols     int    `json:"cols"`
 		TileSide int    `json:"tileSide"`
 		Previews string `json:"previews"`
-	}{page, v.tones, page.mark(), v.rows, v.cols, tileSide, PreviewDir})
+	}{page, tileSide, PreviewDir})
+}
+
+// Live is what the page knows before it asks its server.
+type Live struct {
+	Files []string `json:"files"`
+	Model Model    `json:"model"`
+}
+
+// WriteLive writes the same page, with a server as its source of pictures.
+func WriteLive(w io.Writer, live Live) error { return writePage(w, live.Files[0], live) }
+
+func writePage(w io.Writer, name string, content any) error {
+	// The encoder escapes "<", so no name can end the element that holds the data.
+	data, err := json.Marshal(content)
 	if err != nil {
 		return err
 	}
-	_, err = strings.NewReplacer(
-		"{{name}}", html.EscapeString(strings.ToValidUTF8(page.Name, "\uFFFD")),
+	_, err = io.WriteString(w, strings.NewReplacer(
+		"{{name}}", html.EscapeString(strings.ToValidUTF8(name, "\uFFFD")),
 		"{{data}}", string(data),
 		"/*{{style}}*/", readAssets("style.css"),
 		"/*{{script}}*/", readAssets(scripts...),
-	).WriteString(w, readAssets("index.html"))
+	).Replace(readAssets("index.html")))
 	return err
 }
 
@@ -110,7 +73,7 @@ func readAssets(names ...string) string {
 	return text.String()
 }
 
-// IsPage reports whether the named file was written by [Viewer.WritePage].
+// IsPage reports whether the named file was written by [WritePage].
 func IsPage(name string) bool {
 	file, err := os.Open(name)
 	if err != nil {

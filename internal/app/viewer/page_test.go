@@ -2,6 +2,7 @@ package viewer
 
 import (
 	"fmt"
+	"image"
 	"math"
 	"os"
 	"path/filepath"
@@ -26,6 +27,13 @@ func TestPageInBrowser(t *testing.T) {
 	t.Run("dim 16 bits", d.testDim)
 	t.Run("many tiles of floats", d.testTiles)
 	t.Run("tiny and constant", d.testTiny)
+	t.Run("dyes", d.testDyes)
+	t.Run("plain words", d.testWords)
+	t.Run("live: slider and pan", d.testLive)
+	t.Run("live: stack", d.testLiveStack)
+	t.Run("live: models", d.testLiveModels)
+	t.Run("live: saving", d.testLiveSaving)
+	t.Run("live: folder", d.testLiveFolder)
 }
 
 func scene(rows, cols, channels int, sigma float64) tvpath.Image {
@@ -42,7 +50,7 @@ func click(selector string) chromedp.Action[chromedp.Void] {
 
 func (p *tab) wantFrame(index int) {
 	p.Helper()
-	if got, want := p.text("position"), fmt.Sprintf("frame %d of", index+1); !strings.HasPrefix(got, want) {
+	if got, want := p.text("position"), p.Frames[index].File[:len("frame-000")]; !strings.HasPrefix(got, want) {
 		p.Errorf("the page is at %q, want %q", got, want)
 	}
 	if got := eval[int](p, `slider.valueAsNumber`); got != index {
@@ -97,7 +105,7 @@ func (d *desk) testChoosing(t *testing.T) {
 	if blanks := eval[int](p, `blanks`); blanks > 0 {
 		t.Errorf("the picture was blank %d times", blanks)
 	}
-	if want := fmt.Sprintf("%.2f dB", *p.Frames[p.Suggested].PSNR); !strings.Contains(p.text("plot"), want) {
+	if want := fmt.Sprintf("%.4g dB", *p.Frames[p.Suggested].PSNR); !strings.Contains(p.text("plot"), want) {
 		t.Errorf("the plot says %q, without %q", p.text("plot"), want)
 	}
 }
@@ -169,7 +177,7 @@ func (d *desk) testDim(t *testing.T) {
 	p := d.snapshots(t, save(t, "dim.png", imgio.Uint16, m), "-frames", "3")
 	col, row, colour := p.look(0.7, 0.4)
 	stored := math.Round(65535 * p.frame(p.Suggested).Planes[0][row*m.Cols+col])
-	if stored < 100 || stored > 160 || !strings.HasSuffix(p.text("probe"), fmt.Sprint("frame ", stored)) {
+	if stored < 100 || stored > 160 || !strings.HasSuffix(p.text("probe"), fmt.Sprint("result ", stored)) {
 		t.Errorf("the frame holds %g, and the page says %q", stored, p.text("probe"))
 	}
 	black, white := eval[float64](p, `black.valueAsNumber`), eval[float64](p, `white.valueAsNumber`)
@@ -218,6 +226,69 @@ func (d *desk) testTiny(t *testing.T) {
 		}
 		if word := nonsense.FindString(eval[string](p, `document.body.innerText + plot.innerHTML`)); word != "" {
 			t.Errorf("the page of %d×%d says %s", m.Rows, m.Cols, word)
+		}
+	}
+}
+
+// dyes returns a copy of a stack of three dyes in three slices, whose pages go by dye and then by slice.
+func dyes(t *testing.T) string {
+	data, err := os.ReadFile("../../../testdata/faults/three_dyes.tif")
+	check(t, err)
+	name := filepath.Join(t.TempDir(), "dyes.tif")
+	check(t, os.WriteFile(name, data, 0o666))
+	return name
+}
+
+func (d *desk) testDyes(t *testing.T) {
+	p := d.snapshots(t, dyes(t), "-frames", "5")
+	p.do(click("#strengths label:nth-child(3)"))
+	p.do(chromedp.KeyEvent(kb.ArrowLeft))
+	var frames []tvpath.Image
+	for c, back := range []int{0, 0, 1} {
+		frames = append(frames, load(t, filepath.Join(p.folder, p.Channels[c].Frames[p.Channels[c].Suggested-back].File)))
+	}
+	p.wantSamples(level16, frames...)
+	dir := t.TempDir()
+	d.sh(t, dir, p.text("command"))
+	for c, frame := range frames {
+		if !reflect.DeepEqual(loadPage(t, filepath.Join(dir, "dyes-denoised.tif"), 3+c), frame) {
+			t.Errorf("%s gives another channel %d than the page", p.text("command"), c)
+		}
+	}
+
+	p.do(chromedp.KeyEvent("++"))
+	_, _, composite := p.look(0.6, 0.5)
+	p.choose("#channel", "1")
+	_, _, alone := p.look(0.6, 0.5)
+	if composite[0] == 0 || alone[0] != 0 || alone[2] != 0 || !strings.HasPrefix(p.text("result-tag"), "Channel 2") {
+		t.Errorf("the composite is %v, and %q alone %v", composite, p.text("result-tag"), alone)
+	}
+}
+
+func (d *desk) testWords(t *testing.T) {
+	m := stars(90, 120, image.Pt(40, 40))
+	p := d.snapshots(t, save(t, "stars.npy", imgio.Float32, m), "-crop", "10,5,100,80", "-frames", "5")
+	if facts := p.text("facts"); !strings.Contains(strings.ReplaceAll(facts, "\u00a0", " "), "a crop at x 10, y 5 of the 120 × 90") {
+		t.Errorf("the facts are %q", facts)
+	}
+	p.do(chromedp.KeyEvent("++"))
+	if _, _, sky := p.look(0.7, 0.8); sky[0] < 30 {
+		t.Errorf("the sky is drawn as %v", sky)
+	}
+	frame := p.Frames[p.Suggested]
+	rms := math.Sqrt(max(float64(frame.Risk), 0) / (100 * 80))
+	if plot := p.text("plot"); rms == 0 || !strings.Contains(plot, "Estimated error"+short(rms)) {
+		t.Errorf("for a risk of %g, the plot says %q", frame.Risk, plot)
+	}
+	// The sky lies a fifth of the way from black to white, and has the tallest bar.
+	tallest := eval[float64](p, `[...histogram.getContext("2d").getImageData(0, 3, histogram.width, 1).data]
+		.flatMap((value, i) => i %% 4 === 3 && value ? [i / 4 / histogram.width] : []).filter((x) => x > 0.15)[0]`)
+	if math.Abs(tallest-(0.15+0.2)/1.3) > 0.07 {
+		t.Errorf("the histogram's top is at %g of its width", tallest)
+	}
+	for x, want := range numbers {
+		if got := eval[string](p, `short(%g)`, x); got != want {
+			t.Errorf("%g is written as %s, want %s", x, got, want)
 		}
 	}
 }

@@ -9,22 +9,23 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strings"
+	"sync"
 
-	"github.com/disintegration/imaging"
 	"golang.org/x/image/font"
 	"golang.org/x/image/font/gofont/gomedium"
 	"golang.org/x/image/font/opentype"
 	"golang.org/x/image/math/fixed"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/tvpath"
 )
 
 // The sheet's measures, in pixels.
 const (
 	cellSide    = 256
-	insetSide   = 88
-	labelHeight = 26
+	lineHeight  = 19
+	labelHeight = 2*lineHeight + 7
+	titleHeight = lineHeight + gutter
 	gutter      = 12
 	border      = 4
 )
@@ -35,78 +36,84 @@ var (
 	accent = image.NewUniform(color.RGBA{R: 0xff, G: 0xb0, B: 0x20, A: 0xff})
 )
 
-// thumbnail fits an image into a cell, working from a reduced copy. Shrinking
-// hides noise, so a much larger image gets an inset of its middle at full size.
-func (v *Viewer) thumbnail(full, reduced tvpath.Image) *image.NRGBA {
-	for max(reduced.Rows, reduced.Cols) >= 2*cellSide {
-		reduced = halve(reduced)
+var typeface = sync.OnceValue(func() *opentype.Font {
+	parsed, err := opentype.Parse(gomedium.TTF)
+	if err != nil {
+		panic("viewer: " + err.Error()) // the font is compiled in
 	}
-	picture := v.tones.render(reduced, image.Rect(0, 0, reduced.Cols, reduced.Rows))
-	if zoom := cellSide / max(reduced.Rows, reduced.Cols); zoom > 0 {
-		picture = imaging.Resize(picture, zoom*reduced.Cols, zoom*reduced.Rows, imaging.NearestNeighbor)
-	} else {
-		picture = imaging.Fit(picture, cellSide, cellSide, imaging.CatmullRom)
+	return parsed
+})
+
+// write draws lines of text below and to the right of a corner.
+func write(on draw.Image, corner image.Point, colour image.Image, lines ...string) {
+	face, _ := opentype.NewFace(typeface(), &opentype.FaceOptions{Size: 15, DPI: 72, Hinting: font.HintingFull})
+	defer face.Close()
+	for i, line := range lines {
+		pen := font.Drawer{Dst: on, Src: colour, Face: face, Dot: fixed.P(corner.X+2, corner.Y+(i+1)*lineHeight-4)}
+		pen.DrawString(line)
 	}
-	corner := picture.Rect.Max
-	if max(full.Rows, full.Cols) > 3*cellSide/2 && min(corner.X, corner.Y) > insetSide {
-		middle := image.Rect(0, 0, insetSide, insetSide).Add(image.Pt(full.Cols-insetSide, full.Rows-insetSide).Div(2))
-		inset := image.Rectangle{Min: corner.Sub(middle.Size()), Max: corner}
-		draw.Draw(picture, inset.Inset(-2), paper, image.Point{}, draw.Src)
-		draw.Draw(picture, inset, v.tones.render(full, middle), image.Point{}, draw.Src)
-	}
-	return picture
 }
 
-// WriteSheet writes a PNG of the input and every frame, each with its ρ, the
-// suggested one marked.
-func (v *Viewer) WriteSheet(w io.Writer, page Page) error {
-	typeface, err := opentype.Parse(gomedium.TTF)
-	if err != nil {
-		return err
+// WriteSheet writes a PNG of each layer's input and frames, each with its ρ, the suggested one marked.
+func WriteSheet(w io.Writer, page Page) error {
+	const labelWidth, mostCols = cellSide, 12
+	layers, count := page.Scene.Layers, 0
+	for _, l := range layers {
+		count = max(count, l.Path.viewer.count)
 	}
-	face, err := opentype.NewFace(typeface, &opentype.FaceOptions{Size: 15, DPI: 72, Hinting: font.HintingFull})
-	if err != nil {
-		return err
+	size := layers[0].Path.viewer.size
+	cell := image.Pt(max(size.X, labelWidth), size.Y+labelHeight)
+	rows := max(int(math.Round(math.Sqrt(float64(count)/2))), (count+mostCols-1)/mostCols)
+	cols := (count + rows - 1) / rows
+	width, pitch, height := gutter+cols*(cell.X+gutter), cell.Y+gutter, titleHeight
+	for _, l := range layers {
+		height += pitch * ((l.Path.viewer.count + cols - 1) / cols)
 	}
-	defer face.Close()
-
-	const labelWidth, mostCols = 200, 12
-	cell := image.Pt(max(v.size.X, labelWidth), v.size.Y+labelHeight)
-	rows := max(int(math.Round(math.Sqrt(float64(v.count)/2))), (v.count+mostCols-1)/mostCols)
-	cols := (v.count + rows - 1) / rows
-	width, pitch := gutter+cols*(cell.X+gutter), cell.Y+gutter
-	sheet := imgio.Page{Rows: gutter + rows*pitch, Cols: width, Channels: []imgio.Channel{imgio.Red, imgio.Green, imgio.Blue}, Sample: imgio.Uint8}
+	rgb := []imgio.Channel{imgio.Red, imgio.Green, imgio.Blue}
+	sheet := imgio.Page{Rows: height, Cols: width, Channels: rgb, Sample: imgio.Uint8}
 	encoder, err := imgio.NewWriter(w, imgio.PNG, []imgio.Page{sheet}, imgio.WriteOptions{})
 	if err != nil {
 		return err
 	}
 	defer encoder.Close()
 
-	// Only one row of cells, with the gutters above and below it, is in memory.
-	band, thumbnail := image.NewRGBA(image.Rect(0, 0, width, pitch+gutter)), image.NewNRGBA(image.Rectangle{Max: v.size})
-	for row := range rows {
-		draw.Draw(band, band.Rect, paper, image.Point{}, draw.Src)
-		for k := row * cols; k < min((row+1)*cols, v.count); k++ {
-			if _, err := v.thumbnails.ReadAt(thumbnail.Pix, int64(k)*int64(len(thumbnail.Pix))); err != nil {
-				return err
+	// Only one row of cells, with half a gutter above and below it, is in memory.
+	band := image.NewRGBA(image.Rect(0, 0, width, pitch))
+	draw.Draw(band, band.Rect, paper, image.Point{}, draw.Src)
+	write(band, image.Pt(gutter, gutter-border), ink, page.Scene.title())
+	err = writeRows(encoder, band.Pix[:titleHeight*band.Stride], width)
+	for _, l := range layers {
+		for first := 0; err == nil && first < l.Path.viewer.count; first += cols {
+			if err = l.drawRow(band, cell, first, cols); err == nil {
+				err = writeRows(encoder, band.Pix, width)
 			}
-			at := image.Pt(gutter+k%cols*(cell.X+gutter), gutter)
-			pen := font.Drawer{Dst: band, Src: ink, Face: face, Dot: fixed.P(at.X+2, at.Y+cell.Y-7)}
-			if k-1 == page.Suggested {
-				draw.Draw(band, image.Rectangle{Max: cell}.Add(at).Inset(-border), accent, image.Point{}, draw.Src)
-				draw.Draw(band, thumbnail.Rect.Add(at), paper, image.Point{}, draw.Src)
-				pen.Src = paper
-			}
-			draw.Draw(band, thumbnail.Rect.Add(at), thumbnail, image.Point{}, draw.Over)
-			pen.DrawString(page.label(k - 1))
-		}
-		// Neighbouring rows each give half of the gutter between them.
-		top, bottom := min(row, 1)*gutter/2, band.Rect.Dy()-min(rows-1-row, 1)*gutter/2
-		if err := writeRows(encoder, band.Pix[top*band.Stride:bottom*band.Stride], width); err != nil {
-			return err
 		}
 	}
+	if err != nil {
+		return err
+	}
 	return encoder.Close()
+}
+
+// drawRow fills band with the thumbnails from first on, of which the input's is 0.
+func (l Layer) drawRow(band *image.RGBA, cell image.Point, first, cols int) error {
+	v := l.Path.viewer
+	thumbnail := image.NewNRGBA(image.Rectangle{Max: v.size})
+	draw.Draw(band, band.Rect, paper, image.Point{}, draw.Src)
+	for k := first; k < min(first+cols, v.count); k++ {
+		if _, err := v.thumbnails.ReadAt(thumbnail.Pix, int64(k)*int64(len(thumbnail.Pix))); err != nil {
+			return err
+		}
+		place, colour := image.Rectangle{Max: cell}.Add(image.Pt(gutter+(k-first)*(cell.X+gutter), gutter/2)), ink
+		if k-1 == l.Path.Suggested {
+			draw.Draw(band, place.Inset(-border), accent, image.Point{}, draw.Src)
+			draw.Draw(band, thumbnail.Rect.Add(place.Min), paper, image.Point{}, draw.Src)
+			colour = paper
+		}
+		draw.Draw(band, thumbnail.Rect.Add(place.Min), thumbnail, image.Point{}, draw.Over)
+		write(band.SubImage(place).(draw.Image), place.Min.Add(image.Pt(0, v.size.Y+border)), colour, l.label(k-1)...)
+	}
+	return nil
 }
 
 func writeRows(encoder *imgio.Writer, rgba []byte, width int) error {
@@ -124,14 +131,32 @@ func writeRows(encoder *imgio.Writer, rgba []byte, width int) error {
 	return nil
 }
 
-// label returns the caption of a frame, or of the input for −1.
-func (p Page) label(frame int) string {
-	if frame < 0 {
-		return "input"
+func (s Scene) title() string {
+	if s.Crop == "" {
+		return s.Name
 	}
-	label := fmt.Sprintf("ρ = %.3g", p.Frames[frame].Rho)
-	if frame == p.Suggested {
-		label += "  " + p.mark()
+	return s.Name + " · " + s.Crop
+}
+
+// label returns the lines under a frame, or under the input for −1.
+func (l Layer) label(index int) []string {
+	if index < 0 {
+		var names []string
+		for _, c := range l.Channels {
+			if c.Name != "" && !l.RGB {
+				names = append(names, c.Name)
+			}
+		}
+		name := strings.TrimSuffix("input · "+strings.Join(names, ", "), " · ")
+		return []string{name, "noise " + short(l.Noise.Sigma*l.Levels)}
 	}
-	return label
+	frame := l.Path.Frames[index]
+	lines := []string{fmt.Sprintf("frame-%03d · ρ = %s", index, short(frame.Rho)), "est. error " + short(float64(frame.Error))}
+	if frame.Error == 0 {
+		lines[1] = "est. error near 0"
+	}
+	if index == l.Path.Suggested {
+		lines[1] += " · " + l.Path.Mark
+	}
+	return lines
 }

@@ -22,7 +22,13 @@ const PreviewDir = "preview"
 
 const tileSide = 1024
 
-var tileFile = regexp.MustCompile(`^(input|frame\d+)-level\d+-\d+-\d+\.js$`)
+// PrefixPattern matches what [Prefix] returns, or nothing.
+const PrefixPattern = `(channel\d+-)?`
+
+// Prefix returns what starts the files of a stack's further channel, counted from 0.
+func Prefix(channel int) string { return fmt.Sprintf("channel%d-", channel+1) }
+
+var tileFile = regexp.MustCompile(`^` + PrefixPattern + `(input|frame\d+)-level\d+-\d+-\d+\.js$`)
 
 // IsPreview reports whether a file in [PreviewDir] has the name of a tile.
 func IsPreview(name string) bool { return tileFile.MatchString(name) }
@@ -56,7 +62,7 @@ func (v *Viewer) encodeTile(w io.Writer, key string, m tvpath.Image, area image.
 	v.compressor.Reset(text)
 	for c, plane := range m.Planes {
 		for i := area.Min.Y; i < area.Max.Y; i++ {
-			v.tokens = appendTokens(v.tokens[:0], plane[i*m.Cols:][area.Min.X:area.Max.X], v.tones.Channels[c])
+			v.tokens = appendTokens(v.tokens[:0], plane[i*m.Cols:][area.Min.X:area.Max.X], v.layer.Channels[c])
 			if _, err := v.compressor.Write(v.tokens); err != nil {
 				return err
 			}

@@ -2,48 +2,79 @@ package viewer
 
 import (
 	"cmp"
+	"encoding/hex"
 	"image"
 	"math"
 	"slices"
+	"strings"
 
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/tvpath"
 )
+
+// Storage tells how a file holds its samples. The zero value suits floats.
+type Storage struct {
+	// Levels is the stored value of a sample of 1, such as 255.
+	Levels float64
+	// Step is the distance between neighbouring samples, such as 1/255.
+	Step float64
+}
 
 // tones holds how samples are stored in the tiles and how they are first shown.
 // The input decides both, so that all frames look alike.
 type tones struct {
 	Levels   float64   `json:"levels"`
 	Channels []channel `json:"channels"`
-	// Stretch is the first view's: "full" for 0 to 1, or "auto".
+	RGB      bool      `json:"rgb"`
+	// Stretch is the first view's: "full" for 0 to 1, "auto" or "sky".
 	Stretch string `json:"stretch"`
 }
 
 // channel stores a sample as the nearest Origin + n·Step. Its spans are the
 // stretches on offer, named for the page's menu.
 type channel struct {
+	Name   string  `json:"name"`
+	Colour string  `json:"colour"`
+	Sigma  float64 `json:"sigma"`
 	Origin float64 `json:"origin"`
 	Step   float64 `json:"step"`
 	Limits span    `json:"limits"` // every sample
 	Auto   span    `json:"auto"`   // all but 0.1% at each end
 	Strong span    `json:"strong"` // all but 2% at each end
+	Sky    span    `json:"sky"`    // from just below the background to well above its noise
+
+	// starry says that nearly all is background, and that Auto would show it black.
+	starry bool
 }
+
+// The stretch of the sky, in standard deviations of the background from its median.
+const belowSky, aboveSky = 2.5, 10
 
 // span is the pair of values shown as black and as white.
 type span [2]float64
 
 func (s span) width() float64 { return s[1] - s[0] }
 
-func measureTones(input tvpath.Image, storage Storage, sigma float64) tones {
-	t := tones{Levels: cmp.Or(storage.Levels, 1), Stretch: "auto"}
-	for _, plane := range input.Planes {
-		t.Channels = append(t.Channels, measureChannel(plane, storage.Step, sigma))
+// measureTones takes one of sigmas for each channel, or one for all.
+func measureTones(input tvpath.Image, look Look, sigmas []float64) tones {
+	t := tones{Levels: cmp.Or(look.Levels, 1), RGB: look.RGB, Stretch: "auto"}
+	for k, plane := range input.Planes {
+		c := measureChannel(plane, look.Step, sigmas[min(k, len(sigmas)-1)])
+		if look.Names != nil {
+			c.Name = look.Names[k]
+		}
+		if look.Colours != nil {
+			c.Colour = look.Colours[k]
+		}
+		t.Channels = append(t.Channels, c)
 	}
 	// An ordinary picture, whose noise may overshoot, is shown as other programs show it.
-	auto := t.span()
+	auto := t.span(0)
 	ordinary := auto.width() > 0.5 || t.Levels == 255 && (auto[1] > 0.5 || auto.width() == 0)
 	if ordinary && auto[0] > -0.5 && auto[1] < 1.5 {
 		t.Stretch = "full"
+	} else if !slices.ContainsFunc(t.Channels, func(c channel) bool { return !c.starry }) {
+		t.Stretch = "sky"
 	}
 	return t
 }
@@ -58,12 +89,18 @@ func measureChannel(plane []float64, step, sigma float64) channel {
 		return limits // a few points of light on an even ground
 	}
 	c := channel{Origin: sample[len(sample)/2], Limits: limits, Auto: central(0.001), Strong: central(0.02)}
+	c.Sigma, c.Sky = sigma, c.Strong
+	// Stars lie above the median, so the samples below it tell the background's spread.
+	spread := cmp.Or(c.Origin-sample[len(sample)*16/100], sigma)
+	if sky := (span{c.Origin - belowSky*spread, c.Origin + aboveSky*spread}); spread > 0 && engine.Finite(sky.width()) {
+		c.Sky, c.starry = sky, sample[len(sample)*9/10] < c.Origin+3*spread && c.Auto[1] > sky[1]
+	}
 	if step > 0 && limits.width() < 1<<16*step {
 		c.Step = step // the page rounds as the frames' files do
 		return c
 	}
 	// Fine enough for a strong stretch, and for amplified noise.
-	c.Step = c.Strong.width() / 4096
+	c.Step = cmp.Or(c.Strong.width()/4096, sigma/64)
 	if sigma > 0 {
 		c.Step = max(min(c.Step, sigma/64), c.Step/4096)
 	}
@@ -96,51 +133,52 @@ func survey(plane []float64) (sample []float64, limits span) {
 	return sample, limits
 }
 
-// shown returns the channels of the first view: three as colour, else the first alone.
-func (t tones) shown() []int {
-	if len(t.Channels) == 3 {
-		return []int{0, 1, 2}
+// span returns the stretch of a channel's first view. Those of a colour share it, to keep their hues.
+func (t tones) span(k int) span {
+	own := func(c channel) span {
+		return map[string]span{"full": {0, 1}, "auto": c.Auto, "sky": c.Sky}[t.Stretch]
 	}
-	return []int{0}
-}
-
-// span returns the stretch of the first view. Channels share it, to keep their hues.
-func (t tones) span() span {
-	if t.Stretch == "full" {
-		return span{0, 1}
-	}
-	all := t.Channels[0].Auto
-	for _, c := range t.shown() {
-		all = span{min(all[0], t.Channels[c].Auto[0]), max(all[1], t.Channels[c].Auto[1])}
+	all := own(t.Channels[k])
+	for c := 0; t.RGB && c < len(t.Channels); c++ {
+		all = span{min(all[0], own(t.Channels[c])[0]), max(all[1], own(t.Channels[c])[1])}
 	}
 	return all
 }
 
-// render returns an area of m as the page first shows it. Missing samples are transparent.
+// tints returns the red, green and blue that each channel of the first view adds at its white.
+func (t tones) tints() (tints [][3]float64) {
+	if t.RGB {
+		return [][3]float64{{255, 0, 0}, {0, 255, 0}, {0, 0, 255}}
+	}
+	for _, c := range t.Channels {
+		rgb, _ := hex.DecodeString(strings.TrimPrefix(c.Colour, "#"))
+		if len(rgb) != 3 { // no dyes, so the first is shown alone
+			return [][3]float64{{255, 255, 255}}
+		}
+		tints = append(tints, [3]float64{float64(rgb[0]), float64(rgb[1]), float64(rgb[2])})
+	}
+	return tints
+}
+
+// render returns an area of m as the page first shows it. Missing pixels are transparent.
 func (t tones) render(m tvpath.Image, area image.Rectangle) *image.NRGBA {
 	picture := image.NewNRGBA(image.Rectangle{Max: area.Size()})
-	stretch, shown := t.span(), t.shown()
-	gain, lift := 255/stretch.width(), 0.5
-	if !engine.Finite(gain) { // a constant image is mid-grey
-		gain, lift = 0, 128
-	}
-	var rgb [3][]float64
-	for i := range area.Dy() {
-		for k := range rgb {
-			rgb[k] = m.Planes[shown[k%len(shown)]][(area.Min.Y+i)*m.Cols+area.Min.X:]
-		}
-		for j := range area.Dx() {
-			pixel := picture.Pix[i*picture.Stride+4*j:][:4]
-			pixel[3] = 255
-			for k, row := range rgb {
-				switch tone := (row[j]-stretch[0])*gain + lift; {
-				case !engine.Finite(row[j]):
-					pixel[3] = 0
-				case tone >= 255:
-					pixel[k] = 255
-				case tone > 0:
-					pixel[k] = uint8(tone)
+	for c, tint := range t.tints() {
+		stretch := t.span(c)
+		for i := range area.Dy() {
+			for j, sample := range m.Planes[c][(area.Min.Y+i)*m.Cols:][area.Min.X:area.Max.X] {
+				if !engine.Finite(sample) {
+					continue
 				}
+				tone := min(max((sample-stretch[0])/stretch.width(), 0), 1)
+				if math.IsNaN(tone) { // a constant image is mid-grey
+					tone = 0.5
+				}
+				pixel := picture.Pix[i*picture.Stride+4*j:][:4]
+				for k, white := range tint {
+					pixel[k] = uint8(min(float64(pixel[k])+tone*white+0.5, 255))
+				}
+				pixel[3] = 255
 			}
 		}
 	}

@@ -1,16 +1,19 @@
-// Package viewer shows a path to a person: as a page to explore and as a contact sheet.
+// Package viewer shows denoised images to a person: as a page to explore and as a contact sheet.
+//
+// The page gets samples, which it stretches and subtracts itself, from one of two
+// sources: a server that solves what is in view, or the previews of snapshots.
 //
 // A page opened from the disk may neither fetch files nor read the pixels of
 // images, and browsers show no TIFF and no more than 8 bits. It may run scripts,
-// though. So each image is also stored as a preview: a pyramid of tiles, each a
-// small script that hands the page its samples. The page loads the tiles in
-// view, and stretches and subtracts them itself.
+// though. So a preview is a pyramid of tiles, each a small script that hands the
+// page its samples.
 package viewer
 
 import (
 	"context"
 	"fmt"
 	"image"
+	"math"
 	"path/filepath"
 
 	"github.com/klauspost/compress/flate"
@@ -22,12 +25,13 @@ import (
 // Bytes is about the most that a Viewer holds beside the images that it is given.
 const Bytes = 12 << 20
 
-// Viewer collects the previews of an input and its frames. Its memory does not
+// Viewer collects the previews of a page and its frames. Its memory does not
 // grow with their number. It is not safe for concurrent use.
 type Viewer struct {
-	dir        string
-	rows, cols int
-	tones      tones
+	dir, prefix string
+	layer       Layer
+	// inset is the part that thumbnails show at full size, if any.
+	inset image.Rectangle
 	// thumbnails spools count pictures of one size: the input's, then the frames'.
 	thumbnails *atomicfile.File
 	count      int
@@ -38,28 +42,44 @@ type Viewer struct {
 	compressor *flate.Writer
 }
 
-// Storage tells how a file holds its samples. The zero value suits floats.
-type Storage struct {
-	// Levels is the stored value of a sample of 1, such as 255.
-	Levels float64
-	// Step is the distance between neighbouring samples, such as 1/255.
-	Step float64
+// Path describes the frames of a layer.
+type Path struct {
+	// Prefix starts the names of its files.
+	Prefix string        `json:"prefix"`
+	Status tvpath.Status `json:"status"`
+	Frames []Frame       `json:"frames"`
+	// Suggested indexes the frame that is nearest to the suggested ρ, and Mark is the word for it.
+	Suggested int    `json:"suggested"`
+	Mark      string `json:"mark"`
+
+	viewer *Viewer
 }
 
-// New writes the input's preview into the existing folder [PreviewDir] under
-// dir. The input's storage and its noise level sigma set the previews' precision.
-func New(ctx context.Context, dir string, input tvpath.Image, storage Storage, sigma float64) (*Viewer, error) {
+// Frame describes one frame. PSNR and SSIM are nil without a reference.
+type Frame struct {
+	File   string        `json:"file"`
+	Rho    float64       `json:"rho"`
+	Shares []float64     `json:"shares,omitempty"`
+	DF     Number        `json:"df"`
+	Risk   Number        `json:"risk"`
+	Error  Number        `json:"error"`
+	PSNR   *Number       `json:"psnr,omitempty"`
+	SSIM   *Number       `json:"ssim,omitempty"`
+	Status tvpath.Status `json:"status"`
+}
+
+// New writes the preview of the layer's input into the existing folder [PreviewDir]
+// under dir. The prefix is empty, or from [Prefix].
+func New(ctx context.Context, dir, prefix string, input tvpath.Image, layer Layer) (*Viewer, error) {
 	compressor, err := flate.NewWriter(nil, flate.BestSpeed)
 	if err != nil {
 		return nil, err
 	}
 	v := &Viewer{
-		dir:  filepath.Join(dir, PreviewDir),
-		rows: input.Rows, cols: input.Cols,
-		tones:      measureTones(input, storage, sigma),
-		compressor: compressor,
+		dir: filepath.Join(dir, PreviewDir), prefix: prefix,
+		layer: layer, inset: layer.chooseInset(input), compressor: compressor,
 	}
-	if v.thumbnails, err = atomicfile.Create(filepath.Join(v.dir, "thumbnails")); err != nil {
+	if v.thumbnails, err = atomicfile.Create(filepath.Join(v.dir, prefix+"thumbnails")); err != nil {
 		return nil, err
 	}
 	return v, v.preview(ctx, "input", input)
@@ -73,11 +93,26 @@ func (v *Viewer) Add(ctx context.Context, frame tvpath.Image) error {
 	return v.preview(ctx, fmt.Sprint("frame", v.count-1), frame)
 }
 
+// Layer ends the path, whose frames were all added, and returns its part of a [Page].
+func (v *Viewer) Layer(path *tvpath.Path, frames []Frame) Layer {
+	v.tokens, v.compressor = nil, nil
+	l := v.layer
+	l.Suggest(path.Suggestion)
+	l.Path = &Path{
+		Prefix: v.prefix, Status: path.Status, Frames: frames, Suggested: path.Suggested, Mark: "suggested", viewer: v,
+	}
+	// Frames chosen by the user, or a path that ended early, may not include the suggested ρ itself.
+	if rho := path.Suggestion.Rho; math.Abs(frames[path.Suggested].Rho-rho) > 0.01*rho {
+		l.Path.Mark = "nearest suggested"
+	}
+	return l
+}
+
 // preview halves the image until one tile holds it, and writes every level.
 func (v *Viewer) preview(ctx context.Context, name string, full tvpath.Image) error {
 	reduced := full
 	for level := 0; ; level++ {
-		if err := v.writeTiles(ctx, name, level, reduced); err != nil {
+		if err := v.writeTiles(ctx, v.prefix+name, level, reduced); err != nil {
 			return err
 		}
 		if max(reduced.Rows, reduced.Cols) <= tileSide {

@@ -11,6 +11,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/disintegration/imaging"
+
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/num/synth"
 	"example.com/exactpath/tvpath"
 )
 
@@ -23,19 +27,21 @@ func ramp(rows, cols int, low, high float64) tvpath.Image {
 	return tvpath.Image{Rows: rows, Cols: cols, Planes: [][]float64{pix}}
 }
 
-// collect returns a viewer and a page of the frames, the last of them suggested.
-func collect(t *testing.T, input tvpath.Image, frames ...tvpath.Image) (*Viewer, Page) {
+// collect returns a page of the frames, the last of them at ρ = 1 and marked.
+func collect(t testing.TB, suggested float64, input tvpath.Image, frames ...tvpath.Image) Page {
 	t.Helper()
 	dir := t.TempDir()
 	check(t, os.Mkdir(filepath.Join(dir, PreviewDir), 0o777))
-	v, err := New(t.Context(), dir, input, Storage{}, 0.1)
+	v, err := New(t.Context(), dir, "", input, NewLayer(input, Look{}, tvpath.NoiseLevel{Sigma: 0.1}, nil))
 	check(t, err)
-	page := Page{Suggested: len(frames) - 1, SuggestedRho: 1}
+	t.Cleanup(v.Close)
+	var described []Frame
 	for i, frame := range frames {
 		check(t, v.Add(t.Context(), frame))
-		page.Frames = append(page.Frames, Frame{Rho: float64(len(frames) - i)})
+		described = append(described, Frame{Rho: float64(len(frames) - i), Error: Number(i) / 4})
 	}
-	return v, page
+	path := &tvpath.Path{Suggested: len(frames) - 1, Suggestion: &tvpath.Suggestion{Rho: suggested}}
+	return Page{Scene: Scene{Layers: []Layer{v.Layer(path, described)}}}
 }
 
 func check(t testing.TB, err error) {
@@ -60,7 +66,7 @@ func TestFirstStretch(t *testing.T) {
 		"floats with noise":  {Storage{}, -0.3, 1.3, "full"},
 		"counts as floats":   {Storage{}, 0, 300, "auto"},
 	} {
-		if got := measureTones(ramp(50, 50, c.low, c.high), c.storage, 0.01).Stretch; got != c.want {
+		if got := measureTones(ramp(50, 50, c.low, c.high), Look{Storage: c.storage}, []float64{0.01}).Stretch; got != c.want {
 			t.Errorf("%s: %s, want %s", name, got, c.want)
 		}
 	}
@@ -84,25 +90,84 @@ func TestHalveAveragesWhatIsPresent(t *testing.T) {
 }
 
 func TestSheetShowsEveryImageAndMarksOne(t *testing.T) {
-	v, page := collect(t, ramp(4, 4, 0, 1), ramp(4, 4, 0.2, 0.2), ramp(4, 4, 0.6, 0.6))
+	page := collect(t, 1, ramp(4, 4, 0, 1), ramp(4, 4, 0.2, 0.2), ramp(4, 4, 0.6, 0.6))
 	var encoded bytes.Buffer
-	check(t, v.WriteSheet(&encoded, page))
+	check(t, WriteSheet(&encoded, page))
 	sheet, err := png.Decode(&encoded)
 	check(t, err)
 	for k, want := range []uint8{0, 51, 153} {
-		left := gutter + k*(cellSide+gutter)
-		if got := sheet.(*image.RGBA).RGBAAt(left, gutter); got.R != want {
+		left, top := gutter+k*(cellSide+gutter), titleHeight+gutter/2
+		if got := sheet.(*image.RGBA).RGBAAt(left, top); got.R != want {
 			t.Errorf("cell %d starts with %v, want %d", k, got, want)
 		}
-		if marked := sheet.At(left-1, gutter) == accent.C; marked != (k == 2) {
+		if marked := sheet.At(left-1, top) == accent.C; marked != (k == 2) {
 			t.Errorf("cell %d: marked is %v", k, marked)
 		}
 	}
-	if got := []string{page.label(-1), page.label(0), page.label(1)}; !slices.Equal(got, []string{"input", "ρ = 2", "ρ = 1  suggested"}) {
+	l := page.Scene.Layers[0]
+	want := "input|noise 0.1|frame-000 · ρ = 2|est. error near 0|frame-001 · ρ = 1|est. error 0.25 · suggested"
+	if got := strings.Join(slices.Concat(l.label(-1), l.label(0), l.label(1)), "|"); got != want {
 		t.Errorf("labels %q", got)
 	}
-	if page.SuggestedRho = 0.5; !strings.Contains(page.label(1), "nearest") {
-		t.Errorf("a frame away from the suggested ρ is labelled %q", page.label(1))
+	if l = collect(t, 0.5, ramp(4, 4, 0, 1), ramp(4, 4, 0, 1)).Scene.Layers[0]; !strings.Contains(l.label(0)[1], "nearest") {
+		t.Errorf("a frame away from the suggested ρ is labelled %q", l.label(0))
+	}
+}
+
+// stars returns a sky of 1000 ± 15 with a bright star near each of the points.
+func stars(rows, cols int, at ...image.Point) tvpath.Image {
+	pix := synth.Gaussian(engine.Plane{Rows: rows, Cols: cols, Pix: slices.Repeat([]float64{1000}, rows*cols)}, 15, 1).Pix
+	for i := range pix {
+		for _, star := range at {
+			pix[i] += 30000 * math.Exp(-math.Hypot(float64(i%cols-star.X), float64(i/cols-star.Y))/2)
+		}
+	}
+	return tvpath.Image{Rows: rows, Cols: cols, Planes: [][]float64{pix}}
+}
+
+func TestStarFieldIsStretchedFromItsSky(t *testing.T) {
+	m := stars(100, 100, image.Pt(20, 30))
+	tones := measureTones(m, Look{}, []float64{15})
+	picture := tones.render(m, image.Rect(0, 0, 100, 100))
+	sky := imaging.Resize(imaging.Crop(picture, image.Rect(60, 60, 100, 100)), 1, 1, imaging.Box).Pix[0]
+	if tones.Stretch != "sky" || sky < 35 || sky > 70 || picture.NRGBAAt(20, 30).R != 255 {
+		t.Errorf("under the stretch %q, the sky is drawn as %d", tones.Stretch, sky)
+	}
+}
+
+func TestInsetAvoidsEmptyBackground(t *testing.T) {
+	star := image.Pt(430, 70)
+	m := stars(400, 500, star)
+	if inset := measureTones(m, Look{}, []float64{15}).chooseInset(m); !star.In(inset) {
+		t.Errorf("the inset is %v", inset)
+	}
+}
+
+// numbers are written alike by Go and by the page.
+var numbers = map[float64]string{
+	0: "0", 0.0617: "0.0617", 0.00006961: "0.0000696", 177.7: "178", 999.7: "1000", 20834.4: "20834", -2.5: "-2.5",
+	3e9: "3e9", 1.234e-12: "1.23e-12", 2.5e-8: "2.5e-8",
+}
+
+func TestShort(t *testing.T) {
+	for x, want := range numbers {
+		if got := short(x); got != want {
+			t.Errorf("%g is written as %s, want %s", x, got, want)
+		}
+	}
+}
+
+func TestReducedPictureHasTheMeansOfWhatIsPresent(t *testing.T) {
+	nan := math.NaN()
+	m := tvpath.Image{Rows: 3, Cols: 4, Planes: [][]float64{{9, 1, 2, 7, 9, nan, 6, 9, 9, 2, 4, nan}}}
+	c := channel{Step: 0.25}
+	l := Layer{tones: tones{Channels: []channel{c}}}
+	want := appendTokens(appendTokens(nil, []float64{3, 8}, c), []float64{3, nan}, c)
+	if got := l.AppendPicture(nil, m, image.Rect(1, 0, 4, 3), 2, false); !bytes.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+	if got := l.AppendPicture(nil, m, image.Rect(0, 1, 2, 2), 1, true); !bytes.Equal(got, appendTokens(nil, []float64{1, nan}, c)) {
+		t.Errorf("clipped, it is %v", got)
 	}
 }
 
@@ -111,11 +176,11 @@ func TestAnyShapeAndRangeGivesAPageAndASheet(t *testing.T) {
 	for _, m := range []tvpath.Image{
 		ramp(1, 1, 7, 7), ramp(1, 3000, 0, 1), ramp(700, 1, 0, 1e-320), ramp(400, 150, 0, 1), ramp(2, 2, math.NaN(), 0), extreme,
 	} {
-		v, page := collect(t, m, m)
+		page := collect(t, 1, m, m)
 		var out bytes.Buffer
-		check(t, v.WriteSheet(&out, page))
-		check(t, v.WritePage(&out, page))
-		if size := v.size; min(size.X, size.Y) < 1 || max(size.X, size.Y) > cellSide {
+		check(t, WriteSheet(&out, page))
+		check(t, WritePage(&out, page))
+		if size := page.Scene.Layers[0].Path.viewer.size; min(size.X, size.Y) < 1 || max(size.X, size.Y) > cellSide {
 			t.Errorf("%d×%d has a thumbnail of %v", m.Rows, m.Cols, size)
 		}
 	}

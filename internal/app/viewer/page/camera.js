@@ -8,18 +8,31 @@ class Camera {
   /** The point of the image at the stage's middle. */
   x = 0;
   y = 0;
-  /** Whether the image follows the stage's size. */
-  #fitted = true;
+  /** The image's size. */
+  cols = 1;
+  rows = 1;
+  /** The most of its pixels that may be on the stage. */
+  mostPixels = Infinity;
+  /** @type {number | undefined} While the image follows the stage's size, the least scale at which it does. */
+  #floor = 0;
 
-  /** @param {number} cols @param {number} rows */
-  constructor(cols, rows) {
-    this.cols = cols;
-    this.rows = rows;
+  /** @param {number} cols @param {number} rows @param {boolean} actual Whether a large image starts at 100%. */
+  open(cols, rows, actual) {
+    Object.assign(this, { cols, rows, x: cols / 2, y: rows / 2 });
+    this.fit(Number(actual));
+  }
+
+  get #leastScale() {
+    if (this.cols * this.rows <= this.mostPixels) return 0;
+    const room = 0.9 * this.mostPixels; // what is asked for is rounded outwards
+    const { width, height } = this;
+    return Math.min(Math.sqrt((width * height) / room), (width * this.rows) / room, (height * this.cols) / room);
   }
 
   get #fitScale() {
     const scale = Math.min(this.width / this.cols, this.height / this.rows);
-    return scale > 1 && scale < 1.25 ? 1 : scale; // a slight enlargement would only blur the noise
+    // A slight enlargement would only blur the noise.
+    return Math.max(scale > 1 && scale < 1.25 ? 1 : scale, this.#leastScale);
   }
 
   /** The part of the image's plane that is on the stage. */
@@ -43,13 +56,14 @@ class Camera {
   resize(width, height) {
     this.width = Math.max(1, width);
     this.height = Math.max(1, height);
-    if (this.#fitted) this.fit();
-    else this.pan(0, 0);
+    this.scale = Math.max(this.scale, this.#leastScale);
+    if (this.#floor === undefined) this.pan(0, 0);
+    else this.fit(this.#floor);
   }
 
-  fit() {
-    this.scale = this.#fitScale;
-    this.#fitted = true;
+  fit(floor = 0) {
+    this.scale = Math.max(this.#fitScale, floor);
+    this.#floor = floor;
     this.pan(0, 0);
   }
 
@@ -59,8 +73,9 @@ class Camera {
    */
   zoom(factor, x = this.width / 2, y = this.height / 2) {
     const before = this.toImage(x, y);
-    this.scale = clamp(this.scale * factor, Math.min(1, this.#fitScale), Math.max(64, 2 * this.#fitScale));
-    this.#fitted = false;
+    const least = Math.max(Math.min(1, this.#fitScale), this.#leastScale);
+    this.scale = clamp(this.scale * factor, least, Math.max(64, 2 * this.#fitScale));
+    this.#floor = undefined;
     const after = this.toStage(before[0], before[1]);
     this.pan(x - after[0], y - after[1]);
   }

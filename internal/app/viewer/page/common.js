@@ -2,45 +2,107 @@
 
 /**
  * @typedef {[black: number, white: number]} Span
+ * @typedef {{left: number, top: number, right: number, bottom: number}} Area In the image's pixels.
  *
- * @typedef {object} Channel A tile stores a sample as n, for origin + n·step.
+ * @typedef {object} Channel A picture stores a sample as n, for origin + n·step.
+ * @property {string} name
+ * @property {string} colour Empty unless it is a dye.
+ * @property {number} sigma
  * @property {number} origin
  * @property {number} step
  * @property {Span} limits
  * @property {Span} auto
  * @property {Span} strong
+ * @property {Span} sky
  *
- * @typedef {object} Frame A figure is null where it is not finite.
- * @property {string} file
- * @property {number} rho
- * @property {number | null} df
- * @property {number | null} risk
- * @property {number | null} [psnr]
- * @property {number | null} [ssim]
- * @property {string} status
- *
- * @typedef {object} Path
- * @property {number} rows
- * @property {number} cols
- * @property {string} method
- * @property {string} penalty
- * @property {boolean} refined
- * @property {string} noise
- * @property {number} sigma
- * @property {boolean} [clean]
- * @property {boolean} [correlated]
- * @property {string} status
- * @property {Frame[]} frames In falling ρ.
- * @property {string[]} commands
- * @property {number} suggested
- * @property {number} suggestedRho
- * @property {string} mark The word for the suggested frame.
+ * @typedef {object} Layer One page of the file.
  * @property {number} levels The stored value of a sample of 1.
  * @property {Channel[]} channels
+ * @property {boolean} rgb
  * @property {string} stretch
- * @property {number} tileSide
- * @property {string} previews The tiles' folder.
+ * @property {{sigma: number, contrast?: number, clean?: boolean, correlated?: boolean}} noise
+ * @property {{entry: number, suggested: number}[]} strengths One, or one for each channel.
+ * @property {Path} [path]
+ *
+ * @typedef {{method: string, penalty: string, noise: string, hotPixels: boolean, refine: boolean}} Model
+ *
+ * @typedef {object} Scene
+ * @property {string} name
+ * @property {number} rows
+ * @property {number} cols
+ * @property {string} crop
+ * @property {Model} model
+ * @property {Layer[]} layers
+ *
+ * @typedef {object} Strength A ρ that can be chosen.
+ * @property {number} entry Its place in the list of -rho.
+ * @property {number} suggested
+ * @property {number} layer
+ * @property {number} plane The first channel of that layer that it smooths.
+ * @property {number[]} channels All that it smooths, counted through the scene.
+ *
+ * @typedef {Float32Array[]} Samples A picture's steps, by channel; NaN where missing.
+ * @typedef {{key: string, samples: Samples}} Shot Equal keys have equal samples.
+ *
+ * @typedef {object} Piece A rectangle of the image, with as much as is known of it.
+ * @property {Area} area
+ * @property {number} width In samples.
+ * @property {number} height
+ * @property {Shot} [input]
+ * @property {Shot} [result]
+ *
+ * @typedef {object} Showing
+ * @property {Piece[]} pieces Later ones cover earlier ones.
+ * @property {Piece} [whole] One of the whole image, for the map.
+ * @property {number[]} rhos Those of the pieces, by strength.
+ * @property {boolean} ready Whether nothing more is to come.
+ * @property {boolean} [provisional]
+ *
+ * @typedef {object} Source Where pictures come from. Strengths go by their index.
+ * @property {(area: Area, level: number) => Showing} show Also starts to fetch what it lacks.
+ * @property {(strength: number) => Choice} choice
+ * @property {(strength: number, position: number) => void} slide
+ * @property {(strength: number) => void} suggest
+ * @property {() => string} command
+ *
+ * @typedef {object} Choice
+ * @property {number} rho
+ * @property {boolean} suggested
+ * @property {string[]} remarks
+ * @property {{min: number, max: number, step: number, stride: number, value: number}} slider An arrow moves a stride.
+ * @property {boolean[]} ticks Evenly spaced, and true at the suggested ρ.
  */
+
+/** @param {Scene} scene */
+function channelsOf(scene) {
+  return scene.layers.flatMap(({ channels, levels, stretch }) => channels.map((c) => ({ ...c, levels, stretch })));
+}
+
+/** @param {Scene} scene @returns {Strength[]} */
+function strengthsOf(scene) {
+  return scene.layers.flatMap(({ strengths, channels }, layer) => strengths.map((strength, plane) => {
+    const planes = strengths.length > 1 ? [plane] : [...channels.keys()];
+    return { ...strength, layer, plane, channels: planes.map((k) => layer * channels.length + k) };
+  }));
+}
+
+/**
+ * Puts ρ into the list that ends a command, and keeps the quotes that its shell needs.
+ * @param {string} command
+ * @param {[entry: number, rho: number][]} changes
+ */
+function withRhos(command, changes) {
+  return command.replace(/[^ ']+(?='?$)/, (list) => {
+    const entries = list.split(",");
+    for (const [entry, rho] of changes) entries[entry] = String(rho);
+    return entries.join(",");
+  });
+}
+
+/** @param {Area} outer @param {Area} inner */
+function contains(outer, inner) {
+  return outer.left <= inner.left && outer.top <= inner.top && outer.right >= inner.right && outer.bottom >= inner.bottom;
+}
 
 /**
  * Returns the element with this id, which must be of this type.
@@ -66,12 +128,18 @@ function clamp(value, low, high) {
 }
 
 /**
- * Formats a number to a few significant digits, or a dash for none.
+ * Writes a number in the page's one way: a few digits, or all before the point. None is a dash.
  * @param {number | null | undefined} value
  */
 function short(value, digits = 3) {
   if (typeof value !== "number" || !Number.isFinite(value)) return "–";
   const size = Math.abs(value);
-  if (size !== 0 && (size < 1e-4 || size >= 1e7)) return value.toExponential(digits - 1).replace(/\.?0*e\+?/, "e");
-  return String(size >= 10 ** digits ? Math.round(value) : Number(value.toPrecision(digits)));
+  if (size !== 0 && (size < 1e-7 || size >= 1e9)) return value.toExponential(digits - 1).replace(/\.?0*e\+?/, "e");
+  const maximumSignificantDigits = Math.max(digits, String(Math.floor(size)).length);
+  return (value || 0).toLocaleString("en", { maximumSignificantDigits, useGrouping: false });
+}
+
+/** @param {number | null | undefined} error An estimate, which is 0 where it is too small to measure. */
+function errorText(error) {
+  return error === 0 ? "near 0" : short(error);
 }

@@ -1,53 +1,69 @@
 // Turns samples into screen colours, and runs the controls that say how.
 
+/** @typedef {{stretch: string, span: Span, midtones: number}} Tone */
+
 class Display {
   /** The tone curve's entries between black and white: 16 for each 8-bit level. */
   static tones = 255 * 16;
 
   #channel = element("channel", HTMLSelectElement);
+  #colour = element("colour", HTMLInputElement);
   #stretch = element("stretch", HTMLSelectElement);
   #black = element("black", HTMLInputElement);
   #white = element("white", HTMLInputElement);
   #midtones = element("midtones", HTMLInputElement);
   #gain = element("gain", HTMLInputElement);
-  #curve = new Uint8ClampedArray(Display.tones + 1);
-  /** @type {Span} */
-  #span = [0, 1];
+  #rgb = false;
+  /** @type {Tone[]} By channel. Red, green and blue share one, to keep their hues. */
+  #tones = [];
 
+  /** @type {ReturnType<typeof channelsOf>} */
+  channels = [];
+  /** @type {string[]} */
+  colours = [];
+  /** The channel that the controls are for. */
+  focus = 0;
   /** Rises whenever the same samples would be painted differently. */
   version = 0;
 
-  /** @param {Path} path @param {() => void} onChange */
-  constructor(path, onChange) {
-    this.path = path;
-    /** People know their samples as the file stores them. */
-    this.unit = path.levels;
-
-    const colour = path.channels.length === 3;
-    if (colour) this.#channel.add(new Option("Colour", "colour"));
-    path.channels.forEach((_, c) => {
-      this.#channel.add(new Option(colour ? ["Red", "Green", "Blue"][c] : String(c + 1), String(c)));
-    });
-    element("channel-row", HTMLElement).hidden = path.channels.length === 1;
-    this.#stretch.value = path.stretch;
-    this.#read();
-
+  /** @param {() => void} onChange */
+  constructor(onChange) {
     element("display", HTMLFormElement).addEventListener("input", ({ target }) => {
-      if (target === this.#black || target === this.#white) this.#stretch.value = "custom";
-      this.#read();
+      if (!this.channels.length) return;
+      this.#read(target);
       onChange();
     });
   }
 
-  /** The indices of the channels on show: one, or three as red, green and blue. */
-  get shown() {
-    return this.#channel.value === "colour" ? [0, 1, 2] : [Number(this.#channel.value)];
+  /** @param {Scene} scene @param {boolean} alike Whether the choices made for the last one still apply. */
+  open(scene, alike) {
+    this.channels = channelsOf(scene);
+    if (alike) return;
+    this.#rgb = scene.layers.length === 1 && scene.layers[0].rgb;
+    this.colours = this.channels.map(({ colour }) => colour);
+    this.#tones = this.channels.map(({ stretch }) => ({ stretch, span: [0, 1], midtones: 0 }));
+    if (this.#rgb) this.#tones.fill(this.#tones[0]);
+    this.#channel.replaceChildren(...this.channels.map(({ name }, c) => new Option(name, String(c))));
+    if (this.#rgb || this.colours[0]) this.#channel.add(new Option(this.#rgb ? "Colour" : "Composite", "all"), 0);
+    this.#channel.selectedIndex = this.focus = 0;
+    element("channel-row", HTMLElement).hidden = this.channels.length === 1;
   }
 
-  /** The difference that the view of what was removed shows as white. */
-  get #reach() {
-    const noise = Math.max(this.path.sigma, this.path.channels[this.shown[0]].step);
-    return (3 * noise) / 2 ** this.#gain.valueAsNumber;
+  /** Turns the controls to one of these channels. @param {number[]} channels */
+  focusOn(channels) {
+    if (!channels.includes(this.focus)) this.focus = channels[0];
+    if (this.#channel.value !== "all") this.#channel.value = String(this.focus);
+    this.#write();
+  }
+
+  /** The indices of the channels on show. */
+  get shown() {
+    return this.#channel.value === "all" ? [...this.channels.keys()] : [this.focus];
+  }
+
+  /** Those of them that the controls are for. */
+  get focused() {
+    return this.#rgb ? this.shown : [this.focus];
   }
 
   /** @param {boolean} removed Whether to offer the controls of that view. */
@@ -56,83 +72,141 @@ class Display {
     for (const id of ["gain-row", "gain-note"]) element(id, HTMLElement).hidden = !removed;
   }
 
-  #read() {
-    if (this.#stretch.value === "custom") {
-      const black = this.#black.valueAsNumber / this.unit;
-      const white = this.#white.valueAsNumber / this.unit;
-      if (Number.isFinite(white - black) && white !== black) this.#span = [black, white];
-    } else {
-      this.#span = this.#preset();
-      const digits = this.#digits();
-      [this.#black.value, this.#white.value] = this.#span.map((value) => short(value * this.unit, digits));
+  /** @param {EventTarget | null} control The one that has changed. */
+  #read(control) {
+    const tone = this.#tones[this.focus];
+    if (control === this.#black || control === this.#white) {
+      const { levels } = this.channels[this.focus];
+      const [black, white] = [this.#black.valueAsNumber / levels, this.#white.valueAsNumber / levels];
+      tone.span = Number.isFinite(white - black) && white !== black ? [black, white] : this.span(this.focus);
+      tone.stretch = this.#stretch.value = "custom";
+      this.version++;
+      return; // what is being typed stays
     }
-    const exponent = 2 ** -this.#midtones.valueAsNumber;
-    this.#curve = this.#curve.map((_, tone) => 255 * (tone / Display.tones) ** exponent);
-    setText("gain-note", `Grey is no change; black and white are ∓${short(this.#reach * this.unit)}. ` +
+    if (control === this.#stretch) tone.stretch = this.#stretch.value;
+    if (control === this.#midtones) tone.midtones = this.#midtones.valueAsNumber;
+    if (control === this.#colour) this.colours[this.focus] = this.#colour.value;
+    if (control === this.#channel && this.#channel.value !== "all") this.focus = Number(this.#channel.value);
+    this.#write();
+  }
+
+  #write() {
+    const c = this.focus;
+    const { name, levels } = this.channels[c];
+    this.#stretch.value = this.#tones[c].stretch;
+    this.#midtones.valueAsNumber = this.#tones[c].midtones;
+    [this.#black.value, this.#white.value] = this.span(c).map((value) => short(value * levels, this.#digits(c)));
+    element("colour-row", HTMLElement).hidden = !this.colours[c];
+    this.#colour.value = this.colours[c] || "#ffffff";
+    setText("colour-name", name);
+    setText("gain-note", `Grey is no change; black and white are ∓${short(this.#reach(c) * levels)}. ` +
       "Shapes that show here are detail that was lost.");
     this.version++;
   }
 
-  /** Returns enough digits to tell values apart within the stretch. */
-  #digits() {
-    const [black, white] = this.#span;
+  /** Returns the difference that the view of what was removed shows as white. @param {number} c */
+  #reach(c) {
+    return (3 * Math.max(this.channels[c].sigma, this.channels[c].step)) / 2 ** this.#gain.valueAsNumber;
+  }
+
+  /** Returns enough digits to tell values apart within the stretch. @param {number} c */
+  #digits(c) {
+    const [black, white] = this.span(c);
     return clamp(4 + Math.floor(Math.log10(Math.abs(white / (white - black)))), 4, 15);
   }
 
-  /** @returns {Span} */
-  #preset() {
-    const name = this.#stretch.value;
-    if (name !== "limits" && name !== "auto" && name !== "strong") return [0, 1];
-    const spans = this.shown.map((c) => this.path.channels[c][name]);
+  /** @param {number} c @returns {Span} */
+  span(c) {
+    const { stretch, span } = this.#tones[c];
+    if (stretch === "custom") return span;
+    if (stretch !== "limits" && stretch !== "auto" && stretch !== "strong" && stretch !== "sky") return [0, 1];
+    const spans = (this.#rgb ? this.shown : [c]).map((k) => this.channels[k][stretch]);
     const black = Math.min(...spans.map((span) => span[0]));
     const white = Math.max(...spans.map((span) => span[1]));
     const margin = black < white ? 0 : Math.abs(white) / 2 || 1; // a constant image is mid-grey
     return [black - margin, white + margin];
   }
 
+  /** Returns the shares of red, green and blue in a channel's white. @param {number} c */
+  #tint(c) {
+    if (this.#rgb && this.shown.length > 1) return [0, 1, 2].map((k) => Number(k === c));
+    return [1, 3, 5].map((at) => parseInt((this.colours[c] || "#ffffff").slice(at, at + 2), 16) / 255);
+  }
+
   /**
-   * Returns one pixel's values as text.
+   * Returns one pixel's values as text, in the file's numbers.
    * @param {Samples} samples
    * @param {number} index
    */
   describe(samples, index) {
     return this.shown.map((c) => {
-      const { origin, step } = this.path.channels[c];
-      const value = (origin + samples[c][index] * step) * this.unit;
-      return short(Math.abs(value) < (step * this.unit) / 2 ? 0 : value, this.#digits());
+      const { origin, step, levels } = this.channels[c];
+      const value = origin + samples[c][index] * step;
+      return short(Math.abs(value) < step / 2 ? 0 : value * levels, this.#digits(c));
     }).join(" ");
   }
 
   /**
-   * Paints a tile, or the difference of two. Missing samples are transparent.
-   * @param {Cell} cell
+   * Paints a picture, or the difference of two, as the sum of its channels. Missing pixels are transparent.
+   * @param {{width: number, height: number}} size
    * @param {Samples} samples
    * @param {Samples} [subtracted]
    */
-  paint(cell, samples, subtracted) {
-    const picture = new ImageData(cell.width, cell.height);
-    const pixels = picture.data.fill(255);
-    const shown = this.shown;
-    const [black, white] = this.#span;
-    const curve = this.#curve;
-    const top = Display.tones;
-    for (let k = 0; k < 3; k++) {
-      const c = shown[k % shown.length];
-      const { origin, step } = this.path.channels[c];
-      const steps = samples[c];
+  paint({ width, height }, samples, subtracted) {
+    const picture = new ImageData(width, height);
+    for (let at = 0; subtracted && at < picture.data.length; at++) picture.data[at] = at % 4 === 3 ? 0 : 128;
+    for (const c of this.shown) {
+      const { origin, step } = this.channels[c];
+      const tint = subtracted && this.shown.length === 1 ? [1, 1, 1] : this.#tint(c);
       if (subtracted) {
-        const others = subtracted[c];
-        const gain = (127.5 * step) / this.#reach;
-        for (let i = 0; i < steps.length; i++) pixels[4 * i + k] = 127.5 + gain * (steps[i] - others[i]);
-      } else {
-        const gain = (top * step) / (white - black);
-        const lift = (top * (origin - black)) / (white - black) + 0.5;
-        for (let i = 0; i < steps.length; i++) pixels[4 * i + k] = curve[clamp(lift + gain * steps[i], 0, top) | 0];
+        addDifference(picture.data, samples[c], subtracted[c], tint.map((k) => (k * 127.5 * step) / this.#reach(c)));
+        continue;
       }
-      for (let i = 0; i < steps.length; i++) if (Number.isNaN(steps[i])) pixels[4 * i + 3] = 0;
+      const [black, white] = this.span(c);
+      const exponent = 2 ** -this.#tones[c].midtones;
+      const curve = new Uint8ClampedArray(Display.tones + 1).map((_, tone) => 255 * (tone / Display.tones) ** exponent);
+      const scale = Display.tones / (white - black);
+      addTones(picture.data, samples[c], scale * step, scale * (origin - black) + 0.5, curve, tint);
     }
-    const canvas = new OffscreenCanvas(cell.width, cell.height);
+    const canvas = new OffscreenCanvas(width, height);
     canvas.getContext("2d")?.putImageData(picture, 0, 0);
     return canvas;
+  }
+}
+
+/**
+ * Adds a channel to pixels, through the curve's entry lift + gain·step.
+ * @param {Uint8ClampedArray} pixels
+ * @param {Float32Array} steps
+ * @param {number} gain
+ * @param {number} lift
+ * @param {Uint8ClampedArray} curve
+ * @param {number[]} tint
+ */
+function addTones(pixels, steps, gain, lift, curve, [red, green, blue]) {
+  const top = curve.length - 1;
+  for (let i = 0, at = 0; i < steps.length; i++, at += 4) {
+    const entry = lift + gain * steps[i];
+    if (Number.isNaN(entry)) continue;
+    const tone = curve[entry < 0 ? 0 : entry > top ? top : entry | 0];
+    if (red) pixels[at] += tone * red;
+    if (green) pixels[at + 1] += tone * green;
+    if (blue) pixels[at + 2] += tone * blue;
+    pixels[at + 3] = 255;
+  }
+}
+
+/**
+ * @param {Uint8ClampedArray} pixels
+ * @param {Float32Array} steps
+ * @param {Float32Array} subtracted
+ * @param {number[]} gains
+ */
+function addDifference(pixels, steps, subtracted, gains) {
+  for (let i = 0, at = 0; i < steps.length; i++, at += 4) {
+    const difference = steps[i] - subtracted[i];
+    if (Number.isNaN(difference)) continue;
+    for (let k = 0; k < 3; k++) pixels[at + k] += gains[k] * difference;
+    pixels[at + 3] = 255;
   }
 }

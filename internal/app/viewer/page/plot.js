@@ -1,4 +1,6 @@
 /**
+ * @typedef {{frames: Frame[], suggested: number, model: Model}} Plotted
+ *
  * @typedef {object} Series
  * @property {string} title
  * @property {(number | null | undefined)[]} values One for each frame.
@@ -8,31 +10,31 @@
 
 /** Plots the frames' figures one above the other, against ρ falling as it does on the slider. */
 class Plot {
-  static margin = { left: 48, right: 6 };
+  static margin = { left: 56, right: 6 };
   static titleHeight = 20;
-  static panelHeight = 72;
+  static panelHeight = 60;
   static gap = 8;
 
   #svg = element("plot", SVGSVGElement);
   #chosen = 0;
 
-  /** @param {Path} path @param {(index: number) => void} onChoose */
+  /** @param {Plotted} path @param {(index: number) => void} onChoose */
   constructor(path, onChoose) {
     this.path = path;
     this.series = seriesOf(path);
     this.axis = axisOf(path.frames.map((frame) => frame.rho));
-    const step = Plot.titleHeight + Plot.panelHeight + Plot.gap;
-    this.#svg.style.height = `${this.series.length * step + 12}px`;
     followDrags(this.#svg, (event) => {
       const distances = this.#xs().map((x) => Math.abs(x - positionOf(event, this.#svg).x));
       onChoose(distances.indexOf(Math.min(...distances)));
     });
-    new ResizeObserver(() => this.show(this.#chosen)).observe(this.#svg);
+    new ResizeObserver(() => this.show(this.path, this.#chosen)).observe(this.#svg);
   }
 
-  /** @param {number} chosen */
-  show(chosen) {
+  /** @param {Plotted} path @param {number} chosen */
+  show(path, chosen) {
+    Object.assign(this, { path, series: seriesOf(path), axis: axisOf(path.frames.map((frame) => frame.rho)) });
     this.#chosen = chosen;
+    this.#svg.style.height = `${this.series.length * (Plot.titleHeight + Plot.panelHeight + Plot.gap) + 12}px`;
     this.#svg.replaceChildren();
     const xs = this.#xs();
     let top = 0;
@@ -44,10 +46,10 @@ class Plot {
     /** @type {number[]} */
     const labelled = [];
     for (const index of [this.path.suggested, ...xs.keys()]) {
-      const x = Math.min(xs[index], this.#svg.clientWidth - 22);
-      if (labelled.every((other) => Math.abs(other - x) > 50)) {
+      const x = Math.min(xs[index], this.#svg.clientWidth - 28);
+      if (labelled.every((other) => Math.abs(other - x) > 64)) {
         labelled.push(x);
-        this.#add("text", { x, y: top + 6, class: "x" }, short(this.path.frames[index].rho, 2));
+        this.#add("text", { x, y: top + 6, class: "x" }, short(this.path.frames[index].rho));
       }
     }
   }
@@ -74,13 +76,13 @@ class Plot {
     if (points.length === 0) return;
     const values = points.map((point) => point.value);
     const [low, high] = [Math.min(...values), Math.max(...values)];
-    // Linear up to the median and logarithmic beyond, since a risk estimate can be negative.
+    // Linear up to the median and logarithmic beyond, since a value can be 0.
     const knee = [...values].sort((a, b) => a - b)[values.length >> 1] - low;
     /** @param {number} value */
     const warp = (value) => (series.wide && knee > 0 ? Math.asinh((value - low) / knee) : value);
     const place = linearMap(values.map(warp), bottom - 8, top + 8);
     for (const value of new Set([low, high])) {
-      this.#add("text", { x: left - 4, y: place(warp(value)) + 4, class: "y" }, series.wide ? tickLabel(value) : short(value));
+      this.#add("text", { x: left - 4, y: place(warp(value)) + 4, class: "y" }, short(value));
     }
     this.#drawCurve(points.map(({ value, index }) => ({ index, x: xs[index], y: place(warp(value)) })));
   }
@@ -120,24 +122,19 @@ function axisOf(rhos) {
   };
 }
 
-/** @param {number} value */
-function tickLabel(value) {
-  const size = Math.abs(value);
-  if (size !== 0 && (size < 0.01 || size >= 1e12)) return value.toExponential(1);
-  return value.toLocaleString("en", { notation: "compact", maximumSignificantDigits: size < 1 ? 2 : 3 });
-}
-
-/** @param {Path} path @returns {Series[]} */
-function seriesOf({ frames, method, penalty, refined }) {
+/** @param {Plotted} path @returns {Series[]} */
+function seriesOf({ frames, model: { method, penalty, refine } }) {
   const counted = method === "lasso" ? "Active terms" : penalty === "isotropic" ? "Degrees of freedom" : "Regions";
+  const whose = refine ? " of the guide" : "";
+  const [errors, counts] = [frames.map((f) => f.error), frames.map((f) => f.df)];
   /** @type {Series[]} */
   const series = [
-    { title: `${refined ? "Guide's" : "Estimated"} risk (lower is better)`, values: frames.map((f) => f.risk), wide: true, describe: (i) => short(frames[i].risk, 4) },
-    { title: refined ? `${counted} of the guide` : counted, values: frames.map((f) => f.df), wide: true, describe: (i) => short(frames[i].df) },
+    { title: `Estimated error${whose}`, values: errors, wide: true, describe: (i) => errorText(errors[i]) },
+    { title: counted + whose, values: counts, wide: true, describe: (i) => short(counts[i]) },
   ];
   if (frames.some((frame) => "psnr" in frame)) {
     /** @param {number} i */
-    const describe = (i) => `${frames[i].psnr?.toFixed(2) ?? "∞"} dB · SSIM ${short(frames[i].ssim)}`;
+    const describe = (i) => `${frames[i].psnr === null ? "∞" : short(frames[i].psnr, 4)} dB · SSIM ${short(frames[i].ssim)}`;
     series.push({ title: "True PSNR", values: frames.map((f) => f.psnr), wide: false, describe });
   }
   return series;

@@ -8,7 +8,7 @@
  * @property {number} width In samples.
  * @property {number} height
  *
- * @typedef {Float32Array[]} Samples A tile's steps, by channel; NaN where missing.
+ * @typedef {{rows: number, cols: number, channels: number, tileSide: number, previews: string}} Pyramid
  */
 
 /**
@@ -38,16 +38,16 @@ class TileStore {
   #failed = new Set();
 
   /**
-   * @param {Path} path
+   * @param {Pyramid} pyramid
    * @param {() => void} onLoad
    * @param {(message: string) => void} onError
    */
-  constructor(path, onLoad, onError) {
-    this.path = path;
+  constructor(pyramid, onLoad, onError) {
+    this.pyramid = pyramid;
     this.onLoad = onLoad;
     this.onError = onError;
     /** The level at which one tile holds the whole image. */
-    this.top = Math.max(0, Math.ceil(Math.log2(Math.max(path.rows, path.cols) / path.tileSide)));
+    this.top = Math.max(0, Math.ceil(Math.log2(Math.max(pyramid.rows, pyramid.cols) / pyramid.tileSide)));
   }
 
   /** @param {string} image @param {Cell} cell */
@@ -58,10 +58,10 @@ class TileStore {
   /**
    * Returns the cells of a level that meet an area of the full image.
    * @param {number} level
-   * @param {{left: number, top: number, right: number, bottom: number}} area
+   * @param {Area} area
    */
   cells(level, area) {
-    const { rows, cols, tileSide } = this.path;
+    const { rows, cols, tileSide } = this.pyramid;
     const reach = tileSide * 2 ** level;
     /** @param {number} whole @param {number} index */
     const extent = (whole, index) => Math.min(tileSide, Math.ceil(whole / 2 ** level) - index * tileSide);
@@ -73,6 +73,14 @@ class TileStore {
       }
     }
     return cells;
+  }
+
+  /** @param {Cell} cell @returns {Area} */
+  areaOf({ level, row, col }) {
+    const { rows, cols, tileSide } = this.pyramid;
+    const reach = tileSide * 2 ** level;
+    const [left, top] = [col * reach, row * reach];
+    return { left, top, right: Math.min(left + reach, cols), bottom: Math.min(top + reach, rows) };
   }
 
   /**
@@ -105,7 +113,7 @@ class TileStore {
 
   /** @param {Cell[]} cells @returns {number} The bytes that they take for one image. */
   bytes(cells) {
-    return cells.reduce((sum, cell) => sum + 4 * cell.width * cell.height * this.path.channels.length, 0);
+    return cells.reduce((sum, cell) => sum + 4 * cell.width * cell.height * this.pyramid.channels, 0);
   }
 
   /**
@@ -122,15 +130,15 @@ class TileStore {
 
   /** @param {string} key @param {Cell} cell */
   async #load(key, cell) {
-    const file = `${this.path.previews}/${key}.js`;
+    const file = `${this.pyramid.previews}/${key}.js`;
     this.#pending.add(key);
     try {
       await runScript(file);
       const tokens = await inflate(receivedTiles.get(key) ?? "");
-      this.#loaded.set(key, decodeTokens(tokens, cell, this.path.channels.length));
+      this.#loaded.set(key, decodeTokens(tokens, cell, this.pyramid.channels));
     } catch {
       this.#failed.add(key);
-      this.onError(`Cannot read ${file}. Keep this page and its “${this.path.previews}” folder together.`);
+      this.onError(`Cannot read ${file}. Keep this page and its “${this.pyramid.previews}” folder together.`);
     }
     receivedTiles.delete(key);
     this.#pending.delete(key);
@@ -161,7 +169,7 @@ async function inflate(base64) {
 /**
  * Undoes appendTokens of tiles.go. Tokens can exceed 32 bits, so no shift is used.
  * @param {Uint8Array} tokens
- * @param {Cell} cell
+ * @param {{width: number, height: number}} size
  * @param {number} channels
  * @returns {Samples}
  */

@@ -1,0 +1,111 @@
+package job
+
+import (
+	"cmp"
+	"context"
+	"image"
+	"slices"
+
+	"example.com/exactpath/internal/engine/tiled"
+	"example.com/exactpath/internal/planes"
+	"example.com/exactpath/tvpath"
+)
+
+// provable reports whether the error of a window on p can be bounded.
+func (v *View) provable(p *page) bool {
+	return v.r.method().Tiles && !v.r.Settings.Refine && v.r.suggestions[p.stored.StackChannel] != nil
+}
+
+// settle makes the lens agree with the whole page's solution in area, if the budget
+// allows: by the tiles' bounds where they serve, and else by solving that page.
+func (v *View) settle(ctx context.Context, s scene, l *lens, area image.Rectangle) error {
+	if !area.In(l.settled) && v.provable(l.page) {
+		if err := v.prove(ctx, s, l, area); err != nil {
+			return err
+		}
+	}
+	if whole := l.page.bounds(); !area.In(l.settled) && v.fits(s, whole.Size()) {
+		return v.solveWindow(ctx, s, l, whole)
+	}
+	return nil
+}
+
+// prove fences area in. Where the window's solution strays from the fence, it widens the window.
+func (v *View) prove(ctx context.Context, s scene, l *lens, area image.Rectangle) error {
+	p, g := l.page, v.r.newGroup(l.page)
+	p.shift = g.Noise.Shift
+	extents, err := v.extents(ctx, p)
+	if err != nil {
+		return err
+	}
+	for _, e := range extents {
+		g.Lowest, g.Highest = append(g.Lowest, e.lowest), append(g.Highest, e.highest)
+	}
+	precision := l.layer.Precision()
+	g.Tolerance = min(precision, cmp.Or(p.output().Step(), precision)) / 2
+
+	var fences []*tiled.Fence
+	reach := l.window
+	for _, solver := range p.tiledSolvers(g, v.r.Settings.Gain, v.fenceWindow(p)) {
+		fence, err := solver.Fence(ctx, area)
+		if err != nil {
+			return err
+		}
+		fences, reach = append(fences, fence), reach.Union(fence.Reach)
+	}
+	holds := l.holds(fences)
+	if !holds && reach != l.window && v.fits(s, reach.Size()) {
+		if err := v.solveWindow(ctx, s, l, reach); err != nil {
+			return err
+		}
+		holds = l.holds(fences)
+	}
+	if holds && !area.In(l.settled) {
+		l.settled = area
+	}
+	return nil
+}
+
+// holds reports whether each solved plane of the result is close enough to its fence.
+func (l *lens) holds(fences []*tiled.Fence) bool {
+	m := l.page.planeMap()
+	if !m.Opponent() { // a grey result is mixed already
+		offset := m
+		m = planes.New(string(tvpath.Channels), m.Planes())
+		m.Counts, m.Offset, m.Clamps = offset.Counts, offset.Offset, offset.Clamps
+	}
+	if l.spare == nil && m.Copies() {
+		l.spare = make([]float64, l.window.Dx()*l.window.Dy())
+	}
+	for k, fence := range fences {
+		if !fence.Holds(l.window, m.Plane(l.spare, k, l.result.Image.Planes)) {
+			return false
+		}
+	}
+	return l.result.Status == tvpath.Optimal
+}
+
+// extents bounds the samples of each solved plane. Only the proof for counts
+// needs true ones, for which the page is read once.
+func (v *View) extents(ctx context.Context, p *page) ([]extent, error) {
+	const huge = 1e300
+	m := p.planeMap()
+	if !m.Counts {
+		return slices.Repeat([]extent{{-huge, huge}}, m.Planes()), nil
+	}
+	if found := v.ranges[p]; found != nil {
+		return found, nil
+	}
+	extents := slices.Repeat([]extent{{}}, m.Planes())
+	buffer, plane := make([]float64, v.r.bandSamples()), make([]float64, v.r.bandSamples())
+	err := p.eachBand(ctx, p.bounds(), buffer, func(_ image.Point, band planes.Image) error {
+		for k := range extents {
+			extents[k].include(m.Plane(plane[:band.Rows*band.Cols], k, band.Planes))
+		}
+		return ctx.Err()
+	})
+	if err == nil {
+		v.ranges[p] = extents
+	}
+	return extents, err
+}

@@ -1,0 +1,157 @@
+// Package live is the server behind denoise view. It hands the page of package
+// viewer the pictures of a [job.View], and runs a [job.Job] to save.
+//
+// A request names a file only by its place in the list of inputs, and states all that
+// it depends on. So the server keeps nothing but a cache: the view that was used last.
+package live
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"runtime/debug"
+	"sync"
+
+	"example.com/exactpath/internal/app/job"
+	"example.com/exactpath/internal/app/viewer"
+	"example.com/exactpath/internal/sys/loopback"
+)
+
+// Config says what is viewed.
+type Config struct {
+	// Job has a file, a folder or a pattern as In, and as Out the folder to save
+	// into, or nothing for the input's. Its kernel is loaded, and its MaxMemory set.
+	Job job.Job
+	// Flags are further ones that the command for a result must have.
+	Flags []string
+	// Explain restates an error for the user, and Saved is told of each result.
+	Explain func(error) error
+	Saved   func(*job.Report)
+}
+
+// Session is the files on offer.
+type Session struct {
+	Config
+	inputs []string
+
+	// turn is held by the one request that may use the view, or the memory of one.
+	turn   chan struct{}
+	view   *job.View
+	viewed subject
+	// stamps has the state of each input when its page last got an outline.
+	stamps map[int]fs.FileInfo
+	tokens []byte
+}
+
+// subject is what a view is opened for.
+type subject struct {
+	File  int          `json:"file"`
+	Model viewer.Model `json:"model"`
+}
+
+// Open lists the inputs, and makes the folder for results. A lone input must be one
+// that can be viewed. The caller closes the session.
+func Open(ctx context.Context, config Config) (_ *Session, err error) {
+	s := &Session{Config: config, turn: make(chan struct{}, 1), stamps: map[int]fs.FileInfo{}}
+	if s.inputs, err = listInputs(config.Job.In); err != nil {
+		return nil, err
+	}
+	if len(s.inputs) == 1 {
+		if err := s.openAfresh(ctx, subject{Model: config.Job.Model()}); err != nil {
+			return nil, err
+		}
+	}
+	if out := config.Job.Out; out != "" {
+		if err := os.MkdirAll(out, 0o777); err != nil {
+			s.Close()
+			return nil, fmt.Errorf("cannot make the folder %s: %w", out, withoutPath(err))
+		}
+	}
+	return s, nil
+}
+
+// Close gives up the view and its memory. A later request opens it again.
+func (s *Session) Close() {
+	if s.view != nil {
+		s.view.Close()
+		s.view, s.tokens = nil, nil
+		debug.FreeOSMemory()
+	}
+}
+
+// Serve answers the page until ctx is done, and until the work under way has wound up.
+func (s *Session) Serve(ctx context.Context, server *loopback.Server) error {
+	var early sync.WaitGroup
+	defer early.Wait()
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	early.Go(func() { // while the browser starts; the page will meet any error itself
+		_ = s.outline(ctx, io.Discard, &request{subject: subject{Model: s.Job.Model()}, Scene: -1})
+	})
+	return server.Serve(ctx, func(ctx context.Context, w *loopback.Response, r *loopback.Request) error {
+		return s.Explain(s.route(ctx, w, r))
+	})
+}
+
+// inTurn does some work once no other request is at work.
+func (s *Session) inTurn(ctx context.Context, work func() error) error {
+	select {
+	case s.turn <- struct{}{}:
+		defer func() { <-s.turn }()
+		return work()
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+// jobFor returns the job on a subject, without an output.
+func (s *Session) jobFor(sub subject) (job.Job, error) {
+	j := s.Job
+	j.In, j.Out, j.Options = s.inputs[sub.File], "", j.WithModel(sub.Model)
+	return j, j.Options.Validate()
+}
+
+// open makes the view that of a subject.
+func (s *Session) open(ctx context.Context, sub subject) error {
+	if s.view != nil && s.viewed == sub {
+		return nil
+	}
+	j, err := s.jobFor(sub)
+	if err != nil {
+		return err
+	}
+	s.Close()
+	s.viewed = sub
+	s.view, err = j.View(ctx)
+	return err
+}
+
+// openAfresh is open for an input that may have changed on the disk.
+func (s *Session) openAfresh(ctx context.Context, sub subject) error {
+	now, err := statInput(s.inputs[sub.File])
+	if err != nil {
+		return err
+	}
+	if s.checkUnchanged(sub.File) != nil {
+		s.Close()
+	}
+	s.stamps[sub.File] = now
+	return s.open(ctx, sub)
+}
+
+// checkUnchanged refuses an input that is not the one whose outline the page has.
+func (s *Session) checkUnchanged(file int) error {
+	now, err := statInput(s.inputs[file])
+	if err != nil {
+		return err
+	}
+	was, seen := s.stamps[file]
+	if !seen {
+		s.stamps[file] = now
+	} else if !os.SameFile(was, now) || was.Size() != now.Size() || !was.ModTime().Equal(now.ModTime()) {
+		return fmt.Errorf("%s: the file has changed; reload the page", s.inputs[file])
+	}
+	return nil
+}

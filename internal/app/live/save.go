@@ -1,0 +1,100 @@
+package live
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+	"unicode"
+
+	"example.com/exactpath/internal/app/job"
+	"example.com/exactpath/internal/sys/atomicfile"
+	"example.com/exactpath/internal/sys/loopback"
+	"example.com/exactpath/internal/sys/shell"
+)
+
+// saving returns the job that a request to save stands for.
+func (s *Session) saving(r *request) (job.Job, error) {
+	const longestName = 255
+	plain := filepath.IsLocal(r.Name) && !strings.ContainsAny(r.Name, `/\`) && !strings.HasPrefix(r.Name, ".")
+	if !plain || len(r.Name) > longestName || strings.ContainsFunc(r.Name, unicode.IsControl) {
+		return job.Job{}, loopback.Refuse(loopback.Forbidden, "the name must be that of a file, without a folder or a dot in front")
+	}
+	if slices.ContainsFunc(r.rhos(), func(rho float64) bool { return rho < 0 }) {
+		return job.Job{}, loopback.Refuse(loopback.BadRequest, "ρ must not be negative")
+	}
+	j, err := s.jobFor(r.subject)
+	if err != nil {
+		return j, err
+	}
+	j.Options, j.Out = j.WithRhos(r.rhos()), filepath.Join(cmp.Or(s.Job.Out, filepath.Dir(j.In)), r.Name)
+	j.Out, err = filepath.Abs(j.Out) // or "-" would be a pipe
+	return j, err
+}
+
+// command sends the line for the shell that does what save would.
+func (s *Session) command(_ context.Context, w io.Writer, r *request) error {
+	j, err := s.saving(r)
+	if err != nil {
+		return err
+	}
+	return send(w, map[string]string{"command": shell.Join(j.CommandLine(s.Flags))}, nil)
+}
+
+// save runs the job on the whole input, and sends its progress and then its report.
+func (s *Session) save(ctx context.Context, w io.Writer, r *request) error {
+	j, err := s.saving(r)
+	if err != nil {
+		return err
+	}
+	return s.inTurn(ctx, func() error {
+		if err := cmp.Or(s.checkTarget(j.Out, r.Replace), j.Validate(), s.checkUnchanged(r.File)); err != nil {
+			return err
+		}
+		s.Close() // the job has the whole budget, as it has under the command
+
+		ctx, stop := context.WithCancelCause(ctx)
+		defer stop(nil)
+		var last job.Progress
+		var told time.Time
+		j.Progress = func(p job.Progress) {
+			if p.Text == last.Text && time.Since(told) < 100*time.Millisecond {
+				return
+			}
+			last, told = p, time.Now()
+			if err := send(w, map[string]any{"text": p.String(), "done": p.Done, "total": p.Total}, nil); err != nil {
+				stop(err)
+			} else if _, err := os.Lstat(j.Out); err == nil && !r.Replace { // it has appeared since
+				stop(exists(j.Out))
+			}
+		}
+		report, err := j.Run(ctx)
+		if err != nil {
+			return cmp.Or(context.Cause(ctx), err)
+		}
+		s.Saved(report)
+		return send(w, map[string]any{"saved": j.Out, "warnings": append([]string{}, report.Warnings...)}, nil)
+	})
+}
+
+// checkTarget refuses to replace an input, to write through a link or into a device, and to replace unasked.
+func (s *Session) checkTarget(out string, replace bool) error {
+	info, err := os.Lstat(out)
+	switch {
+	case err != nil: // the job tells if it cannot be written
+		return nil
+	case slices.ContainsFunc(slices.Concat(s.inputs, s.Job.Files()), func(in string) bool { return atomicfile.SameFile(in, out) }):
+		return loopback.Refuse(loopback.Forbidden, "%s is an input, and is never replaced", out)
+	case !info.Mode().IsRegular():
+		return loopback.Refuse(loopback.Forbidden, "%s is a link, a folder or a device, and is never replaced", out)
+	case !replace:
+		return exists(out)
+	}
+	return nil
+}
+
+func exists(name string) error { return loopback.Refuse(loopback.Conflict, "%s exists", name) }

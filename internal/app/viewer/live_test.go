@@ -1,0 +1,278 @@
+package viewer
+
+import (
+	"bufio"
+	"bytes"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
+
+	"example.com/exactpath/imgio"
+	"example.com/exactpath/tvpath"
+)
+
+// serve starts denoise view, and returns its process and its address.
+func (d *desk) serve(t testing.TB, input string, flags ...string) (*exec.Cmd, string) {
+	t.Helper()
+	cmd := exec.Command(filepath.Join(d.bin, "denoise"), append([]string{"view", "-no-browser", "-in", input}, flags...)...)
+	lines, err := cmd.StdoutPipe()
+	check(t, err)
+	check(t, cmd.Start())
+	t.Cleanup(func() { stop(cmd) })
+	address, err := bufio.NewReader(lines).ReadString('\n')
+	check(t, err)
+	return cmd, strings.TrimSpace(address)
+}
+
+func stop(cmd *exec.Cmd) {
+	_ = cmd.Process.Kill() // it may have been stopped already
+	_ = cmd.Wait()
+}
+
+// live opens the page of denoise view.
+func (d *desk) live(t testing.TB, input string, flags ...string) *tab {
+	t.Helper()
+	p := &tab{TB: t, folder: filepath.Dir(input)}
+	d.open(p)
+	_, address := d.serve(t, input, flags...)
+	p.do(chromedp.Navigate(address))
+	return p
+}
+
+// choose gives a control a value, as a user would.
+func (p *tab) choose(selector, value string) {
+	p.Helper()
+	eval[bool](p, `{
+		const control = document.querySelector(%q);
+		control.value = %q;
+		["input", "change"].every((type) => control.dispatchEvent(new Event(type, {bubbles: true})));
+	}`, selector, value)
+	p.do()
+}
+
+// until waits for the text of an element to start with one of the prefixes, and returns it.
+func (p *tab) until(id string, prefixes ...string) string {
+	p.Helper()
+	return eval[string](p, `new Promise((done) => (function look() {
+		const text = document.getElementById(%q).textContent;
+		%q.split("|").some((prefix) => text.startsWith(prefix)) ? done(text) : requestAnimationFrame(look);
+	})())`, id, strings.Join(prefixes, "|"))
+}
+
+// saveAs saves under a name that is new, and returns the file.
+func (p *tab) saveAs(name string) string {
+	p.Helper()
+	p.choose("#output", name)
+	p.do(click("#save"))
+	if said := p.until("dialog-text", "Saved", "Not saved", "/"); !strings.HasPrefix(said, "Saved") {
+		p.Fatal(said)
+	}
+	p.do(click("#dismiss"))
+	return filepath.Join(p.folder, name)
+}
+
+// wantSamples checks that the page has a settled result, every sample of which is near
+// that of the images. It returns the corner of what it has.
+func (p *tab) wantSamples(within float64, images ...tvpath.Image) (left, top int) {
+	p.Helper()
+	got := eval[struct {
+		Area   struct{ Left, Top, Right, Bottom int } `json:"area"`
+		Values [][]float64                            `json:"values"`
+	}](p, `{
+		const {showing, display: {channels}} = viewer.stage, {area, result} = showing.pieces.at(-1);
+		({
+			area: {Left: area.left, Top: area.top, Right: area.right, Bottom: area.bottom},
+			values: result.samples.map((steps, c) => Array.from(steps, (n) => channels[c].origin + n * channels[c].step)),
+		})
+	}`)
+	var planes [][]float64
+	for _, m := range images {
+		planes = append(planes, m.Planes...)
+	}
+	area, width, worst := got.Area, got.Area.Right-got.Area.Left, 0.0
+	if len(got.Values) != len(planes) || len(got.Values[0]) != width*(area.Bottom-area.Top) {
+		p.Fatalf("the page has %d channels of %d samples for %+v", len(got.Values), len(got.Values[0]), area)
+	}
+	for c, values := range got.Values {
+		for i, v := range values {
+			worst = max(worst, math.Abs(v-planes[c][(area.Top+i/width)*images[0].Cols+area.Left+i%width]))
+		}
+	}
+	if tag := p.text("result-tag"); !(worst <= within) || strings.Contains(tag, "provisional") {
+		p.Errorf("at %q, %+v is off by %g, and %g is allowed", tag, area, worst, within)
+	}
+	return area.Left, area.Top
+}
+
+const level8, level16 = 1.001 / 255, 1.001 / 65535
+
+func (d *desk) testLive(t *testing.T) {
+	p := d.live(t, save(t, "large.png", imgio.Uint8, scene(700, 1100, 3, 0.1)))
+	if p.text("zoom-actual") != "100%" || p.box("#overview").Width == 0 || !strings.HasPrefix(p.text("position"), "suggested ·") {
+		t.Errorf("it opens at %s and %q, with a map of %+v", p.text("zoom-actual"), p.text("position"), p.box("#overview"))
+	}
+	eval[int](p, `window.blanks = window.marked = 0; requestAnimationFrame(function watch() {
+		blanks += picture.getContext("2d").getImageData(0.7 * picture.width, picture.height / 2, 1, 1).data[3] === 0;
+		marked += document.getElementById("result-tag").textContent.endsWith("provisional");
+		requestAnimationFrame(watch);
+	})`)
+	rho := func() float64 { return eval[float64](p, `document.getElementById("typed-rho").valueAsNumber`) }
+	suggested, slider := rho(), p.box("#slider")
+	x, y := slider.at(0.5, 0.5)
+	p.do(chromedp.DragAndDropXY(x, y, x-0.07*slider.Width, y))
+	if ratio := rho() / suggested; ratio < 1.3 || ratio > 2 {
+		t.Errorf("the drag led from %g to %g", suggested, rho())
+	}
+	saved := load(t, p.saveAs("out.png"))
+	left, top := p.wantSamples(level8, saved)
+
+	x, y = p.box("#stage").at(0.7, 0.5)
+	p.do(chromedp.DragAndDropXY(x, y, x-90, y+50))
+	if l, t := p.wantSamples(level8, saved); l != left+90 || t != top-50 {
+		p.Errorf("the pan led from %d, %d to %d, %d", left, top, l, t)
+	}
+	p.do(chromedp.MouseClickXY(p.box("#overview").at(0.02, 0.02)))
+	if l, t := p.wantSamples(level8, saved); l != 0 || t != 0 {
+		p.Errorf("the map's corner led to %d, %d", l, t)
+	}
+	if blanks, marked := eval[int](p, `blanks`), eval[int](p, `marked`); blanks > 0 || marked == 0 {
+		t.Errorf("the picture was blank %d times, and provisional %d times", blanks, marked)
+	}
+	p.do(chromedp.KeyEvent("0"))
+	if p.wantSamples(level8, saved); p.box("#overview").Width > 0 {
+		t.Error("the whole image has a map")
+	}
+	p.do(chromedp.KeyEvent("++++"))
+	p.wantShown(saved, 0.7, 0.4)
+}
+
+func (d *desk) testLiveStack(t *testing.T) {
+	p := d.live(t, dyes(t))
+	before := p.text("strengths")
+	p.choose("#channel", "2")
+	p.do(chromedp.KeyEvent(kb.ArrowLeft + kb.ArrowLeft))
+	was, is := strings.Split(before, "Channel"), strings.Split(p.text("strengths"), "Channel")
+	if len(is) != 4 || !slices.Equal(was[:3], is[:3]) || was[3] == is[3] {
+		t.Errorf("the strengths went from %q to %q", was, is)
+	}
+	saved := p.saveAs("out.tif")
+	slice := func(z int) {
+		t.Helper()
+		p.wantSamples(level16, loadPage(t, saved, 3*z), loadPage(t, saved, 3*z+1), loadPage(t, saved, 3*z+2))
+	}
+	slice(1)
+	p.do(chromedp.MouseClickXY(p.box("#axes [name=Z]").at(0.98, 0.5)))
+	slice(2)
+	p.choose("#axes [name=Z]", "0")
+	slice(0)
+
+	p = d.live(t, p.saveAs("again.tif"), "-axes", "TZYX")
+	saved = p.saveAs("times.tif")
+	p.choose("#axes [name=T]", "2")
+	p.choose("#axes [name=Z]", "1")
+	p.wantSamples(level16, loadPage(t, saved, 7))
+}
+
+func (d *desk) testLiveModels(t *testing.T) {
+	p := d.live(t, save(t, "in.png", imgio.Uint8, scene(120, 150, 1, 0.1)), "-hot-pixels")
+	p.do(chromedp.KeyEvent("+++"))
+	for _, step := range []struct{ field, value, flag string }{
+		{"penalty", "isotropic", "-penalty isotropic -hot-pixels"},
+		{"method", "lasso", "-penalty isotropic -hot-pixels"}, // which is refused
+		{"penalty", "anisotropic", "in.png -hot-pixels"},
+		{"refine", "", "-refine"},
+		{"hotPixels", "", "-refine -out"},
+		{"method", "lasso", "-method lasso -jump"},
+		{"method", "tv", "in.png -refine"},
+		{"noise", "poisson", "-noise poisson"},
+	} {
+		if control := "#model [name=" + step.field + "]"; step.value == "" {
+			p.do(click(control))
+		} else {
+			p.choose(control, step.value)
+		}
+		refused := step.field == "method" && strings.Contains(step.flag, "isotropic")
+		if !strings.Contains(p.text("command"), step.flag) || strings.Contains(p.text("notes"), "-penalty cannot") != refused {
+			t.Errorf("after %v, the command is %s, and the page says %q", step, p.text("command"), p.text("notes"))
+		}
+		saved := p.saveAs("out.png")
+		p.wantSamples(level8, load(t, saved))
+		check(t, os.Remove(saved))
+	}
+}
+
+func (d *desk) testLiveSaving(t *testing.T) {
+	const name = `<img src=x onerror=throw(1)> "it's" $(touch run) {{data}} <!--<script>.png`
+	input, folder := save(t, name, imgio.Uint8, scene(30, 40, 3, 0.1)), filepath.Join(t.TempDir(), "new")
+	p := d.live(t, input, "-out", folder, "-crop", "2,3,30,20", "-depth", "16")
+	if got := p.text("name"); got != name {
+		t.Errorf("the heading is %q", got)
+	}
+	p.folder = folder
+	p.choose("#typed-rho", "0.0123456")
+	saved := p.saveAs(eval[string](p, `output.value`))
+	content := func() []byte {
+		data, err := os.ReadFile(saved)
+		check(t, err)
+		return data
+	}
+	first := content()
+	check(t, os.Remove(saved))
+	d.sh(t, t.TempDir(), p.text("command"))
+	if !bytes.Equal(content(), first) || !strings.HasSuffix(p.text("command"), "-rho 0.0123456") {
+		t.Errorf("%s gives other bytes than Save", p.text("command"))
+	}
+
+	p.do(click("#to-suggested"))
+	for _, answer := range []string{"#dismiss", "#replace"} {
+		p.do(click("#save"))
+		p.until("dialog-text", saved+" exists")
+		if p.do(click(answer)); answer == "#replace" {
+			p.until("dialog-text", "Saved")
+		}
+		if kept := bytes.Equal(content(), first); kept != (answer == "#dismiss") {
+			t.Errorf("after %s, kept is %v", answer, kept)
+		}
+	}
+
+	// Under these flags, a solve outlasts any test.
+	p = &tab{TB: t}
+	d.open(p)
+	input = save(t, "slow.png", imgio.Uint8, scene(256, 256, 1, 0.1))
+	_, address := d.serve(t, input, "-rho", "0.5", "-blur", "gaussian:3", "-tol", "1e-300", "-threads", "1")
+	check(t, chromedp.Do(p.ctx, chromedp.Navigate(address)))
+	p.until("command", "denoise")
+	check(t, chromedp.Do(p.ctx, click("#save")))
+	p.until("dialog-text", "Saving: solving")
+	partial, err := os.ReadDir(filepath.Dir(input))
+	if err != nil || len(partial) != 2 {
+		t.Errorf("during the save, the folder holds %v, %v", partial, err)
+	}
+	check(t, chromedp.Do(p.ctx, click("#dismiss")))
+	for left := partial; len(left) > 1; time.Sleep(10 * time.Millisecond) { // until only the input is left
+		left, _ = os.ReadDir(filepath.Dir(input))
+		check(t, p.ctx.Err())
+	}
+}
+
+func (d *desk) testLiveFolder(t *testing.T) {
+	folder := filepath.Dir(save(t, "b.png", imgio.Uint8, scene(20, 30, 1, 0.1)))
+	check(t, os.Rename(save(t, "c.tif", imgio.Uint16, scene(40, 25, 3, 0.05)), filepath.Join(folder, "c.tif")))
+	check(t, os.WriteFile(filepath.Join(folder, "a.png"), []byte("no image"), 0o666))
+	p := d.live(t, folder)
+	if p.folder = folder; !strings.Contains(p.text("notes"), "a.png: ") {
+		t.Errorf("of a bad file, the page says %q", p.text("notes"))
+	}
+	for _, name := range []string{"c.tif", "b.png"} {
+		p.choose("#file", name)
+		p.wantSamples(level8, load(t, p.saveAs(eval[string](p, `output.value`))))
+	}
+}

@@ -1,0 +1,142 @@
+/**
+ * @typedef {object} Frame A figure is null where it is not finite.
+ * @property {string} file
+ * @property {number} rho
+ * @property {number[]} [shares] Each channel's ρ, as a multiple of that.
+ * @property {number | null} df
+ * @property {number | null} error
+ * @property {number | null} [psnr]
+ * @property {number | null} [ssim]
+ * @property {string} status
+ *
+ * @typedef {object} Path
+ * @property {string} prefix That of its files.
+ * @property {string} status
+ * @property {Frame[]} frames In falling ρ.
+ * @property {number} suggested
+ * @property {string} mark The word for the suggested frame.
+ *
+ * @typedef {object} SnapshotData
+ * @property {Scene} scene
+ * @property {string[]} commands One for each frame of the layer `lead`.
+ * @property {number} lead
+ * @property {number} tileSide
+ * @property {string} previews The tiles' folder.
+ */
+
+/** The source whose pictures are frames on the disk. Those on show stay until the next are whole. */
+class Snapshots {
+  /** @param {SnapshotData} data @param {Viewer} viewer */
+  constructor(data, viewer) {
+    const { rows, cols, layers, model } = data.scene;
+    this.data = data;
+    this.viewer = viewer;
+    this.strengths = strengthsOf(data.scene);
+    /** Each strength's path, with its own ρ. */
+    this.paths = this.strengths.map(({ layer, plane }) => {
+      const path = /** @type {Path} */ (layers[layer].path);
+      /** @param {Frame} frame */
+      const own = ({ rho, shares }) => (shares ? Number((rho * shares[plane]).toPrecision(14)) : rho);
+      return { ...path, model, frames: path.frames.map((frame) => ({ ...frame, rho: own(frame) })) };
+    });
+    /** Each strength's frame. */
+    this.chosen = this.paths.map((path) => path.suggested);
+    this.shown = [...this.chosen];
+    this.plot = new Plot(this.paths[0], (index) => viewer.slide(index));
+    const pyramid = { ...data, rows, cols, channels: layers[0].channels.length };
+    this.tiles = new TileStore(pyramid, () => viewer.stage.schedule(), (message) => viewer.complain(message));
+  }
+
+  start() {
+    const { scene, commands } = this.data;
+    const early = this.paths.find(({ status }) => status !== "optimal");
+    const longest = commands.reduce((a, b) => (a.length < b.length ? b : a));
+    element("command-row", HTMLElement).dataset.longest = longest + "0".repeat(8 * (this.paths.length - 1));
+    this.viewer.stage.camera.open(scene.cols, scene.rows, false);
+    this.viewer.open(scene, early ? [`The solver stopped early (${early.status}).`] : [], false);
+  }
+
+  /** @param {number} strength @returns {Choice} */
+  choice(strength) {
+    const { frames, suggested, mark } = this.paths[strength];
+    const index = this.chosen[strength];
+    const { rho, status } = frames[index];
+    const remarks = [`frame-${String(index).padStart(3, "0")}`];
+    if (index === suggested) remarks.push(mark);
+    if (remarks[1] !== "suggested") remarks.push(`suggested ρ = ${short(this.strengths[strength].suggested)}`);
+    if (status !== "optimal") remarks.push(`stopped early: ${status}`);
+    const slider = { min: 0, max: frames.length - 1, step: 1, stride: 1, value: index };
+    return { rho, suggested: index === suggested, remarks, slider, ticks: frames.map((_, i) => i === suggested) };
+  }
+
+  /** @param {number} strength @param {number} index */
+  slide(strength, index) {
+    this.chosen[strength] = index;
+  }
+
+  /** @param {number} strength */
+  suggest(strength) {
+    this.slide(strength, this.paths[strength].suggested);
+  }
+
+  command() {
+    const { commands, lead } = this.data;
+    const first = this.strengths.findIndex(({ layer }) => layer === lead);
+    const others = [...this.strengths.keys()].filter((s) => s !== first);
+    return withRhos(commands[this.chosen[first]], others.map((s) => [this.strengths[s].entry, this.choice(s).rho]));
+  }
+
+  /** @param {Area} area @param {number} level @returns {Showing} */
+  show(area, level) {
+    const { tiles, paths, viewer: { strength } } = this;
+    // The coarsest tile comes first: it stands in for the others while they load.
+    const cells = [...new Set([tiles.top, Math.min(level, tiles.top)])].flatMap((k) => tiles.cells(k, area));
+    const inputs = paths.map(({ prefix }) => `${prefix}input`);
+    const ready = this.#request(inputs, cells) && this.#request(this.#images(this.chosen), cells);
+    if (ready) this.shown = [...this.chosen];
+    const pieces = cells.map((cell) => ({
+      area: tiles.areaOf(cell), width: cell.width, height: cell.height,
+      input: this.#gather(inputs, cell), result: this.#gather(this.#images(this.shown), cell),
+    }));
+    tiles.trim((3 * cells.length + 4) * paths.length);
+    if (ready) this.#prefetch(cells);
+
+    this.plot.show(paths[strength], this.chosen[strength]);
+    element("frame-file", HTMLAnchorElement).href = encodeURIComponent(paths[strength].frames[this.chosen[strength]].file);
+    return { pieces, whole: pieces[0], ready, rhos: this.shown.map((index, s) => paths[s].frames[index].rho) };
+  }
+
+  /** Returns the preview of each strength's frame. @param {number[]} frames */
+  #images(frames) {
+    return frames.map((index, s) => `${this.paths[s].prefix}frame${index}`);
+  }
+
+  /** Takes each strength's channels from its own preview. @param {string[]} images @param {Cell} cell */
+  #gather(images, cell) {
+    const samples = this.strengths.flatMap(({ plane, channels }, s) => {
+      return this.tiles.get(images[s], cell)?.slice(plane, plane + channels.length) ?? [];
+    });
+    const whole = samples.length === this.viewer.stage.display.channels.length;
+    return whole ? { key: TileStore.key(images.join(), cell), samples } : undefined;
+  }
+
+  /** @param {string[]} images @param {Cell[]} cells @returns {boolean} Whether all have come. */
+  #request(images, cells) {
+    return images.flatMap((image) => cells.map((cell) => this.tiles.request(image, cell))).every(Boolean);
+  }
+
+  /**
+   * Loads the nearest frames, as many as fit in half of the store.
+   * @param {Cell[]} cells
+   */
+  #prefetch(cells) {
+    const { prefix, frames } = this.paths[this.viewer.strength];
+    const chosen = this.chosen[this.viewer.strength];
+    const images = TileStore.budgetBytes / 2 / this.tiles.bytes(cells) - 2 * this.paths.length;
+    for (let distance = 1; distance <= Math.min(images / 2, 16); distance++) {
+      for (const index of [chosen + distance, chosen - distance]) {
+        if (index in frames && !this.#request([`${prefix}frame${index}`], cells)) return;
+      }
+    }
+  }
+}

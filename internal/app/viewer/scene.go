@@ -1,0 +1,137 @@
+package viewer
+
+import (
+	"cmp"
+	"encoding/json"
+	"math"
+	"strconv"
+	"strings"
+
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/planes"
+	"example.com/exactpath/tvpath"
+)
+
+// Scene is what the page shows at once: one page of a file, or one for each of its dyes.
+type Scene struct {
+	Name string `json:"name"`
+	Rows int    `json:"rows"`
+	Cols int    `json:"cols"`
+	// Crop says in words which part of the image this is, unless it is the whole.
+	Crop   string  `json:"crop"`
+	Model  Model   `json:"model"`
+	Layers []Layer `json:"layers"`
+}
+
+// Model holds the choices that the page names, and that the live page can change.
+type Model struct {
+	Method    tvpath.Method  `json:"method"`
+	Penalty   tvpath.Penalty `json:"penalty"`
+	Noise     tvpath.Noise   `json:"noise"`
+	HotPixels bool           `json:"hotPixels"`
+	Refine    bool           `json:"refine"`
+}
+
+// Look is what a file tells of one of its pages, beside the samples.
+type Look struct {
+	Storage
+	// Names has one for each channel shown, or is nil for a lone one. Colours has
+	// one for each, such as "#00ff00", if they are dyes that add up to a composite.
+	Names, Colours []string
+	// RGB says that the channels are those of one colour, and so share their stretch.
+	// Gray says that they are mixed into one.
+	RGB, Gray bool
+	// Entries are the places of the page's ρ in the list of -rho: one, or one for each channel.
+	Entries []int
+}
+
+// Shown returns the channels of an input or a result that the page shows.
+func (l Look) Shown(m tvpath.Image) tvpath.Image {
+	if l.Gray && len(m.Planes) > 1 {
+		m.Planes = [][]float64{planes.Gray(m.Planes)}
+	}
+	m.Planes = m.Planes[:max(1, len(l.Names))]
+	return m
+}
+
+// Layer is one page of the file within a scene.
+type Layer struct {
+	tones
+	Noise     tvpath.NoiseLevel `json:"noise"`
+	Strengths []Strength        `json:"strengths"`
+	// Path is nil on the live page.
+	Path *Path `json:"path,omitempty"`
+}
+
+// Strength is a ρ that can be chosen.
+type Strength struct {
+	Entry     int    `json:"entry"`
+	Suggested Number `json:"suggested"`
+}
+
+// NewLayer measures how a page is to be stored and shown, on all its pixels or on a sample.
+// planeSigmas is nil unless each channel has its own noise.
+func NewLayer(input tvpath.Image, look Look, noise tvpath.NoiseLevel, planeSigmas []float64) Layer {
+	if planeSigmas == nil {
+		planeSigmas = []float64{noise.Sigma}
+	}
+	l := Layer{tones: measureTones(input, look, planeSigmas), Noise: noise}
+	for _, entry := range look.Entries {
+		l.Strengths = append(l.Strengths, Strength{Entry: entry})
+	}
+	return l
+}
+
+// Suggest gives the strengths their suggested ρ.
+func (l *Layer) Suggest(s *tvpath.Suggestion) {
+	for k := range l.Strengths {
+		if l.Strengths[k].Suggested = Number(s.Rho); s.Shares() != nil {
+			l.Strengths[k].Suggested *= Number(s.Shares()[k])
+		}
+	}
+}
+
+// Error restates the risk of a result as the root mean square error of a sample, in
+// the file's numbers. An estimate below 0 means too little error to measure, and gives 0.
+func (l *Layer) Error(result *tvpath.Result) Number {
+	present := 0
+	for _, plane := range result.Image.Planes {
+		for _, v := range plane {
+			if engine.Finite(v) {
+				present++
+			}
+		}
+	}
+	return Number(l.Levels * math.Sqrt(max(result.Risk, 0)/float64(cmp.Or(present, 1))))
+}
+
+// Number is a float that is null in JSON where it is not finite.
+type Number float64
+
+// MarshalJSON implements [json.Marshaler].
+func (n Number) MarshalJSON() ([]byte, error) {
+	if !engine.Finite(float64(n)) {
+		return []byte("null"), nil
+	}
+	return json.Marshal(float64(n))
+}
+
+// UnmarshalJSON implements [json.Unmarshaler]. It reads null as NaN.
+func (n *Number) UnmarshalJSON(data []byte) error {
+	*n = Number(math.NaN())
+	return json.Unmarshal(data, (*float64)(n))
+}
+
+// short writes a number as short of page/common.js does: three digits, or all before the point.
+func short(x float64) string {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 3, 64), 64)
+	switch size := math.Abs(x); {
+	case !engine.Finite(x):
+		return "–"
+	case size != 0 && (size < 1e-7 || size >= 1e9):
+		return strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e-").Replace(strconv.FormatFloat(rounded, 'e', -1, 64))
+	case size >= 1000:
+		rounded = math.Round(x)
+	}
+	return strconv.FormatFloat(rounded, 'f', -1, 64)
+}
