@@ -17,7 +17,7 @@ func (o Options) Model() viewer.Model {
 	s := o.Settings
 	return viewer.Model{
 		Method: cmp.Or(s.Method, tvpath.TV), Penalty: cmp.Or(s.Penalty, tvpath.Anisotropic),
-		Noise: cmp.Or(s.Noise, tvpath.Gaussian), HotPixels: o.HotPixels, Refine: s.Refine,
+		Noise: cmp.Or(s.Noise, tvpath.Gaussian), HotPixels: o.HotPixels, Refine: s.Refine, Volume: o.Volume,
 	}
 }
 
@@ -27,6 +27,9 @@ func (o Options) WithModel(m viewer.Model) Options {
 	s := &o.Settings
 	s.Method, s.Penalty = unless(m.Method, tvpath.TV), unless(m.Penalty, tvpath.Anisotropic)
 	s.Noise, s.Refine, o.HotPixels = unless(m.Noise, tvpath.Gaussian), m.Refine, m.HotPixels
+	if o.Volume = m.Volume; !o.Volume {
+		s.ZWeight = nil
+	}
 	if s.Noise == tvpath.Poisson {
 		s.Sigma, s.Color = 0, unless(s.Color, tvpath.Opponent)
 	} else {

@@ -6,32 +6,34 @@ import (
 	"image"
 	"slices"
 
+	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/tiled"
 	"example.com/exactpath/internal/planes"
 	"example.com/exactpath/tvpath"
 )
 
-// provable reports whether the error of a window on p can be bounded.
+// provable reports whether the error of a window on p is to be bounded. In a volume
+// the seams are faces as large as the view, and would cost a hundred times as much as it.
 func (v *View) provable(p *page) bool {
-	return v.r.method().Tiles && !v.r.Settings.Refine && v.r.suggestions[p.stored.StackChannel] != nil
+	return v.r.method().Tiles && !v.r.Settings.Refine && !v.r.Volume && v.r.suggestions[p.stored.StackChannel] != nil
 }
 
 // settle makes the lens agree with the whole page's solution in area, if the budget
-// allows: by the tiles' bounds where they serve, and else by solving that page.
-func (v *View) settle(ctx context.Context, s scene, l *lens, area image.Rectangle) error {
-	if !area.In(l.settled) && v.provable(l.page) {
+// allows: by the tiles' bounds where they serve, and else by solving all of it.
+func (v *View) settle(ctx context.Context, s scene, l *lens, area engine.Box) error {
+	if !l.isSettled(area) && v.provable(l.page) {
 		if err := v.prove(ctx, s, l, area); err != nil {
 			return err
 		}
 	}
-	if whole := l.page.bounds(); !area.In(l.settled) && v.fits(s, whole.Size()) {
+	if whole := l.page.volume().box(); !l.isSettled(area) && v.fits(s, whole.Size()) {
 		return v.solveWindow(ctx, s, l, whole)
 	}
 	return nil
 }
 
 // prove fences area in. Where the window's solution strays from the fence, it widens the window.
-func (v *View) prove(ctx context.Context, s scene, l *lens, area image.Rectangle) error {
+func (v *View) prove(ctx context.Context, s scene, l *lens, area engine.Box) error {
 	p, g := l.page, v.r.newGroup(l.page)
 	p.shift = g.Noise.Shift
 	extents, err := v.extents(ctx, p)
@@ -46,7 +48,7 @@ func (v *View) prove(ctx context.Context, s scene, l *lens, area image.Rectangle
 
 	var fences []*tiled.Fence
 	reach := l.window
-	for _, solver := range p.tiledSolvers(g, v.r.Settings.Gain, v.fenceWindow(p)) {
+	for _, solver := range p.volume().tiledSolvers(g, v.r.Settings.Gain, v.fenceWindow(p)) {
 		fence, err := solver.Fence(ctx, area)
 		if err != nil {
 			return err
@@ -60,7 +62,7 @@ func (v *View) prove(ctx context.Context, s scene, l *lens, area image.Rectangle
 		}
 		holds = l.holds(fences)
 	}
-	if holds && !area.In(l.settled) {
+	if holds && !l.isSettled(area) {
 		l.settled = area
 	}
 	return nil
@@ -75,7 +77,7 @@ func (l *lens) holds(fences []*tiled.Fence) bool {
 		m.Counts, m.Offset, m.Clamps = offset.Counts, offset.Offset, offset.Clamps
 	}
 	if l.spare == nil && m.Copies() {
-		l.spare = make([]float64, l.window.Dx()*l.window.Dy())
+		l.spare = make([]float64, l.window.Len())
 	}
 	for k, fence := range fences {
 		if !fence.Holds(l.window, m.Plane(l.spare, k, l.result.Image.Planes)) {

@@ -9,6 +9,7 @@ import (
 
 	"example.com/exactpath/imgio"
 	"example.com/exactpath/internal/app/viewer"
+	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/tvpath"
 )
 
@@ -36,12 +37,11 @@ type Part struct {
 	Status tvpath.Status
 }
 
-// lens is a window on one page, and its last solution.
+// lens is a window on one page or its volume, and its last solution.
 type lens struct {
 	page   *page
 	layer  *viewer.Layer
-	window image.Rectangle // empty until it is read
-	buffer []float64
+	window engine.Box // empty until it is read
 	// input is what is solved, and shown what the page shows as the input.
 	input, shown tvpath.Image
 
@@ -51,11 +51,18 @@ type lens struct {
 	error  Number
 	rhos   []float64 // that the result is for; nil if there is none
 	// settled is the part in which the result is known to be the whole page's.
-	settled image.Rectangle
+	settled engine.Box
 
 	spare []float64 // a plane of the window, for the proof
 	chart chart
 }
+
+// box returns an area of the lens's own page.
+func (l *lens) box(area image.Rectangle) engine.Box {
+	return engine.BoxOf(area, engine.Span{From: l.page.slice, To: l.page.slice + 1})
+}
+
+func (l *lens) isSettled(box engine.Box) bool { return box.In(l.settled) }
 
 // Solve shows an area of a scene at a list of ρ like that of [Outline]. It first shows
 // the area as solved with a margin, and again once that is settled or cannot be.
@@ -78,7 +85,7 @@ func (v *View) Solve(ctx context.Context, index int, area image.Rectangle, rhos 
 		return about(v.r.name, err)
 	}
 	for _, l := range v.lenses {
-		if err := v.draft(ctx, s, l, area); err != nil {
+		if err := v.draft(ctx, s, l, l.page.around(area)); err != nil {
 			return v.r.aboutPage(l.page, err)
 		}
 	}
@@ -89,7 +96,7 @@ func (v *View) Solve(ctx context.Context, index int, area image.Rectangle, rhos 
 	fresh := false
 	for _, l := range v.lenses {
 		window := l.window
-		if err := v.settle(ctx, s, l, area); err != nil {
+		if err := v.settle(ctx, s, l, l.box(area)); err != nil {
 			return v.r.aboutPage(l.page, err)
 		}
 		fresh = fresh || l.window != window
@@ -103,21 +110,31 @@ func (v *View) Solve(ctx context.Context, index int, area image.Rectangle, rhos 
 // focus puts a lens on each page of a scene.
 func (v *View) focus(ctx context.Context, index int) (scene, error) {
 	s, layers, err := v.scene(ctx, index)
-	if err == nil && (v.lenses == nil || v.lenses[0].page != s[0]) {
+	if err != nil {
+		return nil, err
+	}
+	if v.lenses == nil || v.lenses[0].page.volume()[0] != s[0].volume()[0] {
 		v.lenses = nil
-		for i, p := range s {
-			v.lenses = append(v.lenses, &lens{page: p, layer: &layers[i]})
+		for i := range s {
+			v.lenses = append(v.lenses, &lens{layer: &layers[i]})
 		}
 	}
-	return s, err
+	for i, l := range v.lenses {
+		if l.page != s[i] {
+			l.page, l.chart = s[i], chart{}
+		}
+	}
+	return s, nil
 }
 
 func (v *View) picture(area image.Rectangle, fresh bool) Picture {
 	picture := Picture{Settled: true, Fresh: fresh}
 	for _, l := range v.lenses {
-		picture.Settled = picture.Settled && area.In(l.settled)
+		picture.Settled = picture.Settled && l.isSettled(l.box(area))
+		z, depth := l.page.slice-l.window[engine.Z].From, l.window[engine.Z].Len()
 		picture.Parts = append(picture.Parts, Part{
-			Layer: l.layer, Input: l.shown, Result: l.result.Image, Area: area.Sub(l.window.Min),
+			Layer: l.layer, Input: l.shown.Slice(z, depth), Result: l.result.Image.Slice(z, depth),
+			Area:    area.Sub(l.window.Rect().Min),
 			Clipped: l.page.clips(), Error: l.error, Status: l.result.Status,
 		})
 	}
@@ -126,9 +143,13 @@ func (v *View) picture(area image.Rectangle, fresh bool) Picture {
 
 // clips reports whether the page is written in unsigned integers that have no scale of their own.
 func (p *page) clips() bool {
-	sample, format := p.output().Sample, p.file.Format()
-	return (sample == imgio.Uint8 || sample == imgio.Uint16) && format != imgio.FITS && format != imgio.FITSGzip
+	scaled := []imgio.Format{imgio.FITS, imgio.FITSGzip, imgio.NIfTI, imgio.NIfTIGzip}
+	sample := p.output().Sample
+	return (sample == imgio.Uint8 || sample == imgio.Uint16) && !slices.Contains(scaled, p.file.Format())
 }
+
+// sliceMargin is how many slices of a volume a first picture takes in on either side.
+const sliceMargin = 2
 
 // viewMargin returns the margin of a first picture, which near the suggested ρ is nearly always enough.
 func (p *page) viewMargin() int {
@@ -140,36 +161,36 @@ func (p *page) viewMargin() int {
 }
 
 // around returns the window in which an area is first solved.
-func (p *page) around(area image.Rectangle) image.Rectangle {
+func (p *page) around(area image.Rectangle) engine.Box {
 	if p.options.method().Kinks { // a path that ends early does so for the whole page
-		return p.bounds()
+		return p.volume().box()
 	}
-	return area.Inset(-p.viewMargin()).Intersect(p.bounds())
+	near := engine.Span{From: max(p.slice-sliceMargin, 0), To: min(p.slice+sliceMargin+1, len(p.volume()))}
+	return engine.BoxOf(area.Inset(-p.viewMargin()).Intersect(p.bounds()), near)
 }
 
-// draft gives the lens a solution that covers area, at the page's ρ.
-func (v *View) draft(ctx context.Context, s scene, l *lens, area image.Rectangle) error {
-	window := l.page.around(area)
-	pixels := func(r image.Rectangle) int { return r.Dx() * r.Dy() }
+// draft gives the lens a solution that covers a window, at the page's ρ.
+func (v *View) draft(ctx context.Context, s scene, l *lens, window engine.Box) error {
 	switch covered := window.In(l.window); {
 	case covered && slices.Equal(l.rhos, v.r.strength(l.page).each()):
 		return nil
-	case covered && 2*pixels(l.window) <= 3*pixels(window): // its plan is worth more than the pixels to spare
+	case covered && 2*l.window.Len() <= 3*window.Len(): // its plan is worth more than the pixels to spare
 		window = l.window
 	}
 	return v.solveWindow(ctx, s, l, window)
 }
 
 // solveWindow solves a window as if it were the whole page, but with the whole page's noise.
-func (v *View) solveWindow(ctx context.Context, s scene, l *lens, window image.Rectangle) (err error) {
+func (v *View) solveWindow(ctx context.Context, s scene, l *lens, window engine.Box) (err error) {
 	p, own := l.page, v.r.strength(l.page)
-	l.rhos, l.settled = nil, image.Rectangle{}
+	l.rhos, l.settled = nil, engine.Box{}
 	if window != l.window {
 		if err := v.load(ctx, s, l, window); err != nil {
 			return err
 		}
 	}
 	settings := v.r.settings(p)
+	settings.Slices = min(settings.Slices, window[engine.Z].Len())
 	if _, beside := p.windowBytes(window.Size()); !v.r.method().Kinks {
 		settings.MaxMemory = max(1, v.share(s)-beside)
 	}
@@ -194,24 +215,25 @@ func (v *View) solveWindow(ctx context.Context, s scene, l *lens, window image.R
 	if err != nil {
 		return err
 	}
-	if l.rhos, l.error = own.each(), l.layer.Error(l.result); window == p.bounds() {
+	if l.rhos, l.error = own.each(), l.layer.Error(l.result); window == p.volume().box() {
 		l.settled = window
 	}
 	return nil
 }
 
 // load moves the lens to a window.
-func (v *View) load(ctx context.Context, s scene, l *lens, window image.Rectangle) (err error) {
-	p, samples := l.page, l.page.bufferSamples()*window.Dx()*window.Dy()
-	*l = lens{page: p, layer: l.layer, chart: l.chart, buffer: l.buffer}
-	if len(l.buffer) < samples || len(l.buffer) > 2*samples {
-		l.buffer = make([]float64, samples)
-	}
-	if l.input, _, err = p.read(ctx, window, l.buffer); err != nil {
+func (v *View) load(ctx context.Context, s scene, l *lens, window engine.Box) (err error) {
+	p := l.page
+	*l = lens{page: p, layer: l.layer, chart: l.chart}
+	if l.input, err = p.volume().read(ctx, window); err != nil {
 		return err
 	}
 	if l.shown = l.input; p.hot != nil {
-		if l.shown, _, err = p.unmended().read(ctx, window, nil); err != nil {
+		var plain volume
+		for _, slice := range p.volume() {
+			plain = append(plain, slice.unmended())
+		}
+		if l.shown, err = plain.read(ctx, window); err != nil {
 			return err
 		}
 	}

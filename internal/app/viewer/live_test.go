@@ -173,6 +173,13 @@ func (d *desk) testLiveStack(t *testing.T) {
 	slice(2)
 	p.choose("#axes [name=Z]", "0")
 	slice(0)
+	p.do(click("#model [name=volume]"))
+	if saved = p.saveAs("volume.tif"); !strings.Contains(p.text("command"), "-volume") {
+		t.Errorf("the command is %s", p.text("command"))
+	}
+	slice(0)
+	p.choose("#axes [name=Z]", "2")
+	slice(2)
 
 	p = d.live(t, p.saveAs("again.tif"), "-axes", "TZYX")
 	saved = p.saveAs("times.tif")

@@ -30,6 +30,7 @@ type Model struct {
 	Noise     tvpath.Noise   `json:"noise"`
 	HotPixels bool           `json:"hotPixels"`
 	Refine    bool           `json:"refine"`
+	Volume    bool           `json:"volume"`
 }
 
 // Look is what a file tells of one of its pages, beside the samples.

@@ -2,7 +2,6 @@ package tiled
 
 import (
 	"context"
-	"image"
 	"sort"
 
 	"example.com/exactpath/internal/engine"
@@ -17,10 +16,10 @@ const (
 	FenceCapacity = (FencePiece + 2*fenceMargin) * (2*fenceMargin + 1)
 )
 
-// Fence is the seams around one rectangle. It tests a solution that was found elsewhere.
+// Fence is the seams around one rectangle of a plane. It tests a solution that was found elsewhere.
 type Fence struct {
 	// Reach is the window whose solution lies within the seams' bounds.
-	Reach image.Rectangle
+	Reach engine.Box
 
 	ring      []*seam
 	tolerance float64
@@ -28,9 +27,11 @@ type Fence struct {
 }
 
 // Fence bounds the whole plane's solution around r. The solver serves nothing else afterwards.
-func (t *Solver) Fence(ctx context.Context, r image.Rectangle) (*Fence, error) {
-	t.maxMargin = sort.Search(fenceMargin, func(m int) bool { return (FencePiece+2*(m+1))*(2*(m+1)+1) > t.capacity })
-	ring, reach, err := t.surround(ctx, r, func(from, to int) []Span { return Span{from, to}.Cut(FencePiece) })
+func (t *Solver) Fence(ctx context.Context, r engine.Box) (*Fence, error) {
+	t.maxMargin = sort.Search(fenceMargin, func(m int) bool {
+		return !t.holds(engine.Point{FencePiece + 2*(m+1), 1 + 2*(m+1), 1})
+	})
+	ring, reach, err := t.surround(ctx, r, func(_ int, side Span) []Span { return side.Cut(FencePiece) })
 	if err != nil {
 		return nil, err
 	}
@@ -40,10 +41,10 @@ func (t *Solver) Fence(ctx context.Context, r image.Rectangle) (*Fence, error) {
 
 // Holds reports whether u, the solution in a window around the rectangle, is
 // within the plane's tolerance of the whole solution all over the rectangle.
-func (f *Fence) Holds(window image.Rectangle, u []float64) bool {
-	solved := &Window{Rectangle: window, w: u, u: u} // a missing sample comes out as it went in
+func (f *Fence) Holds(window engine.Box, u []float64) bool {
+	solved := &Window{Box: window, w: u, u: u} // a missing sample comes out as it went in
 	for _, s := range f.ring {
-		if !s.line.In(window) || !(s.distance(solved) <= f.tolerance) {
+		if !s.layer.In(window) || !(s.distance(solved) <= f.tolerance) {
 			return false
 		}
 	}

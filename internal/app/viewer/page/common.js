@@ -24,7 +24,7 @@
  * @property {{entry: number, suggested: number}[]} strengths One, or one for each channel.
  * @property {Path} [path]
  *
- * @typedef {{method: string, penalty: string, noise: string, hotPixels: boolean, refine: boolean}} Model
+ * @typedef {Record<"method" | "penalty" | "noise", string> & Record<"hotPixels" | "refine" | "volume", boolean>} Model
  *
  * @typedef {object} Scene
  * @property {string} name

@@ -113,6 +113,7 @@ class Live {
     this.#outline = outline;
     this.#place = { ...place, scene: index };
     if (!before) this.#axes.replaceChildren(...outline.axes.map(axisControl));
+    element("volume-row", HTMLElement).hidden = kinds.length === 1;
     const { camera } = viewer.stage;
     camera.mostPixels = outline.mostPixels;
     if (!before || camera.cols !== scene.cols || camera.rows !== scene.rows) camera.open(scene.cols, scene.rows, true);

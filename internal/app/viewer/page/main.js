@@ -196,10 +196,10 @@ class Viewer {
 
 /** @param {Scene} scene */
 function factsOf(scene) {
-  const { method, penalty, noise, hotPixels, refine } = scene.model;
+  const { method, penalty, noise, hotPixels, refine, volume } = scene.model;
   const model = [
     method, penalty === "isotropic" && "isotropic", noise === "poisson" && "Poisson",
-    hotPixels && "hot pixels filled", refine && "refined",
+    hotPixels && "hot pixels filled", refine && "refined", volume && "volume",
   ];
   const channels = channelsOf(scene);
   const noises = strengthsOf(scene).map(({ channels: [c] }) => short(channels[c].sigma * channels[c].levels));

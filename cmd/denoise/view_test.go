@@ -1,0 +1,107 @@
+//go:build unix
+
+package main
+
+import (
+	"bufio"
+	"bytes"
+	"flag"
+	"io"
+	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"syscall"
+	"testing"
+
+	"example.com/exactpath/internal/sys/python"
+)
+
+// startView returns the command, once it has printed its address.
+func startView(t *testing.T, env []string, args ...string) (cmd *exec.Cmd, address string) {
+	t.Helper()
+	cmd = exec.CommandContext(t.Context(), "denoise", append([]string{"view"}, args...)...)
+	cmd.Env, cmd.Stderr = append(os.Environ(), env...), new(bytes.Buffer)
+	lines, err := cmd.StdoutPipe()
+	must(t, err)
+	must(t, cmd.Start())
+	t.Cleanup(func() { _ = cmd.Wait() }) // the test's context has killed it
+	address, err = bufio.NewReader(lines).ReadString('\n')
+	must(t, err)
+	if !regexp.MustCompile(`^http://127\.0\.0\.1:\d+/\w{26}/\n$`).MatchString(address) {
+		t.Fatalf("the first line is %q", address)
+	}
+	return cmd, strings.TrimSpace(address)
+}
+
+func TestViewHandsItsAddressToTheBrowser(t *testing.T) {
+	folder := t.TempDir()
+	in, browser, pipe := filepath.Join(folder, "in.png"), filepath.Join(folder, "browser"), filepath.Join(folder, "pipe")
+	writeNoisy(t, in, 32)
+	must(t, syscall.Mkfifo(pipe, 0o666))
+	must(t, os.WriteFile(browser, []byte("#!/bin/sh\nprintf %s \"$1\" > \"$PIPE\"\n"), 0o777))
+	_, address := startView(t, []string{"BROWSER=" + browser, "PIPE=" + pipe}, "-in", in)
+	if opened, err := os.ReadFile(pipe); err != nil || string(opened) != address {
+		t.Errorf("the browser got %q, %v", opened, err)
+	}
+}
+
+func TestInterruptEndsViewAndItsSave(t *testing.T) {
+	folder := t.TempDir()
+	in, out := filepath.Join(folder, "in.png"), filepath.Join(folder, "out.png")
+	writeNoisy(t, in, 96)
+	must(t, os.WriteFile(out, []byte("old"), 0o666))
+	cmd, address := startView(t, nil, append([]string{"-no-browser", "-in", in}, endless...)...)
+	request, err := http.NewRequest(http.MethodPost, address+"save", strings.NewReader(`{"rhos":[0.5], "name":"out.png", "replace":true}`))
+	must(t, err)
+	request.Header.Set("Origin", "http://"+request.URL.Host)
+	response, err := new(http.Transport).RoundTrip(request)
+	must(t, err)
+	defer response.Body.Close()
+	waitForPartial(t, folder)
+	must(t, cmd.Process.Signal(syscall.SIGINT))
+	_, cut := io.ReadAll(response.Body)
+	_ = cmd.Wait() // the code is checked below
+
+	if code := cmd.ProcessState.ExitCode(); code != exitInterrupted || cut == nil {
+		t.Errorf("exit code %d with %q, and the answer ended with %v", code, cmd.Stderr, cut)
+	}
+	if data, _ := os.ReadFile(out); string(data) != "old" || len(partials(folder)) > 0 {
+		t.Errorf("the output holds %d bytes, beside %q", len(data), partials(folder))
+	}
+}
+
+func viewManual(t *testing.T) string {
+	manual, err := os.ReadFile("../../docs/view.md")
+	must(t, err)
+	return string(manual)
+}
+
+func TestViewManualHasItsOwnFlags(t *testing.T) {
+	manual, common := viewManual(t), new(commandLine).flags().set
+	new(viewLine).flags().set.VisitAll(func(f *flag.Flag) {
+		if common.Lookup(f.Name) == nil && !strings.Contains(manual, "| `-"+f.Name) {
+			t.Errorf("no table has a row for -%s", f.Name)
+		}
+	})
+}
+
+func TestManualsPythonDenoisesAnArray(t *testing.T) {
+	interpreter, err := python.Find(t.Context(), "numpy")
+	if err != nil {
+		t.Skip(err)
+	}
+	_, example, _ := strings.Cut(viewManual(t), "```python\n")
+	example, _, _ = strings.Cut(example, "```")
+	const check = `
+rms = lambda a: np.sqrt(np.mean((a - truth) ** 2))
+assert clean.shape == noisy.shape and clean.dtype == noisy.dtype
+assert rms(clean) < rms(noisy) / 3, (rms(clean), rms(noisy))
+assert np.array_equal(denoise(noisy, "-rho", "0"), noisy)
+`
+	if out, err := exec.CommandContext(t.Context(), interpreter, "-c", example+check).CombinedOutput(); err != nil {
+		t.Errorf("%v\n%s", err, out)
+	}
+}
