@@ -40,7 +40,7 @@ func (c *viewLine) flags() *flagSet {
 	f.section("Files")
 	f.value("in FILE", into(&j.In, text), "an image, a folder, or a quoted pattern")
 	f.value("out FOLDER", into(&j.Out, text), "where the page saves (default: beside the input)")
-	f.value("depth TYPE", into(&j.Depth, imgio.ParseDepth), "of what is saved: 8, 16, 32f or 64f (default: the input's)")
+	f.value("depth TYPE", into(&j.Depth, imgio.ParseDepth), "8, 16, 32f or 64f, to save (default: the input's)")
 	f.value("crop X,Y,W,H", into(&j.Crop, rectangle), "view and save a part only, in pixels from the top left")
 	f.section("The page")
 	f.value("port N", into(&c.port, between(0, 65535)), "the port on 127.0.0.1 (default: any that is free)")

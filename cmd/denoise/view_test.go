@@ -38,7 +38,8 @@ func startView(t *testing.T, env []string, args ...string) (cmd *exec.Cmd, addre
 
 func TestViewHandsItsAddressToTheBrowser(t *testing.T) {
 	folder := t.TempDir()
-	in, browser, pipe := filepath.Join(folder, "in.png"), filepath.Join(folder, "browser"), filepath.Join(folder, "pipe")
+	in := filepath.Join(folder, "in.png")
+	browser, pipe := filepath.Join(folder, "browser"), filepath.Join(folder, "pipe")
 	writeNoisy(t, in, 32)
 	must(t, syscall.Mkfifo(pipe, 0o666))
 	must(t, os.WriteFile(browser, []byte("#!/bin/sh\nprintf %s \"$1\" > \"$PIPE\"\n"), 0o777))
@@ -54,7 +55,8 @@ func TestInterruptEndsViewAndItsSave(t *testing.T) {
 	writeNoisy(t, in, 96)
 	must(t, os.WriteFile(out, []byte("old"), 0o666))
 	cmd, address := startView(t, nil, append([]string{"-no-browser", "-in", in}, endless...)...)
-	request, err := http.NewRequest(http.MethodPost, address+"save", strings.NewReader(`{"rhos":[0.5], "name":"out.png", "replace":true}`))
+	body := strings.NewReader(`{"rhos": [0.5], "name": "out.png", "replace": true}`)
+	request, err := http.NewRequest(http.MethodPost, address+"save", body)
 	must(t, err)
 	request.Header.Set("Origin", "http://"+request.URL.Host)
 	response, err := new(http.Transport).RoundTrip(request)

@@ -189,7 +189,7 @@ func TestViewIsNotSettledUntilItIsRight(t *testing.T) {
 		s := compare(t, j, v, 0, area, []float64{rho})
 		whole := v.lenses[0].window.Rect() == p.Bounds()
 		if s.wantSettled(t); s.first.Settled || s.firstOff < 2 || !s.last.Fresh || whole != (rho > 1) {
-			t.Errorf("at %g, the first picture is %g levels off, and the last from %v", rho, s.firstOff, v.lenses[0].window)
+			t.Errorf("at %g, the first is %g levels off, and the last from %v", rho, s.firstOff, v.lenses[0].window)
 		}
 	}
 
@@ -208,12 +208,14 @@ func TestViewRefusesWhatItCannotShow(t *testing.T) {
 	wantError(t, v.Solve(t.Context(), 1, fine, []float64{1}, nil), "no scene 1")
 	wantError(t, v.Solve(t.Context(), 0, fine, []float64{1, 2}, nil), "1 strength, not 2")
 	wantError(t, v.Solve(t.Context(), 0, fine, []float64{-1}, nil), "not negative")
-	for _, area := range []image.Rectangle{{}, fine.Sub(image.Pt(1, 0)), image.Rect(0, 0, math.MaxInt32, math.MaxInt32)} {
+	huge := image.Rect(0, 0, math.MaxInt32, math.MaxInt32)
+	for _, area := range []image.Rectangle{{}, fine.Sub(image.Pt(1, 0)), huge} {
 		wantError(t, v.Solve(t.Context(), 0, area, []float64{1}, nil), "not within the image")
 	}
 
 	ctx, cancel := context.WithCancel(t.Context())
-	if err := v.Solve(ctx, 0, fine, []float64{0.1}, func(Picture) error { cancel(); return nil }); !errors.Is(err, context.Canceled) {
+	err := v.Solve(ctx, 0, fine, []float64{0.1}, func(Picture) error { cancel(); return nil })
+	if !errors.Is(err, context.Canceled) {
 		t.Errorf("a cancelled proof gave %v", err)
 	}
 	compare(t, j, v, 0, fine, []float64{0.1}).wantSettled(t)
@@ -221,7 +223,7 @@ func TestViewRefusesWhatItCannotShow(t *testing.T) {
 	j.Settings.MaxMemory = mebibyte
 	v = must(j.View(t.Context()))
 	defer v.Close()
-	_, err := v.Outline(t.Context(), 0)
+	_, err = v.Outline(t.Context(), 0)
 	wantError(t, err, "noisy.npy", "the least that would do")
 }
 
@@ -230,7 +232,8 @@ func TestChartIsTheReducedInput(t *testing.T) {
 	pages := noisy(p, 1, 1)
 	v, _ := viewOf(t, jobFor(t, pages.save(t, "in.npy", p)))
 	chart, row := must(v.Chart(t.Context(), 0))[0].Input, pages[0][0][4*p.Cols:]
-	if chart.Rows != 2 || chart.Cols != 234 || chart.Planes[0][234] != (row[0]+row[1]+row[2])/3 || chart.Planes[0][467] != row[699] {
+	pix := chart.Planes[0]
+	if chart.Rows != 2 || chart.Cols != 234 || pix[234] != (row[0]+row[1]+row[2])/3 || pix[467] != row[699] {
 		t.Errorf("the chart is %d×%d, and its second row starts with %g", chart.Cols, chart.Rows, chart.Planes[0][234])
 	}
 }
@@ -239,7 +242,8 @@ func TestChannelsHaveTheirNamesAndColours(t *testing.T) {
 	_, outline := viewOf(t, jobFor(t, "../../../testdata/faults/ome_roi.ome.tif"))
 	var got []string
 	for _, layer := range outline.Scene.Layers {
-		got = append(got, fmt.Sprint(layer.Channels[0].Name, " ", layer.Channels[0].Colour, " ", layer.Strengths[0].Entry))
+		c := layer.Channels[0]
+		got = append(got, fmt.Sprint(c.Name, " ", c.Colour, " ", layer.Strengths[0].Entry))
 	}
 	if !slices.Equal(got, []string{"DAPI <&> #2060ff 0", "GFP #00ff00 1"}) {
 		t.Errorf("the channels are %q", got)

@@ -66,7 +66,9 @@ func (l *lens) isSettled(box engine.Box) bool { return box.In(l.settled) }
 
 // Solve shows an area of a scene at a list of ρ like that of [Outline]. It first shows
 // the area as solved with a margin, and again once that is settled or cannot be.
-func (v *View) Solve(ctx context.Context, index int, area image.Rectangle, rhos []float64, show func(Picture) error) error {
+func (v *View) Solve(
+	ctx context.Context, index int, area image.Rectangle, rhos []float64, show func(Picture) error,
+) error {
 	s, err := v.focus(ctx, index)
 	if err != nil {
 		return err
@@ -102,7 +104,7 @@ func (v *View) Solve(ctx context.Context, index int, area image.Rectangle, rhos 
 		fresh = fresh || l.window != window
 	}
 	if picture = v.picture(area, fresh); !picture.Settled {
-		picture.Doubt = "Only a solve of the whole image could confirm this picture, and -max-memory is too small for that."
+		picture.Doubt = "-max-memory is too small to confirm this picture"
 	}
 	return show(picture)
 }

@@ -135,7 +135,7 @@ func TestSavingWritesOnlyWhereItMay(t *testing.T) {
 		t.Skip("needs links: ", err)
 	}
 	before := d.files()
-	for _, name := range []string{"", "..", "../new.tif", other, "folder.tif/new.tif", `..\new.tif`, ".new.tif", "a\nb.tif"} {
+	for _, name := range []string{"", "..", "../x.tif", other, "folder.tif/x.tif", `..\x.tif`, ".x.tif", "a\nb.tif"} {
 		d.want("save", saving(name, true), 403, "without a folder")
 	}
 	for _, name := range []string{"a.tif", "b.tif", "twin.tif"} {

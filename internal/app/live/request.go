@@ -79,7 +79,8 @@ func send(w io.Writer, head any, body []byte) error {
 	if err != nil {
 		return err
 	}
-	lengths := binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32(nil, uint32(len(text))), uint32(len(body)))
+	lengths := binary.LittleEndian.AppendUint32(nil, uint32(len(text)))
+	lengths = binary.LittleEndian.AppendUint32(lengths, uint32(len(body)))
 	if _, err = w.Write(append(lengths, text...)); err == nil {
 		_, err = w.Write(body)
 	}

@@ -22,7 +22,7 @@ func (s *Session) saving(r *request) (job.Job, error) {
 	const longestName = 255
 	plain := filepath.IsLocal(r.Name) && !strings.ContainsAny(r.Name, `/\`) && !strings.HasPrefix(r.Name, ".")
 	if !plain || len(r.Name) > longestName || strings.ContainsFunc(r.Name, unicode.IsControl) {
-		return job.Job{}, loopback.Refuse(loopback.Forbidden, "the name must be that of a file, without a folder or a dot in front")
+		return job.Job{}, loopback.Refuse(loopback.Forbidden, "give a name without a folder or a dot in front")
 	}
 	if slices.ContainsFunc(r.rhos(), func(rho float64) bool { return rho < 0 }) {
 		return job.Job{}, loopback.Refuse(loopback.BadRequest, "ρ must not be negative")
@@ -84,10 +84,11 @@ func (s *Session) save(ctx context.Context, w io.Writer, r *request) error {
 // checkTarget refuses to replace an input, to write through a link or into a device, and to replace unasked.
 func (s *Session) checkTarget(out string, replace bool) error {
 	info, err := os.Lstat(out)
+	isOut := func(in string) bool { return atomicfile.SameFile(in, out) }
 	switch {
 	case err != nil: // the job tells if it cannot be written
 		return nil
-	case slices.ContainsFunc(slices.Concat(s.inputs, s.Job.Files()), func(in string) bool { return atomicfile.SameFile(in, out) }):
+	case slices.ContainsFunc(slices.Concat(s.inputs, s.Job.Files()), isOut):
 		return loopback.Refuse(loopback.Forbidden, "%s is an input, and is never replaced", out)
 	case !info.Mode().IsRegular():
 		return loopback.Refuse(loopback.Forbidden, "%s is a link, a folder or a device, and is never replaced", out)

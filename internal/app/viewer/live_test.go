@@ -22,7 +22,8 @@ import (
 // serve starts denoise view, and returns its process and its address.
 func (d *desk) serve(t testing.TB, input string, flags ...string) (*exec.Cmd, string) {
 	t.Helper()
-	cmd := exec.Command(filepath.Join(d.bin, "denoise"), append([]string{"view", "-no-browser", "-in", input}, flags...)...)
+	args := append([]string{"view", "-no-browser", "-in", input}, flags...)
+	cmd := exec.Command(filepath.Join(d.bin, "denoise"), args...)
 	lines, err := cmd.StdoutPipe()
 	check(t, err)
 	check(t, cmd.Start())
@@ -90,7 +91,7 @@ func (p *tab) wantSamples(within float64, images ...tvpath.Image) (left, top int
 		const {showing, display: {channels}} = viewer.stage, {area, result} = showing.pieces.at(-1);
 		({
 			area: {Left: area.left, Top: area.top, Right: area.right, Bottom: area.bottom},
-			values: result.samples.map((steps, c) => Array.from(steps, (n) => channels[c].origin + n * channels[c].step)),
+			values: channels.map(({origin, step}, c) => Array.from(result.samples[c], (n) => origin + n * step)),
 		})
 	}`)
 	var planes [][]float64
@@ -115,9 +116,10 @@ func (p *tab) wantSamples(within float64, images ...tvpath.Image) (left, top int
 const level8, level16 = 1.001 / 255, 1.001 / 65535
 
 func (d *desk) testLive(t *testing.T) {
-	p := d.live(t, save(t, "large.png", imgio.Uint8, scene(700, 1100, 3, 0.1)))
-	if p.text("zoom-actual") != "100%" || p.box("#overview").Width == 0 || !strings.HasPrefix(p.text("position"), "suggested ·") {
-		t.Errorf("it opens at %s and %q, with a map of %+v", p.text("zoom-actual"), p.text("position"), p.box("#overview"))
+	p := d.live(t, save(t, "large.png", imgio.Uint8, scene(600, 1000, 1, 0.1)))
+	zoom, position, overview := p.text("zoom-actual"), p.text("position"), p.box("#overview")
+	if zoom != "100%" || overview.Width == 0 || !strings.HasPrefix(position, "suggested ·") {
+		t.Errorf("it opens at %s and %q, with a map of %+v", zoom, position, overview)
 	}
 	eval[int](p, `window.blanks = window.marked = 0; requestAnimationFrame(function watch() {
 		blanks += picture.getContext("2d").getImageData(0.7 * picture.width, picture.height / 2, 1, 1).data[3] === 0;
@@ -150,7 +152,7 @@ func (d *desk) testLive(t *testing.T) {
 	if p.wantSamples(level8, saved); p.box("#overview").Width > 0 {
 		t.Error("the whole image has a map")
 	}
-	p.do(chromedp.KeyEvent("++++"))
+	p.do(chromedp.KeyEvent("+++++"))
 	p.wantShown(saved, 0.7, 0.4)
 }
 
@@ -207,8 +209,9 @@ func (d *desk) testLiveModels(t *testing.T) {
 			p.choose(control, step.value)
 		}
 		refused := step.field == "method" && strings.Contains(step.flag, "isotropic")
-		if !strings.Contains(p.text("command"), step.flag) || strings.Contains(p.text("notes"), "-penalty cannot") != refused {
-			t.Errorf("after %v, the command is %s, and the page says %q", step, p.text("command"), p.text("notes"))
+		command, notes := p.text("command"), p.text("notes")
+		if !strings.Contains(command, step.flag) || strings.Contains(notes, "-penalty cannot") != refused {
+			t.Errorf("after %v, the command is %s, and the page says %q", step, command, notes)
 		}
 		saved := p.saveAs("out.png")
 		p.wantSamples(level8, load(t, saved))

@@ -245,7 +245,8 @@ func (d *desk) testDyes(t *testing.T) {
 	p.do(chromedp.KeyEvent(kb.ArrowLeft))
 	var frames []tvpath.Image
 	for c, back := range []int{0, 0, 1} {
-		frames = append(frames, load(t, filepath.Join(p.folder, p.Channels[c].Frames[p.Channels[c].Suggested-back].File)))
+		own := p.Channels[c]
+		frames = append(frames, load(t, filepath.Join(p.folder, own.Frames[own.Suggested-back].File)))
 	}
 	p.wantSamples(level16, frames...)
 	dir := t.TempDir()
@@ -268,7 +269,8 @@ func (d *desk) testDyes(t *testing.T) {
 func (d *desk) testWords(t *testing.T) {
 	m := stars(90, 120, image.Pt(40, 40))
 	p := d.snapshots(t, save(t, "stars.npy", imgio.Float32, m), "-crop", "10,5,100,80", "-frames", "5")
-	if facts := p.text("facts"); !strings.Contains(strings.ReplaceAll(facts, "\u00a0", " "), "a crop at x 10, y 5 of the 120 × 90") {
+	facts := strings.ReplaceAll(p.text("facts"), "\u00a0", " ")
+	if !strings.Contains(facts, "a crop at x 10, y 5 of the 120 × 90") {
 		t.Errorf("the facts are %q", facts)
 	}
 	p.do(chromedp.KeyEvent("++"))

@@ -130,7 +130,8 @@ func short(x float64) string {
 	case !engine.Finite(x):
 		return "–"
 	case size != 0 && (size < 1e-7 || size >= 1e9):
-		return strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e-").Replace(strconv.FormatFloat(rounded, 'e', -1, 64))
+		plain := strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e-")
+		return plain.Replace(strconv.FormatFloat(rounded, 'e', -1, 64))
 	case size >= 1000:
 		rounded = math.Round(x)
 	}

@@ -151,7 +151,10 @@ func (l Layer) label(index int) []string {
 		return []string{name, "noise " + short(l.Noise.Sigma*l.Levels)}
 	}
 	frame := l.Path.Frames[index]
-	lines := []string{fmt.Sprintf("frame-%03d · ρ = %s", index, short(frame.Rho)), "est. error " + short(float64(frame.Error))}
+	lines := []string{
+		fmt.Sprintf("frame-%03d · ρ = %s", index, short(frame.Rho)),
+		"est. error " + short(float64(frame.Error)),
+	}
 	if frame.Error == 0 {
 		lines[1] = "est. error near 0"
 	}

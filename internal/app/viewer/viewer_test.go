@@ -66,7 +66,8 @@ func TestFirstStretch(t *testing.T) {
 		"floats with noise":  {Storage{}, -0.3, 1.3, "full"},
 		"counts as floats":   {Storage{}, 0, 300, "auto"},
 	} {
-		if got := measureTones(ramp(50, 50, c.low, c.high), Look{Storage: c.storage}, []float64{0.01}).Stretch; got != c.want {
+		m := ramp(50, 50, c.low, c.high)
+		if got := measureTones(m, Look{Storage: c.storage}, []float64{0.01}).Stretch; got != c.want {
 			t.Errorf("%s: %s, want %s", name, got, c.want)
 		}
 	}
@@ -109,14 +110,16 @@ func TestSheetShowsEveryImageAndMarksOne(t *testing.T) {
 	if got := strings.Join(slices.Concat(l.label(-1), l.label(0), l.label(1)), "|"); got != want {
 		t.Errorf("labels %q", got)
 	}
-	if l = collect(t, 0.5, ramp(4, 4, 0, 1), ramp(4, 4, 0, 1)).Scene.Layers[0]; !strings.Contains(l.label(0)[1], "nearest") {
+	l = collect(t, 0.5, ramp(4, 4, 0, 1), ramp(4, 4, 0, 1)).Scene.Layers[0]
+	if !strings.Contains(l.label(0)[1], "nearest") {
 		t.Errorf("a frame away from the suggested ρ is labelled %q", l.label(0))
 	}
 }
 
 // stars returns a sky of 1000 ± 15 with a bright star near each of the points.
 func stars(rows, cols int, at ...image.Point) tvpath.Image {
-	pix := synth.Gaussian(engine.Plane{Rows: rows, Cols: cols, Pix: slices.Repeat([]float64{1000}, rows*cols)}, 15, 1).Pix
+	sky := engine.Plane{Rows: rows, Cols: cols, Pix: slices.Repeat([]float64{1000}, rows*cols)}
+	pix := synth.Gaussian(sky, 15, 1).Pix
 	for i := range pix {
 		for _, star := range at {
 			pix[i] += 30000 * math.Exp(-math.Hypot(float64(i%cols-star.X), float64(i/cols-star.Y))/2)
@@ -166,7 +169,8 @@ func TestReducedPictureHasTheMeansOfWhatIsPresent(t *testing.T) {
 	if got := l.AppendPicture(nil, m, image.Rect(1, 0, 4, 3), 2, false); !bytes.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
-	if got := l.AppendPicture(nil, m, image.Rect(0, 1, 2, 2), 1, true); !bytes.Equal(got, appendTokens(nil, []float64{1, nan}, c)) {
+	want = appendTokens(nil, []float64{1, nan}, c)
+	if got := l.AppendPicture(nil, m, image.Rect(0, 1, 2, 2), 1, true); !bytes.Equal(got, want) {
 		t.Errorf("clipped, it is %v", got)
 	}
 }
@@ -180,7 +184,8 @@ func TestAnyShapeAndRangeGivesAPageAndASheet(t *testing.T) {
 		var out bytes.Buffer
 		check(t, WriteSheet(&out, page))
 		check(t, WritePage(&out, page))
-		if size := page.Scene.Layers[0].Path.viewer.size; min(size.X, size.Y) < 1 || max(size.X, size.Y) > cellSide {
+		size := page.Scene.Layers[0].Path.viewer.size
+		if min(size.X, size.Y) < 1 || max(size.X, size.Y) > cellSide {
 			t.Errorf("%d×%d has a thumbnail of %v", m.Rows, m.Cols, size)
 		}
 	}

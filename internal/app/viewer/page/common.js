@@ -101,7 +101,8 @@ function withRhos(command, changes) {
 
 /** @param {Area} outer @param {Area} inner */
 function contains(outer, inner) {
-  return outer.left <= inner.left && outer.top <= inner.top && outer.right >= inner.right && outer.bottom >= inner.bottom;
+  const across = outer.left <= inner.left && outer.right >= inner.right;
+  return across && outer.top <= inner.top && outer.bottom >= inner.bottom;
 }
 
 /**

@@ -193,8 +193,9 @@ class Live {
     if (!this.#outline) return { pieces: [], rhos: [], ready: !this.#line.busy };
     const { cols, rows } = this.#outline.scene;
     const side = 2 ** level;
-    const [left, top] = [seen.left, seen.top].map((at) => Math.max(0, Math.floor(at / side) * side));
-    const [right, bottom] = [seen.right, seen.bottom].map((at) => Math.ceil(at / side) * side);
+    const rounding = 1e-6; // of the camera's sums, which is worth no further pixel
+    const [left, top] = [seen.left, seen.top].map((at) => Math.max(0, Math.floor(at / side + rounding) * side));
+    const [right, bottom] = [seen.right, seen.bottom].map((at) => Math.ceil(at / side - rounding) * side);
     const area = { left, top, right: Math.min(right, cols), bottom: Math.min(bottom, rows) };
     const wish = { place: this.#place, rhos: [...this.#rhos], area, level };
     const waits = this.#line.busy || this.saver.busy;
@@ -205,7 +206,7 @@ class Live {
     const { last, chart } = pictures;
     const whole = chart?.piece && { ...chart.piece, result: chart.piece.input };
     // The map stands in, blurred, for what a pan uncovers.
-    const pieces = whole && same(chart.place, last?.wish.place) && !pictures.serves(wish) ? [whole] : [];
+    const pieces = whole && last && same(chart.place, last.wish.place) && !contains(last.wish.area, area) ? [whole] : [];
     return {
       pieces: last ? [...pieces, last.piece] : [], whole, ready,
       rhos: last ? viewer.strengths.map(({ entry }) => last.wish.rhos[entry] ?? NaN) : [],

@@ -120,8 +120,10 @@ class Pictures {
    */
   #decode(piece, head, body) {
     const channels = this.viewer.stage.display.channels.length;
-    const [input = piece.input, result = piece.result] = [body.subarray(0, head.inputBytes), body.subarray(head.inputBytes)]
-      .map((tokens) => (tokens.length ? { key: String(this.#count++), samples: decodeTokens(tokens, head, channels) } : undefined));
+    /** @param {Uint8Array} tokens */
+    const shot = (tokens) => ({ key: String(this.#count++), samples: decodeTokens(tokens, head, channels) });
+    const input = head.inputBytes > 0 ? shot(body.subarray(0, head.inputBytes)) : piece.input;
+    const result = head.inputBytes < body.length ? shot(body.subarray(head.inputBytes)) : piece.result;
     return { area: piece.area, width: head.width, height: head.height, input, result };
   }
 }

@@ -134,7 +134,10 @@ function seriesOf({ frames, model: { method, penalty, refine } }) {
   ];
   if (frames.some((frame) => "psnr" in frame)) {
     /** @param {number} i */
-    const describe = (i) => `${frames[i].psnr === null ? "∞" : short(frames[i].psnr, 4)} dB · SSIM ${short(frames[i].ssim)}`;
+    const describe = (i) => {
+      const { psnr, ssim } = frames[i];
+      return `${psnr === null ? "∞" : short(psnr, 4)} dB · SSIM ${short(ssim)}`;
+    };
     series.push({ title: "True PSNR", values: frames.map((f) => f.psnr), wide: false, describe });
   }
   return series;

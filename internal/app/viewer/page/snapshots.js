@@ -102,7 +102,8 @@ class Snapshots {
     if (ready) this.#prefetch(cells);
 
     this.plot.show(paths[strength], this.chosen[strength]);
-    element("frame-file", HTMLAnchorElement).href = encodeURIComponent(paths[strength].frames[this.chosen[strength]].file);
+    const { file } = paths[strength].frames[this.chosen[strength]];
+    element("frame-file", HTMLAnchorElement).href = encodeURIComponent(file);
     return { pieces, whole: pieces[0], ready, rhos: this.shown.map((index, s) => paths[s].frames[index].rho) };
   }
 
