@@ -26,7 +26,7 @@ func (v *View) Chart(ctx context.Context, index int) (parts []Part, err error) {
 	rows, cols, _ := s[0].Size()
 	step, buffer := (max(rows, cols)+longest-1)/longest, make([]float64, v.r.bandSamples())
 	for _, l := range v.lenses {
-		c, look, means := &l.chart, v.r.look(s, l.page), make([]viewer.Means, len(l.layer.Channels))
+		c, look, means := &l.chart, l.layer.Look, make([]viewer.Means, len(l.layer.Channels))
 		if c.Planes == nil {
 			c.Image = tvpath.Image{Rows: (rows + step - 1) / step, Cols: (cols + step - 1) / step}
 			c.Planes = make([][]float64, len(means))

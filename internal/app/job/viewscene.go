@@ -5,19 +5,15 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/app/dyes"
 	"example.com/exactpath/internal/app/viewer"
 	"example.com/exactpath/tvpath"
 )
 
 // scene is the pages that are shown together: the channels of a stack at one slice and time.
 type scene []*page
-
-// dyeColours are those that ImageJ gives the channels of a composite, with a blue that can be seen.
-// More channels than these are bands, and are shown one at a time.
-var dyeColours = []string{"#ff0000", "#00ff00", "#2060ff", "#ffffff", "#00ffff", "#ff00ff", "#ffff00"}
 
 // scenesOf sorts pages into scenes, in the order of their first.
 func scenesOf(pages []*page) (scenes []scene) {
@@ -43,7 +39,7 @@ func scenesOf(pages []*page) (scenes []scene) {
 }
 
 // isDyes reports whether the pages along an axis make up one scene.
-func isDyes(a imgio.Axis) bool { return a.Name == 'C' && a.Index >= 0 && a.Length <= len(dyeColours) }
+func isDyes(a imgio.Axis) bool { return a.Name == 'C' && a.Index >= 0 && a.Length <= dyes.Most }
 
 // describe returns the scene without its layers.
 func (r *run) describe(s scene) viewer.Scene {
@@ -70,27 +66,23 @@ func (r *run) look(s scene, p *page) viewer.Look {
 	case planes == 4 && p.stored.Channels[0] == imgio.Cyan:
 		look.Names = []string{"Cyan", "Magenta", "Yellow", "Black"}
 	case len(s)*planes > 1:
-		first := slices.Index(s, p) * planes
-		for k := range planes {
-			look.Names = append(look.Names, cmp.Or(p.channelName(k, planes > 1), fmt.Sprint("Channel ", first+k+1)))
-			if len(s)*planes <= len(dyeColours) {
-				look.Colours = append(look.Colours, cmp.Or(colourOfDye(look.Names[k]), dyeColours[first+k]))
-			}
+		names, first := s.dyeNames(), slices.Index(s, p)*planes
+		if look.Names = names[first:][:planes]; len(names) <= dyes.Most {
+			look.Colours = dyes.Colours(names, dyes.Stored(r.In))[first:][:planes]
 		}
 	}
 	return look
 }
 
-// colourOfDye returns the colour in which a dye of that name is usually shown, or "".
-func colourOfDye(name string) string {
-	for i, words := range []string{"red rfp cherry tomato tritc cy3", "green gfp fitc", "blue dapi hoechst"} {
-		for word := range strings.FieldsSeq(words) {
-			if strings.Contains(strings.ToLower(name), word) {
-				return dyeColours[i]
-			}
+// dyeNames returns those of all the channels of a scene.
+func (s scene) dyeNames() (names []string) {
+	for _, p := range s {
+		planes := p.planeMap().Planes()
+		for k := range planes {
+			names = append(names, cmp.Or(p.channelName(k, planes > 1), fmt.Sprint("Channel ", len(names)+1)))
 		}
 	}
-	return ""
+	return names
 }
 
 // firstEntry returns the place of p's first ρ in the list that [run.frameRho] and a [View] give to -rho.

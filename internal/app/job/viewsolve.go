@@ -187,7 +187,7 @@ func (v *View) solveWindow(ctx context.Context, s scene, l *lens, window engine.
 	p, own := l.page, v.r.strength(l.page)
 	l.rhos, l.settled = nil, engine.Box{}
 	if window != l.window {
-		if err := v.load(ctx, s, l, window); err != nil {
+		if err := l.load(ctx, window); err != nil {
 			return err
 		}
 	}
@@ -224,7 +224,7 @@ func (v *View) solveWindow(ctx context.Context, s scene, l *lens, window engine.
 }
 
 // load moves the lens to a window.
-func (v *View) load(ctx context.Context, s scene, l *lens, window engine.Box) (err error) {
+func (l *lens) load(ctx context.Context, window engine.Box) (err error) {
 	p := l.page
 	*l = lens{page: p, layer: l.layer, chart: l.chart}
 	if l.input, err = p.volume().read(ctx, window); err != nil {
@@ -239,6 +239,6 @@ func (v *View) load(ctx context.Context, s scene, l *lens, window engine.Box) (e
 			return err
 		}
 	}
-	l.shown, l.window = v.r.look(s, p).Shown(l.shown), window
+	l.shown, l.window = l.layer.Look.Shown(l.shown), window
 	return nil
 }

@@ -58,6 +58,7 @@ func (l Look) Shown(m tvpath.Image) tvpath.Image {
 // Layer is one page of the file within a scene.
 type Layer struct {
 	tones
+	Look      Look              `json:"-"`
 	Noise     tvpath.NoiseLevel `json:"noise"`
 	Strengths []Strength        `json:"strengths"`
 	// Path is nil on the live page.
@@ -76,7 +77,7 @@ func NewLayer(input tvpath.Image, look Look, noise tvpath.NoiseLevel, planeSigma
 	if planeSigmas == nil {
 		planeSigmas = []float64{noise.Sigma}
 	}
-	l := Layer{tones: measureTones(input, look, planeSigmas), Noise: noise}
+	l := Layer{tones: measureTones(input, look, planeSigmas), Look: look, Noise: noise}
 	for _, entry := range look.Entries {
 		l.Strengths = append(l.Strengths, Strength{Entry: entry})
 	}
