@@ -108,6 +108,9 @@ func (v *View) Outline(ctx context.Context, index int) (*Outline, error) {
 		Notes: append(append([]string{}, r.report.Warnings...), r.report.Notes...),
 	}
 	o.Scene.Layers = layers
+	if name := s[0].channelName(0, false); name != "" && layers[0].Look.Names == nil { // such as a FITS extension
+		o.Scene.Name += ", " + name
+	}
 	return o, nil
 }
 

@@ -155,6 +155,28 @@ func TestSettledViewEqualsTheFile(t *testing.T) {
 	}
 }
 
+func TestViewOfSlowModelsEqualsTheFile(t *testing.T) {
+	if testing.Short() {
+		t.Skip("too slow under emulation")
+	}
+	p := imgio.Page{Rows: 12, Cols: 14, Channels: gray, Sample: imgio.Uint16}
+	in := noisy(p, 1, 1)
+	for _, s := range []tvpath.Settings{
+		{Method: tvpath.Lasso},
+		{Method: tvpath.Lasso, Noise: tvpath.Poisson}, // whose ρ is sought along its kinks
+		{Blur: must(tvpath.GaussianKernel(0.6))},
+	} {
+		j := jobFor(t, in.save(t, "in.tif", p))
+		j.Settings = s
+		j.Settings.MaxMemory, j.Settings.CacheDir = ample, t.TempDir()
+		j.Options = j.WithModel(j.Model())
+		v, outline := viewOf(t, j)
+		for _, factor := range []float64{1, 2} {
+			compare(t, j, v, 0, image.Rect(2, 2, 9, 9), scaled(outline, factor)).wantSettled(t)
+		}
+	}
+}
+
 // These files hold mosaics, missing samples, scales, extensions and odd axes.
 func TestViewOfAwkwardFilesEqualsTheirResult(t *testing.T) {
 	if testing.Short() {

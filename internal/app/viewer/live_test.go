@@ -85,13 +85,14 @@ func (p *tab) saveAs(name string) string {
 func (p *tab) wantSamples(within float64, images ...tvpath.Image) (left, top int) {
 	p.Helper()
 	got := eval[struct {
-		Area   struct{ Left, Top, Right, Bottom int } `json:"area"`
-		Values [][]float64                            `json:"values"`
+		Area     struct{ Left, Top, Right, Bottom int } `json:"area"`
+		Steps    [][]float64                            `json:"steps"`
+		Channels []channel                              `json:"channels"`
 	}](p, `{
 		const {showing, display: {channels}} = viewer.stage, {area, result} = showing.pieces.at(-1);
 		({
 			area: {Left: area.left, Top: area.top, Right: area.right, Bottom: area.bottom},
-			values: channels.map(({origin, step}, c) => Array.from(result.samples[c], (n) => origin + n * step)),
+			steps: result.samples.map((steps) => Array.from(steps)), channels,
 		})
 	}`)
 	var planes [][]float64
@@ -99,11 +100,12 @@ func (p *tab) wantSamples(within float64, images ...tvpath.Image) (left, top int
 		planes = append(planes, m.Planes...)
 	}
 	area, width, worst := got.Area, got.Area.Right-got.Area.Left, 0.0
-	if len(got.Values) != len(planes) || len(got.Values[0]) != width*(area.Bottom-area.Top) {
-		p.Fatalf("the page has %d channels of %d samples for %+v", len(got.Values), len(got.Values[0]), area)
+	if len(got.Steps) != len(planes) || len(got.Steps[0]) != width*(area.Bottom-area.Top) {
+		p.Fatalf("the page has %d channels of %d samples for %+v", len(got.Steps), len(got.Steps[0]), area)
 	}
-	for c, values := range got.Values {
-		for i, v := range values {
+	for c, steps := range got.Steps {
+		for i, n := range steps {
+			v := got.Channels[c].Origin + n*got.Channels[c].Step
 			worst = max(worst, math.Abs(v-planes[c][(area.Top+i/width)*images[0].Cols+area.Left+i%width]))
 		}
 	}

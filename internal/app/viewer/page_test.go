@@ -28,6 +28,7 @@ func TestPageInBrowser(t *testing.T) {
 	t.Run("many tiles of floats", d.testTiles)
 	t.Run("tiny and constant", d.testTiny)
 	t.Run("dyes", d.testDyes)
+	t.Run("dyes of one page", d.testDyesOfOnePage)
 	t.Run("plain words", d.testWords)
 	t.Run("live: slider and pan", d.testLive)
 	t.Run("live: stack", d.testLiveStack)
@@ -231,10 +232,12 @@ func (d *desk) testTiny(t *testing.T) {
 }
 
 // dyes returns a copy of a stack of three dyes in three slices, whose pages go by dye and then by slice.
-func dyes(t *testing.T) string {
-	data, err := os.ReadFile("../../../testdata/faults/three_dyes.tif")
+func dyes(t *testing.T) string { return copyOf(t, "three_dyes.tif") }
+
+func copyOf(t *testing.T, fault string) string {
+	data, err := os.ReadFile(filepath.Join("../../../testdata/faults", fault))
 	check(t, err)
-	name := filepath.Join(t.TempDir(), "dyes.tif")
+	name := filepath.Join(t.TempDir(), "dyes"+filepath.Ext(fault))
 	check(t, os.WriteFile(name, data, 0o666))
 	return name
 }
@@ -264,6 +267,16 @@ func (d *desk) testDyes(t *testing.T) {
 	if composite[0] == 0 || alone[0] != 0 || alone[2] != 0 || !strings.HasPrefix(p.text("result-tag"), "Channel 2") {
 		t.Errorf("the composite is %v, and %q alone %v", composite, p.text("result-tag"), alone)
 	}
+}
+
+func (d *desk) testDyesOfOnePage(t *testing.T) {
+	p := d.snapshots(t, copyOf(t, "four_dyes.npy"), "-axes", "YXC", "-frames", "5")
+	p.do(click("#strengths label:nth-child(2)"))
+	p.do(chromedp.KeyEvent(kb.ArrowLeft))
+	dir := t.TempDir()
+	d.sh(t, dir, strings.Replace(p.text("command"), "dyes-denoised.npy", "out.tif", 1))
+	level := eval[float64](p, `1.001 * Math.max(...viewer.stage.display.channels.map((c) => c.step))`)
+	p.wantSamples(level, load(t, filepath.Join(dir, "out.tif")))
 }
 
 func (d *desk) testWords(t *testing.T) {

@@ -193,7 +193,7 @@ class Live {
     if (!this.#outline) return { pieces: [], rhos: [], ready: !this.#line.busy };
     const { cols, rows } = this.#outline.scene;
     const side = 2 ** level;
-    const rounding = 1e-6; // of the camera's sums, which is worth no further pixel
+    const rounding = 1e-3; // of the pointer's positions, which is worth no further pixel
     const [left, top] = [seen.left, seen.top].map((at) => Math.max(0, Math.floor(at / side + rounding) * side));
     const [right, bottom] = [seen.right, seen.bottom].map((at) => Math.ceil(at / side - rounding) * side);
     const area = { left, top, right: Math.min(right, cols), bottom: Math.min(bottom, rows) };
