@@ -15,10 +15,11 @@ func BenchmarkDefaultPath(b *testing.B) {
 	input := tvpath.Image{Rows: 512, Cols: 512, Planes: [][]float64{synth.Quantise(synth.Gaussian(synth.Camera(512, 512), 0.1, 1), 8).Pix}}
 	var frames []tvpath.Image
 	var described []Frame
-	path, err := tvpath.Trace(b.Context(), input, tvpath.Ladder{}, tvpath.Settings{}, func(_ int, frame *tvpath.Result) error {
+	keep := func(_ int, frame *tvpath.Result) error {
 		frames, described = append(frames, frame.Image), append(described, Frame{Rho: frame.Rho})
 		return nil
-	})
+	}
+	path, err := tvpath.Trace(b.Context(), input, tvpath.Ladder{}, tvpath.Settings{}, keep)
 	check(b, err)
 	dir := b.TempDir()
 	check(b, os.Mkdir(filepath.Join(dir, PreviewDir), 0o777))

@@ -206,7 +206,8 @@ class Live {
     const { last, chart } = pictures;
     const whole = chart?.piece && { ...chart.piece, result: chart.piece.input };
     // The map stands in, blurred, for what a pan uncovers.
-    const pieces = whole && last && same(chart.place, last.wish.place) && !contains(last.wish.area, area) ? [whole] : [];
+    const uncovered = last && same(chart?.place, last.wish.place) && !contains(last.wish.area, area);
+    const pieces = whole && uncovered ? [whole] : [];
     return {
       pieces: last ? [...pieces, last.piece] : [], whole, ready,
       rhos: last ? viewer.strengths.map(({ entry }) => last.wish.rhos[entry] ?? NaN) : [],
