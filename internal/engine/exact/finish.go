@@ -62,7 +62,7 @@ func (w *worker) finish(ctx context.Context, seed int32) {
 		if !math.IsInf(value, 1) && !w.route(balance) {
 			closed := w.maxFlow(ctx, balance)
 			if w.effort < 0 {
-				w.wanted = max(w.wanted, iterationsFor(size))
+				w.wanted = max(w.wanted, w.patience.iterationsFor(size))
 			}
 			if w.effort < 0 || ctx.Err() != nil {
 				return

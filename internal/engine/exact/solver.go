@@ -138,15 +138,16 @@ func (s *Solver) refinish(ctx context.Context) (engine.Fit, error) {
 }
 
 // approach guesses the regions and finishes each. If a wide one proves hard, it
-// does so once more, from a longer warm start. It returns the iterations run.
+// does so again, from a longer warm start. It returns the iterations run.
 func (s *Solver) approach(ctx context.Context) (int, error) {
 	total, count := 0, s.iterations()
-	for {
+	for tries := 0; ; tries++ {
 		grid, err := s.warmStart(ctx, count)
 		if err != nil {
 			return 0, err
 		}
-		s.patience = patience{warmed: count, unlimited: total > 0 || count == 0}
+		s.patience = patience{warmed: count, volume: s.input.IsVolume()}
+		s.patience.unlimited = tries == s.patience.retries() || count == 0
 		total += count
 		wanted, err := s.finishRegions(ctx, s.guessRegions(grid))
 		if wanted == 0 || err != nil {

@@ -57,7 +57,7 @@ func (s *Solver) iterations() int {
 	if s.input.flatAt(s.rho) {
 		return 0
 	}
-	count := 195 * math.Pow(s.rho*(1+min(s.input.ZWeight, 2))/s.input.contrast, 0.85)
+	count := 195 * math.Pow(s.rho/s.input.contrast, 0.85)
 	if s.input.Poisson {
 		count *= 1.6
 	} else if s.resumes() {

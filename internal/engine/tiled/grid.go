@@ -39,6 +39,7 @@ func Capacity(budget int64, size engine.Point, planes int) (pixels int, least in
 	pixelBytes, smallest := (8+8+exact.ReservedBytesPerPixel)*padded/all, min(leastPixels, all)
 	if isVolume(size) { // also the seam behind a row of bricks, and those around one
 		seams += 2 * 8 * int64(size[engine.X]) * int64(min(size[engine.Y], tallestBrick))
+		seams *= 2 // the parts of a brick have their own
 		pixelBytes, smallest = 8+8+2+exact.ReservedBytesPerVoxel, int64(min(leastVoxels, Need(size)))
 	}
 	return int(min((budget-seams)/pixelBytes, largestWindow)), seams + pixelBytes*smallest

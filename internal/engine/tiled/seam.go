@@ -83,8 +83,16 @@ func (s *seam) open(part engine.Box, tolerance float64, join int) (stretches []e
 // tighten solves the surroundings of a stretch twice, with the outside pulling
 // up and then down as hard as it can.
 func (t *Solver) tighten(ctx context.Context, s *seam, stretch engine.Box) error {
-	win := t.window
-	if err := win.load(ctx, t.Plane, stretch.Widen(s.margin, t.Bounds)); err != nil {
+	win, around := t.window, stretch.Widen(s.margin, t.Bounds)
+	if parts := stretch.Split(halves); !t.holds(around.Size()) && len(parts) > 1 {
+		for _, part := range parts {
+			if err := t.tighten(ctx, s, part); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	if err := win.load(ctx, t.Plane, around); err != nil {
 		return err
 	}
 	s.reach = s.reach.Union(win.Box)

@@ -12,7 +12,11 @@ import (
 func (t *Solver) solveTile(ctx context.Context, tile engine.Box) error {
 	defer maps.DeleteFunc(t.seams, func(layer engine.Box, _ *seam) bool { return layer.In(tile) })
 
-	ring, reach, err := t.surround(ctx, tile, halves)
+	pieces := halves // which the parts can share
+	if isVolume(t.Bounds.Size()) {
+		pieces = whole // since the margins of a quarter of a face outweigh it
+	}
+	ring, reach, err := t.surround(ctx, tile, pieces)
 	if err != nil {
 		return err
 	}

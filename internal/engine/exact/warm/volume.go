@@ -33,7 +33,7 @@ type Volume struct {
 // The sides of a block, of which the rows in flight should stay in the cache.
 const blockSlices, blockIterations = 16, 8
 
-func blockRows(width int) int { return max(16, 4096/width) }
+func blockRows(width int) int { return max(32, 4096/width) }
 
 // VolumeSize returns the number of values that a Volume needs.
 func VolumeSize(slices, height, cols int) int64 {

@@ -141,7 +141,7 @@ func TestVolumeKernelsAgreeWithTheirTwin(t *testing.T) {
 
 func TestBlocksChangeNoBit(t *testing.T) {
 	k, s := Kernels()[0], Schedule{Iterations: 21, ZWeight: 0.7}
-	for _, shape := range [][3]int{{19, 35, 260}, {40, 1, 5}, {2, 300, 20}} {
+	for _, shape := range [][3]int{{19, 70, 130}, {40, 1, 5}, {2, 300, 20}} {
 		got, want := randomVolume(t, shape[0], shape[1], shape[2], 3), randomVolume(t, shape[0], shape[1], shape[2], 1)
 		if err := got.Run(t.Context(), s, k); err != nil {
 			t.Fatal(err)
