@@ -130,6 +130,9 @@ func summary(r *job.Report) string {
 	if r.Skipped {
 		facts = []string{"skipped, already finished"}
 	}
+	if r.ZWeight != nil && !r.Skipped {
+		facts = append(facts, fmt.Sprintf("z-weight %g", *r.ZWeight))
+	}
 	if r.Pages > 1 && r.Output != "" {
 		facts = append(facts, job.Count(r.Pages, "page"))
 	}

@@ -19,6 +19,7 @@ type commandLine struct {
 }
 
 const examples = `Examples:
+  denoise view -in noisy.png                     choose the strength by eye
   denoise -in noisy.png -snapshots frames        every strength: open frames/index.html
   denoise -in noisy.png -out clean.png           at the suggested strength
   denoise -in noisy.png -rho 0.07 -out clean.png at the strength that you chose

@@ -17,6 +17,13 @@ func (t *Tracker) ratioTest() (row int, to pivot.Side, length float64) {
 	rho := t.rho
 	for i, level := range t.level {
 		rate, side := t.rate[i], t.side[i]
+		// Nearly every multiplier stays well within its limits as far as the nearest event so far.
+		// Telling that first spares the choice of a side, which the processor cannot predict.
+		then, margin := level+length*rate, t.multiplierNoise[i]+noise*rho
+		if side == pivot.On && then < (rho-length)*t.high[i] && then > (rho-length)*t.low[i] &&
+			rho*t.high[i]-level > margin && level-rho*t.low[i] > margin {
+			continue
+		}
 		last := level + rho*rate // the level at ρ = 0
 		var slack, speed, tolerance float64
 		next := pivot.On
@@ -27,10 +34,10 @@ func (t *Tracker) ratioTest() (row int, to pivot.Side, length float64) {
 			}
 			slack, speed = s*level, -s*rate
 		case last > 0:
-			tolerance, next = t.multiplierNoise[i]+noise*rho, pivot.Above
+			tolerance, next = margin, pivot.Above
 			slack, speed = rho*t.high[i]-level, t.high[i]+rate
 		default:
-			tolerance, next = t.multiplierNoise[i]+noise*rho, pivot.Below
+			tolerance, next = margin, pivot.Below
 			slack, speed = level-rho*t.low[i], -t.low[i]-rate
 		}
 		if !(slack < length*speed || slack <= tolerance) || !(speed > 0) || t.barred[i] == t.pivots ||

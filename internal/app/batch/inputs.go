@@ -48,6 +48,12 @@ type listing struct {
 	passed []string
 }
 
+// Files returns a file, the images of a folder, or the files that match a pattern.
+func Files(in string) ([]string, error) {
+	l, err := list(in)
+	return l.files, err
+}
+
 func list(in string) (listing, error) {
 	switch info, err := os.Stat(in); {
 	case err == nil && info.IsDir():

@@ -113,21 +113,16 @@ func (r *run) bytesBeside(p *page) int64 {
 	if p.hides() && (p.mask != nil || r.Snapshots != "" || len(p.stored.NoData()) == 0) { // the values that are hidden, or a frame's copy
 		planes += channels
 	}
-	if r.Snapshots != "" { // a frame is written while the next is solved
-		planes, bytes = planes+channels, bytes+viewer.Bytes
+	results := max(r.waiting-1, 0) // of volumes that wait to be written
+	if r.Snapshots != "" {         // a frame is written while the next is solved
+		results, bytes = results+1, bytes+viewer.Bytes
 	}
 	if r.Snapshots != "" && r.Out != "" { // another is kept for the output
-		planes += channels
+		results++
 	}
+	planes += results * channels * len(p.volume())
 	if r.reference != nil { // the reference, and the result as it is stored
 		planes += 2 * channels
-	}
-	if r.Volume { // the results that wait to be written, and a frame that is kept for the output
-		waiting := r.waiting - 1
-		if r.Snapshots != "" && r.Out != "" {
-			waiting++
-		}
-		planes += waiting * channels * len(p.joined)
 	}
 	return bytes + 8*int64(planes)*int64(p.pixels())
 }

@@ -140,5 +140,8 @@ func groupByChannel(pages []*page) (groups [][]*page) {
 	return groups
 }
 
-// shown returns the page of the snapshots.
-func (r *run) shown() *page { return r.pages[len(r.pages)/2] }
+// shown returns the page of the snapshots: the middle one, or the middle slice of its volume.
+func (r *run) shown() *page {
+	v := r.pages[len(r.pages)/2].volume()
+	return v[len(v)/2]
+}

@@ -32,7 +32,7 @@ func (r *run) writeSnapshots(ctx context.Context) error {
 	others := slices.DeleteFunc(slices.Clone(scene), func(p *page) bool { return p == shown })
 	for i, p := range slices.Insert(others, 0, shown) {
 		r.meter.turn("channel", i, len(scene))
-		memlimit.Reclaim(p.pixels())
+		memlimit.Reclaim(p.volume().box().Len())
 		err := r.snapshotPage(ctx, folder, scene, p, format)
 		if errors.Is(err, tvpath.ErrNoValidPixel) && p != shown {
 			r.report.note(fmt.Sprintf("page %d has no valid pixel, so the snapshots leave it out", p.index))
@@ -51,11 +51,16 @@ func (r *run) snapshotPage(ctx context.Context, folder *snapshot.Writer, s scene
 	if err := r.findHot(ctx, p); err != nil {
 		return about(r.name, err)
 	}
+	mended := r.tally.mended
 	img, aside, err := r.readAll(ctx, p)
+	if err == nil && r.Volume {
+		_, aside, err = p.readBack(ctx, p.bounds(), nil)
+	}
 	if err != nil {
 		return err
 	}
-	traced := snapshot.Page{Input: img, Look: r.look(s, p), Channel: slices.Index(s, p)}
+	own := func(img tvpath.Image) [][]float64 { return img.Slice(p.slice, len(p.volume())).Planes }
+	traced := snapshot.Page{Input: img, Picture: p.withCut, Look: r.look(s, p), Channel: slices.Index(s, p)}
 	if traced.Score, err = r.frameScorer(ctx, p); err != nil {
 		return err
 	}
@@ -65,10 +70,10 @@ func (r *run) snapshotPage(ctx context.Context, folder *snapshot.Writer, s scene
 		page := p.output().WithRecord(r.record(strength{frame.Rho, frame.Shares}.each()))
 		count, notes, err := r.encode(ctx, w, name, format, func() []imgio.Page { return []imgio.Page{page} },
 			func(_ context.Context, use func([][]float64) error) error {
-				return use(p.join(frame.Image.Planes, aside, false))
+				return use(p.join(own(frame.Image), aside, false))
 			})
 		clipped, rounded = append(clipped, count), append(rounded, rounding{})
-		rounded[len(rounded)-1].add(p.output(), frame.Image.Planes)
+		rounded[len(rounded)-1].add(p.output(), own(frame.Image))
 		for _, note := range notes {
 			r.report.note("in the frames, " + note)
 		}
@@ -86,7 +91,7 @@ func (r *run) snapshotPage(ctx context.Context, folder *snapshot.Writer, s scene
 		r.report.Clipped, r.tally.rounding = clipped[path.Suggested], rounded[path.Suggested]
 		r.reportPath(p, path)
 	} else {
-		r.tally.mended -= p.mended
+		r.tally.mended = mended
 		r.tally.pathStatus = engine.Worse(r.tally.pathStatus, path.Status)
 	}
 	return nil
@@ -97,6 +102,7 @@ func (r *run) snapshotOptions(s scene, format imgio.Format) snapshot.Options {
 		Scene: r.describe(s), Kinks: r.method().Kinks, Ext: "." + string(format),
 		Command: r.command(format), Rho: r.frameRho, Keep: r.Files(),
 	}
+	r.shown().addCut(&options.Scene)
 	if len(r.all) > 1 {
 		options.Scene.Name += fmt.Sprintf(", page %d", r.shown().index)
 	}
@@ -115,7 +121,7 @@ func (r *run) frameScorer(ctx context.Context, p *page) (func(tvpath.Image) (psn
 	}
 	score, err := r.reference.scorer(ctx, p)
 	return func(frame tvpath.Image) (psnr, ssim float64) {
-		if psnr, ssim = score(frame); p == r.shown() {
+		if psnr, ssim = score(frame.Slice(p.slice, len(p.volume()))); p == r.shown() {
 			r.tally.addScore(psnr, ssim)
 		}
 		return psnr, ssim
@@ -196,7 +202,11 @@ func (r *run) remarkOnScene(s scene) {
 		if len(s) > 1 {
 			shown += ", with its other channels"
 		}
-		r.report.note(shown + "; choose another with -page, or try them all with denoise view")
+		if r.Volume {
+			r.report.note(shown + ", over a cut along Z; denoise view shows every slice")
+		} else {
+			r.report.note(shown + "; choose another with -page, or try them all with denoise view")
+		}
 	}
 	if len(r.channels()) > len(s) {
 		r.report.note("the page's command sets the ρ of the channel that it shows, and leaves the others theirs")

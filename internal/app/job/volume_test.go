@@ -88,3 +88,13 @@ func TestShardsOfAnotherWeightAreRefused(t *testing.T) {
 	_, err = mergeOf(job).Merge(t.Context())
 	wantError(t, err, "-z-weight was 0.5, not 1")
 }
+
+func TestTheCutHasOneRowOfEachSlice(t *testing.T) {
+	p := &page{slice: 1, area: image.Rect(0, 0, 2, 3), stored: imgio.Page{Channels: gray}, options: new(Options)}
+	p.joined = volume{p, p}
+	got := p.withCut(tvpath.Image{Rows: 6, Cols: 2, Planes: [][]float64{{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11}}})
+	want := slices.Concat([]float64{6, 7, 8, 9, 10, 11}, slices.Repeat([]float64{math.NaN()}, 2*cutGap), []float64{2, 3, 8, 9})
+	if got.Rows != len(want)/2 || (picture{got.Planes}).distance(picture{{want}}) != 0 {
+		t.Errorf("the picture is %v", got)
+	}
+}

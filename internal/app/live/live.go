@@ -14,6 +14,7 @@ import (
 	"runtime/debug"
 	"sync"
 
+	"example.com/exactpath/internal/app/batch"
 	"example.com/exactpath/internal/app/job"
 	"example.com/exactpath/internal/app/viewer"
 	"example.com/exactpath/internal/sys/loopback"
@@ -55,7 +56,7 @@ type subject struct {
 // that can be viewed. The caller closes the session.
 func Open(ctx context.Context, config Config) (_ *Session, err error) {
 	s := &Session{Config: config, turn: make(chan struct{}, 1), stamps: map[int]fs.FileInfo{}}
-	if s.inputs, err = listInputs(config.Job.In); err != nil {
+	if s.inputs, err = batch.Files(config.Job.In); err != nil {
 		return nil, err
 	}
 	if len(s.inputs) == 1 {

@@ -36,6 +36,7 @@ type channelEntry struct {
 
 type pathEntry struct {
 	tvpath.NoiseLevel
+	ZWeights     []float64     `json:"z_weights,omitempty"`
 	Status       tvpath.Status `json:"status"`
 	Suggested    int           `json:"suggested"`
 	SuggestedRho viewer.Number `json:"suggested_rho"`
@@ -76,6 +77,9 @@ func newIndex(options Options, lead *track, all []*track) *index {
 		Color:     lead.path.Suggestion.Color,
 		pathEntry: lead.entry(),
 	}
+	if scene.Cut != nil {
+		x.Rows = scene.Cut.Rows
+	}
 	for i := 0; len(all) > 1 && i < len(all); i++ {
 		x.Channels = append(x.Channels, channelEntry{all[i].layer.Channels[0].Name, all[i].entry()})
 	}
@@ -85,6 +89,7 @@ func newIndex(options Options, lead *track, all []*track) *index {
 func (t *track) entry() pathEntry {
 	return pathEntry{
 		NoiseLevel:   t.path.Suggestion.NoiseLevel,
+		ZWeights:     t.path.Frames[0].ZWeights,
 		Status:       t.path.Status,
 		Suggested:    t.path.Suggested,
 		SuggestedRho: viewer.Number(t.path.Suggestion.Rho),

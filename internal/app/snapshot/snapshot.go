@@ -49,6 +49,8 @@ type Options struct {
 type Page struct {
 	// Input is that given to [tvpath.Trace].
 	Input tvpath.Image
+	// Picture, if not nil, returns what is shown of the input or of a frame.
+	Picture func(tvpath.Image) tvpath.Image
 	// Look names the channels that are shown, which are the first.
 	Look viewer.Look
 	// Channel is its place among the pages of the scene.
@@ -58,6 +60,13 @@ type Page struct {
 	Encode func(w io.Writer, name string, frame *tvpath.Result) error
 	// Score, if not nil, compares a frame with the reference. It is called as Encode is.
 	Score func(frame tvpath.Image) (psnr, ssim float64)
+}
+
+func (p Page) shown(img tvpath.Image) tvpath.Image {
+	if p.Picture != nil {
+		img = p.Picture(img)
+	}
+	return p.Look.Shown(img)
 }
 
 // Writer writes the path of one page, and then those of a stack's other channels.
@@ -151,14 +160,14 @@ func (w *Writer) writeFrame(index int, frame *tvpath.Result) error {
 	}
 	w.frames = append(w.frames, entry)
 	w.folder.waiting = append(w.folder.waiting, name)
-	if err := w.viewer.Add(w.ctx, w.Look.Shown(frame.Image)); err != nil || w.folder.finished {
+	if err := w.viewer.Add(w.ctx, w.shown(frame.Image)); err != nil || w.folder.finished {
 		return err
 	}
 	return w.folder.publish()
 }
 
 func (w *Writer) previewInput(first tvpath.Fit) (err error) {
-	input := w.Look.Shown(w.Input)
+	input := w.shown(w.Input)
 	var sigmas []float64
 	if first.Shares != nil {
 		sigmas = first.PlaneSigmas

@@ -18,9 +18,20 @@ type Scene struct {
 	Rows int    `json:"rows"`
 	Cols int    `json:"cols"`
 	// Crop says in words which part of the image this is, unless it is the whole.
-	Crop   string  `json:"crop"`
+	Crop string `json:"crop"`
+	// Cut is nil unless the last of the rows are a cut through a volume.
+	Cut    *Cut    `json:"cut"`
 	Model  Model   `json:"model"`
 	Layers []Layer `json:"layers"`
+}
+
+// Cut describes a picture of a slice with so many Rows. From the row Top on, it has the
+// row Through of each slice.
+type Cut struct {
+	Rows    int    `json:"rows"`
+	Top     int    `json:"top"`
+	Through int    `json:"through"`
+	Text    string `json:"text"`
 }
 
 // Model holds the choices that the page names, and that the live page can change.

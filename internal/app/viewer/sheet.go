@@ -132,10 +132,14 @@ func writeRows(encoder *imgio.Writer, rgba []byte, width int) error {
 }
 
 func (s Scene) title() string {
-	if s.Crop == "" {
-		return s.Name
+	title := s.Name
+	if s.Crop != "" {
+		title += " · " + s.Crop
 	}
-	return s.Name + " · " + s.Crop
+	if s.Cut != nil {
+		title += " · " + s.Cut.Text
+	}
+	return title
 }
 
 // label returns the lines under a frame, or under the input for −1.

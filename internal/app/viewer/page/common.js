@@ -31,6 +31,7 @@
  * @property {number} rows
  * @property {number} cols
  * @property {string} crop
+ * @property {{rows: number, top: number, through: number, text: string} | null} cut along Z, beneath a slice
  * @property {Model} model
  * @property {Layer[]} layers
  *

@@ -30,6 +30,7 @@ class Viewer {
   open(scene, notes, alike) {
     this.strengths = strengthsOf(scene);
     this.stage.display.open(scene, alike);
+    this.stage.cut = scene.cut;
     document.title = `${scene.name} · denoise`;
     setText("name", scene.name);
     setText("facts", factsOf(scene).map((fact) => fact.replaceAll(" ", "\u00a0")).join(" · "));
@@ -205,7 +206,7 @@ function factsOf(scene) {
   const noises = strengthsOf(scene).map(({ channels: [c] }) => short(channels[c].sigma * channels[c].levels));
   const most = 8;
   return [
-    `${scene.cols} × ${scene.rows}`, scene.crop, model.filter(Boolean).join(", "),
+    `${scene.cols} × ${scene.cut?.rows ?? scene.rows}`, scene.crop, scene.cut?.text, model.filter(Boolean).join(", "),
     `noise ${noises.slice(0, most).join(" / ")}${noises.length > most ? " …" : ""} in the file's numbers`,
   ].filter(Boolean);
 }

@@ -1,5 +1,7 @@
 /** Draws the input and the result, as far as a source has them. */
 class Stage {
+  /** @type {Scene["cut"]} */
+  cut = null;
   element = element("stage", HTMLElement);
   canvas = element("picture", HTMLCanvasElement);
   handle = element("split", HTMLElement);
@@ -67,7 +69,9 @@ class Stage {
     const index = piece ? (y - piece.area.top) * piece.width + x - piece.area.left : 0;
     const values = Object.entries({ input: piece?.input, result: piece?.result })
       .map(([label, shot]) => (shot ? `   ${label} ${this.display.describe(shot.samples, index)}` : ""));
-    return `x ${x}, y ${y}${values.join("")}`;
+    const { cut } = this;
+    const place = cut && y >= cut.top ? `y ${cut.through}, slice ${y - cut.top}` : `y ${y}`;
+    return `x ${x}, ${place}${values.join("")}`;
   }
 
   #update() {
