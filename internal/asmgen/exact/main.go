@@ -1,5 +1,5 @@
-// Command exact writes the AVX2 passes over edges of internal/engine/exact. Their Go twins
-// are in that package's edges.go.
+// Command exact writes the AVX2 passes over rows of internal/engine/exact. Their Go twins
+// are in that package's edges.go and pixels.go.
 package main
 
 //go:generate go run . -out ../../engine/exact/edges_amd64.s -stubs ../../engine/exact/stubs_amd64.go -pkg exact
@@ -22,6 +22,9 @@ func main() {
 	b.ConstraintExpr("!purego")
 	guessEdges()
 	sumEdges()
+	passDownhill()
+	sumPixels()
+	subtractOutflow()
 	b.Generate()
 }
 
@@ -132,6 +135,43 @@ func sumEdges() {
 	})
 	b.VMOVUPD(variation, op.Mem{Base: b.Load(b.Param("variation"), b.GP64())})
 	b.VMOVUPD(gap, op.Mem{Base: b.Load(b.Param("gap"), b.GP64())})
+	b.VZEROUPPER()
+	b.RET()
+}
+
+func passDownhill() {
+	b.TEXT("passDownhillVector", b.NOSPLIT, "func(u, next, flow []float64, link []uint16, cutBits uint64, scale, margin float64) int")
+	b.Pragma("noescape")
+	l := newLoop("u")
+	uAt, nextAt, flowAt, linkAt := l.element("u", 8), l.element("next", 8), l.element("flow", 8), l.element("link", 2)
+	scale, margin := broadcast(b.VBROADCASTSD, "scale"), broadcast(b.VBROADCASTSD, "margin")
+	cutBits, spread := b.Load(b.Param("cutBits"), b.GP64()), b.GP64()
+	b.MOVQ(op.U64(1|1<<15|1<<30|1<<45), spread) // takes bit k to bit 16k, and no other to such a place
+	lowest := b.GP64()
+	b.MOVQ(op.U64(0x0001000100010001), lowest)
+	l.run(4, func() {
+		size, drop, load, sure, words := b.YMM(), b.YMM(), b.YMM(), b.GP64(), b.GP64()
+		b.VMOVUPD(uAt, size)
+		b.VSUBPD(nextAt, size, drop)
+		b.VMULPD(scale, size, size)
+		b.VMULPD(scale, drop, drop)
+		b.VMULPD(flowAt, scale, load)
+		b.VMULPD(load, drop, drop)
+		b.VMULPD(size, size, size)
+		b.VFMADD213PD(margin, margin, size)
+		b.VCMPPD(less, drop, size, drop)
+		b.VMOVMSKPD(drop, sure.As32())
+		b.IMULQ(spread, sure)
+		b.ANDQ(lowest, sure)
+		b.IMUL3Q(op.U32(0xffff), sure, sure)
+		b.MOVQ(linkAt, words)
+		b.ORQ(words, sure)
+		b.ANDQ(cutBits, sure)
+		b.CMPQ(sure, cutBits)
+		b.JNE(op.LabelRef("done"))
+	})
+	b.Label("done")
+	b.Store(l.j, b.ReturnIndex(0))
 	b.VZEROUPPER()
 	b.RET()
 }

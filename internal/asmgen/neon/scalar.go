@@ -155,6 +155,10 @@ func (t *translator) compute(name string, args []string) {
 		t.emit("CMPW %s, %s", t.general(args[1]), spareRegister)
 	case name == "XORQ":
 		t.emit("EOR %s, %s", t.general(args[0]), t.general(args[1]))
+	case name == "ORQ":
+		t.emit("ORR %s, %s", t.general(args[0]), t.general(args[1]))
+	case name == "IMULQ":
+		t.emit("MUL %s, %s", t.general(args[0]), t.general(args[1]))
 	case name == "SHLQ":
 		t.emit("LSL %s, %s", t.general(args[0]), t.general(args[1]))
 	case name == "IMUL3Q":

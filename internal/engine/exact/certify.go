@@ -75,45 +75,46 @@ func (s *Solver) joinTies() {
 
 // certifyPixels compares each pixel's outflow with the slope of its loss.
 func (s *Solver) certifyPixels(c *certificate, row int) {
-	first, rho, poisson := row*s.cols, s.rho, s.input.Poisson
+	first, f := row*s.cols, s.flowsOf(row)
 	u := s.u[first:][:s.cols]
 	input, label := s.input.Pix[first:][:len(u)], s.label[first:][:len(u)]
-	r, d := s.flowRow(row, right)[:len(u)], s.flowRow(row, down)[:len(u)]
-	l, a := s.flowRow(row, left)[:len(u)], s.flowRow(row, up)[:len(u)]
-	var loss, gap, imbalance float64
-	var regions int
 	size := max(s.mostFlow, 0x1p-1022) // below which numbers lose digits
-	var b, f []float64
-	if s.input.IsVolume() {
-		b, f = s.flowRow(row, behind), s.flowRow(row, front)
+	regions, whole := 0, false
+	for j, l := range label {
+		regions += int(bit(l == int32(first+j)))
 	}
-	for j, value := range u {
-		w, outflow := input[j], (r[j]-l[j])+(d[j]-a[j])
-		if j < len(b) {
-			outflow += b[j] - f[j]
-			if math.Abs(b[j]) > s.capacity[behind] || !engine.Finite(w) && (b[j] != 0 || f[j] != 0) {
-				c.broken = true
+	c.regions += regions
+	if !s.input.Poisson {
+		sums := sumPixels(u, input, &f, size)
+		if whole = engine.Finite(sums.imbalance); whole {
+			s.add(c, sums)
+		}
+	}
+	for j := 0; !whole && j < len(u); j++ {
+		var own pixelSums
+		switch w := input[j]; {
+		case !engine.Finite(w):
+			c.missing, c.regions = c.missing+1, c.regions-int(bit(label[j] == int32(first+j)))
+			for _, flow := range f {
+				c.broken = c.broken || flow[j] != 0
 			}
+		case s.input.Poisson:
+			outflow := f.outflow(j)
+			c.loss, c.gap = c.loss+poissonLoss(w, u[j]), c.gap+s.input.poissonGap(w, u[j], outflow)
+			own.imbalance = poissonExcess(w, u[j], outflow) / (1 + size)
+			own.mostWithin, own.mostAcross = max(math.Abs(f[right][j]), math.Abs(f[down][j])), math.Abs(f[behind][j])
+		default:
+			own.addGo(u[:j+1], input, &f, size, j)
 		}
-		if !engine.Finite(w) {
-			c.missing++
-			c.broken = c.broken || r[j] != 0 || d[j] != 0 || l[j] != 0 || a[j] != 0
-			continue
-		}
-		if math.Abs(r[j]) > rho || math.Abs(d[j]) > rho {
-			c.broken = true
-		}
-		regions += int(bit(label[j] == int32(first+j)))
-		if poisson {
-			loss, gap = loss+poissonLoss(w, value), gap+s.input.poissonGap(w, value, outflow)
-			imbalance += poissonExcess(w, value, outflow) / (1 + size)
-		} else {
-			excess := (w - value) - outflow
-			loss, gap = loss+gaussianLoss(w, value), gap+excess*excess/2
-			imbalance += math.Abs(excess) / (math.Abs(value) + size)
-		}
+		s.add(c, own)
 	}
-	c.loss, c.gap, c.imbalance, c.regions = c.loss+loss, c.gap+gap, c.imbalance+imbalance, c.regions+regions
+}
+
+func (s *Solver) add(c *certificate, sums pixelSums) {
+	c.loss, c.gap, c.imbalance = c.loss+sums.misfits/2, c.gap+sums.excesses/2, c.imbalance+sums.imbalance
+	if sums.mostWithin > s.rho || sums.mostAcross > s.capacity[behind] && s.input.IsVolume() {
+		c.broken = true
+	}
 }
 
 // certifyEdges checks the edges that leave a row along an axis. A full

@@ -32,16 +32,15 @@ func (w *worker) checkRow(row int, d direction) {
 	u := w.u[first:][:count]
 	next, flow, link := w.u[first+w.toNeighbour[d]:][:len(u)], w.flowRow(row, d)[:len(u)], w.link[first:][:len(u)]
 	// In units of ρ, margin·(1 + u²) is above any tie.
-	scale, margin, cutBit := w.perRho, 1e-12*max(1, w.in.ZWeight), links(1)<<d
+	scale, margin := w.perRho, 1e-12*max(1, w.in.ZWeight)
 	if w.in.Poisson {
 		margin *= 1 + w.rho
 	}
 	if d == behind {
 		margin *= w.in.ZWeight
 	}
-	for j, value := range u {
-		size, downhill := value*scale, (flow[j]*scale)*((value-next[j])*scale)
-		if bit(link[j]&cutBit == 0)&^bit(downhill > margin*(1+size*size)) != 0 {
+	for j := 0; j < count; j++ {
+		if j += passDownhill(u[j:], next[j:], flow[j:], link[j:], d, scale, margin); j < count {
 			w.check(int32(first+j), d)
 		}
 	}

@@ -31,3 +31,16 @@ func sumEdgesGo(u, next, flow []float64, rho float64) (variation, gap float64) {
 	}
 	return variation, gap
 }
+
+// passDownhillGo returns the first edge that is cut and does not clearly run downhill, or the number of edges.
+// With scale as 1/ρ, it is clear if the flow times the drop exceeds margin·(1 + u²).
+func passDownhillGo(u, next, flow []float64, link []links, d direction, scale, margin float64) int {
+	next, flow, link = next[:len(u)], flow[:len(u)], link[:len(u)]
+	for j, value := range u {
+		size, downhill := value*scale, (flow[j]*scale)*((value-next[j])*scale)
+		if bit(link[j]>>(d&7)&1 == 0)&^bit(downhill > margin*(1+size*size)) != 0 {
+			return j
+		}
+	}
+	return len(u)
+}

@@ -98,3 +98,143 @@ loop:
 	VMOVUPD Y3, (AX)
 	VZEROUPPER
 	RET
+
+// func passDownhillVector(u []float64, next []float64, flow []float64, link []uint16, cutBits uint64, scale float64, margin float64) int
+// Requires: AVX, FMA3
+TEXT ·passDownhillVector(SB), NOSPLIT, $0-128
+	MOVQ         u_len+8(FP), CX
+	XORQ         AX, AX
+	MOVQ         u_base+0(FP), DX
+	MOVQ         next_base+24(FP), BX
+	MOVQ         flow_base+48(FP), SI
+	MOVQ         link_base+72(FP), DI
+	VBROADCASTSD scale+104(FP), Y0
+	VBROADCASTSD margin+112(FP), Y1
+	MOVQ         cutBits+96(FP), R8
+	MOVQ         $0x0000200040008001, R9
+	MOVQ         $0x0001000100010001, R10
+
+loop:
+	VMOVUPD     (DX)(AX*8), Y2
+	VSUBPD      (BX)(AX*8), Y2, Y3
+	VMULPD      Y0, Y2, Y2
+	VMULPD      Y0, Y3, Y3
+	VMULPD      (SI)(AX*8), Y0, Y4
+	VMULPD      Y4, Y3, Y3
+	VMULPD      Y2, Y2, Y2
+	VFMADD213PD Y1, Y1, Y2
+	VCMPPD      $0x01, Y3, Y2, Y3
+	VMOVMSKPD   Y3, R11
+	IMULQ       R9, R11
+	ANDQ        R10, R11
+	IMUL3Q      $0x0000ffff, R11, R11
+	MOVQ        (DI)(AX*2), R12
+	ORQ         R12, R11
+	ANDQ        R8, R11
+	CMPQ        R11, R8
+	JNE         done
+	ADDQ        $0x04, AX
+	CMPQ        AX, CX
+	JL          loop
+
+done:
+	MOVQ AX, ret+120(FP)
+	VZEROUPPER
+	RET
+
+// func sumPixelsVector(u []float64, w []float64, r *float64, l *float64, d *float64, a *float64, b *float64, f *float64, size float64, sums *[5][4]float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·sumPixelsVector(SB), NOSPLIT, $0-112
+	MOVQ         u_len+8(FP), CX
+	XORQ         AX, AX
+	MOVQ         u_base+0(FP), DX
+	MOVQ         w_base+24(FP), BX
+	MOVQ         r+48(FP), SI
+	MOVQ         l+56(FP), DI
+	MOVQ         d+64(FP), R8
+	MOVQ         a+72(FP), R9
+	MOVQ         b+80(FP), R10
+	MOVQ         f+88(FP), R11
+	VBROADCASTSD size+96(FP), Y0
+	MOVQ         $0x7fffffffffffffff, R12
+	VMOVQ        R12, X1
+	VPBROADCASTQ X1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+
+loop:
+	VMOVUPD     (SI)(AX*8), Y8
+	VSUBPD      (DI)(AX*8), Y8, Y7
+	VMOVUPD     (R8)(AX*8), Y10
+	VSUBPD      (R9)(AX*8), Y10, Y9
+	VADDPD      Y9, Y7, Y9
+	VMOVUPD     (R10)(AX*8), Y11
+	VSUBPD      (R11)(AX*8), Y11, Y7
+	VADDPD      Y7, Y9, Y7
+	VANDPD      Y1, Y8, Y8
+	VMAXPD      Y8, Y5, Y5
+	VANDPD      Y1, Y10, Y10
+	VMAXPD      Y10, Y5, Y5
+	VANDPD      Y1, Y11, Y11
+	VMAXPD      Y11, Y6, Y6
+	VMOVUPD     (DX)(AX*8), Y8
+	VMOVUPD     (BX)(AX*8), Y9
+	VSUBPD      Y8, Y9, Y9
+	VFMADD231PD Y9, Y9, Y2
+	VSUBPD      Y7, Y9, Y9
+	VFMADD231PD Y9, Y9, Y3
+	VANDPD      Y1, Y9, Y9
+	VANDPD      Y1, Y8, Y8
+	VADDPD      Y0, Y8, Y8
+	VDIVPD      Y8, Y9, Y9
+	VADDPD      Y9, Y4, Y4
+	ADDQ        $0x04, AX
+	CMPQ        AX, CX
+	JL          loop
+	MOVQ        sums+104(FP), AX
+	VMOVUPD     Y2, (AX)
+	VMOVUPD     Y3, 32(AX)
+	VMOVUPD     Y4, 64(AX)
+	VMOVUPD     Y5, 96(AX)
+	VMOVUPD     Y6, 128(AX)
+	VZEROUPPER
+	RET
+
+// func subtractOutflowVector(u []float64, w []float64, r *float64, l *float64, d *float64, a *float64, b *float64, f *float64, centre float64)
+// Requires: AVX
+TEXT ·subtractOutflowVector(SB), NOSPLIT, $0-104
+	MOVQ         u_len+8(FP), CX
+	XORQ         AX, AX
+	MOVQ         u_base+0(FP), DX
+	MOVQ         w_base+24(FP), BX
+	MOVQ         r+48(FP), SI
+	MOVQ         l+56(FP), DI
+	MOVQ         d+64(FP), R8
+	MOVQ         a+72(FP), R9
+	MOVQ         b+80(FP), R10
+	MOVQ         f+88(FP), R11
+	VBROADCASTSD centre+96(FP), Y0
+
+loop:
+	VMOVUPD (SI)(AX*8), Y1
+	VSUBPD  (DI)(AX*8), Y1, Y1
+	VMOVUPD (R8)(AX*8), Y2
+	VSUBPD  (R9)(AX*8), Y2, Y2
+	VADDPD  Y2, Y1, Y2
+	VMOVUPD (R10)(AX*8), Y1
+	VSUBPD  (R11)(AX*8), Y1, Y1
+	VADDPD  Y1, Y2, Y1
+	VMOVUPD (BX)(AX*8), Y2
+	VSUBPD  Y0, Y2, Y3
+	VSUBPD  Y1, Y3, Y3
+	VSUBPD  Y2, Y2, Y2
+	VADDPD  Y2, Y3, Y3
+	VMOVUPD Y3, (DX)(AX*8)
+	ADDQ    $0x04, AX
+	CMPQ    AX, CX
+	JL      loop
+	VZEROUPPER
+	RET

@@ -166,3 +166,236 @@ loop:
 	MOVD gap+88(FP), R0
 	FSTPQ (F6, F7), 0(R0)
 	RET
+
+// func passDownhillVector(u []float64, next []float64, flow []float64, link []uint16, cutBits uint64, scale float64, margin float64) int
+TEXT ·passDownhillVector(SB), NOSPLIT, $0-128
+	MOVD u_len+8(FP), R1
+	EOR R0, R0
+	MOVD u_base+0(FP), R2
+	MOVD next_base+24(FP), R3
+	MOVD flow_base+48(FP), R5
+	MOVD link_base+72(FP), R6
+	FMOVD scale+104(FP), F28
+	VDUP V28.D[0], V0.D2
+	VDUP V28.D[0], V1.D2
+	FMOVD margin+112(FP), F28
+	VDUP V28.D[0], V2.D2
+	VDUP V28.D[0], V3.D2
+	MOVD cutBits+96(FP), R7
+	MOVD $35185445863425, R8
+	MOVD $281479271743489, R9
+
+loop:
+	ADD R0<<3, R2, R16
+	FLDPQ 0(R16), (F4, F5)
+	ADD R0<<3, R3, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd486 // fsub.2d v6, v4, v28
+	WORD $0x4efdd4a7 // fsub.2d v7, v5, v29
+	WORD $0x6e60dc84 // fmul.2d v4, v4, v0
+	WORD $0x6e61dca5 // fmul.2d v5, v5, v1
+	WORD $0x6e60dcc6 // fmul.2d v6, v6, v0
+	WORD $0x6e61dce7 // fmul.2d v7, v7, v1
+	ADD R0<<3, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x6e7cdc08 // fmul.2d v8, v0, v28
+	WORD $0x6e7ddc29 // fmul.2d v9, v1, v29
+	WORD $0x6e68dcc6 // fmul.2d v6, v6, v8
+	WORD $0x6e69dce7 // fmul.2d v7, v7, v9
+	WORD $0x6e64dc84 // fmul.2d v4, v4, v4
+	WORD $0x6e65dca5 // fmul.2d v5, v5, v5
+	VMOV V2.B16, V30.B16
+	WORD $0x4e64cc5e // fmla.2d v30, v2, v4
+	VMOV V30.B16, V4.B16
+	VMOV V3.B16, V30.B16
+	WORD $0x4e65cc7e // fmla.2d v30, v3, v5
+	VMOV V30.B16, V5.B16
+	WORD $0x6ee4e4c6 // fcmgt.2d v6, v6, v4
+	WORD $0x6ee5e4e7 // fcmgt.2d v7, v7, v5
+	WORD $0x4e8758de // uzp2.4s v30, v6, v7
+	WORD $0x4e5e5bde // uzp2.8h v30, v30, v30
+	WORD $0x4e1e5bde // uzp2.16b v30, v30, v30
+	FMOVD F30, R10
+	AND $0x8080808080808080, R10
+	MOVD $0x0002040810204081, R17
+	MUL R17, R10
+	LSR $56, R10
+	AND $15, R10
+	MUL R8, R10
+	ANDS R9, R10
+	MOVD $65535, R17
+	MUL R17, R10, R10
+	ADD R0<<1, R6, R16
+	MOVD 0(R16), R11
+	ORR R11, R10
+	ANDS R7, R10
+	CMP R7, R10
+	BNE done
+	ADDS $4, R0
+	CMP R1, R0
+	BLT loop // a loop of 48 instructions, for 21 of AVX2
+
+done:
+	MOVD R0, ret+120(FP)
+	RET
+
+// func sumPixelsVector(u []float64, w []float64, r *float64, l *float64, d *float64, a *float64, b *float64, f *float64, size float64, sums *[5][4]float64)
+TEXT ·sumPixelsVector(SB), NOSPLIT, $0-112
+	MOVD u_len+8(FP), R1
+	EOR R0, R0
+	MOVD u_base+0(FP), R2
+	MOVD w_base+24(FP), R3
+	MOVD r+48(FP), R5
+	MOVD l+56(FP), R6
+	MOVD d+64(FP), R7
+	MOVD a+72(FP), R8
+	MOVD b+80(FP), R9
+	MOVD f+88(FP), R10
+	FMOVD size+96(FP), F28
+	VDUP V28.D[0], V0.D2
+	VDUP V28.D[0], V1.D2
+	MOVD $9223372036854775807, R11
+	FMOVD R11, F2
+	WORD $0x6e231c63 // eor v3, v3, v3
+	VDUP V2.D[0], V2.D2
+	VDUP V2.D[0], V3.D2
+	WORD $0x6e241c84 // eor v4, v4, v4
+	WORD $0x6e251ca5 // eor v5, v5, v5
+	WORD $0x6e261cc6 // eor v6, v6, v6
+	WORD $0x6e271ce7 // eor v7, v7, v7
+	WORD $0x6e281d08 // eor v8, v8, v8
+	WORD $0x6e291d29 // eor v9, v9, v9
+	WORD $0x6e2a1d4a // eor v10, v10, v10
+	WORD $0x6e2b1d6b // eor v11, v11, v11
+	WORD $0x6e2c1d8c // eor v12, v12, v12
+	WORD $0x6e2d1dad // eor v13, v13, v13
+
+loop:
+	ADD R0<<3, R5, R16
+	FLDPQ 0(R16), (F16, F17)
+	ADD R0<<3, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd60e // fsub.2d v14, v16, v28
+	WORD $0x4efdd62f // fsub.2d v15, v17, v29
+	ADD R0<<3, R7, R16
+	FLDPQ 0(R16), (F20, F21)
+	ADD R0<<3, R8, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd692 // fsub.2d v18, v20, v28
+	WORD $0x4efdd6b3 // fsub.2d v19, v21, v29
+	WORD $0x4e72d5d2 // fadd.2d v18, v14, v18
+	WORD $0x4e73d5f3 // fadd.2d v19, v15, v19
+	ADD R0<<3, R9, R16
+	FLDPQ 0(R16), (F22, F23)
+	ADD R0<<3, R10, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd6ce // fsub.2d v14, v22, v28
+	WORD $0x4efdd6ef // fsub.2d v15, v23, v29
+	WORD $0x4e6ed64e // fadd.2d v14, v18, v14
+	WORD $0x4e6fd66f // fadd.2d v15, v19, v15
+	WORD $0x4e221e10 // and v16, v16, v2
+	WORD $0x4e231e31 // and v17, v17, v3
+	WORD $0x6ef0e55e // fcmgt.2d v30, v10, v16
+	WORD $0x6efe1e0a // bif v10, v16, v30
+	WORD $0x6ef1e57e // fcmgt.2d v30, v11, v17
+	WORD $0x6efe1e2b // bif v11, v17, v30
+	WORD $0x4e221e94 // and v20, v20, v2
+	WORD $0x4e231eb5 // and v21, v21, v3
+	WORD $0x6ef4e55e // fcmgt.2d v30, v10, v20
+	WORD $0x6efe1e8a // bif v10, v20, v30
+	WORD $0x6ef5e57e // fcmgt.2d v30, v11, v21
+	WORD $0x6efe1eab // bif v11, v21, v30
+	WORD $0x4e221ed6 // and v22, v22, v2
+	WORD $0x4e231ef7 // and v23, v23, v3
+	WORD $0x6ef6e59e // fcmgt.2d v30, v12, v22
+	WORD $0x6efe1ecc // bif v12, v22, v30
+	WORD $0x6ef7e5be // fcmgt.2d v30, v13, v23
+	WORD $0x6efe1eed // bif v13, v23, v30
+	ADD R0<<3, R2, R16
+	FLDPQ 0(R16), (F16, F17)
+	ADD R0<<3, R3, R16
+	FLDPQ 0(R16), (F18, F19)
+	WORD $0x4ef0d652 // fsub.2d v18, v18, v16
+	WORD $0x4ef1d673 // fsub.2d v19, v19, v17
+	WORD $0x4e72ce44 // fmla.2d v4, v18, v18
+	WORD $0x4e73ce65 // fmla.2d v5, v19, v19
+	WORD $0x4eeed652 // fsub.2d v18, v18, v14
+	WORD $0x4eefd673 // fsub.2d v19, v19, v15
+	WORD $0x4e72ce46 // fmla.2d v6, v18, v18
+	WORD $0x4e73ce67 // fmla.2d v7, v19, v19
+	WORD $0x4e221e52 // and v18, v18, v2
+	WORD $0x4e231e73 // and v19, v19, v3
+	WORD $0x4e221e10 // and v16, v16, v2
+	WORD $0x4e231e31 // and v17, v17, v3
+	WORD $0x4e60d610 // fadd.2d v16, v16, v0
+	WORD $0x4e61d631 // fadd.2d v17, v17, v1
+	WORD $0x6e70fe52 // fdiv.2d v18, v18, v16
+	WORD $0x6e71fe73 // fdiv.2d v19, v19, v17
+	WORD $0x4e72d508 // fadd.2d v8, v8, v18
+	WORD $0x4e73d529 // fadd.2d v9, v9, v19
+	ADDS $4, R0
+	CMP R1, R0
+	BLT loop // a loop of 65 instructions, for 28 of AVX2
+	MOVD sums+104(FP), R0
+	FSTPQ (F4, F5), 0(R0)
+	FSTPQ (F6, F7), 32(R0)
+	FSTPQ (F8, F9), 64(R0)
+	FSTPQ (F10, F11), 96(R0)
+	FSTPQ (F12, F13), 128(R0)
+	RET
+
+// func subtractOutflowVector(u []float64, w []float64, r *float64, l *float64, d *float64, a *float64, b *float64, f *float64, centre float64)
+TEXT ·subtractOutflowVector(SB), NOSPLIT, $0-104
+	MOVD u_len+8(FP), R1
+	EOR R0, R0
+	MOVD u_base+0(FP), R2
+	MOVD w_base+24(FP), R3
+	MOVD r+48(FP), R5
+	MOVD l+56(FP), R6
+	MOVD d+64(FP), R7
+	MOVD a+72(FP), R8
+	MOVD b+80(FP), R9
+	MOVD f+88(FP), R10
+	FMOVD centre+96(FP), F28
+	VDUP V28.D[0], V0.D2
+	VDUP V28.D[0], V1.D2
+
+loop:
+	ADD R0<<3, R5, R16
+	FLDPQ 0(R16), (F2, F3)
+	ADD R0<<3, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd442 // fsub.2d v2, v2, v28
+	WORD $0x4efdd463 // fsub.2d v3, v3, v29
+	ADD R0<<3, R7, R16
+	FLDPQ 0(R16), (F4, F5)
+	ADD R0<<3, R8, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd484 // fsub.2d v4, v4, v28
+	WORD $0x4efdd4a5 // fsub.2d v5, v5, v29
+	WORD $0x4e64d444 // fadd.2d v4, v2, v4
+	WORD $0x4e65d465 // fadd.2d v5, v3, v5
+	ADD R0<<3, R9, R16
+	FLDPQ 0(R16), (F2, F3)
+	ADD R0<<3, R10, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd442 // fsub.2d v2, v2, v28
+	WORD $0x4efdd463 // fsub.2d v3, v3, v29
+	WORD $0x4e62d482 // fadd.2d v2, v4, v2
+	WORD $0x4e63d4a3 // fadd.2d v3, v5, v3
+	ADD R0<<3, R3, R16
+	FLDPQ 0(R16), (F4, F5)
+	WORD $0x4ee0d486 // fsub.2d v6, v4, v0
+	WORD $0x4ee1d4a7 // fsub.2d v7, v5, v1
+	WORD $0x4ee2d4c6 // fsub.2d v6, v6, v2
+	WORD $0x4ee3d4e7 // fsub.2d v7, v7, v3
+	WORD $0x4ee4d484 // fsub.2d v4, v4, v4
+	WORD $0x4ee5d4a5 // fsub.2d v5, v5, v5
+	WORD $0x4e64d4c6 // fadd.2d v6, v6, v4
+	WORD $0x4e65d4e7 // fadd.2d v7, v7, v5
+	ADD R0<<3, R2, R16
+	FSTPQ (F6, F7), 0(R16)
+	ADDS $4, R0
+	CMP R1, R0
+	BLT loop // a loop of 37 instructions, for 17 of AVX2
+	RET

@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"example.com/exactpath/internal/engine"
 )
 
 func draws[T float32 | float64](rng *rand.Rand, n int) []T {
@@ -37,5 +39,48 @@ func TestEdgePassesAgreeWithTheirTwins(t *testing.T) {
 		variation, gap := sumEdges(a, b, flow, 0.5)
 		wantVariation, wantGap := sumEdgesGo(a, b, flow, 0.5)
 		mustAgree(t, []float64{variation, gap}, []float64{wantVariation, wantGap}, 1e-13)
+	}
+}
+
+func TestPassingDownhillAgreesWithItsTwin(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for n := range 300 {
+		u, next, flow, link := draws[float64](rng, n%40), draws[float64](rng, n), draws[float64](rng, n), make([]links, n)
+		d := direction(rng.IntN(6))
+		for j := range link {
+			link[j] = links(rng.Uint32()) | links(bit(rng.IntN(8) > 0))<<d
+		}
+		if got, want := passDownhill(u, next, flow, link, d, 2, 0.1), passDownhillGo(u, next, flow, link, d, 2, 0.1); got != want {
+			t.Fatalf("%d edges: it stops at %d, not at %d", len(u), got, want)
+		}
+	}
+}
+
+func TestPixelPassesAgreeWithTheirTwins(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for n := range 70 {
+		var rows [8][]float64
+		for k := range rows {
+			for range n {
+				rows[k] = append(rows[k], rng.NormFloat64())
+			}
+		}
+		if n%3 == 1 {
+			rows[rng.IntN(8)][rng.IntN(n)] = []float64{math.NaN(), math.Inf(1)}[n%2]
+		}
+		u, w, f := rows[6], rows[7], (*flows)(rows[:6])
+		var want pixelSums
+		want.addGo(u, w, f, 0.3, 0)
+		if got := sumPixels(u, w, f, 0.3); n%3 == 1 && (engine.Finite(got.imbalance) || engine.Finite(want.imbalance)) {
+			t.Fatalf("%d pixels: the imbalances %g and %g hide a sample that is not finite", n, got.imbalance, want.imbalance)
+		} else if n%3 != 1 {
+			mustAgree(t, []float64{got.misfits, got.excesses, got.imbalance, got.mostWithin, got.mostAcross},
+				[]float64{want.misfits, want.excesses, want.imbalance, want.mostWithin, want.mostAcross}, 1e-11)
+		}
+
+		got := append(slices.Clone(u), 77)
+		subtractOutflow(got[:n], w, f, 0.5)
+		subtractOutflowGo(u, w, f, 0.5, 0)
+		mustAgree(t, got, append(u, 77), 0)
 	}
 }

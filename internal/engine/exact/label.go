@@ -54,18 +54,8 @@ func (s *Solver) labelRow(row int, opensBlock bool) {
 
 // setExcess sets a row to its input less its outflow, or to NaN where missing.
 func (s *Solver) setExcess(row int) {
-	u, centre := s.u[row*s.cols:][:s.cols], s.input.centre
-	r, d := s.flowRow(row, right)[:len(u)], s.flowRow(row, down)[:len(u)]
-	l, a := s.flowRow(row, left)[:len(u)], s.flowRow(row, up)[:len(u)]
-	for j, w := range s.input.Pix[row*s.cols:][:len(u)] {
-		u[j] = (w - centre) - ((r[j] - l[j]) + (d[j] - a[j])) + (w - w)
-	}
-	if s.input.IsVolume() {
-		b, f := s.flowRow(row, behind)[:len(u)], s.flowRow(row, front)[:len(u)]
-		for j := range u {
-			u[j] -= b[j] - f[j]
-		}
-	}
+	f := s.flowsOf(row)
+	subtractOutflow(s.u[row*s.cols:][:s.cols], s.input.Pix[row*s.cols:], &f, s.input.centre)
 }
 
 // joinBlocks follows the links between blocks.

@@ -9,3 +9,12 @@ func guessEdgesVector(link []uint16, flow []float64, load []float32, u []float32
 
 //go:noescape
 func sumEdgesVector(u []float64, next []float64, flow []float64, rho float64, variation *[4]float64, gap *[4]float64)
+
+//go:noescape
+func passDownhillVector(u []float64, next []float64, flow []float64, link []uint16, cutBits uint64, scale float64, margin float64) int
+
+//go:noescape
+func sumPixelsVector(u []float64, w []float64, r *float64, l *float64, d *float64, a *float64, b *float64, f *float64, size float64, sums *[5][4]float64)
+
+//go:noescape
+func subtractOutflowVector(u []float64, w []float64, r *float64, l *float64, d *float64, a *float64, b *float64, f *float64, centre float64)

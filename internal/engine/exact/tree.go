@@ -77,24 +77,25 @@ func (w *worker) spanRoomy(head int) {
 // route sends each pixel's excess to its parent, leaves first, and reports
 // whether the edges carried it all. If not, it lists the pixels left unbalanced.
 func (w *worker) route(balance float64) bool {
-	u := w.u
+	u, mark, flows, region, n := w.u, w.mark, w.flow, w.region, w.network
 	w.unbalanced = w.unbalanced[:0]
-	for k := len(w.region) - 1; k > 0; k-- {
-		i := w.region[k]
-		d := w.mark[i] & parentBits
-		flow, sent := w.flowOf(i, d), u[i]-balance
-		next, kept := *flow+outward[d]*sent, 0.0
-		if most := w.capacity[d]; next > most || next < -most {
+	for k := len(region) - 1; k > 0; k-- {
+		i := int(region[k])
+		d := mark[i] & parentBits
+		flow, sent := &flows[i+n.toFlow[d]], u[i]-balance
+		next, rest := *flow+outward[d]*sent, balance
+		if most := n.capacity[d]; math.Abs(next) > most {
 			next = math.Copysign(most, next)
-			kept = sent - outward[d]*(next-*flow)
-			w.unbalanced = append(w.unbalanced, i)
+			kept := sent - outward[d]*(next-*flow)
+			sent, rest = sent-kept, balance+kept
+			w.unbalanced = append(w.unbalanced, int32(i))
 		}
-		*flow, u[i] = next, balance+kept
-		u[w.neighbour(i, d)] += sent - kept
+		*flow, u[i] = next, rest
+		u[i+n.toNeighbour[d]] += sent
 	}
 	if len(w.unbalanced) == 0 {
 		return true
 	}
-	w.unbalanced = append(w.unbalanced, w.region[0])
+	w.unbalanced = append(w.unbalanced, region[0])
 	return false
 }

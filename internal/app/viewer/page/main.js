@@ -206,7 +206,7 @@ function factsOf(scene) {
   const noises = strengthsOf(scene).map(({ channels: [c] }) => short(channels[c].sigma * channels[c].levels));
   const most = 8;
   return [
-    `${scene.cols} × ${scene.cut?.rows ?? scene.rows}`, scene.crop, scene.cut?.text, model.filter(Boolean).join(", "),
+    `${scene.cols} × ${scene.cut?.rows ?? scene.rows}`, scene.crop, scene.cut?.text ?? "", model.filter(Boolean).join(", "),
     `noise ${noises.slice(0, most).join(" / ")}${noises.length > most ? " …" : ""} in the file's numbers`,
   ].filter(Boolean);
 }
