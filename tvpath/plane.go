@@ -38,7 +38,7 @@ func (p *Plan) solvePlane(ctx context.Context, k int, rho float64, u []float64, 
 	}
 
 	var risk float64
-	if risk, fit.DF, err = p.planes[k].risk.Of(ctx, w.Plane, u, fit); err != nil {
+	if risk, fit.DF, err = p.planes[k].risk.Of(ctx, w.Plane, u, fit, w.solver); err != nil {
 		return fit, err
 	}
 	if fit.Rho > asked && ratio > 0 {

@@ -67,3 +67,10 @@ type Solver interface {
 	// FlatRho returns a ρ at and above which the minimiser is flat.
 	FlatRho() float64
 }
+
+// Regions is a Solver whose solutions are flat in regions.
+type Regions interface {
+	// SumOverRegions adds up a weight for each region of the last solution, taken at
+	// one of its pixels. It may call weight from several goroutines.
+	SumOverRegions(weight func(i int) float64) float64
+}

@@ -25,7 +25,8 @@ type Risk struct {
 
 // Of returns Stein's estimate of the risk of u as the solution for w, and its
 // degrees of freedom. It works in units of σ², since squares of samples may overflow.
-func (r *Risk) Of(ctx context.Context, w engine.Plane, u []float64, fit engine.Fit) (risk, df float64, err error) {
+// The solver is needed only where the method has regions.
+func (r *Risk) Of(ctx context.Context, w engine.Plane, u []float64, fit engine.Fit, solver engine.Solver) (risk, df float64, err error) {
 	ku, err := r.blur.apply(r.On(w), u, r.Threads)
 	if err != nil {
 		return 0, 0, err
@@ -56,7 +57,7 @@ func (r *Risk) Of(ctx context.Context, w engine.Plane, u []float64, fit engine.F
 	case !r.Method.Sampled || counts && level.isEven():
 	case counts && !level.Uneven && (r.Plane == 0 || !r.Opponent()): // the variance follows this plane's brightness
 		profile := level.Model().Profile
-		covariance = sumOverRegions(r.On(engine.Plane{Rows: w.Rows, Cols: w.Cols, Pix: u}), func(i int) float64 { return profile.At(u[i]) })
+		covariance = solver.(engine.Regions).SumOverRegions(func(i int) float64 { return profile.At(u[i]) })
 	default:
 		perPixel, err := r.sampledCovariance(ctx, fit.Rho)
 		if err != nil {

@@ -127,8 +127,7 @@ func (t *trials) try(ctx context.Context, f *fitters, tile *trial, rho float64) 
 	}
 	rows, cols := tile.input.Rows, tile.input.Cols
 	if tile.variances != nil {
-		problem.Pix = fitted
-		sum.covariance = sumOverRegions(problem, func(i int) float64 { return tile.variances[i] })
+		sum.covariance = f.fitted.solver.(engine.Regions).SumOverRegions(func(i int) float64 { return tile.variances[i] })
 	} else if tile.probe == nil {
 		sum.covariance = df
 	}

@@ -113,7 +113,7 @@ func (s *Solver) solveTrivially(rho float64, u []float64) (engine.Fit, bool) {
 			u[i] = mean
 			fit.Objective += in.loss(w, mean)
 		}
-		fit.DF = 1
+		fit.DF, s.label = 1, nil
 	default:
 		return fit, false
 	}

@@ -5,6 +5,7 @@ import (
 	"unsafe"
 
 	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/sys/parallel"
 )
 
 // Measure returns the share of a part of u in the objective and in the number of
@@ -13,6 +14,7 @@ func (s *Solver) Measure(rho float64, u []float64, part engine.Box) (objective, 
 	s.scratch = resize(s.scratch, len(u))
 	sets := forest(unsafe.Slice((*int32)(unsafe.Pointer(&s.scratch[0])), len(u)))
 	all := s.input.given
+	s.label = sets
 	strides, weights := engine.Point{1, all[engine.X].To, len(u) / all[engine.Z].To}, [...]float64{1, 1, s.input.ZWeight}
 	sets.joinEqual(u, all, strides, s.input.ZWeight > 0)
 	for at := range part.Rows() {
@@ -34,6 +36,29 @@ func (s *Solver) Measure(rho float64, u []float64, part engine.Box) (objective, 
 		}
 	}
 	return objective, regions
+}
+
+// SumOverRegions implements engine.Regions. A region gets the mean of its noise, so with
+// the variances as weights this is the solution's covariance with white noise.
+func (s *Solver) SumOverRegions(weight func(i int) float64) (sum float64) {
+	if s.label == nil {
+		return weight(0)
+	}
+	const run = 1 << 15 // fixed, so that the sum rounds alike at any thread count
+	sums := make([]float64, (len(s.label)+run-1)/run)
+	parallel.For(s.threads, len(sums), func(_, k int) {
+		var own float64
+		for i := k * run; i < min((k+1)*run, len(s.label)); i++ {
+			if s.label[i] == int32(i) && engine.Finite(s.input.Pix[i]) {
+				own += weight(i)
+			}
+		}
+		sums[k] = own
+	})
+	for _, own := range sums {
+		sum += own
+	}
+	return sum
 }
 
 // joinEqual makes a set of each connected area of equal samples, under its first pixel.

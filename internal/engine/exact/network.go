@@ -58,7 +58,7 @@ type network struct {
 
 	// These share their memory with the warm start's grid.
 	scratch      []float32
-	label        forest // one pixel of the region
+	label        forest // one pixel of the region; nil where all are one
 	stamp, depth []int32
 	mark         []uint8
 

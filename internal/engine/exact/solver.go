@@ -45,7 +45,10 @@ type Solver struct {
 	flowRho float64
 }
 
-var _ engine.Solver = (*Solver)(nil)
+var (
+	_ engine.Solver  = (*Solver)(nil)
+	_ engine.Regions = (*Solver)(nil)
+)
 
 // New returns a solver for p, which must be anisotropic and have no blur.
 // With threads ≤ 0 it uses every core. It takes its memory on the first Solve.

@@ -58,7 +58,7 @@ func slowSolve(p engine.Problem, rho float64) []float64 {
 }
 
 // countRegions spreads the least index over equal neighbours.
-func countRegions(p engine.Problem, tolerance float64) (count float64) {
+func countRegions(p engine.Problem, tolerance float64) (count, sum float64) {
 	least, list := make([]int, len(p.Pix)), edges(p)
 	for i := range least {
 		least[i] = i
@@ -73,10 +73,10 @@ func countRegions(p engine.Problem, tolerance float64) (count float64) {
 	}
 	for i, l := range least {
 		if l == i && engine.Finite(p.Pix[i]) {
-			count++
+			count, sum = count+1, sum+p.Pix[i]
 		}
 	}
-	return count
+	return count, sum
 }
 
 func TestAgreesWithTheSlowTwin(t *testing.T) {
@@ -85,7 +85,8 @@ func TestAgreesWithTheSlowTwin(t *testing.T) {
 		if p.Poisson {
 			p.Plane = mapped(p.Plane, func(w float64) float64 { return w + 0.25 })
 		}
-		u, fit := solve(t, p, rho)
+		s := newSolver(t, p, 1)
+		u, fit := solveWith(t, s, rho)
 		want := slowSolve(p, rho)
 		mustAgree(t, u, want, 1e-9)
 
@@ -104,8 +105,9 @@ func TestAgreesWithTheSlowTwin(t *testing.T) {
 			t.Fatalf("objective %g, want %g", fit.Objective, objective)
 		}
 		p.Pix = want
-		if regions := countRegions(p, 1e-10); fit.DF != regions {
-			t.Fatalf("%g regions, want %g", fit.DF, regions)
+		regions, sum := countRegions(p, 1e-10)
+		if got := s.SumOverRegions(func(i int) float64 { return u[i] }); fit.DF != regions || !(math.Abs(got-sum) < 1e-7) {
+			t.Fatalf("%g regions whose values sum to %g, want %g and %g", fit.DF, got, regions, sum)
 		}
 	})
 }

@@ -23,7 +23,7 @@ type Method struct {
 	// Tiles says that the error of a tile can be bounded.
 	Tiles bool
 	// CountsDF says that a fit has its degrees of freedom, Regions that those are
-	// its flat regions, and Resumes that a solve gains from the one before.
+	// its flat regions and its solver an engine.Regions, and Resumes that a solve gains from the one before.
 	CountsDF, Regions, Resumes bool
 
 	// Bytes forecasts a solver's memory from the problem's size alone, and refuses

@@ -183,16 +183,20 @@ class Display {
  * @param {Uint8ClampedArray} curve
  * @param {number[]} tint
  */
-function addTones(pixels, steps, gain, lift, curve, [red, green, blue]) {
+function addTones(pixels, steps, gain, lift, curve, tint) {
   const top = curve.length - 1;
-  for (let i = 0, at = 0; i < steps.length; i++, at += 4) {
+  // Whole pixels at once, in the machine's own order of bytes.
+  const bytes = new Uint8ClampedArray(4 * curve.length).map((_, i) => (i % 4 === 3 ? 255 : curve[i >> 2] * tint[i % 4]));
+  const [colours, words] = [new Int32Array(bytes.buffer), new Int32Array(pixels.buffer)];
+  for (let i = 0; i < steps.length; i++) {
     const entry = lift + gain * steps[i];
     if (Number.isNaN(entry)) continue;
-    const tone = curve[entry < 0 ? 0 : entry > top ? top : entry | 0];
-    if (red) pixels[at] += tone * red;
-    if (green) pixels[at + 1] += tone * green;
-    if (blue) pixels[at + 2] += tone * blue;
-    pixels[at + 3] = 255;
+    const was = words[i];
+    const more = colours[entry < 0 ? 0 : entry > top ? top : entry | 0];
+    // Each byte's sum, held at 255: add the low seven bits, and see which bytes carry out of the eighth.
+    const low = ((was & 0x7f7f7f7f) + (more & 0x7f7f7f7f)) | 0;
+    const full = (((was & more) | (low & (was | more))) >>> 7) & 0x01010101;
+    words[i] = (low ^ ((was ^ more) & ~0x7f7f7f7f)) | Math.imul(full, 255);
   }
 }
 

@@ -90,8 +90,9 @@ class Stage {
 
   #draw() {
     const { canvas, camera, view } = this;
-    canvas.width = Math.round(camera.width * devicePixelRatio);
-    canvas.height = Math.round(camera.height * devicePixelRatio);
+    const [width, height] = [camera.width, camera.height].map((length) => Math.round(length * devicePixelRatio));
+    if (canvas.width === width && canvas.height === height) canvas.getContext("2d")?.clearRect(0, 0, width, height);
+    else Object.assign(canvas, { width, height }); // which takes new memory
     const edge = view === "split" ? Math.round(this.split * canvas.width) : view === "input" ? canvas.width : 0;
     for (const piece of this.showing.pieces) {
       const { input, result } = piece;
