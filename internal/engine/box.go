@@ -27,7 +27,11 @@ func (s Span) Cut(most int) []Span {
 }
 
 // The axes: columns, rows and slices.
-const X, Y, Z = 0, 1, 2
+const (
+	X = iota
+	Y
+	Z
+)
 
 // Point is a place or a size, by axis.
 type Point [3]int

@@ -10,6 +10,7 @@ import (
 	"example.com/exactpath/core/internal/basis"
 	"example.com/exactpath/core/internal/pivot"
 	"example.com/exactpath/internal/num/dense"
+	"example.com/exactpath/internal/sys/parallel"
 	"example.com/exactpath/qrupdate"
 )
 
@@ -92,15 +93,20 @@ func newDesign(p Program, b *basis.Basis) *design {
 	return d
 }
 
-// correlate fills u with the products of the first columns and r.
+// correlate fills u with the products of the first columns and r. An X that is
+// beyond the cache is read on every core.
 func (d *design) correlate(u, r []float64) {
-	x, k := d.columns, 0
-	for ; k+4 <= len(u); k += 4 {
-		u[k], u[k+1], u[k+2], u[k+3] = dense.Dot4(x[k], x[k+1], x[k+2], x[k+3], r)
-	}
-	for ; k < len(u); k++ {
-		u[k] = dense.Dot(x[k], r)
-	}
+	const partEntries = 1 << 20
+	part := max(partEntries/max(len(r), 1)&^3, 4)
+	parallel.For(0, (len(u)+part-1)/part, func(_, i int) {
+		x, k, end := d.columns, i*part, min((i+1)*part, len(u))
+		for ; k+4 <= end; k += 4 {
+			u[k], u[k+1], u[k+2], u[k+3] = dense.Dot4(x[k], x[k+1], x[k+2], x[k+3], r)
+		}
+		for ; k < end; k++ {
+			u[k] = dense.Dot(x[k], r)
+		}
+	})
 	floats.Mul(u, d.unit[:len(u)])
 }
 

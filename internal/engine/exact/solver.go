@@ -27,8 +27,10 @@ const (
 	// BytesPerPixel is the most that a Solver holds: 34, and up to 8 more while
 	// one region covers the plane.
 	BytesPerPixel = 42
-	// ReservedBytesPerPixel is that after Reserve, and ReservedBytesPerVoxel that for volumes.
-	ReservedBytesPerPixel, ReservedBytesPerVoxel = 46, 60
+	// ReservedBytesPerPixel is that after Reserve.
+	ReservedBytesPerPixel = 46
+	// ReservedBytesPerVoxel is that for volumes.
+	ReservedBytesPerVoxel = 60
 	// MaxPixels is the most in one plane, whose pixels are numbered in 32 bits.
 	MaxPixels = math.MaxInt32
 )
