@@ -89,7 +89,7 @@ func newIndex(options Options, lead *track, all []*track) *index {
 func (t *track) entry() pathEntry {
 	return pathEntry{
 		NoiseLevel:   t.path.Suggestion.NoiseLevel,
-		ZWeights:     t.path.Frames[0].ZWeights,
+		ZWeights:     t.path.Suggestion.ZWeights,
 		Status:       t.path.Status,
 		Suggested:    t.path.Suggested,
 		SuggestedRho: viewer.Number(t.path.Suggestion.Rho),
