@@ -19,12 +19,12 @@ type commandLine struct {
 }
 
 const examples = `Examples:
-  denoise view -in noisy.png                     choose the strength by eye
   denoise -in noisy.png -snapshots frames        every strength: open frames/index.html
   denoise -in noisy.png -out clean.png           at the suggested strength
   denoise -in noisy.png -rho 0.07 -out clean.png at the strength that you chose
   denoise -in 'scans/*.tif' -out cleaned/        many files, or a folder
   denoise -in cells.tif -noise poisson -blur gaussian:1.5 -out sharp.tif
+  denoise view -in noisy.png                     choose the strength by eye
   denoise merge -out clean.tif                   join the shards of one image
   denoise bench -sizes 64,256,1024               time the solvers
 

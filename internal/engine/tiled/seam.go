@@ -29,7 +29,7 @@ func (t *Solver) bracket(ctx context.Context, layer engine.Box) (*seam, error) {
 		high:  slices.Repeat([]float64{t.Highest}, layer.Len()),
 		reach: layer.Widen(1, t.Bounds),
 	}
-	for s.margin < t.maxMargin {
+	for before := math.Inf(1); s.margin < t.maxMargin; {
 		margin := min(max(2*s.margin, firstMargin), t.maxMargin)
 		open := s.open(layer, t.Tolerance, 2*margin)
 		if len(open) == 0 {
@@ -41,8 +41,28 @@ func (t *Solver) bracket(ctx context.Context, layer engine.Box) (*seam, error) {
 				return nil, err
 			}
 		}
+		// Bounds that close only in proportion to the margin lie in a region wider than any window.
+		// In a deep volume, trying the rest would take many times longer, and prove nothing.
+		const leastGain = 3
+		if t.Bounds[engine.Z].Len() > margin {
+			now := s.usualGap()
+			if now > t.Tolerance && leastGain*now > before {
+				break
+			}
+			before = now
+		}
 	}
 	return s, nil
+}
+
+// usualGap returns the median distance between the bounds.
+func (s *seam) usualGap() float64 {
+	gaps := make([]float64, len(s.low))
+	for i := range gaps {
+		gaps[i] = apart(s.low[i], s.high[i])
+	}
+	slices.Sort(gaps)
+	return gaps[len(gaps)/2]
 }
 
 // open returns boxes around the pixels of part whose bounds are more than tolerance

@@ -190,3 +190,18 @@ func TestBoundShowsAWrongTileBesideAHugeSample(t *testing.T) {
 		}
 	}
 }
+
+func TestAHopelessFaceIsGivenUp(t *testing.T) {
+	if testing.Short() {
+		t.Skip("too slow under emulation")
+	}
+	const depth, rows, cols = 34, 6, 500
+	w := engine.Problem{Plane: synth.Gaussian(engine.Plane{Rows: depth * rows, Cols: cols, Pix: make([]float64, depth*rows*cols)}, 0.1, 1)}
+	w.Stack = engine.Stack{Slices: depth, ZWeight: 1}
+	p, capacity := planeOf(w, 0.3, 1e-6), Need(engine.Point{350, rows, depth})
+	want, _ := solveWhole(t, w, p)
+	got, sum := solveTiled(t, p, capacity)
+	if most := newGrid(p.Bounds.Size(), capacity).maxMargin; sum.Margin != 32 || most < 64 || !sum.Unproved || farthest(got, want) > sum.Bound {
+		t.Errorf("margin %d of %d, bound %g, error %g", sum.Margin, most, sum.Bound, farthest(got, want))
+	}
+}
