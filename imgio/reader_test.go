@@ -253,3 +253,17 @@ func TestReadingStopsWhenCancelled(t *testing.T) {
 		must(readAll(t, r))(t)
 	}
 }
+
+// Only a JPEG whose restart markers must be taken out is held in memory.
+func TestLongProgressiveJPEG(t *testing.T) {
+	padding := bytes.Repeat(append([]byte{0xff, 0xe9, 0x80, 0}, make([]byte, 1<<15-2)...), 16)
+	for name, want := range map[string]error{"progressive.jpg": nil, "progressive_restart.jpg": ErrTooLarge} {
+		plain := must(os.ReadFile(filepath.Join("..", "testdata", "faults", name)))(t)
+		long := slices.Concat(plain[:2], padding, plain[2:])
+		assertClose(t, name, must(decode(t, long))(t), must(decode(t, plain))(t), 0)
+		r := must(OpenStream(t.Context(), name, bytes.NewReader(long), ReadOptions{MaxMemory: 1 << 20}))(t)
+		if _, err := readAll(t, r); !errors.Is(err, want) {
+			t.Errorf("%s in little memory: got %v, want %v", name, err, want)
+		}
+	}
+}

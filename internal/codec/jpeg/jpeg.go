@@ -55,8 +55,16 @@ func open(ctx context.Context, src *codec.Source, limits codec.Limits) (*codec.F
 		if !h.separateScans || len(h.grouped) == 0 {
 			return decode(src.From(ctx, 0))
 		}
-		stream, err := io.ReadAll(io.LimitReader(src.From(ctx, 0), limits.Memory/4))
-		if err == nil && bytes.Contains(stream, []byte{0xff, markerInterval, 0, 4}) {
+		length := lengthToSplice(newCounter(ctx, src, size))
+		if length == 0 {
+			return decode(src.From(ctx, 0))
+		}
+		// The stream stands beside its copy, which grows.
+		if err := limits.Afford(4*length, "a JPEG with restart markers in several scans"); err != nil {
+			return nil, err
+		}
+		stream, err := io.ReadAll(io.LimitReader(src.From(ctx, 0), length))
+		if err == nil {
 			stream, err = withoutRestarts(stream, h)
 		}
 		if err != nil {

@@ -14,6 +14,22 @@ import (
 // of blocks, where the standard counts single blocks. That differs for the luminance of
 // a subsampled file. So such scans are copied without their markers before it sees them.
 
+// lengthToSplice returns that of the image's stream, or 0 if it has no restart markers.
+// Damage is left for the decoder to name.
+func lengthToSplice(r counter) int64 {
+	for restarts := false; ; {
+		marker, _, err := nextSegment(r)
+		switch {
+		case err == nil && marker != markerEnd:
+			restarts = restarts || marker == markerInterval
+		case restarts:
+			return r.position()
+		default:
+			return 0
+		}
+	}
+}
+
 // withoutRestarts returns the stream with those scans rewritten.
 func withoutRestarts(stream []byte, h *header) ([]byte, error) {
 	s := &splicer{header: h, nonzero: map[byte][]uint64{}}
