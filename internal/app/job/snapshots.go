@@ -90,6 +90,10 @@ func (r *run) snapshotPage(ctx context.Context, folder *snapshot.Writer, s scene
 	if p == r.shown() {
 		r.report.Clipped, r.tally.rounding = clipped[path.Suggested], rounded[path.Suggested]
 		r.reportPath(p, path)
+		// The other pages of a lasso stack follow this one. Until End, the frames' encoder reads the map.
+		if r.frame != nil && !p.givesRho() {
+			r.suggestions[p.stored.StackChannel] = r.frame.Suggestion
+		}
 	} else {
 		r.tally.mended = mended
 		r.tally.pathStatus = engine.Worse(r.tally.pathStatus, path.Status)
@@ -152,9 +156,6 @@ func (r *run) trace(ctx context.Context, p *page, img tvpath.Image, folder *snap
 	path, err := tvpath.Trace(ctx, img, ladder, settings, func(index int, frame *tvpath.Result) error {
 		if r.Out != "" && p == r.shown() && !evened && r.isOutput(p, frame) {
 			r.frame = frame
-			if !p.givesRho() { // the other pages of a lasso stack follow this one
-				r.suggestions[p.stored.StackChannel] = frame.Suggestion
-			}
 		}
 		writeErr = folder.Add(index, frame)
 		return writeErr
