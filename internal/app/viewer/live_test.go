@@ -42,8 +42,8 @@ func stop(cmd *exec.Cmd) {
 func (d *desk) live(t testing.TB, input string, flags ...string) *tab {
 	t.Helper()
 	p := &tab{TB: t, folder: filepath.Dir(input)}
+	_, address := d.serve(t, input, flags...) // first, so that it outlives the page and its requests
 	d.open(p)
-	_, address := d.serve(t, input, flags...)
 	p.do(chromedp.Navigate(address))
 	return p
 }
@@ -256,10 +256,10 @@ func (d *desk) testLiveSaving(t *testing.T) {
 	}
 
 	// Under these flags, a solve outlasts any test.
-	p = &tab{TB: t}
-	d.open(p)
 	input = save(t, "slow.png", imgio.Uint8, scene(256, 256, 1, 0.1))
 	_, address := d.serve(t, input, "-rho", "0.5", "-blur", "gaussian:3", "-tol", "1e-300", "-threads", "1")
+	p = &tab{TB: t}
+	d.open(p)
 	check(t, chromedp.Do(p.ctx, chromedp.Navigate(address)))
 	p.until("command", "denoise")
 	check(t, chromedp.Do(p.ctx, click("#save")))
