@@ -5,13 +5,17 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"runtime/debug"
+	"strconv"
 	"testing"
+	"time"
 
 	"example.com/exactpath/bench/internal/benchtest"
 	"example.com/exactpath/bench/internal/child"
 	"example.com/exactpath/imgio"
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/num/synth"
+	"example.com/exactpath/internal/sys/hugepage"
 )
 
 // tvInput writes a noisy photograph, in the format that its name implies.
@@ -100,5 +104,29 @@ func BenchmarkTVDefaults(b *testing.B) {
 				tvReport(b, c.rows*c.cols, runs)
 			})
 		}
+	}
+}
+
+// BenchmarkOnePass gives the floor of a solve: the time to write each byte of its memory once, on
+// one thread. The memory is fresh, as in a new process, and then warm.
+func BenchmarkOnePass(b *testing.B) {
+	const bytesPerPixel = 48
+	for _, side := range []int{512, 2048, 4096} {
+		b.Run(strconv.Itoa(side), func(b *testing.B) {
+			least := map[string]float64{"fresh-ms": math.Inf(1), "warm-ms": math.Inf(1)}
+			for b.Loop() {
+				debug.FreeOSMemory()
+				start := time.Now()
+				memory := hugepage.Make[byte](side * side * bytesPerPixel)
+				for _, unit := range []string{"fresh-ms", "warm-ms"} {
+					clear(memory)
+					least[unit], start = min(least[unit], 1e3*time.Since(start).Seconds()), time.Now()
+				}
+			}
+			b.ReportMetric(0, "ns/op")
+			for unit, ms := range least {
+				b.ReportMetric(ms, unit)
+			}
+		})
 	}
 }
