@@ -97,8 +97,10 @@ func (d *desk) testChoosing(t *testing.T) {
 	at(len(p.Frames) - 2)
 	p.do(chromedp.MouseClickXY(p.box("#plot circle:nth-of-type(3)").at(0.5, 0.5)))
 	at(2)
+	eval[int](p, `window.timer = setTimeout; window.setTimeout = () => 0; 0`) // as when a key overtakes every timer
 	p.do(click("#views label:nth-child(2)"))
 	p.do(chromedp.KeyEvent(kb.ArrowRight))
+	eval[int](p, `window.setTimeout = timer; 0`)
 	at(3)
 	p.do(chromedp.KeyEvent("s"))
 	at(p.Suggested)

@@ -155,7 +155,12 @@ class Viewer {
     // After a click on a view or on the split, the arrows must still change ρ.
     const release = () => this.stage.canvas.focus({ preventScroll: true, focusVisible: false });
     this.stage.handle.onpointerup = release;
-    for (const id of ["views", "strengths"]) element(id, HTMLElement).onpointerup = () => setTimeout(release);
+    for (const id of ["views", "strengths"]) {
+      const group = element(id, HTMLElement);
+      // Within the click, since a key can overtake a timer. The keyboard's own clicks keep the focus.
+      group.onpointerdown = () => void (group.onclick = release);
+      group.onkeydown = () => void (group.onclick = null);
+    }
   }
 
   /** @param {KeyboardEvent} event */
