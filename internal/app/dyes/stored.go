@@ -35,8 +35,11 @@ func Stored(name string) []string {
 		return colours
 	}
 	for _, field := range first {
-		if field.Tag == tagDescription && fromOME(field.Text()) != nil {
-			return fromOME(field.Text())
+		if field.Tag != tagDescription {
+			continue
+		}
+		if colours := fromOME(field.Text()); colours != nil {
+			return colours
 		}
 	}
 	return nil
