@@ -21,8 +21,10 @@ const (
 func main() {
 	b.ConstraintExpr("!purego")
 	guessEdges()
+	scaleLoads()
 	sumEdges()
 	passDownhill()
+	passUpward()
 	sumPixels()
 	subtractOutflow()
 	b.Generate()
@@ -68,12 +70,11 @@ func constant(bits uint64) reg.VecVirtual {
 }
 
 func guessEdges() {
-	b.TEXT("guessEdgesVector", b.NOSPLIT, "func(link []uint16, flow []float64, load, u, next []float32, rho float64, jump, relativeJump, spare float32)")
+	b.TEXT("guessEdgesVector", b.NOSPLIT, "func(link []uint16, load, u, next []float32, jump, relativeJump, spare float32)")
 	b.Pragma("noescape")
 	l := newLoop("link")
-	link, flow := l.element("link", 2), l.element("flow", 8)
+	link := l.element("link", 2)
 	loadAt, uAt, nextAt := l.element("load", 4), l.element("u", 4), l.element("next", 4)
-	rho := broadcast(b.VBROADCASTSD, "rho")
 	jump, relative, spare := broadcast(b.VBROADCASTSS, "jump"), broadcast(b.VBROADCASTSS, "relativeJump"), broadcast(b.VBROADCASTSS, "spare")
 	const bothLanes = 1<<32 | 1
 	one, linkedBit, roomyBit := constant(0x3f800000*bothLanes), constant(bothLanes), constant(0x100*bothLanes)
@@ -101,13 +102,21 @@ func guessEdges() {
 		b.VEXTRACTI128(op.Imm(1), bits, packed)
 		b.VPACKUSDW(packed, bits.AsX(), packed)
 		b.VMOVDQU(packed, link)
+	})
+	b.VZEROUPPER()
+	b.RET()
+}
 
-		for half := range 2 {
-			wide := b.YMM()
-			b.VCVTPS2PD(loadAt.Offset(16*half), wide)
-			b.VMULPD(rho, wide, wide)
-			b.VMOVUPD(wide, flow.Offset(32*half))
-		}
+func scaleLoads() {
+	b.TEXT("scaleLoadsVector", b.NOSPLIT, "func(flow []float64, load []float32, capacity float64)")
+	b.Pragma("noescape")
+	l := newLoop("flow")
+	flowAt, loadAt, capacity := l.element("flow", 8), l.element("load", 4), broadcast(b.VBROADCASTSD, "capacity")
+	l.run(4, func() {
+		flow := b.YMM()
+		b.VCVTPS2PD(loadAt, flow)
+		b.VMULPD(capacity, flow, flow)
+		b.VMOVUPD(flow, flowAt)
 	})
 	b.VZEROUPPER()
 	b.RET()
@@ -169,6 +178,36 @@ func passDownhill() {
 		b.ANDQ(cutBits, sure)
 		b.CMPQ(sure, cutBits)
 		b.JNE(op.LabelRef("done"))
+	})
+	b.Label("done")
+	b.Store(l.j, b.ReturnIndex(0))
+	b.VZEROUPPER()
+	b.RET()
+}
+
+// passUpward stops before the four edges of which it would overload one.
+func passUpward() {
+	b.TEXT("passUpwardVector", b.NOSPLIT, "func(u, above, flow []float64, link []uint16, laneBits *[4]uint64, rho float64) int")
+	b.Pragma("noescape")
+	l := newLoop("u")
+	uAt, aboveAt, flowAt, linkAt := l.element("u", 8), l.element("above", 8), l.element("flow", 8), l.element("link", 2)
+	rho, magnitude, zero, laneBits := broadcast(b.VBROADCASTSD, "rho"), constant(1<<63-1), constant(0), b.YMM()
+	b.VMOVUPD(op.Mem{Base: b.Load(b.Param("laneBits"), b.GP64())}, laneBits)
+	l.run(4, func() {
+		sent, flow, over := b.YMM(), b.YMM(), b.YMM()
+		b.VBROADCASTSD(linkAt, sent)
+		b.VANDPD(laneBits, sent, sent)
+		b.VCMPPD(less, sent, zero, sent)
+		b.VANDPD(uAt, sent, sent)
+		b.VMOVUPD(flowAt, flow)
+		b.VSUBPD(sent, flow, flow)
+		b.VANDPD(magnitude, flow, over)
+		b.VCMPPD(less, over, rho, over)
+		b.VTESTPD(over, over)
+		b.JNZ(op.LabelRef("done"))
+		b.VMOVUPD(flow, flowAt)
+		b.VADDPD(aboveAt, sent, sent)
+		b.VMOVUPD(sent, aboveAt)
 	})
 	b.Label("done")
 	b.Store(l.j, b.ReturnIndex(0))

@@ -31,16 +31,16 @@ func param(name string) reg.Register { return b.Load(b.Param(name), b.GP64()) }
 
 // step emits one iteration on n pixels of a row. See step.go for its Go twin.
 func (v vectors) step(name string, poisson bool) {
-	b.TEXT(name+v.name, b.NOSPLIT, "func(row *float32, width, n int, sigma, tau, rho float32)")
+	b.TEXT(name+v.name, b.NOSPLIT, "func(pixels, flows *float32, width, n int, sigma, tau, rho float32)")
 	b.Pragma("noescape")
-	row, width := param("row"), param("width")
-	planes := func(count int) reg.Register {
+	pixels, flows, width := param("pixels"), param("flows"), param("width")
+	planes := func(row reg.Register, count int) reg.Register {
 		p := b.GP64()
 		b.IMUL3Q(op.I32(4*count), width, p)
 		b.ADDQ(row, p)
 		return p
 	}
-	a := arrays{u: row, down: planes(1), right: planes(2), w: planes(3), uBelow: planes(4), downAbove: planes(-3)}
+	a := arrays{u: pixels, w: planes(pixels, 1), uBelow: planes(pixels, 2), down: flows, right: planes(flows, 1), downAbove: planes(flows, -2)}
 	left := v.new()
 	b.VBROADCASTSS(op.Mem{Base: a.right, Disp: -4}, left)
 	v.iterate(a, left, poisson)

@@ -11,13 +11,19 @@ type guessLimits struct {
 	spare              float32 // a roomy edge's squared load is below this
 }
 
-// guessEdgesGo turns loads in [−1, 1] into flows, and into the link bits of direction 0.
-func guessEdgesGo(link []links, flow []float64, load, u, next []float32, rho float64, limits guessLimits) {
+// guessEdgesGo turns loads in [−1, 1] into the link bits of direction 0.
+func guessEdgesGo(link []links, load, u, next []float32, limits guessLimits) {
 	for j := range link {
 		downhill, squared := load[j]*(u[j]-next[j]), load[j]*load[j]
 		cut := bit(squared == 1) & bit(downhill > limits.jump+limits.relativeJump*u[j])
 		link[j] = -links(bit(downhill == downhill)) & (links(1-cut) | links(bit(squared < limits.spare))<<roomy)
-		flow[j] = rho * float64(load[j])
+	}
+}
+
+// scaleLoadsGo turns loads into flows.
+func scaleLoadsGo(flow []float64, load []float32, capacity float64) {
+	for j := range flow {
+		flow[j] = capacity * float64(load[j])
 	}
 }
 
@@ -39,6 +45,20 @@ func passDownhillGo(u, next, flow []float64, link []links, d direction, scale, m
 	for j, value := range u {
 		size, downhill := value*scale, (flow[j]*scale)*((value-next[j])*scale)
 		if bit(link[j]>>(d&7)&1 == 0)&^bit(downhill > margin*(1+size*size)) != 0 {
+			return j
+		}
+	}
+	return len(u)
+}
+
+// passUpwardGo adds each pixel's excess to the pixel above and takes it off the flow from there, if
+// that edge is roomy. It stops after an edge that this overloads, and returns it or the number of edges.
+func passUpwardGo(u, above, flow []float64, link []links, rho float64) int {
+	above, flow, link = above[:len(u)], flow[:len(u)], link[:len(u)]
+	for j, excess := range u {
+		sent := math.Float64frombits(math.Float64bits(excess) & -uint64(link[j]>>(roomy+up)&1))
+		above[j] += sent
+		if flow[j] -= sent; math.Abs(flow[j]) > rho {
 			return j
 		}
 	}

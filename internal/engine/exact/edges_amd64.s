@@ -4,58 +4,69 @@
 
 #include "textflag.h"
 
-// func guessEdgesVector(link []uint16, flow []float64, load []float32, u []float32, next []float32, rho float64, jump float32, relativeJump float32, spare float32)
+// func guessEdgesVector(link []uint16, load []float32, u []float32, next []float32, jump float32, relativeJump float32, spare float32)
 // Requires: AVX, AVX2, FMA3
-TEXT ·guessEdgesVector(SB), NOSPLIT, $0-140
+TEXT ·guessEdgesVector(SB), NOSPLIT, $0-108
 	MOVQ         link_len+8(FP), CX
 	XORQ         AX, AX
 	MOVQ         link_base+0(FP), DX
-	MOVQ         flow_base+24(FP), BX
-	MOVQ         load_base+48(FP), SI
-	MOVQ         u_base+72(FP), DI
-	MOVQ         next_base+96(FP), R8
-	VBROADCASTSD rho+120(FP), Y0
-	VBROADCASTSS jump+128(FP), Y1
-	VBROADCASTSS relativeJump+132(FP), Y2
-	VBROADCASTSS spare+136(FP), Y3
-	MOVQ         $0x3f8000003f800000, R9
-	VMOVQ        R9, X4
+	MOVQ         load_base+24(FP), BX
+	MOVQ         u_base+48(FP), SI
+	MOVQ         next_base+72(FP), DI
+	VBROADCASTSS jump+96(FP), Y0
+	VBROADCASTSS relativeJump+100(FP), Y1
+	VBROADCASTSS spare+104(FP), Y2
+	MOVQ         $0x3f8000003f800000, R8
+	VMOVQ        R8, X3
+	VPBROADCASTQ X3, Y3
+	MOVQ         $0x0000000100000001, R8
+	VMOVQ        R8, X4
 	VPBROADCASTQ X4, Y4
-	MOVQ         $0x0000000100000001, R9
-	VMOVQ        R9, X5
+	MOVQ         $0x0000010000000100, R8
+	VMOVQ        R8, X5
 	VPBROADCASTQ X5, Y5
-	MOVQ         $0x0000010000000100, R9
-	VMOVQ        R9, X6
-	VPBROADCASTQ X6, Y6
 
 loop:
+	VMOVUPS      (BX)(AX*4), Y6
 	VMOVUPS      (SI)(AX*4), Y7
-	VMOVUPS      (DI)(AX*4), Y8
-	VSUBPS       (R8)(AX*4), Y8, Y9
-	VFMADD213PS  Y1, Y2, Y8
-	VMULPS       Y7, Y9, Y9
-	VMULPS       Y7, Y7, Y7
-	VCMPPS       $0x01, Y9, Y8, Y8
-	VCMPPS       $0x00, Y4, Y7, Y10
-	VANDPS       Y10, Y8, Y8
-	VANDNPS      Y5, Y8, Y8
-	VCMPPS       $0x01, Y3, Y7, Y7
-	VANDPS       Y6, Y7, Y7
-	VORPS        Y7, Y8, Y8
-	VCMPPS       $0x07, Y9, Y9, Y9
-	VANDPS       Y9, Y8, Y8
-	VEXTRACTI128 $0x01, Y8, X7
-	VPACKUSDW    X7, X8, X7
-	VMOVDQU      X7, (DX)(AX*2)
-	VCVTPS2PD    (SI)(AX*4), Y7
-	VMULPD       Y0, Y7, Y7
-	VMOVUPD      Y7, (BX)(AX*8)
-	VCVTPS2PD    16(SI)(AX*4), Y7
-	VMULPD       Y0, Y7, Y7
-	VMOVUPD      Y7, 32(BX)(AX*8)
+	VSUBPS       (DI)(AX*4), Y7, Y8
+	VFMADD213PS  Y0, Y1, Y7
+	VMULPS       Y6, Y8, Y8
+	VMULPS       Y6, Y6, Y6
+	VCMPPS       $0x01, Y8, Y7, Y7
+	VCMPPS       $0x00, Y3, Y6, Y9
+	VANDPS       Y9, Y7, Y7
+	VANDNPS      Y4, Y7, Y7
+	VCMPPS       $0x01, Y2, Y6, Y6
+	VANDPS       Y5, Y6, Y6
+	VORPS        Y6, Y7, Y7
+	VCMPPS       $0x07, Y8, Y8, Y8
+	VANDPS       Y8, Y7, Y7
+	VEXTRACTI128 $0x01, Y7, X6
+	VPACKUSDW    X6, X7, X6
+	VMOVDQU      X6, (DX)(AX*2)
 	ADDQ         $0x08, AX
 	CMPQ         AX, CX
 	JL           loop
+	VZEROUPPER
+	RET
+
+// func scaleLoadsVector(flow []float64, load []float32, capacity float64)
+// Requires: AVX
+TEXT ·scaleLoadsVector(SB), NOSPLIT, $0-56
+	MOVQ         flow_len+8(FP), CX
+	XORQ         AX, AX
+	MOVQ         flow_base+0(FP), DX
+	MOVQ         load_base+24(FP), BX
+	VBROADCASTSD capacity+48(FP), Y0
+
+loop:
+	VCVTPS2PD (BX)(AX*4), Y1
+	VMULPD    Y0, Y1, Y1
+	VMOVUPD   Y1, (DX)(AX*8)
+	ADDQ      $0x04, AX
+	CMPQ      AX, CX
+	JL        loop
 	VZEROUPPER
 	RET
 
@@ -139,6 +150,48 @@ loop:
 
 done:
 	MOVQ AX, ret+120(FP)
+	VZEROUPPER
+	RET
+
+// func passUpwardVector(u []float64, above []float64, flow []float64, link []uint16, laneBits *[4]uint64, rho float64) int
+// Requires: AVX, AVX2
+TEXT ·passUpwardVector(SB), NOSPLIT, $0-120
+	MOVQ         u_len+8(FP), CX
+	XORQ         AX, AX
+	MOVQ         u_base+0(FP), DX
+	MOVQ         above_base+24(FP), BX
+	MOVQ         flow_base+48(FP), SI
+	MOVQ         link_base+72(FP), DI
+	VBROADCASTSD rho+104(FP), Y0
+	MOVQ         $0x7fffffffffffffff, R8
+	VMOVQ        R8, X1
+	VPBROADCASTQ X1, Y1
+	MOVQ         $0x0000000000000000, R8
+	VMOVQ        R8, X2
+	VPBROADCASTQ X2, Y2
+	MOVQ         laneBits+96(FP), R8
+	VMOVUPD      (R8), Y3
+
+loop:
+	VBROADCASTSD (DI)(AX*2), Y4
+	VANDPD       Y3, Y4, Y4
+	VCMPPD       $0x01, Y4, Y2, Y4
+	VANDPD       (DX)(AX*8), Y4, Y4
+	VMOVUPD      (SI)(AX*8), Y5
+	VSUBPD       Y4, Y5, Y5
+	VANDPD       Y1, Y5, Y6
+	VCMPPD       $0x01, Y6, Y0, Y6
+	VTESTPD      Y6, Y6
+	JNZ          done
+	VMOVUPD      Y5, (SI)(AX*8)
+	VADDPD       (BX)(AX*8), Y4, Y4
+	VMOVUPD      Y4, (BX)(AX*8)
+	ADDQ         $0x04, AX
+	CMPQ         AX, CX
+	JL           loop
+
+done:
+	MOVQ AX, ret+112(FP)
 	VZEROUPPER
 	RET
 

@@ -4,107 +4,111 @@
 
 #include "textflag.h"
 
-// func guessEdgesVector(link []uint16, flow []float64, load []float32, u []float32, next []float32, rho float64, jump float32, relativeJump float32, spare float32)
-TEXT ·guessEdgesVector(SB), NOSPLIT, $0-140
+// func guessEdgesVector(link []uint16, load []float32, u []float32, next []float32, jump float32, relativeJump float32, spare float32)
+TEXT ·guessEdgesVector(SB), NOSPLIT, $0-108
 	MOVD link_len+8(FP), R1
 	EOR R0, R0
 	MOVD link_base+0(FP), R2
-	MOVD flow_base+24(FP), R3
-	MOVD load_base+48(FP), R5
-	MOVD u_base+72(FP), R6
-	MOVD next_base+96(FP), R7
-	FMOVD rho+120(FP), F28
-	VDUP V28.D[0], V0.D2
-	VDUP V28.D[0], V1.D2
-	FMOVS jump+128(FP), F28
+	MOVD load_base+24(FP), R3
+	MOVD u_base+48(FP), R5
+	MOVD next_base+72(FP), R6
+	FMOVS jump+96(FP), F28
+	VDUP V28.S[0], V0.S4
+	VDUP V28.S[0], V1.S4
+	FMOVS relativeJump+100(FP), F28
 	VDUP V28.S[0], V2.S4
 	VDUP V28.S[0], V3.S4
-	FMOVS relativeJump+132(FP), F28
+	FMOVS spare+104(FP), F28
 	VDUP V28.S[0], V4.S4
 	VDUP V28.S[0], V5.S4
-	FMOVS spare+136(FP), F28
-	VDUP V28.S[0], V6.S4
-	VDUP V28.S[0], V7.S4
-	MOVD $4575657222473777152, R8
-	FMOVD R8, F8
+	MOVD $4575657222473777152, R7
+	FMOVD R7, F6
+	WORD $0x6e271ce7 // eor v7, v7, v7
+	VDUP V6.D[0], V6.D2
+	VDUP V6.D[0], V7.D2
+	MOVD $4294967297, R7
+	FMOVD R7, F8
 	WORD $0x6e291d29 // eor v9, v9, v9
 	VDUP V8.D[0], V8.D2
 	VDUP V8.D[0], V9.D2
-	MOVD $4294967297, R8
-	FMOVD R8, F10
+	MOVD $1099511628032, R7
+	FMOVD R7, F10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
 	VDUP V10.D[0], V10.D2
 	VDUP V10.D[0], V11.D2
-	MOVD $1099511628032, R8
-	FMOVD R8, F12
-	WORD $0x6e2d1dad // eor v13, v13, v13
-	VDUP V12.D[0], V12.D2
-	VDUP V12.D[0], V13.D2
 
 loop:
+	ADD R0<<2, R3, R16
+	FLDPQ 0(R16), (F12, F13)
 	ADD R0<<2, R5, R16
 	FLDPQ 0(R16), (F14, F15)
 	ADD R0<<2, R6, R16
-	FLDPQ 0(R16), (F16, F17)
-	ADD R0<<2, R7, R16
 	FLDPQ 0(R16), (F28, F29)
-	WORD $0x4ebcd612 // fsub.4s v18, v16, v28
-	WORD $0x4ebdd633 // fsub.4s v19, v17, v29
-	VMOV V2.B16, V30.B16
-	WORD $0x4e30cc9e // fmla.4s v30, v4, v16
-	VMOV V30.B16, V16.B16
-	VMOV V3.B16, V30.B16
-	WORD $0x4e31ccbe // fmla.4s v30, v5, v17
-	VMOV V30.B16, V17.B16
-	WORD $0x6e2ede52 // fmul.4s v18, v18, v14
-	WORD $0x6e2fde73 // fmul.4s v19, v19, v15
-	WORD $0x6e2eddce // fmul.4s v14, v14, v14
-	WORD $0x6e2fddef // fmul.4s v15, v15, v15
-	WORD $0x6eb0e650 // fcmgt.4s v16, v18, v16
-	WORD $0x6eb1e671 // fcmgt.4s v17, v19, v17
-	WORD $0x4e28e5d4 // fcmeq.4s v20, v14, v8
-	WORD $0x4e29e5f5 // fcmeq.4s v21, v15, v9
-	WORD $0x4e341e10 // and v16, v16, v20
-	WORD $0x4e351e31 // and v17, v17, v21
-	WORD $0x4e701d50 // bic v16, v10, v16
-	WORD $0x4e711d71 // bic v17, v11, v17
-	WORD $0x6eaee4ce // fcmgt.4s v14, v6, v14
-	WORD $0x6eafe4ef // fcmgt.4s v15, v7, v15
-	WORD $0x4e2c1dce // and v14, v14, v12
-	WORD $0x4e2d1def // and v15, v15, v13
-	WORD $0x4eae1e10 // orr v16, v16, v14
-	WORD $0x4eaf1e31 // orr v17, v17, v15
-	WORD $0x4e32e652 // fcmeq.4s v18, v18, v18
-	WORD $0x4e33e673 // fcmeq.4s v19, v19, v19
-	WORD $0x4e321e10 // and v16, v16, v18
-	WORD $0x4e331e31 // and v17, v17, v19
-	VMOV V17.B16, V14.B16
-	WORD $0x6e2f1def // eor v15, v15, v15
-	WORD $0x2e612a1e // sqxtun v30, v16
-	WORD $0x6e6129de // sqxtun2 v30, v14
+	WORD $0x4ebcd5d0 // fsub.4s v16, v14, v28
+	WORD $0x4ebdd5f1 // fsub.4s v17, v15, v29
+	VMOV V0.B16, V30.B16
+	WORD $0x4e2ecc5e // fmla.4s v30, v2, v14
 	VMOV V30.B16, V14.B16
-	WORD $0x6e2f1def // eor v15, v15, v15
+	VMOV V1.B16, V30.B16
+	WORD $0x4e2fcc7e // fmla.4s v30, v3, v15
+	VMOV V30.B16, V15.B16
+	WORD $0x6e2cde10 // fmul.4s v16, v16, v12
+	WORD $0x6e2dde31 // fmul.4s v17, v17, v13
+	WORD $0x6e2cdd8c // fmul.4s v12, v12, v12
+	WORD $0x6e2dddad // fmul.4s v13, v13, v13
+	WORD $0x6eaee60e // fcmgt.4s v14, v16, v14
+	WORD $0x6eafe62f // fcmgt.4s v15, v17, v15
+	WORD $0x4e26e592 // fcmeq.4s v18, v12, v6
+	WORD $0x4e27e5b3 // fcmeq.4s v19, v13, v7
+	WORD $0x4e321dce // and v14, v14, v18
+	WORD $0x4e331def // and v15, v15, v19
+	WORD $0x4e6e1d0e // bic v14, v8, v14
+	WORD $0x4e6f1d2f // bic v15, v9, v15
+	WORD $0x6eace48c // fcmgt.4s v12, v4, v12
+	WORD $0x6eade4ad // fcmgt.4s v13, v5, v13
+	WORD $0x4e2a1d8c // and v12, v12, v10
+	WORD $0x4e2b1dad // and v13, v13, v11
+	WORD $0x4eac1dce // orr v14, v14, v12
+	WORD $0x4ead1def // orr v15, v15, v13
+	WORD $0x4e30e610 // fcmeq.4s v16, v16, v16
+	WORD $0x4e31e631 // fcmeq.4s v17, v17, v17
+	WORD $0x4e301dce // and v14, v14, v16
+	WORD $0x4e311def // and v15, v15, v17
+	VMOV V15.B16, V12.B16
+	WORD $0x6e2d1dad // eor v13, v13, v13
+	WORD $0x2e6129de // sqxtun v30, v14
+	WORD $0x6e61299e // sqxtun2 v30, v12
+	VMOV V30.B16, V12.B16
+	WORD $0x6e2d1dad // eor v13, v13, v13
 	ADD R0<<1, R2, R16
-	FMOVQ F14, 0(R16)
-	ADD R0<<2, R5, R16
-	FMOVQ 0(R16), F28
-	WORD $0x4e617b8f // fcvtl2 v15, v28
-	WORD $0x0e617b8e // fcvtl v14, v28
-	WORD $0x6e60ddce // fmul.2d v14, v14, v0
-	WORD $0x6e61ddef // fmul.2d v15, v15, v1
-	ADD R0<<3, R3, R16
-	FSTPQ (F14, F15), 0(R16)
-	ADD R0<<2, R5, R16
-	FMOVQ 16(R16), F28
-	WORD $0x4e617b8f // fcvtl2 v15, v28
-	WORD $0x0e617b8e // fcvtl v14, v28
-	WORD $0x6e60ddce // fmul.2d v14, v14, v0
-	WORD $0x6e61ddef // fmul.2d v15, v15, v1
-	ADD R0<<3, R3, R16
-	FSTPQ (F14, F15), 32(R16)
+	FMOVQ F12, 0(R16)
 	ADDS $8, R0
 	CMP R1, R0
-	BLT loop // a loop of 63 instructions, for 27 of AVX2
+	BLT loop // a loop of 47 instructions, for 21 of AVX2
+	RET
+
+// func scaleLoadsVector(flow []float64, load []float32, capacity float64)
+TEXT ·scaleLoadsVector(SB), NOSPLIT, $0-56
+	MOVD flow_len+8(FP), R1
+	EOR R0, R0
+	MOVD flow_base+0(FP), R2
+	MOVD load_base+24(FP), R3
+	FMOVD capacity+48(FP), F28
+	VDUP V28.D[0], V0.D2
+	VDUP V28.D[0], V1.D2
+
+loop:
+	ADD R0<<2, R3, R16
+	FMOVQ 0(R16), F28
+	WORD $0x4e617b83 // fcvtl2 v3, v28
+	WORD $0x0e617b82 // fcvtl v2, v28
+	WORD $0x6e60dc42 // fmul.2d v2, v2, v0
+	WORD $0x6e61dc63 // fmul.2d v3, v3, v1
+	ADD R0<<3, R2, R16
+	FSTPQ (F2, F3), 0(R16)
+	ADDS $4, R0
+	CMP R1, R0
+	BLT loop // a loop of 11 instructions, for 6 of AVX2
 	RET
 
 // func sumEdgesVector(u []float64, next []float64, flow []float64, rho float64, variation *[4]float64, gap *[4]float64)
@@ -237,6 +241,72 @@ loop:
 
 done:
 	MOVD R0, ret+120(FP)
+	RET
+
+// func passUpwardVector(u []float64, above []float64, flow []float64, link []uint16, laneBits *[4]uint64, rho float64) int
+TEXT ·passUpwardVector(SB), NOSPLIT, $0-120
+	MOVD u_len+8(FP), R1
+	EOR R0, R0
+	MOVD u_base+0(FP), R2
+	MOVD above_base+24(FP), R3
+	MOVD flow_base+48(FP), R5
+	MOVD link_base+72(FP), R6
+	FMOVD rho+104(FP), F28
+	VDUP V28.D[0], V0.D2
+	VDUP V28.D[0], V1.D2
+	MOVD $9223372036854775807, R7
+	FMOVD R7, F2
+	WORD $0x6e231c63 // eor v3, v3, v3
+	VDUP V2.D[0], V2.D2
+	VDUP V2.D[0], V3.D2
+	MOVD $0, R7
+	FMOVD R7, F4
+	WORD $0x6e251ca5 // eor v5, v5, v5
+	VDUP V4.D[0], V4.D2
+	VDUP V4.D[0], V5.D2
+	MOVD laneBits+96(FP), R7
+	FLDPQ 0(R7), (F6, F7)
+
+loop:
+	ADD R0<<1, R6, R16
+	FMOVD 0(R16), F28
+	VDUP V28.D[0], V8.D2
+	VDUP V28.D[0], V9.D2
+	WORD $0x4e261d08 // and v8, v8, v6
+	WORD $0x4e271d29 // and v9, v9, v7
+	WORD $0x6ee4e508 // fcmgt.2d v8, v8, v4
+	WORD $0x6ee5e529 // fcmgt.2d v9, v9, v5
+	ADD R0<<3, R2, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e3c1d08 // and v8, v8, v28
+	WORD $0x4e3d1d29 // and v9, v9, v29
+	ADD R0<<3, R5, R16
+	FLDPQ 0(R16), (F10, F11)
+	WORD $0x4ee8d54a // fsub.2d v10, v10, v8
+	WORD $0x4ee9d56b // fsub.2d v11, v11, v9
+	WORD $0x4e221d4c // and v12, v10, v2
+	WORD $0x4e231d6d // and v13, v11, v3
+	WORD $0x6ee0e58c // fcmgt.2d v12, v12, v0
+	WORD $0x6ee1e5ad // fcmgt.2d v13, v13, v1
+	WORD $0x4e2c1d9e // and v30, v12, v12
+	WORD $0x4e2d1dbf // and v31, v13, v13
+	WORD $0x4ebf1fde // orr v30, v30, v31
+	WORD $0x4e9e5bde // uzp2.4s v30, v30, v30
+	FMOVD F30, R17
+	TST $0x8000000080000000, R17
+	BNE done
+	FSTPQ (F10, F11), 0(R16)
+	ADD R0<<3, R3, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e7cd508 // fadd.2d v8, v8, v28
+	WORD $0x4e7dd529 // fadd.2d v9, v9, v29
+	FSTPQ (F8, F9), 0(R16)
+	ADDS $4, R0
+	CMP R1, R0
+	BLT loop // a loop of 36 instructions, for 16 of AVX2
+
+done:
+	MOVD R0, ret+112(FP)
 	RET
 
 // func sumPixelsVector(u []float64, w []float64, r *float64, l *float64, d *float64, a *float64, b *float64, f *float64, size float64, sums *[5][4]float64)

@@ -4,6 +4,8 @@ package exact
 
 var (
 	guessEdges   = guessEdgesGo
+	scaleLoads   = scaleLoadsGo
+	passUpward   = passUpwardGo
 	sumEdges     = sumEdgesGo
 	passDownhill = passDownhillGo
 )

@@ -25,8 +25,10 @@ func TestEdgePassesAgreeWithTheirTwins(t *testing.T) {
 		const guard = 77
 		link, flow := slices.Repeat([]links{guard}, n+8), slices.Repeat([]float64{guard}, n+8)
 		wantLink, wantFlow := slices.Clone(link), slices.Clone(flow)
-		guessEdges(link[:n], flow[:n], load, u, next, 0.3, limits)
-		guessEdgesGo(wantLink[:n], wantFlow[:n], load, u, next, 0.3, limits)
+		guessEdges(link[:n], load, u, next, limits)
+		guessEdgesGo(wantLink[:n], load, u, next, limits)
+		scaleLoads(flow[:n], load, 0.3)
+		scaleLoadsGo(wantFlow[:n], load, 0.3)
 		mustAgree(t, flow, wantFlow, 0)
 		if !slices.Equal(link, wantLink) {
 			t.Fatalf("%d edges: links %x, want %x", n, link, wantLink)
@@ -53,6 +55,21 @@ func TestPassingDownhillAgreesWithItsTwin(t *testing.T) {
 		if got, want := passDownhill(u, next, flow, link, d, 2, 0.1), passDownhillGo(u, next, flow, link, d, 2, 0.1); got != want {
 			t.Fatalf("%d edges: it stops at %d, not at %d", len(u), got, want)
 		}
+	}
+}
+
+func TestPassingUpwardAgreesWithItsTwin(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for n := range 300 {
+		u, above, flow, link := draws[float64](rng, n%40), draws[float64](rng, n+4), draws[float64](rng, n+4), make([]links, n)
+		for j := range link {
+			link[j] = links(rng.Uint32())
+		}
+		wantAbove, wantFlow := slices.Clone(above), slices.Clone(flow)
+		if got, want := passUpward(u, above, flow, link, 1.98), passUpwardGo(u, wantAbove, wantFlow, link, 1.98); got != want {
+			t.Fatalf("%d edges: it stops at %d, not at %d", len(u), got, want)
+		}
+		mustAgree(t, slices.Concat(above, flow), slices.Concat(wantAbove, wantFlow), 0)
 	}
 }
 

@@ -4,13 +4,22 @@ package exact
 
 import "example.com/exactpath/internal/sys/simd"
 
-func guessEdges(link []links, flow []float64, load, u, next []float32, rho float64, limits guessLimits) {
+func guessEdges(link []links, load, u, next []float32, limits guessLimits) {
 	n := 0
 	if simd.Vector && len(link) >= 8 {
 		n = len(link) &^ 7
-		guessEdgesVector(link[:n], flow[:n], load[:n], u[:n], next[:n], rho, limits.jump, limits.relativeJump, limits.spare)
+		guessEdgesVector(link[:n], load[:n], u[:n], next[:n], limits.jump, limits.relativeJump, limits.spare)
 	}
-	guessEdgesGo(link[n:], flow[n:], load[n:], u[n:], next[n:], rho, limits)
+	guessEdgesGo(link[n:], load[n:], u[n:], next[n:], limits)
+}
+
+func scaleLoads(flow []float64, load []float32, capacity float64) {
+	n := 0
+	if simd.Vector && len(flow) >= 4 {
+		n = len(flow) &^ 3
+		scaleLoadsVector(flow[:n], load[:n], capacity)
+	}
+	scaleLoadsGo(flow[n:], load[n:], capacity)
 }
 
 func sumEdges(u, next, flow []float64, rho float64) (variation, gap float64) {
@@ -56,3 +65,15 @@ func sumPixels(u, w []float64, f *flows, size float64) (s pixelSums) {
 	s.addGo(u, w, f, size, n)
 	return s
 }
+
+func passUpward(u, above, flow []float64, link []links, rho float64) int {
+	n := 0
+	if simd.Vector && len(u) >= 4 {
+		n = len(u) &^ 3
+		n = passUpwardVector(u[:n], above[:n], flow[:n], link[:n], &roomyUpward, rho)
+	}
+	return n + passUpwardGo(u[n:], above[n:], flow[n:], link[n:], rho)
+}
+
+// roomyUpward picks each lane's bit out of four pixels' links.
+var roomyUpward = [4]uint64{1 << (roomy + up), 1 << (roomy + up + 16), 1 << (roomy + up + 32), 1 << (roomy + up + 48)}

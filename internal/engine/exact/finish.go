@@ -13,8 +13,10 @@ type worker struct {
 	unbalanced []int32 // pixels whose excess the tree could not carry
 	parts      []part
 	axisLinks  []links
+	size       int // of the region before any cut
 	effort     int // the max-flow steps that the region may still take
 	wanted     int // the most iterations that a region given up would need
+	patchwork
 	findings
 	search
 	_ [64]byte // keeps workers off each other's cache lines
@@ -29,14 +31,12 @@ type part struct {
 
 // finishRegions solves each region exactly, given the flow on the edges around
 // it. If it gave one up, it returns the iterations of warm start that it wants.
-func (s *Solver) finishRegions(ctx context.Context, regions [][]int32) (wanted int, err error) {
-	s.forEach(len(regions), func(w *worker, block int) {
-		if ctx.Err() == nil {
-			for _, seed := range regions[block] {
-				w.finish(ctx, seed)
-			}
-		}
-	})
+func (s *Solver) finishRegions(ctx context.Context) (wanted int, err error) {
+	if s.kept = sized(s.kept, s.blocks()); s.sweeps() {
+		s.sweepRegions(ctx)
+	} else {
+		s.searchRegions(ctx)
+	}
 	for k := range s.workers {
 		wanted, s.workers[k].wanted = max(wanted, s.workers[k].wanted), 0
 	}
@@ -44,38 +44,85 @@ func (s *Solver) finishRegions(ctx context.Context, regions [][]int32) (wanted i
 	return wanted, ctx.Err()
 }
 
+func whole(seed int32) part { return part{seed, math.Inf(-1), math.Inf(1)} }
+
+func (s *Solver) sweepRegions(ctx context.Context) {
+	s.levelRegions()
+	regions := s.overloadedRegions()
+	s.forEach(len(regions), func(w *worker, k int) {
+		if ctx.Err() == nil {
+			w.relieve(ctx, regions[k])
+		}
+	})
+}
+
+func (s *Solver) searchRegions(ctx context.Context) {
+	s.labelRegions()
+	s.forEach(len(s.kept), func(w *worker, k int) {
+		if ctx.Err() == nil {
+			for _, seed := range s.kept[k].seeds {
+				w.finish(ctx, seed)
+			}
+		}
+	})
+}
+
 // finish levels the unmarked region around seed, splitting it wherever its
 // edges cannot carry the flow that this takes.
 func (w *worker) finish(ctx context.Context, seed int32) {
-	w.parts = append(w.parts[:0], part{seed, math.Inf(-1), math.Inf(1)})
-	for size := 0; len(w.parts) > 0; {
+	if w.mark[seed] != 0 { // finished through another seed
+		return
+	}
+	w.span(seed)
+	if w.begin(len(w.region)); w.finishSpanned(ctx, whole(seed)) {
+		w.finishParts(ctx)
+	}
+}
+
+// begin starts on a region of this size.
+func (w *worker) begin(size int) {
+	w.parts, w.size, w.effort = w.parts[:0], size, w.patience.steps(size, len(w.u))
+}
+
+func (w *worker) finishParts(ctx context.Context) {
+	for len(w.parts) > 0 {
 		p := w.parts[len(w.parts)-1]
 		w.parts = w.parts[:len(w.parts)-1]
 		if w.mark[p.seed] != 0 { // finished through another seed
 			continue
 		}
 		w.span(p.seed)
-		if size == 0 {
-			size, w.effort = len(w.region), w.patience.steps(len(w.region), len(w.u))
-		}
-		value, balance := w.level(p)
-		if !math.IsInf(value, 1) && !w.route(balance) {
-			closed := w.maxFlow(ctx, balance)
-			if w.effort < 0 {
-				w.wanted = max(w.wanted, w.patience.iterationsFor(size))
-			}
-			if w.effort < 0 || ctx.Err() != nil {
-				return
-			}
-			if closed != 0 {
-				w.split(p, value, closed)
-				continue
-			}
-		}
-		for _, i := range w.region {
-			w.u[i], w.label[i] = value, p.seed
+		if !w.finishSpanned(ctx, p) {
+			return
 		}
 	}
+}
+
+func (w *worker) finishSpanned(ctx context.Context, p part) bool {
+	value, balance := w.level(p)
+	return w.settle(ctx, p, value, balance, math.IsInf(value, 1) || w.route(balance))
+}
+
+// settle gives a part its value if its flow balances or can be made to, and splits it
+// otherwise. It reports false if it gave the region up.
+func (w *worker) settle(ctx context.Context, p part, value, balance float64, balanced bool) bool {
+	if !balanced {
+		closed := w.maxFlow(ctx, balance)
+		if w.effort < 0 {
+			w.wanted = max(w.wanted, w.patience.iterationsFor(w.size))
+		}
+		if w.effort < 0 || ctx.Err() != nil {
+			return false
+		}
+		if closed != 0 {
+			w.split(p, value, closed)
+			return true
+		}
+	}
+	for _, i := range w.region {
+		w.u[i], w.label[i] = value, p.seed
+	}
+	return true
 }
 
 // split cuts the region between the closed side of a minimum cut and the rest.

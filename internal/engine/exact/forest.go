@@ -16,3 +16,10 @@ func (f forest) union(a, b int32) {
 	a, b = f.find(a), f.find(b)
 	f[max(a, b)] = min(a, b)
 }
+
+// flatten makes each entry name its root, where no parent lies after its child.
+func (f forest) flatten() {
+	for i, parent := range f {
+		f[i] = f[parent]
+	}
+}

@@ -4,17 +4,26 @@ package exact
 // dozen steps of float32. It is roomy below spareLoad of its capacity.
 const clearJump, spareLoad = 1e-5, 0.95
 
-// guessRegions takes the warm start's flow over, cuts the edges that are
-// saturated and show a clear jump, and returns the regions that remain, as one
-// pixel of each in every block of rows.
-func (s *Solver) guessRegions(grid start) [][]int32 {
+// guessRegions takes the warm start's flow over, and cuts the edges that are
+// saturated and show a clear jump.
+func (s *Solver) guessRegions(grid start) {
 	limits := guessLimits{jump: clearJump, spare: spareLoad * spareLoad}
 	if s.input.Poisson {
 		limits.jump, limits.relativeJump = 0, clearJump*float32(s.rho)
 	}
 	s.forBlocks(func(w *worker, _, top, bottom int) { w.guessBlock(grid, top, bottom, limits) })
+	for _, d := range s.axes {
+		clear(s.flow[s.toFlow[opposite(d)]:s.toFlow[d]])
+	}
+	s.forBlocks(func(_ *worker, _, top, bottom int) {
+		for row := top; row < bottom; row++ {
+			r := grid.Near(row, 0)
+			for axis, load := range [][]float32{r.Right, r.Down, r.Behind}[:len(s.axes)] {
+				scaleLoads(s.flowRow(row, s.axes[axis]), load, s.capacity[s.axes[axis]])
+			}
+		}
+	})
 	s.reuseScratch()
-	return s.labelRegions()
 }
 
 func (w *worker) guessBlock(grid start, top, bottom int, limits guessLimits) {
@@ -23,13 +32,12 @@ func (w *worker) guessBlock(grid start, top, bottom int, limits guessLimits) {
 	toRight, toBelow, fromAbove := w.axisLinks[:cols+1], w.axisLinks[cols+1:][:cols], w.axisLinks[2*cols+1:]
 	toRight[0] = 0
 
-	// The block above owns these edges' flows, so they go to a row that is set later.
 	above := grid.Near(top, -1)
-	guessEdges(fromAbove, w.flowRow(top, down), above.Down, above.U, grid.Near(top, 0).U, w.rho, limits)
+	guessEdges(fromAbove, above.Down, above.U, grid.Near(top, 0).U, limits)
 	for row := top; row < bottom; row++ {
 		r, below, link := grid.Near(row, 0), grid.Near(row, 1), w.link[row*cols:][:cols]
-		guessEdges(toRight[1:], w.flowRow(row, right), r.Right, r.U, r.U[1:], w.rho, limits)
-		guessEdges(toBelow, w.flowRow(row, down), r.Down, r.U, below.U, w.rho, limits)
+		guessEdges(toRight[1:], r.Right, r.U, r.U[1:], limits)
+		guessEdges(toBelow, r.Down, r.U, below.U, limits)
 		packLinks(link, toRight[1:], toBelow, toRight, fromAbove)
 		if w.in.IsVolume() {
 			w.guessAcross(grid, row, fromAbove, limits)
@@ -40,15 +48,14 @@ func (w *worker) guessBlock(grid start, top, bottom int, limits guessLimits) {
 
 // guessAcross adds a row's edges to the slices in front and behind. It overwrites found.
 func (w *worker) guessAcross(grid start, row int, found []links, limits guessLimits) {
-	flow, link := w.flowRow(row, behind), w.link[row*w.cols:][:w.cols]
-	for _, d := range [2]direction{front, behind} { // the flows in front are another row's, and only pass through
+	link := w.link[row*w.cols:][:w.cols]
+	for _, d := range [2]direction{front, behind} {
 		from := row - w.height*int(d-behind)
 		if from < 0 || w.edges(from, behind) == 0 {
-			clear(flow)
 			continue
 		}
 		r := grid.Near(from, 0)
-		guessEdges(found, flow, r.Behind, r.U, grid.Near(from+w.height, 0).U, w.capacity[d], limits)
+		guessEdges(found, r.Behind, r.U, grid.Near(from+w.height, 0).U, limits)
 		addLinks(link, found, d)
 	}
 }

@@ -2,7 +2,7 @@ package exact
 
 // labelRegions gives each pixel its first excess, and lists each block's
 // unfinished regions by their first pixel.
-func (s *Solver) labelRegions() [][]int32 {
+func (s *Solver) labelRegions() {
 	s.forBlocks(func(_ *worker, _, top, bottom int) {
 		for row := top; row < bottom; row++ {
 			s.labelRow(row, row == top)
@@ -13,7 +13,6 @@ func (s *Solver) labelRegions() [][]int32 {
 		}
 	})
 	s.joinBlocks()
-	s.seeds = resize(s.seeds, s.blocks())
 	s.forBlocks(func(w *worker, block, top, bottom int) {
 		first, last := top*s.cols, bottom*s.cols
 		w.region = resize(w.region, last-first+1)
@@ -24,10 +23,9 @@ func (s *Solver) labelRegions() [][]int32 {
 			// A lone Gaussian pixel has its value already.
 			count += int(bit(label == int32(first+k)) & (bit(link[k] != 0) | poisson))
 		}
-		s.seeds[block] = append(s.seeds[block][:0], roots[:count]...)
+		s.kept[block].seeds = append(s.kept[block].seeds[:0], roots[:count]...)
 		clear(s.mark[first:last])
 	})
-	return s.seeds
 }
 
 // labelRow follows a row's links to the left and, within its block, upward.

@@ -68,7 +68,7 @@ func (s *search) balanced() bool { return s.terminals[0] == 0 || s.terminals[1] 
 func (w *worker) plant(balance float64) {
 	w.search = search{queue: w.queue[:0], orphans: w.orphans[:0], balance: balance, noise: w.tolerance(balance)}
 	for _, i := range w.unbalanced {
-		if excess := w.u[i] - balance; math.Abs(excess) > w.noise {
+		if excess := w.u[i] - balance; math.Abs(excess) > w.noise && w.mark[i]&sides == 0 {
 			side := bit(excess < 0)
 			w.terminals[side]++
 			w.enter(i, source<<side|terminal, 0, 0)
@@ -78,6 +78,9 @@ func (w *worker) plant(balance float64) {
 
 // enter puts a free pixel in a tree.
 func (w *worker) enter(i int32, mark uint8, stamp, depth int32) {
+	if w.mark[i] == 0 { // the region was not spanned
+		w.region = append(w.region, i)
+	}
 	if w.mark[i]&active == 0 {
 		w.queue = append(w.queue, i)
 	}

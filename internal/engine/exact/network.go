@@ -3,6 +3,7 @@ package exact
 import (
 	"math"
 	"math/bits"
+	"slices"
 	"unsafe"
 
 	"example.com/exactpath/internal/engine"
@@ -53,13 +54,14 @@ type network struct {
 	u []float64
 	// flow holds the flows to the right, after one zero; those downward, after
 	// a row of zeros; and those to the slice behind, after a slice of zeros.
+	// During a plane's warm start, its memory holds the grid's pixels.
 	flow []float64
 	link []links
 
 	// These share their memory with the warm start's grid.
 	scratch      []float32
-	label        forest // one pixel of the region; nil where all are one
-	stamp, depth []int32
+	label        forest  // one pixel of the region; nil where all are one
+	stamp, depth []int32 // depth is the label of a pixel that max-flow is searching
 	mark         []uint8
 
 	// These are indexed by direction, and have room for any three bits.
@@ -74,6 +76,9 @@ func resize[T any](s []T, n int) []T {
 	}
 	return s[:n]
 }
+
+// sized is resize for a list whose length varies. It leaves room to grow.
+func sized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
 func (n *network) prepare(in *input, rho float64, u []float64) {
 	if in.flatAt(rho) { // a larger ρ changes nothing but the rounding
@@ -91,9 +96,6 @@ func (n *network) prepare(in *input, rho float64, u []float64) {
 	}
 	n.setCapacity(rho)
 	n.flow, n.link = resize(n.flow, size), resize(n.link, len(u))
-	for _, d := range n.axes {
-		clear(n.flow[n.toFlow[opposite(d)]:n.toFlow[d]])
-	}
 }
 
 var allAxes = [...]direction{right, down, behind}
@@ -118,12 +120,18 @@ func (n *network) edges(row int, d direction) int {
 	return n.cols
 }
 
+// takeScratch returns size values for the warm start.
+func (n *network) takeScratch(size int) []float32 {
+	n.scratch = resize(n.scratch, max(size, 2*len(n.u)+(len(n.u)+3)/4))
+	return n.scratch
+}
+
 // reuseScratch turns the finished warm start's memory into the exact phase's.
 func (n *network) reuseScratch() {
 	p := len(n.u)
 	ints := unsafe.Slice((*int32)(unsafe.Pointer(&n.scratch[0])), len(n.scratch))
-	n.label, n.stamp, n.depth = ints[:p], ints[p:2*p], ints[2*p:3*p]
-	n.mark = unsafe.Slice((*uint8)(unsafe.Pointer(&ints[3*p:][:(p+3)/4][0])), p)
+	n.label, n.stamp, n.depth = ints[:p], ints[p:2*p], ints[:p]
+	n.mark = unsafe.Slice((*uint8)(unsafe.Pointer(&ints[2*p:][:(p+3)/4][0])), p)
 }
 
 var outward = [8]float64{right: 1, down: 1, behind: 1, left: -1, up: -1, front: -1}

@@ -24,8 +24,8 @@ import (
 )
 
 const (
-	// BytesPerPixel is the most that a Solver holds: 34, and up to 8 more while
-	// one region covers the plane.
+	// BytesPerPixel is the most that a Solver holds: 27, and the lists of patches
+	// and of a region that covers the plane.
 	BytesPerPixel = 42
 	// ReservedBytesPerPixel is that after Reserve.
 	ReservedBytesPerPixel = 46
@@ -42,7 +42,12 @@ type Solver struct {
 	threads int
 	kernel  warm.Kernel
 	workers []worker
-	seeds   [][]int32 // a pixel of each guessed region, by block
+	kept    []block
+	pieces  []piece   // the open ones of all blocks
+	sizes   []int32   // of the region, for each piece that is a root
+	across  junctions // between pieces
+	// testRows, if not 0, is the height of a block, so that a small plane can have many.
+	testRows int
 	// flowRho is the ρ that the network's flow is a good start for, or 0 if none.
 	flowRho float64
 }
@@ -94,8 +99,9 @@ func Bytes(p engine.Problem) int64 {
 // so that Reset between them, unless they are very narrow, takes no more.
 func (s *Solver) Reserve(pixels int, volumes bool) {
 	axes := 2 + int(bit(volumes))
-	spare := pixels / 16 // for the borders, and the warm start's padding and ghost rows
-	s.flow, s.scratch = resize(s.flow, axes*pixels+spare), resize(s.scratch, (2+axes)*(pixels+2*spare))
+	spare := pixels / 16              // for the borders, and the warm start's padding and ghost rows
+	planes := 2 + 3*int(bit(volumes)) // of the warm start, in scratch
+	s.flow, s.scratch = resize(s.flow, axes*pixels+spare), resize(s.scratch, planes*(pixels+2*spare)+5*spare)
 	s.link = resize(s.link, pixels)
 	s.flowRho = 0
 }
@@ -135,7 +141,7 @@ func (s *Solver) Solve(ctx context.Context, rho float64, u []float64) (engine.Fi
 // refinish finishes the regions anew. Rounding loses the small pixels of a guessed
 // region that also held far larger ones, but by now those have been split off.
 func (s *Solver) refinish(ctx context.Context) (engine.Fit, error) {
-	_, err := s.finishRegions(ctx, s.labelRegions())
+	_, err := s.finishRegions(ctx)
 	if err = cmp.Or(err, s.joinMisordered(ctx)); err != nil {
 		return engine.Fit{}, err
 	}
@@ -154,7 +160,8 @@ func (s *Solver) approach(ctx context.Context) (int, error) {
 		s.patience = patience{warmed: count, volume: s.input.IsVolume()}
 		s.patience.unlimited = tries == s.patience.retries() || count == 0
 		total += count
-		wanted, err := s.finishRegions(ctx, s.guessRegions(grid))
+		s.guessRegions(grid)
+		wanted, err := s.finishRegions(ctx)
 		if wanted == 0 || err != nil {
 			return total, err
 		}
@@ -167,7 +174,7 @@ func (s *Solver) approach(ctx context.Context) (int, error) {
 // Those of a volume are few, since one thread follows the links between them.
 func (s *Solver) blockRows() int {
 	const volumeBlocks = 32
-	return max(16, (1<<15)/s.cols, int(bit(s.input.IsVolume()))*s.rows/volumeBlocks)
+	return cmp.Or(s.testRows, max(16, (1<<15)/s.cols, int(bit(s.input.IsVolume()))*s.rows/volumeBlocks))
 }
 
 func (s *Solver) blocks() int { return (s.rows + s.blockRows() - 1) / s.blockRows() }

@@ -17,6 +17,7 @@ import (
 func TestOptimalAlongAnyListOfRho(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		s := newSolver(t, drawPlaneOrVolume(t, 40, 11), 1)
+		s.testRows = rapid.IntRange(0, 9).Draw(t, "block")
 		for range 4 {
 			rho := drawRho(t)
 			u, _ := solveWith(t, s, rho)
@@ -29,6 +30,7 @@ func TestOptimalAlongAnyListOfRho(t *testing.T) {
 func TestOptimalFromABadGuess(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		s, rho := newSolver(t, drawPlaneOrVolume(t, 30, 9), 1), 0.05+drawRho(t)
+		s.testRows = rapid.IntRange(0, 9).Draw(t, "block")
 		rng := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "guess"), 0))
 		wrong := float32(rapid.IntRange(0, 1).Draw(t, "wrong"))
 		u := make([]float64, len(s.input.Pix))
@@ -37,7 +39,7 @@ func TestOptimalFromABadGuess(t *testing.T) {
 		}
 		s.prepare(&s.input, rho, u)
 		grid := s.newGrid()
-		grid.Fill(s.loadInput)
+		grid.Fill(func(row int, r warm.Row) { s.loadInput(row, r); clearFlow(r) })
 		for row := range s.rows {
 			r, below := grid.Near(row, 0), grid.Near(row, 1)
 			for j := range s.cols {
@@ -49,7 +51,8 @@ func TestOptimalFromABadGuess(t *testing.T) {
 			}
 		}
 		s.patience.unlimited = true
-		_, err := s.finishRegions(context.Background(), s.guessRegions(grid))
+		s.guessRegions(grid)
+		_, err := s.finishRegions(context.Background())
 		if err = errors.Join(err, s.joinMisordered(context.Background())); err != nil {
 			t.Fatal(err)
 		}

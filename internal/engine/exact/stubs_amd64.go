@@ -5,13 +5,19 @@
 package exact
 
 //go:noescape
-func guessEdgesVector(link []uint16, flow []float64, load []float32, u []float32, next []float32, rho float64, jump float32, relativeJump float32, spare float32)
+func guessEdgesVector(link []uint16, load []float32, u []float32, next []float32, jump float32, relativeJump float32, spare float32)
+
+//go:noescape
+func scaleLoadsVector(flow []float64, load []float32, capacity float64)
 
 //go:noescape
 func sumEdgesVector(u []float64, next []float64, flow []float64, rho float64, variation *[4]float64, gap *[4]float64)
 
 //go:noescape
 func passDownhillVector(u []float64, next []float64, flow []float64, link []uint16, cutBits uint64, scale float64, margin float64) int
+
+//go:noescape
+func passUpwardVector(u []float64, above []float64, flow []float64, link []uint16, laneBits *[4]uint64, rho float64) int
 
 //go:noescape
 func sumPixelsVector(u []float64, w []float64, r *float64, l *float64, d *float64, a *float64, b *float64, f *float64, size float64, sums *[5][4]float64)

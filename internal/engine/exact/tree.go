@@ -76,26 +76,41 @@ func (w *worker) spanRoomy(head int) {
 
 // route sends each pixel's excess to its parent, leaves first, and reports
 // whether the edges carried it all. If not, it lists the pixels left unbalanced.
+// A slight excess is sent on even so: max-flow then only has to find a way around the edge.
 func (w *worker) route(balance float64) bool {
+	const slight = 0.3 // of the capacity
 	u, mark, flows, region, n := w.u, w.mark, w.flow, w.region, w.network
-	w.unbalanced = w.unbalanced[:0]
+	overloaded := w.tight[:0]
+	w.unbalanced = append(w.unbalanced[:0], region[0])
 	for k := len(region) - 1; k > 0; k-- {
 		i := int(region[k])
 		d := mark[i] & parentBits
 		flow, sent := &flows[i+n.toFlow[d]], u[i]-balance
 		next, rest := *flow+outward[d]*sent, balance
-		if most := n.capacity[d]; math.Abs(next) > most {
+		if most := n.capacity[d]; math.Abs(next) > (1+slight)*most {
 			next = math.Copysign(most, next)
 			kept := sent - outward[d]*(next-*flow)
 			sent, rest = sent-kept, balance+kept
 			w.unbalanced = append(w.unbalanced, int32(i))
+		} else if math.Abs(next) > most {
+			overloaded = append(overloaded, int32(i))
 		}
 		*flow, u[i] = next, rest
 		u[i+n.toNeighbour[d]] += sent
 	}
-	if len(w.unbalanced) == 0 {
-		return true
+	for _, i := range overloaded {
+		w.unload(edge{i, mark[i] & parentBits})
 	}
-	w.unbalanced = append(w.unbalanced, region[0])
-	return false
+	w.tight = overloaded
+	return len(w.unbalanced) == 1
+}
+
+// unload takes an edge's flow back to its capacity, which leaves both ends unbalanced.
+func (w *worker) unload(e edge) {
+	flow, j := w.flowOf(e.i, e.d), w.neighbour(e.i, e.d)
+	if most := w.capacity[e.d]; math.Abs(*flow) > most {
+		over := outward[e.d] * (*flow - math.Copysign(most, *flow))
+		*flow, w.u[e.i], w.u[j] = math.Copysign(most, *flow), w.u[e.i]+over, w.u[j]-over
+		w.unbalanced = append(w.unbalanced, e.i, j)
+	}
 }

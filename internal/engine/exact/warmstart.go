@@ -3,6 +3,8 @@ package exact
 import (
 	"context"
 	"math"
+	"slices"
+	"unsafe"
 
 	"example.com/exactpath/internal/engine/exact/warm"
 )
@@ -24,10 +26,18 @@ func (s *Solver) warmStart(ctx context.Context, iterations int) (start, error) {
 	if s.input.Poisson {
 		schedule.PoissonRho = s.rho
 	}
+	if resume { // before the pixels take the flow's memory
+		s.forBlocks(func(_ *worker, _, top, bottom int) {
+			for row := top; row < bottom; row++ {
+				s.loadFlow(row, grid.Near(row, 0))
+			}
+		})
+	}
 	grid.Fill(func(row int, r warm.Row) {
-		s.loadInput(row, r)
-		if resume {
-			s.loadFlow(row, r)
+		if s.loadInput(row, r); resume {
+			s.applyFlow(grid, row)
+		} else {
+			clearFlow(r)
 		}
 	})
 	return grid, grid.Run(ctx, schedule, s.kernel)
@@ -40,14 +50,15 @@ func (s *Solver) resumes() bool {
 }
 
 func (s *Solver) newGrid() start {
-	alloc := func(n int) []float32 {
-		s.scratch = resize(s.scratch, n)
-		return s.scratch
-	}
 	if s.input.IsVolume() {
-		return warm.NewVolume(s.input.Slices, s.height, s.cols, s.threads, alloc)
+		return warm.NewVolume(s.input.Slices, s.height, s.cols, s.threads, s.takeScratch)
 	}
-	return warm.NewGrid(s.rows, s.cols, s.threads, alloc)
+	return warm.NewGrid(s.rows, s.cols, s.threads, func(n int) (pixels, flows []float32) {
+		if size := len(s.flow); cap(s.flow) < (n+1)/2 { // in a very narrow plane
+			s.flow = slices.Grow(s.flow, (n+1)/2-size)
+		}
+		return unsafe.Slice((*float32)(unsafe.Pointer(&s.flow[0])), n), s.takeScratch(n)
+	})
 }
 
 // iterations returns the count that pays: a few crossings of a typical region,
@@ -68,7 +79,7 @@ func (s *Solver) iterations() int {
 	return int(min(4+count, float64(2*(s.height+s.cols+s.input.Slices)), 6000))
 }
 
-// loadInput centres and scales a row for float32, with no flow yet.
+// loadInput centres and scales a row for float32.
 func (s *Solver) loadInput(row int, r warm.Row) {
 	const huge = 1e30 // leaves float32 room for differences and steps
 	in := &s.input
@@ -84,9 +95,6 @@ func (s *Solver) loadInput(row int, r warm.Row) {
 		r.W[j] = float32(x)
 	}
 	copy(r.U, r.W)
-	clear(r.Down)
-	clear(r.Right)
-	clear(r.Behind)
 	if in.Poisson {
 		for j, w := range r.W {
 			r.U[j] = (w + 1) / 2
@@ -94,20 +102,43 @@ func (s *Solver) loadInput(row int, r warm.Row) {
 	}
 }
 
-// loadFlow starts a row from the last solution.
+func clearFlow(r warm.Row) {
+	clear(r.Down)
+	clear(r.Right)
+	clear(r.Behind)
+}
+
+// loadFlow starts a row's flows from the last solution.
 func (s *Solver) loadFlow(row int, r warm.Row) {
-	toRight, toBelow, fromAbove := s.flowRow(row, right), s.flowRow(row, down), s.flowRow(row, up)
-	var fromLeft float32
-	for j, flow := range toRight {
+	toBelow := s.flowRow(row, down)
+	for j, flow := range s.flowRow(row, right) {
 		r.Right[j], r.Down[j] = float32(flow*s.perRho), float32(toBelow[j]*s.perRho)
-		r.U[j] = r.W[j] - (r.Right[j] - fromLeft) - (r.Down[j] - float32(fromAbove[j]*s.perRho))
-		fromLeft = r.Right[j]
 	}
-	if s.capacity[behind] > 0 {
-		fromFront := s.flowRow(row, front)
+	if clear(r.Behind); s.capacity[behind] > 0 {
 		for j, flow := range s.flowRow(row, behind) {
 			r.Behind[j] = float32(flow / s.capacity[behind])
-			r.U[j] -= float32((flow - fromFront[j]) * s.perRho)
+		}
+	}
+}
+
+// applyFlow takes each pixel's outflow off a row.
+func (s *Solver) applyFlow(grid start, row int) {
+	r, fromLeft := grid.Near(row, 0), float32(0)
+	u := r.U[:s.cols]
+	take := func(flows []float32, weight float32) {
+		for j, flow := range flows[:len(u)] {
+			u[j] -= weight * flow
+		}
+	}
+	for j, flow := range r.Right[:len(u)] {
+		u[j], fromLeft = u[j]-(flow-fromLeft)-r.Down[j], flow
+	}
+	if row%s.height > 0 {
+		take(grid.Near(row, -1).Down, -1)
+	}
+	if weight := float32(s.input.ZWeight); weight > 0 {
+		if take(r.Behind, weight); row >= s.height {
+			take(grid.Near(row-s.height, 0).Behind, -weight)
 		}
 	}
 }

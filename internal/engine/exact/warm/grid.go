@@ -18,15 +18,16 @@ import (
 
 const lanes = 16 // float32 values in the widest vector, and in a cache line
 
-// A row's planes follow each other in this order. Down's zero padding doubles
-// as the flow into the row's first pixel.
-const (
-	uPlane = iota
-	downPlane
-	rightPlane
-	wPlane
-	planes
-)
+// rows holds each row's U and W in pixels, and its Down and Right in flows. They lie apart, so
+// that their memory can go to other uses in turn. Down's zero padding doubles as the flow
+// into the row's first pixel.
+type rows struct{ pixels, flows []float32 }
+
+const planes = 2 // of a row in either
+
+func (r rows) from(i, width int) rows {
+	return rows{r.pixels[i*planes*width:], r.flows[i*planes*width:]}
+}
 
 // Row is one row of a Grid, padded with at least one missing pixel.
 type Row struct {
@@ -35,12 +36,9 @@ type Row struct {
 	Behind      []float32 // that to the next slice, in a Volume
 }
 
-func rowAt(rows []float32, width, i int) Row {
-	r := rows[i*planes*width:][:planes*width]
-	return Row{
-		U: r[uPlane*width:][:width], W: r[wPlane*width:][:width],
-		Down: r[downPlane*width:][:width], Right: r[rightPlane*width:][:width],
-	}
+func (r rows) at(i, width int) Row {
+	r = r.from(i, width)
+	return Row{U: r.pixels[:width], W: r.pixels[width:][:width], Down: r.flows[:width], Right: r.flows[width:][:width]}
 }
 
 // pad marks the pixels from column cols on as missing.
@@ -66,12 +64,12 @@ type Grid struct {
 // it run a round of iterations alone.
 type band struct {
 	first, top, bottom, last int
-	data                     []float32
+	rows
 }
 
-// NewGrid lays a Grid out in memory from alloc, which it calls once with the
-// number of values needed. That memory need not be zero.
-func NewGrid(rows, cols, threads int, alloc func(n int) []float32) *Grid {
+// NewGrid lays a Grid out in memory from alloc, which it calls once with the number of
+// values needed for the pixels, and as many for the flows. It leaves that memory as it is.
+func NewGrid(rows, cols, threads int, alloc func(n int) (pixels, flows []float32)) *Grid {
 	const leastBandRows, leastBandPixels = 64, 1 << 14
 	count := max(1, min(parallel.Threads(threads), rows/leastBandRows, rows*cols/leastBandPixels))
 	g := &Grid{rows: rows, cols: cols, width: roundUp(cols + 1), bandRows: (rows + count - 1) / count}
@@ -89,12 +87,12 @@ func NewGrid(rows, cols, threads int, alloc func(n int) []float32) *Grid {
 		g.bands = append(g.bands, b)
 		total += size(b)
 	}
-	memory := onCacheLine(alloc(total))
+	pixels, flows := alloc(total)
+	pixels, flows = onCacheLine(pixels), onCacheLine(flows)
 	for k := range g.bands {
 		b := &g.bands[k]
-		b.data, memory = memory[:size(*b)], memory[size(*b):]
-		rowAt(b.data, g.width, 0).pad(0)
-		rowAt(b.data, g.width, b.last-b.first+1).pad(0)
+		b.pixels, pixels = pixels[:size(*b)], pixels[size(*b):]
+		b.flows, flows = flows[:size(*b)], flows[size(*b):]
 	}
 	return g
 }
@@ -109,7 +107,7 @@ func roundUp(n int) int { return (n + lanes - 1) / lanes * lanes }
 // are padding.
 func (g *Grid) Row(i int) Row {
 	b := &g.bands[min(max(i, 0), g.rows-1)/g.bandRows]
-	return rowAt(b.data, g.width, i-b.first+1)
+	return b.at(i-b.first+1, g.width)
 }
 
 // Near returns row i + step.
@@ -118,7 +116,10 @@ func (g *Grid) Near(i, step int) Row { return g.Row(i + step) }
 // Fill calls set, from several goroutines, to give each row its starting values.
 func (g *Grid) Fill(set func(i int, r Row)) {
 	parallel.For(len(g.bands), len(g.bands), func(_, k int) {
-		for i := g.bands[k].top; i < g.bands[k].bottom; i++ {
+		b := &g.bands[k]
+		b.at(0, g.width).pad(0)
+		b.at(b.last-b.first+1, g.width).pad(0)
+		for i := b.top; i < b.bottom; i++ {
 			r := g.Row(i)
 			set(i, r)
 			r.pad(g.cols)
@@ -135,7 +136,9 @@ func (g *Grid) exchange() {
 		for _, ghosts := range [2][2]int{{b.first, b.top}, {b.bottom, b.last}} {
 			for i := ghosts[0]; i < ghosts[1]; i++ {
 				owner := &g.bands[i/g.bandRows]
-				copy(b.data[(i-b.first+1)*stride:][:stride], owner.data[(i-owner.first+1)*stride:])
+				to, from := b.from(i-b.first+1, g.width), owner.from(i-owner.first+1, g.width)
+				copy(to.pixels[:stride], from.pixels)
+				copy(to.flows[:stride], from.flows)
 			}
 		}
 	})

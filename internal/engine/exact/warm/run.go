@@ -23,7 +23,7 @@ type stepSize struct{ sigma, tau float32 }
 // for less. τ is the damping: it falls so that waves cross wide regions, and rises
 // again at the end to still the ripples.
 func (s Schedule) stepSize(k int) stepSize {
-	tau := max(2/(float64(k)+3.3), 2.5/(float64(s.Iterations-k)+5))
+	tau := max(2/(float64(k)+3.3), 2.5/(float64(s.Iterations-k)+10))
 	sigma := 0.99 * (2 - tau) / (2 * (2 + min(s.ZWeight, 1)) * tau)
 	if s.PoissonRho > 0 {
 		// Between equal neighbours 2 would be stable, but at low counts they are far from equal.
@@ -77,7 +77,7 @@ func (s *sweep) band(ctx context.Context, b *band) {
 // strip runs all iterations of the round in one pass. Each trails the one
 // before by a row and a vector, so its inputs are ready and still in cache.
 func (s *sweep) strip(b *band, left, right int) {
-	cols, stride := roundUp(s.cols), planes*s.width
+	cols := roundUp(s.cols)
 	for front := b.first; front < b.last+len(s.sizes)-1; front++ {
 		for k, size := range s.sizes {
 			i := front - k
@@ -87,7 +87,7 @@ func (s *sweep) strip(b *band, left, right int) {
 				continue
 			}
 			from, to := max(left-lanes*k, 0), min(right-lanes*k, cols)
-			s.step(b.data[(i-b.first)*stride:], s.width, from, to, size.sigma, size.tau, s.rho)
+			s.step(b.from(i-b.first, s.width), s.width, from, to, size.sigma, size.tau, s.rho)
 		}
 	}
 }

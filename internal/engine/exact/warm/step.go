@@ -1,8 +1,8 @@
 package warm
 
 // A step is one iteration on pixels [from, to) of a row, where from and to are
-// multiples of lanes. rows holds the row above, the row, and the row below.
-type step func(rows []float32, width, from, to int, sigma, tau, rho float32)
+// multiples of lanes. near holds the row above, the row, and the row below.
+type step func(near rows, width, from, to int, sigma, tau, rho float32)
 
 // A Kernel is one implementation of the step for each loss.
 type Kernel struct {
@@ -26,9 +26,9 @@ func clampOrZero(flow float32) float32 {
 	return min(max(flow, -1), 1)
 }
 
-func gaussianGo(rows []float32, width, from, to int, sigma, tau, _ float32) {
-	above, r, below := rowAt(rows, width, 0), rowAt(rows, width, 1), rowAt(rows, width, 2)
-	left := rows[(planes+rightPlane)*width+from-1]
+func gaussianGo(near rows, width, from, to int, sigma, tau, _ float32) {
+	above, r, below := near.at(0, width), near.at(1, width), near.at(2, width)
+	left := near.flows[(planes+1)*width+from-1]
 	for j := from; j < min(to, width-1); j++ {
 		u := r.U[j]
 		right := clampOrZero(r.Right[j] + sigma*(u-r.U[j+1]))
@@ -41,9 +41,9 @@ func gaussianGo(rows []float32, width, from, to int, sigma, tau, _ float32) {
 
 // poissonGo scales each pixel's step by u and each edge's by 1/u, which makes
 // the iteration equally fast in dim and bright parts.
-func poissonGo(rows []float32, width, from, to int, sigma, tau, rho float32) {
-	above, r, below := rowAt(rows, width, 0), rowAt(rows, width, 1), rowAt(rows, width, 2)
-	left := rows[(planes+rightPlane)*width+from-1]
+func poissonGo(near rows, width, from, to int, sigma, tau, rho float32) {
+	above, r, below := near.at(0, width), near.at(1, width), near.at(2, width)
+	left := near.flows[(planes+1)*width+from-1]
 	for j := from; j < min(to, width-1); j++ {
 		u := r.U[j]
 		right := clampOrZero(r.Right[j] + sigma*((u-r.U[j+1])/(u+r.U[j+1])))

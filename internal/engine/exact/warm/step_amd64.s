@@ -4,26 +4,25 @@
 
 #include "textflag.h"
 
-// func gaussianVector(row *float32, width int, n int, sigma float32, tau float32, rho float32)
+// func gaussianVector(pixels *float32, flows *float32, width int, n int, sigma float32, tau float32, rho float32)
 // Requires: AVX, AVX2, FMA3
-TEXT ·gaussianVector(SB), NOSPLIT, $0-36
-	MOVQ         row+0(FP), AX
-	MOVQ         width+8(FP), CX
-	IMUL3Q       $+4, CX, DX
-	ADDQ         AX, DX
-	IMUL3Q       $+8, CX, BX
+TEXT ·gaussianVector(SB), NOSPLIT, $0-44
+	MOVQ         pixels+0(FP), AX
+	MOVQ         flows+8(FP), CX
+	MOVQ         width+16(FP), DX
+	IMUL3Q       $+4, DX, BX
 	ADDQ         AX, BX
-	IMUL3Q       $+12, CX, SI
+	IMUL3Q       $+8, DX, SI
 	ADDQ         AX, SI
-	IMUL3Q       $+16, CX, DI
-	ADDQ         AX, DI
-	IMUL3Q       $-12, CX, CX
-	ADDQ         AX, CX
-	VBROADCASTSS -4(BX), Y0
-	MOVQ         n+16(FP), R8
+	IMUL3Q       $+4, DX, DI
+	ADDQ         CX, DI
+	IMUL3Q       $-8, DX, DX
+	ADDQ         CX, DX
+	VBROADCASTSS -4(DI), Y0
+	MOVQ         n+24(FP), R8
 	XORQ         R9, R9
-	VBROADCASTSS sigma+24(FP), Y1
-	VBROADCASTSS tau+28(FP), Y2
+	VBROADCASTSS sigma+32(FP), Y1
+	VBROADCASTSS tau+36(FP), Y2
 	MOVL         $0x3f800000, R10
 	VMOVD        R10, X3
 	VBROADCASTSS X3, Y3
@@ -35,26 +34,26 @@ TEXT ·gaussianVector(SB), NOSPLIT, $0-36
 loop:
 	VMOVUPS      32(AX)(R9*4), Y6
 	VSUBPS       4(AX)(R9*4), Y5, Y7
-	VFMADD213PS  (BX)(R9*4), Y1, Y7
+	VFMADD213PS  (DI)(R9*4), Y1, Y7
 	VCMPPS       $0x07, Y7, Y7, Y8
 	VMAXPS       Y4, Y7, Y7
 	VMINPS       Y3, Y7, Y7
 	VANDPS       Y8, Y7, Y7
-	VMOVUPS      Y7, (BX)(R9*4)
-	VSUBPS       (DI)(R9*4), Y5, Y8
-	VFMADD213PS  (DX)(R9*4), Y1, Y8
+	VMOVUPS      Y7, (DI)(R9*4)
+	VSUBPS       (SI)(R9*4), Y5, Y8
+	VFMADD213PS  (CX)(R9*4), Y1, Y8
 	VCMPPS       $0x07, Y8, Y8, Y9
 	VMAXPS       Y4, Y8, Y8
 	VMINPS       Y3, Y8, Y8
 	VANDPS       Y9, Y8, Y8
-	VMOVUPS      Y8, (DX)(R9*4)
+	VMOVUPS      Y8, (CX)(R9*4)
 	VPERM2F128   $0x21, Y7, Y0, Y9
 	VPALIGNR     $0x0c, Y9, Y7, Y9
 	VMOVAPS      Y7, Y0
 	VSUBPS       Y9, Y7, Y9
-	VSUBPS       (CX)(R9*4), Y8, Y8
+	VSUBPS       (DX)(R9*4), Y8, Y8
 	VADDPS       Y8, Y9, Y9
-	VSUBPS       (SI)(R9*4), Y5, Y7
+	VSUBPS       (BX)(R9*4), Y5, Y7
 	VADDPS       Y9, Y7, Y7
 	VFNMADD231PS Y2, Y7, Y5
 	VMOVUPS      Y5, (AX)(R9*4)
@@ -65,33 +64,32 @@ loop:
 	VZEROUPPER
 	RET
 
-// func poissonVector(row *float32, width int, n int, sigma float32, tau float32, rho float32)
+// func poissonVector(pixels *float32, flows *float32, width int, n int, sigma float32, tau float32, rho float32)
 // Requires: AVX, AVX2, FMA3
-TEXT ·poissonVector(SB), NOSPLIT, $0-36
-	MOVQ         row+0(FP), AX
-	MOVQ         width+8(FP), CX
-	IMUL3Q       $+4, CX, DX
-	ADDQ         AX, DX
-	IMUL3Q       $+8, CX, BX
+TEXT ·poissonVector(SB), NOSPLIT, $0-44
+	MOVQ         pixels+0(FP), AX
+	MOVQ         flows+8(FP), CX
+	MOVQ         width+16(FP), DX
+	IMUL3Q       $+4, DX, BX
 	ADDQ         AX, BX
-	IMUL3Q       $+12, CX, SI
+	IMUL3Q       $+8, DX, SI
 	ADDQ         AX, SI
-	IMUL3Q       $+16, CX, DI
-	ADDQ         AX, DI
-	IMUL3Q       $-12, CX, CX
-	ADDQ         AX, CX
-	VBROADCASTSS -4(BX), Y0
-	MOVQ         n+16(FP), R8
+	IMUL3Q       $+4, DX, DI
+	ADDQ         CX, DI
+	IMUL3Q       $-8, DX, DX
+	ADDQ         CX, DX
+	VBROADCASTSS -4(DI), Y0
+	MOVQ         n+24(FP), R8
 	XORQ         R9, R9
-	VBROADCASTSS sigma+24(FP), Y1
-	VBROADCASTSS tau+28(FP), Y2
+	VBROADCASTSS sigma+32(FP), Y1
+	VBROADCASTSS tau+36(FP), Y2
 	MOVL         $0x3f800000, R10
 	VMOVD        R10, X3
 	VBROADCASTSS X3, Y3
 	MOVL         $0xbf800000, R10
 	VMOVD        R10, X4
 	VBROADCASTSS X4, Y4
-	VBROADCASTSS rho+32(FP), Y5
+	VBROADCASTSS rho+40(FP), Y5
 	MOVL         $0x3f000000, R10
 	VMOVD        R10, X6
 	VBROADCASTSS X6, Y6
@@ -102,28 +100,28 @@ loop:
 	VSUBPS       4(AX)(R9*4), Y7, Y9
 	VADDPS       4(AX)(R9*4), Y7, Y10
 	VDIVPS       Y10, Y9, Y9
-	VFMADD213PS  (BX)(R9*4), Y1, Y9
+	VFMADD213PS  (DI)(R9*4), Y1, Y9
 	VCMPPS       $0x07, Y9, Y9, Y10
 	VMAXPS       Y4, Y9, Y9
 	VMINPS       Y3, Y9, Y9
 	VANDPS       Y10, Y9, Y9
-	VMOVUPS      Y9, (BX)(R9*4)
-	VSUBPS       (DI)(R9*4), Y7, Y10
-	VADDPS       (DI)(R9*4), Y7, Y11
+	VMOVUPS      Y9, (DI)(R9*4)
+	VSUBPS       (SI)(R9*4), Y7, Y10
+	VADDPS       (SI)(R9*4), Y7, Y11
 	VDIVPS       Y11, Y10, Y10
-	VFMADD213PS  (DX)(R9*4), Y1, Y10
+	VFMADD213PS  (CX)(R9*4), Y1, Y10
 	VCMPPS       $0x07, Y10, Y10, Y11
 	VMAXPS       Y4, Y10, Y10
 	VMINPS       Y3, Y10, Y10
 	VANDPS       Y11, Y10, Y10
-	VMOVUPS      Y10, (DX)(R9*4)
+	VMOVUPS      Y10, (CX)(R9*4)
 	VPERM2F128   $0x21, Y9, Y0, Y11
 	VPALIGNR     $0x0c, Y11, Y9, Y11
 	VMOVAPS      Y9, Y0
 	VSUBPS       Y11, Y9, Y11
-	VSUBPS       (CX)(R9*4), Y10, Y10
+	VSUBPS       (DX)(R9*4), Y10, Y10
 	VADDPS       Y10, Y11, Y11
-	VSUBPS       (SI)(R9*4), Y7, Y9
+	VSUBPS       (BX)(R9*4), Y7, Y9
 	VMULPS       Y5, Y11, Y11
 	VFMADD231PS  Y7, Y11, Y9
 	VFNMADD213PS Y7, Y2, Y9
@@ -292,26 +290,25 @@ loop:
 	VZEROUPPER
 	RET
 
-// func gaussianWide(row *float32, width int, n int, sigma float32, tau float32, rho float32)
+// func gaussianWide(pixels *float32, flows *float32, width int, n int, sigma float32, tau float32, rho float32)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·gaussianWide(SB), NOSPLIT, $0-36
-	MOVQ         row+0(FP), AX
-	MOVQ         width+8(FP), CX
-	IMUL3Q       $+4, CX, DX
-	ADDQ         AX, DX
-	IMUL3Q       $+8, CX, BX
+TEXT ·gaussianWide(SB), NOSPLIT, $0-44
+	MOVQ         pixels+0(FP), AX
+	MOVQ         flows+8(FP), CX
+	MOVQ         width+16(FP), DX
+	IMUL3Q       $+4, DX, BX
 	ADDQ         AX, BX
-	IMUL3Q       $+12, CX, SI
+	IMUL3Q       $+8, DX, SI
 	ADDQ         AX, SI
-	IMUL3Q       $+16, CX, DI
-	ADDQ         AX, DI
-	IMUL3Q       $-12, CX, CX
-	ADDQ         AX, CX
-	VBROADCASTSS -4(BX), Z0
-	MOVQ         n+16(FP), R8
+	IMUL3Q       $+4, DX, DI
+	ADDQ         CX, DI
+	IMUL3Q       $-8, DX, DX
+	ADDQ         CX, DX
+	VBROADCASTSS -4(DI), Z0
+	MOVQ         n+24(FP), R8
 	XORQ         R9, R9
-	VBROADCASTSS sigma+24(FP), Z1
-	VBROADCASTSS tau+28(FP), Z2
+	VBROADCASTSS sigma+32(FP), Z1
+	VBROADCASTSS tau+36(FP), Z2
 	MOVL         $0x3f800000, R10
 	VMOVD        R10, X3
 	VBROADCASTSS X3, Z3
@@ -324,21 +321,21 @@ loop:
 	VMOVUPS      64(AX)(R9*4), Z5
 	VALIGND      $0x01, Z4, Z5, Z6
 	VSUBPS       Z6, Z4, Z6
-	VFMADD213PS  (BX)(R9*4), Z1, Z6
+	VFMADD213PS  (DI)(R9*4), Z1, Z6
 	VCMPPS       $0x07, Z6, Z6, K1
 	VRANGEPS.Z   $0x02, Z3, Z6, K1, Z6
-	VMOVUPS      Z6, (BX)(R9*4)
-	VSUBPS       (DI)(R9*4), Z4, Z7
-	VFMADD213PS  (DX)(R9*4), Z1, Z7
+	VMOVUPS      Z6, (DI)(R9*4)
+	VSUBPS       (SI)(R9*4), Z4, Z7
+	VFMADD213PS  (CX)(R9*4), Z1, Z7
 	VCMPPS       $0x07, Z7, Z7, K1
 	VRANGEPS.Z   $0x02, Z3, Z7, K1, Z7
-	VMOVUPS      Z7, (DX)(R9*4)
+	VMOVUPS      Z7, (CX)(R9*4)
 	VALIGND      $0x0f, Z0, Z6, Z8
 	VMOVAPS      Z6, Z0
 	VSUBPS       Z8, Z6, Z8
-	VSUBPS       (CX)(R9*4), Z7, Z7
+	VSUBPS       (DX)(R9*4), Z7, Z7
 	VADDPS       Z7, Z8, Z8
-	VSUBPS       (SI)(R9*4), Z4, Z6
+	VSUBPS       (BX)(R9*4), Z4, Z6
 	VADDPS       Z8, Z6, Z6
 	VFNMADD231PS Z2, Z6, Z4
 	VMOVUPS      Z4, (AX)(R9*4)
@@ -349,33 +346,32 @@ loop:
 	VZEROUPPER
 	RET
 
-// func poissonWide(row *float32, width int, n int, sigma float32, tau float32, rho float32)
+// func poissonWide(pixels *float32, flows *float32, width int, n int, sigma float32, tau float32, rho float32)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·poissonWide(SB), NOSPLIT, $0-36
-	MOVQ         row+0(FP), AX
-	MOVQ         width+8(FP), CX
-	IMUL3Q       $+4, CX, DX
-	ADDQ         AX, DX
-	IMUL3Q       $+8, CX, BX
+TEXT ·poissonWide(SB), NOSPLIT, $0-44
+	MOVQ         pixels+0(FP), AX
+	MOVQ         flows+8(FP), CX
+	MOVQ         width+16(FP), DX
+	IMUL3Q       $+4, DX, BX
 	ADDQ         AX, BX
-	IMUL3Q       $+12, CX, SI
+	IMUL3Q       $+8, DX, SI
 	ADDQ         AX, SI
-	IMUL3Q       $+16, CX, DI
-	ADDQ         AX, DI
-	IMUL3Q       $-12, CX, CX
-	ADDQ         AX, CX
-	VBROADCASTSS -4(BX), Z0
-	MOVQ         n+16(FP), R8
+	IMUL3Q       $+4, DX, DI
+	ADDQ         CX, DI
+	IMUL3Q       $-8, DX, DX
+	ADDQ         CX, DX
+	VBROADCASTSS -4(DI), Z0
+	MOVQ         n+24(FP), R8
 	XORQ         R9, R9
-	VBROADCASTSS sigma+24(FP), Z1
-	VBROADCASTSS tau+28(FP), Z2
+	VBROADCASTSS sigma+32(FP), Z1
+	VBROADCASTSS tau+36(FP), Z2
 	MOVL         $0x3f800000, R10
 	VMOVD        R10, X3
 	VBROADCASTSS X3, Z3
 	MOVL         $0xbf800000, R10
 	VMOVD        R10, X4
 	VBROADCASTSS X4, Z4
-	VBROADCASTSS rho+32(FP), Z4
+	VBROADCASTSS rho+40(FP), Z4
 	MOVL         $0x3f000000, R10
 	VMOVD        R10, X5
 	VBROADCASTSS X5, Z5
@@ -387,23 +383,23 @@ loop:
 	VSUBPS       Z8, Z6, Z9
 	VADDPS       Z8, Z6, Z8
 	VDIVPS       Z8, Z9, Z9
-	VFMADD213PS  (BX)(R9*4), Z1, Z9
+	VFMADD213PS  (DI)(R9*4), Z1, Z9
 	VCMPPS       $0x07, Z9, Z9, K1
 	VRANGEPS.Z   $0x02, Z3, Z9, K1, Z9
-	VMOVUPS      Z9, (BX)(R9*4)
-	VSUBPS       (DI)(R9*4), Z6, Z8
-	VADDPS       (DI)(R9*4), Z6, Z10
+	VMOVUPS      Z9, (DI)(R9*4)
+	VSUBPS       (SI)(R9*4), Z6, Z8
+	VADDPS       (SI)(R9*4), Z6, Z10
 	VDIVPS       Z10, Z8, Z8
-	VFMADD213PS  (DX)(R9*4), Z1, Z8
+	VFMADD213PS  (CX)(R9*4), Z1, Z8
 	VCMPPS       $0x07, Z8, Z8, K1
 	VRANGEPS.Z   $0x02, Z3, Z8, K1, Z8
-	VMOVUPS      Z8, (DX)(R9*4)
+	VMOVUPS      Z8, (CX)(R9*4)
 	VALIGND      $0x0f, Z0, Z9, Z10
 	VMOVAPS      Z9, Z0
 	VSUBPS       Z10, Z9, Z10
-	VSUBPS       (CX)(R9*4), Z8, Z8
+	VSUBPS       (DX)(R9*4), Z8, Z8
 	VADDPS       Z8, Z10, Z10
-	VSUBPS       (SI)(R9*4), Z6, Z8
+	VSUBPS       (BX)(R9*4), Z6, Z8
 	VMULPS       Z4, Z10, Z10
 	VFMADD231PS  Z6, Z10, Z8
 	VFNMADD213PS Z6, Z2, Z8

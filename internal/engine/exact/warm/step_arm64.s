@@ -4,34 +4,32 @@
 
 #include "textflag.h"
 
-// func gaussianVector(row *float32, width int, n int, sigma float32, tau float32, rho float32)
-TEXT ·gaussianVector(SB), NOSPLIT, $0-36
-	MOVD row+0(FP), R0
-	MOVD width+8(FP), R1
+// func gaussianVector(pixels *float32, flows *float32, width int, n int, sigma float32, tau float32, rho float32)
+TEXT ·gaussianVector(SB), NOSPLIT, $0-44
+	MOVD pixels+0(FP), R0
+	MOVD flows+8(FP), R1
+	MOVD width+16(FP), R2
 	MOVD $4, R17
-	MUL R17, R1, R2
-	ADDS R0, R2
-	MOVD $8, R17
-	MUL R17, R1, R3
+	MUL R17, R2, R3
 	ADDS R0, R3
-	MOVD $12, R17
-	MUL R17, R1, R5
+	MOVD $8, R17
+	MUL R17, R2, R5
 	ADDS R0, R5
-	MOVD $16, R17
-	MUL R17, R1, R6
-	ADDS R0, R6
-	MOVD $-12, R17
-	MUL R17, R1, R1
-	ADDS R0, R1
-	FMOVS -4(R3), F28
+	MOVD $4, R17
+	MUL R17, R2, R6
+	ADDS R1, R6
+	MOVD $-8, R17
+	MUL R17, R2, R2
+	ADDS R1, R2
+	FMOVS -4(R6), F28
 	VDUP V28.S[0], V0.S4
 	VDUP V28.S[0], V1.S4
-	MOVD n+16(FP), R7
+	MOVD n+24(FP), R7
 	EOR R8, R8
-	FMOVS sigma+24(FP), F28
+	FMOVS sigma+32(FP), F28
 	VDUP V28.S[0], V2.S4
 	VDUP V28.S[0], V3.S4
-	FMOVS tau+28(FP), F28
+	FMOVS tau+36(FP), F28
 	VDUP V28.S[0], V4.S4
 	VDUP V28.S[0], V5.S4
 	MOVD $1065353216, R9
@@ -54,7 +52,7 @@ loop:
 	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4ebcd54e // fsub.4s v14, v10, v28
 	WORD $0x4ebdd56f // fsub.4s v15, v11, v29
-	ADD R8<<2, R3, R16
+	ADD R8<<2, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e2ecc5c // fmla.4s v28, v2, v14
 	VMOV V28.B16, V14.B16
@@ -73,11 +71,11 @@ loop:
 	WORD $0x4e301dce // and v14, v14, v16
 	WORD $0x4e311def // and v15, v15, v17
 	FSTPQ (F14, F15), 0(R16)
-	ADD R8<<2, R6, R16
+	ADD R8<<2, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd550 // fsub.4s v16, v10, v28
 	WORD $0x4ebdd571 // fsub.4s v17, v11, v29
-	ADD R8<<2, R2, R16
+	ADD R8<<2, R1, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e30cc5c // fmla.4s v28, v2, v16
 	VMOV V28.B16, V16.B16
@@ -104,13 +102,13 @@ loop:
 	VMOV V15.B16, V1.B16
 	WORD $0x4eb2d5d2 // fsub.4s v18, v14, v18
 	WORD $0x4eb3d5f3 // fsub.4s v19, v15, v19
-	ADD R8<<2, R1, R16
+	ADD R8<<2, R2, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd610 // fsub.4s v16, v16, v28
 	WORD $0x4ebdd631 // fsub.4s v17, v17, v29
 	WORD $0x4e30d652 // fadd.4s v18, v18, v16
 	WORD $0x4e31d673 // fadd.4s v19, v19, v17
-	ADD R8<<2, R5, R16
+	ADD R8<<2, R3, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd54e // fsub.4s v14, v10, v28
 	WORD $0x4ebdd56f // fsub.4s v15, v11, v29
@@ -127,34 +125,32 @@ loop:
 	BLT loop // a loop of 77 instructions, for 29 of AVX2
 	RET
 
-// func poissonVector(row *float32, width int, n int, sigma float32, tau float32, rho float32)
-TEXT ·poissonVector(SB), NOSPLIT, $0-36
-	MOVD row+0(FP), R0
-	MOVD width+8(FP), R1
+// func poissonVector(pixels *float32, flows *float32, width int, n int, sigma float32, tau float32, rho float32)
+TEXT ·poissonVector(SB), NOSPLIT, $0-44
+	MOVD pixels+0(FP), R0
+	MOVD flows+8(FP), R1
+	MOVD width+16(FP), R2
 	MOVD $4, R17
-	MUL R17, R1, R2
-	ADDS R0, R2
-	MOVD $8, R17
-	MUL R17, R1, R3
+	MUL R17, R2, R3
 	ADDS R0, R3
-	MOVD $12, R17
-	MUL R17, R1, R5
+	MOVD $8, R17
+	MUL R17, R2, R5
 	ADDS R0, R5
-	MOVD $16, R17
-	MUL R17, R1, R6
-	ADDS R0, R6
-	MOVD $-12, R17
-	MUL R17, R1, R1
-	ADDS R0, R1
-	FMOVS -4(R3), F28
+	MOVD $4, R17
+	MUL R17, R2, R6
+	ADDS R1, R6
+	MOVD $-8, R17
+	MUL R17, R2, R2
+	ADDS R1, R2
+	FMOVS -4(R6), F28
 	VDUP V28.S[0], V0.S4
 	VDUP V28.S[0], V1.S4
-	MOVD n+16(FP), R7
+	MOVD n+24(FP), R7
 	EOR R8, R8
-	FMOVS sigma+24(FP), F28
+	FMOVS sigma+32(FP), F28
 	VDUP V28.S[0], V2.S4
 	VDUP V28.S[0], V3.S4
-	FMOVS tau+28(FP), F28
+	FMOVS tau+36(FP), F28
 	VDUP V28.S[0], V4.S4
 	VDUP V28.S[0], V5.S4
 	MOVD $1065353216, R9
@@ -167,7 +163,7 @@ TEXT ·poissonVector(SB), NOSPLIT, $0-36
 	WORD $0x6e291d29 // eor v9, v9, v9
 	VDUP V8.S[0], V8.S4
 	VDUP V8.S[0], V9.S4
-	FMOVS rho+32(FP), F28
+	FMOVS rho+40(FP), F28
 	VDUP V28.S[0], V10.S4
 	VDUP V28.S[0], V11.S4
 	MOVD $1056964608, R9
@@ -191,7 +187,7 @@ loop:
 	WORD $0x4e3dd5f5 // fadd.4s v21, v15, v29
 	WORD $0x6e34fe52 // fdiv.4s v18, v18, v20
 	WORD $0x6e35fe73 // fdiv.4s v19, v19, v21
-	ADD R8<<2, R3, R16
+	ADD R8<<2, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e32cc5c // fmla.4s v28, v2, v18
 	VMOV V28.B16, V18.B16
@@ -210,7 +206,7 @@ loop:
 	WORD $0x4e341e52 // and v18, v18, v20
 	WORD $0x4e351e73 // and v19, v19, v21
 	FSTPQ (F18, F19), 0(R16)
-	ADD R8<<2, R6, R16
+	ADD R8<<2, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd5d4 // fsub.4s v20, v14, v28
 	WORD $0x4ebdd5f5 // fsub.4s v21, v15, v29
@@ -219,7 +215,7 @@ loop:
 	WORD $0x4e3dd5f7 // fadd.4s v23, v15, v29
 	WORD $0x6e36fe94 // fdiv.4s v20, v20, v22
 	WORD $0x6e37feb5 // fdiv.4s v21, v21, v23
-	ADD R8<<2, R2, R16
+	ADD R8<<2, R1, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e34cc5c // fmla.4s v28, v2, v20
 	VMOV V28.B16, V20.B16
@@ -246,13 +242,13 @@ loop:
 	VMOV V19.B16, V1.B16
 	WORD $0x4eb6d656 // fsub.4s v22, v18, v22
 	WORD $0x4eb7d677 // fsub.4s v23, v19, v23
-	ADD R8<<2, R1, R16
+	ADD R8<<2, R2, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd694 // fsub.4s v20, v20, v28
 	WORD $0x4ebdd6b5 // fsub.4s v21, v21, v29
 	WORD $0x4e34d6d6 // fadd.4s v22, v22, v20
 	WORD $0x4e35d6f7 // fadd.4s v23, v23, v21
-	ADD R8<<2, R5, R16
+	ADD R8<<2, R3, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd5d2 // fsub.4s v18, v14, v28
 	WORD $0x4ebdd5f3 // fsub.4s v19, v15, v29

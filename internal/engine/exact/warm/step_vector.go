@@ -20,10 +20,10 @@ func vectorKernels() []Kernel {
 }
 
 // checked does the bounds check that assembly cannot.
-func checked(asm func(row *float32, width, n int, sigma, tau, rho float32)) step {
-	return func(rows []float32, width, from, to int, sigma, tau, rho float32) {
-		_ = rows[2*planes*width+to]
-		asm(&rows[planes*width+from], width, to-from, sigma, tau, rho)
+func checked(asm func(pixels, flows *float32, width, n int, sigma, tau, rho float32)) step {
+	return func(near rows, width, from, to int, sigma, tau, rho float32) {
+		_, _ = near.pixels[2*planes*width+to], near.flows[2*planes*width-1]
+		asm(&near.pixels[planes*width+from], &near.flows[planes*width+from], width, to-from, sigma, tau, rho)
 	}
 }
 

@@ -5,10 +5,10 @@
 package warm
 
 //go:noescape
-func gaussianVector(row *float32, width int, n int, sigma float32, tau float32, rho float32)
+func gaussianVector(pixels *float32, flows *float32, width int, n int, sigma float32, tau float32, rho float32)
 
 //go:noescape
-func poissonVector(row *float32, width int, n int, sigma float32, tau float32, rho float32)
+func poissonVector(pixels *float32, flows *float32, width int, n int, sigma float32, tau float32, rho float32)
 
 //go:noescape
 func gaussianRunVector(u *float32, w *float32, right *float32, down *float32, behind *float32, uBelow *float32, downAbove *float32, uBehind *float32, behindInFront *float32, n int, sigma float32, sigmaAcross float32, tau float32, rho float32, weight float32)

@@ -41,7 +41,7 @@ func randomRow(cols int) func(int, Row) {
 }
 
 func randomGrid(t *testing.T, rows, cols, threads int) *Grid {
-	g := NewGrid(rows, cols, threads, guarded(t))
+	g := NewGrid(rows, cols, threads, func(n int) (_, _ []float32) { return guarded(t)(n), guarded(t)(n) })
 	g.Fill(randomRow(cols))
 	return g
 }
@@ -93,7 +93,7 @@ func TestBandsAndStripsChangeNoBit(t *testing.T) {
 		for iteration := range s.Iterations {
 			size := s.stepSize(iteration)
 			for i := range rows {
-				k.gaussian(want.bands[0].data[i*planes*want.width:], want.width, 0, roundUp(cols), size.sigma, size.tau, 0)
+				k.gaussian(want.bands[0].from(i, want.width), want.width, 0, roundUp(cols), size.sigma, size.tau, 0)
 			}
 		}
 		got := iterate(t, randomGrid(t, rows, cols, threads), s, k)
