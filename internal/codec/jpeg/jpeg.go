@@ -52,6 +52,15 @@ func open(ctx context.Context, src *codec.Source, limits codec.Limits) (*codec.F
 		perSample = WorkBytes
 	}
 	file, err := codec.Whole(p, limits, perSample*len(p.Channels), func(ctx context.Context) (codec.Raster, error) {
+		// Bands need the stream and a copy of it in memory, which must be far from the limit.
+		if pixels := int64(p.Rows) * int64(p.Cols); pixels >= 2*bandPixels && !h.separateScans && limits.Threads > 1 &&
+			size <= 4*pixels && 2*size+3*pixels <= limits.Memory/4 {
+			if stream, err := src.Bytes(0, size, "the JPEG data"); err == nil {
+				if img, err := decodeInBands(ctx, stream, limits.Threads, bandPixels); err == nil {
+					return rasterOf(img, nil)
+				}
+			}
+		}
 		if !h.separateScans || len(h.grouped) == 0 {
 			return decode(src.From(ctx, 0))
 		}
@@ -84,8 +93,9 @@ func open(ctx context.Context, src *codec.Source, limits codec.Limits) (*codec.F
 	return file, ctx.Err()
 }
 
-func decode(r io.Reader) (codec.Raster, error) {
-	img, err := jpeg.Decode(r)
+func decode(r io.Reader) (codec.Raster, error) { return rasterOf(jpeg.Decode(r)) }
+
+func rasterOf(img image.Image, err error) (codec.Raster, error) {
 	if feature, ok := errors.AsType[jpeg.UnsupportedError](err); ok {
 		return nil, codec.Unsupported("JPEG with this %s", string(feature))
 	}

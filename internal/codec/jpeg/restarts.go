@@ -41,7 +41,7 @@ func withoutRestarts(stream []byte, h *header) ([]byte, error) {
 		}
 		switch {
 		case marker == markerHuffman:
-			err = s.parseTables(data)
+			err = s.tables.parse(data)
 		case marker == markerInterval && len(data) == 2:
 			s.interval = int(binary.BigEndian.Uint16(data))
 		case marker == markerScan:
@@ -57,20 +57,10 @@ func withoutRestarts(stream []byte, h *header) ([]byte, error) {
 	}
 }
 
-// entropyBytes returns the length of a scan's data, with its restart markers.
-func entropyBytes(data []byte) int {
-	for i := 0; i+1 < len(data); i++ {
-		if next := data[i+1]; data[i] == 0xff && next != 0 && next != 0xff && next&0xf8 != markerRestart {
-			return i
-		}
-	}
-	return len(data)
-}
-
 // splicer joins the intervals of scans.
 type splicer struct {
 	*header
-	tables   [2][4][]byte // for DC and AC, as they are defined: a count for each length, then the symbols
+	tables   huffmanTables
 	interval int
 	// nonzero has, for each block of a component, a bit for each coefficient that is known not to be 0.
 	nonzero map[byte][]uint64
@@ -78,24 +68,8 @@ type splicer struct {
 	in   []byte
 	held byte // its low left bits come next
 	left int
-	out  []byte
-	// The low count bits of waiting have yet to go out.
-	waiting, count int
-	err            error
-}
-
-func (s *splicer) parseTables(data []byte) error {
-	for len(data) > 0 {
-		end := 17
-		for _, n := range data[1:min(len(data), 17)] {
-			end += int(n)
-		}
-		if end > len(data) || data[0]&0xec != 0 {
-			return errors.New("a Huffman table is invalid")
-		}
-		s.tables[data[0]>>4][data[0]&3], data = data[1:end], data[end:]
-	}
-	return nil
+	bitWriter
+	err error
 }
 
 // evenTable gives the size of a DC difference a code of 5 bits: the size itself.
@@ -110,8 +84,7 @@ func (s *splicer) appendScan(out, head, data []byte) ([]byte, error) {
 	out = appendSegment(appendSegment(out, markerInterval, "\x00\x00", nil), markerHuffman, slot, evenTable)
 	s.in, s.left, s.out = data, 0, appendSegment(out, markerScan, "", head)
 	s.copyBlocks(head)
-	s.put(0xff, -s.count&7)
-	out = appendSegment(s.out, markerInterval, "", binary.BigEndian.AppendUint16(nil, uint16(s.interval)))
+	out = appendSegment(s.bitWriter.finish(), markerInterval, "", binary.BigEndian.AppendUint16(nil, uint16(s.interval)))
 	if own := s.tables[0][slot[0]]; own != nil {
 		out = appendSegment(out, markerHuffman, slot, own)
 	}
@@ -164,7 +137,7 @@ func (s *splicer) copyBand(table []byte, nonzero *uint64, k, last int, refines b
 	}
 	for ; ended == 0 && k <= last && s.err == nil; k++ {
 		symbol, code, length := s.symbol(table)
-		s.put(code, length)
+		s.put(uint64(code), length)
 		run, size := symbol>>4, symbol&15
 		if size == 0 && run < 15 {
 			ended = 1<<run + s.copyBits(run)
@@ -209,19 +182,9 @@ func (s *splicer) take(n int) (v int) {
 	return v
 }
 
-func (s *splicer) put(v, n int) {
-	s.waiting, s.count = s.waiting<<n|v&(1<<n-1), s.count+n
-	for ; s.count >= 8; s.count -= 8 {
-		b := byte(s.waiting >> (s.count - 8))
-		if s.out = append(s.out, b); b == 0xff {
-			s.out = append(s.out, 0)
-		}
-	}
-}
-
 func (s *splicer) copyBits(n int) int {
 	v := s.take(n)
-	s.put(v, n)
+	s.put(uint64(v), n)
 	return v
 }
 
@@ -239,15 +202,10 @@ func (s *splicer) symbol(table []byte) (symbol, code, length int) {
 	return 0, 0, 0
 }
 
-// difference reads one between DC values: its size in bits, then those, which start with 0 if it is negative.
+// difference reads one between DC values: its size in bits, then those.
 func (s *splicer) difference(table []byte) int {
 	size, _, _ := s.symbol(table)
-	size &= 15
-	v := s.take(size)
-	if size > 0 && v>>(size-1) == 0 {
-		v -= 1<<size - 1
-	}
-	return v
+	return signed(s.take(size&15), size&15)
 }
 
 func (s *splicer) putDifference(v int) {
@@ -255,6 +213,6 @@ func (s *splicer) putDifference(v int) {
 	if v < 0 {
 		v--
 	}
-	s.put(size, 5)
-	s.put(v, size)
+	s.put(uint64(size), 5)
+	s.put(uint64(v), size)
 }

@@ -3,22 +3,21 @@ package jpeg
 import (
 	"bytes"
 	"context"
+	"encoding/binary"
 	"image"
 	"image/color"
 	"image/jpeg"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
-
 	"example.com/exactpath/internal/codec"
 )
 
-// encoder collects the image, since image/jpeg takes it whole.
+// encoder collects the image, since its planes may each be a scan, and an index gives the length of all.
 type encoder struct {
 	sink *codec.Sink
 	page *codec.Page
 	// planes has grey, or Y′, Cb and Cr, all at full resolution.
-	planes   []*image.Gray
+	planes   [][]byte
 	rows     [][]byte // one for each worker
 	attached *attached
 	segments []byte
@@ -36,7 +35,7 @@ func create(sink *codec.Sink, pages []codec.Page) (codec.Encoder, error) {
 	}
 	e.segments = metadataSegments(sink, &p.Meta, e.attached)
 	for range p.Channels {
-		e.planes = append(e.planes, image.NewGray(image.Rect(0, 0, p.Cols, p.Rows)))
+		e.planes = append(e.planes, make([]byte, p.Cols*p.Rows))
 	}
 	return e, nil
 }
@@ -47,10 +46,10 @@ func (e *encoder) Write(ctx context.Context, _, y int, planes [][]float64) error
 	err := codec.Each(ctx, e.sink.Threads, rows, func(worker, i int) error {
 		row, at := codec.Sized(&e.rows[worker], cols*len(planes)), (y+i)*cols
 		if e.sink.Pack(&coding, row, planes, i*cols); len(planes) == 1 {
-			copy(e.planes[0].Pix[at:], row)
+			copy(e.planes[0][at:], row)
 			return nil
 		}
-		luma, blue, red := e.planes[0].Pix[at:], e.planes[1].Pix[at:], e.planes[2].Pix[at:]
+		luma, blue, red := e.planes[0][at:], e.planes[1][at:], e.planes[2][at:]
 		for x := range cols {
 			luma[x], blue[x], red[x] = color.RGBToYCbCr(row[3*x], row[3*x+1], row[3*x+2])
 		}
@@ -77,39 +76,42 @@ func (e *encoder) Write(ctx context.Context, _, y int, planes [][]float64) error
 	return nil
 }
 
-// compress returns as soon as ctx is done, though image/jpeg cannot be stopped.
+// compress has image/jpeg encode bands of rows side by side, and joins them with restart markers.
 func (e *encoder) compress(ctx context.Context) ([]byte, error) {
-	var images []image.Image
-	for _, plane := range e.planes {
-		images = append(images, plane)
+	rows, cols, unit, scans := e.page.Rows, e.page.Cols, 8, len(e.planes)
+	if scans == 3 && e.page.HalfChroma { // which image/jpeg makes of all colour
+		unit, scans = 16, 1
 	}
-	if p := e.planes; len(p) == 3 && e.page.HalfChroma { // which image/jpeg makes of all colour
-		images = []image.Image{&image.YCbCr{Y: p[0].Pix, Cb: p[1].Pix, Cr: p[2].Pix, YStride: p[0].Stride, CStride: p[0].Stride, Rect: p[0].Rect}}
-	}
-	streams, done := make([]bytes.Buffer, len(images)), make(chan error, 1)
-	go func() {
-		var group errgroup.Group
-		group.SetLimit(e.sink.Threads)
-		for i, img := range images {
-			group.Go(func() error { return jpeg.Encode(&streams[i], img, &jpeg.Options{Quality: e.sink.Quality}) })
+	height := unit * codec.CeilDiv(bandPixels, unit*cols)
+	bands := codec.CeilDiv(rows, height)
+	streams := make([]bytes.Buffer, scans*bands)
+	err := codec.Each(ctx, e.sink.Threads, len(streams), func(_, i int) error {
+		top := i % bands * height
+		at, area := top*cols, image.Rect(0, 0, cols, min(height, rows-top))
+		var img image.Image = &image.Gray{Pix: e.planes[i/bands][at:], Stride: cols, Rect: area}
+		if p := e.planes; scans < len(p) {
+			img = &image.YCbCr{Y: p[0][at:], Cb: p[1][at:], Cr: p[2][at:], YStride: cols, CStride: cols, Rect: area}
 		}
-		done <- group.Wait()
-	}()
-	select {
-	case err := <-done:
-		if err != nil || len(streams) == 1 {
-			return streams[0].Bytes(), err
-		}
-		return joined(streams)
-	case <-ctx.Done():
-		return nil, ctx.Err()
+		return jpeg.Encode(&streams[i], img, &jpeg.Options{Quality: e.sink.Quality})
+	})
+	if err != nil {
+		return nil, err
 	}
+	return joined(streams, bands, rows, height/unit*codec.CeilDiv(cols, unit))
 }
 
-// joined makes one colour image of three grey ones with the same tables. Each becomes a scan.
-func joined(streams []bytes.Buffer) ([]byte, error) {
+// joined makes one image of bands with the same tables, each of interval groups of blocks.
+// If they are those of three grey images, each becomes a scan of a colour one.
+func joined(streams []bytes.Buffer, bands, rows, interval int) ([]byte, error) {
 	const whole = 0x11 // one block across and one down
-	out := []byte{0xff, markerStart}
+	size := 1024
+	for i := range streams {
+		size += streams[i].Len()
+	}
+	out := append(make([]byte, 0, size), 0xff, markerStart)
+	if bands > 1 {
+		out = appendSegment(out, markerInterval, "", binary.BigEndian.AppendUint16(nil, uint16(interval)))
+	}
 	for i := range streams {
 		for marker := byte(0); marker != markerScan; {
 			var data []byte
@@ -117,16 +119,22 @@ func joined(streams []bytes.Buffer) ([]byte, error) {
 			switch marker, data, err = nextSegment(&streams[i]); {
 			case err != nil:
 				return nil, err
+			case marker == markerScan && i%bands > 0:
+				out = append(out, 0xff, markerRestart+byte(i%bands-1)%8)
+				continue
 			case marker == markerScan:
-				data[1] = byte(i + 1)
+				data[1] = byte(i/bands + 1)
 			case i > 0:
 				continue
 			case marker == markerBaseline:
-				data = append(data[:5], 3, 1, whole, 0, 2, whole, 0, 3, whole, 0)
+				if binary.BigEndian.PutUint16(data[1:], uint16(rows)); len(streams) > bands {
+					data = append(data[:5], 3, 1, whole, 0, 2, whole, 0, 3, whole, 0)
+				}
 			}
 			out = appendSegment(out, marker, "", data)
 		}
 		out = append(out, streams[i].Next(streams[i].Len()-2)...)
+		streams[i] = bytes.Buffer{}
 	}
 	return append(out, 0xff, markerEnd), nil
 }
