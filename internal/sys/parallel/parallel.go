@@ -19,22 +19,42 @@ func Threads(n int) int {
 // and waits. Calls that share a worker, which is below Threads(threads), never
 // overlap, so it can index scratch space.
 func For(threads, n int, do func(worker, i int)) {
-	if threads == 1 || n == 1 { // without the memory that goroutines share
+	if threads == 1 || n <= 1 { // without the memory that goroutines share
 		for i := range n {
 			do(0, i)
 		}
 		return
 	}
-	var next atomic.Int64
-	work := func(worker int) {
-		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
-			do(worker, i)
-		}
+	l := &loop{n: n, do: do}
+	l.left.Store(int64(n))
+	l.done.Add(1)
+	recruit(l, min(Threads(threads), n)-1)
+	l.work(0)
+	if !spinUntil(func() bool { return l.left.Load() <= 0 }) {
+		l.done.Wait()
 	}
-	var others sync.WaitGroup
-	for worker := 1; worker < min(Threads(threads), n); worker++ {
-		others.Go(func() { work(worker) })
+}
+
+type loop struct {
+	n                   int
+	do                  func(worker, i int)
+	next, left, helpers atomic.Int64
+	done                sync.WaitGroup
+}
+
+func (l *loop) work(worker int) {
+	var count int64
+	for i := int(l.next.Add(1)) - 1; i < l.n; i = int(l.next.Add(1)) - 1 {
+		l.do(worker, i)
+		count++
 	}
-	work(0)
-	others.Wait()
+	if count > 0 && l.left.Add(-count) == 0 {
+		l.done.Done()
+	}
+}
+
+// Runs calls do for runs [from, to) that make up [0, n), as For does. They depend on n alone.
+func Runs(threads, n int, do func(from, to int)) {
+	const length = 1 << 15
+	For(threads, (n+length-1)/length, func(_, k int) { do(k*length, min((k+1)*length, n)) })
 }

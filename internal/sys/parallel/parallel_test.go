@@ -19,3 +19,18 @@ func TestForVisitsEachIndexOnce(t *testing.T) {
 		}
 	}
 }
+
+// Lingering helpers go from one loop to another, of any caller and depth.
+func TestLoopsNestAndFollowEachOther(t *testing.T) {
+	var sums [4]int
+	For(len(sums), len(sums), func(_, k int) {
+		for range 500 {
+			var byWorker [3]int
+			For(len(byWorker), 10, func(worker, i int) { byWorker[worker] += i })
+			sums[k] += byWorker[0] + byWorker[1] + byWorker[2]
+		}
+	})
+	if sums != [4]int{22500, 22500, 22500, 22500} {
+		t.Errorf("the sums are %v", sums)
+	}
+}
