@@ -34,10 +34,15 @@ func convert(path string, change func(text string) string) {
 	}
 }
 
-// stubs lets the names of AVX-512 stand for the others, so that one Go file chooses on both processors.
+// stubs lets the names of AVX-512 stand for the others, or for nil, so that one Go file chooses on both processors.
 func stubs(text string) string {
-	wide := regexp.MustCompile(`(?m)^(//go:noescape\n)?func (\w+)Wide\(.*$`)
-	formatted, err := format.Source([]byte(wide.ReplaceAllString(text, "var ${2}Wide = ${2}Vector")))
+	wide := regexp.MustCompile(`(?m)^(//go:noescape\n)?func (\w+)Wide(\(.*)$`)
+	formatted, err := format.Source([]byte(wide.ReplaceAllStringFunc(text, func(stub string) string {
+		if strings.Contains(text, wide.ReplaceAllString(stub, "func ${2}Vector(")) {
+			return wide.ReplaceAllString(stub, "var ${2}Wide = ${2}Vector")
+		}
+		return wide.ReplaceAllString(stub, "var ${2}Wide func${3}")
+	})))
 	if err != nil {
 		log.Fatal(err)
 	}

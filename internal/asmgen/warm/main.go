@@ -17,6 +17,10 @@ func main() {
 		v.step("poisson", true)
 		v.runStep("gaussianRun", false)
 		v.runStep("poissonRun", true)
+		if v.wide() { // the others have too few registers, and wait less for memory
+			v.doubleStep("gaussianDouble", false)
+			v.doubleStep("poissonDouble", true)
+		}
 	}
 	b.Generate()
 }
@@ -57,67 +61,90 @@ func (v vectors) runStep(name string, poisson bool) {
 	}, v.constant(0), poisson)
 }
 
-// iterate emits the loop. The last lane of before is the flow into the first pixel.
+// A formula emits the arithmetic of an iteration, with its constants.
+type formula struct {
+	vectors
+	limits
+	rho, half reg.VecVirtual // nil under the Gaussian loss
+}
+
+func (v vectors) formula(poisson bool) formula {
+	f := formula{vectors: v, limits: v.limits()}
+	if poisson {
+		f.rho, f.half = v.param("rho"), v.constant(0.5)
+	}
+	return f
+}
+
+// push returns an edge's new flow.
+func (f formula) push(u reg.VecVirtual, neighbour, old op.Op, sigma reg.VecVirtual) reg.VecVirtual {
+	flow := f.new()
+	b.VSUBPS(neighbour, u, flow)
+	if f.rho != nil {
+		sum := f.new()
+		b.VADDPS(neighbour, u, sum)
+		b.VDIVPS(sum, flow, flow)
+	}
+	b.VFMADD213PS(old, sigma, flow)
+	f.clampOrZero(flow, f.limits)
+	return flow
+}
+
+// outflow returns that within a slice. The last lane of before is the flow into the first pixel.
+func (f formula) outflow(before, right, down reg.VecVirtual, above op.Op) reg.VecVirtual {
+	out, along := f.shiftUp(before, right), f.new()
+	b.VSUBPS(out, right, out)
+	b.VSUBPS(above, down, along)
+	b.VADDPS(along, out, out)
+	return out
+}
+
+// relax returns the pixels' new values. It overwrites out.
+func (f formula) relax(u, out, tau reg.VecVirtual, w op.Op) reg.VecVirtual {
+	next := f.new()
+	b.VSUBPS(w, u, next)
+	if f.rho == nil {
+		b.VADDPS(out, next, next)
+		b.VFNMADD213PS(u, tau, next)
+		return next
+	}
+	b.VMULPS(f.rho, out, out)
+	b.VFMADD231PS(u, out, next)
+	b.VFNMADD213PS(u, tau, next)
+	b.VMULPS(f.half, u, out)
+	b.VMAXPS(out, next, next)
+	return next
+}
+
+// iterate emits the loop.
 func (v vectors) iterate(a arrays, before reg.VecVirtual, poisson bool) {
 	n, j := param("n"), b.GP64()
 	b.XORQ(j, j)
 	at := func(base reg.Register) op.Mem { return op.Mem{Base: base, Index: j, Scale: 4} }
 
-	sigma, tau := v.param("sigma"), v.param("tau")
-	one, minusOne := v.constant(1), v.constant(-1)
-	var rho, half, sigmaAcross, weight reg.VecVirtual
-	if poisson {
-		rho, half = v.param("rho"), v.constant(0.5)
-	}
+	sigma, tau, f := v.param("sigma"), v.param("tau"), v.formula(poisson)
+	var sigmaAcross, weight reg.VecVirtual
 	if a.behind != nil {
 		sigmaAcross, weight = v.param("sigmaAcross"), v.param("weight")
 	}
-	u := v.new()
-	b.VMOVUPS(at(a.u), u)
+	u := v.load(at(a.u))
 	push := func(neighbour op.Op, flowAt op.Mem, sigma reg.VecVirtual) reg.VecVirtual {
-		flow := v.new()
-		b.VSUBPS(neighbour, u, flow)
-		if poisson {
-			sum := v.new()
-			b.VADDPS(neighbour, u, sum)
-			b.VDIVPS(sum, flow, flow)
-		}
-		b.VFMADD213PS(flowAt, sigma, flow)
-		v.clampOrZero(flow, minusOne, one)
+		flow := f.push(u, neighbour, flowAt, sigma)
 		b.VMOVUPS(flow, flowAt)
 		return flow
 	}
 
 	b.Label("loop")
-	ahead := v.new()
-	b.VMOVUPS(at(a.u).Offset(4*v.lanes), ahead)
+	ahead := v.load(at(a.u).Offset(4 * v.lanes))
 	right := push(v.shiftDown(u, ahead, at(a.u)), at(a.right), sigma)
-	down := push(at(a.uBelow), at(a.down), sigma)
-
-	out := v.shiftUp(before, right)
+	out := f.outflow(before, right, push(at(a.uBelow), at(a.down), sigma), at(a.downAbove))
 	b.VMOVAPS(right, before)
-	b.VSUBPS(out, right, out)
-	b.VSUBPS(at(a.downAbove), down, down)
-	b.VADDPS(down, out, out)
 	if a.behind != nil {
 		behind := push(at(a.uBehind), at(a.behind), sigmaAcross)
 		b.VSUBPS(at(a.behindInFront), behind, behind)
 		b.VFMADD231PS(weight, behind, out)
 	}
-
-	misfit := v.new()
-	b.VSUBPS(at(a.w), u, misfit)
-	if poisson {
-		b.VMULPS(rho, out, out)
-		b.VFMADD231PS(u, out, misfit)
-		b.VFNMADD213PS(u, tau, misfit)
-		b.VMULPS(half, u, u)
-		b.VMAXPS(u, misfit, u)
-	} else {
-		b.VADDPS(out, misfit, misfit)
-		b.VFNMADD231PS(tau, misfit, u)
-	}
-	b.VMOVUPS(u, at(a.u))
+	b.VMOVUPS(f.relax(u, out, tau, at(a.w)), at(a.u))
 	b.VMOVAPS(ahead, u)
 	b.ADDQ(op.Imm(uint64(v.lanes)), j)
 	b.CMPQ(j, n)

@@ -46,18 +46,33 @@ func (v vectors) constant(x float32) reg.VecVirtual {
 	return r
 }
 
-// clampOrZero clamps x to [lo, hi], where lo is −hi, and turns NaN into 0.
-func (v vectors) clampOrZero(x, lo, hi reg.VecVirtual) {
+func (v vectors) load(from op.Mem) reg.VecVirtual {
+	r := v.new()
+	b.VMOVUPS(from, r)
+	return r
+}
+
+// limits holds 1, and either −1 or, with AVX-512, the table by which VFIXUPIMMPS turns NaN into 0.
+type limits struct{ one, other reg.VecVirtual }
+
+func (v vectors) limits() limits {
 	if v.wide() {
-		valid := b.K()
-		b.VCMPPS(op.Imm(ordered), x, x, valid)
-		b.VRANGEPS_Z(op.Imm(smallerSignedAsFirst), hi, x, valid, x)
+		return limits{v.constant(1), v.constant(math.Float32frombits(0x11111188))}
+	}
+	return limits{v.constant(1), v.constant(-1)}
+}
+
+// clampOrZero clamps x to [−1, 1], and turns NaN into 0.
+func (v vectors) clampOrZero(x reg.VecVirtual, l limits) {
+	if v.wide() {
+		b.VFIXUPIMMPS(op.Imm(0), l.other, x, x)
+		b.VRANGEPS(op.Imm(smallerSignedAsFirst), l.one, x, x)
 		return
 	}
 	valid := v.new()
 	b.VCMPPS(op.Imm(ordered), x, x, valid)
-	b.VMAXPS(lo, x, x)
-	b.VMINPS(hi, x, x)
+	b.VMAXPS(l.other, x, x)
+	b.VMINPS(l.one, x, x)
 	b.VANDPS(valid, x, x)
 }
 

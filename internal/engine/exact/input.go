@@ -30,7 +30,8 @@ func newInput(p engine.Problem) input {
 		p.Rows, p.Cols = 1, p.Rows
 	}
 	in := input{Problem: p, given: given, typical: 1, dimmest: 1}
-	values := in.sample(1024, func(i, _ int) float64 {
+	count := min(max(len(p.Pix)/32, 128), 1024) // so that a small tile spends little on this
+	values := in.sample(count, func(i, _ int) float64 {
 		if p.Poisson && p.Pix[i] == 0 || !p.Poisson && i > 0 && p.Pix[i] == p.Pix[i-1] { // as in a fill
 			return math.NaN()
 		}
@@ -48,13 +49,13 @@ func newInput(p engine.Problem) input {
 	}
 
 	// A trimmed mean: outliers would inflate the mean, and coarse levels zero the median.
-	steps := in.sample(1024, func(i, axis int) float64 { return in.step(i, axis, 1) })
+	steps := in.sample(count, func(i, axis int) float64 { return in.step(i, axis, 1) })
 	steps = steps[:len(steps)-len(steps)/128]
 	for _, step := range steps {
 		in.contrast += step / float64(len(steps))
 	}
 	// Noise that neighbours share, as in a JPEG's colour, shows only between blocks.
-	if steps = in.sample(256, func(i, axis int) float64 { return in.step(i, axis, 4) }); len(steps) > 0 {
+	if steps = in.sample(count/4, func(i, axis int) float64 { return in.step(i, axis, 4) }); len(steps) > 0 {
 		in.contrast = (in.contrast + steps[len(steps)/2]) / 2
 	}
 	return in
@@ -82,9 +83,16 @@ func (in *input) sample(n int, f func(i, axis int) float64) []float64 {
 func (in *input) step(i, axis, side int) float64 {
 	var a, b float64
 	next := side * [2]int{1, in.Cols}[axis]
-	for k := range side * side {
-		at := i + k/side*in.Cols + k%side
-		a, b = a+in.Pix[at%len(in.Pix)], b+in.Pix[(at+next)%len(in.Pix)]
+	sample := func(at int) float64 {
+		if at >= len(in.Pix) {
+			at %= len(in.Pix)
+		}
+		return in.Pix[at]
+	}
+	for row := i; row < i+side*in.Cols; row += in.Cols {
+		for at := row; at < row+side; at++ {
+			a, b = a+sample(at), b+sample(at+next)
+		}
 	}
 	step := math.Abs(a-b) / float64(side)
 	if in.Poisson {

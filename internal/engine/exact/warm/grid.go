@@ -53,14 +53,14 @@ func (r Row) pad(cols int) {
 // A Grid is the iteration's state, split into one band of rows for each thread.
 type Grid struct {
 	rows, cols int
-	width      int // cols with its padding
+	width      int // cols with its padding, in which a double step may run a vector past each end
 	bandRows   int
 	round      int // iterations between two exchanges of ghost rows
 	bands      []band
 }
 
 // A band holds its own rows [top, bottom), copies of the neighbours' nearest
-// rows out to [first, last), and one row of padding at each end. The copies let
+// rows out to [first, last), and rows of padding: two above and one below. The copies let
 // it run a round of iterations alone.
 type band struct {
 	first, top, bottom, last int
@@ -72,14 +72,14 @@ type band struct {
 func NewGrid(rows, cols, threads int, alloc func(n int) (pixels, flows []float32)) *Grid {
 	const leastBandRows, leastBandPixels = 64, 1 << 14
 	count := max(1, min(parallel.Threads(threads), rows/leastBandRows, rows*cols/leastBandPixels))
-	g := &Grid{rows: rows, cols: cols, width: roundUp(cols + 1), bandRows: (rows + count - 1) / count}
+	g := &Grid{rows: rows, cols: cols, width: roundUp(cols) + lanes, bandRows: (rows + count - 1) / count}
 	// Longer rounds need more ghost rows, and more rows in the cache at once.
 	g.round = min(max(g.bandRows/8, 8), 32)
 	if cols > 1024 {
 		g.round = min(g.round, 16)
 	}
 
-	size := func(b band) int { return (b.last - b.first + 2) * planes * g.width }
+	size := func(b band) int { return (b.last - b.first + 3) * planes * g.width }
 	total := lanes
 	for top := 0; top < rows; top += g.bandRows {
 		bottom := min(top+g.bandRows, rows)
@@ -107,7 +107,7 @@ func roundUp(n int) int { return (n + lanes - 1) / lanes * lanes }
 // are padding.
 func (g *Grid) Row(i int) Row {
 	b := &g.bands[min(max(i, 0), g.rows-1)/g.bandRows]
-	return b.at(i-b.first+1, g.width)
+	return b.at(i-b.first+2, g.width)
 }
 
 // Near returns row i + step.
@@ -118,7 +118,8 @@ func (g *Grid) Fill(set func(i int, r Row)) {
 	parallel.For(len(g.bands), len(g.bands), func(_, k int) {
 		b := &g.bands[k]
 		b.at(0, g.width).pad(0)
-		b.at(b.last-b.first+1, g.width).pad(0)
+		b.at(1, g.width).pad(0)
+		b.at(b.last-b.first+2, g.width).pad(0)
 		for i := b.top; i < b.bottom; i++ {
 			r := g.Row(i)
 			set(i, r)
@@ -129,14 +130,13 @@ func (g *Grid) Fill(set func(i int, r Row)) {
 
 // exchange refreshes each band's copies of its neighbours' rows.
 func (g *Grid) exchange() {
-	const bandsPerThread = 4 // fewer are not worth waking a thread for
 	stride := planes * g.width
-	parallel.For(1+len(g.bands)/bandsPerThread, len(g.bands), func(_, k int) {
+	parallel.For(len(g.bands), len(g.bands), func(_, k int) {
 		b := &g.bands[k]
 		for _, ghosts := range [2][2]int{{b.first, b.top}, {b.bottom, b.last}} {
 			for i := ghosts[0]; i < ghosts[1]; i++ {
 				owner := &g.bands[i/g.bandRows]
-				to, from := b.from(i-b.first+1, g.width), owner.from(i-owner.first+1, g.width)
+				to, from := b.from(i-b.first+2, g.width), owner.from(i-owner.first+2, g.width)
 				copy(to.pixels[:stride], from.pixels)
 				copy(to.flows[:stride], from.flows)
 			}

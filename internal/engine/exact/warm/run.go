@@ -34,9 +34,9 @@ func (s Schedule) stepSize(k int) stepSize {
 
 // Run iterates, and returns early only with ctx's error.
 func (g *Grid) Run(ctx context.Context, s Schedule, k Kernel) error {
-	sweep := sweep{Grid: g, step: k.gaussian, rho: float32(s.PoissonRho)}
+	sweep := sweep{Grid: g, step: k.gaussian, double: k.gaussianDouble, rho: float32(s.PoissonRho)}
 	if s.PoissonRho > 0 {
-		sweep.step = k.poisson
+		sweep.step, sweep.double = k.poisson, k.poissonDouble
 	}
 	for from := 0; from < s.Iterations && ctx.Err() == nil; from += g.round {
 		sweep.sizes = sweep.sizes[:0]
@@ -52,15 +52,16 @@ func (g *Grid) Run(ctx context.Context, s Schedule, k Kernel) error {
 // A sweep is one round of iterations.
 type sweep struct {
 	*Grid
-	step  step
-	rho   float32
-	sizes []stepSize
+	step   step
+	double double
+	rho    float32
+	sizes  []stepSize
 }
 
 // band runs the round in strips narrow enough for the rows in flight to stay in
 // the second-level cache.
 func (s *sweep) band(ctx context.Context, b *band) {
-	const stripCols = 2048
+	const stripCols = 4096
 	cols := roundUp(s.cols)
 	strips := (cols + stripCols - 1) / stripCols
 	edge := func(strip int) int {
@@ -77,17 +78,21 @@ func (s *sweep) band(ctx context.Context, b *band) {
 // strip runs all iterations of the round in one pass. Each trails the one
 // before by a row and a vector, so its inputs are ready and still in cache.
 func (s *sweep) strip(b *band, left, right int) {
-	cols := roundUp(s.cols)
-	for front := b.first; front < b.last+len(s.sizes)-1; front++ {
-		for k, size := range s.sizes {
-			i := front - k
+	cols, count := roundUp(s.cols), len(s.sizes)
+	for front := b.first; front < b.last+count-1; front += doubleRows {
+		for k := 0; k < count; k++ {
 			// Rows further out than this cannot reach the band's own within the round.
-			reach := len(s.sizes) - k
-			if i < max(b.first, b.top-reach) || i >= min(b.last, b.bottom+reach-1) {
+			reach, top := count-k, front-k
+			first, last := max(top, b.first, b.top-reach), min(top+doubleRows, b.last, b.bottom+reach-1)
+			from := max(left-lanes*k, 0)
+			if s.double != nil && k%2 == 0 && k+1 < count && top > b.first && last-first == doubleRows {
+				s.double(b.from(top-b.first, s.width), s.width, from, min(right-lanes*k, cols+lanes), s.sizes[k], s.sizes[k+1], s.rho)
+				k++
 				continue
 			}
-			from, to := max(left-lanes*k, 0), min(right-lanes*k, cols)
-			s.step(b.from(i-b.first, s.width), s.width, from, to, size.sigma, size.tau, s.rho)
+			for i := first; i < last; i++ {
+				s.step(b.from(i-b.first+1, s.width), s.width, from, min(right-lanes*k, cols), s.sizes[k].sigma, s.sizes[k].tau, s.rho)
+			}
 		}
 	}
 }

@@ -4,17 +4,25 @@ package warm
 // multiples of lanes. near holds the row above, the row, and the row below.
 type step func(near rows, width, from, to int, sigma, tau, rho float32)
 
+// A double is a step on doubleRows rows, and then the next a row higher and a vector to the left. That spares
+// the caches a third of their traffic. near starts two rows above the first.
+type double func(near rows, width, from, to int, first, second stepSize, rho float32)
+
+const doubleRows = 3
+
 // A Kernel is one implementation of the step for each loss.
 type Kernel struct {
 	Name              string
 	gaussian, poisson step
 	// These serve volumes.
 	gaussianRun, poissonRun runStep
+	// These may be nil.
+	gaussianDouble, poissonDouble double
 }
 
 // Kernels lists what this processor can run, fastest first.
 func Kernels() []Kernel {
-	return append(vectorKernels(), Kernel{"go", gaussianGo, poissonGo, gaussianRunGo, poissonRunGo})
+	return append(vectorKernels(), Kernel{"go", gaussianGo, poissonGo, gaussianRunGo, poissonRunGo, nil, nil})
 }
 
 // clampOrZero keeps a flow within its capacity. An edge that touches a missing

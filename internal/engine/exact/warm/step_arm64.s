@@ -98,31 +98,35 @@ loop:
 	VMOV V14.B16, V19.B16
 	WORD $0x6e0e6252 // ext #12, v18, v18, v14
 	WORD $0x6e0f6273 // ext #12, v19, v19, v15
-	VMOV V14.B16, V0.B16
-	VMOV V15.B16, V1.B16
 	WORD $0x4eb2d5d2 // fsub.4s v18, v14, v18
 	WORD $0x4eb3d5f3 // fsub.4s v19, v15, v19
 	ADD R8<<2, R2, R16
 	FLDPQ 0(R16), (F28, F29)
-	WORD $0x4ebcd610 // fsub.4s v16, v16, v28
-	WORD $0x4ebdd631 // fsub.4s v17, v17, v29
-	WORD $0x4e30d652 // fadd.4s v18, v18, v16
-	WORD $0x4e31d673 // fadd.4s v19, v19, v17
+	WORD $0x4ebcd600 // fsub.4s v0, v16, v28
+	WORD $0x4ebdd621 // fsub.4s v1, v17, v29
+	WORD $0x4e20d652 // fadd.4s v18, v18, v0
+	WORD $0x4e21d673 // fadd.4s v19, v19, v1
+	VMOV V14.B16, V0.B16
+	VMOV V15.B16, V1.B16
 	ADD R8<<2, R3, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd54e // fsub.4s v14, v10, v28
 	WORD $0x4ebdd56f // fsub.4s v15, v11, v29
 	WORD $0x4e32d5ce // fadd.4s v14, v14, v18
 	WORD $0x4e33d5ef // fadd.4s v15, v15, v19
-	WORD $0x4ea4cdca // fmls.4s v10, v14, v4
-	WORD $0x4ea5cdeb // fmls.4s v11, v15, v5
+	VMOV V10.B16, V30.B16
+	WORD $0x4eaecc9e // fmls.4s v30, v4, v14
+	VMOV V30.B16, V14.B16
+	VMOV V11.B16, V30.B16
+	WORD $0x4eafccbe // fmls.4s v30, v5, v15
+	VMOV V30.B16, V15.B16
 	ADD R8<<2, R0, R16
-	FSTPQ (F10, F11), 0(R16)
+	FSTPQ (F14, F15), 0(R16)
 	VMOV V12.B16, V10.B16
 	VMOV V13.B16, V11.B16
 	ADDS $8, R8
 	CMP R7, R8
-	BLT loop // a loop of 77 instructions, for 29 of AVX2
+	BLT loop // a loop of 81 instructions, for 29 of AVX2
 	RET
 
 // func poissonVector(pixels *float32, flows *float32, width int, n int, sigma float32, tau float32, rho float32)
@@ -238,16 +242,16 @@ loop:
 	VMOV V18.B16, V23.B16
 	WORD $0x6e1262d6 // ext #12, v22, v22, v18
 	WORD $0x6e1362f7 // ext #12, v23, v23, v19
-	VMOV V18.B16, V0.B16
-	VMOV V19.B16, V1.B16
 	WORD $0x4eb6d656 // fsub.4s v22, v18, v22
 	WORD $0x4eb7d677 // fsub.4s v23, v19, v23
 	ADD R8<<2, R2, R16
 	FLDPQ 0(R16), (F28, F29)
-	WORD $0x4ebcd694 // fsub.4s v20, v20, v28
-	WORD $0x4ebdd6b5 // fsub.4s v21, v21, v29
-	WORD $0x4e34d6d6 // fadd.4s v22, v22, v20
-	WORD $0x4e35d6f7 // fadd.4s v23, v23, v21
+	WORD $0x4ebcd680 // fsub.4s v0, v20, v28
+	WORD $0x4ebdd6a1 // fsub.4s v1, v21, v29
+	WORD $0x4e20d6d6 // fadd.4s v22, v22, v0
+	WORD $0x4e21d6f7 // fadd.4s v23, v23, v1
+	VMOV V18.B16, V0.B16
+	VMOV V19.B16, V1.B16
 	ADD R8<<2, R3, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd5d2 // fsub.4s v18, v14, v28
@@ -262,14 +266,14 @@ loop:
 	VMOV V15.B16, V30.B16
 	WORD $0x4eb3ccbe // fmls.4s v30, v5, v19
 	VMOV V30.B16, V19.B16
-	WORD $0x6e2cddce // fmul.4s v14, v14, v12
-	WORD $0x6e2dddef // fmul.4s v15, v15, v13
-	WORD $0x6eaee65e // fcmgt.4s v30, v18, v14
-	WORD $0x6ebe1e4e // bit v14, v18, v30
-	WORD $0x6eafe67e // fcmgt.4s v30, v19, v15
-	WORD $0x6ebe1e6f // bit v15, v19, v30
+	WORD $0x6e2cddd6 // fmul.4s v22, v14, v12
+	WORD $0x6e2dddf7 // fmul.4s v23, v15, v13
+	WORD $0x6eb6e65e // fcmgt.4s v30, v18, v22
+	WORD $0x6efe1ed2 // bif v18, v22, v30
+	WORD $0x6eb7e67e // fcmgt.4s v30, v19, v23
+	WORD $0x6efe1ef3 // bif v19, v23, v30
 	ADD R8<<2, R0, R16
-	FSTPQ (F14, F15), 0(R16)
+	FSTPQ (F18, F19), 0(R16)
 	VMOV V16.B16, V14.B16
 	VMOV V17.B16, V15.B16
 	ADDS $8, R8
@@ -373,16 +377,16 @@ loop:
 	VMOV V18.B16, V23.B16
 	WORD $0x6e1262d6 // ext #12, v22, v22, v18
 	WORD $0x6e1362f7 // ext #12, v23, v23, v19
-	VMOV V18.B16, V0.B16
-	VMOV V19.B16, V1.B16
 	WORD $0x4eb6d656 // fsub.4s v22, v18, v22
 	WORD $0x4eb7d677 // fsub.4s v23, v19, v23
 	ADD R11<<2, R6, R16
 	FLDPQ 0(R16), (F28, F29)
-	WORD $0x4ebcd694 // fsub.4s v20, v20, v28
-	WORD $0x4ebdd6b5 // fsub.4s v21, v21, v29
-	WORD $0x4e34d6d6 // fadd.4s v22, v22, v20
-	WORD $0x4e35d6f7 // fadd.4s v23, v23, v21
+	WORD $0x4ebcd680 // fsub.4s v0, v20, v28
+	WORD $0x4ebdd6a1 // fsub.4s v1, v21, v29
+	WORD $0x4e20d6d6 // fadd.4s v22, v22, v0
+	WORD $0x4e21d6f7 // fadd.4s v23, v23, v1
+	VMOV V18.B16, V0.B16
+	VMOV V19.B16, V1.B16
 	ADD R11<<2, R8, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd5d2 // fsub.4s v18, v14, v28
@@ -418,15 +422,19 @@ loop:
 	WORD $0x4ebdd5f3 // fsub.4s v19, v15, v29
 	WORD $0x4e36d652 // fadd.4s v18, v18, v22
 	WORD $0x4e37d673 // fadd.4s v19, v19, v23
-	WORD $0x4ea4ce4e // fmls.4s v14, v18, v4
-	WORD $0x4ea5ce6f // fmls.4s v15, v19, v5
+	VMOV V14.B16, V30.B16
+	WORD $0x4eb2cc9e // fmls.4s v30, v4, v18
+	VMOV V30.B16, V18.B16
+	VMOV V15.B16, V30.B16
+	WORD $0x4eb3ccbe // fmls.4s v30, v5, v19
+	VMOV V30.B16, V19.B16
 	ADD R11<<2, R0, R16
-	FSTPQ (F14, F15), 0(R16)
+	FSTPQ (F18, F19), 0(R16)
 	VMOV V16.B16, V14.B16
 	VMOV V17.B16, V15.B16
 	ADDS $8, R11
 	CMP R10, R11
-	BLT loop // a loop of 106 instructions, for 38 of AVX2
+	BLT loop // a loop of 110 instructions, for 38 of AVX2
 	RET
 
 // func poissonRunVector(u *float32, w *float32, right *float32, down *float32, behind *float32, uBelow *float32, downAbove *float32, uBehind *float32, behindInFront *float32, n int, sigma float32, sigmaAcross float32, tau float32, rho float32, weight float32)
@@ -544,16 +552,16 @@ loop:
 	VMOV V22.B16, V27.B16
 	WORD $0x6e16635a // ext #12, v26, v26, v22
 	WORD $0x6e17637b // ext #12, v27, v27, v23
-	VMOV V22.B16, V0.B16
-	VMOV V23.B16, V1.B16
 	WORD $0x4ebad6da // fsub.4s v26, v22, v26
 	WORD $0x4ebbd6fb // fsub.4s v27, v23, v27
 	ADD R11<<2, R6, R16
 	FLDPQ 0(R16), (F28, F29)
-	WORD $0x4ebcd718 // fsub.4s v24, v24, v28
-	WORD $0x4ebdd739 // fsub.4s v25, v25, v29
-	WORD $0x4e38d75a // fadd.4s v26, v26, v24
-	WORD $0x4e39d77b // fadd.4s v27, v27, v25
+	WORD $0x4ebcd700 // fsub.4s v0, v24, v28
+	WORD $0x4ebdd721 // fsub.4s v1, v25, v29
+	WORD $0x4e20d75a // fadd.4s v26, v26, v0
+	WORD $0x4e21d77b // fadd.4s v27, v27, v1
+	VMOV V22.B16, V0.B16
+	VMOV V23.B16, V1.B16
 	ADD R11<<2, R8, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd656 // fsub.4s v22, v18, v28
@@ -602,14 +610,14 @@ loop:
 	VMOV V19.B16, V30.B16
 	WORD $0x4eb7ccbe // fmls.4s v30, v5, v23
 	VMOV V30.B16, V23.B16
-	WORD $0x6e2cde52 // fmul.4s v18, v18, v12
-	WORD $0x6e2dde73 // fmul.4s v19, v19, v13
-	WORD $0x6eb2e6de // fcmgt.4s v30, v22, v18
-	WORD $0x6ebe1ed2 // bit v18, v22, v30
-	WORD $0x6eb3e6fe // fcmgt.4s v30, v23, v19
-	WORD $0x6ebe1ef3 // bit v19, v23, v30
+	WORD $0x6e2cde5a // fmul.4s v26, v18, v12
+	WORD $0x6e2dde7b // fmul.4s v27, v19, v13
+	WORD $0x6ebae6de // fcmgt.4s v30, v22, v26
+	WORD $0x6efe1f56 // bif v22, v26, v30
+	WORD $0x6ebbe6fe // fcmgt.4s v30, v23, v27
+	WORD $0x6efe1f77 // bif v23, v27, v30
 	ADD R11<<2, R0, R16
-	FSTPQ (F18, F19), 0(R16)
+	FSTPQ (F22, F23), 0(R16)
 	VMOV V20.B16, V18.B16
 	VMOV V21.B16, V19.B16
 	ADDS $8, R11

@@ -9,11 +9,12 @@ func vectorKernels() []Kernel {
 	if simd.Wide {
 		found = append(found, Kernel{
 			"wide", checked(gaussianWide), checked(poissonWide), unpacked(gaussianRunWide), unpacked(poissonRunWide),
+			checkedDouble(gaussianDoubleWide), checkedDouble(poissonDoubleWide),
 		})
 	}
 	if simd.Vector {
 		found = append(found, Kernel{
-			"vector", checked(gaussianVector), checked(poissonVector), unpacked(gaussianRunVector), unpacked(poissonRunVector),
+			"vector", checked(gaussianVector), checked(poissonVector), unpacked(gaussianRunVector), unpacked(poissonRunVector), nil, nil,
 		})
 	}
 	return found
@@ -24,6 +25,13 @@ func checked(asm func(pixels, flows *float32, width, n int, sigma, tau, rho floa
 	return func(near rows, width, from, to int, sigma, tau, rho float32) {
 		_, _ = near.pixels[2*planes*width+to], near.flows[2*planes*width-1]
 		asm(&near.pixels[planes*width+from], &near.flows[planes*width+from], width, to-from, sigma, tau, rho)
+	}
+}
+
+func checkedDouble(asm func(pixels, flows *float32, width, n int, sigma, tau, nextSigma, nextTau, rho float32)) double {
+	return func(near rows, width, from, to int, first, second stepSize, rho float32) {
+		_, _ = near.pixels[(doubleRows+2)*planes*width+to-1], near.flows[((doubleRows+2)*planes-1)*width+to-1]
+		asm(&near.pixels[from], &near.flows[from], width, to-from, first.sigma, first.tau, second.sigma, second.tau, rho)
 	}
 }
 

@@ -27,3 +27,9 @@ func gaussianRunWide(u *float32, w *float32, right *float32, down *float32, behi
 
 //go:noescape
 func poissonRunWide(u *float32, w *float32, right *float32, down *float32, behind *float32, uBelow *float32, downAbove *float32, uBehind *float32, behindInFront *float32, n int, sigma float32, sigmaAcross float32, tau float32, rho float32, weight float32)
+
+//go:noescape
+func gaussianDoubleWide(pixels *float32, flows *float32, width int, n int, sigma float32, tau float32, nextSigma float32, nextTau float32, rho float32)
+
+//go:noescape
+func poissonDoubleWide(pixels *float32, flows *float32, width int, n int, sigma float32, tau float32, nextSigma float32, nextTau float32, rho float32)

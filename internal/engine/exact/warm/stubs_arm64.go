@@ -23,3 +23,7 @@ var poissonWide = poissonVector
 var gaussianRunWide = gaussianRunVector
 
 var poissonRunWide = poissonRunVector
+
+var gaussianDoubleWide func(pixels *float32, flows *float32, width int, n int, sigma float32, tau float32, nextSigma float32, nextTau float32, rho float32)
+
+var poissonDoubleWide func(pixels *float32, flows *float32, width int, n int, sigma float32, tau float32, nextSigma float32, nextTau float32, rho float32)

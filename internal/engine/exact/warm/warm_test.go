@@ -86,14 +86,18 @@ func TestKernelsAgreeWithTheirTwin(t *testing.T) {
 }
 
 func TestBandsAndStripsChangeNoBit(t *testing.T) {
-	k, s := Kernels()[0], Schedule{Iterations: 37}
-	for _, shape := range [][3]int{{200, 270, 3}, {130, 1601, 2}, {3, 4000, 1}} {
+	k := Kernels()[0]
+	for n, shape := range [][3]int{{200, 270, 3}, {130, 1601, 2}, {3, 4000, 1}, {11, 9000, 1}, {40, 16, 1}, {41, 1, 1}} {
 		rows, cols, threads := shape[0], shape[1], shape[2]
+		s, step := Schedule{Iterations: 37}, k.gaussian
+		if n%2 == 1 {
+			s.PoissonRho, step = 0.4, k.poisson
+		}
 		want := randomGrid(t, rows, cols, 1)
 		for iteration := range s.Iterations {
 			size := s.stepSize(iteration)
 			for i := range rows {
-				k.gaussian(want.bands[0].from(i, want.width), want.width, 0, roundUp(cols), size.sigma, size.tau, 0)
+				step(want.bands[0].from(i+1, want.width), want.width, 0, roundUp(cols), size.sigma, size.tau, float32(s.PoissonRho))
 			}
 		}
 		got := iterate(t, randomGrid(t, rows, cols, threads), s, k)
