@@ -3,6 +3,7 @@ package tvpath
 import (
 	"fmt"
 	"image"
+	"unsafe"
 
 	"example.com/exactpath/internal/engine/lasso"
 	"example.com/exactpath/internal/planes"
@@ -86,4 +87,20 @@ func (m Image) checkShape() error {
 // fills reports whether len(pix) is rows·cols, a product that may overflow.
 func fills(pix []float64, rows, cols int) bool {
 	return rows > 0 && cols > 0 && len(pix)%rows == 0 && len(pix)/rows == cols
+}
+
+// overlaps reports whether two planes share memory, as those of a grey image given as a colour may.
+func (img Image) overlaps() bool {
+	span := func(plane []float64) (first, last uintptr) {
+		return uintptr(unsafe.Pointer(&plane[0])), uintptr(unsafe.Pointer(&plane[len(plane)-1]))
+	}
+	for k, plane := range img.Planes {
+		first, last := span(plane)
+		for _, other := range img.Planes[:k] {
+			if from, to := span(other); from <= last && first <= to {
+				return true
+			}
+		}
+	}
+	return false
 }

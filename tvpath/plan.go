@@ -32,6 +32,8 @@ type Plan struct {
 	// take turns with the memory of one, the spare.
 	keep  bool
 	spare plane
+	// lone says that the next solve is the only one, and consumed that the input holds its planes.
+	lone, consumed bool
 
 	progress meter
 }
@@ -198,8 +200,13 @@ func (p *Plan) solve(ctx context.Context, rho float64, result *Result) (*Result,
 	}
 	var sum engine.Fit
 	p.progress.report()
+	if err := p.consume(ctx, rho); err != nil {
+		return nil, err
+	}
 	for k := range p.planes {
-		if img.Planes[k] == nil {
+		if p.consumed && k > 0 {
+			img.Planes[k] = p.input.Planes[k-1]
+		} else if img.Planes[k] == nil {
 			img.Planes[k] = hugepage.Make[float64](img.Rows * img.Cols)
 		}
 		part, err := p.solvePlane(ctx, k, rho, img.Planes[k], &fit)
@@ -214,7 +221,11 @@ func (p *Plan) solve(ctx context.Context, rho float64, result *Result) (*Result,
 			return nil, err
 		}
 	}
-	p.model.solved.Inverse(img.Planes, p.input.Planes, fit.Rho == 0 && p.model.Blur == nil)
+	if m, unchanged := p.model.solved.Map, fit.Rho == 0 && p.model.Blur == nil; m.Copies() {
+		planes.InRuns(p.model.Threads, slices.Concat(img.Planes, p.input.Planes), func(runs [][]float64) {
+			m.Inverse(runs[:len(p.planes)], runs[len(p.planes):], unchanged)
+		})
+	}
 	fit.Objective, fit.Gap, fit.RelativeGap, fit.DF = sum.Objective, sum.Gap+sum.RelativeGap, sum.RelativeGap, sum.DF
 	fit.Status, fit.Iterations, fit.Kinks = Status(sum.Status), sum.Iterations, sum.Kinks
 	fit.Light, fit.LightKept = sum.Light, sum.LightKept
@@ -223,4 +234,19 @@ func (p *Plan) solve(ctx context.Context, rho float64, result *Result) (*Result,
 		result.Suggestion = p.suggestion
 	}
 	return result, nil
+}
+
+// consume turns the input into its opponent planes, if it may and nothing else will read it.
+// Each plane's memory then takes the next one's result, which saves three planes in all.
+func (p *Plan) consume(ctx context.Context, rho float64) (err error) {
+	m := p.model
+	p.consumed = p.lone && m.Overwrite && m.solved.Opponent() && m.solved.Method.Resumes && !m.Refine &&
+		m.Offset == 0 && rho > 0 && p.census.Missing == 0 && !p.census.Huge && !p.input.overlaps()
+	if p.consumed && !m.NoRisk {
+		_, err = p.draw(ctx)
+	}
+	if p.consumed && err == nil {
+		planes.InRuns(m.Threads, p.input.Planes, planes.ToOpponent)
+	}
+	return err
 }

@@ -2,11 +2,14 @@ package tvpath
 
 import (
 	"context"
+	"math"
 	"slices"
 	"time"
 
 	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/planes"
 	"example.com/exactpath/internal/suggest"
+	"example.com/exactpath/internal/sys/hugepage"
 	"example.com/exactpath/internal/sys/memlimit"
 )
 
@@ -38,8 +41,10 @@ func (p *Plan) solvePlane(ctx context.Context, k int, rho float64, u []float64, 
 	}
 
 	var risk float64
-	if risk, fit.DF, err = p.planes[k].risk.Of(ctx, w.Plane, u, fit, w.solver); err != nil {
-		return fit, err
+	if !p.lone || !p.model.NoRisk || math.IsNaN(fit.DF) {
+		if risk, fit.DF, err = p.planes[k].risk.Of(ctx, w.Plane, u, fit, w.solver); err != nil {
+			return fit, err
+		}
 	}
 	if fit.Rho > asked && ratio > 0 {
 		all.Rho = max(all.Rho, fit.Rho/ratio)
@@ -60,7 +65,7 @@ func (p *Plan) open(ctx context.Context, k int) (w *plane, valid bool, err error
 	if p.keep && w.solver != nil {
 		return w, true, nil
 	}
-	w.Plane = engine.Plane{Rows: p.input.Rows, Cols: p.input.Cols, Pix: p.model.solved.Plane(w.Pix, k, p.input.Planes)}
+	w.Plane = engine.Plane{Rows: p.input.Rows, Cols: p.input.Cols, Pix: p.samples(k, w.Pix)}
 	if !slices.ContainsFunc(w.Pix, engine.Finite) {
 		return w, false, nil
 	}
@@ -74,6 +79,19 @@ func (p *Plan) open(ctx context.Context, k int) (w *plane, valid bool, err error
 		w.solver = nil
 	}
 	return w, true, err
+}
+
+// samples returns those of plane k: the input's own where it can, and else in buffer if that is not nil.
+func (p *Plan) samples(k int, buffer []float64) []float64 {
+	m := p.model.solved.Map
+	if p.consumed || !m.Copies() {
+		return p.input.Planes[k]
+	}
+	if buffer == nil {
+		buffer = hugepage.Make[float64](len(p.input.Planes[0]))
+	}
+	planes.InRuns(p.model.Threads, append([][]float64{buffer}, p.input.Planes...), func(runs [][]float64) { m.Forward(runs[0], k, runs[1:]) })
+	return buffer
 }
 
 // flatRho returns a ρ at which every plane is flat.

@@ -143,6 +143,11 @@ type Settings struct {
 	CacheDir string
 	// Threads is the most cores to use. Default: all.
 	Threads int
+	// Overwrite lets [Solve] and [Denoise] work in the image's memory, where that saves
+	// some. Its samples are then undefined, and may be the result's.
+	Overwrite bool
+	// NoRisk lets them leave [Fit.Risk] at 0, where that saves time.
+	NoRisk bool
 
 	// Progress, if not nil, is told of each step. Calls never overlap.
 	Progress func(Progress)

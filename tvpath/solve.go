@@ -17,6 +17,7 @@ func Solve(ctx context.Context, img Image, rho float64, s Settings) (*Result, er
 	if err != nil {
 		return nil, err
 	}
+	p.lone = true
 	return p.Solve(ctx, rho, nil)
 }
 
@@ -32,6 +33,7 @@ func Denoise(ctx context.Context, img Image, s Settings) (*Result, error) {
 	if best != nil || err != nil {
 		return best, err
 	}
+	p.lone = true
 	return p.Solve(ctx, p.suggestion.Rho, nil)
 }
 

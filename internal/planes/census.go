@@ -4,9 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"image"
+	"math"
 	"slices"
 
 	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/num/dense"
 )
 
 // Errors in the samples of an image.
@@ -21,16 +23,23 @@ type Census struct {
 	Missing, Clamped int
 	// Valid says that some solved plane has a sample that is not missing.
 	Valid bool
+	// Huge says that a sum of some samples might overflow.
+	Huge bool
 }
 
 // Add counts img, whose corner lies at origin of the whole image.
 func (c *Census) Add(m Map, img Image, origin image.Point) error {
+	const huge = 1e300
 	for _, plane := range img.Planes {
+		if !m.Counts && engine.Finite(dense.Dot(plane, plane)) { // as in most, which this tells quickly
+			continue
+		}
 		for i, v := range plane {
 			switch {
 			case !engine.Finite(v):
 				c.Missing++
 			case !m.Counts || v >= m.Offset:
+				c.Huge = c.Huge || math.Abs(v) >= huge
 			case m.Offset == 0 && !m.Clamps:
 				return fmt.Errorf("%w: the sample at row %d, column %d is %g",
 					ErrNegativeCount, origin.Y+i/img.Cols, origin.X+i%img.Cols, v)

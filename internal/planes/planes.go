@@ -8,6 +8,7 @@ import (
 
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/sys/hugepage"
+	"example.com/exactpath/internal/sys/parallel"
 )
 
 // Image is a grid of pixels with one plane for each channel.
@@ -104,12 +105,15 @@ func (m Map) Plane(buffer []float64, k int, channels [][]float64) []float64 {
 // Forward writes solved plane k to dst. Where channels mix, a pixel with any
 // sample that is not finite is not finite in any plane.
 func (m Map) Forward(dst []float64, k int, channels [][]float64) {
-	if m.Mixes() {
+	if m.Mixes() && m.Channels == 3 {
+		weights, a, b, c := [3]float64(m.weights[k]), channels[0][:len(dst)], channels[1][:len(dst)], channels[2][:len(dst)]
+		for i := range dst {
+			dst[i] = mix(&weights, a[i], b[i], c[i])
+		}
+	} else if m.Mixes() {
 		clear(dst)
 		for c, weight := range m.weights[k] {
 			for i, v := range channels[c][:len(dst)] {
-				// The conversion forbids a fused multiply-add, under which equal
-				// channels would leave rounding noise in the chroma planes.
 				dst[i] += float64(weight * v)
 			}
 		}
@@ -123,23 +127,57 @@ func (m Map) Forward(dst []float64, k int, channels [][]float64) {
 	}
 }
 
+// mix forbids a fused multiply-add, under which equal channels would leave rounding noise in the chroma planes.
+func mix(weights *[3]float64, a, b, c float64) float64 {
+	return 0 + float64(weights[0]*a) + float64(weights[1]*b) + float64(weights[2]*c)
+}
+
+// ToOpponent turns three channels into the opponent planes, in place.
+func ToOpponent(channels [][]float64) {
+	first, second, third := [3]float64(opponent[0]), [3]float64(opponent[1]), [3]float64(opponent[2])
+	red, green, blue := channels[0], channels[1][:len(channels[0])], channels[2][:len(channels[0])]
+	for i, r := range red {
+		g, b := green[i], blue[i]
+		red[i], green[i], blue[i] = mix(&first, r, g, b), mix(&second, r, g, b), mix(&third, r, g, b)
+	}
+}
+
+// InRuns calls do with the same run of pixels of each plane, in parallel.
+func InRuns(threads int, planes [][]float64, do func(runs [][]float64)) {
+	parallel.Runs(threads, len(planes[0]), func(from, to int) {
+		runs := make([][]float64, len(planes))
+		for k, plane := range planes {
+			runs[k] = plane[from:to]
+		}
+		do(runs)
+	})
+}
+
 // Inverse turns solved planes into the result's channels, in place. Only opponent
 // planes need the input: for the pixels that Forward made missing, and for all
 // if the solve left them unchanged, to spare them the rounding of the way back.
 func (m Map) Inverse(planes, input [][]float64, unchanged bool) {
-	for i := 0; m.Opponent() && i < len(planes[0]); i++ {
-		luma, redBlue, green := planes[0][i], planes[1][i], planes[2][i]
-		for c := range 3 {
-			v := opponent[0][c]*luma + opponent[1][c]*redBlue + opponent[2][c]*green
-			if unchanged || !engine.Finite(v) {
-				v = input[c][i]
-			}
-			planes[c][i] = v
-		}
+	if m.Opponent() {
+		fromOpponent(planes, input, unchanged)
 	}
 	for _, plane := range planes {
 		for i := 0; m.Offset != 0 && i < len(plane); i++ {
 			plane[i] += m.Offset
 		}
+	}
+}
+
+func fromOpponent(planes, input [][]float64, unchanged bool) {
+	first, second, third := [3]float64(opponent[0]), [3]float64(opponent[1]), [3]float64(opponent[2])
+	red, green, blue := planes[0], planes[1][:len(planes[0])], planes[2][:len(planes[0])]
+	for i, luma := range red {
+		channel := func(c int, redBlue, green float64) float64 {
+			if v := first[c]*luma + second[c]*redBlue + third[c]*green; engine.Finite(v) && !unchanged {
+				return v
+			}
+			return input[c][i]
+		}
+		a, b := green[i], blue[i]
+		red[i], green[i], blue[i] = channel(0, a, b), channel(1, a, b), channel(2, a, b)
 	}
 }

@@ -3,6 +3,7 @@ package suggest
 import (
 	"cmp"
 	"math"
+	"sync/atomic"
 
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/suggest/hot"
@@ -100,12 +101,8 @@ func (s *Sample) Measure() (all Noise, levels []Level, ratio float64) {
 			levels[k].ZCorrelation = s.zCorrelation(k, levels[k])
 		}
 	}
-	for _, tile := range s.noiseTiles(0) {
-		for _, d := range levels[0].Defects(tile.Plane) {
-			if d.Alone && !all.Clean {
-				all.HotPixels++
-			}
-		}
+	if !all.Clean {
+		all.HotPixels = s.countHot(levels[0])
 	}
 	// What was given is reported as it was given.
 	all.Sigma, all.Gain = cmp.Or(s.Sigma, all.Sigma), cmp.Or(s.Gain, all.Gain)
@@ -115,6 +112,19 @@ func (s *Sample) Measure() (all Noise, levels []Level, ratio float64) {
 	}
 	all.Zero = zeros.counts
 	return all, levels, ratio
+}
+
+func (s *Sample) countHot(level Level) int {
+	var count atomic.Int64
+	tiles := s.noiseTiles(0)
+	parallel.For(s.Threads, len(tiles), func(_, i int) {
+		for _, d := range level.Defects(tiles[i].Plane) {
+			if d.Alone {
+				count.Add(1)
+			}
+		}
+	})
+	return int(count.Load())
 }
 
 // level returns a plane's noise, with what was given in place of what was read.

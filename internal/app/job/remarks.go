@@ -150,9 +150,9 @@ func (r *run) remarkOnOutput() {
 type rounding struct{ count, mean, spread, lost float64 }
 
 func (r *rounding) add(out imgio.Page, planes [][]float64) {
-	const stride = 13
 	step := out.Step()
 	for _, plane := range planes {
+		stride := 13 + 26*(len(plane)>>21)
 		for i := 0; step > 0 && i < len(plane); i += stride {
 			if v := plane[i] / step; engine.Finite(v) {
 				r.count++

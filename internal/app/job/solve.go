@@ -57,13 +57,15 @@ func (r *run) solveVolume(ctx context.Context, v volume) (tvpath.Image, aside, e
 		return img, kept, err
 	}
 	var result *tvpath.Result
+	settings := r.settings(p)
+	settings.Overwrite, settings.NoRisk = true, true
 	switch {
 	case r.frame != nil && slices.Contains(v, r.shown()):
 		result, r.frame = r.frame, nil
 	case p.givesRho():
-		result, err = tvpath.Solve(ctx, img, r.strength(p).rho, r.settings(p))
+		result, err = tvpath.Solve(ctx, img, r.strength(p).rho, settings)
 	default:
-		result, err = tvpath.Denoise(ctx, img, r.settings(p))
+		result, err = tvpath.Denoise(ctx, img, settings)
 	}
 	if errors.Is(err, tvpath.ErrNoValidPixel) {
 		img, err = r.passBlank(v, img)
