@@ -25,6 +25,9 @@ type Ladder struct {
 	// Rhos lists the ρ outright, in any order, and excludes the other fields.
 	// A repeated ρ gives one frame.
 	Rhos []float64
+	// SuggestedFirst has [Trace] start with the frame at or nearest to the suggested ρ,
+	// unless it follows kinks. That frame keeps its index.
+	SuggestedFirst bool
 }
 
 // Validate returns a [*SettingError] for a ladder that [Trace] would refuse.

@@ -2,6 +2,7 @@ package tvpath
 
 import (
 	"context"
+	"slices"
 
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/sys/memlimit"
@@ -65,13 +66,14 @@ func Trace(ctx context.Context, img Image, ladder Ladder, s Settings, emit func(
 		return nil, err
 	}
 	path := &Path{Suggestion: p.suggestion, Status: Optimal}
-	deliver := func(frame *Result) error {
-		path.Frames = append(path.Frames, frame.Fit)
+	deliver := func(index int, frame *Result) error {
+		path.Frames = append(path.Frames, make([]Fit, max(index+1-len(path.Frames), 0))...)
+		path.Frames[index] = frame.Fit
 		path.Status = engine.Worse(path.Status, frame.Status)
 		if emit == nil {
 			return nil
 		}
-		return emit(len(path.Frames)-1, frame)
+		return emit(index, frame)
 	}
 	if p.suggested || len(ladder.Rhos) > 0 || ladder.Min > 0 {
 		err = p.descend(ctx, ladder, deliver)
@@ -86,7 +88,7 @@ func Trace(ctx context.Context, img Image, ladder Ladder, s Settings, emit func(
 }
 
 // descend delivers the frames of a ladder whose ρ are known beforehand.
-func (p *Plan) descend(ctx context.Context, ladder Ladder, deliver func(*Result) error) (err error) {
+func (p *Plan) descend(ctx context.Context, ladder Ladder, deliver func(int, *Result) error) (err error) {
 	at := landmarks{suggested: p.suggestion.Rho, depth: octavesBelow, samples: len(p.planes) * p.input.Rows * p.input.Cols}
 	if at.contrast = p.suggestion.Contrast; p.suggestion.Gain > 0 { // over the mean count
 		at.contrast *= p.suggestion.Gain / p.suggestion.Sigma / p.suggestion.Sigma / p.suggestion.Ratios[p.suggestion.lead()]
@@ -101,13 +103,20 @@ func (p *Plan) descend(ctx context.Context, ladder Ladder, deliver func(*Result)
 	}
 	rhos := ladder.rhos(at)
 	p.progress.expect(len(rhos) * len(p.planes))
-	for _, rho := range rhos {
-		frame, err := p.solve(ctx, rho, nil)
+	order := make([]int, len(rhos))
+	for i := range order {
+		order[i] = i
+	}
+	if first := nearest(rhos, p.suggestion.Rho); ladder.SuggestedFirst && p.suggested && !at.kinks {
+		order = slices.Insert(slices.Delete(order, first, first+1), 0, first)
+	}
+	for _, i := range order {
+		frame, err := p.solve(ctx, rhos[i], nil)
 		if err != nil {
 			return err
 		}
 		ended := p.model.solved.Method.Kinks && frame.Status != Optimal
-		if err := deliver(frame); err != nil || ended {
+		if err := deliver(i, frame); err != nil || ended {
 			return err
 		}
 		memlimit.Reclaim(p.input.Rows * p.input.Cols)

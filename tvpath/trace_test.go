@@ -152,3 +152,23 @@ func TestLassoFramesBeyondTheMemoryAreSolvedAgain(t *testing.T) {
 		wantSame(t, got[i].Image, want[i].Image, 1e-12)
 	}
 }
+
+func TestTheSuggestedFrameMayComeFirst(t *testing.T) {
+	img := noisyGrey(40, 50)
+	want, frames := trace(t, img, tvpath.Ladder{Frames: 6}, tvpath.Settings{})
+	var order []int
+	got, err := tvpath.Trace(t.Context(), img, tvpath.Ladder{Frames: 6, SuggestedFirst: true}, tvpath.Settings{}, func(i int, frame *tvpath.Result) error {
+		order = append(order, i)
+		wantSame(t, frame.Image, frames[i].Image, 1e-12)
+		return nil
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if len(order) != 6 || order[0] != want.Suggested || !slices.IsSorted(order[1:]) || got.Suggested != want.Suggested {
+		t.Errorf("the frames came as %v, of which %d is suggested", order, got.Suggested)
+	}
+	for i, frame := range got.Frames {
+		wantClose(t, "ρ", frame.Rho, want.Frames[i].Rho, 0)
+	}
+}

@@ -53,7 +53,7 @@ func (p *Plan) walk(ctx context.Context, top float64, want int) (*suggest.Walk, 
 	return w, frames, nil
 }
 
-func (p *Plan) traceByWalking(ctx context.Context, ladder Ladder, path *Path, deliver func(*Result) error) error {
+func (p *Plan) traceByWalking(ctx context.Context, ladder Ladder, path *Path, deliver func(int, *Result) error) error {
 	w, frames, err := p.walk(ctx, ladder.Max, ladder.frames())
 	if err != nil {
 		return err
@@ -64,7 +64,7 @@ func (p *Plan) traceByWalking(ctx context.Context, ladder Ladder, path *Path, de
 		p.planes[k].solver = nil
 	}
 	var before time.Duration
-	for _, i := range w.Choose(ladder.frames()) {
+	for index, i := range w.Choose(ladder.frames()) {
 		frame := *frames[i]
 		if frame.Image.Planes == nil {
 			again, err := p.solve(ctx, frame.Rho, nil)
@@ -74,7 +74,7 @@ func (p *Plan) traceByWalking(ctx context.Context, ladder Ladder, path *Path, de
 			frame.Image = again.Image
 		}
 		frame.Suggestion, frame.Elapsed, before = p.suggestion, frame.Elapsed-before, frame.Elapsed
-		if err := deliver(&frame); err != nil {
+		if err := deliver(index, &frame); err != nil {
 			return err
 		}
 	}

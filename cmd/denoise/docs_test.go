@@ -32,7 +32,7 @@ func TestManualHasEveryFlagAndField(t *testing.T) {
 }
 
 func TestEverySettingHasItsFlag(t *testing.T) {
-	notFlags := []string{"Suggestion", "Progress", "Kink", "EstimateOffset", "EstimateReadNoise", "ZStep"}
+	notFlags := []string{"Suggestion", "Progress", "Kink", "EstimateOffset", "EstimateReadNoise", "ZStep", "Overwrite", "NoRisk", "SuggestedFirst"}
 	for _, settings := range []reflect.Type{reflect.TypeFor[tvpath.Settings](), reflect.TypeFor[tvpath.Ladder]()} {
 		for field := range settings.Fields() {
 			if field.IsExported() && flagOf[field.Name] == "" && !slices.Contains(notFlags, field.Name) {

@@ -38,7 +38,7 @@ func (p *page) addCut(s *viewer.Scene) {
 	if p.joined != nil {
 		s.Cut = &viewer.Cut{
 			Rows: s.Rows, Top: s.Rows + cutGap, Through: p.cutRow(),
-			Text: fmt.Sprintf("slice %d, over a cut through row %d of all %d", p.slice, p.cutRow(), len(p.joined)),
+			Text: fmt.Sprintf("slice %d, over a cut through row %d of all %d slices", p.slice, p.cutRow(), len(p.joined)),
 		}
 		s.Rows += cutGap + len(p.joined)
 	}

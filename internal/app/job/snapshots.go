@@ -80,7 +80,7 @@ func (r *run) snapshotPage(ctx context.Context, folder *snapshot.Writer, s scene
 		return err
 	}
 	folder.Begin(traced)
-	path, err := r.trace(ctx, p, img, folder)
+	path, place, err := r.trace(ctx, p, img, folder)
 	if err == nil {
 		err = folder.End(path)
 	}
@@ -88,8 +88,8 @@ func (r *run) snapshotPage(ctx context.Context, folder *snapshot.Writer, s scene
 		return err
 	}
 	if p == r.shown() {
-		r.report.Clipped, r.tally.rounding = clipped[path.Suggested], rounded[path.Suggested]
-		r.reportPath(p, path)
+		r.report.Clipped, r.tally.rounding = clipped[place], rounded[place]
+		r.reportPath(p, path, place)
 		// The other pages of a lasso stack follow this one. Until End, the frames' encoder reads the map.
 		if r.frame != nil && !p.givesRho() {
 			r.suggestions[p.stored.StackChannel] = r.frame.Suggestion
@@ -132,10 +132,11 @@ func (r *run) frameScorer(ctx context.Context, p *page) (func(tvpath.Image) (psn
 	}, err
 }
 
-func (r *run) trace(ctx context.Context, p *page, img tvpath.Image, folder *snapshot.Writer) (*tvpath.Path, error) {
+// trace also returns how many frames were written before the suggested one.
+func (r *run) trace(ctx context.Context, p *page, img tvpath.Image, folder *snapshot.Writer) (*tvpath.Path, int, error) {
 	if r.method().Sampled || p.wantsRho() && p.givesRho() { // otherwise the path finds its own ρ on the way
 		if err := r.suggest(ctx, p, true); err != nil {
-			return nil, about(r.name, err)
+			return nil, 0, about(r.name, err)
 		}
 	}
 	settings := r.settings(p)
@@ -144,6 +145,7 @@ func (r *run) trace(ctx context.Context, p *page, img tvpath.Image, folder *snap
 		r.meter.kink(kink)
 	}
 	ladder := r.Ladder
+	ladder.SuggestedFirst = true
 	if r.Out == "" && p.givesRho() {
 		ladder.Rhos = []float64{r.strength(p).rho}
 	}
@@ -153,19 +155,20 @@ func (r *run) trace(ctx context.Context, p *page, img tvpath.Image, folder *snap
 		settings.Shares = p.evenShares()
 	}
 	var writeErr error
+	var order []int
 	path, err := tvpath.Trace(ctx, img, ladder, settings, func(index int, frame *tvpath.Result) error {
 		if r.Out != "" && p == r.shown() && !evened && r.isOutput(p, frame) {
 			r.frame = frame
 		}
-		writeErr = folder.Add(index, frame)
+		order, writeErr = append(order, index), folder.Add(index, frame)
 		return writeErr
 	})
 	if writeErr != nil {
-		return nil, writeErr
+		return nil, 0, writeErr
 	} else if err != nil {
-		return nil, r.aboutPage(p, err)
+		return nil, 0, r.aboutPage(p, err)
 	}
-	return path, nil
+	return path, slices.Index(order, path.Suggested), nil
 }
 
 // isOutput reports whether frame lies at the output's ρ.
@@ -177,7 +180,7 @@ func (r *run) isOutput(p *page, frame *tvpath.Result) bool {
 }
 
 // reportPath describes the suggested frame, with the time and the kinks of the whole path.
-func (r *run) reportPath(p *page, path *tvpath.Path) {
+func (r *run) reportPath(p *page, path *tvpath.Path, place int) {
 	fit := path.Frames[path.Suggested]
 	fit.Status, fit.Elapsed = path.Status, 0
 	for _, frame := range path.Frames {
@@ -186,7 +189,7 @@ func (r *run) reportPath(p *page, path *tvpath.Path) {
 	}
 	r.tally.add(p, fit)
 	if r.reference != nil {
-		r.tally.scores = r.tally.scores[path.Suggested:][:1]
+		r.tally.scores = r.tally.scores[place:][:1]
 	}
 	r.tally.pathStatus, r.tally.blurTooWide = path.Status, path.Suggestion.BlurTooWide
 

@@ -132,7 +132,7 @@ func (w *Writer) Kink(kink tvpath.Kink) {
 	}
 }
 
-// Add waits until the frame before is written, and starts to write this one.
+// Add waits until the frame before is written, and starts to write this one. They may come in any order.
 // It suits [tvpath.Trace]. A frame's error is returned by the next call.
 func (w *Writer) Add(index int, frame *tvpath.Result) error {
 	if err := w.encoding.Wait(); err != nil {
@@ -143,10 +143,8 @@ func (w *Writer) Add(index int, frame *tvpath.Result) error {
 }
 
 func (w *Writer) writeFrame(index int, frame *tvpath.Result) error {
-	if w.viewer == nil {
-		if err := w.previewInput(frame.Fit); err != nil {
-			return err
-		}
+	if w.frames == nil {
+		w.describeInput(frame.Fit)
 	}
 	name := w.folder.frameName(w.prefix, index, frame.Rho, w.options.Ext)
 	encode := func(out io.Writer) error { return w.Encode(out, w.folder.path(name), frame) }
@@ -158,23 +156,30 @@ func (w *Writer) writeFrame(index int, frame *tvpath.Result) error {
 		psnr, ssim := w.Score(frame.Image)
 		entry.PSNR, entry.SSIM = new(viewer.Number(psnr)), new(viewer.Number(ssim))
 	}
-	w.frames = append(w.frames, entry)
-	w.folder.waiting = append(w.folder.waiting, name)
-	if err := w.viewer.Add(w.ctx, w.shown(frame.Image)); err != nil || w.folder.finished {
+	w.frames = append(w.frames, make([]frameEntry, max(index+1-len(w.frames), 0))...)
+	w.frames[index], w.folder.waiting = entry, append(w.folder.waiting, name)
+	var err error
+	if w.viewer == nil && !w.folder.finished { // the first frame does not wait for the previews
+		err = w.folder.publish()
+	}
+	if err == nil && w.viewer == nil {
+		w.viewer, err = viewer.New(w.ctx, w.folder.staged(""), w.prefix, w.shown(w.Input), w.layer)
+	}
+	if err == nil {
+		err = w.viewer.Add(w.ctx, index, w.shown(frame.Image))
+	}
+	if err != nil || w.folder.finished {
 		return err
 	}
 	return w.folder.publish()
 }
 
-func (w *Writer) previewInput(first tvpath.Fit) (err error) {
-	input := w.shown(w.Input)
+func (w *Writer) describeInput(first tvpath.Fit) {
 	var sigmas []float64
 	if first.Shares != nil {
 		sigmas = first.PlaneSigmas
 	}
-	w.layer = viewer.NewLayer(input, w.Look, first.NoiseLevel, sigmas)
-	w.viewer, err = viewer.New(w.ctx, w.folder.staged(""), w.prefix, input, w.layer)
-	return err
+	w.layer = viewer.NewLayer(w.shown(w.Input), w.Look, first.NoiseLevel, sigmas)
 }
 
 // End waits for the page's last frame, whether its path reached its end or stopped early.

@@ -28,8 +28,8 @@ func BenchmarkDefaultPath(b *testing.B) {
 		layer := NewLayer(input, Look{Storage: Storage{255, 1.0 / 255}}, path.Suggestion.NoiseLevel, nil)
 		v, err := New(b.Context(), dir, "", input, layer)
 		check(b, err)
-		for _, frame := range frames {
-			check(b, v.Add(b.Context(), frame))
+		for i, frame := range frames {
+			check(b, v.Add(b.Context(), i, frame))
 		}
 		page := Page{Scene: Scene{Layers: []Layer{v.Layer(path, described)}}}
 		check(b, WriteSheet(io.Discard, page))

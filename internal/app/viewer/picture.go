@@ -22,30 +22,32 @@ func (l *Layer) Precision() float64 {
 // Under clip, samples are first held between 0 and 1.
 func (l *Layer) AppendPicture(tokens []byte, m tvpath.Image, area image.Rectangle, side int, clip bool) []byte {
 	var means Means
+	var t tokenizer
 	clipped := make([]float64, area.Dx())
-	for c, channel := range l.Channels {
-		row := func(y int) []float64 {
-			samples := m.Planes[c][y*m.Cols:][area.Min.X:area.Max.X]
-			if !clip {
-				return samples
-			}
-			for x, v := range samples {
-				if clipped[x] = v; (v < 0 || v > 1) && engine.Finite(v) {
-					clipped[x] = min(max(v, 0), 1)
-				}
-			}
-			return clipped
+	row := func(c, y int) []float64 {
+		samples := m.Planes[c][y*m.Cols:][area.Min.X:area.Max.X]
+		if !clip {
+			return samples
 		}
-		for top := area.Min.Y; top < area.Max.Y; top += side {
+		for x, v := range samples {
+			if clipped[x] = v; (v < 0 || v > 1) && engine.Finite(v) {
+				clipped[x] = min(max(v, 0), 1)
+			}
+		}
+		return clipped
+	}
+	tokens = t.start(tokens, l, (area.Dx()+side-1)/side)
+	for top := area.Min.Y; top < area.Max.Y; top += side {
+		for c := range l.Channels {
 			if side == 1 {
-				tokens = appendTokens(tokens, row(top), channel)
+				tokens = t.appendRow(tokens, c, row(c, top))
 				continue
 			}
 			means.Reset(area.Dx(), side)
 			for y := top; y < min(top+side, area.Max.Y); y++ {
-				means.Add(0, row(y))
+				means.Add(0, row(c, y))
 			}
-			tokens = appendTokens(tokens, means.Row(), channel)
+			tokens = t.appendRow(tokens, c, means.Row())
 		}
 	}
 	return tokens

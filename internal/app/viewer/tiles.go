@@ -1,14 +1,13 @@
 package viewer
 
 import (
+	"bytes"
 	"context"
 	"encoding/base64"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"image"
 	"io"
-	"math"
 	"path/filepath"
 	"regexp"
 
@@ -52,50 +51,43 @@ func (v *Viewer) writeTiles(ctx context.Context, name string, level int, m tvpat
 	return nil
 }
 
-// encodeTile writes the script that page/tiles.js expects: the area's tokens,
-// plane by plane and row by row, deflated and in base 64.
+// encodeTile writes the script that page/tiles.js expects: the area's tokens, deflated and in base 64.
 func (v *Viewer) encodeTile(w io.Writer, key string, m tvpath.Image, area image.Rectangle) error {
 	if _, err := fmt.Fprintf(w, `receiveTile("%s", "`, key); err != nil {
 		return err
 	}
+	const bandBytes = 1 << 18
 	text := base64.NewEncoder(base64.StdEncoding, w)
-	v.compressor.Reset(text)
-	for c, plane := range m.Planes {
-		for i := area.Min.Y; i < area.Max.Y; i++ {
-			v.tokens = appendTokens(v.tokens[:0], plane[i*m.Cols:][area.Min.X:area.Max.X], v.layer.Channels[c])
-			if _, err := v.compressor.Write(v.tokens); err != nil {
+	v.tokens = v.tokenizer.start(v.tokens[:0], &v.layer, area.Dx())
+	for i := area.Min.Y; i < area.Max.Y; i++ {
+		for c, plane := range m.Planes {
+			v.tokens = v.tokenizer.appendRow(v.tokens, c, plane[i*m.Cols:][area.Min.X:area.Max.X])
+		}
+		if isLast := i == area.Max.Y-1; isLast || len(v.tokens) >= bandBytes {
+			if err := v.deflate(text, isLast); err != nil {
 				return err
 			}
 		}
 	}
-	if err := errors.Join(v.compressor.Close(), text.Close()); err != nil {
+	if err := text.Close(); err != nil {
 		return err
 	}
 	_, err := io.WriteString(w, "\");\n")
 	return err
 }
 
-// appendTokens appends a varint for each sample of a row: 0 if it is missing,
-// else 1 plus the zigzag code of its rise, in steps, over the last one present.
-// Varints spare bright stars from clipping, and flat regions deflate to little.
-func appendTokens(tokens []byte, row []float64, c channel) []byte {
-	const limit = 1 << 50 // keeps tokens exact in a script's numbers
-	var last int64
-	perStep := 1 / c.Step
-	for _, sample := range row {
-		if !engine.Finite(sample) {
-			tokens = append(tokens, 0)
-			continue
-		}
-		steps := math.Floor((sample-c.Origin)*perStep + 0.5)
-		if !(math.Abs(steps) < limit) {
-			steps = math.Copysign(limit, steps)
-		}
-		rise := int64(steps) - last
-		last += rise
-		tokens = binary.AppendUvarint(tokens, uint64(rise<<1^rise>>63)+1)
+// deflate adds the tokens to a stream. Looking for repeats pays only where nearly every guess is right.
+func (v *Viewer) deflate(w io.Writer, isLast bool) error {
+	compressor := v.byCodes
+	if 10*bytes.Count(v.tokens, []byte{1}) > 9*len(v.tokens) {
+		compressor = v.byRepeats
 	}
-	return tokens
+	compressor.Reset(w)
+	_, err := compressor.Write(v.tokens)
+	if v.tokens = v.tokens[:0]; isLast {
+		return errors.Join(err, compressor.Close())
+	}
+	return errors.Join(err, compressor.Flush())
 }
 
 // halve returns the means of the samples present in each 2×2 block.

@@ -38,8 +38,9 @@ type Viewer struct {
 	size       image.Point
 
 	// Reused from tile to tile.
-	tokens     []byte
-	compressor *flate.Writer
+	tokens             []byte
+	tokenizer          tokenizer
+	byCodes, byRepeats *flate.Writer
 }
 
 // Path describes the frames of a layer.
@@ -71,31 +72,30 @@ type Frame struct {
 // New writes the preview of the layer's input into the existing folder [PreviewDir]
 // under dir. The prefix is empty, or from [Prefix].
 func New(ctx context.Context, dir, prefix string, input tvpath.Image, layer Layer) (*Viewer, error) {
-	compressor, err := flate.NewWriter(nil, flate.BestSpeed)
-	if err != nil {
-		return nil, err
-	}
 	v := &Viewer{
 		dir: filepath.Join(dir, PreviewDir), prefix: prefix,
-		layer: layer, inset: layer.chooseInset(input), compressor: compressor,
+		layer: layer, inset: layer.chooseInset(input),
 	}
+	v.byCodes, _ = flate.NewWriter(nil, flate.HuffmanOnly) // which fails only for another level
+	v.byRepeats, _ = flate.NewWriter(nil, flate.BestSpeed)
+	var err error
 	if v.thumbnails, err = atomicfile.Create(filepath.Join(v.dir, prefix+"thumbnails")); err != nil {
 		return nil, err
 	}
-	return v, v.preview(ctx, "input", input)
+	return v, v.preview(ctx, "input", 0, input)
 }
 
 // Close discards the thumbnails.
 func (v *Viewer) Close() { v.thumbnails.Close() }
 
-// Add writes the next frame's preview. The frame has the input's shape.
-func (v *Viewer) Add(ctx context.Context, frame tvpath.Image) error {
-	return v.preview(ctx, fmt.Sprint("frame", v.count-1), frame)
+// Add writes the preview of a frame, which has the input's shape. Frames may come in any order.
+func (v *Viewer) Add(ctx context.Context, index int, frame tvpath.Image) error {
+	return v.preview(ctx, fmt.Sprint("frame", index), 1+index, frame)
 }
 
 // Layer ends the path, whose frames were all added, and returns its part of a [Page].
 func (v *Viewer) Layer(path *tvpath.Path, frames []Frame) Layer {
-	v.tokens, v.compressor = nil, nil
+	v.tokens, v.tokenizer, v.byCodes, v.byRepeats = nil, tokenizer{}, nil, nil
 	l := v.layer
 	l.Suggest(path.Suggestion)
 	l.Path = &Path{
@@ -109,7 +109,7 @@ func (v *Viewer) Layer(path *tvpath.Path, frames []Frame) Layer {
 }
 
 // preview halves the image until one tile holds it, and writes every level.
-func (v *Viewer) preview(ctx context.Context, name string, full tvpath.Image) error {
+func (v *Viewer) preview(ctx context.Context, name string, place int, full tvpath.Image) error {
 	reduced := full
 	for level := 0; ; level++ {
 		if err := v.writeTiles(ctx, v.prefix+name, level, reduced); err != nil {
@@ -121,7 +121,7 @@ func (v *Viewer) preview(ctx context.Context, name string, full tvpath.Image) er
 		reduced = halve(reduced)
 	}
 	thumbnail := v.thumbnail(full, reduced)
-	v.count, v.size = v.count+1, thumbnail.Rect.Size()
-	_, err := v.thumbnails.Write(thumbnail.Pix)
+	v.count, v.size = max(v.count, place+1), thumbnail.Rect.Size()
+	_, err := v.thumbnails.WriteAt(thumbnail.Pix, int64(place)*int64(len(thumbnail.Pix)))
 	return err
 }

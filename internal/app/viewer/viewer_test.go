@@ -37,7 +37,7 @@ func collect(t testing.TB, suggested float64, input tvpath.Image, frames ...tvpa
 	t.Cleanup(v.Close)
 	var described []Frame
 	for i, frame := range frames {
-		check(t, v.Add(t.Context(), frame))
+		check(t, v.Add(t.Context(), len(described), frame))
 		described = append(described, Frame{Rho: float64(len(frames) - i), Error: Number(i) / 4})
 	}
 	path := &tvpath.Path{Suggested: len(frames) - 1, Suggestion: &tvpath.Suggestion{Rho: suggested}}
@@ -165,13 +165,26 @@ func TestReducedPictureHasTheMeansOfWhatIsPresent(t *testing.T) {
 	m := tvpath.Image{Rows: 3, Cols: 4, Planes: [][]float64{{9, 1, 2, 7, 9, nan, 6, 9, 9, 2, 4, nan}}}
 	c := channel{Step: 0.25}
 	l := Layer{tones: tones{Channels: []channel{c}}}
-	want := appendTokens(appendTokens(nil, []float64{3, 8}, c), []float64{3, nan}, c)
+	whole := func(cols int, samples ...float64) []byte {
+		m := tvpath.Image{Rows: len(samples) / cols, Cols: cols, Planes: [][]float64{samples}}
+		return l.AppendPicture(nil, m, image.Rect(0, 0, m.Cols, m.Rows), 1, false)
+	}
+	want := whole(2, 3, 8, 3, nan)
 	if got := l.AppendPicture(nil, m, image.Rect(1, 0, 4, 3), 2, false); !bytes.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
-	want = appendTokens(nil, []float64{1, nan}, c)
+	want = whole(2, 1, nan)
 	if got := l.AppendPicture(nil, m, image.Rect(0, 1, 2, 2), 1, true); !bytes.Equal(got, want) {
 		t.Errorf("clipped, it is %v", got)
+	}
+}
+
+func TestTokensGuessFromNeighboursAndTheChannelBefore(t *testing.T) {
+	l := Layer{tones: tones{Channels: []channel{{Step: 1}, {Step: 1}}, RGB: true}}
+	m := tvpath.Image{Rows: 2, Cols: 3, Planes: [][]float64{{2, 5, 5, 2, 5, math.NaN()}, {1, 4, 4, 1, 4, 4}}}
+	want := []byte{5, 5, 7, 1, 2, 1, 1, 1, 1, 0, 1, 1, 1}
+	if got := l.AppendPicture(nil, m, image.Rect(0, 0, 3, 2), 1, false); !bytes.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
 	}
 }
 

@@ -31,7 +31,7 @@ func newDirect[T Float](g geometry, kernel *engine.Plane) *direct[T] {
 	return m
 }
 
-func (m *direct[T]) convolve(dst, src []T, transpose bool) {
+func (m *direct[T]) convolve(dst, src []T, transpose bool, then func(row int)) {
 	width := m.across.padded()
 	m.eachLine(m.down.n, func(_, i int) {
 		line := m.lines[i*width:][:width]
@@ -46,6 +46,7 @@ func (m *direct[T]) convolve(dst, src []T, transpose bool) {
 				s.add(from*width+m.across.shift(k.col, transpose), k.weight)
 			}
 		})
-		s.finishRow(m.across, dst[i*m.stride:][:m.across.n], m.lines, transpose)
+		s.finishRow(m.across, dst[i*m.stride:][:m.across.n], m.lines, s.extended, transpose)
+		then(i)
 	})
 }

@@ -19,9 +19,9 @@ type Operator[T Float] struct {
 	size   int
 }
 
-// method is one way to convolve. With transpose set it applies Kᵀ.
+// method is one way to convolve. With transpose set it applies Kᵀ. It calls then for each row that is ready.
 type method[T Float] interface {
-	convolve(dst, src []T, transpose bool)
+	convolve(dst, src []T, transpose bool, then func(row int))
 }
 
 // New prepares the cheapest way to blur rows×cols images with kernel: two passes
@@ -54,13 +54,16 @@ func NewStrided[T Float](kernel *engine.Plane, rows, cols, stride, threads int) 
 }
 
 // Apply sets dst to K·src. The two must not overlap, and src must be finite.
-func (op *Operator[T]) Apply(dst, src []T) {
-	op.method.convolve(dst[:op.size], src[:op.size], false)
+func (op *Operator[T]) Apply(dst, src []T) { op.ApplyThen(dst, src, func(int) {}) }
+
+// ApplyThen is Apply, and hands each row to then while it is in the cache, from several goroutines.
+func (op *Operator[T]) ApplyThen(dst, src []T, then func(row int)) {
+	op.method.convolve(dst[:op.size], src[:op.size], false, then)
 }
 
 // Adjoint sets dst to Kᵀ·src. The two must not overlap, and src must be finite.
 func (op *Operator[T]) Adjoint(dst, src []T) {
-	op.method.convolve(dst[:op.size], src[:op.size], true)
+	op.method.convolve(dst[:op.size], src[:op.size], true, func(int) {})
 }
 
 // SquaredNormBound returns an upper bound on ‖K‖² for a kernel that passes Check

@@ -12,28 +12,44 @@ type separable[T Float] struct {
 	downTaps, acrossTaps []float64
 	stencils             []*stencil[T]
 	lines                [][]T
+	// inner serves the rows away from the ends, and along all rows.
+	inner, along stencil[T]
 }
 
 func newSeparable[T Float](g geometry, down, across []float64) *separable[T] {
 	m := &separable[T]{geometry: g, downTaps: down, acrossTaps: across, stencils: newStencils[T](g)}
 	for range g.threads {
-		m.lines = append(m.lines, make([]T, g.across.padded()))
+		m.lines = append(m.lines, make([]T, g.across.padded()+64)[(1-g.across.taps)&15:]) // so that its interior starts on a cache line
 	}
 	return m
 }
 
-func (m *separable[T]) convolve(dst, src []T, transpose bool) {
+func (m *separable[T]) convolve(dst, src []T, transpose bool, then func(row int)) {
+	inner, along := &m.inner, &m.along
+	inner.reset()
+	along.reset()
+	for tap, weight := range m.downTaps {
+		inner.add(m.down.shift(tap, transpose)*m.stride, T(weight))
+	}
+	for tap, weight := range m.acrossTaps {
+		along.add(m.across.shift(tap, transpose), T(weight))
+	}
+	back := m.down.taps - 1
+	if transpose {
+		back -= m.down.lead()
+	}
 	m.eachLine(m.down.n, func(worker, i int) {
 		s, line := m.stencils[worker], m.lines[worker]
-		s.reset()
-		m.down.terms(i, transpose, func(tap, from int) { s.add(from*m.stride, T(m.downTaps[tap])) })
-		s.sum(interior(m.across, line), src)
-		pad(m.across, line, transpose)
-		s.reset()
-		for tap, weight := range m.acrossTaps {
-			s.add(m.across.shift(tap, transpose), T(weight))
+		if i >= m.down.taps && i < m.down.n-m.down.taps {
+			inner.sum(interior(m.across, line), src[(i-back)*m.stride:])
+		} else {
+			s.reset()
+			m.down.terms(i, transpose, func(tap, from int) { s.add(from*m.stride, T(m.downTaps[tap])) })
+			s.sum(interior(m.across, line), src)
 		}
-		s.finishRow(m.across, dst[i*m.stride:][:m.across.n], line, transpose)
+		pad(m.across, line, transpose)
+		along.finishRow(m.across, dst[i*m.stride:][:m.across.n], line, s.extended, transpose)
+		then(i)
 	})
 }
 

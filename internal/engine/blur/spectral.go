@@ -50,7 +50,7 @@ func newSpectral[T Float](g geometry, kernel *engine.Plane) *spectral[T] {
 	return m
 }
 
-func (m *spectral[T]) convolve(dst, src []T, transpose bool) {
+func (m *spectral[T]) convolve(dst, src []T, transpose bool, then func(row int)) {
 	rowsIn, rowsOut := m.down.extended(), m.down.n
 	if transpose {
 		rowsIn, rowsOut = rowsOut, rowsIn
@@ -70,6 +70,7 @@ func (m *spectral[T]) convolve(dst, src []T, transpose bool) {
 		}
 	})
 	m.eachLine(m.down.n, func(worker, i int) { m.restoreRow(m.workers[worker], i, dst, transpose) })
+	m.eachLine(m.down.n, func(_, i int) { then(i) })
 }
 
 // transformRow stores the spectrum of row i: of the mirrored image for K, of the

@@ -26,13 +26,13 @@ func (s *stencil[T]) add(offset int, weight T) {
 func (s *stencil[T]) sum(dst, src []T) { weightedSum(dst, src, s.offsets, s.weights) }
 
 // finishRow sums padded lines into a row of the result.
-func (s *stencil[T]) finishRow(across axis, dst, lines []T, transpose bool) {
+func (s *stencil[T]) finishRow(across axis, dst, lines, extended []T, transpose bool) {
 	if !transpose {
 		s.sum(dst, lines)
 		return
 	}
-	s.sum(s.extended, lines)
-	copy(dst, fold(across, s.extended))
+	s.sum(extended, lines)
+	copy(dst, fold(across, extended))
 }
 
 // weightedSumGo is the portable weightedSum.

@@ -3,7 +3,6 @@ package exact
 import (
 	"math"
 	"math/bits"
-	"slices"
 	"unsafe"
 
 	"example.com/exactpath/internal/engine"
@@ -78,7 +77,12 @@ func resize[T any](s []T, n int) []T {
 }
 
 // sized is resize for a list whose length varies. It leaves room to grow.
-func sized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
+func sized[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, n, n+n/4)
+	}
+	return s[:n]
+}
 
 func (n *network) prepare(in *input, rho float64, u []float64) {
 	if in.flatAt(rho) { // a larger ρ changes nothing but the rounding

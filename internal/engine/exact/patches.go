@@ -19,6 +19,7 @@ type patchwork struct {
 	masks       []masks // by row of the block, and run of 64 pixels
 	junctions           // between the patches
 	list        []int32
+	open        []piece
 }
 
 // masks has a bit for each of 64 pixels whose link to the left, or upward within the block, is roomy or tight.
@@ -31,18 +32,23 @@ func (w *worker) masksOf(row int) []masks {
 
 // findPatches numbers the patches of a block in the order of their first pixels.
 func (w *worker) findPatches(top, bottom int) {
-	w.top, w.bottom, w.patches = top, bottom, w.patches[:0]
+	w.top, w.bottom = top, bottom
 	w.patchOf, w.masks = resize(w.patchOf, (bottom-top)*w.cols), resize(w.masks, (bottom-top)*((w.cols+63)/64))
+	count := 0
 	for row := top; row < bottom; row++ {
-		w.setMasks(row)
+		count += w.setMasks(row)
+	}
+	w.patches = sized(w.patches, count)[:0]
+	for row := top; row < bottom; row++ {
 		at := (row - top) * w.cols
 		ids := w.patchOf[at:][:w.cols]
-		copy(ids, w.patchOf[max(at-w.cols, 0):])
+		copy(ids, w.patchOf[max(at-w.cols, 0):at])
 		w.patches = numberPatches(w.patches, ids, w.masksOf(row), int32(row*w.cols))
 	}
 }
 
-func (w *worker) setMasks(row int) {
+// setMasks returns how many patches start in the row.
+func (w *worker) setMasks(row int) (starts int) {
 	link, all := w.link[row*w.cols:][:w.cols], w.masksOf(row)
 	var last [64]links
 	for k := range all {
@@ -56,8 +62,9 @@ func (w *worker) setMasks(row int) {
 		if m.left, m.tightLeft = pickBits(run, left); row > w.top {
 			m.up, m.tightUp = pickBits(run, up)
 		}
-		all[k] = m
+		all[k], starts = m, starts-bits.OnesCount64(m.left|m.up)
 	}
+	return starts + w.cols
 }
 
 // pickBits returns which pixels have a roomy link in one direction, and which a tight one.

@@ -9,13 +9,16 @@ type piece struct {
 
 // A block holds what is kept of some rows from one pass to the next.
 type block struct {
-	joins     []edge  // from a patch to its parent, each before that parent's
+	joins     []join  // from a patch to its parent, each before that parent's
 	open      []piece // those that are linked to another block
 	firstOpen int32   // the number of the first of them among all
 	crossings []crossing
 	overloads []edge
 	seeds     []int32 // where there is no sweep: a pixel of each region
 }
+
+// A join is an edge in a block, in half the room: four times its pixel's place there, plus its direction.
+type join uint32
 
 // A crossing is a link from pixel i of an open piece up to another.
 type crossing struct {
@@ -33,13 +36,14 @@ func (s *Solver) labelPieces() {
 		order := w.peel(w.network)
 		b.joins = sized(b.joins, len(order))
 		for k, a := range order {
-			b.joins[k] = w.nodes[a].edge
+			b.joins[k] = join(w.nodes[a].i-int32(top*s.cols))<<2 | join(w.nodes[a].d)
 		}
 		for row := top; row < bottom; row++ {
 			s.setExcess(row)
 		}
 		w.averagePieces()
-		b.open = w.listOpen(b.open[:0])
+		w.open = w.listOpen(w.open[:0])
+		b.open = append(b.open[:0], w.open...)
 		clear(s.mark[top*s.cols : bottom*s.cols])
 	})
 }
@@ -88,7 +92,7 @@ func (s *Solver) joinPieces() (order []int32) {
 	for k := range s.kept {
 		s.kept[k].firstOpen, s.pieces = int32(len(s.pieces)), append(s.pieces, s.kept[k].open...)
 	}
-	s.forEach(len(s.kept)-1, func(_ *worker, k int) { s.listCrossings(&s.kept[k+1], &s.kept[k], (k+1)*s.blockRows()) })
+	s.forEach(len(s.kept)-1, func(w *worker, k int) { w.listCrossings(&s.kept[k+1], &s.kept[k], (k+1)*s.blockRows()) })
 	s.across.reset(len(s.pieces))
 	for _, tight := range [2]bool{false, true} {
 		for _, b := range s.kept[1:] {
@@ -114,17 +118,20 @@ func (s *Solver) joinPieces() (order []int32) {
 	return order
 }
 
-// listCrossings skips a link that joins the same pieces as the last, with no more room.
-func (s *Solver) listCrossings(b, above *block, row int) {
-	first := row * s.cols
-	labels, others := s.label[first:][:s.cols], s.label[first-s.cols:][:s.cols]
+// listCrossings skips a link that joins the same pieces as the one beside it, with no more room.
+func (w *worker) listCrossings(b, above *block, row int) {
+	first := row * w.cols
+	link, list, count := w.link[first:][:w.cols], sized(w.list, w.cols+1), 0
+	labels, others := w.label[first:][:len(link)], w.label[first-w.cols:][:len(link)]
 	from, to, seen := int32(-1), int32(-1), links(0)
-	b.crossings = b.crossings[:0]
-	for j, set := range s.link[first:][:s.cols] {
+	for j, set := range link {
 		set = set >> up & (1 | 1<<roomy)
-		if set&links(bit(labels[j] != from)|bit(others[j] != to)|bit(set > seen)) != 0 {
-			from, to, seen = labels[j], others[j], set
-			b.crossings = append(b.crossings, crossing{int32(first + j), b.firstOpen + ^s.stamp[from], above.firstOpen + ^s.stamp[to], set == 1})
-		}
+		list[count] = int32(j)
+		count += int(set & links(bit(labels[j] != from)|bit(others[j] != to)|bit(set > seen)))
+		from, to, seen = labels[j], others[j], set
+	}
+	b.crossings, w.list = sized(b.crossings, count), list
+	for k, j := range list[:count] {
+		b.crossings[k] = crossing{int32(first) + j, b.firstOpen + ^w.stamp[labels[j]], above.firstOpen + ^w.stamp[others[j]], link[j]>>(roomy+up)&1 == 0}
 	}
 }

@@ -174,7 +174,7 @@ func (s *Solver) approach(ctx context.Context) (int, error) {
 // Those of a volume are few, since one thread follows the links between them.
 func (s *Solver) blockRows() int {
 	const volumeBlocks = 32
-	return cmp.Or(s.testRows, max(16, (1<<15)/s.cols, int(bit(s.input.IsVolume()))*s.rows/volumeBlocks))
+	return cmp.Or(s.testRows, max(32, (1<<15)/s.cols, int(bit(s.input.IsVolume()))*s.rows/volumeBlocks))
 }
 
 func (s *Solver) blocks() int { return (s.rows + s.blockRows() - 1) / s.blockRows() }

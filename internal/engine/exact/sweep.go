@@ -92,7 +92,7 @@ func (b *block) carry(n *network, e edge, amount float64) {
 func (w *worker) levelPatches(b *block, open []piece) {
 	first, patches, patchOf := int32(w.top*w.cols), w.patches, w.patchOf
 	u := w.u[first:][:len(patchOf)]
-	ends := func(e edge) (i, j int32) { return e.i - first, w.neighbour(e.i, e.d) - first }
+	ends := func(e join) (i, j int32) { return int32(e >> 2), w.neighbour(int32(e>>2), direction(e&3)) }
 	for a := range patches {
 		patches[a].level = w.u[patches[a].first]
 	}
@@ -125,7 +125,7 @@ func (w *worker) levelPatches(b *block, open []piece) {
 		}
 	}
 	for _, e := range b.joins { // last, since the rows have brought the flows into the cache
-		b.carry(w.network, e, patches[patchOf[e.i-first]].sum)
+		b.carry(w.network, edge{first + int32(e>>2), direction(e & 3)}, patches[patchOf[e>>2]].sum)
 	}
 }
 

@@ -12,6 +12,7 @@ type block struct {
 	// power holds each band's mean squared coefficient. The coefficients are split
 	// like a chessboard, so that each half can choose the blocks for the other.
 	power      [2][Bands]float64
+	coarse     [2]float64 // that of each half under coarseBands
 	brightness float64
 	place      int // which of the sample's places it lies in
 	ties       tieKind
@@ -141,6 +142,7 @@ func (b *block) read(p Patch, top, left int, unit float64) bool {
 		for band := range Bands {
 			b.power[half][band] *= (area - 1) / float64(valid-1) / bandSizes[half][band]
 		}
+		b.coarse[half] = coarseBands.of(half, &b.power[half])
 	}
 	return true
 }

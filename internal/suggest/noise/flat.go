@@ -1,8 +1,11 @@
 package noise
 
 import (
+	"cmp"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // weights average a block's bands. They sum to 1 over both halves.
@@ -34,18 +37,17 @@ func (w *weights) mean(power *[2][Bands]float64) float64 {
 	return w.of(0, &power[0]) + w.of(1, &power[1])
 }
 
+var coarseBands = over(0, 3)
+
 // rank scores the blocks at their present levels.
 func rank(blocks []*block) {
 	const ownShare = 0.4 // the neighbours have eight times the samples
-	coarse := over(0, 3)
 	for _, b := range blocks {
-		b.score = [2]float64{2 * coarse.of(1, &b.power[1]), 2 * coarse.of(0, &b.power[0])}
-	}
-	for _, b := range blocks {
+		b.score = [2]float64{2 * b.coarse[1], 2 * b.coarse[0]}
 		var sum, n float64
 		for _, other := range b.around {
 			if other != nil {
-				sum, n = sum+coarse.mean(&other.power)/other.level, n+1
+				sum, n = sum+(other.coarse[0]+other.coarse[1])/other.level, n+1
 			}
 		}
 		if b.calm = sum / n; n == 0 {
@@ -64,15 +66,40 @@ func flattest(blocks []*block, score func(*block) float64) (flat []*block) {
 	for i, b := range blocks {
 		scores[i] = score(b)
 	}
-	slices.Sort(scores)
 	const lowest, above, fewest = 0.06, 1.5, 5
-	limit := max(above*scores[int(lowest*float64(len(scores)))], scores[min(fewest, len(scores)/2)])
-	for _, b := range blocks {
-		if score(b) <= limit {
+	low, few := int(lowest*float64(len(scores))), min(fewest, len(scores)/2)
+	least := sortedLeast(scores, max(low, few)+1)
+	limit := max(above*least[low], least[few])
+	flat = make([]*block, 0, floats.Count(func(score float64) bool { return score <= limit }, scores))
+	for i, b := range blocks {
+		if scores[i] <= limit {
 			flat = append(flat, b)
 		}
 	}
 	return flat
+}
+
+// sortedLeast returns at least the first n of the values as they would be sorted. It sorts
+// only those below a limit, which it takes from every 16th and raises until there are enough.
+func sortedLeast(values []float64, n int) []float64 {
+	const every = 16
+	var some []float64
+	for i := 0; i < len(values); i += every {
+		some = append(some, values[i])
+	}
+	slices.Sort(some)
+	for k := n/every*5/4 + 3; ; k *= 2 {
+		least := make([]float64, 0, k*every)
+		for _, v := range values {
+			if k >= len(some) || !cmp.Less(some[k], v) {
+				least = append(least, v)
+			}
+		}
+		if len(least) >= n {
+			slices.Sort(least)
+			return least
+		}
+	}
 }
 
 // reading is the spectrum of the flattest of some blocks, divided by their level.

@@ -167,25 +167,56 @@ async function inflate(base64) {
 }
 
 /**
- * Undoes appendTokens of tiles.go. Tokens can exceed 32 bits, so no shift is used.
+ * Undoes the tokenizer of tokens.go, for pictures that follow each other.
  * @param {Uint8Array} tokens
  * @param {{width: number, height: number}} size
- * @param {number} channels
+ * @param {number} channels of all the pictures
  * @returns {Samples}
  */
 function decodeTokens(tokens, { width, height }, channels) {
-  const steps = new Float32Array(channels * height * width);
   let at = 0;
-  for (let start = 0; start < steps.length; start += width) {
-    let last = 0;
-    for (let i = start; i < start + width; i++) {
+  // Tokens can exceed 32 bits, so no shift is used.
+  const next = () => {
+    let token = tokens[at] & 127;
+    for (let weight = 128; tokens[at++] > 127; weight *= 128) token += (tokens[at] & 127) * weight;
+    return token;
+  };
+  const base = new Float64Array(width);
+  /**
+   * @param {Float32Array} steps
+   * @param {Float64Array} above
+   */
+  const decodeRow = (steps, above) => {
+    for (let x = 0, value = 0, corner = 0; x < width; x++) {
       const odd = tokens[at] & 1;
-      let token = tokens[at] & 127;
-      for (let weight = 128; tokens[at++] > 127; weight *= 128) token += (tokens[at] & 127) * weight;
-      steps[i] = token === 0 ? NaN : (last += odd ? (token - 1) / 2 : -token / 2);
+      const token = next();
+      const up = above[x];
+      const low = value < up ? value : up;
+      const high = value + up - low;
+      value = corner >= high ? low : corner <= low ? high : value + up - corner;
+      if (token > 0) value += odd ? (token - 1) / 2 : -token / 2;
+      corner = up;
+      above[x] = value;
+      base[x] += value;
+      steps[x] = token === 0 ? NaN : base[x];
     }
+  };
+
+  /** @type {Samples} */
+  const samples = [];
+  while (at < tokens.length && samples.length < channels) {
+    const head = next();
+    const count = Math.min(head >> 1, channels);
+    const planes = Array.from({ length: count }, () => new Float32Array(width * height));
+    const aboves = planes.map(() => new Float64Array(width));
+    for (let y = 0; y < height; y++) {
+      for (let c = 0; c < count; c++) {
+        if (c === 0 || head % 2 === 0) base.fill(0);
+        decodeRow(planes[c].subarray(y * width), aboves[c]);
+      }
+    }
+    samples.push(...planes);
   }
-  if (at !== tokens.length) throw new Error("the tile has another size");
-  const size = width * height;
-  return Array.from({ length: channels }, (_, c) => steps.subarray(c * size, (c + 1) * size));
+  if (at !== tokens.length || samples.length !== channels) throw new Error("the tile has another size");
+  return samples;
 }
