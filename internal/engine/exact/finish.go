@@ -30,10 +30,10 @@ type part struct {
 }
 
 // finishRegions solves each region exactly, given the flow on the edges around
-// it. If it gave one up, it returns the iterations of warm start that it wants.
+// it. If it gave any up, it returns the iterations of warm start that it wants.
 func (s *Solver) finishRegions(ctx context.Context) (wanted int, err error) {
 	if s.kept = sized(s.kept, s.blocks()); s.sweeps() {
-		s.sweepRegions(ctx)
+		wanted = s.sweepRegions(ctx)
 	} else {
 		s.searchRegions(ctx)
 	}
@@ -46,7 +46,13 @@ func (s *Solver) finishRegions(ctx context.Context) (wanted int, err error) {
 
 func whole(seed int32) part { return part{seed, math.Inf(-1), math.Inf(1)} }
 
-func (s *Solver) sweepRegions(ctx context.Context) {
+func (s *Solver) sweepRegions(ctx context.Context) (wanted int) {
+	s.labelPieces()
+	if s.levelPieces(); !s.patience.unlimited {
+		if wanted = s.patience.foresee(s.pieces, s.sizes, len(s.u)); wanted > 0 {
+			return wanted
+		}
+	}
 	s.levelRegions()
 	regions := s.overloadedRegions()
 	s.forEach(len(regions), func(w *worker, k int) {
@@ -54,6 +60,7 @@ func (s *Solver) sweepRegions(ctx context.Context) {
 			w.relieve(ctx, regions[k])
 		}
 	})
+	return 0
 }
 
 func (s *Solver) searchRegions(ctx context.Context) {

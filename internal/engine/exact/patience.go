@@ -12,23 +12,43 @@ type patience struct {
 	unlimited bool
 }
 
-// retries returns how many times a region may be given up.
-func (p patience) retries() int { return 1 + int(bit(p.volume)) }
+// retries is how many times regions may be given up.
+const retries = 2
+
+// pixelIterationsPerStep is what a step of max-flow costs.
+const pixelIterationsPerStep = 150
 
 // iterationsFor returns the warm start that settles a region of this size.
 func (p patience) iterationsFor(size int) int {
 	if p.volume { // where a region that has just merged is so ragged that its size says little
 		return max(int(9*math.Cbrt(float64(size))), 5*p.warmed/2)
 	}
-	return int(3 * math.Sqrt(float64(size)))
+	return int(4 * math.Sqrt(float64(size)))
 }
 
 // steps returns the max-flow steps that a region may take: about half of what
 // the longer warm start would cost on all the pixels.
 func (p patience) steps(size, pixels int) int {
-	const leastSize, pixelIterationsPerStep = 1 << 16, 100
+	const leastSize = 1 << 16
 	if p.unlimited || size < leastSize || p.iterationsFor(size) < 3*p.warmed/2 {
 		return math.MaxInt
 	}
 	return int(min(float64(pixels)*float64(p.iterationsFor(size))/(2*pixelIterationsPerStep), math.MaxInt/2))
+}
+
+// foresee returns a longer warm start if that would clearly cost less than max-flow, and else 0.
+// A region's steps for each pixel are about twice its strain, and two cores are counted on.
+func (p patience) foresee(pieces []piece, sizes []int32, pixels int) (wanted int) {
+	const hard, mostStrain = 16, 60
+	var all, most float64
+	for a, root := range pieces {
+		if root.strain > hard {
+			steps := float64(sizes[a]) * 2 * float64(min(root.strain, mostStrain))
+			all, most, wanted = all+steps, max(most, steps), max(wanted, p.iterationsFor(int(sizes[a])), 3*p.warmed/2)
+		}
+	}
+	if max(most, all/2)*pixelIterationsPerStep < 1.5*float64(pixels)*float64(wanted) {
+		return 0
+	}
+	return wanted
 }

@@ -4,7 +4,8 @@ package exact
 type piece struct {
 	first, size  int32
 	mean, excess float64
-	held         bool // its region is left as it is
+	strain       float32 // in a root, the most that the region sends between blocks, in units of ρ
+	held         bool    // its region is left as it is
 }
 
 // A block holds what is kept of some rows from one pass to the next.

@@ -20,12 +20,10 @@ func (s *Solver) forBlocksWithRoom(do func(w *worker, block, top, bottom int)) {
 	s.threads = threads
 }
 
-// levelRegions gives every pixel its region's mean, as the Gaussian loss asks, in passes along the
+// levelRegions, after levelPieces, gives every pixel its region's mean, as the Gaussian loss asks, in passes along the
 // rows. That is several times faster than following each region through memory. The excess takes
 // a spanning tree whatever the capacity, and each block lists the edges that this overloads.
 func (s *Solver) levelRegions() {
-	s.labelPieces()
-	s.levelPieces()
 	s.forBlocksWithRoom(func(w *worker, k, top, bottom int) {
 		w.findPatches(top, bottom)
 		b := &s.kept[k]
@@ -36,7 +34,7 @@ func (s *Solver) levelRegions() {
 // levelPieces sends between the open pieces what gives each the mean of its region. It holds a
 // region back if that is far more than an edge can take: a search's tree has more trunks to share it.
 func (s *Solver) levelPieces() {
-	const mostCrossing = 2
+	const mostStrain = 2
 	order := s.joinPieces()
 	pieces, roots := s.pieces, s.across.sets
 	for a, p := range pieces {
@@ -53,12 +51,12 @@ func (s *Solver) levelPieces() {
 	}
 	for _, a := range order {
 		pieces[s.across.nodes[a].other].excess += pieces[a].excess
-		if math.Abs(pieces[a].excess) > mostCrossing*s.rho {
-			pieces[roots[a]].held = true
+		if strain := float32(math.Abs(pieces[a].excess) * s.perRho); strain > pieces[roots[a]].strain {
+			pieces[roots[a]].strain = strain
 		}
 	}
 	for a := range pieces {
-		if pieces[roots[a]].held {
+		if pieces[roots[a]].strain > mostStrain {
 			pieces[a].held, pieces[a].excess = true, 0
 		}
 	}

@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"example.com/exactpath/internal/engine"
 )
 
 // The twin of the sweep is the search that follows one region at a time. Both get the same poor guess.
@@ -36,6 +38,21 @@ func TestTheSweepAgreesWithTheSearch(t *testing.T) {
 	})
 	if held == 0 || overloaded == 0 {
 		t.Errorf("%d planes had a region held back, and %d an overloaded edge", held, overloaded)
+	}
+}
+
+func TestAFlatSkyIsGivenUpBeforeAnySearch(t *testing.T) {
+	p := engine.Problem{Plane: scene(400, 400, 0, 1)}
+	s := newSolver(t, p, 2)
+	s.prepare(&s.input, 0.38, make([]float64, len(p.Pix)))
+	grid, err := s.warmStart(t.Context(), 100)
+	if err != nil {
+		t.Fatal(err)
+	}
+	s.guessRegions(grid)
+	s.patience = patience{warmed: 100}
+	if wanted, _ := s.finishRegions(t.Context()); wanted < 1000 || len(s.workers[0].queue)+len(s.workers[1].queue) > 0 {
+		t.Errorf("it wants %d iterations, or has searched", wanted)
 	}
 }
 
