@@ -98,7 +98,7 @@ func BenchmarkIsotropic(b *testing.B) {
 	for _, tol := range []string{"1e-5", "1e-3", "1e-2"} {
 		b.Run("tol="+tol, func(b *testing.B) {
 			python, command, side := benchtest.Python(b, "skimage"), newModelsCommand(b), modelsSide(2048)
-			input, best := modelsSave(b, synth.Gaussian(synth.Camera(side, side), 0.1, 1)), math.Inf(1)
+			input, best := modelsSave(b, noisyPhotograph(b, side)), math.Inf(1)
 			for b.Loop() {
 				seconds, _ := command.solve(input, "-penalty isotropic -sigma 0.1 -rho 0.1 -tol "+tol)
 				best = min(best, seconds)
@@ -135,7 +135,7 @@ func BenchmarkPoissonOverGaussian(b *testing.B) {
 func BenchmarkDeblur(b *testing.B) {
 	for _, side := range []int{1024, 1021} {
 		b.Run(fmt.Sprint(side), func(b *testing.B) {
-			command, clean := newModelsCommand(b), synth.Camera(modelsSide(side), modelsSide(side))
+			command, clean := newModelsCommand(b), photograph(b, modelsSide(side), modelsSide(side), 0)
 			input, best := modelsSave(b, synth.Gaussian(modelsBlurred(b, clean, "gaussian:1.5"), 0.02, 1)), math.Inf(1)
 			for b.Loop() {
 				seconds, _ := command.solve(input, "-blur gaussian:1.5 -sigma 0.02 -rho 0.002")

@@ -1,14 +1,17 @@
 package bench_test
 
 import (
-	"fmt"
+	"io/fs"
 	"math"
 	"os"
 	"path/filepath"
 	"runtime/debug"
 	"strconv"
+	"strings"
 	"testing"
 	"time"
+
+	"gonum.org/v1/gonum/floats"
 
 	"example.com/exactpath/bench/internal/benchtest"
 	"example.com/exactpath/bench/internal/child"
@@ -22,7 +25,7 @@ import (
 func tvInput(b *testing.B, name string, rows, cols int, sample imgio.Sample, channels ...imgio.Channel) string {
 	var planes [][]float64
 	for c := range channels {
-		planes = append(planes, synth.Gaussian(tvChannel(rows, cols, c), 0.1, uint64(c+1)).Pix)
+		planes = append(planes, synth.Gaussian(photograph(b, rows, cols, c+len(channels)/3), 0.1, uint64(c+1)).Pix)
 	}
 	path := filepath.Join(b.TempDir(), name)
 	check := func(err error) {
@@ -40,17 +43,6 @@ func tvInput(b *testing.B, name string, rows, cols int, sample imgio.Sample, cha
 	check(writer.Close())
 	check(file.Close())
 	return path
-}
-
-// tvChannel gives each channel a tone curve of its own, so that edges have colour.
-func tvChannel(rows, cols, channel int) engine.Plane {
-	p := synth.Camera(rows, cols)
-	if channel > 0 {
-		for i, v := range p.Pix {
-			p.Pix[i] = math.Pow(v, [...]float64{1: 1.3, 2: 0.7}[channel])
-		}
-	}
-	return p
 }
 
 // tvReport gives the fastest run's time and the largest peak.
@@ -85,25 +77,88 @@ func BenchmarkTVProcess(b *testing.B) {
 
 // BenchmarkTVDefaults times the command as users run it, with no ρ given.
 func BenchmarkTVDefaults(b *testing.B) {
-	denoise := benchtest.Build(b, "denoise")
-	for _, c := range []struct {
-		name       string
-		rows, cols int
-		channels   []imgio.Channel
-	}{
-		{"grey-512.png", 512, 512, []imgio.Channel{imgio.Gray}},
-		{"colour-12MP.jpg", 3000, 4000, []imgio.Channel{imgio.Red, imgio.Green, imgio.Blue}},
-	} {
-		for _, to := range [][2]string{{"-out", c.name}, {"-snapshots", "frames"}} {
-			b.Run(fmt.Sprintf("%s/%s", c.name, to[0][1:]), func(b *testing.B) {
-				in := tvInput(b, c.name, c.rows, c.cols, imgio.Uint8, c.channels...)
-				var runs []child.Result
-				for b.Loop() {
-					runs = append(runs, benchtest.Run(b, denoise, "-in", in, to[0], filepath.Join(b.TempDir(), to[1])))
-				}
-				tvReport(b, c.rows*c.cols, runs)
-			})
+	const rows, cols = 3000, 4000
+	denoise, in := benchtest.Build(b, "denoise"), cameraJPEG(b, rows, cols)
+	b.Run("out", func(b *testing.B) {
+		var runs []child.Result
+		for b.Loop() {
+			runs = append(runs, benchtest.Run(b, denoise, "-in", in, "-out", filepath.Join(b.TempDir(), "out.jpg")))
 		}
+		tvReport(b, rows*cols, runs)
+	})
+	b.Run("snapshots", func(b *testing.B) {
+		var runs []child.Result
+		for b.Loop() {
+			folder, start := b.TempDir(), time.Now()
+			runs = append(runs, benchtest.Run(b, denoise, "-in", in, "-snapshots", folder))
+			var bytes int64
+			first := math.Inf(1)
+			err := filepath.Walk(folder, func(_ string, file fs.FileInfo, err error) error {
+				if err == nil && strings.HasPrefix(file.Name(), "frame-") {
+					first = min(first, file.ModTime().Sub(start).Seconds())
+				}
+				if err == nil {
+					bytes += file.Size()
+				}
+				return err
+			})
+			if err != nil {
+				b.Fatal(err)
+			}
+			b.ReportMetric(first, "suggested-s")
+			b.ReportMetric(float64(bytes)/1e6, "disk-MB")
+		}
+		tvReport(b, rows*cols, runs)
+	})
+}
+
+// BenchmarkExactPeers sets the solve at 512² against the fastest of the adapters that EXACTPATH_EXACT_PEERS
+// lists, as $PATH does. Each runs once, as ADAPTER in.npy out.npy ρ, and counts if it is within 1e-4.
+func BenchmarkExactPeers(b *testing.B) {
+	command, input := newModelsCommand(b), modelsSave(b, noisyPhotograph(b, 512))
+	for _, rho := range []string{"0.02", "0.07", "0.3", "1"} {
+		b.Run(rho, func(b *testing.B) {
+			two, one, peer := math.Inf(1), math.Inf(1), math.Inf(1)
+			for b.Loop() {
+				seconds, _ := command.solve(input, "-rho "+rho)
+				alone, _ := command.solve(input, "-threads 1 -rho "+rho)
+				two, one = min(two, seconds), min(one, alone)
+			}
+			ours := modelsLoad(b, command.output)
+			for _, adapter := range filepath.SplitList(os.Getenv("EXACTPATH_EXACT_PEERS")) {
+				var report struct{ Seconds float64 }
+				benchtest.RunJSON(b, &report, adapter, input, command.output, rho)
+				if off := floats.Distance(ours.Pix, modelsLoad(b, command.output).Pix, math.Inf(1)); off <= 1e-4 {
+					peer = min(peer, report.Seconds)
+				} else {
+					b.Logf("%s took %.3g s, and is off by %.2g", filepath.Base(adapter), report.Seconds, off)
+				}
+			}
+			b.ReportMetric(0, "ns/op")
+			b.ReportMetric(1e3*two, "ms")
+			b.ReportMetric(one/two, "over-one-thread")
+			if engine.Finite(peer) {
+				b.ReportMetric(peer, "peer-s")
+				b.ReportMetric(peer/two, "over-peer")
+			}
+		})
+	}
+}
+
+// BenchmarkGrowth gives the solve's time for each pixel, up to 100 megapixels.
+func BenchmarkGrowth(b *testing.B) {
+	command := newModelsCommand(b)
+	for _, side := range []int{512, 1024, 2048, 4096, 10000} {
+		b.Run(strconv.Itoa(side), func(b *testing.B) {
+			input, best, peak := modelsSave(b, noisyPhotograph(b, side)), math.Inf(1), 0.0
+			for b.Loop() {
+				seconds, bytes := command.solve(input, "-rho 0.07 -max-memory 8G")
+				best, peak = min(best, seconds), max(peak, bytes)
+			}
+			b.ReportMetric(0, "ns/op")
+			b.ReportMetric(1e9*best/float64(side*side), "ns/pixel")
+			b.ReportMetric(peak/float64(side*side), "B/pixel")
+		})
 	}
 }
 
