@@ -11,6 +11,7 @@ import (
 	"example.com/exactpath/internal/planes"
 	"example.com/exactpath/internal/suggest"
 	"example.com/exactpath/internal/sys/hugepage"
+	"example.com/exactpath/internal/sys/memlimit"
 )
 
 // Plan is an image made ready to be solved at any ρ, in any order. It measures
@@ -238,15 +239,19 @@ func (p *Plan) solve(ctx context.Context, rho float64, result *Result) (*Result,
 
 // consume turns the input into its opponent planes, if it may and nothing else will read it.
 // Each plane's memory then takes the next one's result, which saves three planes in all.
-func (p *Plan) consume(ctx context.Context, rho float64) (err error) {
+func (p *Plan) consume(ctx context.Context, rho float64) error {
 	m := p.model
 	p.consumed = p.lone && m.Overwrite && m.solved.Opponent() && m.solved.Method.Resumes && !m.Refine &&
 		m.Offset == 0 && rho > 0 && p.census.Missing == 0 && !p.census.Huge && !p.input.overlaps()
-	if p.consumed && !m.NoRisk {
-		_, err = p.draw(ctx)
+	if !p.consumed {
+		return nil
 	}
-	if p.consumed && err == nil {
-		planes.InRuns(m.Threads, p.input.Planes, planes.ToOpponent)
+	if m.NoRisk {
+		p.sample = nil
+	} else if _, err := p.draw(ctx); err != nil {
+		return err
 	}
-	return err
+	memlimit.Release(p.input.Rows * p.input.Cols)
+	planes.InRuns(m.Threads, p.input.Planes, planes.ToOpponent)
+	return nil
 }

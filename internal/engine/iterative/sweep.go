@@ -93,10 +93,12 @@ func (b *band[T]) sweep(params []rowstep.Params[T], cols int) {
 	for k := range params {
 		clear(b.above[k])
 	}
-	for front := range len(rows) + len(params) - 1 {
-		for k := max(0, front-len(rows)+1); k < min(len(params), front+1); k++ {
-			i := front - k
-			rowstep.Step(&params[k], &rows[i], rows[min(i+1, len(rows)-1)].U, b.above[k], cols)
+	const group = 4 // rows in turn, so that what one hands to the next stays near
+	for front := 0; front < len(rows)+len(params)-1; front += group {
+		for k := range params {
+			for i := max(front-k, 0); i < min(front-k+group, len(rows)); i++ {
+				rowstep.Step(&params[k], &rows[i], rows[min(i+1, len(rows)-1)].U, b.above[k], cols)
+			}
 		}
 	}
 }

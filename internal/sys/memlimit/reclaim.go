@@ -2,6 +2,7 @@ package memlimit
 
 import (
 	"runtime"
+	"runtime/debug"
 	"runtime/metrics"
 )
 
@@ -12,5 +13,12 @@ func Reclaim(pixels int) {
 	heap := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
 	if metrics.Read(heap); pixels >= 1<<20 && heap[0].Value.Uint64() >= 4<<20 {
 		runtime.GC()
+	}
+}
+
+// Release is Reclaim for leftovers too scattered to hold a plane. It gives them back to the system.
+func Release(pixels int) {
+	if pixels >= 1<<22 {
+		debug.FreeOSMemory()
 	}
 }
