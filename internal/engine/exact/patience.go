@@ -12,18 +12,19 @@ type patience struct {
 	unlimited bool
 }
 
-// retries is how many times regions may be given up.
-const retries = 2
+// retries returns how many times regions may be given up.
+func (p patience) retries() int { return 3 - int(bit(p.volume)) }
 
 // pixelIterationsPerStep is what a step of max-flow costs.
 const pixelIterationsPerStep = 150
 
-// iterationsFor returns the warm start that settles a region of this size.
+// iterationsFor returns the warm start to try next for a region of this size.
 func (p patience) iterationsFor(size int) int {
 	if p.volume { // where a region that has just merged is so ragged that its size says little
 		return max(int(9*math.Cbrt(float64(size))), 5*p.warmed/2)
 	}
-	return int(4 * math.Sqrt(float64(size)))
+	// A region that spans a large image is mostly many, which a few more iterations part.
+	return min(int(4*math.Sqrt(float64(size))), 4*p.warmed)
 }
 
 // steps returns the max-flow steps that a region may take: about half of what

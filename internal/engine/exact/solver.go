@@ -158,7 +158,7 @@ func (s *Solver) approach(ctx context.Context) (int, error) {
 			return 0, err
 		}
 		s.patience = patience{warmed: count, volume: s.input.IsVolume()}
-		s.patience.unlimited = tries == retries || count == 0
+		s.patience.unlimited = tries == s.patience.retries() || count == 0
 		total += count
 		s.guessRegions(grid)
 		wanted, err := s.finishRegions(ctx)

@@ -51,7 +51,7 @@ func TestAFlatSkyIsGivenUpBeforeAnySearch(t *testing.T) {
 	}
 	s.guessRegions(grid)
 	s.patience = patience{warmed: 100}
-	if wanted, _ := s.finishRegions(t.Context()); wanted < 1000 || len(s.workers[0].queue)+len(s.workers[1].queue) > 0 {
+	if wanted, _ := s.finishRegions(t.Context()); wanted != 400 || len(s.workers[0].queue)+len(s.workers[1].queue) > 0 {
 		t.Errorf("it wants %d iterations, or has searched", wanted)
 	}
 }
