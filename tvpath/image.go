@@ -90,13 +90,13 @@ func fills(pix []float64, rows, cols int) bool {
 }
 
 // overlaps reports whether two planes share memory, as those of a grey image given as a colour may.
-func (img Image) overlaps() bool {
+func (m Image) overlaps() bool {
 	span := func(plane []float64) (first, last uintptr) {
 		return uintptr(unsafe.Pointer(&plane[0])), uintptr(unsafe.Pointer(&plane[len(plane)-1]))
 	}
-	for k, plane := range img.Planes {
+	for k, plane := range m.Planes {
 		first, last := span(plane)
-		for _, other := range img.Planes[:k] {
+		for _, other := range m.Planes[:k] {
 			if from, to := span(other); from <= last && first <= to {
 				return true
 			}
