@@ -25,30 +25,29 @@ func newSeparable[T Float](g geometry, down, across []float64) *separable[T] {
 }
 
 func (m *separable[T]) convolve(dst, src []T, transpose bool, then func(row int)) {
-	inner, along := &m.inner, &m.along
-	inner.reset()
-	along.reset()
+	m.inner.reset()
+	m.along.reset()
 	for tap, weight := range m.downTaps {
-		inner.add(m.down.shift(tap, transpose)*m.stride, T(weight))
+		m.inner.add(m.down.shift(tap, transpose)*m.stride, T(weight))
 	}
 	for tap, weight := range m.acrossTaps {
-		along.add(m.across.shift(tap, transpose), T(weight))
-	}
-	back := m.down.taps - 1
-	if transpose {
-		back -= m.down.lead()
+		m.along.add(m.across.shift(tap, transpose), T(weight))
 	}
 	m.eachLine(m.down.n, func(worker, i int) {
+		back := m.down.taps - 1 // rows, to the first term
+		if transpose {
+			back -= m.down.lead()
+		}
 		s, line := m.stencils[worker], m.lines[worker]
 		if i >= m.down.taps && i < m.down.n-m.down.taps {
-			inner.sum(interior(m.across, line), src[(i-back)*m.stride:])
+			m.inner.sum(interior(m.across, line), src[(i-back)*m.stride:])
 		} else {
 			s.reset()
 			m.down.terms(i, transpose, func(tap, from int) { s.add(from*m.stride, T(m.downTaps[tap])) })
 			s.sum(interior(m.across, line), src)
 		}
 		pad(m.across, line, transpose)
-		along.finishRow(m.across, dst[i*m.stride:][:m.across.n], line, s.extended, transpose)
+		m.along.finishRow(m.across, dst[i*m.stride:][:m.across.n], line, s.extended, transpose)
 		then(i)
 	})
 }
