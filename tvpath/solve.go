@@ -48,7 +48,7 @@ type Path struct {
 	Status Status
 }
 
-// Trace solves at each ρ of the ladder, largest first, and hands each frame to
+// Trace solves at each ρ of the ladder, largest first but for [Ladder.SuggestedFirst], and hands each frame to
 // emit, which may keep it. An error from emit ends the path and is returned.
 //
 // A [Lasso] path that ends early has fewer frames, the last at the ρ it reached.
