@@ -155,14 +155,14 @@ func (t *trial) prepareLasso(ctx context.Context, cacheDir string, r *row) error
 // fastest runs a command that writes the file out, repeatedly while that is
 // cheap, and puts the figures of the fastest run into r.
 func (t *trial) fastest(ctx context.Context, r *row, out string, command func() *exec.Cmd) (*fit, error) {
-	const patience = 10 * time.Second
+	const budget = 10 * time.Second
 	if err := t.ensureInput(ctx); err != nil {
 		return nil, err
 	}
 	fmt.Fprintf(t.progress, "timing %s at %s\n", r.Method, r.label())
 	var best timing
 	var solved *fit
-	for runs, start := 0, time.Now(); runs < t.repeat && time.Since(start) < patience; runs++ {
+	for runs, start := 0, time.Now(); runs < t.repeat && time.Since(start) < budget; runs++ {
 		if err := os.RemoveAll(out); err != nil {
 			return nil, err
 		}

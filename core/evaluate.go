@@ -174,7 +174,7 @@ func (e evaluator) curvatureScale(f *Function, x []float64, floor float64) float
 // x that counts as small.
 func (e evaluator) linearise(
 	ctx context.Context, x, g []float64, h *mat.Dense, floor float64,
-) (*pivot.Model, []float64, error) {
+) (*pivot.Prepared, []float64, error) {
 	local := pivot.Program{Equalities: e.Equalities, Hard: e.Hard, B: slices.Clone(e.B), LeastRow: make([]float64, e.m)}
 	linear, reach := slices.Clone(g), max(size(x), floor, tiny)
 	for j := range e.n {
@@ -194,6 +194,6 @@ func (e evaluator) linearise(
 	if !finite(linear...) || !finite(local.B...) || !finite(local.LeastRow...) {
 		return nil, nil, halt(NonFinite)
 	}
-	model, err := pivot.NewModel(ctx, local)
+	model, err := pivot.Prepare(ctx, local)
 	return model, linear, err
 }

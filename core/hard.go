@@ -31,7 +31,7 @@ func (j *job) hardInfeasible(ctx context.Context) bool {
 	}
 	plan := &Plan{program: nearest}
 	if nearest.isQuadratic() {
-		plan.model, _ = pivot.NewModel(ctx, nearest.Program) // only a done context fails, which Solve sees too
+		plan.model, _ = pivot.Prepare(ctx, nearest.Program) // only a done context fails, which Solve sees too
 	}
 	r, err := plan.Solve(ctx, nil, &Settings{EndOnly: true})
 	return err == nil && r.Status == Infeasible

@@ -119,7 +119,7 @@ func (c *curved) refit(ctx context.Context) ([]float64, error) {
 		descent.H = append(descent.H, pivot.Row{Index: []int{j}, Value: []float64{c.weights[j]}})
 	}
 	descent.m, descent.B = len(zero), make([]float64, len(zero))
-	model, err := pivot.NewModel(ctx, descent.Program)
+	model, err := pivot.Prepare(ctx, descent.Program)
 	if err != nil {
 		return nil, err
 	}

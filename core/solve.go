@@ -33,7 +33,7 @@ type Plan struct {
 	flaw    error // what keeps any path from starting
 
 	mutex sync.Mutex
-	model *pivot.Model // of a quadratic program, once it is needed
+	model *pivot.Prepared // of a quadratic program, once it is needed
 }
 
 // Prepare checks and copies p. For a quadratic program it also scales it and
@@ -55,7 +55,7 @@ func Prepare(ctx context.Context, p Problem) (*Plan, error) {
 		if prog.Hard != nil { // hardInfeasible needs the rows as they are
 			scaled = prog.Clone(prog.H)
 		}
-		if plan.model, err = pivot.NewModel(ctx, scaled); err == nil && !plan.model.Convex(ctx) {
+		if plan.model, err = pivot.Prepare(ctx, scaled); err == nil && !plan.model.Convex(ctx) {
 			plan.flaw = halt(NonConvex)
 		}
 	}
@@ -68,11 +68,11 @@ func Prepare(ctx context.Context, p Problem) (*Plan, error) {
 func (p *program) isQuadratic() bool { return p.smooth == nil && len(p.convex) == 0 && p.groups == nil }
 
 // quadraticModel returns the model, for which it may first have to form XᵀX.
-func (p *Plan) quadraticModel(ctx context.Context) (*pivot.Model, error) {
+func (p *Plan) quadraticModel(ctx context.Context) (*pivot.Prepared, error) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	if prog := p.program; p.model == nil {
-		model, err := pivot.NewModel(ctx, prog.Clone(symmetricRows(prog.squares.Form(), prog.n)))
+		model, err := pivot.Prepare(ctx, prog.Clone(symmetricRows(prog.squares.Form(), prog.n)))
 		if err != nil {
 			return nil, err
 		}

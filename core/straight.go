@@ -12,7 +12,7 @@ import (
 )
 
 // followStraight follows the path of a quadratic program.
-func followStraight(ctx context.Context, j *job, model *pivot.Model, rec *recorder) error {
+func followStraight(ctx context.Context, j *job, model *pivot.Prepared, rec *recorder) error {
 	err := follow(ctx, newStraight(j, model, j.linear, pivot.Options{Tolerance: tolerance}), rec)
 	if statusOf(err) == Stalled && math.IsInf(j.endRho(), 1) {
 		err = rebalance(ctx, j, model, j.linear, rec)
@@ -31,7 +31,7 @@ func followStraight(ctx context.Context, j *job, model *pivot.Model, rec *record
 // rebalance finds the end of an upward path that rounding has stopped, as happens
 // when the rows' scales lie very far apart. It follows the paths of better
 // balanced penalties, which share that end, and records a last segment to it.
-func rebalance(ctx context.Context, j *job, model *pivot.Model, linear []float64, rec *recorder) (err error) {
+func rebalance(ctx context.Context, j *job, model *pivot.Prepared, linear []float64, rec *recorder) (err error) {
 	for _, options := range [...]pivot.Options{
 		{Balanced: true, Tolerance: tolerance},
 		{Balanced: true, Tolerance: tolerance / 500},
@@ -66,7 +66,7 @@ type straight struct {
 	resting bool // nothing lies ahead
 }
 
-func newStraight(j *job, model *pivot.Model, linear []float64, options pivot.Options) *straight {
+func newStraight(j *job, model *pivot.Prepared, linear []float64, options pivot.Options) *straight {
 	options.Steps = &j.steps
 	return &straight{
 		position: newPosition(j.n, j.m), job: j,

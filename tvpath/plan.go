@@ -18,7 +18,7 @@ import (
 // the noise once, and keeps its solvers' memory and their last solutions.
 // It is not safe for concurrent use.
 type Plan struct {
-	model  model
+	setup  setup
 	input  Image
 	census planes.Census
 	sample *suggest.Sample // drawn when first needed
@@ -54,13 +54,13 @@ func NewPlan(ctx context.Context, img Image, s Settings) (*Plan, error) {
 }
 
 func newPlan(ctx context.Context, img Image, s Settings, use usage) (*Plan, error) {
-	m, err := newModel(s.Sized(img.Rows, img.Cols, len(img.Planes)), len(img.Planes))
+	m, err := newSetup(s.Sized(img.Rows, img.Cols, len(img.Planes)), len(img.Planes))
 	if err = cmp.Or(img.checkShape(), err, ctx.Err()); err != nil {
 		return nil, err
 	}
 	given := s.Suggestion != nil
 	p := &Plan{
-		model: m, input: img, suggestion: s.Suggestion, searched: given, suggested: given,
+		setup: m, input: img, suggestion: s.Suggestion, searched: given, suggested: given,
 		keep: m.keeps(img, use), progress: meter{tell: m.Progress},
 	}
 	if err := m.checkSize(img.Rows, img.Cols); err != nil {
@@ -72,7 +72,7 @@ func newPlan(ctx context.Context, img Image, s Settings, use usage) (*Plan, erro
 		}
 		p.suggestion = m.measure(p.sample)
 	}
-	p.model = m.shifted(p.suggestion)
+	p.setup = m.shifted(p.suggestion)
 	if err := p.takeCensus(); err != nil {
 		return nil, err
 	}
@@ -81,7 +81,7 @@ func newPlan(ctx context.Context, img Image, s Settings, use usage) (*Plan, erro
 	}
 	for k, level := range p.suggestion.Planes {
 		p.planes = append(p.planes, plane{risk: &suggest.Risk{
-			Model: p.model.solved, Plane: k, Level: suggest.Level(level), Sample: p.draw,
+			Model: p.setup.solved, Plane: k, Level: suggest.Level(level), Sample: p.draw,
 			Rough: use != falling, Keep: use == anyOrder && p.keep,
 		}})
 	}
@@ -89,11 +89,11 @@ func newPlan(ctx context.Context, img Image, s Settings, use usage) (*Plan, erro
 }
 
 func (p *Plan) takeCensus() error {
-	if p.model.Slices <= 1 {
-		return p.census.Add(p.model.solved.Map, planes.Image(p.input), image.Point{})
+	if p.setup.Slices <= 1 {
+		return p.census.Add(p.setup.solved.Map, planes.Image(p.input), image.Point{})
 	}
-	for z := range p.model.Slices {
-		if err := p.census.Add(p.model.solved.Map, planes.Image(p.input.Slice(z, p.model.Slices)), image.Point{}); err != nil {
+	for z := range p.setup.Slices {
+		if err := p.census.Add(p.setup.solved.Map, planes.Image(p.input.Slice(z, p.setup.Slices)), image.Point{}); err != nil {
 			return fmt.Errorf("slice %d: %w", z, err)
 		}
 	}
@@ -101,7 +101,7 @@ func (p *Plan) takeCensus() error {
 }
 
 // keeps reports whether each plane gets a solver of its own.
-func (m model) keeps(img Image, use usage) bool {
+func (m setup) keeps(img Image, use usage) bool {
 	const mostFallingSamples = 8 << 20 // above which a path's memory counts for more than its time
 	can := m.solved.Method
 	switch {
@@ -117,9 +117,9 @@ func (p *Plan) draw(ctx context.Context) (*suggest.Sample, error) {
 	if p.sample != nil {
 		return p.sample, nil
 	}
-	pages, err := p.model.pages(p.input)
+	pages, err := p.setup.pages(p.input)
 	if err == nil {
-		p.sample, err = p.model.solved.Draw(ctx, pages...)
+		p.sample, err = p.setup.solved.Draw(ctx, pages...)
 	}
 	return p.sample, err
 }
@@ -155,11 +155,11 @@ func (p *Plan) suggest(ctx context.Context) (*Result, error) {
 func (p *Plan) searchSample(ctx context.Context) (err error) {
 	switch {
 	case p.searched:
-	case p.model.solved.Method.Sampled:
-		err = p.model.search(ctx, p.sample, p.suggestion)
+	case p.setup.solved.Method.Sampled:
+		err = p.setup.search(ctx, p.sample, p.suggestion)
 		p.suggested = err == nil
-	case p.model.seeksRatios():
-		err = p.model.search(ctx, p.sample.Plain(), p.suggestion)
+	case p.setup.seeksRatios():
+		err = p.setup.search(ctx, p.sample.Plain(), p.suggestion)
 		p.suggestion.Rho = 0
 	}
 	p.searched = err == nil
@@ -174,7 +174,7 @@ func (p *Plan) Solve(ctx context.Context, rho float64, reuse *Result) (*Result, 
 	if err := checkAmount("Rho", rho); err != nil {
 		return nil, err
 	}
-	if p.model.seeksRatios() || p.model.Refine {
+	if p.setup.seeksRatios() || p.setup.Refine {
 		if err := p.searchSample(ctx); err != nil {
 			return nil, err
 		}
@@ -192,10 +192,10 @@ func (p *Plan) solve(ctx context.Context, rho float64, result *Result) (*Result,
 		*img = Image{Rows: p.input.Rows, Cols: p.input.Cols, Planes: make([][]float64, len(p.planes))}
 	}
 	fit := Fit{Rho: rho, NoiseLevel: p.suggestion.NoiseLevel, Missing: p.census.Missing, Clamped: p.census.Clamped}
-	if fit.Shares = slices.Clone(p.model.Shares); fit.Shares == nil {
+	if fit.Shares = slices.Clone(p.setup.Shares); fit.Shares == nil {
 		fit.Shares = p.suggestion.Shares()
 	}
-	fit.ZWeights = p.model.zWeights(p.suggestion)
+	fit.ZWeights = p.setup.zWeights(p.suggestion)
 	for _, level := range p.suggestion.Planes {
 		fit.PlaneSigmas = append(fit.PlaneSigmas, level.Sigma)
 	}
@@ -217,13 +217,13 @@ func (p *Plan) solve(ctx context.Context, rho float64, result *Result) (*Result,
 		sum.Add(part)
 		p.progress.solved()
 	}
-	if p.model.Refine {
+	if p.setup.Refine {
 		if err := p.refine(ctx, img.Planes, &fit); err != nil {
 			return nil, err
 		}
 	}
-	if m, unchanged := p.model.solved.Map, fit.Rho == 0 && p.model.Blur == nil; m.Copies() {
-		planes.InRuns(p.model.Threads, slices.Concat(img.Planes, p.input.Planes), func(runs [][]float64) {
+	if m, unchanged := p.setup.solved.Map, fit.Rho == 0 && p.setup.Blur == nil; m.Copies() {
+		planes.InRuns(p.setup.Threads, slices.Concat(img.Planes, p.input.Planes), func(runs [][]float64) {
 			m.Inverse(runs[:len(p.planes)], runs[len(p.planes):], unchanged)
 		})
 	}
@@ -240,7 +240,7 @@ func (p *Plan) solve(ctx context.Context, rho float64, result *Result) (*Result,
 // consume turns the input into its opponent planes, if it may and nothing else will read it.
 // Each plane's memory then takes the next one's result, which saves three planes in all.
 func (p *Plan) consume(ctx context.Context, rho float64) error {
-	m := p.model
+	m := p.setup
 	p.consumed = p.lone && m.Overwrite && m.solved.Opponent() && m.solved.Method.Resumes && !m.Refine &&
 		m.Offset == 0 && rho > 0 && p.census.Missing == 0 && !p.census.Huge && !p.input.overlaps()
 	if !p.consumed {

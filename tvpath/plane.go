@@ -22,7 +22,7 @@ type plane struct {
 
 // solvePlane writes plane k at the image's rho to u. It adds to all what an engine.Fit does not hold.
 func (p *Plan) solvePlane(ctx context.Context, k int, rho float64, u []float64, all *Fit) (engine.Fit, error) {
-	ratio, started := p.model.ratio(p.suggestion, k), time.Now()
+	ratio, started := p.setup.ratio(p.suggestion, k), time.Now()
 	asked := engine.Bounded(rho * ratio)
 	w, valid, err := p.open(ctx, k)
 	if err != nil || !valid {
@@ -35,13 +35,13 @@ func (p *Plan) solvePlane(ctx context.Context, k int, rho float64, u []float64, 
 		return fit, err
 	}
 	all.Elapsed += time.Since(started)
-	if !p.keep && !p.model.solved.Method.Resumes { // its memory is wanted for Ku and for the next
+	if !p.keep && !p.setup.solved.Method.Resumes { // its memory is wanted for Ku and for the next
 		w.solver = nil
 		memlimit.Reclaim(len(u))
 	}
 
 	var risk float64
-	if !p.lone || !p.model.NoRisk || math.IsNaN(fit.DF) {
+	if !p.lone || !p.setup.NoRisk || math.IsNaN(fit.DF) {
 		if risk, fit.DF, err = p.planes[k].risk.Of(ctx, w.Plane, u, fit, w.solver); err != nil {
 			return fit, err
 		}
@@ -50,8 +50,8 @@ func (p *Plan) solvePlane(ctx context.Context, k int, rho float64, u []float64, 
 		all.Rho = max(all.Rho, fit.Rho/ratio)
 	}
 	all.PlaneRhos, all.Risk = append(all.PlaneRhos, fit.Rho), engine.Bounded(all.Risk+risk)
-	if p.model.solved.Counts {
-		fit = fit.InCounts(p.model.Gain, engine.Sum(w.Pix), engine.Sum(u))
+	if p.setup.solved.Counts {
+		fit = fit.InCounts(p.setup.Gain, engine.Sum(w.Pix), engine.Sum(u))
 	}
 	return fit, nil
 }
@@ -69,10 +69,10 @@ func (p *Plan) open(ctx context.Context, k int) (w *plane, valid bool, err error
 	if !slices.ContainsFunc(w.Pix, engine.Finite) {
 		return w, false, nil
 	}
-	options := p.model.options(k)
+	options := p.setup.options(k)
 	options.Progress = p.progress.converging
 	own := &p.planes[k].risk.Model
-	if weights := p.model.zWeights(p.suggestion); weights != nil {
+	if weights := p.setup.zWeights(p.suggestion); weights != nil {
 		own.Problem.ZWeight = weights[k]
 	}
 	if w.solver, err = own.Method.Open(ctx, own.On(w.Plane), options, w.solver); err != nil {
@@ -83,14 +83,14 @@ func (p *Plan) open(ctx context.Context, k int) (w *plane, valid bool, err error
 
 // samples returns those of plane k: the input's own where it can, and else in buffer if that is not nil.
 func (p *Plan) samples(k int, buffer []float64) []float64 {
-	m := p.model.solved.Map
+	m := p.setup.solved.Map
 	if p.consumed || !m.Copies() {
 		return p.input.Planes[k]
 	}
 	if buffer == nil {
 		buffer = hugepage.Make[float64](len(p.input.Planes[0]))
 	}
-	planes.InRuns(p.model.Threads, append([][]float64{buffer}, p.input.Planes...), func(runs [][]float64) { m.Forward(runs[0], k, runs[1:]) })
+	planes.InRuns(p.setup.Threads, append([][]float64{buffer}, p.input.Planes...), func(runs [][]float64) { m.Forward(runs[0], k, runs[1:]) })
 	return buffer
 }
 
@@ -101,7 +101,7 @@ func (p *Plan) flatRho(ctx context.Context) (flat float64, err error) {
 		if err != nil {
 			return 0, err
 		}
-		if ratio := p.model.ratio(p.suggestion, k); valid && ratio > 0 {
+		if ratio := p.setup.ratio(p.suggestion, k); valid && ratio > 0 {
 			flat = max(flat, w.solver.FlatRho()/ratio)
 		}
 	}

@@ -12,7 +12,7 @@ import (
 
 // refine replaces the solved planes by the input, filtered under their guidance.
 func (p *Plan) refine(ctx context.Context, solved [][]float64, fit *Fit) error {
-	started, m := time.Now(), p.model.solved
+	started, m := time.Now(), p.setup.solved
 	if !p.keep { // the last plane's solver is of no use to the next solve's first
 		p.spare = plane{}
 		memlimit.Reclaim(len(solved[0]))
@@ -39,8 +39,8 @@ func (p *Plan) refine(ctx context.Context, solved [][]float64, fit *Fit) error {
 		for k := range band {
 			copy(solved[k][top*job.Cols:], band[k])
 		}
-		if p.model.Progress != nil {
-			p.model.Progress(Progress{Stage: Refining, Done: top + len(band[0])/job.Cols, Total: job.Rows})
+		if p.setup.Progress != nil {
+			p.setup.Progress(Progress{Stage: Refining, Done: top + len(band[0])/job.Cols, Total: job.Rows})
 		}
 		return nil
 	})

@@ -93,7 +93,7 @@ func (p *Plan) descend(ctx context.Context, ladder Ladder, deliver func(int, *Re
 	if at.contrast = p.suggestion.Contrast; p.suggestion.Gain > 0 { // over the mean count
 		at.contrast *= p.suggestion.Gain / p.suggestion.Sigma / p.suggestion.Sigma / p.suggestion.Ratios[p.suggestion.lead()]
 	}
-	if at.kinks = p.model.solved.Method.Kinks; at.kinks {
+	if at.kinks = p.setup.solved.Method.Kinks; at.kinks {
 		at.depth = octavesBelowKinks
 	}
 	if len(ladder.Rhos) == 0 && ladder.Max == 0 {
@@ -115,7 +115,7 @@ func (p *Plan) descend(ctx context.Context, ladder Ladder, deliver func(int, *Re
 		if err != nil {
 			return err
 		}
-		ended := p.model.solved.Method.Kinks && frame.Status != Optimal
+		ended := p.setup.solved.Method.Kinks && frame.Status != Optimal
 		if err := deliver(i, frame); err != nil || ended {
 			return err
 		}

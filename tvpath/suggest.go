@@ -103,7 +103,7 @@ func suggestFrom(ctx context.Context, s Settings, sources []Source, search bool)
 	for _, source := range sources {
 		s = s.Sized(source.Size())
 	}
-	m, err := newModel(s, channels)
+	m, err := newSetup(s, channels)
 	if err != nil {
 		return nil, err
 	}
@@ -136,7 +136,7 @@ func suggestFrom(ctx context.Context, s Settings, sources []Source, search bool)
 }
 
 // pages checks that the sources can share a suggestion, and what they return.
-func (m model) pages(sources ...Source) (pages []suggest.Page, err error) {
+func (m setup) pages(sources ...Source) (pages []suggest.Source, err error) {
 	for i, source := range sources {
 		rows, cols, channels := source.Size()
 		switch {
@@ -150,7 +150,7 @@ func (m model) pages(sources ...Source) (pages []suggest.Page, err error) {
 		if err := m.checkSize(rows, cols); err != nil {
 			return nil, err
 		}
-		pages = append(pages, suggest.Page{Rows: rows, Cols: cols, Crop: func(r image.Rectangle) (planes.Image, error) {
+		pages = append(pages, suggest.Source{Rows: rows, Cols: cols, Crop: func(r image.Rectangle) (planes.Image, error) {
 			part, err := source.Crop(r)
 			if err == nil && (part.Rows != r.Dy() || part.Cols != r.Dx() || len(part.Planes) != channels || part.checkShape() != nil) {
 				err = fmt.Errorf("the source did not return %d planes of the rectangle %v", channels, r)
@@ -162,7 +162,7 @@ func (m model) pages(sources ...Source) (pages []suggest.Page, err error) {
 }
 
 // measure returns a suggestion that describes the noise but has no ρ yet.
-func (m model) measure(sample *suggest.Sample) *Suggestion {
+func (m setup) measure(sample *suggest.Sample) *Suggestion {
 	all, levels, ratio := sample.Measure()
 	sug := &Suggestion{Format: suggestionFormat, Color: m.Color, NoiseLevel: NoiseLevel(all)}
 	for _, level := range levels {
@@ -172,7 +172,7 @@ func (m model) measure(sample *suggest.Sample) *Suggestion {
 }
 
 // search sets the suggestion's ρ and ratios.
-func (m model) search(ctx context.Context, sample *suggest.Sample, sug *Suggestion) (err error) {
+func (m setup) search(ctx context.Context, sample *suggest.Sample, sug *Suggestion) (err error) {
 	var levels []suggest.Level
 	for _, plane := range sug.Planes {
 		levels = append(levels, suggest.Level(plane))
@@ -189,7 +189,7 @@ func (m model) search(ctx context.Context, sample *suggest.Sample, sug *Suggesti
 }
 
 // check refuses a suggestion that is damaged or was made for another model.
-func (sug *Suggestion) check(m model) error {
+func (sug *Suggestion) check(m setup) error {
 	planes := m.solved.Planes()
 	switch {
 	case sug.Format != suggestionFormat:

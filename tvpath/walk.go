@@ -23,7 +23,7 @@ func (p *Plan) walk(ctx context.Context, top float64, want int) (*suggest.Walk, 
 	for _, level := range p.suggestion.Planes {
 		w.Sigma = max(w.Sigma, level.Sigma)
 	}
-	room := min(want, 1) * int(cmp.Or(p.model.MaxMemory, lasso.DefaultMaxMemory)/4/8) / (len(p.planes) * len(p.input.Planes[0]))
+	room := min(want, 1) * int(cmp.Or(p.setup.MaxMemory, lasso.DefaultMaxMemory)/4/8) / (len(p.planes) * len(p.input.Planes[0]))
 	var frames []*Result
 	p.progress.expect(0)
 	for more := true; more; {
@@ -59,7 +59,7 @@ func (p *Plan) traceByWalking(ctx context.Context, ladder Ladder, path *Path, de
 		return err
 	}
 	path.Status = frames[len(frames)-1].Status
-	p.model.Kink = nil // for the frames that lost their images, the path is followed again
+	p.setup.Kink = nil // for the frames that lost their images, the path is followed again
 	for k := range p.planes {
 		p.planes[k].solver = nil
 	}

@@ -39,7 +39,7 @@ type conditions struct {
 }
 
 // check relies on the built-in max, which keeps a NaN.
-func (m *model) check(p point) conditions {
+func (m *sortedProgram) check(p point) conditions {
 	dualUnit := cmp.Or(m.dualUnit, p.rho)
 	c := conditions{objective: floats.Dot(m.c, p.x), objectiveUnit: min(1, dualUnit*m.constantUnit)}
 	for i, b := range m.blocks {
@@ -63,7 +63,7 @@ func (m *model) check(p point) conditions {
 }
 
 // dualResidual returns tr(FₖY) − cₖ.
-func (m *model) dualResidual(y []matrix) []float64 {
+func (m *sortedProgram) dualResidual(y []matrix) []float64 {
 	r := floats.ScaleTo(make([]float64, len(m.c)), -1, m.c)
 	for i := range m.blocks {
 		m.blocks[i].addTraces(r, y[i])

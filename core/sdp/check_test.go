@@ -7,7 +7,7 @@ import (
 
 // The program minimises x₁ with x₁ ≥ 1 and x₂ ≥ 0, so Y = diag(1, 0).
 func TestCheckRefusesEachFault(t *testing.T) {
-	m := newModel(Program{[]float64{1, 0}, []Block{{2, false, []Entry{{0, 0, 0, -1}, {1, 0, 0, 1}, {2, 1, 1, 1}}}}})
+	m := sortProgram(Program{[]float64{1, 0}, []Block{{2, false, []Entry{{0, 0, 0, -1}, {1, 0, 0, 1}, {2, 1, 1, 1}}}}})
 	at := func(rho, x1, x2, y11, y12, y22 float64) float64 {
 		return m.check(point{rho, []float64{x1, x2}, []matrix{{2, []float64{y11, y12, y12, y22}}}}).constrained()
 	}

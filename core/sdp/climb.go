@@ -42,7 +42,7 @@ func (s *solver) climb() error {
 
 // minimise solves at one ρ from a cold start, and returns nil if it cannot.
 func (s *solver) minimise(rho float64) (*knot, error) {
-	p, least, err := s.interiorPoint(s.model, rho, func(p point) float64 { return s.check(p).penalised() })
+	p, least, err := s.interiorPoint(s.sortedProgram, rho, func(p point) float64 { return s.check(p).penalised() })
 	if err != nil {
 		return nil, err
 	}

@@ -94,7 +94,7 @@ func span(a, b *knot) (width float64, changes int) {
 }
 
 // stepOperations estimates the multiplications of a Newton step.
-func (m *model) stepOperations() float64 {
+func (m *sortedProgram) stepOperations() float64 {
 	const (
 		perCube  = 60  // eigenvalues and products, which run slower than the Schur complement's kernels
 		overhead = 4e4 // the calls and allocations of any block, in the same coin

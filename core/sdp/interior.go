@@ -20,7 +20,7 @@ const (
 // splits F(x) = P − N and ρI = Y + Z, with all four positive definite, and
 // drives PY and NZ to zero. Index 0 is the pair (P, Y), and 1 is (N, Z).
 type interior struct {
-	*model
+	*sortedProgram
 	rho         float64
 	x           []float64
 	slack, dual [2][]matrix
@@ -35,7 +35,7 @@ var startingSlacks = [...]float64{1e2, 1e5, 1e8}
 
 // interiorPoint minimises m's penalised objective from a cold start. It returns
 // the iterate with the least error by the given measure, and that error.
-func (s *solver) interiorPoint(m *model, rho float64, measure func(point) float64) (point, float64, error) {
+func (s *solver) interiorPoint(m *sortedProgram, rho float64, measure func(point) float64) (point, float64, error) {
 	var best point
 	var least float64
 	for i, slack := range startingSlacks {
@@ -70,8 +70,8 @@ func (s *solver) iterate(it *interior, measure func(point) float64) (point, floa
 	return best, least, nil
 }
 
-func newInterior(m *model, rho, slack float64) *interior {
-	it := &interior{model: m, rho: rho, x: make([]float64, len(m.c))}
+func newInterior(m *sortedProgram, rho, slack float64) *interior {
+	it := &interior{sortedProgram: m, rho: rho, x: make([]float64, len(m.c))}
 	size := m.constantUnit
 	for _, b := range m.blocks {
 		size = max(size, floats.Norm(b.at(1, it.x).data, 2))
@@ -100,7 +100,7 @@ func (it *interior) step() bool {
 			return false
 		}
 	}
-	system, ok := newSchur(it.model, responses)
+	system, ok := newSchur(it.sortedProgram, responses)
 	if !ok {
 		return false
 	}

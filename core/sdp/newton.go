@@ -52,7 +52,7 @@ func (s *solver) newton(p point) (best *knot, err error) {
 		if err := s.spend(newtonWork); err != nil {
 			return best, err
 		}
-		system, ok := newSchur(s.model, responses)
+		system, ok := newSchur(s.sortedProgram, responses)
 		if !ok {
 			return best, nil
 		}
@@ -67,7 +67,7 @@ func (s *solver) newton(p point) (best *knot, err error) {
 
 // linearise returns p with Y replaced by the right side of its condition, the
 // Newton equations, and the norm of that change over ρ.
-func (m *model) linearise(p point) (k *knot, responses []response, free []matrix, mismatch float64) {
+func (m *sortedProgram) linearise(p point) (k *knot, responses []response, free []matrix, mismatch float64) {
 	k = &knot{point: point{rho: p.rho, x: p.x}}
 	for i, b := range m.blocks {
 		levels, basis := b.levelMatrix(p.rho, p.x, p.y[i]).eigen()
@@ -103,7 +103,7 @@ func slope(a, b, width float64) float64 {
 }
 
 // newKnot checks p, and finds its levels.
-func (m *model) newKnot(p point) *knot {
+func (m *sortedProgram) newKnot(p point) *knot {
 	k := &knot{point: p, conditions: m.check(p)}
 	for i, b := range m.blocks {
 		k.levels = append(k.levels, b.levelMatrix(p.rho, p.x, p.y[i]).eigenvalues()...)

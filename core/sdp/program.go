@@ -96,9 +96,9 @@ func (p Program) finite() bool {
 	})
 }
 
-// model is a Program sorted for the solver, with the units that its errors are
+// sortedProgram is a Program sorted for the solver, with the units that its errors are
 // measured in. The units come from the data alone, so a growing x hides nothing.
-type model struct {
+type sortedProgram struct {
 	c      []float64
 	blocks []block
 	order  int       // of F
@@ -124,8 +124,8 @@ type term struct {
 	norm     float64 // the largest entry
 }
 
-func newModel(p Program) *model {
-	m := &model{c: p.Linear, norms: make([]float64, len(p.Linear))}
+func sortProgram(p Program) *sortedProgram {
+	m := &sortedProgram{c: p.Linear, norms: make([]float64, len(p.Linear))}
 	for _, b := range p.Blocks {
 		m.order += b.Order
 		if !b.Diagonal {
@@ -178,7 +178,7 @@ func newBlock(order int, given []Entry) block {
 	return b
 }
 
-func (m *model) chooseUnits() {
+func (m *sortedProgram) chooseUnits() {
 	for _, b := range m.blocks {
 		m.constantUnit = max(m.constantUnit, b.constant.norm)
 		for _, t := range b.terms {

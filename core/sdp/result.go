@@ -76,7 +76,7 @@ func (k *knot) public() core.Point {
 	return p
 }
 
-// gather turns the model's blocks back into the program's.
+// gather turns the sorted blocks back into the program's.
 func (p Program) gather(y []matrix) (blocks []mat.Symmetric) {
 	for _, b := range p.Blocks {
 		if !b.Diagonal {

@@ -34,13 +34,13 @@ type response struct {
 
 // schur is the factorised Schur complement, Mₖₗ = Σᵢⱼ weightsᵢⱼ (UᵀFₖU)ᵢⱼ (UᵀFₗU)ᵢⱼ.
 type schur struct {
-	*model
+	*sortedProgram
 	responses []response
 	factor    matrix
 }
 
 // newSchur reports false if the responses are not finite.
-func newSchur(m *model, responses []response) (schur, bool) {
+func newSchur(m *sortedProgram, responses []response) (schur, bool) {
 	sum := newMatrix(len(m.c))
 	for i := range m.blocks {
 		m.blocks[i].addSchur(sum, responses[i])

@@ -49,7 +49,7 @@ func Solve(ctx context.Context, p Program, settings *Settings) (*Result, error) 
 	if !p.finite() {
 		return s.result(core.NonFinite), nil
 	}
-	s.model = newModel(p)
+	s.sortedProgram = sortProgram(p)
 	status, err := s.follow()
 	switch {
 	case errors.Is(err, errStepLimit):
@@ -62,7 +62,7 @@ func Solve(ctx context.Context, p Program, settings *Settings) (*Result, error) 
 
 // solver is one path being followed.
 type solver struct {
-	*model
+	*sortedProgram
 	Settings
 	ctx     context.Context
 	program Program

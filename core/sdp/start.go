@@ -13,7 +13,7 @@ import (
 // no x is. It returns Optimal for the first, Infeasible for the second, and
 // Stalled if it could show neither.
 func (s *solver) feasibility() (core.Status, error) {
-	m := newModel(Program{Linear: make([]float64, len(s.c)), Blocks: s.program.Blocks})
+	m := sortProgram(Program{Linear: make([]float64, len(s.c)), Blocks: s.program.Blocks})
 	p, least, err := s.interiorPoint(m, 1, func(p point) float64 {
 		c := m.check(p)
 		return min(c.violation, m.farkas(p, c))
@@ -30,7 +30,7 @@ func (s *solver) feasibility() (core.Status, error) {
 // farkas returns the error of Y as a proof of infeasibility. A feasible x has
 // Σ xₖtr(FₖY) ≥ −tr(F₀Y), so it is at least 1/error times the size that the data
 // or the present point suggest.
-func (m *model) farkas(p point, c conditions) float64 {
+func (m *sortedProgram) farkas(p point, c conditions) float64 {
 	if !(c.bound > 0) {
 		return math.Inf(1)
 	}
@@ -66,9 +66,9 @@ func (s *solver) leastRho() (float64, error) {
 	return math.Inf(1), err
 }
 
-// directions returns the model whose F is Σ dₖFₖ, with the steepest variable
+// directions returns the program whose F is Σ dₖFₖ, with the steepest variable
 // eliminated by cᵀd = −1.
-func (m *model) directions() *model {
+func (m *sortedProgram) directions() *sortedProgram {
 	slopes := make([]float64, len(m.c))
 	for k, c := range m.c {
 		slopes[k] = math.Abs(c) / m.norms[k]
@@ -96,7 +96,7 @@ func (m *model) directions() *model {
 		p.Blocks = append(p.Blocks, out)
 	}
 	// Errors are measured in the program's own terms, not in what elimination left of them.
-	d := newModel(p)
+	d := sortProgram(p)
 	d.norms = m.norms
 	for i, unit := range units {
 		if unit > 0 {

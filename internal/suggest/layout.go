@@ -19,7 +19,7 @@ type cell struct {
 }
 
 // layOut divides the pages into grids and picks cells evenly from all of them.
-func (m Model) layOut(pages []Page, total int) []cell {
+func (m Model) layOut(pages []Source, total int) []cell {
 	side := tileSide
 	if total <= m.searchBudget(total) {
 		side = wholeTileSide
@@ -31,7 +31,7 @@ func (m Model) layOut(pages []Page, total int) []cell {
 }
 
 // spreadOver returns cells of about this side that make up budget of total.
-func spreadOver(pages []Page, side, budget, total int) []cell {
+func spreadOver(pages []Source, side, budget, total int) []cell {
 	grids, count := make([]grid, len(pages)), 0
 	for i, page := range pages {
 		grids[i] = newGrid(page.Rows, page.Cols, side)

@@ -51,7 +51,7 @@ type Sample struct {
 }
 
 // Draw reads a sample, top to bottom.
-func (m Model) Draw(ctx context.Context, pages ...Page) (*Sample, error) {
+func (m Model) Draw(ctx context.Context, pages ...Source) (*Sample, error) {
 	s := &Sample{Model: m}
 	for _, page := range pages {
 		s.total += page.Rows * page.Cols
@@ -86,7 +86,7 @@ func (m Model) Draw(ctx context.Context, pages ...Page) (*Sample, error) {
 }
 
 // read returns the channels of each cell, and whether any has a valid pixel.
-func (m Model) read(ctx context.Context, pages []Page, cells []cell) (_ []planes.Image, valid bool, _ error) {
+func (m Model) read(ctx context.Context, pages []Source, cells []cell) (_ []planes.Image, valid bool, _ error) {
 	type part struct{ cell, page int }
 	var order []part
 	for i, c := range cells {

@@ -36,8 +36,8 @@ func TestMinimiseStopsWhereTheImageIsFlat(t *testing.T) {
 func TestTilesAreDisjointInsideAndBounded(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		side := rapid.OneOf(rapid.IntRange(1, 9), rapid.IntRange(1, 700), rapid.IntRange(1, 40000))
-		pages, total := make([]Page, rapid.IntRange(1, 5).Draw(t, "pages")), 0
-		page := Page{Rows: side.Draw(t, "rows"), Cols: side.Draw(t, "cols")}
+		pages, total := make([]Source, rapid.IntRange(1, 5).Draw(t, "pages")), 0
+		page := Source{Rows: side.Draw(t, "rows"), Cols: side.Draw(t, "cols")}
 		for i := range pages {
 			pages[i] = page
 			total += page.Rows * page.Cols

@@ -36,8 +36,8 @@ func (m Model) On(plane engine.Plane) engine.Problem {
 	return m.Problem
 }
 
-// Page serves rectangles of an image that need not fit in memory.
-type Page struct {
+// Source serves rectangles of an image that need not fit in memory.
+type Source struct {
 	Rows, Cols int
 	Crop       func(image.Rectangle) (planes.Image, error)
 }

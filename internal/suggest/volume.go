@@ -44,11 +44,11 @@ func (s Sample) pageByPage() *Sample {
 }
 
 // slicesOf returns those of each volume as pages.
-func (m Model) slicesOf(volumes []Page) (pages []Page) {
+func (m Model) slicesOf(volumes []Source) (pages []Source) {
 	for _, v := range volumes {
 		height := v.Rows / m.Problem.Slices
 		for top := 0; top < v.Rows; top += height {
-			pages = append(pages, Page{Rows: height, Cols: v.Cols, Crop: func(r image.Rectangle) (planes.Image, error) {
+			pages = append(pages, Source{Rows: height, Cols: v.Cols, Crop: func(r image.Rectangle) (planes.Image, error) {
 				return v.Crop(r.Add(image.Pt(0, top)))
 			}})
 		}
@@ -57,10 +57,10 @@ func (m Model) slicesOf(volumes []Page) (pages []Page) {
 }
 
 // layOutBricks cuts the volumes into slabs, and picks cells from those as layOut does from pages.
-func (m Model) layOutBricks(pages []Page, total int) []cell {
+func (m Model) layOutBricks(pages []Source, total int) []cell {
 	depth := m.Problem.Slices
 	count := max(1, (depth+brickSide/2)/brickSide)
-	var slabs []Page
+	var slabs []Source
 	var spans []engine.Span
 	for first := 0; first < len(pages); first += depth {
 		for i := range count {

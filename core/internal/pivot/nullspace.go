@@ -15,7 +15,7 @@ import (
 // basis Y of U's null space with YᵀHY = I. H need be definite on Y alone, and
 // every update costs O(n²).
 type nullSpace struct {
-	md         *Model
+	md         *Prepared
 	qr         *qrupdate.QR
 	basis      [][]float64
 	spare      [][]float64
@@ -24,7 +24,7 @@ type nullSpace struct {
 
 // newNullSpace factorises the wanted rows. It returns those that proved
 // independent, followed by an anchor for each flat direction left among them.
-func newNullSpace(ctx context.Context, md *Model, wanted []int) (ns *nullSpace, active []int) {
+func newNullSpace(ctx context.Context, md *Prepared, wanted []int) (ns *nullSpace, active []int) {
 	n := md.n
 	ns = &nullSpace{md: md, qr: qrupdate.New(n), w: make([]float64, n), hx: make([]float64, n), rhs: make([]float64, n)}
 	ns.qr.Tolerance = dependence

@@ -28,7 +28,7 @@ func TestSystemsSolveAfterUpdates(t *testing.T) {
 			p.H, p.A = append(p.H, Pack(row)), append(p.A, Pack(vector(n)))
 		}
 		p.A[0], p.B = Row{Index: []int{1}, Value: []float64{-3}}, make([]float64, n)
-		md, err := NewModel(t.Context(), p)
+		md, err := Prepare(t.Context(), p)
 		if err != nil || !md.Definite() {
 			t.Fatal(n, err)
 		}

@@ -60,7 +60,7 @@ type Options struct {
 
 // Tracker is a point on the path of a Model, and the means to move it.
 type Tracker struct {
-	*Model
+	*Prepared
 	Options
 	c      []float64
 	weight []float64 // of each row in the penalty
@@ -95,11 +95,11 @@ type Tracker struct {
 }
 
 // NewTracker returns a tracker for the linear term c, not yet on the path.
-func (md *Model) NewTracker(c []float64, options Options) *Tracker {
+func (md *Prepared) NewTracker(c []float64, options Options) *Tracker {
 	n, m := md.n, md.m
 	vector := func(length int) []float64 { return make([]float64, length) }
 	t := &Tracker{
-		Model: md, Options: options,
+		Prepared: md, Options: options,
 		c: vector(n), weight: vector(m + n), x: vector(n), value: vector(m), side: make([]Side, m+n),
 		active: make([]int, 0, n), y: vector(n)[:0],
 		dx: vector(n), dy: vector(n)[:0], rate: vector(m), ray: vector(n), work: vector(n),
@@ -296,7 +296,7 @@ func (t *Tracker) refactor(ctx context.Context) error {
 		}
 	}
 	t.system = nil // free the old one first
-	t.system, t.active = newNullSpace(ctx, t.Model, wanted)
+	t.system, t.active = newNullSpace(ctx, t.Prepared, wanted)
 	t.y = t.y[:0]
 	for _, i := range t.active {
 		t.y, t.side[i] = append(t.y, t.clamp(i, y[i])), On

@@ -28,9 +28,9 @@ func (r *run) findHot(ctx context.Context, p *page) error {
 	return err
 }
 
-// mend fills the defects of img, which was read from r. The samples around r count
+// fillHot fills the defects of img, which was read from r. The samples around r count
 // too, so that any part of a page is mended as the whole is.
-func (p *page) mend(ctx context.Context, r image.Rectangle, img tvpath.Image) (err error) {
+func (p *page) fillHot(ctx context.Context, r image.Rectangle, img tvpath.Image) (err error) {
 	if p.hot == nil {
 		return nil
 	}
@@ -50,7 +50,7 @@ func (p *page) mend(ctx context.Context, r image.Rectangle, img tvpath.Image) (e
 		for _, d := range suggest.Level(p.hot[c]).Defects(plane) {
 			if at := wider.Min.Add(image.Pt(d.Index%plane.Cols, d.Index/plane.Cols)); at.In(r) {
 				img.Planes[c][(at.Y-r.Min.Y)*img.Cols+at.X-r.Min.X] = d.Fill
-				p.mended++
+				p.filled++
 			}
 		}
 	}
@@ -62,7 +62,7 @@ func (p *page) mend(ctx context.Context, r image.Rectangle, img tvpath.Image) (e
 func (r *run) readAll(ctx context.Context, p *page) (img tvpath.Image, kept aside, err error) {
 	v := p.volume()
 	for _, p := range v {
-		p.mended = 0
+		p.filled = 0
 	}
 	if r.Volume {
 		img, err = v.read(ctx, v.box())
@@ -70,7 +70,7 @@ func (r *run) readAll(ctx context.Context, p *page) (img tvpath.Image, kept asid
 		img, kept, err = p.read(ctx, p.bounds(), nil)
 	}
 	for _, p := range v {
-		r.tally.mended += p.mended
+		r.tally.filled += p.filled
 	}
 	return img, kept, err
 }

@@ -110,7 +110,7 @@ func (r *run) bytesBeside(p *page) int64 {
 	if p.mosaic != "" { // it is held whole as it is read, and as it is written
 		planes = len(mosaicNames) * len(p.stored.Channels)
 	}
-	if p.hides() && (p.mask != nil || r.Snapshots != "" || len(p.stored.NoData()) == 0) { // the values that are hidden, or a frame's copy
+	if p.hasMarks() && (p.mask != nil || r.Snapshots != "" || len(p.stored.NoData()) == 0) { // the values that are hidden, or a frame's copy
 		planes += channels
 	}
 	results := max(r.waiting-1, 0) // of volumes that wait to be written

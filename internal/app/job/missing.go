@@ -17,18 +17,18 @@ import (
 // are no-data, transparent or masked become NaN as they are read, and get their
 // values back as they are written.
 
-// veil remembers the samples of a plane that were hidden, in order.
-type veil struct {
-	runs   []hiddenRun
+// savedSamples remembers the samples of a plane that were hidden, in order.
+type savedSamples struct {
+	runs   []savedRun
 	values []float64 // one for a run that is even, and else one for each sample
 }
 
-type hiddenRun struct {
+type savedRun struct {
 	from, to int
 	even     bool
 }
 
-func (v *veil) add(i int, value float64) {
+func (v *savedSamples) add(i int, value float64) {
 	if n := len(v.runs); n > 0 && v.runs[n-1].to == i {
 		last := &v.runs[n-1]
 		if last.even && value == v.values[len(v.values)-1] {
@@ -40,10 +40,10 @@ func (v *veil) add(i int, value float64) {
 			return
 		}
 	}
-	v.runs, v.values = append(v.runs, hiddenRun{i, i + 1, true}), append(v.values, value)
+	v.runs, v.values = append(v.runs, savedRun{i, i + 1, true}), append(v.values, value)
 }
 
-func (v *veil) lift(plane []float64) {
+func (v *savedSamples) restore(plane []float64) {
 	values := v.values
 	for _, run := range v.runs {
 		if !run.even {
@@ -57,21 +57,21 @@ func (v *veil) lift(plane []float64) {
 	}
 }
 
-// hides reports whether the page can have missing samples that are finite.
-func (p *page) hides() bool {
+// hasMarks reports whether the page can have missing samples that are finite.
+func (p *page) hasMarks() bool {
 	return !p.options.firstRules && (len(p.stored.NoData()) > 0 || p.mask != nil || !p.opaque && slices.ContainsFunc(p.stored.Channels, passesThrough))
 }
 
-// hide turns the missing samples of the stored rectangle r into NaN. It returns a veil for each channel of the result.
-func (p *page) hide(ctx context.Context, r image.Rectangle, colors, alphas [][]float64) ([]veil, error) {
-	if !p.hides() {
+// markMissing turns the missing samples of the stored rectangle r into NaN. It returns the saved samples of each channel of the result.
+func (p *page) markMissing(ctx context.Context, r image.Rectangle, colors, alphas [][]float64) ([]savedSamples, error) {
+	if !p.hasMarks() {
 		return nil, nil
 	}
 	covered, err := p.covered(ctx, r, alphas)
 	if err != nil {
 		return nil, err
 	}
-	veils, marks := make([]veil, len(colors)), p.stored.NoData()
+	saved, marks := make([]savedSamples, len(colors)), p.stored.NoData()
 	low, high := span(marks)
 	for c, plane := range colors {
 		for i, v := range plane {
@@ -85,15 +85,15 @@ func (p *page) hide(ctx context.Context, r image.Rectangle, colors, alphas [][]f
 				}
 			}
 			if missing {
-				veils[c].add(i, v)
+				saved[c].add(i, v)
 				plane[i] = math.NaN()
 			}
 		}
 	}
 	if p.options.Settings.Color == tvpath.Gray && len(colors) > 1 {
-		return []veil{p.grayVeil(colors, veils)}, nil
+		return []savedSamples{p.savedGray(colors, saved)}, nil
 	}
-	return veils, nil
+	return saved, nil
 }
 
 // span returns a range outside which no sample is marked.
@@ -124,12 +124,12 @@ func (p *page) covered(ctx context.Context, r image.Rectangle, alphas [][]float6
 	return covered, err
 }
 
-// grayVeil returns that of the grey which the colours make. A pixel is no-data there if any of them is.
-func (p *page) grayVeil(colors [][]float64, veils []veil) (gray veil) {
+// savedGray returns that of the grey which the colours make. A pixel is no-data there if any of them is.
+func (p *page) savedGray(colors [][]float64, saved []savedSamples) (gray savedSamples) {
 	whole := make([][]float64, len(colors))
 	for c := range colors {
 		whole[c] = slices.Clone(colors[c])
-		veils[c].lift(whole[c])
+		saved[c].restore(whole[c])
 	}
 	light := whole
 	if p.inks() {
@@ -160,9 +160,9 @@ func isMarked(v float64, marks []imgio.NoData) bool {
 	return false
 }
 
-// unhide gives the missing samples of a result their values, and takes any other off a no-data value.
-func (p *page) unhide(colors [][]float64, veils []veil) {
-	for c := range veils {
+// restoreMissing gives the missing samples of a result their values, and takes any other off a no-data value.
+func (p *page) restoreMissing(colors [][]float64, saved []savedSamples) {
+	for c := range saved {
 		for _, mark := range p.stored.NoData() {
 			for i, v := range colors[c] {
 				if v == mark.Value {
@@ -170,7 +170,7 @@ func (p *page) unhide(colors [][]float64, veils []veil) {
 				}
 			}
 		}
-		veils[c].lift(colors[c])
+		saved[c].restore(colors[c])
 	}
 }
 

@@ -10,10 +10,10 @@ import (
 	"example.com/exactpath/tvpath"
 )
 
-func TestVeilGivesBackWhatItHid(t *testing.T) {
+func TestSavedSamplesAreRestored(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for range 500 {
-		var v veil
+		var v savedSamples
 		want, got := make([]float64, 30), make([]float64, 30)
 		for i := range want {
 			if want[i] = float64(rng.IntN(2)); rng.IntN(4) > 0 {
@@ -23,7 +23,7 @@ func TestVeilGivesBackWhatItHid(t *testing.T) {
 				got[i] = want[i]
 			}
 		}
-		if v.lift(got); !slices.Equal(got, want) {
+		if v.restore(got); !slices.Equal(got, want) {
 			t.Fatalf("got %v, want %v", got, want)
 		}
 	}

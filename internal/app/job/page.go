@@ -37,7 +37,7 @@ type page struct {
 	shift float64
 	// hot holds each channel's noise, if defects are filled as they are read. mended counts them.
 	hot    []tvpath.PlaneNoise
-	mended int
+	filled int
 }
 
 // pagesOf returns every page of a file, whether or not the options suit it.

@@ -17,7 +17,7 @@ import (
 type aside struct {
 	size   image.Point // as stored
 	alphas [][]float64
-	veils  []veil
+	saved  []savedSamples
 }
 
 // read returns the samples to denoise of r, a part of bounds. They lie in buffer, if
@@ -40,7 +40,7 @@ func (p *page) read(ctx context.Context, r image.Rectangle, buffer []float64) (i
 	}
 	img, a = tvpath.Image{Rows: r.Dy(), Cols: r.Dx()}, aside{size: stored.Size()}
 	img.Planes, a.alphas = splitAlpha(p.stored, channels)
-	if a.veils, err = p.hide(ctx, stored, img.Planes, a.alphas); err != nil {
+	if a.saved, err = p.markMissing(ctx, stored, img.Planes, a.alphas); err != nil {
 		return img, a, err
 	}
 	if p.inks() {
@@ -49,13 +49,13 @@ func (p *page) read(ctx context.Context, r image.Rectangle, buffer []float64) (i
 	if p.mosaic != "" {
 		img.Planes = p.split(img.Planes[0], a.size, buffer)
 	}
-	return img, a, p.mend(ctx, r, img)
+	return img, a, p.fillHot(ctx, r, img)
 }
 
 // readBack is read for a part that has been solved. It reads only if join or the way back
 // from the solved planes needs something of the input.
 func (p *page) readBack(ctx context.Context, r image.Rectangle, buffer []float64) (tvpath.Image, aside, error) {
-	if p.hides() || slices.ContainsFunc(p.output().Channels, passesThrough) || p.planeMap().Opponent() {
+	if p.hasMarks() || slices.ContainsFunc(p.output().Channels, passesThrough) || p.planeMap().Opponent() {
 		return p.read(ctx, r, buffer)
 	}
 	return tvpath.Image{}, aside{size: p.storedArea(r).Size()}, nil
@@ -65,10 +65,10 @@ func (p *page) readBack(ctx context.Context, r image.Rectangle, buffer []float64
 func (p *page) join(result [][]float64, a aside, mayChange bool) [][]float64 {
 	if p.mosaic != "" {
 		result = [][]float64{p.interleave(result, a.size)}
-	} else if a.veils != nil && !mayChange {
+	} else if a.saved != nil && !mayChange {
 		result = clonePlanes(result)
 	}
-	p.unhide(result, a.veils)
+	p.restoreMissing(result, a.saved)
 	return joinAlpha(p.output(), result, a.alphas)
 }
 
@@ -127,7 +127,7 @@ const bandPixels = 1 << 16
 // eachBand reads r in parts that fit buffer, in reading order.
 func (p *page) eachBand(ctx context.Context, r image.Rectangle, buffer []float64, use func(image.Point, planes.Image) error) error {
 	pixels := len(buffer) / p.bufferSamples()
-	if p.hot != nil || p.hides() { // which take memory beside the buffer
+	if p.hot != nil || p.hasMarks() { // which take memory beside the buffer
 		pixels = min(pixels, bandPixels)
 	}
 	for _, rows := range (tiled.Span{From: r.Min.Y, To: r.Max.Y}).Cut(max(1, pixels/r.Dx())) {

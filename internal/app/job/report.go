@@ -132,7 +132,7 @@ func (r *run) finishReport() *Report {
 		r.report.SuggestedRho = new(r.report.Rho)
 	}
 	if r.HotPixels {
-		r.report.HotPixels = &r.tally.mended
+		r.report.HotPixels = &r.tally.filled
 	}
 	r.remarkOnNoise()
 	r.remarkOnVolume()

@@ -51,7 +51,7 @@ func (r *run) snapshotPage(ctx context.Context, folder *snapshot.Writer, s scene
 	if err := r.findHot(ctx, p); err != nil {
 		return about(r.name, err)
 	}
-	mended := r.tally.mended
+	mended := r.tally.filled
 	img, aside, err := r.readAll(ctx, p)
 	if err == nil && r.Volume {
 		_, aside, err = p.readBack(ctx, p.bounds(), nil)
@@ -60,7 +60,7 @@ func (r *run) snapshotPage(ctx context.Context, folder *snapshot.Writer, s scene
 		return err
 	}
 	own := func(img tvpath.Image) [][]float64 { return img.Slice(p.slice, len(p.volume())).Planes }
-	traced := snapshot.Page{Input: img, Picture: p.withCut, Look: r.look(s, p), Channel: slices.Index(s, p)}
+	traced := snapshot.Source{Input: img, Picture: p.withCut, Look: r.look(s, p), Channel: slices.Index(s, p)}
 	if traced.Score, err = r.frameScorer(ctx, p); err != nil {
 		return err
 	}
@@ -95,7 +95,7 @@ func (r *run) snapshotPage(ctx context.Context, folder *snapshot.Writer, s scene
 			r.suggestions[p.stored.StackChannel] = r.frame.Suggestion
 		}
 	} else {
-		r.tally.mended = mended
+		r.tally.filled = mended
 		r.tally.pathStatus = engine.Worse(r.tally.pathStatus, path.Status)
 	}
 	return nil

@@ -28,7 +28,7 @@ func (r *run) suggest(ctx context.Context, p *page, wantRho bool) (err error) {
 	if !sampled && wantRho { // it can afford the path of one page only
 		sources = sources[len(sources)/2:][:1]
 	}
-	find, settings := tvpath.Measure, r.unshared(p)
+	find, settings := tvpath.Measure, r.searchSettings(p)
 	if wantRho || p.planeMap().Opponent() || r.Settings.Refine || r.seeksZWeight() {
 		find = tvpath.Suggest
 	} else if r.capacity > 0 && r.Settings.MaxMemory < r.tilingBytes()+r.searchBytes(p) && !p.planeMap().Counts {
@@ -47,15 +47,15 @@ func (r *run) suggest(ctx context.Context, p *page, wantRho bool) (err error) {
 
 // settings returns those that p is solved with.
 func (r *run) settings(p *page) tvpath.Settings {
-	s := r.unshared(p)
+	s := r.searchSettings(p)
 	if p.givesRho() {
 		s.Shares = r.strength(p).shares
 	}
 	return s
 }
 
-// unshared returns those that its ρ is sought with.
-func (r *run) unshared(p *page) tvpath.Settings {
+// searchSettings returns those that its ρ is sought with.
+func (r *run) searchSettings(p *page) tvpath.Settings {
 	s := p.settings()
 	s.Progress, s.Kink, s.Suggestion = r.meter.stage, r.meter.kink, r.suggestions[p.stored.StackChannel]
 	if s.MaxMemory > 0 && !r.method().Kinks {

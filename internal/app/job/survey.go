@@ -32,7 +32,7 @@ func (r *run) survey(ctx context.Context) (recipe shard.Recipe, err error) {
 		samples, extents := noExtent, slices.Repeat([]extent{noExtent}, m.Planes())
 		for _, p := range pages {
 			var census planes.Census
-			p.shift, p.mended = g.Noise.Shift, 0
+			p.shift, p.filled = g.Noise.Shift, 0
 			m, step = p.planeMap(), min(step, p.output().Step())
 			err := p.eachBand(ctx, p.bounds(), buffer, func(corner image.Point, img planes.Image) error {
 				for k, channel := range img.Planes {
@@ -51,7 +51,7 @@ func (r *run) survey(ctx context.Context) (recipe shard.Recipe, err error) {
 				return recipe, r.aboutPage(p, err)
 			}
 			g.Missing, g.Clamped = g.Missing+census.Missing-p.padding(), g.Clamped+census.Clamped
-			g.Mended += p.mended
+			g.Mended += p.filled
 			if !census.Valid {
 				g.Blank, blank = g.Blank+1, blank+1
 			}

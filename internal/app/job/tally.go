@@ -16,7 +16,7 @@ import (
 type tally struct {
 	sum                      engine.Fit
 	elapsed                  time.Duration
-	missing, clamped, mended int
+	missing, clamped, filled int
 	rounding                 rounding
 	// levels holds the noise of each stack channel, on its planes' scale.
 	levels     map[int]tvpath.NoiseLevel
@@ -155,7 +155,7 @@ func (r *run) tallyShards(recipe *shard.Recipe, files ...*shard.File) {
 		g := recipe.Groups[i]
 		r.report.Tolerance = max(r.report.Tolerance, Number(g.Tolerance))
 		t.missing, t.clamped, t.blankPages = t.missing+g.Missing, t.clamped+g.Clamped, t.blankPages+g.Blank
-		t.mended += g.Mended
+		t.filled += g.Mended
 		if g.Blank < len(pages) {
 			t.addStrength(pages[0], tvpath.Fit{
 				Rho: g.Rho, Shares: g.Shares, PlaneRhos: g.PlaneRhos, PlaneSigmas: g.PlaneSigmas, ZWeights: g.ZWeights,

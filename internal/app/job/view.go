@@ -23,10 +23,10 @@ type View struct {
 	exemplars []*exemplar
 	given     []Number // the job's own list of ρ
 
-	// lenses has one for each page of the scene that was solved last.
-	lenses []*lens
-	fence  *tiled.Window
-	ranges map[*page][]extent // of each solved plane, where a proof has needed them
+	// windows has one for each page of the scene that was solved last.
+	windows []*window
+	fence   *tiled.Window
+	ranges  map[*page][]extent // of each solved plane, where a proof has needed them
 }
 
 // exemplar is the middle scene of a kind. Its layers serve them all, so that a stack's slices look alike.
@@ -137,7 +137,7 @@ func (v *View) scene(ctx context.Context, index int) (scene, []viewer.Layer, err
 	if e.layers != nil {
 		return v.scenes[index], e.layers, nil
 	}
-	v.lenses, v.fence = nil, nil // the search needs their memory
+	v.windows, v.fence = nil, nil // the search needs their memory
 	if err := v.r.require(v.leastBytes(e.scene)); err != nil {
 		return nil, nil, about(v.r.name, err)
 	}
@@ -157,12 +157,12 @@ func (v *View) measure(ctx context.Context, s scene, p *page) (viewer.Layer, err
 	r, channel := v.r, p.stored.StackChannel
 	err := r.suggest(ctx, p, true)
 	if err == nil && r.suggestions[channel] == nil { // it is sought along a lone page's path, or the sample is blank
-		r.suggestions[channel], err = tvpath.Suggest(ctx, r.unshared(p), source{ctx, p})
+		r.suggestions[channel], err = tvpath.Suggest(ctx, r.searchSettings(p), source{ctx, p})
 	}
 	if err != nil && !errors.Is(err, tvpath.ErrNoValidPixel) {
 		return viewer.Layer{}, err
 	}
-	sample, err := p.glimpse(ctx)
+	sample, err := p.sample(ctx)
 	if err != nil {
 		return viewer.Layer{}, err
 	}
@@ -177,15 +177,15 @@ func (v *View) measure(ctx context.Context, s scene, p *page) (viewer.Layer, err
 	return layer, nil
 }
 
-// unmended returns the page as its file has it, hot pixels and all.
-func (p *page) unmended() *page {
+// unfilled returns the page as its file has it, hot pixels and all.
+func (p *page) unfilled() *page {
 	plain := *p
 	plain.hot = nil
 	return &plain
 }
 
-// glimpse returns the whole of a small page, and a grid of squares from a large one, as one long row.
-func (p *page) glimpse(ctx context.Context) (tvpath.Image, error) {
+// sample returns the whole of a small page, and a grid of squares from a large one, as one long row.
+func (p *page) sample(ctx context.Context) (tvpath.Image, error) {
 	const squares, side = 4, 128
 	spans := func(length int) (parts []tiled.Span) {
 		for i := range min(squares, length) {
@@ -199,7 +199,7 @@ func (p *page) glimpse(ctx context.Context) (tvpath.Image, error) {
 	all := tvpath.Image{Rows: 1, Planes: make([][]float64, channels)}
 	for _, rows := range spans(height) {
 		for _, cols := range spans(width) {
-			part, _, err := p.unmended().read(ctx, image.Rect(cols.From, rows.From, cols.To, rows.To), nil)
+			part, _, err := p.unfilled().read(ctx, image.Rect(cols.From, rows.From, cols.To, rows.To), nil)
 			if err != nil {
 				return all, err
 			}

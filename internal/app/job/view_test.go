@@ -146,8 +146,8 @@ func TestSettledViewEqualsTheFile(t *testing.T) {
 			v, outline := viewOf(t, j)
 			for _, factors := range [][]float64{{0.5, 1, 0.7}, {1}} {
 				compare(t, j, v, outline.Index, image.Rect(40, 30, 90, 60), scaled(outline, factors...)).wantSettled(t)
-				if l := v.lenses[0]; (l.window != l.page.volume().box()) != m.proved {
-					t.Errorf("it was solved in %v", l.window)
+				if l := v.windows[0]; (l.box != l.page.volume().box()) != m.proved {
+					t.Errorf("it was solved in %v", l.box)
 				}
 			}
 			compare(t, j, v, 0, image.Rect(250, 0, 300, 90), scaled(outline, 1)).wantSettled(t)
@@ -209,9 +209,9 @@ func TestViewIsNotSettledUntilItIsRight(t *testing.T) {
 	v, _ := viewOf(t, j)
 	for _, rho := range []float64{0.4, 30} { // the first needs a wider window, and the second the whole page
 		s := compare(t, j, v, 0, area, []float64{rho})
-		whole := v.lenses[0].window.Rect() == p.Bounds()
+		whole := v.windows[0].box.Rect() == p.Bounds()
 		if s.wantSettled(t); s.first.Settled || s.firstOff < 2 || !s.last.Fresh || whole != (rho > 1) {
-			t.Errorf("at %g, the first is %g levels off, and the last from %v", rho, s.firstOff, v.lenses[0].window)
+			t.Errorf("at %g, the first is %g levels off, and the last from %v", rho, s.firstOff, v.windows[0].box)
 		}
 	}
 

@@ -9,8 +9,8 @@ import (
 	"example.com/exactpath/tvpath"
 )
 
-// chart is a small picture of a whole page, from rows that are spread over it.
-type chart struct {
+// overview is a small picture of a whole page, from rows that are spread over it.
+type overview struct {
 	tvpath.Image
 	done int // rows
 }
@@ -25,8 +25,8 @@ func (v *View) Chart(ctx context.Context, index int) (parts []Part, err error) {
 	}
 	rows, cols, _ := s[0].Size()
 	step, buffer := (max(rows, cols)+longest-1)/longest, make([]float64, v.r.bandSamples())
-	for _, l := range v.lenses {
-		c, look, means := &l.chart, l.layer.Look, make([]viewer.Means, len(l.layer.Channels))
+	for _, w := range v.windows {
+		c, look, means := &w.overview, w.layer.Look, make([]viewer.Means, len(w.layer.Channels))
 		if c.Planes == nil {
 			c.Image = tvpath.Image{Rows: (rows + step - 1) / step, Cols: (cols + step - 1) / step}
 			c.Planes = make([][]float64, len(means))
@@ -42,14 +42,14 @@ func (v *View) Chart(ctx context.Context, index int) (parts []Part, err error) {
 				}
 				return ctx.Err()
 			}
-			if err := l.page.unmended().eachBand(ctx, image.Rect(0, y, cols, y+1), buffer, add); err != nil {
+			if err := w.page.unfilled().eachBand(ctx, image.Rect(0, y, cols, y+1), buffer, add); err != nil {
 				return nil, err
 			}
 			for k := range means {
 				c.Planes[k] = append(c.Planes[k], means[k].Row()...)
 			}
 		}
-		parts = append(parts, Part{Layer: l.layer, Input: c.Image, Area: image.Rect(0, 0, c.Cols, c.Rows)})
+		parts = append(parts, Part{Layer: w.layer, Input: c.Image, Area: image.Rect(0, 0, c.Cols, c.Rows)})
 	}
 	return parts, nil
 }

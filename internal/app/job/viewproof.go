@@ -18,23 +18,23 @@ func (v *View) provable(p *page) bool {
 	return v.r.method().Tiles && !v.r.Settings.Refine && !v.r.Volume && v.r.suggestions[p.stored.StackChannel] != nil
 }
 
-// settle makes the lens agree with the whole page's solution in area, if the budget
+// settle makes the window agree with the whole page's solution in area, if the budget
 // allows: by the tiles' bounds where they serve, and else by solving all of it.
-func (v *View) settle(ctx context.Context, s scene, l *lens, area engine.Box) error {
-	if !l.isSettled(area) && v.provable(l.page) {
-		if err := v.prove(ctx, s, l, area); err != nil {
+func (v *View) settle(ctx context.Context, s scene, w *window, area engine.Box) error {
+	if !w.isSettled(area) && v.provable(w.page) {
+		if err := v.prove(ctx, s, w, area); err != nil {
 			return err
 		}
 	}
-	if whole := l.page.volume().box(); !l.isSettled(area) && v.fits(s, whole.Size()) {
-		return v.solveWindow(ctx, s, l, whole)
+	if whole := w.page.volume().box(); !w.isSettled(area) && v.fits(s, whole.Size()) {
+		return v.solveWindow(ctx, s, w, whole)
 	}
 	return nil
 }
 
 // prove fences area in. Where the window's solution strays from the fence, it widens the window.
-func (v *View) prove(ctx context.Context, s scene, l *lens, area engine.Box) error {
-	p, g := l.page, v.r.newGroup(l.page)
+func (v *View) prove(ctx context.Context, s scene, w *window, area engine.Box) error {
+	p, g := w.page, v.r.newGroup(w.page)
 	p.shift = g.Noise.Shift
 	extents, err := v.extents(ctx, p)
 	if err != nil {
@@ -43,11 +43,11 @@ func (v *View) prove(ctx context.Context, s scene, l *lens, area engine.Box) err
 	for _, e := range extents {
 		g.Lowest, g.Highest = append(g.Lowest, e.lowest), append(g.Highest, e.highest)
 	}
-	precision := l.layer.Precision()
+	precision := w.layer.Precision()
 	g.Tolerance = min(precision, cmp.Or(p.output().Step(), precision)) / 2
 
 	var fences []*tiled.Fence
-	reach := l.window
+	reach := w.box
 	for _, solver := range p.volume().tiledSolvers(g, v.r.Settings.Gain, v.fenceWindow(p)) {
 		fence, err := solver.Fence(ctx, area)
 		if err != nil {
@@ -55,36 +55,36 @@ func (v *View) prove(ctx context.Context, s scene, l *lens, area engine.Box) err
 		}
 		fences, reach = append(fences, fence), reach.Union(fence.Reach)
 	}
-	holds := l.holds(fences)
-	if !holds && reach != l.window && v.fits(s, reach.Size()) {
-		if err := v.solveWindow(ctx, s, l, reach); err != nil {
+	holds := w.holds(fences)
+	if !holds && reach != w.box && v.fits(s, reach.Size()) {
+		if err := v.solveWindow(ctx, s, w, reach); err != nil {
 			return err
 		}
-		holds = l.holds(fences)
+		holds = w.holds(fences)
 	}
-	if holds && !l.isSettled(area) {
-		l.settled = area
+	if holds && !w.isSettled(area) {
+		w.settled = area
 	}
 	return nil
 }
 
 // holds reports whether each solved plane of the result is close enough to its fence.
-func (l *lens) holds(fences []*tiled.Fence) bool {
-	m := l.page.planeMap()
+func (w *window) holds(fences []*tiled.Fence) bool {
+	m := w.page.planeMap()
 	if !m.Opponent() { // a grey result is mixed already
 		offset := m
 		m = planes.New(string(tvpath.Channels), m.Planes())
 		m.Counts, m.Offset, m.Clamps = offset.Counts, offset.Offset, offset.Clamps
 	}
-	if l.spare == nil && m.Copies() {
-		l.spare = make([]float64, l.window.Len())
+	if w.spare == nil && m.Copies() {
+		w.spare = make([]float64, w.box.Len())
 	}
 	for k, fence := range fences {
-		if !fence.Holds(l.window, m.Plane(l.spare, k, l.result.Image.Planes)) {
+		if !fence.Holds(w.box, m.Plane(w.spare, k, w.result.Image.Planes)) {
 			return false
 		}
 	}
-	return l.result.Status == tvpath.Optimal
+	return w.result.Status == tvpath.Optimal
 }
 
 // extents bounds the samples of each solved plane. Only the proof for counts

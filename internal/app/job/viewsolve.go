@@ -37,11 +37,11 @@ type Part struct {
 	Status tvpath.Status
 }
 
-// lens is a window on one page or its volume, and its last solution.
-type lens struct {
-	page   *page
-	layer  *viewer.Layer
-	window engine.Box // empty until it is read
+// window is a box of one page or its volume, and its last solution.
+type window struct {
+	page  *page
+	layer *viewer.Layer
+	box   engine.Box // empty until it is read
 	// input is what is solved, and shown what the page shows as the input.
 	input, shown tvpath.Image
 
@@ -53,16 +53,16 @@ type lens struct {
 	// settled is the part in which the result is known to be the whole page's.
 	settled engine.Box
 
-	spare []float64 // a plane of the window, for the proof
-	chart chart
+	spare    []float64 // a plane of the window, for the proof
+	overview overview
 }
 
-// box returns an area of the lens's own page.
-func (l *lens) box(area image.Rectangle) engine.Box {
-	return engine.BoxOf(area, engine.Span{From: l.page.slice, To: l.page.slice + 1})
+// boxOf returns an area of the window's own page.
+func (w *window) boxOf(area image.Rectangle) engine.Box {
+	return engine.BoxOf(area, engine.Span{From: w.page.slice, To: w.page.slice + 1})
 }
 
-func (l *lens) isSettled(box engine.Box) bool { return box.In(l.settled) }
+func (w *window) isSettled(box engine.Box) bool { return box.In(w.settled) }
 
 // Solve shows an area of a scene at a list of ρ like that of [Outline]. It first shows
 // the area as solved with a margin, and again once that is settled or cannot be.
@@ -86,9 +86,9 @@ func (v *View) Solve(
 	if err := v.r.dealRhos(); err != nil {
 		return about(v.r.name, err)
 	}
-	for _, l := range v.lenses {
-		if err := v.draft(ctx, s, l, l.page.around(area)); err != nil {
-			return v.r.aboutPage(l.page, err)
+	for _, w := range v.windows {
+		if err := v.draft(ctx, s, w, w.page.around(area)); err != nil {
+			return v.r.aboutPage(w.page, err)
 		}
 	}
 	picture := v.picture(area, true)
@@ -96,12 +96,12 @@ func (v *View) Solve(
 		return err
 	}
 	fresh := false
-	for _, l := range v.lenses {
-		window := l.window
-		if err := v.settle(ctx, s, l, l.box(area)); err != nil {
-			return v.r.aboutPage(l.page, err)
+	for _, w := range v.windows {
+		box := w.box
+		if err := v.settle(ctx, s, w, w.boxOf(area)); err != nil {
+			return v.r.aboutPage(w.page, err)
 		}
-		fresh = fresh || l.window != window
+		fresh = fresh || w.box != box
 	}
 	if picture = v.picture(area, fresh); !picture.Settled {
 		picture.Doubt = "-max-memory is too small to confirm this picture"
@@ -109,21 +109,21 @@ func (v *View) Solve(
 	return show(picture)
 }
 
-// focus puts a lens on each page of a scene.
+// focus opens a window on each page of a scene.
 func (v *View) focus(ctx context.Context, index int) (scene, error) {
 	s, layers, err := v.scene(ctx, index)
 	if err != nil {
 		return nil, err
 	}
-	if v.lenses == nil || v.lenses[0].page.volume()[0] != s[0].volume()[0] {
-		v.lenses = nil
+	if v.windows == nil || v.windows[0].page.volume()[0] != s[0].volume()[0] {
+		v.windows = nil
 		for i := range s {
-			v.lenses = append(v.lenses, &lens{layer: &layers[i]})
+			v.windows = append(v.windows, &window{layer: &layers[i]})
 		}
 	}
-	for i, l := range v.lenses {
-		if l.page != s[i] {
-			l.page, l.chart = s[i], chart{}
+	for i, w := range v.windows {
+		if w.page != s[i] {
+			w.page, w.overview = s[i], overview{}
 		}
 	}
 	return s, nil
@@ -131,13 +131,13 @@ func (v *View) focus(ctx context.Context, index int) (scene, error) {
 
 func (v *View) picture(area image.Rectangle, fresh bool) Picture {
 	picture := Picture{Settled: true, Fresh: fresh}
-	for _, l := range v.lenses {
-		picture.Settled = picture.Settled && l.isSettled(l.box(area))
-		z, depth := l.page.slice-l.window[engine.Z].From, l.window[engine.Z].Len()
+	for _, w := range v.windows {
+		picture.Settled = picture.Settled && w.isSettled(w.boxOf(area))
+		z, depth := w.page.slice-w.box[engine.Z].From, w.box[engine.Z].Len()
 		picture.Parts = append(picture.Parts, Part{
-			Layer: l.layer, Input: l.shown.Slice(z, depth), Result: l.result.Image.Slice(z, depth),
-			Area:    area.Sub(l.window.Rect().Min),
-			Clipped: l.page.clips(), Error: l.error, Status: l.result.Status,
+			Layer: w.layer, Input: w.shown.Slice(z, depth), Result: w.result.Image.Slice(z, depth),
+			Area:    area.Sub(w.box.Rect().Min),
+			Clipped: w.page.clips(), Error: w.error, Status: w.result.Status,
 		})
 	}
 	return picture
@@ -171,74 +171,74 @@ func (p *page) around(area image.Rectangle) engine.Box {
 	return engine.BoxOf(area.Inset(-p.viewMargin()).Intersect(p.bounds()), near)
 }
 
-// draft gives the lens a solution that covers a window, at the page's ρ.
-func (v *View) draft(ctx context.Context, s scene, l *lens, window engine.Box) error {
-	switch covered := window.In(l.window); {
-	case covered && slices.Equal(l.rhos, v.r.strength(l.page).each()):
+// draft gives the window a solution that covers a box, at the page's ρ.
+func (v *View) draft(ctx context.Context, s scene, w *window, box engine.Box) error {
+	switch covered := box.In(w.box); {
+	case covered && slices.Equal(w.rhos, v.r.strength(w.page).each()):
 		return nil
-	case covered && 2*l.window.Len() <= 3*window.Len(): // its plan is worth more than the pixels to spare
-		window = l.window
+	case covered && 2*w.box.Len() <= 3*box.Len(): // its plan is worth more than the pixels to spare
+		box = w.box
 	}
-	return v.solveWindow(ctx, s, l, window)
+	return v.solveWindow(ctx, s, w, box)
 }
 
-// solveWindow solves a window as if it were the whole page, but with the whole page's noise.
-func (v *View) solveWindow(ctx context.Context, s scene, l *lens, window engine.Box) (err error) {
-	p, own := l.page, v.r.strength(l.page)
-	l.rhos, l.settled = nil, engine.Box{}
-	if window != l.window {
-		if err := l.load(ctx, window); err != nil {
+// solveWindow solves a box as if it were the whole page, but with the whole page's noise.
+func (v *View) solveWindow(ctx context.Context, s scene, w *window, box engine.Box) (err error) {
+	p, own := w.page, v.r.strength(w.page)
+	w.rhos, w.settled = nil, engine.Box{}
+	if box != w.box {
+		if err := w.load(ctx, box); err != nil {
 			return err
 		}
 	}
 	settings := v.r.settings(p)
-	settings.Slices = min(settings.Slices, window[engine.Z].Len())
-	if _, beside := p.windowBytes(window.Size()); !v.r.method().Kinks {
+	settings.Slices = min(settings.Slices, box[engine.Z].Len())
+	if _, beside := p.windowBytes(box.Size()); !v.r.method().Kinks {
 		settings.MaxMemory = max(1, v.share(s)-beside)
 	}
-	if !slices.Equal(l.shares, settings.Shares) {
-		l.plan, l.shares = nil, settings.Shares
+	if !slices.Equal(w.shares, settings.Shares) {
+		w.plan, w.shares = nil, settings.Shares
 	}
-	if l.plan == nil && v.provable(p) {
-		l.plan, err = tvpath.NewPlan(ctx, l.input, settings)
+	if w.plan == nil && v.provable(p) {
+		w.plan, err = tvpath.NewPlan(ctx, w.input, settings)
 	}
 	switch {
 	case err != nil:
-	case l.plan != nil:
-		l.result, err = l.plan.Solve(ctx, own.rho, l.result)
+	case w.plan != nil:
+		w.result, err = w.plan.Solve(ctx, own.rho, w.result)
 	default: // an iteration that resumed would stop elsewhere than the job's
-		l.result = nil
-		l.result, err = tvpath.Solve(ctx, l.input, own.rho, settings)
+		w.result = nil
+		w.result, err = tvpath.Solve(ctx, w.input, own.rho, settings)
 	}
 	if errors.Is(err, tvpath.ErrNoValidPixel) {
-		l.result, err = &tvpath.Result{Image: l.shown, Fit: tvpath.Fit{Status: tvpath.Optimal}}, nil
-		l.settled = window
+		w.result, err = &tvpath.Result{Image: w.shown, Fit: tvpath.Fit{Status: tvpath.Optimal}}, nil
+		w.settled = box
 	}
 	if err != nil {
 		return err
 	}
-	if l.rhos, l.error = own.each(), l.layer.Error(l.result); window == p.volume().box() {
-		l.settled = window
+	if w.rhos, w.error = own.each(), w.layer.Error(w.result); box == p.volume().box() {
+		w.settled = box
 	}
 	return nil
 }
 
-// load moves the lens to a window.
-func (l *lens) load(ctx context.Context, window engine.Box) (err error) {
-	p := l.page
-	*l = lens{page: p, layer: l.layer, chart: l.chart}
-	if l.input, err = p.volume().read(ctx, window); err != nil {
+// load moves the window to a box.
+func (w *window) load(ctx context.Context, box engine.Box) (err error) {
+	p := w.page
+	*w = window{page: p, layer: w.layer, overview: w.overview}
+	if w.input, err = p.volume().read(ctx, box); err != nil {
 		return err
 	}
-	if l.shown = l.input; p.hot != nil {
+	if w.shown = w.input; p.hot != nil {
 		var plain volume
 		for _, slice := range p.volume() {
-			plain = append(plain, slice.unmended())
+			plain = append(plain, slice.unfilled())
 		}
-		if l.shown, err = plain.read(ctx, window); err != nil {
+		if w.shown, err = plain.read(ctx, box); err != nil {
 			return err
 		}
 	}
-	l.shown, l.window = l.layer.Look.Shown(l.shown), window
+	w.shown, w.box = w.layer.Look.Shown(w.shown), box
 	return nil
 }

@@ -6,15 +6,15 @@ import (
 	"example.com/exactpath/internal/engine/tiled"
 )
 
-// Page is the shape of a page's solved planes.
-type Page struct {
+// Block is the shape of a page's solved planes.
+type Block struct {
 	Cols, Planes int
 	// Rows is the page's place among the rows of all pages.
 	Rows tiled.Span
 }
 
 // Layout lists the pages. It follows from the input's headers and the flags alone.
-type Layout []Page
+type Layout []Block
 
 // Append returns l with one more page.
 func (l Layout) Append(rows, cols, planes int) Layout {
@@ -22,11 +22,11 @@ func (l Layout) Append(rows, cols, planes int) Layout {
 	if len(l) > 0 {
 		top = l[len(l)-1].Rows.To
 	}
-	return append(l, Page{cols, planes, tiled.Span{From: top, To: top + rows}})
+	return append(l, Block{cols, planes, tiled.Span{From: top, To: top + rows}})
 }
 
 // Within returns those of the layout's rows that are on p, counted from its top.
-func (p Page) Within(rows tiled.Span) tiled.Span {
+func (p Block) Within(rows tiled.Span) tiled.Span {
 	from := max(rows.From, p.Rows.From)
 	return tiled.Span{From: from - p.Rows.From, To: max(from, min(rows.To, p.Rows.To)) - p.Rows.From}
 }
@@ -51,6 +51,6 @@ func (l Layout) Samples(rows tiled.Span) (n int) {
 
 // pageAt returns the index of the page that holds a row.
 func (l Layout) pageAt(row int) int {
-	i, _ := slices.BinarySearchFunc(l, row+1, func(p Page, end int) int { return p.Rows.To - end })
+	i, _ := slices.BinarySearchFunc(l, row+1, func(p Block, end int) int { return p.Rows.To - end })
 	return i
 }

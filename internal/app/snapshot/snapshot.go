@@ -45,8 +45,8 @@ type Options struct {
 	Keep []string
 }
 
-// Page is one whose path is traced.
-type Page struct {
+// Source is one whose path is traced.
+type Source struct {
 	// Input is that given to [tvpath.Trace].
 	Input tvpath.Image
 	// Picture, if not nil, returns what is shown of the input or of a frame.
@@ -62,7 +62,7 @@ type Page struct {
 	Score func(frame tvpath.Image) (psnr, ssim float64)
 }
 
-func (p Page) shown(img tvpath.Image) tvpath.Image {
+func (p Source) shown(img tvpath.Image) tvpath.Image {
 	if p.Picture != nil {
 		img = p.Picture(img)
 	}
@@ -85,7 +85,7 @@ type Writer struct {
 
 // track is the path of one page.
 type track struct {
-	Page
+	Source
 	prefix string
 	viewer *viewer.Viewer
 	layer  viewer.Layer
@@ -119,8 +119,8 @@ func (w *Writer) summaryFiles() []string {
 }
 
 // Begin starts the path of a page. Its frames are added, and then End is called.
-func (w *Writer) Begin(page Page) {
-	if w.Page = page; len(w.ended) > 0 {
+func (w *Writer) Begin(page Source) {
+	if w.Source = page; len(w.ended) > 0 {
 		w.prefix = viewer.Prefix(page.Channel)
 	}
 }
@@ -195,7 +195,7 @@ func (w *Writer) End(path *tvpath.Path) error {
 		frames = append(frames, entry.Frame)
 	}
 	w.path, w.layer = path, w.viewer.Layer(path, frames)
-	w.Page = Page{Channel: w.Channel} // the next page needs its memory
+	w.Source = Source{Channel: w.Channel} // the next page needs its memory
 	w.ended, w.track = append(w.ended, w.track), new(track)
 	return nil
 }
@@ -209,7 +209,7 @@ func (w *Writer) Finish() error {
 	}
 	lead := w.ended[0]
 	tracks := slices.SortedFunc(slices.Values(w.ended), func(a, b *track) int { return a.Channel - b.Channel })
-	page := viewer.Page{Scene: w.options.Scene, Lead: slices.Index(tracks, lead)}
+	page := viewer.Snapshots{Scene: w.options.Scene, Lead: slices.Index(tracks, lead)}
 	for _, t := range tracks {
 		page.Scene.Layers = append(page.Scene.Layers, t.layer)
 	}

@@ -26,7 +26,7 @@ var picture = tvpath.Image{Rows: 2, Cols: 2, Planes: [][]float64{{1, 0.25, 0, 0}
 // setup is the folder and the one page of a run.
 type setup struct {
 	Options
-	Page
+	Source
 }
 
 func testOptions(method tvpath.Method, keep ...string) setup {
@@ -36,7 +36,7 @@ func testOptions(method tvpath.Method, keep ...string) setup {
 		Command: []string{"denoise"},
 		Rho:     func(frame tvpath.Fit) string { return fmt.Sprint(frame.Rho) },
 		Kinks:   method == tvpath.Lasso,
-	}, Page{
+	}, Source{
 		Input: picture,
 		Encode: func(w io.Writer, _ string, result *tvpath.Result) error {
 			frame := result.Image
@@ -59,7 +59,7 @@ func start(t *testing.T, dir string, options setup, rhos ...float64) *Writer {
 	w, err := Open(t.Context(), dir, options.Options)
 	must(t, err)
 	t.Cleanup(w.Close)
-	w.Begin(options.Page)
+	w.Begin(options.Source)
 	for i, rho := range rhos {
 		fit := tvpath.Fit{Rho: rho, DF: float64(i + 1), Risk: rho / 2, Objective: 1, Status: tvpath.Optimal}
 		must(t, w.Add(i, &tvpath.Result{Image: picture, Fit: fit}))
@@ -289,7 +289,7 @@ func TestFailureAndCancellationAreReported(t *testing.T) {
 	must(t, err)
 	cancel()
 	defer w.Close()
-	w.Begin(testOptions(tvpath.TV).Page)
+	w.Begin(testOptions(tvpath.TV).Source)
 	must(t, w.Add(0, &tvpath.Result{Image: picture}))
 	if err := conclude(w, ending(tvpath.Optimal)); !errors.Is(err, context.Canceled) {
 		t.Errorf("Finish: %v", err)
@@ -356,7 +356,7 @@ func TestFurtherChannelsAreListedAndReplaced(t *testing.T) {
 		w := start(t, dir, options, 2)
 		must(t, w.End(ending(tvpath.Optimal)))
 		options.Channel, options.Look.Names = 0, []string{"DAPI"}
-		w.Begin(options.Page)
+		w.Begin(options.Source)
 		must(t, w.Add(0, &tvpath.Result{Image: picture, Fit: tvpath.Fit{Rho: 3, Risk: 16}}))
 		must(t, conclude(w, ending(tvpath.Optimal)))
 		w.Close()

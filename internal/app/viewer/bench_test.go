@@ -31,7 +31,7 @@ func BenchmarkDefaultPath(b *testing.B) {
 		for i, frame := range frames {
 			check(b, v.Add(b.Context(), i, frame))
 		}
-		page := Page{Scene: Scene{Layers: []Layer{v.Layer(path, described)}}}
+		page := Snapshots{Scene: Scene{Layers: []Layer{v.Layer(path, described)}}}
 		check(b, WriteSheet(io.Discard, page))
 		check(b, WritePage(io.Discard, page))
 	}

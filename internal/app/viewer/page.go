@@ -19,8 +19,8 @@ var scripts = []string{
 	"plot.js", "snapshots.js", "server.js", "pictures.js", "save.js", "live.js", "main.js",
 }
 
-// Page describes snapshots. Each layer of its scene comes from [Viewer.Layer].
-type Page struct {
+// Snapshots describes snapshots. Each layer of its scene comes from [Viewer.Layer].
+type Snapshots struct {
 	Scene Scene `json:"scene"`
 	// Commands holds the line for the shell that gives each frame of the layer Lead.
 	// It ends with the value of -rho, in which the page puts those of the other layers.
@@ -29,9 +29,9 @@ type Page struct {
 }
 
 // WritePage writes the page of snapshots, with its style, script and data inside it.
-func WritePage(w io.Writer, page Page) error {
+func WritePage(w io.Writer, page Snapshots) error {
 	return writePage(w, page.Scene.Name, struct {
-		Page
+		Snapshots
 		TileSide int    `json:"tileSide"`
 		Previews string `json:"previews"`
 	}{page, tileSide, PreviewDir})

@@ -55,7 +55,7 @@ func write(on draw.Image, corner image.Point, colour image.Image, lines ...strin
 }
 
 // WriteSheet writes a PNG of each layer's input and frames, each with its ρ, the suggested one marked.
-func WriteSheet(w io.Writer, page Page) error {
+func WriteSheet(w io.Writer, page Snapshots) error {
 	const labelWidth, mostCols = cellSide, 12
 	layers, count := page.Scene.Layers, 0
 	for _, l := range layers {

@@ -93,7 +93,7 @@ func (v *Viewer) Add(ctx context.Context, index int, frame tvpath.Image) error {
 	return v.preview(ctx, fmt.Sprint("frame", index), 1+index, frame)
 }
 
-// Layer ends the path, whose frames were all added, and returns its part of a [Page].
+// Layer ends the path, whose frames were all added, and returns its part of a [Snapshots].
 func (v *Viewer) Layer(path *tvpath.Path, frames []Frame) Layer {
 	v.tokens, v.tokenizer, v.byCodes, v.byRepeats = nil, tokenizer{}, nil, nil
 	l := v.layer

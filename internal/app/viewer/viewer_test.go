@@ -28,7 +28,7 @@ func ramp(rows, cols int, low, high float64) tvpath.Image {
 }
 
 // collect returns a page of the frames, the last of them at ρ = 1 and marked.
-func collect(t testing.TB, suggested float64, input tvpath.Image, frames ...tvpath.Image) Page {
+func collect(t testing.TB, suggested float64, input tvpath.Image, frames ...tvpath.Image) Snapshots {
 	t.Helper()
 	dir := t.TempDir()
 	check(t, os.Mkdir(filepath.Join(dir, PreviewDir), 0o777))
@@ -41,7 +41,7 @@ func collect(t testing.TB, suggested float64, input tvpath.Image, frames ...tvpa
 		described = append(described, Frame{Rho: float64(len(frames) - i), Error: Number(i) / 4})
 	}
 	path := &tvpath.Path{Suggested: len(frames) - 1, Suggestion: &tvpath.Suggestion{Rho: suggested}}
-	return Page{Scene: Scene{Layers: []Layer{v.Layer(path, described)}}}
+	return Snapshots{Scene: Scene{Layers: []Layer{v.Layer(path, described)}}}
 }
 
 func check(t testing.TB, err error) {

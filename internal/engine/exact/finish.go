@@ -40,7 +40,7 @@ func (s *Solver) finishRegions(ctx context.Context) (wanted int, err error) {
 	for k := range s.workers {
 		wanted, s.workers[k].wanted = max(wanted, s.workers[k].wanted), 0
 	}
-	s.patience = patience{unlimited: true}
+	s.budget = budget{unlimited: true}
 	return wanted, ctx.Err()
 }
 
@@ -48,8 +48,8 @@ func whole(seed int32) part { return part{seed, math.Inf(-1), math.Inf(1)} }
 
 func (s *Solver) sweepRegions(ctx context.Context) (wanted int) {
 	s.labelPieces()
-	if s.levelPieces(); !s.patience.unlimited {
-		if wanted = s.patience.foresee(s.pieces, s.sizes, len(s.u)); wanted > 0 {
+	if s.levelPieces(); !s.budget.unlimited {
+		if wanted = s.budget.foresee(s.pieces, s.sizes, len(s.u)); wanted > 0 {
 			return wanted
 		}
 	}
@@ -88,7 +88,7 @@ func (w *worker) finish(ctx context.Context, seed int32) {
 
 // begin starts on a region of this size.
 func (w *worker) begin(size int) {
-	w.parts, w.size, w.effort = w.parts[:0], size, w.patience.steps(size, len(w.u))
+	w.parts, w.size, w.effort = w.parts[:0], size, w.budget.steps(size, len(w.u))
 }
 
 func (w *worker) finishParts(ctx context.Context) {
@@ -116,7 +116,7 @@ func (w *worker) settle(ctx context.Context, p part, value, balance float64, bal
 	if !balanced {
 		closed := w.maxFlow(ctx, balance)
 		if w.effort < 0 {
-			w.wanted = max(w.wanted, w.patience.iterationsFor(w.size))
+			w.wanted = max(w.wanted, w.budget.iterationsFor(w.size))
 		}
 		if w.effort < 0 || ctx.Err() != nil {
 			return false

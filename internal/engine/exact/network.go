@@ -66,7 +66,7 @@ type network struct {
 	// These are indexed by direction, and have room for any three bits.
 	toNeighbour, toFlow [8]int
 	capacity            [8]float64
-	patience            patience
+	budget              budget
 }
 
 func resize[T any](s []T, n int) []T {

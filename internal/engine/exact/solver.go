@@ -157,8 +157,8 @@ func (s *Solver) approach(ctx context.Context) (int, error) {
 		if err != nil {
 			return 0, err
 		}
-		s.patience = patience{warmed: count, volume: s.input.IsVolume()}
-		s.patience.unlimited = tries == s.patience.retries() || count == 0
+		s.budget = budget{warmed: count, volume: s.input.IsVolume()}
+		s.budget.unlimited = tries == s.budget.retries() || count == 0
 		total += count
 		s.guessRegions(grid)
 		wanted, err := s.finishRegions(ctx)

@@ -50,7 +50,7 @@ func TestOptimalFromABadGuess(t *testing.T) {
 				}
 			}
 		}
-		s.patience.unlimited = true
+		s.budget.unlimited = true
 		s.guessRegions(grid)
 		_, err := s.finishRegions(context.Background())
 		if err = errors.Join(err, s.joinMisordered(context.Background())); err != nil {

@@ -20,7 +20,7 @@ func TestTheSweepAgreesWithTheSearch(t *testing.T) {
 		guess := func() *Solver {
 			s := newSolver(t, p, 3)
 			s.prepare(&s.input, rho, make([]float64, len(p.Pix)))
-			s.testRows, s.patience.unlimited = rows, true
+			s.testRows, s.budget.unlimited = rows, true
 			grid, err := s.warmStart(t.Context(), iterations)
 			if err != nil {
 				t.Fatal(err)
@@ -50,7 +50,7 @@ func TestAFlatSkyIsGivenUpBeforeAnySearch(t *testing.T) {
 		t.Fatal(err)
 	}
 	s.guessRegions(grid)
-	s.patience = patience{warmed: 100}
+	s.budget = budget{warmed: 100}
 	if wanted, _ := s.finishRegions(t.Context()); wanted != 400 || len(s.workers[0].queue)+len(s.workers[1].queue) > 0 {
 		t.Errorf("it wants %d iterations, or has searched", wanted)
 	}

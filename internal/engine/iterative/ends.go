@@ -10,7 +10,7 @@ import (
 
 // solveEnds answers at the two ends of the path, the input and the flat image,
 // and reports whether rho is at one.
-func (m *model) solveEnds(ctx context.Context, rho float64, u []float64) (engine.Fit, bool, error) {
+func (m *checkedProblem) solveEnds(ctx context.Context, rho float64, u []float64) (engine.Fit, bool, error) {
 	fit := engine.Fit{Rho: rho, DF: 1, Status: engine.Optimal}
 	switch {
 	case m.low == m.high:
@@ -33,7 +33,7 @@ func (m *model) solveEnds(ctx context.Context, rho float64, u []float64) (engine
 }
 
 // mayBeFlat reports whether rho reaches wholeFlatRho, mostly without finding it.
-func (m *model) mayBeFlat(rho float64) bool {
+func (m *checkedProblem) mayBeFlat(rho float64) bool {
 	// The loss's steepest slope at the flat image has only four edges to drain through.
 	steepest := max(m.high-m.mean, m.mean-m.low)
 	if m.Poisson {
@@ -44,7 +44,7 @@ func (m *model) mayBeFlat(rho float64) bool {
 
 // solveFlatPieces asks the exact engine whether every piece that the missing
 // pixels leave is flat at rho, since its flow then serves this penalty too.
-func (m *model) solveFlatPieces(ctx context.Context, rho float64, u []float64) (engine.Fit, bool, error) {
+func (m *checkedProblem) solveFlatPieces(ctx context.Context, rho float64, u []float64) (engine.Fit, bool, error) {
 	solver, err := exact.New(engine.Problem{Plane: m.Plane, Poisson: m.Poisson}, m.threads)
 	if err != nil {
 		return engine.Fit{}, false, err
@@ -64,14 +64,14 @@ func (m *model) solveFlatPieces(ctx context.Context, rho float64, u []float64) (
 }
 
 // flowSize is the penalty's measure of a pixel's two flows when both are 1.
-func (m *model) flowSize() float64 {
+func (m *checkedProblem) flowSize() float64 {
 	if m.Isotropic {
 		return math.Sqrt2
 	}
 	return 1
 }
 
-func (m *model) findFlatRho() float64 {
+func (m *checkedProblem) findFlatRho() float64 {
 	switch {
 	case !m.hasMissing() || m.low == m.high:
 		return m.wholeFlatRho()
@@ -87,7 +87,7 @@ func (m *model) findFlatRho() float64 {
 
 // findWholeFlatRho returns a ρ at which a flow can balance the loss's gradient at
 // the flat image, if it may use the missing pixels' edges too.
-func (m *model) findWholeFlatRho() float64 {
+func (m *checkedProblem) findWholeFlatRho() float64 {
 	if m.low == m.high {
 		return 0
 	}
@@ -100,7 +100,7 @@ func (m *model) findWholeFlatRho() float64 {
 
 // flatSlopes returns Kᵀ(w − mean), with the missing pixels as zeros, up to a
 // constant. Between solves the iteration's memory is free to hold it.
-func (m *model) flatSlopes() engine.Plane {
+func (m *checkedProblem) flatSlopes() engine.Plane {
 	if m.Blur == nil && !m.hasMissing() {
 		return m.Plane
 	}
@@ -125,7 +125,7 @@ func (m *model) flatSlopes() engine.Plane {
 	return engine.Plane{Rows: m.Rows, Cols: m.Cols, Pix: slopes[:len(m.Pix)]}
 }
 
-func (m *model) flatObjective() float64 {
+func (m *checkedProblem) flatObjective() float64 {
 	sum := 0.0
 	for _, w := range m.Pix {
 		if m.Poisson {

@@ -18,7 +18,7 @@ type frame struct {
 // pixels of a picture are within it, and float32 still has digits to spare.
 const widestRange = 1 << 16
 
-func (m *model) frameFor(rho float64) frame {
+func (m *checkedProblem) frameFor(rho float64) frame {
 	f := frame{origin: m.mean, limit: 1e130} // its square, times that of the flow's step, must fit
 	if m.Poisson {
 		f.origin, f.limit = 0, 1e30 // the weights are float32
@@ -36,7 +36,7 @@ func (m *model) frameFor(rho float64) frame {
 
 // provable reports whether a small gap shows the result to be right. A blur
 // spreads a huge sample over the picture, so its terms cannot be set aside.
-func (m *model) provable() bool { return !m.clamped && (!m.wide || m.Blur == nil) }
+func (m *checkedProblem) provable() bool { return !m.clamped && (!m.wide || m.Blur == nil) }
 
 // scaled returns a sample as the iteration sees it.
 func (f *frame) scaled(sample float64) float64 {

@@ -96,17 +96,17 @@ const scratchRows = 6
 func (s *state[T]) measureRow(i int, rho float64, scratch []T) (row sums) {
 	part := func(k int) []T { return scratch[k*s.Cols:][:s.Cols] }
 	dx, dy, inflow := part(0), part(1), part(2)
-	u, w, metric := line(s.model, s.u, i), line(s.model, s.w, i), s.metrics(i)
+	u, w, metric := line(s.checkedProblem, s.u, i), line(s.checkedProblem, s.w, i), s.metrics(i)
 	s.differences(i, dx, dy)
 	s.inflow(i, T(rho), inflow)
 	fitted, slope := u, inflow
 	if s.k != nil {
-		fitted, slope = line(s.model, s.work, i), line(s.model, s.slope, i)
+		fitted, slope = line(s.checkedProblem, s.work, i), line(s.checkedProblem, s.slope, i)
 		dropUnweighted(fitted, s.lossWeights(i))
 		row.pinned, row.residual = s.measureBalance(i, inflow)
 	}
 	add := func() {
-		row.variation, row.carried = s.penalty(dx, dy, line(s.model, s.right, i), line(s.model, s.down, i))
+		row.variation, row.carried = s.penalty(dx, dy, line(s.checkedProblem, s.right, i), line(s.checkedProblem, s.down, i))
 		row.loss, row.lossGap = s.loss.measure(slope, fitted, w, metric)
 	}
 	add()
@@ -146,7 +146,7 @@ func (s *state[T]) discount(dx, dy, fitted, w, slope []T) {
 
 // measureBalance compares the loss's gradient on row i with the inflow that should equal it.
 func (s *state[T]) measureBalance(i int, inflow []T) (pinned, residual float64) {
-	u, gradient := line(s.model, s.u, i), line(s.model, s.gradient, i)
+	u, gradient := line(s.checkedProblem, s.u, i), line(s.checkedProblem, s.gradient, i)
 	metrics, hasLoss, floor := s.metrics(i), s.lossWeights(i), s.loss.floor()
 	for j, x := range u {
 		r, metric, room := float64(gradient[j]-inflow[j]), float64(metrics[j]), float64(x-floor)

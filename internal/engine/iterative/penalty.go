@@ -28,7 +28,7 @@ func anisotropic[T float](dx, dy, right, down []T) (value, carried float64) {
 
 // differences sets dx and dy to Du on the edges that leave row i rightward and downward.
 func (s *state[T]) differences(i int, dx, dy []T) {
-	u, below := line(s.model, s.u, i), line(s.model, s.u, min(i+1, s.Rows-1))
+	u, below := line(s.checkedProblem, s.u, i), line(s.checkedProblem, s.u, min(i+1, s.Rows-1))
 	dx, dy, below = dx[:len(u)], dy[:len(u)], below[:len(u)]
 	beside := u[len(u)-1]
 	for j := len(u) - 1; j >= 0; j-- {
@@ -36,8 +36,8 @@ func (s *state[T]) differences(i int, dx, dy []T) {
 		dx[j], dy[j], beside = x-beside, x-below[j], x
 	}
 	if s.hasMissing() {
-		dropUnweighted(dx, line(s.model, s.rightWeight, i))
-		dropUnweighted(dy, line(s.model, s.downWeight, i))
+		dropUnweighted(dx, line(s.checkedProblem, s.rightWeight, i))
+		dropUnweighted(dy, line(s.checkedProblem, s.downWeight, i))
 	}
 }
 
@@ -51,9 +51,9 @@ func dropUnweighted[T float](values []T, weights []float32) {
 
 // inflow sets dst to −ρ·Dᵀz on row i: what the flow brings each pixel.
 func (s *state[T]) inflow(i int, rho T, dst []T) {
-	right, down, above := line(s.model, s.right, i), line(s.model, s.down, i), dst
+	right, down, above := line(s.checkedProblem, s.right, i), line(s.checkedProblem, s.down, i), dst
 	if i > 0 {
-		above = line(s.model, s.down, i-1)
+		above = line(s.checkedProblem, s.down, i-1)
 	} else {
 		clear(above)
 	}

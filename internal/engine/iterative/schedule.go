@@ -35,7 +35,7 @@ type schedule struct {
 	nextWeights int
 }
 
-func newSchedule(m *model, rho, tol float64) *schedule {
+func newSchedule(m *checkedProblem, rho, tol float64) *schedule {
 	p := &schedule{rho: rho, tol: tol, poisson: m.Poisson, nextWeights: 8}
 	if m.Blur != nil {
 		p.rho = min(rho, m.flatRho())

@@ -53,7 +53,7 @@ type Progress struct {
 // result depends on ρ alone, and not on earlier solves or the number of threads.
 type Solver struct {
 	options Options
-	model   *model
+	model   *checkedProblem
 }
 
 // New checks problem and prepares to solve it. It takes memory only when that is first needed.
@@ -66,7 +66,7 @@ func New(problem engine.Problem, options Options) (*Solver, error) {
 	}
 	options.Tol = cmp.Or(options.Tol, DefaultTol)
 	options.MaxIterations = cmp.Or(options.MaxIterations, DefaultMaxIterations)
-	m, err := newModel(problem, options.Threads)
+	m, err := checkProblem(problem, options.Threads)
 	if err != nil {
 		return nil, err
 	}

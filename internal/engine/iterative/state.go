@@ -12,7 +12,7 @@ import (
 
 // state is the iteration in one precision.
 type state[T float] struct {
-	*model
+	*checkedProblem
 	*weights
 	loss    loss[T]
 	penalty penalty[T]
@@ -30,10 +30,10 @@ type state[T float] struct {
 	work     []T
 }
 
-func newState[T float](m *model) *state[T] {
+func newState[T float](m *checkedProblem) *state[T] {
 	memory := m.storage()
 	s := &state[T]{
-		model: m, weights: &memory.weights, loss: gaussian[T]{}, penalty: anisotropic[T],
+		checkedProblem: m, weights: &memory.weights, loss: gaussian[T]{}, penalty: anisotropic[T],
 		w: view[T](memory.w), u: view[T](memory.u), right: view[T](memory.right), down: view[T](memory.down),
 		slope: view[T](memory.slope), gradient: view[T](memory.gradient), work: view[T](memory.work),
 	}
@@ -72,7 +72,7 @@ func (s *state[T]) reset() {
 			}
 		}
 		s.loadRow(i)
-		copy(line(s.model, s.u, i), line(s.model, s.w, i))
+		copy(line(s.checkedProblem, s.u, i), line(s.checkedProblem, s.w, i))
 		if s.k != nil && s.hasMissing() {
 			s.guessMissing(i)
 		}
@@ -81,7 +81,7 @@ func (s *state[T]) reset() {
 }
 
 func (s *state[T]) loadRow(i int) {
-	w, frame := line(s.model, s.w, i), s.frame
+	w, frame := line(s.checkedProblem, s.w, i), s.frame
 	for j, sample := range s.input(i) {
 		if engine.Finite(sample) {
 			w[j] = T(frame.scaled(sample))
@@ -91,7 +91,7 @@ func (s *state[T]) loadRow(i int) {
 
 // guessMissing starts each missing pixel of row i from the valid one to its left.
 func (s *state[T]) guessMissing(i int) {
-	u, last := line(s.model, s.u, i), T(s.scaled(s.mean))
+	u, last := line(s.checkedProblem, s.u, i), T(s.scaled(s.mean))
 	for j, sample := range s.input(i) {
 		if !engine.Finite(sample) {
 			u[j] = last
@@ -104,7 +104,7 @@ func (s *state[T]) guessMissing(i int) {
 func (s *state[T]) store(out []float64) {
 	hugepage.Advise(out)
 	s.eachRow(func(i int) {
-		u, row, f := line(s.model, s.u, i), out[i*s.Cols:][:s.Cols], s.frame
+		u, row, f := line(s.checkedProblem, s.u, i), out[i*s.Cols:][:s.Cols], s.frame
 		for j, sample := range s.input(i) {
 			if engine.Finite(sample) && !(f.clamped && math.Abs(f.scaled(sample)) == f.limit) {
 				sample = f.origin + f.unit*float64(u[j])

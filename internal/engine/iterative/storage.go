@@ -17,7 +17,7 @@ type storage struct {
 	weights
 }
 
-func newStorage(m *model) *storage {
+func newStorage(m *checkedProblem) *storage {
 	size, shift := m.Rows*m.stride, 0
 	plane := func() []float64 {
 		// Planes at the same place in their pages would evict each other from the cache.

@@ -19,7 +19,7 @@ type weights struct {
 	leastMetric, typicalCount float64
 }
 
-func newWeights(m *model) weights {
+func newWeights(m *checkedProblem) weights {
 	w := weights{ones: slices.Repeat([]float32{1}, m.stride), leastMetric: 1}
 	if !m.weighted() {
 		return w
@@ -37,7 +37,7 @@ func newWeights(m *model) weights {
 
 // typicalCount is the mean count, or the geometric mean of the positive ones where
 // a few bright pixels make that less.
-func typicalCount(m *model) float64 {
+func typicalCount(m *checkedProblem) float64 {
 	logs, positive := 0.0, 0
 	for _, w := range m.Pix {
 		if engine.Finite(w) && w > 0 {
@@ -55,7 +55,7 @@ func (s *state[T]) rowOrOnes(plane []float32, i int) []float32 {
 	if plane == nil {
 		return s.ones[:s.Cols]
 	}
-	return line(s.model, plane, i)
+	return line(s.checkedProblem, plane, i)
 }
 
 // reweigh sets the weights for the present image. Each dual weight is at most the
@@ -69,7 +69,7 @@ func (s *state[T]) reweigh() {
 		metric := s.metrics(i)
 		copy(metric, s.ones)
 		if s.Poisson {
-			for j, u := range line(s.model, s.u, i) {
+			for j, u := range line(s.checkedProblem, s.u, i) {
 				metric[j] = max(float32(u), float32(s.leastMetric))
 			}
 		}
@@ -83,7 +83,7 @@ func (s *state[T]) reweigh() {
 func (s *state[T]) weighEdges(i int) {
 	next := min(i+1, s.Rows-1)
 	w, wBelow, metric, metricBelow := s.input(i), s.input(next), s.metrics(i), s.metrics(next)
-	rights, downs := line(s.model, s.rightWeight, i), line(s.model, s.downWeight, i)
+	rights, downs := line(s.checkedProblem, s.rightWeight, i), line(s.checkedProblem, s.downWeight, i)
 	for j := range w {
 		beside := min(j+1, len(w)-1)
 		// The isotropic projection needs one step for both edges.
@@ -100,14 +100,14 @@ func (s *state[T]) weighEdges(i int) {
 
 func (s *state[T]) weighLosses() {
 	s.eachRow(func(i int) {
-		work := line(s.model, s.work, i)
+		work := line(s.checkedProblem, s.work, i)
 		for j, metric := range s.metrics(i) {
 			work[j] = T(metric)
 		}
 	})
 	s.k.Apply(s.gradient, s.work)
 	s.eachRow(func(i int) {
-		blurred, weights := line(s.model, s.gradient, i), s.lossWeights(i)
+		blurred, weights := line(s.checkedProblem, s.gradient, i), s.lossWeights(i)
 		for j, w := range s.input(i) {
 			if engine.Finite(w) {
 				weights[j] = float32(1 / max(float64(blurred[j]), s.leastMetric))

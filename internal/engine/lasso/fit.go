@@ -8,10 +8,10 @@ import (
 )
 
 // fit writes the image of x to u, and judges it afresh. It sets the status only
-// if x turns out not to be optimal at rho, which is in the model's units. It
-// leaves the correlations in the model's c.
+// if x turns out not to be optimal at rho, which is in the scaled problem's units. It
+// leaves the correlations in the scaled problem's c.
 func (s *Solver) fit(here *point, rho float64, x, u []float64) engine.Fit {
-	m := s.model
+	m := s.scaled
 	v, c, trees := m.v, m.c, newTrees(m.pixels())
 	m.evaluate(v, c, here.active, x)
 	fit := engine.Fit{Rho: rho * m.rhoScale, DF: 1}
@@ -52,7 +52,7 @@ func (s *Solver) fit(here *point, rho float64, x, u []float64) engine.Fit {
 }
 
 func (s *Solver) flatFit(rho float64, u []float64) engine.Fit {
-	m := s.model
+	m := s.scaled
 	copy(u, slices.Repeat([]float64{m.offset + m.scale*m.flatLevel}, len(u)))
 	return engine.Fit{Rho: rho, Objective: s.lossAt(u), DF: 1, Status: engine.Optimal}
 }
@@ -65,7 +65,7 @@ func (s *Solver) inputFit(u []float64) engine.Fit {
 // lossAt takes the prediction in the caller's units.
 func (s *Solver) lossAt(v []float64) (sum float64) {
 	for i, w := range s.problem.Pix {
-		sum += s.model.loss.value(w, v[i])
+		sum += s.scaled.loss.value(w, v[i])
 	}
 	return sum
 }

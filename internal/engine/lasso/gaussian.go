@@ -22,7 +22,7 @@ const lineTie = 1e-13
 
 // lines are the segments of the Gaussian loss, along which the tangent holds.
 type lines struct {
-	*model
+	*scaledProblem
 	p      *point
 	system *system
 	moves  int
@@ -33,9 +33,9 @@ type lines struct {
 	v, residual []float64
 }
 
-func newLines(m *model, threads int) *lines {
+func newLines(m *scaledProblem, threads int) *lines {
 	return &lines{
-		model: m, p: m.flatPoint(lineTie),
+		scaledProblem: m, p: m.flatPoint(lineTie),
 		system: newSystem(m.gram, m.batchFrom, threads), v: make([]float64, m.pixels()),
 	}
 }

@@ -20,7 +20,7 @@ var (
 // it for each v would cost 2T solves. So R follows the kinks under the weights
 // of an earlier v, and preconditions conjugate gradients.
 type hessian struct {
-	model      *model
+	model      *scaledProblem
 	r          qrupdate.R
 	frozen     *solvedGram // under R's weights
 	iterations int         // since they were frozen
@@ -33,7 +33,7 @@ type hessian struct {
 	variables                 []int
 }
 
-func newHessian(m *model, threads int) *hessian {
+func newHessian(m *scaledProblem, threads int) *hessian {
 	pixels := func() []float64 { return make([]float64, m.pixels()) }
 	return &hessian{
 		model: m, r: qrupdate.R{Threads: threads}, frozen: newSolvedGram(m.basis, pixels()),

@@ -12,7 +12,7 @@ import (
 // mostSteps ends a jump. Pictures take a hundred to a few thousand.
 var mostSteps = 20000
 
-// jumps reports whether rho, in the model's units, is reached by a jump and not along the kinks.
+// jumps reports whether rho, in the scaled problem's units, is reached by a jump and not along the kinks.
 func (s *Solver) jumps(rho float64) bool {
 	switch {
 	case !s.options.Jump:
@@ -29,7 +29,7 @@ func (s *Solver) jumps(rho float64) bool {
 // magnifies the iteration's residual by a factor that only a failure tells.
 func (s *Solver) jumpTo(ctx context.Context, rho float64, u []float64) (engine.Fit, error) {
 	const leastShare = 1.0 / 1024
-	m, rhoMax := s.model, s.rhoMax/s.model.rhoScale
+	m, rhoMax := s.scaled, s.rhoMax/s.scaled.rhoScale
 	allowed := min(accuracy*rhoMax, detailShare*m.detail(rho))
 	tolerance := max(s.options.Rough*rho, allowed/2)
 	rounding := 4 * epsilon * (1 + rho*float64(m.rows+m.cols)) // of the potential
@@ -62,7 +62,7 @@ func (s *Solver) jumpTo(ctx context.Context, rho float64, u []float64) (engine.F
 }
 
 // landing returns the iteration's x. Its active edges may form cycles, and it has no tangent.
-func (m *model) landing(rho, rhoMax float64) *point {
+func (m *scaledProblem) landing(rho, rhoMax float64) *point {
 	count := 1
 	m.iteration.Active(func(int, bool, float64) { count++ })
 	p := &point{rho: rho, rhoMax: rhoMax, tie: lineTie, active: make([]int, 1, count), sign: make([]float64, 1, count), x: make([]float64, 1, count)}
@@ -78,7 +78,7 @@ func (m *model) landing(rho, rhoMax float64) *point {
 
 // resume starts a path at the landing. It returns a status if none can start there.
 func (s *Solver) resume(ctx context.Context) (engine.Status, error) {
-	edges, x := s.model.withoutCycles(s.landing)
+	edges, x := s.scaled.withoutCycles(s.landing)
 	if status := s.limitReached(0, len(edges)+1); status != "" {
 		return status, nil
 	}

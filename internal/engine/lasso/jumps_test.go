@@ -31,7 +31,7 @@ func checkJumps(t *testing.T, rng *rand.Rand, problem engine.Problem) {
 			math.Abs(fit.Objective-wantFit.Objective) > 1e-7*wantFit.Objective || fit.DF > float64(len(got)) {
 			t.Fatalf("ρ = %g: off by %g: %+v, want %+v", rho, miss, fit, wantFit)
 		}
-		if m := jumps.model; rho > 0 {
+		if m := jumps.scaled; rho > 0 {
 			landing := m.landing(rho/m.rhoScale, 0)
 			if v := o.violation(o.expandAt(m, landing, landing.x), rho, 0) / kinks.FlatRho(); !(v <= 1e-8) {
 				t.Fatalf("ρ = %g: the conditions fail by %g·ρmax", rho, v)
@@ -66,7 +66,7 @@ func TestKinksFromAJumpAreOptimal(t *testing.T) {
 		o, s := newOracle(t, problem), newSolver(t, problem, Options{Jump: true, MaxKinks: math.MaxInt})
 		top := s.FlatRho() * math.Pow(30, -rng.Float64())
 		s.options.OnKink = func(k Kink) {
-			if v := o.violation(o.expand(s, s.path.point().x), k.Rho, 1e-9*s.model.scale) / s.FlatRho(); !(v <= 1e-8) || k.Rho > top {
+			if v := o.violation(o.expand(s, s.path.point().x), k.Rho, 1e-9*s.scaled.scale) / s.FlatRho(); !(v <= 1e-8) || k.Rho > top {
 				t.Fatalf("%+v: the conditions fail by %g·ρmax", k, v)
 			}
 		}
@@ -114,8 +114,8 @@ func TestJumpThatStopsEarlySaysSo(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	s.options.OnSteps = func(float64, float64) { cancel() }
 	mostSteps = 1000
-	if _, err := s.Solve(ctx, 0.5, make([]float64, 900)); !errors.Is(err, context.Canceled) || s.model.iteration.Steps > 10 {
-		t.Errorf("got %v after %d steps", err, s.model.iteration.Steps)
+	if _, err := s.Solve(ctx, 0.5, make([]float64, 900)); !errors.Is(err, context.Canceled) || s.scaled.iteration.Steps > 10 {
+		t.Errorf("got %v after %d steps", err, s.scaled.iteration.Steps)
 	}
 }
 

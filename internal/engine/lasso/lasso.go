@@ -26,11 +26,11 @@ import (
 type Solver struct {
 	problem engine.Problem
 	options Options
-	model   *model // nil until prepared
+	scaled  *scaledProblem // nil until prepared
 	rhoMax  float64
 	path    *path  // nil until needed
 	landing *point // of the last jump
-	spare   *model
+	spare   *scaledProblem
 }
 
 // New checks the problem and its Estimate, and does no long work.
@@ -48,19 +48,19 @@ func New(problem engine.Problem, options Options) (*Solver, error) {
 }
 
 // TakeOver lets s use the memory of a solver with the same options, which is then of no more use.
-func (s *Solver) TakeOver(spare *Solver) { s.spare = spare.model }
+func (s *Solver) TakeOver(spare *Solver) { s.spare = spare.scaled }
 
 // Prepare loads or computes the factor of VᵀV and finds ρmax. Solve and FlatRho
 // do so when they must; calling it first lets ctx interrupt that work.
 func (s *Solver) Prepare(ctx context.Context) error {
-	if s.model != nil {
+	if s.scaled != nil {
 		return nil
 	}
-	m, err := newModel(ctx, s.problem, s.options, s.spare)
+	m, err := scaleProblem(ctx, s.problem, s.options, s.spare)
 	if err != nil {
 		return err
 	}
-	s.model, s.spare, s.rhoMax = m, nil, m.rhoScale*largest(m.flatCorrelations[:m.level()])
+	s.scaled, s.spare, s.rhoMax = m, nil, m.rhoScale*largest(m.flatCorrelations[:m.level()])
 	return nil
 }
 
@@ -85,22 +85,22 @@ func (s *Solver) Solve(ctx context.Context, rho float64, u []float64) (engine.Fi
 	switch {
 	case rho >= s.rhoMax:
 		if s.options.Jump && s.options.MaxKinks > 0 {
-			s.path, s.landing = nil, s.model.flatPoint(lineTie)
+			s.path, s.landing = nil, s.scaled.flatPoint(lineTie)
 		}
 		return s.flatFit(rho, u), nil
 	case rho == 0 && s.problem.Blur == nil:
 		return s.inputFit(u), nil
-	case s.jumps(rho / s.model.rhoScale):
-		return s.jumpTo(ctx, rho/s.model.rhoScale, u)
+	case s.jumps(rho / s.scaled.rhoScale):
+		return s.jumpTo(ctx, rho/s.scaled.rhoScale, u)
 	}
-	fit, err := s.descend(ctx, rho/s.model.rhoScale, u)
+	fit, err := s.descend(ctx, rho/s.scaled.rhoScale, u)
 	if err != nil {
 		s.path = nil
 	}
 	return fit, err
 }
 
-// descend is Solve along the path, with rho in the model's units.
+// descend is Solve along the path, with rho in the scaled problem's units.
 func (s *Solver) descend(ctx context.Context, rho float64, u []float64) (engine.Fit, error) {
 	switch {
 	case s.path == nil && s.landing != nil:
@@ -132,15 +132,15 @@ func (s *Solver) descend(ctx context.Context, rho float64, u []float64) (engine.
 func (s *Solver) restart() {
 	s.path = &path{limits: s.limitReached, report: s.report}
 	if s.problem.Poisson {
-		s.path.segments = newCurves(s.model, s.options.Threads)
+		s.path.segments = newCurves(s.scaled, s.options.Threads)
 	} else {
-		s.path.segments = newLines(s.model, s.options.Threads)
+		s.path.segments = newLines(s.scaled, s.options.Threads)
 	}
 }
 
 // limitReached returns why no more kinks may be crossed, or "".
 func (s *Solver) limitReached(kinks, active int) engine.Status {
-	pixels := s.model.pixels()
+	pixels := s.scaled.pixels()
 	switch {
 	case s.options.MaxKinks > 0 && kinks >= s.options.MaxKinks:
 		return engine.KinkLimit
@@ -157,9 +157,9 @@ func (s *Solver) report(k kink) {
 		return
 	}
 	here := s.path.point()
-	row, col, down := s.model.locate(k.edge)
+	row, col, down := s.scaled.locate(k.edge)
 	s.options.OnKink(Kink{
-		Rho: here.rho * s.model.rhoScale, Row: row, Col: col, Down: down,
+		Rho: here.rho * s.scaled.rhoScale, Row: row, Col: col, Down: down,
 		Joined: k.kind == edgeJoins, Count: s.path.kinks, Active: len(here.active) - 1,
 	})
 }

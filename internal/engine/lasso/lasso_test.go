@@ -40,7 +40,7 @@ func TestFilterMatchesTheDenseGramMatrix(t *testing.T) {
 				edges, columns = append(edges, edge), append(columns, column)
 			}
 		}
-		gram := newSolver(t, engine.Problem{Plane: noisy(g.rows, g.cols)}, Options{}).model.gram
+		gram := newSolver(t, engine.Problem{Plane: noisy(g.rows, g.cols)}, Options{}).scaled.gram
 		got := make([]float64, len(edges))
 		for j, edge := range edges {
 			gram.products(got, edge, edges)
@@ -73,7 +73,7 @@ func TestFitBetweenKinks(t *testing.T) {
 			rho := share * s.FlatRho()
 			_, fit := solve(t, s, rho)
 			active := make([]float64, len(s.path.point().x))
-			must(t, s.path.at(t.Context(), rho/s.model.rhoScale, active))
+			must(t, s.path.at(t.Context(), rho/s.scaled.rhoScale, active))
 			x := o.expand(s, active)
 			objective := rho * floats.Norm(x[:len(x)-1], 1)
 			for i, v := range times(o.kb, x) {
@@ -98,7 +98,7 @@ func TestGapBoundsTheLossOfAWrongImage(t *testing.T) {
 		u, best := solve(t, s, s.FlatRho()/5)
 		x := slices.Clone(s.path.point().x)
 		x[1] *= 1.1
-		if wrong := s.fit(s.path.point(), best.Rho/s.model.rhoScale, x, u); wrong.Status != engine.Stalled || !(wrong.Gap >= wrong.Objective-best.Objective) {
+		if wrong := s.fit(s.path.point(), best.Rho/s.scaled.rhoScale, x, u); wrong.Status != engine.Stalled || !(wrong.Gap >= wrong.Objective-best.Objective) {
 			t.Errorf("%+v, and the best is %+v", wrong, best)
 		}
 	})
@@ -290,8 +290,8 @@ func (g *countingGram) products(dst []float64, j int, others []int) {
 
 func TestMostJoinsAreForeseen(t *testing.T) {
 	s := newSolver(t, engine.Problem{Plane: noisy(48, 48)}, Options{})
-	counter := &countingGram{gram: s.model.gram}
-	s.model.gram, s.model.batchFrom = counter, 0
+	counter := &countingGram{gram: s.scaled.gram}
+	s.scaled.gram, s.scaled.batchFrom = counter, 0
 	joins, batches, columns := 0, 0, 0
 	s.options.OnKink = func(k Kink) {
 		if k.Joined {

@@ -59,10 +59,10 @@ func times(a mat.Matrix, x []float64) []float64 {
 
 // expand turns the engine's active x into the paper's x, in the caller's units.
 func (o *oracle) expand(s *Solver, active []float64) []float64 {
-	return o.expandAt(s.model, s.path.point(), active)
+	return o.expandAt(s.scaled, s.path.point(), active)
 }
 
-func (o *oracle) expandAt(m *model, here *point, active []float64) []float64 {
+func (o *oracle) expandAt(m *scaledProblem, here *point, active []float64) []float64 {
 	p := len(o.Pix)
 	x := make([]float64, 2*p+1)
 	for place, j := range here.active[1:] {
@@ -132,12 +132,12 @@ func checkPath(t testing.TB, problem engine.Problem, batchFrom int) ([]float64, 
 		return solve(t, s, 0)
 	}
 	check := func(what string, x []float64, rho float64) {
-		if v := o.violation(o.expand(s, x), rho, 1e-9*s.model.scale) / s.FlatRho(); !(v <= 1e-8) {
+		if v := o.violation(o.expand(s, x), rho, 1e-9*s.scaled.scale) / s.FlatRho(); !(v <= 1e-8) {
 			t.Fatalf("%s %d at ρ = %g: the conditions fail by %g·ρmax", what, s.path.kinks, rho, v)
 		}
 	}
 	active, last := map[Kink]bool{}, Kink{Rho: s.FlatRho()}
-	s.model.batchFrom = batchFrom
+	s.scaled.batchFrom = batchFrom
 	s.options.OnKink = func(k Kink) {
 		edge := Kink{Row: k.Row, Col: k.Col, Down: k.Down}
 		wasActive := active[edge]
@@ -154,9 +154,9 @@ func checkPath(t testing.TB, problem engine.Problem, batchFrom int) ([]float64, 
 	fit, err := s.descend(t.Context(), 0, u)
 	must(t, err)
 	x := make([]float64, len(s.path.point().x))
-	must(t, s.path.at(t.Context(), fit.Rho/s.model.rhoScale, x))
+	must(t, s.path.at(t.Context(), fit.Rho/s.scaled.rhoScale, x))
 	check("the end after kink", x, fit.Rho)
-	if !floats.EqualApprox(u, times(o.b, o.expand(s, x)), 1e-8*s.model.scale) {
+	if !floats.EqualApprox(u, times(o.b, o.expand(s, x)), 1e-8*s.scaled.scale) {
 		t.Fatal("the image is not Bx")
 	}
 	return u, fit

@@ -52,7 +52,7 @@ const (
 // curves are the segments of the Poisson loss. Its Hessian H changes along
 // them, so each solves the ODE H·d = s.
 type curves struct {
-	*model
+	*scaledProblem
 	p       *point
 	v       []float64 // at p
 	hessian *hessian
@@ -77,9 +77,9 @@ func (cs *curves) start(y state) state {
 	return append(append(append(y[:0], cs.p.x...), cs.v...), cs.p.c...)
 }
 
-func newCurves(m *model, threads int) *curves {
+func newCurves(m *scaledProblem, threads int) *curves {
 	return &curves{
-		model: m, p: m.flatPoint(drift),
+		scaledProblem: m, p: m.flatPoint(drift),
 		v: slices.Repeat([]float64{m.flatLevel}, m.pixels()), hessian: newHessian(m, threads),
 	}
 }

@@ -33,28 +33,28 @@ func readShape(scales []scale, chroma bool) (s shape) {
 		leastPlateau = 1.25 // times the floor; a lower one is taken for faint texture
 		mostPlateau  = 2.5  // times the finest scale's low bands, except in chroma
 	)
-	j := jury{chroma: chroma}
+	t := textureTest{chroma: chroma}
 	for i, at := range scales {
 		if i > 0 && len(at.blocks) < minBlocks*at.overlap/2 {
 			break
 		}
 		at.flat = readFlat(at.blocks)
-		j.scales = append(j.scales, at)
+		t.scales = append(t.scales, at)
 	}
-	r := &j.scales[0].flat
-	j.floor = floorOf(j.scales[0])
+	r := &t.scales[0].flat
+	t.floor = floorOf(t.scales[0])
 	// Rounding to whole levels empties the steps of faint noise, but not those between its means.
-	j.fullness = max(r.fullness, j.coarser(0).fullness)
-	s.full, s.most = fullLikeNoise(j.fullness), r.over(1, 2)
+	t.fullness = max(r.fullness, t.coarser(0).fullness)
+	s.full, s.most = fullLikeNoise(t.fullness), r.over(1, 2)
 
 	most := s.full
 	if !chroma {
 		most *= spreadLikeNoise(r.spread)
 	}
-	s.plateau, _ = j.plateau(0, 3, most, 1)
+	s.plateau, _ = t.plateau(0, 3, most, 1)
 	limit := 1.0
-	for halvings := range j.scales {
-		plateau, trust := j.plateau(halvings, 1, most, limit)
+	for halvings := range t.scales {
+		plateau, trust := t.plateau(halvings, 1, most, limit)
 		s.plateau = max(s.plateau, plateau)
 		if !chroma {
 			// Averaging makes any texture look Gaussian, so a scale is believed only as far as the finer one.
@@ -62,18 +62,18 @@ func readShape(scales []scale, chroma bool) (s shape) {
 		}
 	}
 	if !chroma {
-		s.plateau = min(s.plateau, max(j.floor, mostPlateau*s.most))
+		s.plateau = min(s.plateau, max(t.floor, mostPlateau*s.most))
 	}
-	if s.plateau < leastPlateau*j.floor {
-		s.plateau = j.floor
+	if s.plateau < leastPlateau*t.floor {
+		s.plateau = t.floor
 	}
 
 	for band := 1; band < Bands-1; band++ {
-		s.power[band] = max(j.floor, min(r.band(band), s.plateau))
+		s.power[band] = max(t.floor, min(r.band(band), s.plateau))
 	}
-	s.power[0], s.power[Bands-1] = s.plateau, j.floor
-	if len(j.scales) > 1 {
-		s.power[0] = max(s.power[1], min(j.scales[1].flat.band(1), s.plateau))
+	s.power[0], s.power[Bands-1] = s.plateau, t.floor
+	if len(t.scales) > 1 {
+		s.power[0] = max(s.power[1], min(t.scales[1].flat.band(1), s.plateau))
 	}
 	return s
 }
@@ -88,45 +88,45 @@ func floorOf(s scale) float64 {
 	return max(floor, 1e-12*r.over(1, 6), 1e-100)
 }
 
-// jury tells noise from texture in the power above the white floor.
-type jury struct {
+// textureTest tells noise from texture in the power above the white floor.
+type textureTest struct {
 	scales          []scale
 	floor, fullness float64
 	chroma          bool
 }
 
-func (j *jury) coarser(halvings int) *reading {
-	return &j.scales[min(halvings+1, len(j.scales)-1)].flat
+func (t *textureTest) coarser(halvings int) *reading {
+	return &t.scales[min(halvings+1, len(t.scales)-1)].flat
 }
 
 // plateau returns the one that a band and the next speak for at a scale, and the
 // trust in it. That is at most limit, and most if there is no doubt.
-func (j *jury) plateau(halvings, band int, most, limit float64) (plateau, trust float64) {
-	at := j.scales[halvings]
+func (t *textureTest) plateau(halvings, band int, most, limit float64) (plateau, trust float64) {
+	at := t.scales[halvings]
 	power := at.flat.over(band, band+1)
-	if !(1-j.floor/power > 0.1+1/math.Sqrt(at.samples())) {
-		return j.floor, 0
+	if !(1-t.floor/power > 0.1+1/math.Sqrt(at.samples())) {
+		return t.floor, 0
 	}
-	lift := j.floor / 2
+	lift := t.floor / 2
 	fall := (at.flat.band(band) - lift) / max(at.flat.band(band+2)-lift, 1e-100)
 	slope := max(0, math.Log(fall)) / math.Log(bandFrequency[band+2]/bandFrequency[band])
-	if trust = min(limit, most*falling(j.doubt(halvings, band, slope), 0.8, 1.6)); !(trust > 0) {
-		return j.floor, 0
+	if trust = min(limit, most*falling(t.doubt(halvings, band, slope), 0.8, 1.6)); !(trust > 0) {
+		return t.floor, 0
 	}
 	// A spectrum that still climbs levels off a little higher.
 	power *= math.Exp(min(slope, 2) / 3)
-	if band == 1 && halvings+1 < len(j.scales) {
-		power -= min(j.texture(halvings, power), (power-j.floor)/2)
+	if band == 1 && halvings+1 < len(t.scales) {
+		power -= min(t.texture(halvings, power), (power-t.floor)/2)
 	}
 	// Too much noise costs more than too little, so doubt pulls harder than in proportion.
 	pull := (1 - trust) / 2
-	return math.Pow(j.floor, pull) * math.Pow(j.floor+trust*(power-j.floor), 1-pull), trust
+	return math.Pow(t.floor, pull) * math.Pow(t.floor+trust*(power-t.floor), 1-pull), trust
 }
 
 // texture returns the part of a scale's plateau that the next scale shows to be
 // texture, by having more. Edges there prove nothing, since finer blocks fit between them.
-func (j *jury) texture(halvings int, plateau float64) float64 {
-	next := j.scales[halvings+1]
+func (t *textureTest) texture(halvings int, plateau float64) float64 {
+	next := t.scales[halvings+1]
 	allOver := rising(next.flat.fullness, 0.58, 0.62)
 	if halvings == 0 {
 		allOver *= falling(unevenness(next.blocks, over(1, 2)), 0.15, 0.2)
@@ -136,7 +136,7 @@ func (j *jury) texture(halvings int, plateau float64) float64 {
 
 // doubt adds up the signs of texture. At about 1 it is as likely as noise. The
 // weights were chosen on simulated cameras and microscopes, and on clean textures.
-func (j *jury) doubt(halvings, band int, slope float64) float64 {
+func (t *textureTest) doubt(halvings, band int, slope float64) float64 {
 	const (
 		perSlope      = 0.3 // texture keeps climbing toward low frequencies,
 		perUnevenness = 3   // comes in spots,
@@ -147,19 +147,19 @@ func (j *jury) doubt(halvings, band int, slope float64) float64 {
 		inChroma      = 0.6
 		full          = 0.61 // a little under Gaussian noise's 2/π
 	)
-	at, finest := j.scales[halvings], &j.scales[0].flat
+	at, finest := t.scales[halvings], &t.scales[0].flat
 	power := at.flat.over(band, band+1)
 	uneven := max(0, unevenness(at.blocks, over(band, band+1))) + 0.1/math.Sqrt(at.samples())
 	// A camera's own processing makes noise uneven too, but texture is seldom level.
 	uneven *= 0.4 + 0.6*rising(slope, 0.6, 1.6)
-	doubt := perSlope*min(slope, 2) + perUnevenness*uneven/square(1-j.floor/power) +
+	doubt := perSlope*min(slope, 2) + perUnevenness*uneven/square(1-t.floor/power) +
 		perHalving*float64(halvings) + perBand*float64(band-1)
-	hollow := max(0, full-j.fullness)
-	if j.chroma {
+	hollow := max(0, full-t.fullness)
+	if t.chroma {
 		return inChroma * (doubt + perHollowness*hollow)
 	}
 	// Ties excuse some of it at the finest scale, and averaging should fill it.
-	hollow = max(hollow, full-finest.fullness-0.3*finest.tied, full+0.01-j.coarser(halvings).fullness)
-	white := falling(finest.band(4)/finest.band(6), 1.2, 4) * rising(math.Log(power/j.floor), 1, 2)
+	hollow = max(hollow, full-finest.fullness-0.3*finest.tied, full+0.01-t.coarser(halvings).fullness)
+	white := falling(finest.band(4)/finest.band(6), 1.2, 4) * rising(math.Log(power/t.floor), 1, 2)
 	return doubt + perHollowness*hollow + overWhite*white
 }

@@ -23,7 +23,7 @@ function same(a, b) {
 /** Fetches the live page's pictures, and keeps the last until the next has come. */
 class Pictures {
   /** For so many milliseconds stale work may go on to its first picture, so that a drag shows some. */
-  static patience = 500;
+  static grace = 500;
 
   /** @type {Picture | undefined} */
   last;
@@ -76,7 +76,7 @@ class Pictures {
     const { last, viewer } = this;
     const kept = last && same({ ...last.wish, rhos }, wish) ? last.piece.input : undefined;
     const request = { ...place, rhos, level, area: [area.left, area.top, area.right, area.bottom], withInput: !kept };
-    const flight = (this.#flight = { wish, until: performance.now() + Pictures.patience });
+    const flight = (this.#flight = { wish, until: performance.now() + Pictures.grace });
     this.#failed = undefined;
     /** @type {Piece} */
     let piece = { area, width: 0, height: 0, input: kept };

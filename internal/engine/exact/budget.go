@@ -2,24 +2,24 @@ package exact
 
 import "math"
 
-// patience decides when max-flow should give a region up. The warm start's length
+// budget decides when max-flow should give a region up. The warm start's length
 // is set before the regions are known, and is too short where noise on an even
 // background, such as the sky, merges into one. Max-flow is then slow and on one
 // thread; yet a wide region without noise costs it nothing, so it gets to try.
-type patience struct {
+type budget struct {
 	warmed    int // iterations of the warm start
 	volume    bool
 	unlimited bool
 }
 
 // retries returns how many times regions may be given up.
-func (p patience) retries() int { return 3 - int(bit(p.volume)) }
+func (p budget) retries() int { return 3 - int(bit(p.volume)) }
 
 // pixelIterationsPerStep is what a step of max-flow costs.
 const pixelIterationsPerStep = 150
 
 // iterationsFor returns the warm start to try next for a region of this size.
-func (p patience) iterationsFor(size int) int {
+func (p budget) iterationsFor(size int) int {
 	if p.volume { // where a region that has just merged is so ragged that its size says little
 		return max(int(9*math.Cbrt(float64(size))), 5*p.warmed/2)
 	}
@@ -29,7 +29,7 @@ func (p patience) iterationsFor(size int) int {
 
 // steps returns the max-flow steps that a region may take: about half of what
 // the longer warm start would cost on all the pixels.
-func (p patience) steps(size, pixels int) int {
+func (p budget) steps(size, pixels int) int {
 	const leastSize = 1 << 16
 	if p.unlimited || size < leastSize || p.iterationsFor(size) < 3*p.warmed/2 {
 		return math.MaxInt
@@ -39,7 +39,7 @@ func (p patience) steps(size, pixels int) int {
 
 // foresee returns a longer warm start if that would clearly cost less than max-flow, and else 0.
 // A region's steps for each pixel are about twice its strain, and two cores are counted on.
-func (p patience) foresee(pieces []piece, sizes []int32, pixels int) (wanted int) {
+func (p budget) foresee(pieces []piece, sizes []int32, pixels int) (wanted int) {
 	const hard, mostStrain = 16, 60
 	var all, most float64
 	for a, root := range pieces {

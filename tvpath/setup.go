@@ -16,29 +16,29 @@ import (
 	"example.com/exactpath/sparsechol"
 )
 
-// model is valid Settings with their defaults resolved for a number of channels.
-type model struct {
+// setup is valid Settings with their defaults resolved for a number of channels.
+type setup struct {
 	Settings
 	// solved is the model as the engines and the search for ρ see it.
 	solved suggest.Model
 }
 
-func newModel(s Settings, channels int) (model, error) {
+func newSetup(s Settings, channels int) (setup, error) {
 	if err := s.Validate(); err != nil {
-		return model{}, err
+		return setup{}, err
 	}
 	switch {
 	case s.Shares != nil && len(s.Shares) != channels:
-		return model{}, refuse("Shares", "has %d for %d channels", len(s.Shares), channels)
+		return setup{}, refuse("Shares", "has %d for %d channels", len(s.Shares), channels)
 	case channels == 1 && s.Color != Separate:
 		s.Color = Channels
 	case s.Color == Opponent && channels != 3:
-		return model{}, refuse("Color", "can be opponent only for 3 channels, not %d", channels)
+		return setup{}, refuse("Color", "can be opponent only for 3 channels, not %d", channels)
 	case s.Color == "" && channels == 3 && s.Noise != Poisson:
 		s.Color = Opponent
 	}
 	s.Color = cmp.Or(s.Color, Channels)
-	m := model{s, suggest.Model{
+	m := setup{s, suggest.Model{
 		Map: planes.New(string(s.Color), channels), Problem: s.problem(), Method: s.method(),
 		Sigma: s.Sigma, Gain: s.Gain, Threads: s.Threads, Separate: s.Color == Separate,
 		ReadNoise: s.ReadNoise, FindOffset: s.EstimateOffset, FindReadNoise: s.EstimateReadNoise,
@@ -52,12 +52,12 @@ func newModel(s Settings, channels int) (model, error) {
 }
 
 // seeksRatios reports whether the planes' ρ differ, or their slices are joined, in a way that only a search tells.
-func (m model) seeksRatios() bool {
+func (m setup) seeksRatios() bool {
 	return m.solved.Opponent() || m.Color == Separate && m.Shares == nil || m.solved.FindZWeight
 }
 
 // ratio returns the ρ of plane k as a multiple of the image's.
-func (m model) ratio(sug *Suggestion, k int) float64 {
+func (m setup) ratio(sug *Suggestion, k int) float64 {
 	if m.Shares != nil {
 		return slices.Max(sug.Ratios) * m.Shares[k]
 	}
@@ -65,7 +65,7 @@ func (m model) ratio(sug *Suggestion, k int) float64 {
 }
 
 // zWeights returns that of each plane of a volume.
-func (m model) zWeights(sug *Suggestion) []float64 {
+func (m setup) zWeights(sug *Suggestion) []float64 {
 	if m.solved.FindZWeight {
 		return slices.Clone(sug.ZWeights)
 	}
@@ -73,7 +73,7 @@ func (m model) zWeights(sug *Suggestion) []float64 {
 }
 
 // shifted returns the model with the zero of counts that sug found.
-func (m model) shifted(sug *Suggestion) model {
+func (m setup) shifted(sug *Suggestion) setup {
 	if m.solved.Counts {
 		m.solved.Offset, m.solved.ReadNoise, m.solved.FindOffset, m.solved.FindReadNoise = m.Offset+sug.Shift, 0, false, false
 	}
@@ -96,7 +96,7 @@ func (s Settings) method() method.Method {
 // Sized returns the settings as they are applied to an image of this size. Where the
 // kinks of [Lasso] are out of reach and jumps serve, Jump is set and MaxKinks is not.
 func (s Settings) Sized(rows, cols, planes int) Settings {
-	m, err := newModel(s, planes)
+	m, err := newSetup(s, planes)
 	if err == nil && m.solved.Method.Kinks && lasso.CheckJump(s.problem()) == nil && errors.Is(m.checkSize(rows, cols), ErrTooLarge) {
 		s.Jump, s.MaxKinks = true, 0
 	}
@@ -104,7 +104,7 @@ func (s Settings) Sized(rows, cols, planes int) Settings {
 }
 
 // options returns those of plane k.
-func (m model) options(k int) method.Options {
+func (m setup) options(k int) method.Options {
 	options := method.Options{Tol: m.Tol, Options: lasso.Options{
 		Threads:   m.Threads,
 		Jump:      m.Jump,
@@ -125,7 +125,7 @@ func (m model) options(k int) method.Options {
 }
 
 // checkSize refuses an image too small for the kernel or too large for the method.
-func (m model) checkSize(rows, cols int) error {
+func (m setup) checkSize(rows, cols int) error {
 	if m.Slices > 1 && rows%m.Slices != 0 {
 		return fmt.Errorf("%d rows do not make %d slices of one height", rows, m.Slices)
 	}
@@ -143,7 +143,7 @@ func (m model) checkSize(rows, cols int) error {
 // [Lasso] it is for the path down to a typical suggested ρ. It returns 0 for settings that
 // are not valid.
 func (s Settings) Memory(rows, cols, planes int) int64 {
-	m, err := newModel(s.Sized(rows, cols, planes), planes)
+	m, err := newSetup(s.Sized(rows, cols, planes), planes)
 	if err != nil {
 		return 0
 	}
@@ -151,7 +151,7 @@ func (s Settings) Memory(rows, cols, planes int) int64 {
 }
 
 // memory is Memory with a solver for each plane, or with one for all.
-func (m model) memory(rows, cols int, solverEach bool) int64 {
+func (m setup) memory(rows, cols int, solverEach bool) int64 {
 	plane := 8 * int64(rows) * int64(cols)
 	// One that is out of reach is still the forecast.
 	solver, _ := m.solved.Method.Bytes(m.solved.On(engine.Plane{Rows: rows, Cols: cols}), m.options(0))

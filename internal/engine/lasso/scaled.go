@@ -26,8 +26,8 @@ type loss interface {
 	mismatch(w, v, t float64) float64
 }
 
-// model is a problem in units near 1, with all that its path never changes.
-type model struct {
+// scaledProblem is a problem in units near 1, with all that its path never changes.
+type scaledProblem struct {
 	*basis
 	loss loss
 	w    []float64 // (input − offset) / scale
@@ -50,10 +50,10 @@ type model struct {
 // of an image share one factor.
 var caches sync.Map
 
-// newModel takes over the memory of spare, if that is not nil and has the same size and blur.
-func newModel(ctx context.Context, problem engine.Problem, options Options, spare *model) (m *model, err error) {
+// scaleProblem takes over the memory of spare, if that is not nil and has the same size and blur.
+func scaleProblem(ctx context.Context, problem engine.Problem, options Options, spare *scaledProblem) (m *scaledProblem, err error) {
 	if m = spare; m == nil || m.operators == nil || !m.operators.Serves(problem.Rows, problem.Cols, problem.Blur) {
-		if m, err = emptyModel(ctx, problem, options); err != nil {
+		if m, err = emptyProblem(ctx, problem, options); err != nil {
 			return nil, err
 		}
 	}
@@ -72,11 +72,11 @@ func newModel(ctx context.Context, problem engine.Problem, options Options, spar
 	return m, nil
 }
 
-// emptyModel returns all of a model that does not depend on the samples.
-func emptyModel(ctx context.Context, problem engine.Problem, options Options) (_ *model, err error) {
+// emptyProblem returns all of one that does not depend on the samples.
+func emptyProblem(ctx context.Context, problem engine.Problem, options Options) (_ *scaledProblem, err error) {
 	g := grid{problem.Rows, problem.Cols}
 	image := func() []float64 { return hugepage.Make[float64](g.pixels()) }
-	m := &model{
+	m := &scaledProblem{
 		basis: &basis{grid: g, scratch: image()}, w: image(), r: image(), v: image(),
 		flatCorrelations: hugepage.Make[float64](g.variables()), c: hugepage.Make[float64](g.variables()),
 	}
@@ -103,7 +103,7 @@ func emptyModel(ctx context.Context, problem engine.Problem, options Options) (_
 
 // normalise centres Gaussian data and scales it to a range near 1, and scales
 // counts to a mean of 1. A constant image becomes exactly 0 or 1.
-func (m *model) normalise(problem engine.Problem) {
+func (m *scaledProblem) normalise(problem engine.Problem) {
 	least, most := floats.Min(problem.Pix), floats.Max(problem.Pix)
 	halfMean := 0.0 // above the least; halves cannot overflow
 	for _, w := range problem.Pix {
@@ -122,27 +122,27 @@ func (m *model) normalise(problem engine.Problem) {
 	}
 }
 
-func (m *model) flatPoint(tie float64) *point {
+func (m *scaledProblem) flatPoint(tie float64) *point {
 	return newPoint(m.grid, m.flatLevel*math.Sqrt(float64(m.pixels())), m.flatCorrelations, tie)
 }
 
 // resolves reports whether a violation of the conditions, with what centring has
 // rounded away, is small beside the picture's own detail. One huge sample would
 // make it small beside ρmax.
-func (m *model) resolves(rho, violation float64) bool {
+func (m *scaledProblem) resolves(rho, violation float64) bool {
 	if _, counts := m.loss.(poisson); counts {
 		return violation <= detailShare*(rho+m.detail(rho)) && epsilon <= detailShare*m.detail(rho)
 	}
 	return violation+epsilon <= detailShare*m.detail(rho)
 }
 
-func (m *model) detail(rho float64) float64 {
+func (m *scaledProblem) detail(rho float64) float64 {
 	_, counts := m.loss.(poisson)
 	return m.grain.Detail(rho*m.rhoScale, counts) / m.scale
 }
 
 // evaluate finds the prediction v and the correlations c afresh from x.
-func (m *model) evaluate(v, c []float64, active []int, x []float64) {
+func (m *scaledProblem) evaluate(v, c []float64, active []int, x []float64) {
 	m.predict(v, active, x)
 	m.loss.residual(m.r, m.w, v)
 	m.correlate(c, m.r)

@@ -50,9 +50,9 @@ func (p Program) Clone(h []Row) Program {
 	return p
 }
 
-// Model is a Program made ready for following. It does not change afterwards,
+// Prepared is a Program made ready for following. It does not change afterwards,
 // so any number of trackers may share it.
-type Model struct {
+type Prepared struct {
 	n, m       int
 	h          []Row
 	rows       []Row // the m constraints, then the n anchors
@@ -75,10 +75,10 @@ type Model struct {
 	inverse *sweep // of h, or nil if it is far from definite
 }
 
-// NewModel scales p in place and inverts H if it safely can, in O(n³).
-func NewModel(ctx context.Context, p Program) (*Model, error) {
+// Prepare scales p in place and inverts H if it safely can, in O(n³).
+func Prepare(ctx context.Context, p Program) (*Prepared, error) {
 	n, m := len(p.H), len(p.A)
-	md := &Model{n: n, m: m, h: p.H, b: p.B, equalities: p.Equalities}
+	md := &Prepared{n: n, m: m, h: p.H, b: p.B, equalities: p.Equalities}
 	md.hard = make([]bool, m+n)
 	copy(md.hard, p.Hard)
 	md.rows = slices.Grow(p.A, n)
@@ -94,15 +94,15 @@ func NewModel(ctx context.Context, p Program) (*Model, error) {
 }
 
 // Definite reports whether H is positive definite by a wide margin.
-func (md *Model) Definite() bool { return md.inverse != nil }
+func (md *Prepared) Definite() bool { return md.inverse != nil }
 
 // Convex reports whether H is positive semidefinite, to within rounding.
-func (md *Model) Convex(ctx context.Context) bool {
+func (md *Prepared) Convex(ctx context.Context) bool {
 	return md.Definite() || Semidefinite(ctx, md.h)
 }
 
 // scale balances the columns, then brings each row's largest entry near 1.
-func (md *Model) scale(units, leastRow []float64) {
+func (md *Prepared) scale(units, leastRow []float64) {
 	md.diagonal = make([]float64, md.n)
 	for j, r := range md.h {
 		md.diagonal[j] = r.at(j)
@@ -143,7 +143,7 @@ func (md *Model) scale(units, leastRow []float64) {
 	}
 }
 
-func (md *Model) measure() {
+func (md *Prepared) measure() {
 	md.nearest = math.Inf(1)
 	for i, b := range md.b {
 		switch {
@@ -159,10 +159,10 @@ func (md *Model) measure() {
 }
 
 // fixed reports whether row i is a hard equality.
-func (md *Model) fixed(i int) bool { return md.hard[i] && i < md.equalities }
+func (md *Prepared) fixed(i int) bool { return md.hard[i] && i < md.equalities }
 
 // curvatureBound bounds the terms of Hx, in O(n), by |hᵢⱼ| ≤ √(hᵢᵢhⱼⱼ).
-func (md *Model) curvatureBound(x []float64) float64 {
+func (md *Prepared) curvatureBound(x []float64) float64 {
 	var most float64
 	for j, d := range md.diagonal {
 		if term := d * x[j] * x[j]; term > most {

@@ -13,9 +13,9 @@ import (
 	"example.com/exactpath/internal/sys/parallel"
 )
 
-// model is a checked problem, with what every solve needs to know of it. The
+// checkedProblem is a checked problem, with what every solve needs to know of it. The
 // iteration sees the samples as (w − origin)/unit: see frame.
-type model struct {
+type checkedProblem struct {
 	engine.Problem
 	summary
 	frame
@@ -36,7 +36,7 @@ type summary struct {
 	mean, low, high float64
 }
 
-func newModel(problem engine.Problem, threads int) (*model, error) {
+func checkProblem(problem engine.Problem, threads int) (*checkedProblem, error) {
 	if problem.Rows < 1 || problem.Cols < 1 || len(problem.Pix) != problem.Rows*problem.Cols {
 		return nil, fmt.Errorf("the image has %d samples for %d rows and %d columns", len(problem.Pix), problem.Rows, problem.Cols)
 	}
@@ -44,7 +44,7 @@ func newModel(problem engine.Problem, threads int) (*model, error) {
 		return nil, err
 	}
 	const pixelsPerThread = 1 << 15 // fewer do not repay waking a thread
-	m := &model{Problem: problem, stride: rowstep.Stride(problem.Cols)}
+	m := &checkedProblem{Problem: problem, stride: rowstep.Stride(problem.Cols)}
 	m.threads = min(parallel.Threads(threads), 1+len(m.Pix)/pixelsPerThread)
 	m.summarise()
 	switch {
@@ -79,7 +79,7 @@ func checkBlur(problem engine.Problem) error {
 	return nil
 }
 
-func (m *model) summarise() {
+func (m *checkedProblem) summarise() {
 	parts, share := make([]summary, m.blocks()), 1/float64(len(m.Pix))
 	m.eachBlock(func(_, block, first, end int) {
 		valid, sum, low, high := 0, 0.0, math.Inf(1), math.Inf(-1)
@@ -106,15 +106,15 @@ func (m *model) summarise() {
 	m.summary = all
 }
 
-func (m *model) hasMissing() bool { return m.valid < len(m.Pix) }
+func (m *checkedProblem) hasMissing() bool { return m.valid < len(m.Pix) }
 
 // weighted reports whether the steps vary from pixel to pixel.
-func (m *model) weighted() bool { return m.Poisson || m.hasMissing() }
+func (m *checkedProblem) weighted() bool { return m.Poisson || m.hasMissing() }
 
-func (m *model) input(i int) []float64 { return m.Pix[i*m.Cols:][:m.Cols] }
+func (m *checkedProblem) input(i int) []float64 { return m.Pix[i*m.Cols:][:m.Cols] }
 
 // objective turns the iteration's objective, whose loss is zero at Ku = w, into the problem's.
-func (m *model) objective(scaled float64) float64 {
+func (m *checkedProblem) objective(scaled float64) float64 {
 	if !m.Poisson {
 		return scaled * m.unit * m.unit
 	}
@@ -130,15 +130,15 @@ func (m *model) objective(scaled float64) float64 {
 // Blocks of rows are fixed, so that sums over them do not depend on the threads.
 const blockRows = 32
 
-func (m *model) blocks() int { return (m.Rows + blockRows - 1) / blockRows }
+func (m *checkedProblem) blocks() int { return (m.Rows + blockRows - 1) / blockRows }
 
-func (m *model) eachBlock(do func(worker, block, first, end int)) {
+func (m *checkedProblem) eachBlock(do func(worker, block, first, end int)) {
 	parallel.For(m.threads, m.blocks(), func(worker, block int) {
 		do(worker, block, block*blockRows, min(m.Rows, (block+1)*blockRows))
 	})
 }
 
-func (m *model) eachRow(do func(i int)) {
+func (m *checkedProblem) eachRow(do func(i int)) {
 	m.eachBlock(func(_, _, first, end int) {
 		for i := first; i < end; i++ {
 			do(i)
@@ -147,4 +147,4 @@ func (m *model) eachRow(do func(i int)) {
 }
 
 // line returns the pixels of row i of one of the iteration's planes.
-func line[T float](m *model, plane []T, i int) []T { return plane[i*m.stride:][:m.Cols] }
+func line[T float](m *checkedProblem, plane []T, i int) []T { return plane[i*m.stride:][:m.Cols] }
