@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/model"
 	"example.com/exactpath/internal/planes"
 	"example.com/exactpath/internal/suggest"
 	"example.com/exactpath/internal/sys/hugepage"
@@ -22,7 +23,7 @@ type plane struct {
 
 // solvePlane writes plane k at the image's rho to u. It adds to all what an engine.Fit does not hold.
 func (p *Plan) solvePlane(ctx context.Context, k int, rho float64, u []float64, all *Fit) (engine.Fit, error) {
-	ratio, started := p.setup.ratio(p.suggestion, k), time.Now()
+	ratio, started := model.Ratio(p.suggestion.Ratios, p.setup.Shares, k), time.Now()
 	asked := engine.Bounded(rho * ratio)
 	w, valid, err := p.open(ctx, k)
 	if err != nil || !valid {
@@ -101,7 +102,7 @@ func (p *Plan) flatRho(ctx context.Context) (flat float64, err error) {
 		if err != nil {
 			return 0, err
 		}
-		if ratio := p.setup.ratio(p.suggestion, k); valid && ratio > 0 {
+		if ratio := model.Ratio(p.suggestion.Ratios, p.setup.Shares, k); valid && ratio > 0 {
 			flat = max(flat, w.solver.FlatRho()/ratio)
 		}
 	}

@@ -5,6 +5,8 @@ import (
 	"image"
 	"time"
 
+	"example.com/exactpath/internal/model"
+	"example.com/exactpath/internal/planes"
 	"example.com/exactpath/internal/refine"
 	"example.com/exactpath/internal/suggest"
 	"example.com/exactpath/internal/sys/memlimit"
@@ -17,30 +19,35 @@ func (p *Plan) refine(ctx context.Context, solved [][]float64, fit *Fit) error {
 		p.spare = plane{}
 		memlimit.Reclaim(len(solved[0]))
 	}
-	job := refine.Image{Rows: p.input.Rows, Cols: p.input.Cols, Colour: m.Opponent(), Threads: m.Threads}
+	cols := p.input.Cols
+	job := model.Refinement{Size: image.Pt(cols, p.input.Rows), Map: m.Map, Threads: m.Threads}
 	for k, level := range p.suggestion.Planes {
-		job.Planes = append(job.Planes, refine.PlaneOf(suggest.Level(level), fit.PlaneRhos[k], p.suggestion.Rho*p.suggestion.Ratios[k]))
+		job.Filters = append(job.Filters, refine.PlaneOf(suggest.Level(level), fit.PlaneRhos[k], p.suggestion.Rho*p.suggestion.Ratios[k]))
 	}
-	job.Read = func(r image.Rectangle, noisy, guide [][]float64) error {
-		channels := make([][]float64, len(p.input.Planes))
-		for y := range r.Dy() {
-			from := (r.Min.Y+y)*job.Cols + r.Min.X
+	job.Input = func(r image.Rectangle, use func(image.Point, planes.Image) error) (err error) {
+		row := planes.Image{Rows: 1, Cols: r.Dx(), Planes: make([][]float64, len(p.input.Planes))}
+		for at := r.Min; err == nil && at.Y < r.Max.Y; at.Y++ {
 			for c, channel := range p.input.Planes {
-				channels[c] = channel[from:]
+				row.Planes[c] = channel[at.Y*cols+at.X:]
 			}
-			for k := range solved {
-				m.Forward(noisy[k][y*r.Dx():][:r.Dx()], k, channels)
-				copy(guide[k][y*r.Dx():][:r.Dx()], solved[k][from:])
+			err = use(at, row)
+		}
+		return err
+	}
+	job.Guide = func(r image.Rectangle, guide [][]float64) error {
+		for k, plane := range solved {
+			for y := range r.Dy() {
+				copy(guide[k][y*r.Dx():][:r.Dx()], plane[(r.Min.Y+y)*cols+r.Min.X:])
 			}
 		}
 		return nil
 	}
 	err := job.Run(ctx, func(top int, band [][]float64) error {
 		for k := range band {
-			copy(solved[k][top*job.Cols:], band[k])
+			copy(solved[k][top*cols:], band[k])
 		}
 		if p.setup.Progress != nil {
-			p.setup.Progress(Progress{Stage: Refining, Done: top + len(band[0])/job.Cols, Total: job.Rows})
+			p.setup.Progress(Progress{Stage: Refining, Done: top + len(band[0])/cols, Total: p.input.Rows})
 		}
 		return nil
 	})

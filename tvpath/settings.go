@@ -217,7 +217,7 @@ func (s Settings) checkBlur() error {
 }
 
 func (s Settings) checkCombination() error {
-	poisson, can := s.Noise == Poisson, s.method()
+	poisson, can := s.Noise == Poisson, s.spec().Engine()
 	switch {
 	case !engine.Finite(s.Offset):
 		return refuse("Offset", "must be finite, not %v", s.Offset)

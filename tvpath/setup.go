@@ -10,7 +10,7 @@ import (
 	"example.com/exactpath/internal/engine/blur"
 	"example.com/exactpath/internal/engine/lasso"
 	"example.com/exactpath/internal/engine/method"
-	"example.com/exactpath/internal/planes"
+	"example.com/exactpath/internal/model"
 	"example.com/exactpath/internal/refine"
 	"example.com/exactpath/internal/suggest"
 	"example.com/exactpath/sparsechol"
@@ -30,20 +30,15 @@ func newSetup(s Settings, channels int) (setup, error) {
 	switch {
 	case s.Shares != nil && len(s.Shares) != channels:
 		return setup{}, refuse("Shares", "has %d for %d channels", len(s.Shares), channels)
-	case channels == 1 && s.Color != Separate:
-		s.Color = Channels
-	case s.Color == Opponent && channels != 3:
+	case s.Color == Opponent && channels != 1 && channels != 3:
 		return setup{}, refuse("Color", "can be opponent only for 3 channels, not %d", channels)
-	case s.Color == "" && channels == 3 && s.Noise != Poisson:
-		s.Color = Opponent
 	}
-	s.Color = cmp.Or(s.Color, Channels)
+	s.Color = Color(s.spec().ColorFor(channels, true))
 	m := setup{s, suggest.Model{
-		Map: planes.New(string(s.Color), channels), Problem: s.problem(), Method: s.method(),
+		Map: s.spec().Map(channels), Problem: s.problem(), Method: s.spec().Engine(),
 		Sigma: s.Sigma, Gain: s.Gain, Threads: s.Threads, Separate: s.Color == Separate,
 		ReadNoise: s.ReadNoise, FindOffset: s.EstimateOffset, FindReadNoise: s.EstimateReadNoise,
 	}}
-	m.solved.Counts, m.solved.Offset, m.solved.Clamps = s.Noise == Poisson, s.Offset, s.EstimateReadNoise && !s.EstimateOffset
 	m.solved.FindZWeight = s.Slices > 1 && s.ZWeight == nil
 	if s.Suggestion != nil {
 		return m, s.Suggestion.check(m)
@@ -54,14 +49,6 @@ func newSetup(s Settings, channels int) (setup, error) {
 // seeksRatios reports whether the planes' ρ differ, or their slices are joined, in a way that only a search tells.
 func (m setup) seeksRatios() bool {
 	return m.solved.Opponent() || m.Color == Separate && m.Shares == nil || m.solved.FindZWeight
-}
-
-// ratio returns the ρ of plane k as a multiple of the image's.
-func (m setup) ratio(sug *Suggestion, k int) float64 {
-	if m.Shares != nil {
-		return slices.Max(sug.Ratios) * m.Shares[k]
-	}
-	return sug.Ratios[k]
 }
 
 // zWeights returns that of each plane of a volume.
@@ -80,17 +67,20 @@ func (m setup) shifted(sug *Suggestion) setup {
 	return m
 }
 
+func (s Settings) spec() model.Spec {
+	return model.Spec{
+		Method: string(s.Method), Penalty: string(s.Penalty), Noise: string(s.Noise), Color: string(s.Color), Blur: (*engine.Plane)(s.Blur),
+		Jump: s.Jump, MaxKinks: s.MaxKinks, Offset: s.Offset, EstimateOffset: s.EstimateOffset, EstimateReadNoise: s.EstimateReadNoise,
+	}
+}
+
 func (s Settings) problem() engine.Problem {
-	p := engine.Problem{Poisson: s.Noise == Poisson, Isotropic: s.Penalty == Isotropic, Blur: (*engine.Plane)(s.Blur)}
+	p := s.spec().Problem()
 	if s.Slices > 1 {
 		start := suggest.ThreeDigits(min(1/cmp.Or(s.ZStep, 1), engine.MostZWeight))
 		p.Stack = engine.Stack{Slices: s.Slices, ZWeight: *cmp.Or(s.ZWeight, &start)}
 	}
 	return p
-}
-
-func (s Settings) method() method.Method {
-	return method.For(string(s.Method), s.problem(), lasso.Options{Jump: s.Jump, MaxKinks: s.MaxKinks})
 }
 
 // Sized returns the settings as they are applied to an image of this size. Where the
