@@ -3,6 +3,7 @@ package imgio
 import (
 	"errors"
 	"fmt"
+	"image/color"
 	"slices"
 	"strings"
 
@@ -40,6 +41,8 @@ type Layout struct {
 	Basis Basis
 	// Names are those of the channels along C, if the file gives them.
 	Names []string
+	// Colors are those in which an ImageJ or OME-TIFF file shows its channels, if it gives them.
+	Colors []color.RGBA
 }
 
 // Layout returns that of a page which was read. For any other it is empty.
@@ -48,7 +51,7 @@ func (p Page) Layout() Layout {
 	if shape == nil {
 		return Layout{}
 	}
-	l := Layout{Axes: make([]Axis, len(shape.Axes)), Basis: Basis(shape.Basis), Names: slices.Clone(shape.Names)}
+	l := Layout{Axes: make([]Axis, len(shape.Axes)), Basis: Basis(shape.Basis), Names: slices.Clone(shape.Names), Colors: slices.Clone(shape.Colors)}
 	position := shape.Position(p.source.Place)
 	for _, a := range shape.Axes {
 		if l.Axes[a.Ordinal] = (Axis{a.Name, a.Length, position[a.Ordinal], a.Spacing, a.Unit}); a.Role != codec.CountsPages {

@@ -2,6 +2,7 @@ package codec
 
 import (
 	"fmt"
+	"image/color"
 	"slices"
 	"strings"
 )
@@ -48,8 +49,9 @@ const (
 type Shape struct {
 	Axes  []Axis
 	Basis Basis
-	// Names are those of the channels along C, if they are known.
-	Names []string
+	// Names and Colors are those of the channels along C, if they are known.
+	Names  []string
+	Colors []color.RGBA
 }
 
 // NewShape returns that of pages like p, which the leading axes count.
@@ -181,7 +183,7 @@ func (s *Shape) Renamed(letters string, basis Basis) (*Shape, error) {
 		}
 	}
 	if named.Find('C') == s.Find('C') {
-		named.Names = s.Names
+		named.Names, named.Colors = s.Names, s.Colors
 	}
 	_, err := named.Seen()
 	return named, err
@@ -194,7 +196,7 @@ func (s *Shape) Seen() (*Shape, error) {
 	if strings.Count(letters, "Y") > 1 || strings.Count(letters, "X") != 1 || strings.Count(letters, "S") > 1 {
 		return nil, fmt.Errorf("it needs one X, and at most one Y and one S")
 	}
-	seen := &Shape{Axes: slices.Clone(s.Axes), Basis: s.Basis, Names: s.Names}
+	seen := &Shape{Axes: slices.Clone(s.Axes), Basis: s.Basis, Names: s.Names, Colors: s.Colors}
 	for i, a := range seen.Axes {
 		role := map[byte]Role{'Y': CountsRows, 'X': CountsCols, 'S': CountsChannels}[a.Name]
 		if a.Name == 'C' && a.Role == CountsChannels && !strings.Contains(letters, "S") {

@@ -3,6 +3,7 @@ package dyes
 
 import (
 	"fmt"
+	"image/color"
 	"slices"
 	"strings"
 )
@@ -16,9 +17,13 @@ const Most = len(usual)
 // Colours returns one, such as "#00ff00", for each of up to Most channels: those that their file
 // has stored, if they tell the channels apart; or else that of a well-known dye in the name; or else
 // the first usual one that is free.
-func Colours(names, stored []string) []string {
+func Colours(names []string, own []color.RGBA) []string {
+	var stored []string
+	for _, c := range own {
+		stored = append(stored, fmt.Sprintf("#%02x%02x%02x", c.R, c.G, c.B))
+	}
 	alike := len(slices.Compact(slices.Clone(stored))) == 1
-	if len(stored) == len(names) && !alike && !slices.Contains(stored, hex(0, 0, 0)) {
+	if len(stored) == len(names) && !alike && !slices.Contains(stored, "#000000") {
 		return stored
 	}
 	colours := make([]string, len(names))
@@ -45,5 +50,3 @@ func byName(name string) string {
 	}
 	return ""
 }
-
-func hex(red, green, blue byte) string { return fmt.Sprintf("#%02x%02x%02x", red, green, blue) }

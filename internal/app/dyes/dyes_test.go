@@ -1,39 +1,11 @@
 package dyes
 
 import (
-	"os"
-	"path/filepath"
-	"slices"
+	"encoding/hex"
+	"image/color"
 	"strings"
 	"testing"
 )
-
-func TestStoredColoursAreRead(t *testing.T) {
-	for _, name := range []string{"imagej.tif", "imagej_be.tif", "ome.tif"} {
-		name = filepath.Join("testdata", name)
-		if got := Stored(name); !slices.Equal(got, []string{"#00ffff", "#ff00ff"}) {
-			t.Errorf("%s has %q", name, got)
-		}
-		data, err := os.ReadFile(name)
-		if err != nil {
-			t.Fatal(err)
-		}
-		damaged := filepath.Join(t.TempDir(), "damaged.tif")
-		for i := range min(len(data), 400) {
-			data[i] ^= 0xff
-			if err := os.WriteFile(damaged, data, 0o666); err != nil {
-				t.Fatal(err)
-			}
-			if got := Stored(damaged); len(got) > 2 {
-				t.Errorf("%s, damaged at %d, has %q", name, i, got)
-			}
-			data[i] ^= 0xff
-		}
-	}
-	if got := Stored(filepath.Join("testdata", "make.py")); got != nil {
-		t.Errorf("a text has %q", got)
-	}
-}
 
 func TestColoursTellChannelsApart(t *testing.T) {
 	for _, c := range []struct{ names, stored, want string }{
@@ -43,7 +15,12 @@ func TestColoursTellChannelsApart(t *testing.T) {
 		{"a b c", "#00ffff #ff00ff", "#ff0000 #00ff00 #2060ff"},
 		{"a mCherry RFP", "", "#00ff00 #ff0000 #2060ff"},
 	} {
-		if got := Colours(strings.Fields(c.names), strings.Fields(c.stored)); strings.Join(got, " ") != c.want {
+		var stored []color.RGBA
+		for word := range strings.FieldsSeq(c.stored) {
+			rgb, _ := hex.DecodeString(word[1:])
+			stored = append(stored, color.RGBA{rgb[0], rgb[1], rgb[2], 255})
+		}
+		if got := Colours(strings.Fields(c.names), stored); strings.Join(got, " ") != c.want {
 			t.Errorf("%+v: %q", c, got)
 		}
 	}

@@ -68,7 +68,7 @@ func (r *run) look(s scene, p *page) viewer.Look {
 	case len(s)*planes > 1:
 		names, first := s.dyeNames(), slices.Index(s, p)*planes
 		if look.Names = names[first:][:planes]; len(names) <= dyes.Most {
-			look.Colours = dyes.Colours(names, dyes.Stored(r.In))[first:][:planes]
+			look.Colours = dyes.Colours(names, p.stored.Layout().Colors)[first:][:planes]
 		}
 	}
 	return look

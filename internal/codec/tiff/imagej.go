@@ -2,8 +2,10 @@ package tiff
 
 import (
 	"cmp"
+	"encoding/binary"
 	"fmt"
 	"image"
+	"image/color"
 	"slices"
 	"strconv"
 	"strings"
@@ -128,36 +130,64 @@ func (j *imageJ) shifted(key string, by int) string {
 	return key + "=" + strconv.FormatFloat(old-float64(by), 'f', -1, 64)
 }
 
-// recordsWithout returns the two binary tags, without records of the given
-// kinds. The data open with a magic word and a (kind, how many) pair for each
-// kind; the counts give the size of that index, then of each record.
-func (j *imageJ) recordsWithout(stale []string) ifd.Dir {
+// imageJRecords are those of one kind, and its entry in their index.
+type imageJRecords struct {
+	kind  string
+	entry []byte
+	each  [][]byte
+}
+
+// parseRecords returns nil if they are damaged. The data open with a magic word and a
+// (kind, how many) pair for each kind; the counts give the size of that index, then of each record.
+func (j *imageJ) parseRecords() (all []imageJRecords) {
 	order, data := ifd.Layout{BigEndian: j.bigEndian}.Order(), j.records.Data
 	indexSize := j.counts.Int(0)
 	if indexSize < 4 || indexSize%8 != 4 || indexSize > int64(len(data)) {
 		return nil
 	}
-	index, counts, kept := slices.Clone(data[:4]), []int64{0}, []byte(nil)
 	rest, next := data[indexSize:], 1
 	for pair := range slices.Chunk(data[4:indexSize], 8) {
-		kind := ifd.Layout{BigEndian: true}.Order().AppendUint32(nil, order.Uint32(pair))
-		keep := !slices.Contains(stale, string(kind))
-		if keep {
-			index = append(index, pair...)
-		}
+		records := imageJRecords{kind: string(binary.BigEndian.AppendUint32(nil, order.Uint32(pair))), entry: pair}
 		for range order.Uint32(pair[4:]) {
 			size := j.counts.Int(next)
 			if size < 0 || size > int64(len(rest)) {
 				return nil
 			}
-			if keep {
-				counts, kept = append(counts, size), append(kept, rest[:size]...)
+			records.each, rest, next = append(records.each, rest[:size]), rest[size:], next+1
+		}
+		all = append(all, records)
+	}
+	return all
+}
+
+// colors returns the brightest entry of each look-up table.
+func (j *imageJ) colors() (colors []color.RGBA) {
+	const entries = 256
+	for _, records := range j.parseRecords() {
+		for _, table := range records.each {
+			if records.kind == "luts" && len(table) == 3*entries {
+				colors = append(colors, color.RGBA{table[entries-1], table[2*entries-1], table[3*entries-1], 255})
 			}
-			rest, next = rest[size:], next+1
 		}
 	}
-	if counts[0] = int64(len(index)); len(counts) == 1 {
+	return colors
+}
+
+// recordsWithout returns the two binary tags, without records of the given kinds.
+func (j *imageJ) recordsWithout(stale []string) ifd.Dir {
+	var index, kept []byte
+	counts := []int64{0}
+	for _, records := range j.parseRecords() {
+		if !slices.Contains(stale, records.kind) {
+			index = append(index, records.entry...)
+			for _, record := range records.each {
+				counts, kept = append(counts, int64(len(record))), append(kept, record...)
+			}
+		}
+	}
+	if counts[0] = int64(4 + len(index)); len(counts) == 1 {
 		return nil
 	}
-	return ifd.Dir{ifd.Ints(tagImageJCounts, ifd.Long, counts...), {Tag: tagImageJData, Type: ifd.Byte, Data: append(index, kept...)}}
+	data := slices.Concat(j.records.Data[:4], index, kept)
+	return ifd.Dir{ifd.Ints(tagImageJCounts, ifd.Long, counts...), {Tag: tagImageJData, Type: ifd.Byte, Data: data}}
 }

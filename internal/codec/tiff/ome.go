@@ -3,6 +3,7 @@ package tiff
 import (
 	"cmp"
 	"html"
+	"image/color"
 	"slices"
 	"strconv"
 	"strings"
@@ -96,18 +97,24 @@ func omeAxis(pixels *element, name byte, length int) codec.Axis {
 	return a
 }
 
-// axes returns those that count the pages and the channels' names, if the pages are an image in its order.
-func (o *ome) axes(pages []codec.Page) (axes []codec.Axis, names []string) {
+// axes returns those that count the pages and the channels' names and colours, if the pages are an image in its order.
+func (o *ome) axes(pages []codec.Page) (axes []codec.Axis, names []string, colors []color.RGBA) {
 	for i := range pages {
 		if plane, ok := o.planes[pages[i].Meta.Native.(*native).number]; !ok || plane.place != i {
-			return nil, nil
+			return nil, nil, nil
 		}
 	}
 	index, _ := o.locate(pages[0].Meta.Native.(*native).number)
 	for _, channel := range o.images[index].pixels.all("Channel") {
 		names = append(names, html.UnescapeString(channel.attribute("Name")))
+		if rgba, err := strconv.ParseInt(channel.attribute("Color"), 10, 64); err == nil {
+			colors = append(colors, color.RGBA{byte(rgba >> 24), byte(rgba >> 16), byte(rgba >> 8), 255})
+		}
 	}
-	return o.images[index].axes, names
+	if len(colors) < len(names) {
+		colors = nil
+	}
+	return o.images[index].axes, names, colors
 }
 
 // locate returns the image and the channel that a directory belongs to.

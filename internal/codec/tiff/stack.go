@@ -3,6 +3,7 @@ package tiff
 import (
 	"cmp"
 	"fmt"
+	"image/color"
 	"regexp"
 	"slices"
 	"strings"
@@ -183,11 +184,12 @@ func (s *stack) shape(pages []codec.Page, planar, firstRules bool) *codec.Shape 
 	p := &pages[0]
 	var leading []codec.Axis
 	var names []string
+	var colors []color.RGBA
 	switch {
 	case s.ome != nil:
-		leading, names = s.ome.axes(pages)
+		leading, names, colors = s.ome.axes(pages)
 	case s.imageJ != nil:
-		leading = s.imageJ.axes(p)
+		leading, colors = s.imageJ.axes(p), s.imageJ.colors()
 	case s.scan != nil:
 		leading, names = s.scan.axes, s.scan.names
 	case s.detectors > 1:
@@ -203,7 +205,7 @@ func (s *stack) shape(pages []codec.Page, planar, firstRules bool) *codec.Shape 
 	}
 	if count == float64(len(pages)) {
 		shape := codec.NewShape(p, planar, slices.DeleteFunc(slices.Clone(leading), func(a codec.Axis) bool { return a.Length == 1 })...)
-		if len(names) == shape.Find('C').Length {
+		if shape.Colors = colors; len(names) == shape.Find('C').Length {
 			shape.Names = names
 		}
 		return shape
