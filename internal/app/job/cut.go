@@ -13,19 +13,19 @@ import (
 const cutGap = 4
 
 // cutRow returns the row through which a volume's snapshots are cut along Z.
-func (p *page) cutRow() int { return p.bounds().Dy() / 2 }
+func (p *Page) cutRow() int { return p.Bounds().Dy() / 2 }
 
 // withCut returns the picture that snapshots show of a volume: p's slice, and beneath
 // it one row of every slice. A lone page is its own picture.
-func (p *page) withCut(img tvpath.Image) tvpath.Image {
-	if p.joined == nil {
+func (p *Page) withCut(img tvpath.Image) tvpath.Image {
+	if p.Joined == nil {
 		return img
 	}
-	own := img.Slice(p.slice, len(p.joined))
-	picture := tvpath.Image{Rows: own.Rows + cutGap + len(p.joined), Cols: img.Cols}
+	own := img.Slice(p.Slice, len(p.Joined))
+	picture := tvpath.Image{Rows: own.Rows + cutGap + len(p.Joined), Cols: img.Cols}
 	for c, plane := range img.Planes {
 		shown := slices.Concat(own.Planes[c], slices.Repeat([]float64{math.NaN()}, cutGap*img.Cols))
-		for z := range p.joined {
+		for z := range p.Joined {
 			shown = append(shown, plane[(z*own.Rows+p.cutRow())*img.Cols:][:img.Cols]...)
 		}
 		picture.Planes = append(picture.Planes, shown)
@@ -34,12 +34,12 @@ func (p *page) withCut(img tvpath.Image) tvpath.Image {
 }
 
 // addCut makes room in the scene for what withCut adds.
-func (p *page) addCut(s *viewer.Scene) {
-	if p.joined != nil {
+func (p *Page) addCut(s *viewer.Scene) {
+	if p.Joined != nil {
 		s.Cut = &viewer.Cut{
 			Rows: s.Rows, Top: s.Rows + cutGap, Through: p.cutRow(),
-			Text: fmt.Sprintf("slice %d, over a cut through row %d of all %d slices", p.slice, p.cutRow(), len(p.joined)),
+			Text: fmt.Sprintf("slice %d, over a cut through row %d of all %d slices", p.Slice, p.cutRow(), len(p.Joined)),
 		}
-		s.Rows += cutGap + len(p.joined)
+		s.Rows += cutGap + len(p.Joined)
 	}
 }

@@ -12,7 +12,7 @@ import (
 
 // findHot measures the noise of each of p's channels, from which the pages of its
 // stack channel then tell their hot and dead pixels.
-func (r *run) findHot(ctx context.Context, p *page) error {
+func (r *run) findHot(ctx context.Context, p *Page) error {
 	if !r.HotPixels || p.hot != nil {
 		return nil
 	}
@@ -21,7 +21,7 @@ func (r *run) findHot(ctx context.Context, p *page) error {
 		return nil
 	}
 	for _, other := range r.all {
-		if err == nil && other.stored.StackChannel == p.stored.StackChannel {
+		if err == nil && other.Stored.StackChannel == p.Stored.StackChannel {
 			other.hot = found.Planes
 		}
 	}
@@ -30,19 +30,19 @@ func (r *run) findHot(ctx context.Context, p *page) error {
 
 // fillHot fills the defects of img, which was read from r. The samples around r count
 // too, so that any part of a page is mended as the whole is.
-func (p *page) fillHot(ctx context.Context, r image.Rectangle, img tvpath.Image) (err error) {
+func (p *Page) fillHot(ctx context.Context, r image.Rectangle, img tvpath.Image) (err error) {
 	if p.hot == nil {
 		return nil
 	}
-	known := p.stored.Bounds().Sub(p.area.Min)
-	if p.mosaic != "" || p.mask != nil { // which are known only within the crop
-		known = p.bounds()
+	known := p.Stored.Bounds().Sub(p.Area.Min)
+	if p.Mosaic != "" || p.mask != nil { // which are known only within the crop
+		known = p.Bounds()
 	}
 	around, wider := img, r.Inset(-hot.Reach).Intersect(known)
 	if wider != r {
 		plain := *p
 		plain.hot = nil
-		if around, _, err = plain.read(ctx, wider, nil); err != nil {
+		if around, _, err = plain.Read(ctx, wider, nil); err != nil {
 			return err
 		}
 	}
@@ -50,7 +50,7 @@ func (p *page) fillHot(ctx context.Context, r image.Rectangle, img tvpath.Image)
 		for _, d := range suggest.Level(p.hot[c]).Defects(plane) {
 			if at := wider.Min.Add(image.Pt(d.Index%plane.Cols, d.Index/plane.Cols)); at.In(r) {
 				img.Planes[c][(at.Y-r.Min.Y)*img.Cols+at.X-r.Min.X] = d.Fill
-				p.filled++
+				p.Filled++
 			}
 		}
 	}
@@ -59,18 +59,18 @@ func (p *page) fillHot(ctx context.Context, r image.Rectangle, img tvpath.Image)
 
 // readAll reads the whole page, or all of its volume, and counts what was mended in the report.
 // Nothing is set aside of a volume: its slices are read back one by one.
-func (r *run) readAll(ctx context.Context, p *page) (img tvpath.Image, kept aside, err error) {
-	v := p.volume()
+func (r *run) readAll(ctx context.Context, p *Page) (img tvpath.Image, kept Aside, err error) {
+	v := p.Volume()
 	for _, p := range v {
-		p.filled = 0
+		p.Filled = 0
 	}
 	if r.Volume {
-		img, err = v.read(ctx, v.box())
+		img, err = v.Read(ctx, v.Box())
 	} else {
-		img, kept, err = p.read(ctx, p.bounds(), nil)
+		img, kept, err = p.Read(ctx, p.Bounds(), nil)
 	}
 	for _, p := range v {
-		r.tally.filled += p.filled
+		r.tally.filled += p.Filled
 	}
 	return img, kept, err
 }

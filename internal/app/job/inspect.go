@@ -21,7 +21,7 @@ func (r *run) inspect(ctx context.Context) error {
 		return nil
 	}
 	for _, pages := range groupByChannel(r.all) {
-		pages = slices.DeleteFunc(pages, func(p *page) bool { return !p.area.In(p.stored.Bounds()) })
+		pages = slices.DeleteFunc(pages, func(p *Page) bool { return !p.Area.In(p.Stored.Bounds()) })
 		if len(pages) == 0 {
 			continue
 		}
@@ -30,11 +30,11 @@ func (r *run) inspect(ctx context.Context) error {
 		}
 	}
 	p := r.shown()
-	r.remarkOnAxes(p.stored.Layout())
+	r.remarkOnAxes(p.Stored.Layout())
 	switch {
-	case p.mosaic != "" && r.Bayer == "":
-		r.report.note("the header marks a Bayer mosaic (" + p.stored.Mosaic() + "), so its four colours are solved apart; -bayer none overrules it")
-	case r.Bayer == "" && len(p.stored.Channels) == 1:
+	case p.Mosaic != "" && r.Bayer == "":
+		r.report.note("the header marks a Bayer mosaic (" + p.Stored.Mosaic() + "), so its four colours are solved apart; -bayer none overrules it")
+	case r.Bayer == "" && len(p.Stored.Channels) == 1:
 		looks, err := p.looksLikeMosaic(ctx)
 		if looks {
 			r.report.warnf("this looks like a Bayer mosaic, whose colour smoothing would erase; give its pattern, as in -bayer RGGB, or -bayer none")
@@ -48,14 +48,14 @@ var errSettled = errors.New("no more need be read")
 
 // scan hands over the stored channels of the pages in bands, until settled returns true.
 // It reports whether that happened.
-func scan(ctx context.Context, pages []*page, whole bool, settled func(channels [][]float64) bool) (bool, error) {
+func scan(ctx context.Context, pages []*Page, whole bool, settled func(channels [][]float64) bool) (bool, error) {
 	for _, p := range pages {
-		area := p.area
+		area := p.Area
 		if whole {
-			area = p.stored.Bounds()
+			area = p.Stored.Bounds()
 		}
-		err := codec.EachBand(area.Dy(), area.Dx(), len(p.stored.Channels), func(band image.Rectangle, channels [][]float64) error {
-			err := p.file.ReadRect(ctx, p.index, band.Add(area.Min), channels)
+		err := codec.EachBand(area.Dy(), area.Dx(), len(p.Stored.Channels), func(band image.Rectangle, channels [][]float64) error {
+			err := p.reader.ReadRect(ctx, p.Index, band.Add(area.Min), channels)
 			if err == nil && settled(channels) {
 				return errSettled
 			}
@@ -71,8 +71,8 @@ func scan(ctx context.Context, pages []*page, whole bool, settled func(channels 
 }
 
 // findUnusedAlpha takes an alpha that is 0 everywhere for one that its writer never set.
-func (r *run) findUnusedAlpha(ctx context.Context, pages []*page) error {
-	c := slices.Index(pages[0].stored.Channels, imgio.Alpha)
+func (r *run) findUnusedAlpha(ctx context.Context, pages []*Page) error {
+	c := slices.Index(pages[0].Stored.Channels, imgio.Alpha)
 	if c < 0 {
 		return nil
 	}
@@ -88,14 +88,14 @@ func (r *run) findUnusedAlpha(ctx context.Context, pages []*page) error {
 
 // findEmptyChannel takes red, green and blue for separate dyes if one of them is empty,
 // but for a label or a scale bar. Solved as a colour, the others would enter it.
-func (r *run) findEmptyChannel(ctx context.Context, pages []*page) error {
+func (r *run) findEmptyChannel(ctx context.Context, pages []*Page) error {
 	const labelShare, sparser = 0.02, 10
-	if r.Settings.Color != "" || pages[0].settings().Color != tvpath.Opponent {
+	if r.Settings.Color != "" || pages[0].Settings().Color != tvpath.Opponent {
 		return nil
 	}
 	var label float64 // the most pixels that one covers
 	for _, p := range pages {
-		label += labelShare * float64(p.pixels())
+		label += labelShare * float64(p.Pixels())
 	}
 	// A channel's ground is 0, or else its first sample.
 	var offZero, offFirst, filled [3]float64
@@ -154,7 +154,7 @@ func (r *run) remarkOnAxes(l imgio.Layout) {
 	}
 }
 
-// middle returns a square of at most that side in the middle of the solved image.
-func (p *page) middle(side int) image.Rectangle {
-	return image.Rect(0, 0, side, side).Add(p.bounds().Size().Sub(image.Pt(side, side)).Div(2)).Intersect(p.bounds())
+// Middle returns a square of at most that side in the middle of the solved image.
+func (p *Page) Middle(side int) image.Rectangle {
+	return image.Rect(0, 0, side, side).Add(p.Bounds().Size().Sub(image.Pt(side, side)).Div(2)).Intersect(p.Bounds())
 }

@@ -43,8 +43,8 @@ type run struct {
 	Job
 	name      string // of the input, in messages
 	file      *imgio.Reader
-	all       []*page    // every page of the file
-	pages     []*page    // those that -page leaves
+	all       []*Page    // every page of the file
+	pages     []*Page    // those that -page leaves
 	reference *reference // nil without one
 	maskFile  *imgio.Reader
 	// capacity is the pixels of a tile's window, or 0 where pages are solved whole.
@@ -58,7 +58,7 @@ type run struct {
 
 	report *Report
 	tally  tally
-	meter  meter
+	meter  Meter
 }
 
 // Run does a job that has passed Validate and whose kernel is loaded.
@@ -71,7 +71,7 @@ func (j Job) Run(ctx context.Context) (*Report, error) {
 	defer r.close()
 	r.chooseJumps()
 	if r.capacity, err = r.chooseCapacity(); err != nil {
-		return nil, about(r.name, err)
+		return nil, About(r.name, err)
 	}
 	return r.denoise(ctx)
 }
@@ -86,8 +86,8 @@ func (r *run) denoise(ctx context.Context) (*Report, error) {
 		}
 	}
 	for _, pages := range r.channels() {
-		if err := r.suggest(ctx, pages[0], pages[0].wantsRho()); err != nil {
-			return nil, about(r.name, err)
+		if err := r.suggest(ctx, pages[0], pages[0].WantsRho()); err != nil {
+			return nil, About(r.name, err)
 		}
 	}
 	var err error
@@ -102,9 +102,9 @@ func (r *run) denoise(ctx context.Context) (*Report, error) {
 	return r.finishReport(), nil
 }
 
-// about starts an error with the name of its file, unless it has the name
+// About starts an error with the name of its file, unless it has the name
 // already, and adds the flags that would help.
-func about(name string, err error) error {
+func About(name string, err error) error {
 	if err != nil && !strings.Contains(err.Error(), name+": ") {
 		err = fmt.Errorf("%s: %w", name, err)
 	}

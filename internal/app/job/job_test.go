@@ -50,7 +50,7 @@ func TestTallyKeepsChannelsApartAndTheFirstEarlyStop(t *testing.T) {
 	for i, status := range []tvpath.Status{tvpath.Optimal, tvpath.KinkLimit, tvpath.Stalled, tvpath.Optimal} {
 		fit := tvpath.Fit{Rho: float64(1 + i%2), DF: 10, Status: status, NoiseLevel: tvpath.NoiseLevel{Sigma: float64(i)}}
 		fit.Gap, fit.RelativeGap = 1e-6*float64(i), 1e-6*float64(i)
-		sum.add(&page{options: &Options{}, stored: imgio.Page{Sample: imgio.Float32, StackChannel: i % 2}}, fit)
+		sum.add(&Page{options: &Options{}, Stored: imgio.Page{Sample: imgio.Float32, StackChannel: i % 2}}, fit)
 	}
 	sum.addScore(10, 0.5)
 	sum.addScore(math.Inf(1), 1)

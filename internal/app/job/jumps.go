@@ -14,14 +14,14 @@ func (r *run) chooseJumps() {
 	}
 	var all lasso.Cost
 	for _, p := range r.pages {
-		if sized := p.settings().Sized(p.Size()); sized.Jump && sized.MaxKinks == 0 {
+		if sized := p.Settings().Sized(p.Size()); sized.Jump && sized.MaxKinks == 0 {
 			r.Settings.Jump, r.Settings.MaxKinks = true, 0
 			r.report.note("the image is too large to follow kink by kink, so each ρ is reached by a jump, and no kinks are listed")
 			return
 		}
 		problem.Rows, problem.Cols, _ = p.Size()
 		cost, _ := lasso.Estimate(problem, lasso.Options{MaxKinks: r.Settings.MaxKinks})
-		all.Seconds += cost.Seconds * float64(p.planeMap().Planes())
+		all.Seconds += cost.Seconds * float64(p.Map().Planes())
 	}
 	if all.Seconds > slowSeconds && !r.Settings.Jump {
 		note := "following the kinks may take " + all.Time() + "; -jump is far faster, but lists none"

@@ -29,9 +29,9 @@ func (r *run) chooseCapacity() (int, error) {
 	var need int64
 	pixels := 0
 	r.waiting = r.mostWaiting()
-	for _, v := range volumes(r.pages) {
+	for _, v := range Volumes(r.pages) {
 		p := v[0]
-		need, pixels = max(need, r.wholeBytes(p)), max(pixels, tiled.Need(v.box().Size()))
+		need, pixels = max(need, r.wholeBytes(p)), max(pixels, tiled.Need(v.Box().Size()))
 	}
 	fits := r.Settings.MaxMemory == 0 || need <= r.Settings.MaxMemory
 	if r.Shard.Count == 0 && fits && (pixels <= exact.MaxPixels || !r.method().Tiles) {
@@ -46,16 +46,16 @@ func (r *run) chooseCapacity() (int, error) {
 	}
 
 	// A window doubles as room for a pixel's channels.
-	capacity := max(pixels, r.pages[0].bufferSamples())
+	capacity := max(pixels, r.pages[0].BufferSamples())
 	held, stage := r.tilingBytes(), r.writingBytes()
 	for _, pages := range r.channels() {
-		if pages[0].wantsRho() || pages[0].planeMap().Opponent() || r.HotPixels || r.Settings.Refine || r.seeksZWeight() {
+		if pages[0].WantsRho() || pages[0].Map().Opponent() || r.HotPixels || r.Settings.Refine || r.seeksZWeight() {
 			stage = max(stage, r.searchBytes(pages[0]))
 		}
-		for _, v := range volumes(pages) {
+		for _, v := range Volumes(pages) {
 			p := v[0]
-			most, least := tiled.Capacity(r.Settings.MaxMemory-held, v.box().Size(), p.planeMap().Planes())
-			capacity, stage = min(max(capacity, p.bufferSamples()), most), max(stage, least)
+			most, least := tiled.Capacity(r.Settings.MaxMemory-held, v.Box().Size(), p.Map().Planes())
+			capacity, stage = min(max(capacity, p.BufferSamples()), most), max(stage, least)
 		}
 	}
 	return capacity, r.require(held + stage)
@@ -95,22 +95,22 @@ func (r *run) require(bytes int64) error {
 }
 
 // wholeBytes estimates the most that solving a page, or its volume, whole takes.
-func (r *run) wholeBytes(p *page) int64 {
-	rows, cols, channels := p.volume().Size()
+func (r *run) wholeBytes(p *Page) int64 {
+	rows, cols, channels := p.Volume().Size()
 	if r.method().Kinks { // whose need depends on how far the path goes, and which keeps to the limit by itself
-		return r.bytesBeside(p) - ProgramBytes + 2*8*int64(channels*p.pixels())
+		return r.bytesBeside(p) - ProgramBytes + 2*8*int64(channels*p.Pixels())
 	}
-	return r.bytesBeside(p) + p.settings().Memory(rows, cols, channels)
+	return r.bytesBeside(p) + p.Settings().Memory(rows, cols, channels)
 }
 
 // bytesBeside returns what the process holds beside tvpath, while a page is solved whole.
-func (r *run) bytesBeside(p *page) int64 {
+func (r *run) bytesBeside(p *Page) int64 {
 	_, _, channels := p.Size()
-	planes, bytes := len(p.stored.Channels)-channels, ProgramBytes+p.decodedBytes()
-	if p.mosaic != "" { // it is held whole as it is read, and as it is written
-		planes = len(mosaicNames) * len(p.stored.Channels)
+	planes, bytes := len(p.Stored.Channels)-channels, ProgramBytes+p.decodedBytes()
+	if p.Mosaic != "" { // it is held whole as it is read, and as it is written
+		planes = len(mosaicNames) * len(p.Stored.Channels)
 	}
-	if p.hasMarks() && (p.mask != nil || r.Snapshots != "" || len(p.stored.NoData()) == 0) { // the values that are hidden, or a frame's copy
+	if p.HasMarks() && (p.mask != nil || r.Snapshots != "" || len(p.Stored.NoData()) == 0) { // the values that are hidden, or a frame's copy
 		planes += channels
 	}
 	results := max(r.waiting-1, 0) // of volumes that wait to be written
@@ -120,11 +120,11 @@ func (r *run) bytesBeside(p *page) int64 {
 	if r.Snapshots != "" && r.Out != "" { // another is kept for the output
 		results++
 	}
-	planes += results * channels * len(p.volume())
+	planes += results * channels * len(p.Volume())
 	if r.reference != nil { // the reference, and the result as it is stored
 		planes += 2 * channels
 	}
-	return bytes + 8*int64(planes)*int64(p.pixels())
+	return bytes + 8*int64(planes)*int64(p.Pixels())
 }
 
 // tilingBytes returns what is held throughout a run in tiles.
@@ -139,9 +139,9 @@ func (r *run) tilingBytes() int64 {
 }
 
 // decodedBytes returns what the codecs hold of the page and its mask.
-func (p *page) decodedBytes() (bytes int64) {
-	if !p.file.Streams() {
-		bytes = heldByCodec(p.stored)
+func (p *Page) decodedBytes() (bytes int64) {
+	if !p.reader.Streams() {
+		bytes = heldByCodec(p.Stored)
 	}
 	if p.mask != nil {
 		bytes += p.mask.decodedBytes()
@@ -158,14 +158,14 @@ func heldByCodec(p imgio.Page) int64 {
 	return bytes
 }
 
-func (r *run) searchBytes(p *page) int64 {
+func (r *run) searchBytes(p *Page) int64 {
 	pixels := 0
 	for _, s := range r.sources(context.Background(), p) {
 		rows, cols, _ := s.Size()
 		pixels += rows * cols
 	}
-	model := suggest.Model{Map: p.planeMap(), Method: r.method(), Threads: r.Settings.Threads}
-	model.Problem.Slices = len(p.joined)
+	model := suggest.Model{Map: p.Map(), Method: r.method(), Threads: r.Settings.Threads}
+	model.Problem.Slices = len(p.Joined)
 	return model.Bytes(pixels)
 }
 
@@ -173,12 +173,12 @@ func (r *run) searchBytes(p *page) int64 {
 func (r *run) writingBytes() int64 {
 	var collected int64
 	if format := r.outputFormat(); format == imgio.JPEG || format == imgio.PFM {
-		collected = heldByCodec(r.pages[0].output()) * 3 / 2
+		collected = heldByCodec(r.pages[0].Output()) * 3 / 2
 	}
 	var refining int64
 	for _, p := range r.pages {
 		if r.Settings.Refine {
-			refining = max(refining, refine.Bytes(p.bounds().Dy(), p.bounds().Dx(), p.planeMap().Planes()))
+			refining = max(refining, refine.Bytes(p.Bounds().Dy(), p.Bounds().Dx(), p.Map().Planes()))
 		}
 	}
 	// The solved band and the input's, and as much again for their bytes here and in the encoder.
@@ -189,7 +189,7 @@ func (r *run) writingBytes() int64 {
 func (r *run) bandSamples() int {
 	samples := 1 << 17
 	for _, p := range r.pages {
-		samples = max(samples, p.bounds().Dx()*p.bufferSamples())
+		samples = max(samples, p.Bounds().Dx()*p.BufferSamples())
 	}
 	return samples
 }

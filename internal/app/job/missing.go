@@ -57,21 +57,21 @@ func (v *savedSamples) restore(plane []float64) {
 	}
 }
 
-// hasMarks reports whether the page can have missing samples that are finite.
-func (p *page) hasMarks() bool {
-	return !p.options.firstRules && (len(p.stored.NoData()) > 0 || p.mask != nil || !p.opaque && slices.ContainsFunc(p.stored.Channels, passesThrough))
+// HasMarks reports whether the page can have missing samples that are finite.
+func (p *Page) HasMarks() bool {
+	return !p.options.firstRules && (len(p.Stored.NoData()) > 0 || p.mask != nil || !p.opaque && slices.ContainsFunc(p.Stored.Channels, passesThrough))
 }
 
 // markMissing turns the missing samples of the stored rectangle r into NaN. It returns the saved samples of each channel of the result.
-func (p *page) markMissing(ctx context.Context, r image.Rectangle, colors, alphas [][]float64) ([]savedSamples, error) {
-	if !p.hasMarks() {
+func (p *Page) markMissing(ctx context.Context, r image.Rectangle, colors, alphas [][]float64) ([]savedSamples, error) {
+	if !p.HasMarks() {
 		return nil, nil
 	}
 	covered, err := p.covered(ctx, r, alphas)
 	if err != nil {
 		return nil, err
 	}
-	saved, marks := make([]savedSamples, len(colors)), p.stored.NoData()
+	saved, marks := make([]savedSamples, len(colors)), p.Stored.NoData()
 	low, high := span(marks)
 	for c, plane := range colors {
 		for i, v := range plane {
@@ -106,7 +106,7 @@ func span(marks []imgio.NoData) (low, high float64) {
 }
 
 // covered tells which pixels of r are transparent or masked. It is nil if none can be.
-func (p *page) covered(ctx context.Context, r image.Rectangle, alphas [][]float64) (covered []bool, err error) {
+func (p *Page) covered(ctx context.Context, r image.Rectangle, alphas [][]float64) (covered []bool, err error) {
 	if p.opaque {
 		alphas = nil
 	}
@@ -125,7 +125,7 @@ func (p *page) covered(ctx context.Context, r image.Rectangle, alphas [][]float6
 }
 
 // savedGray returns that of the grey which the colours make. A pixel is no-data there if any of them is.
-func (p *page) savedGray(colors [][]float64, saved []savedSamples) (gray savedSamples) {
+func (p *Page) savedGray(colors [][]float64, saved []savedSamples) (gray savedSamples) {
 	whole := make([][]float64, len(colors))
 	for c := range colors {
 		whole[c] = slices.Clone(colors[c])
@@ -135,7 +135,7 @@ func (p *page) savedGray(colors [][]float64, saved []savedSamples) (gray savedSa
 	if p.inks() {
 		light = codec.InksToRGB(clonePlanes(whole))
 	}
-	mixed, marks := planes.Gray(light), p.stored.NoData()
+	mixed, marks := planes.Gray(light), p.Stored.NoData()
 	for i, v := range mixed {
 		hidden := false
 		for c := range colors {
@@ -161,9 +161,9 @@ func isMarked(v float64, marks []imgio.NoData) bool {
 }
 
 // restoreMissing gives the missing samples of a result their values, and takes any other off a no-data value.
-func (p *page) restoreMissing(colors [][]float64, saved []savedSamples) {
+func (p *Page) restoreMissing(colors [][]float64, saved []savedSamples) {
 	for c := range saved {
-		for _, mark := range p.stored.NoData() {
+		for _, mark := range p.Stored.NoData() {
 			for i, v := range colors[c] {
 				if v == mark.Value {
 					colors[c][i] = math.Nextafter(v, math.Inf(1)) // the writer takes it further
@@ -181,24 +181,24 @@ func (r *run) openMask(ctx context.Context) (err error) {
 	}
 	stored := pagesOf(r.maskFile, new(Options))
 	for _, p := range r.all {
-		if !p.area.In(p.stored.Bounds()) {
+		if !p.Area.In(p.Stored.Bounds()) {
 			continue
 		}
 		if p.mask, err = r.counterpart(stored, p); err != nil {
-			return fmt.Errorf("-mask %s: %w; %s has the shape %s", r.Mask, err, r.name, p.stored.Layout().Shape())
+			return fmt.Errorf("-mask %s: %w; %s has the shape %s", r.Mask, err, r.name, p.Stored.Layout().Shape())
 		}
-		p.maskCorner = p.area.Min.Sub(p.mask.area.Min)
+		p.maskCorner = p.Area.Min.Sub(p.mask.Area.Min)
 	}
 	return nil
 }
 
 // cover marks the pixels of the stored rectangle r in which any colour of this mask is not 0.
-func (p *page) cover(ctx context.Context, r image.Rectangle, covered []bool) error {
-	return codec.EachBand(r.Dy(), r.Dx(), len(p.stored.Channels), func(band image.Rectangle, channels [][]float64) error {
-		if err := p.file.ReadRect(ctx, p.index, band.Add(r.Min), channels); err != nil {
+func (p *Page) cover(ctx context.Context, r image.Rectangle, covered []bool) error {
+	return codec.EachBand(r.Dy(), r.Dx(), len(p.Stored.Channels), func(band image.Rectangle, channels [][]float64) error {
+		if err := p.reader.ReadRect(ctx, p.Index, band.Add(r.Min), channels); err != nil {
 			return fmt.Errorf("-mask %w", err)
 		}
-		colors, _ := splitAlpha(p.stored, channels)
+		colors, _ := splitAlpha(p.Stored, channels)
 		for _, plane := range colors {
 			for i, v := range plane {
 				if v != 0 {

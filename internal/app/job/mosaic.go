@@ -21,12 +21,12 @@ const NoMosaic = "none"
 var mosaicNames = []string{"R", "G", "B", "G2"}
 
 // selectMosaic takes the page for one, if its header or the flag says so.
-func (p *page) selectMosaic() error {
+func (p *Page) selectMosaic() error {
 	pattern := p.options.Bayer
 	if pattern == "" {
-		pattern = p.stored.Mosaic()
+		pattern = p.Stored.Mosaic()
 	}
-	colors, _ := splitAlpha(p.stored, p.stored.Channels)
+	colors, _ := splitAlpha(p.Stored, p.Stored.Channels)
 	switch {
 	case pattern == "" || pattern == NoMosaic || p.options.firstRules:
 		return nil
@@ -35,14 +35,14 @@ func (p *page) selectMosaic() error {
 	case p.options.Settings.Blur != nil:
 		return errors.New("-blur cannot be undone in a Bayer mosaic, whose colours are solved apart; demosaic it first, or give -bayer none")
 	}
-	p.mosaic = codec.MosaicFrom(pattern, p.area.Min)
+	p.Mosaic = codec.MosaicFrom(pattern, p.Area.Min)
 	return nil
 }
 
 // eachSite calls use for each row of each colour of a part of the mosaic that is so
 // many pixels wide and high. The row's samples lie at every other index from first on.
-func (p *page) eachSite(size image.Point, use func(channel, y, first, count int)) {
-	red := strings.IndexByte(p.mosaic, 'R')
+func (p *Page) eachSite(size image.Point, use func(channel, y, first, count int)) {
+	red := strings.IndexByte(p.Mosaic, 'R')
 	for channel, site := range []int{red, red ^ 1, red ^ 3, red ^ 2} {
 		for y := site / 2; y < size.Y; y += 2 {
 			use(channel, y/2, y*size.X+site%2, (size.X+1-site%2)/2)
@@ -51,7 +51,7 @@ func (p *page) eachSite(size image.Point, use func(channel, y, first, count int)
 }
 
 // split returns the four channels of a part of the mosaic, in buffer if that has room.
-func (p *page) split(mosaic []float64, size image.Point, buffer []float64) (channels [][]float64) {
+func (p *Page) split(mosaic []float64, size image.Point, buffer []float64) (channels [][]float64) {
 	cols, n := (size.X+1)/2, (size.X+1)/2*((size.Y+1)/2)
 	if len(buffer) < len(mosaicNames)*n {
 		buffer = hugepage.Make[float64](len(mosaicNames) * n)
@@ -71,7 +71,7 @@ func (p *page) split(mosaic []float64, size image.Point, buffer []float64) (chan
 }
 
 // interleave undoes split.
-func (p *page) interleave(channels [][]float64, size image.Point) []float64 {
+func (p *Page) interleave(channels [][]float64, size image.Point) []float64 {
 	mosaic, cols := make([]float64, size.X*size.Y), (size.X+1)/2
 	p.eachSite(size, func(channel, y, first, count int) {
 		for x := range count {
@@ -81,19 +81,19 @@ func (p *page) interleave(channels [][]float64, size image.Point) []float64 {
 	return mosaic
 }
 
-// padding returns how many samples of the solved image are none of the page's.
-func (p *page) padding() int {
-	if p.mosaic == "" {
+// Padding returns how many samples of the solved image are none of the page's.
+func (p *Page) Padding() int {
+	if p.Mosaic == "" {
 		return 0
 	}
-	return len(mosaicNames)*p.pixels() - p.area.Dx()*p.area.Dy()
+	return len(mosaicNames)*p.Pixels() - p.Area.Dx()*p.Area.Dy()
 }
 
 // looksLikeMosaic reports whether, across and down, the next pixel but one is clearly
 // more alike than the next. In a picture, and in its noise, it never is.
-func (p *page) looksLikeMosaic(ctx context.Context) (bool, error) {
+func (p *Page) looksLikeMosaic(ctx context.Context) (bool, error) {
 	const side, clearly, chance = 256, 1.1, 4
-	img, _, err := p.read(ctx, p.middle(side), nil)
+	img, _, err := p.Read(ctx, p.Middle(side), nil)
 	if err != nil || len(img.Planes) > 1 {
 		return false, err
 	}

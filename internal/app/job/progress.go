@@ -55,8 +55,8 @@ func (p *pace) left(now time.Time) time.Duration {
 	return max(time.Duration(rest)-now.Sub(p.stepped), 0)
 }
 
-// meter merges the libraries' reports of progress into one.
-type meter struct {
+// Meter merges the libraries' reports of progress into one.
+type Meter struct {
 	tell func(Progress) // may be nil
 	page string         // what precedes every text, in a stack
 	last Progress
@@ -64,10 +64,10 @@ type meter struct {
 	pages, steps pace
 }
 
-func (m *meter) turnTo(page, pages int) { m.turn("page", page, pages) }
+func (m *Meter) turnTo(page, pages int) { m.Turn("page", page, pages) }
 
-// turn starts one of some things that take about equally long.
-func (m *meter) turn(thing string, index, count int) {
+// Turn starts one of some things that take about equally long.
+func (m *Meter) Turn(thing string, index, count int) {
 	if index == 0 {
 		m.page, m.pages = "", pace{}
 	}
@@ -75,18 +75,18 @@ func (m *meter) turn(thing string, index, count int) {
 		m.page = fmt.Sprintf("%s %d/%d: ", thing, index+1, count)
 		m.pages.at(time.Now(), index, count)
 	}
-	m.say("reading")
+	m.Say("reading")
 }
 
-func (m *meter) say(text string) { m.show(text, 0, 0) }
+func (m *Meter) Say(text string) { m.show(text, 0, 0) }
 
-func (m *meter) stage(p tvpath.Progress) { m.show(string(p.Stage), p.Done, p.Total) }
+func (m *Meter) Stage(p tvpath.Progress) { m.show(string(p.Stage), p.Done, p.Total) }
 
-func (m *meter) kink(k tvpath.Kink) {
+func (m *Meter) Kink(k tvpath.Kink) {
 	m.show(fmt.Sprintf("%d kinks, %d active, ρ %.4g", k.Count, k.Active, k.Rho), m.last.Done, m.last.Total)
 }
 
-func (m *meter) show(text string, done, total int) {
+func (m *Meter) show(text string, done, total int) {
 	if m.tell == nil {
 		return
 	}
@@ -98,8 +98,8 @@ func (m *meter) show(text string, done, total int) {
 	m.tell(m.last)
 }
 
-// count starts a stage of which done steps are finished, and returns what adds to them.
-func (m *meter) count(text string, done, total int) (advance func(steps int)) {
+// Count starts a stage of which done steps are finished, and returns what adds to them.
+func (m *Meter) Count(text string, done, total int) (advance func(steps int)) {
 	m.steps = pace{}
 	m.show(text, done, total)
 	return func(steps int) {

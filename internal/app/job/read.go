@@ -13,19 +13,19 @@ import (
 	"example.com/exactpath/tvpath"
 )
 
-// aside is what reading takes out of a part of a page, and join puts back.
-type aside struct {
+// Aside is what reading takes out of a part of a page, and join puts back.
+type Aside struct {
 	size   image.Point // as stored
 	alphas [][]float64
 	saved  []savedSamples
 }
 
-// read returns the samples to denoise of r, a part of bounds. They lie in buffer, if
+// Read returns the samples to denoise of r, a part of bounds. They lie in buffer, if
 // that has bufferSamples for each pixel.
-func (p *page) read(ctx context.Context, r image.Rectangle, buffer []float64) (img tvpath.Image, a aside, err error) {
-	stored := p.storedArea(r)
-	channels, n := make([][]float64, len(p.stored.Channels)), stored.Dx()*stored.Dy()
-	if len(buffer) < p.bufferSamples()*r.Dx()*r.Dy() {
+func (p *Page) Read(ctx context.Context, r image.Rectangle, buffer []float64) (img tvpath.Image, a Aside, err error) {
+	stored := p.StoredArea(r)
+	channels, n := make([][]float64, len(p.Stored.Channels)), stored.Dx()*stored.Dy()
+	if len(buffer) < p.BufferSamples()*r.Dx()*r.Dy() {
 		buffer = nil
 	}
 	for c := range channels {
@@ -35,41 +35,41 @@ func (p *page) read(ctx context.Context, r image.Rectangle, buffer []float64) (i
 			channels[c], buffer = buffer[:n], buffer[n:]
 		}
 	}
-	if err := p.file.ReadRect(ctx, p.index, stored, channels); err != nil {
+	if err := p.reader.ReadRect(ctx, p.Index, stored, channels); err != nil {
 		return img, a, err
 	}
-	img, a = tvpath.Image{Rows: r.Dy(), Cols: r.Dx()}, aside{size: stored.Size()}
-	img.Planes, a.alphas = splitAlpha(p.stored, channels)
+	img, a = tvpath.Image{Rows: r.Dy(), Cols: r.Dx()}, Aside{size: stored.Size()}
+	img.Planes, a.alphas = splitAlpha(p.Stored, channels)
 	if a.saved, err = p.markMissing(ctx, stored, img.Planes, a.alphas); err != nil {
 		return img, a, err
 	}
 	if p.inks() {
 		img.Planes = codec.InksToRGB(img.Planes)
 	}
-	if p.mosaic != "" {
+	if p.Mosaic != "" {
 		img.Planes = p.split(img.Planes[0], a.size, buffer)
 	}
 	return img, a, p.fillHot(ctx, r, img)
 }
 
-// readBack is read for a part that has been solved. It reads only if join or the way back
+// ReadBack is read for a part that has been solved. It reads only if join or the way back
 // from the solved planes needs something of the input.
-func (p *page) readBack(ctx context.Context, r image.Rectangle, buffer []float64) (tvpath.Image, aside, error) {
-	if p.hasMarks() || slices.ContainsFunc(p.output().Channels, passesThrough) || p.planeMap().Opponent() {
-		return p.read(ctx, r, buffer)
+func (p *Page) ReadBack(ctx context.Context, r image.Rectangle, buffer []float64) (tvpath.Image, Aside, error) {
+	if p.HasMarks() || slices.ContainsFunc(p.Output().Channels, passesThrough) || p.Map().Opponent() {
+		return p.Read(ctx, r, buffer)
 	}
-	return tvpath.Image{}, aside{size: p.storedArea(r).Size()}, nil
+	return tvpath.Image{}, Aside{size: p.StoredArea(r).Size()}, nil
 }
 
-// join returns the channels to write of a result. It changes those of the result only if it may.
-func (p *page) join(result [][]float64, a aside, mayChange bool) [][]float64 {
-	if p.mosaic != "" {
+// Join returns the channels to write of a result. It changes those of the result only if it may.
+func (p *Page) Join(result [][]float64, a Aside, mayChange bool) [][]float64 {
+	if p.Mosaic != "" {
 		result = [][]float64{p.interleave(result, a.size)}
 	} else if a.saved != nil && !mayChange {
 		result = clonePlanes(result)
 	}
 	p.restoreMissing(result, a.saved)
-	return joinAlpha(p.output(), result, a.alphas)
+	return joinAlpha(p.Output(), result, a.alphas)
 }
 
 func clonePlanes(planes [][]float64) (copies [][]float64) {
@@ -79,20 +79,20 @@ func clonePlanes(planes [][]float64) (copies [][]float64) {
 	return copies
 }
 
-// storedArea returns the pixels of the stored page that a part of bounds comes from.
-func (p *page) storedArea(r image.Rectangle) image.Rectangle {
-	if p.mosaic == "" {
-		return r.Add(p.area.Min)
+// StoredArea returns the pixels of the stored page that a part of bounds comes from.
+func (p *Page) StoredArea(r image.Rectangle) image.Rectangle {
+	if p.Mosaic == "" {
+		return r.Add(p.Area.Min)
 	}
-	return image.Rectangle{r.Min.Mul(2), r.Max.Mul(2)}.Add(p.area.Min).Intersect(p.area)
+	return image.Rectangle{r.Min.Mul(2), r.Max.Mul(2)}.Add(p.Area.Min).Intersect(p.Area)
 }
 
-// bufferSamples returns how many reading needs for each pixel of bounds.
-func (p *page) bufferSamples() int {
-	if p.mosaic == "" {
-		return len(p.stored.Channels)
+// BufferSamples returns how many reading needs for each pixel of bounds.
+func (p *Page) BufferSamples() int {
+	if p.Mosaic == "" {
+		return len(p.Stored.Channels)
 	}
-	return len(mosaicNames) * (len(p.stored.Channels) + 1)
+	return len(mosaicNames) * (len(p.Stored.Channels) + 1)
 }
 
 // passesThrough reports whether a channel tells where the picture is, and is not denoised.
@@ -124,16 +124,16 @@ func joinAlpha(page imgio.Page, colors, alphas [][]float64) (planes [][]float64)
 
 const bandPixels = 1 << 16
 
-// eachBand reads r in parts that fit buffer, in reading order.
-func (p *page) eachBand(ctx context.Context, r image.Rectangle, buffer []float64, use func(image.Point, planes.Image) error) error {
-	pixels := len(buffer) / p.bufferSamples()
-	if p.hot != nil || p.hasMarks() { // which take memory beside the buffer
+// EachBand reads r in parts that fit buffer, in reading order.
+func (p *Page) EachBand(ctx context.Context, r image.Rectangle, buffer []float64, use func(image.Point, planes.Image) error) error {
+	pixels := len(buffer) / p.BufferSamples()
+	if p.hot != nil || p.HasMarks() { // which take memory beside the buffer
 		pixels = min(pixels, bandPixels)
 	}
 	for _, rows := range (tiled.Span{From: r.Min.Y, To: r.Max.Y}).Cut(max(1, pixels/r.Dx())) {
 		for _, cols := range (tiled.Span{From: r.Min.X, To: r.Max.X}).Cut(pixels) {
 			band := image.Rect(cols.From, rows.From, cols.To, rows.To)
-			img, _, err := p.read(ctx, band, buffer)
+			img, _, err := p.Read(ctx, band, buffer)
 			if err == nil {
 				err = use(band.Min, planes.Image(img))
 			}

@@ -15,8 +15,8 @@ func (r *run) record(rhos []float64) string {
 		blur = filepath.Base(blur)
 	}
 	var color, hot, refined string
-	if _, _, channels := p.Size(); channels > 1 && p.mosaic == "" {
-		color = string(p.settings().Color)
+	if _, _, channels := p.Size(); channels > 1 && p.Mosaic == "" {
+		color = string(p.Settings().Color)
 	}
 	if r.HotPixels {
 		hot = "filled"
@@ -26,7 +26,7 @@ func (r *run) record(rhos []float64) string {
 	}
 	var weights []float64
 	for _, pages := range r.channels() {
-		own, known := r.tally.zWeights[pages[0].stored.StackChannel]
+		own, known := r.tally.zWeights[pages[0].Stored.StackChannel]
 		if !known {
 			own = r.zWeights(pages[0])
 		}
@@ -35,8 +35,8 @@ func (r *run) record(rhos []float64) string {
 	words := []string{"denoise", cmp.Or(r.Version, "(devel)") + ":"}
 	for _, fact := range [][2]string{
 		{"method", string(r.report.Method)}, {"penalty", string(r.report.Penalty)}, {"noise", string(r.report.Noise)},
-		{"color", color}, {"bayer", p.mosaic}, {"blur", blur}, {"hot-pixels", hot}, {"refine", refined},
-		{"z-weight", listRhos(weights)}, {"rho", listRhos(rhos)},
+		{"color", color}, {"bayer", p.Mosaic}, {"blur", blur}, {"hot-pixels", hot}, {"refine", refined},
+		{"z-weight", ListRhos(weights)}, {"rho", ListRhos(rhos)},
 	} {
 		if fact[1] != "" {
 			words = append(words, fact[0]+"="+strings.Join(strings.Fields(fact[1]), "_"))
@@ -48,11 +48,11 @@ func (r *run) record(rhos []float64) string {
 // rhos returns that of each selected channel, once the first page has been solved.
 func (r *run) rhos() (rhos []float64) {
 	for _, pages := range r.channels() {
-		solved, ok := r.tally.strengths[pages[0].stored.StackChannel]
+		solved, ok := r.tally.strengths[pages[0].Stored.StackChannel]
 		if !ok {
 			solved = r.strength(pages[0])
 		}
-		rhos = append(rhos, solved.each()...)
+		rhos = append(rhos, solved.Each()...)
 	}
 	return rhos
 }

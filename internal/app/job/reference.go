@@ -16,7 +16,7 @@ import (
 type reference struct {
 	file *imgio.Reader
 	// pages is keyed by the index of the input's page.
-	pages map[int]*page
+	pages map[int]*Page
 }
 
 func (r *run) openReference(ctx context.Context) error {
@@ -24,7 +24,7 @@ func (r *run) openReference(ctx context.Context) error {
 	if err != nil {
 		return fmt.Errorf("-reference %w", err)
 	}
-	r.reference = &reference{file: file, pages: map[int]*page{}}
+	r.reference = &reference{file: file, pages: map[int]*Page{}}
 	if err := r.reference.match(r); err != nil {
 		return fmt.Errorf("-reference %s: %w", r.Reference, err)
 	}
@@ -39,34 +39,34 @@ func (ref *reference) match(in *run) error {
 		if err != nil {
 			return err
 		}
-		if clean.opaque = true; len(clean.stored.Channels) == 1 {
-			clean.mosaic = p.mosaic
+		if clean.opaque = true; len(clean.Stored.Channels) == 1 {
+			clean.Mosaic = p.Mosaic
 		}
 		_, _, have := clean.Size()
-		if _, _, want := p.Size(); have != want && (in.Settings.Color != tvpath.Gray || p.mosaic != "") {
+		if _, _, want := p.Size(); have != want && (in.Settings.Color != tvpath.Gray || p.Mosaic != "") {
 			return fmt.Errorf("its number of channels is %d, and the input's %d", have, want)
 		}
-		ref.pages[p.index] = clean
+		ref.pages[p.Index] = clean
 	}
 	return nil
 }
 
 // scorer reads the counterpart of p, and returns what scores a result against it.
-func (ref *reference) scorer(ctx context.Context, p *page) (func(tvpath.Image) (psnr, ssim float64), error) {
-	clean := ref.pages[p.index]
-	img, _, err := clean.read(ctx, clean.bounds(), nil)
+func (ref *reference) scorer(ctx context.Context, p *Page) (func(tvpath.Image) (psnr, ssim float64), error) {
+	clean := ref.pages[p.Index]
+	img, _, err := clean.Read(ctx, clean.Bounds(), nil)
 	if err != nil {
 		return nil, fmt.Errorf("-reference %w", err)
 	}
-	if p.settings().Color == tvpath.Gray || p.planeMap().Planes() < len(img.Planes) {
+	if p.Settings().Color == tvpath.Gray || p.Map().Planes() < len(img.Planes) {
 		img.Planes = [][]float64{planes.Gray(img.Planes)}
 	}
 	truth, peak := planesOf(img), 1.0
-	if clean.stored.Sample.IsFloat() {
+	if clean.Stored.Sample.IsFloat() {
 		peak = metrics.Peak(truth)
 	}
 	return func(result tvpath.Image) (psnr, ssim float64) {
-		stored := planesOf(asStored(result, p.output()))
+		stored := planesOf(asStored(result, p.Output()))
 		return metrics.PSNR(truth, stored, peak), metrics.SSIM(truth, stored, peak)
 	}, nil
 }

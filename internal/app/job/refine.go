@@ -27,10 +27,10 @@ func (r *run) refineShards(
 		if err := r.findHot(ctx, p); err != nil {
 			return err
 		}
-		m := p.planeMap()
-		job := refine.Image{Rows: p.bounds().Dy(), Cols: p.bounds().Dx(), Colour: m.Opponent(), Threads: r.Settings.Threads}
+		m := p.Map()
+		job := refine.Image{Rows: p.Bounds().Dy(), Cols: p.Bounds().Dx(), Colour: m.Opponent(), Threads: r.Settings.Threads}
 		job.Planes = make([]refine.Plane, m.Planes())
-		for k, f := range groups[p.stored.StackChannel].Filters {
+		for k, f := range groups[p.Stored.StackChannel].Filters {
 			if k < len(job.Planes) {
 				model := noise.Model{Sigma: f.Sigma, Spectrum: f.Spectrum, Plateau: f.Plateau, Profile: f.Profile, Uneven: f.Uneven}
 				job.Planes[k] = refine.Plane{Model: model, Counts: f.Counts, Flatness: f.Flatness, Strength: f.Strength}
@@ -42,7 +42,7 @@ func (r *run) refineShards(
 					return err
 				}
 			}
-			return p.eachBand(ctx, area, buffer, func(corner image.Point, img planes.Image) error {
+			return p.EachBand(ctx, area, buffer, func(corner image.Point, img planes.Image) error {
 				for k := range noisy {
 					m.Forward(noisy[k][(corner.Y-area.Min.Y)*area.Dx()+corner.X-area.Min.X:][:img.Rows*img.Cols], k, img.Planes)
 				}
@@ -50,7 +50,7 @@ func (r *run) refineShards(
 			})
 		}
 		err := job.Run(ctx, func(top int, band [][]float64) error {
-			for _, rows := range (tiled.Span{To: len(band[0]) / job.Cols}).Cut(len(buffer) / (job.Cols * p.bufferSamples())) {
+			for _, rows := range (tiled.Span{To: len(band[0]) / job.Cols}).Cut(len(buffer) / (job.Cols * p.BufferSamples())) {
 				part := make([][]float64, len(band))
 				for k := range part {
 					part[k] = band[k][rows.From*job.Cols : rows.To*job.Cols]

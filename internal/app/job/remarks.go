@@ -20,7 +20,7 @@ func (t *tally) anyNoise(test func(tvpath.NoiseLevel) bool) bool {
 func (r *run) remarkOnNoise() {
 	t, report := &r.tally, r.report
 	switch {
-	case !slices.ContainsFunc(r.pages, (*page).wantsRho) && r.Snapshots == "":
+	case !slices.ContainsFunc(r.pages, (*Page).WantsRho) && r.Snapshots == "":
 	case !t.anyNoise(func(n tvpath.NoiseLevel) bool { return !n.Clean }):
 		report.note("the image looks clean, so the suggested ρ leaves it nearly unchanged; -sigma or -rho smooths more")
 	case t.anyNoise(func(n tvpath.NoiseLevel) bool { return n.Correlated }):
@@ -32,7 +32,7 @@ func (r *run) remarkOnNoise() {
 	}
 	if t.anyNoise(func(n tvpath.NoiseLevel) bool { return n.NotCounts }) {
 		report.warnf("the data do not look like photon counts: their noise does not rise with brightness; leave out -noise poisson")
-	} else if t.anyNoise(func(n tvpath.NoiseLevel) bool { return n.Shift != 0 }) && r.pages[0].settings().EstimateReadNoise {
+	} else if t.anyNoise(func(n tvpath.NoiseLevel) bool { return n.Shift != 0 }) && r.pages[0].Settings().EstimateReadNoise {
 		report.note("the zero of the counts was moved to suit their noise and range; giving both -offset and -read-noise sets it")
 	}
 	if lost := report.LightLost; lost != nil && *lost >= muchLight {
@@ -49,14 +49,14 @@ func (r *run) remarkOnVolume() {
 	if !r.Volume {
 		return
 	}
-	axes := r.pages[0].stored.Layout().Axes
+	axes := r.pages[0].Stored.Layout().Axes
 	if along := joiningAxis(axes); along < 0 {
 		r.report.note("the file does not tie its pages together, so they are joined in their order")
 	} else if axes[along].Name != 'Z' {
 		r.report.note(fmt.Sprintf("there is no Z axis, so the pages are joined along %c", axes[along].Name))
 	}
 	for _, pages := range r.channels() {
-		suggestion := r.suggestions[pages[0].stored.StackChannel]
+		suggestion := r.suggestions[pages[0].Stored.StackChannel]
 		if suggestion == nil {
 			continue
 		}
@@ -80,12 +80,12 @@ func (r *run) remarkOnFlattening() {
 	}
 	const pixelsPerRegion = 1e5
 	planes := len(r.report.PlaneRhos)
-	flat := float64(r.report.DF) <= float64(planes)*(float64(len(volumes(r.pages)))+float64(r.samples(1))/pixelsPerRegion)
+	flat := float64(r.report.DF) <= float64(planes)*(float64(len(Volumes(r.pages)))+float64(r.samples(1))/pixelsPerRegion)
 	if value == 0 || !flat || r.Shard.Count > 0 || !r.tally.anyNoise(func(n tvpath.NoiseLevel) bool { return n.Contrast > 0 }) {
 		return
 	}
 	var advice string
-	if scale := r.pages[0].stored.Scale(); scale != 1 && r.report.StoredRho != nil {
+	if scale := r.pages[0].Stored.Scale(); scale != 1 && r.report.StoredRho != nil {
 		advice = fmt.Sprintf("; it is on the scale where %.0f is 1, so for %g stored values give %s %.3g", scale, value, flag, value/scale)
 	}
 	r.report.warnf("%s %g flattens the image%s; without it, the strength is chosen for you", flag, value, advice)
@@ -94,7 +94,7 @@ func (r *run) remarkOnFlattening() {
 // samples returns the number in the result, if each pixel has that many.
 func (r *run) samples(perPixel int) (n int64) {
 	for _, p := range r.pages {
-		n += int64(p.pixels()) * int64(perPixel)
+		n += int64(p.Pixels()) * int64(perPixel)
 	}
 	return n
 }
@@ -122,7 +122,7 @@ const fewLevels = 8
 // Otherwise it trims an overshoot, and brings the result nearer to the truth.
 func (r *run) remarkOnOutput() {
 	floats := "-depth 32f"
-	page := r.pages[0].output().WithSample(imgio.Float32)
+	page := r.pages[0].Output().WithSample(imgio.Float32)
 	if _, err := imgio.Check(r.outputFormat(), []imgio.Page{page}); r.Out != "" && err != nil {
 		floats += " with a .tif for -out"
 	}
@@ -135,10 +135,10 @@ func (r *run) remarkOnOutput() {
 		r.report.note(clipping)
 	}
 	// Noise of several levels is removed whatever the rounding does.
-	faint := r.tally.anyNoise(func(n tvpath.NoiseLevel) bool { return !n.Clean && n.Sigma < 2*r.pages[0].output().Step() })
-	switch stored := r.pages[0].stored; {
+	faint := r.tally.anyNoise(func(n tvpath.NoiseLevel) bool { return !n.Clean && n.Sigma < 2*r.pages[0].Output().Step() })
+	switch stored := r.pages[0].Stored; {
 	case !r.tally.rounding.matters() || r.Out == "" && r.Snapshots == "":
-	case r.Depth != 0 && stored.Step() > 0 && r.pages[0].output().Step() > max(stored.Step(), r.tally.levels[stored.StackChannel].Contrast/fewLevels):
+	case r.Depth != 0 && stored.Step() > 0 && r.pages[0].Output().Step() > max(stored.Step(), r.tally.levels[stored.StackChannel].Contrast/fewLevels):
 		r.report.warnf("-depth keeps the scale on which %.0f is white, so next to nothing is left of the picture; "+
 			"leave out -depth, with a .tif for -out", stored.Scale())
 	case faint:

@@ -103,19 +103,19 @@ func (r *Report) warnf(format string, args ...any) {
 func (r *run) newReport() *Report {
 	p := r.pages[0]
 	report := &Report{
-		Input: r.In, Output: r.Out, Snapshots: r.Snapshots, Rows: p.area.Dy(), Cols: p.area.Dx(), Pages: len(r.pages),
-		Axes: p.stored.Layout().Letters(), Bayer: p.mosaic, Slices: len(p.joined),
+		Input: r.In, Output: r.Out, Snapshots: r.Snapshots, Rows: p.Area.Dy(), Cols: p.Area.Dx(), Pages: len(r.pages),
+		Axes: p.Stored.Layout().Letters(), Bayer: p.Mosaic, Slices: len(p.Joined),
 		Method:  cmp.Or(r.Settings.Method, tvpath.TV),
 		Penalty: cmp.Or(r.Settings.Penalty, tvpath.Anisotropic),
 		Noise:   cmp.Or(r.Settings.Noise, tvpath.Gaussian),
 	}
 	for _, p := range r.pages {
-		if name := p.stored.Name(); name != "" && !slices.Contains(report.HDUs, name) {
+		if name := p.Stored.Name(); name != "" && !slices.Contains(report.HDUs, name) {
 			report.HDUs = append(report.HDUs, name)
 		}
 	}
 	report.note(r.file.Notes()...)
-	if report.Refined = r.Settings.Refine; report.Refined && !refine.Fits(p.bounds().Dy(), p.bounds().Dx()) {
+	if report.Refined = r.Settings.Refine; report.Refined && !refine.Fits(p.Bounds().Dy(), p.Bounds().Dx()) {
 		report.note("the image is too small for groups of patches, so -refine leaves it as solved")
 	} else if report.Refined {
 		report.note("the result is refined; the status, objective, gap and other figures of the fit are those of its guide")

@@ -12,7 +12,7 @@ import (
 // open selects what is denoised, and checks the reference and the output against
 // it. The caller closes the run.
 func (j Job) open(ctx context.Context) (_ *run, err error) {
-	r := &run{Job: j, name: j.In, meter: meter{tell: j.Progress}, suggestions: map[int]*tvpath.Suggestion{}}
+	r := &run{Job: j, name: j.In, meter: Meter{tell: j.Progress}, suggestions: map[int]*tvpath.Suggestion{}}
 	options := r.readOptions()
 	options.Axes, options.HDUs, options.Masks, options.FirstRules = r.Axes, r.HDUs, !r.firstRules, r.firstRules
 	if r.In == Pipe {
@@ -33,7 +33,7 @@ func (j Job) open(ctx context.Context) (_ *run, err error) {
 
 func (r *run) prepare(ctx context.Context) error {
 	if err := r.selectPages(); err != nil {
-		return about(r.name, err)
+		return About(r.name, err)
 	}
 	if r.Mask != "" {
 		if err := r.openMask(ctx); err != nil {
@@ -50,9 +50,9 @@ func (r *run) prepare(ctx context.Context) error {
 	}
 	r.report = r.newReport()
 	if err := r.inspect(ctx); err != nil {
-		return about(r.name, err)
+		return About(r.name, err)
 	}
-	return about(r.name, r.dealRhos())
+	return About(r.name, r.dealRhos())
 }
 
 // openBeside opens a file that goes with the input, under its axes if they fit.
@@ -68,18 +68,18 @@ func (r *run) openBeside(ctx context.Context, name string) (*imgio.Reader, error
 
 // counterpart returns the one of another file's pages that goes with p. A lone page
 // serves them all, and one that has the size of the crop is taken as already cropped.
-func (r *run) counterpart(others []*page, p *page) (*page, error) {
+func (r *run) counterpart(others []*Page, p *Page) (*Page, error) {
 	if len(others) != 1 && len(others) != len(r.all) {
 		return nil, fmt.Errorf("it has %d pages, and the input %d", len(others), len(r.all))
 	}
-	other := *others[min(p.index, len(others)-1)]
-	switch bounds := other.stored.Bounds(); bounds.Size() {
-	case p.stored.Bounds().Size():
-		other.area = p.area
-	case p.area.Size():
-		other.area = bounds
+	other := *others[min(p.Index, len(others)-1)]
+	switch bounds := other.Stored.Bounds(); bounds.Size() {
+	case p.Stored.Bounds().Size():
+		other.Area = p.Area
+	case p.Area.Size():
+		other.Area = bounds
 	default:
-		return nil, fmt.Errorf("its size is %d×%d, and the input's %d×%d", bounds.Dx(), bounds.Dy(), p.stored.Cols, p.stored.Rows)
+		return nil, fmt.Errorf("its size is %d×%d, and the input's %d×%d", bounds.Dx(), bounds.Dy(), p.Stored.Cols, p.Stored.Rows)
 	}
 	return &other, nil
 }
@@ -111,11 +111,11 @@ func (r *run) selectPages() error {
 	for _, p := range r.all {
 		var err error
 		if r.NoData != nil {
-			if p.stored, err = p.stored.WithNoData(*r.NoData); err != nil {
+			if p.Stored, err = p.Stored.WithNoData(*r.NoData); err != nil {
 				err = fmt.Errorf("-nodata: %w", err)
 			}
 		}
-		if err = cmp.Or(err, p.selectMosaic()); err != nil && (r.Page == nil || p.index == *r.Page) {
+		if err = cmp.Or(err, p.selectMosaic()); err != nil && (r.Page == nil || p.Index == *r.Page) {
 			return err
 		}
 	}
@@ -126,22 +126,22 @@ func (r *run) selectPages() error {
 }
 
 // channels returns the selected pages of each stack channel, in the order of their first.
-func (r *run) channels() [][]*page { return groupByChannel(r.pages) }
+func (r *run) channels() [][]*Page { return groupByChannel(r.pages) }
 
-func groupByChannel(pages []*page) (groups [][]*page) {
+func groupByChannel(pages []*Page) (groups [][]*Page) {
 	place := map[int]int{}
 	for _, p := range pages {
-		if _, seen := place[p.stored.StackChannel]; !seen {
-			place[p.stored.StackChannel], groups = len(groups), append(groups, nil)
+		if _, seen := place[p.Stored.StackChannel]; !seen {
+			place[p.Stored.StackChannel], groups = len(groups), append(groups, nil)
 		}
-		i := place[p.stored.StackChannel]
+		i := place[p.Stored.StackChannel]
 		groups[i] = append(groups[i], p)
 	}
 	return groups
 }
 
 // shown returns the page of the snapshots: the middle one, or the middle slice of its volume.
-func (r *run) shown() *page {
-	v := r.pages[len(r.pages)/2].volume()
+func (r *run) shown() *Page {
+	v := r.pages[len(r.pages)/2].Volume()
 	return v[len(v)/2]
 }

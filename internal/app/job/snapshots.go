@@ -18,8 +18,8 @@ import (
 // then those of the stack's other channels at the same place.
 func (r *run) writeSnapshots(ctx context.Context) error {
 	shown, scenes := r.shown(), scenesOf(r.pages)
-	scene := scenes[slices.IndexFunc(scenes, func(s scene) bool { return slices.Contains(s, shown) })]
-	format, err := r.frameFormat(shown.output())
+	scene := scenes[slices.IndexFunc(scenes, func(s Scene) bool { return slices.Contains(s, shown) })]
+	format, err := r.frameFormat(shown.Output())
 	if err != nil {
 		return fmt.Errorf("%s: -frame-format %w", r.name, err)
 	}
@@ -29,37 +29,37 @@ func (r *run) writeSnapshots(ctx context.Context) error {
 	}
 	defer folder.Close()
 
-	others := slices.DeleteFunc(slices.Clone(scene), func(p *page) bool { return p == shown })
+	others := slices.DeleteFunc(slices.Clone(scene), func(p *Page) bool { return p == shown })
 	for i, p := range slices.Insert(others, 0, shown) {
-		r.meter.turn("channel", i, len(scene))
-		memlimit.Reclaim(p.volume().box().Len())
+		r.meter.Turn("channel", i, len(scene))
+		memlimit.Reclaim(p.Volume().Box().Len())
 		err := r.snapshotPage(ctx, folder, scene, p, format)
 		if errors.Is(err, tvpath.ErrNoValidPixel) && p != shown {
-			r.report.note(fmt.Sprintf("page %d has no valid pixel, so the snapshots leave it out", p.index))
+			r.report.note(fmt.Sprintf("page %d has no valid pixel, so the snapshots leave it out", p.Index))
 		} else if err != nil {
 			return err
 		}
 	}
 	r.meter.page = ""
-	r.meter.say("writing")
+	r.meter.Say("writing")
 	r.remarkOnScene(scene)
 	return folder.Finish()
 }
 
 // snapshotPage writes the frames of one page. The report is about those of the shown one.
-func (r *run) snapshotPage(ctx context.Context, folder *snapshot.Writer, s scene, p *page, format imgio.Format) error {
+func (r *run) snapshotPage(ctx context.Context, folder *snapshot.Writer, s Scene, p *Page, format imgio.Format) error {
 	if err := r.findHot(ctx, p); err != nil {
-		return about(r.name, err)
+		return About(r.name, err)
 	}
 	mended := r.tally.filled
 	img, aside, err := r.readAll(ctx, p)
 	if err == nil && r.Volume {
-		_, aside, err = p.readBack(ctx, p.bounds(), nil)
+		_, aside, err = p.ReadBack(ctx, p.Bounds(), nil)
 	}
 	if err != nil {
 		return err
 	}
-	own := func(img tvpath.Image) [][]float64 { return img.Slice(p.slice, len(p.volume())).Planes }
+	own := func(img tvpath.Image) [][]float64 { return img.Slice(p.Slice, len(p.Volume())).Planes }
 	traced := snapshot.Source{Input: img, Picture: p.withCut, Look: r.look(s, p), Channel: slices.Index(s, p)}
 	if traced.Score, err = r.frameScorer(ctx, p); err != nil {
 		return err
@@ -67,13 +67,13 @@ func (r *run) snapshotPage(ctx context.Context, folder *snapshot.Writer, s scene
 	var clipped []int64 // in each frame
 	var rounded []rounding
 	traced.Encode = func(w io.Writer, name string, frame *tvpath.Result) error {
-		page := p.output().WithRecord(r.record(strength{frame.Rho, frame.Shares}.each()))
+		page := p.Output().WithRecord(r.record(Strength{frame.Rho, frame.Shares}.Each()))
 		count, notes, err := r.encode(ctx, w, name, format, func() []imgio.Page { return []imgio.Page{page} },
 			func(_ context.Context, use func([][]float64) error) error {
-				return use(p.join(own(frame.Image), aside, false))
+				return use(p.Join(own(frame.Image), aside, false))
 			})
 		clipped, rounded = append(clipped, count), append(rounded, rounding{})
-		rounded[len(rounded)-1].add(p.output(), own(frame.Image))
+		rounded[len(rounded)-1].add(p.Output(), own(frame.Image))
 		for _, note := range notes {
 			r.report.note("in the frames, " + note)
 		}
@@ -91,8 +91,8 @@ func (r *run) snapshotPage(ctx context.Context, folder *snapshot.Writer, s scene
 		r.report.Clipped, r.tally.rounding = clipped[place], rounded[place]
 		r.reportPath(p, path, place)
 		// The other pages of a lasso stack follow this one. Until End, the frames' encoder reads the map.
-		if r.frame != nil && !p.givesRho() {
-			r.suggestions[p.stored.StackChannel] = r.frame.Suggestion
+		if r.frame != nil && !p.GivesRho() {
+			r.suggestions[p.Stored.StackChannel] = r.frame.Suggestion
 		}
 	} else {
 		r.tally.filled = mended
@@ -101,14 +101,14 @@ func (r *run) snapshotPage(ctx context.Context, folder *snapshot.Writer, s scene
 	return nil
 }
 
-func (r *run) snapshotOptions(s scene, format imgio.Format) snapshot.Options {
+func (r *run) snapshotOptions(s Scene, format imgio.Format) snapshot.Options {
 	options := snapshot.Options{
 		Scene: r.describe(s), Kinks: r.method().Kinks, Ext: "." + string(format),
 		Command: r.command(format), Rho: r.frameRho, Keep: r.Files(),
 	}
 	r.shown().addCut(&options.Scene)
 	if len(r.all) > 1 {
-		options.Scene.Name += fmt.Sprintf(", page %d", r.shown().index)
+		options.Scene.Name += fmt.Sprintf(", page %d", r.shown().Index)
 	}
 	for _, name := range []string{r.In, r.Out} {
 		if name != "" && name != Pipe {
@@ -119,13 +119,13 @@ func (r *run) snapshotOptions(s scene, format imgio.Format) snapshot.Options {
 }
 
 // frameScorer returns nil without a reference.
-func (r *run) frameScorer(ctx context.Context, p *page) (func(tvpath.Image) (psnr, ssim float64), error) {
+func (r *run) frameScorer(ctx context.Context, p *Page) (func(tvpath.Image) (psnr, ssim float64), error) {
 	if r.reference == nil {
 		return nil, nil
 	}
 	score, err := r.reference.scorer(ctx, p)
 	return func(frame tvpath.Image) (psnr, ssim float64) {
-		if psnr, ssim = score(frame.Slice(p.slice, len(p.volume()))); p == r.shown() {
+		if psnr, ssim = score(frame.Slice(p.Slice, len(p.Volume()))); p == r.shown() {
 			r.tally.addScore(psnr, ssim)
 		}
 		return psnr, ssim
@@ -133,26 +133,26 @@ func (r *run) frameScorer(ctx context.Context, p *page) (func(tvpath.Image) (psn
 }
 
 // trace also returns how many frames were written before the suggested one.
-func (r *run) trace(ctx context.Context, p *page, img tvpath.Image, folder *snapshot.Writer) (*tvpath.Path, int, error) {
-	if r.method().Sampled || p.wantsRho() && p.givesRho() { // otherwise the path finds its own ρ on the way
+func (r *run) trace(ctx context.Context, p *Page, img tvpath.Image, folder *snapshot.Writer) (*tvpath.Path, int, error) {
+	if r.method().Sampled || p.WantsRho() && p.GivesRho() { // otherwise the path finds its own ρ on the way
 		if err := r.suggest(ctx, p, true); err != nil {
-			return nil, 0, about(r.name, err)
+			return nil, 0, About(r.name, err)
 		}
 	}
 	settings := r.settings(p)
 	settings.Kink = func(kink tvpath.Kink) {
 		folder.Kink(kink)
-		r.meter.kink(kink)
+		r.meter.Kink(kink)
 	}
 	ladder := r.Ladder
 	ladder.SuggestedFirst = true
-	if r.Out == "" && p.givesRho() {
-		ladder.Rhos = []float64{r.strength(p).rho}
+	if r.Out == "" && p.GivesRho() {
+		ladder.Rhos = []float64{r.strength(p).Rho}
 	}
 	// Frames at stated strengths give each to all channels, as -rho does.
 	evened := settings.Color == tvpath.Separate && settings.Shares == nil && len(ladder.Rhos) > 0
 	if evened {
-		settings.Shares = p.evenShares()
+		settings.Shares = p.EvenShares()
 	}
 	var writeErr error
 	var order []int
@@ -172,15 +172,15 @@ func (r *run) trace(ctx context.Context, p *page, img tvpath.Image, folder *snap
 }
 
 // isOutput reports whether frame lies at the output's ρ.
-func (r *run) isOutput(p *page, frame *tvpath.Result) bool {
-	if p.givesRho() {
-		return frame.Rho == r.strength(p).rho
+func (r *run) isOutput(p *Page, frame *tvpath.Result) bool {
+	if p.GivesRho() {
+		return frame.Rho == r.strength(p).Rho
 	}
 	return frame.Suggestion != nil && frame.Rho == frame.Suggestion.Rho
 }
 
 // reportPath describes the suggested frame, with the time and the kinks of the whole path.
-func (r *run) reportPath(p *page, path *tvpath.Path, place int) {
+func (r *run) reportPath(p *Page, path *tvpath.Path, place int) {
 	fit := path.Frames[path.Suggested]
 	fit.Status, fit.Elapsed = path.Status, 0
 	for _, frame := range path.Frames {
@@ -195,14 +195,14 @@ func (r *run) reportPath(p *page, path *tvpath.Path, place int) {
 
 	r.report.Frames = len(path.Frames)
 	if path.Suggestion != nil {
-		r.report.SuggestedRho = new(Number(strength{path.Suggestion.Rho, path.Suggestion.Shares()}.each()[0]))
+		r.report.SuggestedRho = new(Number(Strength{path.Suggestion.Rho, path.Suggestion.Shares()}.Each()[0]))
 	}
 }
 
 // remarkOnScene tells of the pages that the snapshots leave out.
-func (r *run) remarkOnScene(s scene) {
+func (r *run) remarkOnScene(s Scene) {
 	if len(r.pages) > len(s) {
-		shown := fmt.Sprintf("the snapshots show page %d of pages 0 to %d", r.shown().index, len(r.all)-1)
+		shown := fmt.Sprintf("the snapshots show page %d of pages 0 to %d", r.shown().Index, len(r.all)-1)
 		if len(s) > 1 {
 			shown += ", with its other channels"
 		}

@@ -13,14 +13,14 @@ import (
 // Auto stands for the suggested ρ in a list of them. Its value in Options.Rhos is NaN.
 const Auto = "auto"
 
-// entries returns how many ρ a list has for the page. Its colours have one each only if they are split.
-func (p *page) entries(split bool) int {
-	switch color := p.settings().Color; {
+// Entries returns how many ρ a list has for the page. Its colours have one each only if they are split.
+func (p *Page) Entries(split bool) int {
+	switch color := p.Settings().Color; {
 	case color == tvpath.Separate, split && (p.options.Settings.Color == "" || color == tvpath.Channels):
-		if p.mosaic != "" {
+		if p.Mosaic != "" {
 			return len("RGB")
 		}
-		return p.planeMap().Planes()
+		return p.Map().Planes()
 	}
 	return 1
 }
@@ -39,10 +39,10 @@ func (r *run) dealRhos() error {
 	}
 	var counts [2]int // without and with split colours
 	for _, pages := range groups {
-		counts[0], counts[1] = counts[0]+pages[0].entries(false), counts[1]+pages[0].entries(true)
+		counts[0], counts[1] = counts[0]+pages[0].Entries(false), counts[1]+pages[0].Entries(true)
 	}
 	if !slices.Contains(counts[:], len(r.Rhos)) {
-		l, channels := r.all[0].stored.Layout(), Count(counts[0], "channel")
+		l, channels := r.all[0].Stored.Layout(), Count(counts[0], "channel")
 		if counts[1] > counts[0] {
 			channels += fmt.Sprintf(", or %d if colours are split", counts[1])
 		}
@@ -50,9 +50,9 @@ func (r *run) dealRhos() error {
 	}
 	rest := r.Rhos
 	for _, pages := range groups {
-		n := pages[0].entries(len(r.Rhos) != counts[0])
+		n := pages[0].Entries(len(r.Rhos) != counts[0])
 		own := slices.Clone(rest[:n])
-		if pages[0].mosaic != "" && n > 1 {
+		if pages[0].Mosaic != "" && n > 1 {
 			own = append(own, own[1]) // the other green
 		}
 		for _, p := range pages {
@@ -63,86 +63,86 @@ func (r *run) dealRhos() error {
 	return nil
 }
 
-// wantsRho reports whether some ρ of the page is to be suggested, and givesRho whether some is not.
-func (p *page) wantsRho() bool { return slices.ContainsFunc(p.rhos, math.IsNaN) }
+// WantsRho reports whether some ρ of the page is to be suggested, and givesRho whether some is not.
+func (p *Page) WantsRho() bool { return slices.ContainsFunc(p.rhos, math.IsNaN) }
 
-func (p *page) givesRho() bool {
+func (p *Page) GivesRho() bool {
 	return slices.ContainsFunc(p.rhos, func(rho float64) bool { return !math.IsNaN(rho) })
 }
 
-// strength is a stack channel's ρ. Shares, if not nil, gives each separate plane's as a multiple of it.
-type strength struct {
-	rho    float64
-	shares []float64
+// Strength is a stack channel's ρ. Shares, if not nil, gives each separate plane's as a multiple of it.
+type Strength struct {
+	Rho    float64
+	Shares []float64
 }
 
-// each returns the ρ of each channel.
-func (s strength) each() (rhos []float64) {
-	if s.shares == nil {
-		return []float64{s.rho}
+// Each returns the ρ of each channel.
+func (s Strength) Each() (rhos []float64) {
+	if s.Shares == nil {
+		return []float64{s.Rho}
 	}
-	for _, share := range s.shares {
-		rho, _ := strconv.ParseFloat(strconv.FormatFloat(s.rho*share, 'g', 14, 64), 64) // without the rounding of the share
+	for _, share := range s.Shares {
+		rho, _ := strconv.ParseFloat(strconv.FormatFloat(s.Rho*share, 'g', 14, 64), 64) // without the rounding of the share
 		rhos = append(rhos, rho)
 	}
 	return rhos
 }
 
 // strength returns the page's: as given, and else as suggested, or 0 where nothing could be.
-func (r *run) strength(p *page) strength {
-	var s strength
-	if suggestion := r.suggestions[p.stored.StackChannel]; suggestion != nil {
-		s = strength{suggestion.Rho, suggestion.Shares()}
+func (r *run) strength(p *Page) Strength {
+	var s Strength
+	if suggestion := r.suggestions[p.Stored.StackChannel]; suggestion != nil {
+		s = Strength{suggestion.Rho, suggestion.Shares()}
 	}
-	if p.settings().Color != tvpath.Separate {
-		if !p.wantsRho() {
-			s.rho = p.rhos[0]
+	if p.Settings().Color != tvpath.Separate {
+		if !p.WantsRho() {
+			s.Rho = p.rhos[0]
 		}
 		return s
 	}
-	if s.shares == nil {
-		s.shares = p.evenShares()
+	if s.Shares == nil {
+		s.Shares = p.EvenShares()
 	}
-	if !p.givesRho() {
+	if !p.GivesRho() {
 		return s
 	}
-	rhos := s.each()
+	rhos := s.Each()
 	for k := range rhos {
 		if given := p.rhos[min(k, len(p.rhos)-1)]; !math.IsNaN(given) {
 			rhos[k] = given
 		}
 	}
-	s = strength{slices.Max(rhos), p.evenShares()}
-	for k := 0; s.rho > 0 && k < len(rhos); k++ {
-		s.shares[k] = rhos[k] / s.rho
+	s = Strength{slices.Max(rhos), p.EvenShares()}
+	for k := 0; s.Rho > 0 && k < len(rhos); k++ {
+		s.Shares[k] = rhos[k] / s.Rho
 	}
 	return s
 }
 
-func (p *page) evenShares() []float64 { return slices.Repeat([]float64{1}, p.planeMap().Planes()) }
+func (p *Page) EvenShares() []float64 { return slices.Repeat([]float64{1}, p.Map().Planes()) }
 
 // frameRho returns the value of -rho that gives a frame of the shown page. It leaves
 // the file's other channels as a list has them, or else at their suggested ρ.
 func (r *run) frameRho(frame tvpath.Fit) string {
-	shown, own := r.shown(), strength{frame.Rho, frame.Shares}.each()
+	shown, own := r.shown(), Strength{frame.Rho, frame.Shares}.Each()
 	if len(own) == 1 && r.Page != nil {
-		return listRhos(own)
+		return ListRhos(own)
 	}
 	var all []float64
 	for _, pages := range groupByChannel(r.all) {
 		p, rhos := pages[0], pages[0].rhos
-		if p.stored.StackChannel == shown.stored.StackChannel {
+		if p.Stored.StackChannel == shown.Stored.StackChannel {
 			rhos = own
 		} else if r.Rhos == nil {
-			rhos = slices.Repeat([]float64{math.NaN()}, p.entries(false))
+			rhos = slices.Repeat([]float64{math.NaN()}, p.Entries(false))
 		}
-		all = append(all, rhos[:min(len(rhos), p.entries(true))]...)
+		all = append(all, rhos[:min(len(rhos), p.Entries(true))]...)
 	}
-	return listRhos(all)
+	return ListRhos(all)
 }
 
-// listRhos returns a value of -rho.
-func listRhos(rhos []float64) string {
+// ListRhos returns a value of -rho.
+func ListRhos(rhos []float64) string {
 	var words []string
 	for _, rho := range rhos {
 		words = append(words, strings.Replace(strconv.FormatFloat(rho, 'g', -1, 64), "NaN", Auto, 1))

@@ -25,21 +25,21 @@ func (r *run) survey(ctx context.Context) (recipe shard.Recipe, err error) {
 	recipe = shard.Recipe{Shard: r.Shard.Index, Shards: max(r.Shard.Count, 1), Flags: r.shardFlags(), Width: 4, Suggested: !r.HasRho()}
 	recipe.Sigma, recipe.Rules = r.Settings.Sigma, 1
 	buffer, plane := make([]float64, r.bandSamples()), make([]float64, r.bandSamples())
-	advance, blank := r.meter.count("reading", 0, r.layout().Samples(r.layout().Share(0, 1))), 0
+	advance, blank := r.meter.Count("reading", 0, r.layout().Samples(r.layout().Share(0, 1))), 0
 	for _, pages := range r.channels() {
-		g, m, step := r.newGroup(pages[0]), pages[0].planeMap(), math.Inf(1)
+		g, m, step := r.newGroup(pages[0]), pages[0].Map(), math.Inf(1)
 		var grain engine.Grain
-		samples, extents := noExtent, slices.Repeat([]extent{noExtent}, m.Planes())
+		samples, extents := NoExtent, slices.Repeat([]Extent{NoExtent}, m.Planes())
 		for _, p := range pages {
 			var census planes.Census
-			p.shift, p.filled = g.Noise.Shift, 0
-			m, step = p.planeMap(), min(step, p.output().Step())
-			err := p.eachBand(ctx, p.bounds(), buffer, func(corner image.Point, img planes.Image) error {
+			p.shift, p.Filled = g.Noise.Shift, 0
+			m, step = p.Map(), min(step, p.Output().Step())
+			err := p.EachBand(ctx, p.Bounds(), buffer, func(corner image.Point, img planes.Image) error {
 				for k, channel := range img.Planes {
-					samples.include(channel)
+					samples.Include(channel)
 					if k < len(extents) {
 						solved := m.Plane(plane[:len(channel)], k, img.Planes)
-						if extents[k].include(solved); step == 0 {
+						if extents[k].Include(solved); step == 0 {
 							grain.Add(solved)
 						}
 						advance(len(solved))
@@ -50,27 +50,27 @@ func (r *run) survey(ctx context.Context) (recipe shard.Recipe, err error) {
 			if err != nil {
 				return recipe, r.aboutPage(p, err)
 			}
-			g.Missing, g.Clamped = g.Missing+census.Missing-p.padding(), g.Clamped+census.Clamped
-			g.Mended += p.filled
+			g.Missing, g.Clamped = g.Missing+census.Missing-p.Padding(), g.Clamped+census.Clamped
+			g.Mended += p.Filled
 			if !census.Valid {
 				g.Blank, blank = g.Blank+1, blank+1
 			}
 		}
 		for _, e := range extents {
-			g.Lowest, g.Highest = append(g.Lowest, e.orZero().lowest), append(g.Highest, e.orZero().highest)
+			g.Lowest, g.Highest = append(g.Lowest, e.OrZero().Lowest), append(g.Highest, e.OrZero().Highest)
 		}
-		samples, g.Tolerance = samples.orZero(), step/2
+		samples, g.Tolerance = samples.OrZero(), step/2
 		if step == 0 {
-			g.Tolerance = floatTolerance * engine.Bounded(min(samples.highest-samples.lowest, widestRange*grain.Detail(g.Rho, m.Counts)))
+			g.Tolerance = floatTolerance * engine.Bounded(min(samples.Highest-samples.Lowest, widestRange*grain.Detail(g.Rho, m.Counts)))
 		}
 		// float32 serves where its rounding is lost in the output's.
-		if step == 0 || max(-samples.lowest, samples.highest)*0x1p-18 > g.Tolerance {
+		if step == 0 || max(-samples.Lowest, samples.Highest)*0x1p-18 > g.Tolerance {
 			recipe.Width = 8
 		}
 		recipe.Groups = append(recipe.Groups, g)
 	}
 	if blank == len(r.pages) {
-		return recipe, about(r.name, tvpath.ErrNoValidPixel)
+		return recipe, About(r.name, tvpath.ErrNoValidPixel)
 	}
 	if r.Mask != "" && !isStream(r.Mask) {
 		recipe.Flags.Mask = &shard.Source{Path: []byte(absolute(r.Mask))}
@@ -86,16 +86,16 @@ func (r *run) survey(ctx context.Context) (recipe shard.Recipe, err error) {
 }
 
 // newGroup gives the pages of p's stack channel the ρ that a whole solve would.
-func (r *run) newGroup(p *page) shard.Group {
-	suggestion := r.suggestions[p.stored.StackChannel]
+func (r *run) newGroup(p *Page) shard.Group {
+	suggestion := r.suggestions[p.Stored.StackChannel]
 	if suggestion == nil {
-		suggestion = &tvpath.Suggestion{Ratios: p.evenShares()}
+		suggestion = &tvpath.Suggestion{Ratios: p.EvenShares()}
 	}
 	s := r.strength(p)
-	g := shard.Group{Rho: s.rho, Shares: s.shares, ZWeights: r.zWeights(p), Noise: shard.Noise(suggestion.NoiseLevel)}
+	g := shard.Group{Rho: s.Rho, Shares: s.Shares, ZWeights: r.zWeights(p), Noise: shard.Noise(suggestion.NoiseLevel)}
 	for k, ratio := range suggestion.Ratios {
-		if p.givesRho() && s.shares != nil {
-			ratio = slices.Max(suggestion.Ratios) * s.shares[k]
+		if p.GivesRho() && s.Shares != nil {
+			ratio = slices.Max(suggestion.Ratios) * s.Shares[k]
 		}
 		g.PlaneRhos = append(g.PlaneRhos, engine.Bounded(g.Rho*ratio))
 	}
@@ -108,22 +108,22 @@ func (r *run) newGroup(p *page) shard.Group {
 	return g
 }
 
-// extent is the range of some finite samples.
-type extent struct{ lowest, highest float64 }
+// Extent is the range of some finite samples.
+type Extent struct{ Lowest, Highest float64 }
 
-var noExtent = extent{math.Inf(1), math.Inf(-1)}
+var NoExtent = Extent{math.Inf(1), math.Inf(-1)}
 
-func (e extent) orZero() extent {
-	if e == noExtent {
-		return extent{}
+func (e Extent) OrZero() Extent {
+	if e == NoExtent {
+		return Extent{}
 	}
 	return e
 }
 
-func (e *extent) include(samples []float64) {
+func (e *Extent) Include(samples []float64) {
 	for _, v := range samples {
-		if (v < e.lowest || v > e.highest) && engine.Finite(v) {
-			e.lowest, e.highest = min(e.lowest, v), max(e.highest, v)
+		if (v < e.Lowest || v > e.Highest) && engine.Finite(v) {
+			e.Lowest, e.Highest = min(e.Lowest, v), max(e.Highest, v)
 		}
 	}
 }

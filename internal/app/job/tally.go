@@ -22,7 +22,7 @@ type tally struct {
 	levels     map[int]tvpath.NoiseLevel
 	pathStatus tvpath.Status // of the snapshots, if there are any
 	// strengths and channels have each stack channel's. The second has an entry for each separate plane.
-	strengths   map[int]strength
+	strengths   map[int]Strength
 	channels    map[int][]Channel
 	zWeights    map[int][]float64
 	scores      []score
@@ -33,30 +33,30 @@ type tally struct {
 type score struct{ psnr, ssim float64 }
 
 // add counts a page, or its volume, that was solved whole.
-func (t *tally) add(p *page, fit tvpath.Fit) {
+func (t *tally) add(p *Page, fit tvpath.Fit) {
 	t.sum.Add(engine.Fit{
 		Objective: fit.Objective, Gap: fit.Gap - fit.RelativeGap, RelativeGap: fit.RelativeGap, DF: fit.DF,
 		Iterations: fit.Iterations, Kinks: fit.Kinks, Status: engine.Status(fit.Status),
 		Light: fit.Light, LightKept: fit.LightKept,
 	})
-	t.elapsed, t.missing, t.clamped = t.elapsed+fit.Elapsed, t.missing+fit.Missing-len(p.volume())*p.padding(), t.clamped+fit.Clamped
+	t.elapsed, t.missing, t.clamped = t.elapsed+fit.Elapsed, t.missing+fit.Missing-len(p.Volume())*p.Padding(), t.clamped+fit.Clamped
 	t.addStrength(p, fit)
 }
 
 // addStrength takes a fit's ρ and noise for those of the page's stack channel.
 // Its pages differ only where a lasso path ended early, and the largest ρ counts.
-func (t *tally) addStrength(p *page, fit tvpath.Fit) {
+func (t *tally) addStrength(p *Page, fit tvpath.Fit) {
 	if t.channels == nil {
-		t.channels, t.levels, t.strengths = map[int][]Channel{}, map[int]tvpath.NoiseLevel{}, map[int]strength{}
+		t.channels, t.levels, t.strengths = map[int][]Channel{}, map[int]tvpath.NoiseLevel{}, map[int]Strength{}
 		t.zWeights = map[int][]float64{}
 	}
-	index, own := p.stored.StackChannel, strength{fit.Rho, fit.Shares}
-	if was, seen := t.strengths[index]; seen && was.rho >= fit.Rho {
+	index, own := p.Stored.StackChannel, Strength{fit.Rho, fit.Shares}
+	if was, seen := t.strengths[index]; seen && was.Rho >= fit.Rho {
 		return
 	}
 	t.strengths[index], t.levels[index], t.channels[index] = own, fit.NoiseLevel, nil
 	t.zWeights[index] = fit.ZWeights
-	for k, rho := range own.each() {
+	for k, rho := range own.Each() {
 		part := fit
 		if part.Rho = rho; fit.Shares != nil && k < len(fit.PlaneSigmas) {
 			part.Sigma, part.PlaneRhos = fit.PlaneSigmas[k], fit.PlaneRhos[k:k+1]
@@ -65,27 +65,27 @@ func (t *tally) addStrength(p *page, fit tvpath.Fit) {
 		if k < len(fit.ZWeights) {
 			c.ZWeight = new(Number(fit.ZWeights[k]))
 		}
-		c.Name = p.channelName(k, fit.Shares != nil)
+		c.Name = p.ChannelName(k, fit.Shares != nil)
 		t.channels[index] = append(t.channels[index], c)
 	}
 }
 
-// channelName returns what the file calls the page's stack channel, or the k-th of its separate planes.
-func (p *page) channelName(k int, separate bool) string {
-	l := p.stored.Layout()
+// ChannelName returns what the file calls the page's stack channel, or the k-th of its separate planes.
+func (p *Page) ChannelName(k int, separate bool) string {
+	l := p.Stored.Layout()
 	for _, axis := range l.Axes {
 		if axis.Name == 'C' && axis.Length == len(l.Names) && (axis.Index >= 0 || separate) {
 			return l.Names[max(axis.Index, k)]
 		}
 	}
-	if separate && p.mosaic != "" {
+	if separate && p.Mosaic != "" {
 		return mosaicNames[k]
 	}
-	return p.stored.Name()
+	return p.Stored.Name()
 }
 
-func newChannel(p *page, fit tvpath.Fit) Channel {
-	scale, s := p.stored.Scale(), p.settings()
+func newChannel(p *Page, fit tvpath.Fit) Channel {
+	scale, s := p.Stored.Scale(), p.Settings()
 	c := Channel{Rho: Number(fit.Rho), Sigma: Number(fit.Sigma), Gain: Number(fit.Gain * scale), StoredSigma: Number(fit.Sigma * scale)}
 	switch {
 	case s.Noise != tvpath.Poisson:

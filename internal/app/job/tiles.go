@@ -19,7 +19,7 @@ import (
 func (r *run) solveInTiles(ctx context.Context) (err error) {
 	sharded := r.Shard.Count > 0
 	if sharded && (isStream(r.In) || isStream(r.Mask)) {
-		return about(r.name, errors.New("the input and the output of a shard must be files"))
+		return About(r.name, errors.New("the input and the output of a shard must be files"))
 	}
 	debug.FreeOSMemory()
 	work := shard.Work{Layout: r.layout(), Capacity: r.capacity, Resume: r.Resume}
@@ -36,7 +36,7 @@ func (r *run) solveInTiles(ctx context.Context) (err error) {
 	finished := file != nil
 	if !finished {
 		if file, err = work.Begin(ctx); err != nil {
-			return about(r.name, err)
+			return About(r.name, err)
 		}
 		defer func() { file.Abandon(err != nil && (sharded || r.Resume)) }()
 	}
@@ -44,14 +44,14 @@ func (r *run) solveInTiles(ctx context.Context) (err error) {
 		r.report.note("an earlier run had finished " + Count(file.Rows, "row"))
 	}
 	if err := r.solveStripes(ctx, file); err != nil {
-		return about(r.name, err)
+		return About(r.name, err)
 	}
 	r.tallyShards(&work.Recipe, file)
 	switch {
 	case finished:
 		return nil
 	case sharded:
-		return about(r.name, file.Commit(r.Out))
+		return About(r.name, file.Commit(r.Out))
 	}
 	return r.write(ctx, r.fromShards(file))
 }
@@ -64,8 +64,8 @@ func isStream(name string) bool {
 // layout has a page for each volume, with the planes of each slice in turn. So stripes and
 // shards are bands of rows through all slices, which are seldom as many as the rows.
 func (r *run) layout() (l shard.Layout) {
-	for _, v := range volumes(r.pages) {
-		l = l.Append(v[0].bounds().Dy(), v[0].bounds().Dx(), len(v)*v[0].planeMap().Planes())
+	for _, v := range Volumes(r.pages) {
+		l = l.Append(v[0].Bounds().Dy(), v[0].Bounds().Dx(), len(v)*v[0].Map().Planes())
 	}
 	return l
 }
@@ -74,7 +74,7 @@ func (r *run) layout() (l shard.Layout) {
 func (r *run) groups(recipe *shard.Recipe) map[int]shard.Group {
 	groups := map[int]shard.Group{}
 	for i, pages := range r.channels() {
-		groups[pages[0].stored.StackChannel] = recipe.Groups[i]
+		groups[pages[0].Stored.StackChannel] = recipe.Groups[i]
 		for _, p := range pages {
 			p.shift = recipe.Groups[i].Noise.Shift
 		}
@@ -87,11 +87,11 @@ func (r *run) solveStripes(ctx context.Context, file *shard.File) error {
 	defer debug.FreeOSMemory()
 	layout, left, groups := r.layout(), file.Left(), r.groups(&file.Recipe)
 	total := layout.Samples(layout.Share(file.Shard, file.Shards))
-	advance := r.meter.count("solving", total-layout.Samples(left), total)
+	advance := r.meter.Count("solving", total-layout.Samples(left), total)
 	win := tiled.NewWindow(r.capacity, r.Settings.Threads)
-	for i, v := range volumes(r.pages) {
+	for i, v := range Volumes(r.pages) {
 		p := v[0]
-		solvers := v.tiledSolvers(groups[p.stored.StackChannel], file.Flags.Gain, win)
+		solvers := v.tiledSolvers(groups[p.Stored.StackChannel], file.Flags.Gain, win)
 		for _, stripe := range solvers[0].Stripes(layout[i].Within(left)) {
 			var sum tiled.Proof
 			start := time.Now()
@@ -105,7 +105,7 @@ func (r *run) solveStripes(ctx context.Context, file *shard.File) error {
 				}
 				sum.Add(proof)
 			}
-			sum.Bound *= p.planeMap().ErrorGain()
+			sum.Bound *= p.Map().ErrorGain()
 			if err := file.EndStripe(ctx, i, stripe.Len(), r.capacity, sum, time.Since(start)); err != nil {
 				return err
 			}
@@ -115,18 +115,18 @@ func (r *run) solveStripes(ctx context.Context, file *shard.File) error {
 }
 
 // tiledSolvers returns one for each solved plane.
-func (v volume) tiledSolvers(g shard.Group, gain float64, win *tiled.Window) (solvers []*tiled.Solver) {
-	m := v[0].planeMap()
+func (v Volume) tiledSolvers(g shard.Group, gain float64, win *tiled.Window) (solvers []*tiled.Solver) {
+	m := v[0].Map()
 	for k := range m.Planes() {
 		read := func(ctx context.Context, box engine.Box, dst, scratch []float64) error {
-			return v.eachBand(ctx, box, scratch, func(img planes.Image) error {
+			return v.EachBand(ctx, box, scratch, func(img planes.Image) error {
 				m.Forward(dst[:img.Rows*img.Cols], k, img.Planes)
 				dst = dst[img.Rows*img.Cols:]
 				return nil
 			})
 		}
 		plane := tiled.Plane{
-			Bounds: v.box(), Read: read, Rho: g.PlaneRhos[k], Poisson: m.Counts, Gain: gain / v[0].stored.Scale(),
+			Bounds: v.Box(), Read: read, Rho: g.PlaneRhos[k], Poisson: m.Counts, Gain: gain / v[0].Stored.Scale(),
 			Lowest: g.Lowest[k], Highest: g.Highest[k], Tolerance: g.Tolerance / m.ErrorGain(),
 		}
 		if g.ZWeights != nil {
@@ -139,22 +139,22 @@ func (v volume) tiledSolvers(g shard.Group, gain float64, win *tiled.Window) (so
 
 // fromShards gives the results from files that hold every row in order. Alpha, missing
 // samples, and colour pixels that lack a channel, come from the input.
-func (r *run) fromShards(files ...*shard.File) results {
+func (r *run) fromShards(files ...*shard.File) Results {
 	return func(ctx context.Context, use func([][]float64) error) error {
 		buffer, scratch := make([]float64, r.bandSamples()), make([]float64, r.bandSamples())
-		advance := r.meter.count("writing", 0, r.layout().Samples(r.layout().Share(0, 1)))
+		advance := r.meter.Count("writing", 0, r.layout().Samples(r.layout().Share(0, 1)))
 		groups := r.groups(&files[0].Recipe)
 		restore := func(i int, rows tiled.Span, solved [][]float64) error {
 			p := r.pages[i]
-			m, out := p.planeMap(), p.output()
-			input, aside, err := p.readBack(ctx, image.Rect(0, rows.From, p.bounds().Dx(), rows.To), scratch)
+			m, out := p.Map(), p.Output()
+			input, aside, err := p.ReadBack(ctx, image.Rect(0, rows.From, p.Bounds().Dx(), rows.To), scratch)
 			if err != nil {
 				return err
 			}
-			m.Inverse(solved, input.Planes, groups[p.stored.StackChannel].Rho == 0 && !r.HotPixels)
+			m.Inverse(solved, input.Planes, groups[p.Stored.StackChannel].Rho == 0 && !r.HotPixels)
 			r.tally.rounding.add(out, solved)
 			advance(len(solved) * len(solved[0]))
-			return use(p.join(solved, aside, true))
+			return use(p.Join(solved, aside, true))
 		}
 		if r.Settings.Refine {
 			return r.refineShards(ctx, files, groups, buffer, restore)
@@ -173,16 +173,16 @@ func (r *run) fromShards(files ...*shard.File) results {
 
 // eachSlice hands over the solved planes of every page, in bands that fit buffer. Each file has some rows of it.
 func (r *run) eachSlice(files []*shard.File, buffer []float64, use func(int, tiled.Span, [][]float64) error) error {
-	place := map[*page]int{}
-	for i, v := range volumes(r.pages) {
+	place := map[*Page]int{}
+	for i, v := range Volumes(r.pages) {
 		place[v[0]] = i
 	}
 	for i, p := range r.pages {
-		cols, count := p.bounds().Dx(), p.planeMap().Planes()
-		for _, rows := range (tiled.Span{To: p.bounds().Dy()}).Cut(len(buffer) / (cols * p.bufferSamples())) {
+		cols, count := p.Bounds().Dx(), p.Map().Planes()
+		for _, rows := range (tiled.Span{To: p.Bounds().Dy()}).Cut(len(buffer) / (cols * p.BufferSamples())) {
 			band := slices.Collect(slices.Chunk(buffer[:count*rows.Len()*cols], rows.Len()*cols))
 			for _, file := range files {
-				if err := file.ReadRect(place[p.joined[0]], p.slice*count, image.Rect(0, rows.From, cols, rows.To), band); err != nil {
+				if err := file.ReadRect(place[p.Joined[0]], p.Slice*count, image.Rect(0, rows.From, cols, rows.To), band); err != nil {
 					return err
 				}
 			}

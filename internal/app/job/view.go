@@ -17,7 +17,7 @@ import (
 // job's own steps of selecting, reading and suggesting. It is not safe for concurrent use.
 type View struct {
 	r      *run
-	scenes []scene
+	scenes []Scene
 	// kinds gives each scene's index in exemplars. Scenes of one kind share their channels and size.
 	kinds     []int
 	exemplars []*exemplar
@@ -26,12 +26,12 @@ type View struct {
 	// windows has one for each page of the scene that was solved last.
 	windows []*window
 	fence   *tiled.Window
-	ranges  map[*page][]extent // of each solved plane, where a proof has needed them
+	ranges  map[*Page][]Extent // of each solved plane, where a proof has needed them
 }
 
 // exemplar is the middle scene of a kind. Its layers serve them all, so that a stack's slices look alike.
 type exemplar struct {
-	scene  scene
+	scene  Scene
 	layers []viewer.Layer // nil until they are needed
 }
 
@@ -67,15 +67,15 @@ func (j Job) View(ctx context.Context) (*View, error) {
 	}
 	r.chooseJumps()
 	r.capacity = 1 // as in tiles, no page is read whole to find its own ρ
-	v := &View{r: r, scenes: scenesOf(r.pages), ranges: map[*page][]extent{}}
+	v := &View{r: r, scenes: scenesOf(r.pages), ranges: map[*Page][]Extent{}}
 	for _, pages := range r.channels() {
-		for k := range pages[0].entries(false) {
+		for k := range pages[0].Entries(false) {
 			v.given = append(v.given, Number(pages[0].rhos[min(k, len(pages[0].rhos)-1)]))
 		}
 	}
-	kinds, alike := map[string]int{}, [][]scene{}
+	kinds, alike := map[string]int{}, [][]Scene{}
 	for _, s := range v.scenes {
-		key := fmt.Sprint(s[0].stored.StackChannel, s[0].area, len(s))
+		key := fmt.Sprint(s[0].Stored.StackChannel, s[0].Area, len(s))
 		if _, seen := kinds[key]; !seen {
 			kinds[key], alike = len(alike), append(alike, nil)
 		}
@@ -94,13 +94,13 @@ func (v *View) Close() { v.r.close() }
 func (v *View) Outline(ctx context.Context, index int) (*Outline, error) {
 	r := v.r
 	if index == -1 {
-		index = slices.IndexFunc(v.scenes, func(s scene) bool { return s[0] == v.exemplars[0].scene[0] })
+		index = slices.IndexFunc(v.scenes, func(s Scene) bool { return s[0] == v.exemplars[0].scene[0] })
 	}
 	s, layers, err := v.scene(ctx, index)
 	if err != nil {
 		return nil, err
 	}
-	format, _ := r.frameFormat(s[0].output()) // which fails only for one that was asked for
+	format, _ := r.frameFormat(s[0].Output()) // which fails only for one that was asked for
 	command := r.command(format)
 	o := &Outline{
 		Scene: r.describe(s), Index: index, Axes: v.axes(), Kinds: v.kinds, Rhos: v.given,
@@ -108,7 +108,7 @@ func (v *View) Outline(ctx context.Context, index int) (*Outline, error) {
 		Notes: append(append([]string{}, r.report.Warnings...), r.report.Notes...),
 	}
 	o.Scene.Layers = layers
-	if name := s[0].channelName(0, false); name != "" && layers[0].Look.Names == nil { // such as a FITS extension
+	if name := s[0].ChannelName(0, false); name != "" && layers[0].Look.Names == nil { // such as a FITS extension
 		o.Scene.Name += ", " + name
 	}
 	return o, nil
@@ -117,7 +117,7 @@ func (v *View) Outline(ctx context.Context, index int) (*Outline, error) {
 // axes returns those of the file's array, or else one that counts its scenes.
 func (v *View) axes() []Axis {
 	axes, count := []Axis{}, 1
-	for _, a := range v.scenes[0][0].stored.Layout().Axes {
+	for _, a := range v.scenes[0][0].Stored.Layout().Axes {
 		if a.Index >= 0 && a.Length > 1 && !isDyes(a) {
 			axes, count = append(axes, Axis{string(a.Name), a.Length}), count*a.Length
 		}
@@ -129,7 +129,7 @@ func (v *View) axes() []Axis {
 }
 
 // scene returns that of an index, and its layers. It measures their noise on the first call.
-func (v *View) scene(ctx context.Context, index int) (scene, []viewer.Layer, error) {
+func (v *View) scene(ctx context.Context, index int) (Scene, []viewer.Layer, error) {
 	if index < 0 || index >= len(v.scenes) {
 		return nil, nil, fmt.Errorf("%s: there is no scene %d", v.r.name, index)
 	}
@@ -139,13 +139,13 @@ func (v *View) scene(ctx context.Context, index int) (scene, []viewer.Layer, err
 	}
 	v.windows, v.fence = nil, nil // the search needs their memory
 	if err := v.r.require(v.leastBytes(e.scene)); err != nil {
-		return nil, nil, about(v.r.name, err)
+		return nil, nil, About(v.r.name, err)
 	}
 	var layers []viewer.Layer
 	for _, p := range e.scene {
 		layer, err := v.measure(ctx, e.scene, p)
 		if err != nil {
-			return nil, nil, about(v.r.name, err)
+			return nil, nil, About(v.r.name, err)
 		}
 		layers = append(layers, layer)
 	}
@@ -153,8 +153,8 @@ func (v *View) scene(ctx context.Context, index int) (scene, []viewer.Layer, err
 	return v.scenes[index], layers, nil
 }
 
-func (v *View) measure(ctx context.Context, s scene, p *page) (viewer.Layer, error) {
-	r, channel := v.r, p.stored.StackChannel
+func (v *View) measure(ctx context.Context, s Scene, p *Page) (viewer.Layer, error) {
+	r, channel := v.r, p.Stored.StackChannel
 	err := r.suggest(ctx, p, true)
 	if err == nil && r.suggestions[channel] == nil { // it is sought along a lone page's path, or the sample is blank
 		r.suggestions[channel], err = tvpath.Suggest(ctx, r.searchSettings(p), source{ctx, p})
@@ -177,15 +177,15 @@ func (v *View) measure(ctx context.Context, s scene, p *page) (viewer.Layer, err
 	return layer, nil
 }
 
-// unfilled returns the page as its file has it, hot pixels and all.
-func (p *page) unfilled() *page {
+// Unfilled returns the page as its file has it, hot pixels and all.
+func (p *Page) Unfilled() *Page {
 	plain := *p
 	plain.hot = nil
 	return &plain
 }
 
 // sample returns the whole of a small page, and a grid of squares from a large one, as one long row.
-func (p *page) sample(ctx context.Context) (tvpath.Image, error) {
+func (p *Page) sample(ctx context.Context) (tvpath.Image, error) {
 	const squares, side = 4, 128
 	spans := func(length int) (parts []tiled.Span) {
 		for i := range min(squares, length) {
@@ -199,7 +199,7 @@ func (p *page) sample(ctx context.Context) (tvpath.Image, error) {
 	all := tvpath.Image{Rows: 1, Planes: make([][]float64, channels)}
 	for _, rows := range spans(height) {
 		for _, cols := range spans(width) {
-			part, _, err := p.unfilled().read(ctx, image.Rect(cols.From, rows.From, cols.To, rows.To), nil)
+			part, _, err := p.Unfilled().Read(ctx, image.Rect(cols.From, rows.From, cols.To, rows.To), nil)
 			if err != nil {
 				return all, err
 			}

@@ -65,8 +65,8 @@ func compare(t *testing.T, j Job, v *View, scene int, area image.Rectangle, rhos
 	err := v.Solve(t.Context(), scene, area, rhos, func(picture Picture) error {
 		s.last, s.lastOff = picture, 0
 		for i, part := range picture.Parts {
-			p := file.all[v.scenes[scene][i].index]
-			want, _, err := p.read(t.Context(), area, nil)
+			p := file.all[v.scenes[scene][i].Index]
+			want, _, err := p.Read(t.Context(), area, nil)
 			if err != nil {
 				return err
 			}
@@ -76,7 +76,7 @@ func compare(t *testing.T, j Job, v *View, scene int, area image.Rectangle, rhos
 						got = min(max(got, 0), 1)
 					}
 					if want := want.Planes[c][k]; engine.Finite(got) || engine.Finite(want) {
-						level := max(part.Layer.Precision(), p.stored.Step(), math.Abs(want)*0x1p-23)
+						level := max(part.Layer.Precision(), p.Stored.Step(), math.Abs(want)*0x1p-23)
 						s.lastOff = max(s.lastOff, math.Abs(got-want)/level)
 					}
 				}
@@ -146,7 +146,7 @@ func TestSettledViewEqualsTheFile(t *testing.T) {
 			v, outline := viewOf(t, j)
 			for _, factors := range [][]float64{{0.5, 1, 0.7}, {1}} {
 				compare(t, j, v, outline.Index, image.Rect(40, 30, 90, 60), scaled(outline, factors...)).wantSettled(t)
-				if l := v.windows[0]; (l.box != l.page.volume().box()) != m.proved {
+				if l := v.windows[0]; (l.box != l.page.Volume().Box()) != m.proved {
 					t.Errorf("it was solved in %v", l.box)
 				}
 			}

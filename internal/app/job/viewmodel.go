@@ -76,5 +76,5 @@ func (j Job) CommandLine(moreFlags []string) []string {
 	if j.Rho != nil {
 		rhos = []float64{*j.Rho}
 	}
-	return append(command, "-out", absolute(j.Out), "-rho", cmp.Or(listRhos(rhos), Auto))
+	return append(command, "-out", absolute(j.Out), "-rho", cmp.Or(ListRhos(rhos), Auto))
 }

@@ -14,26 +14,26 @@ import (
 
 // provable reports whether the error of a window on p is to be bounded. In a volume
 // the seams are faces as large as the view, and would cost a hundred times as much as it.
-func (v *View) provable(p *page) bool {
-	return v.r.method().Tiles && !v.r.Settings.Refine && !v.r.Volume && v.r.suggestions[p.stored.StackChannel] != nil
+func (v *View) provable(p *Page) bool {
+	return v.r.method().Tiles && !v.r.Settings.Refine && !v.r.Volume && v.r.suggestions[p.Stored.StackChannel] != nil
 }
 
 // settle makes the window agree with the whole page's solution in area, if the budget
 // allows: by the tiles' bounds where they serve, and else by solving all of it.
-func (v *View) settle(ctx context.Context, s scene, w *window, area engine.Box) error {
+func (v *View) settle(ctx context.Context, s Scene, w *window, area engine.Box) error {
 	if !w.isSettled(area) && v.provable(w.page) {
 		if err := v.prove(ctx, s, w, area); err != nil {
 			return err
 		}
 	}
-	if whole := w.page.volume().box(); !w.isSettled(area) && v.fits(s, whole.Size()) {
+	if whole := w.page.Volume().Box(); !w.isSettled(area) && v.fits(s, whole.Size()) {
 		return v.solveWindow(ctx, s, w, whole)
 	}
 	return nil
 }
 
 // prove fences area in. Where the window's solution strays from the fence, it widens the window.
-func (v *View) prove(ctx context.Context, s scene, w *window, area engine.Box) error {
+func (v *View) prove(ctx context.Context, s Scene, w *window, area engine.Box) error {
 	p, g := w.page, v.r.newGroup(w.page)
 	p.shift = g.Noise.Shift
 	extents, err := v.extents(ctx, p)
@@ -41,14 +41,14 @@ func (v *View) prove(ctx context.Context, s scene, w *window, area engine.Box) e
 		return err
 	}
 	for _, e := range extents {
-		g.Lowest, g.Highest = append(g.Lowest, e.lowest), append(g.Highest, e.highest)
+		g.Lowest, g.Highest = append(g.Lowest, e.Lowest), append(g.Highest, e.Highest)
 	}
 	precision := w.layer.Precision()
-	g.Tolerance = min(precision, cmp.Or(p.output().Step(), precision)) / 2
+	g.Tolerance = min(precision, cmp.Or(p.Output().Step(), precision)) / 2
 
 	var fences []*tiled.Fence
 	reach := w.box
-	for _, solver := range p.volume().tiledSolvers(g, v.r.Settings.Gain, v.fenceWindow(p)) {
+	for _, solver := range p.Volume().tiledSolvers(g, v.r.Settings.Gain, v.fenceWindow(p)) {
 		fence, err := solver.Fence(ctx, area)
 		if err != nil {
 			return err
@@ -70,7 +70,7 @@ func (v *View) prove(ctx context.Context, s scene, w *window, area engine.Box) e
 
 // holds reports whether each solved plane of the result is close enough to its fence.
 func (w *window) holds(fences []*tiled.Fence) bool {
-	m := w.page.planeMap()
+	m := w.page.Map()
 	if !m.Opponent() { // a grey result is mixed already
 		offset := m
 		m = planes.New(string(tvpath.Channels), m.Planes())
@@ -89,20 +89,20 @@ func (w *window) holds(fences []*tiled.Fence) bool {
 
 // extents bounds the samples of each solved plane. Only the proof for counts
 // needs true ones, for which the page is read once.
-func (v *View) extents(ctx context.Context, p *page) ([]extent, error) {
+func (v *View) extents(ctx context.Context, p *Page) ([]Extent, error) {
 	const huge = 1e300
-	m := p.planeMap()
+	m := p.Map()
 	if !m.Counts {
-		return slices.Repeat([]extent{{-huge, huge}}, m.Planes()), nil
+		return slices.Repeat([]Extent{{-huge, huge}}, m.Planes()), nil
 	}
 	if found := v.ranges[p]; found != nil {
 		return found, nil
 	}
-	extents := slices.Repeat([]extent{{}}, m.Planes())
+	extents := slices.Repeat([]Extent{{}}, m.Planes())
 	buffer, plane := make([]float64, v.r.bandSamples()), make([]float64, v.r.bandSamples())
-	err := p.eachBand(ctx, p.bounds(), buffer, func(_ image.Point, band planes.Image) error {
+	err := p.EachBand(ctx, p.Bounds(), buffer, func(_ image.Point, band planes.Image) error {
 		for k := range extents {
-			extents[k].include(m.Plane(plane[:band.Rows*band.Cols], k, band.Planes))
+			extents[k].Include(m.Plane(plane[:band.Rows*band.Cols], k, band.Planes))
 		}
 		return ctx.Err()
 	})

@@ -39,7 +39,7 @@ type Part struct {
 
 // window is a box of one page or its volume, and its last solution.
 type window struct {
-	page  *page
+	page  *Page
 	layer *viewer.Layer
 	box   engine.Box // empty until it is read
 	// input is what is solved, and shown what the page shows as the input.
@@ -59,7 +59,7 @@ type window struct {
 
 // boxOf returns an area of the window's own page.
 func (w *window) boxOf(area image.Rectangle) engine.Box {
-	return engine.BoxOf(area, engine.Span{From: w.page.slice, To: w.page.slice + 1})
+	return engine.BoxOf(area, engine.Span{From: w.page.Slice, To: w.page.Slice + 1})
 }
 
 func (w *window) isSettled(box engine.Box) bool { return box.In(w.settled) }
@@ -79,12 +79,12 @@ func (v *View) Solve(
 	tooLarge := func() bool {
 		return area.Dx()*area.Dy() > v.mostPixels(s) || !v.fits(s, s[0].around(area).Size())
 	}
-	if area.Empty() || !area.In(s[0].bounds()) || tooLarge() {
+	if area.Empty() || !area.In(s[0].Bounds()) || tooLarge() {
 		return fmt.Errorf("%s: the area %v is not within the image, or is more than is solved at once", v.r.name, area)
 	}
 	v.r.Options = v.r.WithRhos(rhos)
 	if err := v.r.dealRhos(); err != nil {
-		return about(v.r.name, err)
+		return About(v.r.name, err)
 	}
 	for _, w := range v.windows {
 		if err := v.draft(ctx, s, w, w.page.around(area)); err != nil {
@@ -110,12 +110,12 @@ func (v *View) Solve(
 }
 
 // focus opens a window on each page of a scene.
-func (v *View) focus(ctx context.Context, index int) (scene, error) {
+func (v *View) focus(ctx context.Context, index int) (Scene, error) {
 	s, layers, err := v.scene(ctx, index)
 	if err != nil {
 		return nil, err
 	}
-	if v.windows == nil || v.windows[0].page.volume()[0] != s[0].volume()[0] {
+	if v.windows == nil || v.windows[0].page.Volume()[0] != s[0].Volume()[0] {
 		v.windows = nil
 		for i := range s {
 			v.windows = append(v.windows, &window{layer: &layers[i]})
@@ -133,7 +133,7 @@ func (v *View) picture(area image.Rectangle, fresh bool) Picture {
 	picture := Picture{Settled: true, Fresh: fresh}
 	for _, w := range v.windows {
 		picture.Settled = picture.Settled && w.isSettled(w.boxOf(area))
-		z, depth := w.page.slice-w.box[engine.Z].From, w.box[engine.Z].Len()
+		z, depth := w.page.Slice-w.box[engine.Z].From, w.box[engine.Z].Len()
 		picture.Parts = append(picture.Parts, Part{
 			Layer: w.layer, Input: w.shown.Slice(z, depth), Result: w.result.Image.Slice(z, depth),
 			Area:    area.Sub(w.box.Rect().Min),
@@ -144,17 +144,17 @@ func (v *View) picture(area image.Rectangle, fresh bool) Picture {
 }
 
 // clips reports whether the page is written in unsigned integers that have no scale of their own.
-func (p *page) clips() bool {
+func (p *Page) clips() bool {
 	scaled := []imgio.Format{imgio.FITS, imgio.FITSGzip, imgio.NIfTI, imgio.NIfTIGzip}
-	sample := p.output().Sample
-	return (sample == imgio.Uint8 || sample == imgio.Uint16) && !slices.Contains(scaled, p.file.Format())
+	sample := p.Output().Sample
+	return (sample == imgio.Uint8 || sample == imgio.Uint16) && !slices.Contains(scaled, p.reader.Format())
 }
 
 // sliceMargin is how many slices of a volume a first picture takes in on either side.
 const sliceMargin = 2
 
 // viewMargin returns the margin of a first picture, which near the suggested ρ is nearly always enough.
-func (p *page) viewMargin() int {
+func (p *Page) viewMargin() int {
 	const margin = 32
 	if blur := p.options.Settings.Blur; blur != nil {
 		return margin + max(blur.Rows, blur.Cols)
@@ -163,18 +163,18 @@ func (p *page) viewMargin() int {
 }
 
 // around returns the window in which an area is first solved.
-func (p *page) around(area image.Rectangle) engine.Box {
+func (p *Page) around(area image.Rectangle) engine.Box {
 	if p.options.method().Kinks { // a path that ends early does so for the whole page
-		return p.volume().box()
+		return p.Volume().Box()
 	}
-	near := engine.Span{From: max(p.slice-sliceMargin, 0), To: min(p.slice+sliceMargin+1, len(p.volume()))}
-	return engine.BoxOf(area.Inset(-p.viewMargin()).Intersect(p.bounds()), near)
+	near := engine.Span{From: max(p.Slice-sliceMargin, 0), To: min(p.Slice+sliceMargin+1, len(p.Volume()))}
+	return engine.BoxOf(area.Inset(-p.viewMargin()).Intersect(p.Bounds()), near)
 }
 
 // draft gives the window a solution that covers a box, at the page's ρ.
-func (v *View) draft(ctx context.Context, s scene, w *window, box engine.Box) error {
+func (v *View) draft(ctx context.Context, s Scene, w *window, box engine.Box) error {
 	switch covered := box.In(w.box); {
-	case covered && slices.Equal(w.rhos, v.r.strength(w.page).each()):
+	case covered && slices.Equal(w.rhos, v.r.strength(w.page).Each()):
 		return nil
 	case covered && 2*w.box.Len() <= 3*box.Len(): // its plan is worth more than the pixels to spare
 		box = w.box
@@ -183,7 +183,7 @@ func (v *View) draft(ctx context.Context, s scene, w *window, box engine.Box) er
 }
 
 // solveWindow solves a box as if it were the whole page, but with the whole page's noise.
-func (v *View) solveWindow(ctx context.Context, s scene, w *window, box engine.Box) (err error) {
+func (v *View) solveWindow(ctx context.Context, s Scene, w *window, box engine.Box) (err error) {
 	p, own := w.page, v.r.strength(w.page)
 	w.rhos, w.settled = nil, engine.Box{}
 	if box != w.box {
@@ -205,10 +205,10 @@ func (v *View) solveWindow(ctx context.Context, s scene, w *window, box engine.B
 	switch {
 	case err != nil:
 	case w.plan != nil:
-		w.result, err = w.plan.Solve(ctx, own.rho, w.result)
+		w.result, err = w.plan.Solve(ctx, own.Rho, w.result)
 	default: // an iteration that resumed would stop elsewhere than the job's
 		w.result = nil
-		w.result, err = tvpath.Solve(ctx, w.input, own.rho, settings)
+		w.result, err = tvpath.Solve(ctx, w.input, own.Rho, settings)
 	}
 	if errors.Is(err, tvpath.ErrNoValidPixel) {
 		w.result, err = &tvpath.Result{Image: w.shown, Fit: tvpath.Fit{Status: tvpath.Optimal}}, nil
@@ -217,7 +217,7 @@ func (v *View) solveWindow(ctx context.Context, s scene, w *window, box engine.B
 	if err != nil {
 		return err
 	}
-	if w.rhos, w.error = own.each(), w.layer.Error(w.result); box == p.volume().box() {
+	if w.rhos, w.error = own.Each(), w.layer.Error(w.result); box == p.Volume().Box() {
 		w.settled = box
 	}
 	return nil
@@ -227,15 +227,15 @@ func (v *View) solveWindow(ctx context.Context, s scene, w *window, box engine.B
 func (w *window) load(ctx context.Context, box engine.Box) (err error) {
 	p := w.page
 	*w = window{page: p, layer: w.layer, overview: w.overview}
-	if w.input, err = p.volume().read(ctx, box); err != nil {
+	if w.input, err = p.Volume().Read(ctx, box); err != nil {
 		return err
 	}
 	if w.shown = w.input; p.hot != nil {
-		var plain volume
-		for _, slice := range p.volume() {
-			plain = append(plain, slice.unfilled())
+		var plain Volume
+		for _, slice := range p.Volume() {
+			plain = append(plain, slice.Unfilled())
 		}
-		if w.shown, err = plain.read(ctx, box); err != nil {
+		if w.shown, err = plain.Read(ctx, box); err != nil {
 			return err
 		}
 	}

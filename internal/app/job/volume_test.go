@@ -90,8 +90,8 @@ func TestShardsOfAnotherWeightAreRefused(t *testing.T) {
 }
 
 func TestTheCutHasOneRowOfEachSlice(t *testing.T) {
-	p := &page{slice: 1, area: image.Rect(0, 0, 2, 3), stored: imgio.Page{Channels: gray}, options: new(Options)}
-	p.joined = volume{p, p}
+	p := &Page{Slice: 1, Area: image.Rect(0, 0, 2, 3), Stored: imgio.Page{Channels: gray}, options: new(Options)}
+	p.Joined = Volume{p, p}
 	got := p.withCut(tvpath.Image{Rows: 6, Cols: 2, Planes: [][]float64{{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11}}})
 	want := slices.Concat([]float64{6, 7, 8, 9, 10, 11}, slices.Repeat([]float64{math.NaN()}, 2*cutGap), []float64{2, 3, 8, 9})
 	if got.Rows != len(want)/2 || (picture{got.Planes}).distance(picture{{want}}) != 0 {

@@ -35,7 +35,7 @@ func (r *run) outputName() string {
 func (r *run) outputPages() []imgio.Page {
 	pages := make([]imgio.Page, len(r.pages))
 	for i, p := range r.pages {
-		pages[i] = p.output()
+		pages[i] = p.Output()
 	}
 	return pages
 }
@@ -49,7 +49,7 @@ func (r *run) checkOutput(ctx context.Context) error {
 		if loss, ok := errors.AsType[*imgio.LossError](err); ok && len(loss.Formats) > 0 && !r.pages[0].survives(ctx, loss.Depth) {
 			loss.Depth = ""
 		}
-		return about(r.outputName(), err)
+		return About(r.outputName(), err)
 	}
 	if r.Quality != 0 && r.outputFormat() != imgio.JPEG && r.Siblings == nil {
 		return fmt.Errorf("%s: -quality applies only to JPEG", r.outputName())
@@ -62,30 +62,30 @@ func (r *run) checkOutput(ctx context.Context) error {
 }
 
 // survives reports whether the middle of the page is still a picture at a depth.
-func (p *page) survives(ctx context.Context, depth string) bool {
+func (p *Page) survives(ctx context.Context, depth string) bool {
 	const side, mostClipped, overshoot = 256, 0.25, 0.25
 	sample, _ := imgio.ParseDepth(depth)
-	img, _, err := p.read(ctx, p.middle(side), nil)
+	img, _, err := p.Read(ctx, p.Middle(side), nil)
 	if depth == "" || sample.IsFloat() || err != nil {
 		return true
 	}
 	values := slices.DeleteFunc(slices.Concat(img.Planes...), func(v float64) bool { return !engine.Finite(v) })
-	clipped, span := 0, noExtent
+	clipped, span := 0, NoExtent
 	for _, v := range values {
 		if v < -overshoot || v > 1+overshoot {
 			clipped++
 		}
 	}
-	span.include(values)
-	width := span.orZero().highest - span.orZero().lowest
-	return float64(clipped) <= mostClipped*float64(len(values)) && (width == 0 || width > fewLevels*p.stored.WithSample(sample).Step())
+	span.Include(values)
+	width := span.OrZero().Highest - span.OrZero().Lowest
+	return float64(clipped) <= mostClipped*float64(len(values)) && (width == 0 || width > fewLevels*p.Stored.WithSample(sample).Step())
 }
 
-// results hand over the output's channels in order: page by page, or in bands of rows.
-type results func(ctx context.Context, use func(channels [][]float64) error) error
+// Results hand over the output's channels in order: page by page, or in bands of rows.
+type Results func(ctx context.Context, use func(channels [][]float64) error) error
 
 // write encodes results as they come.
-func (r *run) write(ctx context.Context, each results) error {
+func (r *run) write(ctx context.Context, each Results) error {
 	encode := func(w io.Writer) (err error) {
 		var notes []string
 		r.report.Clipped, notes, err = r.encode(ctx, w, r.outputName(), r.outputFormat(), func() []imgio.Page {
@@ -110,7 +110,7 @@ func (r *run) write(ctx context.Context, each results) error {
 // encode writes a file, and returns the number of clipped samples and what else was lost.
 // It asks for the pages at the first result, when that one's ρ is known.
 func (r *run) encode(
-	ctx context.Context, w io.Writer, name string, format imgio.Format, pages func() []imgio.Page, each results,
+	ctx context.Context, w io.Writer, name string, format imgio.Format, pages func() []imgio.Page, each Results,
 ) (clipped int64, notes []string, err error) {
 	var encoder *imgio.Writer
 	err = each(ctx, func(channels [][]float64) (err error) {
@@ -120,11 +120,11 @@ func (r *run) encode(
 		if err == nil {
 			err = encoder.Write(ctx, channels)
 		}
-		return about(name, err)
+		return About(name, err)
 	})
 	if encoder == nil {
 		return 0, nil, err
 	}
-	err = cmp.Or(err, about(name, encoder.Close()))
+	err = cmp.Or(err, About(name, encoder.Close()))
 	return encoder.Clipped(), encoder.Notes(), err
 }
