@@ -77,17 +77,19 @@ func newLossError(format *codec.Format, loss string, pages []Page) *LossError {
 	return e
 }
 
+var withSample = map[string]string{"8": "Page.WithSample(Uint8)", "16": "Page.WithSample(Uint16)", "32f": "Page.WithSample(Float32)"}
+
 // Error says what would be lost, and names the ways out.
 func (e *LossError) Error() string {
 	var ways []string
 	if e.Depth != "" {
-		ways = append(ways, "-depth "+e.Depth)
+		ways = append(ways, withSample[e.Depth])
 	}
 	for _, f := range e.Formats {
 		ways = append(ways, "."+string(f))
 	}
 	if len(ways) == 0 {
-		ways = []string{".tif with -depth 32f"}
+		ways = []string{".tif with " + withSample["32f"]}
 	}
 	return fmt.Sprintf("%s %v %s; use %s", e.format, ErrCannotHold, e.loss, either(ways))
 }

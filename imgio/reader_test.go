@@ -148,7 +148,7 @@ func TestMemoryLimit(t *testing.T) {
 	}
 	for _, f := range []Format{TIFF, FITS, FITSGzip, NPY, PNM, MRC, MRCGzip, NIfTI, NIfTIGzip} {
 		r := must(OpenStream(t.Context(), "a", bytes.NewReader(p.bytes(t, f)), small))(t)
-		if _, err := r.Read(t.Context(), 0); !errors.Is(err, ErrTooLarge) || !strings.Contains(err.Error(), "-max-memory") || !r.Streams() {
+		if _, err := r.Read(t.Context(), 0); !errors.Is(err, ErrTooLarge) || !strings.Contains(err.Error(), "ReadOptions.MaxMemory") || !r.Streams() {
 			t.Errorf("%s read whole: %v", f, err)
 		}
 		assertRect(t, r, 0, image.Rect(250, 280, 300, 300), p)

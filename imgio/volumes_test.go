@@ -309,7 +309,7 @@ func TestVolumeFormatsNameWhatTheyCannotHold(t *testing.T) {
 		want   string
 	}{
 		{Page{Channels: rgb, Sample: Uint16}, NIfTI, "colours of uint16 samples: their range or precision"},
-		{Page{Channels: gray, Sample: Float64}, MRC, "use -depth 32f"},
+		{Page{Channels: gray, Sample: Float64}, MRC, "use Page.WithSample(Float32)"},
 		{Page{Channels: rgba, Sample: Uint8}, MRC, "transparency"},
 	} {
 		c.page.Rows, c.page.Cols = 1, 1

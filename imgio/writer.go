@@ -162,7 +162,7 @@ func (w *Writer) Clipped() int64 { return w.sink.Losses().Clipped }
 func (w *Writer) Notes() []string {
 	notes := slices.Concat(w.plan.notes, w.sink.Notes)
 	if n := w.sink.Losses().Missing; n > 0 {
-		notes = append(notes, fmt.Sprintf("%d missing samples are written as 0; -depth 32f keeps them", n))
+		notes = append(notes, fmt.Sprintf("%d missing samples are written as 0; Page.WithSample(Float32) keeps them", n))
 	}
 	return notes
 }

@@ -117,14 +117,14 @@ func TestCheckNamesTheLossAndTheWaysOut(t *testing.T) {
 		format Format
 		want   string
 	}{
-		{"float.pfm", PNG, "PNG cannot hold float32 samples: their range or precision would be lost; use -depth 16, .tif, .fits or .npy"},
-		{"lzw.tif", JPEG, "use -depth 8, .png, .tif"},
+		{"float.pfm", PNG, "PNG cannot hold float32 samples: their range or precision would be lost; use Page.WithSample(Uint16), .tif, .fits or .npy"},
+		{"lzw.tif", JPEG, "use Page.WithSample(Uint8), .png, .tif"},
 		{"imagej.tif", PNG, "6 pages: all but one would be lost; use .tif, .fits or .npy"},
 		{"alpha.bmp", JPEG, "transparency would be lost; use .png, .tif or .npy"},
 		{"extra.tif", PNG, "extra ones would be lost; use .tif or .npy"},
-		{"blank.fits", TIFF, "BLANK would be lost; use -depth 32f or .fits"},
+		{"blank.fits", TIFF, "BLANK would be lost; use Page.WithSample(Float32) or .fits"},
 		{"gray.gif", PBM, "grey levels"},
-		{"gray.gif", PFM, "-depth 32f"},
+		{"gray.gif", PFM, "Page.WithSample(Float32)"},
 	} {
 		pages := must(load(t, fixture(c.file)))(t).pages
 		if _, err := Check(c.format, pages); !errors.Is(err, ErrCannotHold) || !strings.Contains(err.Error(), c.want) {

@@ -12,8 +12,11 @@ import (
 	"unicode"
 
 	"example.com/exactpath/cmd/internal/terminal"
-	"example.com/exactpath/internal/app/job"
+	"example.com/exactpath/denoise"
+	"example.com/exactpath/internal/app/option"
+	"example.com/exactpath/internal/app/report"
 	"example.com/exactpath/internal/app/snapshot"
+	"example.com/exactpath/internal/picture"
 	"example.com/exactpath/tvpath"
 )
 
@@ -33,13 +36,13 @@ func newConsole(stdout, stderr *os.File) *console {
 	return &console{stdout: stdout, stderr: stderr, results: stdout}
 }
 
-// configure applies the flags. Where the image takes the standard output, results give way.
-func (c *console) configure(json, quiet bool, out string) {
-	c.json, c.quiet = json, quiet
-	if out == job.Pipe || isOpenAs(out, c.stdout) {
+// attach applies a command's flags, and takes its progress. Where the image takes the standard output, results give way.
+func (c *console) attach(command *option.Command) {
+	c.json, c.quiet, command.Progress = command.JSON, command.Quiet, c.progress
+	if command.Out == option.Pipe || isOpenAs(command.Out, c.stdout) {
 		c.results = c.stderr
 	}
-	if !quiet {
+	if !c.quiet {
 		c.bar.Attach(c.stderr)
 	}
 }
@@ -51,24 +54,24 @@ func isOpenAs(name string, file *os.File) bool {
 	return err == nil && openErr == nil && os.SameFile(named, open)
 }
 
-func (c *console) progress(p job.Progress) { c.bar.Show(oneLine(p.String()), p.Done, p.Total) }
+func (c *console) progress(p denoise.Progress) {
+	if p.Note == "" {
+		c.bar.Show(oneLine(p.String()), p.Done, p.Total)
+		return
+	}
+	c.note(p.Note)
+	c.announced = append(c.announced, p.Note)
+}
 
 func (c *console) message(text string) {
 	c.bar.Clear()
 	fmt.Fprintln(c.stderr, "denoise:", oneLine(text))
 }
 
-func (c *console) notes(prefix string, notes []string) {
-	for _, note := range notes {
-		if !c.quiet {
-			c.message(prefix + note)
-		}
+func (c *console) note(text string) {
+	if !c.quiet && !slices.Contains(c.announced, text) {
+		c.message(text)
 	}
-}
-
-func (c *console) announce(input, note string) {
-	c.notes(input+": ", []string{note})
-	c.announced = append(c.announced, note)
 }
 
 func (c *console) result(line string) {
@@ -87,9 +90,18 @@ func (c *console) resultJSON(value any) {
 	c.result(string(line))
 }
 
-func (c *console) report(r *job.Report) {
-	if !r.Skipped {
-		c.notes(subject(r)+": ", slices.DeleteFunc(slices.Clone(r.Notes), func(note string) bool { return slices.Contains(c.announced, note) }))
+// finish tells the outcome of a run on one file.
+func (c *console) finish(r *denoise.Report, err error) error {
+	if err != nil {
+		return err
+	}
+	c.report(r)
+	return c.err
+}
+
+func (c *console) report(r *denoise.Report) {
+	for i := 0; !r.Skipped && i < len(r.Notes); i++ {
+		c.note(subject(r) + ": " + r.Notes[i])
 	}
 	c.announced = nil
 	for _, warning := range r.Warnings {
@@ -115,8 +127,8 @@ func (c *console) failure(input string, err error) {
 	}
 }
 
-func subject(r *job.Report) string {
-	if r.Input == job.Pipe {
+func subject(r *denoise.Report) string {
+	if r.Input == option.Pipe {
 		return "standard input"
 	}
 	return r.Input
@@ -125,7 +137,7 @@ func subject(r *job.Report) string {
 // summary is a report in one line, such as
 //
 //	noisy.png: σ 0.0951, suggested ρ 0.0712 (in stored values, σ 24.25 and ρ 18.16) → clean.png
-func summary(r *job.Report) string {
+func summary(r *denoise.Report) string {
 	facts := []string{strength(r)}
 	if r.Skipped {
 		facts = []string{"skipped, already finished"}
@@ -134,16 +146,16 @@ func summary(r *job.Report) string {
 		facts = append(facts, fmt.Sprintf("z-weight %g", *r.ZWeight))
 	}
 	if r.Pages > 1 && r.Output != "" {
-		facts = append(facts, job.Count(r.Pages, "page"))
+		facts = append(facts, picture.Count(r.Pages, "page"))
 	}
 	if r.HotPixels != nil {
-		facts = append(facts, job.Count(*r.HotPixels, "hot or dead pixel")+" filled")
+		facts = append(facts, picture.Count(*r.HotPixels, "hot or dead pixel")+" filled")
 	}
 	if r.Kinks != nil {
-		facts = append(facts, job.Count(*r.Kinks, "kink"))
+		facts = append(facts, picture.Count(*r.Kinks, "kink"))
 	}
 	if r.Tiling != nil {
-		facts = append(facts, fmt.Sprintf("%s right to %.2g", job.Count(r.Tiles, "tile"), r.Bound))
+		facts = append(facts, fmt.Sprintf("%s right to %.2g", picture.Count(r.Tiles, "tile"), r.Bound))
 	}
 	if r.PSNR != nil {
 		facts = append(facts, fmt.Sprintf("PSNR %.2f dB", *r.PSNR))
@@ -157,23 +169,23 @@ func summary(r *job.Report) string {
 	return subject(r) + ": " + strings.Join(facts, ", ") + destinations(r)
 }
 
-func strength(r *job.Report) string {
+func strength(r *denoise.Report) string {
 	channels := r.StackChannels
 	if len(channels) == 0 {
-		channels = []job.Channel{r.Channel}
+		channels = []report.Channel{r.Channel}
 	}
-	each := func(field func(job.Channel) job.Number) string {
+	each := func(field func(report.Channel) report.Number) string {
 		var values []string
 		for _, channel := range channels {
 			values = append(values, fmt.Sprintf("%.4g", field(channel)))
 		}
 		return strings.Join(values, " / ")
 	}
-	text := "σ " + each(func(c job.Channel) job.Number { return c.Sigma })
+	text := "σ " + each(func(c report.Channel) report.Number { return c.Sigma })
 	if r.Gain != 0 {
-		text += ", gain " + each(func(c job.Channel) job.Number { return c.Gain })
+		text += ", gain " + each(func(c report.Channel) report.Number { return c.Gain })
 	}
-	rho := "ρ " + each(func(c job.Channel) job.Number { return c.Rho })
+	rho := "ρ " + each(func(c report.Channel) report.Number { return c.Rho })
 	switch {
 	case r.SuggestedRho == nil:
 		text += ", " + rho
@@ -185,20 +197,20 @@ func strength(r *job.Report) string {
 	if r.StoredSigma == r.Sigma && (r.StoredRho == nil || *r.StoredRho == r.Rho) {
 		return text
 	}
-	text += " (in stored values, σ " + each(func(c job.Channel) job.Number { return c.StoredSigma })
+	text += " (in stored values, σ " + each(func(c report.Channel) report.Number { return c.StoredSigma })
 	if r.StoredRho != nil {
-		text += " and ρ " + each(func(c job.Channel) job.Number { return *c.StoredRho })
+		text += " and ρ " + each(func(c report.Channel) report.Number { return *c.StoredRho })
 	}
 	return text + ")"
 }
 
-func destinations(r *job.Report) string {
+func destinations(r *denoise.Report) string {
 	var places []string
-	if r.Output != "" && r.Output != job.Pipe {
+	if r.Output != "" && r.Output != option.Pipe {
 		places = append(places, r.Output)
 	}
 	if r.Snapshots != "" {
-		places = append(places, fmt.Sprintf("%s; open %s", job.Count(r.Frames, "frame"), filepath.Join(r.Snapshots, snapshot.PageFile)))
+		places = append(places, fmt.Sprintf("%s; open %s", picture.Count(r.Frames, "frame"), filepath.Join(r.Snapshots, snapshot.PageFile)))
 	}
 	if len(places) == 0 {
 		return ""

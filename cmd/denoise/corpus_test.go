@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"io/fs"
 	"math"
@@ -10,8 +9,8 @@ import (
 	"slices"
 	"testing"
 
+	"example.com/exactpath/denoise"
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/app/job"
 )
 
 // refusedFiles are the corpus's animations, arithmetic and 12-bit JPEG, and old-style LZW.
@@ -49,9 +48,8 @@ func TestRhoZeroReturnsEveryCorpusImage(t *testing.T) {
 
 func checkRoundTrip(t *testing.T, in, out string, want loaded) {
 	t.Helper()
-	j := job.Job{In: in, Out: out, Options: job.Options{Rho: new(0.0)}}
-	j.Settings.Color = "channels" // which spares each colour file a search
-	if _, err := j.Run(context.Background()); err != nil {
+	o := denoise.Options{Rho: []float64{0}, Color: "channels"} // which spares each colour file a search
+	if _, err := denoise.File(t.Context(), in, out, o); err != nil {
 		t.Errorf("%s: %v", in, err)
 		return
 	}

@@ -1,16 +1,14 @@
 package main
 
 import (
-	"flag"
 	"os"
 	"reflect"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 
-	"example.com/exactpath/internal/app/job"
-	"example.com/exactpath/tvpath"
+	"example.com/exactpath/denoise"
+	"example.com/exactpath/internal/app/option"
 )
 
 func TestManualHasEveryFlagAndField(t *testing.T) {
@@ -23,21 +21,14 @@ func TestManualHasEveryFlagAndField(t *testing.T) {
 			t.Errorf("no table has a row for %s", name)
 		}
 	}
-	new(commandLine).flags().set.VisitAll(func(f *flag.Flag) { check("-" + f.Name) })
-	for _, field := range reflect.VisibleFields(reflect.TypeFor[job.Report]()) {
-		if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); name != "" {
-			check(name)
+	for _, row := range new(option.Command).Table() {
+		if row.Help != "" {
+			check("-" + row.Name)
 		}
 	}
-}
-
-func TestEverySettingHasItsFlag(t *testing.T) {
-	notFlags := []string{"Suggestion", "Progress", "Kink", "EstimateOffset", "EstimateReadNoise", "ZStep", "Overwrite", "NoRisk", "SuggestedFirst"}
-	for _, settings := range []reflect.Type{reflect.TypeFor[tvpath.Settings](), reflect.TypeFor[tvpath.Ladder]()} {
-		for field := range settings.Fields() {
-			if field.IsExported() && flagOf[field.Name] == "" && !slices.Contains(notFlags, field.Name) {
-				t.Errorf("an error about %s would name no flag", field.Name)
-			}
+	for _, field := range reflect.VisibleFields(reflect.TypeFor[denoise.Report]()) {
+		if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); name != "" {
+			check(name)
 		}
 	}
 }

@@ -6,12 +6,14 @@ import (
 	"context"
 	"errors"
 	"flag"
+	"fmt"
 	"os"
 	"os/signal"
 	"syscall"
 	"time"
 
 	"example.com/exactpath/bench"
+	"example.com/exactpath/internal/app/option"
 	"example.com/exactpath/internal/sys/atomicfile"
 )
 
@@ -53,28 +55,32 @@ func main() {
 
 // run does what the arguments ask, and returns the exit code.
 func run(ctx context.Context, args []string, out *console) int {
-	if len(args) > 0 {
-		switch args[0] {
-		case "bench":
-			return bench.Main(ctx, args[1:], out.stdout, out.stderr)
-		case "merge":
-			return exitCode(ctx, merge(ctx, args[1:], out), out)
-		case "view":
-			return exitCode(ctx, view(ctx, args[1:], out), out)
-		}
+	program, introduction, do := option.Denoise, examples, denoiseFiles
+	switch {
+	case len(args) == 0:
+		fmt.Fprint(out.stderr, introduction, program.Help())
+		return exitUsage
+	case args[0] == "bench":
+		return bench.Main(ctx, args[1:], out.stdout, out.stderr)
+	case args[0] == "merge":
+		program, introduction, do, args = option.Merge, mergeExamples, merge, args[1:]
+	case args[0] == "view":
+		program, introduction, do, args = option.View, viewExamples, view, args[1:]
 	}
-	return exitCode(ctx, denoise(ctx, args, out), out)
+	c, err := program.Parse(args)
+	if errors.Is(err, flag.ErrHelp) {
+		fmt.Fprint(out.stdout, introduction, program.Help())
+		return exitSuccess
+	} else if err == nil {
+		err = do(ctx, c, out)
+	}
+	return exitCode(ctx, err, out)
 }
-
-// usageError is a fault in the command line itself.
-type usageError struct{ error }
-
-func (e usageError) Unwrap() error { return e.error }
 
 // exitCode tells the user of err, and returns the code for it.
 func exitCode(ctx context.Context, err error, out *console) int {
 	defer out.bar.Clear()
-	if err == nil || errors.Is(err, flag.ErrHelp) {
+	if err == nil {
 		return exitSuccess
 	}
 	if ctx.Err() != nil {
@@ -84,7 +90,7 @@ func exitCode(ctx context.Context, err error, out *console) int {
 	if !errors.Is(err, errReported) {
 		out.message(err.Error())
 	}
-	if _, usage := errors.AsType[usageError](err); usage {
+	if _, usage := errors.AsType[option.UsageError](err); usage {
 		return exitUsage
 	}
 	return exitFailure

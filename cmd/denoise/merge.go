@@ -3,8 +3,8 @@ package main
 import (
 	"context"
 
-	"example.com/exactpath/cmd/internal/terminal"
-	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/app/job"
+	"example.com/exactpath/internal/app/option"
 )
 
 const mergeExamples = `Example:
@@ -17,31 +17,11 @@ are missing, damaged or from other flags.
 `
 
 // merge is the subcommand that joins shards.
-func merge(ctx context.Context, args []string, out *console) error {
-	var c commandLine
-	j := &c.job
-	f := newFlagSet("denoise merge", mergeExamples)
-	f.section("Files")
-	f.value("out FILE", into(&j.Out, text), "the output that the shards were given")
-	f.value("in FILE", into(&j.In, text), "the shards' input, if it has moved")
-	f.value("format NAME", into(&j.Format, imgio.ParseFormat), "the output's format (default: that of its extension)")
-	f.section("Resources")
-	c.machineFlags(f)
-	c.reportFlags(f)
-	if err := f.parse(args, out.stdout); err != nil {
+func merge(ctx context.Context, c option.Command, out *console) error {
+	if err := c.CheckMerge(); err != nil {
 		return err
 	}
-	if err := j.ValidateMerge(); err != nil {
-		return usageError{err}
-	}
-	j.Progress, j.Version = out.progress, terminal.Release()
-	out.configure(c.json, c.quiet, j.Out)
-	limitResources(&j.Settings)
-
-	report, err := j.Merge(ctx)
-	if err != nil {
-		return err
-	}
-	out.report(report)
-	return out.err
+	out.attach(&c)
+	limitResources(&c.Options)
+	return out.finish(job.Job{Command: c}.Merge(ctx))
 }

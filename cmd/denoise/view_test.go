@@ -5,7 +5,6 @@ package main
 import (
 	"bufio"
 	"bytes"
-	"flag"
 	"io"
 	"net/http"
 	"os"
@@ -16,6 +15,7 @@ import (
 	"syscall"
 	"testing"
 
+	"example.com/exactpath/internal/app/option"
 	"example.com/exactpath/internal/sys/python"
 )
 
@@ -82,12 +82,12 @@ func viewManual(t *testing.T) string {
 }
 
 func TestViewManualHasItsOwnFlags(t *testing.T) {
-	manual, common := viewManual(t), new(commandLine).flags().set
-	new(viewLine).flags().set.VisitAll(func(f *flag.Flag) {
-		if common.Lookup(f.Name) == nil && !strings.Contains(manual, "| `-"+f.Name) {
-			t.Errorf("no table has a row for -%s", f.Name)
+	manual := viewManual(t)
+	for _, row := range new(option.Command).Table() {
+		if row.Help == "" && !strings.Contains(manual, "| `-"+row.Name) {
+			t.Errorf("no table has a row for -%s", row.Name)
 		}
-	})
+	}
 }
 
 func TestManualsPythonDenoisesAnArray(t *testing.T) {

@@ -79,7 +79,7 @@ func CheckSize(rows, cols, channels int64) error {
 // Afford refuses work that needs more bytes than the limit.
 func (l Limits) Afford(bytes int64, what string) error {
 	if bytes > l.Memory {
-		return TooLarge("%s needs %s of memory, and the limit (-max-memory) is %s",
+		return TooLarge("%s needs %s of memory, and the limit (ReadOptions.MaxMemory) is %s",
 			what, memlimit.Format(bytes), memlimit.Format(l.Memory))
 	}
 	return nil

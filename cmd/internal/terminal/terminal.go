@@ -6,12 +6,13 @@ import (
 	"io"
 	"os"
 	"runtime"
-	"runtime/debug"
 	"strings"
 	"sync"
 	"time"
 
 	"golang.org/x/term"
+
+	"example.com/exactpath/internal/sys/release"
 )
 
 // Is reports whether w is a terminal.
@@ -21,8 +22,6 @@ func Is(w io.Writer) bool {
 }
 
 // Progress is one line that is kept up to date. Until it is attached it shows nothing.
-// The usual library for this links net/http, and so the C library, whose threads
-// take more addresses than a tight ulimit -v leaves.
 type Progress struct {
 	mu    sync.Mutex
 	file  *os.File
@@ -73,13 +72,5 @@ func (p *Progress) Clear() {
 
 // Version returns the line that -version prints.
 func Version(command string) string {
-	return fmt.Sprintf("%s %s %s %s/%s", command, Release(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
-}
-
-// Release returns the module's version.
-func Release() string {
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		return info.Main.Version
-	}
-	return "(devel)"
+	return fmt.Sprintf("%s %s %s %s/%s", command, release.Version(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
 }

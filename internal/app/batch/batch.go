@@ -13,17 +13,20 @@ import (
 	"path/filepath"
 	"strings"
 
-	"example.com/exactpath/imgio"
 	"example.com/exactpath/internal/app/job"
+	"example.com/exactpath/internal/app/option"
+	"example.com/exactpath/internal/app/progress"
+	"example.com/exactpath/internal/app/report"
+	"example.com/exactpath/internal/picture"
 	"example.com/exactpath/internal/sys/atomicfile"
 )
 
 // Batch is a checked list of files to denoise.
 type Batch struct {
-	// Notes tell what the user should know about the list.
-	Notes []string
+	// Note, if not empty, tells what the list leaves out.
+	Note string
 
-	model job.Job // every file's job, but for the names
+	each  job.Job // every file's job, but for the names
 	items []item  // this shard's
 }
 
@@ -32,30 +35,19 @@ type item struct{ in, out string }
 // Outcome is what became of one file: a report or an error.
 type Outcome struct {
 	Input  string
-	Report *job.Report
+	Report *report.Report
 	Err    error
 }
 
-// Validate refuses flags that no batch could be run with.
-func Validate(j job.Job) error {
-	info, err := os.Stat(j.Out)
-	switch {
-	case j.Snapshots != "":
-		return errors.New("-snapshots needs one image, and a file name for -out if there is one")
-	case j.Out == "" || j.Out == job.Pipe:
-		return errors.New("a batch needs a folder for -out")
-	case err == nil && !info.IsDir() || !IsFolder(j.Out) && imgio.HasImageExtension(j.Out):
-		return fmt.Errorf("a batch needs a folder for -out, and %s names a file", j.Out)
-	case IsFolder(j.In) && atomicfile.SameFile(j.In, j.Out):
-		return fmt.Errorf("-out %s is the input folder, whose images it would overwrite", j.Out)
+// Plan checks the command, lists its files, refuses outputs that collide, and makes the output folder.
+func Plan(ctx context.Context, c option.Command) (*Batch, error) {
+	if err := c.CheckBatch(); err != nil {
+		return nil, err
 	}
-	j.Out = OutputName(j.Out, "any", j.Format) // each file's job has the same flags
-	return j.Validate()
-}
-
-// Plan lists the files of a batch that has passed Validate, refuses outputs that
-// collide, and makes the output folder.
-func Plan(j job.Job) (*Batch, error) {
+	j := job.Job{Command: c}
+	if err := picture.LoadKernel(ctx, &j.Command); err != nil {
+		return nil, err
+	}
 	found, err := list(j.In)
 	if err != nil {
 		return nil, err
@@ -72,23 +64,23 @@ func Plan(j job.Job) (*Batch, error) {
 		return nil, err
 	}
 
-	b := &Batch{model: j, items: share(all, j.Shard)}
-	b.model.Shard, b.model.Siblings = job.Shard{}, []string{}
+	b := &Batch{each: j, items: share(all, j.Shard)}
+	b.each.Shard, b.each.Siblings = option.Shard{}, []string{}
 	for _, it := range all {
 		if name := filepath.Base(it.in); name == filepath.Base(it.out) {
-			b.model.Siblings = append(b.model.Siblings, name)
+			b.each.Siblings = append(b.each.Siblings, name)
 		}
 	}
 	if n := len(found.passed); n > 0 {
 		const shown = 3
-		b.Notes = append(b.Notes, fmt.Sprintf("%s: passed over what is not a file with an image's extension (%d in all): %s",
-			j.In, n, strings.Join(found.passed[:min(n, shown)], ", ")))
+		b.Note = fmt.Sprintf("%s: passed over what is not a file with an image's extension (%d in all): %s",
+			j.In, n, strings.Join(found.passed[:min(n, shown)], ", "))
 	}
 	return b, nil
 }
 
 // share deals the items out in turn, so that shards get like work even where sizes drift along the list.
-func share(all []item, shard job.Shard) (mine []item) {
+func share(all []item, shard option.Shard) (mine []item) {
 	for i, it := range all {
 		if shard.Count == 0 || i%shard.Count == shard.Index {
 			mine = append(mine, it)
@@ -112,20 +104,20 @@ func makeFolder(folder string) error {
 // no others: the only error is that of ctx.
 func (b *Batch) Run(ctx context.Context, tell func(Outcome)) error {
 	for i, it := range b.items {
-		j := b.model
+		j := b.each
 		j.In, j.Out = it.in, it.out
-		if progress := b.model.Progress; progress != nil {
+		if show := b.each.Progress; show != nil {
 			label := fmt.Sprintf("%d/%d %s: ", i+1, len(b.items), filepath.Base(it.in))
-			j.Progress = func(p job.Progress) {
+			j.Progress = func(p progress.Progress) {
 				p.Text = label + p.Text
-				progress(p)
+				show(p)
 			}
 		}
-		report, err := RunRecorded(ctx, j)
+		made, err := RunRecorded(ctx, j)
 		if ctx.Err() != nil && err != nil {
 			return ctx.Err()
 		}
-		tell(Outcome{it.in, report, err})
+		tell(Outcome{it.in, made, err})
 	}
 	return nil
 }

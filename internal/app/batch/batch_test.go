@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/app/job"
+	"example.com/exactpath/internal/app/option"
 )
 
 // The command's scripts test whole batches.
@@ -44,7 +44,7 @@ func TestShardsTakeEachFileOnce(t *testing.T) {
 	for count := 1; count < 10; count++ {
 		var taken []string
 		for index := range count {
-			mine := share(all, job.Shard{Index: index, Count: count})
+			mine := share(all, option.Shard{Index: index, Count: count})
 			if len(mine) > (len(all)+count-1)/count {
 				t.Errorf("shard %d/%d takes %d files", index, count, len(mine))
 			}

@@ -8,19 +8,19 @@ import (
 	"strings"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/app/job"
+	"example.com/exactpath/internal/app/option"
 )
 
-// Wanted reports whether j names a batch: a folder or a pattern for its input,
+// Wanted reports whether c names a batch: a folder or a pattern for its input,
 // or a folder for its output. Two names without an extension are taken for
 // folders even if the first is misspelt, so that this is the fault reported.
-func Wanted(j job.Job) bool {
-	if j.In == job.Pipe {
+func Wanted(c option.Command) bool {
+	if c.In == option.Pipe {
 		return false
 	}
-	_, err := os.Stat(j.In)
-	misspelt := err != nil && j.Out != "" && j.Out != job.Pipe && filepath.Ext(j.In) == "" && filepath.Ext(j.Out) == ""
-	return isMany(j.In) || misspelt || j.Shard.Count == 0 && IsFolder(j.Out)
+	_, err := os.Stat(c.In)
+	misspelt := err != nil && c.Out != "" && c.Out != option.Pipe && filepath.Ext(c.In) == "" && filepath.Ext(c.Out) == ""
+	return isMany(c.In) || misspelt || c.Shard.Count == 0 && option.IsFolder(c.Out)
 }
 
 // isMany reports whether in is a folder or a pattern. A file that exists is
@@ -30,15 +30,6 @@ func isMany(in string) bool {
 		return info.IsDir()
 	}
 	return strings.ContainsAny(in, "*?[")
-}
-
-// IsFolder reports whether name is a folder, or is spelt as one.
-func IsFolder(name string) bool {
-	if name == "" || name == job.Pipe {
-		return false
-	}
-	info, err := os.Stat(name)
-	return err == nil && info.IsDir() || os.IsPathSeparator(name[len(name)-1])
 }
 
 // listing is the files of a batch in the order of their names, which every shard sees alike.

@@ -12,7 +12,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/app/job"
+	"example.com/exactpath/internal/app/output"
 )
 
 // OutputName returns the name in folder of the output for the file in. It is the
@@ -29,7 +29,7 @@ func OutputName(folder, in string, format imgio.Format) string {
 	default:
 		format = cmp.Or(format, imgio.TIFF) // it holds whatever the file turns out to be
 	}
-	return filepath.Join(folder, job.Stem(in)+"."+string(format))
+	return filepath.Join(folder, output.Stem(in)+"."+string(format))
 }
 
 // checkCollisions refuses two inputs with one output, and an output that would

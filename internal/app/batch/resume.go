@@ -3,13 +3,13 @@ package batch
 import (
 	"context"
 	"crypto/sha256"
-	"encoding/hex"
 	"encoding/json"
 	"fmt"
 	"os"
 	"path/filepath"
 
 	"example.com/exactpath/internal/app/job"
+	"example.com/exactpath/internal/app/report"
 	"example.com/exactpath/internal/sys/atomicfile"
 	"example.com/exactpath/internal/sys/digest"
 	"example.com/exactpath/tvpath"
@@ -26,57 +26,37 @@ const (
 type record struct {
 	Format int `json:"format"`
 	// Recipe is the digest of the flags and of every file that was read.
-	Recipe string      `json:"recipe"`
-	Output string      `json:"output"`
-	Report *job.Report `json:"report"`
+	Recipe string         `json:"recipe"`
+	Output string         `json:"output"`
+	Report *report.Report `json:"report"`
 }
 
 // RunRecorded runs a job between two files, and records how the output was made.
 // Under j.Resume, it skips a job whose output is still what a record says the
 // same input and flags gave.
-func RunRecorded(ctx context.Context, j job.Job) (*job.Report, error) {
-	recipe, err := recipeOf(ctx, j)
+func RunRecorded(ctx context.Context, j job.Job) (*report.Report, error) {
+	recipe, err := j.Digest(ctx)
 	if err != nil {
 		return j.Run(ctx) // which says best what is wrong with the files
 	}
 	if j.Resume {
-		if report := finished(ctx, j.Out, recipe); report != nil {
-			report.Input, report.Output, report.Skipped = j.In, j.Out, true
-			return report, nil
+		if made := finished(ctx, j.Out, recipe); made != nil {
+			made.Input, made.Output, made.Skipped = j.In, j.Out, true
+			return made, nil
 		}
 	}
-	report, err := j.Run(ctx)
+	made, err := j.Run(ctx)
 	if err != nil {
 		return nil, err
 	}
 	// More memory, which is no part of the recipe, would give a better result.
-	if report.Status == tvpath.MemoryLimit {
-		return report, nil
+	if made.Status == tvpath.MemoryLimit {
+		return made, nil
 	}
-	if err := writeRecord(ctx, j.Out, recipe, report); err != nil {
-		report.Warnings = append(report.Warnings, fmt.Sprintf("-resume will do this file again: %v", err))
+	if err := writeRecord(ctx, j.Out, recipe, made); err != nil {
+		made.Warnings = append(made.Warnings, fmt.Sprintf("-resume will do this file again: %v", err))
 	}
-	return report, nil
-}
-
-// recipeOf digests all that decides the job's output and report.
-func recipeOf(ctx context.Context, j job.Job) (string, error) {
-	recipe := sha256.New()
-	fmt.Fprintf(recipe, "%q %v %q\n", j.ModelFlags(), j.Crop, j.Format)
-	if j.Rho != nil {
-		fmt.Fprintln(recipe, "rho", *j.Rho)
-	}
-	if j.Rhos != nil || j.Quality != 0 {
-		fmt.Fprintln(recipe, "rhos", j.Rhos, "quality", j.Quality)
-	}
-	for _, name := range append(j.Files(), j.In) {
-		sum, err := digest.File(ctx, name)
-		if err != nil {
-			return "", err
-		}
-		fmt.Fprintln(recipe, sum)
-	}
-	return hex.EncodeToString(recipe.Sum(nil)), nil
+	return made, nil
 }
 
 // recordName digests the output's name, which may be too long to add an extension to.
@@ -86,7 +66,7 @@ func recordName(out string) string {
 }
 
 // finished returns the report of the run that made out by this recipe, or nil.
-func finished(ctx context.Context, out, recipe string) *job.Report {
+func finished(ctx context.Context, out, recipe string) *report.Report {
 	var r record
 	data, err := os.ReadFile(recordName(out))
 	if err != nil || json.Unmarshal(data, &r) != nil || r.Format != recordFormat || r.Recipe != recipe {
@@ -98,12 +78,12 @@ func finished(ctx context.Context, out, recipe string) *job.Report {
 	return r.Report
 }
 
-func writeRecord(ctx context.Context, out, recipe string, report *job.Report) error {
+func writeRecord(ctx context.Context, out, recipe string, made *report.Report) error {
 	sum, err := digest.File(ctx, out)
 	if err != nil {
 		return err
 	}
-	data, err := json.Marshal(record{Format: recordFormat, Recipe: recipe, Output: sum, Report: report})
+	data, err := json.Marshal(record{Format: recordFormat, Recipe: recipe, Output: sum, Report: made})
 	if err != nil {
 		return err
 	}

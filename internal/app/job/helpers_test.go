@@ -3,7 +3,6 @@ package job
 import (
 	"context"
 	"fmt"
-	"io"
 	"math"
 	"os"
 	"path/filepath"
@@ -12,10 +11,10 @@ import (
 	"testing"
 
 	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/app/apptest"
+	"example.com/exactpath/internal/app/option"
+	"example.com/exactpath/internal/app/report"
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/num/synth"
-	"example.com/exactpath/internal/sys/atomicfile"
-	"example.com/exactpath/tvpath"
 )
 
 const ample = 1 << 30
@@ -27,44 +26,11 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-// picture is the pages of a file, each a list of planes.
-type picture [][][]float64
-
 var (
 	gray = []imgio.Channel{imgio.Gray}
 	rgb  = []imgio.Channel{imgio.Red, imgio.Green, imgio.Blue}
 	rgba = []imgio.Channel{imgio.Red, imgio.Green, imgio.Blue, imgio.Alpha}
 )
-
-// noisy returns count pages like p, whose noise differs with the seed.
-func noisy(p imgio.Page, count int, seed uint64) picture {
-	pages := make(picture, count)
-	for i := range pages {
-		for range p.Channels {
-			seed++
-			pages[i] = append(pages[i], synth.Gaussian(synth.Scene(p.Rows, p.Cols, uint64(i)), 0.08, seed).Pix)
-		}
-	}
-	return pages
-}
-
-func (pages picture) save(t *testing.T, name string, p imgio.Page) string {
-	t.Helper()
-	path := filepath.Join(t.TempDir(), name)
-	err := atomicfile.Write(path, func(to io.Writer) error {
-		w := must(imgio.NewWriter(to, must(imgio.FormatOf(name)), slices.Repeat([]imgio.Page{p}, len(pages)), imgio.WriteOptions{}))
-		for _, planes := range pages {
-			if err := w.Write(t.Context(), planes); err != nil {
-				return err
-			}
-		}
-		return w.Close()
-	})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return path
-}
 
 func open(t *testing.T, path string) *imgio.Reader {
 	t.Helper()
@@ -76,7 +42,7 @@ func open(t *testing.T, path string) *imgio.Reader {
 	return file
 }
 
-func load(t *testing.T, path string) (pages picture) {
+func load(t *testing.T, path string) (pages apptest.Stack) {
 	t.Helper()
 	file := open(t, path)
 	for i := range file.Pages() {
@@ -86,7 +52,7 @@ func load(t *testing.T, path string) (pages picture) {
 }
 
 // distance is infinite for pictures of different shapes.
-func (pages picture) distance(other picture) float64 {
+func distance(pages, other apptest.Stack) float64 {
 	a, b := slices.Concat(slices.Concat(pages...)...), slices.Concat(slices.Concat(other...)...)
 	if len(a) != len(b) {
 		return 1e300
@@ -108,8 +74,8 @@ func farthest(a, b []float64) (most float64) {
 
 // jobFor returns a job that writes the input's format into a folder of its own.
 func jobFor(t *testing.T, in string) Job {
-	job := Job{In: in, Out: filepath.Join(t.TempDir(), "clean"+filepath.Ext(in))}
-	job.Settings.MaxMemory = ample
+	job := Job{Command: option.Command{In: in, Out: filepath.Join(t.TempDir(), "clean"+filepath.Ext(in))}}
+	job.MaxMemory = ample
 	return job
 }
 
@@ -117,22 +83,21 @@ func jobFor(t *testing.T, in string) Job {
 func plainJob(t *testing.T, seed uint64) Job {
 	t.Helper()
 	p := imgio.Page{Rows: 90, Cols: 60, Channels: gray, Sample: imgio.Uint16}
-	job := jobFor(t, noisy(p, 1, seed).save(t, "noisy.npy", p))
-	job.Rho = new(0.03)
+	job := jobFor(t, apptest.Noisy(p, 1, seed).Save(t, "noisy.npy", p))
+	job.Rho = []float64{0.03}
 	return job
 }
 
 func (j Job) shard(index, count int) Job {
-	j.Shard = Shard{index, count}
+	j.Shard = option.Shard{Index: index, Count: count}
 	return j
 }
 
 // cramped runs a job in windows that are smaller than any budget would make them.
-func (j Job) cramped(ctx context.Context, side int) (*Report, error) {
+func (j Job) cramped(ctx context.Context, side int) (*report.Report, error) {
 	r := must(j.open(ctx))
-	defer r.close()
-	r.capacity = side * side
-	return r.denoise(ctx)
+	defer r.File.Close()
+	return r.denoise(ctx, side*side)
 }
 
 func shardAll(t *testing.T, job Job, count int, indices ...int) {
@@ -143,19 +108,19 @@ func shardAll(t *testing.T, job Job, count int, indices ...int) {
 
 // mergeOf knows no more than the command's merge is told.
 func mergeOf(job Job) Job {
-	return Job{Out: job.Out, Options: Options{Settings: tvpath.Settings{MaxMemory: ample}}}
+	return Job{Command: option.Command{Out: job.Out, Options: option.Options{MaxMemory: ample}}}
 }
 
-// whole returns the job's result and report when each page is solved in one piece.
-func whole(t *testing.T, job Job) (picture, *Report) {
+// solveWhole returns the job's result and report when each page is solved in one piece.
+func solveWhole(t *testing.T, job Job) (apptest.Stack, *report.Report) {
 	job.Out = jobFor(t, job.Out).Out
-	report := must(job.Run(t.Context()))
-	return load(t, job.Out), report
+	made := must(job.Run(t.Context()))
+	return load(t, job.Out), made
 }
 
 // resumed returns the rows that an earlier run had finished.
-func resumed(report *Report) (rows int) {
-	for _, note := range report.Notes {
+func resumed(made *report.Report) (rows int) {
+	for _, note := range made.Notes {
 		_, _ = fmt.Sscanf(note, "an earlier run had finished %d", &rows)
 	}
 	return rows

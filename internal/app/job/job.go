@@ -1,126 +1,115 @@
-// Package job denoises one file. Its steps, each in a file of that name, are
-// select, suggest, solve (whole or in tiles), write and report. Whatever can be
-// refused is refused before the first solve, and a job that fails leaves existing
-// files as they were.
+// Package job takes the steps that denoise one file: select, choose the way, suggest, solve (whole or
+// in tiles), write and report. Whatever can be refused is refused before the first solve, and a
+// job that fails leaves existing files as they were.
 package job
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"io"
-	"io/fs"
-	"strings"
 
-	"example.com/exactpath/imgio"
-	"example.com/exactpath/tvpath"
+	"example.com/exactpath/internal/app/budget"
+	"example.com/exactpath/internal/app/option"
+	"example.com/exactpath/internal/app/output"
+	"example.com/exactpath/internal/app/progress"
+	"example.com/exactpath/internal/app/report"
+	"example.com/exactpath/internal/app/shard"
+	"example.com/exactpath/internal/app/tiling"
+	"example.com/exactpath/internal/app/tuning"
+	"example.com/exactpath/internal/app/whole"
+	"example.com/exactpath/internal/picture"
 )
 
-// Pipe is the name of the standard input and of the standard output.
-const Pipe = "-"
-
-// Job is one input and what is to become of it.
+// Job is a command on one file, whose options are checked and whose kernel is loaded.
 type Job struct {
-	Options
-	// Out and Snapshots may both be empty: the job then only reports.
-	In, Out, Snapshots string
-
+	option.Command
 	// Siblings names the files of a batch that keep their names, if this is one of them.
 	Siblings []string
-	// Version is the program's, for the output's record.
-	Version string
-
-	Stdin  io.Reader
-	Stdout io.Writer
-	// Progress, if not nil, is told of each step. Calls never overlap.
-	Progress func(Progress)
-	// Announce, if not nil, is told at once of those notes of the report that are of no use afterwards.
-	Announce func(input, note string)
 }
 
 // run is a job under way.
 type run struct {
-	Job
-	name      string // of the input, in messages
-	file      *imgio.Reader
-	all       []*Page    // every page of the file
-	pages     []*Page    // those that -page leaves
-	reference *reference // nil without one
-	maskFile  *imgio.Reader
-	// capacity is the pixels of a tile's window, or 0 where pages are solved whole.
-	capacity int
-	// waiting is the most volumes whose results are held at once.
-	waiting int
-	// suggestions holds that of each stack channel, or nil if its page finds its own.
-	suggestions map[int]*tvpath.Suggestion
-	// frame is the snapshot of the shown page that the output can use in place of a second solve.
-	frame *tvpath.Result
-
-	report *Report
-	tally  tally
-	meter  Meter
+	*output.Writer
+	meter *progress.Meter
 }
 
-// Run does a job that has passed Validate and whose kernel is loaded.
-// Its error is one line that starts with the name of the file at fault.
-func (j Job) Run(ctx context.Context) (*Report, error) {
+// Run does the job. Its error is one line that starts with the name of the file at fault.
+func (j Job) Run(ctx context.Context) (_ *report.Report, err error) {
+	defer func() { err = option.Denoise.Explain(err) }()
 	r, err := j.open(ctx)
 	if err != nil {
 		return nil, err
 	}
-	defer r.close()
-	r.chooseJumps()
-	if r.capacity, err = r.chooseCapacity(); err != nil {
-		return nil, About(r.name, err)
+	defer r.File.Close()
+	tuning.ChooseJumps(r.File, r.meter)
+	capacity, err := budget.Capacity(r.File)
+	if err != nil {
+		return nil, picture.About(r.File.Name, err)
 	}
-	return r.denoise(ctx)
+	return r.denoise(ctx, capacity)
 }
 
-func (r *run) denoise(ctx context.Context) (*Report, error) {
-	if r.Snapshots != "" {
-		if err := r.writeSnapshots(ctx); err != nil {
+func (j Job) open(ctx context.Context) (*run, error) {
+	f, err := picture.Open(ctx, j.Command)
+	if err != nil {
+		return nil, err
+	}
+	r := &run{&output.Writer{File: f, Tally: report.NewTally(f), Siblings: j.Siblings}, &progress.Meter{Tell: j.Progress}}
+	if err := r.Check(ctx); err != nil {
+		f.Close()
+		return nil, err
+	}
+	return r, nil
+}
+
+// denoise solves in windows of so many pixels, or whole for 0.
+func (r *run) denoise(ctx context.Context, capacity int) (_ *report.Report, err error) {
+	f, tuner := r.File, tuning.Tuner{Meter: r.meter, InParts: capacity > 0}
+	solver := &whole.Solver{Writer: r.Writer, Tuner: tuner}
+	if f.Snapshots != "" {
+		if err := solver.Snapshots(ctx); err != nil {
 			return nil, err
 		}
-		if r.Out == "" {
-			return r.finishReport(), nil
+		if f.Out == "" {
+			return r.Tally.Report(), nil
 		}
 	}
-	for _, pages := range r.channels() {
-		if err := r.suggest(ctx, pages[0], pages[0].WantsRho()); err != nil {
-			return nil, About(r.name, err)
+	for _, c := range f.Selected() {
+		if err := tuner.Suggest(ctx, c.Pages[0], c.WantsRho()); err != nil {
+			return nil, picture.About(f.Name, err)
 		}
 	}
-	var err error
-	if r.capacity == 0 {
-		err = r.write(ctx, r.solveWhole)
+	if capacity == 0 {
+		err = r.Write(ctx, solver.Results)
 	} else {
-		err = r.solveInTiles(ctx)
+		err = tiling.Solver{Writer: r.Writer, Meter: r.meter}.Solve(ctx, capacity)
 	}
 	if err != nil {
 		return nil, err
 	}
-	return r.finishReport(), nil
+	return r.Tally.Report(), nil
 }
 
-// About starts an error with the name of its file, unless it has the name
-// already, and adds the flags that would help.
-func About(name string, err error) error {
-	if err != nil && !strings.Contains(err.Error(), name+": ") {
-		err = fmt.Errorf("%s: %w", name, err)
+// Merge takes the last steps, write and report, of the job whose shards lie beside j.Out, and
+// then removes them. Otherwise its error names each shard that is missing, damaged or foreign, and
+// nothing changes. The options that change the result are those of the shards.
+func (j Job) Merge(ctx context.Context) (_ *report.Report, err error) {
+	defer func() { err = option.Merge.Explain(err) }()
+	set, err := shard.Find(j.Out)
+	if err != nil {
+		return nil, err
 	}
-	switch {
-	case errors.Is(err, tvpath.ErrNegativeCount):
-		return fmt.Errorf("%w; give the stored value of zero photons with -offset", err)
-	case errors.Is(err, tvpath.ErrTooLarge):
-		return fmt.Errorf("%w; use -method tv, take a -crop, or stop early with -max-kinks", err)
+	var r *run
+	if j.Command, err = tiling.Recall(ctx, j.Command, &set.Recipe); err == nil {
+		r, err = j.open(ctx)
 	}
-	return err
-}
-
-// plainPathError drops the system call's name from a failure to open a file.
-func plainPathError(err error) error {
-	if path, ok := errors.AsType[*fs.PathError](err); ok && path.Op == "open" {
-		return fmt.Errorf("%s: %w", path.Path, path.Err)
+	if refusal := set.Refusal(); err != nil && refusal != nil {
+		return nil, fmt.Errorf("%w; %w", refusal, err)
+	} else if err != nil {
+		return nil, err
 	}
-	return err
+	defer r.File.Close()
+	if err := (tiling.Solver{Writer: r.Writer, Meter: r.meter}).Merge(ctx, set); err != nil {
+		return nil, err
+	}
+	return r.Tally.Report(), nil
 }

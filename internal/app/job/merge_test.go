@@ -19,7 +19,7 @@ func TestMergeNamesEveryFault(t *testing.T) {
 
 	shardAll(t, job, 12, 0, 1, 2, 3, 9)
 	otherRho, otherDepth, otherInput := job, job, plainJob(t, 2)
-	otherRho.Rho, otherDepth.Depth, otherInput.Out = new(0.5), imgio.Uint8, job.Out
+	otherRho.Rho, otherDepth.Depth, otherInput.Out = []float64{0.5}, imgio.Uint8, job.Out
 	shardAll(t, otherRho, 12, 4)
 	shardAll(t, otherDepth, 12, 5)
 	shardAll(t, otherInput, 12, 11)
@@ -41,7 +41,7 @@ func TestMergeNamesEveryFault(t *testing.T) {
 		"shard-1-of-12 is cut off or damaged",
 		"shard-9-of-12 has format 0",
 		"shard-4-of-12 came from other flags (-rho was 0.5, not 0.03)",
-		"shard-5-of-12 came from other flags (-depth was uint8, not unset)",
+		"shard-5-of-12 came from other flags (-depth was 8, not unset)",
 		"shard-11-of-12 came from another input",
 		"shard-1-of-2 came from other flags (the number of shards was 2, not 12)")
 	if beside(job) != before {
@@ -90,7 +90,7 @@ func TestMergeKeepsMetadata(t *testing.T) {
 		t.Fatal(err)
 	}
 	job := jobFor(t, in)
-	job.Rho, job.Crop = new(0.01), image.Rect(7, 0, 40, 60)
+	job.Rho, job.Crop = []float64{0.01}, image.Rect(7, 0, 40, 60)
 	shardAll(t, job, 2, 0, 1)
 	must(mergeOf(job).Merge(t.Context()))
 	for _, value := range []string{"1234.5", "993.5"} {

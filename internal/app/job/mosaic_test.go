@@ -5,17 +5,18 @@ import (
 	"testing"
 
 	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/app/apptest"
 	"example.com/exactpath/tvpath"
 )
 
 func TestMosaicInTilesIsTheWhole(t *testing.T) {
 	p := imgio.Page{Rows: 181, Cols: 163, Channels: gray, Sample: imgio.Uint8}
-	job := jobFor(t, noisy(p, 1, 1).save(t, "raw.tif", p))
-	job.Bayer, job.Rho, job.Crop, job.NoData = "BGGR", new(0.01), image.Rect(1, 3, 162, 180), new(128.0)
-	want, _ := whole(t, job)
-	report := must(job.cramped(t.Context(), 70))
-	if off := load(t, job.Out).distance(want); report.Status != tvpath.Optimal || report.Tiles < 3 || off > 1.001/255 {
-		t.Errorf("%s in %d tiles: off by %g", report.Status, report.Tiles, off)
+	job := jobFor(t, apptest.Noisy(p, 1, 1).Save(t, "raw.tif", p))
+	job.Bayer, job.Rho, job.Crop, job.NoData = "BGGR", []float64{0.01}, image.Rect(1, 3, 162, 180), "128"
+	want, _ := solveWhole(t, job)
+	made := must(job.cramped(t.Context(), 70))
+	if off := distance(load(t, job.Out), want); made.Status != tvpath.Optimal || made.Tiles < 3 || off > 1.001/255 {
+		t.Errorf("%s in %d tiles: off by %g", made.Status, made.Tiles, off)
 	}
 }
 
@@ -23,10 +24,10 @@ func TestMosaicIsItsFourPlanesSolvedApart(t *testing.T) {
 	for _, size := range []image.Point{{12, 10}, {11, 9}, {2, 3}} {
 		for pattern, rhos := range map[string][4]float64{"RGGB": {0.01, 0.05, 0.05, 0.2}, "GBRG": {0.05, 0.2, 0.01, 0.05}} {
 			p := imgio.Page{Rows: size.Y, Cols: size.X, Channels: gray, Sample: imgio.Float64}
-			input := noisy(p, 1, 1)
-			job := jobFor(t, input.save(t, "raw.npy", p))
-			job.Bayer, job.Rhos = pattern, []float64{0.01, 0.05, 0.2}
-			got, _ := whole(t, job)
+			input := apptest.Noisy(p, 1, 1)
+			job := jobFor(t, input.Save(t, "raw.npy", p))
+			job.Bayer, job.Rho = pattern, []float64{0.01, 0.05, 0.2}
+			got, _ := solveWhole(t, job)
 			for site, rho := range rhos {
 				take := func(mosaic []float64) (plane []float64) {
 					for i, v := range mosaic {

@@ -7,6 +7,7 @@ import (
 	"os"
 	"testing"
 
+	"example.com/exactpath/internal/app/progress"
 	"example.com/exactpath/internal/app/shard"
 	"example.com/exactpath/internal/sys/lock"
 	"example.com/exactpath/tvpath"
@@ -17,7 +18,7 @@ func interrupt(t *testing.T, job Job, stage string) {
 	t.Helper()
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	job.Progress = func(p Progress) {
+	job.Progress = func(p progress.Progress) {
 		if p.Text == stage && 2*p.Done > p.Total {
 			cancel()
 		}
@@ -62,7 +63,7 @@ func TestResumeFinishesFromAnyDamage(t *testing.T) {
 			t.Fatal(err)
 		}
 		kept[damage] = resumed(must(job.cramped(t.Context(), 70)))
-		if off := load(t, job.Out).distance(want); off > 1.001/65535 || beside(job) != "clean.npy" {
+		if off := distance(load(t, job.Out), want); off > 1.001/65535 || beside(job) != "clean.npy" {
 			t.Errorf("%s: off by %g, with the files %s", damage, off, beside(job))
 		}
 	}
@@ -73,15 +74,15 @@ func TestResumeFinishesFromAnyDamage(t *testing.T) {
 
 func TestResumeIgnoresOtherWork(t *testing.T) {
 	for change, other := range map[string]func(*Job){
-		"ρ":     func(j *Job) { j.Rho = new(0.02) },
+		"ρ":     func(j *Job) { j.Rho = []float64{0.02} },
 		"input": func(j *Job) { j.In = plainJob(t, 2).In },
 	} {
 		job := plainJob(t, 1)
 		job.Resume = true
 		interrupt(t, job.shard(0, 1), "solving")
 		other(&job)
-		if report := must(job.shard(0, 1).Run(t.Context())); resumed(report) != 0 {
-			t.Errorf("kept %d rows of another %s", resumed(report), change)
+		if made := must(job.shard(0, 1).Run(t.Context())); resumed(made) != 0 {
+			t.Errorf("kept %d rows of another %s", resumed(made), change)
 		}
 	}
 }
@@ -90,20 +91,20 @@ func TestFinishedShardIsKeptOnlyIfWhole(t *testing.T) {
 	job := plainJob(t, 1)
 	job.Resume = true
 	name := must(job.shard(1, 2).Run(t.Context())).Output
-	if report := must(job.shard(1, 2).Run(t.Context())); resumed(report) != 45 {
-		t.Errorf("kept %d of 45 rows", resumed(report))
+	if made := must(job.shard(1, 2).Run(t.Context())); resumed(made) != 45 {
+		t.Errorf("kept %d of 45 rows", resumed(made))
 	}
 	if err := os.Truncate(name, 2000); err != nil {
 		t.Fatal(err)
 	}
-	if report := must(job.shard(1, 2).Run(t.Context())); resumed(report) != 0 {
-		t.Errorf("kept %d rows of a cut-off shard", resumed(report))
+	if made := must(job.shard(1, 2).Run(t.Context())); resumed(made) != 0 {
+		t.Errorf("kept %d rows of a cut-off shard", resumed(made))
 	}
 }
 
 func TestResumeRedoesWhatMoreMemoryCanProve(t *testing.T) {
 	job := plainJob(t, 1)
-	job.Rho, job.Resume = new(1.0), true
+	job.Rho, job.Resume = []float64{1}, true
 	must(job.shard(0, 2).cramped(t.Context(), 40))
 	if same := must(job.shard(0, 2).cramped(t.Context(), 40)); resumed(same) != 45 || same.Status != tvpath.MemoryLimit {
 		t.Errorf("under the same budget: %s, %d rows kept", same.Status, resumed(same))

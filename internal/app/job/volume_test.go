@@ -8,12 +8,14 @@ import (
 	"testing"
 
 	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/app/apptest"
+	"example.com/exactpath/internal/app/report"
 	"example.com/exactpath/internal/num/synth"
 	"example.com/exactpath/tvpath"
 )
 
-func noisyVolume(p imgio.Page, depth int) picture {
-	clean, pages := synth.Phantom(depth, p.Rows, p.Cols, 1, 1).Plane, make(picture, depth)
+func noisyVolume(p imgio.Page, depth int) apptest.Stack {
+	clean, pages := synth.Phantom(depth, p.Rows, p.Cols, 1, 1).Plane, make(apptest.Stack, depth)
 	for c := range p.Channels {
 		for z, slice := range slices.Collect(slices.Chunk(synth.Gaussian(clean, 0.08, uint64(c)).Pix, p.Rows*p.Cols)) {
 			pages[z] = append(pages[z], slice)
@@ -31,10 +33,10 @@ func TestBricksShardsAndTheWholeVolumeAgree(t *testing.T) {
 		flags    func(*Job)
 	}{
 		{"plain.tif", gray, imgio.Uint16, func(*Job) {}},
-		{"suggested.mrc", gray, imgio.Uint16, func(j *Job) { j.Settings.ZWeight, j.Rho = nil, new(0.012) }},
-		{"holes.nii", gray, imgio.Float32, func(j *Job) { j.Settings.ZWeight = new(1.5) }},
-		{"alpha, crop.tif", rgba, imgio.Uint8, func(j *Job) { j.Rho, j.Crop = new(0.004), image.Rect(1, 2, 45, 42) }},
-		{"counts.npy", gray, imgio.Uint16, func(j *Job) { j.Rho, j.Settings.Noise, j.OffsetGiven = new(0.02), tvpath.Poisson, true }},
+		{"suggested.mrc", gray, imgio.Uint16, func(j *Job) { j.ZWeight, j.Rho = nil, []float64{0.012} }},
+		{"holes.nii", gray, imgio.Float32, func(j *Job) { j.ZWeight = new(1.5) }},
+		{"alpha, crop.tif", rgba, imgio.Uint8, func(j *Job) { j.Rho, j.Crop = []float64{0.004}, image.Rect(1, 2, 45, 42) }},
+		{"counts.npy", gray, imgio.Uint16, func(j *Job) { j.Rho, j.Noise, j.Offset = []float64{0.02}, tvpath.Poisson, new(0.0) }},
 	} {
 		if testing.Short() && c.name != "plain.tif" {
 			continue
@@ -45,20 +47,20 @@ func TestBricksShardsAndTheWholeVolumeAgree(t *testing.T) {
 			for i := 0; c.sample.IsFloat() && i < 2000; i++ {
 				input[i%depth][0][i*i%(rows*cols)] = math.NaN()
 			}
-			job := jobFor(t, input.save(t, c.name, p))
-			job.Volume, job.Rho, job.Settings.ZWeight = true, new(0.015), new(0.6)
+			job := jobFor(t, input.Save(t, c.name, p))
+			job.Volume, job.Rho, job.ZWeight = true, []float64{0.015}, new(0.6)
 			c.flags(&job)
-			want, fit := whole(t, job)
+			want, fit := solveWhole(t, job)
 			shardAll(t, job, 1, 0)
 			merged := must(mergeOf(job).Merge(t.Context()))
 			if merged.DF != fit.DF || merged.Missing != fit.Missing || merged.Slices != depth || *merged.ZWeight != *fit.ZWeight {
 				t.Errorf("one shard reports %+v, and the whole %+v", merged, fit)
 			}
 
-			check := func(how string, report *Report) {
-				level := max(open(t, job.Out).Pages()[0].Step(), float64(report.Tolerance))
-				if got := load(t, job.Out).distance(want); got > 1.001*level || report.Status != tvpath.Optimal || report.Tiles < 3 {
-					t.Errorf("%s: %s in %d bricks, off by %g where a level is %g", how, report.Status, report.Tiles, got, level)
+			check := func(how string, made *report.Report) {
+				level := max(open(t, job.Out).Pages()[0].Step(), float64(made.Tolerance))
+				if got := distance(load(t, job.Out), want); got > 1.001*level || made.Status != tvpath.Optimal || made.Tiles < 3 {
+					t.Errorf("%s: %s in %d bricks, off by %g where a level is %g", how, made.Status, made.Tiles, got, level)
 				}
 				if err := os.Remove(job.Out); err != nil || beside(job) != "" {
 					t.Errorf("%s: %v; left %s", how, err, beside(job))
@@ -76,25 +78,15 @@ func TestBricksShardsAndTheWholeVolumeAgree(t *testing.T) {
 
 func TestShardsOfAnotherWeightAreRefused(t *testing.T) {
 	p := imgio.Page{Rows: 12, Cols: 10, Channels: gray, Sample: imgio.Uint8}
-	job := jobFor(t, noisyVolume(p, 4).save(t, "noisy.tif", p))
-	job.Rho = new(0.02)
+	job := jobFor(t, noisyVolume(p, 4).Save(t, "noisy.tif", p))
+	job.Rho = []float64{0.02}
 	shardAll(t, job, 3, 0)
-	job.Volume, job.Settings.ZWeight = true, new(1.0)
+	job.Volume, job.ZWeight = true, new(1.0)
 	shardAll(t, job, 3, 1, 2)
 	_, err := mergeOf(job).Merge(t.Context())
 	wantError(t, err, "-volume was false, not true")
-	job.Settings.ZWeight = new(0.5)
+	job.ZWeight = new(0.5)
 	shardAll(t, job, 3, 0)
 	_, err = mergeOf(job).Merge(t.Context())
 	wantError(t, err, "-z-weight was 0.5, not 1")
-}
-
-func TestTheCutHasOneRowOfEachSlice(t *testing.T) {
-	p := &Page{Slice: 1, Area: image.Rect(0, 0, 2, 3), Stored: imgio.Page{Channels: gray}, options: new(Options)}
-	p.Joined = Volume{p, p}
-	got := p.withCut(tvpath.Image{Rows: 6, Cols: 2, Planes: [][]float64{{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11}}})
-	want := slices.Concat([]float64{6, 7, 8, 9, 10, 11}, slices.Repeat([]float64{math.NaN()}, 2*cutGap), []float64{2, 3, 8, 9})
-	if got.Rows != len(want)/2 || (picture{got.Planes}).distance(picture{{want}}) != 0 {
-		t.Errorf("the picture is %v", got)
-	}
 }

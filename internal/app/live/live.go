@@ -1,5 +1,5 @@
 // Package live is the server behind denoise view. It hands the page of package
-// viewer the pictures of a [job.View], and runs a [job.Job] to save.
+// viewer the pictures of a [view.View], and runs a [job.Job] to save.
 //
 // A request names a file only by its place in the list of inputs, and states all that
 // it depends on. So the server keeps nothing but a cache: the view that was used last.
@@ -15,21 +15,22 @@ import (
 	"sync"
 
 	"example.com/exactpath/internal/app/batch"
-	"example.com/exactpath/internal/app/job"
-	"example.com/exactpath/internal/app/viewer"
+	"example.com/exactpath/internal/app/option"
+	"example.com/exactpath/internal/app/report"
+	"example.com/exactpath/internal/app/view"
+	"example.com/exactpath/internal/picture"
 	"example.com/exactpath/internal/sys/loopback"
 )
 
 // Config says what is viewed.
 type Config struct {
-	// Job has a file, a folder or a pattern as In, and as Out the folder to save
-	// into, or nothing for the input's. Its kernel is loaded, and its MaxMemory set.
-	Job job.Job
+	// Command has a file, a folder or a pattern as In, and as Out the folder to save
+	// into, or nothing for the input's. It is checked, and its MaxMemory is set.
+	option.Command
 	// Flags are further ones that the command for a result must have.
 	Flags []string
-	// Explain restates an error for the user, and Saved is told of each result.
-	Explain func(error) error
-	Saved   func(*job.Report)
+	// Saved is told of each result.
+	Saved func(*report.Report)
 }
 
 // Session is the files on offer.
@@ -39,8 +40,8 @@ type Session struct {
 
 	// turn is held by the one request that may use the view, or the memory of one.
 	turn   chan struct{}
-	view   *job.View
-	viewed subject
+	view   *view.View
+	viewed string // its subject, as text
 	// stamps has the state of each input when its page last got an outline.
 	stamps map[int]fs.FileInfo
 	tokens []byte
@@ -48,23 +49,26 @@ type Session struct {
 
 // subject is what a view is opened for.
 type subject struct {
-	File  int          `json:"file"`
-	Model viewer.Model `json:"model"`
+	File  int            `json:"file"`
+	Model option.Choices `json:"model"`
 }
 
 // Open lists the inputs, and makes the folder for results. A lone input must be one
 // that can be viewed. The caller closes the session.
 func Open(ctx context.Context, config Config) (_ *Session, err error) {
 	s := &Session{Config: config, turn: make(chan struct{}, 1), stamps: map[int]fs.FileInfo{}}
-	if s.inputs, err = batch.Files(config.Job.In); err != nil {
+	if err := picture.LoadKernel(ctx, &s.Command); err != nil {
+		return nil, err
+	}
+	if s.inputs, err = batch.Files(config.In); err != nil {
 		return nil, err
 	}
 	if len(s.inputs) == 1 {
-		if err := s.openAfresh(ctx, subject{Model: config.Job.Model()}); err != nil {
-			return nil, err
+		if err := s.openAfresh(ctx, subject{Model: config.Choices()}); err != nil {
+			return nil, option.View.Explain(err)
 		}
 	}
-	if out := config.Job.Out; out != "" {
+	if out := config.Out; out != "" {
 		if err := os.MkdirAll(out, 0o777); err != nil {
 			s.Close()
 			return nil, fmt.Errorf("cannot make the folder %s: %w", out, withoutPath(err))
@@ -89,10 +93,10 @@ func (s *Session) Serve(ctx context.Context, server *loopback.Server) error {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	early.Go(func() { // while the browser starts; the page will meet any error itself
-		_ = s.outline(ctx, io.Discard, &request{subject: subject{Model: s.Job.Model()}, Scene: -1})
+		_ = s.outline(ctx, io.Discard, &request{subject: subject{Model: s.Choices()}, Scene: -1})
 	})
 	return server.Serve(ctx, func(ctx context.Context, w *loopback.Response, r *loopback.Request) error {
-		return s.Explain(s.route(ctx, w, r))
+		return option.View.Explain(s.route(ctx, w, r))
 	})
 }
 
@@ -107,25 +111,26 @@ func (s *Session) inTurn(ctx context.Context, work func() error) error {
 	}
 }
 
-// jobFor returns the job on a subject, without an output.
-func (s *Session) jobFor(sub subject) (job.Job, error) {
-	j := s.Job
-	j.In, j.Out, j.Options = s.inputs[sub.File], "", j.WithModel(sub.Model)
-	return j, j.Options.Validate()
+// commandFor returns the command on a subject, without an output.
+func (s *Session) commandFor(sub subject) (option.Command, error) {
+	c := s.Command
+	c.In, c.Out = s.inputs[sub.File], ""
+	return c.WithChoices(sub.Model)
 }
 
 // open makes the view that of a subject.
 func (s *Session) open(ctx context.Context, sub subject) error {
-	if s.view != nil && s.viewed == sub {
+	key := fmt.Sprint(sub)
+	if s.view != nil && s.viewed == key {
 		return nil
 	}
-	j, err := s.jobFor(sub)
+	c, err := s.commandFor(sub)
 	if err != nil {
 		return err
 	}
 	s.Close()
-	s.viewed = sub
-	s.view, err = j.View(ctx)
+	s.viewed = key
+	s.view, err = view.Open(ctx, c)
 	return err
 }
 

@@ -13,7 +13,7 @@ import (
 	"strings"
 	"testing"
 
-	"example.com/exactpath/internal/app/job"
+	"example.com/exactpath/internal/app/report"
 	"example.com/exactpath/internal/sys/loopback"
 )
 
@@ -36,10 +36,10 @@ func newDesk(t *testing.T, out string) *desk {
 	for _, name := range []string{"in/a.tif", "in/b.tif", "in/.hidden.tif", "other.tif"} {
 		d.put(name, must(os.ReadFile("../../../testdata/faults/dim16.tif")))
 	}
-	config := Config{Explain: func(err error) error { return err }, Saved: func(*job.Report) {}}
-	config.Job.In, config.Job.Settings.MaxMemory = filepath.Join(d.root, "in"), 1<<30
+	config := Config{Saved: func(*report.Report) {}}
+	config.In, config.MaxMemory = filepath.Join(d.root, "in"), 1<<30
 	if out != "" {
-		config.Job.Out = filepath.Join(d.root, out)
+		config.Out = filepath.Join(d.root, out)
 	}
 	session, server := must(Open(t.Context(), config)), must(loopback.Listen(0))
 	ended := make(chan error)
@@ -117,8 +117,8 @@ func TestSizesAndModelsAreChecked(t *testing.T) {
 	d.want("picture", picture(`"rhos": []`), 422, "1 strength, not 0")
 	d.want("picture", picture(`"rhos": [-1]`), 422, "negative")
 	d.want("picture", picture(`"rhos": [1e308]`), 200, `"settled":true`)
-	d.want("picture", picture(`"model": {"method": "-out"}`), 422, "Method must be")
-	d.want("command", `{"name": "x.tif", "model": {"noise": "$(x)"}}`, 422, "Noise must be")
+	d.want("picture", picture(`"model": {"method": "-out"}`), 422, `-method "-out": must be`)
+	d.want("command", `{"name": "x.tif", "model": {"noise": "$(x)"}}`, 422, `-noise "$(x)": must be`)
 }
 
 func TestSavingWritesOnlyWhereItMay(t *testing.T) {

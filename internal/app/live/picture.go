@@ -6,7 +6,7 @@ import (
 	"image"
 	"io"
 
-	"example.com/exactpath/internal/app/job"
+	"example.com/exactpath/internal/app/view"
 	"example.com/exactpath/internal/app/viewer"
 	"example.com/exactpath/internal/sys/loopback"
 	"example.com/exactpath/tvpath"
@@ -61,7 +61,7 @@ func (s *Session) picture(ctx context.Context, w io.Writer, r *request) error {
 	area := image.Rectangle{image.Pt(int(r.Area[0]), int(r.Area[1])), image.Pt(int(r.Area[2]), int(r.Area[3]))}
 	withInput := r.WithInput
 	return s.withView(ctx, r.subject, func() error {
-		return s.view.Solve(ctx, r.Scene, area, r.rhos(), func(picture job.Picture) error {
+		return s.view.Solve(ctx, r.Scene, area, r.rhos(), func(picture view.Picture) error {
 			err := s.sendPicture(w, picture, 1<<r.Level, withInput)
 			withInput = false
 			return err
@@ -76,11 +76,11 @@ func (s *Session) chart(ctx context.Context, w io.Writer, r *request) error {
 		if err != nil {
 			return err
 		}
-		return s.sendPicture(w, job.Picture{Parts: parts}, 1, true)
+		return s.sendPicture(w, view.Picture{Parts: parts}, 1, true)
 	})
 }
 
-func (s *Session) sendPicture(w io.Writer, picture job.Picture, side int, withInput bool) error {
+func (s *Session) sendPicture(w io.Writer, picture view.Picture, side int, withInput bool) error {
 	size := picture.Parts[0].Area.Size().Add(image.Pt(side-1, side-1)).Div(side)
 	h := head{Width: size.X, Height: size.Y, Settled: picture.Settled, Doubt: picture.Doubt}
 	s.tokens = s.tokens[:0]

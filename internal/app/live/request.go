@@ -7,6 +7,7 @@ import (
 	"io"
 	"path/filepath"
 
+	"example.com/exactpath/internal/app/option"
 	"example.com/exactpath/internal/app/viewer"
 	"example.com/exactpath/internal/sys/loopback"
 )
@@ -34,9 +35,14 @@ func (r *request) rhos() (rhos []float64) {
 
 func (s *Session) route(ctx context.Context, w *loopback.Response, r *loopback.Request) error {
 	if r.Method == "GET" && r.Path == "" {
-		page := viewer.Live{Model: s.Job.Model()}
+		page := viewer.Live{Model: s.Choices()}
 		for _, name := range s.inputs {
 			page.Files = append(page.Files, filepath.Base(name))
+		}
+		for _, row := range s.Table() {
+			if row.Label != "" {
+				page.Boxes = append(page.Boxes, [2]string{row.Name, row.Label})
+			}
 		}
 		w.Type = "text/html; charset=utf-8"
 		return viewer.WriteLive(w, page)
@@ -57,7 +63,7 @@ func (s *Session) route(ctx context.Context, w *loopback.Response, r *loopback.R
 	messages := &stream{to: w}
 	err := answer(ctx, messages, &asked)
 	if err != nil && messages.begun && ctx.Err() == nil { // too late for a status
-		return send(w, map[string]string{"error": s.Explain(err).Error()}, nil)
+		return send(w, map[string]string{"error": option.View.Explain(err).Error()}, nil)
 	}
 	return err
 }

@@ -12,6 +12,8 @@ import (
 	"unicode"
 
 	"example.com/exactpath/internal/app/job"
+	"example.com/exactpath/internal/app/option"
+	"example.com/exactpath/internal/app/progress"
 	"example.com/exactpath/internal/sys/atomicfile"
 	"example.com/exactpath/internal/sys/loopback"
 	"example.com/exactpath/internal/sys/shell"
@@ -24,16 +26,10 @@ func (s *Session) saving(r *request) (job.Job, error) {
 	if !plain || len(r.Name) > longestName || strings.ContainsFunc(r.Name, unicode.IsControl) {
 		return job.Job{}, loopback.Refuse(loopback.Forbidden, "give a name without a folder or a dot in front")
 	}
-	if slices.ContainsFunc(r.rhos(), func(rho float64) bool { return rho < 0 }) {
-		return job.Job{}, loopback.Refuse(loopback.BadRequest, "ρ must not be negative")
-	}
-	j, err := s.jobFor(r.subject)
-	if err != nil {
-		return j, err
-	}
-	j.Options, j.Out = j.WithRhos(r.rhos()), filepath.Join(cmp.Or(s.Job.Out, filepath.Dir(j.In)), r.Name)
-	j.Out, err = filepath.Abs(j.Out) // or "-" would be a pipe
-	return j, err
+	c, err := s.commandFor(r.subject)
+	c.Rho, c.Out = r.rhos(), option.Absolute(filepath.Join(cmp.Or(s.Out, filepath.Dir(c.In)), r.Name)) // or "-" would be a pipe
+	err = cmp.Or(err, c.Check())
+	return job.Job{Command: c}, err
 }
 
 // command sends the line for the shell that does what save would.
@@ -42,7 +38,7 @@ func (s *Session) command(_ context.Context, w io.Writer, r *request) error {
 	if err != nil {
 		return err
 	}
-	return send(w, map[string]string{"command": shell.Join(j.CommandLine(s.Flags))}, nil)
+	return send(w, map[string]string{"command": shell.Join(append(j.Line(s.Flags...), "-rho", cmp.Or(option.List(j.Rho), option.Auto)))}, nil)
 }
 
 // save runs the job on the whole input, and sends its progress and then its report.
@@ -52,17 +48,17 @@ func (s *Session) save(ctx context.Context, w io.Writer, r *request) error {
 		return err
 	}
 	return s.inTurn(ctx, func() error {
-		if err := cmp.Or(s.checkTarget(j.Out, r.Replace), j.Validate(), s.checkUnchanged(r.File)); err != nil {
+		if err := cmp.Or(s.checkTarget(j.Out, r.Replace), j.CheckFile(), s.checkUnchanged(r.File)); err != nil {
 			return err
 		}
 		s.Close() // the job has the whole budget, as it has under the command
 
 		ctx, stop := context.WithCancelCause(ctx)
 		defer stop(nil)
-		var last job.Progress
+		var last progress.Progress
 		var told time.Time
-		j.Progress = func(p job.Progress) {
-			if p.Text == last.Text && time.Since(told) < 100*time.Millisecond {
+		j.Progress = func(p progress.Progress) {
+			if p.Note != "" || p.Text == last.Text && time.Since(told) < 100*time.Millisecond {
 				return
 			}
 			last, told = p, time.Now()
@@ -72,12 +68,12 @@ func (s *Session) save(ctx context.Context, w io.Writer, r *request) error {
 				stop(exists(j.Out))
 			}
 		}
-		report, err := j.Run(ctx)
+		made, err := j.Run(ctx)
 		if err != nil {
 			return cmp.Or(context.Cause(ctx), err)
 		}
-		s.Saved(report)
-		return send(w, map[string]any{"saved": j.Out, "warnings": append([]string{}, report.Warnings...)}, nil)
+		s.Saved(made)
+		return send(w, map[string]any{"saved": j.Out, "warnings": append([]string{}, made.Warnings...)}, nil)
 	})
 }
 
@@ -88,7 +84,7 @@ func (s *Session) checkTarget(out string, replace bool) error {
 	switch {
 	case err != nil: // the job tells if it cannot be written
 		return nil
-	case slices.ContainsFunc(slices.Concat(s.inputs, s.Job.Files()), isOut):
+	case slices.ContainsFunc(slices.Concat(s.inputs, s.Files()), isOut):
 		return loopback.Refuse(loopback.Forbidden, "%s is an input, and is never replaced", out)
 	case !info.Mode().IsRegular():
 		return loopback.Refuse(loopback.Forbidden, "%s is a link, a folder or a device, and is never replaced", out)

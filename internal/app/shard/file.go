@@ -12,6 +12,7 @@ import (
 	"os"
 	"time"
 
+	"example.com/exactpath/internal/app/option"
 	"example.com/exactpath/internal/codec"
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/tiled"
@@ -86,7 +87,8 @@ func (f *File) readRecipe(from io.Reader) error {
 		return errDamaged
 	}
 	f.version, f.end = head.Version, int64(binary.Size(head)+len(text))
-	return nil
+	_, err = f.Apply(option.Command{})
+	return err
 }
 
 func damagedAtEnd(err error) error {

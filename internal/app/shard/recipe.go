@@ -3,29 +3,104 @@ package shard
 import (
 	"cmp"
 	"fmt"
+	"image"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
 	"strings"
 
 	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/app/option"
+	"example.com/exactpath/tvpath"
 )
+
+// Keep stores the options of a command that change the result, in a recipe that has its groups and its mask.
+// Those that [Flags] has a field for go there, and all others in More.
+func (r *Recipe) Keep(c option.Command) {
+	s := c.Settings()
+	r.Suggested, r.Sigma, r.Rules, r.More = c.Rho == nil, c.Sigma, 1, nil
+	r.Flags = Flags{
+		Page: c.Page, Color: string(c.Color), Depth: uint8(c.Depth), Noise: string(cmp.Or(c.Noise, tvpath.Gaussian)),
+		Offset: s.Offset, Gain: c.Gain, OffsetGiven: c.Offset != nil, HotPixels: c.HotPixels, Axes: c.Axes, HDUs: c.HDU, Bayer: c.Bayer,
+		Mask: r.Flags.Mask, Quality: c.Quality, Refine: c.Refine, Volume: c.Volume, ZWeight: c.ZWeight,
+	}
+	r.Flags.Crop.Min, r.Flags.Crop.Max = Point(c.Crop.Min), Point(c.Crop.Max)
+	if value, err := strconv.ParseFloat(c.NoData, 64); err == nil {
+		r.Flags.NoData = &value
+	}
+	for i := 0; len(c.Rho) > 1 && i < len(c.Rho); i++ {
+		if r.Flags.Rhos = append(r.Flags.Rhos, &c.Rho[i]); math.IsNaN(c.Rho[i]) {
+			r.Flags.Rhos[i] = nil
+		}
+	}
+	kept, _ := r.Apply(option.Command{}) // which fails only for More
+	r.More = values(c)
+	held := values(kept)
+	maps.DeleteFunc(r.More, func(name, value string) bool { return held[name] == value })
+}
+
+// values returns those of the options that change the result, by name.
+func values(c option.Command) map[string]string {
+	all := map[string]string{}
+	for _, row := range c.Rows(option.Result) {
+		if row.Portable() != "" {
+			all[row.Name] = row.Portable()
+		}
+	}
+	return all
+}
+
+// Apply gives a command, which has none of them, the options that Keep stored.
+func (r *Recipe) Apply(c option.Command) (option.Command, error) {
+	f := r.Flags
+	c.Page, c.Depth, c.Crop = f.Page, imgio.Sample(f.Depth), image.Rect(f.Crop.Min.X, f.Crop.Min.Y, f.Crop.Max.X, f.Crop.Max.Y)
+	c.Color, c.Noise, c.Gain, c.Sigma, c.HotPixels = tvpath.Color(f.Color), tvpath.Noise(f.Noise), f.Gain, r.Sigma, f.HotPixels
+	c.Axes, c.HDU, c.Bayer, c.Quality, c.FirstRules = f.Axes, f.HDUs, f.Bayer, f.Quality, r.Rules == 0
+	c.Refine, c.Volume, c.ZWeight = f.Refine, f.Volume, f.ZWeight
+	if f.OffsetGiven || f.Offset != 0 {
+		c.Offset = &f.Offset
+	}
+	if f.NoData != nil {
+		c.NoData = fmt.Sprint(*f.NoData)
+	}
+	if f.Mask != nil {
+		c.Mask = string(f.Mask.Path)
+	}
+	for _, rho := range f.Rhos {
+		c.Rho = append(c.Rho, *cmp.Or(rho, new(math.NaN())))
+	}
+	if !r.Suggested && c.Rho == nil {
+		c.Rho = []float64{r.Groups[0].Rho}
+	}
+	rows := c.Rows(option.Result)
+	for name, value := range r.More {
+		i := slices.IndexFunc(rows, func(row option.Row) bool { return row.Name == name })
+		if i < 0 {
+			return c, fmt.Errorf("came from a later version, with -%s", name)
+		}
+		if err := rows[i].Set(value); err != nil {
+			return c, fmt.Errorf("has %w", err)
+		}
+	}
+	if err := c.Check(); err != nil {
+		return c, fmt.Errorf("has flags that cannot be: %s", err.Error()) // which are no fault of this command line
+	}
+	return c, nil
+}
 
 // traits lists what shards of one image must share, each in words.
 func (r *Recipe) traits() [][2]string {
-	f := r.Flags
-	page, crop, depth, noData, mask := "unset", "unset", "unset", "unset", "unset"
-	if f.NoData != nil {
-		noData = fmt.Sprint(*f.NoData)
-	}
-	if f.Mask != nil {
-		mask = fmt.Sprintf("that of SHA-256 %.16s", f.Mask.SHA256)
-	}
-	if f.Page != nil {
-		page = fmt.Sprint(*f.Page)
-	}
-	if from, to := f.Crop.Min, f.Crop.Max; from != to {
-		crop = fmt.Sprintf("%d,%d,%d,%d", from.X, from.Y, to.X-from.X, to.Y-from.Y)
-	}
-	if f.Depth != 0 {
-		depth = imgio.Sample(f.Depth).String()
+	traits := [][2]string{{"the number of shards", fmt.Sprint(r.Shards)}}
+	c, _ := r.Apply(option.Command{}) // reading the recipe has seen its error
+	for _, row := range c.Rows(option.Pixels) {
+		value := cmp.Or(row.Portable(), "unset")
+		if row.Arg == "" {
+			value = cmp.Or(row.Text(), "false")
+		} else if row.Name == "mask" && r.Flags.Mask != nil { // which may have another name on another node
+			value = fmt.Sprintf("that of SHA-256 %.16s", r.Flags.Mask.SHA256)
+		}
+		traits = append(traits, [2]string{"-" + row.Name, value})
 	}
 	var rhos, filters []string
 	var shifts, weights []float64
@@ -38,29 +113,14 @@ func (r *Recipe) traits() [][2]string {
 			filters = append(filters, fmt.Sprintf("%.6g and %.6g", filter.Sigma, filter.Strength))
 		}
 	}
-	return [][2]string{
-		{"the number of shards", fmt.Sprint(r.Shards)},
-		{"-page", page},
-		{"-crop", crop},
-		{"-depth", depth},
-		{"-color", cmp.Or(f.Color, "unset")},
-		{"-noise", f.Noise},
-		{"-offset", fmt.Sprint(f.Offset)},
-		{"-hot-pixels", fmt.Sprint(f.HotPixels)},
-		{"-axes", cmp.Or(f.Axes, "unset")},
-		{"-hdu", cmp.Or(f.HDUs, "unset")},
-		{"-bayer", cmp.Or(f.Bayer, "unset")},
-		{"-nodata", noData},
-		{"-mask", mask},
-		{"-refine", fmt.Sprint(f.Refine)},
-		{"-volume", fmt.Sprint(f.Volume)},
+	return append(traits, [][2]string{
+		{"-offset", fmt.Sprint(r.Flags.Offset)},
 		{"-z-weight", strings.Trim(fmt.Sprint(weights), "[]")},
-		{"-quality", fmt.Sprint(f.Quality)},
 		{"the number of missing samples", fmt.Sprint(missing)},
 		{"the shift of the offset", fmt.Sprint(shifts)},
 		{"-rho", strings.Join(rhos, "; ")},
 		{"the noise level and strength of -refine", strings.Join(filters, "; ")},
-	}
+	}...)
 }
 
 // differs says how r departs from want, or returns "" if their shards fit together.

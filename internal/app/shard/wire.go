@@ -50,6 +50,8 @@ type Recipe struct {
 	// Rules is 0 if the input was read as the first release read it: with no mosaic, no
 	// separate channels, and nothing missing but NaN. Otherwise it is 1.
 	Rules int `json:"rules,omitempty"`
+	// More has the other options that change the result, each as its flag takes it.
+	More map[string]string `json:"more,omitempty"`
 }
 
 // Source identifies the input by its content, so copies on several nodes agree.

@@ -2,6 +2,7 @@ package snapshot
 
 import (
 	"encoding/json"
+	"fmt"
 	"io"
 
 	"example.com/exactpath/internal/app/viewer"
@@ -64,16 +65,17 @@ func newFrameEntry(file string, fit tvpath.Fit) frameEntry {
 
 func newIndex(options Options, lead *track, all []*track) *index {
 	scene := options.Scene
+	choice := func(name string) string { return fmt.Sprint(scene.Model[name]) }
 	x := &index{
 		Format:    format,
 		Input:     scene.Name,
 		Rows:      scene.Rows,
 		Cols:      scene.Cols,
-		Method:    scene.Model.Method,
-		NoKinks:   scene.Model.Method == tvpath.Lasso && !options.Kinks,
-		Penalty:   scene.Model.Penalty,
-		Noise:     scene.Model.Noise,
-		Refined:   scene.Model.Refine,
+		Method:    tvpath.Method(choice("method")),
+		NoKinks:   choice("method") == string(tvpath.Lasso) && !options.Kinks,
+		Penalty:   tvpath.Penalty(choice("penalty")),
+		Noise:     tvpath.Noise(choice("noise")),
+		Refined:   scene.Model["refine"] == true,
 		Color:     lead.path.Suggestion.Color,
 		pathEntry: lead.entry(),
 	}

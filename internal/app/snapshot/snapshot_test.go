@@ -16,6 +16,7 @@ import (
 	"strings"
 	"testing"
 
+	"example.com/exactpath/internal/app/option"
 	"example.com/exactpath/internal/app/viewer"
 	"example.com/exactpath/internal/sys/lock"
 	"example.com/exactpath/tvpath"
@@ -30,7 +31,7 @@ type setup struct {
 }
 
 func testOptions(method tvpath.Method, keep ...string) setup {
-	model := viewer.Model{Method: method, Penalty: tvpath.Anisotropic, Noise: tvpath.Gaussian}
+	model := option.Choices{"method": string(method), "penalty": "anisotropic", "noise": "gaussian"}
 	return setup{Options{
 		Scene: viewer.Scene{Name: "in.png", Rows: 2, Cols: 2, Model: model}, Ext: ".txt", Keep: keep,
 		Command: []string{"denoise"},

@@ -200,7 +200,7 @@ func (d *desk) testLiveModels(t *testing.T) {
 		{"method", "lasso", "-penalty isotropic -hot-pixels"}, // which is refused
 		{"penalty", "anisotropic", "in.png -hot-pixels"},
 		{"refine", "", "-refine"},
-		{"hotPixels", "", "-refine -out"},
+		{"hot-pixels", "", "-refine -out"},
 		{"method", "lasso", "-method lasso -jump"},
 		{"method", "tv", "in.png -refine"},
 		{"noise", "poisson", "-noise poisson"},

@@ -8,6 +8,8 @@ import (
 	"io"
 	"os"
 	"strings"
+
+	"example.com/exactpath/internal/app/option"
 )
 
 //go:embed page/*.html page/*.css page/*.js
@@ -39,8 +41,10 @@ func WritePage(w io.Writer, page Snapshots) error {
 
 // Live is what the page knows before it asks its server.
 type Live struct {
-	Files []string `json:"files"`
-	Model Model    `json:"model"`
+	Files []string       `json:"files"`
+	Model option.Choices `json:"model"`
+	// Boxes has the name and the label of each choice that is on or off.
+	Boxes [][2]string `json:"boxes"`
 }
 
 // WriteLive writes the same page, with a server as its source of pictures.

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"example.com/exactpath/internal/app/option"
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/planes"
 	"example.com/exactpath/tvpath"
@@ -20,9 +21,9 @@ type Scene struct {
 	// Crop says in words which part of the image this is, unless it is the whole.
 	Crop string `json:"crop"`
 	// Cut is nil unless the last of the rows are a cut through a volume.
-	Cut    *Cut    `json:"cut"`
-	Model  Model   `json:"model"`
-	Layers []Layer `json:"layers"`
+	Cut    *Cut           `json:"cut"`
+	Model  option.Choices `json:"model"`
+	Layers []Layer        `json:"layers"`
 }
 
 // Cut describes a picture of a slice with so many Rows. From the row Top on, it has the
@@ -32,16 +33,6 @@ type Cut struct {
 	Top     int    `json:"top"`
 	Through int    `json:"through"`
 	Text    string `json:"text"`
-}
-
-// Model holds the choices that the page names, and that the live page can change.
-type Model struct {
-	Method    tvpath.Method  `json:"method"`
-	Penalty   tvpath.Penalty `json:"penalty"`
-	Noise     tvpath.Noise   `json:"noise"`
-	HotPixels bool           `json:"hotPixels"`
-	Refine    bool           `json:"refine"`
-	Volume    bool           `json:"volume"`
 }
 
 // Look is what a file tells of one of its pages, beside the samples.

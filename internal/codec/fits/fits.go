@@ -119,7 +119,7 @@ func (p *parser) readUnit(at int64) (*unit, int64, error) {
 		return nil, 0, err
 	}
 	if p.budget -= 2 * (data - at); p.budget < 0 {
-		return nil, 0, codec.TooLarge("the FITS headers need more memory than is allowed (-max-memory)")
+		return nil, 0, codec.TooLarge("the FITS headers need more memory than is allowed (ReadOptions.MaxMemory)")
 	}
 	u, err := newUnit(h, len(p.units))
 	switch {
@@ -239,7 +239,7 @@ func choiceNotes(units []*unit) []string {
 	if len(copied) > 0 {
 		note += "; FITS output copies " + brief(copied)
 	}
-	return []string{note + "; -hdu chooses others"}
+	return []string{note + "; ReadOptions.HDUs chooses others"}
 }
 
 func brief(names []string) string {

@@ -100,7 +100,7 @@ func chooseNamed(images []*unit, names []string) error {
 			for _, u := range images {
 				have = append(have, u.name())
 			}
-			return fmt.Errorf("-hdu: no image is called %q; the file has %s", name, brief(have))
+			return fmt.Errorf("ReadOptions.HDUs: no image is called %q; the file has %s", name, brief(have))
 		}
 	}
 	return nil

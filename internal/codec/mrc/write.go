@@ -83,7 +83,7 @@ func (h header) setMode(sink *codec.Sink, s codec.Sample, rgb bool) {
 	}
 	if s == codec.Uint8 && !rgb && (h.Int(mode) != 0 || h.Int(version) != 0) {
 		sink.Notef("MRC2014 has no unsigned bytes: they are marked as in IMOD, but some programs give them a sign; " +
-			"-depth 16 avoids that")
+			"Page.WithSample(Uint16) avoids that")
 	}
 	h.Set(mode, float64(number))
 	if number == 0 && (s == codec.Uint8 || h.fromIMOD()) {

@@ -92,7 +92,7 @@ func (p *parser) plausibleTags() int64 { return 8*p.size + 32<<20 }
 
 func (p *parser) blame(what string, err error) error {
 	if errors.Is(err, ifd.ErrBudget) && p.limits.Memory/4 < p.plausibleTags() {
-		return codec.TooLarge("the TIFF tags need more than a quarter of the memory limit (-max-memory)")
+		return codec.TooLarge("the TIFF tags need more than a quarter of the memory limit (ReadOptions.MaxMemory)")
 	}
 	return codec.Blame(what, err)
 }

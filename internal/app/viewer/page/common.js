@@ -24,7 +24,7 @@
  * @property {{entry: number, suggested: number}[]} strengths One, or one for each channel.
  * @property {Path} [path]
  *
- * @typedef {Record<"method" | "penalty" | "noise", string> & Record<"hotPixels" | "refine" | "volume", boolean>} Model
+ * @typedef {Record<"method" | "penalty" | "noise", string> & Record<"hot-pixels" | "refine" | "volume", boolean>} Model
  *
  * @typedef {object} Scene
  * @property {string} name

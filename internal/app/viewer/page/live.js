@@ -1,5 +1,5 @@
 /**
- * @typedef {{files: string[], model: Model}} LiveData
+ * @typedef {{files: string[], model: Model, boxes: [name: string, label: string][]}} LiveData
  *
  * @typedef {object} Outline
  * @property {Scene} scene
@@ -35,12 +35,17 @@ class Live {
   #place;
 
   /** @param {LiveData} data @param {Viewer} viewer */
-  constructor({ files, model }, viewer) {
+  constructor({ files, model, boxes }, viewer) {
     this.viewer = viewer;
     this.#place = { file: 0, model, scene: -1 };
     this.pictures = new Pictures(viewer);
     this.saver = new Saver(() => ({ ...this.#place, rhos: this.#rhos }), viewer);
     files.forEach((name) => this.#files.add(new Option(name)));
+    for (const [name, text] of boxes) {
+      const label = Object.assign(document.createElement("label"), { id: `${name}-row`, className: "check" });
+      label.append(Object.assign(document.createElement("input"), { name, type: "checkbox" }), ` ${text}`);
+      this.#form.append(label);
+    }
     this.#files.hidden = files.length === 1;
     element("name", HTMLElement).hidden = files.length > 1;
 

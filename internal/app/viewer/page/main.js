@@ -202,7 +202,7 @@ class Viewer {
 
 /** @param {Scene} scene */
 function factsOf(scene) {
-  const { method, penalty, noise, hotPixels, refine, volume } = scene.model;
+  const { method, penalty, noise, "hot-pixels": hotPixels, refine, volume } = scene.model;
   const model = [
     method, penalty === "isotropic" && "isotropic", noise === "poisson" && "Poisson",
     hotPixels && "hot pixels filled", refine && "refined", volume && "volume",

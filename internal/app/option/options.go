@@ -1,0 +1,100 @@
+// Package option is the one table of the options of denoise. The flags and their help, the
+// commands that the pages show, a shard's recipe, the record in an output and the digest
+// behind -resume all come from it. So do the refusals that need no input.
+//
+// A new option is a field of [Options] and a row of [Command.Table].
+package option
+
+import (
+	"cmp"
+	"os"
+	"slices"
+
+	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/engine/method"
+	"example.com/exactpath/internal/model"
+	"example.com/exactpath/tvpath"
+)
+
+const (
+	// Pipe is the name of the standard input and of the standard output.
+	Pipe = "-"
+	// None is the value of -bayer and -nodata that overrules the file.
+	None = "none"
+	// Auto stands for the suggested ρ in a list of them.
+	Auto = "auto"
+)
+
+// Command is all that a command line says.
+type Command struct {
+	// Out and Snapshots may both be empty: a job then only reports.
+	In, Out string
+	Options
+	JSON, Quiet, Version, NoBrowser bool
+	Port                            int
+
+	// Kernel is that of Blur, once it is loaded.
+	Kernel *tvpath.Kernel
+	// FirstRules reads the input as the first release did, to merge its shards.
+	FirstRules bool
+}
+
+// Shard is the Index-th of Count shares of the work. The zero value is no sharding.
+type Shard struct{ Index, Count int }
+
+// Rows returns those of the table that have one of some effects.
+func (c *Command) Rows(effects Effect) []Row {
+	return slices.DeleteFunc(c.Table(), func(r Row) bool { return r.Effect&effects == 0 })
+}
+
+// Settings returns tvpath's, but with Gain, Offset and ReadNoise in the file's own numbers.
+func (c *Command) Settings() tvpath.Settings {
+	var unset float64
+	counts := c.Noise == tvpath.Poisson
+	return tvpath.Settings{
+		Method: c.Method, Penalty: c.Penalty, Noise: c.Noise, Color: c.Color, Blur: c.Kernel, ZWeight: c.ZWeight, Refine: c.Refine,
+		Sigma: c.Sigma, Gain: c.Gain, Offset: *cmp.Or(c.Offset, &unset), ReadNoise: *cmp.Or(c.ReadNoise, &unset),
+		EstimateOffset: counts && c.Offset == nil, EstimateReadNoise: counts && c.ReadNoise == nil,
+		Tol: c.Tol, Jump: c.Jump, MaxKinks: c.MaxKinks, MaxMemory: c.MaxMemory, CacheDir: c.CacheDir, Threads: c.Threads,
+	}
+}
+
+// Spec returns what the shared rules read of some settings.
+func Spec(s tvpath.Settings) model.Spec {
+	return model.Spec{
+		Method: string(s.Method), Penalty: string(s.Penalty), Noise: string(s.Noise), Color: string(s.Color), Blur: (*engine.Plane)(s.Blur),
+		Jump: s.Jump, MaxKinks: s.MaxKinks, Offset: s.Offset, EstimateOffset: s.EstimateOffset, EstimateReadNoise: s.EstimateReadNoise,
+	}
+}
+
+// Engine says what the model's engine can do.
+func (c *Command) Engine() method.Method { return Spec(c.Settings()).Engine() }
+
+// Ladder returns the frames that were asked for.
+func (c *Command) Ladder() tvpath.Ladder {
+	return tvpath.Ladder{Frames: c.Frames, Max: c.RhoMax, Min: c.RhoMin, Rhos: c.Rhos}
+}
+
+// SeeksZWeight reports whether the weight between slices is to be suggested.
+func (c *Command) SeeksZWeight() bool { return c.Volume && c.ZWeight == nil }
+
+// OutputFormat returns the one that -format or -out names. A pipe without either
+// gets the input's, or PNG where that can only be read.
+func (c *Command) OutputFormat(input imgio.Format) imgio.Format {
+	if c.Out != Pipe {
+		named, _ := imgio.FormatOf(c.Out) // CheckFile has seen its error
+		return cmp.Or(c.Format, named)
+	}
+	writable, _ := imgio.ParseFormat(string(input))
+	return cmp.Or(c.Format, writable, imgio.PNG)
+}
+
+// IsFolder reports whether name is a folder, or is spelt as one.
+func IsFolder(name string) bool {
+	if name == "" || name == Pipe {
+		return false
+	}
+	info, err := os.Stat(name)
+	return err == nil && info.IsDir() || os.IsPathSeparator(name[len(name)-1])
+}

@@ -1,0 +1,159 @@
+package option
+
+import (
+	"image"
+
+	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/app/progress"
+	"example.com/exactpath/internal/sys/memlimit"
+	"example.com/exactpath/tvpath"
+)
+
+// Options say how a file is denoised. Each field is the flag of that name, which docs/denoise.md
+// describes, and its zero value is the flag's default. The public package denoise
+// offers these fields, so none may go or change its meaning.
+type Options struct {
+	Snapshots string // a folder for the frames of the whole path
+	Format    imgio.Format
+	Depth     imgio.Sample
+	Quality   int
+	Crop      image.Rectangle
+	Page      *int
+	Reference string // a clean image, to score the result against
+
+	Axes, Bayer, HDU string
+	NoData           string // a number, or "none"
+	Mask             string // an image that is not 0 where pixels are missing
+
+	// Rho has one strength, or one for each channel. NaN stands for the suggested one.
+	Rho   []float64
+	Sigma float64
+	// These choose the frames of Snapshots.
+	Frames         int
+	RhoMax, RhoMin float64
+	Rhos           []float64
+	FrameFormat    imgio.Format
+
+	Method  tvpath.Method
+	Penalty tvpath.Penalty
+	Noise   tvpath.Noise
+	Color   tvpath.Color
+	// Gain, Offset and ReadNoise are in the file's own numbers.
+	Gain              float64
+	Offset, ReadNoise *float64
+	HotPixels         bool
+	Refine            bool
+	Jump              bool
+	Volume            bool
+	ZWeight           *float64
+	Blur              string // "gaussian:S", "motion:LENGTH,DEGREES", or the name of a file
+	Tol               float64
+
+	MaxMemory int64 // in bytes
+	Threads   int
+	MaxKinks  int
+	CacheDir  string
+	Shard     Shard
+	Resume    bool
+
+	// Progress, if not nil, is told of each step. Calls never overlap.
+	Progress func(progress.Progress)
+}
+
+// Table returns a row for each flag, bound to its field of c.
+func (c *Command) Table() []Row {
+	return []Row{
+		{Section: files, Name: "in", Arg: "FILE", value: bind(&c.In, text),
+			Help: "an image, a folder, a quoted pattern, or - for a pipe",
+			View: "an image, a folder, or a quoted pattern", Merge: "the shards' input, if it has moved"},
+		{Section: files, Name: "out", Arg: "FILE", value: bind(&c.Out, text),
+			Help: "the result, in the format of its extension; a folder; or -",
+			View: "the folder where the page saves (default: beside the input)", Merge: "the output that the shards were given"},
+		{Section: files, Name: "snapshots", Arg: "FOLDER", value: bind(&c.Snapshots, text),
+			Help: "write the path: frames, index.html, sheet.png, path.json"},
+		{Section: files, Name: "format", Arg: "NAME", value: bind(&c.Format, imgio.ParseFormat),
+			Help:  "png, tif, fits, mrc, nii, npy, pnm, pfm or jpg, for pipes and batches",
+			Merge: "the output's format (default: that of its extension)"},
+		{Section: files, Name: "depth", Arg: "TYPE", value: bind(&c.Depth, imgio.ParseDepth), Effect: Pixels,
+			Help: "8, 16, 32f or 64f (default: the input's)", View: same},
+		{Section: files, Name: "quality", Arg: "N", value: bind(&c.Quality, between(1, 100)), Effect: Pixels,
+			Help: "of a JPEG, from 1 to 100 (default 95)"},
+		{Section: files, Name: "crop", Arg: "X,Y,W,H", value: bind(&c.Crop, rectangle), Effect: Pixels,
+			Help: "a part only, in pixels from the top left", View: same},
+		{Section: files, Name: "page", Arg: "N", value: bind(&c.Page, optional(atLeast(0))), Effect: Pixels,
+			Help: "one page of a stack only, from 0"},
+		{Section: files, Name: "reference", Arg: "FILE", value: bind(&c.Reference, text), Reads: "reference",
+			Help: "a clean image: report PSNR and SSIM"},
+
+		{Section: page, Name: "port", Arg: "N", value: bind(&c.Port, between(0, 65535)),
+			View: "the port on 127.0.0.1 (default: any that is free)"},
+		{Section: page, Name: "no-browser", value: toggle(&c.NoBrowser), View: "only print the address"},
+
+		{Section: meaning, Name: "axes", Arg: "ZCYX", value: bind(&c.Axes, imgio.ParseAxes), Effect: Pixels,
+			Help: "its axes, slowest first: T, Z, C (dyes), S (a colour's), Y, X", View: same},
+		{Section: meaning, Name: "bayer", Arg: "PATTERN", value: bind(&c.Bayer, oneOf("RGGB", "BGGR", "GRBG", "GBRG", None)), Effect: Pixels,
+			Help: "RGGB, BGGR, GRBG or GBRG for a raw colour frame; or none", View: same},
+		{Section: meaning, Name: "hdu", Arg: "NAME,…", value: bind(&c.HDU, text), Effect: Pixels,
+			Help: "the FITS extensions to denoise, by name or number", View: same},
+		{Section: meaning, Name: "nodata", Arg: "V", value: bind(&c.NoData, noData), Effect: Pixels,
+			Help: "the stored value of missing samples, which are left alone; or none", View: same},
+		{Section: meaning, Name: "mask", Arg: "FILE", value: bind(&c.Mask, text), Effect: Pixels, Reads: "mask",
+			Help: "an image that is not 0 where pixels are missing", View: same},
+
+		{Section: strength, Name: "rho", Arg: "R", value: bind(&c.Rho, rhoList), Effect: Level, Setting: "Shares",
+			Help: "the strength (default: suggested); A,B,auto for each channel", View: "the strength to start at (default: suggested)"},
+		{Section: strength, Name: "sigma", Arg: "S", value: bind(&c.Sigma, positive), Effect: Level,
+			Help: "the noise level (default: estimated)", View: same},
+		{Section: strength, Name: "frames", Arg: "N", value: bind(&c.Frames, atLeast(1)), Help: "how many snapshots (default 16)"},
+		{Section: strength, Name: "rho-max", Arg: "R", value: bind(&c.RhoMax, positive), Setting: "Max",
+			Help: "the first snapshot's ρ (default: the flat image)"},
+		{Section: strength, Name: "rho-min", Arg: "R", value: bind(&c.RhoMin, positive), Setting: "Min", Help: "the last snapshot's ρ"},
+		{Section: strength, Name: "rhos", Arg: "A,B,C", value: bind(&c.Rhos, listOf(nonNegative)), Help: "every snapshot's ρ"},
+		{Section: strength, Name: "frame-format", Arg: "NAME", value: bind(&c.FrameFormat, frameFormat),
+			Help: "png, tif or npy (default: png where it holds the samples)"},
+
+		{Section: solver, Name: "method", Arg: "NAME", value: bind(&c.Method, oneOf(tvpath.TV, tvpath.Lasso)), Effect: Pixels, Default: "tv",
+			Help: "tv (default): flat regions; lasso: smooth shading", View: same},
+		{Section: solver, Name: "penalty", Arg: "NAME", value: bind(&c.Penalty, oneOf(tvpath.Anisotropic, tvpath.Isotropic)), Effect: Pixels,
+			Default: "anisotropic", Help: "anisotropic (default), or isotropic for round edges", View: same},
+		{Section: solver, Name: "noise", Arg: "NAME", value: bind(&c.Noise, oneOf(tvpath.Gaussian, tvpath.Poisson)), Effect: Pixels,
+			Default: "gaussian", Help: "gaussian (default), or poisson for photon counts", View: same},
+		{Section: solver, Name: "gain", Arg: "G", value: bind(&c.Gain, positive), Effect: Level,
+			Help: "counts are (stored value − offset) / gain (default: estimated)", View: same},
+		{Section: solver, Name: "offset", Arg: "O", value: bind(&c.Offset, optional(number)), Effect: Level,
+			Help: "the stored value of zero photons (default: estimated)", View: same},
+		{Section: solver, Name: "read-noise", Arg: "R", value: bind(&c.ReadNoise, optional(nonNegative)), Effect: Level,
+			Help: "the sensor's own noise, in stored values (default: estimated)", View: same},
+		{Section: solver, Name: "color", Arg: "NAME", value: bind(&c.Color, oneOf(tvpath.Opponent, tvpath.Channels, tvpath.Gray)), Effect: Pixels,
+			Help: "opponent (default for RGB), channels or gray", View: same},
+		{Section: solver, Name: "hot-pixels", value: toggle(&c.HotPixels), Effect: Pixels, Word: "filled", Label: "Fill hot pixels",
+			Help: "fill hot and dead pixels and cosmic rays from their neighbours", View: same},
+		{Section: solver, Name: "refine", value: toggle(&c.Refine), Effect: Pixels, Word: "patches", Label: "Refine with similar patches",
+			Help: "filter similar patches under the result's guidance: a better picture", View: same},
+		{Section: solver, Name: "jump", value: toggle(&c.Jump), Effect: Pixels,
+			Help: "solve the lasso at each ρ directly: fast, but lists no kinks", View: same},
+		{Section: solver, Name: "volume", value: toggle(&c.Volume), Effect: Pixels, Setting: "Slices", Label: "Solve the slices as a volume",
+			Help: "solve the slices of a stack together, along Z or else T", View: same},
+		{Section: solver, Name: "z-weight", Arg: "B", value: bind(&c.ZWeight, optional(nonNegative)), Effect: Level,
+			Help: "its ρ between slices, as a multiple (default: suggested)", View: same},
+		{Section: solver, Name: "blur", Arg: "KERNEL", value: bind(&c.Blur, kernelSpec), Effect: Pixels, Reads: "blur kernel", inline: isFormula,
+			Help: "undo gaussian:S, motion:LENGTH,DEGREES, or the kernel in a file", View: same},
+		{Section: solver, Name: "tol", Arg: "T", value: bind(&c.Tol, positive), Effect: Level,
+			Help: "the relative gap at which isotropic and blur stop", View: same},
+
+		{Section: resources, Name: "max-memory", Arg: "SIZE", value: bind(&c.MaxMemory, memlimit.Parse), Effect: Tiles,
+			Help: "such as 2G; larger images go in tiles (default: 3/4 of memory)", View: same, Merge: same},
+		{Section: resources, Name: "threads", Arg: "N", value: bind(&c.Threads, atLeast(0)), Effect: Tiles,
+			Help: "the most cores to use (default: all)", View: same, Merge: same},
+		{Section: resources, Name: "max-kinks", Arg: "N", value: bind(&c.MaxKinks, atLeast(1)), Effect: Pixels,
+			Help: "end a lasso path after N kinks"},
+		{Section: resources, Name: "cache-dir", Arg: "FOLDER", value: bind(&c.CacheDir, text),
+			Help: "where the lasso keeps its factors (default: the user's cache)"},
+		{Section: resources, Name: "shard", Arg: "I/N", value: bind(&c.Shard, shard), Help: "do share I of N, from 0, of a batch or of one image"},
+		{Section: resources, Name: "resume", value: toggle(&c.Resume), Help: "skip what is finished from the same input and flags"},
+
+		{Section: reports, Name: "json", value: toggle(&c.JSON), Help: "print one JSON object for each image", Merge: same},
+		{Section: reports, Name: "quiet", value: toggle(&c.Quiet), Help: "print only warnings, errors and JSON", Merge: same},
+		{Section: reports, Name: "version", value: toggle(&c.Version), Help: "print the version"},
+	}
+}

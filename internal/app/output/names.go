@@ -1,0 +1,50 @@
+package output
+
+import (
+	"path/filepath"
+	"slices"
+
+	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/app/option"
+	"example.com/exactpath/internal/picture"
+)
+
+// ProposedName returns one for the result, in a format that holds it.
+func ProposedName(f *picture.File, frameFormat imgio.Format) string {
+	name := "denoised."
+	if f.In != option.Pipe {
+		name = Stem(f.In) + "-denoised."
+	}
+	// FITS headers, for one, survive only in their own format.
+	candidates := []imgio.Format{frameFormat}
+	scientific := []imgio.Format{
+		imgio.FITS, imgio.FITSGzip, imgio.NPY, imgio.TIFF, imgio.MRC, imgio.MRCGzip, imgio.NIfTI, imgio.NIfTIGzip,
+	}
+	if own := f.Reader.Format(); f.FrameFormat == "" && slices.Contains(scientific, own) {
+		candidates = []imgio.Format{own, frameFormat}
+	}
+	for _, candidate := range candidates {
+		if _, err := imgio.Check(candidate, pagesOf(f)); err == nil {
+			return name + string(candidate)
+		}
+	}
+	return name + string(imgio.TIFF)
+}
+
+// Stem returns a file's name without its folder and its extension.
+func Stem(path string) string { return imgio.TrimExtension(filepath.Base(path)) }
+
+// FrameFormat returns the one asked for, else PNG if that stores the page's samples as the same numbers.
+func FrameFormat(p *picture.Page) (imgio.Format, error) {
+	f, page := p.File, p.Output()
+	if f.FrameFormat != "" {
+		_, err := imgio.Check(f.FrameFormat, []imgio.Page{page})
+		return f.FrameFormat, err
+	}
+	_, err := imgio.Check(imgio.PNG, []imgio.Page{page})
+	sameNumbers := page.Scale() == page.WithSample(page.Sample).Scale() || f.Reader.Format() == imgio.PNG
+	if err == nil && sameNumbers && !slices.Contains(page.Channels, imgio.Cyan) {
+		return imgio.PNG, nil
+	}
+	return imgio.TIFF, nil
+}

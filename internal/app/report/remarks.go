@@ -1,0 +1,215 @@
+package report
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/picture"
+	"example.com/exactpath/internal/refine"
+	"example.com/exactpath/tvpath"
+)
+
+// RemarkOnOptions tells of those that do not do what their names promise.
+func RemarkOnOptions(f *picture.File) {
+	if size := f.Pages[0].Bounds().Size(); f.Refine && !refine.Fits(size.Y, size.X) {
+		f.Note("the image is too small for groups of patches, so -refine leaves it as solved")
+	} else if f.Refine {
+		f.Note("the result is refined; the status, objective, gap and other figures of the fit are those of its guide")
+	}
+	if f.Tol != 0 && f.Penalty != tvpath.Isotropic && f.Kernel == nil {
+		f.Note("-tol has no effect: without -penalty isotropic or -blur, the model is solved exactly")
+	}
+}
+
+// waysToSmooth names the flags that would, given those that are there.
+func waysToSmooth(f *picture.File) string {
+	switch {
+	case f.Snapshots != "" && f.Out == "":
+		return "a frame of larger ρ"
+	case f.Sigma != 0 || f.Noise == tvpath.Poisson:
+		return "a larger -rho"
+	}
+	return "-sigma or -rho"
+}
+
+// anyNoise reports whether that of some stack channel passes the test.
+func (t *Tally) anyNoise(test func(tvpath.NoiseLevel) bool) bool {
+	return slices.ContainsFunc(slices.Collect(maps.Values(t.channels)), func(c channelFit) bool { return test(c.noise) })
+}
+
+// remarkOnNoise tells what shaped the suggested ρ, and where the model does not suit the image.
+func (t *Tally) remarkOnNoise() {
+	f := t.file
+	switch {
+	case !slices.ContainsFunc(f.Selected(), (*picture.Channel).WantsRho) && f.Snapshots == "":
+	case !t.anyNoise(func(n tvpath.NoiseLevel) bool { return !n.Clean }):
+		f.Note("the image looks clean, so the suggested ρ leaves it nearly unchanged; " + waysToSmooth(f) + " smooths more")
+	case t.anyNoise(func(n tvpath.NoiseLevel) bool { return n.Correlated }):
+		f.Note("neighbours share their noise, as after JPEG or demosaicing; the suggested ρ allows for it")
+	}
+	const severalHot, muchLight = 3, 0.02
+	if !f.HotPixels && t.anyNoise(func(n tvpath.NoiseLevel) bool { return n.HotPixels >= severalHot }) {
+		f.Note("there are hot or dead pixels, which smoothing leaves; -hot-pixels fills them")
+	}
+	if t.anyNoise(func(n tvpath.NoiseLevel) bool { return n.NotCounts }) {
+		f.Warnf("the data do not look like photon counts: their noise does not rise with brightness; leave out -noise poisson")
+	} else if t.anyNoise(func(n tvpath.NoiseLevel) bool { return n.Shift != 0 }) && f.Pages[0].Settings().EstimateReadNoise {
+		f.Note("the zero of the counts was moved to suit their noise and range; giving both -offset and -read-noise sets it")
+	}
+	if lost := t.Draft.LightLost; lost != nil && *lost >= muchLight {
+		f.Note(fmt.Sprintf("the Poisson model took away %.0f%% of the light; measure brightness on the original", 100**lost))
+	}
+	if t.BlurTooWide {
+		f.Warnf("the image is sharper than -blur allows, so the suggested ρ is a soft one and edges may have halos; try a narrower kernel")
+	}
+	t.remarkOnFlattening()
+}
+
+// remarkOnVolume tells along which axis the pages were joined, unless that is Z, and what the search saw.
+func (t *Tally) remarkOnVolume() {
+	f := t.file
+	if !f.Volume {
+		return
+	}
+	axes := f.Pages[0].Stored.Layout().Axes
+	if along := picture.JoiningAxis(axes); along < 0 {
+		f.Note("the file does not tie its pages together, so they are joined in their order")
+	} else if axes[along].Name != 'Z' {
+		f.Note(fmt.Sprintf("there is no Z axis, so the pages are joined along %c", axes[along].Name))
+	}
+	for _, c := range f.Selected() {
+		suggestion := c.Suggestion
+		if suggestion == nil {
+			continue
+		}
+		if f.SeeksZWeight() && slices.Contains(suggestion.ZWeights, 0) {
+			f.Note("joining the slices gains nothing, so the suggested weight is 0, which is page by page")
+		}
+		if slices.ContainsFunc(suggestion.Planes, func(n tvpath.PlaneNoise) bool { return n.ZCorrelation > 0 }) {
+			f.Note("neighbouring slices share their noise, as after interpolation; the suggestion allows for it")
+		}
+	}
+}
+
+// remarkOnFlattening warns of a -rho or -sigma that left next to no region, as one
+// does that was meant in the file's own numbers.
+func (t *Tally) remarkOnFlattening() {
+	f := t.file
+	flag, value := "-sigma", f.Sigma
+	if f.Rho != nil && !math.IsNaN(slices.Max(f.Rho)) {
+		flag, value = "-rho", slices.Max(f.Rho)
+	}
+	const pixelsPerRegion = 1e5
+	planes := len(t.Draft.PlaneRhos)
+	flat := float64(t.Draft.DF) <= float64(planes)*(float64(len(picture.Volumes(f.Pages)))+float64(t.samples(1))/pixelsPerRegion)
+	if value == 0 || !flat || f.Shard.Count > 0 || !t.anyNoise(func(n tvpath.NoiseLevel) bool { return n.Contrast > 0 }) {
+		return
+	}
+	var advice string
+	if scale := f.Pages[0].Stored.Scale(); scale != 1 && t.Draft.StoredRho != nil {
+		advice = fmt.Sprintf("; it is on the scale where %.0f is 1, so for %g stored values give %s %.3g", scale, value, flag, value/scale)
+	}
+	f.Warnf("%s %g flattens the image%s; without it, the strength is chosen for you", flag, value, advice)
+}
+
+// samples returns the number in the result, if each pixel has that many.
+func (t *Tally) samples(perPixel int) (n int64) {
+	for _, p := range t.file.Pages {
+		n += int64(p.Pixels()) * int64(perPixel)
+	}
+	return n
+}
+
+func (t *Tally) remarkOnSamples() {
+	f := t.file
+	if blank := t.blankPages; blank > 0 {
+		f.Note(picture.Count(blank, "page") + " without a valid pixel passed through")
+	}
+	if n := t.Draft.Missing; n > 0 {
+		f.Note(picture.Count(n, "missing sample") + " (not finite, no-data, transparent or masked) left out of the fit")
+	}
+	if _, _, channels := f.Pages[0].Size(); f.Mask != "" && int64(t.Draft.Missing) > t.samples(channels)/2 {
+		f.Warnf("most samples are missing: -mask marks those to leave alone, by any value but 0")
+	}
+	if n := t.Draft.Clamped; n > 0 {
+		f.Warnf("%s below -offset clamped to zero counts", picture.Count(n, "sample"))
+	}
+}
+
+// FewLevels is too few for a picture.
+const FewLevels = 8
+
+// remarkOnOutput tells what the output's type took away. Clipping matters where
+// -depth retyped the samples, or where sharpening gathered light beyond their range.
+// Otherwise it trims an overshoot, and brings the result nearer to the truth.
+func (t *Tally) remarkOnOutput() {
+	f := t.file
+	floats := "-depth 32f"
+	page := f.Pages[0].Output().WithSample(imgio.Float32)
+	if _, err := imgio.Check(f.OutputFormat(f.Reader.Format()), []imgio.Page{page}); f.Out != "" && err != nil {
+		floats += " with a .tif for -out"
+	}
+	const manyClipped = 1e-3
+	clipping := picture.Count(int(t.Draft.Clipped), "sample") + " clipped to the output's range, which " + floats + " avoids"
+	switch {
+	case t.Draft.Clipped > 0 && f.Depth != 0:
+		f.Warnf("%s", clipping)
+	case f.Kernel != nil && float64(t.Draft.Clipped) > manyClipped*float64(t.samples(len(t.Draft.PlaneRhos))):
+		f.Note(clipping)
+	}
+	// Noise of several levels is removed whatever the rounding does.
+	faint := t.anyNoise(func(n tvpath.NoiseLevel) bool { return !n.Clean && n.Sigma < 2*f.Pages[0].Output().Step() })
+	switch stored := f.Pages[0].Stored; {
+	case !t.Rounding.matters() || f.Out == "" && f.Snapshots == "":
+	case f.Depth != 0 && stored.Step() > 0 && f.Pages[0].Output().Step() > max(stored.Step(), t.channels[stored.StackChannel].noise.Contrast/FewLevels):
+		f.Warnf("-depth keeps the scale on which %.0f is white, so next to nothing is left of the picture; "+
+			"leave out -depth, with a .tif for -out", stored.Scale())
+	case faint:
+		f.Warnf("rounding to whole numbers takes much of the result away; %s keeps it", floats)
+	}
+}
+
+// Rounding compares what that takes from a sample of the result with how much it varies, both in levels.
+type Rounding struct{ count, mean, spread, lost float64 }
+
+// Add counts some planes, as they will be stored in out.
+func (r *Rounding) Add(out imgio.Page, planes [][]float64) {
+	step := out.Step()
+	for _, plane := range planes {
+		stride := 13 + 26*(len(plane)>>21)
+		for i := 0; step > 0 && i < len(plane); i += stride {
+			if v := plane[i] / step; engine.Finite(v) {
+				r.count++
+				off := v - r.mean
+				r.mean += off / r.count
+				r.spread, r.lost = r.spread+off*(v-r.mean), r.lost+(v-math.Round(v))*(v-math.Round(v))
+			}
+		}
+	}
+}
+
+func (r Rounding) matters() bool { return r.lost > 0.1*r.spread }
+
+// stopReasons explains each status that is not optimal.
+var stopReasons = map[tvpath.Status]string{
+	tvpath.IterationLimit: "the iteration limit came before the gap reached -tol",
+	tvpath.KinkLimit:      "the path reached -max-kinks",
+	tvpath.MemoryLimit:    "the path reached -max-memory",
+	tvpath.ZeroPixel:      "the path ends where a pixel would reach zero counts; -method tv goes on",
+	tvpath.Stalled:        "rounding prevented further progress",
+}
+
+func (t *Tally) remarkOnStatus() {
+	f := t.file
+	if t.Draft.Tiling != nil && t.Draft.Status == tvpath.MemoryLimit {
+		f.Warnf("within -max-memory, the tiles are proved right only to a bound of %.3g, not to %.3g", t.Draft.Bound, t.Draft.Tolerance)
+	} else if f.Jump && t.Draft.Status == tvpath.IterationLimit {
+		f.Warnf("stopped early (%s): a jump did not meet the optimality conditions", t.Draft.Status)
+	} else if reason, early := stopReasons[t.Draft.Status]; early {
+		f.Warnf("stopped early (%s): %s", t.Draft.Status, reason)
+	}
+}

@@ -1,0 +1,136 @@
+// Package tiling solves an image in tiles, into shard files, and writes the output from those.
+package tiling
+
+import (
+	"context"
+	"runtime/debug"
+	"time"
+
+	"example.com/exactpath/internal/app/option"
+	"example.com/exactpath/internal/app/output"
+	"example.com/exactpath/internal/app/progress"
+	"example.com/exactpath/internal/app/shard"
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/engine/tiled"
+	"example.com/exactpath/internal/picture"
+	"example.com/exactpath/internal/planes"
+)
+
+// Solver takes a file whose noise has been measured.
+type Solver struct {
+	*output.Writer
+	*progress.Meter
+}
+
+// Solve solves the job's rows into a shard file, in windows of so many pixels. A run without
+// shards is the one shard of one, and goes on to write the output from it.
+func (s Solver) Solve(ctx context.Context, capacity int) (err error) {
+	f := s.File
+	sharded := f.Shard.Count > 0
+	debug.FreeOSMemory()
+	work := shard.Work{Layout: s.layout(), Capacity: capacity, Resume: f.Resume}
+	if work.Recipe, err = s.survey(ctx); err != nil {
+		return err
+	}
+	if f.Out != option.Pipe && !option.IsStream(f.Out) {
+		work.Out = f.Out
+	}
+	var file *shard.File
+	if sharded {
+		file, s.Tally.Draft.Output = work.Finished(ctx), shard.Name(f.Out, f.Shard.Index, f.Shard.Count)
+	}
+	finished := file != nil
+	if !finished {
+		if file, err = work.Begin(ctx); err != nil {
+			return picture.About(f.Name, err)
+		}
+		defer func() { file.Abandon(err != nil && (sharded || f.Resume)) }()
+	}
+	if file.Rows > 0 {
+		f.Note("an earlier run had finished " + picture.Count(file.Rows, "row"))
+	}
+	if err := s.solveStripes(ctx, file, capacity); err != nil {
+		return picture.About(f.Name, err)
+	}
+	s.Tally.AddShards(&work.Recipe, file)
+	switch {
+	case finished:
+		return nil
+	case sharded:
+		return picture.About(f.Name, file.Commit(f.Out))
+	}
+	return s.Write(ctx, s.results(file))
+}
+
+// layout has a page for each volume, with the planes of each slice in turn. So stripes and
+// shards are bands of rows through all slices, which are seldom as many as the rows.
+func (s Solver) layout() (l shard.Layout) {
+	for _, v := range picture.Volumes(s.File.Pages) {
+		l = l.Append(v[0].Bounds().Dy(), v[0].Bounds().Dx(), len(v)*v[0].Map().Planes())
+	}
+	return l
+}
+
+// groups returns the recipe's for each stack channel, and gives those their zero of counts.
+func (s Solver) groups(recipe *shard.Recipe) map[*picture.Channel]shard.Group {
+	groups := map[*picture.Channel]shard.Group{}
+	for i, c := range s.File.Selected() {
+		groups[c], c.Shift = recipe.Groups[i], recipe.Groups[i].Noise.Shift
+	}
+	return groups
+}
+
+// solveStripes solves the rows that file lacks, a stripe of tiles at a time.
+func (s Solver) solveStripes(ctx context.Context, file *shard.File, capacity int) error {
+	defer debug.FreeOSMemory()
+	layout, left, groups := s.layout(), file.Left(), s.groups(&file.Recipe)
+	total := layout.Samples(layout.Share(file.Shard, file.Shards))
+	advance := s.Count("solving", total-layout.Samples(left), total)
+	win := tiled.NewWindow(capacity, s.File.Threads)
+	for i, v := range picture.Volumes(s.File.Pages) {
+		p := v[0]
+		solvers := PlaneSolvers(v, groups[p.Channel], file.Flags.Gain, win)
+		for _, stripe := range solvers[0].Stripes(layout[i].Within(left)) {
+			var sum tiled.Proof
+			start := time.Now()
+			for k, solver := range solvers {
+				proof, err := solver.Solve(ctx, stripe, func(at engine.Point, row []float64) error {
+					advance(len(row))
+					return file.Put(i, at[engine.Z]*len(solvers)+k, at[engine.X], at[engine.Y]-stripe.From, row)
+				})
+				if err != nil {
+					return err
+				}
+				sum.Add(proof)
+			}
+			sum.Bound *= p.Map().ErrorGain()
+			if err := file.EndStripe(ctx, i, stripe.Len(), capacity, sum, time.Since(start)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// PlaneSolvers returns one for each solved plane.
+func PlaneSolvers(v picture.Volume, g shard.Group, gain float64, win *tiled.Window) (solvers []*tiled.Solver) {
+	m := v[0].Map()
+	for k := range m.Planes() {
+		read := func(ctx context.Context, box engine.Box, dst, scratch []float64) error {
+			return v.EachBand(ctx, box, scratch, func(img planes.Image) error {
+				m.Forward(dst[:img.Rows*img.Cols], k, img.Planes)
+				dst = dst[img.Rows*img.Cols:]
+				return nil
+			})
+		}
+		plane := tiled.Plane{
+			Bounds: v.Box(), Read: read, Rho: g.PlaneRhos[k], Poisson: m.Counts, Gain: gain / v[0].Stored.Scale(),
+			Lowest: g.Lowest[k], Highest: g.Highest[k], Tolerance: g.Tolerance / m.ErrorGain(),
+		}
+		if g.ZWeights != nil {
+			plane.ZWeight = g.ZWeights[k]
+		}
+		solvers = append(solvers, tiled.New(plane, win))
+	}
+	return solvers
+}
