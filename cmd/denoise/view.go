@@ -10,7 +10,6 @@ import (
 	"example.com/exactpath/cmd/internal/terminal"
 	"example.com/exactpath/internal/app/live"
 	"example.com/exactpath/internal/app/option"
-	"example.com/exactpath/internal/sys/loopback"
 )
 
 const viewExamples = `Examples:
@@ -34,7 +33,7 @@ func view(ctx context.Context, c option.Command, out *console) error {
 		return err
 	}
 	defer session.Close()
-	server, err := loopback.Listen(c.Port)
+	server, err := live.Listen(c.Port)
 	if err != nil {
 		return err
 	}

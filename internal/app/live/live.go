@@ -10,16 +10,17 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"net/http"
 	"os"
 	"runtime/debug"
 	"sync"
+	"sync/atomic"
 
 	"example.com/exactpath/internal/app/batch"
 	"example.com/exactpath/internal/app/option"
 	"example.com/exactpath/internal/app/report"
 	"example.com/exactpath/internal/app/view"
 	"example.com/exactpath/internal/picture"
-	"example.com/exactpath/internal/sys/loopback"
 )
 
 // Config says what is viewed.
@@ -39,9 +40,10 @@ type Session struct {
 	inputs []string
 
 	// turn is held by the one request that may use the view, or the memory of one.
-	turn   chan struct{}
-	view   *view.View
-	viewed string // its subject, as text
+	turn    chan struct{}
+	waiting atomic.Int32 // for it
+	view    *view.View
+	viewed  string // its subject, as text
 	// stamps has the state of each input when its page last got an outline.
 	stamps map[int]fs.FileInfo
 	tokens []byte
@@ -87,7 +89,7 @@ func (s *Session) Close() {
 }
 
 // Serve answers the page until ctx is done, and until the work under way has wound up.
-func (s *Session) Serve(ctx context.Context, server *loopback.Server) error {
+func (s *Session) Serve(ctx context.Context, server *Server) error {
 	var early sync.WaitGroup
 	defer early.Wait()
 	ctx, stop := context.WithCancel(ctx)
@@ -95,18 +97,22 @@ func (s *Session) Serve(ctx context.Context, server *loopback.Server) error {
 	early.Go(func() { // while the browser starts; the page will meet any error itself
 		_ = s.outline(ctx, io.Discard, &request{subject: subject{Model: s.Choices()}, Scene: -1})
 	})
-	return server.Serve(ctx, func(ctx context.Context, w *loopback.Response, r *loopback.Request) error {
-		return option.View.Explain(s.route(ctx, w, r))
+	return server.serve(ctx, func(w *answer, r *http.Request, path string, body []byte) error {
+		w.blocks = func() bool { return s.waiting.Load() > 0 }
+		return option.View.Explain(s.route(w, r, path, body))
 	})
 }
 
 // inTurn does some work once no other request is at work.
 func (s *Session) inTurn(ctx context.Context, work func() error) error {
+	s.waiting.Add(1)
 	select {
 	case s.turn <- struct{}{}:
+		s.waiting.Add(-1)
 		defer func() { <-s.turn }()
 		return work()
 	case <-ctx.Done():
+		s.waiting.Add(-1)
 		return ctx.Err()
 	}
 }

@@ -14,7 +14,6 @@ import (
 	"testing"
 
 	"example.com/exactpath/internal/app/report"
-	"example.com/exactpath/internal/sys/loopback"
 )
 
 func must[T any](v T, err error) T {
@@ -41,7 +40,7 @@ func newDesk(t *testing.T, out string) *desk {
 	if out != "" {
 		config.Out = filepath.Join(d.root, out)
 	}
-	session, server := must(Open(t.Context(), config)), must(loopback.Listen(0))
+	session, server := must(Open(t.Context(), config)), must(Listen(0))
 	ended := make(chan error)
 	go func() { ended <- session.Serve(t.Context(), server) }()
 	t.Cleanup(func() {

@@ -5,10 +5,10 @@ import (
 	"context"
 	"image"
 	"io"
+	"net/http"
 
 	"example.com/exactpath/internal/app/view"
 	"example.com/exactpath/internal/app/viewer"
-	"example.com/exactpath/internal/sys/loopback"
 	"example.com/exactpath/tvpath"
 )
 
@@ -56,7 +56,7 @@ func (s *Session) withView(ctx context.Context, sub subject, work func() error) 
 // picture sends an area at once, and again when it has settled.
 func (s *Session) picture(ctx context.Context, w io.Writer, r *request) error {
 	if r.Level < 0 || r.Level > deepestLevel {
-		return loopback.Refuse(loopback.BadRequest, "the level must be from 0 to %d", deepestLevel)
+		return refuse(http.StatusBadRequest, "the level must be from 0 to %d", deepestLevel)
 	}
 	area := image.Rectangle{image.Pt(int(r.Area[0]), int(r.Area[1])), image.Pt(int(r.Area[2]), int(r.Area[3]))}
 	withInput := r.WithInput

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"io"
+	"net/http"
 	"os"
 	"path/filepath"
 	"slices"
@@ -15,7 +16,6 @@ import (
 	"example.com/exactpath/internal/app/option"
 	"example.com/exactpath/internal/app/progress"
 	"example.com/exactpath/internal/sys/atomicfile"
-	"example.com/exactpath/internal/sys/loopback"
 	"example.com/exactpath/internal/sys/shell"
 )
 
@@ -24,7 +24,7 @@ func (s *Session) saving(r *request) (job.Job, error) {
 	const longestName = 255
 	plain := filepath.IsLocal(r.Name) && !strings.ContainsAny(r.Name, `/\`) && !strings.HasPrefix(r.Name, ".")
 	if !plain || len(r.Name) > longestName || strings.ContainsFunc(r.Name, unicode.IsControl) {
-		return job.Job{}, loopback.Refuse(loopback.Forbidden, "give a name without a folder or a dot in front")
+		return job.Job{}, refuse(http.StatusForbidden, "give a name without a folder or a dot in front")
 	}
 	c, err := s.commandFor(r.subject)
 	c.Rho, c.Out = r.rhos(), option.Absolute(filepath.Join(cmp.Or(s.Out, filepath.Dir(c.In)), r.Name)) // or "-" would be a pipe
@@ -85,13 +85,13 @@ func (s *Session) checkTarget(out string, replace bool) error {
 	case err != nil: // the job tells if it cannot be written
 		return nil
 	case slices.ContainsFunc(slices.Concat(s.inputs, s.Files()), isOut):
-		return loopback.Refuse(loopback.Forbidden, "%s is an input, and is never replaced", out)
+		return refuse(http.StatusForbidden, "%s is an input, and is never replaced", out)
 	case !info.Mode().IsRegular():
-		return loopback.Refuse(loopback.Forbidden, "%s is a link, a folder or a device, and is never replaced", out)
+		return refuse(http.StatusForbidden, "%s is a link, a folder or a device, and is never replaced", out)
 	case !replace:
 		return exists(out)
 	}
 	return nil
 }
 
-func exists(name string) error { return loopback.Refuse(loopback.Conflict, "%s exists", name) }
+func exists(name string) error { return refuse(http.StatusConflict, "%s exists", name) }
