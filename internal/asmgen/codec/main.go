@@ -2,7 +2,7 @@
 // internal/codec. Their Go twins are in that package's coding.go.
 package main
 
-//go:generate go run . -out ../../codec/small_amd64.s -stubs ../../codec/stubs_amd64.go -pkg codec
+//go:generate go run . -out ../../codec/small_amd64.s -stubs ../../codec/stubs.go -pkg codec
 //go:generate go run ../neon ../../codec/small_amd64.s
 
 import (
@@ -19,7 +19,7 @@ const (
 )
 
 func main() {
-	b.ConstraintExpr("!purego")
+	b.ConstraintExpr("amd64,!purego arm64,!purego")
 	widen()
 	narrow("narrowBytes", func(lane uint8, from reg.VecVirtual, to op.Mem) { b.VPEXTRB(op.U8(4*lane), from, to) })
 	narrow("narrowWords", func(lane uint8, from reg.VecVirtual, to op.Mem) { b.VPEXTRW(op.U8(2*lane), from, to) })

@@ -2,7 +2,7 @@
 // what each computes, and holds its Go twin.
 package main
 
-//go:generate go run . -out ../../num/dense/kernels_amd64.s -stubs ../../num/dense/stubs_amd64.go -pkg dense
+//go:generate go run . -out ../../num/dense/kernels_amd64.s -stubs ../../num/dense/stubs.go -pkg dense
 //go:generate go run ../neon ../../num/dense/kernels_amd64.s
 
 import (
@@ -14,7 +14,7 @@ import (
 )
 
 func main() {
-	b.ConstraintExpr("!purego")
+	b.ConstraintExpr("amd64,!purego arm64,!purego")
 	dot()
 	axpy()
 	rotate()

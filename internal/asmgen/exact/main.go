@@ -2,7 +2,7 @@
 // are in that package's edges.go and pixels.go.
 package main
 
-//go:generate go run . -out ../../engine/exact/edges_amd64.s -stubs ../../engine/exact/stubs_amd64.go -pkg exact
+//go:generate go run . -out ../../engine/exact/edges_amd64.s -stubs ../../engine/exact/stubs.go -pkg exact
 //go:generate go run ../neon ../../engine/exact/edges_amd64.s
 
 import (
@@ -19,7 +19,7 @@ const (
 )
 
 func main() {
-	b.ConstraintExpr("!purego")
+	b.ConstraintExpr("amd64,!purego arm64,!purego")
 	guessEdges()
 	scaleLoads()
 	sumEdges()

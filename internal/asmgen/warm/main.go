@@ -1,7 +1,7 @@
 // Command warm writes the row kernels of internal/engine/exact/warm.
 package main
 
-//go:generate go run . -out ../../engine/exact/warm/step_amd64.s -stubs ../../engine/exact/warm/stubs_amd64.go -pkg warm
+//go:generate go run . -out ../../engine/exact/warm/step_amd64.s -stubs ../../engine/exact/warm/stubs.go -pkg warm
 //go:generate go run ../neon ../../engine/exact/warm/step_amd64.s
 
 import (
@@ -11,7 +11,7 @@ import (
 )
 
 func main() {
-	b.ConstraintExpr("!purego")
+	b.ConstraintExpr("amd64,!purego arm64,!purego")
 	for _, v := range []vectors{{"Vector", 8}, {"Wide", 16}} {
 		v.step("gaussian", false)
 		v.step("poisson", true)
