@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -98,5 +99,22 @@ func TestDigestOfFilesIsThatOfTheReleases(t *testing.T) {
 	text := fmt.Sprintf("%q (0,0)-(0,0) \"\"\n", flags) + sums["reference"] + sums["kernel"] + sums["mask"] + sums["in"]
 	if want := fmt.Sprintf("%x", sha256.Sum256([]byte(text))); err != nil || got != want {
 		t.Errorf("got %s, %v, want %s", got, err, want)
+	}
+}
+
+func TestAdviceNamesOnlyTheProgramsOwnFlags(t *testing.T) {
+	for _, program := range []Program{Denoise, View} {
+		for _, cause := range []error{tvpath.ErrTooLarge, tvpath.ErrNegativeCount} {
+			advice := strings.TrimPrefix(program.Explain(cause).Error(), cause.Error())
+			flags := regexp.MustCompile(` -[a-z-]+`).FindAllString(advice, -1)
+			if len(flags) == 0 {
+				t.Errorf("%s gives no advice on %q", program, cause)
+			}
+			for _, flag := range flags {
+				if !strings.Contains(program.Help(), "\n "+flag+" ") {
+					t.Errorf("%s lacks%s, which it advises", program, flag)
+				}
+			}
+		}
 	}
 }

@@ -27,11 +27,8 @@ func RemarkOnOptions(f *picture.File) {
 
 // waysToSmooth names the flags that would, given those that are there.
 func waysToSmooth(f *picture.File) string {
-	switch {
-	case f.Snapshots != "" && f.Out == "":
-		return "a frame of larger ρ"
-	case f.Sigma != 0 || f.Noise == tvpath.Poisson:
-		return "a larger -rho"
+	if f.Sigma != 0 || f.Noise == tvpath.Poisson {
+		return "-rho"
 	}
 	return "-sigma or -rho"
 }
