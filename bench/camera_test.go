@@ -32,7 +32,7 @@ func drawCamera(iso float64, rng *rand.Rand) camera {
 }
 
 // shoot returns the camera's JPEG of a scene, and what it would develop without noise.
-func (c camera) shoot(b *testing.B, scene []engine.Plane, seed uint64) (noisy, clean []engine.Plane) {
+func (c camera) shoot(tb testing.TB, scene []engine.Plane, seed uint64) (noisy, clean []engine.Plane) {
 	mosaic := blankLike(scene[0])
 	for i := range mosaic.Pix {
 		k := filterAt(mosaic, i)
@@ -44,7 +44,7 @@ func (c camera) shoot(b *testing.B, scene []engine.Plane, seed uint64) (noisy, c
 	for i := range raw.Pix {
 		raw.Pix[i] /= c.electrons
 	}
-	return qualityThroughJPEG(b, c.develop(b, raw), c.quality), c.develop(b, mosaic)
+	return qualityThroughJPEG(tb, c.develop(tb, raw), c.quality), c.develop(tb, mosaic)
 }
 
 // filterAt returns the colour of a pixel of an RGGB mosaic.
@@ -54,8 +54,8 @@ func blankLike(p engine.Plane) engine.Plane {
 	return engine.Plane{Rows: p.Rows, Cols: p.Cols, Pix: make([]float64, len(p.Pix))}
 }
 
-func (c camera) develop(b *testing.B, raw engine.Plane) []engine.Plane {
-	rgb := c.demosaic(b, raw)
+func (c camera) develop(tb testing.TB, raw engine.Plane) []engine.Plane {
+	rgb := c.demosaic(tb, raw)
 	luma, blue, red := blankLike(raw), blankLike(raw), blankLike(raw)
 	for i := range raw.Pix {
 		grey := (rgb[0].Pix[i] + rgb[1].Pix[i] + rgb[2].Pix[i]) / 3
@@ -67,8 +67,8 @@ func (c camera) develop(b *testing.B, raw engine.Plane) []engine.Plane {
 		luma.Pix[i] = 0.299*tone(0) + 0.587*tone(1) + 0.114*tone(2)
 		red.Pix[i], blue.Pix[i] = tone(0)-luma.Pix[i], tone(2)-luma.Pix[i]
 	}
-	luma, blue, red = smoothed(b, luma, c.lumaBlur), smoothed(b, blue, c.chromaBlur), smoothed(b, red, c.chromaBlur)
-	for i, soft := range smoothed(b, luma, 1).Pix {
+	luma, blue, red = smoothed(tb, luma, c.lumaBlur), smoothed(tb, blue, c.chromaBlur), smoothed(tb, red, c.chromaBlur)
+	for i, soft := range smoothed(tb, luma, 1).Pix {
 		y := luma.Pix[i] + c.sharpening*(luma.Pix[i]-soft)
 		for k, v := range [3]float64{y + red.Pix[i], y - (0.299*red.Pix[i]+0.114*blue.Pix[i])/0.587, y + blue.Pix[i]} {
 			rgb[k].Pix[i] = max(0, min(v, 1))
@@ -78,7 +78,7 @@ func (c camera) develop(b *testing.B, raw engine.Plane) []engine.Plane {
 }
 
 // demosaic interpolates green, and then the differences of red and blue from it.
-func (c camera) demosaic(b *testing.B, raw engine.Plane) []engine.Plane {
+func (c camera) demosaic(tb testing.TB, raw engine.Plane) []engine.Plane {
 	rgb := []engine.Plane{blankLike(raw), blankLike(raw), blankLike(raw)}
 	for _, k := range []int{1, 0, 2} {
 		known, weight := blankLike(raw), blankLike(raw)
@@ -87,7 +87,7 @@ func (c camera) demosaic(b *testing.B, raw engine.Plane) []engine.Plane {
 				known.Pix[i], weight.Pix[i] = v*c.gains[k]-rgb[1].Pix[i], 1
 			}
 		}
-		known, weight = smoothed(b, known, 0.45), smoothed(b, weight, 0.45)
+		known, weight = smoothed(tb, known, 0.45), smoothed(tb, weight, 0.45)
 		for i := range raw.Pix {
 			rgb[k].Pix[i] = rgb[1].Pix[i] + known.Pix[i]/weight.Pix[i]
 		}
@@ -95,18 +95,18 @@ func (c camera) demosaic(b *testing.B, raw engine.Plane) []engine.Plane {
 	return rgb
 }
 
-func smoothed(b *testing.B, p engine.Plane, width float64) engine.Plane {
+func smoothed(tb testing.TB, p engine.Plane, width float64) engine.Plane {
 	kernel, err := blur.Gaussian(width)
 	if err != nil {
-		b.Fatal(err)
+		tb.Fatal(err)
 	}
-	return blurredBy(b, p, kernel)
+	return blurredBy(tb, p, kernel)
 }
 
-func blurredBy(b *testing.B, p engine.Plane, kernel *engine.Plane) engine.Plane {
+func blurredBy(tb testing.TB, p engine.Plane, kernel *engine.Plane) engine.Plane {
 	op, err := blur.New[float64](kernel, p.Rows, p.Cols, 0)
 	if err != nil {
-		b.Fatal(err)
+		tb.Fatal(err)
 	}
 	out := blankLike(p)
 	op.Apply(out.Pix, p.Pix)

@@ -58,10 +58,10 @@ func qualityPhotos(b *testing.B, channels, side int) (photos []qualityPhoto) {
 }
 
 // qualityDecode returns at most side×side pixels from the middle of a PNG or JPEG.
-func qualityDecode(b *testing.B, data []byte, channels, side int) []engine.Plane {
+func qualityDecode(tb testing.TB, data []byte, channels, side int) []engine.Plane {
 	img, _, err := image.Decode(bytes.NewReader(data))
 	if err != nil {
-		b.Fatal(err)
+		tb.Fatal(err)
 	}
 	size := img.Bounds().Size()
 	rows, cols := min(side, size.Y), min(side, size.X)
@@ -100,12 +100,12 @@ func qualityPicture(planes []engine.Plane) image.Image {
 	return rgb
 }
 
-func qualityThroughJPEG(b *testing.B, planes []engine.Plane, quality int) []engine.Plane {
+func qualityThroughJPEG(tb testing.TB, planes []engine.Plane, quality int) []engine.Plane {
 	var file bytes.Buffer
 	if err := jpeg.Encode(&file, qualityPicture(planes), &jpeg.Options{Quality: quality}); err != nil {
-		b.Fatal(err)
+		tb.Fatal(err)
 	}
-	return qualityDecode(b, file.Bytes(), len(planes), math.MaxInt)
+	return qualityDecode(tb, file.Bytes(), len(planes), math.MaxInt)
 }
 
 // qualityPNG writes planes to a temporary file and returns its name.

@@ -108,9 +108,9 @@ func qualityImage(planes []engine.Plane) tvpath.Image {
 	return img
 }
 
-func qualityPSNR(b *testing.B, clean []engine.Plane, result *tvpath.Result, err error) float64 {
+func qualityPSNR(tb testing.TB, clean []engine.Plane, result *tvpath.Result, err error) float64 {
 	if err != nil {
-		b.Fatal(err)
+		tb.Fatal(err)
 	}
 	planes := slices.Clone(clean)
 	for k := range planes {

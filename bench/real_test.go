@@ -16,21 +16,21 @@ import (
 )
 
 // realPairs returns the really noisy images of a set in the corpus, with their truth.
-func realPairs(b *testing.B, set string, channels int) (noisy, clean []qualityPhoto) {
+func realPairs(tb testing.TB, set string, channels int) (noisy, clean []qualityPhoto) {
 	corpus := os.Getenv("EXACTPATH_CORPUS")
 	if corpus == "" {
-		b.Skip("EXACTPATH_CORPUS is not set")
+		tb.Skip("EXACTPATH_CORPUS is not set")
 	}
 	names, _ := filepath.Glob(filepath.Join(corpus, "pairs", set, "noisy", "*.png"))
 	if len(names) == 0 {
-		b.Fatalf("%s has no pairs of %s", corpus, set)
+		tb.Fatalf("%s has no pairs of %s", corpus, set)
 	}
 	read := func(kind, name string) qualityPhoto {
 		data, err := os.ReadFile(filepath.Join(corpus, "pairs", set, kind, name))
 		if err != nil {
-			b.Fatal(err)
+			tb.Fatal(err)
 		}
-		return qualityPhoto{strings.TrimSuffix(name, ".png"), qualityDecode(b, data, channels, math.MaxInt)}
+		return qualityPhoto{strings.TrimSuffix(name, ".png"), qualityDecode(tb, data, channels, math.MaxInt)}
 	}
 	for _, name := range names {
 		noisy, clean = append(noisy, read("noisy", filepath.Base(name))), append(clean, read("clean", filepath.Base(name)))

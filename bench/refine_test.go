@@ -38,22 +38,27 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-// refineReport gives the mean PSNR with and without refinement, and the range of its gains.
+// refinePSNRs returns the mean PSNR at the suggested ρ without and with refinement, and each image's gain.
+func refinePSNRs(tb testing.TB, noisy, clean []qualityPhoto) (plain, refined float64, gains []float64) {
+	count := float64(len(clean))
+	for n, photo := range clean {
+		guide := must(tvpath.Denoise(tb.Context(), qualityImage(noisy[n].planes), tvpath.Settings{}))
+		result, err := tvpath.Denoise(tb.Context(), qualityImage(noisy[n].planes), tvpath.Settings{Refine: true, Suggestion: guide.Suggestion})
+		before, after := qualityPSNR(tb, photo.planes, guide, nil), qualityPSNR(tb, photo.planes, result, err)
+		plain, refined, gains = plain+before/count, refined+after/count, append(gains, after-before)
+	}
+	return plain, refined, gains
+}
+
 func refineReport(b *testing.B, noisy, clean []qualityPhoto) {
 	var plain, refined float64
-	gains := make([]float64, len(clean))
+	var gains []float64
 	for b.Loop() {
-		plain, refined = 0, 0
-		for n, photo := range clean {
-			guide := must(tvpath.Denoise(b.Context(), qualityImage(noisy[n].planes), tvpath.Settings{}))
-			result, err := tvpath.Denoise(b.Context(), qualityImage(noisy[n].planes), tvpath.Settings{Refine: true, Suggestion: guide.Suggestion})
-			before, after := qualityPSNR(b, photo.planes, guide, nil), qualityPSNR(b, photo.planes, result, err)
-			plain, refined, gains[n] = plain+before, refined+after, after-before
-		}
+		plain, refined, gains = refinePSNRs(b, noisy, clean)
 	}
 	qualityReport(b, clean, gains, "dB-gained")
-	b.ReportMetric(plain/float64(len(clean)), "tv-dB")
-	b.ReportMetric(refined/float64(len(clean)), "refined-dB")
+	b.ReportMetric(plain, "tv-dB")
+	b.ReportMetric(refined, "refined-dB")
 }
 
 // BenchmarkRefineQuality adds unclipped noise to the clean sets, as the published figures do, and takes the real pairs.
