@@ -46,33 +46,43 @@ func TestPlanGivesWhatSolveDoesInAnyOrder(t *testing.T) {
 	}
 }
 
+// buffersTaken returns the bytes allocated so far, without objects as small as a closure.
+func buffersTaken() uint64 {
+	const small = 512
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	for _, class := range stats.BySize {
+		if class.Size <= small {
+			stats.TotalAlloc -= uint64(class.Size) * class.Mallocs
+		}
+	}
+	return stats.TotalAlloc
+}
+
 func TestPlanTakesNoNewMemory(t *testing.T) {
 	skipIfShort(t)
-	img := mapped(withNoise(colourScene(128, 192), 0.1), math.Abs)
+	const rows, cols = 128, 192 // so that even a row of float32 is not small
+	img := mapped(withNoise(colourScene(rows, cols), 0.1), math.Abs)
 	for name, s := range everyModel(t) {
 		if s.Method == tvpath.Lasso {
 			continue
 		}
 		s.Threads = 1
 		plan, err := tvpath.NewPlan(t.Context(), img, s)
-		var result *tvpath.Result
-		var before, after runtime.MemStats
-		for _, rho := range []float64{0.1, 0.07, 0.08} {
-			if runtime.ReadMemStats(&before); err == nil {
-				result, err = plan.Solve(t.Context(), rho, result)
-			}
-		}
-		runtime.ReadMemStats(&after)
 		if err != nil {
 			t.Fatal(err)
 		}
-		// A plane takes 8 bytes a sample. Small lists come and go, and under a blur, closures in each iteration.
-		allowed := 2 * 3 * 128 * 192
-		if s.Blur != nil {
-			allowed += 4096 * result.Iterations // its two trials run as many
+		var result *tvpath.Result
+		var taken uint64
+		for _, rho := range []float64{0.1, 0.07, 0.08} {
+			before := buffersTaken()
+			if result, err = plan.Solve(t.Context(), rho, result); err != nil {
+				t.Fatal(err)
+			}
+			taken = buffersTaken() - before
 		}
-		if got := int(after.TotalAlloc - before.TotalAlloc); got > min(allowed, 12*3*128*192) {
-			t.Errorf("%s: %d bytes in %d iterations", name, got, result.Iterations)
+		if taken >= 4*rows*cols {
+			t.Errorf("%s: the third solve took %d bytes, enough for a plane of float32", name, taken)
 		}
 	}
 }
