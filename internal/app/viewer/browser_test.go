@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"sync"
 	"testing"
 	"time"
@@ -212,9 +213,10 @@ func loadPage(t testing.TB, name string, page int) tvpath.Image {
 	return tvpath.Image{Rows: reader.Pages()[page].Rows, Cols: reader.Pages()[page].Cols, Planes: planes}
 }
 
-// save writes a grey or colour image into a new folder, and returns its path.
-func save(t testing.TB, name string, sample imgio.Sample, m tvpath.Image) string {
+// save writes grey or colour pages of one shape into a new folder, and returns the file's path.
+func save(t testing.TB, name string, sample imgio.Sample, pages ...tvpath.Image) string {
 	t.Helper()
+	m := pages[0]
 	page := imgio.Page{Rows: m.Rows, Cols: m.Cols, Sample: sample, Channels: []imgio.Channel{imgio.Gray}}
 	if len(m.Planes) == 3 {
 		page.Channels = []imgio.Channel{imgio.Red, imgio.Green, imgio.Blue}
@@ -223,11 +225,14 @@ func save(t testing.TB, name string, sample imgio.Sample, m tvpath.Image) string
 	check(t, err)
 	path := filepath.Join(t.TempDir(), name)
 	check(t, atomicfile.Write(path, func(w io.Writer) error {
-		writer, err := imgio.NewWriter(w, format, []imgio.Page{page}, imgio.WriteOptions{})
+		writer, err := imgio.NewWriter(w, format, slices.Repeat([]imgio.Page{page}, len(pages)), imgio.WriteOptions{})
 		if err != nil {
 			return err
 		}
-		return errors.Join(writer.Write(t.Context(), m.Planes), writer.Close())
+		for _, m := range pages {
+			err = errors.Join(err, writer.Write(t.Context(), m.Planes))
+		}
+		return errors.Join(err, writer.Close())
 	}))
 	return path
 }

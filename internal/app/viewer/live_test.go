@@ -254,25 +254,34 @@ func (d *desk) testLiveSaving(t *testing.T) {
 			t.Errorf("after %s, kept is %v", answer, kept)
 		}
 	}
+}
 
-	// Under these flags, a solve outlasts any test.
-	input = save(t, "slow.png", imgio.Uint8, scene(256, 256, 1, 0.1))
+// The save cannot end while the tab is open: each of its pages runs to the iteration limit.
+// So all that is awaited here stays true until the test cancels it.
+func (d *desk) testLiveCancelling(t *testing.T) {
+	input := save(t, "endless.tif", imgio.Uint8, slices.Repeat([]tvpath.Image{scene(256, 256, 1, 0.1)}, 400)...)
 	_, address := d.serve(t, input, "-rho", "0.5", "-blur", "gaussian:3", "-tol", "1e-300", "-threads", "1")
-	p = &tab{TB: t}
+	p := &tab{TB: t}
 	d.open(p)
+	awaitFiles := func(count int) {
+		t.Helper()
+		for ; ; time.Sleep(10 * time.Millisecond) {
+			files, err := os.ReadDir(filepath.Dir(input))
+			if check(t, err); len(files) == count {
+				return
+			}
+			if p.ctx.Err() != nil {
+				t.Fatalf("the folder holds %v, want %d files", files, count)
+			}
+		}
+	}
 	check(t, chromedp.Do(p.ctx, chromedp.Navigate(address)))
 	p.until("command", "denoise")
 	check(t, chromedp.Do(p.ctx, click("#save")))
-	p.until("dialog-text", "Saving: solving")
-	partial, err := os.ReadDir(filepath.Dir(input))
-	if err != nil || len(partial) != 2 {
-		t.Errorf("during the save, the folder holds %v, %v", partial, err)
-	}
+	p.until("dialog-text", "Saving: page ")
+	awaitFiles(2) // the input and the unfinished result
 	check(t, chromedp.Do(p.ctx, click("#dismiss")))
-	for left := partial; len(left) > 1; time.Sleep(10 * time.Millisecond) { // until only the input is left
-		left, _ = os.ReadDir(filepath.Dir(input))
-		check(t, p.ctx.Err())
-	}
+	awaitFiles(1)
 }
 
 func (d *desk) testLiveFolder(t *testing.T) {

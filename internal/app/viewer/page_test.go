@@ -34,6 +34,7 @@ func TestPageInBrowser(t *testing.T) {
 	t.Run("live: stack", d.testLiveStack)
 	t.Run("live: models", d.testLiveModels)
 	t.Run("live: saving", d.testLiveSaving)
+	t.Run("live: cancelling", d.testLiveCancelling)
 	t.Run("live: folder", d.testLiveFolder)
 }
 
