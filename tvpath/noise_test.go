@@ -1,6 +1,7 @@
 package tvpath_test
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -171,10 +172,13 @@ func TestLonePhotonsAreJoinedOnEverySeed(t *testing.T) {
 	flat := squaredError(mapped(want, func(float64) float64 { return engine.Sum(want.Planes[0]) / float64(len(clean.Pix)) }), want)
 	for seed := range uint64(3) {
 		for _, noise := range []tvpath.Noise{tvpath.Gaussian, tvpath.Poisson} {
-			got := denoise(t, imageOf(synth.Poisson(clean, peak, seed)), tvpath.Settings{Noise: noise})
-			if share := squaredError(got.Image, want) / flat; share > 0.6 {
-				t.Errorf("%s, seed %d: ρ = %g leaves %.2f of a flat image's error", noise, seed, got.Rho, share)
-			}
+			t.Run(fmt.Sprint(noise, ", seed ", seed), func(t *testing.T) {
+				t.Parallel() // a search on one tile keeps only one core busy
+				got := denoise(t, imageOf(synth.Poisson(clean, peak, seed)), tvpath.Settings{Noise: noise})
+				if share := squaredError(got.Image, want) / flat; share > 0.6 {
+					t.Errorf("ρ = %g leaves %.2f of a flat image's error", got.Rho, share)
+				}
+			})
 		}
 	}
 }
