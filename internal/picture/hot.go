@@ -10,7 +10,7 @@ import (
 	"example.com/exactpath/tvpath"
 )
 
-// FindHot, under -hot-pixels, measures the noise of each of p's channels. From that, the pages
+// FindHot measures the noise of each of p's channels, under -hot-pixels. From that, the pages
 // of its stack channel then tell their hot and dead pixels.
 func (p *Page) FindHot(ctx context.Context) error {
 	if !p.File.HotPixels || p.Channel.hot != nil {
