@@ -47,5 +47,5 @@ func ExampleCheck() {
 	page := imgio.Page{Rows: 480, Cols: 640, Channels: []imgio.Channel{imgio.Gray}, Sample: imgio.Uint16}
 	_, err := imgio.Check(imgio.JPEG, []imgio.Page{page})
 	fmt.Println(err)
-	// Output: JPEG cannot hold uint16 samples: their range or precision would be lost; use -depth 8, .png, .tif, .fits or .npy
+	// Output: JPEG cannot hold uint16 samples: their range or precision would be lost; use Page.WithSample(Uint8), .png, .tif, .fits or .npy
 }

@@ -201,7 +201,7 @@ func (d *desk) testLiveModels(t *testing.T) {
 		{"penalty", "anisotropic", "in.png -hot-pixels"},
 		{"refine", "", "-refine"},
 		{"hot-pixels", "", "-refine -out"},
-		{"method", "lasso", "-method lasso -jump"},
+		{"method", "lasso", "-method lasso -refine -jump"},
 		{"method", "tv", "in.png -refine"},
 		{"noise", "poisson", "-noise poisson"},
 	} {
