@@ -26,18 +26,44 @@ func TestPSNROnRealPairs(t *testing.T) {
 		t.Skip("denoises 27 images twice")
 	}
 	const slack = 0.05 // rounding can move ρ by a step of the search
-	// The figures are those of docs/refine.md, whose results are not rounded to 8 bits.
+	// The figures are the best that each mean has reached. As in docs/refine.md, results are not rounded to 8 bits.
 	for _, c := range []struct {
 		set            string
 		channels       int
 		plain, refined float64
-	}{{"fluorescence", 1, 33.60, 34.46}, {"phones", 3, 35.07, 35.51}} {
+	}{{"fluorescence", 1, 33.69, 34.57}, {"phones", 3, 35.12, 35.51}} {
 		t.Run(c.set, func(t *testing.T) {
 			noisy, clean := realPairs(t, c.set, c.channels)
 			plain, refined, _ := refinePSNRs(t, noisy, clean)
 			wantPSNR(t, "the mean", plain, c.plain, slack)
 			wantPSNR(t, "the refined mean", refined, c.refined, slack)
 		})
+	}
+}
+
+func TestNoiseAndErrorOfEachRealPair(t *testing.T) {
+	if testing.Short() {
+		t.Skip("denoises 27 images")
+	}
+	for set, channels := range map[string]int{"fluorescence": 1, "phones": 3} {
+		noisy, clean := realPairs(t, set, channels)
+		var far []string
+		for n, photo := range noisy {
+			img := qualityImage(photo.planes)
+			got := must(tvpath.Denoise(t.Context(), img, tvpath.Settings{}))
+			sigma := got.Sigma / math.Sqrt(sumOfSquares(img, clean[n].planes)/float64(channels*img.Rows*img.Cols))
+			estimate := math.Sqrt(got.Risk / sumOfSquares(got.Image, clean[n].planes))
+			t.Logf("%s: σ %.2f, error %.2f", photo.name, sigma, estimate)
+			if !(math.Abs(sigma-1) <= 0.2 && estimate > 0.4 && estimate < 2) || got.Clean || got.Harmed > 0.05 || got.Padded > 0 {
+				t.Errorf("%s: σ is %.2f of the true one, and the error %.2f; %+v", photo.name, sigma, estimate, got.NoiseLevel)
+			}
+			if math.Abs(estimate-1) > 0.5 {
+				far = append(far, photo.name)
+			}
+		}
+		if len(far) > len(noisy)/10 {
+			t.Errorf("the estimated error is off by over a half in %v", far)
+		}
 	}
 }
 

@@ -52,7 +52,7 @@ func ExampleDenoise() {
 	}
 	pix := result.Image.Planes[0]
 	fmt.Printf("σ = %.2f, ρ = %.1f, centre = %.1f\n", result.Sigma, result.Rho, pix[64*128+64])
-	// Output: σ = 0.10, ρ = 0.2, centre = 1.0
+	// Output: σ = 0.10, ρ = 0.1, centre = 1.0
 }
 
 func ExampleTrace() {

@@ -174,7 +174,7 @@ func (p *Plan) Solve(ctx context.Context, rho float64, reuse *Result) (*Result, 
 	if err := checkAmount("Rho", rho); err != nil {
 		return nil, err
 	}
-	if p.setup.seeksRatios() || p.setup.Refine {
+	if p.setup.seeksRatios() && (rho > 0 || p.setup.solved.FindZWeight) || p.setup.Refine {
 		if err := p.searchSample(ctx); err != nil {
 			return nil, err
 		}

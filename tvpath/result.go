@@ -45,6 +45,11 @@ type NoiseLevel struct {
 	NotCounts bool `json:"not_counts,omitempty"`
 	// HotPixels counts lone hot or dead pixels in the sample that was measured.
 	HotPixels int `json:"hot_pixels,omitempty"`
+	// Padded, if not 0, is the share of a noisy grey image that has its least value, Padding, and no noise.
+	Padded  float64 `json:"padded,omitempty"`
+	Padding float64 `json:"padding,omitempty"`
+	// Harmed is the share of the image that the suggested ρ would leave worse than it was, since other parts are far noisier.
+	Harmed float64 `json:"harmed,omitempty"`
 }
 
 // Fit describes a solution. Its sums run over the planes that were solved.
@@ -62,8 +67,8 @@ type Fit struct {
 	// of non-zero x under Lasso, and an estimate for the iterative models.
 	DF float64
 	// Risk estimates the sum of squared differences between Ku and the
-	// noiseless input. Under white noise it is ‖Ku − w‖² − pσ² + 2σ²·DF for p
-	// samples. Being an estimate, it can be negative.
+	// noiseless input. Under white noise of a given Sigma it is ‖Ku − w‖² − pσ² + 2σ²·DF
+	// for p samples, which is negative if Sigma is far too high. See docs/choosing-rho.md.
 	Risk float64
 	// Objective is the loss plus the penalty. Under Poisson noise it is in
 	// counts if Settings.Gain was given, and else takes the gain as 1.

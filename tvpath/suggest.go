@@ -75,6 +75,9 @@ type PlaneNoise struct {
 	Step float64 `json:"step,omitempty"`
 	// ZCorrelation is that of the noise in neighbouring slices of a volume, where it is clear.
 	ZCorrelation float64 `json:"z_correlation,omitempty"`
+	// Errors is the mean squared error of [TV] under the other default settings, as a multiple of Sigma², at 25 ρ
+	// that rise from Sigma/32 in half octaves. It is empty where it is not known.
+	Errors []float64 `json:"errors,omitempty"`
 }
 
 // Suggest measures the noise of one or more pages and finds the ρ of least risk
@@ -184,6 +187,7 @@ func (m setup) search(ctx context.Context, sample *suggest.Sample, sug *Suggesti
 	})
 	if err == nil {
 		sug.Rho, sug.Ratios, sug.ZWeights, sug.BlurTooWide = found.Rho, found.Ratios, found.ZWeights, found.BlurTooWide
+		sug.Harmed = found.Harmed
 	}
 	return err
 }
@@ -214,7 +218,10 @@ func (sug *Suggestion) check(m setup) error {
 		if n := len(p.Spectrum); n != 0 && n != noise.Bands {
 			return refuse("Suggestion", "has a spectrum of %d bands, not %d", n, noise.Bands)
 		}
-		amounts = append(append(amounts, p.Sigma, p.Gain, p.Plateau, p.Photon, p.Step), p.Spectrum...)
+		if n := len(p.Errors); n != 0 && n != noise.CurvePoints {
+			return refuse("Suggestion", "has errors at %d ρ, not %d", n, noise.CurvePoints)
+		}
+		amounts = slices.Concat(amounts, []float64{p.Sigma, p.Gain, p.Plateau, p.Photon, p.Step}, p.Spectrum, p.Errors)
 		for _, knot := range p.Profile {
 			amounts = append(amounts, math.Abs(knot[0]), knot[1])
 		}

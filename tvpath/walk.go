@@ -3,6 +3,7 @@ package tvpath
 import (
 	"cmp"
 	"context"
+	"math"
 	"time"
 
 	"example.com/exactpath/internal/engine/lasso"
@@ -47,6 +48,13 @@ func (p *Plan) walk(ctx context.Context, top float64, want int) (*suggest.Walk, 
 				frames[i].Image = Image{}
 			}
 		}
+	}
+	var floor float64
+	for _, plane := range p.planes {
+		floor += plane.risk.Floor(float64(len(p.input.Planes[0])))
+	}
+	for _, frame := range frames {
+		frame.Risk = max(frame.Risk, min(floor, math.MaxFloat64))
 	}
 	p.suggestion.Rho, p.suggested = frames[w.Best].Rho, true
 	frames[w.Best].Suggestion = p.suggestion

@@ -127,7 +127,7 @@ func (p *Page) covered(ctx context.Context, r image.Rectangle, alphas [][]float6
 		}
 	}
 	if p.Mask != nil {
-		err = p.Mask.cover(ctx, r.Sub(p.maskCorner), covered)
+		err = p.Mask.cover(ctx, r.Sub(p.maskCorner), covered, p.File.InvertMask)
 	}
 	return covered, err
 }
@@ -203,18 +203,16 @@ func (f *File) openMask(ctx context.Context) error {
 	return nil
 }
 
-// cover marks the pixels of the stored rectangle r in which any colour of this mask is not 0.
-func (p *Page) cover(ctx context.Context, r image.Rectangle, covered []bool) error {
+// cover marks the pixels of the stored rectangle r in which any colour of this mask is not 0, or if it is inverted the others.
+func (p *Page) cover(ctx context.Context, r image.Rectangle, covered []bool, inverted bool) error {
 	return codec.EachBand(r.Dy(), r.Dx(), len(p.Stored.Channels), func(band image.Rectangle, channels [][]float64) error {
 		if err := p.File.Reader.ReadRect(ctx, p.Index, band.Add(r.Min), channels); err != nil {
 			return fmt.Errorf("-mask %w", err)
 		}
 		colors, _ := splitAlpha(p.Stored, channels)
-		for _, plane := range colors {
-			for i, v := range plane {
-				if v != 0 {
-					covered[band.Min.Y*r.Dx()+i] = true
-				}
+		for i := range colors[0] {
+			if slices.ContainsFunc(colors, func(plane []float64) bool { return plane[i] != 0 }) != inverted {
+				covered[band.Min.Y*r.Dx()+i] = true
 			}
 		}
 		return nil

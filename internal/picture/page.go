@@ -149,4 +149,7 @@ func (p *Page) About(err error) error {
 
 // Searches reports whether a solve needs the search for ρ even where ρ is given: for the
 // ratios of chroma planes, the strength of -refine, or the weight between slices.
-func (p *Page) Searches() bool { return p.Map().Opponent() || p.File.Refine || p.File.SeeksZWeight() }
+func (p *Page) Searches() bool {
+	smooths := !slices.Equal(p.Channel.Rho, []float64{0}) || p.File.Snapshots != ""
+	return p.Map().Opponent() && smooths || p.File.Refine || p.File.SeeksZWeight()
+}

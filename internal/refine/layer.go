@@ -34,8 +34,8 @@ type layer struct {
 
 var nan = float32(math.NaN())
 
-// load readies the first round. The noise varies with brightness.
-func (l *layer) load(brightness []float64) {
+// load readies the first round. The noise varies with brightness, and with place as here tells.
+func (l *layer) load(brightness []float64, here noise.Reading) {
 	w := l.window
 	for _, image := range []*[]float32{&l.measured, &l.data, &l.pilot, &l.variance, &l.removed, &l.sum, &l.weight, &l.kept} {
 		*image = resized(*image, (w.Dy()+2*border)*w.stride)
@@ -44,7 +44,7 @@ func (l *layer) load(brightness []float64) {
 		l.measured[i], l.pilot[i], l.variance[i] = nan, nan, 0
 	}
 	l.level = usual(l.guide)
-	variances := l.Local(noise.Patch{Plane: engine.Plane{Rows: w.Dy(), Cols: w.Dx(), Pix: l.noisy}, Guide: brightness})
+	variances := l.Variances(l.patch(brightness), here)[0]
 	scale := min(l.Strength, mostStrength) * l.correlation()
 	w.eachPixel(func(y, x, at int) {
 		l.variance[at] = float32(scale * variances[y*w.Dx()+x])
@@ -57,6 +57,10 @@ func (l *layer) load(brightness []float64) {
 	})
 	copy(l.data, l.measured)
 	w.sumPatches(l.variance, 1)
+}
+
+func (l *layer) patch(brightness []float64) []noise.Patch {
+	return []noise.Patch{{Plane: engine.Plane{Rows: l.window.Dy(), Cols: l.window.Dx(), Pix: l.noisy}, Guide: brightness}}
 }
 
 // scaled returns a pixel's samples in σ from the level, and whether it takes part.

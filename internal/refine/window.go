@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"example.com/exactpath/internal/refine/group"
+	"example.com/exactpath/internal/suggest/noise"
 	"example.com/exactpath/internal/sys/parallel"
 )
 
@@ -67,15 +68,31 @@ func (w *window) refine(ctx context.Context, r image.Rectangle) error {
 	return nil
 }
 
+// readPlaces measures the noise in the window, if that of some layer is uneven.
+func (w *window) readPlaces(layers []*layer) map[*layer]noise.Reading {
+	if !slices.ContainsFunc(layers, func(l *layer) bool { return l.Uneven }) {
+		return nil
+	}
+	var planes [][]noise.Patch
+	for _, l := range layers {
+		planes = append(planes, l.patch(nil))
+	}
+	here := map[*layer]noise.Reading{}
+	for k, r := range noise.Estimate(planes, w.Colour, w.Threads) {
+		here[layers[k]] = r
+	}
+	return here
+}
+
 // filter takes the layers through the rounds, in the groups of the first.
 func (w *window) filter(ctx context.Context, layers []*layer) error {
-	brightness := layers[0].guide
+	brightness, here := layers[0].guide, w.readPlaces(layers)
 	layers = slices.DeleteFunc(slices.Clone(layers), func(l *layer) bool { return !(l.Sigma*l.Strength > 0) })
 	if len(layers) == 0 {
 		return nil
 	}
 	each := func(do func(*layer)) { parallel.For(w.Threads, len(layers), func(_, k int) { do(layers[k]) }) }
-	each(func(l *layer) { l.load(brightness) })
+	each(func(l *layer) { l.load(brightness, here[l]) })
 	for round := range rounds {
 		likeness, strength, keep := layers[0].data, float32(1), firstKept*(1-float32(round+1)/rounds)
 		if round == 0 {

@@ -22,7 +22,7 @@ type zeros struct{ given, counts, solved float64 }
 func (s *Sample) findZeros(readings []noise.Reading) (z zeros, notCounts bool) {
 	z = zeros{s.Offset, math.Inf(1), math.Inf(1)}
 	for k, r := range readings {
-		tiles := s.noiseTiles(k)
+		tiles := s.planes[k]
 		zero, rises := s.zero(r, tiles)
 		if !engine.Finite(zero) {
 			zero = s.Offset
@@ -56,17 +56,17 @@ func (m Model) zero(e noise.Reading, tiles []noise.Patch) (zero float64, rises b
 	farthest := 8 * max(span, e.Sigma)
 	best, least := darkest-farthest, math.Inf(1)
 	for depth := farthest; depth > 1e-4*farthest; depth /= 1.05 {
-		if misfit, _ := fitGain(e.Knots, darkest-depth); misfit < least {
+		if misfit, _ := fitGain(e, darkest-depth); misfit < least {
 			best, least = darkest-depth, misfit
 		}
 	}
-	_, gain := fitGain(e.Knots, best)
+	_, gain := fitGain(e, best)
 	rises = darkest-best < 1.5*span || span < 4*e.Sigma
 
 	// Chance and faint texture leave the variances this far off a true line, and a photon or so makes no difference.
 	const tolerance, photons, fewBelow = 0.1, 1.5, 0.001
 	stands := func(zero float64) bool {
-		misfit, _ := fitGain(e.Knots, zero)
+		misfit, _ := fitGain(e, zero)
 		return misfit < math.Hypot(1.5*least, tolerance) && noise.ShareBelow(tiles, zero) < 0.1 || math.Abs(zero-best) < photons*gain*e.Sigma
 	}
 	floor, share := noise.Floor(tiles)
@@ -106,10 +106,10 @@ func pedestal(tiles []noise.Patch, zero, sigma float64) float64 {
 
 // fitGain returns how far the knots are from counts above zero, as a root mean
 // square of log ratios, and the gain that fits best, in units of σ.
-func fitGain(knots []noise.Knot, zero float64) (misfit, gain float64) {
+func fitGain(r noise.Reading, zero float64) (misfit, gain float64) {
 	var n, sum, squares float64
-	for _, k := range knots {
-		off := math.Log(k.Variance / ((k.Brightness - zero) / k.Unit))
+	for _, k := range r.Knots {
+		off := math.Log(k.Variance / ((k.Brightness - zero) / r.Sigma))
 		n, sum, squares = n+k.Weight, sum+k.Weight*off, squares+k.Weight*off*off
 	}
 	if misfit = math.Sqrt(max(squares/n-square(sum/n), 0)); !engine.Finite(misfit) {
@@ -131,9 +131,6 @@ func (s *Sample) moveZero(zero float64, readings []noise.Reading) {
 					tile.Pix[i] = max(v-zero, 0)
 				}
 			}
-		}
-		if readings[k].Brightness != 0 {
-			readings[k].Brightness -= zero
 		}
 		for i := range readings[k].Profile {
 			readings[k].Profile[i][0] -= zero

@@ -27,7 +27,22 @@ func (m Model) layOut(pages []Source, total int) []cell {
 	if kernel := m.Problem.Blur; kernel != nil {
 		side = max(side, 4*kernel.Rows, 4*kernel.Cols)
 	}
-	return spreadOver(pages, side, max(noisePixels, m.searchBudget(total)), total)
+	return spreadOver(pages, side, max(searchPixels, m.searchBudget(total)), total)
+}
+
+// onNextPages returns each cell on the page after its own, or before the last. It is nil unless all have such a page.
+func onNextPages(pages []Source, cells []cell) (next []cell) {
+	for _, c := range cells {
+		own := pages[c.page]
+		if c.page++; c.page == len(pages) {
+			c.page -= 2
+		}
+		if c.page < 0 || pages[c.page].Rows != own.Rows || pages[c.page].Cols != own.Cols {
+			return nil
+		}
+		next = append(next, c)
+	}
+	return next
 }
 
 // spreadOver returns cells of about this side that make up budget of total.

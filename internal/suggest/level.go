@@ -3,6 +3,7 @@ package suggest
 import (
 	"cmp"
 	"math"
+	"slices"
 	"sync/atomic"
 
 	"example.com/exactpath/internal/engine"
@@ -12,9 +13,17 @@ import (
 )
 
 const (
-	// cleanShare is the noise at the scale of a few pixels, as a share of the image's
+	// cleanShare is the noise, as a share of the image's
 	// contrast, up to which it is called clean: two levels of a full-range 8-bit image.
 	cleanShare = 0.008
+	// cleanKept is the share of that noise's variance that must be left at the best ρ, or else the result is not nearly the input.
+	cleanKept = 0.7
+	// leastPadded is the share of the samples from which one value without noise is worth telling of.
+	leastPadded = 0.05
+	// leastCorrelation between slices is the least that stands clear of the estimate's error.
+	leastCorrelation = 0.2
+	// clearlyCorrelated is the power at the scale of a few pixels, over white noise's, that is worth telling of.
+	clearlyCorrelated = 1.25
 	// pile is the share of the samples at their least value from which they are taken for few photons.
 	pile = 0.05
 	// tiedShare of neighbours are equal where σ is about two stored levels.
@@ -28,6 +37,8 @@ type Noise struct {
 	Contrast, Zero, Shift float64
 	NotCounts             bool
 	HotPixels             int
+	Padded, Padding       float64
+	Harmed                float64
 }
 
 // Level describes the noise of one plane. tvpath.PlaneNoise defines the fields.
@@ -40,6 +51,7 @@ type Level struct {
 	Photon       float64
 	Step         float64
 	ZCorrelation float64
+	Errors       []float64
 }
 
 // Model returns the noise as its estimator describes it.
@@ -66,39 +78,40 @@ func (l Level) Defects(p engine.Plane) []hot.Defect {
 // the zero of counts, ratio is the multiple of ρ that smooths as ρ did before.
 // It is called once, before any search.
 func (s *Sample) Measure() (all Noise, levels []Level, ratio float64) {
-	readings := make([]noise.Reading, len(s.planes))
-	parallel.For(s.Threads, len(readings), func(_, k int) {
-		readings[k] = noise.Estimate(s.noiseTiles(k), s.Opponent() && k > 0)
-	})
-	n := float64(len(readings))
+	readings := noise.Estimate(s.planes, s.Opponent(), s.Threads)
+	pictures := s.planes
+	if all.Padding, all.Padded = s.padding(readings); all.Padded > 0 {
+		pictures = [][]noise.Patch{noise.Without(s.planes[0], func(v float64) bool { return v == all.Padding })}
+		readings = noise.Estimate(pictures, false, s.Threads)
+	}
 	zeros := zeros{given: s.Offset, counts: s.Offset, solved: s.Offset}
 	if s.findsZero() {
 		zeros, all.NotCounts = s.findZeros(readings)
 		s.moveZero(zeros.solved, readings)
 	}
 
-	var coarse float64
 	for k, r := range readings {
-		l := s.level(r, s.noiseTiles(k), zeros.counts-zeros.solved)
+		l, root := s.level(r, pictures[k], zeros.counts-zeros.solved), math.Sqrt(float64(len(readings)))
 		levels = append(levels, l)
-		all.Sigma = math.Hypot(all.Sigma, l.Sigma/math.Sqrt(n))
-		all.Gain += l.Gain / n
-		all.Correlated = all.Correlated || l.Spectrum != nil
-		all.Contrast = math.Hypot(all.Contrast, r.Contrast/math.Sqrt(n))
-		coarse = math.Hypot(coarse, max(l.Sigma, r.Most/2)/math.Sqrt(n))
+		all.Sigma, all.Gain = math.Hypot(all.Sigma, l.Sigma/root), all.Gain+l.Gain/root/root
+		all.Contrast = math.Hypot(all.Contrast, noise.Contrast(pictures[k])/root)
+		all.Correlated = all.Correlated || l.Model().Spectrum.Coarse() > clearlyCorrelated
 	}
-	if all.Correlated && s.Opponent() { // a camera's JPEG hides much of its noise, most of all in colour
-		coarse *= 3
-	}
-	all.Clean = coarse <= cleanShare*all.Contrast
+	all.Clean = all.Sigma <= cleanShare*all.Contrast && keptShare(levels, all.Sigma) > cleanKept
 	all.Correlated = all.Correlated && !all.Clean
+	if s.bricks != nil && s.Opponent() { // the colours took the place of the next slice
+		readings = slices.Repeat(noise.Estimate(s.planes[:1], false, s.Threads), len(readings))
+	}
 	for k := range levels {
-		tied, step := noise.Ties(s.noiseTiles(k))
+		tied, step := noise.Ties(pictures[k])
 		if sigma := levels[k].Sigma; tied > tiedShare && !all.Clean && sigma < 2*step && step < 5*sigma {
 			levels[k].Step = step
 		}
-		if s.bricks != nil && levels[k].Sigma > 0 && !all.Clean {
-			levels[k].ZCorrelation = s.zCorrelation(k, levels[k])
+		if c := readings[k].Correlation; s.bricks != nil && s.planes[k][0].Next != nil && c > leastCorrelation && !all.Clean {
+			levels[k].ZCorrelation = ThreeDigits(min(c, 1))
+		}
+		for i := range s.planes[k] {
+			s.planes[k][i].Next = nil
 		}
 	}
 	if !all.Clean {
@@ -107,16 +120,50 @@ func (s *Sample) Measure() (all Noise, levels []Level, ratio float64) {
 	// What was given is reported as it was given.
 	all.Sigma, all.Gain = cmp.Or(s.Sigma, all.Sigma), cmp.Or(s.Gain, all.Gain)
 	if all.Shift, ratio = zeros.solved-zeros.given, 1; all.Shift != 0 && all.Sigma > 0 {
-		mean := noise.Mean(s.noiseTiles(0))
+		mean := noise.Mean(s.planes[0])
 		ratio = ThreeDigits(max(mean+all.Shift, all.Sigma/100) / max(mean, all.Sigma/100))
 	}
 	all.Zero = zeros.counts
 	return all, levels, ratio
 }
 
+// padding returns the least value of a noisy grey image and its share, if it fills wide areas that have no noise.
+func (s *Sample) padding(readings []noise.Reading) (value, share float64) {
+	const leastRun = 12 // of the other samples along a row, on average; between photons or clipped noise they are shorter
+	value, share = noise.Floor(s.planes[0])
+	if r := readings[0]; len(readings) > 1 || s.Counts || r.Sigma == 0 || min(share, 1-r.Noisy) < leastPadded {
+		return 0, 0
+	}
+	var others, runs int
+	for _, tile := range s.planes[0] {
+		for i, v := range tile.Pix {
+			if v > value {
+				if others++; i > 0 && tile.Pix[i-1] == value {
+					runs++
+				}
+			}
+		}
+	}
+	if others < leastRun*runs {
+		return 0, 0
+	}
+	return value, share
+}
+
+// keptShare returns that of the noise's variance which the best ρ leaves. Sigma is the image's.
+func keptShare(levels []Level, sigma float64) float64 {
+	share := 1.0
+	for _, l := range levels {
+		if len(l.Errors) > 0 {
+			share -= (1 - slices.Min(l.Errors)/l.Errors[0]) * square(l.Sigma/sigma) / float64(len(levels))
+		}
+	}
+	return share
+}
+
 func (s *Sample) countHot(level Level) int {
 	var count atomic.Int64
-	tiles := s.noiseTiles(0)
+	tiles := s.planes[0]
 	parallel.For(s.Threads, len(tiles), func(_, i int) {
 		for _, d := range level.Defects(tiles[i].Plane) {
 			if d.Alone {
@@ -130,11 +177,8 @@ func (s *Sample) countHot(level Level) int {
 // level returns a plane's noise, with what was given in place of what was read.
 // Counts start at zero.
 func (s *Sample) level(r noise.Reading, tiles []noise.Patch, zero float64) Level {
-	l := Level{Sigma: r.Sigma, Spectrum: r.Spectrum, Profile: r.Profile, Plateau: r.Plateau, Uneven: r.Uneven}
+	l := Level{Sigma: r.Sigma, Spectrum: r.Spectrum, Profile: r.Profile, Plateau: r.Plateau, Uneven: r.Uneven, Errors: r.Errors}
 	mean := noise.Mean(tiles)
-	if s.Counts && r.Brightness > zero && mean > zero { // a small image shows its noise only in the dark
-		l.Sigma *= math.Sqrt(max(1, min((mean-zero)/(r.Brightness-zero), 16)))
-	}
 	given := s.Sigma * math.Sqrt(s.NoiseShare())
 	if s.Gain > 0 {
 		given = math.Sqrt(s.Gain*s.NoiseShare()) * math.Sqrt(max(mean-zero, 0))

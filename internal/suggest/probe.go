@@ -29,9 +29,10 @@ type probes struct {
 	zCorrelation float64
 }
 
-func (s *Sample) newProbes(tiles []noise.Patch, level Level) *probes {
+func (s *Sample) newProbes(k int, level Level) *probes {
+	tiles, _ := s.searched(k)
 	p := &probes{Model: level.Model(), floor: math.Inf(-1), zCorrelation: level.ZCorrelation}
-	p.variances = p.Variances(tiles)
+	p.variances = s.variances(k, p.Model)
 	switch {
 	case s.Counts:
 		p.floor, p.photons = 0, p.Spectrum == nil
@@ -45,6 +46,25 @@ func (s *Sample) newProbes(tiles []noise.Patch, level Level) *probes {
 		p.step = level.Step
 	}
 	return p
+}
+
+// variances returns that of each searched sample of plane k, in units of σ².
+func (s *Sample) variances(k int, m noise.Model) (all [][]float64) {
+	if tiles, _ := s.searched(k); !m.Uneven {
+		return m.Variances(tiles, noise.Reading{})
+	}
+	planes := s.planes
+	if s.bricks != nil { // whose slices may differ
+		planes = s.bricks.slices()
+	}
+	if s.places == nil {
+		s.places = noise.Estimate(planes, s.Opponent(), s.Threads)
+	}
+	all = m.Variances(planes[k], s.places[k])
+	if s.bricks != nil {
+		return s.bricks.join(all)
+	}
+	return all
 }
 
 func (s *probes) draw(tile noise.Patch, depth, index int, rng *rand.Rand) *probe {

@@ -13,17 +13,13 @@ import (
 	"example.com/exactpath/internal/sys/parallel"
 )
 
-// The sizes of samples, in pixels of one plane.
-const (
-	noisePixels  = 1 << 18
-	searchPixels = 1 << 18 // grows with the image, up to mostPixels
-	mostPixels   = 1 << 19
-)
+// A sample has searchPixels of each plane, and grows with the image up to mostPixels.
+const searchPixels, mostPixels = 1 << 18, 1 << 19
 
 // Bytes returns the most that a sample of pages with this many pixels takes,
 // with the solvers that search it.
 func (m Model) Bytes(pixels int) int64 {
-	const bytesPerSample = 28 // itself, its variance and its probe
+	const bytesPerSample = 28 // itself, and its blocks and the next page, or its variance and its probe
 	if m.Problem.IsVolume() {
 		return m.pageByPage().Bytes(pixels) + m.brickBytes(pixels, bytesPerSample)
 	}
@@ -44,6 +40,8 @@ type Sample struct {
 	planes [][]noise.Patch
 	// bricks are those of volumes. They are searched, and the tiles only measured.
 	bricks *bricks
+	// places, once read, tell how uneven noise lies in what is searched.
+	places []noise.Reading
 	// total is the number of pixels in the pages.
 	total int
 	// margin is the width along a tile's border where the blur reaches outside it.
@@ -62,10 +60,14 @@ func (m Model) Draw(ctx context.Context, pages ...Source) (*Sample, error) {
 		brickCells = m.layOutBricks(pages, s.total)
 	}
 	cells := m.layOut(pages, s.total)
+	var next []cell
+	if !m.Opponent() || m.Problem.IsVolume() {
+		next = onNextPages(pages, cells)
+	}
 	if m.findsZero() { // Measure takes it off
 		m.Counts, m.Offset = false, 0
 	}
-	parts, valid, err := m.read(ctx, pages, slices.Concat(cells, brickCells))
+	parts, valid, err := m.read(ctx, pages, slices.Concat(cells, next, brickCells))
 	if err != nil {
 		return nil, err
 	}
@@ -79,8 +81,14 @@ func (m Model) Draw(ctx context.Context, pages ...Source) (*Sample, error) {
 	if kernel := m.Problem.Blur; kernel != nil && len(cells) > len(pages) {
 		s.margin = max(kernel.Rows, kernel.Cols) / 2
 	}
-	if s.planes = m.patches(cells, parts); brickCells != nil {
-		s.bricks = &bricks{brickCells, m.patches(brickCells, parts[len(cells):])}
+	s.planes = m.patches(cells, parts)
+	for k, patches := range m.patches(next, parts[len(cells):]) {
+		for i, patch := range patches {
+			s.planes[k][i].Next = patch.Pix
+		}
+	}
+	if brickCells != nil {
+		s.bricks = &bricks{brickCells, m.patches(brickCells, parts[len(cells)+len(next):])}
 	}
 	return s, nil
 }
@@ -123,7 +131,7 @@ func (m Model) patches(cells []cell, images []planes.Image) [][]noise.Patch {
 	all := make([][]noise.Patch, m.Planes())
 	for k := range all {
 		for i, c := range cells {
-			patch := noise.Patch{Page: c.page, Plane: engine.Plane{Rows: images[i].Rows, Cols: c.Dx(), Pix: m.Plane(nil, k, images[i].Planes)}}
+			patch := noise.Patch{Plane: engine.Plane{Rows: images[i].Rows, Cols: c.Dx(), Pix: m.Plane(nil, k, images[i].Planes)}}
 			if m.Opponent() && k > 0 {
 				patch.Guide = all[0][i].Pix
 			}
@@ -157,12 +165,4 @@ func (s *Sample) searched(k int) (tiles []noise.Patch, budget int) {
 		return s.bricks.planes[k], brickBudget(s.total)
 	}
 	return s.planes[k], s.searchBudget(s.total)
-}
-
-// noiseTiles returns those of plane k on which its noise is measured.
-func (s *Sample) noiseTiles(k int) (tiles []noise.Patch) {
-	for _, i := range pick(s.planes[k], noisePixels) {
-		tiles = append(tiles, s.planes[k][i])
-	}
-	return tiles
 }

@@ -20,15 +20,29 @@ type Choice struct {
 	// ZWeights gives each plane's, in a volume.
 	ZWeights    []float64
 	BlurTooWide bool
+	// Harmed is the share of the sample that Rho would leave worse than it was.
+	Harmed float64
 }
 
 // Search returns the ρ of least risk, for planes that are solved at ratio times it.
 // It calls step before each ρ that it tries.
 func (s *Sample) Search(ctx context.Context, levels []Level, ratio float64, step func()) (c Choice, err error) {
-	c.Ratios = slices.Repeat([]float64{ratio}, len(levels))
 	if s.Separate {
-		return s.searchEach(ctx, levels, ratio, step)
+		c, err = s.searchEach(ctx, levels, ratio, step)
+	} else {
+		c, err = s.searchTogether(ctx, levels, ratio, step)
 	}
+	for k := 0; err == nil && k < len(levels) && (k == 0 || !s.Opponent()); k++ {
+		var share float64
+		share, err = s.harmed(ctx, k, levels[k], c)
+		c.Harmed = max(c.Harmed, share)
+	}
+	return c, err
+}
+
+// searchTogether gives the planes one ρ, and chroma planes their ratios to it.
+func (s *Sample) searchTogether(ctx context.Context, levels []Level, ratio float64, step func()) (c Choice, err error) {
+	c.Ratios = slices.Repeat([]float64{ratio}, len(levels))
 	if !s.Opponent() {
 		found, err := s.bestRho(ctx, levels, 0, len(levels), step)
 		c.Rho, c.BlurTooWide, c.ZWeights = ThreeDigits(found.rho/ratio), found.tooWide, s.ZWeights(found.weight)
@@ -104,6 +118,9 @@ func (s *Sample) bestRho(ctx context.Context, levels []Level, first, end int, st
 	if s.bricks != nil && t.weight == 0 {
 		t.Sample = s.pageByPage()
 	}
+	if some := levels[first:end]; !s.FindZWeight && t.learned(some) {
+		return best{rho: s.learnedRho(some)}, ctx.Err()
+	}
 	var start, unit float64
 	for k := first; k < end; k++ {
 		t.add(k, levels[k], 1)
@@ -111,6 +128,10 @@ func (s *Sample) bestRho(ctx context.Context, levels []Level, first, end int, st
 	}
 	if len(t.tiles) == 0 {
 		return best{weight: t.weight}, nil
+	}
+	calibration, err := s.calibration(ctx, levels, first, end)
+	if err != nil {
+		return best{}, err
 	}
 	var rho, misfit float64
 	risk := func(rho float64) (float64, error) {
@@ -120,7 +141,7 @@ func (s *Sample) bestRho(ctx context.Context, levels []Level, first, end int, st
 		if rho < collapse*start && total.variation > roughness*total.blurredVariation {
 			return 0, cmp.Or(err, errTooWide)
 		}
-		return total.residual + 2*total.covariance, err
+		return total.residual + 2*calibration*total.covariance + s.price(rho*pullOf(t.weight)/start)*float64(total.pixels), err
 	}
 	if !s.FindZWeight {
 		rho, err = minimise(start/pullOf(t.weight), risk)
@@ -129,6 +150,9 @@ func (s *Sample) bestRho(ctx context.Context, levels []Level, first, end int, st
 	}
 	if errors.Is(err, errTooWide) {
 		return best{rho: softer * start * max(1, misfit), tooWide: true}, nil
+	}
+	if some := levels[first:end]; err == nil && rho > 0 && t.bricks == nil && !slices.ContainsFunc(some, func(l Level) bool { return l.isEven() || !t.hasCurve(l) }) {
+		rho = s.checkedRho(some, rho)
 	}
 	return best{rho: rho, weight: t.weight}, err
 }
@@ -143,7 +167,7 @@ func (s *Sample) firstGuess(level Level, k int) float64 {
 	guess := 0.9 * level.Sigma
 	if s.Counts {
 		// Lone photons stay apart, on a black ground, until ρ nears the pixels for each. The risk has a false minimum there.
-		spread := level.Sigma / max(noise.Mean(s.noiseTiles(k)), level.Sigma/100)
+		spread := level.Sigma / max(noise.Mean(s.planes[k]), level.Sigma/100)
 		guess = max(0.9*spread, spread*spread/2)
 	}
 	if s.Opponent() && k > 0 {

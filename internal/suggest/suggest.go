@@ -1,5 +1,5 @@
-// Package suggest finds the ρ of least estimated risk. It draws a bounded sample
-// of tiles from the pages, measures the noise on it, and tries some ρ there.
+// Package suggest finds the ρ of least estimated risk. It draws a bounded sample of tiles from
+// the pages, and measures the noise on it. It then reads ρ off the learned curves of error, or tries some ρ there.
 // Nothing depends on the number of threads, or on whether a page is in memory.
 package suggest
 
@@ -27,7 +27,9 @@ type Model struct {
 	ReadNoise                 float64
 	// FindZWeight asks for that of a volume to be sought, from the problem's on.
 	FindZWeight bool
-	Threads     int
+	// Guides says that the result steers a patch filter, which would keep specks. So near ties go to the greater ρ.
+	Guides  bool
+	Threads int
 }
 
 // On returns the model's problem for a plane.

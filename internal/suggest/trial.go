@@ -23,6 +23,8 @@ type stein struct {
 	pixels     int
 	// Under a blur, these sum the sizes of the steps of u and of Ku.
 	variation, blurredVariation float64
+	// Where harm is sought, these count the blocks that were looked at, and those that suffer.
+	blocks, harmed int
 }
 
 // trial is a tile on which the risk is tried.
@@ -57,14 +59,16 @@ type trials struct {
 	// keep gives each tile solvers of its own. Otherwise only the workers hold any.
 	keep    bool
 	workers []fitters
+	// harm, if not nil, is the noise by which harm is counted. No covariance is then needed.
+	harm *Level
 }
 
 // add takes in plane k, if it has noise to remove: one part in so many of what a search does.
 func (t *trials) add(k int, level Level, parts int) {
 	tiles, budget := t.searched(k)
 	var source *probes
-	if level.Sigma > 0 && (!t.countsRegions(level) || !level.isEven()) {
-		source = t.newProbes(tiles, level)
+	if level.Sigma > 0 && t.harm == nil && (!t.countsRegions(level) || !level.isEven()) {
+		source = t.newProbes(k, level)
 	}
 	for _, i := range pick(tiles, budget/parts) {
 		tile := tiles[i]
@@ -103,7 +107,7 @@ func (t *trials) at(ctx context.Context, rho, unit float64) (total stein, err er
 		weight := square(t.tiles[i].sigma / unit)
 		total.residual += weight * part.residual
 		total.covariance += weight * part.covariance
-		total.pixels += part.pixels
+		total.pixels, total.blocks, total.harmed = total.pixels+part.pixels, total.blocks+part.blocks, total.harmed+part.harmed
 		total.variation, total.blurredVariation = total.variation+part.variation, total.blurredVariation+part.blurredVariation
 	}
 	return total, cmp.Or(errs...)
@@ -124,6 +128,10 @@ func (t *trials) try(ctx context.Context, f *fitters, tile *trial, rho float64) 
 	}
 	if err != nil {
 		return stein{}, err
+	}
+	if t.harm != nil {
+		sum.blocks, sum.harmed = countHarm(tile.input, fitted, t.harm)
+		return sum, nil
 	}
 	rows, cols := tile.input.Rows, tile.input.Cols
 	if tile.variances != nil {

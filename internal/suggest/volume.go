@@ -3,6 +3,7 @@ package suggest
 import (
 	"image"
 	"math"
+	"slices"
 
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/exact"
@@ -19,6 +20,31 @@ const brickSide = 32
 type bricks struct {
 	cells  []cell
 	planes [][]noise.Patch
+}
+
+// slices returns those of every brick, for each plane.
+func (b *bricks) slices() [][]noise.Patch {
+	planes := make([][]noise.Patch, len(b.planes))
+	for k, patches := range b.planes {
+		for i, c := range b.cells {
+			for z, n := 0, c.Dx()*c.Dy(); z < c.slices; z++ {
+				slice := noise.Patch{Plane: engine.Plane{Rows: c.Dy(), Cols: c.Dx(), Pix: patches[i].Pix[z*n:][:n]}}
+				if guide := patches[i].Guide; guide != nil {
+					slice.Guide = guide[z*n:][:n]
+				}
+				planes[k] = append(planes[k], slice)
+			}
+		}
+	}
+	return planes
+}
+
+// join takes values for each of those slices back to the bricks.
+func (b *bricks) join(bySlice [][]float64) (byBrick [][]float64) {
+	for _, c := range b.cells {
+		byBrick, bySlice = append(byBrick, slices.Concat(bySlice[:c.slices]...)), bySlice[c.slices:]
+	}
+	return byBrick
 }
 
 // brickBudget returns the number of voxels that ρ and the weight are sought on.
@@ -39,7 +65,7 @@ func (m Model) pageByPage() Model {
 
 // pageByPage returns the sample as it serves slices that are solved alone.
 func (s Sample) pageByPage() *Sample {
-	s.Model, s.bricks = s.Model.pageByPage(), nil
+	s.Model, s.bricks, s.places = s.Model.pageByPage(), nil, nil
 	return &s
 }
 
@@ -75,35 +101,28 @@ func (m Model) layOutBricks(pages []Source, total int) []cell {
 	return cells
 }
 
-// zCorrelation returns that of plane k's noise in neighbouring slices, or 0 unless it is clear.
-// Interpolation along Z gives them the same noise, which would pass for the picture.
-func (s *Sample) zCorrelation(k int, level Level) float64 {
-	const least = 0.2
-	var inFront, behind []noise.Patch
-	for i, brick := range s.bricks.planes[k] {
-		c := s.bricks.cells[i]
-		n := c.Dx() * c.Dy()
-		for z := range c.slices - 1 {
-			slice := func(z int) noise.Patch {
-				return noise.Patch{Plane: engine.Plane{Rows: c.Dy(), Cols: c.Dx(), Pix: brick.Pix[z*n:][:n]}}
-			}
-			inFront, behind = append(inFront, slice(z)), append(behind, slice(z+1))
-		}
-	}
-	if c := level.Model().Correlation(inFront, behind); c > least {
-		return ThreeDigits(c)
-	}
-	return 0
-}
-
 // bestWeight returns the weight between slices, and the ρ, of least risk. The best ρ falls
 // as the weight rises, so it seeks the weight at a fixed pull on a voxel, and that in turn.
 func (t *trials) bestWeight(start float64, risk func(rho float64) (float64, error)) (rho float64, err error) {
-	const leastWeight, mostWeight = 0.04, 16
-	t.weight = min(max(t.weight, 4*leastWeight), mostWeight/4)
-	if rho, err = minimise(start/pullOf(t.weight), risk); err != nil {
-		return 0, err
+	const leastWeight, mostWeight, farWeight = 0.04, 16, 8
+	// Slices that are nearly alike have their optimum far off, and the risk may rise on the way there.
+	least, first := math.Inf(1), min(max(t.weight, 4*leastWeight), mostWeight/4)
+	for _, weight := range []float64{first, farWeight} {
+		t.weight = weight
+		own := math.Inf(1)
+		found, err := minimise(start/pullOf(weight), func(rho float64) (float64, error) {
+			r, err := risk(rho)
+			own = min(own, r)
+			return r, err
+		})
+		if err != nil {
+			return 0, err
+		}
+		if own < least {
+			least, first, rho = own, weight, found
+		}
 	}
+	t.weight = first
 	pull := rho * pullOf(t.weight)
 	best, err := minimiseWithin(t.weight, 0.6, math.Log(leastWeight/t.weight), math.Log(mostWeight/t.weight), func(weight float64) (float64, error) {
 		t.weight = weight

@@ -46,6 +46,9 @@ func (c *Command) Check() error {
 			s.Blur = &tvpath.Kernel{Rows: 1, Cols: 1, Pix: []float64{1}}
 		}
 	}
+	if c.InvertMask && c.Mask == "" {
+		return refuse("-invert-mask needs -mask")
+	}
 	if c.Volume {
 		if s.Slices = 2; c.Page != nil {
 			return refuse("-volume joins the pages, so it cannot take one -page")

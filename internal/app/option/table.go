@@ -24,6 +24,7 @@ type Options struct {
 	Axes, Bayer, HDU string
 	NoData           string // a number, or "none"
 	Mask             string // an image that is not 0 where pixels are missing
+	InvertMask       bool
 
 	// Rho has one strength, or one for each channel. NaN stands for the suggested one.
 	Rho   []float64
@@ -96,9 +97,11 @@ func (c *Command) Table() []Row {
 		{Section: meaning, Name: "hdu", Arg: "NAME,…", value: bind(&c.HDU, text), Effect: Pixels,
 			Help: "the FITS extensions to denoise, by name or number", View: same},
 		{Section: meaning, Name: "nodata", Arg: "V", value: bind(&c.NoData, noData), Effect: Pixels,
-			Help: "the stored value of missing samples, which are left alone; or none", View: same},
+			Help: "the value of missing samples, in the file's units (such as HU); or none", View: same},
 		{Section: meaning, Name: "mask", Arg: "FILE", value: bind(&c.Mask, text), Effect: Pixels, Reads: "mask",
 			Help: "an image that is not 0 where pixels are missing", View: same},
+		{Section: meaning, Name: "invert-mask", value: toggle(&c.InvertMask), Effect: Pixels,
+			Help: "the mask is not 0 where pixels are to be denoised, as a brain's is", View: same},
 
 		{Section: strength, Name: "rho", Arg: "R", value: bind(&c.Rho, rhoList), Effect: Level, Setting: "Shares",
 			Help: "the strength (default: suggested); A,B,auto for each channel", View: "the strength to start at (default: suggested)"},

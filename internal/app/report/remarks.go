@@ -5,8 +5,10 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strconv"
 
 	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/app/option"
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/picture"
 	"example.com/exactpath/internal/refine"
@@ -41,14 +43,22 @@ func (t *Tally) anyNoise(test func(tvpath.NoiseLevel) bool) bool {
 // remarkOnNoise tells what shaped the suggested ρ, and where the model does not suit the image.
 func (t *Tally) remarkOnNoise() {
 	f := t.file
+	suggests := slices.ContainsFunc(f.Selected(), (*picture.Channel).WantsRho) || f.Snapshots != ""
 	switch {
-	case !slices.ContainsFunc(f.Selected(), (*picture.Channel).WantsRho) && f.Snapshots == "":
-	case !t.anyNoise(func(n tvpath.NoiseLevel) bool { return !n.Clean }):
+	case f.Mask != "" && !t.anyNoise(func(n tvpath.NoiseLevel) bool { return n.Contrast > 0 }):
+		f.Warnf("all that -mask leaves has one value, so nothing changes; %s", otherMask(f))
+	case !suggests:
+	case !t.anyNoise(func(n tvpath.NoiseLevel) bool { return !n.Clean }) && f.Kernel == nil:
 		f.Note("the image looks clean, so the suggested ρ leaves it nearly unchanged; " + waysToSmooth(f) + " smooths more")
 	case t.anyNoise(func(n tvpath.NoiseLevel) bool { return n.Correlated }):
 		f.Note("neighbours share their noise, as after JPEG or demosaicing; the suggested ρ allows for it")
 	}
-	const severalHot, muchLight = 3, 0.02
+	const severalHot, muchLight, largePart = 3, 0.02, 0.1
+	if suggests && t.anyNoise(func(n tvpath.NoiseLevel) bool { return n.Harmed > largePart }) {
+		f.Warnf("the noisiest parts set the suggested ρ, which leaves a large, quieter part worse than it was; " +
+			"leave the noisy parts out with -mask, or give a smaller -rho")
+	}
+	t.remarkOnPadding()
 	if !f.HotPixels && t.anyNoise(func(n tvpath.NoiseLevel) bool { return n.HotPixels >= severalHot }) {
 		f.Note("there are hot or dead pixels, which smoothing leaves; -hot-pixels fills them")
 	}
@@ -64,6 +74,29 @@ func (t *Tally) remarkOnNoise() {
 		f.Warnf("the image is sharper than -blur allows, so the suggested ρ is a soft one and edges may have halos; try a narrower kernel")
 	}
 	t.remarkOnFlattening()
+}
+
+// otherMask tells how to give a mask of the opposite sense.
+func otherMask(f *picture.File) string {
+	if f.InvertMask {
+		return "if the mask is not 0 on the pixels to leave alone, leave out -invert-mask"
+	}
+	return "if the mask is not 0 on the pixels to denoise, add -invert-mask"
+}
+
+// remarkOnPadding names the -nodata that would keep a border as it is.
+func (t *Tally) remarkOnPadding() {
+	for _, c := range t.file.Selected() {
+		stored := c.Pages[0].Stored
+		fit := t.channels[stored.StackChannel]
+		text := strconv.FormatFloat(fit.noise.Padding*stored.Scale(), 'g', 9, 64)
+		value, _ := strconv.ParseFloat(text, 64)
+		marked, err := stored.WithNoData(value)
+		marks := func(m imgio.NoData) bool { return math.Abs(m.Value-fit.noise.Padding) <= m.Slack }
+		if fit.noise.Padded > 0 && fit.Rho > 0 && t.file.Method != tvpath.Lasso && err == nil && slices.ContainsFunc(marked.NoData(), marks) {
+			t.file.Note(fmt.Sprintf("a large part is exactly %s, and smoothing changes it; if that is padding, -nodata %[1]s leaves it alone", text))
+		}
+	}
 }
 
 // remarkOnVolume tells along which axis the pages were joined, unless that is Z, and what the search saw.
@@ -129,8 +162,11 @@ func (t *Tally) remarkOnSamples() {
 	if n := t.Draft.Missing; n > 0 {
 		f.Note(picture.Count(n, "missing sample") + " (not finite, no-data, transparent or masked) left out of the fit")
 	}
-	if _, _, channels := f.Pages[0].Size(); f.Mask != "" && int64(t.Draft.Missing) > t.samples(channels)/2 {
-		f.Warnf("most samples are missing: -mask marks those to leave alone, by any value but 0")
+	if _, _, channels := f.Pages[0].Size(); f.Mask != "" && !f.InvertMask && int64(t.Draft.Missing) > t.samples(channels)/2 {
+		f.Warnf("most samples are missing: -mask marks those to leave alone; %s", otherMask(f))
+	}
+	if f.NoData != "" && f.NoData != option.None && t.Draft.Missing == 0 && f.Method != tvpath.Lasso {
+		f.Warnf("no sample is %s, so -nodata marks nothing; it is in the file's units, after any scale and offset in its header", f.NoData)
 	}
 	if n := t.Draft.Clamped; n > 0 {
 		f.Warnf("%s below -offset clamped to zero counts", picture.Count(n, "sample"))

@@ -19,7 +19,7 @@ import (
 // Those that [Flags] has a field for go there, and all others in More.
 func (r *Recipe) Keep(c option.Command) {
 	s := c.Settings()
-	r.Suggested, r.Sigma, r.Rules, r.More = c.Rho == nil, c.Sigma, 1, nil
+	r.Suggested, r.Sigma, r.Rules, r.More = c.Rho == nil, c.Sigma, 2, nil
 	r.Flags = Flags{
 		Page: c.Page, Color: string(c.Color), Depth: uint8(c.Depth), Noise: string(cmp.Or(c.Noise, tvpath.Gaussian)),
 		Offset: s.Offset, Gain: c.Gain, OffsetGiven: c.Offset != nil, HotPixels: c.HotPixels, Axes: c.Axes, HDUs: c.HDU, Bayer: c.Bayer,
@@ -121,6 +121,28 @@ func (r *Recipe) traits() [][2]string {
 		{"-rho", strings.Join(rhos, "; ")},
 		{"the noise level and strength of -refine", strings.Join(filters, "; ")},
 	}...)
+}
+
+// answers reports whether r came from the input and the options of request, whatever it found for itself.
+func (r *Recipe) answers(request Recipe) bool {
+	if !slices.EqualFunc(r.Groups, request.Groups, func(a, b Group) bool {
+		return a.Missing == b.Missing && len(a.PlaneRhos) == len(b.PlaneRhos) && len(a.Filters) == len(b.Filters)
+	}) {
+		return false
+	}
+	asked, err := request.Apply(option.Command{})
+	made, _ := r.Apply(option.Command{})
+	if r.Rules < 2 {
+		asked.ReadNoise, asked.Tol = made.ReadNoise, made.Tol
+	}
+	if r.Rules == 0 { // the first release kept none of these, nor whether ρ was given
+		asked.Sigma, asked.Gain, asked.Offset = made.Sigma, made.Gain, made.Offset
+		if asked.Rho == nil {
+			made.Rho = nil
+		}
+	}
+	request.Groups = r.Groups
+	return err == nil && r.differs(&request) == "" && slices.Equal(asked.Args(option.Level), made.Args(option.Level))
 }
 
 // differs says how r departs from want, or returns "" if their shards fit together.

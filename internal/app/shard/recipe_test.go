@@ -21,7 +21,7 @@ var (
 	}
 	needs = map[string]string{
 		"gain": "-noise poisson", "offset": "-noise poisson", "read-noise": "-noise poisson",
-		"z-weight": "-volume", "jump": "-method lasso", "max-kinks": "-method lasso",
+		"z-weight": "-volume", "invert-mask": "-mask file", "jump": "-method lasso", "max-kinks": "-method lasso",
 	}
 )
 

@@ -33,6 +33,29 @@ type Work struct {
 	Resume   bool
 }
 
+// Adopt takes over what an earlier shard of the same request found for itself, such as ρ, if this run found
+// otherwise: another version or processor may. It then returns that shard's name. The
+// earlier shard is this one, if it is resumed, or else any other that is finished.
+func (w *Work) Adopt() string {
+	var names []string
+	if w.Resume {
+		names = []string{Name(w.Out, w.Shard, w.Shards), UnfinishedName(w.Out, w.Shard, w.Shards)}
+	}
+	for i := 1; i < w.Shards; i++ {
+		names = append(names, Name(w.Out, (w.Shard+i)%w.Shards, w.Shards))
+	}
+	for i := 0; w.Out != "" && w.Source.SHA256 != "" && i < len(names); i++ {
+		if f, err := open(names[i]); err == nil && f.answers(w.Recipe) {
+			if f.differs(&w.Recipe) == "" {
+				return ""
+			}
+			w.Groups, w.Width = f.Groups, f.Width
+			return names[i]
+		}
+	}
+	return ""
+}
+
 // Finished returns the shard if it can be resumed as it is, or nil.
 func (w Work) Finished(ctx context.Context) *File {
 	f, err := open(Name(w.Out, w.Shard, w.Shards))

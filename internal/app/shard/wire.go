@@ -48,7 +48,7 @@ type Recipe struct {
 	Suggested bool    `json:"suggested,omitempty"`
 	Sigma     float64 `json:"sigma,omitempty"`
 	// Rules is 0 if the input was read as the first release read it: with no mosaic, no
-	// separate channels, and nothing missing but NaN. Otherwise it is 1.
+	// separate channels, and nothing missing but NaN. Otherwise it is 1, or 2 if the recipe has every option.
 	Rules int `json:"rules,omitempty"`
 	// More has the other options that change the result, each as its flag takes it.
 	More map[string]string `json:"more,omitempty"`
@@ -140,4 +140,7 @@ type Noise struct {
 	Shift      float64 `json:"shift,omitempty"`
 	NotCounts  bool    `json:"not_counts,omitempty"`
 	HotPixels  int     `json:"hot_pixels,omitempty"`
+	Padded     float64 `json:"padded,omitempty"`
+	Padding    float64 `json:"padding,omitempty"`
+	Harmed     float64 `json:"harmed,omitempty"`
 }

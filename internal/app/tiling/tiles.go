@@ -35,6 +35,9 @@ func (s Solver) Solve(ctx context.Context, capacity int) (err error) {
 	if f.Out != option.Pipe && !option.IsStream(f.Out) {
 		work.Out = f.Out
 	}
+	if name := work.Adopt(); name != "" {
+		f.Note("the noise and ρ are taken from " + name + ", where they were found to be different; remove the earlier shards to find them anew")
+	}
 	var file *shard.File
 	if sharded {
 		file, s.Tally.Draft.Output = work.Finished(ctx), shard.Name(f.Out, f.Shard.Index, f.Shard.Count)

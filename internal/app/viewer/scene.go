@@ -96,7 +96,7 @@ func (l *Layer) Suggest(s *tvpath.Suggestion) {
 }
 
 // Error restates the risk of a result as the root mean square error of a sample, in
-// the file's numbers. An estimate below 0 means too little error to measure, and gives 0.
+// the file's numbers. An estimate below 0, as from a -sigma that is far too high, gives NaN.
 func (l *Layer) Error(result *tvpath.Result) Number {
 	present := 0
 	for _, plane := range result.Image.Planes {
@@ -106,7 +106,7 @@ func (l *Layer) Error(result *tvpath.Result) Number {
 			}
 		}
 	}
-	return Number(l.Levels * math.Sqrt(max(result.Risk, 0)/float64(cmp.Or(present, 1))))
+	return Number(l.Levels * math.Sqrt(result.Risk/float64(cmp.Or(present, 1))))
 }
 
 // Number is a float that is null in JSON where it is not finite.

@@ -159,8 +159,8 @@ func (l Layer) label(index int) []string {
 		fmt.Sprintf("frame-%03d · ρ = %s", index, short(frame.Rho)),
 		"est. error " + short(float64(frame.Error)),
 	}
-	if frame.Error == 0 {
-		lines[1] = "est. error near 0"
+	if math.IsNaN(float64(frame.Error)) {
+		lines[1] = "est. error unknown"
 	}
 	if index == l.Path.Suggested {
 		lines[1] += " · " + l.Path.Mark

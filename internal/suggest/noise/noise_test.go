@@ -10,7 +10,7 @@ import (
 	"example.com/exactpath/internal/num/synth"
 )
 
-func estimate(p engine.Plane) Reading { return Estimate([]Patch{{Plane: p}}, false) }
+func estimate(p engine.Plane) Reading { return Estimate([][]Patch{{{Plane: p}}}, false, 1)[0] }
 
 // painted returns a copy of p with each sample replaced by f's.
 func painted(p engine.Plane, f func(row, col int, v float64) float64) engine.Plane {
@@ -150,7 +150,7 @@ func TestProfileFollowsBrightness(t *testing.T) {
 	patch := Patch{Plane: counts}
 	e := estimate(counts)
 	wantRatio(t, "the mean variance", square(e.Sigma), peak/2, 0.08)
-	variances := e.Variances([]Patch{patch})[0]
+	variances := e.Variances([]Patch{patch}, e)[0]
 	for _, col := range []int{64, 128, 224} {
 		wantRatio(t, "the local variance", square(e.Sigma)*variances[100*256+col], peak*(0.1+0.8*float64(col)/255), 0.2)
 	}
@@ -205,4 +205,12 @@ func TestStripesAndPrintAreNotNoise(t *testing.T) {
 		return v + 0.2*math.Sin(1.3*float64(row)+1.1*float64(col))*float64(min(col/100, 1))
 	})
 	wantRatio(t, "σ beside stripes", estimate(synth.Gaussian(stripes, 0.02, 1)).Sigma, 0.02, 0.1)
+}
+
+func TestWeightsFitTheFeatures(t *testing.T) {
+	tile := Tiles([][]Patch{{{Plane: synth.Camera(64, 64)}}}, false, 1)[0][0]
+	n := trained()
+	if answers := len(n[len(n)-1].Bias); n[0].Inputs != len(tile.Features) || answers != Answers || len(weights) > 400e3 {
+		t.Errorf("%d bytes for %d features and %d answers, want %d and %d", len(weights), n[0].Inputs, answers, len(tile.Features), Answers)
+	}
 }

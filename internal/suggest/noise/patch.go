@@ -12,8 +12,8 @@ type Patch struct {
 	engine.Plane
 	// Guide is the brightness that the noise may change with. Nil is the plane itself.
 	Guide []float64
-	// Page tells which of several pages it is from.
-	Page int
+	// Next, if not nil, is the same rectangle of the next page.
+	Next []float64
 }
 
 // Mean returns the mean of the samples that are not missing, or 0 if all are.
@@ -30,9 +30,14 @@ func Mean(patches []Patch) float64 {
 	return mean
 }
 
-// contrastOf returns the range without its extreme twentieths, or the whole
+// Contrast returns the range without its extreme twentieths, or the whole
 // range if that leaves none.
-func contrastOf(patches []Patch) float64 {
+func Contrast(patches []Patch) float64 {
+	_, span := rangeOf(patches)
+	return span
+}
+
+func rangeOf(patches []Patch) (low, span float64) {
 	total := 0
 	for _, p := range patches {
 		total += len(p.Pix)
@@ -54,7 +59,40 @@ func contrastOf(patches []Patch) float64 {
 	if high <= low {
 		low, high = valueRange(patches)
 	}
-	return max(0, min(high-low, math.MaxFloat64))
+	return min(low, math.MaxFloat64), max(0, min(high-low, math.MaxFloat64))
+}
+
+// fillLimit returns the size from which a sample is too large to hold noise like that of the others.
+func fillLimit(patches []Patch) float64 {
+	const digits = 1e12
+	var steps []float64
+	for _, p := range patches {
+		for i := 1; i < len(p.Pix); i += len(p.Pix)*len(patches)/1024 | 1 {
+			if step := math.Abs(p.Pix[i] - p.Pix[i-1]); step > math.Abs(p.Pix[i])/digits && engine.Finite(step) {
+				steps = append(steps, step)
+			}
+		}
+	}
+	if slices.Sort(steps); len(steps) == 0 {
+		return math.Inf(1)
+	}
+	return digits * steps[len(steps)/10]
+}
+
+// Without returns the patches with some of their samples marked as missing.
+func Without(patches []Patch, leftOut func(float64) bool) []Patch {
+	patches = slices.Clone(patches)
+	for k, p := range patches {
+		if slices.ContainsFunc(p.Pix, leftOut) {
+			patches[k].Pix = slices.Clone(p.Pix)
+			for i, v := range p.Pix {
+				if leftOut(v) {
+					patches[k].Pix[i] = math.NaN()
+				}
+			}
+		}
+	}
+	return patches
 }
 
 // valueRange returns the least and the greatest sample that is not missing, or
@@ -74,7 +112,7 @@ func valueRange(patches []Patch) (low, high float64) {
 	return low, high
 }
 
-func square(x float64) float64 { return x * x }
+func square[T int | float64](x T) T { return x * x }
 
 // ShareBelow returns the share of the samples that are less than limit.
 func ShareBelow(patches []Patch, limit float64) float64 {
@@ -139,42 +177,43 @@ func (p Patch) byCell(value func(top, left, bottom, right int) float64) []float6
 	return values
 }
 
-// halve returns the means of 2×2 samples.
-func halve(patches []Patch) (halves []Patch) {
-	for _, p := range patches {
-		half := Patch{Plane: engine.Plane{Rows: p.Rows / 2, Cols: p.Cols / 2}}
-		means := func(pix []float64) (out []float64) {
-			if pix != nil {
-				out = make([]float64, 0, half.Rows*half.Cols)
+// Halved returns the means of 2×2 samples, of those that are not missing.
+func Halved(p engine.Plane) engine.Plane {
+	half := engine.Plane{Rows: p.Rows / 2, Cols: p.Cols / 2, Pix: make([]float64, 0, p.Rows/2*(p.Cols/2))}
+	for y := 0; y+1 < p.Rows; y += 2 {
+		upper, lower := p.Pix[y*p.Cols:], p.Pix[(y+1)*p.Cols:]
+		for x := 0; x+1 < p.Cols; x += 2 {
+			mean := upper[x]/4 + upper[x+1]/4 + lower[x]/4 + lower[x+1]/4
+			if !engine.Finite(mean) {
+				mean = meanOf(p, y, x, y+2, x+2)
 			}
-			for y := 0; pix != nil && y < half.Rows; y++ {
-				upper, lower := pix[2*y*p.Cols:], pix[(2*y+1)*p.Cols:]
-				for x := 0; x < 2*half.Cols; x += 2 {
-					out = append(out, upper[x]/4+upper[x+1]/4+lower[x]/4+lower[x+1]/4)
-				}
-			}
-			return out
+			half.Pix = append(half.Pix, mean)
 		}
-		half.Pix, half.Guide = means(p.Pix), means(p.Guide)
-		halves = append(halves, half)
 	}
-	return halves
+	return half
 }
 
 // brightness returns the mean of the guide in a rectangle.
 func (p Patch) brightness(top, left, bottom, right int) float64 {
-	guide := p.Guide
-	if guide == nil {
-		guide = p.Pix
+	if p.Guide != nil {
+		p.Pix = p.Guide
 	}
+	if mean := meanOf(p.Plane, top, left, bottom, right); engine.Finite(mean) {
+		return mean
+	}
+	return 0
+}
+
+// meanOf returns that of a rectangle no larger than a block, or NaN if all of it is missing.
+func meanOf(p engine.Plane, top, left, bottom, right int) float64 {
 	var sum, n float64
 	for y := top; y < bottom; y++ {
-		for _, v := range guide[y*p.Cols+left : y*p.Cols+right] {
+		for _, v := range p.Pix[y*p.Cols+left : y*p.Cols+right] {
 			if engine.Finite(v) {
 				sum += v / area // a plain sum could overflow
 				n++
 			}
 		}
 	}
-	return sum * (area / max(n, 1))
+	return sum * (area / n)
 }

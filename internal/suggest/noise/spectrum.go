@@ -24,19 +24,13 @@ var bandOf = func() (bands [area]int) {
 	return bands
 }()
 
-func halfOf(coefficient int) int { return (coefficient/side + coefficient%side) % 2 }
-
-// bandSizes counts the coefficients of each half and band, without the block's
-// mean, and bandFrequency gives each band's mean radius.
-var bandSizes, bandFrequency = func() (sizes [2][Bands]float64, radii [Bands]float64) {
-	for i := 1; i < area; i++ {
-		sizes[halfOf(i)][bandOf[i]]++
-		radii[bandOf[i]] += math.Hypot(float64(i/side), float64(i%side))
+// bandSizes and groupSizes count the coefficients, without the block's mean.
+var bandSizes, groupSizes = func() (byBand [Bands]float64, byGroup [groups]float64) {
+	for _, band := range bandOf[1:] {
+		byBand[band]++
+		byGroup[groupOf[band]]++
 	}
-	for band := range radii {
-		radii[band] /= sizes[0][band] + sizes[1][band]
-	}
-	return sizes, radii
+	return byBand, byGroup
 }()
 
 func (s Spectrum) power(band int) float64 {

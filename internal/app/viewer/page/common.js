@@ -141,7 +141,7 @@ function short(value, digits = 3) {
   return (value || 0).toLocaleString("en", { maximumSignificantDigits, useGrouping: false });
 }
 
-/** @param {number | null | undefined} error An estimate, which is 0 where it is too small to measure. */
+/** @param {number | null | undefined} error An estimate, which is null where there is none. */
 function errorText(error) {
-  return error === 0 ? "near 0" : short(error);
+  return error === null ? "unknown" : short(error);
 }
