@@ -55,8 +55,8 @@ func TestSuggestionOnScansAndMovies(t *testing.T) {
 		got, truth := samples(t, out), samples(t, "../testdata/faults/truth/"+c.name)
 		var sum, n float64
 		for i, want := range slices.Repeat(truth, len(got)/len(truth)) {
-			if want >= c.low && want <= c.high {
-				sum, n = sum+math.Pow(c.scale*got[i]-want, 2), n+1
+			if off := c.scale*got[i] - want; want >= c.low && want <= c.high {
+				sum, n = sum+off*off, n+1
 			}
 		}
 		if rms := math.Sqrt(sum / n); !(rms <= c.most) || len(report.Warnings) > 0 {

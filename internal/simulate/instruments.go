@@ -153,7 +153,8 @@ func (s *studio) magnitude(scene Image) Shot {
 	for i, v := range signal.Pix {
 		local := sigma * (1 + depth*swell.Pix[i])
 		floor := 2 * (coils - 1) * local * local // of the other coils
-		shot.Noisy[0].Pix[i] = math.Sqrt(math.Pow(v+local*along.Pix[i], 2) + math.Pow(local*aside.Pix[i], 2) + floor)
+		x, y := v+local*along.Pix[i], local*aside.Pix[i]
+		shot.Noisy[0].Pix[i] = math.Sqrt(x*x + y*y + floor)
 		signal.Pix[i] = math.Sqrt(v*v + floor + local*local*(1+0.57/(1+(v*v+floor)/local/local))) // about its mean
 	}
 	// The air may be masked out, or be a ratio of noise to noise, which fills the whole range.
