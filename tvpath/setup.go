@@ -36,7 +36,7 @@ func newSetup(s Settings, channels int) (setup, error) {
 	s.Color = Color(s.spec().ColorFor(channels, true))
 	m := setup{s, suggest.Model{
 		Map: s.spec().Map(channels), Problem: s.problem(), Method: s.spec().Engine(),
-		Sigma: s.Sigma, Gain: s.Gain, Guides: s.Refine, Threads: s.Threads, Separate: s.Color == Separate,
+		Sigma: s.Sigma, Gain: s.Gain, Threads: s.Threads, Separate: s.Color == Separate,
 		ReadNoise: s.ReadNoise, FindOffset: s.EstimateOffset, FindReadNoise: s.EstimateReadNoise,
 	}}
 	m.solved.FindZWeight = s.Slices > 1 && s.ZWeight == nil

@@ -48,7 +48,11 @@ func (m Model) zero(e noise.Reading, tiles []noise.Patch) (zero float64, rises b
 		}
 		return m.Offset - square(m.ReadNoise)*m.NoiseShare()/gain, true
 	}
-	if len(e.Knots) == 0 {
+	floor, share := noise.Floor(tiles)
+	if len(e.Knots) == 0 { // only samples below the offset can refute it
+		if m.FindOffset && share <= pile && e.Sigma > 0 {
+			return min(m.Offset, floor), true
+		}
 		return m.Offset, true
 	}
 	darkest, span := e.Knots[0].Brightness, e.Knots[len(e.Knots)-1].Brightness-e.Knots[0].Brightness
@@ -69,7 +73,6 @@ func (m Model) zero(e noise.Reading, tiles []noise.Patch) (zero float64, rises b
 		misfit, _ := fitGain(e, zero)
 		return misfit < math.Hypot(1.5*least, tolerance) && noise.ShareBelow(tiles, zero) < 0.1 || math.Abs(zero-best) < photons*gain*e.Sigma
 	}
-	floor, share := noise.Floor(tiles)
 	switch {
 	case stands(m.Offset) && (!m.FindOffset || noise.ShareBelow(tiles, m.Offset) < fewBelow), !m.FindOffset && best > m.Offset:
 		return m.Offset, true

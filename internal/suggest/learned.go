@@ -11,12 +11,16 @@ import (
 
 // price is what is added to a squared error, in σ², for a multiple of some ρ. So among near ties the
 // least ρ wins, which keeps faint objects and is far faster on even ground. A clear minimum hardly moves.
-func (m Model) price(multiple float64) float64 {
-	const perLog, even = 1e-3, 2.5 // by that multiple, noise alone is flat
-	if m.Guides {
-		return -perLog * math.Log(min(multiple, even))
-	}
+func price(multiple float64) float64 {
+	const perLog = 1e-3
 	return perLog * math.Log(multiple)
+}
+
+// chance is what is added to Stein's risk, in σ², for a covariance. On even ground a few regions
+// more lower that risk by luck alone, and would stay as specks. Beyond those, it is a constant.
+func chance(covariance float64) float64 {
+	const deviations, few = 3, 50
+	return deviations * math.Sqrt(2*max(0, min(covariance, few)))
 }
 
 // hasCurve reports whether a level's errors are those of the model: of the one that the network learned from.
@@ -33,7 +37,7 @@ func (m Model) learned(levels []Level) bool {
 }
 
 // curve returns the planes' mean error at a ρ, with its price, in squares of the largest σ.
-func (m Model) curve(levels []Level) (errorAt func(multiple float64) float64, sigma float64) {
+func curve(levels []Level) (errorAt func(multiple float64) float64, sigma float64) {
 	levels = slices.DeleteFunc(slices.Clone(levels), func(l Level) bool { return l.Sigma == 0 })
 	var each []func(float64) float64
 	for _, l := range levels {
@@ -42,7 +46,7 @@ func (m Model) curve(levels []Level) (errorAt func(multiple float64) float64, si
 	return func(multiple float64) (mean float64) {
 		for k, l := range levels {
 			share := l.Sigma / sigma
-			mean += share * share * (each[k](multiple/share) + m.price(multiple)) / float64(len(levels))
+			mean += share * share * (each[k](multiple/share) + price(multiple)) / float64(len(levels))
 		}
 		return mean
 	}, sigma
@@ -52,9 +56,9 @@ func (m Model) curve(levels []Level) (errorAt func(multiple float64) float64, si
 var curveStep = math.Exp2(1.0 / 16)
 
 // learnedRho returns the one of least error on the planes' curves.
-func (m Model) learnedRho(levels []Level) float64 {
+func learnedRho(levels []Level) float64 {
 	const lowest, highest = 1.0 / 64, 128 // multiples of σ
-	errorAt, sigma := m.curve(levels)
+	errorAt, sigma := curve(levels)
 	best, least := lowest, math.Inf(1)
 	for multiple := lowest; multiple < highest; multiple *= curveStep {
 		if e := errorAt(multiple); e < least {
@@ -66,10 +70,10 @@ func (m Model) learnedRho(levels []Level) float64 {
 
 // checkedRho moves Stein's ρ toward the curves', for as long as they find it clearly worse. Stein's risk
 // errs where the variance changes faster than it is known: within a tile, or with single photons.
-func (m Model) checkedRho(levels []Level, rho float64) float64 {
+func checkedRho(levels []Level, rho float64) float64 {
 	const worse, tie = 0.05, 1e-3 // of the least error, and of σ²
-	errorAt, sigma := m.curve(levels)
-	multiple, best := rho/sigma, m.learnedRho(levels)/sigma
+	errorAt, sigma := curve(levels)
+	multiple, best := rho/sigma, learnedRho(levels)/sigma
 	step, least := math.Pow(curveStep, math.Copysign(1, best-multiple)), errorAt(best)
 	for (best-multiple)*(step-1) > 0 && errorAt(multiple) > least+worse*math.Abs(least)+tie {
 		multiple, rho = multiple*step, rho*step
@@ -90,13 +94,13 @@ func (s *Sample) calibration(ctx context.Context, levels []Level, first, end int
 		l.ZCorrelation = 0
 		t.add(first+k, l, parts)
 	}
-	rho := s.learnedRho(some)
+	rho := learnedRho(some)
 	above, err := t.at(ctx, engine.Bounded(rho*apart), some[0].Sigma)
 	if err != nil {
 		return 0, err
 	}
 	below, err := t.at(ctx, rho/apart, some[0].Sigma)
-	rise, fall := above.residual-below.residual+s.price(apart*apart)*float64(above.pixels), 2*(below.covariance-above.covariance)
+	rise, fall := above.residual-below.residual+price(apart*apart)*float64(above.pixels), 2*(below.covariance-above.covariance)
 	if !(fall > 0) {
 		return 1, err
 	}

@@ -119,7 +119,7 @@ func (s *Sample) bestRho(ctx context.Context, levels []Level, first, end int, st
 		t.Sample = s.pageByPage()
 	}
 	if some := levels[first:end]; !s.FindZWeight && t.learned(some) {
-		return best{rho: s.learnedRho(some)}, ctx.Err()
+		return best{rho: learnedRho(some)}, ctx.Err()
 	}
 	var start, unit float64
 	for k := first; k < end; k++ {
@@ -141,7 +141,7 @@ func (s *Sample) bestRho(ctx context.Context, levels []Level, first, end int, st
 		if rho < collapse*start && total.variation > roughness*total.blurredVariation {
 			return 0, cmp.Or(err, errTooWide)
 		}
-		return total.residual + 2*calibration*total.covariance + s.price(rho*pullOf(t.weight)/start)*float64(total.pixels), err
+		return total.residual + 2*calibration*total.covariance + chance(total.covariance) + price(rho*pullOf(t.weight)/start)*float64(total.pixels), err
 	}
 	if !s.FindZWeight {
 		rho, err = minimise(start/pullOf(t.weight), risk)
@@ -152,7 +152,7 @@ func (s *Sample) bestRho(ctx context.Context, levels []Level, first, end int, st
 		return best{rho: softer * start * max(1, misfit), tooWide: true}, nil
 	}
 	if some := levels[first:end]; err == nil && rho > 0 && t.bricks == nil && !slices.ContainsFunc(some, func(l Level) bool { return l.isEven() || !t.hasCurve(l) }) {
-		rho = s.checkedRho(some, rho)
+		rho = checkedRho(some, rho)
 	}
 	return best{rho: rho, weight: t.weight}, err
 }

@@ -27,9 +27,7 @@ type Model struct {
 	ReadNoise                 float64
 	// FindZWeight asks for that of a volume to be sought, from the problem's on.
 	FindZWeight bool
-	// Guides says that the result steers a patch filter, which would keep specks. So near ties go to the greater ρ.
-	Guides  bool
-	Threads int
+	Threads     int
 }
 
 // On returns the model's problem for a plane.

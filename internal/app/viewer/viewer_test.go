@@ -106,7 +106,8 @@ func TestSheetShowsEveryImageAndMarksOne(t *testing.T) {
 		}
 	}
 	l := page.Scene.Layers[0]
-	want := "input|noise 0.1|frame-000 · ρ = 2|est. error near 0|frame-001 · ρ = 1|est. error 0.25 · suggested"
+	l.Path.Frames[0].Error = l.Error(&tvpath.Result{Fit: tvpath.Fit{Risk: -1}})
+	want := "input|noise 0.1|frame-000 · ρ = 2|est. error unknown|frame-001 · ρ = 1|est. error 0.25 · suggested"
 	if got := strings.Join(slices.Concat(l.label(-1), l.label(0), l.label(1)), "|"); got != want {
 		t.Errorf("labels %q", got)
 	}

@@ -54,7 +54,7 @@ const (
 	// byChance, over the root of the number of pixels, is added to each.
 	byChance = 3.5
 	// leastEvidence is the fewest plain pixels that make a knot.
-	leastEvidence = 60
+	leastEvidence = 120
 	// offBetweenPages is how far the network may err in the correlation between them.
 	offBetweenPages = 0.25
 	// offByTexture is how far that logarithm may err where texture hides the noise.
