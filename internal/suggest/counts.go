@@ -49,7 +49,7 @@ func (m Model) zero(e noise.Reading, tiles []noise.Patch) (zero float64, rises b
 		return m.Offset - square(m.ReadNoise)*m.NoiseShare()/gain, true
 	}
 	floor, share := noise.Floor(tiles)
-	if len(e.Knots) == 0 { // only samples below the offset can refute it
+	if len(e.Knots) < 3 { // which are too few to test a line, so only samples below the offset can refute it
 		if m.FindOffset && share <= pile && e.Sigma > 0 {
 			return min(m.Offset, floor), true
 		}
