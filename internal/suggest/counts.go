@@ -12,6 +12,9 @@ import (
 // g·(u − O) + R² = g·(u − zero), for zero = O − R²/g. So counts from that zero on
 // serve for both, and it is all that an image can tell of them.
 
+// manyBelow is the share of the samples below a zero that refutes it.
+const manyBelow = 0.1
+
 // findsZero reports whether the zero may differ from the offset that was given.
 func (m Model) findsZero() bool { return m.FindOffset || m.FindReadNoise || m.ReadNoise > 0 }
 
@@ -49,9 +52,9 @@ func (m Model) zero(e noise.Reading, tiles []noise.Patch) (zero float64, rises b
 		return m.Offset - square(m.ReadNoise)*m.NoiseShare()/gain, true
 	}
 	floor, share := noise.Floor(tiles)
-	if len(e.Knots) < 3 { // which are too few to test a line, so only samples below the offset can refute it
-		if m.FindOffset && share <= pile && e.Sigma > 0 {
-			return min(m.Offset, floor), true
+	if len(e.Knots) < 3 { // which are too few to test a line, so only many samples below the offset can refute it
+		if m.FindOffset && share <= pile && noise.ShareBelow(tiles, m.Offset) >= manyBelow {
+			return floor, true
 		}
 		return m.Offset, true
 	}
@@ -71,7 +74,7 @@ func (m Model) zero(e noise.Reading, tiles []noise.Patch) (zero float64, rises b
 	const tolerance, photons, fewBelow = 0.1, 1.5, 0.001
 	stands := func(zero float64) bool {
 		misfit, _ := fitGain(e, zero)
-		return misfit < math.Hypot(1.5*least, tolerance) && noise.ShareBelow(tiles, zero) < 0.1 || math.Abs(zero-best) < photons*gain*e.Sigma
+		return misfit < math.Hypot(1.5*least, tolerance) && noise.ShareBelow(tiles, zero) < manyBelow || math.Abs(zero-best) < photons*gain*e.Sigma
 	}
 	switch {
 	case stands(m.Offset) && (!m.FindOffset || noise.ShareBelow(tiles, m.Offset) < fewBelow), !m.FindOffset && best > m.Offset:

@@ -18,9 +18,9 @@ func price(multiple float64) float64 {
 
 // chance is what is added to Stein's risk, in σ², for a covariance. On even ground a few regions
 // more lower that risk by luck alone, and would stay as specks. Beyond those, it is a constant.
-func chance(covariance float64) float64 {
-	const deviations, few = 3, 50
-	return deviations * math.Sqrt(2*max(0, min(covariance, few)))
+func chance(covariance float64, pixels int) float64 {
+	const deviations, few, tie = 3, 50, 2e-3 // on a small image it must decide no more than near ties
+	return min(deviations*math.Sqrt(2*max(0, min(covariance, few))), tie*float64(pixels))
 }
 
 // hasCurve reports whether a level's errors are those of the model: of the one that the network learned from.

@@ -141,7 +141,7 @@ func (s *Sample) bestRho(ctx context.Context, levels []Level, first, end int, st
 		if rho < collapse*start && total.variation > roughness*total.blurredVariation {
 			return 0, cmp.Or(err, errTooWide)
 		}
-		return total.residual + 2*calibration*total.covariance + chance(total.covariance) + price(rho*pullOf(t.weight)/start)*float64(total.pixels), err
+		return total.residual + 2*calibration*total.covariance + chance(total.covariance, total.pixels) + price(rho*pullOf(t.weight)/start)*float64(total.pixels), err
 	}
 	if !s.FindZWeight {
 		rho, err = minimise(start/pullOf(t.weight), risk)
