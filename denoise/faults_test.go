@@ -10,7 +10,7 @@ import (
 	"example.com/exactpath/imgio"
 )
 
-// samples returns all of a grey file's, in its own numbers.
+// samples returns those of a file's first channel, in its own numbers.
 func samples(t *testing.T, name string) (all []float64) {
 	t.Helper()
 	file, err := imgio.Open(t.Context(), name, imgio.ReadOptions{})

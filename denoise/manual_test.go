@@ -2,6 +2,7 @@ package denoise_test
 
 import (
 	"errors"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -36,7 +37,14 @@ func TestTheManualsProgramRunsOutsideTheModule(t *testing.T) {
 			t.Fatalf("go %v: %v\n%s", args, err, said)
 		}
 	}
-	if clean := read("clean.png"); len(clean) == 0 || len(clean) >= len(noisy) {
-		t.Errorf("%d bytes from %d", len(clean), len(noisy))
+	roughness := func(name string) (sum float64) {
+		red := samples(t, name)
+		for i, v := range red[1:] {
+			sum += math.Abs(v - red[i])
+		}
+		return sum
+	}
+	if before, after := roughness("noisy.png"), roughness("clean.png"); !(after > 0 && after < before/2) {
+		t.Errorf("the steps between neighbours went from %g to %g", before, after)
 	}
 }
