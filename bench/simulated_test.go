@@ -31,7 +31,7 @@ func unseenPhotos(b *testing.B) (photos []simulate.Photo) {
 // BenchmarkSimulated reports the PSNR that the suggested ρ loses on each kind of the simulator, with
 // fresh seeds and photographs. An error counts from a thousandth of the noise's variance, as near ties do.
 func BenchmarkSimulated(b *testing.B) {
-	const fresh, images, side, tie = 1 << 40, 24, 192, 1e-3
+	const fresh, images, side, tie = 1 << 40, 48, 192, 1e-3
 	photos := unseenPhotos(b)
 	for _, kind := range simulate.Kinds {
 		if strings.HasPrefix(kind.Name, "clean") { // which have no best ρ but 0
@@ -57,8 +57,8 @@ func BenchmarkSimulated(b *testing.B) {
 							errors, last = append(errors, next), next
 						}
 					}
-					if automatic.Rho == 0 { // no walk leads away from there
-						errors = append(errors, errorOf(must(tvpath.Solve(b.Context(), img, math.Sqrt(errors[0])/side/2, tvpath.Settings{}))))
+					if rho := math.Sqrt(errors[0]/float64(len(img.Planes))) / side / 2; rho > automatic.Rho { // no walk leads away from a tiny ρ
+						errors = append(errors, errorOf(must(tvpath.Solve(b.Context(), img, rho, tvpath.Settings{}))))
 					}
 					shots[n].name, losses[n] = fmt.Sprint(n), 10*math.Log10((errors[0]+1e-300)/(slices.Min(errors)+1e-300))
 				}

@@ -71,6 +71,18 @@ func TestNearTiesGoToTheLeastRho(t *testing.T) {
 	}
 }
 
+// Counts tie with their neighbours, so the regions are too few for Stein's risk, and a small ρ looks best to it.
+func TestTiedCountsOnEvenGroundAreSmoothed(t *testing.T) {
+	skipIfShort(t)
+	for _, photons := range []float64{12, 30} {
+		ground := mapped(imageOf(synth.Scene(192, 192, 1)), func(v float64) float64 { return 1 + v/50 })
+		counts, mean := imageOf(synth.Poisson(planeOf(ground, 0), photons, 1)), mapped(ground, func(v float64) float64 { return photons * v })
+		if left := squaredError(denoise(t, counts, tvpath.Settings{}).Image, mean) / squaredError(counts, mean); left > 0.005 {
+			t.Errorf("of %g photons' variance, %.2g is left", photons, left)
+		}
+	}
+}
+
 func TestRiskOfANoisyImageIsNeverNearZero(t *testing.T) {
 	skipIfShort(t)
 	clean := mapped(imageOf(synth.Scene(128, 128, 1)), func(v float64) float64 { return 0.4 + v/5 })

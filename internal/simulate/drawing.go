@@ -44,15 +44,24 @@ func (s *studio) drawing() Image {
 	}
 	if s.chance(0.65) {
 		levels := s.tone(saturation)
-		for i, cover := range s.print()[0].Pix {
+		for i, cover := range s.print(1 + s.sometimes(0.6, s.uniform(-0.7, 0.4))).Pix {
 			ink(levels, i, cover)
 		}
 	}
 	return m.mapped(eightBits)
 }
 
-// print returns lines of letters: crisp, or at another size and so with soft edges.
-func (s *studio) print() Image {
+// page is print on paper, seen from near or far.
+func (s *studio) page() Image {
+	letters, ink, tint := s.print(s.logUniform(0.25, 1)), s.uniform(0.05, 0.6), s.uniform(0, 0.3)
+	return s.canvas([3]float64{1, 1, 1}).each(func(p engine.Plane) engine.Plane {
+		paper := 1 - tint*s.Float64()
+		return apply(p, func(i int, _ float64) float64 { return paper * (1 - (1-ink)*letters.Pix[i]) })
+	})
+}
+
+// print returns lines of letters, with so many of the font's pixels to one. At 1 they are crisp.
+func (s *studio) print(step float64) engine.Plane {
 	page := image.NewGray(image.Rect(0, 0, s.cols, s.rows))
 	pen, filled, spacing := font.Drawer{Dst: page, Src: image.White, Face: basicfont.Face7x13}, s.uniform(0.2, 1.3), 11+s.IntN(12)
 	for y := 10; y < s.rows; y += spacing {
@@ -63,7 +72,7 @@ func (s *studio) print() Image {
 		pen.Dot = fixed.P(0, y)
 		pen.DrawBytes(line)
 	}
-	return s.resampled(FromPicture(page)[:1], 0, 0, 1+s.sometimes(0.6, s.uniform(-0.7, 0.4)), 0)
+	return s.resampled(FromPicture(page)[:1], 0, 0, step, 0)[0]
 }
 
 func (s *studio) cleanDrawing(scene Image) Shot {

@@ -119,7 +119,10 @@ func (s *studio) photons(scene Image) Shot {
 }
 
 func (s *studio) fewPhotons(scene Image) Shot {
-	return s.counted(scene, s.logUniform(0.03, 5), s.sometimes(0.3, s.logUniform(0.02, 0.5)))
+	peak, levels := s.logUniform(0.03, 5), math.Round(s.logUniform(4, 100)) // to a photon: a digitiser ends the tail of its pulse
+	shot := s.counted(scene, peak, s.sometimes(0.3, s.logUniform(0.02, 0.5)))
+	shot.Noisy = shot.Noisy.mapped(func(_ int, v float64) float64 { return math.Round(v*peak*levels) / levels / peak })
+	return shot
 }
 
 // telescope sets the noise by the sky, which the stars may outshine by far.

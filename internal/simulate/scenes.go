@@ -35,7 +35,9 @@ func (s *studio) everyday() Image {
 		return s.throughLens(s.photograph())
 	case pick < 0.62:
 		return s.throughLens(s.drawing())
-	case pick < 0.7:
+	case pick < 0.68:
+		return s.throughLens(s.page())
+	case pick < 0.75:
 		return s.textured()
 	}
 	return s.throughLens(s.leaves())
@@ -67,7 +69,7 @@ func (s *studio) fluorescent() Image {
 	return s.dyed(blurred(light, s.logUniform(0.6, 1.8)), s.logUniform(0.001, 0.08))
 }
 
-// throughLens softens a scene, and changes its contrast and its exposure. No real surface is quite smooth.
+// throughLens softens a scene, and changes its contrast and its exposure. No real surface is quite smooth, or of one colour.
 func (s *studio) throughLens(m Image) Image {
 	width, bend := s.sometimes(0.55, s.logUniform(0.35, 2.2)), s.uniform(-0.7, 0.9)
 	contrast, exposure := 1-s.sometimes(0.3, s.uniform(0, 0.95)), min(s.uniform(0.15, 1.5), 1.05)
@@ -75,9 +77,15 @@ func (s *studio) throughLens(m Image) Image {
 	if s.chance(0.6) {
 		surface = s.clouds(s.uniform(0.9, 1.5))
 	}
+	stains, depth := surface, 0.0
+	if len(m) > 1 && s.chance(0.8) {
+		stains, depth = s.clouds(s.uniform(1.2, 2)), s.logUniform(0.006, 0.06)
+	}
 	return m.each(func(p engine.Plane) engine.Plane {
-		middle := mean(p)
-		apply(p, func(i int, v float64) float64 { return (middle + contrast*(v-middle)) * (1 + rough*surface.Pix[i]) })
+		middle, tint := mean(p), depth*s.NormFloat64()
+		apply(p, func(i int, v float64) float64 {
+			return (middle + contrast*(v-middle)) * (1 + rough*surface.Pix[i] + tint*stains.Pix[i])
+		})
 		return apply(blurred(p, width), func(_ int, v float64) float64 {
 			v = clip(v)
 			return clip(exposure * (v - bend*v*(1-v)))

@@ -34,7 +34,7 @@ var Kinds = []Kind{
 	{"compressed", 5, 0.4, (*studio).everyday, (*studio).compressed},
 	{"camera", 20, 1, (*studio).everyday, (*studio).camera},
 	{"microscope", 17, 0.08, (*studio).fluorescent, (*studio).photons},
-	{"few photons", 4, 0, (*studio).anyScene, (*studio).fewPhotons},
+	{"few photons", 6, 0, (*studio).anyScene, (*studio).fewPhotons},
 	{"telescope", 3, 0.1, (*studio).stars, (*studio).telescope},
 	{"mri", 5, 0, (*studio).anatomy, (*studio).magnitude},
 	{"back-projection", 5, 0, (*studio).anatomy, (*studio).backProjected},
@@ -98,6 +98,12 @@ func (k Kind) ShootStack(seed uint64, rows, cols int, photos []Photo) (_ Shot, n
 	}
 	if s.chance(0.35) {
 		correlation = min(s.uniform(0.05, 1.05), 1)
+	}
+	if s.chance(0.2) { // fine tissue that stays in its place, which only the next page tells from noise
+		tissue, depth := standard(blurred(s.normal(s.Rand), s.uniform(0.4, 1.2))), s.logUniform(0.03, 0.3)
+		for _, p := range []engine.Plane{scene[0], moved[0]} {
+			apply(p, func(i int, v float64) float64 { return v * max(0, 1+depth*tissue.Pix[i]) })
+		}
 	}
 	expose := func(scene Image) Shot {
 		s.Rand = rand.New(rand.NewPCG(seed, 3))

@@ -36,6 +36,8 @@ func TestPagesShareTheirNoiseAsTold(t *testing.T) {
 	even := Kind{scene: func(s *studio) Image { return Image{s.flat(0.5)} }, expose: (*studio).white}
 	for seed := range uint64(20) {
 		shot, next, want := even.ShootStack(seed, 64, 64, nil)
+		floats.Sub(shot.Noisy[0].Pix, shot.Clean[0].Pix)
+		floats.Sub(next.Pix, shot.Clean[0].Pix)
 		if got := stat.Correlation(shot.Noisy[0].Pix, next.Pix, nil); math.Abs(got-want) > 0.06 {
 			t.Errorf("seed %d: the correlation is %.2f, not %.2f", seed, got, want)
 		}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/suggest/noise"
@@ -16,18 +17,25 @@ func (s *Sample) harmed(ctx context.Context, k int, level Level, c Choice) (floa
 	if level.isEven() || !s.Method.Regions || c.Rho == 0 {
 		return 0, nil
 	}
-	t := &trials{Sample: s, harm: &level}
+	t := &trials{Sample: s}
 	if c.ZWeights != nil {
 		t.weight = c.ZWeights[k]
 	}
-	t.add(k, level, parts)
-	total, err := t.at(ctx, engine.Bounded(c.Rho*c.Ratios[k]), level.Sigma)
-	return ThreeDigits(float64(total.harmed) / float64(max(total.blocks, 1))), err
+	t.add(k, Level{Sigma: level.Sigma}, parts) // which needs no probe
+	var blocks, harmed atomic.Int64
+	err := t.each(ctx, func(_ int, f *fitters, problem engine.Problem) error {
+		u, _, err := t.fit(ctx, &f.fitted, problem, engine.Bounded(c.Rho*c.Ratios[k]))
+		if err == nil {
+			countHarm(problem.Plane, u, level, &blocks, &harmed)
+		}
+		return err
+	})
+	return ThreeDigits(float64(harmed.Load()) / float64(max(blocks.Load(), 1))), err
 }
 
 // countHarm counts the blocks that vary, and those in which the change from w to u is so far above
 // the most that their noise can be that the error must have grown. That most is from their finest detail.
-func countHarm(w engine.Plane, u []float64, level *Level) (blocks, harmed int) {
+func countHarm(w engine.Plane, u []float64, level Level, blocks, harmed *atomic.Int64) {
 	const side, grown, noticeable = 8, 4, 0.02 // the last two are multiples of a variance
 	finest := 1.0
 	if len(level.Spectrum) > 0 {
@@ -43,11 +51,10 @@ func countHarm(w engine.Plane, u []float64, level *Level) (blocks, harmed int) {
 				}
 			}
 			if detail > 0 && !math.IsInf(detail, 0) {
-				if blocks++; change > max(grown*detail/finest, noticeable*(side-1)*(side-1)) {
-					harmed++
+				if blocks.Add(1); change > max(grown*detail/finest, noticeable*(side-1)*(side-1)) {
+					harmed.Add(1)
 				}
 			}
 		}
 	}
-	return blocks, harmed
 }

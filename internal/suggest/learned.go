@@ -45,8 +45,9 @@ func curve(levels []Level) (errorAt func(multiple float64) float64, sigma float6
 	}
 	return func(multiple float64) (mean float64) {
 		for k, l := range levels {
-			share := l.Sigma / sigma
-			mean += share * share * (each[k](multiple/share) + price(multiple)) / float64(len(levels))
+			// What a large ρ leaves is the coarse part of the noise, so that sets the size of a tie.
+			share, coarse := l.Sigma/sigma, max(1, l.Model().Spectrum.Coarse())
+			mean += share * share * (each[k](multiple/share) + coarse*price(multiple)) / float64(len(levels))
 		}
 		return mean
 	}, sigma
@@ -68,14 +69,20 @@ func learnedRho(levels []Level) float64 {
 	return engine.Bounded(sigma * best)
 }
 
-// checkedRho moves Stein's ρ toward the curves', for as long as they find it clearly worse. Stein's risk
-// errs where the variance changes faster than it is known: within a tile, or with single photons.
+// checkedRho moves Stein's ρ toward the curves', for as long as they find it clearly worse. Stein's risk errs either way where
+// the variance changes faster than it is known. Counts that tie make its ρ too small, which tells where little error is left.
 func checkedRho(levels []Level, rho float64) float64 {
-	const worse, tie = 0.05, 1e-3 // of the least error, and of σ²
+	const worseIfUneven, tie = 0.05, 3e-4 // of the least error, and of σ²
 	errorAt, sigma := curve(levels)
 	multiple, best := rho/sigma, learnedRho(levels)/sigma
-	step, least := math.Pow(curveStep, math.Copysign(1, best-multiple)), errorAt(best)
-	for (best-multiple)*(step-1) > 0 && errorAt(multiple) > least+worse*math.Abs(least)+tie {
+	step, least := math.Pow(curveStep, math.Copysign(1, best-multiple)), math.Abs(errorAt(best))
+	worse := least
+	if slices.ContainsFunc(levels, func(l Level) bool { return !l.isEven() }) {
+		worse = worseIfUneven
+	} else if step < 1 {
+		return rho
+	}
+	for (best-multiple)*(step-1) > 0 && errorAt(multiple) > errorAt(best)+worse*least+tie {
 		multiple, rho = multiple*step, rho*step
 	}
 	return engine.Bounded(rho)

@@ -13,11 +13,11 @@ import (
 )
 
 const (
-	// cleanShare is the noise, as a share of the image's
-	// contrast, up to which it is called clean: two levels of a full-range 8-bit image.
+	// cleanShare is the noise, as a share of the image's contrast, up to which it is called clean: two levels of a
+	// full-range 8-bit image. It rises to twice that as less is removed, since such noise is mostly fine texture.
 	cleanShare = 0.008
-	// cleanKept is the share of that noise's variance that must be left at the best ρ, or else the result is not nearly the input.
-	cleanKept = 0.7
+	// mostRemoved is the share of that noise's variance from which the result is not nearly the input.
+	mostRemoved = 0.3
 	// leastPadded is the share of the samples from which one value without noise is worth telling of.
 	leastPadded = 0.05
 	// leastCorrelation between slices is the least that stands clear of the estimate's error.
@@ -90,14 +90,17 @@ func (s *Sample) Measure() (all Noise, levels []Level, ratio float64) {
 		s.moveZero(zeros.solved, readings)
 	}
 
+	var noisy float64 // the share of the samples that σ is over
 	for k, r := range readings {
+		noisy = max(noisy, cmp.Or(r.Noisy, 1))
 		l, root := s.level(r, pictures[k], zeros.counts-zeros.solved), math.Sqrt(float64(len(readings)))
 		levels = append(levels, l)
 		all.Sigma, all.Gain = math.Hypot(all.Sigma, l.Sigma/root), all.Gain+l.Gain/root/root
 		all.Contrast = math.Hypot(all.Contrast, noise.Contrast(pictures[k])/root)
 		all.Correlated = all.Correlated || l.Model().Spectrum.Coarse() > clearlyCorrelated
 	}
-	all.Clean = all.Sigma <= cleanShare*all.Contrast && keptShare(levels, all.Sigma) > cleanKept
+	removed := removedShare(levels, all.Sigma) / mostRemoved
+	all.Clean = removed < 1 && all.Sigma*math.Sqrt(noisy) <= (2-removed)*cleanShare*all.Contrast
 	all.Correlated = all.Correlated && !all.Clean
 	if s.bricks != nil && s.Opponent() { // the colours took the place of the next slice
 		readings = slices.Repeat(noise.Estimate(s.planes[:1], false, s.Threads), len(readings))
@@ -150,12 +153,11 @@ func (s *Sample) padding(readings []noise.Reading) (value, share float64) {
 	return value, share
 }
 
-// keptShare returns that of the noise's variance which the best ρ leaves. Sigma is the image's.
-func keptShare(levels []Level, sigma float64) float64 {
-	share := 1.0
+// removedShare returns that of the noise's variance which the best ρ removes. Sigma is the image's.
+func removedShare(levels []Level, sigma float64) (share float64) {
 	for _, l := range levels {
 		if len(l.Errors) > 0 {
-			share -= (1 - slices.Min(l.Errors)/l.Errors[0]) * square(l.Sigma/sigma) / float64(len(levels))
+			share += (1 - slices.Min(l.Errors)/l.Errors[0]) * square(l.Sigma/sigma) / float64(len(levels))
 		}
 	}
 	return share

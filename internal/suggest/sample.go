@@ -86,11 +86,27 @@ func (m Model) Draw(ctx context.Context, pages ...Source) (*Sample, error) {
 		for i, patch := range patches {
 			s.planes[k][i].Next = patch.Pix
 		}
+		forgetCopies(s.planes[k])
 	}
 	if brickCells != nil {
 		s.bricks = &bricks{brickCells, m.patches(brickCells, parts[len(cells)+len(next):])}
 	}
 	return s, nil
+}
+
+// forgetCopies drops the next pages if a few are mere copies, as of a frame that was dropped. Their noise would pass for picture.
+func forgetCopies(patches []noise.Patch) {
+	copies, varying := 0, 0
+	for _, p := range patches {
+		if slices.ContainsFunc(p.Pix, func(v float64) bool { return v > p.Pix[0] || v < p.Pix[0] }) {
+			if varying++; slices.Equal(p.Pix, p.Next) {
+				copies++
+			}
+		}
+	}
+	for i := 0; copies > 0 && copies < varying && i < len(patches); i++ {
+		patches[i].Next = nil
+	}
 }
 
 // read returns the channels of each cell, and whether any has a valid pixel.

@@ -151,7 +151,7 @@ func (s *Sample) bestRho(ctx context.Context, levels []Level, first, end int, st
 	if errors.Is(err, errTooWide) {
 		return best{rho: softer * start * max(1, misfit), tooWide: true}, nil
 	}
-	if some := levels[first:end]; err == nil && rho > 0 && t.bricks == nil && !slices.ContainsFunc(some, func(l Level) bool { return l.isEven() || !t.hasCurve(l) }) {
+	if some := levels[first:end]; err == nil && rho > 0 && t.bricks == nil && !slices.ContainsFunc(some, func(l Level) bool { return !t.hasCurve(l) }) {
 		rho = checkedRho(some, rho)
 	}
 	return best{rho: rho, weight: t.weight}, err

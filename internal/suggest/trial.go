@@ -23,8 +23,6 @@ type stein struct {
 	pixels     int
 	// Under a blur, these sum the sizes of the steps of u and of Ku.
 	variation, blurredVariation float64
-	// Where harm is sought, these count the blocks that were looked at, and those that suffer.
-	blocks, harmed int
 }
 
 // trial is a tile on which the risk is tried.
@@ -59,15 +57,13 @@ type trials struct {
 	// keep gives each tile solvers of its own. Otherwise only the workers hold any.
 	keep    bool
 	workers []fitters
-	// harm, if not nil, is the noise by which harm is counted. No covariance is then needed.
-	harm *Level
 }
 
 // add takes in plane k, if it has noise to remove: one part in so many of what a search does.
 func (t *trials) add(k int, level Level, parts int) {
 	tiles, budget := t.searched(k)
 	var source *probes
-	if level.Sigma > 0 && t.harm == nil && (!t.countsRegions(level) || !level.isEven()) {
+	if level.Sigma > 0 && (!t.countsRegions(level) || !level.isEven()) {
 		source = t.newProbes(k, level)
 	}
 	for _, i := range pick(tiles, budget/parts) {
@@ -88,35 +84,43 @@ func (t *trials) add(k int, level Level, parts int) {
 	}
 }
 
-// at adds up the tiles at rho, in units of unit².
-func (t *trials) at(ctx context.Context, rho, unit float64) (total stein, err error) {
+// each does some work on the problem of every tile.
+func (t *trials) each(ctx context.Context, work func(i int, f *fitters, problem engine.Problem) error) error {
 	if t.workers == nil {
 		t.workers = make([]fitters, min(parallel.Threads(t.Threads), len(t.tiles)))
 	}
-	parts, errs := make([]stein, len(t.tiles)), make([]error, len(t.tiles))
+	errs := make([]error, len(t.tiles))
 	parallel.For(len(t.workers), len(t.tiles), func(worker, i int) {
-		f := &t.workers[worker]
-		if t.keep {
+		f, problem := &t.workers[worker], t.On(t.tiles[i].input)
+		if problem.Stack = (engine.Stack{Slices: t.tiles[i].slices, ZWeight: t.weight}); t.keep {
 			f = &t.tiles[i].own
 		}
 		if errs[i] = ctx.Err(); errs[i] == nil {
-			parts[i], errs[i] = t.try(ctx, f, &t.tiles[i], rho)
+			errs[i] = work(i, f, problem)
 		}
+	})
+	return cmp.Or(errs...)
+}
+
+// at adds up the tiles at rho, in units of unit².
+func (t *trials) at(ctx context.Context, rho, unit float64) (total stein, err error) {
+	parts := make([]stein, len(t.tiles))
+	err = t.each(ctx, func(i int, f *fitters, problem engine.Problem) (err error) {
+		parts[i], err = t.try(ctx, f, &t.tiles[i], problem, rho)
+		return err
 	})
 	for i, part := range parts {
 		weight := square(t.tiles[i].sigma / unit)
 		total.residual += weight * part.residual
 		total.covariance += weight * part.covariance
-		total.pixels, total.blocks, total.harmed = total.pixels+part.pixels, total.blocks+part.blocks, total.harmed+part.harmed
+		total.pixels += part.pixels
 		total.variation, total.blurredVariation = total.variation+part.variation, total.blurredVariation+part.blurredVariation
 	}
-	return total, cmp.Or(errs...)
+	return total, err
 }
 
 // try returns one tile's parts in units of its own σ².
-func (t *trials) try(ctx context.Context, f *fitters, tile *trial, rho float64) (sum stein, err error) {
-	problem := t.On(tile.input)
-	problem.Stack = engine.Stack{Slices: tile.slices, ZWeight: t.weight}
+func (t *trials) try(ctx context.Context, f *fitters, tile *trial, problem engine.Problem, rho float64) (sum stein, err error) {
 	fitted, df, err := t.fit(ctx, &f.fitted, problem, rho)
 	var moved []float64
 	if err == nil && tile.probe != nil {
@@ -128,10 +132,6 @@ func (t *trials) try(ctx context.Context, f *fitters, tile *trial, rho float64) 
 	}
 	if err != nil {
 		return stein{}, err
-	}
-	if t.harm != nil {
-		sum.blocks, sum.harmed = countHarm(tile.input, fitted, t.harm)
-		return sum, nil
 	}
 	rows, cols := tile.input.Rows, tile.input.Cols
 	if tile.variances != nil {

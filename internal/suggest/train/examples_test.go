@@ -65,17 +65,17 @@ func TestSlopesAreThoseOfTheLoss(t *testing.T) {
 		}
 	}
 	rng := rand.New(rand.NewPCG(1, 1))
-	l := newLearner(newNetwork(len(share[0].features), rng))
-	l.forward(share)
+	l := newLearner(newNetwork(len(share[0].features), rng), 0)
+	l.forward(share, false)
 	l.backward()
 	for k := range 2 * len(l.net) {
 		const step = 1e-6
 		values := part(l.net, k)
 		i := len(values) - 1 - rng.IntN(len(values)/2)
 		values[i] += step
-		above := l.forward(share)
+		above := l.forward(share, false)
 		values[i] -= 2 * step
-		want := (above - l.forward(share)) / (2 * step)
+		want := (above - l.forward(share, false)) / (2 * step)
 		if values[i] += step; math.Abs(part(l.slopes, k)[i]-want) > 1e-5*(1+math.Abs(want)) {
 			t.Errorf("part %d: the slope is %g, want %g", k, part(l.slopes, k)[i], want)
 		}

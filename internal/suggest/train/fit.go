@@ -30,7 +30,7 @@ func fit(examples, held []example, passes int) network.Network {
 	n := newNetwork(len(mean), rng)
 	var learners [shares]*learner
 	for i := range learners {
-		learners[i] = newLearner(n)
+		learners[i] = newLearner(n, uint64(i))
 	}
 	moment, variance := zeroLike(n), zeroLike(n)
 	perPass := len(examples) / (shares * shareSize)
@@ -38,7 +38,7 @@ func fit(examples, held []example, passes int) network.Network {
 		rng.Shuffle(len(examples), func(i, j int) { examples[i], examples[j] = examples[j], examples[i] })
 		for batch := range perPass {
 			parallel.For(0, shares, func(_, i int) {
-				learners[i].forward(examples[(batch*shares+i)*shareSize:][:shareSize])
+				learners[i].forward(examples[(batch*shares+i)*shareSize:][:shareSize], true)
 				learners[i].backward()
 			})
 			step := float64(pass*perPass + batch + 1)

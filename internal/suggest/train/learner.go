@@ -1,6 +1,8 @@
 package main
 
 import (
+	"math/rand/v2"
+
 	"example.com/exactpath/internal/num/dense"
 	"example.com/exactpath/internal/num/network"
 	"example.com/exactpath/internal/suggest/noise"
@@ -24,10 +26,11 @@ type learner struct {
 	// inputs are those of each layer, and then the answers. ramps are the slopes of
 	// the activations that made them, and blames those of the loss.
 	inputs, ramps, blames []batch
+	rng                   *rand.Rand
 }
 
-func newLearner(n network.Network) *learner {
-	l := &learner{net: n, slopes: zeroLike(n)}
+func newLearner(n network.Network, seed uint64) *learner {
+	l := &learner{net: n, slopes: zeroLike(n), rng: rand.New(rand.NewPCG(seed, 0))}
 	for depth := range len(n) + 1 {
 		length := n[0].Inputs
 		if depth > 0 {
@@ -38,8 +41,9 @@ func newLearner(n network.Network) *learner {
 	return l
 }
 
-// forward returns the summed loss of a share.
-func (l *learner) forward(share []example) (total float64) {
+// forward returns the summed loss of a share. Under dropout it leaves out a sixteenth of
+// the first hidden layer, which costs a little on simulations and gains on real images.
+func (l *learner) forward(share []example, dropout bool) (total float64) {
 	last := len(l.net)
 	for k, e := range share {
 		for i, v := range e.features {
@@ -52,6 +56,9 @@ func (l *learner) forward(share []example) (total float64) {
 			for i := 0; depth+1 < last && i < len(out); i++ {
 				for lane, v := range out[i] {
 					out[i][lane], l.ramps[depth+1][g][i][lane] = network.Activate(v)
+				}
+				if dropout && depth == 0 {
+					l.drop(&out[i], &l.ramps[1][g][i])
 				}
 			}
 		}
@@ -70,11 +77,19 @@ func (l *learner) forward(share []example) (total float64) {
 	return total
 }
 
+func (l *learner) drop(values, ramps *dense.Row) {
+	const oneIn = 16
+	for lane, bits := 0, l.rng.Uint64(); lane < dense.Lanes; lane, bits = lane+1, bits/oneIn {
+		kept := float64(min(bits%oneIn, 1)) * oneIn / (oneIn - 1)
+		values[lane], ramps[lane] = kept*values[lane], kept*ramps[lane]
+	}
+}
+
 // loss returns the mean over the whole shares of some examples.
 func (l *learner) loss(examples []example) (mean float64) {
 	count := len(examples) / shareSize
 	for i := range count {
-		mean += l.forward(examples[i*shareSize:][:shareSize]) / float64(count*shareSize)
+		mean += l.forward(examples[i*shareSize:][:shareSize], false) / float64(count*shareSize)
 	}
 	return mean
 }
