@@ -31,7 +31,7 @@ func TestPSNROnRealPairs(t *testing.T) {
 		set            string
 		channels       int
 		plain, refined float64
-	}{{"fluorescence", 1, 33.69, 34.57}, {"phones", 3, 35.12, 35.51}} {
+	}{{"fluorescence", 1, 33.70, 34.61}, {"phones", 3, 35.13, 35.51}} {
 		t.Run(c.set, func(t *testing.T) {
 			noisy, clean := realPairs(t, c.set, c.channels)
 			plain, refined, _ := refinePSNRs(t, noisy, clean)
