@@ -99,6 +99,17 @@ func (p Page) Scale() float64 {
 	return q.Coding(false).Div
 }
 
+// Number returns what other programs show for a value of a plane. That is Scale
+// times it, unless the file stores white as zero.
+func (p Page) Number(value float64) float64 {
+	q := p.internal()
+	c := q.Coding(false)
+	if q.Inverted {
+		return c.Inverse().Add - value*c.Div
+	}
+	return value * c.Div
+}
+
 // Step returns the distance between two neighbouring values that the page's
 // samples can take, or 0 for floats.
 func (p Page) Step() float64 {

@@ -215,6 +215,7 @@ func (p *Plan) solve(ctx context.Context, rho float64, result *Result) (*Result,
 			return nil, err
 		}
 		sum.Add(part)
+		fit.PlaneDFs = append(fit.PlaneDFs, part.DF)
 		p.progress.solved()
 	}
 	if p.setup.Refine {

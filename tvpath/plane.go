@@ -27,7 +27,7 @@ func (p *Plan) solvePlane(ctx context.Context, k int, rho float64, u []float64, 
 	asked := engine.Bounded(rho * ratio)
 	w, valid, err := p.open(ctx, k)
 	if err != nil || !valid {
-		all.PlaneRhos = append(all.PlaneRhos, asked)
+		all.PlaneRhos, all.PlaneRisks = append(all.PlaneRhos, asked), append(all.PlaneRisks, 0)
 		copy(u, w.Pix)
 		return engine.Fit{}, err
 	}
@@ -50,7 +50,7 @@ func (p *Plan) solvePlane(ctx context.Context, k int, rho float64, u []float64, 
 	if fit.Rho > asked && ratio > 0 {
 		all.Rho = max(all.Rho, fit.Rho/ratio)
 	}
-	all.PlaneRhos, all.Risk = append(all.PlaneRhos, fit.Rho), engine.Bounded(all.Risk+risk)
+	all.PlaneRhos, all.PlaneRisks, all.Risk = append(all.PlaneRhos, fit.Rho), append(all.PlaneRisks, risk), engine.Bounded(all.Risk+risk)
 	if p.setup.solved.Counts {
 		fit = fit.InCounts(p.setup.Gain, engine.Sum(w.Pix), engine.Sum(u))
 	}

@@ -70,6 +70,8 @@ type Fit struct {
 	// noiseless input. Under white noise of a given Sigma it is ‖Ku − w‖² − pσ² + 2σ²·DF
 	// for p samples, which is negative if Sigma is far too high. See docs/choosing-rho.md.
 	Risk float64
+	// PlaneRisks and PlaneDFs hold each solved plane's part of Risk and DF.
+	PlaneRisks, PlaneDFs []float64
 	// Objective is the loss plus the penalty. Under Poisson noise it is in
 	// counts if Settings.Gain was given, and else takes the gain as 1.
 	Objective float64

@@ -5,7 +5,10 @@ import (
 	"errors"
 	"os"
 	"os/exec"
+	"path/filepath"
+	"regexp"
 	"runtime"
+	"strings"
 
 	"example.com/exactpath/cmd/internal/terminal"
 	"example.com/exactpath/internal/app/live"
@@ -53,18 +56,43 @@ func view(ctx context.Context, c option.Command, out *console) error {
 
 // browse starts the user's browser on an address, and does not wait for it.
 func browse(address string) error {
-	opener := []string{"xdg-open"}
-	switch {
-	case os.Getenv("BROWSER") != "":
-		opener = []string{os.Getenv("BROWSER")}
+	switch browsers := filepath.SplitList(os.Getenv("BROWSER")); {
+	case len(browsers) > 0:
+		return startFirst(browsers, address)
 	case runtime.GOOS == "darwin":
-		opener = []string{"open"}
+		return start("open", address)
 	case runtime.GOOS == "windows":
-		opener = []string{"rundll32", "url.dll,FileProtocolHandler"}
+		return start("rundll32", "url.dll,FileProtocolHandler", address)
 	case os.Getenv("DISPLAY") == "" && os.Getenv("WAYLAND_DISPLAY") == "":
 		return errors.New("there is no display")
 	}
-	cmd := exec.Command(opener[0], append(opener[1:], address)...)
+	return start("xdg-open", address)
+}
+
+// startFirst tries the entries of $BROWSER in turn. Each is a program, or a command in which %s may stand for the address.
+func startFirst(browsers []string, address string) (err error) {
+	for _, browser := range browsers {
+		words := []string{browser}
+		if _, err := exec.LookPath(browser); err != nil && strings.TrimSpace(browser) != "" {
+			words = shellWord.FindAllString(browser, -1)
+		}
+		if !strings.Contains(browser, "%s") {
+			words = append(words, "%s")
+		}
+		for i, word := range words {
+			words[i] = strings.ReplaceAll(strings.Trim(word, `"'`), "%s", address)
+		}
+		if err = start(words...); err == nil {
+			break
+		}
+	}
+	return err
+}
+
+var shellWord = regexp.MustCompile(`"[^"]*"|'[^']*'|\S+`)
+
+func start(words ...string) error {
+	cmd := exec.Command(words[0], words[1:]...)
 	detach(cmd)
 	if err := cmd.Start(); err != nil {
 		return err

@@ -43,9 +43,11 @@ func TestViewHandsItsAddressToTheBrowser(t *testing.T) {
 	writeNoisy(t, in, 32)
 	must(t, syscall.Mkfifo(pipe, 0o666))
 	must(t, os.WriteFile(browser, []byte("#!/bin/sh\nprintf %s \"$1\" > \"$PIPE\"\n"), 0o777))
-	_, address := startView(t, []string{"BROWSER=" + browser, "PIPE=" + pipe}, "-in", in)
-	if opened, err := os.ReadFile(pipe); err != nil || string(opened) != address {
-		t.Errorf("the browser got %q, %v", opened, err)
+	for _, setting := range []string{browser, "no-such-browser:" + browser, "sh '" + browser + "' %s --other"} {
+		_, address := startView(t, []string{"BROWSER=" + setting, "PIPE=" + pipe}, "-in", in)
+		if opened, err := os.ReadFile(pipe); err != nil || string(opened) != address {
+			t.Errorf("under %q, the browser got %q, %v", setting, opened, err)
+		}
 	}
 }
 
@@ -55,13 +57,16 @@ func TestInterruptEndsViewAndItsSave(t *testing.T) {
 	writeNoisy(t, in, 96)
 	must(t, os.WriteFile(out, []byte("old"), 0o666))
 	cmd, address := startView(t, nil, append([]string{"-no-browser", "-in", in}, endless...)...)
-	body := strings.NewReader(`{"rhos": [0.5], "name": "out.png", "replace": true}`)
-	request, err := http.NewRequest(http.MethodPost, address+"save", body)
-	must(t, err)
-	request.Header.Set("Origin", "http://"+request.URL.Host)
-	response, err := new(http.Transport).RoundTrip(request)
-	must(t, err)
-	defer response.Body.Close()
+	var response *http.Response
+	for range 2 { // the first is asked whether to replace
+		body := strings.NewReader(`{"rhos": [0.5], "name": "out.png", "replace": true}`)
+		request, err := http.NewRequest(http.MethodPost, address+"save", body)
+		must(t, err)
+		request.Header.Set("Origin", "http://"+request.URL.Host)
+		response, err = new(http.Transport).RoundTrip(request)
+		must(t, err)
+		defer response.Body.Close()
+	}
 	waitForPartial(t, folder)
 	must(t, cmd.Process.Signal(syscall.SIGINT))
 	_, cut := io.ReadAll(response.Body)

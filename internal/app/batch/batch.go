@@ -52,10 +52,7 @@ func Plan(ctx context.Context, c option.Command) (*Batch, error) {
 	if err != nil {
 		return nil, err
 	}
-	all := make([]item, len(found.files))
-	for i, in := range found.files {
-		all[i] = item{in, OutputName(j.Out, in, j.Format)}
-	}
+	all := itemsOf(c, found.files)
 	// Every shard checks the whole batch, since its outputs lie among the others'.
 	if err := checkCollisions(all, j.Files()); err != nil {
 		return nil, err
@@ -77,6 +74,18 @@ func Plan(ctx context.Context, c option.Command) (*Batch, error) {
 			j.In, n, strings.Join(found.passed[:min(n, shown)], ", "))
 	}
 	return b, nil
+}
+
+func itemsOf(c option.Command, files []string) (all []item) {
+	for _, in := range files {
+		all = append(all, item{in, OutputName(c.Out, in, c.Format)})
+	}
+	return all
+}
+
+// CheckOutputs returns the error with which a batch on these files would refuse their outputs.
+func CheckOutputs(c option.Command, files []string) error {
+	return checkCollisions(itemsOf(c, files), c.Files())
 }
 
 // share deals the items out in turn, so that shards get like work even where sizes drift along the list.

@@ -5,6 +5,11 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"example.com/exactpath/internal/app/option"
 )
 
 // statInput refuses what cannot be read again and again, such as a pipe.
@@ -17,6 +22,33 @@ func statInput(name string) (fs.FileInfo, error) {
 		return nil, fmt.Errorf("%s: only an ordinary file can be viewed", name)
 	}
 	return info, nil
+}
+
+func unchanged(was, now fs.FileInfo) bool {
+	return os.SameFile(was, now) && was.Size() == now.Size() && was.ModTime().Equal(now.ModTime())
+}
+
+// commonFolder returns the deepest one that holds all the files.
+func commonFolder(files []string) string {
+	folder := filepath.Dir(option.Absolute(files[0]))
+	for slices.ContainsFunc(files, func(name string) bool { return !filepath.IsLocal(within(folder, name)) }) && folder != filepath.Dir(folder) {
+		folder = filepath.Dir(folder)
+	}
+	return folder
+}
+
+func within(folder, name string) string {
+	relative, _ := filepath.Rel(folder, option.Absolute(name)) // which is empty on another drive
+	return relative
+}
+
+// labelsOf returns names that tell the files apart.
+func labelsOf(files []string) (labels []string) {
+	folder := commonFolder(files)
+	for _, name := range files {
+		labels = append(labels, strings.ToValidUTF8(within(folder, name), "\uFFFD"))
+	}
+	return labels
 }
 
 func withoutPath(err error) error {

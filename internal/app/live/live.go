@@ -2,11 +2,12 @@
 // viewer the pictures of a [view.View], and runs a [job.Job] to save.
 //
 // A request names a file only by its place in the list of inputs, and states all that
-// it depends on. So the server keeps nothing but a cache: the view that was used last.
+// it depends on. So the view that was used last is only a cache.
 package live
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 	"io"
 	"io/fs"
@@ -37,7 +38,11 @@ type Config struct {
 // Session is the files on offer.
 type Session struct {
 	Config
-	inputs []string
+	// labels are the inputs' names in the menu.
+	inputs, labels []string
+
+	remembering sync.Mutex
+	chosen      map[int]json.RawMessage // by file
 
 	// turn is held by the one request that may use the view, or the memory of one.
 	turn    chan struct{}
@@ -46,6 +51,8 @@ type Session struct {
 	viewed  string // its subject, as text
 	// stamps has the state of each input when its page last got an outline.
 	stamps map[int]fs.FileInfo
+	// asked has, by its name, each file whose replacing the user was asked about.
+	asked  map[string]question
 	tokens []byte
 }
 
@@ -59,13 +66,14 @@ type subject struct {
 // that can be viewed. The caller closes the session.
 func Open(ctx context.Context, config Config) (_ *Session, err error) {
 	s := &Session{Config: config, turn: make(chan struct{}, 1), stamps: map[int]fs.FileInfo{}}
+	s.chosen, s.asked = map[int]json.RawMessage{}, map[string]question{}
 	if err := picture.LoadKernel(ctx, &s.Command); err != nil {
 		return nil, err
 	}
 	if s.inputs, err = batch.Files(config.In); err != nil {
 		return nil, err
 	}
-	if len(s.inputs) == 1 {
+	if s.labels = labelsOf(s.inputs); len(s.inputs) == 1 {
 		if err := s.openAfresh(ctx, subject{Model: config.Choices()}); err != nil {
 			return nil, option.View.Explain(err)
 		}
@@ -162,7 +170,7 @@ func (s *Session) checkUnchanged(file int) error {
 	was, seen := s.stamps[file]
 	if !seen {
 		s.stamps[file] = now
-	} else if !os.SameFile(was, now) || was.Size() != now.Size() || !was.ModTime().Equal(now.ModTime()) {
+	} else if !unchanged(was, now) {
 		return fmt.Errorf("%s: the file has changed; reload the page", s.inputs[file])
 	}
 	return nil

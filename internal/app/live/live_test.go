@@ -14,6 +14,7 @@ import (
 	"testing"
 
 	"example.com/exactpath/internal/app/report"
+	"example.com/exactpath/internal/sys/shell"
 )
 
 func must[T any](v T, err error) T {
@@ -29,14 +30,17 @@ type desk struct {
 	root, address string
 }
 
-// newDesk serves the folder "in", and saves into out unless that is empty.
-func newDesk(t *testing.T, out string) *desk {
+// newDesk serves the folder "in", or else some files in folders of one letter. It saves into out unless that is empty.
+func newDesk(t *testing.T, out string, instead ...string) *desk {
 	d := &desk{T: t, root: t.TempDir()}
-	for _, name := range []string{"in/a.tif", "in/b.tif", "in/.hidden.tif", "other.tif"} {
+	for _, name := range append(instead, "in/a.tif", "in/b.tif", "in/.hidden.tif", "other.tif") {
 		d.put(name, must(os.ReadFile("../../../testdata/faults/dim16.tif")))
 	}
 	config := Config{Saved: func(*report.Report) {}}
 	config.In, config.MaxMemory = filepath.Join(d.root, "in"), 1<<30
+	if instead != nil {
+		config.In = filepath.Join(d.root, "?", "*")
+	}
 	if out != "" {
 		config.Out = filepath.Join(d.root, out)
 	}
@@ -152,6 +156,43 @@ func TestSavingWritesOnlyWhereItMay(t *testing.T) {
 	d.want("save", saving("old.tif", true), 200, `"saved":`)
 	if after := d.files(); after["in/old.tif"] == "old" || len(after) != len(before) {
 		t.Errorf("replacing left %d bytes, among %d files", len(after["in/old.tif"]), len(after))
+	}
+}
+
+func TestOnlyWhatWasAskedAboutIsReplaced(t *testing.T) {
+	d := newDesk(t, "")
+	d.put("in/old.tif", []byte("old"))
+	d.want("save", saving("old.tif", true), 409, "exists")
+	d.want("save", `{"file": 1, "rhos": [0.001], "name": "old.tif", "replace": true}`, 409, "exists")
+	d.want("save", saving("old.tif", true), 409, "exists")
+	d.put("in/old.tif", []byte("newer"))
+	d.want("save", saving("old.tif", true), 409, "exists")
+
+	in := filepath.Join(d.root, "in")
+	shown := func(input, rho string) string {
+		line := shell.Join([]string{"denoise", "-in", filepath.Join(in, input), "-out", filepath.Join(in, "old.tif"), "-rho", rho})
+		return fmt.Sprintf(`{"rhos": [1e-5], "name": "old.tif", "replace": true, "command": %q}`, line)
+	}
+	d.want("save", shown("b.tif", "0.00001"), 412, "not the command")
+	d.want("save", shown("a.tif", "0.00002"), 412, "not the command")
+	d.want("save", shown("a.tif", "0.00001"), 409, "exists")
+	if d.files()["in/old.tif"] != "newer" {
+		t.Error("it was replaced unasked")
+	}
+	d.want("save", shown("a.tif", "0.00001"), 200, `"saved":`)
+}
+
+func TestNamesTellFilesApart(t *testing.T) {
+	d := newDesk(t, "out", "x/img.ome.tif", "y/img.ome.tif")
+	d.want("", "", 200, `"files":["x/img.ome.tif","y/img.ome.tif"]`)
+	d.want("outline", `{"file": 1}`, 200, `"output":"y-img-denoised.ome.tif"`)
+	d.want("command", `{"name": "a.tif"}`, 200, "would both be written")
+}
+
+func TestAnEarlierResultMayBeReplacedByItsInput(t *testing.T) {
+	d := newDesk(t, "", "x/a.tif", "x/a-denoised.tif", "x/b.tif")
+	for file, status := range []int{403, 409, 403} { // the result comes first
+		d.want("save", fmt.Sprintf(`{"file": %d, "rhos": [0.001], "name": "a-denoised.tif"}`, file), status, "a-denoised.tif")
 	}
 }
 

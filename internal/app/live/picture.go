@@ -6,6 +6,8 @@ import (
 	"image"
 	"io"
 	"net/http"
+	"path/filepath"
+	"strings"
 
 	"example.com/exactpath/internal/app/view"
 	"example.com/exactpath/internal/app/viewer"
@@ -22,7 +24,7 @@ type head struct {
 
 	Settled bool   `json:"settled"`
 	Doubt   string `json:"doubt"`
-	// These have one for each layer.
+	// Errors has one for each strength, and Statuses for each layer.
 	Errors   []viewer.Number `json:"errors"`
 	Statuses []tvpath.Status `json:"statuses"`
 }
@@ -32,9 +34,12 @@ func (s *Session) outline(ctx context.Context, w io.Writer, r *request) error {
 		if err := s.openAfresh(ctx, r.subject); err != nil {
 			return err
 		}
-		outline, err := s.view.Outline(ctx, r.Scene)
+		outline, err := s.view.Outline(ctx, r.Scene, r.Wanted...)
 		if err != nil {
 			return err
+		}
+		if folder := filepath.Dir(s.labels[r.File]); s.Out != "" && folder != "." { // their results share one folder
+			outline.Output = strings.TrimLeft(strings.ReplaceAll(filepath.ToSlash(folder), "/", "-"), ".") + "-" + outline.Output
 		}
 		return send(w, outline, nil)
 	})
@@ -85,7 +90,7 @@ func (s *Session) sendPicture(w io.Writer, picture view.Picture, side int, withI
 	h := head{Width: size.X, Height: size.Y, Settled: picture.Settled, Doubt: picture.Doubt}
 	s.tokens = s.tokens[:0]
 	for _, part := range picture.Parts {
-		h.Errors, h.Statuses = append(h.Errors, part.Error), append(h.Statuses, part.Status)
+		h.Errors, h.Statuses = append(h.Errors, part.Errors...), append(h.Statuses, part.Status)
 		if withInput {
 			s.tokens = part.Layer.AppendPicture(s.tokens, part.Input, part.Area, side, false)
 		}

@@ -4,8 +4,8 @@ import (
 	"context"
 	"encoding/json"
 	"io"
+	"maps"
 	"net/http"
-	"path/filepath"
 
 	"example.com/exactpath/internal/app/option"
 	"example.com/exactpath/internal/app/viewer"
@@ -16,6 +16,8 @@ type request struct {
 	subject
 	Scene int             `json:"scene"`
 	Rhos  []viewer.Number `json:"rhos"`
+	// Wanted are the entries of Rhos whose suggested ρ an outline must have.
+	Wanted []int `json:"wanted"`
 	// Area is left, top, right and bottom. A picture of it is reduced 2^Level times.
 	Area      [4]int32 `json:"area"`
 	Level     int      `json:"level"`
@@ -23,6 +25,10 @@ type request struct {
 	// Name is that of the result, within its folder.
 	Name    string `json:"name"`
 	Replace bool   `json:"replace"`
+	// Command is the one that the page shows for a save.
+	Command string `json:"command"`
+	// Chosen is the page's own record of what was chosen for the file.
+	Chosen json.RawMessage `json:"chosen"`
 }
 
 func (r *request) rhos() (rhos []float64) {
@@ -34,10 +40,9 @@ func (r *request) rhos() (rhos []float64) {
 
 func (s *Session) route(w *answer, r *http.Request, path string, body []byte) error {
 	if r.Method != http.MethodPost && path == "" {
-		page := viewer.Live{Model: s.Choices()}
-		for _, name := range s.inputs {
-			page.Files = append(page.Files, filepath.Base(name))
-		}
+		s.remembering.Lock()
+		page := viewer.Live{Files: s.labels, Model: s.Choices(), Chosen: maps.Clone(s.chosen)}
+		s.remembering.Unlock()
 		for _, row := range s.Table() {
 			if row.Label != "" {
 				page.Boxes = append(page.Boxes, [2]string{row.Name, row.Label})
@@ -47,7 +52,7 @@ func (s *Session) route(w *answer, r *http.Request, path string, body []byte) er
 		return viewer.WriteLive(w, page)
 	}
 	do := map[string]func(context.Context, io.Writer, *request) error{
-		"outline": s.outline, "picture": s.picture, "chart": s.chart, "command": s.command, "save": s.save,
+		"outline": s.outline, "picture": s.picture, "chart": s.chart, "command": s.command, "save": s.save, "remember": s.remember,
 	}[path]
 	if r.Method != http.MethodPost || do == nil {
 		return refuse(http.StatusNotFound, "there is no such page")
@@ -65,4 +70,12 @@ func (s *Session) route(w *answer, r *http.Request, path string, body []byte) er
 		return send(w, map[string]string{"error": option.View.Explain(err).Error()}, nil)
 	}
 	return err
+}
+
+// remember keeps a file's choices for the pages that are opened later.
+func (s *Session) remember(_ context.Context, _ io.Writer, r *request) error {
+	s.remembering.Lock()
+	defer s.remembering.Unlock()
+	s.chosen[r.File] = r.Chosen
+	return nil
 }

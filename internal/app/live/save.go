@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"io"
+	"io/fs"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -12,8 +13,10 @@ import (
 	"time"
 	"unicode"
 
+	"example.com/exactpath/internal/app/batch"
 	"example.com/exactpath/internal/app/job"
 	"example.com/exactpath/internal/app/option"
+	"example.com/exactpath/internal/app/output"
 	"example.com/exactpath/internal/app/progress"
 	"example.com/exactpath/internal/sys/atomicfile"
 	"example.com/exactpath/internal/sys/shell"
@@ -32,13 +35,48 @@ func (s *Session) saving(r *request) (job.Job, error) {
 	return job.Job{Command: c}, err
 }
 
-// command sends the line for the shell that does what save would.
+// line returns a job's command for the shell.
+func (s *Session) line(j job.Job) string {
+	return shell.Join(append(j.Line(s.Flags...), "-rho", cmp.Or(option.List(j.Rho), option.Auto)))
+}
+
+// command sends the line that does what save would, and one without -rho that does the same to all files.
 func (s *Session) command(_ context.Context, w io.Writer, r *request) error {
 	j, err := s.saving(r)
 	if err != nil {
 		return err
 	}
-	return send(w, map[string]string{"command": shell.Join(append(j.Line(s.Flags...), "-rho", cmp.Or(option.List(j.Rho), option.Auto)))}, nil)
+	lines := map[string]string{"command": s.line(j), "folder": "", "folderNote": ""}
+	if len(s.inputs) > 1 {
+		lines["folder"], lines["folderNote"] = s.folderLine(j.Command)
+	}
+	return send(w, lines, nil)
+}
+
+// folderLine returns the batch, and what to know of it. A batch keeps the files' names, so it needs a folder apart from them.
+func (s *Session) folderLine(c option.Command) (line, note string) {
+	folder := commonFolder(s.inputs)
+	if c.In, c.Out = s.In, option.Absolute(s.Out); s.Out == "" || atomicfile.SameFile(s.Out, folder) {
+		c.Out = folder + "-denoised"
+	}
+	c.Out += string(filepath.Separator)
+	if err := batch.CheckOutputs(c, s.inputs); err != nil {
+		return "", "No one command serves them all: " + err.Error()
+	}
+	return shell.Join(c.Line(s.Flags...)), "A ρ that is left at the suggested one is suggested anew for each file. Results keep their files' names."
+}
+
+// isShown reports whether a line is the job's. A page spells numbers in its own way.
+func (s *Session) isShown(line string, j job.Job) bool {
+	const flag = " -rho "
+	at := strings.LastIndex(line, flag)
+	if at < 0 {
+		return false
+	}
+	shown := j
+	rows := shown.Table()
+	rho := rows[slices.IndexFunc(rows, func(r option.Row) bool { return r.Name == "rho" })]
+	return rho.Set(strings.Trim(line[at+len(flag):], "'")) == nil && s.line(shown) == s.line(j) && strings.HasPrefix(s.line(j), line[:at]+flag)
 }
 
 // save runs the job on the whole input, and sends its progress and then its report.
@@ -47,8 +85,11 @@ func (s *Session) save(ctx context.Context, w io.Writer, r *request) error {
 	if err != nil {
 		return err
 	}
+	if r.Command != "" && !s.isShown(r.Command, j) {
+		return refuse(http.StatusPreconditionFailed, "the request is not the command that is shown; reload the page")
+	}
 	return s.inTurn(ctx, func() error {
-		if err := cmp.Or(s.checkTarget(j.Out, r.Replace), j.CheckFile(), s.checkUnchanged(r.File)); err != nil {
+		if err := cmp.Or(s.checkTarget(j, r.Replace), j.CheckFile(), s.checkUnchanged(r.File)); err != nil {
 			return err
 		}
 		s.Close() // the job has the whole budget, as it has under the command
@@ -77,19 +118,31 @@ func (s *Session) save(ctx context.Context, w io.Writer, r *request) error {
 	})
 }
 
-// checkTarget refuses to replace an input, to write through a link or into a device, and to replace unasked.
-func (s *Session) checkTarget(out string, replace bool) error {
-	info, err := os.Lstat(out)
-	isOut := func(in string) bool { return atomicfile.SameFile(in, out) }
+// question is a command that would replace a file, and that file as it then was.
+type question struct {
+	line string
+	file fs.FileInfo
+}
+
+// checkTarget refuses to replace an input, and to write through a link or into a device. It lets
+// a file be replaced only by the command that the user was asked about, and only as it was then.
+func (s *Session) checkTarget(j job.Job, replace bool) error {
+	info, err := os.Lstat(j.Out)
+	isOut := func(in string) bool { return atomicfile.SameFile(in, j.Out) }
+	// A folder lists the results of an earlier run among its inputs.
+	isInput := func(in string) bool { return isOut(in) && (in == j.In || !output.IsResultOf(in, j.In)) }
+	asked := s.asked[j.Out]
+	delete(s.asked, j.Out)
 	switch {
 	case err != nil: // the job tells if it cannot be written
 		return nil
-	case slices.ContainsFunc(slices.Concat(s.inputs, s.Files()), isOut):
-		return refuse(http.StatusForbidden, "%s is an input, and is never replaced", out)
+	case slices.ContainsFunc(s.inputs, isInput) || slices.ContainsFunc(s.Files(), isOut):
+		return refuse(http.StatusForbidden, "%s is an input, and is never replaced", j.Out)
 	case !info.Mode().IsRegular():
-		return refuse(http.StatusForbidden, "%s is a link, a folder or a device, and is never replaced", out)
-	case !replace:
-		return exists(out)
+		return refuse(http.StatusForbidden, "%s is a link, a folder or a device, and is never replaced", j.Out)
+	case !replace || asked.line != s.line(j) || !unchanged(asked.file, info):
+		s.asked[j.Out] = question{s.line(j), info}
+		return exists(j.Out)
 	}
 	return nil
 }

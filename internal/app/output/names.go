@@ -3,18 +3,40 @@ package output
 import (
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"example.com/exactpath/imgio"
 	"example.com/exactpath/internal/app/option"
 	"example.com/exactpath/internal/picture"
 )
 
-// ProposedName returns one for the result, in a format that holds it.
-func ProposedName(f *picture.File, frameFormat imgio.Format) string {
-	name := "denoised."
-	if f.In != option.Pipe {
-		name = Stem(f.In) + "-denoised."
+const resultMark, ome = "-denoised", ".ome"
+
+func resultStem(in string) string { return cutOME(Stem(in)) + resultMark }
+
+// IsResultOf reports whether a file has a name that would be proposed for an input's result, in any format.
+func IsResultOf(name, in string) bool { return cutOME(Stem(name)) == resultStem(in) }
+
+func cutOME(stem string) string {
+	if extension := filepath.Ext(stem); strings.EqualFold(extension, ome) {
+		return strings.TrimSuffix(stem, extension)
 	}
+	return stem
+}
+
+// ProposedName returns one for the result of all pages, in a format that holds it.
+func ProposedName(f *picture.File, frameFormat imgio.Format) string {
+	name, format := "denoised", proposedFormat(f, frameFormat)
+	if f.In != option.Pipe {
+		name = resultStem(f.In)
+	}
+	if stem := Stem(f.In); format == imgio.TIFF && cutOME(stem) != stem { // by which other programs know it
+		name += ome
+	}
+	return name + "." + string(format)
+}
+
+func proposedFormat(f *picture.File, frameFormat imgio.Format) imgio.Format {
 	// FITS headers, for one, survive only in their own format.
 	candidates := []imgio.Format{frameFormat}
 	scientific := []imgio.Format{
@@ -24,11 +46,11 @@ func ProposedName(f *picture.File, frameFormat imgio.Format) string {
 		candidates = []imgio.Format{own, frameFormat}
 	}
 	for _, candidate := range candidates {
-		if _, err := imgio.Check(candidate, pagesOf(f)); err == nil {
-			return name + string(candidate)
+		if _, err := imgio.Check(candidate, outputsOf(f.All)); err == nil {
+			return candidate
 		}
 	}
-	return name + string(imgio.TIFF)
+	return imgio.TIFF
 }
 
 // Stem returns a file's name without its folder and its extension.

@@ -34,9 +34,9 @@ func (w *Writer) name() string {
 	return w.File.Out
 }
 
-func pagesOf(f *picture.File) []imgio.Page {
-	pages := make([]imgio.Page, len(f.Pages))
-	for i, p := range f.Pages {
+func outputsOf(inputs []*picture.Page) []imgio.Page {
+	pages := make([]imgio.Page, len(inputs))
+	for i, p := range inputs {
 		pages[i] = p.Output()
 	}
 	return pages
@@ -48,7 +48,7 @@ func (w *Writer) Check(ctx context.Context) error {
 	if f.Out == "" {
 		return nil
 	}
-	if _, err := imgio.Check(f.OutputFormat(f.Reader.Format()), pagesOf(f)); err != nil {
+	if _, err := imgio.Check(f.OutputFormat(f.Reader.Format()), outputsOf(f.Pages)); err != nil {
 		if loss, ok := errors.AsType[*imgio.LossError](err); ok && len(loss.Formats) > 0 && !survives(ctx, f.Pages[0], loss.Depth) {
 			loss.Depth = ""
 		}
@@ -96,7 +96,7 @@ func (w *Writer) Write(ctx context.Context, each Results) error {
 		var notes []string
 		format := f.OutputFormat(f.Reader.Format())
 		w.Tally.Draft.Clipped, notes, err = w.Encode(ctx, to, w.name(), format, func() []imgio.Page {
-			pages, record := pagesOf(f), w.Record(format, nil)
+			pages, record := outputsOf(f.Pages), w.Record(format, nil)
 			for i := range pages {
 				pages[i] = pages[i].WithRecord(record).Among(w.Siblings)
 			}

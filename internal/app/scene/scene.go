@@ -46,6 +46,10 @@ func IsDyes(a imgio.Axis) bool { return a.Name == 'C' && a.Index >= 0 && a.Lengt
 func (s Scene) Describe() viewer.Scene {
 	p := s[0]
 	described := viewer.Scene{Name: filepath.Base(p.File.Name), Model: p.File.Choices()}
+	described.Place = viewer.Place{Left: p.Area.Min.X, Top: p.Area.Min.Y, Right: p.Area.Max.X, Bottom: p.Area.Max.Y, Pitch: 1}
+	if p.Mosaic != "" {
+		described.Place.Pitch = 2
+	}
 	if described.Rows, described.Cols, _ = p.Size(); p.Area != p.Stored.Bounds() {
 		described.Crop = fmt.Sprintf("a crop at x %d, y %d of the %d × %d image",
 			p.Area.Min.X, p.Area.Min.Y, p.Stored.Cols, p.Stored.Rows)
@@ -56,7 +60,7 @@ func (s Scene) Describe() viewer.Scene {
 // Look returns how p is shown among the pages of its scene.
 func (s Scene) Look(p *picture.Page) viewer.Look {
 	look := viewer.Look{Gray: p.Settings().Color == tvpath.Gray}
-	look.Levels, look.Step = p.Stored.Scale(), p.Stored.Step()
+	look.Storage = viewer.Storage{Levels: p.Stored.Scale(), Step: p.Stored.Step(), Mirror: p.Stored.Number(0)}
 	for k := range p.Channel.Entries(false) {
 		look.Entries = append(look.Entries, firstEntry(p)+k)
 	}
@@ -88,9 +92,6 @@ func (s Scene) dyeNames() (names []string) {
 
 // firstEntry returns the place of p's first ρ in the list that the pages give to -rho.
 func firstEntry(p *picture.Page) (entry int) {
-	if p.File.Page != nil && p.Channel.Entries(false) == 1 {
-		return 0
-	}
 	for _, c := range p.File.Channels[:slices.Index(p.File.Channels, p.Channel)] {
 		entry += c.Entries(false)
 	}

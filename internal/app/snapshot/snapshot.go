@@ -152,6 +152,12 @@ func (w *Writer) writeFrame(index int, frame *tvpath.Result) error {
 		return err
 	}
 	entry := newFrameEntry(name, frame.Fit)
+	if frame.Shares != nil {
+		entry.Errors = w.layer.Errors(frame)
+		for _, df := range frame.PlaneDFs[:len(entry.Errors)] {
+			entry.DFs = append(entry.DFs, viewer.Number(df))
+		}
+	}
 	if entry.Error = w.layer.Error(frame); w.Score != nil {
 		psnr, ssim := w.Score(frame.Image)
 		entry.PSNR, entry.SSIM = new(viewer.Number(psnr)), new(viewer.Number(ssim))

@@ -35,8 +35,8 @@ type Part struct {
 	Area          image.Rectangle
 	// Clipped says that writing the result would hold it between 0 and 1.
 	Clipped bool
-	// Error is the estimate for all of Result.
-	Error  viewer.Number
+	// Errors has each strength's estimate for all of Result.
+	Errors []viewer.Number
 	Status tvpath.Status
 }
 
@@ -51,7 +51,7 @@ type window struct {
 	plan   *tvpath.Plan // nil where each solve starts afresh
 	shares []float64    // the plan's
 	result *tvpath.Result
-	error  viewer.Number
+	errors []viewer.Number
 	rhos   []float64 // that the result is for; nil if there is none
 	// settled is the part in which the result is known to be the whole page's.
 	settled engine.Box
@@ -139,7 +139,7 @@ func (v *View) picture(area image.Rectangle, fresh bool) Picture {
 		shown.Parts = append(shown.Parts, Part{
 			Layer: w.layer, Input: w.shown.Slice(z, depth), Result: w.result.Image.Slice(z, depth),
 			Area:    area.Sub(w.box.Rect().Min),
-			Clipped: clips(w.page), Error: w.error, Status: w.result.Status,
+			Clipped: clips(w.page), Errors: w.errors, Status: w.result.Status,
 		})
 	}
 	return shown
@@ -219,7 +219,7 @@ func (v *View) solveWindow(ctx context.Context, s scene.Scene, w *window, box en
 	if err != nil {
 		return err
 	}
-	if w.rhos, w.error = own.Each(), w.layer.Error(w.result); box == p.Volume().Box() {
+	if w.rhos, w.errors = own.Each(), w.layer.Errors(w.result); box == p.Volume().Box() {
 		w.settled = box
 	}
 	return nil

@@ -55,6 +55,8 @@ type Outline struct {
 	Kinds []int  `json:"kinds"`
 	// Rhos is the list that the command was given, with an entry for every strength of the file.
 	Rhos []viewer.Number `json:"rhos"`
+	// Suggested has the same entries. Those that are neither the scene's nor wanted may be NaN.
+	Suggested []viewer.Number `json:"suggested"`
 	// MostPixels bounds the area that is solved at once.
 	MostPixels int `json:"mostPixels"`
 	// Output is a name for the result, in a format that holds it.
@@ -100,26 +102,60 @@ func Open(ctx context.Context, c option.Command) (*View, error) {
 // Close closes the files.
 func (v *View) Close() { v.file.Close() }
 
-// Outline describes the scene of that index, or for −1 the middle one of the first kind.
-func (v *View) Outline(ctx context.Context, index int) (*Outline, error) {
-	if index == -1 {
+// Outline describes the scene of that index, or if there is none the middle one of the first kind.
+// It also finds the suggested ρ of the wanted entries of -rho.
+func (v *View) Outline(ctx context.Context, index int, wanted ...int) (*Outline, error) {
+	if index < 0 || index >= len(v.scenes) {
 		index = slices.IndexFunc(v.scenes, func(s scene.Scene) bool { return s[0] == v.exemplars[0].scene[0] })
 	}
 	s, layers, err := v.scene(ctx, index)
 	if err != nil {
 		return nil, err
 	}
+	suggested, err := v.suggested(ctx, v.kinds[index], wanted)
+	if err != nil {
+		return nil, err
+	}
 	format, _ := output.FrameFormat(s[0]) // which fails only for one that was asked for
 	o := &Outline{
-		Scene: s.Describe(), Index: index, Axes: v.axes(), Kinds: v.kinds, Rhos: v.given,
+		Scene: s.Describe(), Index: index, Axes: v.axes(), Kinds: v.kinds, Rhos: v.given, Suggested: suggested,
 		MostPixels: v.mostPixels(s), Output: output.ProposedName(v.file, format),
-		Notes: append(append([]string{}, v.file.Warnings...), v.file.Notes...),
+		Notes: []string{},
+	}
+	for _, warning := range v.file.Warnings {
+		o.Notes = append(o.Notes, "Warning: "+warning+".")
+	}
+	for _, note := range v.file.Notes {
+		o.Notes = append(o.Notes, "Note: "+note+".")
 	}
 	o.Scene.Layers = layers
 	if name := s[0].ChannelName(0, false); name != "" && layers[0].Look.Names == nil { // such as a FITS extension
 		o.Scene.Name += ", " + name
 	}
 	return o, nil
+}
+
+// suggested returns the list of -rho with the suggested ρ in each entry that is wanted, or is of the kind that is shown.
+func (v *View) suggested(ctx context.Context, shown int, wanted []int) ([]viewer.Number, error) {
+	list := slices.Repeat([]viewer.Number{viewer.Number(math.NaN())}, len(v.given))
+	for kind, e := range v.exemplars {
+		isWanted := func(p *picture.Page) bool {
+			return slices.ContainsFunc(e.scene.Look(p).Entries, func(entry int) bool { return slices.Contains(wanted, entry) })
+		}
+		if kind != shown && !slices.ContainsFunc(e.scene, isWanted) {
+			continue
+		}
+		_, layers, err := v.scene(ctx, slices.Index(v.kinds, kind))
+		if err != nil {
+			return nil, err
+		}
+		for _, l := range layers {
+			for _, own := range l.Strengths {
+				list[own.Entry] = own.Suggested
+			}
+		}
+	}
+	return list, nil
 }
 
 // axes returns those of the file's array, or else one that counts its scenes.

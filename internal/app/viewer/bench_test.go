@@ -25,7 +25,7 @@ func BenchmarkDefaultPath(b *testing.B) {
 	check(b, os.Mkdir(filepath.Join(dir, PreviewDir), 0o777))
 	b.ReportAllocs()
 	for b.Loop() {
-		layer := NewLayer(input, Look{Storage: Storage{255, 1.0 / 255}}, path.Suggestion.NoiseLevel, nil)
+		layer := NewLayer(input, Look{Storage: Storage{Levels: 255, Step: 1.0 / 255}}, path.Suggestion.NoiseLevel, nil)
 		v, err := New(b.Context(), dir, "", input, layer)
 		check(b, err)
 		for i, frame := range frames {

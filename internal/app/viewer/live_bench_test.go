@@ -182,7 +182,7 @@ func BenchmarkLiveMemory(b *testing.B) {
 	b.ReportMetric(page[0], "page-early-MiB")
 	b.ReportMetric(page[2], "page-late-MiB")
 	b.ReportMetric(peak, "peak/budget")
-	if peak > 1 || p.text("notes") != "" {
-		b.Errorf("the peak is %.2f of the budget, and the page says %q", peak, p.text("notes"))
+	if peak > 1 || p.text("error") != "" {
+		b.Errorf("the peak is %.2f of the budget, and the page says %q", peak, p.text("error"))
 	}
 }

@@ -128,7 +128,7 @@ func (d *desk) testLive(t *testing.T) {
 		marked += document.getElementById("result-tag").textContent.endsWith("provisional");
 		requestAnimationFrame(watch);
 	})`)
-	rho := func() float64 { return eval[float64](p, `document.getElementById("typed-rho").valueAsNumber`) }
+	rho := func() float64 { return eval[float64](p, `Number(document.getElementById("typed-rho").value)`) }
 	suggested, slider := rho(), p.box("#slider")
 	x, y := slider.at(0.5, 0.5)
 	p.do(chromedp.DragAndDropXY(x, y, x-0.07*slider.Width, y))
@@ -211,7 +211,7 @@ func (d *desk) testLiveModels(t *testing.T) {
 			p.choose(control, step.value)
 		}
 		refused := step.field == "method" && strings.Contains(step.flag, "isotropic")
-		command, notes := p.text("command"), p.text("notes")
+		command, notes := p.text("command"), p.text("error")
 		if !strings.Contains(command, step.flag) || strings.Contains(notes, "-penalty cannot") != refused {
 			t.Errorf("after %v, the command is %s, and the page says %q", step, command, notes)
 		}
@@ -289,8 +289,8 @@ func (d *desk) testLiveFolder(t *testing.T) {
 	check(t, os.Rename(save(t, "c.tif", imgio.Uint16, scene(40, 25, 3, 0.05)), filepath.Join(folder, "c.tif")))
 	check(t, os.WriteFile(filepath.Join(folder, "a.png"), []byte("no image"), 0o666))
 	p := d.live(t, folder)
-	if p.folder = folder; !strings.Contains(p.text("notes"), "a.png: ") {
-		t.Errorf("of a bad file, the page says %q", p.text("notes"))
+	if p.folder = folder; !strings.Contains(p.text("error"), "a.png: ") {
+		t.Errorf("of a bad file, the page says %q", p.text("error"))
 	}
 	for _, name := range []string{"c.tif", "b.png"} {
 		p.choose("#file", name)

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"html"
 	"io"
+	"maps"
 	"os"
 	"strings"
 
@@ -17,8 +18,8 @@ var assets embed.FS
 
 // scripts are joined in this order. Only the last one acts when it is loaded.
 var scripts = []string{
-	"common.js", "tiles.js", "display.js", "histogram.js", "camera.js", "overview.js", "stage.js", "gestures.js",
-	"plot.js", "snapshots.js", "server.js", "pictures.js", "save.js", "live.js", "main.js",
+	"common.js", "address.js", "command.js", "tiles.js", "display.js", "histogram.js", "camera.js", "overview.js", "stage.js", "gestures.js",
+	"keys.js", "plot.js", "snapshots.js", "server.js", "pictures.js", "state.js", "controls.js", "save.js", "live.js", "main.js",
 }
 
 // Snapshots describes snapshots. Each layer of its scene comes from [Viewer.Layer].
@@ -32,17 +33,24 @@ type Snapshots struct {
 
 // WritePage writes the page of snapshots, with its style, script and data inside it.
 func WritePage(w io.Writer, page Snapshots) error {
+	sums := map[string]uint32{}
+	for _, l := range page.Scene.Layers {
+		maps.Copy(sums, l.Path.viewer.sums)
+	}
 	return writePage(w, page.Scene.Name, struct {
 		Snapshots
-		TileSide int    `json:"tileSide"`
-		Previews string `json:"previews"`
-	}{page, tileSide, PreviewDir})
+		TileSide int               `json:"tileSide"`
+		Previews string            `json:"previews"`
+		Sums     map[string]uint32 `json:"sums"`
+	}{page, tileSide, PreviewDir, sums})
 }
 
 // Live is what the page knows before it asks its server.
 type Live struct {
 	Files []string       `json:"files"`
 	Model option.Choices `json:"model"`
+	// Chosen has, by file, what a page has asked the server to remember.
+	Chosen map[int]json.RawMessage `json:"chosen"`
 	// Boxes has the name and the label of each choice that is on or off.
 	Boxes [][2]string `json:"boxes"`
 }

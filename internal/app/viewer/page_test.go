@@ -30,6 +30,17 @@ func TestPageInBrowser(t *testing.T) {
 	t.Run("dyes", d.testDyes)
 	t.Run("dyes of one page", d.testDyesOfOnePage)
 	t.Run("plain words", d.testWords)
+	t.Run("an empty channel", d.testEmptyChannel)
+	t.Run("another page", d.testAnotherPage)
+	t.Run("a short path", d.testShortPath)
+	t.Run("running again", d.testRunningAgain)
+	t.Run("both: readout", d.testReadout)
+	t.Run("both: reload and Back", d.testReloading)
+	t.Run("both: widths", d.testWidths)
+	t.Run("live: held back", d.testHeldBack)
+	t.Run("live: a folder is a job", d.testFolderIsAJob)
+	t.Run("live: extensions", d.testExtensionsKeepTheirRho)
+	t.Run("live: keyboard alone", d.testKeyboardAlone)
 	t.Run("live: slider and pan", d.testLive)
 	t.Run("live: stack", d.testLiveStack)
 	t.Run("live: models", d.testLiveModels)
@@ -98,10 +109,8 @@ func (d *desk) testChoosing(t *testing.T) {
 	at(len(p.Frames) - 2)
 	p.do(chromedp.MouseClickXY(p.box("#plot circle:nth-of-type(3)").at(0.5, 0.5)))
 	at(2)
-	eval[int](p, `window.timer = setTimeout; window.setTimeout = () => 0; 0`) // as when a key overtakes every timer
 	p.do(click("#views label:nth-child(2)"))
 	p.do(chromedp.KeyEvent(kb.ArrowRight))
-	eval[int](p, `window.setTimeout = timer; 0`)
 	at(3)
 	p.do(chromedp.KeyEvent("s"))
 	at(p.Suggested)
@@ -184,7 +193,7 @@ func (d *desk) testDim(t *testing.T) {
 	if stored < 100 || stored > 160 || !strings.HasSuffix(p.text("probe"), fmt.Sprint("result ", stored)) {
 		t.Errorf("the frame holds %g, and the page says %q", stored, p.text("probe"))
 	}
-	black, white := eval[float64](p, `black.valueAsNumber`), eval[float64](p, `white.valueAsNumber`)
+	black, white := eval[float64](p, `Number(black.value)`), eval[float64](p, `Number(white.value)`)
 	if want := 255 * (stored - black) / (white - black); white-black > 80 || math.Abs(float64(colour[0])-want) > 1 {
 		t.Errorf("%g is drawn as %d between %g and %g", stored, colour[0], black, white)
 	}
@@ -215,8 +224,8 @@ func (d *desk) testTiles(t *testing.T) {
 
 	check(t, os.RemoveAll(filepath.Join(p.folder, PreviewDir)))
 	p.do(chromedp.Reload())
-	if !strings.Contains(p.text("notes"), "Cannot read preview/") {
-		t.Errorf("without its previews, the page says %q", p.text("notes"))
+	if !strings.Contains(p.text("error"), "Cannot read preview/") {
+		t.Errorf("without its previews, the page says %q", p.text("error"))
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -18,12 +19,23 @@ type Scene struct {
 	Name string `json:"name"`
 	Rows int    `json:"rows"`
 	Cols int    `json:"cols"`
+	// Place is where the picture lies in its file.
+	Place Place `json:"place"`
 	// Crop says in words which part of the image this is, unless it is the whole.
 	Crop string `json:"crop"`
 	// Cut is nil unless the last of the rows are a cut through a volume.
 	Cut    *Cut           `json:"cut"`
 	Model  option.Choices `json:"model"`
 	Layers []Layer        `json:"layers"`
+}
+
+// Place is a rectangle of a file. Pitch of its pixels make the side of one that is shown: 2 in a mosaic.
+type Place struct {
+	Left   int `json:"left"`
+	Top    int `json:"top"`
+	Right  int `json:"right"`
+	Bottom int `json:"bottom"`
+	Pitch  int `json:"pitch"`
 }
 
 // Cut describes a picture of a slice with so many Rows. From the row Top on, it has the
@@ -76,10 +88,7 @@ type Strength struct {
 // NewLayer measures how a page is to be stored and shown, on all its pixels or on a sample.
 // planeSigmas is nil unless each channel has its own noise.
 func NewLayer(input tvpath.Image, look Look, noise tvpath.NoiseLevel, planeSigmas []float64) Layer {
-	if planeSigmas == nil {
-		planeSigmas = []float64{noise.Sigma}
-	}
-	l := Layer{tones: measureTones(input, look, planeSigmas), Look: look, Noise: noise}
+	l := Layer{tones: measureTones(input, look, noise, planeSigmas), Look: look, Noise: noise}
 	for _, entry := range look.Entries {
 		l.Strengths = append(l.Strengths, Strength{Entry: entry})
 	}
@@ -98,15 +107,30 @@ func (l *Layer) Suggest(s *tvpath.Suggestion) {
 // Error restates the risk of a result as the root mean square error of a sample, in
 // the file's numbers. An estimate below 0, as from a -sigma that is far too high, gives NaN.
 func (l *Layer) Error(result *tvpath.Result) Number {
+	return l.rms(result.Risk, result.Image.Planes...)
+}
+
+// Errors returns that of each strength.
+func (l *Layer) Errors(result *tvpath.Result) (errors []Number) {
+	if len(l.Strengths) == 1 || result.PlaneRisks == nil {
+		return slices.Repeat([]Number{l.Error(result)}, len(l.Strengths))
+	}
+	for k := range l.Strengths {
+		errors = append(errors, l.rms(result.PlaneRisks[k], result.Image.Planes[k]))
+	}
+	return errors
+}
+
+func (l *Layer) rms(risk float64, planes ...[]float64) Number {
 	present := 0
-	for _, plane := range result.Image.Planes {
+	for _, plane := range planes {
 		for _, v := range plane {
 			if engine.Finite(v) {
 				present++
 			}
 		}
 	}
-	return Number(l.Levels * math.Sqrt(result.Risk/float64(cmp.Or(present, 1))))
+	return Number(l.Levels * math.Sqrt(risk/float64(cmp.Or(present, 1))))
 }
 
 // Number is a float that is null in JSON where it is not finite.

@@ -105,7 +105,7 @@ func (l Layer) drawRow(band *image.RGBA, cell image.Point, first, cols int) erro
 			return err
 		}
 		place, colour := image.Rectangle{Max: cell}.Add(image.Pt(gutter+(k-first)*(cell.X+gutter), gutter/2)), ink
-		if k-1 == l.Path.Suggested {
+		if k-1 == l.Path.Suggested && !l.Path.Short {
 			draw.Draw(band, place.Inset(-border), accent, image.Point{}, draw.Src)
 			draw.Draw(band, thumbnail.Rect.Add(place.Min), paper, image.Point{}, draw.Src)
 			colour = paper

@@ -4,6 +4,7 @@ import (
 	"image"
 	"image/draw"
 	"math"
+	"slices"
 
 	"github.com/disintegration/imaging"
 
@@ -60,12 +61,24 @@ func (t tones) chooseInset(m tvpath.Image) (best image.Rectangle) {
 	for y := 0; y+insetSide <= m.Rows; y += step(m.Rows) {
 		for x := 0; x+insetSide <= m.Cols; x += step(m.Cols) {
 			part := image.Rect(x, y, x+insetSide, y+insetSide)
-			if detail := detailOf(t.render(m, part)); detail > most {
-				best, most = part, detail
+			picture := t.render(m, part)
+			// The sharpest edges are those of padding, air and bone, where half of the part is black or white.
+			if worth := math.Log(2+detailOf(picture)) * math.Pow(shareInTone(picture), 4); worth > most {
+				best, most = part, worth
 			}
 		}
 	}
 	return best
+}
+
+// shareInTone returns that of the pixels which are neither black, white nor missing.
+func shareInTone(picture *image.NRGBA) (share float64) {
+	for pixel := range slices.Chunk(picture.Pix, 4) {
+		if brightest := slices.Max(pixel[:3]); brightest > 0 && brightest < 255 {
+			share += 4 / float64(len(picture.Pix))
+		}
+	}
+	return share
 }
 
 // detailOf sums the steps of a picture once it is shrunk enough to lose its noise.

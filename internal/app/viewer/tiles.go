@@ -6,6 +6,7 @@ import (
 	"encoding/base64"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"image"
 	"io"
 	"path/filepath"
@@ -52,19 +53,20 @@ func (v *Viewer) writeTiles(ctx context.Context, name string, level int, m tvpat
 }
 
 // encodeTile writes the script that page/tiles.js expects: the area's tokens, deflated and in base 64.
+// Their checksum lets an open page tell when another run has replaced its tiles.
 func (v *Viewer) encodeTile(w io.Writer, key string, m tvpath.Image, area image.Rectangle) error {
 	if _, err := fmt.Fprintf(w, `receiveTile("%s", "`, key); err != nil {
 		return err
 	}
 	const bandBytes = 1 << 18
-	text := base64.NewEncoder(base64.StdEncoding, w)
+	text, sum := base64.NewEncoder(base64.StdEncoding, w), crc32.NewIEEE()
 	v.tokens = v.tokenizer.start(v.tokens[:0], &v.layer, area.Dx())
 	for i := area.Min.Y; i < area.Max.Y; i++ {
 		for c, plane := range m.Planes {
 			v.tokens = v.tokenizer.appendRow(v.tokens, c, plane[i*m.Cols:][area.Min.X:area.Max.X])
 		}
 		if isLast := i == area.Max.Y-1; isLast || len(v.tokens) >= bandBytes {
-			if err := v.deflate(text, isLast); err != nil {
+			if err := v.deflate(io.MultiWriter(text, sum), isLast); err != nil {
 				return err
 			}
 		}
@@ -72,7 +74,8 @@ func (v *Viewer) encodeTile(w io.Writer, key string, m tvpath.Image, area image.
 	if err := text.Close(); err != nil {
 		return err
 	}
-	_, err := io.WriteString(w, "\");\n")
+	v.sums[key] = sum.Sum32()
+	_, err := fmt.Fprintf(w, "\", %d);\n", v.sums[key])
 	return err
 }
 

@@ -18,16 +18,17 @@ type Storage struct {
 	Levels float64
 	// Step is the distance between neighbouring samples, such as 1/255.
 	Step float64
+	// Mirror, unless it is 0, is the stored value of black in a file that stores white as zero.
+	Mirror float64
 }
 
 // tones holds how samples are stored in the tiles and how they are first shown.
 // The input decides both, so that all frames look alike.
 type tones struct {
 	Levels   float64   `json:"levels"`
+	Mirror   float64   `json:"mirror"`
 	Channels []channel `json:"channels"`
 	RGB      bool      `json:"rgb"`
-	// Stretch is the first view's: "full" for 0 to 1, "auto" or "sky".
-	Stretch string `json:"stretch"`
 }
 
 // channel stores a sample as the nearest Origin + n·Step. Its spans are the
@@ -41,46 +42,54 @@ type channel struct {
 	Limits span    `json:"limits"` // every sample
 	Auto   span    `json:"auto"`   // all but 0.1% at each end
 	Strong span    `json:"strong"` // all but 2% at each end
-	Sky    span    `json:"sky"`    // from just below the background to well above its noise
-
-	// starry says that nearly all is background, and that Auto would show it black.
-	starry bool
+	// Subject is Auto, narrowed to where the subject and its noise can be seen.
+	Subject span `json:"subject"`
+	// Stretch is the first view's: "full" for 0 to 1, or "subject".
+	Stretch string `json:"stretch"`
 }
-
-// The stretch of the sky, in standard deviations of the background from its median.
-const belowSky, aboveSky = 2.5, 10
 
 // span is the pair of values shown as black and as white.
 type span [2]float64
 
 func (s span) width() float64 { return s[1] - s[0] }
 
-// measureTones takes one of sigmas for each channel, or one for all.
-func measureTones(input tvpath.Image, look Look, sigmas []float64) tones {
-	t := tones{Levels: cmp.Or(look.Levels, 1), RGB: look.RGB, Stretch: "auto"}
+// measureTones takes sigmas only where each channel has its own.
+func measureTones(input tvpath.Image, look Look, noise tvpath.NoiseLevel, sigmas []float64) tones {
+	t := tones{Levels: cmp.Or(look.Levels, 1), Mirror: look.Mirror, RGB: look.RGB}
 	for k, plane := range input.Planes {
-		c := measureChannel(plane, look.Step, sigmas[min(k, len(sigmas)-1)])
+		if sigmas != nil {
+			noise.Sigma = sigmas[min(k, len(sigmas)-1)]
+		}
+		c := measureChannel(plane, look.Step, noise)
 		if look.Names != nil {
 			c.Name = look.Names[k]
 		}
 		if look.Colours != nil {
 			c.Colour = look.Colours[k]
 		}
+		if level := c.Limits[0]; c.Colour != "" && c.Limits.width() == 0 { // an empty dye adds nothing to the composite
+			c.Limits[1] = engine.Bounded(level + max(math.Abs(level), 1))
+			c.Auto, c.Strong, c.Subject = c.Limits, c.Limits, c.Limits
+		}
 		t.Channels = append(t.Channels, c)
 	}
-	// An ordinary picture, whose noise may overshoot, is shown as other programs show it.
-	auto := t.span(0)
-	ordinary := auto.width() > 0.5 || t.Levels == 255 && (auto[1] > 0.5 || auto.width() == 0)
-	if ordinary && auto[0] > -0.5 && auto[1] < 1.5 {
-		t.Stretch = "full"
-	} else if !slices.ContainsFunc(t.Channels, func(c channel) bool { return !c.starry }) {
-		t.Stretch = "sky"
+	for k := range t.Channels {
+		// An ordinary picture, whose noise may overshoot, is shown as other programs show it.
+		auto := t.shared(k, func(c channel) span { return c.Auto })
+		subject := t.shared(k, func(c channel) span { return c.Subject })
+		ordinary := subject.width() > 0.5 || t.Levels == 255 && (auto[1] > 0.5 || auto.width() == 0)
+		if t.Channels[k].Stretch = "subject"; ordinary && auto[0] > -0.5 && auto[1] < 1.5 {
+			t.Channels[k].Stretch = "full"
+		}
 	}
 	return t
 }
 
-func measureChannel(plane []float64, step, sigma float64) channel {
+func measureChannel(plane []float64, step float64, noise tvpath.NoiseLevel) channel {
 	sample, limits := survey(plane)
+	if rest := slices.IndexFunc(sample, func(v float64) bool { return v > noise.Padding }); noise.Padded > 0 && rest > 0 {
+		sample = sample[rest:]
+	}
 	central := func(tail float64) span {
 		cut := int(tail * float64(len(sample)))
 		if s := (span{sample[cut], sample[len(sample)-1-cut]}); s.width() > 0 {
@@ -88,13 +97,9 @@ func measureChannel(plane []float64, step, sigma float64) channel {
 		}
 		return limits // a few points of light on an even ground
 	}
-	c := channel{Origin: sample[len(sample)/2], Limits: limits, Auto: central(0.001), Strong: central(0.02)}
-	c.Sigma, c.Sky = sigma, c.Strong
-	// Stars lie above the median, so the samples below it tell the background's spread.
-	spread := cmp.Or(c.Origin-sample[len(sample)*16/100], sigma)
-	if sky := (span{c.Origin - belowSky*spread, c.Origin + aboveSky*spread}); spread > 0 && engine.Finite(sky.width()) {
-		c.Sky, c.starry = sky, sample[len(sample)*9/10] < c.Origin+3*spread && c.Auto[1] > sky[1]
-	}
+	sigma := noise.Sigma
+	c := channel{Sigma: sigma, Origin: sample[len(sample)/2], Limits: limits, Auto: central(0.001), Strong: central(0.02)}
+	c.Subject = c.subjectOf(sample)
 	if step > 0 && limits.width() < 1<<16*step {
 		c.Step = step // the page rounds as the frames' files do
 		return c
@@ -108,6 +113,38 @@ func measureChannel(plane []float64, step, sigma float64) channel {
 		c.Step = 1.0 / 4096
 	}
 	return c
+}
+
+// subjectOf narrows Auto to the usual level of the subject, give or take some deviations. The subject is what
+// stands clear of the dark ground, or else the ground itself, as among stars. So hot pixels, stars and bone saturate.
+func (c channel) subjectOf(sorted []float64) span {
+	const (
+		clear, leastShare, mostShare = 10, 0.1, 0.25 // σ above the ground; shares of the samples
+		halfWidth                    = 1.35          // of normal numbers, in deviations
+	)
+	n, reach := float64(len(sorted)), 5.0
+	first, _ := slices.BinarySearch(sorted, sorted[len(sorted)/10]+clear*c.Sigma)
+	subject := sorted[first:]
+	if float64(len(subject)) < leastShare*n {
+		subject, reach = sorted, 2*reach
+	}
+	half := span{math.Inf(-1), math.Inf(1)} // the narrowest that holds half of the subject
+	for i, v := range subject[len(subject)/2:] {
+		if v-subject[i] < half.width() {
+			half = span{subject[i], v}
+		}
+	}
+	level, deviation := half[0]/2+half[1]/2, max(half.width()/halfWidth, c.Sigma)
+	high := min(c.Auto[1], max(level+reach*deviation, subject[len(subject)*7/10]))
+	low := max(c.Auto[0], c.Strong[0]-(high-c.Strong[0])/4) // which leaves out dead pixels
+	// A wide, even subject between darker and brighter parts, as tissue between air and bone, gets all the tones.
+	if c.Strong[1] > high && float64(len(subject)) > mostShare*n {
+		low = max(low, level-reach*deviation)
+	}
+	if s := (span{low, high}); c.Sigma > 0 && s.width() > 0 && engine.Finite(s.width()) {
+		return s
+	}
+	return c.Auto
 }
 
 // survey returns a bounded, sorted sample of the values present, and the limits
@@ -133,11 +170,16 @@ func survey(plane []float64) (sample []float64, limits span) {
 	return sample, limits
 }
 
-// span returns the stretch of a channel's first view. Those of a colour share it, to keep their hues.
+// span returns the stretch of a channel's first view.
 func (t tones) span(k int) span {
-	own := func(c channel) span {
-		return map[string]span{"full": {0, 1}, "auto": c.Auto, "sky": c.Sky}[t.Stretch]
+	if t.Channels[k].Stretch == "full" {
+		return span{0, 1}
 	}
+	return t.shared(k, func(c channel) span { return c.Subject })
+}
+
+// shared returns one of a channel's spans. Those of a colour share theirs, to keep their hues.
+func (t tones) shared(k int, own func(channel) span) span {
 	all := own(t.Channels[k])
 	for c := 0; t.RGB && c < len(t.Channels); c++ {
 		all = span{min(all[0], own(t.Channels[c])[0]), max(all[1], own(t.Channels[c])[1])}

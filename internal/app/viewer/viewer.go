@@ -36,6 +36,7 @@ type Viewer struct {
 	thumbnails *atomicfile.File
 	count      int
 	size       image.Point
+	sums       map[string]uint32 // by tile
 
 	// Reused from tile to tile.
 	tokens             []byte
@@ -52,18 +53,23 @@ type Path struct {
 	// Suggested indexes the frame that is nearest to the suggested ρ, and Mark is the word for it.
 	Suggested int    `json:"suggested"`
 	Mark      string `json:"mark"`
+	// Short says that the path ended while its risk still fell, so that no frame is suggested.
+	Short bool `json:"short"`
 
 	viewer *Viewer
 }
 
 // Frame describes one frame. PSNR and SSIM are nil without a reference.
 type Frame struct {
-	File   string        `json:"file"`
-	Rho    float64       `json:"rho"`
-	Shares []float64     `json:"shares,omitempty"`
-	DF     Number        `json:"df"`
-	Risk   Number        `json:"risk"`
-	Error  Number        `json:"error"`
+	File   string    `json:"file"`
+	Rho    float64   `json:"rho"`
+	Shares []float64 `json:"shares,omitempty"`
+	DF     Number    `json:"df"`
+	Risk   Number    `json:"risk"`
+	Error  Number    `json:"error"`
+	// DFs and Errors have each channel's, where they have Shares.
+	DFs    []Number      `json:"dfs,omitempty"`
+	Errors []Number      `json:"errors,omitempty"`
 	PSNR   *Number       `json:"psnr,omitempty"`
 	SSIM   *Number       `json:"ssim,omitempty"`
 	Status tvpath.Status `json:"status"`
@@ -74,7 +80,7 @@ type Frame struct {
 func New(ctx context.Context, dir, prefix string, input tvpath.Image, layer Layer) (*Viewer, error) {
 	v := &Viewer{
 		dir: filepath.Join(dir, PreviewDir), prefix: prefix,
-		layer: layer, inset: layer.chooseInset(input),
+		layer: layer, inset: layer.chooseInset(input), sums: map[string]uint32{},
 	}
 	v.byCodes, _ = flate.NewWriter(nil, flate.HuffmanOnly) // which fails only for another level
 	v.byRepeats, _ = flate.NewWriter(nil, flate.BestSpeed)
@@ -104,6 +110,9 @@ func (v *Viewer) Layer(path *tvpath.Path, frames []Frame) Layer {
 	// Frames chosen by the user, or a path that ended early, may not include the suggested ρ itself.
 	if rho := path.Suggestion.Rho; math.Abs(frames[path.Suggested].Rho-rho) > 0.01*rho {
 		l.Path.Mark = "nearest suggested"
+	}
+	if l.Path.Short = path.Status == tvpath.KinkLimit && path.Suggested == len(frames)-1; l.Path.Short {
+		l.Path.Mark = "last reached"
 	}
 	return l
 }

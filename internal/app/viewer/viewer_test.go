@@ -51,32 +51,80 @@ func check(t testing.TB, err error) {
 	}
 }
 
+func measured(m tvpath.Image, look Look, sigma float64) tones {
+	return measureTones(m, look, tvpath.NoiseLevel{Sigma: sigma}, nil)
+}
+
 func TestFirstStretch(t *testing.T) {
-	bytes, words := Storage{255, 1.0 / 255}, Storage{65535, 1.0 / 65535}
+	bytes, words := Storage{Levels: 255, Step: 1.0 / 255}, Storage{Levels: 65535, Step: 1.0 / 65535}
 	for name, c := range map[string]struct {
 		storage   Storage
 		low, high float64
-		want      string
+		full      bool
 	}{
-		"photograph":         {bytes, 0.1, 0.9, "full"},
-		"pale photograph":    {bytes, 0.6, 0.9, "full"},
-		"dark 8 bits":        {bytes, 0, 0.1, "auto"},
-		"12 bits in 16":      {words, 0, 4095.0 / 65535, "auto"},
-		"unsigned astronomy": {words, 0.5, 0.51, "auto"},
-		"floats with noise":  {Storage{}, -0.3, 1.3, "full"},
-		"counts as floats":   {Storage{}, 0, 300, "auto"},
+		"photograph":         {bytes, 0.1, 0.9, true},
+		"pale photograph":    {bytes, 0.6, 0.9, true},
+		"dark 8 bits":        {bytes, 0, 0.1, false},
+		"12 bits in 16":      {words, 0, 4095.0 / 65535, false},
+		"unsigned astronomy": {words, 0.5, 0.51, false},
+		"floats with noise":  {Storage{}, -0.3, 1.3, true},
+		"counts as floats":   {Storage{}, 0, 300, false},
 	} {
-		m := ramp(50, 50, c.low, c.high)
-		if got := measureTones(m, Look{Storage: c.storage}, []float64{0.01}).Stretch; got != c.want {
-			t.Errorf("%s: %s, want %s", name, got, c.want)
+		got, want := measured(ramp(50, 50, c.low, c.high), Look{Storage: c.storage}, 0.01).span(0), span{c.low, c.high}
+		if c.full {
+			want = span{0, 1}
 		}
+		if math.Abs(got[0]-want[0])+math.Abs(got[1]-want[1]) > 0.01*want.width() {
+			t.Errorf("%s: %v, want %v", name, got, want)
+		}
+	}
+}
+
+// head returns a slice of CT in HU: padding, air, a skull and tissue, with σ = 10.
+func head(side int) tvpath.Image {
+	pix := synth.Gaussian(engine.Plane{Rows: side, Cols: side, Pix: make([]float64, side*side)}, 10, 1).Pix
+	for i := range pix {
+		switch out := 2 * math.Hypot(float64(i/side-side/2), float64(i%side-side/2)) / float64(side); {
+		case out > 1:
+			pix[i] = -3024
+		case out > 0.7:
+			pix[i] -= 1000
+		case out > 0.63:
+			pix[i] += 1200
+		default:
+			pix[i] += 35 + 10*math.Sin(30*out)
+		}
+	}
+	return tvpath.Image{Rows: side, Cols: side, Planes: [][]float64{pix}}
+}
+
+func TestTissueGetsTheTonesAndTheInset(t *testing.T) {
+	m := head(512)
+	tones := measureTones(m, Look{}, tvpath.NoiseLevel{Sigma: 10, Padding: -3024, Padded: 0.2}, nil)
+	if s := tones.span(0); s[0] < -200 || s[0] > 0 || s[1] < 70 || s[1] > 300 {
+		t.Errorf("the stretch is %v", s)
+	}
+	if inset := tones.chooseInset(m); !inset.In(image.Rect(100, 100, 412, 412)) {
+		t.Errorf("the inset is %v", inset)
+	}
+}
+
+func TestHotPixelsAndEmptyDyesLeaveTheCompositeAlone(t *testing.T) {
+	m := ramp(100, 100, 0.01, 0.1)
+	for i := 0; i < len(m.Planes[0]); i += 101 {
+		m.Planes[0][i] = 1
+	}
+	m.Planes = append(m.Planes, make([]float64, 100*100))
+	look := Look{Storage: Storage{Levels: 65535, Step: 1.0 / 65535}, Colours: []string{"#00ff00", "#ff0000"}}
+	if middle := measured(m, look, 0.001).render(m, image.Rect(0, 0, 100, 100)).NRGBAAt(10, 50); middle.R != 0 || middle.G < 50 {
+		t.Errorf("the middle is drawn as %v", middle)
 	}
 }
 
 func TestHotPixelLeavesTheStretchAndThePrecision(t *testing.T) {
 	m := ramp(100, 100, 1000, 1010)
 	m.Planes[0][77], m.Planes[0][78] = 1e12, math.NaN()
-	c := measureChannel(m.Planes[0], 0, 0.1)
+	c := measureChannel(m.Planes[0], 0, tvpath.NoiseLevel{Sigma: 0.1})
 	if c.Auto[1] > 1010 || c.Step > 0.01 || c.Limits != (span{1000, 1e12}) {
 		t.Errorf("%+v", c)
 	}
@@ -131,18 +179,18 @@ func stars(rows, cols int, at ...image.Point) tvpath.Image {
 
 func TestStarFieldIsStretchedFromItsSky(t *testing.T) {
 	m := stars(100, 100, image.Pt(20, 30))
-	tones := measureTones(m, Look{}, []float64{15})
+	tones := measured(m, Look{}, 15)
 	picture := tones.render(m, image.Rect(0, 0, 100, 100))
 	sky := imaging.Resize(imaging.Crop(picture, image.Rect(60, 60, 100, 100)), 1, 1, imaging.Box).Pix[0]
-	if tones.Stretch != "sky" || sky < 35 || sky > 70 || picture.NRGBAAt(20, 30).R != 255 {
-		t.Errorf("under the stretch %q, the sky is drawn as %d", tones.Stretch, sky)
+	if sky < 35 || sky > 70 || picture.NRGBAAt(20, 30).R != 255 {
+		t.Errorf("under the stretch %v, the sky is drawn as %d", tones.span(0), sky)
 	}
 }
 
 func TestInsetAvoidsEmptyBackground(t *testing.T) {
 	star := image.Pt(430, 70)
 	m := stars(400, 500, star)
-	if inset := measureTones(m, Look{}, []float64{15}).chooseInset(m); !star.In(inset) {
+	if inset := measured(m, Look{}, 15).chooseInset(m); !star.In(inset) {
 		t.Errorf("the inset is %v", inset)
 	}
 }

@@ -26,7 +26,7 @@ import (
 // then those of the stack's other channels at the same place.
 func (s *Solver) Snapshots(ctx context.Context) error {
 	f := s.File
-	shown, scenes := f.Shown(), scene.Of(f.Pages)
+	shown, scenes := f.Shown(), scene.Of(f.All)
 	pages := scenes[slices.IndexFunc(scenes, func(pages scene.Scene) bool { return slices.Contains(pages, shown) })]
 	format, err := output.FrameFormat(shown)
 	if err != nil {
@@ -125,7 +125,10 @@ func (s *Solver) snapshotPage(ctx context.Context, folder *snapshot.Writer, page
 func (s *Solver) snapshotOptions(pages scene.Scene, format imgio.Format) snapshot.Options {
 	f := s.File
 	command := f.Command // for the whole input, which is no JPEG
-	command.Out, command.Crop, command.Quality = output.ProposedName(f, format), image.Rectangle{}, 0
+	command.Out, command.Crop, command.Page, command.Quality = output.ProposedName(f, format), image.Rectangle{}, nil, 0
+	if !f.Crop.Empty() { // the whole has far more kinks on the way to the same ρ
+		command.MaxKinks = 0
+	}
 	options := snapshot.Options{
 		Scene: pages.Describe(), Kinks: f.Engine().Kinks, Ext: "." + string(format),
 		Command: command.Line(), Rho: s.frameRho, Keep: f.Files(),
@@ -146,9 +149,6 @@ func (s *Solver) snapshotOptions(pages scene.Scene, format imgio.Format) snapsho
 // the file's other channels as a list has them, or else at their suggested ρ.
 func (s *Solver) frameRho(frame tvpath.Fit) string {
 	f, own := s.File, tuning.Strength{Rho: frame.Rho, Shares: frame.Shares}.Each()
-	if len(own) == 1 && f.Page != nil {
-		return option.List(own)
-	}
 	var all []float64
 	for _, c := range f.Channels {
 		rhos := c.Rho
@@ -240,7 +240,7 @@ func remarkOnScene(f *picture.File, s scene.Scene) {
 			f.Note(shown + "; choose another with -page, or try them all with denoise view")
 		}
 	}
-	if len(f.Selected()) > len(s) {
+	if len(f.Channels) > len(s) {
 		f.Note("the page's command sets the ρ of the channel that it shows, and leaves the others theirs")
 	}
 }

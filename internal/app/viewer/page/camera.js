@@ -15,11 +15,30 @@ class Camera {
   mostPixels = Infinity;
   /** @type {number | undefined} While the image follows the stage's size, the least scale at which it does. */
   #floor = 0;
+  /** That with which the image was opened. */
+  #firstFloor = 0;
+  /** The middle that was last chosen, which a stage that is larger for a while must not move for good. */
+  #aim = { x: 0, y: 0 };
 
   /** @param {number} cols @param {number} rows @param {boolean} actual Whether a large image starts at 100%. */
   open(cols, rows, actual) {
     Object.assign(this, { cols, rows, x: cols / 2, y: rows / 2 });
-    this.fit(Number(actual));
+    this.fit((this.#firstFloor = Number(actual)));
+  }
+
+  /** @returns {Fields} */
+  fields() {
+    if (this.#floor === undefined) return { zoom: short(this.scale, 6), x: +this.#aim.x.toFixed(3), y: +this.#aim.y.toFixed(3) };
+    return { zoom: this.#floor === this.#firstFloor ? undefined : "fit" };
+  }
+
+  /** @param {URLSearchParams} asked */
+  restore(asked) {
+    const [scale = 0, x = this.x, y = this.y] = ["zoom", "x", "y"].map((name) => parseNumber(asked.get(name)));
+    if (asked.get("zoom") === "fit") this.fit();
+    if (scale <= 0) return;
+    Object.assign(this, { scale: clamp(scale, 1 / Math.max(this.cols, this.rows), 1e4), x, y });
+    [this.#floor, this.#aim] = [undefined, { x, y }];
   }
 
   get #leastScale() {
@@ -57,7 +76,7 @@ class Camera {
     this.width = Math.max(1, width);
     this.height = Math.max(1, height);
     this.scale = Math.max(this.scale, this.#leastScale);
-    if (this.#floor === undefined) this.pan(0, 0);
+    if (this.#floor === undefined) this.#confine(this.#aim);
     else this.fit(this.#floor);
   }
 
@@ -95,12 +114,18 @@ class Camera {
    * @param {number} dy
    */
   pan(dx, dy) {
+    this.#confine({ x: this.x - dx / this.scale, y: this.y - dy / this.scale });
+    this.#aim = { x: this.x, y: this.y };
+  }
+
+  /** @param {{x: number, y: number}} middle */
+  #confine({ x, y }) {
     /** @param {number} middle @param {number} stage @param {number} image */
     const confine = (middle, stage, image) => {
       const half = Math.min(stage / this.scale, image) / 2;
       return clamp(middle, half, image - half);
     };
-    this.x = confine(this.x - dx / this.scale, this.width, this.cols);
-    this.y = confine(this.y - dy / this.scale, this.height, this.rows);
+    this.x = confine(x, this.width, this.cols);
+    this.y = confine(y, this.height, this.rows);
   }
 }

@@ -13,13 +13,14 @@
  * @property {Span} limits
  * @property {Span} auto
  * @property {Span} strong
- * @property {Span} sky
+ * @property {Span} subject
+ * @property {string} stretch The first view's.
  *
  * @typedef {object} Layer One page of the file.
  * @property {number} levels The stored value of a sample of 1.
+ * @property {number} mirror Unless this is 0, white is stored as zero, and the file has this less that value.
  * @property {Channel[]} channels
  * @property {boolean} rgb
- * @property {string} stretch
  * @property {{sigma: number, contrast?: number, clean?: boolean, correlated?: boolean}} noise
  * @property {{entry: number, suggested: number}[]} strengths One, or one for each channel.
  * @property {Path} [path]
@@ -30,6 +31,7 @@
  * @property {string} name
  * @property {number} rows
  * @property {number} cols
+ * @property {Area & {pitch: number}} place Where it lies in the file, and how many of the file's pixels make the side of one.
  * @property {string} crop
  * @property {{rows: number, top: number, through: number, text: string} | null} cut along Z, beneath a slice
  * @property {Model} model
@@ -60,6 +62,9 @@
  * @property {boolean} [provisional]
  *
  * @typedef {object} Source Where pictures come from. Strengths go by their index.
+ * @property {() => void} start
+ * @property {() => Fields} fields Those of the address that are its own.
+ * @property {(direction: number) => void} [turn] Goes to the next file, or the one before.
  * @property {(area: Area, level: number) => Showing} show Also starts to fetch what it lacks.
  * @property {(strength: number) => Choice} choice
  * @property {(strength: number, position: number) => void} slide
@@ -76,7 +81,7 @@
 
 /** @param {Scene} scene */
 function channelsOf(scene) {
-  return scene.layers.flatMap(({ channels, levels, stretch }) => channels.map((c) => ({ ...c, levels, stretch })));
+  return scene.layers.flatMap(({ channels, levels, mirror }) => channels.map((c) => ({ ...c, levels, mirror })));
 }
 
 /** @param {Scene} scene @returns {Strength[]} */
@@ -85,19 +90,6 @@ function strengthsOf(scene) {
     const planes = strengths.length > 1 ? [plane] : [...channels.keys()];
     return { ...strength, layer, plane, channels: planes.map((k) => layer * channels.length + k) };
   }));
-}
-
-/**
- * Puts ρ into the list that ends a command, and keeps the quotes that its shell needs.
- * @param {string} command
- * @param {[entry: number, rho: number][]} changes
- */
-function withRhos(command, changes) {
-  return command.replace(/[^ ']+(?='?$)/, (list) => {
-    const entries = list.split(",");
-    for (const [entry, rho] of changes) entries[entry] = String(rho);
-    return entries.join(",");
-  });
 }
 
 /** @param {Area} outer @param {Area} inner */
@@ -119,9 +111,23 @@ function element(id, type) {
   return found;
 }
 
-/** @param {string} id @param {string} text */
+/** Reports whether that is a change. Screen readers hear only of those. @param {string} id @param {string} text */
 function setText(id, text) {
-  element(id, HTMLElement).textContent = text;
+  const target = element(id, HTMLElement);
+  const changes = target.textContent !== text || target.childElementCount > 0;
+  if (changes) target.textContent = text;
+  return changes;
+}
+
+/** @param {unknown} a @param {unknown} b */
+function same(a, b) {
+  return JSON.stringify(a) === JSON.stringify(b);
+}
+
+/** Reads a finite number, with a point or a comma before its fraction. @param {string | null | undefined} text */
+function parseNumber(text) {
+  const plain = (text ?? "").trim().replace(",", ".").replace("−", "-");
+  return /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(plain) && Number.isFinite(Number(plain)) ? Number(plain) : undefined;
 }
 
 /** @param {number} value @param {number} low @param {number} high */

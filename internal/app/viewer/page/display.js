@@ -49,6 +49,30 @@ class Display {
     element("channel-row", HTMLElement).hidden = this.channels.length === 1;
   }
 
+  /** @returns {Fields} */
+  fields() {
+    const tones = this.#tones.slice(0, this.#rgb ? 1 : undefined).map(({ stretch, span, midtones }, c) => {
+      const usual = stretch === this.channels[c].stretch && !midtones && this.colours[c] === this.channels[c].colour;
+      return [`tone${c + 1}`, usual ? undefined : [stretch, ...span, midtones, this.colours[c].slice(1)].join()];
+    });
+    const show = this.#channel.selectedIndex ? this.#channel.selectedIndex : undefined;
+    return { show, gain: this.#gain.valueAsNumber || undefined, ...Object.fromEntries(tones) };
+  }
+
+  /** @param {URLSearchParams} asked */
+  restore(asked) {
+    this.#tones.forEach((tone, c) => {
+      const [stretch, ...rest] = asked.get(`tone${c + 1}`)?.split(",") ?? [];
+      const [black = 0, white = 0, midtones = 0] = rest.map(parseNumber);
+      if (black === white || ![...this.#stretch.options].some(({ value }) => value === stretch)) return;
+      Object.assign(tone, { stretch, span: [black, white], midtones: clamp(midtones, -1, 3) });
+      if (this.colours[c] && /^[0-9a-f]{6}$/.test(rest[3])) this.colours[c] = `#${rest[3]}`;
+    });
+    this.#gain.valueAsNumber = parseNumber(asked.get("gain")) ?? 0;
+    this.#channel.selectedIndex = clamp(parseNumber(asked.get("show")) ?? 0, 0, this.#channel.length - 1);
+    this.focus = Number(this.#channel.value) || 0;
+  }
+
   /** Turns the controls to one of these channels. @param {number[]} channels */
   focusOn(channels) {
     if (!channels.includes(this.focus)) this.focus = channels[0];
@@ -76,8 +100,11 @@ class Display {
   #read(control) {
     const tone = this.#tones[this.focus];
     if (control === this.#black || control === this.#white) {
-      const { levels } = this.channels[this.focus];
-      const [black, white] = [this.#black.valueAsNumber / levels, this.#white.valueAsNumber / levels];
+      const { levels, mirror } = this.channels[this.focus];
+      const [black, white] = [this.#black, this.#white].map(({ value }) => {
+        const number = parseNumber(value) ?? NaN;
+        return (mirror ? mirror - number : number) / levels;
+      });
       tone.span = Number.isFinite(white - black) && white !== black ? [black, white] : this.span(this.focus);
       tone.stretch = this.#stretch.value = "custom";
       this.version++;
@@ -95,7 +122,7 @@ class Display {
     const { name, levels } = this.channels[c];
     this.#stretch.value = this.#tones[c].stretch;
     this.#midtones.valueAsNumber = this.#tones[c].midtones;
-    [this.#black.value, this.#white.value] = this.span(c).map((value) => short(value * levels, this.#digits(c)));
+    [this.#black.value, this.#white.value] = this.span(c).map((value) => this.#number(c, value));
     element("colour-row", HTMLElement).hidden = !this.colours[c];
     this.#colour.value = this.colours[c] || "#ffffff";
     setText("colour-name", name);
@@ -109,17 +136,18 @@ class Display {
     return (3 * Math.max(this.channels[c].sigma, this.channels[c].step)) / 2 ** this.#gain.valueAsNumber;
   }
 
-  /** Returns enough digits to tell values apart within the stretch. @param {number} c */
-  #digits(c) {
-    const [black, white] = this.span(c);
-    return clamp(4 + Math.floor(Math.log10(Math.abs(white / (white - black)))), 4, 15);
+  /** Writes a value as the file's number, with enough digits to tell those within the stretch apart. @param {number} c @param {number} value */
+  #number(c, value) {
+    const { levels, mirror } = this.channels[c];
+    const [black, white, number] = [...this.span(c), value].map((v) => (mirror ? mirror - v * levels : v * levels));
+    return short(number, clamp(4 + Math.floor(Math.log10(Math.abs(white / (white - black)))), 4, 15));
   }
 
   /** @param {number} c @returns {Span} */
   span(c) {
     const { stretch, span } = this.#tones[c];
     if (stretch === "custom") return span;
-    if (stretch !== "limits" && stretch !== "auto" && stretch !== "strong" && stretch !== "sky") return [0, 1];
+    if (stretch !== "limits" && stretch !== "auto" && stretch !== "strong" && stretch !== "subject") return [0, 1];
     const spans = (this.#rgb ? this.shown : [c]).map((k) => this.channels[k][stretch]);
     const black = Math.min(...spans.map((span) => span[0]));
     const white = Math.max(...spans.map((span) => span[1]));
@@ -140,9 +168,9 @@ class Display {
    */
   describe(samples, index) {
     return this.shown.map((c) => {
-      const { origin, step, levels } = this.channels[c];
+      const { origin, step } = this.channels[c];
       const value = origin + samples[c][index] * step;
-      return short(Math.abs(value) < step / 2 ? 0 : value * levels, this.#digits(c));
+      return this.#number(c, Math.abs(value) < step / 2 ? 0 : value);
     }).join(" ");
   }
 

@@ -61,9 +61,11 @@ function bindGestures(stage) {
   }, { passive: false });
   canvas.ondblclick = (event) => zoomAt(event, event.shiftKey ? 0.5 : 2);
 
-  canvas.addEventListener("pointermove", (event) => {
-    const { x, y } = positionOf(event, canvas);
-    setText("probe", stage.describe(x, y));
-  });
-  canvas.onpointerleave = () => setText("probe", "");
+  /** @param {PointerEvent} [event] */
+  const point = (event) => {
+    stage.pointer = event && positionOf(event, canvas);
+    stage.readOut();
+  };
+  for (const type of /** @type {const} */ (["pointermove", "pointerdown"])) canvas.addEventListener(type, point);
+  canvas.onpointerleave = ({ pointerType }) => pointerType === "touch" || point(); // a finger would hide what it reads
 }

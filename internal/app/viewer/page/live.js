@@ -1,5 +1,9 @@
 /**
- * @typedef {{files: string[], model: Model, boxes: [name: string, label: string][]}} LiveData
+ * @typedef {object} LiveData
+ * @property {string[]} files
+ * @property {Record<number, Chosen>} chosen What the server remembers of them.
+ * @property {Model} model
+ * @property {[name: string, label: string][]} boxes
  *
  * @typedef {object} Outline
  * @property {Scene} scene
@@ -7,145 +11,151 @@
  * @property {{name: string, length: number}[]} axes
  * @property {number[]} kinds Scenes of one kind have one outline.
  * @property {(number | null)[]} rhos The list of -rho that was given.
+ * @property {(number | null)[]} suggested For the entries of this scene, and those that were asked for.
  * @property {number} mostPixels
  * @property {string} output
  * @property {string[]} notes
  */
-
-/** @param {number} value */
-function threeDigits(value) {
-  return Number(value.toPrecision(3));
-}
 
 /** The source whose pictures a server solves as they are wanted. */
 class Live {
   /** How many times the slider halves or doubles the suggested ρ. */
   static octaves = 5;
 
-  #files = element("file", HTMLSelectElement);
-  #form = element("model", HTMLFormElement);
-  #axes = element("axes", HTMLElement);
-  #typed = element("typed-rho", HTMLInputElement);
   #line = new Line();
-  /** @type {Outline | undefined} */
+  /** @type {Outline | undefined} The last one of the chosen file. */
   #outline;
-  /** @type {(number | null)[]} */
-  #rhos = [];
-  /** @type {Wish["place"]} That of the outline, but for a scene of the same kind. */
-  #place;
+  /** @type {Map<number, Entry>} By strength, what was chosen while the outline was on its way. −1 is the one that it opens on. */
+  #early = new Map();
 
   /** @param {LiveData} data @param {Viewer} viewer */
-  constructor({ files, model, boxes }, viewer) {
+  constructor(data, viewer) {
     this.viewer = viewer;
-    this.#place = { file: 0, model, scene: -1 };
+    this.state = new State(data, viewer.address.asked);
+    this.controls = new LiveControls(data, this);
     this.pictures = new Pictures(viewer);
-    this.saver = new Saver(() => ({ ...this.#place, rhos: this.#rhos }), viewer);
-    files.forEach((name) => this.#files.add(new Option(name)));
-    for (const [name, text] of boxes) {
-      const label = Object.assign(document.createElement("label"), { id: `${name}-row`, className: "check" });
-      label.append(Object.assign(document.createElement("input"), { name, type: "checkbox" }), ` ${text}`);
-      this.#form.append(label);
-    }
-    this.#files.hidden = files.length === 1;
-    element("name", HTMLElement).hidden = files.length > 1;
-
-    this.#files.onchange = this.#form.onchange = () => this.#follow();
-    this.#axes.oninput = () => this.#follow();
-    this.#typed.onchange = () => {
-      const rho = this.#typed.valueAsNumber;
-      if (!this.#outline) return;
-      if (rho >= 0) this.#set(viewer.strength, rho);
-      this.#typed.blur();
-      viewer.refresh();
-    };
+    this.saver = new Saver(this);
   }
 
   start() {
-    this.#writeControls();
     this.#follow();
   }
 
-  /** The controls of the model, each named for its field. */
-  get #choices() {
-    return /** @type {(HTMLInputElement | HTMLSelectElement)[]} */ ([...this.#form.elements]);
+  fields() {
+    return this.state.fields();
   }
 
-  /** Goes where the controls say. */
+  /** The outline, if it is that of what is chosen. */
+  get current() {
+    const outline = this.#outline;
+    const { chosen, model } = this.state;
+    return outline && same(chosen.model, model) && outline.kinds[chosen.scene] === outline.kinds[outline.index] ? outline : undefined;
+  }
+
+  /** Whether what is chosen may yet get an outline. */
+  get loading() {
+    return this.#line.busy;
+  }
+
+  /** The whole list of -rho. What is in view has a number, and null is the suggested ρ of the rest. */
+  get rhos() {
+    const rhos = this.state.chosen.entries?.map((entry) => entry?.rho ?? null) ?? [];
+    for (const { entry, suggested } of this.viewer.strengths) rhos[entry] ??= threeDigits(suggested);
+    return rhos;
+  }
+
+  /** @param {number} file */
+  goToFile(file) {
+    if (file === this.state.file || !(file in this.state.files)) return;
+    this.state.file = file;
+    this.#outline = this.pictures.last = this.pictures.chart = undefined;
+    this.#early.clear();
+    this.viewer.close();
+    this.#follow();
+  }
+
+  /** @param {number} direction */
+  turn(direction) {
+    this.goToFile(this.state.file + direction);
+  }
+
+  /** @param {Model} model @param {number} scene */
+  goTo(model, scene) {
+    this.state.model = model;
+    this.state.chosen.scene = scene;
+    this.#follow();
+  }
+
+  /** @param {string} name */
+  rename(name) {
+    this.state.chosen.name = name;
+    this.#changed();
+  }
+
+  /** Asks for the outline of what is chosen, unless it is here. An older request is ended, and so changes nothing. */
   #follow() {
-    const file = this.#files.selectedIndex;
-    const model = { ...this.#place.model };
-    for (const control of this.#choices) {
-      Object.assign(model, { [control.name]: control instanceof HTMLInputElement ? control.checked : control.value });
-    }
-    const outline = file === this.#place.file ? this.#outline : undefined;
-    const sliders = [...this.#axes.querySelectorAll("input")];
-    const scene = outline ? sliders.reduce((sum, axis, i) => sum * outline.axes[i].length + axis.valueAsNumber, 0) : -1;
-    const place = { file, model, scene };
+    const { state, viewer } = this;
     this.#line.hangUp();
-    if (outline && same(model, this.#place.model) && outline.kinds[scene] === outline.kinds[this.#place.scene]) {
-      this.#place = place;
-      this.#writeControls();
-    } else {
+    for (const kind of ["outline", "picture"]) viewer.complain(kind, "");
+    if (!this.current) {
       this.pictures.stop();
-      void this.#line.call("outline", place, (head) => this.#open(place, head), (error) => {
-        if (this.#outline) this.#writeControls(); // after a refusal, back to what is shown
-        if (error) this.viewer.complain(explain(error));
-        this.viewer.stage.redraw();
+      const wanted = state.chosen.entries?.flatMap((entry, index) => (entry ? [index] : []));
+      void this.#line.call("outline", { ...state.place, wanted }, (outline) => this.#open(outline), (error) => {
+        if (error) {
+          viewer.complain("outline", explain(error));
+          this.saver.giveUp(explain(error));
+        }
+        if (error && this.#outline && state.chosen.model) { // back to what is shown
+          [state.model, state.chosen.scene] = [state.chosen.model, this.pictures.last?.wish.place.scene ?? this.#outline.index];
+        }
+        this.#changed();
       });
     }
-    this.viewer.stage.redraw();
+    this.#changed();
   }
 
-  /** @param {Wish["place"]} place @param {Outline} outline */
-  #open(place, outline) {
-    const { viewer, pictures } = this;
-    const { scene, kinds, index } = outline;
-    const before = place.file === this.#place.file ? this.#outline : undefined;
-    const alike = before !== undefined && kinds[this.#place.scene] === kinds[index];
-    // Under another model, a ρ that was in view keeps its ratio to the suggested one.
-    const ratios = (alike ? viewer.strengths : []).map(({ suggested }, s) => {
-      return suggested ? this.choice(s).rho / threeDigits(suggested) : 1;
-    });
-    if (!before) this.#rhos = [...outline.rhos];
-    else if (!same(place.model, this.#place.model)) this.#rhos = outline.rhos.map(() => null);
-    strengthsOf(scene).forEach(({ entry, suggested }, s) => {
-      this.#rhos[entry] ??= threeDigits(suggested * (ratios[s] ?? 1));
-    });
+  /** Brings all that derives from the state up to date. */
+  #changed() {
+    const { state, viewer, current } = this;
+    for (const [strength, entry] of current ? this.#early : []) {
+      const own = viewer.strengths[strength < 0 ? viewer.strength : strength];
+      if (own && state.chosen.entries) state.chosen.entries[own.entry] = completed(entry, own.suggested);
+      this.#early.delete(strength);
+    }
+    const name = state.chosen.name ?? this.#outline?.output;
+    this.controls.write(this.#outline, name ?? "");
+    this.saver.follow(current && { file: state.file, model: state.model, name, rhos: current.rhos.map(() => null) });
+    if (current) void state.tell();
+    viewer.refresh();
+    this.saver.proceed();
+  }
 
+  /** @param {Outline} outline */
+  #open(outline) {
+    const { viewer, pictures, state } = this;
+    const { scene, kinds, index } = outline;
+    const before = this.#outline;
+    const alike = before !== undefined && kinds[before.index] === kinds[index] && channelsOf(before.scene).length === channelsOf(scene).length;
     /** @param {Scene} [of] */
     const coding = (of) => of && channelsOf(of).map(({ origin, step }) => [origin, step]);
     if (!alike || !same(coding(before?.scene), coding(scene))) pictures.last = pictures.chart = undefined;
     this.#outline = outline;
-    this.#place = { ...place, scene: index };
-    if (!before) this.#axes.replaceChildren(...outline.axes.map(axisControl));
-    element("volume-row", HTMLElement).hidden = kinds.length === 1;
+    state.chosen.scene = index;
+    state.adopt(outline);
+
     const { camera } = viewer.stage;
     camera.mostPixels = outline.mostPixels;
-    if (!before || camera.cols !== scene.cols || camera.rows !== scene.rows) camera.open(scene.cols, scene.rows, true);
+    if (camera.cols !== scene.cols || camera.rows !== scene.rows) camera.open(scene.cols, scene.rows, true);
+    viewer.open(scene, outline.notes, alike);
     camera.resize(camera.width, camera.height);
-    this.saver.command = "";
-    this.saver.rename(before ? undefined : outline.output);
-    viewer.open(scene, outline.notes.map((note) => `Note: ${note}.`), alike);
+    this.#changed();
   }
 
-  #writeControls() {
-    let { file, model, scene } = this.#place;
-    this.#files.selectedIndex = file;
-    for (const control of this.#choices) {
-      const value = model[/** @type {keyof Model} */ (control.name)];
-      Object.assign(control, control instanceof HTMLInputElement ? { checked: value } : { value });
-    }
-    for (const axis of [...this.#axes.querySelectorAll("input")].reverse()) {
-      const length = Number(axis.max) + 1;
-      axis.valueAsNumber = scene % length;
-      if (axis.nextSibling) axis.nextSibling.textContent = `${axis.value} of 0–${axis.max}`;
-      scene = Math.floor(scene / length);
-    }
-  }
-
-  /** @param {number} strength @param {number} rho */
-  #set(strength, rho) {
-    this.#rhos[this.viewer.strengths[strength].entry] = rho;
+  /** @param {Entry} entry */
+  set(entry, strength = this.viewer.strength) {
+    this.#early.set(this.viewer.strengths.length ? strength : -1, entry);
+    this.controls.endTyping();
+    this.#changed();
   }
 
   /** Returns the ρ at the slider's middle. @param {number} strength */
@@ -159,13 +169,14 @@ class Live {
   choice(strength) {
     const { octaves } = Live;
     const { entry, layer, suggested: best } = this.viewer.strengths[strength];
-    const rho = this.#rhos[entry] ?? best;
+    const early = this.#early.get(strength);
+    const rho = (early === undefined ? this.rhos[entry] : completed(early, best)?.rho) ?? threeDigits(best);
     const suggested = rho === threeDigits(best);
     const remarks = [suggested ? "suggested" : `suggested ρ = ${short(best)}`];
     const { last } = this.pictures;
-    if (last) {
-      const whose = this.#place.model.refine ? " of the guide" : "";
-      remarks.push(last.doubt || `estimated error${whose} ${errorText(last.errors[layer])}`);
+    if (last && this.current && same(last.wish.place, this.state.place)) {
+      const whose = this.state.model.refine ? " of the guide" : "";
+      remarks.push(last.doubt || `estimated error${whose} ${errorText(last.errors[strength])}`);
       if (last.statuses[layer] !== "optimal") remarks.push(`stopped early: ${last.statuses[layer]}`);
     }
     const value = clamp(Math.log2(this.#middle(strength) / rho), -octaves, octaves);
@@ -175,39 +186,43 @@ class Live {
 
   /** @param {number} strength @param {number} position */
   slide(strength, position) {
-    this.#set(strength, threeDigits(this.#middle(strength) / 2 ** position));
+    const byRatio = this.viewer.strengths[strength].suggested > 0;
+    const rho = threeDigits(this.#middle(strength) / 2 ** position);
+    this.set(!byRatio ? { rho } : rho === this.#middle(strength) ? null : { times: rho / this.#middle(strength) }, strength);
   }
 
   /** @param {number} strength */
   suggest(strength) {
-    this.#set(strength, threeDigits(this.viewer.strengths[strength].suggested));
+    this.set(null, strength);
   }
 
+  /** It is empty while there is none for what is chosen. */
   command() {
-    /** @param {(rho: number) => number} write */
-    const written = (write) => withRhos(this.saver.command, this.#rhos.flatMap((rho, entry) => {
-      return rho === null ? [] : [/** @type {[number, number]} */ ([entry, write(rho)])];
-    }));
-    element("command-row", HTMLElement).dataset.longest = written(() => 0.00000123);
-    return written((rho) => rho);
+    const { command = "", folder = "" } = this.saver.lines ?? {};
+    const chosen = [...(this.state.chosen.entries ?? []).map((entry) => entry?.rho ?? null).entries()];
+    // The other files get a suggestion of their own, where this one has been left at its own.
+    const list = chosen.some(([, rho]) => rho !== null) ? withRhos(command.slice(command.lastIndexOf(" -rho ")), chosen) : "";
+    showCommand("folder-command", "copy-folder", folder && folder + list);
+    if (command) element("command-row", HTMLElement).dataset.longest = withRhos(command, chosen.map(([i]) => [i, 0.00000123]));
+    return withRhos(command, [...this.rhos.entries()]);
   }
 
   /** @param {Area} seen @param {number} level @returns {Showing} */
   show(seen, level) {
     const { pictures, viewer } = this;
-    if (!this.#outline) return { pieces: [], rhos: [], ready: !this.#line.busy };
+    this.controls.writeRho(this.#outline ? this.choice(viewer.strength).rho : this.#early.get(-1)?.rho);
+    if (!this.#outline) return { pieces: [], rhos: [], ready: !this.loading };
     const { cols, rows } = this.#outline.scene;
     const side = 2 ** level;
     const rounding = 1e-3; // of the pointer's positions, which is worth no further pixel
     const [left, top] = [seen.left, seen.top].map((at) => Math.max(0, Math.floor(at / side + rounding) * side));
     const [right, bottom] = [seen.right, seen.bottom].map((at) => Math.ceil(at / side - rounding) * side);
     const area = { left, top, right: Math.min(right, cols), bottom: Math.min(bottom, rows) };
-    const wish = { place: this.#place, rhos: [...this.#rhos], area, level };
-    const waits = this.#line.busy || this.saver.busy;
+    const wish = { place: this.state.place, rhos: this.rhos, area, level };
+    const waits = this.loading || this.saver.busy;
     if (waits) pictures.stop();
     const ready = !waits && pictures.pursue(wish) && !this.saver.asking;
 
-    if (document.activeElement !== this.#typed) this.#typed.value = String(this.choice(viewer.strength).rho);
     const { last, chart } = pictures;
     const whole = chart?.piece && { ...chart.piece, result: chart.piece.input };
     // The map stands in, blurred, for what a pan uncovers.
@@ -216,15 +231,7 @@ class Live {
     return {
       pieces: last ? [...pieces, last.piece] : [], whole, ready,
       rhos: last ? viewer.strengths.map(({ entry }) => last.wish.rhos[entry] ?? NaN) : [],
-      provisional: last && !(last.settled && pictures.serves(wish) && !this.#line.busy),
+      provisional: last && !(last.settled && pictures.serves(wish) && !this.loading),
     };
   }
-}
-
-/** @param {{name: string, length: number}} axis */
-function axisControl({ name, length }) {
-  const label = document.createElement("label");
-  const slider = Object.assign(document.createElement("input"), { type: "range", name, max: String(length - 1) });
-  label.append(name, slider, document.createElement("output"));
-  return label;
 }

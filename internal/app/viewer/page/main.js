@@ -1,59 +1,96 @@
-// Joins the parts: the source of pictures, the chosen ρ, the buttons and the keys.
+// Joins the parts: the source of pictures, the chosen ρ, the buttons and the address.
 
 class Viewer {
   #slider = element("slider", HTMLInputElement);
   #views = [...element("views", HTMLElement).querySelectorAll("input")];
   #tabs = element("strengths", HTMLElement);
-  /** @type {string[]} What is said of the scene. */
-  #notes = [];
+  /** @type {Map<string, string>} What has gone wrong, by the kind of request. */
+  #errors = new Map();
+  /** Whether a scene has taken its view from the address. */
+  #restored = false;
 
-  /** @type {Strength[]} */
+  address = new Address();
+  /** @type {Strength[]} There are none while no scene is open. */
   strengths = [];
   /** The one that the slider moves. */
   strength = 0;
 
   /** @param {SnapshotData | LiveData} data */
   constructor(data) {
+    const { asked } = this.address;
     document.body.classList.add("files" in data ? "is-live" : "is-snapshots");
     /** @type {Stage} */
-    this.stage = new Stage((area, level) => this.source.show(area, level), () => this.#followDisplay());
-    /** @type {Source & {start: () => void}} */
+    this.stage = new Stage((area, level) => this.#show(area, level), () => this.#followDisplay());
+    /** @type {Source} */
     this.source = "files" in data ? new Live(data, this) : new Snapshots(data, this);
     this.#bindControls();
     bindGestures(this.stage);
-    document.addEventListener("keydown", (event) => this.#press(event));
-    this.setView(0);
+    bindKeys(this);
+    this.setView(Math.max(0, this.#views.findIndex(({ value }) => value === asked.get("view"))));
+    this.stage.moveSplit(parseNumber(asked.get("split")) ?? 0.5);
     this.source.start();
   }
 
   /** @param {Scene} scene @param {string[]} notes @param {boolean} alike Whether it has the last one's channels. */
   open(scene, notes, alike) {
+    const { stage, address: { asked } } = this;
     this.strengths = strengthsOf(scene);
-    this.stage.display.open(scene, alike);
-    this.stage.cut = scene.cut;
+    stage.display.open(scene, alike);
+    stage.scene = scene;
+    if (!alike) this.strength = this.#firstStrength;
+    if (!this.#restored) {
+      stage.display.restore(asked);
+      stage.camera.restore(asked);
+      const index = Number(asked.get("channel")) - 1;
+      if (index in this.strengths) this.strength = index;
+      this.#restored = true;
+    }
     document.title = `${scene.name} · denoise`;
     setText("name", scene.name);
-    setText("facts", factsOf(scene).map((fact) => fact.replaceAll(" ", "\u00a0")).join(" · "));
-    this.#notes = [...notesOf(scene), ...notes];
-    this.complain("");
+    setText("facts", factsOf(scene).join(" · "));
+    setText("notes", [...notesOf(scene), ...notes].join("\n"));
     this.#tabs.hidden = this.strengths.length === 1;
-    this.#tabs.replaceChildren(...this.strengths.map((_, index) => {
-      const tab = document.createElement("label");
-      const button = Object.assign(document.createElement("input"), { type: "radio", name: "strength" });
-      button.onchange = () => this.#select(index);
-      tab.append(button, document.createElement("i"), document.createElement("span"));
-      return tab;
-    }));
-    this.#select(alike ? this.strength : 0);
+    if (!alike) this.#tabs.replaceChildren(...this.strengths.map((_, index) => this.#tab(index)));
+    stage.display.focusOn(this.strengths[this.strength].channels);
   }
 
-  /** Shows what went wrong, or for "" that nothing has. @param {string} message */
-  complain(message) {
-    setText("notes", [message, ...this.#notes].join(" ").trim());
+  /** Takes away all that tells of the scene. */
+  close() {
+    this.strengths = [];
+    this.#tabs.hidden = true;
+    for (const id of ["facts", "notes", "position", "ticks"]) setText(id, "");
+  }
+
+  /** That of the first channel that has any noise to remove. */
+  get #firstStrength() {
+    return Math.max(0, this.strengths.findIndex(({ suggested }) => suggested > 0));
+  }
+
+  /** @param {number} strength */
+  #tab(strength) {
+    const tab = document.createElement("label");
+    const button = Object.assign(document.createElement("input"), { type: "radio", name: "strength" });
+    button.onchange = () => {
+      this.strength = strength;
+      this.stage.display.focusOn(this.strengths[strength].channels);
+      this.refresh();
+    };
+    tab.append(button, document.createElement("i"), document.createElement("span"));
+    return tab;
+  }
+
+  /** Shows what went wrong, or for "" that nothing has. @param {string} kind @param {string} message */
+  complain(kind, message) {
+    this.#errors.set(kind, message);
+    setText("error", [...new Set(this.#errors.values())].filter(Boolean).join("\n"));
   }
 
   /** Brings all that tells of ρ up to date. */
   refresh() {
+    showCommand("command", "copy", this.source.command());
+    this.stage.strength = this.strength;
+    this.stage.redraw();
+    if (!this.strengths.length) return;
     const { channels, colours } = this.stage.display;
     this.strengths.forEach(({ channels: [first] }, index) => {
       const [button, swatch, text] = this.#tabs.children[index].children;
@@ -70,25 +107,22 @@ class Viewer {
     document.body.classList.toggle("suggested", suggested);
     setText("rho", `ρ = ${short(rho)}`);
     setText("position", remarks.join(" · "));
-    const command = this.source.command();
-    if (element("command", HTMLElement).textContent !== command) {
-      setText("command", command);
-      setText("copy", "Copy");
-    }
-    this.stage.strength = this.strength;
-    this.stage.redraw();
   }
 
-  /** @param {number} strength */
-  #select(strength) {
-    this.strength = strength;
-    this.stage.display.focusOn(this.strengths[strength].channels);
-    this.refresh();
+  /** Every change ends in a drawing, so the address is written here. @param {Area} area @param {number} level */
+  #show(area, level) {
+    const { view, split, camera, display } = this.stage;
+    const channel = this.strength === this.#firstStrength || !this.strengths.length ? undefined : this.strength + 1;
+    const ofScene = this.#restored ? { channel, ...camera.fields(), ...display.fields() } : Object.fromEntries(this.address.asked);
+    const own = { view: view === "split" ? undefined : view, split: split === 0.5 ? undefined : short(split) };
+    const fields = this.source.fields();
+    this.address.write({ ...fields, ...ofScene, ...fields, ...own }); // the source's come first, and prevail
+    return this.source.show(area, level);
   }
 
   /** Gives the slider to the channel that is shown alone. */
   #followDisplay() {
-    this.strength = this.strengths.findIndex(({ channels }) => channels.includes(this.stage.display.focus));
+    this.strength = Math.max(0, this.strengths.findIndex(({ channels }) => channels.includes(this.stage.display.focus)));
     this.refresh();
   }
 
@@ -100,14 +134,14 @@ class Viewer {
     this.refresh();
   }
 
-  /** @param {number} direction */
-  #stride(direction) {
+  /** @param {number} direction 1 is grainier. */
+  stride(direction) {
+    if (!this.strengths.length) return;
     const { value, stride } = this.source.choice(this.strength).slider;
     this.slide(value + direction * stride);
   }
 
-  #suggest() {
-    if (!this.strengths.length) return;
+  suggest() {
     this.source.suggest(this.strength);
     this.refresh();
   }
@@ -120,18 +154,6 @@ class Viewer {
     this.stage.redraw();
   }
 
-  async copy() {
-    const command = element("command", HTMLElement);
-    try {
-      await navigator.clipboard.writeText(command.textContent ?? "");
-      setText("copy", "Copied");
-    } catch {
-      // Browsers offer no clipboard to a page served over plain HTTP.
-      getSelection()?.selectAllChildren(command);
-      setText("copy", document.execCommand("copy") ? "Copied" : "Press Ctrl+C");
-    }
-  }
-
   #bindControls() {
     const { camera } = this.stage;
     this.#slider.oninput = () => this.slide(this.#slider.valueAsNumber);
@@ -139,8 +161,11 @@ class Viewer {
       button.onchange = () => this.setView(index);
     });
     const clicks = {
-      "to-suggested": () => this.#suggest(),
-      "copy": () => this.copy(),
+      "to-suggested": () => this.suggest(),
+      "copy": () => copyCommand("command", "copy"),
+      "copy-folder": () => copyCommand("folder-command", "copy-folder"),
+      "previous": () => this.source.turn?.(-1),
+      "next": () => this.source.turn?.(1),
       "zoom-in": () => camera.step(1),
       "zoom-out": () => camera.step(-1),
       "zoom-actual": () => camera.zoom(1 / camera.scale),
@@ -152,51 +177,8 @@ class Viewer {
         this.stage.redraw();
       };
     }
-    // After a click on a view or on the split, the arrows must still change ρ.
-    const release = () => this.stage.canvas.focus({ preventScroll: true, focusVisible: false });
-    this.stage.handle.onpointerup = release;
-    for (const id of ["views", "strengths"]) {
-      const group = element(id, HTMLElement);
-      // Within the click, since a key can overtake a timer. The keyboard's own clicks keep the focus.
-      group.onpointerdown = () => void (group.onclick = release);
-      group.onkeydown = () => void (group.onclick = null);
-    }
-  }
-
-  /** @param {KeyboardEvent} event */
-  #press(event) {
-    if ((event.ctrlKey || event.metaKey || event.altKey) && !event.getModifierState("AltGraph")) return;
-    const act = this.#actionFor(event);
-    if (!act) return;
-    event.preventDefault();
-    act();
-    this.stage.redraw();
-  }
-
-  /** @param {KeyboardEvent} event @returns {(() => void) | undefined} */
-  #actionFor({ key, shiftKey, target }) {
-    const { stage } = this;
-    const { camera } = stage;
-    const control = target instanceof HTMLInputElement ? target.type : "";
-    const typing = control === "number" || control === "text" || target instanceof HTMLSelectElement;
-    if (typing || !this.strengths.length || element("dialog", HTMLDialogElement).open) return undefined;
-
-    const dx = Number(key === "ArrowRight") - Number(key === "ArrowLeft");
-    const dy = Number(key === "ArrowDown") - Number(key === "ArrowUp");
-    if (shiftKey && (dx || dy)) return () => camera.pan(-80 * dx, -80 * dy);
-    if (dx && target === stage.handle) return () => stage.moveSplit(stage.split + 0.05 * dx);
-    if (dx && (!control || target === this.#slider)) return () => this.#stride(dx);
-    if (/^[1-4]$/.test(key)) return () => this.setView(Number(key) - 1);
-    return {
-      "s": () => this.#suggest(),
-      "c": () => this.copy(),
-      "[": () => stage.moveSplit(stage.split - 0.05),
-      "]": () => stage.moveSplit(stage.split + 0.05),
-      "+": () => camera.step(1),
-      "=": () => camera.step(1),
-      "-": () => camera.step(-1),
-      "0": () => camera.fit(),
-    }[key.toLowerCase()];
+    // After a drag of the split, the arrows must still change ρ.
+    this.stage.handle.onpointerup = () => this.stage.canvas.focus({ preventScroll: true, focusVisible: false });
   }
 }
 
@@ -210,8 +192,10 @@ function factsOf(scene) {
   const channels = channelsOf(scene);
   const noises = strengthsOf(scene).map(({ channels: [c] }) => short(channels[c].sigma * channels[c].levels));
   const most = 8;
+  const { left, top, right, bottom, pitch } = scene.place;
   return [
-    `${scene.cols} × ${scene.cut?.rows ?? scene.rows}`, scene.crop, scene.cut?.text ?? "", model.filter(Boolean).join(", "),
+    `${right - left}\u00a0×\u00a0${bottom - top}`, pitch > 1 ? "a Bayer mosaic, shown by its cells of 2 × 2" : "",
+    scene.crop, scene.cut?.text ?? "", model.filter(Boolean).join(", "),
     `noise ${noises.slice(0, most).join(" / ")}${noises.length > most ? " …" : ""} in the file's numbers`,
   ].filter(Boolean);
 }

@@ -11,14 +11,9 @@
  * @property {boolean} final Whether no better one will come.
  * @property {boolean} settled Whether it is what saving would give.
  * @property {string} doubt
- * @property {(number | null)[]} errors By layer.
- * @property {string[]} statuses
+ * @property {(number | null)[]} errors By strength.
+ * @property {string[]} statuses By layer.
  */
-
-/** @param {unknown} a @param {unknown} b */
-function same(a, b) {
-  return JSON.stringify(a) === JSON.stringify(b);
-}
 
 /** Fetches the live page's pictures, and keeps the last until the next has come. */
 class Pictures {
@@ -84,13 +79,13 @@ class Pictures {
       piece = this.#decode(piece, head, body);
       this.last = { ...head, wish, piece, final: head.settled || Boolean(head.doubt) };
       flight.until = 0;
-      viewer.complain("");
+      viewer.complain("picture", "");
       viewer.refresh();
     }, (error) => {
       this.#flight = undefined;
       if (error) {
         this.#failed = wish;
-        viewer.complain(explain(error));
+        viewer.complain("picture", explain(error));
       }
       viewer.stage.schedule();
     });
@@ -105,7 +100,7 @@ class Pictures {
     }, (error) => {
       if (error) {
         this.chart = { place };
-        this.viewer.complain(explain(error));
+        this.viewer.complain("picture", explain(error));
       }
       stage.schedule();
     });

@@ -138,7 +138,7 @@ function seriesOf({ frames, model: { method, penalty, refine } }) {
       const { psnr, ssim } = frames[i];
       return `${psnr === null ? "∞" : short(psnr, 4)} dB · SSIM ${short(ssim)}`;
     };
-    series.push({ title: "True PSNR", values: frames.map((f) => f.psnr), wide: false, describe });
+    series.push({ title: frames[0].shares ? "PSNR, all channels" : "True PSNR", values: frames.map((f) => f.psnr), wide: false, describe });
   }
   return series;
 }

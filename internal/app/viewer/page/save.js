@@ -1,30 +1,33 @@
-/** Names the result, knows the command that makes it, and has the server save it. */
+/** Knows the commands for what is chosen, and has the server run the one that is on screen. */
 class Saver {
-  #name = element("output", HTMLInputElement);
   #dialog = element("dialog", HTMLDialogElement);
   #progress = element("progress", HTMLProgressElement);
   #replace = element("replace", HTMLButtonElement);
+  #dismiss = element("dismiss", HTMLButtonElement);
   #saving = new Line();
   #asking = new Line();
+  /** @type {object | undefined} The file, the model and the name that the lines are for. */
+  #subject;
+  /** Why they have none. */
+  #refusal = "";
+  /** Whether Save was pressed before there was a command. */
+  #waiting = false;
 
-  /** It ends with a list of ρ, which may be out of date. It is empty while there is none. */
-  command = "";
+  /** @type {{command: string, folder: string} | undefined} The first ends with a list of ρ, yet to be filled in. */
+  lines;
 
-  /** @param {() => object} request Returns the file, the model and the list of ρ. @param {Viewer} viewer */
-  constructor(request, viewer) {
-    this.request = request;
-    this.viewer = viewer;
-    this.#name.oninput = () => this.rename(this.#name.value);
+  /** @param {Live} live */
+  constructor(live) {
+    this.live = live;
     element("saving", HTMLFormElement).onsubmit = (event) => {
       event.preventDefault();
-      if (viewer.strengths.length) this.#save(false);
+      if (this.#dialog.open) return;
+      this.#waiting = true;
+      this.#say("Waiting for the file…", "Cancel");
+      this.proceed();
     };
-    this.#replace.onclick = () => this.#save(true);
-    element("dismiss", HTMLButtonElement).onclick = () => this.#dialog.close();
-    this.#dialog.onclose = () => {
-      if (!this.#dialog.open) this.#saving.hangUp();
-      viewer.stage.redraw();
-    };
+    this.#dismiss.onclick = () => this.#dismissed();
+    this.#dialog.oncancel = () => this.#dismissed();
   }
 
   /** Whether the server is to be left to it. */
@@ -32,29 +35,52 @@ class Saver {
     return this.#saving.busy;
   }
 
-  /** Whether the command is out of date. */
+  /** Whether the command is on its way. */
   get asking() {
     return this.#asking.busy;
   }
 
-  /** Fetches the command, for a new name or for a new model. */
-  rename(name = this.#name.value) {
-    if (this.#name.value !== name) this.#name.value = name;
-    void this.#asking.call("command", { ...this.request(), name }, ({ command }) => {
-      this.command = command;
+  /** Drops the commands of another subject, and fetches this one's. @param {object | undefined} subject */
+  follow(subject) {
+    const { viewer } = this.live;
+    if (same(subject, this.#subject)) return;
+    [this.#subject, this.lines, this.#refusal] = [subject, undefined, ""];
+    this.#asking.hangUp();
+    viewer.complain("name", "");
+    if (!subject) return;
+    void this.#asking.call("command", subject, (lines) => {
+      this.lines = lines;
+      setText("folder-note", lines.folderNote);
     }, (error) => {
-      this.#name.setCustomValidity(error instanceof Refusal ? error.message : "");
-      if (error) this.command = "";
-      if (this.viewer.strengths.length) this.viewer.refresh();
+      this.#refusal = error ? explain(error) : "";
+      viewer.complain("name", this.#refusal);
+      viewer.refresh();
+      this.proceed();
     });
   }
 
-  /** @param {boolean} replace */
-  #save(replace) {
+  /** Starts a save that waits, once the command is on screen. The dialog keeps it from changing. */
+  proceed() {
+    if (!this.#waiting || this.asking || this.live.loading) return;
+    const command = element("command", HTMLElement).textContent;
+    if (!this.lines || !command) return this.giveUp(this.#refusal || "the file cannot be opened.");
+    this.#waiting = false;
+    this.#save({ ...this.#subject, rhos: this.live.rhos, command });
+  }
+
+  /** Ends a save that waits. @param {string} reason */
+  giveUp(reason) {
+    if (this.#waiting) this.#say(`Not saved: ${reason}`, "Close");
+    this.#waiting = false;
+  }
+
+  /** @param {object} request */
+  #save(request) {
+    const { stage } = this.live.viewer;
     this.#say("Saving…", "Cancel");
     this.#progress.hidden = false;
     this.#progress.removeAttribute("value");
-    void this.#saving.call("save", { ...this.request(), name: this.#name.value, replace }, (head) => {
+    void this.#saving.call("save", request, (head) => {
       if (head.saved) return this.#say([`Saved ${head.saved}`, ...head.warnings].join("\nWarning: "), "Close");
       setText("dialog-text", `Saving: ${head.text}`);
       if (head.total) this.#progress.value = head.done / head.total;
@@ -64,16 +90,26 @@ class Saver {
       if (exists) this.#say(`${error.message}. Replace it?`, "Keep it");
       else if (error) this.#say(`Not saved: ${explain(error)}`, "Close");
       this.#replace.hidden = !exists;
-      this.viewer.stage.redraw();
+      this.#replace.onclick = () => this.#save({ ...request, replace: true });
+      stage.redraw();
     });
-    this.viewer.stage.redraw();
+    stage.redraw();
   }
 
-  /** @param {string} text @param {string} dismissal */
+  #dismissed() {
+    this.#waiting = false;
+    this.#saving.hangUp();
+    this.#dialog.close();
+    this.live.viewer.stage.redraw();
+  }
+
+  /** @param {string} text @param {"Cancel" | "Close" | "Keep it"} dismissal */
   #say(text, dismissal) {
     setText("dialog-text", text);
     setText("dismiss", dismissal);
-    this.#progress.hidden = this.#replace.hidden = true;
     if (!this.#dialog.open) this.#dialog.showModal();
+    // A second Enter must not cancel what the first began.
+    (dismissal === "Cancel" ? element("dialog-text", HTMLElement) : this.#dismiss).focus();
+    this.#progress.hidden = this.#replace.hidden = true;
   }
 }

@@ -5,6 +5,8 @@
  * @property {number[]} [shares] Each channel's ρ, as a multiple of that.
  * @property {number | null} df
  * @property {number | null} error
+ * @property {(number | null)[]} [dfs] Each channel's, where they have shares.
+ * @property {(number | null)[]} [errors]
  * @property {number | null} [psnr]
  * @property {number | null} [ssim]
  * @property {string} status
@@ -15,6 +17,7 @@
  * @property {Frame[]} frames In falling ρ.
  * @property {number} suggested
  * @property {string} mark The word for the suggested frame.
+ * @property {boolean} short Whether the path ended before it could find a ρ to suggest.
  *
  * @typedef {object} SnapshotData
  * @property {Scene} scene
@@ -22,6 +25,7 @@
  * @property {number} lead
  * @property {number} tileSide
  * @property {string} previews The tiles' folder.
+ * @property {Record<string, number>} sums By tile.
  */
 
 /** The source whose pictures are frames on the disk. Those on show stay until the next are whole. */
@@ -36,15 +40,22 @@ class Snapshots {
     this.paths = this.strengths.map(({ layer, plane }) => {
       const path = /** @type {Path} */ (layers[layer].path);
       /** @param {Frame} frame */
-      const own = ({ rho, shares }) => (shares ? Number((rho * shares[plane]).toPrecision(14)) : rho);
-      return { ...path, model, frames: path.frames.map((frame) => ({ ...frame, rho: own(frame) })) };
+      const own = ({ rho, shares, dfs = [], errors = [] }) => {
+        return shares && { rho: Number((rho * shares[plane]).toPrecision(14)), df: dfs[plane], error: errors[plane] };
+      };
+      return { ...path, model, frames: path.frames.map((frame) => ({ ...frame, ...own(frame) })) };
     });
-    /** Each strength's frame. */
-    this.chosen = this.paths.map((path) => path.suggested);
+    const asked = viewer.address.asked.get("rho")?.split(",").map(parseNumber) ?? [];
+    /** Each strength's frame. The address has its ρ, which still means something after another run. */
+    this.chosen = this.paths.map(({ frames, suggested }, s) => {
+      const distances = frames.map(({ rho }) => Math.abs(Math.log(rho / (asked[s] ?? frames[suggested].rho))) || 0);
+      const least = Math.min(...distances);
+      return distances[suggested] === least ? suggested : distances.indexOf(least);
+    });
     this.shown = [...this.chosen];
     this.plot = new Plot(this.paths[0], (index) => viewer.slide(index));
     const pyramid = { ...data, rows, cols, channels: layers[0].channels.length };
-    this.tiles = new TileStore(pyramid, () => viewer.stage.schedule(), (message) => viewer.complain(message));
+    this.tiles = new TileStore(pyramid, () => viewer.stage.schedule(), (message) => viewer.complain("picture", message));
   }
 
   start() {
@@ -52,21 +63,30 @@ class Snapshots {
     const early = this.paths.find(({ status }) => status !== "optimal");
     const longest = commands.reduce((a, b) => (a.length < b.length ? b : a));
     element("command-row", HTMLElement).dataset.longest = longest + "0".repeat(8 * (this.paths.length - 1));
+    element("to-suggested", HTMLElement).hidden = this.paths.every((path) => path.short);
     this.viewer.stage.camera.open(scene.cols, scene.rows, false);
     this.viewer.open(scene, early ? [`The solver stopped early (${early.status}).`] : [], false);
+    this.viewer.refresh();
+  }
+
+  /** @returns {Fields} */
+  fields() {
+    const usual = this.paths.every(({ suggested }, s) => suggested === this.chosen[s]);
+    return { rho: usual ? undefined : this.chosen.map((index, s) => this.paths[s].frames[index].rho).join() };
   }
 
   /** @param {number} strength @returns {Choice} */
   choice(strength) {
-    const { frames, suggested, mark } = this.paths[strength];
+    const { frames, suggested, mark, short: unfinished } = this.paths[strength];
     const index = this.chosen[strength];
     const { rho, status } = frames[index];
     const remarks = [`frame-${String(index).padStart(3, "0")}`];
     if (index === suggested) remarks.push(mark);
-    if (remarks[1] !== "suggested") remarks.push(`suggested ρ = ${short(this.strengths[strength].suggested)}`);
+    if (remarks[1] !== "suggested" && !unfinished) remarks.push(`suggested ρ = ${short(this.strengths[strength].suggested)}`);
     if (status !== "optimal") remarks.push(`stopped early: ${status}`);
     const slider = { min: 0, max: frames.length - 1, step: 1, stride: 1, value: index };
-    return { rho, suggested: index === suggested, remarks, slider, ticks: frames.map((_, i) => i === suggested) };
+    const marked = unfinished ? -1 : suggested;
+    return { rho, suggested: index === marked, remarks, slider, ticks: frames.map((_, i) => i === marked) };
   }
 
   /** @param {number} strength @param {number} index */
@@ -102,9 +122,18 @@ class Snapshots {
     if (ready) this.#prefetch(cells);
 
     this.plot.show(paths[strength], this.chosen[strength]);
-    const { file } = paths[strength].frames[this.chosen[strength]];
-    element("frame-file", HTMLAnchorElement).href = encodeURIComponent(file);
+    this.#link(strength);
     return { pieces, whole: pieces[0], ready, rhos: this.shown.map((index, s) => paths[s].frames[index].rho) };
+  }
+
+  /** Offers the frame's file, and says so where that holds more or less than is shown. @param {number} strength */
+  #link(strength) {
+    const index = this.chosen[strength];
+    const { layer } = this.strengths[strength];
+    const mixed = this.strengths.some((other, s) => other.layer === layer && other.suggested > 0 && this.chosen[s] !== index);
+    const whose = this.data.scene.layers.length > 1 ? "This channel's frame" : "This frame";
+    setText("frame-file", mixed ? `Every channel at frame-${String(index).padStart(3, "0")}` : whose);
+    element("frame-file", HTMLAnchorElement).href = encodeURIComponent(this.paths[strength].frames[index].file);
   }
 
   /** Returns the preview of each strength's frame. @param {number[]} frames */

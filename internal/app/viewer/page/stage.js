@@ -1,7 +1,9 @@
 /** Draws the input and the result, as far as a source has them. */
 class Stage {
-  /** @type {Scene["cut"]} */
-  cut = null;
+  /** @type {Scene | undefined} */
+  scene;
+  /** @type {{x: number, y: number} | undefined} The point of the stage whose pixel is read out. */
+  pointer;
   element = element("stage", HTMLElement);
   canvas = element("picture", HTMLCanvasElement);
   handle = element("split", HTMLElement);
@@ -56,22 +58,19 @@ class Stage {
     this.redraw();
   }
 
-  /**
-   * Returns the position and values of the pixel under a point of the stage.
-   * @param {number} stageX
-   * @param {number} stageY
-   */
-  describe(stageX, stageY) {
-    const [x, y] = this.camera.toImage(stageX, stageY).map(Math.floor);
-    if (x < 0 || y < 0 || x >= this.camera.cols || y >= this.camera.rows) return "";
+  /** Gives the place and the values of the pixel under the pointer, in the file's own terms. */
+  readOut() {
+    const { pointer, scene, camera, showing } = this;
+    const [x, y] = pointer ? camera.toImage(pointer.x, pointer.y).map(Math.floor) : [-1, -1];
+    if (!scene || !showing.pieces.length || x < 0 || y < 0 || x >= camera.cols || y >= camera.rows) return void setText("probe", "");
     const pixel = { left: x, top: y, right: x + 1, bottom: y + 1 };
-    const piece = this.showing.pieces.filter((piece) => !isReduced(piece) && contains(piece.area, pixel)).at(-1);
+    const piece = showing.pieces.filter((piece) => !isReduced(piece) && contains(piece.area, pixel)).at(-1);
     const index = piece ? (y - piece.area.top) * piece.width + x - piece.area.left : 0;
     const values = Object.entries({ input: piece?.input, result: piece?.result })
       .map(([label, shot]) => (shot ? `   ${label} ${this.display.describe(shot.samples, index)}` : ""));
-    const { cut } = this;
-    const place = cut && y >= cut.top ? `y ${cut.through}, slice ${y - cut.top}` : `y ${y}`;
-    return `x ${x}, ${place}${values.join("")}`;
+    const { cut, place: { left, top, pitch } } = scene;
+    const row = cut && y >= cut.top ? `${top + pitch * cut.through}, slice ${y - cut.top}` : top + pitch * y;
+    setText("probe", `x ${left + pitch * x}, y ${row}${values.join("")}`);
   }
 
   #update() {
@@ -85,6 +84,7 @@ class Stage {
     const finest = pieces.length > 1 ? pieces.filter((piece) => piece !== whole) : pieces;
     if (pieces.length) this.#histogram.draw(this.display, finest.flatMap(({ input }) => input ?? []));
     this.#label();
+    this.readOut();
     this.element.ariaBusy = String(!ready);
   }
 

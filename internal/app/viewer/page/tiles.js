@@ -8,12 +8,12 @@
  * @property {number} width In samples.
  * @property {number} height
  *
- * @typedef {{rows: number, cols: number, channels: number, tileSide: number, previews: string}} Pyramid
+ * @typedef {{rows: number, cols: number, channels: number, tileSide: number, previews: string, sums: Record<string, number>}} Pyramid
  */
 
 /**
  * What the tiles' scripts have handed over and the store has yet to take.
- * @type {Map<string, string>}
+ * @type {Map<string, {base64: string, sum: number}>}
  */
 const receivedTiles = new Map();
 
@@ -21,9 +21,10 @@ const receivedTiles = new Map();
  * Each tile's script calls this.
  * @param {string} key
  * @param {string} base64
+ * @param {number} sum Tells it from the same tile of another run.
  */
-function receiveTile(key, base64) {
-  receivedTiles.set(key, base64);
+function receiveTile(key, base64, sum) {
+  receivedTiles.set(key, { base64, sum });
 }
 
 /** Holds the tiles that were used last, within a budget. */
@@ -134,11 +135,13 @@ class TileStore {
     this.#pending.add(key);
     try {
       await runScript(file);
-      const tokens = await inflate(receivedTiles.get(key) ?? "");
-      this.#loaded.set(key, decodeTokens(tokens, cell, this.pyramid.channels));
+      const { base64 = "", sum } = receivedTiles.get(key) ?? {};
+      if (sum !== this.pyramid.sums[key]) throw new Error("the tile is of another run");
+      this.#loaded.set(key, decodeTokens(await inflate(base64), cell, this.pyramid.channels));
     } catch {
       this.#failed.add(key);
-      this.onError(`Cannot read ${file}. Keep this page and its “${this.pyramid.previews}” folder together.`);
+      this.onError(receivedTiles.has(key) ? "These snapshots have been made anew. Reload the page." :
+        `Cannot read ${file}. Reload the page if the snapshots were made anew, and keep it with its “${this.pyramid.previews}” folder.`);
     }
     receivedTiles.delete(key);
     this.#pending.delete(key);
