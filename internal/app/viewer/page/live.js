@@ -67,6 +67,7 @@ class Live {
   /** @param {number} file */
   goToFile(file) {
     if (file === this.state.file || !(file in this.state.files)) return;
+    void this.state.tell();
     this.state.file = file;
     this.#outline = this.pictures.last = this.pictures.chart = undefined;
     this.#early.clear();
@@ -125,7 +126,7 @@ class Live {
     const name = state.chosen.name ?? this.#outline?.output;
     this.controls.write(this.#outline, name ?? "");
     this.saver.follow(current && { file: state.file, model: state.model, name, rhos: current.rhos.map(() => null) });
-    if (current) void state.tell();
+    if (current) state.changed();
     viewer.refresh();
     this.saver.proceed();
   }

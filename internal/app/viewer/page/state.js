@@ -19,10 +19,12 @@ class State {
   /** @type {Set<number>} The files whose choices the server has yet to hear of. */
   #untold = new Set();
   #telling = false;
+  #timer = 0;
 
   /** The address prevails over what the server remembers. @param {LiveData} data @param {URLSearchParams} asked */
   constructor(data, asked) {
     this.data = data;
+    addEventListener("pagehide", () => this.tell());
     this.file = Math.max(0, data.files.indexOf(asked.get("file") ?? ""));
     /** @type {Model} */
     this.model = { ...data.model };
@@ -80,9 +82,16 @@ class State {
     chosen.entries = entries.map((entry, i) => completed(stale && entry?.times !== undefined ? { times: entry.times } : entry, suggested[i]));
   }
 
-  /** Has the server remember the file's choices, for other tabs and for a reload. One request goes at a time, so the last prevails. */
-  async tell() {
+  /** Has the server remember the file's choices for other tabs, once they have rested. */
+  changed() {
+    const rest = 1000;
     this.#untold.add(this.file);
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.tell(), rest);
+  }
+
+  /** Does so now. One request goes at a time, so the last prevails. */
+  async tell() {
     if (this.#telling) return;
     this.#telling = true;
     for (const file of this.#untold) {
