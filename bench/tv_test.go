@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime/debug"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -27,6 +28,11 @@ func tvInput(b *testing.B, name string, rows, cols int, sample imgio.Sample, cha
 	for c := range channels {
 		planes = append(planes, synth.Gaussian(photograph(b, rows, cols, c+len(channels)/3), 0.1, uint64(c+1)).Pix)
 	}
+	return writePages(b, name, imgio.Page{Rows: rows, Cols: cols, Channels: channels, Sample: sample}, planes)
+}
+
+// writePages writes as many pages as the planes hold.
+func writePages(b *testing.B, name string, page imgio.Page, planes [][]float64) string {
 	path := filepath.Join(b.TempDir(), name)
 	check := func(err error) {
 		if err != nil {
@@ -37,9 +43,15 @@ func tvInput(b *testing.B, name string, rows, cols int, sample imgio.Sample, cha
 	check(err)
 	file, err := os.Create(path)
 	check(err)
-	writer, err := imgio.NewWriter(file, format, []imgio.Page{{Rows: rows, Cols: cols, Channels: channels, Sample: sample}}, imgio.WriteOptions{})
+	writer, err := imgio.NewWriter(file, format, slices.Repeat([]imgio.Page{page}, len(planes[0])/(page.Rows*page.Cols)), imgio.WriteOptions{})
 	check(err)
-	check(writer.Write(b.Context(), planes))
+	for first, size := 0, page.Rows*page.Cols; first < len(planes[0]); first += size {
+		var own [][]float64
+		for _, plane := range planes {
+			own = append(own, plane[first:][:size])
+		}
+		check(writer.Write(b.Context(), own))
+	}
 	check(writer.Close())
 	check(file.Close())
 	return path

@@ -2,13 +2,9 @@ package bench_test
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
-	"io"
 	"math"
 	"os"
-	"path/filepath"
-	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -16,28 +12,13 @@ import (
 	"example.com/exactpath/bench/internal/benchtest"
 	"example.com/exactpath/imgio"
 	"example.com/exactpath/internal/num/synth"
-	"example.com/exactpath/internal/sys/atomicfile"
 )
 
 // volumeInput writes the phantom with σ = 0.1, in the format that its name implies.
 func volumeInput(b *testing.B, name string, depth, side int, sample imgio.Sample) string {
-	noisy, path := synth.Gaussian(synth.Phantom(depth, side, side, 1, 1).Plane, 0.1, 1), filepath.Join(b.TempDir(), name)
+	noisy := synth.Gaussian(synth.Phantom(depth, side, side, 1, 1).Plane, 0.1, 1)
 	page := imgio.Page{Rows: side, Cols: side, Channels: []imgio.Channel{imgio.Gray}, Sample: sample}
-	format, err := imgio.FormatOf(path)
-	err = errors.Join(err, atomicfile.Write(path, func(to io.Writer) error {
-		w, err := imgio.NewWriter(to, format, slices.Repeat([]imgio.Page{page}, depth), imgio.WriteOptions{})
-		if err != nil {
-			return err
-		}
-		for slice := range slices.Chunk(noisy.Pix, side*side) {
-			err = errors.Join(err, w.Write(b.Context(), [][]float64{slice}))
-		}
-		return errors.Join(err, w.Close())
-	}))
-	if err != nil {
-		b.Fatal(err)
-	}
-	return path
+	return writePages(b, name, page, [][]float64{noisy.Pix})
 }
 
 func volumeSamples(b *testing.B, name string) (samples []float64) {

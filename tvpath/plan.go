@@ -230,7 +230,7 @@ func (p *Plan) solve(ctx context.Context, rho float64, result *Result) (*Result,
 	}
 	fit.Objective, fit.Gap, fit.RelativeGap, fit.DF = sum.Objective, sum.Gap+sum.RelativeGap, sum.RelativeGap, sum.DF
 	fit.Status, fit.Iterations, fit.Kinks = Status(sum.Status), sum.Iterations, sum.Kinks
-	fit.Light, fit.LightKept = sum.Light, sum.LightKept
+	fit.Light, fit.LightKept, fit.Bound = sum.Light, sum.LightKept, sum.Bound*p.setup.solved.ErrorGain()
 	result.Fit, result.Suggestion = fit, nil
 	if p.suggested {
 		result.Suggestion = p.suggestion

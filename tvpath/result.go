@@ -80,7 +80,9 @@ type Fit struct {
 	Gap float64
 	// RelativeGap is Gap where that is such a share, and else 0.
 	RelativeGap float64
-	Status      Status
+	// Bound is the most that a sample differs from the minimiser's. It is 0 unless [Settings.MaxError] was made use of.
+	Bound  float64
+	Status Status
 	// Light and LightKept sum the Poisson input and result above their zero.
 	// The penalty takes light away: ρ times the result's total variation.
 	Light, LightKept float64

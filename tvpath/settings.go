@@ -130,6 +130,10 @@ type Settings struct {
 	// Tol is the gap, as a share of the objective, at which the iterative
 	// models stop: Isotropic and Blur under TV. Default 1e-5.
 	Tol float64
+	// MaxError lets each sample of a result be this far from the minimiser's, where a wide region of even
+	// ground would take long to make exact. [Fit.Bound] then says how far. It serves anisotropic TV under
+	// Gaussian noise, without Blur or Refine. Default: every result is exact.
+	MaxError float64
 	// Jump solves Lasso at each ρ directly, and lists no kinks. It serves Gaussian
 	// noise, with a Blur that is symmetric about both axes. With MaxKinks, only the
 	// first ρ is a jump, and the kinks are followed from there. See also [Settings.Sized].
@@ -183,6 +187,7 @@ func (s Settings) Validate() error {
 		checkAmount("Gain", s.Gain),
 		checkAmount("ReadNoise", s.ReadNoise),
 		checkAmount("Tol", s.Tol),
+		checkAmount("MaxError", s.MaxError),
 		checkAmount("MaxKinks", float64(s.MaxKinks)),
 		checkAmount("MaxMemory", float64(s.MaxMemory)),
 		checkAmount("Threads", float64(s.Threads)),

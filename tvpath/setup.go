@@ -102,6 +102,9 @@ func (m setup) options(k int) method.Options {
 		MaxMemory: cmp.Or(m.MaxMemory, lasso.DefaultMaxMemory),
 		CacheDir:  cmp.Or(m.CacheDir, sparsechol.DefaultCacheDir()),
 	}}
+	if m.solved.Method.Regions && !m.Refine {
+		options.MaxError = m.MaxError / m.solved.ErrorGain()
+	}
 	if m.solved.Method.Kinks { // the planes' paths run side by side
 		options.MaxMemory = max(1, options.MaxMemory/int64(m.solved.Planes()))
 	}

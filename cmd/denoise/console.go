@@ -156,6 +156,8 @@ func summary(r *denoise.Report) string {
 	}
 	if r.Tiling != nil {
 		facts = append(facts, fmt.Sprintf("%s right to %.2g", picture.Count(r.Tiles, "tile"), r.Bound))
+	} else if r.Proof != nil {
+		facts = append(facts, "right to half a level")
 	}
 	if r.PSNR != nil {
 		facts = append(facts, fmt.Sprintf("PSNR %.2f dB", *r.PSNR))

@@ -35,6 +35,8 @@ type Fit struct {
 	// An engine sets one of these: the duality gap in the objective's units, or
 	// the share of the objective that an iteration stops on.
 	Gap, RelativeGap float64
+	// Bound is how far a sample may be from the minimiser's, where a tolerance was used. It is 0 for an exact solve.
+	Bound float64
 	// Light and LightKept sum the samples of Poisson counts, and those of the solution.
 	Light, LightKept float64
 	// DF is the fit's degrees of freedom, or NaN where they cannot be counted.
@@ -50,7 +52,7 @@ func (f *Fit) Add(other Fit) {
 	f.Gap = Bounded(f.Gap + other.Gap)
 	f.RelativeGap = max(f.RelativeGap, Bounded(other.RelativeGap))
 	f.Light, f.LightKept = Bounded(f.Light+other.Light), Bounded(f.LightKept+other.LightKept)
-	f.DF += other.DF
+	f.DF, f.Bound = f.DF+other.DF, max(f.Bound, other.Bound)
 	f.Iterations += other.Iterations
 	f.Kinks += other.Kinks
 	f.Status = Worse(f.Status, other.Status)

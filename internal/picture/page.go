@@ -111,6 +111,14 @@ func (p *Page) Output() imgio.Page {
 	return out
 }
 
+// Tolerance returns how far a written sample may be from the minimiser's: half a level, and 0 for floats.
+func (p *Page) Tolerance() float64 {
+	if out := p.Output(); !out.Sample.IsFloat() {
+		return out.Step() / 2
+	}
+	return 0
+}
+
 // Bounds returns the image that is denoised.
 func (p *Page) Bounds() image.Rectangle {
 	rows, cols, _ := p.Size()

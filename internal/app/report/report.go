@@ -45,6 +45,7 @@ type Report struct {
 	Kinks      *int          `json:"kinks,omitempty"`
 
 	*Tiling
+	*Proof
 
 	Missing   int     `json:"missing"`
 	Clamped   int     `json:"clamped"`
@@ -80,7 +81,11 @@ type Channel struct {
 type Tiling struct {
 	Tiles  int `json:"tiles"`
 	Margin int `json:"margin"`
-	// No sample is further than Bound from a whole solve's. Tolerance is the bound aimed for.
+}
+
+// Proof describes a result that may not be exact: one in tiles, or one that is proved to a level.
+type Proof struct {
+	// No sample is further than Bound from the minimiser's. Tolerance is the bound aimed for.
 	Bound     Number `json:"bound"`
 	Tolerance Number `json:"tolerance"`
 }

@@ -16,7 +16,7 @@ import (
 
 func TestReportSurvivesNumbersThatJSONLacks(t *testing.T) {
 	data, err := json.Marshal(Report{
-		Channel: Channel{Rho: 0.1, Sigma: Number(math.NaN())}, Objective: Number(math.Inf(-1)), Tiling: &Tiling{Bound: Number(math.Inf(1))},
+		Channel: Channel{Rho: 0.1, Sigma: Number(math.NaN())}, Objective: Number(math.Inf(-1)), Tiling: &Tiling{}, Proof: &Proof{Bound: Number(math.Inf(1))},
 	})
 	if err != nil || strings.Count(string(data), "null") != 3 {
 		t.Fatalf("%s, %v", data, err)

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -45,6 +46,7 @@ type score struct{ psnr, ssim float64 }
 
 // Restart forgets the frame of the snapshots, since the output's pages follow.
 func (t *Tally) Restart() {
+	t.Draft.Proof = nil
 	*t = Tally{Draft: t.Draft, PathStatus: t.PathStatus, BlurTooWide: t.BlurTooWide, file: t.file, channels: map[int]channelFit{}}
 }
 
@@ -69,6 +71,10 @@ func (t *Tally) Add(p *picture.Page, fit tvpath.Fit) {
 		Iterations: fit.Iterations, Kinks: fit.Kinks, Status: engine.Status(fit.Status),
 		Light: fit.Light, LightKept: fit.LightKept,
 	})
+	if fit.Bound > 0 {
+		was := cmp.Or(t.Draft.Proof, new(Proof))
+		t.Draft.Proof = &Proof{max(was.Bound, Number(fit.Bound)), max(was.Tolerance, Number(p.Tolerance()))}
+	}
 	t.elapsed, t.missing, t.clamped = t.elapsed+fit.Elapsed, t.missing+fit.Missing-len(p.Volume())*p.Padding(), t.clamped+fit.Clamped
 	t.addStrength(p, fit)
 }
@@ -161,7 +167,7 @@ func (t *Tally) AddShards(recipe *shard.Recipe, files ...*shard.File) {
 	if t.sum = proof.Verdict(); mixed { // objectives for different gains have no sum
 		t.sum.Objective = math.NaN()
 	}
-	t.Draft.Tiling = &Tiling{Tiles: proof.Tiles, Margin: proof.Margin, Bound: Number(proof.Bound)}
+	t.Draft.Tiling, t.Draft.Proof = &Tiling{Tiles: proof.Tiles, Margin: proof.Margin}, &Proof{Bound: Number(proof.Bound)}
 	for i, c := range t.file.Selected() {
 		g := recipe.Groups[i]
 		t.Draft.Tolerance = max(t.Draft.Tolerance, Number(g.Tolerance))

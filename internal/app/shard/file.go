@@ -187,7 +187,8 @@ func (f *File) accept(page int, h stripeHeader) {
 	if h.Stalled {
 		fit.Status = engine.Stalled
 	}
-	f.Proof.Add(tiled.Proof{Fit: fit, Tiles: int(h.Tiles), Margin: int(h.Margin), Bound: h.Bound, Unproved: h.Unproved})
+	fit.Bound = h.Bound
+	f.Proof.Add(tiled.Proof{Fit: fit, Tiles: int(h.Tiles), Margin: int(h.Margin), Unproved: h.Unproved})
 }
 
 // EndStripe seals the next rows of a page, all of whose samples have been put.

@@ -48,6 +48,7 @@ type frameEntry struct {
 	viewer.Frame
 	Objective viewer.Number `json:"objective"`
 	Gap       viewer.Number `json:"gap"`
+	Bound     viewer.Number `json:"bound,omitempty"`
 	Kinks     int           `json:"kinks,omitempty"`
 }
 
@@ -59,6 +60,7 @@ func newFrameEntry(file string, fit tvpath.Fit) frameEntry {
 		},
 		Objective: viewer.Number(fit.Objective),
 		Gap:       viewer.Number(fit.Gap),
+		Bound:     viewer.Number(fit.Bound),
 		Kinks:     fit.Kinks,
 	}
 }

@@ -128,7 +128,7 @@ func PlaneSolvers(v picture.Volume, g shard.Group, gain float64, win *tiled.Wind
 		}
 		plane := tiled.Plane{
 			Bounds: v.Box(), Read: read, Rho: g.PlaneRhos[k], Poisson: m.Counts, Gain: gain / v[0].Stored.Scale(),
-			Lowest: g.Lowest[k], Highest: g.Highest[k], Tolerance: g.Tolerance / m.ErrorGain(),
+			Lowest: g.Lowest[k], Highest: g.Highest[k], Tolerance: g.Tolerance / m.ErrorGain(), Eases: v[0].Tolerance() > 0 && !v[0].File.Refine,
 		}
 		if g.ZWeights != nil {
 			plane.ZWeight = g.ZWeights[k]

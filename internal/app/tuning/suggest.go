@@ -59,7 +59,7 @@ func (t Tuner) Suggest(ctx context.Context, p *picture.Page, wantRho bool) (err 
 // Settings returns those that p is solved with.
 func (t Tuner) Settings(p *picture.Page) tvpath.Settings {
 	s := t.SearchSettings(p)
-	if p.Channel.GivesRho() {
+	if s.MaxError = p.Tolerance(); p.Channel.GivesRho() {
 		s.Shares = StrengthOf(p).Shares
 	}
 	return s

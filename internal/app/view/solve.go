@@ -194,6 +194,9 @@ func (v *View) solveWindow(ctx context.Context, s scene.Scene, w *window, box en
 		}
 	}
 	settings := v.tuner.Settings(p)
+	if box != p.Volume().Box() { // a part has the error of its margins already
+		settings.MaxError = 0
+	}
 	settings.Slices = min(settings.Slices, box[engine.Z].Len())
 	if _, beside := windowBytes(p, box.Size()); !v.file.Engine().Kinks {
 		settings.MaxMemory = max(1, v.share(s)-beside)

@@ -18,7 +18,7 @@ func (w *worker) adoptOrphans() {
 			w.release(i)
 		}
 	}
-	w.orphans = w.orphans[:0]
+	w.orphans, w.work = w.orphans[:0], w.work+4*len(w.orphans)
 }
 
 // adopt gives an orphan the parent nearest to a root, if it has any.

@@ -10,10 +10,22 @@ type budget struct {
 	warmed    int // iterations of the warm start
 	volume    bool
 	unlimited bool
+	// mayEase says that a tolerance allows it, and easing that it has begun.
+	mayEase, easing bool
 }
 
-// retries returns how many times regions may be given up.
-func (p budget) retries() int { return 3 - int(bit(p.volume)) }
+// isLast reports whether, after so many tries, no region may be given up. Easing
+// goes on until a warm start has crossed the sum of the sides a few times.
+func (p budget) isLast(tries, sides int) bool {
+	const mostEasing = 7
+	if p.easing {
+		return tries >= mostEasing || p.warmed > 3*sides
+	}
+	return tries >= 3-int(bit(p.volume))
+}
+
+// leastHard is the size from which a region may be given up.
+const leastHard = 1 << 16
 
 // pixelIterationsPerStep is what a step of max-flow costs.
 const pixelIterationsPerStep = 150
@@ -30,8 +42,10 @@ func (p budget) iterationsFor(size int) int {
 // steps returns the max-flow steps that a region may take: about half of what
 // the longer warm start would cost on all the pixels.
 func (p budget) steps(size, pixels int) int {
-	const leastSize = 1 << 16
-	if p.unlimited || size < leastSize || p.iterationsFor(size) < 3*p.warmed/2 {
+	if p.mayEase && !p.easing && !p.unlimited && size >= leastHard { // since easing is far cheaper
+		return 2 * size
+	}
+	if p.unlimited || size < leastHard || p.iterationsFor(size) < 3*p.warmed/2 {
 		return math.MaxInt
 	}
 	return int(min(float64(pixels)*float64(p.iterationsFor(size))/(2*pixelIterationsPerStep), math.MaxInt/2))
@@ -52,4 +66,13 @@ func (p budget) foresee(pieces []piece, sizes []int32, pixels int) (wanted int) 
 		return 0
 	}
 	return wanted
+}
+
+// foreseeEasing does the same where so many pixels have more excess than they may keep.
+func (p budget) foreseeEasing(suspects, pixels int) (wanted int) {
+	const oneIn = 50 // from which max-flow costs more than iterations that leave none
+	if p.unlimited || suspects < pixels/oneIn {
+		return 0
+	}
+	return 2 * p.warmed
 }

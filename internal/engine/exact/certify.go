@@ -21,8 +21,13 @@ type certificate struct {
 
 // certify tests the result against the flow, in the input's units. It trusts
 // nothing that came before: a result that passes is the exact minimiser for an
-// input that differs from this one by rounding, pixel by pixel.
+// input that differs from this one by rounding, pixel by pixel, or by its bound where regions were eased.
 func (s *Solver) certify() engine.Fit {
+	var bound float64
+	if s.slack > 0 {
+		s.followLinks(func(int) {})
+		bound = s.mostExcess()
+	}
 	s.joinTies()
 	if centre := s.input.centre; centre != 0 {
 		s.forBlocks(func(_ *worker, _, top, bottom int) {
@@ -58,6 +63,8 @@ func (s *Solver) certify() engine.Fit {
 	}
 	if imbalance <= mostImbalance*float64(valid) && !broken {
 		fit.Status = engine.Optimal
+	} else if s.slack > 0 && bound <= s.allowed && !broken {
+		fit.Status, fit.Bound = engine.Optimal, bound
 	}
 	return fit
 }

@@ -14,12 +14,20 @@ func (w *worker) check(i int32, d direction) {
 	}
 	j := w.neighbour(i, d)
 	switch a, b := w.u[i], w.u[j]; {
-	case w.label[i] == w.label[j]:
+	case w.slack == 0 && w.label[i] == w.label[j]: // easing keeps no labels
 	case w.tied(a, b):
-		w.ties = append(w.ties, edge{i, d})
+		if w.slack == 0 {
+			w.ties = append(w.ties, edge{i, d})
+		}
 	case flow > 0 && a < b, flow < 0 && a > b:
 		w.misordered = append(w.misordered, edge{i, d})
 	}
+}
+
+// isMisordered reports whether an edge that check has noted still is.
+func (w *worker) isMisordered(e edge) bool {
+	a, b := w.u[e.i], w.u[w.neighbour(e.i, e.d)]
+	return !w.tied(a, b) && (outward[e.d]**w.flowOf(e.i, e.d) > 0) == (a < b)
 }
 
 // checkRow passes to check the cut edges that do not clearly run downhill.

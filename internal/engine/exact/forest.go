@@ -11,6 +11,14 @@ func (f forest) find(i int32) int32 {
 	return i
 }
 
+// root is find for several goroutines at once.
+func (f forest) root(i int32) int32 {
+	for f[i] != i {
+		i = f[i]
+	}
+	return i
+}
+
 // union joins two sets under the lower root.
 func (f forest) union(a, b int32) {
 	a, b = f.find(a), f.find(b)

@@ -1,6 +1,7 @@
 package exact
 
 import (
+	"cmp"
 	"context"
 	"slices"
 )
@@ -10,6 +11,7 @@ type findings struct {
 	misordered []edge
 	ties       []edge  // the two sides had one value when they were checked
 	redone     []int32 // the pixels joined in this round
+	joining    bool
 }
 
 // maxRounds bounds the joining. Each round lowers the dual objective, so only
@@ -21,7 +23,8 @@ const maxRounds = 200
 func (s *Solver) joinMisordered(ctx context.Context) error {
 	for k := range s.workers {
 		f := &s.workers[k].findings
-		*f = findings{f.misordered[:0], f.ties[:0], f.redone[:0]}
+		*f = findings{f.misordered[:0], f.ties[:0], f.redone[:0], true}
+		defer func() { s.workers[k].joining = false }()
 	}
 	s.forBlocks(func(w *worker, _, top, bottom int) {
 		for row := top; row < bottom; row++ {
@@ -35,12 +38,17 @@ func (s *Solver) joinMisordered(ctx context.Context) error {
 		if len(edges) == 0 || round > 2*maxRounds || ctx.Err() != nil { // the certificate judges what is left
 			return ctx.Err()
 		}
-		if round == maxRounds { // with no edge cut beforehand, splitting alone is exact
-			edges = s.allEdges()
+		var seeds []int32
+		if s.slack > 0 {
+			seeds = s.gatherUnlabelled(s.absorbMisordered(ctx, edges))
+		} else {
+			if round == maxRounds { // with no edge cut beforehand, splitting alone is exact
+				edges = s.allEdges()
+			}
+			seeds = s.linkEdges(edges)
+			s.forEach(len(seeds), func(w *worker, k int) { w.gather(seeds[k]) })
+			s.forEach(len(s.workers), func(w *worker, k int) { w.linkWithin(s.workers[k].redone) })
 		}
-		seeds := s.linkEdges(edges)
-		s.forEach(len(seeds), func(w *worker, k int) { w.gather(seeds[k]) })
-		s.forEach(len(s.workers), func(w *worker, k int) { w.linkWithin(s.workers[k].redone) })
 		s.forEach(len(seeds), func(w *worker, k int) {
 			if ctx.Err() == nil {
 				w.finish(ctx, seeds[k])
@@ -59,7 +67,7 @@ func (s *Solver) takeMisordered() []edge {
 		edges = append(edges, w.misordered...)
 		w.misordered, w.redone = w.misordered[:0], w.redone[:0]
 	}
-	slices.SortFunc(edges, func(a, b edge) int { return int(a.i - b.i) })
+	slices.SortFunc(edges, func(a, b edge) int { return cmp.Or(int(a.i-b.i), int(a.d)-int(b.d)) })
 	return edges
 }
 
@@ -78,10 +86,7 @@ func (s *Solver) allEdges() []edge {
 // linkEdges links the edges, and returns one pixel of each region that results.
 func (s *Solver) linkEdges(edges []edge) []int32 {
 	for _, e := range edges {
-		j := s.neighbour(e.i, e.d)
-		s.link[e.i] |= 1 << e.d
-		s.link[j] |= 1 << opposite(e.d)
-		s.label.union(e.i, j)
+		s.label.union(e.i, s.relink(e))
 	}
 	seeds := make([]int32, len(edges))
 	for k, e := range edges {
@@ -89,6 +94,31 @@ func (s *Solver) linkEdges(edges []edge) []int32 {
 	}
 	slices.Sort(seeds)
 	return slices.Compact(seeds)
+}
+
+// relink links an edge, and returns its far end.
+func (n *network) relink(e edge) int32 {
+	j := n.neighbour(e.i, e.d)
+	n.link[e.i] |= 1 << e.d
+	n.link[j] |= 1 << opposite(e.d)
+	return j
+}
+
+// gatherUnlabelled does the work of linkEdges, gather and linkWithin where no label tells the regions apart.
+func (s *Solver) gatherUnlabelled(edges []edge) (seeds []int32) {
+	w := &s.workers[0]
+	for _, e := range edges {
+		s.relink(e)
+	}
+	first := len(w.redone)
+	for _, e := range edges {
+		if s.label[e.i] >= 0 {
+			w.gather(e.i)
+			seeds = append(seeds, e.i)
+		}
+	}
+	w.linkWithin(w.redone[first:])
+	return seeds
 }
 
 // gather unmarks the region around seed, and labels it with a value no other

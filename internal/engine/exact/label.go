@@ -3,16 +3,7 @@ package exact
 // labelRegions gives each pixel its first excess, and lists each block's
 // unfinished regions by their first pixel.
 func (s *Solver) labelRegions() {
-	s.forBlocks(func(_ *worker, _, top, bottom int) {
-		for row := top; row < bottom; row++ {
-			s.labelRow(row, row == top)
-			if s.input.IsVolume() && row-s.height >= top {
-				s.joinRow(row, front)
-			}
-			s.setExcess(row)
-		}
-	})
-	s.joinBlocks()
+	s.followLinks(s.setExcess)
 	s.forBlocks(func(w *worker, block, top, bottom int) {
 		first, last := top*s.cols, bottom*s.cols
 		w.region = resize(w.region, last-first+1)
@@ -26,6 +17,20 @@ func (s *Solver) labelRegions() {
 		s.kept[block].seeds = append(s.kept[block].seeds[:0], roots[:count]...)
 		clear(s.mark[first:last])
 	})
+}
+
+// followLinks makes a set of each region's labels. It hands each row on while that is in the cache.
+func (s *Solver) followLinks(then func(row int)) {
+	s.forBlocks(func(_ *worker, _, top, bottom int) {
+		for row := top; row < bottom; row++ {
+			s.labelRow(row, row == top)
+			if s.input.IsVolume() && row-s.height >= top {
+				s.joinRow(row, front)
+			}
+			then(row)
+		}
+	})
+	s.joinBlocks()
 }
 
 // labelRow follows a row's links to the left and, within its block, upward.

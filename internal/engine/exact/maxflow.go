@@ -14,6 +14,7 @@ type search struct {
 	terminals [2]int // roots that still have an excess or a deficit
 	growing   [2]int // tree pixels in the queue
 	clock     int32  // counts pushes; a pixel stamped with it has a known depth
+	work      int    // the steps along paths, and the orphans
 	balance   float64
 	noise     float64
 }
@@ -21,6 +22,9 @@ type search struct {
 const sides = source | sink
 
 func sideIndex(mark uint8) uint8 { return mark / sink & 1 }
+
+// Past this much work for each pixel that it has met and for each of the region, a search hands over to preflow.
+const workPerMet, workPerPixel, leastWork = 30, 8, 1024
 
 // away is the sign of the flow that leads away from a tree's root.
 var away = [2]float64{1, -1}
@@ -41,6 +45,8 @@ func (w *worker) maxFlow(ctx context.Context, balance float64) (closed uint8) {
 			return source
 		case w.growing[1] == 0:
 			return sink
+		case w.work > workPerMet*len(w.region)+workPerPixel*w.extent+leastWork || w.testPreflow && steps > 2:
+			return w.preflow(ctx)
 		case steps%1024 == 0:
 			if w.effort < 0 || ctx.Err() != nil {
 				return 0
@@ -55,7 +61,9 @@ func (w *worker) maxFlow(ctx context.Context, balance float64) (closed uint8) {
 		}
 		w.mark[i] &^= active
 		w.effort -= 4 // growing, and its share of the repairs
-		w.grow(i)
+		if w.mark[i]&w.passive == 0 {
+			w.grow(i)
+		}
 	}
 	return 0
 }
@@ -67,6 +75,9 @@ func (s *search) balanced() bool { return s.terminals[0] == 0 || s.terminals[1] 
 // plant makes each unbalanced pixel the root of a tree.
 func (w *worker) plant(balance float64) {
 	w.search = search{queue: w.queue[:0], orphans: w.orphans[:0], balance: balance, noise: w.tolerance(balance)}
+	if w.passive != 0 { // whose roots are found on the way, and never run out
+		w.noise, w.terminals[sideIndex(w.passive)], w.growing[sideIndex(w.passive)] = noiseShare*w.slack, math.MaxInt/2, math.MaxInt/2
+	}
 	for _, i := range w.unbalanced {
 		if excess := w.u[i] - balance; math.Abs(excess) > w.noise && w.mark[i]&sides == 0 {
 			side := bit(excess < 0)
@@ -99,6 +110,9 @@ func (w *worker) grow(i int32) {
 		switch other := w.mark[j]; {
 		case w.room(i, d, sign) <= 0:
 		case other&sides == 0:
+			if w.passive != 0 && w.plantRoom(j) {
+				continue
+			}
 			w.enter(j, side|opposite(d), w.stamp[i], w.depth[i]+1)
 		case other&side == 0:
 			if side == source {
@@ -135,7 +149,7 @@ func (w *worker) push(i int32, d direction) {
 	for side, j := range ends {
 		for w.mark[j]&parentBits != terminal {
 			d := w.mark[j] & parentBits
-			w.effort--
+			w.effort, w.work = w.effort-1, w.work+1
 			if w.send(j, d, -away[side], amount) {
 				w.abandon(j)
 			}

@@ -67,6 +67,10 @@ type network struct {
 	toNeighbour, toFlow [8]int
 	capacity            [8]float64
 	budget              budget
+	// slack is the excess that the pixels of an eased region may keep. It is 0 while the solve is exact.
+	slack float64
+	// testPreflow hands every search over at once, which a small plane would never make it do.
+	testPreflow bool
 }
 
 func resize[T any](s []T, n int) []T {

@@ -9,6 +9,7 @@ import (
 type overloaded struct {
 	seed, size int32
 	edges      []edge
+	suspects   []int32 // if it is eased
 }
 
 // overloadedRegions sorts the overloaded edges into their regions, the largest first so that threads end together.
@@ -36,11 +37,12 @@ func (s *Solver) overloadedRegions() (regions []overloaded) {
 // edge, and the rest of the region is then not looked at.
 func (w *worker) relieve(ctx context.Context, r overloaded) {
 	var goesOn bool
-	if w.begin(int(r.size)); r.edges == nil {
+	if w.begin(int(r.size)); w.link[r.seed]&eased != 0 {
+		goesOn = w.drain(ctx, w.u[r.seed], r.suspects)
+	} else if r.edges == nil {
 		w.span(r.seed)
 		for _, i := range w.region {
-			outflow, _ := w.outflow(i)
-			w.u[i] = (w.in.Pix[i] - w.in.centre) - outflow
+			w.u[i] = w.unlevelled(i)
 		}
 		goesOn = w.finishSpanned(ctx, whole(r.seed))
 	} else {

@@ -8,7 +8,8 @@
 // set of pixels with one value; the edges inside it are linked, and the edges
 // around it are cut and saturated.
 //
-// The float32 warm start decides only how long the rest takes, never the result.
+// The float32 warm start decides only how long the rest takes, never the result,
+// unless a tolerance lets wide regions be eased.
 package exact
 
 import (
@@ -48,6 +49,8 @@ type Solver struct {
 	across  junctions // between pieces
 	// testRows, if not 0, is the height of a block, so that a small plane can have many.
 	testRows int
+	// allowed is the tolerance.
+	allowed float64
 	// flowRho is the ρ that the network's flow is a good start for, or 0 if none.
 	flowRho float64
 }
@@ -123,6 +126,29 @@ func (s *Solver) Solve(ctx context.Context, rho float64, u []float64) (engine.Fi
 
 	s.prepare(&s.input, rho, u)
 	defer func() { s.u = nil }()
+	if s.mayEase() { // an eased result depends on its start, and must not on the ρ before it
+		s.flowRho = 0
+	}
+	fit, err := s.attempt(ctx)
+	if err == nil && fit.Status != engine.Optimal && s.slack > 0 { // easing has no proof that its joining ends
+		defer s.SetTolerance(s.allowed)
+		s.allowed, s.flowRho = 0, s.rho
+		fit, err = s.attempt(ctx)
+	}
+	if iterations := fit.Iterations; err == nil && fit.Status != engine.Optimal {
+		fit, err = s.refinish(ctx)
+		fit.Iterations = iterations
+	}
+	if err != nil {
+		return engine.Fit{}, err
+	}
+	fit.Rho, s.flowRho = rho, s.rho
+	return fit, nil
+}
+
+// attempt takes the steps from the warm start to the certificate.
+func (s *Solver) attempt(ctx context.Context) (engine.Fit, error) {
+	s.slack = 0
 	iterations, err := s.approach(ctx)
 	if err != nil {
 		return engine.Fit{}, err
@@ -131,11 +157,8 @@ func (s *Solver) Solve(ctx context.Context, rho float64, u []float64) (engine.Fi
 		return engine.Fit{}, err
 	}
 	fit := s.certify()
-	if fit.Status != engine.Optimal {
-		fit, err = s.refinish(ctx)
-	}
-	fit.Rho, fit.Iterations, s.flowRho = rho, iterations, s.rho
-	return fit, err
+	fit.Iterations = iterations
+	return fit, nil
 }
 
 // refinish finishes the regions anew. Rounding loses the small pixels of a guessed
@@ -152,18 +175,24 @@ func (s *Solver) refinish(ctx context.Context) (engine.Fit, error) {
 // does so again, from a longer warm start. It returns the iterations run.
 func (s *Solver) approach(ctx context.Context) (int, error) {
 	total, count := 0, s.iterations()
+	if enough := s.easingIterations(); count > enough && s.startEasing() {
+		count = enough
+	}
 	for tries := 0; ; tries++ {
-		grid, err := s.warmStart(ctx, count)
+		grid, err := s.warmStart(ctx, count, tries > 0)
 		if err != nil {
 			return 0, err
 		}
-		s.budget = budget{warmed: count, volume: s.input.IsVolume()}
-		s.budget.unlimited = tries == s.budget.retries() || count == 0
+		s.budget = budget{warmed: count, volume: s.input.IsVolume(), mayEase: s.mayEase(), easing: s.slack > 0}
+		s.budget.unlimited = s.budget.isLast(tries, s.height+s.cols+s.input.Slices) || count == 0
 		total += count
 		s.guessRegions(grid)
 		wanted, err := s.finishRegions(ctx)
 		if wanted == 0 || err != nil {
 			return total, err
+		}
+		if s.slack == 0 && s.startEasing() { // which may need no more than the flow put right again
+			wanted = count / 2
 		}
 		count, s.flowRho = wanted, s.rho
 	}

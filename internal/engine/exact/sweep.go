@@ -56,7 +56,7 @@ func (s *Solver) levelPieces() {
 		}
 	}
 	for a := range pieces {
-		if pieces[roots[a]].strain > mostStrain {
+		if pieces[roots[a]].strain > mostStrain || s.eases(int(s.sizes[roots[a]])) {
 			pieces[a].held, pieces[a].excess = true, 0
 		}
 	}

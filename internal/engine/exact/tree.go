@@ -10,6 +10,7 @@ const (
 	parentBits = 0x07 // the direction of its parent, in the spanning or the search tree; or one of the next two
 	terminal   = 6    // it is the root of a search tree
 	orphan     = 7    // it has lost its parent in the search tree
+	collected  = 0x08 // only while collect runs
 	source     = 0x10 // it is in a search tree that grows from excess
 	sink       = 0x20 // or in one that grows from a deficit
 	active     = 0x40 // it is in the search's queue

@@ -18,11 +18,11 @@ type start interface {
 }
 
 // warmStart approximates the flow, from the last one where it can.
-func (s *Solver) warmStart(ctx context.Context, iterations int) (start, error) {
+func (s *Solver) warmStart(ctx context.Context, iterations int, isRetry bool) (start, error) {
 	grid := s.newGrid()
 	resume := s.resumes()
 	s.flowRho = 0
-	schedule := warm.Schedule{Iterations: iterations, ZWeight: s.input.ZWeight}
+	schedule := warm.Schedule{Iterations: iterations, ZWeight: s.input.ZWeight, Calm: isRetry}
 	if s.input.Poisson {
 		schedule.PoissonRho = s.rho
 	}
@@ -77,6 +77,11 @@ func (s *Solver) iterations() int {
 	// A flat or noiseless image has no contrast to go by. Past these counts the
 	// exact phase is the faster way on.
 	return int(min(4+count, float64(2*(s.height+s.cols+s.input.Slices)), 6000))
+}
+
+// easingIterations returns the count that most images need before they can be eased. It is fitted to strong frames of photographs.
+func (s *Solver) easingIterations() int {
+	return int(min(max(320, 34*math.Sqrt(s.rho/s.allowed)), math.MaxInt32))
 }
 
 // loadInput centres and scales a row for float32.

@@ -39,6 +39,8 @@ type Options struct {
 	// Tol, under the lasso, asks for a rough solve, which is always a jump.
 	Tol      float64
 	Progress func(iterative.Progress)
+	// MaxError is the tolerance of the exact engine: see [exact.Solver.SetTolerance].
+	MaxError float64
 }
 
 // For returns the method of that name, "tv" unless it is "lasso", for p's model.
@@ -88,11 +90,18 @@ func lassoBytes(p engine.Problem, o Options) (int64, error) {
 	return cost.Bytes, err
 }
 
-func openExact(_ context.Context, p engine.Problem, o Options, spare engine.Solver) (engine.Solver, error) {
-	if solver, ok := spare.(*exact.Solver); ok {
-		return solver, solver.Reset(p)
+func openExact(_ context.Context, p engine.Problem, o Options, spare engine.Solver) (_ engine.Solver, err error) {
+	solver, ok := spare.(*exact.Solver)
+	if ok {
+		err = solver.Reset(p)
+	} else {
+		solver, err = exact.New(p, o.Threads)
 	}
-	return exact.New(p, o.Threads)
+	if err != nil {
+		return nil, err
+	}
+	solver.SetTolerance(o.MaxError)
+	return solver, nil
 }
 
 func openIterative(_ context.Context, p engine.Problem, o Options, _ engine.Solver) (engine.Solver, error) {

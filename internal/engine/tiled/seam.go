@@ -129,20 +129,21 @@ func (t *Solver) tighten(ctx context.Context, s *seam, stretch engine.Box) error
 	if !win.raise(t.Plane) {
 		t.proof.Status = engine.Stalled
 	}
-	if _, err := t.solveWindow(ctx); err != nil {
+	fit, err := t.solveWindow(ctx, t.easing())
+	if err != nil {
 		return err
 	}
 	for _, at := range valid {
-		s.high[at[0]] = min(s.high[at[0]], win.u[at[1]])
+		s.high[at[0]] = min(s.high[at[0]], win.u[at[1]]+fit.Bound)
 	}
 	if win.Box != t.Bounds {
 		win.lower(t.Plane)
-		if _, err := t.solveWindow(ctx); err != nil {
+		if fit, err = t.solveWindow(ctx, t.easing()); err != nil {
 			return err
 		}
 	}
 	for _, at := range valid {
-		s.low[at[0]] = max(s.low[at[0]], win.u[at[1]])
+		s.low[at[0]] = max(s.low[at[0]], win.u[at[1]]-fit.Bound)
 	}
 	return nil
 }

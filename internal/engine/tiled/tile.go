@@ -68,10 +68,21 @@ func (t *Solver) solveWithin(ctx context.Context, r, reach engine.Box, ring []*s
 		return err
 	}
 	win := t.window
-	fit, err := t.solveWindow(ctx)
+	fit, err := t.solveWindow(ctx, t.easing())
+	distance := func() (most float64) {
+		for _, s := range ring {
+			most = max(most, s.distance(win))
+		}
+		return most
+	}
+	// Where the seams are proved, easing must not be what spoils the tile's proof.
+	if off := distance(); err == nil && off+fit.Bound > t.Tolerance && off-fit.Bound <= t.Tolerance {
+		fit, err = t.solveWindow(ctx, 0)
+	}
 	if err != nil {
 		return err
 	}
+	fit.Bound += distance()
 	if r != reach {
 		fit.Objective, fit.DF = win.solver.Measure(t.Rho, win.u, r.Within(reach))
 	}
@@ -88,13 +99,13 @@ func (t *Solver) solveWithin(ctx context.Context, r, reach engine.Box, ring []*s
 	}
 	t.proof.Add(Proof{Fit: fit, Tiles: 1})
 	for _, s := range ring {
-		t.proof.Add(Proof{Bound: s.distance(win), Margin: s.margin})
+		t.proof.Add(Proof{Margin: s.margin})
 	}
 	return nil
 }
 
-func (t *Solver) solveWindow(ctx context.Context) (engine.Fit, error) {
-	fit, err := t.window.solve(ctx, t.Plane)
+func (t *Solver) solveWindow(ctx context.Context, tolerance float64) (engine.Fit, error) {
+	fit, err := t.window.solve(ctx, t.Plane, tolerance)
 	t.proof.Status = engine.Worse(t.proof.Status, fit.Status)
 	return fit, err
 }

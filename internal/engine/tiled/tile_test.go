@@ -205,3 +205,18 @@ func TestAHopelessFaceIsGivenUp(t *testing.T) {
 		t.Errorf("margin %d of %d, bound %g, error %g", sum.Margin, most, sum.Bound, farthest(got, want))
 	}
 }
+
+func TestEasedTilesOfEvenGroundAreProved(t *testing.T) {
+	if testing.Short() {
+		t.Skip("solves even ground exactly")
+	}
+	const rows, cols = 420, 700
+	w := engine.Problem{Plane: synth.Gaussian(engine.Plane{Rows: rows, Cols: cols, Pix: make([]float64, rows*cols)}, 2, 1)}
+	p := planeOf(w, 5, 0.5)
+	p.Eases = true
+	want, _ := solveWhole(t, w, p)
+	got, proof := solveTiled(t, p, 240_000)
+	if off := farthest(got, want); proof.Unproved || proof.Tiles < 2 || off > proof.Bound {
+		t.Errorf("it is off by %g, with %+v", off, proof)
+	}
+}

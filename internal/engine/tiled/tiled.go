@@ -28,6 +28,16 @@ type Plane struct {
 	// Lowest and Highest bound the samples, and so the solution.
 	Lowest, Highest float64
 	Tolerance       float64
+	// Eases lets each solve use a share of the tolerance, where a wide region proves hard.
+	Eases bool
+}
+
+// easing returns the tolerance of one solve. A seam's two bounds and a tile, which counts twice, share the plane's.
+func (p *Plane) easing() float64 {
+	if !p.Eases {
+		return 0
+	}
+	return p.Tolerance / 5
 }
 
 // capacityAlong returns that of an edge.
@@ -40,13 +50,12 @@ func (p *Plane) capacityAlong(axis int) float64 {
 
 // Proof sums up solved tiles.
 type Proof struct {
-	// Fit has the status Stalled if any solve failed its certificate.
+	// Fit has the status Stalled if any solve failed its certificate. No sample is
+	// further than its Bound, and its own rounding, from the minimiser's.
 	engine.Fit
 	// Margin is the widest that a seam needed.
 	Tiles, Margin int
-	// No sample is further than Bound, and its own rounding, from that of a whole
-	// solve. Unproved says that a bound was above its tolerance.
-	Bound    float64
+	// Unproved says that a bound was above its tolerance.
 	Unproved bool
 }
 
@@ -54,7 +63,7 @@ type Proof struct {
 func (p *Proof) Add(other Proof) {
 	p.Fit.Add(other.Fit)
 	p.Tiles, p.Margin = p.Tiles+other.Tiles, max(p.Margin, other.Margin)
-	p.Bound, p.Unproved = max(p.Bound, other.Bound), p.Unproved || other.Unproved
+	p.Unproved = p.Unproved || other.Unproved
 }
 
 // Verdict returns the fit, whose status is Optimal only if the bound was proved too.

@@ -34,7 +34,7 @@ func (win *Window) load(ctx context.Context, p *Plane, r engine.Box) error {
 }
 
 // solve sets u to the minimiser for w, as if the window were the whole image.
-func (win *Window) solve(ctx context.Context, p *Plane) (engine.Fit, error) {
+func (win *Window) solve(ctx context.Context, p *Plane, tolerance float64) (engine.Fit, error) {
 	size := win.Size()
 	problem := engine.Problem{
 		Plane:   engine.Plane{Rows: size[engine.Y] * size[engine.Z], Cols: size[engine.X], Pix: win.w},
@@ -52,6 +52,7 @@ func (win *Window) solve(ctx context.Context, p *Plane) (engine.Fit, error) {
 	} else if err := win.solver.Reset(problem); err != nil {
 		return engine.Fit{}, err
 	}
+	win.solver.SetTolerance(tolerance)
 	return win.solver.Solve(ctx, p.Rho, win.u)
 }
 

@@ -44,7 +44,7 @@ func TestRaisedAndLoweredWindowsBracketEveryPixel(t *testing.T) {
 		}
 		for k, push := range []func(*Plane){func(p *Plane) { win.raise(p) }, win.lower} {
 			push(p)
-			if _, err := win.solve(t.Context(), p); err != nil {
+			if _, err := win.solve(t.Context(), p, 0); err != nil {
 				t.Fatal(err)
 			}
 			for at := range points(r) {

@@ -14,6 +14,8 @@ type Schedule struct {
 	PoissonRho float64
 	// ZWeight is the capacity of a Volume's edges between slices.
 	ZWeight float64
+	// Calm shortens the flows' steps. At full length, edges that are just full, as in stripes, can ring ever louder.
+	Calm bool
 }
 
 type stepSize struct{ sigma, tau float32 }
@@ -25,6 +27,9 @@ type stepSize struct{ sigma, tau float32 }
 func (s Schedule) stepSize(k int) stepSize {
 	tau := max(2/(float64(k)+3.3), 2.5/(float64(s.Iterations-k)+10))
 	sigma := 0.99 * (2 - tau) / (2 * (2 + min(s.ZWeight, 1)) * tau)
+	if s.Calm {
+		sigma *= 0.8
+	}
 	if s.PoissonRho > 0 {
 		// Between equal neighbours 2 would be stable, but at low counts they are far from equal.
 		sigma *= 1.2 / s.PoissonRho
