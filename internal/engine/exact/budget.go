@@ -17,7 +17,7 @@ type budget struct {
 // isLast reports whether, after so many tries, no region may be given up. Easing
 // goes on until a warm start has crossed the sum of the sides a few times.
 func (p budget) isLast(tries, sides int) bool {
-	const mostEasing = 7
+	const mostEasing = 9
 	if p.easing {
 		return tries >= mostEasing || p.warmed > 3*sides
 	}
@@ -32,6 +32,9 @@ const pixelIterationsPerStep = 150
 
 // iterationsFor returns the warm start to try next for a region of this size.
 func (p budget) iterationsFor(size int) int {
+	if p.easing {
+		return 3 * p.warmed / 2 // which is mostly near enough
+	}
 	if p.volume { // where a region that has just merged is so ragged that its size says little
 		return max(int(9*math.Cbrt(float64(size))), 5*p.warmed/2)
 	}
@@ -66,13 +69,4 @@ func (p budget) foresee(pieces []piece, sizes []int32, pixels int) (wanted int) 
 		return 0
 	}
 	return wanted
-}
-
-// foreseeEasing does the same where so many pixels have more excess than they may keep.
-func (p budget) foreseeEasing(suspects, pixels int) (wanted int) {
-	const oneIn = 50 // from which max-flow costs more than iterations that leave none
-	if p.unlimited || suspects < pixels/oneIn {
-		return 0
-	}
-	return 2 * p.warmed
 }

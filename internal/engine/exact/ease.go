@@ -49,24 +49,26 @@ func (n *network) unlevelled(i int32) float64 {
 }
 
 // markEased takes the regions that a sweep has held back, marks the wide ones as eased, and gives
-// each its suspects: the pixels whose excess is above the slack. It returns the number of those.
-func (s *Solver) markEased(regions []overloaded) (count int) {
+// each its suspects: the pixels whose excess is above the slack. Where those are too many, it returns what foreseeEasing does.
+func (s *Solver) markEased(regions []overloaded) (wanted int) {
 	bySeed := map[int32]*overloaded{}
 	for k := range regions {
 		if r := &regions[k]; r.edges == nil && s.eases(int(r.size)) {
 			bySeed[r.seed], s.mark[r.seed] = r, spanned
 		}
 	}
+	isEased := func(i int32) bool { return s.mark[s.label[s.label[i]]] != 0 }
+	if wanted = s.foreseeEasing(func(i int32) bool { return isEased(i) && math.Abs(s.unlevelled(i)-s.u[i]) > s.slack }); wanted > 0 {
+		return wanted
+	}
 	s.forBlocks(func(w *worker, k, top, bottom int) {
 		b := &s.kept[k]
 		b.seeds = b.seeds[:0]
 		for row := top; row < bottom; row++ {
-			first, values := row*s.cols, w.unlevelledRow(row)
-			u, link, label := s.u[first:][:len(values)], s.link[first:][:len(values)], s.label[first:][:len(values)]
-			for j, v := range values {
-				if s.mark[s.label[label[j]]] != 0 {
-					if link[j] |= eased; math.Abs(v-u[j]) > s.slack {
-						b.seeds = append(b.seeds, int32(first+j))
+			for j, v := range w.unlevelledRow(row) {
+				if i := int32(row*s.cols + j); isEased(i) {
+					if s.link[i] |= eased; math.Abs(v-s.u[i]) > s.slack {
+						b.seeds = append(b.seeds, i)
 					}
 				}
 			}
@@ -78,13 +80,23 @@ func (s *Solver) markEased(regions []overloaded) (count int) {
 			if seed := s.label[s.label[i]]; r == nil || r.seed != seed {
 				r = bySeed[seed]
 			}
-			r.suspects, count = append(r.suspects, i), count+1
+			r.suspects = append(r.suspects, i)
 		}
 	}
 	for seed := range bySeed {
 		s.mark[seed] = 0
 	}
-	return count
+	return 0
+}
+
+// foreseeEasing returns a longer warm start if so many pixels are suspects that this would cost less than draining them, and else 0.
+func (s *Solver) foreseeEasing(isSuspect func(i int32) bool) (wanted int) {
+	const samples, mostShare = 4096, 0.1
+	suspects := s.input.sample(samples, func(i, _ int) float64 { return float64(bit(isSuspect(int32(i)))) })
+	if s.budget.unlimited || engine.Sum(suspects) < mostShare*samples {
+		return 0
+	}
+	return s.budget.iterationsFor(len(s.u))
 }
 
 // easeGround, after labelRegions, eases a region that fills much of a large volume. Nothing foretells how
@@ -92,11 +104,9 @@ func (s *Solver) markEased(regions []overloaded) (count int) {
 func (s *Solver) easeGround(ctx context.Context) (wanted int) {
 	const samples, leastShare = 256, 0.25
 	votes, root := map[int32]int{}, int32(0)
-	for k := 0; k < samples && s.mayEase(); k++ {
-		_, at := math.Modf(float64(k) * math.Phi)
-		next := s.label.find(int32(at * float64(len(s.u))))
-		if votes[next]++; votes[next] > votes[root] {
-			root = next
+	for _, label := range s.input.sample(samples*int(bit(s.mayEase())), func(i, _ int) float64 { return float64(s.label.root(int32(i))) }) {
+		if votes[int32(label)]++; votes[int32(label)] > votes[root] {
+			root = int32(label)
 		}
 	}
 	if share := float64(votes[root]) / samples; share < leastShare || share*float64(len(s.u)) < 4*leastHard || !s.startEasing() {
@@ -116,23 +126,25 @@ func (s *Solver) easeGround(ctx context.Context) (wanted int) {
 		sums[k], sizes[k] = sum, size
 	})
 	value, suspects := origin+engine.Sum(sums)/engine.Sum(sizes), make([][]int32, s.blocks())
+	isSuspect := func(i int32) bool { return s.link[i]&eased != 0 && math.Abs(s.u[i]-value) > s.slack }
+	if wanted = s.foreseeEasing(isSuspect); wanted > 0 {
+		return wanted
+	}
 	s.forBlocks(func(_ *worker, k, top, bottom int) {
-		for i := top * s.cols; i < bottom*s.cols; i++ {
+		for i := int32(top * s.cols); i < int32(bottom*s.cols); i++ {
+			if isSuspect(i) {
+				suspects[k] = append(suspects[k], i)
+			}
 			if s.link[i]&eased != 0 {
-				if math.Abs(s.u[i]-value) > s.slack {
-					suspects[k] = append(suspects[k], int32(i))
-				}
 				s.u[i] = value
 			}
 		}
 	})
-	w, all := &s.workers[0], slices.Concat(suspects...)
-	if wanted = s.budget.foreseeEasing(len(all), len(s.u)); wanted == 0 {
-		if w.begin(int(engine.Sum(sizes))); w.drain(ctx, value, all) {
-			w.finishParts(ctx)
-		}
+	w := &s.workers[0]
+	if w.begin(int(engine.Sum(sizes))); w.drain(ctx, value, slices.Concat(suspects...)) {
+		w.finishParts(ctx)
 	}
-	return max(wanted, w.wanted)
+	return w.wanted
 }
 
 func (w *worker) unlevelledRow(row int) []float64 {

@@ -39,7 +39,7 @@ func ground(name string, slices, side int, seed uint64) engine.Problem {
 func easedFrom(t *testing.T, s *Solver, rho float64, iterations int) ([]float64, engine.Fit) {
 	u := make([]float64, len(s.input.Pix))
 	s.prepare(&s.input, rho, u)
-	grid, err := s.warmStart(t.Context(), iterations, false)
+	grid, err := s.warmStart(t.Context(), iterations, nil, false)
 	if s.budget = (budget{unlimited: true}); err != nil || !s.startEasing() {
 		t.Fatal("it cannot be eased: ", err)
 	}
@@ -81,15 +81,33 @@ func TestAnEasedResultIsWithinItsBound(t *testing.T) {
 }
 
 func TestEasingDependsOnNeitherThreadsNorTheRhoBefore(t *testing.T) {
-	for _, p := range []engine.Problem{ground("ramp", 1, 400, 1), ground("two-level", 40, 96, 1)}[:2-bit(testing.Short())] {
+	for _, p := range []engine.Problem{ground("ramp", 1, 517, 1), ground("two-level", 40, 96, 1)}[:2-bit(testing.Short())] {
 		one, many := newSolver(t, p, 1), newSolver(t, p, 3)
 		one.SetTolerance(0.5)
 		many.SetTolerance(0.5)
 		solveWith(t, many, 14)
-		want, fit := solveWith(t, one, 11)
+		want, fit := solveWith(t, one, 11) // of which the plane starts from its blocks
 		got, other := solveWith(t, many, 11)
 		if mustAgree(t, got, want, 0); fit != other || fit.Bound == 0 {
 			t.Errorf("%+v, and then %+v", fit, other)
+		}
+	}
+}
+
+func TestACoarseStartIsWithinItsBound(t *testing.T) {
+	if testing.Short() {
+		t.Skip("solves even ground exactly")
+	}
+	t.Parallel()
+	for name := range grounds {
+		p := ground(name, 1, 515, 1)
+		s := newSolver(t, p, 2)
+		s.SetTolerance(0.5)
+		got, fit := solveWith(t, s, 6)
+		if want, _ := solve(t, p, 6); s.foreseesWide() && fit.Bound > 0 && fit.Bound <= 0.5 || name == "stripes" {
+			mustAgree(t, got, want, fit.Bound+1e-9)
+		} else {
+			t.Errorf("%s: %+v", name, fit)
 		}
 	}
 }

@@ -61,7 +61,7 @@ func (s *Solver) sweepRegions(ctx context.Context) (wanted int) {
 	s.levelRegions()
 	regions := s.overloadedRegions()
 	if s.slack > 0 {
-		if wanted = s.budget.foreseeEasing(s.markEased(regions), len(s.u)); wanted > 0 {
+		if wanted = s.markEased(regions); wanted > 0 {
 			return wanted
 		}
 	}

@@ -173,13 +173,18 @@ func (s *Solver) refinish(ctx context.Context) (engine.Fit, error) {
 
 // approach guesses the regions and finishes each. If a wide one proves hard, it
 // does so again, from a longer warm start. It returns the iterations run.
-func (s *Solver) approach(ctx context.Context) (int, error) {
-	total, count := 0, s.iterations()
-	if enough := s.easingIterations(); count > enough && s.startEasing() {
-		count = enough
+func (s *Solver) approach(ctx context.Context) (total int, err error) {
+	var coarse start
+	count := s.iterations()
+	if count > 0 && s.mayEase() && s.foreseesWide() && s.startEasing() {
+		const cheaper = 3 // times as many iterations take a twentieth of the time there
+		count = s.easingIterations(count)
+		if coarse, err = s.solveCoarsely(ctx, cheaper*count); err != nil {
+			return 0, err
+		}
 	}
-	for tries := 0; ; tries++ {
-		grid, err := s.warmStart(ctx, count, tries > 0)
+	for tries := 0; ; tries, coarse = tries+1, nil {
+		grid, err := s.warmStart(ctx, count, coarse, tries > 0)
 		if err != nil {
 			return 0, err
 		}

@@ -21,7 +21,7 @@ func TestTheSweepAgreesWithTheSearch(t *testing.T) {
 			s := newSolver(t, p, 3)
 			s.prepare(&s.input, rho, make([]float64, len(p.Pix)))
 			s.testRows, s.budget.unlimited = rows, true
-			grid, err := s.warmStart(t.Context(), iterations, false)
+			grid, err := s.warmStart(t.Context(), iterations, nil, false)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -45,7 +45,7 @@ func TestAFlatSkyIsGivenUpBeforeAnySearch(t *testing.T) {
 	p := engine.Problem{Plane: scene(400, 400, 0, 1)}
 	s := newSolver(t, p, 2)
 	s.prepare(&s.input, 0.38, make([]float64, len(p.Pix)))
-	grid, err := s.warmStart(t.Context(), 100, false)
+	grid, err := s.warmStart(t.Context(), 100, nil, false)
 	if err != nil {
 		t.Fatal(err)
 	}

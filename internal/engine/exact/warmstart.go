@@ -17,10 +17,10 @@ type start interface {
 	Near(row, step int) warm.Row
 }
 
-// warmStart approximates the flow, from the last one where it can.
-func (s *Solver) warmStart(ctx context.Context, iterations int, isRetry bool) (start, error) {
+// warmStart approximates the flow, from a coarse one if that is not nil, and else from the last one where it can.
+func (s *Solver) warmStart(ctx context.Context, iterations int, coarse start, isRetry bool) (start, error) {
 	grid := s.newGrid()
-	resume := s.resumes()
+	resume := coarse != nil || s.resumes()
 	s.flowRho = 0
 	schedule := warm.Schedule{Iterations: iterations, ZWeight: s.input.ZWeight, Calm: isRetry}
 	if s.input.Poisson {
@@ -29,7 +29,11 @@ func (s *Solver) warmStart(ctx context.Context, iterations int, isRetry bool) (s
 	if resume { // before the pixels take the flow's memory
 		s.forBlocks(func(_ *worker, _, top, bottom int) {
 			for row := top; row < bottom; row++ {
-				s.loadFlow(row, grid.Near(row, 0))
+				if coarse != nil {
+					s.loadCoarseFlow(coarse, row, grid.Near(row, 0))
+				} else {
+					s.loadFlow(row, grid.Near(row, 0))
+				}
 			}
 		})
 	}
@@ -63,7 +67,7 @@ func (s *Solver) newGrid() start {
 
 // iterations returns the count that pays: a few crossings of a typical region,
 // whose width grows with ρ over the contrast. The constants are fitted to the
-// least total time on noisy photographs. A start from a coarser grid did not lower it.
+// least total time on noisy photographs. A start from a coarser grid does not lower it for an exact solve.
 func (s *Solver) iterations() int {
 	if s.input.flatAt(s.rho) {
 		return 0
@@ -77,11 +81,6 @@ func (s *Solver) iterations() int {
 	// A flat or noiseless image has no contrast to go by. Past these counts the
 	// exact phase is the faster way on.
 	return int(min(4+count, float64(2*(s.height+s.cols+s.input.Slices)), 6000))
-}
-
-// easingIterations returns the count that most images need before they can be eased. It is fitted to strong frames of photographs.
-func (s *Solver) easingIterations() int {
-	return int(min(max(320, 34*math.Sqrt(s.rho/s.allowed)), math.MaxInt32))
 }
 
 // loadInput centres and scales a row for float32.
