@@ -134,6 +134,11 @@ func (s *Sample) bestRho(ctx context.Context, levels []Level, first, end int, st
 		return best{}, err
 	}
 	var rho, misfit float64
+	// The time of a wide region grows with its width, so a near tie is wider on an image that is only sampled.
+	priced := 1.0
+	if s.total > 2*searchPixels {
+		priced = 2
+	}
 	risk := func(rho float64) (float64, error) {
 		step()
 		total, err := t.at(ctx, rho, unit)
@@ -141,7 +146,7 @@ func (s *Sample) bestRho(ctx context.Context, levels []Level, first, end int, st
 		if rho < collapse*start && total.variation > roughness*total.blurredVariation {
 			return 0, cmp.Or(err, errTooWide)
 		}
-		return total.residual + 2*calibration*total.covariance + chance(total.covariance, total.pixels) + price(rho*pullOf(t.weight)/start)*float64(total.pixels), err
+		return total.residual + 2*calibration*total.covariance + chance(total.covariance, total.pixels) + priced*price(rho*pullOf(t.weight)/start)*float64(total.pixels), err
 	}
 	if !s.FindZWeight {
 		rho, err = minimise(start/pullOf(t.weight), risk)

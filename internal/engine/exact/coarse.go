@@ -19,7 +19,7 @@ const coarseSide = 8
 // edge between two large blocks can usually carry what levels them.
 func (s *Solver) foreseesWide() bool {
 	const samples, side = 128, 2 * coarseSide
-	if s.input.IsVolume() || len(s.u) < 4*leastHard || min(s.rows, s.cols) < 4*side {
+	if s.input.IsVolume() || len(s.input.Pix) < 4*leastHard || min(s.rows, s.cols) < 4*side {
 		return false
 	}
 	steps := s.input.sample(samples, func(i, axis int) float64 { return s.input.step(i, axis, side) })
