@@ -228,8 +228,11 @@ func (s *Solver) absorbMisordered(ctx context.Context, edges []edge) (rest []edg
 		if (s.link[i]|s.link[j])&eased == 0 || !w.isMisordered(e) || ctx.Err() != nil {
 			continue
 		}
-		for limit := leastEased; s.link[i]&eased != 0 && !(s.link[j]&eased != 0 && w.collect(i, limit)); limit *= 2 {
-			i, j = j, i
+		// Turn i to the side that gives way, and list it.
+		for limit := leastEased; s.link[i]&eased != 0; i, j, limit = j, i, 2*limit {
+			if s.link[j]&eased != 0 && w.collect(i, limit) {
+				break
+			}
 		}
 		if s.link[i]&eased == 0 {
 			w.collect(i, math.MaxInt)
