@@ -220,7 +220,7 @@ func TestMorePixelsThanOneSolveTakesGoInTiles(t *testing.T) {
 func wantSameReport(t *testing.T, merged, whole *report.Report) {
 	t.Helper()
 	a, b := *merged, *whole
-	a.Tiling, a.Input, a.Output, a.Seconds = nil, b.Input, b.Output, b.Seconds
+	a.Tiling, a.Proof, a.Input, a.Output, a.Seconds = nil, nil, b.Input, b.Output, b.Seconds
 	if got, want := must(json.Marshal(a)), must(json.Marshal(b)); !bytes.Equal(got, want) {
 		t.Errorf("merged: %s\nwhole:  %s", got, want)
 	}

@@ -36,7 +36,7 @@ func TestEveryFieldIsTheFlagOfItsName(t *testing.T) {
 }
 
 func TestEverySettingHasItsFlag(t *testing.T) {
-	notFlags := []string{"Suggestion", "Progress", "Kink", "EstimateOffset", "EstimateReadNoise", "ZStep", "Overwrite", "NoRisk", "SuggestedFirst"}
+	notFlags := []string{"Suggestion", "Progress", "Kink", "EstimateOffset", "EstimateReadNoise", "ZStep", "Overwrite", "NoRisk", "MaxError", "SuggestedFirst"}
 	rows := new(Command).Table()
 	for _, settings := range []reflect.Type{reflect.TypeFor[tvpath.Settings](), reflect.TypeFor[tvpath.Ladder]()} {
 		for field := range settings.Fields() {

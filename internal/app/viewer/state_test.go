@@ -22,9 +22,17 @@ func (p *tab) act(actions ...chromedp.Action[chromedp.Void]) {
 	check(p.TB, chromedp.Do(p.ctx, actions...))
 }
 
-// typeIn replaces the text of a box, by the mouse and the keys.
+// typeIn replaces the text of a box, by the keys.
 func typeIn(selector, text string) []chromedp.Action[chromedp.Void] {
-	return []chromedp.Action[chromedp.Void]{click(selector), chromedp.KeyEvent("a", chromedp.KeyModifiers(chromedp.ModifierCtrl)), chromedp.KeyEvent(text)}
+	return []chromedp.Action[chromedp.Void]{chromedp.Focus(chromedp.CSS(selector)), chromedp.KeyEvent("a", chromedp.KeyModifiers(chromedp.ModifierCtrl)), chromedp.KeyEvent(text)}
+}
+
+// press works controls wherever they are, since what loads meanwhile may move them from under the mouse.
+func (p *tab) press(selectors ...string) {
+	p.Helper()
+	for _, selector := range selectors {
+		eval[bool](p, `{ const control = document.querySelector(%q); control.focus(); control.click(); true }`, selector)
+	}
 }
 
 // hold keeps back the answers to one kind of request, until release is called.
@@ -69,9 +77,10 @@ func (d *desk) testHeldBack(t *testing.T) {
 		folder := photos(t)
 		p := d.live(t, filepath.Join(folder, "?.png"))
 		want, release := contents(t, folder), p.hold(kind)
-		p.act(click("#next"), click("#model [name=refine]"))
+		p.press("#next", "#model [name=refine]")
 		p.act(typeIn("#typed-rho", "0,04")...)
-		p.act(click("#save"), chromedp.KeyEvent("p"+kb.ArrowLeft)) // which the dialog must keep from the page
+		p.press("#save")
+		p.act(chromedp.KeyEvent("p"+kb.ArrowLeft)) // which the dialog must keep from the page
 		if command := p.text("command"); strings.Contains(command, "a.png") {
 			t.Errorf("%s: b.png is chosen, and the command is %s", kind, command)
 		}
@@ -80,7 +89,8 @@ func (d *desk) testHeldBack(t *testing.T) {
 			t.Fatalf("%s: the page says %q", kind, said)
 		}
 		release = p.hold(kind)
-		p.act(click("#replace"), chromedp.KeyEvent("ps"))
+		p.press("#replace")
+		p.act(chromedp.KeyEvent("ps"))
 		release()
 		p.until("dialog-text", "Saved")
 		got, command := contents(t, folder), p.text("command")
@@ -96,7 +106,7 @@ func (d *desk) testHeldBack(t *testing.T) {
 
 		// A name that is typed meanwhile stays, and so does an answer for an older state stay out.
 		release = p.hold(kind)
-		p.act(click("#previous"), click("#next"), click("#previous"))
+		p.press("#previous", "#next", "#previous")
 		p.act(typeIn("#output", "mine.png")...)
 		release()
 		p.do()
@@ -282,6 +292,7 @@ func (d *desk) testReadout(t *testing.T) {
 
 	name = copyOf(t, "white_is_zero16.tif")
 	p = d.live(t, name)
+	p.do(chromedp.KeyEvent("++"))
 	col, row, _ = p.look(0.6, 0.5)
 	inverted := load(t, name)
 	if want := fmt.Sprintf("input %.0f ", 65535*(1-inverted.Planes[0][row*inverted.Cols+col])); !strings.Contains(p.text("probe"), want) {
