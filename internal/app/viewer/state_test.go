@@ -80,7 +80,7 @@ func (d *desk) testHeldBack(t *testing.T) {
 		p.press("#next", "#model [name=refine]")
 		p.act(typeIn("#typed-rho", "0,04")...)
 		p.press("#save")
-		p.act(chromedp.KeyEvent("p"+kb.ArrowLeft)) // which the dialog must keep from the page
+		p.act(chromedp.KeyEvent("p" + kb.ArrowLeft)) // which the dialog must keep from the page
 		if command := p.text("command"); strings.Contains(command, "a.png") {
 			t.Errorf("%s: b.png is chosen, and the command is %s", kind, command)
 		}
