@@ -114,6 +114,18 @@ func (d *desk) testHeldBack(t *testing.T) {
 			t.Errorf("%s: the command is %s, for %s", kind, command, p.text("facts"))
 		}
 	}
+
+	// The file may also arrive between the click into a box and the first key.
+	p := d.live(t, filepath.Join(photos(t), "?.png"))
+	release := p.hold("outline")
+	p.press("#next")
+	p.until("result-tag", "working")
+	p.press("#typed-rho")
+	release()
+	p.do()
+	if p.do(chromedp.KeyEvent("0.04" + kb.Enter)); !strings.HasSuffix(p.text("command"), " 0.04") {
+		t.Errorf("the command is %s, and the page says %q", p.text("command"), p.text("error"))
+	}
 }
 
 // seen returns all that a user sees of what is chosen.

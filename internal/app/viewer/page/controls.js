@@ -63,7 +63,7 @@ class LiveControls {
 
   /** @param {number | undefined} rho */
   writeRho(rho) {
-    if (!this.#typing && this.#typed.value !== String(rho ?? "")) this.#typed.value = String(rho ?? "");
+    if (!this.#typing) rewrite(this.#typed, String(rho ?? ""));
   }
 
   /** @param {Outline | undefined} outline @param {string} name */
@@ -72,7 +72,7 @@ class LiveControls {
     let { file, model, scene } = state.place;
     this.#files.selectedIndex = file;
     setText("file-count", `${file + 1} of ${state.files.length}`);
-    if (this.#name.value !== name) this.#name.value = name;
+    rewrite(this.#name, name);
     for (const control of this.#choices) {
       const value = model[/** @type {keyof Model} */ (control.name)];
       Object.assign(control, control instanceof HTMLInputElement ? { checked: value } : { value });
@@ -89,6 +89,14 @@ class LiveControls {
       scene = Math.floor(scene / length);
     }
   }
+}
+
+/** Where the next key was about to replace all of a box's text, it still does. @param {HTMLInputElement} box @param {string} text */
+function rewrite(box, text) {
+  if (box.value === text) return;
+  const allSelected = document.activeElement === box && box.selectionStart === 0 && box.selectionEnd === box.value.length;
+  box.value = text;
+  if (allSelected) box.select();
 }
 
 /** @param {{name: string, length: number}} axis */
