@@ -173,3 +173,24 @@ func (in *input) poissonGap(w, u, outflow float64) float64 {
 	}
 	return w * (x - math.Log1p(x))
 }
+
+// mostExcess returns the largest that any pixel has kept, with its rounding.
+func (s *Solver) mostExcess() (most float64) {
+	parts := make([]float64, s.blocks())
+	s.forBlocks(func(w *worker, k, top, bottom int) {
+		var own float64
+		for row := top; row < bottom; row++ {
+			u, input := s.u[row*s.cols:][:s.cols], s.input.Pix[row*s.cols:][:s.cols]
+			for j, v := range w.unlevelledRow(row) {
+				if engine.Finite(input[j]) { // and then NaN anywhere else makes the bound NaN
+					own = max(own, math.Abs(v-u[j])+s.tolerance(math.Abs(v)+math.Abs(s.input.centre)))
+				}
+			}
+		}
+		parts[k] = own
+	})
+	for _, own := range parts {
+		most = max(most, own)
+	}
+	return most
+}
