@@ -81,6 +81,16 @@ func (b Box) Union(other Box) Box {
 	return b
 }
 
+// Intersect returns the part that both hold, which may have no samples.
+func (b Box) Intersect(other Box) Box {
+	for axis, s := range other {
+		if b[axis] = (Span{max(b[axis].From, s.From), min(b[axis].To, s.To)}); b[axis].Len() <= 0 {
+			return Box{}
+		}
+	}
+	return b
+}
+
 // In reports whether outer holds the box.
 func (b Box) In(outer Box) bool { return b.Union(outer) == outer }
 

@@ -117,7 +117,7 @@ func (m *Meter) Count(text string, done, total int) (advance func(steps int)) {
 	m.steps = pace{}
 	m.show(text, done, total)
 	return func(steps int) {
-		done += steps
+		done = min(done+steps, total) // some may be done twice
 		m.show(text, done, total)
 	}
 }

@@ -93,7 +93,11 @@ func (s Solver) solveStripes(ctx context.Context, file *shard.File, capacity int
 	for i, v := range picture.Volumes(s.File.Pages) {
 		p := v[0]
 		solvers := PlaneSolvers(v, groups[p.Channel], file.Flags.Gain, win)
-		for _, stripe := range solvers[0].Stripes(layout[i].Within(left)) {
+		stripes, err := fewestStripes(ctx, solvers, layout[i].Within(left))
+		if err != nil {
+			return err
+		}
+		for _, stripe := range stripes {
 			var sum tiled.Proof
 			start := time.Now()
 			for k, solver := range solvers {
@@ -113,6 +117,20 @@ func (s Solver) solveStripes(ctx context.Context, file *shard.File, capacity int
 		}
 	}
 	return nil
+}
+
+// fewestStripes returns those of the plane that needs the highest.
+func fewestStripes(ctx context.Context, solvers []*tiled.Solver, rows tiled.Span) (fewest []tiled.Span, err error) {
+	for k, solver := range solvers {
+		stripes, err := solver.Stripes(ctx, rows)
+		if err != nil {
+			return nil, err
+		}
+		if k == 0 || len(stripes) < len(fewest) {
+			fewest = stripes
+		}
+	}
+	return fewest, nil
 }
 
 // PlaneSolvers returns one for each solved plane.

@@ -146,6 +146,17 @@ func (s *Solver) Solve(ctx context.Context, rho float64, u []float64) (engine.Fi
 	return fit, nil
 }
 
+// HasFlow reports whether the last Solve found a flow. The two ends of the path need none.
+func (s *Solver) HasFlow() bool { return s.flowRho > 0 && !s.input.flatAt(s.flowRho) }
+
+// Flow returns the last solution's from pixel i to the next one along an axis.
+func (s *Solver) Flow(i, axis int) float64 {
+	if s.rows == 1 { // which may have been a column
+		axis = engine.X
+	}
+	return *s.flowOf(int32(i), allAxes[axis])
+}
+
 // attempt takes the steps from the warm start to the certificate.
 func (s *Solver) attempt(ctx context.Context) (engine.Fit, error) {
 	s.slack = 0

@@ -66,15 +66,7 @@ type grid struct {
 
 func newGrid(page engine.Point, capacity int) grid {
 	g := grid{capacity: capacity, tile: page}
-	// widest returns the most that can be added to each side, within the page.
-	widest := func(size engine.Point, limit int) int {
-		return sort.Search(limit, func(more int) bool {
-			return !g.holds(engine.Point{
-				min(size[0]+more+1, page[0]), min(size[1]+more+1, page[1]), min(size[2]+more+1, page[2]),
-			})
-		})
-	}
-	side := widest(engine.Point{}, slices.Max(page[:]))
+	side := g.longestSide(page)
 	// Both margins, and the seam that lies just outside the tile.
 	room := min(2*max(4*firstMargin, int(math.Sqrt(float64(capacity)))/16)+1, side/2)
 	if isVolume(page) {
@@ -97,8 +89,20 @@ func newGrid(page engine.Point, capacity int) grid {
 	for axis, length := range g.tile {
 		part[axis] = (length+1)/2 + 1
 	}
-	g.maxMargin = widest(part, 2*widestMargin) / 2
+	g.maxMargin = g.room(part, page, 2*widestMargin) / 2
 	return g
+}
+
+// room returns the most that can be added to each side of a window, within the page and up to a limit.
+func (g grid) room(size, page engine.Point, limit int) int {
+	return sort.Search(limit, func(more int) bool {
+		return !g.holds(engine.Point{min(size[0]+more+1, page[0]), min(size[1]+more+1, page[1]), min(size[2]+more+1, page[2])})
+	})
+}
+
+// longestSide returns that of the largest square or cube, cut to the page, that a window holds.
+func (g grid) longestSide(page engine.Point) int {
+	return g.room(engine.Point{}, page, slices.Max(page[:]))
 }
 
 func (g grid) holds(size engine.Point) bool { return Need(size) <= g.capacity }

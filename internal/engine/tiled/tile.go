@@ -67,24 +67,31 @@ func (t *Solver) solveWithin(ctx context.Context, r, reach engine.Box, ring []*s
 	if err := t.window.load(ctx, t.Plane, reach); err != nil {
 		return err
 	}
-	win := t.window
-	fit, err := t.solveWindow(ctx, t.easing())
-	distance := func() (most float64) {
-		for _, s := range ring {
-			most = max(most, s.distance(win))
+	for _, s := range ring {
+		t.proof.Add(Proof{Margin: s.margin})
+	}
+	for tolerance := t.easing(); ; tolerance = 0 {
+		fit, err := t.solveWindow(ctx, tolerance)
+		if err != nil {
+			return err
 		}
-		return most
+		var off float64
+		for _, s := range ring {
+			off = max(off, s.distance(t.window))
+		}
+		// Where the seams are proved, easing must not be what spoils the tile's proof.
+		if spoilt := off+fit.Bound > t.Tolerance && off-fit.Bound <= t.Tolerance; !spoilt {
+			fit.Bound += off
+			return t.emitTile(r, fit)
+		}
 	}
-	// Where the seams are proved, easing must not be what spoils the tile's proof.
-	if off := distance(); err == nil && off+fit.Bound > t.Tolerance && off-fit.Bound <= t.Tolerance {
-		fit, err = t.solveWindow(ctx, 0)
-	}
-	if err != nil {
-		return err
-	}
-	fit.Bound += distance()
-	if r != reach {
-		fit.Objective, fit.DF = win.solver.Measure(t.Rho, win.u, r.Within(reach))
+}
+
+// emitTile hands over a part of the solved window, and adds its share of the fit to the proof.
+func (t *Solver) emitTile(r engine.Box, fit engine.Fit) error {
+	win := t.window
+	if r != win.Box {
+		fit.Objective, fit.DF = win.solver.Measure(t.Rho, win.u, r.Within(win.Box))
 	}
 	var samples, solved [][]float64
 	for at := range r.Rows() {
@@ -98,9 +105,6 @@ func (t *Solver) solveWithin(ctx context.Context, r, reach engine.Box, ring []*s
 		fit = fit.InCounts(t.Gain, engine.Sum(samples...), engine.Sum(solved...))
 	}
 	t.proof.Add(Proof{Fit: fit, Tiles: 1})
-	for _, s := range ring {
-		t.proof.Add(Proof{Margin: s.margin})
-	}
 	return nil
 }
 

@@ -45,7 +45,11 @@ func solveTiled(t *testing.T, p *Plane, capacity int) (u []float64, sum Proof) {
 	t.Helper()
 	u = make([]float64, p.Bounds.Len())
 	solver := New(*p, NewWindow(capacity, 1))
-	for _, rows := range solver.Stripes(p.Bounds[engine.Y]) {
+	stripes, err := solver.Stripes(t.Context(), p.Bounds[engine.Y])
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, rows := range stripes {
 		proof, err := solver.Solve(t.Context(), rows, func(at engine.Point, row []float64) error {
 			copy(u[p.Bounds.Index(at):], row)
 			return nil

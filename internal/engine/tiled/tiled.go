@@ -7,7 +7,8 @@
 // along the strip's middle: a seam. And two solutions for the same samples differ
 // most on the boundary, so the error of a tile is at most its error on the seams
 // around it. Each tile is thus solved once, and only the strips are solved twice.
-// In a volume, a tile is a brick and a seam is one of its faces.
+// In a volume, a tile is a brick and a seam is one of its faces. Even ground,
+// where brackets stay open, has another proof: see stitch.go.
 package tiled
 
 import (
@@ -80,7 +81,8 @@ type Solver struct {
 	grid
 	window *Window
 	// seams holds those that a tile to come will share, by their layer.
-	seams map[engine.Box]*seam
+	seams    map[engine.Box]*seam
+	stitches bool
 
 	// These belong to the stripe under way.
 	emit  func(at engine.Point, row []float64) error
@@ -97,15 +99,31 @@ func New(p Plane, win *Window) *Solver {
 	return &Solver{Plane: &p, grid: newGrid(p.Bounds.Size(), cap(win.w)), window: win, seams: map[engine.Box]*seam{}}
 }
 
-// Stripes cuts rows into runs as high as a tile.
-func (t *Solver) Stripes(rows Span) []Span { return rows.Cut(t.tile[engine.Y]) }
+// Stripes cuts rows into runs that are proved apart: as high as a tile, or all of a plane that needs stitching.
+func (t *Solver) Stripes(ctx context.Context, rows Span) (stripes []Span, err error) {
+	if rows == t.Bounds[engine.Y] {
+		t.stitches, err = t.needsStitching(ctx)
+	}
+	if t.stitches {
+		return []Span{rows}, nil
+	}
+	return rows.Cut(t.tile[engine.Y]), err
+}
 
-// Solve solves a stripe across the plane, or through all slices, and hands each tile to emit row by row.
+// Solve solves a stripe across the plane, or through all slices, and hands each tile to emit
+// row by row. Where stitching fails, rows come again, and the later ones count.
 func (t *Solver) Solve(ctx context.Context, stripe Span, emit func(at engine.Point, row []float64) error) (Proof, error) {
-	t.emit, t.proof = emit, Proof{}
-	for _, tile := range t.Bounds.With(engine.Y, stripe).Split(func(axis int, s Span) []Span { return s.Cut(t.tile[axis]) }) {
-		if err := t.solveTile(ctx, tile); err != nil {
-			return Proof{}, err
+	if t.emit, t.proof = emit, (Proof{}); t.stitches {
+		if proved, err := t.stitchAll(ctx); proved || err != nil {
+			return t.proof, err
+		}
+		t.proof = Proof{}
+	}
+	for _, rows := range stripe.Cut(t.tile[engine.Y]) {
+		for _, tile := range t.Bounds.With(engine.Y, rows).Split(func(axis int, s Span) []Span { return s.Cut(t.tile[axis]) }) {
+			if err := t.solveTile(ctx, tile); err != nil {
+				return Proof{}, err
+			}
 		}
 	}
 	t.proof.Unproved = !(t.proof.Bound <= t.Tolerance)
