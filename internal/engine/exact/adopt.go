@@ -25,7 +25,7 @@ func (w *worker) adoptOrphans() {
 func (w *worker) adopt(i int32) bool {
 	side := w.mark[i] & sides
 	best, parent := int32(unrooted), direction(0)
-	for set := w.link[i] & linked; set != 0; set &= set - 1 {
+	for set := w.linksOf(i); set != 0; set &= set - 1 {
 		d := lowest(set)
 		if j := w.neighbour(i, d); w.mark[j]&side != 0 && w.room(i, d, -away[sideIndex(side)]) > 0 {
 			if depth := w.rootedDepth(j); depth < best {
@@ -64,7 +64,7 @@ func (w *worker) rootedDepth(i int32) int32 {
 func (w *worker) release(i int32) {
 	side := w.mark[i] & sides
 	index := sideIndex(side)
-	for set := w.link[i] & linked; set != 0; set &= set - 1 {
+	for set := w.linksOf(i); set != 0; set &= set - 1 {
 		d := lowest(set)
 		j := w.neighbour(i, d)
 		mark := w.mark[j]

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
 	"example.com/exactpath/internal/engine"
@@ -70,7 +71,7 @@ func TestAnEasedResultIsWithinItsBound(t *testing.T) {
 				s.SetTolerance(tolerance)
 				got, fit := solveWith(t, s, rho)
 				check("as usual", got, fit, tolerance)
-				s.testPreflow = tolerance < 0.5 && seed == 0
+				s.testPreflow, s.testBands = tolerance < 0.5 && seed == 0, tolerance == 0.5 && seed == 0
 				got, fit = easedFrom(t, s, rho, int(8/tolerance)) // which leaves much to drain and to join
 				if check("from a short start", got, fit, tolerance); fit.Bound == 0 && name != "stripes" {
 					t.Errorf("%s, %v: nothing was eased", name, shape)
@@ -168,5 +169,21 @@ func TestPreflowEndsASearchAlike(t *testing.T) {
 		s.testPreflow = true
 		u, _ := solveWith(t, s, rho)
 		mustBeOptimal(t, s, rho, u)
+	})
+}
+
+func TestSearchesThatBeginInBandsEndAlike(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		p, rho := drawPlaneOrVolume(t, 24, 8), drawRho(t)
+		var results [2][]float64
+		for k := range results {
+			s := newSolver(t, p, 1+3*k)
+			s.testBands = true
+			results[k], _ = solveWith(t, s, rho)
+			mustBeOptimal(t, s, rho, results[k])
+		}
+		if !floats.Same(results[0], results[1]) {
+			t.Error("the result depends on the threads")
+		}
 	})
 }

@@ -21,6 +21,7 @@ type worker struct {
 	passive         uint8
 	suspects, loose []int32
 	row             []float64
+	fence           fence
 	patchwork
 	findings
 	search

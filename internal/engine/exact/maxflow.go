@@ -38,18 +38,28 @@ func (w *worker) room(i int32, d direction, sign float64) float64 {
 // it can. If not, it returns the side whose trees are closed in by saturated
 // edges, which are a minimum cut. It stops short if the worker runs out of effort.
 func (w *worker) maxFlow(ctx context.Context, balance float64) (closed uint8) {
+	w.searchBands(ctx, balance)
+	closed, explodes := w.growTrees(ctx, balance)
+	if explodes {
+		return w.preflow(ctx)
+	}
+	return closed
+}
+
+// growTrees is maxFlow by search trees alone. It stops if their work explodes.
+func (w *worker) growTrees(ctx context.Context, balance float64) (closed uint8, explodes bool) {
 	w.plant(balance)
 	for head, steps := 0, 1; !w.balanced(); head, steps = head+1, steps+1 {
 		switch {
 		case w.growing[0] == 0:
-			return source
+			return source, false
 		case w.growing[1] == 0:
-			return sink
+			return sink, false
 		case w.work > workPerMet*len(w.region)+workPerPixel*w.extent+leastWork || w.testPreflow && steps > 2:
-			return w.preflow(ctx)
+			return 0, true
 		case steps%1024 == 0:
 			if w.effort < 0 || ctx.Err() != nil {
-				return 0
+				return 0, false
 			}
 			if head > len(w.queue)/2 {
 				w.queue, head = append(w.queue[:0], w.queue[head:]...), 0
@@ -65,7 +75,7 @@ func (w *worker) maxFlow(ctx context.Context, balance float64) (closed uint8) {
 			w.grow(i)
 		}
 	}
-	return 0
+	return 0, false
 }
 
 // balanced reports whether a side has no root left. What remains on the other
@@ -104,7 +114,7 @@ func (w *worker) enter(i int32, mark uint8, stamp, depth int32) {
 func (w *worker) grow(i int32) {
 	side := w.mark[i] & sides
 	sign := away[sideIndex(side)]
-	for set := w.link[i] & linked; set != 0 && w.mark[i]&side != 0; {
+	for set := w.linksOf(i); set != 0 && w.mark[i]&side != 0; {
 		d := lowest(set)
 		j := w.neighbour(i, d)
 		switch other := w.mark[j]; {

@@ -68,9 +68,10 @@ type network struct {
 	capacity            [8]float64
 	budget              budget
 	// slack is the excess that the pixels of an eased region may keep. It is 0 while the solve is exact.
-	slack float64
-	// testPreflow hands every search over at once, which a small plane would never make it do.
-	testPreflow bool
+	slack   float64
+	threads int
+	// These hand every search over at once, and begin it in bands, which a small plane would never make it do.
+	testPreflow, testBands bool
 }
 
 func resize[T any](s []T, n int) []T {

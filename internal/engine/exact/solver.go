@@ -40,7 +40,6 @@ const (
 type Solver struct {
 	network
 	input   input
-	threads int
 	kernel  warm.Kernel
 	workers []worker
 	kept    []block
@@ -63,7 +62,7 @@ var (
 // New returns a solver for p, which must be anisotropic and have no blur.
 // With threads ≤ 0 it uses every core. It takes its memory on the first Solve.
 func New(p engine.Problem, threads int) (*Solver, error) {
-	s := &Solver{threads: parallel.Threads(threads), kernel: warm.Kernels()[0]}
+	s := &Solver{network: network{threads: parallel.Threads(threads)}, kernel: warm.Kernels()[0]}
 	if err := s.Reset(p); err != nil {
 		return nil, err
 	}
