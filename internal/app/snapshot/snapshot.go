@@ -165,14 +165,15 @@ func (w *Writer) writeFrame(index int, frame *tvpath.Result) error {
 	w.frames = append(w.frames, make([]frameEntry, max(index+1-len(w.frames), 0))...)
 	w.frames[index], w.folder.waiting = entry, append(w.folder.waiting, name)
 	var err error
+	file := w.folder.staged(name)
 	if w.viewer == nil && !w.folder.finished { // the first frame does not wait for the previews
-		err = w.folder.publish()
+		file, err = w.folder.path(name), w.folder.publish()
 	}
 	if err == nil && w.viewer == nil {
-		w.viewer, err = viewer.New(w.ctx, w.folder.staged(""), w.prefix, w.shown(w.Input), w.layer)
+		w.viewer, err = viewer.New(w.ctx, w.folder.staged(""), w.prefix, w.shown(w.Input), w.layer, file)
 	}
 	if err == nil {
-		err = w.viewer.Add(w.ctx, index, w.shown(frame.Image))
+		err = w.viewer.Add(w.ctx, index, w.shown(frame.Image), file)
 	}
 	if err != nil || w.folder.finished {
 		return err

@@ -10,7 +10,7 @@ import (
 	"example.com/exactpath/tvpath"
 )
 
-// BenchmarkDefaultPath measures all that the viewer adds to 16 grey frames of 512².
+// BenchmarkDefaultPath measures all that the viewer adds to 16 grey frames of 512² that need tiles.
 func BenchmarkDefaultPath(b *testing.B) {
 	input := tvpath.Image{Rows: 512, Cols: 512, Planes: [][]float64{synth.Quantise(synth.Gaussian(synth.Camera(512, 512), 0.1, 1), 8).Pix}}
 	var frames []tvpath.Image
@@ -26,10 +26,10 @@ func BenchmarkDefaultPath(b *testing.B) {
 	b.ReportAllocs()
 	for b.Loop() {
 		layer := NewLayer(input, Look{Storage: Storage{Levels: 255, Step: 1.0 / 255}}, path.Suggestion.NoiseLevel, nil)
-		v, err := New(b.Context(), dir, "", input, layer)
+		v, err := New(b.Context(), dir, "", input, layer, "")
 		check(b, err)
 		for i, frame := range frames {
-			check(b, v.Add(b.Context(), i, frame))
+			check(b, v.Add(b.Context(), i, frame, ""))
 		}
 		page := Snapshots{Scene: Scene{Layers: []Layer{v.Layer(path, described)}}}
 		check(b, WriteSheet(io.Discard, page))

@@ -30,7 +30,7 @@ type desk struct {
 	patience time.Duration
 }
 
-func newDesk(t testing.TB) *desk {
+func newDesk(t testing.TB, more ...chromedp.ExecAllocatorOption) *desk {
 	if testing.Short() {
 		t.Skip("builds the command and starts a browser")
 	}
@@ -53,7 +53,7 @@ func newDesk(t testing.TB) *desk {
 	if os.Geteuid() == 0 {
 		options = append(options, chromedp.NoSandbox) // Chromium does not start as root otherwise
 	}
-	allocator, stop := chromedp.NewExecAllocator(context.Background(), options...)
+	allocator, stop := chromedp.NewExecAllocator(context.Background(), append(options, more...)...)
 	t.Cleanup(stop)
 	d.browser, stop = chromedp.NewContext(allocator)
 	t.Cleanup(stop)

@@ -20,9 +20,10 @@ import (
 )
 
 func TestPageInBrowser(t *testing.T) {
-	d := newDesk(t)
+	d := newDesk(t, chromedp.Flag("allow-file-access-from-files", true)) // so that the tests can read what is drawn
 	t.Run("choosing a frame", d.testChoosing)
 	t.Run("split, zoom and pan", d.testLooking)
+	t.Run("drawn frames", d.testDrawn)
 	t.Run("copied command", d.testCommand)
 	t.Run("dim 16 bits", d.testDim)
 	t.Run("many tiles of floats", d.testTiles)

@@ -56,6 +56,8 @@ type Look struct {
 	// RGB says that the channels are those of one colour, and so share their stretch.
 	// Gray says that they are mixed into one.
 	RGB, Gray bool
+	// Joint says that other pages are in its scene.
+	Joint bool
 	// Entries are the places of the page's ρ in the list of -rho: one, or one for each channel.
 	Entries []int
 }

@@ -298,8 +298,8 @@ func (d *desk) testReadout(t *testing.T) {
 	col, row, _ := p.look(0.6, 0.5)
 	p.do(chromedp.KeyEvent(strings.Repeat(kb.ArrowLeft, 5)))
 	want := fmt.Sprintf("input %.0f   result %.0f", 255*load(t, name).Planes[0][row*50+col], 255*p.frame(0).Planes[0][0])
-	if !image.Pt(col, row).In(image.Rect(25, 13, 35, 17)) || !strings.HasSuffix(p.text("probe"), want) {
-		t.Errorf("the readout is %q, want %q", p.text("probe"), want)
+	if !image.Pt(col, row).In(image.Rect(25, 13, 35, 17)) || !strings.HasSuffix(p.readout(), want) {
+		t.Errorf("the readout is %q, want %q", p.readout(), want)
 	}
 
 	name = copyOf(t, "white_is_zero16.tif")

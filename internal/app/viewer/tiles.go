@@ -33,6 +33,22 @@ var tileFile = regexp.MustCompile(`^` + PrefixPattern + `(input|frame\d+)-level\
 // IsPreview reports whether a file in [PreviewDir] has the name of a tile.
 func IsPreview(name string) bool { return tileFile.MatchString(name) }
 
+func tileKey(name string, level, row, col int) string {
+	return fmt.Sprintf("%s-level%d-%d-%d", name, level, row, col)
+}
+
+// storedLevels lists how often an image is halved for each level of its tiles. One tile holds the last.
+// Beside frames that are drawn at full size, the input needs only that size and a small map.
+func storedLevels(longest int, drawn bool) []int {
+	levels := []int{0}
+	for level := 1; longest > tileSide<<levels[len(levels)-1]; level++ {
+		if !drawn || longest <= cellSide<<level {
+			levels = append(levels, level)
+		}
+	}
+	return levels
+}
+
 func (v *Viewer) writeTiles(ctx context.Context, name string, level int, m tvpath.Image) error {
 	for top := 0; top < m.Rows; top += tileSide {
 		for left := 0; left < m.Cols; left += tileSide {
@@ -40,7 +56,7 @@ func (v *Viewer) writeTiles(ctx context.Context, name string, level int, m tvpat
 				return err
 			}
 			area := image.Rect(left, top, min(left+tileSide, m.Cols), min(top+tileSide, m.Rows))
-			key := fmt.Sprintf("%s-level%d-%d-%d", name, level, top/tileSide, left/tileSide)
+			key := tileKey(name, level, top/tileSide, left/tileSide)
 			err := atomicfile.Write(filepath.Join(v.dir, key+".js"), func(w io.Writer) error {
 				return v.encodeTile(w, key, m, area)
 			})

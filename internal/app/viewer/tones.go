@@ -157,11 +157,12 @@ func survey(plane []float64) (sample []float64, limits span) {
 		if !engine.Finite(v) {
 			continue
 		}
-		if present%stride == 0 {
+		if present == len(sample)*stride {
 			sample = append(sample, v)
 		}
-		present++
-		limits = span{min(limits[0], v), max(limits[1], v)}
+		if present++; v < limits[0] || v > limits[1] {
+			limits = span{min(limits[0], v), max(limits[1], v)}
+		}
 	}
 	if present == 0 {
 		return []float64{0}, span{}
@@ -212,13 +213,18 @@ func (t tones) render(m tvpath.Image, area image.Rectangle) *image.NRGBA {
 				if !engine.Finite(sample) {
 					continue
 				}
-				tone := min(max((sample-stretch[0])/stretch.width(), 0), 1)
-				if math.IsNaN(tone) { // a constant image is mid-grey
+				tone := (sample - stretch[0]) / stretch.width()
+				switch {
+				case tone < 0:
+					tone = 0
+				case tone > 1:
+					tone = 1
+				case math.IsNaN(tone): // a constant image is mid-grey
 					tone = 0.5
 				}
 				pixel := picture.Pix[i*picture.Stride+4*j:][:4]
-				for k, white := range tint {
-					pixel[k] = uint8(min(float64(pixel[k])+tone*white+0.5, 255))
+				for k := range tint {
+					pixel[k] = uint8(min(int(pixel[k])+int(tone*tint[k]+0.5), 255))
 				}
 				pixel[3] = 255
 			}

@@ -6,11 +6,12 @@
 // A page opened from the disk may neither fetch files nor read the pixels of
 // images, and browsers show no TIFF and no more than 8 bits. It may run scripts,
 // though. So a preview is a pyramid of tiles, each a small script that hands the
-// page its samples.
+// page its samples. Frames that a browser can draw as they are need none: see frames.go.
 package viewer
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"image"
 	"math"
@@ -30,6 +31,8 @@ const Bytes = 12 << 20
 type Viewer struct {
 	dir, prefix string
 	layer       Layer
+	drawn       bool
+	levels      []int
 	// inset is the part that thumbnails show at full size, if any.
 	inset image.Rectangle
 	// thumbnails spools count pictures of one size: the input's, then the frames'.
@@ -55,6 +58,9 @@ type Path struct {
 	Mark      string `json:"mark"`
 	// Short says that the path ended while its risk still fell, so that no frame is suggested.
 	Short bool `json:"short"`
+	// Drawn says that the page draws the frames' own files. Levels are those that have tiles.
+	Drawn  bool  `json:"drawn"`
+	Levels []int `json:"levels"`
 
 	viewer *Viewer
 }
@@ -76,27 +82,33 @@ type Frame struct {
 }
 
 // New writes the preview of the layer's input into the existing folder [PreviewDir]
-// under dir. The prefix is empty, or from [Prefix].
-func New(ctx context.Context, dir, prefix string, input tvpath.Image, layer Layer) (*Viewer, error) {
+// under dir. The prefix is empty, or from [Prefix]. The file is that of any frame.
+func New(ctx context.Context, dir, prefix string, input tvpath.Image, layer Layer, file string) (*Viewer, error) {
 	v := &Viewer{
 		dir: filepath.Join(dir, PreviewDir), prefix: prefix,
 		layer: layer, inset: layer.chooseInset(input), sums: map[string]uint32{},
 	}
+	v.drawn = layer.canDraw(input, file)
+	v.levels = storedLevels(max(input.Rows, input.Cols), v.drawn)
 	v.byCodes, _ = flate.NewWriter(nil, flate.HuffmanOnly) // which fails only for another level
 	v.byRepeats, _ = flate.NewWriter(nil, flate.BestSpeed)
 	var err error
 	if v.thumbnails, err = atomicfile.Create(filepath.Join(v.dir, prefix+"thumbnails")); err != nil {
 		return nil, err
 	}
-	return v, v.preview(ctx, "input", 0, input)
+	return v, v.preview(ctx, prefix+"input", 0, input, v.levels)
 }
 
 // Close discards the thumbnails.
 func (v *Viewer) Close() { v.thumbnails.Close() }
 
-// Add writes the preview of a frame, which has the input's shape. Frames may come in any order.
-func (v *Viewer) Add(ctx context.Context, index int, frame tvpath.Image) error {
-	return v.preview(ctx, fmt.Sprint("frame", index), 1+index, frame)
+// Add writes the preview of a frame, which has the input's shape and is in the file. Frames may come in any order.
+func (v *Viewer) Add(ctx context.Context, index int, frame tvpath.Image, file string) error {
+	name := fmt.Sprint(v.prefix, "frame", index)
+	if v.drawn {
+		return errors.Join(v.writeStamp(name, file), v.preview(ctx, name, 1+index, frame, nil))
+	}
+	return v.preview(ctx, name, 1+index, frame, v.levels)
 }
 
 // Layer ends the path, whose frames were all added, and returns its part of a [Snapshots].
@@ -105,7 +117,8 @@ func (v *Viewer) Layer(path *tvpath.Path, frames []Frame) Layer {
 	l := v.layer
 	l.Suggest(path.Suggestion)
 	l.Path = &Path{
-		Prefix: v.prefix, Status: path.Status, Frames: frames, Suggested: path.Suggested, Mark: "suggested", viewer: v,
+		Prefix: v.prefix, Status: path.Status, Frames: frames, Suggested: path.Suggested, Mark: "suggested",
+		Drawn: v.drawn, Levels: v.levels, viewer: v,
 	}
 	// Frames chosen by the user, or a path that ended early, may not include the suggested ρ itself.
 	if rho := path.Suggestion.Rho; math.Abs(frames[path.Suggested].Rho-rho) > 0.01*rho {
@@ -117,19 +130,20 @@ func (v *Viewer) Layer(path *tvpath.Path, frames []Frame) Layer {
 	return l
 }
 
-// preview halves the image until one tile holds it, and writes every level.
-func (v *Viewer) preview(ctx context.Context, name string, place int, full tvpath.Image) error {
-	reduced := full
-	for level := 0; ; level++ {
-		if err := v.writeTiles(ctx, v.prefix+name, level, reduced); err != nil {
+// preview writes these levels of an image, and its thumbnail.
+func (v *Viewer) preview(ctx context.Context, name string, place int, full tvpath.Image, levels []int) error {
+	reduced, small, halved := full, full, 0
+	for _, level := range levels {
+		for ; halved < level; halved++ {
+			if reduced = halve(reduced); max(reduced.Rows, reduced.Cols) >= cellSide {
+				small = reduced
+			}
+		}
+		if err := v.writeTiles(ctx, name, level, reduced); err != nil {
 			return err
 		}
-		if max(reduced.Rows, reduced.Cols) <= tileSide {
-			break
-		}
-		reduced = halve(reduced)
 	}
-	thumbnail := v.thumbnail(full, reduced)
+	thumbnail := v.thumbnail(full, small)
 	v.count, v.size = max(v.count, place+1), thumbnail.Rect.Size()
 	_, err := v.thumbnails.WriteAt(thumbnail.Pix, int64(place)*int64(len(thumbnail.Pix)))
 	return err

@@ -32,12 +32,12 @@ func collect(t testing.TB, suggested float64, input tvpath.Image, frames ...tvpa
 	t.Helper()
 	dir := t.TempDir()
 	check(t, os.Mkdir(filepath.Join(dir, PreviewDir), 0o777))
-	v, err := New(t.Context(), dir, "", input, NewLayer(input, Look{}, tvpath.NoiseLevel{Sigma: 0.1}, nil))
+	v, err := New(t.Context(), dir, "", input, NewLayer(input, Look{}, tvpath.NoiseLevel{Sigma: 0.1}, nil), "")
 	check(t, err)
 	t.Cleanup(v.Close)
 	var described []Frame
 	for i, frame := range frames {
-		check(t, v.Add(t.Context(), len(described), frame))
+		check(t, v.Add(t.Context(), len(described), frame, ""))
 		described = append(described, Frame{Rho: float64(len(frames) - i), Error: Number(i) / 4})
 	}
 	path := &tvpath.Path{Suggested: len(frames) - 1, Suggestion: &tvpath.Suggestion{Rho: suggested}}

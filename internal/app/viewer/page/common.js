@@ -46,13 +46,14 @@
  *
  * @typedef {Float32Array[]} Samples A picture's steps, by channel; NaN where missing.
  * @typedef {{key: string, samples: Samples}} Shot Equal keys have equal samples.
+ * @typedef {{key: string, frame: ImageBitmap}} Drawn The whole of a frame, which can be drawn but not read.
  *
  * @typedef {object} Piece A rectangle of the image, with as much as is known of it.
  * @property {Area} area
  * @property {number} width In samples.
  * @property {number} height
  * @property {Shot} [input]
- * @property {Shot} [result]
+ * @property {Shot | Drawn} [result]
  *
  * @typedef {object} Showing
  * @property {Piece[]} pieces Later ones cover earlier ones.

@@ -16,6 +16,8 @@ class Display {
   #rgb = false;
   /** @type {Tone[]} By channel. Red, green and blue share one, to keep their hues. */
   #tones = [];
+  /** @type {WeakMap<Float32Array, Bitmap>} Tiles of the input in their stored values, by their first channel. */
+  #stored = new WeakMap();
 
   /** @type {ReturnType<typeof channelsOf>} */
   channels = [];
@@ -196,10 +198,47 @@ class Display {
       const scale = Display.tones / (white - black);
       addTones(picture.data, samples[c], scale * step, scale * (origin - black) + 0.5, curve, tint);
     }
-    const canvas = new OffscreenCanvas(width, height);
-    canvas.getContext("2d")?.putImageData(picture, 0, 0);
-    return canvas;
+    return canvasOf(picture);
   }
+
+  /**
+   * Paints a piece of a frame as `paint` would.
+   * @param {Piece} piece
+   * @param {ImageBitmap} frame
+   * @param {Samples} [from] What it is subtracted from.
+   */
+  paintFrame(piece, frame, from) {
+    const [c] = this.shown;
+    const part = Blender.cut(frame, piece.area, piece).canvas;
+    const alone = this.#rgb && this.shown.length === 1 ? c : undefined;
+    if (!from) return filtered(stretched(part, this.span(c)), 2 ** -this.#tones[c].midtones, alone);
+    const input = this.#stored.get(from[0]) ?? this.#paintStored(piece, from);
+    this.#stored.set(from[0], input);
+    return filtered(scaledDifference(input, part, 0.5 / this.#reach(c), 128), 1, alone);
+  }
+
+  /** Whether `paintFrame` needs a canvas filter. */
+  get filters() {
+    return this.shown.length < this.channels.length || this.#tones[this.focus].midtones !== 0;
+  }
+
+  /** @param {Piece} piece @param {Samples} samples */
+  #paintStored({ width, height }, samples) {
+    const picture = new ImageData(width, height);
+    const levels = new Uint8ClampedArray(256).map((_, level) => level);
+    this.channels.forEach(({ origin, step }, c) => {
+      const tint = [0, 1, 2].map((k) => Number(k === c || !this.#rgb));
+      addTones(picture.data, samples[c], 255 * step, 255 * origin + 0.5, levels, tint);
+    });
+    return canvasOf(picture);
+  }
+}
+
+/** @param {ImageData} picture */
+function canvasOf(picture) {
+  const canvas = new OffscreenCanvas(picture.width, picture.height);
+  canvas.getContext("2d")?.putImageData(picture, 0, 0);
+  return canvas;
 }
 
 /**

@@ -16,7 +16,7 @@ class Overview {
     });
   }
 
-  /** @param {() => OffscreenCanvas | undefined} paint Returns the whole image, if it has come. */
+  /** @param {() => Bitmap | undefined} paint Returns the whole image, if it has come. */
   draw(paint) {
     const canvas = this.#canvas;
     const { cols, rows, area } = this.camera;

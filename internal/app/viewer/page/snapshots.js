@@ -18,6 +18,8 @@
  * @property {number} suggested
  * @property {string} mark The word for the suggested frame.
  * @property {boolean} short Whether the path ended before it could find a ρ to suggest.
+ * @property {boolean} drawn Whether the frames' own files are shown. There is then no other path.
+ * @property {number[]} levels Those that have tiles. One tile holds the last.
  *
  * @typedef {object} SnapshotData
  * @property {Scene} scene
@@ -54,7 +56,9 @@ class Snapshots {
     });
     this.shown = [...this.chosen];
     this.plot = new Plot(this.paths[0], (index) => viewer.slide(index));
-    const pyramid = { ...data, rows, cols, channels: layers[0].channels.length };
+    const { drawn, frames } = this.paths[0];
+    const files = new Map(drawn ? frames.map(({ file }, index) => [this.#images([index])[0], file]) : []);
+    const pyramid = { ...data, rows, cols, channels: layers[0].channels.length, files };
     this.tiles = new TileStore(pyramid, () => viewer.stage.schedule(), (message) => viewer.complain("picture", message));
   }
 
@@ -110,19 +114,23 @@ class Snapshots {
   show(area, level) {
     const { tiles, paths, viewer: { strength } } = this;
     // The coarsest tile comes first: it stands in for the others while they load.
-    const cells = [...new Set([tiles.top, Math.min(level, tiles.top)])].flatMap((k) => tiles.cells(k, area));
+    const { levels, drawn } = paths[0];
+    const finest = drawn ? 0 : Math.min(level, levels.length - 1);
+    const cells = [...new Set([levels[levels.length - 1], finest])].flatMap((k) => tiles.cells(k, area));
     const inputs = paths.map(({ prefix }) => `${prefix}input`);
     const ready = this.#request(inputs, cells) && this.#request(this.#images(this.chosen), cells);
     if (ready) this.shown = [...this.chosen];
     const pieces = cells.map((cell) => ({
       area: tiles.areaOf(cell), width: cell.width, height: cell.height,
-      input: this.#gather(inputs, cell), result: this.#gather(this.#images(this.shown), cell),
+      input: this.#gather(inputs, cell), result: this.#result(cell),
     }));
     tiles.trim((3 * cells.length + 4) * paths.length);
     if (ready) this.#prefetch(cells);
 
     this.plot.show(paths[strength], this.chosen[strength]);
     this.#link(strength);
+    const unfiltered = drawn && this.viewer.stage.display.filters && !("filter" in CanvasRenderingContext2D.prototype);
+    this.viewer.complain("filter", unfiltered ? "This browser shows these frames in all their colours, and without Midtones." : "");
     return { pieces, whole: pieces[0], ready, rhos: this.shown.map((index, s) => paths[s].frames[index].rho) };
   }
 
@@ -141,10 +149,19 @@ class Snapshots {
     return frames.map((index, s) => `${this.paths[s].prefix}frame${index}`);
   }
 
+  /** @param {Cell} cell */
+  #result(cell) {
+    const images = this.#images(this.shown);
+    const frame = this.tiles.get(images[0], cell);
+    if (!(frame instanceof ImageBitmap)) return this.#gather(images, cell);
+    return cell.level === 0 ? { key: TileStore.key(images[0], cell), frame } : undefined;
+  }
+
   /** Takes each strength's channels from its own preview. @param {string[]} images @param {Cell} cell */
   #gather(images, cell) {
     const samples = this.strengths.flatMap(({ plane, channels }, s) => {
-      return this.tiles.get(images[s], cell)?.slice(plane, plane + channels.length) ?? [];
+      const tile = this.tiles.get(images[s], cell);
+      return Array.isArray(tile) ? tile.slice(plane, plane + channels.length) : [];
     });
     const whole = samples.length === this.viewer.stage.display.channels.length;
     return whole ? { key: TileStore.key(images.join(), cell), samples } : undefined;

@@ -20,9 +20,11 @@ class Stage {
 
   #overview = new Overview(this.camera, () => this.redraw());
   #histogram = new Histogram();
-  /** @type {Map<string, OffscreenCanvas>} The pictures of this drawing, and those of the last. */
+  /** @type {Map<string, Bitmap>} The pictures of this drawing, and those of the last. */
   #painted = new Map();
   #before = this.#painted;
+  /** @type {Numerals | undefined} */
+  #numerals;
   #scheduled = false;
   #show;
 
@@ -66,11 +68,15 @@ class Stage {
     const pixel = { left: x, top: y, right: x + 1, bottom: y + 1 };
     const piece = showing.pieces.filter((piece) => !isReduced(piece) && contains(piece.area, pixel)).at(-1);
     const index = piece ? (y - piece.area.top) * piece.width + x - piece.area.left : 0;
-    const values = Object.entries({ input: piece?.input, result: piece?.result })
-      .map(([label, shot]) => (shot ? `   ${label} ${this.display.describe(shot.samples, index)}` : ""));
+    const values = Object.entries({ input: piece?.input, result: piece?.result }).flatMap(([label, shot]) => {
+      if (!shot) return [];
+      if ("samples" in shot) return [`   ${label} ${this.display.describe(shot.samples, index)}`];
+      const numerals = (this.#numerals ??= new Numerals());
+      return [`   ${label} `, ...this.display.shown.map((c) => numerals.show(shot.frame, pixel, c))];
+    });
     const { cut, place: { left, top, pitch } } = scene;
     const row = cut && y >= cut.top ? `${top + pitch * cut.through}, slice ${y - cut.top}` : top + pitch * y;
-    setText("probe", `x ${left + pitch * x}, y ${row}${values.join("")}`);
+    element("probe", HTMLElement).replaceChildren(`x ${left + pitch * x}, y ${row}`, ...values);
   }
 
   #update() {
@@ -98,7 +104,7 @@ class Stage {
       const { input, result } = piece;
       if (edge > 0) this.#place(this.#paint(piece, input), piece, 0, edge);
       if (edge === canvas.width || !result) continue;
-      const picture = view === "removed" ? this.#paint(piece, input, result) : this.#paint(piece, result);
+      const picture = view === "removed" ? input && this.#paint(piece, result, input) : this.#paint(piece, result);
       this.#place(picture, piece, edge, canvas.width);
     }
   }
@@ -106,21 +112,22 @@ class Stage {
   /**
    * Returns a picture, if its samples have come.
    * @param {Piece} piece
-   * @param {Shot} [shot]
-   * @param {Shot} [subtracted]
+   * @param {Shot | Drawn} [shot]
+   * @param {Shot} [from] What it is subtracted from.
    */
-  #paint(piece, shot, subtracted) {
+  #paint(piece, shot, from) {
     if (!shot) return undefined;
-    const key = `${shot.key} ${subtracted?.key} ${this.display.version}`;
-    const picture = this.#painted.get(key) ?? this.#before.get(key) ??
-      this.display.paint(piece, shot.samples, subtracted?.samples);
+    const key = `${shot.key} ${from?.key} ${this.display.version}`;
+    const picture = this.#painted.get(key) ?? this.#before.get(key) ?? ("frame" in shot
+      ? this.display.paintFrame(piece, shot.frame, from?.samples)
+      : this.display.paint(piece, (from ?? shot).samples, from && shot.samples));
     this.#painted.set(key, picture);
     return picture;
   }
 
   /**
    * Draws a piece between two columns of the canvas, on whole pixels so that no seam shows.
-   * @param {OffscreenCanvas | undefined} picture
+   * @param {Bitmap | undefined} picture
    * @param {Piece} piece
    * @param {number} left
    * @param {number} right
@@ -140,6 +147,7 @@ class Stage {
     context.clearRect(x0, y0, width, height);
     // Squares of one and two pixels side by side would look like a pattern in the image.
     context.imageSmoothingEnabled = isReduced(piece) || this.camera.scale * devicePixelRatio < 2;
+    context.imageSmoothingQuality = 2 * width < piece.width ? "medium" : "low"; // which would skip pixels
     context.drawImage(picture, x0, y0, width, height);
     context.restore();
   }

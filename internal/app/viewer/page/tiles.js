@@ -8,7 +8,14 @@
  * @property {number} width In samples.
  * @property {number} height
  *
- * @typedef {{rows: number, cols: number, channels: number, tileSide: number, previews: string, sums: Record<string, number>}} Pyramid
+ * @typedef {object} Pyramid
+ * @property {number} rows
+ * @property {number} cols
+ * @property {number} channels
+ * @property {number} tileSide
+ * @property {string} previews
+ * @property {Record<string, number>} sums
+ * @property {Map<string, string>} files By image, those that are drawn whole and have only an empty first tile.
  */
 
 /**
@@ -31,7 +38,7 @@ function receiveTile(key, base64, sum) {
 class TileStore {
   static budgetBytes = 512 << 20;
 
-  /** @type {Map<string, Samples>} Least recently used first. */
+  /** @type {Map<string, Samples | ImageBitmap>} Least recently used first. */
   #loaded = new Map();
   /** @type {Set<string>} */
   #pending = new Set();
@@ -47,13 +54,16 @@ class TileStore {
     this.pyramid = pyramid;
     this.onLoad = onLoad;
     this.onError = onError;
-    /** The level at which one tile holds the whole image. */
-    this.top = Math.max(0, Math.ceil(Math.log2(Math.max(pyramid.rows, pyramid.cols) / pyramid.tileSide)));
   }
 
   /** @param {string} image @param {Cell} cell */
   static key(image, cell) {
     return `${image}-level${cell.level}-${cell.row}-${cell.col}`;
+  }
+
+  /** Returns the key under which a cell is loaded. @param {string} image @param {Cell} cell */
+  #keyOf(image, cell) {
+    return TileStore.key(image, this.pyramid.files.has(image) ? { ...cell, level: 0, row: 0, col: 0 } : cell);
   }
 
   /**
@@ -90,7 +100,7 @@ class TileStore {
    * @param {Cell} cell
    */
   get(image, cell) {
-    const key = TileStore.key(image, cell);
+    const key = this.#keyOf(image, cell);
     const samples = this.#loaded.get(key);
     if (samples) {
       this.#loaded.delete(key);
@@ -106,14 +116,15 @@ class TileStore {
    * @param {Cell} cell
    */
   request(image, cell) {
-    const key = TileStore.key(image, cell);
+    const key = this.#keyOf(image, cell);
     if (this.get(image, cell) || this.#failed.has(key)) return true;
-    if (!this.#pending.has(key) && this.#pending.size < 4) void this.#load(key, cell);
+    if (!this.#pending.has(key) && this.#pending.size < 4) void this.#load(key, cell, this.pyramid.files.get(image));
     return false;
   }
 
-  /** @param {Cell[]} cells @returns {number} The bytes that they take for one image. */
+  /** @param {Cell[]} cells @returns {number} The bytes that they take for one frame. */
   bytes(cells) {
+    if (this.pyramid.files.size) return 4 * this.pyramid.rows * this.pyramid.cols;
     return cells.reduce((sum, cell) => sum + 4 * cell.width * cell.height * this.pyramid.channels, 0);
   }
 
@@ -124,24 +135,30 @@ class TileStore {
   trim(spared) {
     let bytes = 0;
     [...this.#loaded].reverse().forEach(([key, samples], age) => {
-      bytes += samples.length * samples[0].byteLength;
+      bytes += Array.isArray(samples) ? samples.length * samples[0].byteLength : 4 * samples.width * samples.height;
       if (bytes > TileStore.budgetBytes && age >= spared) this.#loaded.delete(key);
     });
   }
 
-  /** @param {string} key @param {Cell} cell */
-  async #load(key, cell) {
-    const file = `${this.pyramid.previews}/${key}.js`;
+  /** @param {string} key @param {Cell} cell @param {string} [frame] */
+  async #load(key, cell, frame) {
+    let file = `${this.pyramid.previews}/${key}.js`;
+    let stale = false;
     this.#pending.add(key);
     try {
+      // The tile comes last, so that it vouches for the frame.
+      const bitmap = frame && (await loadFrame(encodeURIComponent(frame)).catch(() => undefined));
       await runScript(file);
       const { base64 = "", sum } = receivedTiles.get(key) ?? {};
-      if (sum !== this.pyramid.sums[key]) throw new Error("the tile is of another run");
-      this.#loaded.set(key, decodeTokens(await inflate(base64), cell, this.pyramid.channels));
+      stale = sum !== this.pyramid.sums[key];
+      if (stale) throw new Error("the tile is of another run");
+      file = frame ?? file;
+      if (frame && !bitmap) throw new Error("the frame is missing");
+      this.#loaded.set(key, bitmap || decodeTokens(await inflate(base64), cell, this.pyramid.channels));
     } catch {
       this.#failed.add(key);
-      this.onError(receivedTiles.has(key) ? "These snapshots have been made anew. Reload the page." :
-        `Cannot read ${file}. Reload the page if the snapshots were made anew, and keep it with its “${this.pyramid.previews}” folder.`);
+      this.onError(stale ? "These snapshots have been made anew. Reload the page." :
+        `Cannot read ${file}. Reload the page if the snapshots were made anew, and keep it with its frames and its “${this.pyramid.previews}” folder.`);
     }
     receivedTiles.delete(key);
     this.#pending.delete(key);
