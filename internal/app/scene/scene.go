@@ -59,7 +59,7 @@ func (s Scene) Describe() viewer.Scene {
 
 // Look returns how p is shown among the pages of its scene.
 func (s Scene) Look(p *picture.Page) viewer.Look {
-	look := viewer.Look{Gray: p.Settings().Color == tvpath.Gray}
+	look := viewer.Look{Gray: p.Settings().Color == tvpath.Gray, Joint: len(s) > 1}
 	look.Storage = viewer.Storage{Levels: p.Stored.Scale(), Step: p.Stored.Step(), Mirror: p.Stored.Number(0)}
 	for k := range p.Channel.Entries(false) {
 		look.Entries = append(look.Entries, firstEntry(p)+k)
