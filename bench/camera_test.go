@@ -103,7 +103,7 @@ func smoothed(tb testing.TB, p engine.Plane, width float64) engine.Plane {
 	return blurredBy(tb, p, kernel)
 }
 
-func blurredBy(tb testing.TB, p engine.Plane, kernel *engine.Plane) engine.Plane {
+func blurredBy(tb testing.TB, p engine.Plane, kernel *engine.Kernel) engine.Plane {
 	op, err := blur.New[float64](kernel, p.Rows, p.Cols, 0)
 	if err != nil {
 		tb.Fatal(err)

@@ -90,7 +90,7 @@ func qualityCases(b *testing.B) (cases []qualityCase) {
 func (c qualityCase) spoil(b *testing.B, clean []engine.Plane, n int) (noisy []engine.Plane) {
 	for k, p := range clean {
 		if c.settings.Blur != nil {
-			p = blurredBy(b, p, (*engine.Plane)(c.settings.Blur))
+			p = blurredBy(b, p, engine.KernelOf((*engine.Plane)(c.settings.Blur), 1))
 		}
 		noisy = append(noisy, c.noise(p, uint64(1000+3*n+k)))
 	}

@@ -69,15 +69,20 @@ type Kernel struct {
 
 // GaussianKernel returns a Gaussian blur of that standard deviation in pixels.
 func GaussianKernel(sigma float64) (*Kernel, error) {
-	kernel, err := blur.Gaussian(sigma)
-	return (*Kernel)(kernel), err
+	return flatKernel(blur.Gaussian(sigma))
 }
 
 // MotionKernel returns the blur of a straight movement of length pixels, turned
 // anticlockwise from the horizontal by degrees.
 func MotionKernel(length, degrees float64) (*Kernel, error) {
-	kernel, err := blur.Motion(length, degrees)
-	return (*Kernel)(kernel), err
+	return flatKernel(blur.Motion(length, degrees))
+}
+
+func flatKernel(k *engine.Kernel, err error) (*Kernel, error) {
+	if err != nil {
+		return nil, err
+	}
+	return &Kernel{Rows: k.Rows, Cols: k.Cols, Pix: k.Pix}, nil
 }
 
 // Settings chooses the model and the resources. The zero value is exact
@@ -90,9 +95,11 @@ type Settings struct {
 	Blur    *Kernel // the blur to undo; default none
 
 	// Slices, if above 1, makes a volume of the image: its rows are those of each slice in
-	// turn, as they lie in an array of the shape (slices, rows, columns). Only the
-	// exact model serves one, so it excludes Lasso, Isotropic, Blur and Refine.
+	// turn, as they lie in an array of the shape (slices, rows, columns). It excludes Lasso.
 	Slices int
+	// BlurSlices, if above 1, makes a volume of Blur in the same way, centred at slice BlurSlices/2.
+	// Otherwise Blur acts on each slice alone.
+	BlurSlices int
 	// ZWeight prices the edges between slices, as a multiple of ρ, from 0 to 100.
 	// At 0 each slice is solved alone. Default: suggested.
 	ZWeight *float64
@@ -268,17 +275,13 @@ func (s Settings) checkVolume() error {
 		return refuse("ZWeight", "applies only to a volume")
 	case s.ZWeight != nil && !(*s.ZWeight >= 0 && *s.ZWeight <= engine.MostZWeight):
 		return refuse("ZWeight", "must be from 0 to %d, not %v", engine.MostZWeight, *s.ZWeight)
+	case s.BlurSlices > 1 && (s.Slices <= 1 || s.Blur == nil):
+		return refuse("Blur", "has %d slices, so it applies only to a volume", s.BlurSlices)
 	case s.Slices <= 1:
 	case s.Method == Lasso:
 		return refuse("Slices", "cannot join pages under the lasso method")
-	case s.Penalty == Isotropic:
-		return refuse("Slices", "cannot join pages under the isotropic penalty")
-	case s.Blur != nil:
-		return refuse("Slices", "cannot join pages under a blur")
-	case s.Refine:
-		return refuse("Slices", "cannot join pages that are to be refined")
 	}
-	return cmp.Or(checkAmount("Slices", float64(s.Slices)), checkAmount("ZStep", s.ZStep))
+	return cmp.Or(checkAmount("Slices", float64(s.Slices)), checkAmount("BlurSlices", float64(s.BlurSlices)), checkAmount("ZStep", s.ZStep))
 }
 
 func checkChoice[T ~string](setting string, value T, choices ...T) error {

@@ -69,7 +69,8 @@ func (m setup) shifted(sug *Suggestion) setup {
 
 func (s Settings) spec() model.Spec {
 	return model.Spec{
-		Method: string(s.Method), Penalty: string(s.Penalty), Noise: string(s.Noise), Color: string(s.Color), Blur: (*engine.Plane)(s.Blur),
+		Method: string(s.Method), Penalty: string(s.Penalty), Noise: string(s.Noise), Color: string(s.Color),
+		Blur: engine.KernelOf((*engine.Plane)(s.Blur), s.BlurSlices),
 		Jump: s.Jump, MaxKinks: s.MaxKinks, Offset: s.Offset, EstimateOffset: s.EstimateOffset, EstimateReadNoise: s.EstimateReadNoise,
 	}
 }

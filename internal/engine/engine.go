@@ -25,12 +25,29 @@ type Problem struct {
 	// Isotropic selects the penalty Σ√(dx² + dy²) over Σ(|dx| + |dy|).
 	Isotropic bool
 	// Blur is the kernel of K, of any non-zero sum. Nil is the identity.
-	Blur *Plane
+	Blur *Kernel
 	Stack
 }
 
+// Kernel is a point-spread function in row-major order.
+type Kernel struct {
+	Rows, Cols int
+	Pix        []float64
+	// Slices, if above 1, says that the rows are those of so many slices in turn.
+	// Otherwise it blurs each slice of a volume alone.
+	Slices int
+}
+
+// KernelOf returns one that has the samples of p, or nil for nil.
+func KernelOf(p *Plane, slices int) *Kernel {
+	if p == nil {
+		return nil
+	}
+	return &Kernel{Rows: p.Rows, Cols: p.Cols, Pix: p.Pix, Slices: slices}
+}
+
 // Stack makes a volume of a plane, whose rows are those of each slice in turn.
-// Only the exact engine serves one. The zero value leaves the plane as it is.
+// The lasso serves none. The zero value leaves the plane as it is.
 type Stack struct {
 	Slices int
 	// ZWeight prices the edges between slices, as a multiple of ρ.

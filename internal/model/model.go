@@ -14,7 +14,7 @@ import (
 // Spec holds the fields of tvpath.Settings that the rules read. That type defines them.
 type Spec struct {
 	Method, Penalty, Noise, Color     string
-	Blur                              *engine.Plane
+	Blur                              *engine.Kernel
 	Jump                              bool
 	MaxKinks                          int
 	Offset                            float64

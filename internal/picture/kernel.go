@@ -11,7 +11,6 @@ import (
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/blur"
 	"example.com/exactpath/internal/planes"
-	"example.com/exactpath/tvpath"
 )
 
 // LoadKernel gives a command the kernel of its -blur.
@@ -25,12 +24,12 @@ func LoadKernel(ctx context.Context, c *option.Command) error {
 	} else if err != nil {
 		return option.Denoise.Explain(fmt.Errorf("-blur %w", err))
 	}
-	c.Kernel = (*tvpath.Kernel)(kernel)
+	c.Kernel = kernel
 	return nil
 }
 
 // readKernel reads a one-page image as a kernel. A colour image gives its luma.
-func readKernel(ctx context.Context, name string, options imgio.ReadOptions) (*engine.Plane, error) {
+func readKernel(ctx context.Context, name string, options imgio.ReadOptions) (*engine.Kernel, error) {
 	file, err := imgio.Open(ctx, name, options)
 	if err != nil {
 		return nil, plainPathError(err)
@@ -48,7 +47,7 @@ func readKernel(ctx context.Context, name string, options imgio.ReadOptions) (*e
 	if len(colors) > 1 && (len(colors) > 3 || !pages[0].IsRGB()) {
 		return nil, fmt.Errorf("%s: a kernel is grey or RGB, and this one has %d channels", name, len(colors))
 	}
-	kernel := &engine.Plane{Rows: pages[0].Rows, Cols: pages[0].Cols, Pix: planes.Gray(colors)}
+	kernel := &engine.Kernel{Rows: pages[0].Rows, Cols: pages[0].Cols, Pix: planes.Gray(colors)}
 	if err := blur.Validate(kernel); err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}

@@ -6,6 +6,7 @@ import (
 
 	"example.com/exactpath/imgio"
 	"example.com/exactpath/internal/app/apptest"
+	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/tvpath"
 )
 
@@ -28,7 +29,7 @@ func TestEveryKindOfMissingSampleIsAsNaN(t *testing.T) {
 		"tv":        func(*Job) {},
 		"poisson":   func(j *Job) { j.Noise = tvpath.Poisson },
 		"isotropic": func(j *Job) { j.Penalty = tvpath.Isotropic },
-		"blur":      func(j *Job) { j.Kernel = &tvpath.Kernel{Rows: 1, Cols: 3, Pix: []float64{0.2, 0.6, 0.2}} },
+		"blur":      func(j *Job) { j.Kernel = &engine.Kernel{Rows: 1, Cols: 3, Pix: []float64{0.2, 0.6, 0.2}} },
 	} {
 		job := jobFor(t, apptest.Stack{{paint(math.NaN(), same)}}.Save(t, "nan.tif", p))
 		set(&job)

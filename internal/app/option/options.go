@@ -35,7 +35,7 @@ type Command struct {
 	Port                            int
 
 	// Kernel is that of Blur, once it is loaded.
-	Kernel *tvpath.Kernel
+	Kernel *engine.Kernel
 	// FirstRules reads the input as the first release did, to merge its shards.
 	FirstRules bool
 }
@@ -52,18 +52,23 @@ func (c *Command) Rows(effects Effect) []Row {
 func (c *Command) Settings() tvpath.Settings {
 	var unset float64
 	counts := c.Noise == tvpath.Poisson
-	return tvpath.Settings{
-		Method: c.Method, Penalty: c.Penalty, Noise: c.Noise, Color: c.Color, Blur: c.Kernel, ZWeight: c.ZWeight, Refine: c.Refine,
+	s := tvpath.Settings{
+		Method: c.Method, Penalty: c.Penalty, Noise: c.Noise, Color: c.Color, ZWeight: c.ZWeight, Refine: c.Refine,
 		Sigma: c.Sigma, Gain: c.Gain, Offset: *cmp.Or(c.Offset, &unset), ReadNoise: *cmp.Or(c.ReadNoise, &unset),
 		EstimateOffset: counts && c.Offset == nil, EstimateReadNoise: counts && c.ReadNoise == nil,
 		Tol: c.Tol, Jump: c.Jump, MaxKinks: c.MaxKinks, MaxMemory: c.MaxMemory, CacheDir: c.CacheDir, Threads: c.Threads,
 	}
+	if k := c.Kernel; k != nil {
+		s.Blur, s.BlurSlices = &tvpath.Kernel{Rows: k.Rows, Cols: k.Cols, Pix: k.Pix}, k.Slices
+	}
+	return s
 }
 
 // Spec returns what the shared rules read of some settings.
 func Spec(s tvpath.Settings) model.Spec {
 	return model.Spec{
-		Method: string(s.Method), Penalty: string(s.Penalty), Noise: string(s.Noise), Color: string(s.Color), Blur: (*engine.Plane)(s.Blur),
+		Method: string(s.Method), Penalty: string(s.Penalty), Noise: string(s.Noise), Color: string(s.Color),
+		Blur: engine.KernelOf((*engine.Plane)(s.Blur), s.BlurSlices),
 		Jump: s.Jump, MaxKinks: s.MaxKinks, Offset: s.Offset, EstimateOffset: s.EstimateOffset, EstimateReadNoise: s.EstimateReadNoise,
 	}
 }

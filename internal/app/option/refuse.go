@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 
 	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/sys/atomicfile"
 	"example.com/exactpath/tvpath"
 )
@@ -40,12 +41,11 @@ func (c *Command) Check() error {
 			return usage(err)
 		}
 	}
-	s := c.Settings()
-	if c.Blur != "" && s.Blur == nil {
-		if s.Blur = Formula(c.Blur); s.Blur == nil { // a file, of which the least is assumed
-			s.Blur = &tvpath.Kernel{Rows: 1, Cols: 1, Pix: []float64{1}}
-		}
+	loaded := *c
+	if c.Blur != "" && c.Kernel == nil { // of a file, the least is assumed
+		loaded.Kernel = cmp.Or(Formula(c.Blur), &engine.Kernel{Rows: 1, Cols: 1, Pix: []float64{1}})
 	}
+	s := loaded.Settings()
 	if c.InvertMask && c.Mask == "" {
 		return refuse("-invert-mask needs -mask")
 	}

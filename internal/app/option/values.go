@@ -15,7 +15,6 @@ import (
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/blur"
 	"example.com/exactpath/internal/sys/memlimit"
-	"example.com/exactpath/tvpath"
 )
 
 // The parsers of flag values. Their errors follow the flag's name and value.
@@ -151,9 +150,9 @@ func kernelSpec(value string) (string, error) {
 }
 
 // Formula returns the kernel of a value of -blur, or nil if that names a file.
-func Formula(spec string) *tvpath.Kernel {
+func Formula(spec string) *engine.Kernel {
 	kernel, _ := blur.Parse(spec) // the flag has seen its error
-	return (*tvpath.Kernel)(kernel)
+	return kernel
 }
 
 func isFormula(spec string) bool { return Formula(spec) != nil }

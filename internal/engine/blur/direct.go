@@ -15,7 +15,7 @@ type kernelSample[T Float] struct {
 	weight T
 }
 
-func newDirect[T Float](g geometry, kernel *engine.Plane) *direct[T] {
+func newDirect[T Float](g geometry, kernel *engine.Kernel) *direct[T] {
 	m := &direct[T]{
 		geometry:   g,
 		kernelRows: make([][]kernelSample[T], kernel.Rows),

@@ -22,7 +22,7 @@ const maxRadius = 1024
 // Parse builds the kernel that spec describes, "gaussian:S" or
 // "motion:LENGTH,DEGREES". Any other spec, such as a file name, gives nil and no
 // error.
-func Parse(spec string) (*engine.Plane, error) {
+func Parse(spec string) (*engine.Kernel, error) {
 	name, rest, hasColon := strings.Cut(spec, ":")
 	if !hasColon {
 		return nil, nil
@@ -58,7 +58,7 @@ func parseNumbers(list string) []float64 {
 
 // Gaussian samples a Gaussian of the given standard deviation in pixels, out to
 // four deviations rounded to the nearest pixel, as scipy's gaussian_filter does.
-func Gaussian(sigma float64) (*engine.Plane, error) {
+func Gaussian(sigma float64) (*engine.Kernel, error) {
 	if !(sigma > 0 && sigma <= maxRadius/4) {
 		return nil, fmt.Errorf("a Gaussian blur must be above 0 and at most %d pixels, not %g", maxRadius/4, sigma)
 	}
@@ -71,7 +71,7 @@ func Gaussian(sigma float64) (*engine.Plane, error) {
 
 // Motion draws an antialiased line one pixel wide and length pixels long through
 // the kernel's centre, turned anticlockwise from the horizontal by degrees.
-func Motion(length, degrees float64) (*engine.Plane, error) {
+func Motion(length, degrees float64) (*engine.Kernel, error) {
 	if !(length > 0 && length <= 2*maxRadius) {
 		return nil, fmt.Errorf("a motion blur must be above 0 and at most %d pixels long, not %g", 2*maxRadius, length)
 	}
@@ -92,8 +92,8 @@ func Motion(length, degrees float64) (*engine.Plane, error) {
 }
 
 // sample tabulates shape about the origin, with y pointing up, and scales it to sum 1.
-func sample(rowRadius, colRadius int, shape func(x, y float64) float64) *engine.Plane {
-	kernel := engine.Plane{Rows: 2*rowRadius + 1, Cols: 2*colRadius + 1}
+func sample(rowRadius, colRadius int, shape func(x, y float64) float64) *engine.Kernel {
+	kernel := engine.Kernel{Rows: 2*rowRadius + 1, Cols: 2*colRadius + 1}
 	for y := rowRadius; y >= -rowRadius; y-- {
 		for x := -colRadius; x <= colRadius; x++ {
 			kernel.Pix = append(kernel.Pix, shape(float64(x), float64(y)))
@@ -103,7 +103,7 @@ func sample(rowRadius, colRadius int, shape func(x, y float64) float64) *engine.
 }
 
 // Validate says why kernel cannot blur any image, or returns nil.
-func Validate(kernel *engine.Plane) error {
+func Validate(kernel *engine.Kernel) error {
 	if kernel.Rows < 1 || kernel.Cols < 1 || len(kernel.Pix) != kernel.Rows*kernel.Cols {
 		return fmt.Errorf("the blur kernel has %d samples for %d rows and %d columns", len(kernel.Pix), kernel.Rows, kernel.Cols)
 	}
@@ -120,7 +120,7 @@ func Validate(kernel *engine.Plane) error {
 }
 
 // Check says why kernel cannot blur an image of the given size, or returns nil.
-func Check(kernel *engine.Plane, rows, cols int) error {
+func Check(kernel *engine.Kernel, rows, cols int) error {
 	if err := Validate(kernel); err != nil {
 		return err
 	}
@@ -133,7 +133,7 @@ func Check(kernel *engine.Plane, rows, cols int) error {
 
 // sums returns the largest magnitude in kernel and, in units of it so that they
 // cannot overflow, the sums of the samples and of their magnitudes.
-func sums(kernel *engine.Plane) (peak, sum, mass float64) {
+func sums(kernel *engine.Kernel) (peak, sum, mass float64) {
 	for _, v := range kernel.Pix {
 		peak = max(peak, math.Abs(v))
 	}
@@ -145,11 +145,11 @@ func sums(kernel *engine.Plane) (peak, sum, mass float64) {
 }
 
 // normalised returns a copy of kernel that sums to 1.
-func normalised(kernel *engine.Plane) *engine.Plane {
+func normalised(kernel *engine.Kernel) *engine.Kernel {
 	peak, sum, _ := sums(kernel)
 	pix := make([]float64, len(kernel.Pix))
 	for i, v := range kernel.Pix {
 		pix[i] = v / peak / sum
 	}
-	return &engine.Plane{Rows: kernel.Rows, Cols: kernel.Cols, Pix: pix}
+	return &engine.Kernel{Rows: kernel.Rows, Cols: kernel.Cols, Pix: pix}
 }

@@ -80,7 +80,7 @@ func TestCheckNamesTheCause(t *testing.T) {
 		{[]float64{float64(float32(0.1)), 0.2, -0.3}, "sums to zero"},
 		{[]float64{1, 1, 1, 1}, "larger than the image"},
 	} {
-		_, err := New[float64](&engine.Plane{Rows: 1, Cols: len(c.pix), Pix: c.pix}, 9, 3, 1)
+		_, err := New[float64](&engine.Kernel{Rows: 1, Cols: len(c.pix), Pix: c.pix}, 9, 3, 1)
 		if err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("kernel %v: got %v, want %q", c.pix, err, c.want)
 		}
@@ -89,7 +89,7 @@ func TestCheckNamesTheCause(t *testing.T) {
 
 func TestAnyNonZeroSumIsScaledToOne(t *testing.T) {
 	for _, v := range []float64{-2, 1e308, 5e-324} {
-		kernel := &engine.Plane{Rows: 1, Cols: 2, Pix: []float64{v, v}}
+		kernel := &engine.Kernel{Rows: 1, Cols: 2, Pix: []float64{v, v}}
 		if err, got := Validate(kernel), normalised(kernel).Pix; err != nil || got[0] != 0.5 {
 			t.Errorf("samples of %g: got %v, %v", v, got, err)
 		}

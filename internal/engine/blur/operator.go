@@ -27,13 +27,13 @@ type method[T Float] interface {
 // New prepares the cheapest way to blur rows×cols images with kernel: two passes
 // if it is separable, a sum over its non-zero samples if they are few, or else a
 // padded FFT. It fails when Check does. Threads below 1 mean every core.
-func New[T Float](kernel *engine.Plane, rows, cols, threads int) (*Operator[T], error) {
+func New[T Float](kernel *engine.Kernel, rows, cols, threads int) (*Operator[T], error) {
 	return NewStrided[T](kernel, rows, cols, cols, threads)
 }
 
 // NewStrided is New for images whose rows start stride values apart. The values
 // between rows are neither read nor written.
-func NewStrided[T Float](kernel *engine.Plane, rows, cols, stride, threads int) (*Operator[T], error) {
+func NewStrided[T Float](kernel *engine.Kernel, rows, cols, stride, threads int) (*Operator[T], error) {
 	if err := Check(kernel, rows, cols); err != nil {
 		return nil, err
 	}
@@ -69,7 +69,7 @@ func (op *Operator[T]) Adjoint(dst, src []T) {
 // SquaredNormBound returns an upper bound on ‖K‖² for a kernel that passes Check
 // at this size: the largest row sum of |K| times its largest column sum. It is 1
 // for a non-negative kernel that is symmetric about both axes.
-func SquaredNormBound(kernel *engine.Plane, rows, cols int) float64 {
+func SquaredNormBound(kernel *engine.Kernel, rows, cols int) float64 {
 	kernel = normalised(kernel)
 	for i, v := range kernel.Pix {
 		kernel.Pix[i] = math.Abs(v)
@@ -100,7 +100,7 @@ type geometry struct {
 	stride, threads int
 }
 
-func newGeometry(kernel *engine.Plane, rows, cols, stride, threads int) geometry {
+func newGeometry(kernel *engine.Kernel, rows, cols, stride, threads int) geometry {
 	const pixelsPerThread = 1 << 15 // fewer do not repay waking a thread
 	return geometry{
 		down:    axis{n: rows, taps: kernel.Rows},

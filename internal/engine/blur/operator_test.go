@@ -21,7 +21,7 @@ func TestMain(m *testing.M) {
 }
 
 // obviousBlur is the definition of K.
-func obviousBlur(kernel *engine.Plane, image engine.Plane) []float64 {
+func obviousBlur(kernel *engine.Kernel, image engine.Plane) []float64 {
 	reflect := func(i, n int) int { return min(max(i, -1-i), 2*n-1-i) }
 	out, sum := make([]float64, len(image.Pix)), floats.Sum(kernel.Pix)
 	for at := range out {
@@ -43,7 +43,7 @@ func randomPlane(rng *rand.Rand, rows, cols int) engine.Plane {
 }
 
 // drawCase returns two images and a kernel that is dense, sparse, signed or separable.
-func drawCase(t *rapid.T) (kernel *engine.Plane, x, y engine.Plane) {
+func drawCase(t *rapid.T) (kernel *engine.Kernel, x, y engine.Plane) {
 	rng := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
 	rows, cols := 1+rng.IntN(12), 1+rng.IntN(90)
 	k := randomPlane(rng, 1+rng.IntN(rows), 1+rng.IntN(min(cols, 14)))
@@ -58,11 +58,11 @@ func drawCase(t *rapid.T) (kernel *engine.Plane, x, y engine.Plane) {
 			k.Pix[i] *= -0.2
 		}
 	}
-	return &k, randomPlane(rng, rows, cols), randomPlane(rng, rows, cols)
+	return engine.KernelOf(&k, 1), randomPlane(rng, rows, cols), randomPlane(rng, rows, cols)
 }
 
 // everyMethod returns each method that can serve the kernel, and New's choice.
-func everyMethod[T Float](t rapid.TB, kernel *engine.Plane, rows, cols, threads int) map[string]*Operator[T] {
+func everyMethod[T Float](t rapid.TB, kernel *engine.Kernel, rows, cols, threads int) map[string]*Operator[T] {
 	chosen, err := New[T](kernel, rows, cols, threads)
 	if err != nil {
 		t.Fatal(err)

@@ -54,7 +54,7 @@ func (m *separable[T]) convolve(dst, src []T, transpose bool, then func(row int)
 
 // factor returns the sums of the rows and of the columns of a kernel that sums to
 // 1, and whether the kernel is their outer product, to T's rounding.
-func factor[T Float](kernel *engine.Plane) (down, across []float64, ok bool) {
+func factor[T Float](kernel *engine.Kernel) (down, across []float64, ok bool) {
 	down, across = make([]float64, kernel.Rows), make([]float64, kernel.Cols)
 	for i, v := range kernel.Pix {
 		down[i/kernel.Cols] += v

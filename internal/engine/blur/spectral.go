@@ -26,7 +26,7 @@ type fftWorker struct {
 	column    []complex128
 }
 
-func newSpectral[T Float](g geometry, kernel *engine.Plane) *spectral[T] {
+func newSpectral[T Float](g geometry, kernel *engine.Kernel) *spectral[T] {
 	m := &spectral[T]{geometry: g, height: smoothSize(g.down.extended()), width: smoothSize(g.across.extended())}
 	m.rowSpectra = make([]complex128, g.down.extended()*m.frequencies())
 	m.response = make([]complex128, m.height*m.frequencies())

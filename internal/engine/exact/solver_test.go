@@ -239,7 +239,7 @@ func TestReserveCoversOtherShapes(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	plane := scene(3, 4, 0, 1)
-	for _, p := range []engine.Problem{{}, {Plane: plane, Isotropic: true}, {Plane: plane, Blur: &plane}, {Plane: engine.Plane{Rows: 5, Cols: 5, Pix: plane.Pix}}} {
+	for _, p := range []engine.Problem{{}, {Plane: plane, Isotropic: true}, {Plane: plane, Blur: new(engine.Kernel)}, {Plane: engine.Plane{Rows: 5, Cols: 5, Pix: plane.Pix}}} {
 		if _, err := New(p, 1); err == nil {
 			t.Errorf("%+v was accepted", p)
 		}

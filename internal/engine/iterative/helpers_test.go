@@ -81,7 +81,7 @@ func (c parts) problem(rng *rand.Rand, rows, cols int) (engine.Problem, float64)
 		p.Plane, rho = synth.Poisson(clean, 8, rng.Uint64()), 3*rho
 	}
 	if c.blur {
-		p.Blur = &engine.Plane{Rows: min(rows, 1+rng.IntN(3)), Cols: min(cols, 1+rng.IntN(3))}
+		p.Blur = &engine.Kernel{Rows: min(rows, 1+rng.IntN(3)), Cols: min(cols, 1+rng.IntN(3))}
 		for range p.Blur.Rows * p.Blur.Cols {
 			p.Blur.Pix = append(p.Blur.Pix, 0.1+rng.Float64())
 		}

@@ -49,7 +49,7 @@ func TestReferenceCasesHoldAtTheDefaultTolerance(t *testing.T) {
 		problem := engine.Problem{Plane: load(1), Isotropic: row[3] == ""}
 		if !problem.Isotropic {
 			kernel := load(3)
-			problem.Blur = &kernel
+			problem.Blur = engine.KernelOf(&kernel, 1)
 		}
 		rho, _ := strconv.ParseFloat(row[2], 64)
 		allowed, _ := strconv.ParseFloat(row[5], 64)

@@ -168,7 +168,7 @@ func TestRhoZero(t *testing.T) {
 
 	// With a blur, the minimiser is the inverse filter.
 	sharp := synth.Scene(9, 9, 1)
-	p = engine.Problem{Plane: sharp, Blur: &engine.Plane{Rows: 1, Cols: 3, Pix: []float64{1, 6, 2}}}
+	p = engine.Problem{Plane: sharp, Blur: &engine.Kernel{Rows: 1, Cols: 3, Pix: []float64{1, 6, 2}}}
 	p.Pix = newTwin(p, 0).blurInto(make([]float64, 81), sharp.Pix)
 	u, fit := solve(t, p, 0, Options{})
 	requireClose(t, u, sharp.Pix, 1e-8)
@@ -218,8 +218,8 @@ func TestBadInputIsRefused(t *testing.T) {
 		{want: "0 samples", problem: engine.Problem{Plane: *row()}},
 		{want: "cannot be negative", problem: engine.Problem{Plane: *row(1, -2), Poisson: true}},
 		{want: "too wide", problem: engine.Problem{Plane: *row(-1e308, 1e308)}},
-		{want: "larger than the image", problem: engine.Problem{Plane: *row(1), Blur: row(1, 1)}},
-		{want: "negative samples", problem: engine.Problem{Plane: *row(1, 2), Poisson: true, Blur: row(3, -1)}},
+		{want: "larger than the image", problem: engine.Problem{Plane: *row(1), Blur: engine.KernelOf(row(1, 1), 1)}},
+		{want: "negative samples", problem: engine.Problem{Plane: *row(1, 2), Poisson: true, Blur: engine.KernelOf(row(3, -1), 1)}},
 		{want: "tolerance", problem: good, options: Options{Tol: math.NaN()}},
 		{want: "iteration limit", problem: good, options: Options{MaxIterations: -1}},
 		{want: "ρ must be", problem: good, rho: -1},

@@ -28,7 +28,7 @@ type term struct {
 func newTwin(p engine.Problem, rho float64) *twin {
 	m, kernel := &twin{Problem: p, rho: rho}, engine.Plane{Rows: 1, Cols: 1, Pix: []float64{1}}
 	if p.Blur != nil {
-		kernel = *p.Blur
+		kernel = engine.Plane{Rows: p.Blur.Rows, Cols: p.Blur.Cols, Pix: p.Blur.Pix}
 	}
 	reflect := func(i, n int) int { return min(max(i, -1-i), 2*n-1-i) }
 	for at, w := range p.Pix {
@@ -160,7 +160,7 @@ func TestAnisotropicModelsAgreeWithTheExactEngine(t *testing.T) {
 			t.Fatal(err)
 		}
 		if c.blur {
-			p.Blur = &engine.Plane{Rows: 1, Cols: 1, Pix: []float64{-3}}
+			p.Blur = &engine.Kernel{Rows: 1, Cols: 1, Pix: []float64{-3}}
 		}
 		u, _ := solve(t, p, rho, Options{Tol: 1e-11})
 		requireClose(t, u, want, 1e-4)

@@ -23,7 +23,7 @@ var _ engine.Solver = (*Solver)(nil)
 func noisy(rows, cols int) engine.Plane { return synth.Gaussian(synth.Camera(rows, cols), 0.1, 1) }
 
 func eachLoss(t *testing.T, check func(*testing.T, engine.Problem)) {
-	kernel := &engine.Plane{Rows: 2, Cols: 2, Pix: []float64{1, 2, 0, 5}}
+	kernel := &engine.Kernel{Rows: 2, Cols: 2, Pix: []float64{1, 2, 0, 5}}
 	t.Run("plain", func(t *testing.T) { check(t, engine.Problem{Plane: noisy(9, 8)}) })
 	t.Run("blur", func(t *testing.T) { check(t, engine.Problem{Plane: noisy(9, 8), Blur: kernel}) })
 	t.Run("counts", func(t *testing.T) { check(t, engine.Problem{Plane: counts(noisy(9, 8), 10, 100), Poisson: true}) })
@@ -228,9 +228,9 @@ func TestRefusals(t *testing.T) {
 		"infinite":  {Plane: with(math.Inf(1))},
 		"negative":  {Plane: with(-1), Poisson: true},
 		"no image":  {},
-		"finite":    {Plane: w, Blur: new(with(math.NaN()))},
-		"zero":      {Plane: w, Blur: new(with(-1))},
-		"larger":    {Plane: w, Blur: new(noisy(4, 1))},
+		"finite":    {Plane: w, Blur: engine.KernelOf(new(with(math.NaN())), 1)},
+		"zero":      {Plane: w, Blur: engine.KernelOf(new(with(-1)), 1)},
+		"larger":    {Plane: w, Blur: engine.KernelOf(new(noisy(4, 1)), 1)},
 	} {
 		if _, err := New(problem, Options{}); err == nil || !strings.Contains(err.Error(), word) {
 			t.Errorf("got %v, want an error that says %q", err, word)

@@ -73,7 +73,7 @@ func TestEveryKinkIsOptimalDownToTheInput(t *testing.T) {
 }
 
 // randomKernel is lopsided, Gaussian, or a box, which makes K singular.
-func randomKernel(t *testing.T, rng *rand.Rand, w engine.Plane) *engine.Plane {
+func randomKernel(t *testing.T, rng *rand.Rand, w engine.Plane) *engine.Kernel {
 	rows, cols := min(w.Rows, 1+rng.IntN(3)), min(w.Cols, 1+rng.IntN(3))
 	switch kind := rng.IntN(3); {
 	case kind == 0 && min(w.Rows, w.Cols) >= 5:
@@ -81,11 +81,11 @@ func randomKernel(t *testing.T, rng *rand.Rand, w engine.Plane) *engine.Plane {
 		must(t, err)
 		return kernel
 	case kind == 1:
-		return new(plane(rows, cols, func(int, int) float64 { return 1 }))
+		return engine.KernelOf(new(plane(rows, cols, func(int, int) float64 { return 1 })), 1)
 	}
 	kernel := plane(rows, cols, func(int, int) float64 { return rng.Float64() })
 	kernel.Pix[rows/2*cols+cols/2] += float64(rows*cols) / 2
-	return &kernel
+	return engine.KernelOf(&kernel, 1)
 }
 
 func TestEveryKinkIsOptimalUnderBlur(t *testing.T) {

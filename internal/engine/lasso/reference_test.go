@@ -70,7 +70,7 @@ func TestReferenceCases(t *testing.T) {
 		t.Run(expected, func(t *testing.T) {
 			problem := engine.Problem{Plane: readPlane(t, words[0]), Poisson: slices.Contains(words, "poisson")}
 			if slices.Contains(words, "-blur") {
-				problem.Blur = new(readPlane(t, after("-blur")))
+				problem.Blur = engine.KernelOf(new(readPlane(t, after("-blur"))), 1)
 			}
 			ways := map[bool]float64{false: 1e-8} // the gap allowed, by whether it jumps
 			if CheckJump(problem) == nil {

@@ -12,7 +12,7 @@ import (
 // Operators holds L⁺ and K in the cosine basis, for one size of image.
 type Operators struct {
 	rows, cols, threads int
-	kernel              *engine.Plane
+	kernel              *engine.Kernel
 	grid                *cosine.Grid
 	inverse             cosine.Spectrum
 	blur                cosine.Spectrum // nil for the identity
@@ -20,7 +20,7 @@ type Operators struct {
 }
 
 // NewOperators takes a kernel that is Symmetric, or nil.
-func NewOperators(rows, cols int, kernel *engine.Plane, threads int) *Operators {
+func NewOperators(rows, cols int, kernel *engine.Kernel, threads int) *Operators {
 	o := &Operators{rows: rows, cols: cols, kernel: kernel, threads: cosine.Threads(threads, rows*cols), grid: cosine.New(rows, cols, threads)}
 	down, across := cosine.Eigenvalues(rows), cosine.Eigenvalues(cols)
 	o.inverse = o.grid.Tabulate(func(y, x int) float64 {
@@ -36,7 +36,7 @@ func NewOperators(rows, cols int, kernel *engine.Plane, threads int) *Operators 
 }
 
 // Symmetric reports whether a kernel is its own mirror image about both axes through its centre.
-func Symmetric(kernel *engine.Plane) bool {
+func Symmetric(kernel *engine.Kernel) bool {
 	const rounding = 0x1p-46
 	allowed := rounding * floats.Norm(kernel.Pix, math.Inf(1))
 	at := func(y, x int) float64 {
@@ -55,7 +55,7 @@ func Symmetric(kernel *engine.Plane) bool {
 }
 
 // response returns the eigenvalues of K.
-func (o *Operators) response(kernel *engine.Plane) cosine.Spectrum {
+func (o *Operators) response(kernel *engine.Kernel) cosine.Spectrum {
 	waves := func(n, taps int) [][]float64 {
 		table := make([][]float64, n)
 		for k := range table {
@@ -77,7 +77,7 @@ func (o *Operators) response(kernel *engine.Plane) cosine.Spectrum {
 }
 
 // Serves reports whether these are the operators of that size and kernel.
-func (o *Operators) Serves(rows, cols int, kernel *engine.Plane) bool {
+func (o *Operators) Serves(rows, cols int, kernel *engine.Kernel) bool {
 	return o.rows == rows && o.cols == cols && o.kernel == kernel
 }
 
