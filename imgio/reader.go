@@ -47,6 +47,7 @@ type Reader struct {
 	file    *codec.File
 	pages   []Page
 	closers []io.Closer
+	slices  *sliceFiles // if it reads many files
 	mu      sync.Mutex
 
 	// shuffle holds the array that was last read, if that is rearranged.
@@ -278,6 +279,9 @@ func (r *Reader) ReadRect(ctx context.Context, page int, rect image.Rectangle, p
 }
 
 func (r *Reader) readStored(ctx context.Context, page int, rect image.Rectangle, planes [][]float64) error {
+	if r.slices != nil {
+		return r.slices.read(ctx, page, rect, planes)
+	}
 	return r.file.Read(ctx, page, codec.NewWindow(&r.file.Pages[page], rect, planes))
 }
 

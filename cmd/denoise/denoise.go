@@ -44,7 +44,7 @@ func denoiseFiles(ctx context.Context, c option.Command, out *console) error {
 	}
 	out.attach(&c)
 	limitResources(&c.Options)
-	if batch.Wanted(c) {
+	if batch.Wanted(ctx, c) {
 		return denoiseMany(ctx, c, out)
 	}
 	if err := c.CheckOutlet(terminal.Is(out.stdout)); err != nil {

@@ -15,6 +15,7 @@ import (
 	"strings"
 
 	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/app/inputs"
 	"example.com/exactpath/internal/app/option"
 )
 
@@ -24,6 +25,8 @@ type File struct {
 	// Name is the input's, in messages.
 	Name   string
 	Reader *imgio.Reader
+	// Slices names the files in their order, if the input is a folder or a pattern.
+	Slices []string
 	// All holds every page, and Pages those that -page leaves.
 	All, Pages []*Page
 	// Channels holds every stack channel, in the order of their first pages.
@@ -41,10 +44,13 @@ type File struct {
 func Open(ctx context.Context, c option.Command) (_ *File, err error) {
 	f, options := &File{Command: c, Name: c.In}, readOptions(&c)
 	options.Axes, options.HDUs, options.Masks, options.FirstRules = c.Axes, c.HDU, !c.FirstRules, c.FirstRules
-	if c.In == option.Pipe {
+	switch {
+	case c.In == option.Pipe:
 		f.Name = "standard input"
 		f.Reader, err = imgio.OpenStream(ctx, f.Name, os.Stdin, options)
-	} else {
+	case inputs.IsMany(c.In):
+		err = f.openSlices(ctx, options)
+	default:
 		f.Reader, err = imgio.Open(ctx, c.In, options)
 	}
 	if err != nil {

@@ -56,8 +56,10 @@ func (f *File) joinPages() error {
 		}
 		// Pages that each stand alone, as a camera appends them, are joined in their order.
 		at := place{channel: p.Stored.StackChannel, array: -1}
-		if along := JoiningAxis(axes); along >= 0 {
+		if along := p.JoiningAxis(); along >= 0 {
 			at.array, at.others = array, fmt.Sprint(slices.Delete(axes, along, along+1))
+		} else if l := p.Stored.Layout(); f.Along != "" {
+			return fmt.Errorf("-along %s needs pages along that axis: the shape %s is read as %s; -axes names it otherwise", f.Along, l.Shape(), l.Letters())
 		}
 		p.Slice, places[at] = len(places[at]), append(places[at], p)
 	}
@@ -94,12 +96,13 @@ func sizeOf(p imgio.Page) string {
 	return fmt.Sprintf("%d×%d with %s", p.Cols, p.Rows, Count(len(p.Channels), "channel"))
 }
 
-// JoiningAxis returns the place of Z, or else of T, or else of the fastest other axis of pages; or −1.
-func JoiningAxis(axes []imgio.Axis) (along int) {
+// JoiningAxis returns the place, in the page's layout, of the axis that -along names. Without
+// that, it is Z, or else T, or else the fastest other axis of pages. It is −1 if there is none.
+func (p *Page) JoiningAxis() (along int) {
 	along, best := -1, 0
-	for i, axis := range axes {
+	for i, axis := range p.Stored.Layout().Axes {
 		rank := map[byte]int{'Z': 3, 'T': 2, 'C': -1, 'S': -1}[axis.Name]
-		if axis.Index >= 0 && axis.Length > 1 && rank >= best {
+		if axis.Index >= 0 && axis.Length > 1 && rank >= best && (p.File.Along == "" || p.File.Along == string(axis.Name)) {
 			along, best = i, rank
 		}
 	}
@@ -108,7 +111,10 @@ func JoiningAxis(axes []imgio.Axis) (along int) {
 
 // zStep returns the distance between p's slices in widths of a solved pixel, or 0 if it is unknown.
 func (p *Page) zStep() float64 {
-	if p.Mosaic != "" {
+	switch {
+	case p.File.Along == "T":
+		return 0
+	case p.Mosaic != "":
 		return p.Stored.ZStep() / 2
 	}
 	return p.Stored.ZStep()

@@ -11,10 +11,11 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"strings"
 
+	"example.com/exactpath/internal/app/inputs"
 	"example.com/exactpath/internal/app/job"
 	"example.com/exactpath/internal/app/option"
+	"example.com/exactpath/internal/app/output"
 	"example.com/exactpath/internal/app/progress"
 	"example.com/exactpath/internal/app/report"
 	"example.com/exactpath/internal/picture"
@@ -39,6 +40,18 @@ type Outcome struct {
 	Err    error
 }
 
+// Wanted reports whether c names a batch: a folder or a pattern for its input,
+// or a folder for its output. Two names without an extension are taken for
+// folders even if the first is misspelt, so that this is the fault reported.
+func Wanted(ctx context.Context, c option.Command) bool {
+	if c.In == option.Pipe || picture.IsOneVolume(ctx, c) {
+		return false
+	}
+	_, err := os.Stat(c.In)
+	misspelt := err != nil && c.Out != "" && c.Out != option.Pipe && filepath.Ext(c.In) == "" && filepath.Ext(c.Out) == ""
+	return inputs.IsMany(c.In) || misspelt || c.Shard.Count == 0 && option.IsFolder(c.Out)
+}
+
 // Plan checks the command, lists its files, refuses outputs that collide, and makes the output folder.
 func Plan(ctx context.Context, c option.Command) (*Batch, error) {
 	if err := c.CheckBatch(); err != nil {
@@ -48,44 +61,43 @@ func Plan(ctx context.Context, c option.Command) (*Batch, error) {
 	if err := picture.LoadKernel(ctx, &j.Command); err != nil {
 		return nil, err
 	}
-	found, err := list(j.In)
+	found, err := inputs.List(j.In)
 	if err != nil {
 		return nil, err
 	}
-	all := itemsOf(c, found.files)
 	// Every shard checks the whole batch, since its outputs lie among the others'.
-	if err := checkCollisions(all, j.Files()); err != nil {
+	if err := CheckOutputs(j.Command, found.Files); err != nil {
 		return nil, err
 	}
 	if err := makeFolder(j.Out); err != nil {
 		return nil, err
 	}
 
-	b := &Batch{each: j, items: share(all, j.Shard)}
+	all := itemsOf(c, found.Files)
+	b := &Batch{Note: found.Note(j.In), each: j, items: share(all, j.Shard)}
 	b.each.Shard, b.each.Siblings = option.Shard{}, []string{}
 	for _, it := range all {
 		if name := filepath.Base(it.in); name == filepath.Base(it.out) {
 			b.each.Siblings = append(b.each.Siblings, name)
 		}
 	}
-	if n := len(found.passed); n > 0 {
-		const shown = 3
-		b.Note = fmt.Sprintf("%s: passed over what is not a file with an image's extension (%d in all): %s",
-			j.In, n, strings.Join(found.passed[:min(n, shown)], ", "))
-	}
 	return b, nil
 }
 
 func itemsOf(c option.Command, files []string) (all []item) {
 	for _, in := range files {
-		all = append(all, item{in, OutputName(c.Out, in, c.Format)})
+		all = append(all, item{in, output.NameIn(c.Out, in, c.Format)})
 	}
 	return all
 }
 
 // CheckOutputs returns the error with which a batch on these files would refuse their outputs.
 func CheckOutputs(c option.Command, files []string) error {
-	return checkCollisions(itemsOf(c, files), c.Files())
+	var outs []string
+	for _, it := range itemsOf(c, files) {
+		outs = append(outs, it.out)
+	}
+	return output.CheckCollisions(files, outs, c.Files())
 }
 
 // share deals the items out in turn, so that shards get like work even where sizes drift along the list.

@@ -18,6 +18,7 @@ import (
 	"example.com/exactpath/internal/app/budget"
 	"example.com/exactpath/internal/app/option"
 	"example.com/exactpath/internal/app/report"
+	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/exact"
 	"example.com/exactpath/internal/num/synth"
 	"example.com/exactpath/internal/sys/memlimit"
@@ -238,7 +239,7 @@ func TestRefusalsLeaveNothing(t *testing.T) {
 	for phrase, spoil := range map[string]func(*Job){
 		"-method lasso cannot":      func(j *Job) { j.Method = tvpath.Lasso },
 		"-penalty isotropic cannot": func(j *Job) { j.Penalty = tvpath.Isotropic },
-		"-blur cannot":              func(j *Job) { j.Kernel = &tvpath.Kernel{Rows: 1, Cols: 1, Pix: []float64{1}} },
+		"-blur cannot":              func(j *Job) { j.Kernel = &engine.Kernel{Rows: 1, Cols: 1, Pix: []float64{1}} },
 		"reaches outside":           func(j *Job) { j.Crop = image.Rect(0, 0, 21, 5) },
 		"-page 1 does not exist":    func(j *Job) { j.Page = new(1) },
 		"cannot hold":               func(j *Job) { j.Out += ".png" },

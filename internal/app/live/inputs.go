@@ -9,16 +9,17 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/exactpath/internal/app/inputs"
 	"example.com/exactpath/internal/app/option"
 )
 
 // statInput refuses what cannot be read again and again, such as a pipe.
 func statInput(name string) (fs.FileInfo, error) {
-	info, err := os.Stat(name)
+	info, err := os.Stat(inputs.Place(name))
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, withoutPath(err))
 	}
-	if !info.Mode().IsRegular() {
+	if option.IsStream(name) {
 		return nil, fmt.Errorf("%s: only an ordinary file can be viewed", name)
 	}
 	return info, nil
@@ -30,7 +31,7 @@ func unchanged(was, now fs.FileInfo) bool {
 
 // commonFolder returns the deepest one that holds all the files.
 func commonFolder(files []string) string {
-	folder := filepath.Dir(option.Absolute(files[0]))
+	folder := filepath.Dir(option.Absolute(inputs.Place(files[0])))
 	for slices.ContainsFunc(files, func(name string) bool { return !filepath.IsLocal(within(folder, name)) }) && folder != filepath.Dir(folder) {
 		folder = filepath.Dir(folder)
 	}
@@ -38,7 +39,7 @@ func commonFolder(files []string) string {
 }
 
 func within(folder, name string) string {
-	relative, _ := filepath.Rel(folder, option.Absolute(name)) // which is empty on another drive
+	relative, _ := filepath.Rel(folder, option.Absolute(inputs.Place(name))) // which is empty on another drive
 	return relative
 }
 

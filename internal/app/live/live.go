@@ -17,7 +17,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"example.com/exactpath/internal/app/batch"
+	"example.com/exactpath/internal/app/inputs"
 	"example.com/exactpath/internal/app/option"
 	"example.com/exactpath/internal/app/report"
 	"example.com/exactpath/internal/app/view"
@@ -70,8 +70,13 @@ func Open(ctx context.Context, config Config) (_ *Session, err error) {
 	if err := picture.LoadKernel(ctx, &s.Command); err != nil {
 		return nil, err
 	}
-	if s.inputs, err = batch.Files(config.In); err != nil {
+	found, err := inputs.List(config.In)
+	if err != nil {
 		return nil, err
+	}
+	// Here -out is always a folder, and tells nothing of the input.
+	if s.inputs = found.Files; picture.IsOneVolume(ctx, option.Command{In: config.In, Options: config.Options}) {
+		s.inputs = []string{config.In}
 	}
 	if s.labels = labelsOf(s.inputs); len(s.inputs) == 1 {
 		if err := s.openAfresh(ctx, subject{Model: config.Choices()}); err != nil {

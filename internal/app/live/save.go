@@ -14,6 +14,7 @@ import (
 	"unicode"
 
 	"example.com/exactpath/internal/app/batch"
+	"example.com/exactpath/internal/app/inputs"
 	"example.com/exactpath/internal/app/job"
 	"example.com/exactpath/internal/app/option"
 	"example.com/exactpath/internal/app/output"
@@ -30,7 +31,7 @@ func (s *Session) saving(r *request) (job.Job, error) {
 		return job.Job{}, refuse(http.StatusForbidden, "give a name without a folder or a dot in front")
 	}
 	c, err := s.commandFor(r.subject)
-	c.Rho, c.Out = r.rhos(), option.Absolute(filepath.Join(cmp.Or(s.Out, filepath.Dir(c.In)), r.Name)) // or "-" would be a pipe
+	c.Rho, c.Out = r.rhos(), option.Absolute(filepath.Join(cmp.Or(s.Out, filepath.Dir(inputs.Place(c.In))), r.Name)) // or "-" would be a pipe
 	err = cmp.Or(err, c.Check())
 	return job.Job{Command: c}, err
 }

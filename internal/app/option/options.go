@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/app/inputs"
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/method"
 	"example.com/exactpath/internal/model"
@@ -84,15 +85,23 @@ func (c *Command) Ladder() tvpath.Ladder {
 // SeeksZWeight reports whether the weight between slices is to be suggested.
 func (c *Command) SeeksZWeight() bool { return c.Volume && c.ZWeight == nil }
 
-// OutputFormat returns the one that -format or -out names. A pipe without either
-// gets the input's, or PNG where that can only be read.
+// OutputFormat returns the one that -format or -out names. A pipe or a folder without
+// either gets the input's, or PNG where that can only be read.
 func (c *Command) OutputFormat(input imgio.Format) imgio.Format {
-	if c.Out != Pipe {
+	if c.Out != Pipe && !c.WritesSlices() {
 		named, _ := imgio.FormatOf(c.Out) // CheckFile has seen its error
 		return cmp.Or(c.Format, named)
 	}
 	writable, _ := imgio.ParseFormat(string(input))
 	return cmp.Or(c.Format, writable, imgio.PNG)
+}
+
+// ReadsSlices reports whether a job on one image has a folder or a pattern for it.
+func (c *Command) ReadsSlices() bool { return c.Volume && inputs.IsMany(c.In) }
+
+// WritesSlices reports whether such a job has a folder for its output too.
+func (c *Command) WritesSlices() bool {
+	return c.ReadsSlices() && c.Out != "" && c.Out != Pipe && (IsFolder(c.Out) || !imgio.HasImageExtension(c.Out))
 }
 
 // IsFolder reports whether name is a folder, or is spelt as one.

@@ -49,6 +49,9 @@ func (c *Command) Check() error {
 	if c.InvertMask && c.Mask == "" {
 		return refuse("-invert-mask needs -mask")
 	}
+	if c.Along != "" && !c.Volume {
+		return usage(&tvpath.SettingError{Setting: "Along", Reason: "applies only to a volume"})
+	}
 	if c.Volume {
 		if s.Slices = 2; c.Page != nil {
 			return refuse("-volume joins the pages, so it cannot take one -page")
@@ -72,7 +75,7 @@ func (c *Command) CheckOutlet(terminal bool) error {
 
 // CheckFile is Check for a job on one file.
 func (c *Command) CheckFile() error {
-	toFile, hasLadder := c.Out != "" && c.Out != Pipe, c.Frames != 0 || c.RhoMax != 0 || c.RhoMin != 0 || len(c.Rhos) > 0
+	toFile, hasLadder := c.Out != "" && c.Out != Pipe && !c.WritesSlices(), c.Frames != 0 || c.RhoMax != 0 || c.RhoMin != 0 || len(c.Rhos) > 0
 	switch err := c.Check(); {
 	case err != nil:
 		return err
@@ -136,7 +139,7 @@ func statOf(name string, stream *os.File) (info fs.FileInfo) {
 // IsStream reports whether name is a named pipe or a device, which can be read only once.
 func IsStream(name string) bool {
 	info := statOf(name, nil)
-	return info != nil && !info.Mode().IsRegular()
+	return info != nil && !info.Mode().IsRegular() && !info.IsDir()
 }
 
 // CheckBatch is Check for many files.

@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/exactpath/internal/sys/digest"
+	"example.com/exactpath/internal/app/inputs"
 )
 
 // Args returns the flags that set the options of some effects. They work from any folder.
@@ -88,7 +88,7 @@ func (c Command) Digest(ctx context.Context) (string, error) {
 		fmt.Fprintln(sum, "rhos", apart.Rho, "quality", apart.Quality)
 	}
 	for _, name := range names {
-		content, err := digest.File(ctx, name)
+		content, err := inputs.Digest(ctx, name)
 		if err != nil {
 			return "", err
 		}

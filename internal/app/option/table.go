@@ -46,6 +46,7 @@ type Options struct {
 	Refine            bool
 	Jump              bool
 	Volume            bool
+	Along             string // "Z" or "T"
 	ZWeight           *float64
 	Blur              string // "gaussian:S", "motion:LENGTH,DEGREES", or the name of a file
 	Tol               float64
@@ -136,7 +137,9 @@ func (c *Command) Table() []Row {
 		{Section: solver, Name: "jump", value: toggle(&c.Jump), Effect: Pixels,
 			Help: "solve the lasso at each ρ directly: fast, but lists no kinks", View: same},
 		{Section: solver, Name: "volume", value: toggle(&c.Volume), Effect: Pixels, Setting: "Slices", Label: "Solve the slices as a volume",
-			Help: "solve the slices of a stack together, along Z or else T", View: same},
+			Help: "solve the slices of a stack, or a folder of slices, together", View: same},
+		{Section: solver, Name: "along", Arg: "AXIS", value: bind(&c.Along, oneOf("Z", "T")), Effect: Pixels,
+			Help: "Z or T: the axis that -volume joins (default: Z, or else T)", View: same},
 		{Section: solver, Name: "z-weight", Arg: "B", value: bind(&c.ZWeight, optional(nonNegative)), Effect: Level,
 			Help: "its ρ between slices, as a multiple (default: suggested)", View: same},
 		{Section: solver, Name: "blur", Arg: "KERNEL", value: bind(&c.Blur, kernelSpec), Effect: Pixels, Reads: "blur kernel", inline: isFormula,

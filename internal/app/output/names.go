@@ -6,13 +6,14 @@ import (
 	"strings"
 
 	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/app/inputs"
 	"example.com/exactpath/internal/app/option"
 	"example.com/exactpath/internal/picture"
 )
 
 const resultMark, ome = "-denoised", ".ome"
 
-func resultStem(in string) string { return cutOME(Stem(in)) + resultMark }
+func resultStem(in string) string { return cutOME(Stem(inputs.Place(in))) + resultMark }
 
 // IsResultOf reports whether a file has a name that would be proposed for an input's result, in any format.
 func IsResultOf(name, in string) bool { return cutOME(Stem(name)) == resultStem(in) }

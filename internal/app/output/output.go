@@ -34,9 +34,9 @@ func (w *Writer) name() string {
 	return w.File.Out
 }
 
-func outputsOf(inputs []*picture.Page) []imgio.Page {
-	pages := make([]imgio.Page, len(inputs))
-	for i, p := range inputs {
+func outputsOf(read []*picture.Page) []imgio.Page {
+	pages := make([]imgio.Page, len(read))
+	for i, p := range read {
 		pages[i] = p.Output()
 	}
 	return pages
@@ -45,8 +45,13 @@ func outputsOf(inputs []*picture.Page) []imgio.Page {
 // Check refuses an output that cannot hold the result or cannot be written.
 func (w *Writer) Check(ctx context.Context) error {
 	f := w.File
-	if f.Out == "" {
+	switch {
+	case f.Out == "":
 		return nil
+	case f.WritesSlices():
+		return w.checkSlices()
+	case slices.ContainsFunc(f.Slices, func(in string) bool { return atomicfile.SameFile(in, f.Out) }):
+		return fmt.Errorf("-out %s is one of the slices, and would overwrite it", f.Out)
 	}
 	if _, err := imgio.Check(f.OutputFormat(f.Reader.Format()), outputsOf(f.Pages)); err != nil {
 		if loss, ok := errors.AsType[*imgio.LossError](err); ok && len(loss.Formats) > 0 && !survives(ctx, f.Pages[0], loss.Depth) {
@@ -92,26 +97,33 @@ type Results func(ctx context.Context, use func(channels [][]float64) error) err
 // Write encodes results as they come.
 func (w *Writer) Write(ctx context.Context, each Results) error {
 	f := w.File
-	encode := func(to io.Writer) (err error) {
-		var notes []string
-		format := f.OutputFormat(f.Reader.Format())
-		w.Tally.Draft.Clipped, notes, err = w.Encode(ctx, to, w.name(), format, func() []imgio.Page {
-			pages, record := outputsOf(f.Pages), w.Record(format, nil)
-			for i := range pages {
-				pages[i] = pages[i].WithRecord(record).Among(w.Siblings)
-			}
-			return pages
-		}, each)
-		f.Note(notes...)
-		return err
+	w.Tally.Draft.Clipped = 0 // a frame's, if there are snapshots
+	encode := func(to io.Writer) error {
+		return w.encodeResults(ctx, to, w.name(), f.OutputFormat(f.Reader.Format()), outputsOf(f.Pages), each)
 	}
-	switch f.Out {
-	case "":
+	switch {
+	case f.Out == "":
 		return each(ctx, func([][]float64) error { return nil })
-	case option.Pipe:
+	case f.Out == option.Pipe:
 		return encode(os.Stdout)
+	case f.WritesSlices():
+		return w.writeSlices(ctx, each)
 	}
 	return atomicfile.Write(f.Out, encode)
+}
+
+// encodeResults is Encode with the record of the job, and with its losses in the report.
+func (w *Writer) encodeResults(ctx context.Context, to io.Writer, name string, format imgio.Format, pages []imgio.Page, each Results) error {
+	clipped, notes, err := w.Encode(ctx, to, name, format, func() []imgio.Page {
+		record := w.Record(format, nil)
+		for i := range pages {
+			pages[i] = pages[i].WithRecord(record).Among(w.Siblings)
+		}
+		return pages
+	}, each)
+	w.Tally.Draft.Clipped += clipped
+	w.File.Note(notes...)
+	return err
 }
 
 // Encode writes a file, and returns the number of clipped samples and what else was lost.

@@ -106,10 +106,16 @@ func (t *Tally) remarkOnVolume() {
 		return
 	}
 	axes := f.Pages[0].Stored.Layout().Axes
-	if along := picture.JoiningAxis(axes); along < 0 {
+	switch along := f.Pages[0].JoiningAxis(); {
+	case along < 0:
 		f.Note("the file does not tie its pages together, so they are joined in their order")
-	} else if axes[along].Name != 'Z' {
+	case axes[along].Name != 'Z' && f.Along == "":
 		f.Note(fmt.Sprintf("there is no Z axis, so the pages are joined along %c", axes[along].Name))
+	case f.Along == "" && slices.ContainsFunc(axes, func(a imgio.Axis) bool { return a.Name == 'T' && a.Length > 1 }):
+		f.Note("each time is a volume of its own; -along T joins the times instead")
+	}
+	if along := f.Pages[0].JoiningAxis(); along >= 0 && axes[along].Name == 'T' {
+		f.Note("joined along T, brief events shrink and spread to earlier frames as well as later ones; measure their size and onset on the original")
 	}
 	for _, c := range f.Selected() {
 		suggestion := c.Suggestion

@@ -7,6 +7,7 @@ import (
 	"os"
 
 	"example.com/exactpath/internal/app/budget"
+	"example.com/exactpath/internal/app/inputs"
 	"example.com/exactpath/internal/app/option"
 	"example.com/exactpath/internal/app/shard"
 	"example.com/exactpath/internal/sys/digest"
@@ -15,7 +16,7 @@ import (
 // Recall returns c with the input and the options that a recipe came from.
 func Recall(ctx context.Context, c option.Command, made *shard.Recipe) (option.Command, error) {
 	c.In = cmp.Or(c.In, string(made.Source.Path))
-	switch sum, err := digest.File(ctx, c.In); {
+	switch sum, err := inputs.Digest(ctx, c.In); {
 	case err != nil:
 		return c, fmt.Errorf("merging needs the shards' input for its metadata; if it has moved, give it as -in: %w", err)
 	case sum != made.Source.SHA256:

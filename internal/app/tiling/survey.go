@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"example.com/exactpath/internal/app/inputs"
 	"example.com/exactpath/internal/app/option"
 	"example.com/exactpath/internal/app/shard"
 	"example.com/exactpath/internal/app/tuning"
@@ -84,7 +85,7 @@ func (s Solver) survey(ctx context.Context) (recipe shard.Recipe, err error) {
 	}
 	if recipe.Keep(f.Command); f.In != option.Pipe && !option.IsStream(f.In) {
 		recipe.Source.Path = []byte(option.Absolute(f.In))
-		recipe.Source.SHA256, err = digest.File(ctx, f.In)
+		recipe.Source.SHA256, err = inputs.Digest(ctx, f.In)
 	}
 	return recipe, err
 }

@@ -1,4 +1,5 @@
-package batch
+// Package inputs lists the files that -in names: one, a folder of them, or those that match a pattern.
+package inputs
 
 import (
 	"errors"
@@ -8,58 +9,55 @@ import (
 	"strings"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/app/option"
 )
 
-// Wanted reports whether c names a batch: a folder or a pattern for its input,
-// or a folder for its output. Two names without an extension are taken for
-// folders even if the first is misspelt, so that this is the fault reported.
-func Wanted(c option.Command) bool {
-	if c.In == option.Pipe {
-		return false
-	}
-	_, err := os.Stat(c.In)
-	misspelt := err != nil && c.Out != "" && c.Out != option.Pipe && filepath.Ext(c.In) == "" && filepath.Ext(c.Out) == ""
-	return isMany(c.In) || misspelt || c.Shard.Count == 0 && option.IsFolder(c.Out)
-}
-
-// isMany reports whether in is a folder or a pattern. A file that exists is
+// IsMany reports whether in is a folder or a pattern. A file that exists is
 // itself, whatever its name looks like.
-func isMany(in string) bool {
+func IsMany(in string) bool {
 	if info, err := os.Stat(in); err == nil {
 		return info.IsDir()
 	}
-	return strings.ContainsAny(in, "*?[")
+	return isPattern(in)
 }
 
-// listing is the files of a batch in the order of their names, which every shard sees alike.
-type listing struct {
-	files []string
-	// passed holds what lies in the folder and is not taken for an image.
-	passed []string
+func isPattern(in string) bool {
+	_, absent := os.Stat(in)
+	return absent != nil && strings.ContainsAny(in, "*?[")
 }
 
-// Files returns a file, the images of a folder, or the files that match a pattern.
-func Files(in string) ([]string, error) {
-	l, err := list(in)
-	return l.files, err
+// Listing is the files of an input in the order of their names, which every shard sees alike.
+type Listing struct {
+	Files []string
+	// Passed holds what lies in the folder and is not taken for an image.
+	Passed []string
 }
 
-func list(in string) (listing, error) {
+// Note tells what the listing of in leaves out, or is empty.
+func (l Listing) Note(in string) string {
+	const shown = 3
+	if len(l.Passed) == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%s: passed over what is not a file with an image's extension (%d in all): %s",
+		in, len(l.Passed), strings.Join(l.Passed[:min(len(l.Passed), shown)], ", "))
+}
+
+// List returns a file, the images of a folder, or the files that match a pattern.
+func List(in string) (Listing, error) {
 	switch info, err := os.Stat(in); {
 	case err == nil && info.IsDir():
 		return listFolder(in)
 	case err == nil:
-		return listing{files: []string{in}}, nil
-	case isMany(in):
+		return Listing{Files: []string{in}}, nil
+	case IsMany(in):
 		return listPattern(in)
 	default:
-		return listing{}, fmt.Errorf("%s: %w", in, errors.Unwrap(err))
+		return Listing{}, fmt.Errorf("%s: %w", in, errors.Unwrap(err))
 	}
 }
 
 // listFolder takes the files with an image's extension, and leaves subfolders alone.
-func listFolder(folder string) (l listing, err error) {
+func listFolder(folder string) (l Listing, err error) {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
 		return l, err
@@ -69,12 +67,12 @@ func listFolder(folder string) (l listing, err error) {
 		switch {
 		case isHidden(path):
 		case imgio.HasImageExtension(path) && isFile(path):
-			l.files = append(l.files, path)
+			l.Files = append(l.Files, path)
 		default:
-			l.passed = append(l.passed, entry.Name())
+			l.Passed = append(l.Passed, entry.Name())
 		}
 	}
-	if len(l.files) == 0 {
+	if len(l.Files) == 0 {
 		return l, fmt.Errorf("%s: the folder holds no file with an image's extension; name others with a pattern", folder)
 	}
 	return l, nil
@@ -82,17 +80,17 @@ func listFolder(folder string) (l listing, err error) {
 
 // listPattern takes every file that matches. As in a shell, hidden files match
 // only a pattern that starts with a dot.
-func listPattern(pattern string) (l listing, err error) {
+func listPattern(pattern string) (l Listing, err error) {
 	matches, err := filepath.Glob(pattern)
 	if err != nil {
 		return l, fmt.Errorf("%s: no such file, and a %w", pattern, err)
 	}
 	for _, path := range matches {
 		if isFile(path) && (!isHidden(path) || isHidden(pattern)) {
-			l.files = append(l.files, path)
+			l.Files = append(l.Files, path)
 		}
 	}
-	if len(l.files) == 0 {
+	if len(l.Files) == 0 {
 		return l, fmt.Errorf("%s: no file matches", pattern)
 	}
 	return l, nil

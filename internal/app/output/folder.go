@@ -1,4 +1,4 @@
-package batch
+package output
 
 import (
 	"cmp"
@@ -7,17 +7,17 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
 
 	"example.com/exactpath/imgio"
-	"example.com/exactpath/internal/app/output"
 )
 
-// OutputName returns the name in folder of the output for the file in. It is the
+// NameIn returns the name in folder of the output for the file in. It is the
 // input's own name, unless format or a read-only format calls for another extension.
-func OutputName(folder, in string, format imgio.Format) string {
+func NameIn(folder, in string, format imgio.Format) string {
 	own, err := imgio.FormatOf(in)
 	switch standIn, variant := imgio.StandIn(in); {
 	case variant:
@@ -29,28 +29,25 @@ func OutputName(folder, in string, format imgio.Format) string {
 	default:
 		format = cmp.Or(format, imgio.TIFF) // it holds whatever the file turns out to be
 	}
-	return filepath.Join(folder, output.Stem(in)+"."+string(format))
+	return filepath.Join(folder, Stem(in)+"."+string(format))
 }
 
-// checkCollisions refuses two inputs with one output, and an output that would
-// replace a file that the batch reads.
-func checkCollisions(items []item, alsoRead []string) error {
+// CheckCollisions refuses two inputs with one output, and an output that would
+// replace a file that is read.
+func CheckCollisions(ins, outs, alsoRead []string) error {
 	read := fileSet{}
-	for _, name := range alsoRead {
+	for _, name := range slices.Concat(alsoRead, ins) {
 		read.add(name)
 	}
-	for _, it := range items {
-		read.add(it.in)
-	}
 	owners := map[string]string{}
-	for _, it := range items {
-		key := nameKey(it.out)
+	for k, out := range outs {
+		key := nameKey(out)
 		if other, taken := owners[key]; taken {
-			return fmt.Errorf("%s and %s would both be written to %s", other, it.in, it.out)
+			return fmt.Errorf("%s and %s would both be written to %s", other, ins[k], out)
 		}
-		owners[key] = it.in
-		if in, found := read.find(it.out); found {
-			return fmt.Errorf("the output %s would overwrite the input %s; choose another folder for -out", it.out, in)
+		owners[key] = ins[k]
+		if in, found := read.find(out); found {
+			return fmt.Errorf("the output %s would overwrite the input %s; choose another folder for -out", out, in)
 		}
 	}
 	return nil
