@@ -4,7 +4,10 @@ import (
 	"math"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 
 	"example.com/exactpath/denoise"
 	"example.com/exactpath/imgio"
@@ -62,5 +65,32 @@ func TestSuggestionOnScansAndMovies(t *testing.T) {
 		if rms := math.Sqrt(sum / n); !(rms <= c.most) || len(report.Warnings) > 0 {
 			t.Errorf("%s: the error is %.3g, want at most %g; warnings: %q", c.name, rms, c.most, report.Warnings)
 		}
+	}
+}
+
+func TestJoiningAlongTimeKeepsHalfOfAnActivation(t *testing.T) {
+	if testing.Short() {
+		t.Skip("too slow under emulation")
+	}
+	const times = 20
+	out := filepath.Join(t.TempDir(), "bold.nii")
+	report, err := denoise.File(t.Context(), "../testdata/faults/bold.nii.gz", out, denoise.Options{Volume: true, Along: "T"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	got, truth := samples(t, out), samples(t, "../testdata/faults/truth/bold.nii.gz")
+	var kept, whole float64 // of the change from each voxel's mean
+	for voxel, count := 0, len(truth)/times; voxel < count; voxel++ {
+		var mean float64
+		for i := voxel; i < len(truth); i += count {
+			mean += truth[i] / times
+		}
+		for i := voxel; i < len(truth); i += count {
+			kept, whole = kept+got[i]*(truth[i]-mean), whole+truth[i]*(truth[i]-mean)
+		}
+	}
+	rms := floats.Distance(got, truth, 2) / math.Sqrt(float64(len(truth)))
+	if !(rms <= 15 && kept >= whole/2) || !strings.Contains(strings.Join(report.Notes, " "), "spread to earlier frames") {
+		t.Errorf("the error is %.3g, and %.2f of the activation is kept; notes: %q", rms, kept/whole, report.Notes)
 	}
 }

@@ -106,6 +106,8 @@ type Settings struct {
 	// ZStep is the distance between slices in widths of a pixel. The search for
 	// ZWeight starts from its inverse. Default 1.
 	ZStep float64
+	// KeepEvents, where the slices are times, holds the suggested ZWeight so low that brief events stay.
+	KeepEvents bool
 
 	// Refine filters the input in groups of similar patches, steered by the minimiser,
 	// and returns that. The filter's strength follows ρ over the suggested ρ. A [Fit]

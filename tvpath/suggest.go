@@ -188,6 +188,7 @@ func (m setup) search(ctx context.Context, sample *suggest.Sample, sug *Suggesti
 	if err == nil {
 		sug.Rho, sug.Ratios, sug.ZWeights, sug.BlurTooWide = found.Rho, found.Ratios, found.ZWeights, found.BlurTooWide
 		sug.Harmed = found.Harmed
+		m.keepEvents(sug)
 	}
 	return err
 }

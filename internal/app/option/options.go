@@ -59,6 +59,7 @@ func (c *Command) Settings() tvpath.Settings {
 		EstimateOffset: counts && c.Offset == nil, EstimateReadNoise: counts && c.ReadNoise == nil,
 		Tol: c.Tol, Jump: c.Jump, MaxKinks: c.MaxKinks, MaxMemory: c.MaxMemory, CacheDir: c.CacheDir, Threads: c.Threads,
 	}
+	s.KeepEvents = c.Along == "T"
 	if k := c.Kernel; k != nil {
 		s.Blur, s.BlurSlices = &tvpath.Kernel{Rows: k.Rows, Cols: k.Cols, Pix: k.Pix}, k.Slices
 	}
