@@ -156,7 +156,7 @@ func (m setup) memory(rows, cols int, solverEach bool) int64 {
 		solver *= int64(m.solved.Planes())
 	}
 	if m.Refine {
-		solver += refine.Bytes(rows, cols, m.solved.Planes())
+		solver += refine.Bytes(m.solved.On(engine.Plane{Rows: rows, Cols: cols}).Box().Size(), m.solved.Planes())
 	}
 	return int64(m.solved.Channels+m.solved.Planes())*plane + solver + m.solved.Bytes(rows*cols)
 }

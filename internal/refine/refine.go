@@ -7,7 +7,6 @@ package refine
 
 import (
 	"context"
-	"image"
 	"math"
 
 	"example.com/exactpath/internal/engine"
@@ -29,66 +28,84 @@ type Plane struct {
 	Flatness float64
 	// Strength is the guide's ρ over the suggested one. The filter takes the noise's variance for so much larger.
 	Strength float64
+	// ZCorrelation is that of the noise with the next slice's.
+	ZCorrelation float64
 }
 
-// Image is what is refined.
+// Image is what is refined: a picture, or a volume of several slices.
 type Image struct {
-	Rows, Cols int
-	Planes     []Plane
+	Bounds engine.Box
+	Planes []Plane
+	// ZWeight is the guide's weight between slices. It tells how alike they are.
+	ZWeight float64
 	// Colour says that the planes are luminance and chroma, which share their groups.
 	Colour  bool
 	Threads int
-	// Read fills each plane of the noisy image and of the guide with a rectangle.
-	Read func(r image.Rectangle, noisy, guide [][]float64) error
+	// Read fills each plane of the noisy image and of the guide with a box.
+	Read func(box engine.Box, noisy, guide [][]float64) error
 }
 
 // Fits reports whether an image of this size has a group of patches. Otherwise its result is its guide.
-func Fits(rows, cols int) bool {
+func Fits(size engine.Point) bool {
 	places := func(side int) int { return max(0, min(side-group.Side+1, 2*group.Reach)) }
-	return places(rows)*places(cols) >= group.Size
+	return places(size[engine.Y])*places(size[engine.X]) >= group.Size
 }
 
 // Bytes returns the most that Run holds.
-func Bytes(rows, cols, planes int) int64 {
-	window := int64(min(rows, tileRows+2*margin)+2*border) * int64(min(cols, tileCols+2*margin)+2*border)
-	return int64(planes) * (window*layerBytes + 8*int64(min(rows, tileRows+margin))*int64(cols))
+func Bytes(size engine.Point, planes int) int64 {
+	window := int64(min(size[engine.Y], tileRows+2*margin)+2*border) * int64(min(size[engine.X], tileCols+2*margin)+2*border)
+	return int64(planes) * window * layerBytes
 }
 
-// Run hands the result to emit in bands of whole rows, from the top. It reads no
-// row again once it has emitted it, so the result may replace the guide.
-func (m Image) Run(ctx context.Context, emit func(top int, band [][]float64) error) error {
-	bounds, w := image.Rect(0, 0, m.Cols, m.Rows), newWindow(m)
-	band, first := make([][]float64, len(m.Planes)), 0 // and its first row
-	for k := range band {
-		band[k] = make([]float64, min(m.Rows, tileRows+margin)*m.Cols)
+// tiles returns those that have some of the rows, from the top.
+func (m Image) tiles(rows engine.Span) (tiles []engine.Box) {
+	cut := func(axis int, s engine.Span) (parts []engine.Span) {
+		side := engine.Point{tileCols, tileRows, 1}[axis]
+		for from := s.From; from < s.To; from += side {
+			parts = append(parts, engine.Span{From: from, To: min(from+side, s.To)})
+		}
+		return parts
 	}
-	for top := 0; top < m.Rows; top += tileRows {
-		for left := 0; left < m.Cols; left += tileCols {
-			tile := image.Rect(left, top, left+tileCols, top+tileRows).Intersect(bounds)
-			if err := w.refine(ctx, tile.Inset(-margin).Intersect(bounds)); err != nil {
-				return err
-			}
-			for k, l := range w.layers {
-				for y := top; y < tile.Max.Y; y++ {
-					copy(band[k][(y-first)*m.Cols+left:][:tile.Dx()], l.guide[(y-w.Min.Y)*w.Dx()+left-w.Min.X:])
-				}
-			}
+	for _, y := range cut(engine.Y, m.Bounds[engine.Y]) {
+		if max(y.From, rows.From) < min(y.To, rows.To) {
+			tiles = append(tiles, m.Bounds.With(engine.Y, y).Split(cut)...)
 		}
-		end := top + tileRows - margin
-		if top+tileRows >= m.Rows {
-			end = m.Rows
-		}
-		done := make([][]float64, len(band))
-		for k := range band {
-			done[k] = band[k][:(end-first)*m.Cols]
-		}
-		if err := emit(first, done); err != nil {
+	}
+	return tiles
+}
+
+// around returns a tile with its margin.
+func (m Image) around(tile engine.Box) engine.Box {
+	return tile.Widen(margin, m.Bounds.With(engine.Z, tile[engine.Z]))
+}
+
+// Reach returns the rows that Run reads to refine some.
+func (m Image) Reach(rows engine.Span) engine.Span {
+	tiles := m.tiles(rows)
+	if len(tiles) == 0 {
+		return rows
+	}
+	return m.around(tiles[0]).Union(m.around(tiles[len(tiles)-1]))[engine.Y]
+}
+
+// Run refines some rows of every slice, and lends the result to emit in boxes.
+// Those of the same rows come together, from the top.
+func (m Image) Run(ctx context.Context, rows engine.Span, emit func(box engine.Box, planes [][]float64) error) error {
+	w, planes := newWindow(m), make([][]float64, len(m.Planes))
+	for _, tile := range m.tiles(rows) {
+		around, box := m.around(tile), tile.Intersect(m.Bounds.With(engine.Y, rows))
+		if err := w.refine(ctx, around); err != nil {
 			return err
 		}
-		for k := range band {
-			copy(band[k], band[k][len(done[k]):])
+		for k, l := range w.layers {
+			planes[k] = l.guide[:0]
+			for at := range box.Rows() {
+				planes[k] = append(planes[k], l.guide[around.Index(at):][:box[engine.X].Len()]...)
+			}
 		}
-		first = end
+		if err := emit(box, planes); err != nil {
+			return err
+		}
 	}
 	return nil
 }
@@ -99,6 +116,7 @@ func PlaneOf(level suggest.Level, rho, suggested float64) Plane {
 		return Plane{}
 	}
 	p, unit := Plane{Model: level.Model(), Counts: level.Gain > 0, Strength: engine.Bounded(rho / suggested)}, level.Sigma
+	p.ZCorrelation = level.ZCorrelation
 	if p.Counts { // whose ρ is a share of the brightness
 		unit = level.Gain / level.Sigma
 	}

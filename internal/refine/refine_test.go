@@ -12,11 +12,12 @@ import (
 )
 
 func imageFor(noisy, guide engine.Plane, threads int) Image {
-	m := Image{Rows: noisy.Rows, Cols: noisy.Cols, Threads: threads, Planes: []Plane{{Model: noise.Model{Sigma: 0.1}, Strength: 1}}}
-	m.Read = func(r image.Rectangle, w, u [][]float64) error {
+	m := Image{Bounds: engine.Problem{Plane: noisy}.Box(), Threads: threads, Planes: []Plane{{Model: noise.Model{Sigma: 0.1}, Strength: 1}}}
+	m.Read = func(box engine.Box, w, u [][]float64) error {
+		r := box.Rect()
 		for y := range r.Dy() {
-			copy(w[0][y*r.Dx():][:r.Dx()], noisy.Pix[(r.Min.Y+y)*m.Cols+r.Min.X:])
-			copy(u[0][y*r.Dx():][:r.Dx()], guide.Pix[(r.Min.Y+y)*m.Cols+r.Min.X:])
+			copy(w[0][y*r.Dx():][:r.Dx()], noisy.Pix[(r.Min.Y+y)*noisy.Cols+r.Min.X:])
+			copy(u[0][y*r.Dx():][:r.Dx()], guide.Pix[(r.Min.Y+y)*noisy.Cols+r.Min.X:])
 		}
 		return nil
 	}
@@ -32,15 +33,17 @@ func TestTilesInPlaceLeaveNoSeam(t *testing.T) {
 		clean := synth.Camera(size.Y, size.X)
 		noisy, guide := synth.Gaussian(clean, 0.1, 1), synth.Gaussian(clean, 0.02, 2)
 		whole := newWindow(imageFor(noisy, guide, 1))
-		if err := whole.refine(t.Context(), image.Rectangle{Max: size}); err != nil {
+		if err := whole.refine(t.Context(), whole.Image.Bounds); err != nil {
 			t.Fatal(err)
 		}
 		var results [][]float64
 		for _, threads := range []int{1, 3} {
 			got := guide
 			got.Pix = slices.Clone(guide.Pix)
-			err := imageFor(noisy, got, threads).Run(t.Context(), func(top int, band [][]float64) error {
-				copy(got.Pix[top*size.X:], band[0])
+			err := imageFor(noisy, guide, threads).Run(t.Context(), engine.Span{To: size.Y}, func(box engine.Box, tile [][]float64) error {
+				for at := range box.Rows() {
+					copy(got.Pix[at[engine.Y]*size.X+at[engine.X]:][:box[engine.X].Len()], tile[0][box.Index(at):])
+				}
 				return nil
 			})
 			if results = append(results, got.Pix); err != nil {

@@ -5,6 +5,7 @@ import (
 	"image"
 	"slices"
 
+	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/refine/group"
 	"example.com/exactpath/internal/suggest/noise"
 	"example.com/exactpath/internal/sys/parallel"
@@ -46,14 +47,15 @@ func resized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 func (w *window) at(y, x int) int { return (y+border)*w.stride + x + border }
 
 // refine replaces each layer's guide by the result for r.
-func (w *window) refine(ctx context.Context, r image.Rectangle) error {
+func (w *window) refine(ctx context.Context, box engine.Box) error {
+	r := box.Rect()
 	w.Rectangle, w.stride = r, (r.Dx()+2*border+15)/32*32+16 // an odd number of cache lines
 	var noisy, guide [][]float64
 	for _, l := range w.layers {
 		l.noisy, l.guide = resized(l.noisy, r.Dx()*r.Dy()), resized(l.guide, r.Dx()*r.Dy())
 		noisy, guide = append(noisy, l.noisy), append(guide, l.guide)
 	}
-	if err := w.Read(r, noisy, guide); err != nil || !Fits(r.Dy(), r.Dx()) {
+	if err := w.Read(box, noisy, guide); err != nil || !Fits(box.Size()) {
 		return err
 	}
 	together := 1

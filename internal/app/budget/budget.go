@@ -157,7 +157,7 @@ func Writing(f *picture.File) int64 {
 	var refining int64
 	for _, p := range f.Pages {
 		if f.Refine {
-			refining = max(refining, refine.Bytes(p.Bounds().Dy(), p.Bounds().Dx(), p.Map().Planes()))
+			refining = max(refining, refine.Bytes([3]int{p.Bounds().Dx(), p.Bounds().Dy(), 1}, p.Map().Planes()))
 		}
 	}
 	// The solved band and the input's, and as much again for their bytes here and in the encoder.

@@ -17,7 +17,7 @@ import (
 
 // RemarkOnOptions tells of those that do not do what their names promise.
 func RemarkOnOptions(f *picture.File) {
-	if size := f.Pages[0].Bounds().Size(); f.Refine && !refine.Fits(size.Y, size.X) {
+	if size := f.Pages[0].Bounds().Size(); f.Refine && !refine.Fits(engine.Point{size.X, size.Y, 1}) {
 		f.Note("the image is too small for groups of patches, so -refine leaves it as solved")
 	} else if f.Refine {
 		f.Note("the result is refined; the status, objective, gap and other figures of the fit are those of its guide")

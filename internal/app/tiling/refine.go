@@ -3,8 +3,10 @@ package tiling
 import (
 	"context"
 	"image"
+	"slices"
 
 	"example.com/exactpath/internal/app/shard"
+	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/tiled"
 	"example.com/exactpath/internal/model"
 	"example.com/exactpath/internal/planes"
@@ -34,16 +36,27 @@ func (s Solver) eachRefined(ctx context.Context, files []*shard.File, buffer []f
 		}
 		cols := p.Bounds().Dx()
 		job := model.Refinement{
-			Size: p.Bounds().Size(), Map: p.Map(), Threads: s.File.Threads,
-			Input: func(r image.Rectangle, use func(image.Point, planes.Image) error) error {
-				return p.EachBand(ctx, r, buffer, use)
+			Bounds: engine.BoxOf(p.Bounds(), engine.Span{To: 1}), Map: p.Map(), Threads: s.File.Threads,
+			Input: func(box engine.Box, use func(engine.Point, planes.Image) error) error {
+				return p.EachBand(ctx, box.Rect(), buffer, func(at image.Point, band planes.Image) error { return use(engine.Point{at.X, at.Y}, band) })
 			},
-			Guide: func(r image.Rectangle, solved [][]float64) error { return readRect(files, i, 0, r, solved) },
+			Guide: func(box engine.Box, solved [][]float64) error { return readRect(files, i, 0, box.Rect(), solved) },
 		}
 		for _, filter := range groups[p.Channel].Filters {
 			job.Filters = append(job.Filters, planeOf(filter))
 		}
-		err := job.Run(ctx, func(top int, band [][]float64) error {
+		band := make([][]float64, p.Map().Planes())
+		err := job.Run(ctx, job.Bounds[engine.Y], func(box engine.Box, tile [][]float64) error {
+			top, n := box[engine.Y].From, box[engine.Y].Len()*cols
+			for k := range band {
+				band[k] = slices.Grow(band[k][:0], n)[:n]
+				for at := range box.Rows() {
+					copy(band[k][(at[engine.Y]-top)*cols+at[engine.X]:][:box[engine.X].Len()], tile[k][box.Index(at):])
+				}
+			}
+			if box[engine.X].To < cols {
+				return nil
+			}
 			for _, rows := range (tiled.Span{To: len(band[0]) / cols}).Cut(len(buffer) / (cols * p.BufferSamples())) {
 				part := make([][]float64, len(band))
 				for k := range part {
