@@ -75,7 +75,7 @@ func BenchmarkEvents(b *testing.B) {
 					for t, unit := range map[int]string{onset: "kept", onset - 1: "early"} {
 						var sum float64
 						for _, i := range cells {
-							sum += with.Planes[0][t*size+i] - plain.Planes[0][t*size+i]
+							sum += with.Image.Planes[0][t*size+i] - plain.Image.Planes[0][t*size+i]
 						}
 						b.ReportMetric(100*sum/peak/float64(len(cells)), fmt.Sprintf("%%%s-%gσ", unit, height))
 					}
