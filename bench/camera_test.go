@@ -104,7 +104,7 @@ func smoothed(tb testing.TB, p engine.Plane, width float64) engine.Plane {
 }
 
 func blurredBy(tb testing.TB, p engine.Plane, kernel *engine.Kernel) engine.Plane {
-	op, err := blur.New[float64](kernel, p.Rows, p.Cols, 0)
+	op, err := blur.New[float64](kernel, engine.Point{p.Cols, p.Rows, 1}, 0)
 	if err != nil {
 		tb.Fatal(err)
 	}

@@ -59,7 +59,7 @@ func modelsBlurred(b *testing.B, clean engine.Plane, spec string) engine.Plane {
 	if err != nil {
 		b.Fatal(err)
 	}
-	k, err := blur.New[float64](kernel, clean.Rows, clean.Cols, 0)
+	k, err := blur.New[float64](kernel, engine.Point{clean.Cols, clean.Rows, 1}, 0)
 	if err != nil {
 		b.Fatal(err)
 	}

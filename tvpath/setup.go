@@ -124,7 +124,7 @@ func (m setup) checkSize(rows, cols int) error {
 		return fmt.Errorf("%d rows do not make %d slices of one height", rows, m.Slices)
 	}
 	if m.Blur != nil {
-		if err := blur.Check(m.solved.Problem.Blur, rows, cols); err != nil {
+		if err := blur.Check(m.solved.Problem.Blur, m.solved.On(engine.Plane{Rows: rows, Cols: cols}).Box().Size()); err != nil {
 			return fmt.Errorf("cannot undo the blur: %w", err)
 		}
 	}

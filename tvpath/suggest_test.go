@@ -17,7 +17,7 @@ import (
 
 func blurred(t *testing.T, p engine.Plane, kernel *tvpath.Kernel) engine.Plane {
 	t.Helper()
-	op, err := blur.New[float64](engine.KernelOf((*engine.Plane)(kernel), 1), p.Rows, p.Cols, 1)
+	op, err := blur.New[float64](engine.KernelOf((*engine.Plane)(kernel), 1), engine.Point{p.Cols, p.Rows, 1}, 1)
 	if err != nil {
 		t.Fatal(err)
 	}

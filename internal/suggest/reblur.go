@@ -20,7 +20,7 @@ func (r *reblur) apply(p engine.Problem, u []float64, threads int) (_ []float64,
 		return u, nil
 	}
 	if r.k == nil {
-		if r.k, err = blur.New[float64](p.Blur, p.Rows, p.Cols, threads); err != nil {
+		if r.k, err = blur.New[float64](p.Blur, p.Box().Size(), threads); err != nil {
 			return nil, err
 		}
 		r.blurred = hugepage.Make[float64](len(u))

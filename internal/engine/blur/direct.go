@@ -15,12 +15,14 @@ type kernelSample[T Float] struct {
 	weight T
 }
 
+func directValues(g geometry) int { return g.deep.n * g.down.n * g.across.padded() }
+
 func newDirect[T Float](g geometry, kernel *engine.Kernel) *direct[T] {
 	m := &direct[T]{
 		geometry:   g,
 		kernelRows: make([][]kernelSample[T], kernel.Rows),
 		stencils:   newStencils[T](g),
-		lines:      make([]T, g.down.n*g.across.padded()),
+		lines:      make([]T, directValues(g)),
 	}
 	for i, v := range kernel.Pix {
 		// The far tails of a computed kernel would only breed slow subnormal products.
@@ -32,21 +34,23 @@ func newDirect[T Float](g geometry, kernel *engine.Kernel) *direct[T] {
 }
 
 func (m *direct[T]) convolve(dst, src []T, transpose bool, then func(row int)) {
-	width := m.across.padded()
-	m.eachLine(m.down.n, func(_, i int) {
+	width, height := m.across.padded(), m.down.n
+	m.eachLine(m.deep.n*height, func(_, i int) {
 		line := m.lines[i*width:][:width]
-		copy(interior(m.across, line), src[i*m.stride:])
+		copy(interior(m.across, line), src[m.offset(i/height, i%height):])
 		pad(m.across, line, transpose)
 	})
-	m.eachLine(m.down.n, func(worker, i int) {
+	m.eachLine(m.deep.n*height, func(worker, i int) {
 		s := m.stencils[worker]
 		s.reset()
-		m.down.terms(i, transpose, func(tap, from int) {
-			for _, k := range m.kernelRows[tap] {
-				s.add(from*width+m.across.shift(k.col, transpose), k.weight)
-			}
+		m.deep.terms(i/height, transpose, func(slice, z int) {
+			m.down.terms(i%height, transpose, func(row, y int) {
+				for _, k := range m.kernelRows[slice*m.down.taps+row] {
+					s.add((z*height+y)*width+m.across.shift(k.col, transpose), k.weight)
+				}
+			})
 		})
-		s.finishRow(m.across, dst[i*m.stride:][:m.across.n], m.lines, s.extended, transpose)
+		s.finishRow(m.across, dst[m.offset(i/height, i%height):][:m.across.n], m.lines, s.extended, transpose)
 		then(i)
 	})
 }

@@ -1,7 +1,7 @@
 // Package blur builds blur kernels and applies them.
 //
-// The operator K convolves an image with a kernel scaled to sum 1, whose centre
-// is at (rows/2, columns/2) rounded down. Past its border the image is mirrored,
+// The operator K convolves an image or a volume with a kernel scaled to sum 1, whose centre
+// is at (slices/2, rows/2, columns/2) rounded down. Past its border the image is mirrored,
 // d c b a | a b c d, so K leaves a flat image as it is. The kernel need not be
 // symmetric, and then Kᵀ is not a convolution near the border.
 package blur
@@ -16,10 +16,13 @@ import (
 	"example.com/exactpath/internal/engine"
 )
 
-// maxRadius keeps a mistyped size from taking gigabytes before it meets an image.
-const maxRadius = 1024
+// These keep a mistyped size from taking gigabytes before it meets an image.
+const (
+	maxRadius   = 1024
+	mostSamples = 1 << 24
+)
 
-// Parse builds the kernel that spec describes, "gaussian:S" or
+// Parse builds the kernel that spec describes, "gaussian:S", "gaussian:XY,Z" or
 // "motion:LENGTH,DEGREES". Any other spec, such as a file name, gives nil and no
 // error.
 func Parse(spec string) (*engine.Kernel, error) {
@@ -30,10 +33,13 @@ func Parse(spec string) (*engine.Kernel, error) {
 	values := parseNumbers(rest)
 	switch strings.ToLower(strings.TrimSpace(name)) {
 	case "gaussian":
-		if len(values) != 1 {
-			return nil, fmt.Errorf("blur %q: want gaussian:S, with S in pixels", spec)
+		switch len(values) {
+		case 1:
+			return Gaussian(values[0])
+		case 2:
+			return GaussianVolume(values[0], values[1])
 		}
-		return Gaussian(values[0])
+		return nil, fmt.Errorf("blur %q: want gaussian:S, with S in pixels, or for a volume gaussian:XY,Z, with Z in slices", spec)
 	case "motion":
 		if len(values) != 2 {
 			return nil, fmt.Errorf("blur %q: want motion:LENGTH,DEGREES", spec)
@@ -67,6 +73,31 @@ func Gaussian(sigma float64) (*engine.Kernel, error) {
 		x, y = x/sigma, y/sigma
 		return math.Exp(-(x*x + y*y) / 2)
 	}), nil
+}
+
+// GaussianVolume is Gaussian with a second deviation, in slices, along Z. If that is 0, it blurs each slice alone.
+func GaussianVolume(xy, z float64) (*engine.Kernel, error) {
+	flat, err := Gaussian(xy)
+	if err != nil {
+		return nil, err
+	}
+	radius := math.Floor(4*z + 0.5)
+	if !(z >= 0) {
+		return nil, fmt.Errorf("a Gaussian blur along Z must be 0 or more slices, not %g", z)
+	} else if (2*radius+1)*float64(len(flat.Pix)) > mostSamples {
+		return nil, fmt.Errorf("a Gaussian blur of %g pixels and %g slices is too wide: its kernel has over %d samples", xy, z, mostSamples)
+	} else if radius == 0 {
+		return flat, nil
+	}
+	kernel := engine.Kernel{Cols: flat.Cols}
+	for at := -radius; at <= radius; at++ {
+		weight := math.Exp(-at * at / (2 * z * z))
+		for _, v := range flat.Pix {
+			kernel.Pix = append(kernel.Pix, weight*v)
+		}
+		kernel.Rows, kernel.Slices = kernel.Rows+flat.Rows, kernel.Slices+1
+	}
+	return normalised(&kernel), nil
 }
 
 // Motion draws an antialiased line one pixel wide and length pixels long through
@@ -107,6 +138,9 @@ func Validate(kernel *engine.Kernel) error {
 	if kernel.Rows < 1 || kernel.Cols < 1 || len(kernel.Pix) != kernel.Rows*kernel.Cols {
 		return fmt.Errorf("the blur kernel has %d samples for %d rows and %d columns", len(kernel.Pix), kernel.Rows, kernel.Cols)
 	}
+	if kernel.Slices > 1 && kernel.Rows%kernel.Slices != 0 {
+		return fmt.Errorf("the blur kernel's %d rows do not make %d slices of one height", kernel.Rows, kernel.Slices)
+	}
 	for i, v := range kernel.Pix {
 		if math.IsNaN(v) || math.IsInf(v, 0) {
 			return fmt.Errorf("the blur kernel is not finite: %g at row %d, column %d", v, i/kernel.Cols, i%kernel.Cols)
@@ -119,16 +153,27 @@ func Validate(kernel *engine.Kernel) error {
 	return nil
 }
 
-// Check says why kernel cannot blur an image of the given size, or returns nil.
-func Check(kernel *engine.Kernel, rows, cols int) error {
+// Size returns the sides of kernel.
+func Size(kernel *engine.Kernel) engine.Point {
+	slices := max(kernel.Slices, 1)
+	return engine.Point{kernel.Cols, kernel.Rows / slices, slices}
+}
+
+// Check says why kernel cannot blur an image or a volume of the given size, or returns nil.
+func Check(kernel *engine.Kernel, size engine.Point) error {
 	if err := Validate(kernel); err != nil {
 		return err
 	}
-	if kernel.Rows > rows || kernel.Cols > cols {
+	k := Size(kernel)
+	switch {
+	case k[engine.X] <= size[engine.X] && k[engine.Y] <= size[engine.Y] && k[engine.Z] <= size[engine.Z]:
+		return nil
+	case k[engine.Z] == 1 && size[engine.Z] == 1:
 		return fmt.Errorf("the blur kernel (%d rows, %d columns) is larger than the image (%d rows, %d columns)",
-			kernel.Rows, kernel.Cols, rows, cols)
+			k[engine.Y], k[engine.X], size[engine.Y], size[engine.X])
 	}
-	return nil
+	return fmt.Errorf("the blur kernel (%d slices, %d rows, %d columns) is larger than the volume (%d slices, %d rows, %d columns)",
+		k[engine.Z], k[engine.Y], k[engine.X], size[engine.Z], size[engine.Y], size[engine.X])
 }
 
 // sums returns the largest magnitude in kernel and, in units of it so that they
@@ -151,5 +196,5 @@ func normalised(kernel *engine.Kernel) *engine.Kernel {
 	for i, v := range kernel.Pix {
 		pix[i] = v / peak / sum
 	}
-	return &engine.Kernel{Rows: kernel.Rows, Cols: kernel.Cols, Pix: pix}
+	return &engine.Kernel{Rows: kernel.Rows, Cols: kernel.Cols, Pix: pix, Slices: kernel.Slices}
 }

@@ -17,6 +17,7 @@ func TestParseBuildsKernels(t *testing.T) {
 		" Motion: 3, -270": {Rows: 3, Cols: 1, Pix: []float64{third, third, third}},
 		"motion:2,180":     {Rows: 1, Cols: 3, Pix: []float64{0.25, 0.5, 0.25}},
 		"motion:0.5,30":    {Rows: 1, Cols: 1, Pix: []float64{1}},
+		"gaussian:0.1,0":   {Rows: 1, Cols: 1, Pix: []float64{1}},
 		"gaussian:1e-300":  {Rows: 1, Cols: 1, Pix: []float64{1}},
 	} {
 		got, err := Parse(spec)
@@ -31,13 +32,31 @@ func TestGaussianHasItsVariance(t *testing.T) {
 	if err != nil || kernel.Rows != 13 || kernel.Cols != 13 {
 		t.Fatalf("got %v, %v; want 13×13 samples", kernel, err)
 	}
-	down, _, ok := factor[float64](kernel)
+	profiles, ok := factor[float64](kernel)
 	variance := 0.0
-	for i, v := range down {
+	for i, v := range profiles[engine.Y] {
 		variance += v * float64((i-6)*(i-6))
 	}
 	if !ok || math.Abs(variance-2.25) > 1e-3 {
 		t.Errorf("separable: %v, variance %v; want true, 2.25", ok, variance)
+	}
+}
+
+func TestGaussianVolumeHasItsVarianceAlongZ(t *testing.T) {
+	kernel, err := Parse("gaussian:0.5,2")
+	if err != nil || Size(kernel) != (engine.Point{5, 5, 17}) {
+		t.Fatalf("got %v, %v; want 17 slices of 5×5", kernel, err)
+	}
+	profiles, ok := factor[float64](kernel)
+	variance := 0.0
+	for i, v := range profiles[engine.Z] {
+		variance += v * float64((i-8)*(i-8))
+	}
+	if !ok || math.Abs(variance-4) > 2e-3 {
+		t.Errorf("separable: %v, variance %v; want true, 4", ok, variance)
+	}
+	if err := Check(kernel, engine.Point{9, 9, 16}); err == nil || !strings.Contains(err.Error(), "(17 slices, 5 rows, 5 columns) is larger than the volume") {
+		t.Errorf("on 16 slices: %v", err)
 	}
 }
 
@@ -59,7 +78,7 @@ func TestParseLeavesFileNames(t *testing.T) {
 
 func TestParseRefuses(t *testing.T) {
 	for _, spec := range []string{
-		"gaussian:", "gaussian:0", "gaussian:-1", "gaussian:nan", "gaussian:1e9", "gaussian:1,5", "gaussian:wide",
+		"gaussian:", "gaussian:0", "gaussian:-1", "gaussian:nan", "gaussian:1e9", "gaussian:1,-1", "gaussian:1,nan", "gaussian:1,inf", "gaussian:200,200", "gaussian:1,1,1", "gaussian:wide",
 		"motion:5", "motion:0,0", "motion:inf,0", "motion:5,nan", "motion:5,0,0",
 	} {
 		if _, err := Parse(spec); err == nil {
@@ -80,7 +99,7 @@ func TestCheckNamesTheCause(t *testing.T) {
 		{[]float64{float64(float32(0.1)), 0.2, -0.3}, "sums to zero"},
 		{[]float64{1, 1, 1, 1}, "larger than the image"},
 	} {
-		_, err := New[float64](&engine.Kernel{Rows: 1, Cols: len(c.pix), Pix: c.pix}, 9, 3, 1)
+		_, err := New[float64](&engine.Kernel{Rows: 1, Cols: len(c.pix), Pix: c.pix}, engine.Point{3, 9, 1}, 1)
 		if err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("kernel %v: got %v, want %q", c.pix, err, c.want)
 		}

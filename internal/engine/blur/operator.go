@@ -6,13 +6,12 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/sys/parallel"
 )
 
 // Float is the precision that an Operator works in.
 type Float interface{ float32 | float64 }
 
-// Operator applies K and Kᵀ to row-major images of one size. It is not safe for
+// Operator applies K and Kᵀ to row-major images or volumes of one size. It is not safe for
 // concurrent use, and its results do not depend on the number of threads.
 type Operator[T Float] struct {
 	method method[T]
@@ -24,39 +23,48 @@ type method[T Float] interface {
 	convolve(dst, src []T, transpose bool, then func(row int))
 }
 
-// New prepares the cheapest way to blur rows×cols images with kernel: two passes
-// if it is separable, a sum over its non-zero samples if they are few, or else a
-// padded FFT. It fails when Check does. Threads below 1 mean every core.
-func New[T Float](kernel *engine.Kernel, rows, cols, threads int) (*Operator[T], error) {
-	return NewStrided[T](kernel, rows, cols, cols, threads)
+// New prepares the cheapest way to blur volumes of a size with kernel: a pass for each
+// axis if it is separable, a sum over its non-zero samples if they are few, or else a
+// padded FFT. An image is a volume of one slice. It fails when Check does. Threads below 1 mean every core.
+func New[T Float](kernel *engine.Kernel, size engine.Point, threads int) (*Operator[T], error) {
+	return NewStrided[T](kernel, size, size[engine.X], size[engine.X]*size[engine.Y], threads)
 }
 
-// NewStrided is New for images whose rows start stride values apart. The values
-// between rows are neither read nor written.
-func NewStrided[T Float](kernel *engine.Kernel, rows, cols, stride, threads int) (*Operator[T], error) {
-	if err := Check(kernel, rows, cols); err != nil {
+// NewStrided is New for volumes whose rows and slices start so many values apart. The values
+// between them are neither read nor written.
+func NewStrided[T Float](kernel *engine.Kernel, size engine.Point, rowStride, sliceStride, threads int) (*Operator[T], error) {
+	if err := Check(kernel, size); err != nil {
 		return nil, err
 	}
-	kernel = normalised(kernel)
-	g := newGeometry(kernel, rows, cols, stride, threads)
-	op := &Operator[T]{size: (rows-1)*stride + cols}
+	g := newGeometry(kernel, size, rowStride, sliceStride, threads)
+	build, _ := choose[T](g, normalised(kernel))
+	return &Operator[T]{build(), g.offset(g.deep.n-1, g.down.n-1) + g.across.n}, nil
+}
+
+// Bytes returns about the most memory that an Operator holds, in either precision, for a kernel that is valid.
+func Bytes(kernel *engine.Kernel, size engine.Point) int64 {
+	_, values := choose[float64](newGeometry(kernel, size, size[engine.X], 0, 0), normalised(kernel))
+	return 8 * int64(values)
+}
+
+// choose returns how to build the cheapest method, and about how many values it holds.
+func choose[T Float](g geometry, kernel *engine.Kernel) (build func() method[T], values int) {
 	taps := nonZeros(kernel.Pix)
-	down, across, isSeparable := factor[T](kernel)
+	factors, isSeparable := factor[T](kernel)
 	switch {
-	case isSeparable && len(down)+len(across) <= min(taps+1, tapsPerFFT()):
-		op.method = newSeparable[T](g, down, across)
-	case taps <= tapsPerFFT():
-		op.method = newDirect[T](g, kernel)
-	default:
-		op.method = newSpectral[T](g, kernel)
+	case isSeparable && g.deep.taps+g.down.taps+g.across.taps <= min(taps+2, tapsPerFFT()+1):
+		return func() method[T] { return newSeparable[T](g, factors) }, separableValues(g)
+	case taps <= tapsPerFFT() || g.deep.n > 1:
+		return func() method[T] { return newDirect[T](g, kernel) }, directValues(g)
 	}
-	return op, nil
+	return func() method[T] { return newSpectral[T](g, kernel) }, 2 * g.down.extended() * g.across.extended()
 }
 
 // Apply sets dst to K·src. The two must not overlap, and src must be finite.
 func (op *Operator[T]) Apply(dst, src []T) { op.ApplyThen(dst, src, func(int) {}) }
 
 // ApplyThen is Apply, and hands each row to then while it is in the cache, from several goroutines.
+// It counts the rows of all slices in turn.
 func (op *Operator[T]) ApplyThen(dst, src []T, then func(row int)) {
 	op.method.convolve(dst[:op.size], src[:op.size], false, then)
 }
@@ -68,19 +76,21 @@ func (op *Operator[T]) Adjoint(dst, src []T) {
 
 // SquaredNormBound returns an upper bound on ‖K‖² for a kernel that passes Check
 // at this size: the largest row sum of |K| times its largest column sum. It is 1
-// for a non-negative kernel that is symmetric about both axes.
-func SquaredNormBound(kernel *engine.Kernel, rows, cols int) float64 {
+// for a non-negative kernel that is symmetric about each axis.
+func SquaredNormBound(kernel *engine.Kernel, size engine.Point) float64 {
 	kernel = normalised(kernel)
 	for i, v := range kernel.Pix {
 		kernel.Pix[i] = math.Abs(v)
 	}
 	// Column sums vary only near the border, so a small image shows them all.
-	rows, cols = min(rows, 2*kernel.Rows), min(cols, 2*kernel.Cols)
-	ones, columnSums := make([]float64, rows*cols), make([]float64, rows*cols)
+	for axis, taps := range Size(kernel) {
+		size[axis] = min(size[axis], 2*taps-1)
+	}
+	ones, columnSums := make([]float64, size.Product()), make([]float64, size.Product())
 	for i := range ones {
 		ones[i] = 1
 	}
-	magnitudes, err := New[float64](kernel, rows, cols, 1)
+	magnitudes, err := New[float64](kernel, size, 1)
 	if err != nil {
 		return math.Inf(1)
 	}
@@ -92,30 +102,4 @@ func SquaredNormBound(kernel *engine.Kernel, rows, cols int) float64 {
 
 func nonZeros(pix []float64) int {
 	return floats.Count(func(v float64) bool { return v != 0 }, pix)
-}
-
-// geometry is what every method knows of the image and the kernel.
-type geometry struct {
-	down, across    axis
-	stride, threads int
-}
-
-func newGeometry(kernel *engine.Kernel, rows, cols, stride, threads int) geometry {
-	const pixelsPerThread = 1 << 15 // fewer do not repay waking a thread
-	return geometry{
-		down:    axis{n: rows, taps: kernel.Rows},
-		across:  axis{n: cols, taps: kernel.Cols},
-		stride:  stride,
-		threads: min(parallel.Threads(threads), 1+rows*cols/pixelsPerThread),
-	}
-}
-
-// eachLine calls do for every i below n, giving each worker runs of neighbours.
-func (g geometry) eachLine(n int, do func(worker, i int)) {
-	const run = 64
-	parallel.For(g.threads, (n+run-1)/run, func(worker, k int) {
-		for i := k * run; i < min(n, (k+1)*run); i++ {
-			do(worker, i)
-		}
-	})
 }

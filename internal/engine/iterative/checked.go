@@ -70,7 +70,7 @@ func checkBlur(problem engine.Problem) error {
 	if problem.Blur == nil {
 		return nil
 	}
-	if err := blur.Check(problem.Blur, problem.Rows, problem.Cols); err != nil {
+	if err := blur.Check(problem.Blur, problem.Box().Size()); err != nil {
 		return err
 	}
 	if problem.Poisson && slices.Min(problem.Blur.Pix) < 0 && slices.Max(problem.Blur.Pix) > 0 {

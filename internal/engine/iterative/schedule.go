@@ -52,7 +52,7 @@ func newSchedule(m *checkedProblem, rho, tol float64) *schedule {
 		p.nextCheck = p.least
 	} else {
 		p.least = int(1 / math.Sqrt(settled))
-		p.blurNorm = blur.SquaredNormBound(m.Blur, m.Rows, m.Cols)
+		p.blurNorm = blur.SquaredNormBound(m.Blur, m.Box().Size())
 		p.tau, p.nextCheck = min(0.1/p.rho, 100), 20
 	}
 	if tol <= DefaultTol {

@@ -50,7 +50,7 @@ func newState[T float](m *checkedProblem) *state[T] {
 	if m.Blur != nil {
 		s.kind |= rowstep.Linear
 		var err error
-		if s.k, err = blur.NewStrided[T](m.Blur, m.Rows, m.Cols, m.stride, m.threads); err != nil {
+		if s.k, err = blur.NewStrided[T](m.Blur, m.Box().Size(), m.stride, m.Height()*m.stride, m.threads); err != nil {
 			panic(err) // newModel has checked the kernel
 		}
 	} else {

@@ -22,7 +22,7 @@ func checkJumps(t *testing.T, rng *rand.Rand, problem engine.Problem) {
 		want, wantFit := solve(t, kinks, rho)
 		got, fit := solve(t, jumps, rho)
 		if problem.Blur != nil { // only Ku is unique
-			k, err := blur.New[float64](problem.Blur, problem.Rows, problem.Cols, 1)
+			k, err := blur.New[float64](problem.Blur, problem.Box().Size(), 1)
 			must(t, err)
 			k.Apply(got, slices.Clone(got))
 			k.Apply(want, slices.Clone(want))

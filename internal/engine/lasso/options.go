@@ -84,7 +84,7 @@ func Check(problem engine.Problem) error {
 		}
 	}
 	if problem.Blur != nil {
-		return blur.Check(problem.Blur, problem.Rows, problem.Cols)
+		return blur.Check(problem.Blur, problem.Box().Size())
 	}
 	return nil
 }

@@ -40,7 +40,7 @@ func newOracle(t testing.TB, problem engine.Problem) *oracle {
 	must(t, o.b.Solve(&vtv, v.T()))
 	o.kb = mat.DenseCopyOf(o.b)
 	if problem.Blur != nil {
-		k, err := blur.New[float64](problem.Blur, problem.Rows, problem.Cols, 1)
+		k, err := blur.New[float64](problem.Blur, problem.Box().Size(), 1)
 		must(t, err)
 		column := make([]float64, p)
 		for j := range 2*p + 1 {

@@ -81,7 +81,7 @@ func emptyProblem(ctx context.Context, problem engine.Problem, options Options) 
 		flatCorrelations: hugepage.Make[float64](g.variables()), c: hugepage.Make[float64](g.variables()),
 	}
 	if problem.Blur != nil {
-		if m.blur, err = blur.New[float64](problem.Blur, g.rows, g.cols, options.Threads); err != nil {
+		if m.blur, err = blur.New[float64](problem.Blur, problem.Box().Size(), options.Threads); err != nil {
 			return nil, err
 		}
 	}
