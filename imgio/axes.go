@@ -172,7 +172,7 @@ func (a *array) pages() (pages []Page, channels []int) {
 			q.Mosaic = ""
 		}
 		if !a.keepsPicture() {
-			q.Meta.Native, q.Meta.Resolution = lost(q.Meta.Native), codec.Resolution{}
+			q.Meta.Native, q.Meta.Resolution = ofPages.instead(q.Meta.Native), codec.Resolution{}
 		}
 		channel := 0
 		if c := a.seen.Find('C'); c.Length > 0 {
@@ -222,13 +222,15 @@ func numberChannels(arrays []*array) (all []Page) {
 }
 
 // displaced stands for metadata that speaks of the stored pages, and cannot follow them.
-type displaced struct{}
+type displaced codec.Kind
 
-func (displaced) Kinds() []codec.Kind { return []codec.Kind{"what the file says of its own pages"} }
+const ofPages, ofSlices displaced = "what the file says of its own pages", "each slice's own metadata"
 
-func lost(n codec.Native) codec.Native {
+func (d displaced) Kinds() []codec.Kind { return []codec.Kind{codec.Kind(d)} }
+
+func (d displaced) instead(n codec.Native) codec.Native {
 	if n == nil || len(n.Kinds()) == 0 {
 		return nil
 	}
-	return displaced{}
+	return d
 }

@@ -60,7 +60,7 @@ func (a *array) restored(p *codec.Page, whole *codec.Shape) []codec.Page {
 			q.Channels = codec.ChannelsOf('C', n)
 		}
 		if cutAcross {
-			q.Meta.Native, q.Meta.Origin = lost(own.Meta.Native), image.Point{}
+			q.Meta.Native, q.Meta.Origin = ofPages.instead(own.Meta.Native), image.Point{}
 		}
 	}
 	shape.Attach(pages)

@@ -110,7 +110,7 @@ func (f *sliceFiles) stack() (all []codec.Page) {
 	oneScale := true
 	for _, p := range slices.Concat(f.pages...) {
 		q := p.source
-		q.Meta.Native, q.Name = lost(q.Meta.Native), ""
+		q.Meta.Native, q.Name = ofSlices.instead(q.Meta.Native), ""
 		oneScale = oneScale && (q.Packing == first.Packing || q.Packing != nil && first.Packing != nil && *q.Packing == *first.Packing)
 		all = append(all, q)
 	}

@@ -153,7 +153,7 @@ func (c Command) CheckBatch() error {
 	case c.Out == "" || c.Out == Pipe:
 		return refuse("a batch needs a folder for -out")
 	case err == nil && !info.IsDir() || !IsFolder(c.Out) && imgio.HasImageExtension(c.Out):
-		return refuse("a batch needs a folder for -out, and %s names a file", c.Out)
+		return refuse("a batch needs a folder for -out, and %s names a file; -volume joins slices into one", c.Out)
 	case IsFolder(c.In) && atomicfile.SameFile(c.In, c.Out):
 		return refuse("-out %s is the input folder, whose images it would overwrite", c.Out)
 	}
