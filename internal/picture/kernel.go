@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"slices"
 
 	"example.com/exactpath/imgio"
 	"example.com/exactpath/internal/app/option"
@@ -18,38 +19,65 @@ func LoadKernel(ctx context.Context, c *option.Command) error {
 	if c.Kernel = option.Formula(c.Blur); c.Blur == "" || c.Kernel != nil {
 		return nil
 	}
-	kernel, err := readKernel(ctx, c.Blur, readOptions(c))
+	file, err := openKernel(ctx, c)
 	if errors.Is(err, fs.ErrNotExist) {
-		return fmt.Errorf("-blur %s: no such file, and not gaussian:S or motion:LENGTH,DEGREES", c.Blur)
-	} else if err != nil {
-		return option.Denoise.Explain(fmt.Errorf("-blur %w", err))
+		return fmt.Errorf("-blur %s: no such file, and not gaussian:S, gaussian:XY,Z or motion:LENGTH,DEGREES", c.Blur)
 	}
-	c.Kernel = kernel
+	if err == nil {
+		defer file.Close()
+		c.Kernel, err = readKernel(ctx, file, c.Volume)
+	}
+	if err != nil {
+		return option.Denoise.Explain(fmt.Errorf("-blur %w", About(c.Blur, plainPathError(err))))
+	}
 	return nil
 }
 
-// readKernel reads a one-page image as a kernel. A colour image gives its luma.
-func readKernel(ctx context.Context, name string, options imgio.ReadOptions) (*engine.Kernel, error) {
-	file, err := imgio.Open(ctx, name, options)
-	if err != nil {
-		return nil, plainPathError(err)
+// openKernel opens the file of -blur. For a volume, three axes without names are Z, Y and X,
+// even where one is as short as a colour's.
+func openKernel(ctx context.Context, c *option.Command) (*imgio.Reader, error) {
+	options := readOptions(c)
+	file, err := imgio.Open(ctx, c.Blur, options)
+	if err != nil || !c.Volume {
+		return file, err
 	}
-	defer file.Close()
+	if l := file.Pages()[0].Layout(); len(l.Axes) != len("ZYX") || l.Basis != imgio.Guessed && l.Basis != imgio.Doubtful {
+		return file, nil
+	}
+	file.Close()
+	options.Axes = "ZYX"
+	return imgio.Open(ctx, c.Blur, options)
+}
+
+// readKernel takes the pages of a file for the slices of a kernel. A colour page gives its luma.
+func readKernel(ctx context.Context, file *imgio.Reader, volume bool) (*engine.Kernel, error) {
 	pages := file.Pages()
+	first, l := pages[0], pages[0].Layout()
+	stacked := slices.DeleteFunc(slices.Clone(l.Axes), func(a imgio.Axis) bool { return a.Index < 0 || a.Length == 1 })
+	switch {
+	case len(stacked) > 1, len(stacked) == 1 && stacked[0].Name == 'C' && len(pages) > 1:
+		return nil, fmt.Errorf("a kernel has one channel, and its pages lie along Z: the shape %s is read as %s", l.Shape(), l.Letters())
+	case len(pages) > 1 && !volume:
+		return nil, fmt.Errorf("a kernel of %d slices needs -volume, and a stack to join; a lone image needs a kernel of one page", len(pages))
+	}
+	kernel := &engine.Kernel{Rows: len(pages) * first.Rows, Cols: first.Cols}
 	if len(pages) > 1 {
-		return nil, fmt.Errorf("%s: a kernel has one page, not %d", name, len(pages))
+		kernel.Slices = len(pages)
 	}
-	channels, err := file.Read(ctx, 0)
-	if err != nil {
-		return nil, err
+	for index, page := range pages {
+		if page.Bounds() != first.Bounds() || page.Scale() != first.Scale() {
+			return nil, fmt.Errorf("the slices of a kernel have one size and type: page 0 is %d×%d of %v, and page %d is %d×%d of %v",
+				first.Cols, first.Rows, first.Sample, index, page.Cols, page.Rows, page.Sample)
+		}
+		channels, err := file.Read(ctx, index)
+		if err != nil {
+			return nil, err
+		}
+		colors, _ := splitAlpha(page, channels)
+		if len(colors) > 1 && (len(colors) > 3 || !page.IsRGB()) {
+			return nil, fmt.Errorf("a kernel is grey or RGB, and this one has %d channels", len(colors))
+		}
+		kernel.Pix = append(kernel.Pix, planes.Gray(colors)...)
 	}
-	colors, _ := splitAlpha(pages[0], channels)
-	if len(colors) > 1 && (len(colors) > 3 || !pages[0].IsRGB()) {
-		return nil, fmt.Errorf("%s: a kernel is grey or RGB, and this one has %d channels", name, len(colors))
-	}
-	kernel := &engine.Kernel{Rows: pages[0].Rows, Cols: pages[0].Cols, Pix: planes.Gray(colors)}
-	if err := blur.Validate(kernel); err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
-	}
-	return kernel, nil
+	return kernel, blur.Validate(kernel)
 }

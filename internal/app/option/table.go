@@ -48,7 +48,7 @@ type Options struct {
 	Volume            bool
 	Along             string // "Z" or "T"
 	ZWeight           *float64
-	Blur              string // "gaussian:S", "motion:LENGTH,DEGREES", or the name of a file
+	Blur              string // "gaussian:S", "gaussian:XY,Z", "motion:LENGTH,DEGREES", or the name of a file
 	Tol               float64
 
 	MaxMemory int64 // in bytes
