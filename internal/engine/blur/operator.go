@@ -49,15 +49,19 @@ func Bytes(kernel *engine.Kernel, size engine.Point) int64 {
 
 // choose returns how to build the cheapest method, and about how many values it holds.
 func choose[T Float](g geometry, kernel *engine.Kernel) (build func() method[T], values int) {
+	// Costs are for a row, in products. Listing a term for a row costs as many as perTerm, and the FFT perSample for each of the torus.
+	const perTerm, perSample = 200, 300
 	taps := nonZeros(kernel.Pix)
+	byTerms, byFFT := taps*(g.across.n+perTerm), perSample*g.across.extended()*g.down.extended()/g.down.n*g.deep.extended()/g.deep.n
+	passes := g.deep.taps - 1 + g.down.taps + g.across.taps
 	factors, isSeparable := factor[T](kernel)
 	switch {
-	case isSeparable && g.deep.taps+g.down.taps+g.across.taps <= min(taps+2, tapsPerFFT()+1):
+	case isSeparable && passes <= taps+1 && passes*g.across.n <= byFFT:
 		return func() method[T] { return newSeparable[T](g, factors) }, separableValues(g)
-	case taps <= tapsPerFFT() || g.deep.n > 1:
+	case byTerms <= byFFT:
 		return func() method[T] { return newDirect[T](g, kernel) }, directValues(g)
 	}
-	return func() method[T] { return newSpectral[T](g, kernel) }, 2 * g.down.extended() * g.across.extended()
+	return func() method[T] { return newSpectral[T](g, kernel) }, spectralValues(g)
 }
 
 // Apply sets dst to K·src. The two must not overlap, and src must be finite.

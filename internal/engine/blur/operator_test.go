@@ -2,6 +2,7 @@ package blur
 
 import (
 	"flag"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -79,11 +80,9 @@ func everyMethod[T Float](t rapid.TB, kernel *engine.Kernel, size engine.Point, 
 	kernel = normalised(kernel)
 	g := newGeometry(kernel, size, stride, sliceStride, threads)
 	all := map[string]*Operator[T]{
-		"chosen": chosen,
-		"direct": {newDirect[T](g, kernel), chosen.size},
-	}
-	if g.deep.n == 1 {
-		all["spectral"] = &Operator[T]{newSpectral[T](g, kernel), chosen.size}
+		"chosen":   chosen,
+		"direct":   {newDirect[T](g, kernel), chosen.size},
+		"spectral": {newSpectral[T](g, kernel), chosen.size},
 	}
 	if factors, ok := factor[T](kernel); ok {
 		all["separable"] = &Operator[T]{newSeparable[T](g, factors), chosen.size}
@@ -187,10 +186,21 @@ func checkThreads(t *testing.T, spec string, size engine.Point) {
 	}
 }
 
-func TestSmoothSize(t *testing.T) {
-	for n, want := range map[int]int{1: 2, 7: 8, 1021: 1024, 1024: 1024, 1025: 1080} {
-		if got := smoothSize(n); got != want {
-			t.Errorf("smoothSize(%d) = %d, want %d", n, got, want)
+// BenchmarkMethods gives the time for a voxel, by which the costs in choose are set.
+func BenchmarkMethods(b *testing.B) {
+	for _, c := range [][2]engine.Point{{{150, 150, 1}, {21, 21, 1}}, {{1024, 1024, 1}, {15, 15, 1}}, {{256, 256, 64}, {21, 21, 15}}} {
+		size, taps, rng := c[0], c[1], rand.New(rand.NewPCG(1, 2))
+		kernel := &engine.Kernel{Rows: taps[engine.Y] * taps[engine.Z], Cols: taps[engine.X], Slices: taps[engine.Z], Pix: random(rng, taps.Product())}
+		x, kx := make([]float32, size.Product()), make([]float32, size.Product())
+		convert(x, random(rng, len(x)))
+		for name, op := range everyDenseMethod[float32](b, kernel, size, 1) {
+			b.Run(fmt.Sprintf("%s/%v", name, size), func(b *testing.B) {
+				for b.Loop() {
+					op.Apply(kx, x)
+					op.Adjoint(kx, x)
+				}
+				b.ReportMetric(float64(b.Elapsed())/float64(2*b.N*len(x)), "ns/voxel")
+			})
 		}
 	}
 }

@@ -1,144 +1,191 @@
 package blur
 
 import (
-	"math/cmplx"
-
-	"gonum.org/v1/gonum/cmplxs"
-	"gonum.org/v1/gonum/dsp/fourier"
+	"slices"
 
 	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/num/cosine"
+	"example.com/exactpath/internal/sys/hugepage"
+	"example.com/exactpath/internal/sys/parallel"
 )
 
-// spectral convolves the extended image on a torus by FFT. The torus is padded to
-// sides with no prime factor above 5, since others are many times slower.
+// A slot holds a sample of lanes real lines, or of pairs complex ones.
+const lanes, pairs = cosine.Lanes, cosine.Lanes / 2
+
+// spectral convolves the extended volume by FFT: down the columns, along the rows, and, if
+// the kernel has slices, through those. Each axis is extended only while it is transformed.
 type spectral[T Float] struct {
 	geometry
-	height, width int          // of the torus
-	rowSpectra    []complex128 // one half spectrum for each extended row
-	response      []complex128 // the kernel's spectrum, column by column
-	workers       []*fftWorker
+	columns, rows, piles fourierAxis
+	// A plane holds a slice whose columns are transformed, in bands: the real parts of pairs
+	// frequencies, and then their imaginary parts. banded lists the slot of each of its rows.
+	planes  [][]float64 // for each team
+	banded  []int32
+	spectra []float64 // of the slices: a slot for each band, slice and frequency of the rows
+	// response is the kernel's spectrum: a slot for each band, frequency of the rows and of the piles.
+	response []T
+	slots    [][]cosine.Slot // for each worker; the last pads the last band
 }
 
-type fftWorker struct {
-	rowFFT    *fourier.FFT
-	columnFFT *fourier.CmplxFFT
-	row       []float64
-	column    []complex128
+// torus returns the lengths of the transforms.
+func (g geometry) torus() (size engine.Point) {
+	size = engine.Point{cosine.FastLength(g.across.extended()), cosine.FastLength(g.down.extended()), 1}
+	if g.deep.taps > 1 {
+		size[engine.Z] = cosine.FastLength(g.deep.extended())
+	}
+	return size
+}
+
+func inLanes(n int) int { return (n + lanes - 1) / lanes * lanes }
+
+// planeStride avoids a power of two, at which the rows of a strip would evict each other from the cache.
+func (g geometry) planeStride() int { return inLanes(g.across.n) + 8 }
+
+// spectralSizes returns the number of values in a plane, the spectra and the response.
+func (g geometry) spectralSizes() (plane, spectra, response int) {
+	torus := g.torus()
+	height := inLanes(torus[engine.Y])
+	if g.deep.taps > 1 {
+		spectra = g.deep.n * height * torus[engine.X]
+	}
+	return height * g.planeStride(), spectra, height * torus[engine.X] * torus[engine.Z]
+}
+
+func spectralValues(g geometry) int {
+	plane, spectra, response := g.spectralSizes()
+	return g.teams()*plane + spectra + response
 }
 
 func newSpectral[T Float](g geometry, kernel *engine.Kernel) *spectral[T] {
-	m := &spectral[T]{geometry: g, height: smoothSize(g.down.extended()), width: smoothSize(g.across.extended())}
-	m.rowSpectra = make([]complex128, g.down.extended()*m.frequencies())
-	m.response = make([]complex128, m.height*m.frequencies())
+	torus := g.torus()
+	plane, spectra, response := g.spectralSizes()
+	m := &spectral[T]{
+		geometry: g,
+		columns:  fourierAxis{g.down, cosine.NewRealFourier(torus[engine.Y])},
+		rows:     fourierAxis{g.across, cosine.NewFourier(torus[engine.X])},
+		piles:    fourierAxis{g.deep, cosine.NewFourier(torus[engine.Z])},
+		spectra:  hugepage.Make[float64](spectra), response: hugepage.Make[T](response),
+	}
+	spare := max(m.columns.Slots, m.rows.Slots, m.piles.Slots)
 	for range g.threads {
-		m.workers = append(m.workers, &fftWorker{
-			rowFFT: fourier.NewFFT(m.width), row: make([]float64, m.width),
-			columnFFT: fourier.NewCmplxFFT(m.height), column: make([]complex128, m.height),
-		})
+		m.slots = append(m.slots, make([]cosine.Slot, spare+1))
 	}
-	// K correlates with the kernel turned half round, and Kᵀ convolves with it.
-	w, last := m.workers[0], len(kernel.Pix)-1
-	for i := range kernel.Rows {
-		for j := range kernel.Cols {
-			w.row[j] = kernel.Pix[last-i*kernel.Cols-j] / float64(m.height*m.width)
-		}
-		w.rowFFT.Coefficients(m.rowSpectrum(i), w.row)
+	for range g.teams() {
+		m.planes = append(m.planes, hugepage.Make[float64](plane))
 	}
-	for f := range m.frequencies() {
-		copy(m.response[f*m.height:], m.columnSpectrum(w, f, kernel.Rows))
+	height := torus[engine.Y]
+	m.banded = slices.Repeat([]int32{int32(spare)}, inLanes(height))
+	for k := range height / 2 {
+		row := k/pairs*lanes + k%pairs
+		m.banded[row], m.banded[row+pairs] = m.columns.Spectrum[k], m.columns.Spectrum[height-1-k]
 	}
+	m.measureResponse(kernel, 1/float64(torus.Product()))
 	return m
 }
 
-func (m *spectral[T]) convolve(dst, src []T, transpose bool, then func(row int)) {
-	rowsIn, rowsOut := m.down.extended(), m.down.n
-	if transpose {
-		rowsIn, rowsOut = rowsOut, rowsIn
-	}
-	m.eachLine(rowsIn, func(worker, i int) { m.transformRow(m.workers[worker], i, src, transpose) })
-	m.eachLine(m.frequencies(), func(worker, f int) {
-		w := m.workers[worker]
-		column := m.columnSpectrum(w, f, rowsIn)
-		for i, gain := range m.response[f*m.height:][:m.height] {
-			if !transpose {
-				gain = cmplx.Conj(gain)
+// measureResponse sends the kernel through the transforms, as a small volume among zeros.
+// It is turned half round: K correlates with that, and Kᵀ convolves with it.
+func (m spectral[T]) measureResponse(kernel *engine.Kernel, scale float64) {
+	turned := make([]T, len(kernel.Pix))
+	convert(turned, kernel.Pix)
+	slices.Reverse(turned)
+	m.geometry = newGeometry(kernel, Size(kernel), kernel.Cols, kernel.Cols*m.down.taps, min(m.threads, len(m.planes)))
+	m.columns.axis, m.rows.axis, m.piles.axis = m.down, m.across, m.deep
+	m.filter(nil, turned, true, func(int) {}, func(slots []cosine.Slot, at []int32, response []T) {
+		for k, i := range at {
+			for lane, v := range &slots[i] {
+				response[k*lanes+lane] = T(scale * v)
 			}
-			column[i] *= gain
-		}
-		for i, v := range w.columnFFT.Sequence(column, column)[:rowsOut] {
-			m.rowSpectra[i*m.frequencies()+f] = v
 		}
 	})
-	m.eachLine(m.down.n, func(worker, i int) { m.restoreRow(m.workers[worker], i, dst, transpose) })
-	m.eachLine(m.down.n, func(_, i int) { then(i) })
 }
 
-// transformRow stores the spectrum of row i: of the mirrored image for K, of the
-// image among zeros for Kᵀ.
-func (m *spectral[T]) transformRow(w *fftWorker, i int, src []T, transpose bool) {
-	clear(w.row)
-	cols := m.across.n
+func (m *spectral[T]) convolve(dst, src []T, transpose bool, then func(row int)) {
 	if transpose {
-		convert(w.row[:cols], src[i*m.stride:])
+		m.filter(dst, src, true, then, multiply[T])
 	} else {
-		convert(w.row[m.across.lead():][:cols], src[m.down.source(i)*m.stride:])
-		mirror(m.across, w.row)
+		m.filter(dst, src, false, then, multiplyConjugate[T])
 	}
-	w.rowFFT.Coefficients(m.rowSpectrum(i), w.row)
 }
 
-// restoreRow writes row i of the result, folding the margins in for Kᵀ.
-func (m *spectral[T]) restoreRow(w *fftWorker, i int, dst []T, transpose bool) {
-	dst = dst[i*m.stride:][:m.across.n]
-	if !transpose {
-		convert(dst, w.rowFFT.Sequence(w.row, m.rowSpectrum(i)))
+// filter transforms src, hands each line of its spectrum to change, and transforms it back to dst unless that is nil.
+func (m *spectral[T]) filter(dst, src []T, transpose bool, then func(row int), change func(slots []cosine.Slot, at []int32, response []T)) {
+	bands, width, stride := len(m.banded)/lanes, len(m.rows.Samples), m.planeStride()
+	band := func(t team, i int) []float64 { return m.planes[t.first][i*lanes*stride:] }
+	spectrum := func(z, band int) []float64 { return m.spectra[(band*m.deep.n+z)*width*lanes:] }
+	forwardRows := func(slots []cosine.Slot, band []float64) {
+		cosine.Gather(slots, m.rows.inputs(transpose), band, stride)
+		m.rows.forward(slots, transpose)
+	}
+	if m.deep.taps == 1 {
+		m.eachSlice(func(t team, z int) {
+			m.forwardColumns(t, z, src, transpose)
+			m.each(t, bands, func(slots []cosine.Slot, i int) {
+				forwardRows(slots, band(t, i))
+				change(slots, m.rows.Spectrum, m.response[i*width*lanes:])
+				cosine.Scatter(band(t, i), stride, slots, m.rows.inverse(slots, transpose))
+			})
+			m.inverseColumns(t, z, dst, transpose, then)
+		})
 		return
 	}
-	own := i + m.down.lead()
-	m.down.places(i, func(place int) {
-		if place != own {
-			cmplxs.Add(m.rowSpectrum(own), m.rowSpectrum(place))
+	m.eachSlice(func(t team, z int) {
+		m.forwardColumns(t, z, src, transpose)
+		m.each(t, bands, func(slots []cosine.Slot, i int) {
+			forwardRows(slots, band(t, i))
+			cosine.Store(spectrum(z, i), lanes, slots, m.rows.Spectrum)
+		})
+	})
+	m.eachLine(bands*width, func(worker, i int) {
+		slots, pile := m.slots[worker], spectrum(0, i/width)[i%width*lanes:]
+		cosine.Load(slots, m.piles.inputs(transpose), pile, width*lanes)
+		m.piles.forward(slots, transpose)
+		change(slots, m.piles.Spectrum, m.response[i*len(m.piles.Spectrum)*lanes:])
+		cosine.Store(pile, width*lanes, slots, m.piles.inverse(slots, transpose))
+	})
+	m.eachSlice(func(t team, z int) {
+		m.each(t, bands, func(slots []cosine.Slot, i int) {
+			cosine.Load(slots, m.rows.Spectrum, spectrum(z, i), lanes)
+			cosine.Scatter(band(t, i), stride, slots, m.rows.inverse(slots, transpose))
+		})
+		m.inverseColumns(t, z, dst, transpose, then)
+	})
+}
+
+func (m *spectral[T]) each(t team, n int, do func(slots []cosine.Slot, i int)) {
+	parallel.For(t.threads, n, func(worker, i int) { do(m.slots[t.first+worker], i) })
+}
+
+// forwardColumns transforms those of slice z into the team's plane.
+func (m *spectral[T]) forwardColumns(t team, z int, src []T, transpose bool) {
+	m.each(t, inLanes(m.across.n)/lanes, func(slots []cosine.Slot, strip int) {
+		left := strip * lanes
+		n := min(lanes, m.across.n-left)
+		for y, at := range m.columns.inputs(transpose) {
+			convert(slots[at][:n], src[m.offset(z, y)+left:])
+			clear(slots[at][n:])
+		}
+		m.columns.forward(slots, transpose)
+		slots[len(slots)-1] = cosine.Slot{}
+		cosine.Store(m.planes[t.first][left:], m.planeStride(), slots, m.banded)
+	})
+}
+
+// inverseColumns turns the team's plane into slice z of dst, if there is one.
+func (m *spectral[T]) inverseColumns(t team, z int, dst []T, transpose bool, then func(row int)) {
+	if dst == nil {
+		return
+	}
+	m.each(t, inLanes(m.across.n)/lanes, func(slots []cosine.Slot, strip int) {
+		left := strip * lanes
+		n := min(lanes, m.across.n-left)
+		cosine.Load(slots, m.banded, m.planes[t.first][left:], m.planeStride())
+		for _, at := range m.banded {
+			clear(slots[at][n:]) // what an earlier slice left there would change the rounding
+		}
+		for y, at := range m.columns.inverse(slots, transpose) {
+			convert(dst[m.offset(z, y)+left:][:n], slots[at][:])
 		}
 	})
-	convert(dst, fold(m.across, w.rowFFT.Sequence(w.row, m.rowSpectrum(own))))
+	t.eachLine(m.down.n, func(_, y int) { then(z*m.down.n + y) })
 }
-
-// columnSpectrum transforms frequency f of the first rows, the rest being zero.
-func (m *spectral[T]) columnSpectrum(w *fftWorker, f, rows int) []complex128 {
-	for i := range rows {
-		w.column[i] = m.rowSpectra[i*m.frequencies()+f]
-	}
-	clear(w.column[rows:])
-	return w.columnFFT.Coefficients(w.column, w.column)
-}
-
-func (m *spectral[T]) frequencies() int { return m.width/2 + 1 }
-
-func (m *spectral[T]) rowSpectrum(i int) []complex128 {
-	return m.rowSpectra[i*m.frequencies():][:m.frequencies()]
-}
-
-func convert[To, From Float](dst []To, src []From) {
-	for j := range dst {
-		dst[j] = To(src[j])
-	}
-}
-
-// smoothSize returns the least number from n up with no prime factor above 5.
-func smoothSize(n int) int {
-	for n = max(n, 2); ; n++ {
-		rest := n
-		for _, prime := range [...]int{2, 3, 5} {
-			for rest%prime == 0 {
-				rest /= prime
-			}
-		}
-		if rest == 1 {
-			return n
-		}
-	}
-}
-
-// portableTapsPerFFT is about how many kernel samples cost as much as the FFT
-// method, without vector instructions.
-const portableTapsPerFFT = 150

@@ -5,5 +5,3 @@ package blur
 func weightedSum[T Float](dst, src []T, offsets []int, weights []T) {
 	weightedSumGo(dst, src, offsets, weights)
 }
-
-func tapsPerFFT() int { return portableTapsPerFFT }

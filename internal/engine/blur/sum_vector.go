@@ -29,10 +29,3 @@ func weightedSum[T Float](dst, src []T, offsets []int, weights []T) {
 	_ = src[slices.Min(offsets) : slices.Max(offsets)+len(dst)] // the assembly checks no bounds
 	kernel.(func(_, _ *T, _ int, _ *int, _ *T, _ int))(&dst[0], &src[0], len(dst), &offsets[0], &weights[0], len(offsets))
 }
-
-func tapsPerFFT() int {
-	if simd.Vector {
-		return 8 * portableTapsPerFFT
-	}
-	return portableTapsPerFFT
-}

@@ -1,5 +1,5 @@
 // Package cosine filters images in the basis of the two-dimensional cosine
-// transform (type II), at any size.
+// transform (type II), at any size. It also lends its Fourier transforms to convolutions.
 //
 // The transform of one axis is planned once, as a program of small complex matrix
 // products. One kernel runs it on 32 lines at a time: half of them are the real

@@ -1,5 +1,7 @@
 package cosine
 
+import "slices"
+
 // transform holds the programs of one length. The inverse starts in the slots where the forward one ends.
 type transform struct {
 	forward, inverse *program
@@ -9,15 +11,10 @@ type transform struct {
 // plan follows Makhoul: the even samples, and then the odd ones backwards, have a
 // Fourier transform whose coefficients k and n − k give the same two cosine coefficients.
 func plan(n int) *transform {
-	b := &builder{slots: n, roots: map[int][]complex128{}}
+	b := newBuilder(n)
 	quarter := b.rootsOf(4 * n)
 	place := func(j int) int { return min(2*j, 2*(n-j)-1) }
-	inputs, y := make([]int32, n), make([]value, n)
-	for j := range inputs {
-		inputs[j] = int32(j)
-	}
-
-	x := b.start(inputs)
+	x, y := b.start(upTo(n)), make([]value, n)
 	for j := range y {
 		y[j] = x[place(j)]
 	}
@@ -43,8 +40,8 @@ func plan(n int) *transform {
 		}
 		return weight * quarter(-k) / complex(float64(n), 0)
 	})
-	for j, v := range b.fourier(x) {
-		y[place((n-j)%n)] = v
+	for j, v := range b.backward(x) {
+		y[place(j)] = v
 	}
 	return &transform{forward, b.finish(y), b.slots}
 }
@@ -95,6 +92,13 @@ func (b *builder) fourier(x []value) []value {
 	}
 	root := b.rootsOf(n)
 	return b.product(n, x, func(k, j int) complex128 { return root(k * j) })
+}
+
+// backward returns the inverse of fourier, times the length.
+func (b *builder) backward(x []value) []value {
+	y := b.fourier(x)
+	slices.Reverse(y[1:])
+	return y
 }
 
 // split is a stage of Cooley and Tukey, for x padded with zeros to n. The transform

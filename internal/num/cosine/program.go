@@ -47,6 +47,17 @@ type builder struct {
 	roots map[int][]complex128
 }
 
+func newBuilder(slots int) *builder { return &builder{slots: slots, roots: map[int][]complex128{}} }
+
+// upTo lists the first n slots.
+func upTo(n int) []int32 {
+	at := make([]int32, n)
+	for j := range at {
+		at[j] = int32(j)
+	}
+	return at
+}
+
 // start begins a program, and returns its inputs.
 func (b *builder) start(inputs []int32) (x []value) {
 	b.program, b.known, b.free = &program{inputs: inputs}, map[string]int32{}, nil
