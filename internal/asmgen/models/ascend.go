@@ -8,7 +8,8 @@ import (
 // ascend emits rowstep.Ascend, whose Go twin explains the mathematics.
 func ascend(v vectors) {
 	v.function("ascend", "kind, n int, slope, blurred, data *%[1]s, weight *float32, sigma, gamma %[1]s")
-	r := newRow(v, "slope", "blurred", "data", "weight")
+	r := newRow(v)
+	r.point("slope", "blurred", "data", "weight")
 	r.kind = weighted
 	n, half, least, zero := integer("n"), r.constant(0.5), r.constant(tiny), r.zero()
 	loop := func(label string, move func(y, x, sigma vec) vec) {

@@ -15,6 +15,7 @@ const (
 	poisson
 	linear
 	rough
+	volume
 )
 
 const tiny = 1e-37 // as in rowstep
@@ -27,31 +28,45 @@ type row struct {
 	bases                  map[string]reg.Register
 	sigma, tau, rho, gamma vec
 	one                    vec
+	deepSigma, beta        vec // in a volume
 }
 
-// newRow loads the pointers to the named rows, and starts at their first pixel.
-func newRow(v vectors, names ...string) row {
+// newRow starts at the first pixel.
+func newRow(v vectors) row {
 	r := row{vectors: v, j: b.GP64(), bases: map[string]reg.Register{}}
-	for _, name := range names {
-		r.bases[name] = integer(name)
-	}
 	r.sigma, r.gamma, r.one = r.param("sigma"), r.param("gamma"), r.constant(1)
 	b.XORQ(r.j, r.j)
 	return r
 }
 
-// step emits one function that jumps to the loop for its kind. Each loop joins a
-// penalty's projection to a loss's descent.
+// point loads the pointers to the named rows.
+func (r row) point(names ...string) {
+	for _, name := range names {
+		r.bases[name] = integer(name)
+	}
+}
+
 func step(v vectors) {
-	v.function("step", "kind, n int, u, below, right, down, above, data *%[1]s, "+
-		"metric, rightWeight, downWeight *float32, sigma, tau, rho, gamma, floor %[1]s")
-	r := newRow(v, "u", "below", "right", "down", "above", "data", "metric", "rightWeight", "downWeight")
+	const params = "kind, n int, u, below, right, down, above, data *%[1]s, " +
+		"metric, rightWeight, downWeight *float32, sigma, tau, rho, gamma, floor %[1]s"
+	v.function("step", params)
+	newRow(v).kinds(0)
+
+	v.function("stepVolume", params+", behind, deep, front *%[1]s, deepWeight *float32, deepSigma, beta %[1]s")
+	r := newRow(v)
+	r.deepSigma, r.beta = r.spill(r.param("deepSigma")), r.spill(r.param("beta"))
+	r.kinds(volume)
+}
+
+// kinds emits a function's body, which jumps to the loop for its kind. Each loop
+// joins a penalty's projection to a loss's descent.
+func (r row) kinds(shape int) {
 	kind, n := integer("kind"), integer("n")
 	r.tau, r.rho = r.param("tau"), r.param("rho")
 	b.ANDQ(op.I8(^rough), kind)
 	for _, loss := range []int{0, linear, weighted, weighted | linear, weighted | poisson} {
 		for _, penalty := range []int{isotropic, 0} {
-			r.kind = loss | penalty
+			r.kind = shape | loss | penalty
 			other := fmt.Sprint("not", r.kind)
 			b.CMPQ(kind, op.Imm(uint64(r.kind)))
 			b.JNE(op.LabelRef(other))
@@ -65,16 +80,18 @@ func step(v vectors) {
 	b.RET()
 }
 
-// loops emits the whole row: four vectors at a time where there are registers for
+// loops emits the whole row: several vectors at a time where there are registers for
 // that and arithmetic sets the pace, then one.
 func (r row) loops(n reg.Register) {
 	before := r.zero()
 	if r.wide() && r.single() && r.kind&weighted == 0 {
 		unrolled, whole := r, b.GP64()
-		unrolled.ways = 4
+		if unrolled.ways = 4; r.kind&volume != 0 {
+			unrolled.ways = 2
+		}
 		b.MOVQ(n, whole)
 		b.ANDQ(op.I32(int32(-unrolled.ways*r.lanes())), whole)
-		if r.kind == isotropic {
+		if r.kind&^volume == isotropic {
 			unrolled.roughLoop(whole, before)
 		}
 		unrolled.loop(whole, before)
@@ -95,24 +112,52 @@ func (r row) roughLoop(n reg.Register, before vec) {
 func (r row) loop(n reg.Register, before vec) {
 	project, descend := r.projection(), r.descent()
 	body, test := fmt.Sprintf("body%dx%d", r.kind, r.ways), fmt.Sprintf("test%dx%d", r.kind, r.ways)
+	r.pointAtRows()
 	b.JMP(op.LabelRef(test))
 	b.Label(body)
 	u := r.load(r.at("u", 0))
-	right := r.scaleAdd(r.sub(u, r.at("u", 1)), r.edgeStep("rightWeight"), r.at("right", 0))
-	down := r.scaleAdd(r.sub(u, r.at("below", 0)), r.edgeStep("downWeight"), r.at("down", 0))
-	right, down = project(right, down)
-	right, down = r.storeAndExtrapolate(right, "right"), r.storeAndExtrapolate(down, "down")
-
-	inflow := r.sub(r.load(r.at("above", 0)), down)
-	r.move(r.at("above", 0), down)
+	flows := []vec{
+		r.scaleAdd(r.sub(u, r.at("u", 1)), r.weigh(r.sigma, "rightWeight"), r.at("right", 0)),
+		r.scaleAdd(r.sub(u, r.at("below", 0)), r.weigh(r.sigma, "downWeight"), r.at("down", 0)),
+	}
+	if r.kind&volume != 0 {
+		flows = append(flows, r.addProduct(r.load(r.at("deep", 0)), r.sub(u, r.at("behind", 0)), r.weigh(r.deepSigma, "deepWeight")))
+	}
+	project(flows)
+	right := r.storeAndExtrapolate(flows[0], "right")
+	inflow := r.handOn(r.storeAndExtrapolate(flows[1], "down"), "above")
 	inflow = r.add(inflow, r.sub(r.shiftUp(before, right), right))
 	r.move(before, right[r.ways-1:])
+	if r.kind&volume != 0 {
+		inflow = r.addProduct(inflow, r.handOn(r.storeAndExtrapolate(flows[2], "deep"), "front"), r.beta)
+	}
 
 	r.move(r.at("u", 0), descend(u, inflow))
 	b.ADDQ(op.Imm(uint64(r.ways*r.lanes())), r.j)
 	b.Label(test)
 	b.CMPQ(r.j, n)
 	b.JL(op.LabelRef(body))
+}
+
+// pointAtRows comes after a loop's constants, since a weighted volume takes every general register.
+func (r row) pointAtRows() {
+	r.point("u", "below", "right", "down", "above", "data")
+	if r.kind&weighted != 0 {
+		r.point("metric", "rightWeight", "downWeight")
+	}
+	if r.kind&volume != 0 {
+		r.point("behind", "deep", "front")
+		if r.kind&weighted != 0 {
+			r.point("deepWeight")
+		}
+	}
+}
+
+// handOn replaces the flow into the pixels by the flow out of them, and returns what they keep.
+func (r row) handOn(out vec, name string) vec {
+	kept := r.sub(r.load(r.at(name, 0)), out)
+	r.move(r.at(name, 0), out)
+	return kept
 }
 
 func (r row) storeAndExtrapolate(flow vec, name string) vec {
@@ -122,19 +167,28 @@ func (r row) storeAndExtrapolate(flow vec, name string) vec {
 }
 
 // projection sets up the penalty's constants and returns its part of the loop.
-func (r row) projection() func(right, down vec) (vec, vec) {
+func (r row) projection() func(flows []vec) {
 	if r.kind&isotropic == 0 {
 		minusOne := r.constant(-1)
-		clamp := func(x vec) vec { return r.min(r.max(x, minusOne), r.one) }
-		return func(right, down vec) (vec, vec) { return clamp(right), clamp(down) }
+		return func(flows []vec) {
+			for i, flow := range flows {
+				flows[i] = r.min(r.max(flow, minusOne), r.one)
+			}
+		}
 	}
 	inverseRoot := r.roughInverseRoot
 	if r.kind&rough == 0 {
 		inverseRoot = r.inverseRoot(r.one)
 	}
-	return func(right, down vec) (vec, vec) {
-		shrink := inverseRoot(r.max(r.addProduct(r.mul(right, right), down, down), r.one))
-		return r.mul(right, shrink), r.mul(down, shrink)
+	return func(flows []vec) {
+		squares := r.mul(flows[0], flows[0])
+		for _, flow := range flows[1:] {
+			squares = r.addProduct(squares, flow, flow)
+		}
+		shrink := inverseRoot(r.max(squares, r.one))
+		for i, flow := range flows {
+			flows[i] = r.mul(flow, shrink)
+		}
 	}
 }
 
@@ -162,15 +216,21 @@ func (r row) descent() func(u, inflow vec) vec {
 	}
 }
 
-func (r row) edgeStep(weights string) vec { return r.weigh(r.sigma, weights) }
-
 func (r row) pixelStep() vec { return r.weigh(r.tau, "metric") }
 
 func (r row) weigh(step vec, weights string) vec {
 	if r.kind&weighted == 0 {
 		return step
 	}
-	return r.mul(step, r.loadSingles(op.Mem{Base: r.bases[weights], Index: r.j, Scale: 4}))
+	return r.mul(r.loadSingles(op.Mem{Base: r.bases[weights], Index: r.j, Scale: 4}), step)
+}
+
+// spill is stacked for a value that is known only at run time.
+func (r row) spill(x vec) vec {
+	if r.wide() {
+		return x
+	}
+	return r.move(vec{b.AllocLocal(r.bytes)}, x)
 }
 
 // at returns the current pixels of a row, or those shift places to their right.

@@ -40,6 +40,14 @@ func checkProblem(problem engine.Problem, threads int) (*checkedProblem, error) 
 	if problem.Rows < 1 || problem.Cols < 1 || len(problem.Pix) != problem.Rows*problem.Cols {
 		return nil, fmt.Errorf("the image has %d samples for %d rows and %d columns", len(problem.Pix), problem.Rows, problem.Cols)
 	}
+	switch {
+	case !problem.IsVolume():
+		problem.Stack = engine.Stack{Slices: 1}
+	case problem.Rows%problem.Slices != 0:
+		return nil, fmt.Errorf("%d rows do not make %d equal slices", problem.Rows, problem.Slices)
+	case !(problem.ZWeight >= 0 && problem.ZWeight <= engine.MostZWeight):
+		return nil, fmt.Errorf("the weight between slices is %g, not from 0 to %d", problem.ZWeight, engine.MostZWeight)
+	}
 	if err := checkBlur(problem); err != nil {
 		return nil, err
 	}
@@ -112,6 +120,22 @@ func (m *checkedProblem) hasMissing() bool { return m.valid < len(m.Pix) }
 func (m *checkedProblem) weighted() bool { return m.Poisson || m.hasMissing() }
 
 func (m *checkedProblem) input(i int) []float64 { return m.Pix[i*m.Cols:][:m.Cols] }
+
+// below and behind return the row that the edges from row i lead to, in its slice and
+// in the next one, or i where there is none.
+func (m *checkedProblem) below(i int) int {
+	if (i+1)%m.Height() == 0 {
+		return i
+	}
+	return i + 1
+}
+
+func (m *checkedProblem) behind(i int) int {
+	if i+m.Height() >= m.Rows {
+		return i
+	}
+	return i + m.Height()
+}
 
 // objective turns the iteration's objective, whose loss is zero at Ku = w, into the problem's.
 func (m *checkedProblem) objective(scaled float64) float64 {

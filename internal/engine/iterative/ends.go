@@ -3,6 +3,7 @@ package iterative
 import (
 	"context"
 	"math"
+	"slices"
 
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/exact"
@@ -19,9 +20,9 @@ func (m *checkedProblem) solveEnds(ctx context.Context, rho float64, u []float64
 	case rho == 0 && m.Blur == nil:
 		copy(u, m.Pix)
 		fit.Objective, fit.DF = m.objective(0), float64(m.valid)
-	case !m.mayBeFlat(rho), m.hasMissing() && m.Blur != nil:
+	case !m.mayBeFlat(rho), m.inPieces() && m.Blur != nil:
 		return fit, false, nil
-	case m.hasMissing():
+	case m.inPieces():
 		return m.solveFlatPieces(ctx, rho, u)
 	default:
 		for i := range u {
@@ -32,20 +33,26 @@ func (m *checkedProblem) solveEnds(ctx context.Context, rho float64, u []float64
 	return fit, true, nil
 }
 
+// parted reports whether no edge joins a volume's slices.
+func (m *checkedProblem) parted() bool { return m.IsVolume() && m.ZWeight == 0 }
+
+// inPieces reports whether the flat image may have several levels.
+func (m *checkedProblem) inPieces() bool { return m.hasMissing() || m.parted() }
+
 // mayBeFlat reports whether rho reaches wholeFlatRho, mostly without finding it.
 func (m *checkedProblem) mayBeFlat(rho float64) bool {
-	// The loss's steepest slope at the flat image has only four edges to drain through.
+	// The loss's steepest slope at the flat image has only one pixel's edges to drain through.
 	steepest := max(m.high-m.mean, m.mean-m.low)
 	if m.Poisson {
 		steepest /= m.mean
 	}
-	return (m.Blur != nil || rho >= steepest/4) && rho >= m.wholeFlatRho()
+	return (m.Blur != nil || m.parted() || rho >= steepest/(4+2*m.ZWeight)) && rho >= m.wholeFlatRho()
 }
 
-// solveFlatPieces asks the exact engine whether every piece that the missing
-// pixels leave is flat at rho, since its flow then serves this penalty too.
+// solveFlatPieces asks the exact engine whether every piece is flat at rho,
+// since its flow then serves this penalty too.
 func (m *checkedProblem) solveFlatPieces(ctx context.Context, rho float64, u []float64) (engine.Fit, bool, error) {
-	solver, err := exact.New(engine.Problem{Plane: m.Plane, Poisson: m.Poisson}, m.threads)
+	solver, err := exact.New(engine.Problem{Plane: m.Plane, Poisson: m.Poisson, Stack: m.Stack}, m.threads)
 	if err != nil {
 		return engine.Fit{}, false, err
 	}
@@ -55,7 +62,8 @@ func (m *checkedProblem) solveFlatPieces(ctx context.Context, rho float64, u []f
 	}
 	jump := func(a, b int) bool { return engine.Finite(u[a]) && engine.Finite(u[b]) && u[a] != u[b] }
 	for i := range u {
-		if i%m.Cols > 0 && jump(i, i-1) || i >= m.Cols && jump(i, i-m.Cols) {
+		row, j := i/m.Cols, i%m.Cols
+		if j > 0 && jump(i, i-1) || jump(i, m.below(row)*m.Cols+j) || m.ZWeight > 0 && jump(i, m.behind(row)*m.Cols+j) {
 			return fit, false, nil
 		}
 	}
@@ -63,22 +71,25 @@ func (m *checkedProblem) solveFlatPieces(ctx context.Context, rho float64, u []f
 	return fit, true, nil
 }
 
-// flowSize is the penalty's measure of a pixel's two flows when both are 1.
+// flowSize is the penalty's measure of a pixel's flows when each is 1.
 func (m *checkedProblem) flowSize() float64 {
-	if m.Isotropic {
-		return math.Sqrt2
+	switch {
+	case !m.Isotropic:
+		return 1
+	case m.ZWeight > 0:
+		return math.Sqrt(3)
 	}
-	return 1
+	return math.Sqrt2
 }
 
 func (m *checkedProblem) findFlatRho() float64 {
 	switch {
+	case m.inPieces() && m.Blur != nil:
+		return 2 * m.wholeFlatRho() // with room for the flow to go round the holes, and for the levels to shift
 	case !m.hasMissing() || m.low == m.high:
 		return m.wholeFlatRho()
-	case m.Blur != nil:
-		return 2 * m.wholeFlatRho() // with room for the flow to go round the holes
 	}
-	solver, err := exact.New(engine.Problem{Plane: m.Plane, Poisson: m.Poisson}, 1)
+	solver, err := exact.New(engine.Problem{Plane: m.Plane, Poisson: m.Poisson, Stack: m.Stack}, 1)
 	if err != nil {
 		panic(err) // newModel has made the same checks
 	}
@@ -91,7 +102,13 @@ func (m *checkedProblem) findWholeFlatRho() float64 {
 	if m.low == m.high {
 		return 0
 	}
-	rho := m.flowSize() * exact.FlatRho(m.flatSlopes())
+	piece, rho := m.Problem, 0.0
+	if m.parted() {
+		piece.Rows, piece.Stack = m.Height(), engine.Stack{}
+	}
+	for piece.Pix = range slices.Chunk(m.flatSlopes(), piece.Rows*m.Cols) {
+		rho = max(rho, m.flowSize()*exact.FlatRho(piece))
+	}
 	if m.Poisson {
 		return rho / m.mean
 	}
@@ -100,18 +117,23 @@ func (m *checkedProblem) findWholeFlatRho() float64 {
 
 // flatSlopes returns Kᵀ(w − mean), with the missing pixels as zeros, up to a
 // constant. Between solves the iteration's memory is free to hold it.
-func (m *checkedProblem) flatSlopes() engine.Plane {
-	if m.Blur == nil && !m.hasMissing() {
-		return m.Plane
+func (m *checkedProblem) flatSlopes() []float64 {
+	if m.Blur == nil && !m.inPieces() {
+		return m.Pix
 	}
+	levels := m.flatLevels()
 	memory := m.storage()
 	slopes := memory.u
 	m.eachRow(func(i int) {
 		row := line(m, slopes, i)
 		clear(row)
+		level := levels[i/m.Height()]
 		for j, w := range m.input(i) {
-			if engine.Finite(w) {
-				row[j] = w - m.mean
+			if !engine.Finite(w) {
+				continue
+			}
+			if row[j] = w - level; m.Poisson && level != m.mean && level > 0 {
+				row[j] = row[j] / level * m.mean // a count's slope is relative to its own level
 			}
 		}
 	})
@@ -122,7 +144,26 @@ func (m *checkedProblem) flatSlopes() engine.Plane {
 	for i := range m.Rows {
 		copy(slopes[i*m.Cols:], line(m, slopes, i))
 	}
-	return engine.Plane{Rows: m.Rows, Cols: m.Cols, Pix: slopes[:len(m.Pix)]}
+	return slopes[:len(m.Pix)]
+}
+
+// flatLevels returns the mean that each slice tends to.
+func (m *checkedProblem) flatLevels() []float64 {
+	if !m.parted() {
+		return slices.Repeat([]float64{m.mean}, m.Slices)
+	}
+	var levels []float64
+	for slice := range slices.Chunk(m.Pix, m.Height()*m.Cols) {
+		level, valid := 0.0, 0.0
+		for _, w := range slice {
+			if engine.Finite(w) {
+				valid++
+				level += (w - level) / valid
+			}
+		}
+		levels = append(levels, level)
+	}
+	return levels
 }
 
 func (m *checkedProblem) flatObjective() float64 {

@@ -79,7 +79,7 @@ func (s *state[T]) measure(rho float64) measurement {
 		discounted:  all.discounted,
 		slack:       all.lossGap + rho*(all.variation-all.carried),
 		imbalance:   all.pinned + math.Sqrt(2*objective*all.residual),
-		sensitivity: 8 * rho * all.size,
+		sensitivity: (8 + 4*s.ZWeight) * rho * all.size,
 		energy:      all.energy,
 	}
 	if _, isSingle := any(s).(*state[float32]); isSingle {
@@ -91,13 +91,16 @@ func (s *state[T]) measure(rho float64) measurement {
 	return m
 }
 
-const scratchRows = 6
+const scratchRows = 7
 
 func (s *state[T]) measureRow(i int, rho float64, scratch []T) (row sums) {
 	part := func(k int) []T { return scratch[k*s.Cols:][:s.Cols] }
-	dx, dy, inflow := part(0), part(1), part(2)
+	d, inflow := edges[T]{x: part(0), y: part(1)}, part(2)
+	if s.IsVolume() {
+		d.z = part(6)
+	}
 	u, w, metric := line(s.checkedProblem, s.u, i), line(s.checkedProblem, s.w, i), s.metrics(i)
-	s.differences(i, dx, dy)
+	s.differences(i, d)
 	s.inflow(i, T(rho), inflow)
 	fitted, slope := u, inflow
 	if s.k != nil {
@@ -106,14 +109,14 @@ func (s *state[T]) measureRow(i int, rho float64, scratch []T) (row sums) {
 		row.pinned, row.residual = s.measureBalance(i, inflow)
 	}
 	add := func() {
-		row.variation, row.carried = s.penalty(dx, dy, line(s.checkedProblem, s.right, i), line(s.checkedProblem, s.down, i))
+		row.variation, row.carried = s.penalty(d, s.flow(i))
 		row.loss, row.lossGap = s.loss.measure(slope, fitted, w, metric)
 	}
 	add()
 	if s.wide {
 		whole := row.loss + rho*row.variation
 		fitted, w, slope = append(part(3)[:0], fitted...), append(part(4)[:0], w...), append(part(5)[:0], slope...)
-		s.discount(dx, dy, fitted, w, slope)
+		s.discount(d, fitted, w, slope)
 		add()
 		row.discounted = whole - (row.loss + rho*row.variation)
 	}
@@ -131,13 +134,17 @@ func (s *state[T]) measureRow(i int, rho float64, scratch []T) (row sums) {
 
 // discount shrinks the terms of each huge pixel to a unit's worth, so that they
 // are held to the tolerance at their own size and leave none over for the rest.
-func (s *state[T]) discount(dx, dy, fitted, w, slope []T) {
+func (s *state[T]) discount(d edges[T], fitted, w, slope []T) {
 	const noticed = 0x1p-24 // the share of a sample below which its terms are rounding
 	for j, x := range fitted {
 		misfit := max(x-w[j], w[j]-x)
 		size := max(1, max(x, -x)*noticed, misfit)
-		jump := max(size, dx[j], -dx[j], dy[j], -dy[j])
-		dx[j], dy[j], fitted[j], w[j] = dx[j]/jump, dy[j]/jump, x/size, w[j]/size
+		jump := max(size, d.x[j], -d.x[j], d.y[j], -d.y[j])
+		if j < len(d.z) {
+			jump = max(jump, d.z[j], -d.z[j])
+			d.z[j] /= jump
+		}
+		d.x[j], d.y[j], fitted[j], w[j] = d.x[j]/jump, d.y[j]/jump, x/size, w[j]/size
 		if !s.Poisson { // whose slope has no unit
 			slope[j] /= size
 		}

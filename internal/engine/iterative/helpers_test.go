@@ -14,7 +14,7 @@ import (
 )
 
 func TestMain(m *testing.M) {
-	for name, value := range map[string]string{"rapid.seed": "1", "rapid.checks": "6", "rapid.nofailfile": "true"} {
+	for name, value := range map[string]string{"rapid.seed": "1", "rapid.checks": "6", "rapid.nofailfile": "true", "rapid.shrinktime": "1ms"} {
 		if err := flag.Set(name, value); err != nil {
 			panic(err)
 		}
@@ -37,18 +37,18 @@ func solve(t rapid.TB, problem engine.Problem, rho float64, options Options) ([]
 }
 
 // parts names one combination.
-type parts struct{ isotropic, poisson, blur, missing bool }
+type parts struct{ isotropic, poisson, blur, missing, volume bool }
 
 func (c parts) String() string {
 	pick := func(on bool, yes, no string) string { return map[bool]string{true: yes, false: no}[on] }
 	return pick(c.isotropic, "isotropic", "anisotropic") + pick(c.poisson, "+poisson", "") +
-		pick(c.blur, "+blur", "") + pick(c.missing, "+missing", "")
+		pick(c.blur, "+blur", "") + pick(c.missing, "+missing", "") + pick(c.volume, "+volume", "")
 }
 
 // forEachModel runs a subtest for every combination that keep accepts.
 func forEachModel(t *testing.T, keep func(parts) bool, test func(*testing.T, parts)) {
 	for bits := range 16 {
-		if c := (parts{bits&1 != 0, bits&2 != 0, bits&4 != 0, bits&8 != 0}); keep(c) {
+		if c := (parts{bits&1 != 0, bits&2 != 0, bits&4 != 0, bits&8 != 0, bits&16 != 0}); keep(c) {
 			t.Run(c.String(), func(t *testing.T) { test(t, c) })
 		}
 	}
@@ -66,8 +66,16 @@ func checkEachModel(t *testing.T, keep func(parts) bool, property func(*rapid.T,
 }
 
 // problem returns a noisy image with two levels, and a ρ that smooths it in part.
-// Its kernel is small and lopsided, and its counts include zeros.
+// Its kernel is small and lopsided, and its counts include zeros. A volume has 2 to 4
+// slices, with about that many rows in all.
 func (c parts) problem(rng *rand.Rand, rows, cols int) (engine.Problem, float64) {
+	var stack engine.Stack
+	height := rows
+	if c.volume {
+		stack = engine.Stack{Slices: 2 + rng.IntN(3), ZWeight: []float64{0, 0.3, 0.7, 1, 2.5}[rng.IntN(5)]}
+		height = (rows + stack.Slices - 1) / stack.Slices
+		rows = height * stack.Slices
+	}
 	clean := engine.Plane{Rows: rows, Cols: cols, Pix: make([]float64, rows*cols)}
 	for i := range clean.Pix {
 		clean.Pix[i] = 0.1
@@ -75,17 +83,22 @@ func (c parts) problem(rng *rand.Rand, rows, cols int) (engine.Problem, float64)
 			clean.Pix[i] = 0.8
 		}
 	}
-	p := engine.Problem{Plane: synth.Gaussian(clean, 0.1, rng.Uint64()), Isotropic: c.isotropic, Poisson: c.poisson}
+	p := engine.Problem{Plane: synth.Gaussian(clean, 0.1, rng.Uint64()), Isotropic: c.isotropic, Poisson: c.poisson, Stack: stack}
 	rho := 0.02 + 0.2*rng.Float64()
 	if c.poisson {
 		p.Plane, rho = synth.Poisson(clean, 8, rng.Uint64()), 3*rho
 	}
 	if c.blur {
-		p.Blur = &engine.Kernel{Rows: min(rows, 1+rng.IntN(3)), Cols: min(cols, 1+rng.IntN(3))}
+		p.Blur = &engine.Kernel{Rows: min(height, 1+rng.IntN(3)), Cols: min(cols, 1+rng.IntN(3)), Slices: 1}
+		if c.volume {
+			p.Blur.Slices = min(stack.Slices, 1+rng.IntN(3))
+		}
+		centre := p.Blur.Slices/2*p.Blur.Rows + p.Blur.Rows/2
+		p.Blur.Rows *= p.Blur.Slices
 		for range p.Blur.Rows * p.Blur.Cols {
 			p.Blur.Pix = append(p.Blur.Pix, 0.1+rng.Float64())
 		}
-		p.Blur.Pix[p.Blur.Rows/2*p.Blur.Cols+p.Blur.Cols/2] += 2
+		p.Blur.Pix[centre*p.Blur.Cols+p.Blur.Cols/2] += 2
 	}
 	for i := 1; c.missing && i < len(p.Pix); i += 2 + rng.IntN(12) {
 		p.Pix[i] = []float64{math.NaN(), math.Inf(1), math.Inf(-1)}[i%3]

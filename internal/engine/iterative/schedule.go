@@ -26,6 +26,7 @@ type steps struct {
 type schedule struct {
 	rho, tol float64 // ρ in the iteration's units
 	poisson  bool
+	edgeNorm float64 // a bound on ‖D‖², with each edge counted by its step
 	blurNorm float64 // a bound on ‖K‖², or zero without a blur
 
 	tau         float64 // the pixels' step over one iteration
@@ -36,7 +37,7 @@ type schedule struct {
 }
 
 func newSchedule(m *checkedProblem, rho, tol float64) *schedule {
-	p := &schedule{rho: rho, tol: tol, poisson: m.Poisson, nextWeights: 8}
+	p := &schedule{rho: rho, tol: tol, poisson: m.Poisson, edgeNorm: 8 + 4*m.ZWeight*m.deepGain(), nextWeights: 8}
 	if m.Blur != nil {
 		p.rho = min(rho, m.flatRho())
 	}
@@ -59,6 +60,15 @@ func newSchedule(m *checkedProblem, rho, tol float64) *schedule {
 		p.least *= min(max(1, smallImage/len(m.Pix)), 10)
 	}
 	return p
+}
+
+// deepGain turns the flow's step into the one for a difference between slices. It is β,
+// but the anisotropic penalty lets heavy edges take a shorter step, and so spares the others.
+func (m *checkedProblem) deepGain() float64 {
+	if m.Isotropic {
+		return m.ZWeight
+	}
+	return min(m.ZWeight, 1)
 }
 
 // smallImage is the number of pixels below which further digits cost next to nothing.
@@ -88,10 +98,10 @@ func (p *schedule) deblurring() (slopeStep float64, inner [innerSteps]steps) {
 }
 
 // steps gives the flow a share of its largest stable step, which is where
-// σ·τ·ρ·‖D‖² = 4/(1 + 2γ), with ‖D‖² < 8.
+// σ·τ·ρ·‖D‖² = 4/(1 + 2γ).
 func (p *schedule) steps(tau, gamma, share float64) steps {
 	const mostSigma = 1e15 // its square must fit float32
-	return steps{sigma: min(share*0.499/(1+2*gamma)/(tau*p.rho), mostSigma), tau: tau, rho: p.rho, gamma: gamma}
+	return steps{sigma: min(share*0.499*(8/p.edgeNorm)/(1+2*gamma)/(tau*p.rho), mostSigma), tau: tau, rho: p.rho, gamma: gamma}
 }
 
 // dueForWeights reports, ever more rarely, that the weights should follow the image.

@@ -1,6 +1,6 @@
 // Package iterative solves the total-variation models that have no exact finish:
-// those with the isotropic penalty or a blur, under either loss and with any
-// pixels missing.
+// those with the isotropic penalty or a blur, under either loss with any
+// pixels missing, on an image or a volume.
 //
 // One primal–dual iteration serves them all. The penalty moves a flow on the
 // edges, and the loss moves the pixels. A blur adds a third variable, the slope of
@@ -22,8 +22,6 @@ import (
 )
 
 const (
-	// BytesPerPixel bounds a Solver's memory, without its input and output.
-	BytesPerPixel = 104
 	// DefaultTol is the default of Options.Tol.
 	DefaultTol = 1e-5
 	// DefaultMaxIterations is the default of Options.MaxIterations.
@@ -73,8 +71,8 @@ func New(problem engine.Problem, options Options) (*Solver, error) {
 	return &Solver{options: options, model: m}, nil
 }
 
-// FlatRho returns a ρ at and above which the minimiser is flat. With both a blur
-// and missing pixels it is an estimate, and Solve treats any larger ρ as this one.
+// FlatRho returns a ρ at and above which the minimiser is flat. With a blur, and
+// missing pixels or a ZWeight of zero, it is an estimate, and Solve treats any larger ρ as this one.
 func (s *Solver) FlatRho() float64 { return s.model.flatRho() }
 
 // Solve writes the minimiser at rho to u. The fit's RelativeGap is the share of the

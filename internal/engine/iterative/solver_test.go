@@ -107,7 +107,7 @@ func TestTheResultDependsOnRhoAlone(t *testing.T) {
 
 func TestThePathEndsFlat(t *testing.T) {
 	forEachModel(t, all, func(t *testing.T, c parts) {
-		p, _ := parts{c.isotropic, c.poisson, c.blur, false}.problem(seeded(), 6, 9)
+		p, _ := parts{c.isotropic, c.poisson, c.blur, false, c.volume}.problem(seeded(), 6, 9)
 		if c.missing {
 			p.Pix[20] = math.NaN()
 		}
@@ -115,15 +115,18 @@ func TestThePathEndsFlat(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		flat := solver.FlatRho()
+		flat, last := solver.FlatRho(), len(p.Pix)-1
+		if p.ZWeight == 0 {
+			last = p.Height()*p.Cols - 1
+		}
 		want := newTwin(p, flat).minimise(5000)
 		if c.missing {
 			want[20] = math.NaN()
 		}
 		for _, rho := range []float64{0.999 * flat, flat, 1e300} {
 			u, fit := solve(t, p, rho, Options{})
-			if fit.Status != engine.Optimal || rho >= flat && math.Abs(u[0]-u[len(u)-1]) > 1e-6 {
-				t.Errorf("ρ = %g: got %+v and corners %v, %v", rho, fit, u[0], u[len(u)-1])
+			if fit.Status != engine.Optimal || rho >= flat && math.Abs(u[0]-u[last]) > 1e-6 {
+				t.Errorf("ρ = %g: got %+v and corners %v, %v", rho, fit, u[0], u[last])
 			}
 			requireClose(t, u, want, 0.01)
 		}
@@ -137,7 +140,7 @@ func TestNoValidInputGivesNaN(t *testing.T) {
 	forEachModel(t, all, func(t *testing.T, c parts) {
 		for _, pix := range images {
 			p, _ := c.problem(seeded(), 2, 2)
-			if p.Pix = slices.Clone(pix); c.missing {
+			if p.Pix = slices.Repeat(pix, p.Rows)[:len(p.Pix)]; c.missing {
 				p.Pix[2] = math.NaN()
 			}
 			for _, rho := range []float64{0, 5e-324, 1e-30, 0.1, 1e30, math.MaxFloat64} {
@@ -220,6 +223,8 @@ func TestBadInputIsRefused(t *testing.T) {
 		{want: "too wide", problem: engine.Problem{Plane: *row(-1e308, 1e308)}},
 		{want: "larger than the image", problem: engine.Problem{Plane: *row(1), Blur: engine.KernelOf(row(1, 1), 1)}},
 		{want: "negative samples", problem: engine.Problem{Plane: *row(1, 2), Poisson: true, Blur: engine.KernelOf(row(3, -1), 1)}},
+		{want: "equal slices", problem: engine.Problem{Plane: *row(1, 2), Stack: engine.Stack{Slices: 2}}},
+		{want: "between slices", problem: engine.Problem{Plane: engine.Plane{Rows: 2, Cols: 1, Pix: []float64{1, 2}}, Stack: engine.Stack{Slices: 2, ZWeight: -1}}},
 		{want: "tolerance", problem: good, options: Options{Tol: math.NaN()}},
 		{want: "iteration limit", problem: good, options: Options{MaxIterations: -1}},
 		{want: "ρ must be", problem: good, rho: -1},
@@ -236,22 +241,33 @@ func TestBadInputIsRefused(t *testing.T) {
 	}
 }
 
-func TestBytesPerPixelCoversTheLargestModel(t *testing.T) {
-	p, rho := parts{true, true, false, true}.problem(seeded(), 512, 512)
-	p.Blur, _ = blur.Motion(9, 30)
-	u := make([]float64, len(p.Pix))
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	solver, err := New(p, Options{Threads: 1, MaxIterations: 1})
-	if err == nil {
-		_, err = solver.Solve(t.Context(), rho, u)
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	solver.widen()
-	runtime.ReadMemStats(&after)
-	if got := (after.TotalAlloc - before.TotalAlloc) / uint64(len(u)); got > BytesPerPixel {
-		t.Errorf("allocated %d bytes a pixel", got)
-	}
+func TestBytesCoversTheLargestModels(t *testing.T) {
+	forEachModel(t, func(c parts) bool { return c.isotropic && c.poisson && c.missing }, func(t *testing.T, c parts) {
+		p, rho := c.problem(seeded(), 512, 512)
+		if c.volume {
+			p.Rows, p.Cols, p.Stack = 2048, 128, engine.Stack{Slices: 32, ZWeight: 1}
+			p.Pix = p.Pix[:p.Rows*p.Cols]
+		}
+		if c.blur {
+			p.Blur, _ = blur.Motion(9, 30)
+		}
+		if c.blur && c.volume { // too dense to be summed directly
+			p.Blur = &engine.Kernel{Slices: 9, Rows: 81, Cols: 9, Pix: synth.Scene(81, 9, 1).Pix}
+		}
+		u := make([]float64, len(p.Pix))
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		solver, err := New(p, Options{Threads: 1, MaxIterations: 1})
+		if err == nil {
+			_, err = solver.Solve(t.Context(), rho, u)
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		solver.widen()
+		runtime.ReadMemStats(&after)
+		if got := int64(after.TotalAlloc - before.TotalAlloc); got > Bytes(p) || c.blur && got < Bytes(p)/2 {
+			t.Errorf("allocated %d bytes, and forecast %d", got, Bytes(p))
+		}
+	})
 }

@@ -17,12 +17,14 @@ type state[T float] struct {
 	loss    loss[T]
 	penalty penalty[T]
 	kind    rowstep.Kind
-	bands   []band[T]
-	scratch []T // rows for each thread to measure in
+	bands   []band[T]  // of an image
+	carries carries[T] // of a volume
+	scratch []T        // rows for each thread to measure in
 
 	w           []T // the scaled input, zero where it is missing
 	u           []T
 	right, down []T // the flow, in units of ρ
+	deep        []T // the same between slices, in units of βρ; nil in an image
 
 	k        *blur.Operator[T] // nil without a blur, like the planes below
 	slope    []T               // of the loss, at Ku
@@ -35,7 +37,7 @@ func newState[T float](m *checkedProblem) *state[T] {
 	s := &state[T]{
 		checkedProblem: m, weights: &memory.weights, loss: gaussian[T]{}, penalty: anisotropic[T],
 		w: view[T](memory.w), u: view[T](memory.u), right: view[T](memory.right), down: view[T](memory.down),
-		slope: view[T](memory.slope), gradient: view[T](memory.gradient), work: view[T](memory.work),
+		deep: view[T](memory.deep), slope: view[T](memory.slope), gradient: view[T](memory.gradient), work: view[T](memory.work),
 	}
 	if m.Isotropic {
 		s.kind |= rowstep.Isotropic
@@ -56,7 +58,13 @@ func newState[T float](m *checkedProblem) *state[T] {
 	} else {
 		s.kind |= s.loss.kind()
 	}
-	s.bands, s.scratch = newBands(s), make([]T, scratchRows*m.Cols*m.threads)
+	if m.IsVolume() {
+		s.kind |= rowstep.Volume
+		s.carries = newCarries[T](m)
+	} else {
+		s.bands = newBands(s)
+	}
+	s.scratch = make([]T, scratchRows*m.Cols*m.threads)
 	return s
 }
 
@@ -66,7 +74,7 @@ func (s *state[T]) reset() {
 		s.leastMetric = max(0.1*min(s.typicalCount/s.unit, 1), 1e-12)
 	}
 	s.eachRow(func(i int) {
-		for _, plane := range [...][]T{s.u, s.right, s.down, s.w, s.slope, s.gradient, s.work} {
+		for _, plane := range [...][]T{s.u, s.right, s.down, s.deep, s.w, s.slope, s.gradient, s.work} {
 			if plane != nil {
 				clear(plane[i*s.stride:][:s.stride])
 			}

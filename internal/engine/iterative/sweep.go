@@ -1,6 +1,7 @@
 package iterative
 
 import (
+	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/iterative/rowstep"
 	"example.com/exactpath/internal/sys/parallel"
 )
@@ -9,7 +10,15 @@ import (
 // many rows in the cache, each one iteration ahead of the row below.
 const sweepDepth = 16
 
-// band is the rows that one thread sweeps. A change spreads by one row an
+// passDepth returns the most iterations in one pass for this model.
+func passDepth(p engine.Problem) int {
+	if p.Blur != nil {
+		return innerSteps
+	}
+	return sweepDepth
+}
+
+// band is the rows of an image that one thread sweeps. A change spreads by one row an
 // iteration, so with private copies of sweepDepth rows on either side it needs
 // nothing from its neighbours during a pass, and ends exactly as one thread would.
 type band[T float] struct {
@@ -60,10 +69,15 @@ func (s *state[T]) sweep(all []steps) {
 		params[k] = rowstep.Params[T]{
 			Kind: s.kind, Floor: s.loss.floor(),
 			Sigma: T(step.sigma), Tau: T(step.tau), Rho: T(step.rho), Gamma: T(step.gamma),
+			Beta: T(s.ZWeight), DeepSigma: T(step.sigma * s.deepGain()),
 		}
 		if step.rough {
 			params[k].Kind |= rowstep.Rough
 		}
+	}
+	if s.IsVolume() {
+		s.sweepStrips(params[:len(all)])
+		return
 	}
 	for n := range s.bands {
 		s.bands[n].copyNeighbours(s, len(all))
@@ -97,7 +111,7 @@ func (b *band[T]) sweep(params []rowstep.Params[T], cols int) {
 	for front := 0; front < len(rows)+len(params)-1; front += group {
 		for k := range params {
 			for i := max(front-k, 0); i < min(front-k+group, len(rows)); i++ {
-				rowstep.Step(&params[k], &rows[i], rows[min(i+1, len(rows)-1)].U, b.above[k], cols)
+				rowstep.Step(&params[k], &rows[i], rows[min(i+1, len(rows)-1)].U, b.above[k], nil, cols)
 			}
 		}
 	}

@@ -1,6 +1,7 @@
 package iterative
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -17,7 +18,7 @@ type twin struct {
 	engine.Problem
 	rho   float64
 	terms []term   // of K
-	edges [][2]int // for each pixel, its two neighbours, or itself where there is no edge
+	edges [][3]int // for each pixel, its three neighbours, or itself where there is no edge
 }
 
 type term struct {
@@ -26,21 +27,23 @@ type term struct {
 }
 
 func newTwin(p engine.Problem, rho float64) *twin {
-	m, kernel := &twin{Problem: p, rho: rho}, engine.Plane{Rows: 1, Cols: 1, Pix: []float64{1}}
-	if p.Blur != nil {
-		kernel = engine.Plane{Rows: p.Blur.Rows, Cols: p.Blur.Cols, Pix: p.Blur.Pix}
-	}
+	m, kernel := &twin{Problem: p, rho: rho}, cmp.Or(p.Blur, &engine.Kernel{Rows: 1, Cols: 1, Pix: []float64{1}})
+	slices, height, pages := max(p.Slices, 1), p.Height(), max(kernel.Slices, 1)
+	taps := kernel.Rows / pages
 	reflect := func(i, n int) int { return min(max(i, -1-i), 2*n-1-i) }
+	index := func(z, y, x int) int {
+		return (reflect(z, slices)*height+reflect(y, height))*p.Cols + reflect(x, p.Cols)
+	}
 	for at, w := range p.Pix {
-		i, j, ends := at/p.Cols, at%p.Cols, [2]int{at, at}
-		for side, other := range [2]int{i*p.Cols + min(j+1, p.Cols-1), min(i+1, p.Rows-1)*p.Cols + j} {
+		z, y, x, ends := at/p.Cols/height, at/p.Cols%height, at%p.Cols, [3]int{at, at, at}
+		for side, other := range [3]int{index(z, y, x+1), index(z, y+1, x), index(z+1, y, x)} {
 			if engine.Finite(w) && engine.Finite(p.Pix[other]) {
 				ends[side] = other
 			}
 		}
 		m.edges = append(m.edges, ends)
 		for k, weight := range kernel.Pix {
-			from := reflect(i+kernel.Rows/2-k/kernel.Cols, p.Rows)*p.Cols + reflect(j+kernel.Cols/2-k%kernel.Cols, p.Cols)
+			from := index(z+pages/2-k/kernel.Cols/taps, y+taps/2-k/kernel.Cols%taps, x+kernel.Cols/2-k%kernel.Cols)
 			m.terms = append(m.terms, term{at, from, weight / floats.Sum(kernel.Pix)})
 		}
 	}
@@ -57,7 +60,7 @@ func (m *twin) blurInto(dst, u []float64) []float64 {
 
 func (m *twin) objective(u []float64) (sum float64) {
 	for i, x := range m.blurInto(make([]float64, len(u)), u) {
-		w, dx, dy := m.Pix[i], u[i]-u[m.edges[i][0]], u[i]-u[m.edges[i][1]]
+		w, dx, dy, dz := m.Pix[i], u[i]-u[m.edges[i][0]], u[i]-u[m.edges[i][1]], m.ZWeight*(u[i]-u[m.edges[i][2]])
 		switch {
 		case !engine.Finite(w):
 			continue
@@ -69,9 +72,9 @@ func (m *twin) objective(u []float64) (sum float64) {
 			sum += x
 		}
 		if m.Isotropic {
-			sum += m.rho * math.Hypot(dx, dy)
+			sum += m.rho * math.Sqrt(dx*dx+dy*dy+dz*dz)
 		} else {
-			sum += m.rho * (math.Abs(dx) + math.Abs(dy))
+			sum += m.rho * (math.Abs(dx) + math.Abs(dy) + math.Abs(dz))
 		}
 	}
 	return sum
@@ -83,9 +86,9 @@ func (m *twin) minimise(iterations int) []float64 {
 	if m.Poisson {
 		tau = 1
 	}
-	sigma := 1 / (12 * tau)
+	sigma, weights := 1/((12+4*m.ZWeight*m.ZWeight)*tau), [3]float64{1, 1, m.ZWeight}
 	u, ahead, y, force, blurred := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
-	z := make([][2]float64, n)
+	z := make([][3]float64, n)
 	for range iterations {
 		m.blurInto(blurred, ahead)
 		clear(force)
@@ -96,16 +99,16 @@ func (m *twin) minimise(iterations int) []float64 {
 				y[i] = (a - sigma*w) / (1 + sigma)
 			}
 			for side, other := range m.edges[i] {
-				z[i][side] += sigma * (ahead[i] - ahead[other])
+				z[i][side] += sigma * weights[side] * (ahead[i] - ahead[other])
 			}
-			length := math.Sqrt(z[i][0]*z[i][0] + z[i][1]*z[i][1])
+			length := math.Sqrt(z[i][0]*z[i][0] + z[i][1]*z[i][1] + z[i][2]*z[i][2])
 			for side, other := range m.edges[i] {
 				if !m.Isotropic {
 					length = math.Abs(z[i][side])
 				}
 				z[i][side] /= max(1, length/m.rho)
-				force[i] += z[i][side]
-				force[other] -= z[i][side]
+				force[i] += weights[side] * z[i][side]
+				force[other] -= weights[side] * z[i][side]
 			}
 		}
 		for _, k := range m.terms {
@@ -127,6 +130,9 @@ func TestEveryModelReachesTheTwinsOptimum(t *testing.T) {
 		u, fit := solve(t, p, rho, Options{})
 		m := newTwin(p, rho)
 		best := m.objective(m.minimise(8000))
+		if c.blur && c.missing && fit.Objective < best-1e-6 { // the twin is slow to fill a hole that the blur barely sees
+			best = m.objective(m.minimise(200000))
+		}
 		if fit.Status != engine.Optimal || !(math.Abs(fit.Objective-best) <= 1e-5*(0.1+math.Abs(best))) {
 			t.Fatalf("got %+v, want the objective %v", fit, best)
 		}
@@ -172,7 +178,7 @@ func TestTheGapBoundsTheExcessOfALooseSolve(t *testing.T) {
 		p, rho := c.problem(rng, 12, 17)
 		_, loose := solve(t, p, rho, Options{Tol: 0.01})
 		_, tight := solve(t, p, rho, Options{})
-		_, least := solve(t, engine.Problem{Plane: p.Plane, Poisson: p.Poisson}, 0, Options{})
+		_, least := solve(t, engine.Problem{Plane: p.Plane, Poisson: p.Poisson, Stack: p.Stack}, 0, Options{})
 		bound := (loose.RelativeGap + 1e-6) * (loose.Objective - least.Objective)
 		if excess := loose.Objective - tight.Objective; loose.RelativeGap > 0.01 || excess > bound {
 			t.Fatalf("the objective is %g too high, but the gap of %g allows %g", excess, loose.RelativeGap, bound)

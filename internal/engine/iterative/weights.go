@@ -14,6 +14,7 @@ import (
 type weights struct {
 	metric                    []float32 // each pixel's step
 	rightWeight, downWeight   []float32 // each edge's step
+	deepWeight                []float32 // the same between slices
 	lossWeight                []float32 // each slope's step, with a blur
 	ones                      []float32 // one row
 	leastMetric, typicalCount float64
@@ -25,7 +26,14 @@ func newWeights(m *checkedProblem) weights {
 		return w
 	}
 	plane := func() []float32 { return hugepage.Make[float32](m.Rows * m.stride) }
-	w.metric, w.rightWeight, w.downWeight = plane(), plane(), plane()
+	w.metric, w.rightWeight = plane(), plane()
+	w.downWeight, w.deepWeight = w.rightWeight, w.rightWeight // only a missing pixel makes them differ
+	if m.hasMissing() {
+		w.downWeight = plane()
+		if m.IsVolume() {
+			w.deepWeight = plane()
+		}
+	}
 	if m.Blur != nil {
 		w.lossWeight = plane()
 	}
@@ -81,21 +89,33 @@ func (s *state[T]) reweigh() {
 }
 
 func (s *state[T]) weighEdges(i int) {
-	next := min(i+1, s.Rows-1)
-	w, wBelow, metric, metricBelow := s.input(i), s.input(next), s.metrics(i), s.metrics(next)
-	rights, downs := line(s.checkedProblem, s.rightWeight, i), line(s.checkedProblem, s.downWeight, i)
-	for j := range w {
-		beside := min(j+1, len(w)-1)
-		// The isotropic projection needs one step for both edges.
-		step := 2 / (metric[j] + max(metric[beside], metricBelow[j]))
-		rights[j], downs[j] = 0, 0
-		if engine.Finite(w[j]) && engine.Finite(w[beside]) {
-			rights[j] = step
-		}
-		if engine.Finite(w[j]) && engine.Finite(wBelow[j]) {
-			downs[j] = step
+	metric, below, behind := s.metrics(i), s.metrics(s.below(i)), s.metrics(s.behind(i))
+	if !s.IsVolume() {
+		behind = below
+	}
+	steps, last := line(s.checkedProblem, s.rightWeight, i), s.Cols-1
+	for j := range steps {
+		// The isotropic projection needs one step for all of a pixel's edges.
+		steps[j] = 2 / (metric[j] + max(metric[min(j+1, last)], below[j], behind[j]))
+	}
+	if !s.hasMissing() {
+		return
+	}
+	w := s.input(i)
+	cut := func(plane []float32, next, shift int) {
+		weights, other := line(s.checkedProblem, plane, i), s.input(next)
+		for j, step := range steps {
+			if !engine.Finite(w[j]) || !engine.Finite(other[min(j+shift, last)]) {
+				step = 0
+			}
+			weights[j] = step
 		}
 	}
+	if s.IsVolume() {
+		cut(s.deepWeight, s.behind(i), 0)
+	}
+	cut(s.downWeight, s.below(i), 0)
+	cut(s.rightWeight, i, 1) // last, since it holds the steps
 }
 
 func (s *state[T]) weighLosses() {

@@ -53,7 +53,7 @@ func For(name string, p engine.Problem, o lasso.Options) Method {
 			CountsDF: true, Resumes: true, Bytes: lassoBytes, Open: openLasso,
 		}
 	case p.Isotropic || p.Blur != nil:
-		return Method{Isotropic: true, Tol: true, Sampled: true, Bytes: perPixel(iterative.BytesPerPixel), Open: openIterative}
+		return Method{Isotropic: true, Tol: true, Sampled: true, Bytes: iterativeBytes, Open: openIterative}
 	}
 	return Method{
 		Isotropic: true, Tol: true, Sampled: true, Tiles: true, CountsDF: true, Regions: true, Resumes: true,
@@ -61,9 +61,7 @@ func For(name string, p engine.Problem, o lasso.Options) Method {
 	}
 }
 
-func perPixel(bytes int64) func(engine.Problem, Options) (int64, error) {
-	return func(p engine.Problem, _ Options) (int64, error) { return bytes * int64(p.Rows) * int64(p.Cols), nil }
-}
+func iterativeBytes(p engine.Problem, _ Options) (int64, error) { return iterative.Bytes(p), nil }
 
 func exactBytes(p engine.Problem, _ Options) (int64, error) { return exact.Bytes(p), nil }
 

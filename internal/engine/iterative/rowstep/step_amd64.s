@@ -7,45 +7,42 @@
 // func step32Vector(kind int, n int, u *float32, below *float32, right *float32, down *float32, above *float32, data *float32, metric *float32, rightWeight *float32, downWeight *float32, sigma float32, tau float32, rho float32, gamma float32, floor float32)
 // Requires: AVX, AVX2, FMA3
 TEXT ·step32Vector(SB), NOSPLIT, $448-108
-	MOVQ         u+16(FP), CX
-	MOVQ         below+24(FP), DX
-	MOVQ         right+32(FP), BX
-	MOVQ         down+40(FP), SI
-	MOVQ         above+48(FP), DI
-	MOVQ         data+56(FP), R8
-	MOVQ         metric+64(FP), R9
-	MOVQ         rightWeight+72(FP), R10
-	MOVQ         downWeight+80(FP), R11
 	VBROADCASTSS sigma+88(FP), Y0
 	VBROADCASTSS gamma+100(FP), Y1
 	MOVQ         $0x000000003f800000, AX
 	VMOVQ        AX, X2
 	VBROADCASTSS X2, Y2
 	XORQ         AX, AX
-	MOVQ         kind+0(FP), R12
-	MOVQ         n+8(FP), R13
+	MOVQ         kind+0(FP), CX
+	MOVQ         n+8(FP), DX
 	VBROADCASTSS tau+92(FP), Y3
 	VBROADCASTSS rho+96(FP), Y4
-	ANDQ         $-17, R12
-	CMPQ         R12, $0x01
+	ANDQ         $-17, CX
+	CMPQ         CX, $0x01
 	JNE          not1
 	VXORPS       Y5, Y5, Y5
-	MOVQ         $0x00000000bf000000, R9
-	VMOVQ        R9, X6
+	MOVQ         $0x00000000bf000000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, (SP)
-	MOVQ         $0x000000003fc00000, R9
-	VMOVQ        R9, X6
+	MOVQ         $0x000000003fc00000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 32(SP)
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
 	JMP          test1x1
 
 body1x1:
 	VMOVUPS     (CX)(AX*4), Y6
 	VSUBPS      4(CX)(AX*4), Y6, Y7
-	VFMADD213PS (BX)(AX*4), Y0, Y7
-	VSUBPS      (DX)(AX*4), Y6, Y8
-	VFMADD213PS (SI)(AX*4), Y0, Y8
+	VFMADD213PS (SI)(AX*4), Y0, Y7
+	VSUBPS      (BX)(AX*4), Y6, Y8
+	VFMADD213PS (DI)(AX*4), Y0, Y8
 	VMULPS      Y7, Y7, Y9
 	VFMADD231PS Y8, Y8, Y9
 	VMAXPS      Y2, Y9, Y9
@@ -56,21 +53,21 @@ body1x1:
 	VMULPS      Y9, Y10, Y9
 	VMULPS      Y9, Y7, Y7
 	VMULPS      Y9, Y8, Y8
-	VSUBPS      (BX)(AX*4), Y7, Y9
-	VMOVUPS     Y7, (BX)(AX*4)
+	VSUBPS      (SI)(AX*4), Y7, Y9
+	VMOVUPS     Y7, (SI)(AX*4)
 	VFMADD213PS Y7, Y1, Y9
-	VSUBPS      (SI)(AX*4), Y8, Y7
-	VMOVUPS     Y8, (SI)(AX*4)
+	VSUBPS      (DI)(AX*4), Y8, Y7
+	VMOVUPS     Y8, (DI)(AX*4)
 	VFMADD213PS Y8, Y1, Y7
-	VMOVUPS     (DI)(AX*4), Y8
+	VMOVUPS     (R8)(AX*4), Y8
 	VSUBPS      Y7, Y8, Y8
-	VMOVUPS     Y7, (DI)(AX*4)
+	VMOVUPS     Y7, (R8)(AX*4)
 	VPERM2F128  $0x21, Y9, Y5, Y5
 	VPALIGNR    $0x0c, Y5, Y9, Y5
 	VSUBPS      Y9, Y5, Y5
 	VADDPS      Y5, Y8, Y7
 	VMOVUPS     Y9, Y5
-	VMOVUPS     (R8)(AX*4), Y8
+	VMOVUPS     (R9)(AX*4), Y8
 	VSUBPS      Y6, Y8, Y8
 	VFMADD231PS Y4, Y7, Y8
 	VFMADD231PS Y8, Y3, Y6
@@ -78,44 +75,50 @@ body1x1:
 	ADDQ        $0x08, AX
 
 test1x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body1x1
 	JMP  done
 
 not1:
-	CMPQ         R12, $0x00
+	CMPQ         CX, $0x00
 	JNE          not0
 	VXORPS       Y5, Y5, Y5
-	MOVQ         $0x00000000bf800000, R9
-	VMOVQ        R9, X6
+	MOVQ         $0x00000000bf800000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSS X6, Y6
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
 	JMP          test0x1
 
 body0x1:
 	VMOVUPS     (CX)(AX*4), Y7
 	VSUBPS      4(CX)(AX*4), Y7, Y8
-	VFMADD213PS (BX)(AX*4), Y0, Y8
-	VSUBPS      (DX)(AX*4), Y7, Y9
-	VFMADD213PS (SI)(AX*4), Y0, Y9
+	VFMADD213PS (SI)(AX*4), Y0, Y8
+	VSUBPS      (BX)(AX*4), Y7, Y9
+	VFMADD213PS (DI)(AX*4), Y0, Y9
 	VMAXPS      Y6, Y8, Y8
 	VMINPS      Y2, Y8, Y8
 	VMAXPS      Y6, Y9, Y9
 	VMINPS      Y2, Y9, Y9
-	VSUBPS      (BX)(AX*4), Y8, Y10
-	VMOVUPS     Y8, (BX)(AX*4)
+	VSUBPS      (SI)(AX*4), Y8, Y10
+	VMOVUPS     Y8, (SI)(AX*4)
 	VFMADD213PS Y8, Y1, Y10
-	VSUBPS      (SI)(AX*4), Y9, Y8
-	VMOVUPS     Y9, (SI)(AX*4)
+	VSUBPS      (DI)(AX*4), Y9, Y8
+	VMOVUPS     Y9, (DI)(AX*4)
 	VFMADD213PS Y9, Y1, Y8
-	VMOVUPS     (DI)(AX*4), Y9
+	VMOVUPS     (R8)(AX*4), Y9
 	VSUBPS      Y8, Y9, Y9
-	VMOVUPS     Y8, (DI)(AX*4)
+	VMOVUPS     Y8, (R8)(AX*4)
 	VPERM2F128  $0x21, Y10, Y5, Y5
 	VPALIGNR    $0x0c, Y5, Y10, Y5
 	VSUBPS      Y10, Y5, Y5
 	VADDPS      Y5, Y9, Y8
 	VMOVUPS     Y10, Y5
-	VMOVUPS     (R8)(AX*4), Y9
+	VMOVUPS     (R9)(AX*4), Y9
 	VSUBPS      Y7, Y9, Y9
 	VFMADD231PS Y4, Y8, Y9
 	VFMADD231PS Y9, Y3, Y7
@@ -123,31 +126,37 @@ body0x1:
 	ADDQ        $0x08, AX
 
 test0x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body0x1
 	JMP  done
 
 not0:
-	CMPQ         R12, $0x09
+	CMPQ         CX, $0x09
 	JNE          not9
 	VXORPS       Y5, Y5, Y5
-	MOVQ         $0x00000000bf000000, R9
-	VMOVQ        R9, X6
+	MOVQ         $0x00000000bf000000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 64(SP)
-	MOVQ         $0x000000003fc00000, R9
-	VMOVQ        R9, X6
+	MOVQ         $0x000000003fc00000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 96(SP)
 	VBROADCASTSS floor+104(FP), Y6
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
 	JMP          test9x1
 
 body9x1:
 	VMOVUPS     (CX)(AX*4), Y7
 	VSUBPS      4(CX)(AX*4), Y7, Y8
-	VFMADD213PS (BX)(AX*4), Y0, Y8
-	VSUBPS      (DX)(AX*4), Y7, Y9
-	VFMADD213PS (SI)(AX*4), Y0, Y9
+	VFMADD213PS (SI)(AX*4), Y0, Y8
+	VSUBPS      (BX)(AX*4), Y7, Y9
+	VFMADD213PS (DI)(AX*4), Y0, Y9
 	VMULPS      Y8, Y8, Y10
 	VFMADD231PS Y9, Y9, Y10
 	VMAXPS      Y2, Y10, Y10
@@ -158,102 +167,117 @@ body9x1:
 	VMULPS      Y10, Y11, Y10
 	VMULPS      Y10, Y8, Y8
 	VMULPS      Y10, Y9, Y9
-	VSUBPS      (BX)(AX*4), Y8, Y10
-	VMOVUPS     Y8, (BX)(AX*4)
+	VSUBPS      (SI)(AX*4), Y8, Y10
+	VMOVUPS     Y8, (SI)(AX*4)
 	VFMADD213PS Y8, Y1, Y10
-	VSUBPS      (SI)(AX*4), Y9, Y8
-	VMOVUPS     Y9, (SI)(AX*4)
+	VSUBPS      (DI)(AX*4), Y9, Y8
+	VMOVUPS     Y9, (DI)(AX*4)
 	VFMADD213PS Y9, Y1, Y8
-	VMOVUPS     (DI)(AX*4), Y9
+	VMOVUPS     (R8)(AX*4), Y9
 	VSUBPS      Y8, Y9, Y9
-	VMOVUPS     Y8, (DI)(AX*4)
+	VMOVUPS     Y8, (R8)(AX*4)
 	VPERM2F128  $0x21, Y10, Y5, Y5
 	VPALIGNR    $0x0c, Y5, Y10, Y5
 	VSUBPS      Y10, Y5, Y5
 	VADDPS      Y5, Y9, Y8
 	VMOVUPS     Y10, Y5
 	VMULPS      Y4, Y8, Y8
-	VSUBPS      (R8)(AX*4), Y8, Y8
+	VSUBPS      (R9)(AX*4), Y8, Y8
 	VFMADD231PS Y8, Y3, Y7
 	VMAXPS      Y6, Y7, Y7
 	VMOVUPS     Y7, (CX)(AX*4)
 	ADDQ        $0x08, AX
 
 test9x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body9x1
 	JMP  done
 
 not9:
-	CMPQ         R12, $0x08
+	CMPQ         CX, $0x08
 	JNE          not8
 	VXORPS       Y5, Y5, Y5
-	MOVQ         $0x00000000bf800000, R9
-	VMOVQ        R9, X6
+	MOVQ         $0x00000000bf800000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSS X6, Y6
 	VBROADCASTSS floor+104(FP), Y7
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
 	JMP          test8x1
 
 body8x1:
 	VMOVUPS     (CX)(AX*4), Y8
 	VSUBPS      4(CX)(AX*4), Y8, Y9
-	VFMADD213PS (BX)(AX*4), Y0, Y9
-	VSUBPS      (DX)(AX*4), Y8, Y10
-	VFMADD213PS (SI)(AX*4), Y0, Y10
+	VFMADD213PS (SI)(AX*4), Y0, Y9
+	VSUBPS      (BX)(AX*4), Y8, Y10
+	VFMADD213PS (DI)(AX*4), Y0, Y10
 	VMAXPS      Y6, Y9, Y9
 	VMINPS      Y2, Y9, Y9
 	VMAXPS      Y6, Y10, Y10
 	VMINPS      Y2, Y10, Y10
-	VSUBPS      (BX)(AX*4), Y9, Y11
-	VMOVUPS     Y9, (BX)(AX*4)
+	VSUBPS      (SI)(AX*4), Y9, Y11
+	VMOVUPS     Y9, (SI)(AX*4)
 	VFMADD213PS Y9, Y1, Y11
-	VSUBPS      (SI)(AX*4), Y10, Y9
-	VMOVUPS     Y10, (SI)(AX*4)
+	VSUBPS      (DI)(AX*4), Y10, Y9
+	VMOVUPS     Y10, (DI)(AX*4)
 	VFMADD213PS Y10, Y1, Y9
-	VMOVUPS     (DI)(AX*4), Y10
+	VMOVUPS     (R8)(AX*4), Y10
 	VSUBPS      Y9, Y10, Y10
-	VMOVUPS     Y9, (DI)(AX*4)
+	VMOVUPS     Y9, (R8)(AX*4)
 	VPERM2F128  $0x21, Y11, Y5, Y5
 	VPALIGNR    $0x0c, Y5, Y11, Y5
 	VSUBPS      Y11, Y5, Y5
 	VADDPS      Y5, Y10, Y9
 	VMOVUPS     Y11, Y5
 	VMULPS      Y4, Y9, Y9
-	VSUBPS      (R8)(AX*4), Y9, Y9
+	VSUBPS      (R9)(AX*4), Y9, Y9
 	VFMADD231PS Y9, Y3, Y8
 	VMAXPS      Y7, Y8, Y8
 	VMOVUPS     Y8, (CX)(AX*4)
 	ADDQ        $0x08, AX
 
 test8x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body8x1
 	JMP  done
 
 not8:
-	CMPQ         R12, $0x03
+	CMPQ         CX, $0x03
 	JNE          not3
 	VXORPS       Y5, Y5, Y5
-	MOVQ         $0x00000000bf000000, R9
-	VMOVQ        R9, X6
+	MOVQ         $0x00000000bf000000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 128(SP)
-	MOVQ         $0x000000003fc00000, R9
-	VMOVQ        R9, X6
+	MOVQ         $0x000000003fc00000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 160(SP)
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R10
+	MOVQ         downWeight+80(FP), R11
 	JMP          test3x1
 
 body3x1:
 	VMOVUPS     (CX)(AX*4), Y6
 	VSUBPS      4(CX)(AX*4), Y6, Y7
 	VMOVUPS     (R10)(AX*4), Y8
-	VMULPS      Y8, Y0, Y8
-	VFMADD213PS (BX)(AX*4), Y8, Y7
-	VSUBPS      (DX)(AX*4), Y6, Y8
+	VMULPS      Y0, Y8, Y8
+	VFMADD213PS (SI)(AX*4), Y8, Y7
+	VSUBPS      (BX)(AX*4), Y6, Y8
 	VMOVUPS     (R11)(AX*4), Y9
-	VMULPS      Y9, Y0, Y9
-	VFMADD213PS (SI)(AX*4), Y9, Y8
+	VMULPS      Y0, Y9, Y9
+	VFMADD213PS (DI)(AX*4), Y9, Y8
 	VMULPS      Y7, Y7, Y9
 	VFMADD231PS Y8, Y8, Y9
 	VMAXPS      Y2, Y9, Y9
@@ -264,21 +288,21 @@ body3x1:
 	VMULPS      Y9, Y10, Y9
 	VMULPS      Y9, Y7, Y7
 	VMULPS      Y9, Y8, Y8
-	VSUBPS      (BX)(AX*4), Y7, Y9
-	VMOVUPS     Y7, (BX)(AX*4)
+	VSUBPS      (SI)(AX*4), Y7, Y9
+	VMOVUPS     Y7, (SI)(AX*4)
 	VFMADD213PS Y7, Y1, Y9
-	VSUBPS      (SI)(AX*4), Y8, Y7
-	VMOVUPS     Y8, (SI)(AX*4)
+	VSUBPS      (DI)(AX*4), Y8, Y7
+	VMOVUPS     Y8, (DI)(AX*4)
 	VFMADD213PS Y8, Y1, Y7
-	VMOVUPS     (DI)(AX*4), Y8
+	VMOVUPS     (R8)(AX*4), Y8
 	VSUBPS      Y7, Y8, Y8
-	VMOVUPS     Y7, (DI)(AX*4)
+	VMOVUPS     Y7, (R8)(AX*4)
 	VPERM2F128  $0x21, Y9, Y5, Y5
 	VPALIGNR    $0x0c, Y5, Y9, Y5
 	VSUBPS      Y9, Y5, Y5
 	VADDPS      Y5, Y8, Y7
 	VMOVUPS     Y9, Y5
-	VMOVUPS     (R8)(AX*4), Y8
+	VMOVUPS     (R9)(AX*4), Y8
 	VSUBPS      Y6, Y8, Y8
 	VFMADD231PS Y4, Y7, Y8
 	VFMADD231PS Y8, Y3, Y6
@@ -286,48 +310,57 @@ body3x1:
 	ADDQ        $0x08, AX
 
 test3x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body3x1
 	JMP  done
 
 not3:
-	CMPQ         R12, $0x02
+	CMPQ         CX, $0x02
 	JNE          not2
 	VXORPS       Y5, Y5, Y5
-	MOVQ         $0x00000000bf800000, R9
-	VMOVQ        R9, X6
+	MOVQ         $0x00000000bf800000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSS X6, Y6
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R10
+	MOVQ         downWeight+80(FP), R11
 	JMP          test2x1
 
 body2x1:
 	VMOVUPS     (CX)(AX*4), Y7
 	VSUBPS      4(CX)(AX*4), Y7, Y8
 	VMOVUPS     (R10)(AX*4), Y9
-	VMULPS      Y9, Y0, Y9
-	VFMADD213PS (BX)(AX*4), Y9, Y8
-	VSUBPS      (DX)(AX*4), Y7, Y9
+	VMULPS      Y0, Y9, Y9
+	VFMADD213PS (SI)(AX*4), Y9, Y8
+	VSUBPS      (BX)(AX*4), Y7, Y9
 	VMOVUPS     (R11)(AX*4), Y10
-	VMULPS      Y10, Y0, Y10
-	VFMADD213PS (SI)(AX*4), Y10, Y9
+	VMULPS      Y0, Y10, Y10
+	VFMADD213PS (DI)(AX*4), Y10, Y9
 	VMAXPS      Y6, Y8, Y8
 	VMINPS      Y2, Y8, Y8
 	VMAXPS      Y6, Y9, Y9
 	VMINPS      Y2, Y9, Y9
-	VSUBPS      (BX)(AX*4), Y8, Y10
-	VMOVUPS     Y8, (BX)(AX*4)
+	VSUBPS      (SI)(AX*4), Y8, Y10
+	VMOVUPS     Y8, (SI)(AX*4)
 	VFMADD213PS Y8, Y1, Y10
-	VSUBPS      (SI)(AX*4), Y9, Y8
-	VMOVUPS     Y9, (SI)(AX*4)
+	VSUBPS      (DI)(AX*4), Y9, Y8
+	VMOVUPS     Y9, (DI)(AX*4)
 	VFMADD213PS Y9, Y1, Y8
-	VMOVUPS     (DI)(AX*4), Y9
+	VMOVUPS     (R8)(AX*4), Y9
 	VSUBPS      Y8, Y9, Y9
-	VMOVUPS     Y8, (DI)(AX*4)
+	VMOVUPS     Y8, (R8)(AX*4)
 	VPERM2F128  $0x21, Y10, Y5, Y5
 	VPALIGNR    $0x0c, Y5, Y10, Y5
 	VSUBPS      Y10, Y5, Y5
 	VADDPS      Y5, Y9, Y8
 	VMOVUPS     Y10, Y5
-	VMOVUPS     (R8)(AX*4), Y9
+	VMOVUPS     (R9)(AX*4), Y9
 	VSUBPS      Y7, Y9, Y9
 	VFMADD231PS Y4, Y8, Y9
 	VFMADD231PS Y9, Y3, Y7
@@ -335,35 +368,44 @@ body2x1:
 	ADDQ        $0x08, AX
 
 test2x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body2x1
 	JMP  done
 
 not2:
-	CMPQ         R12, $0x0b
+	CMPQ         CX, $0x0b
 	JNE          not11
 	VXORPS       Y5, Y5, Y5
-	MOVQ         $0x00000000bf000000, R12
-	VMOVQ        R12, X6
+	MOVQ         $0x00000000bf000000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 192(SP)
-	MOVQ         $0x000000003fc00000, R12
-	VMOVQ        R12, X6
+	MOVQ         $0x000000003fc00000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 224(SP)
 	VBROADCASTSS floor+104(FP), Y6
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
 	JMP          test11x1
 
 body11x1:
 	VMOVUPS     (CX)(AX*4), Y7
 	VSUBPS      4(CX)(AX*4), Y7, Y8
-	VMOVUPS     (R10)(AX*4), Y9
-	VMULPS      Y9, Y0, Y9
-	VFMADD213PS (BX)(AX*4), Y9, Y8
-	VSUBPS      (DX)(AX*4), Y7, Y9
-	VMOVUPS     (R11)(AX*4), Y10
-	VMULPS      Y10, Y0, Y10
-	VFMADD213PS (SI)(AX*4), Y10, Y9
+	VMOVUPS     (R11)(AX*4), Y9
+	VMULPS      Y0, Y9, Y9
+	VFMADD213PS (SI)(AX*4), Y9, Y8
+	VSUBPS      (BX)(AX*4), Y7, Y9
+	VMOVUPS     (R12)(AX*4), Y10
+	VMULPS      Y0, Y10, Y10
+	VFMADD213PS (DI)(AX*4), Y10, Y9
 	VMULPS      Y8, Y8, Y10
 	VFMADD231PS Y9, Y9, Y10
 	VMAXPS      Y2, Y10, Y10
@@ -374,118 +416,136 @@ body11x1:
 	VMULPS      Y10, Y11, Y10
 	VMULPS      Y10, Y8, Y8
 	VMULPS      Y10, Y9, Y9
-	VSUBPS      (BX)(AX*4), Y8, Y10
-	VMOVUPS     Y8, (BX)(AX*4)
+	VSUBPS      (SI)(AX*4), Y8, Y10
+	VMOVUPS     Y8, (SI)(AX*4)
 	VFMADD213PS Y8, Y1, Y10
-	VSUBPS      (SI)(AX*4), Y9, Y8
-	VMOVUPS     Y9, (SI)(AX*4)
+	VSUBPS      (DI)(AX*4), Y9, Y8
+	VMOVUPS     Y9, (DI)(AX*4)
 	VFMADD213PS Y9, Y1, Y8
-	VMOVUPS     (DI)(AX*4), Y9
+	VMOVUPS     (R8)(AX*4), Y9
 	VSUBPS      Y8, Y9, Y9
-	VMOVUPS     Y8, (DI)(AX*4)
+	VMOVUPS     Y8, (R8)(AX*4)
 	VPERM2F128  $0x21, Y10, Y5, Y5
 	VPALIGNR    $0x0c, Y5, Y10, Y5
 	VSUBPS      Y10, Y5, Y5
 	VADDPS      Y5, Y9, Y8
 	VMOVUPS     Y10, Y5
-	VMOVUPS     (R9)(AX*4), Y9
-	VMULPS      Y9, Y3, Y9
+	VMOVUPS     (R10)(AX*4), Y9
+	VMULPS      Y3, Y9, Y9
 	VMULPS      Y4, Y8, Y8
-	VSUBPS      (R8)(AX*4), Y8, Y8
+	VSUBPS      (R9)(AX*4), Y8, Y8
 	VFMADD231PS Y8, Y9, Y7
 	VMAXPS      Y6, Y7, Y7
 	VMOVUPS     Y7, (CX)(AX*4)
 	ADDQ        $0x08, AX
 
 test11x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body11x1
 	JMP  done
 
 not11:
-	CMPQ         R12, $0x0a
+	CMPQ         CX, $0x0a
 	JNE          not10
 	VXORPS       Y5, Y5, Y5
-	MOVQ         $0x00000000bf800000, R12
-	VMOVQ        R12, X6
+	MOVQ         $0x00000000bf800000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSS X6, Y6
 	VBROADCASTSS floor+104(FP), Y7
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
 	JMP          test10x1
 
 body10x1:
 	VMOVUPS     (CX)(AX*4), Y8
 	VSUBPS      4(CX)(AX*4), Y8, Y9
-	VMOVUPS     (R10)(AX*4), Y10
-	VMULPS      Y10, Y0, Y10
-	VFMADD213PS (BX)(AX*4), Y10, Y9
-	VSUBPS      (DX)(AX*4), Y8, Y10
-	VMOVUPS     (R11)(AX*4), Y11
-	VMULPS      Y11, Y0, Y11
-	VFMADD213PS (SI)(AX*4), Y11, Y10
+	VMOVUPS     (R11)(AX*4), Y10
+	VMULPS      Y0, Y10, Y10
+	VFMADD213PS (SI)(AX*4), Y10, Y9
+	VSUBPS      (BX)(AX*4), Y8, Y10
+	VMOVUPS     (R12)(AX*4), Y11
+	VMULPS      Y0, Y11, Y11
+	VFMADD213PS (DI)(AX*4), Y11, Y10
 	VMAXPS      Y6, Y9, Y9
 	VMINPS      Y2, Y9, Y9
 	VMAXPS      Y6, Y10, Y10
 	VMINPS      Y2, Y10, Y10
-	VSUBPS      (BX)(AX*4), Y9, Y11
-	VMOVUPS     Y9, (BX)(AX*4)
+	VSUBPS      (SI)(AX*4), Y9, Y11
+	VMOVUPS     Y9, (SI)(AX*4)
 	VFMADD213PS Y9, Y1, Y11
-	VSUBPS      (SI)(AX*4), Y10, Y9
-	VMOVUPS     Y10, (SI)(AX*4)
+	VSUBPS      (DI)(AX*4), Y10, Y9
+	VMOVUPS     Y10, (DI)(AX*4)
 	VFMADD213PS Y10, Y1, Y9
-	VMOVUPS     (DI)(AX*4), Y10
+	VMOVUPS     (R8)(AX*4), Y10
 	VSUBPS      Y9, Y10, Y10
-	VMOVUPS     Y9, (DI)(AX*4)
+	VMOVUPS     Y9, (R8)(AX*4)
 	VPERM2F128  $0x21, Y11, Y5, Y5
 	VPALIGNR    $0x0c, Y5, Y11, Y5
 	VSUBPS      Y11, Y5, Y5
 	VADDPS      Y5, Y10, Y9
 	VMOVUPS     Y11, Y5
-	VMOVUPS     (R9)(AX*4), Y10
-	VMULPS      Y10, Y3, Y10
+	VMOVUPS     (R10)(AX*4), Y10
+	VMULPS      Y3, Y10, Y10
 	VMULPS      Y4, Y9, Y9
-	VSUBPS      (R8)(AX*4), Y9, Y9
+	VSUBPS      (R9)(AX*4), Y9, Y9
 	VFMADD231PS Y9, Y10, Y8
 	VMAXPS      Y7, Y8, Y8
 	VMOVUPS     Y8, (CX)(AX*4)
 	ADDQ        $0x08, AX
 
 test10x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body10x1
 	JMP  done
 
 not10:
-	CMPQ         R12, $0x07
+	CMPQ         CX, $0x07
 	JNE          not7
 	VXORPS       Y5, Y5, Y5
-	MOVQ         $0x00000000bf000000, R12
-	VMOVQ        R12, X6
+	MOVQ         $0x00000000bf000000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 256(SP)
-	MOVQ         $0x000000003fc00000, R12
-	VMOVQ        R12, X6
+	MOVQ         $0x000000003fc00000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 288(SP)
-	MOVQ         $0x000000003f000000, R12
-	VMOVQ        R12, X6
+	MOVQ         $0x000000003f000000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 320(SP)
-	MOVQ         $0x0000000002081cea, R12
-	VMOVQ        R12, X6
+	MOVQ         $0x0000000002081cea, CX
+	VMOVQ        CX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 352(SP)
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
 	JMP          test7x1
 
 body7x1:
 	VMOVUPS     (CX)(AX*4), Y6
 	VSUBPS      4(CX)(AX*4), Y6, Y7
-	VMOVUPS     (R10)(AX*4), Y8
-	VMULPS      Y8, Y0, Y8
-	VFMADD213PS (BX)(AX*4), Y8, Y7
-	VSUBPS      (DX)(AX*4), Y6, Y8
-	VMOVUPS     (R11)(AX*4), Y9
-	VMULPS      Y9, Y0, Y9
-	VFMADD213PS (SI)(AX*4), Y9, Y8
+	VMOVUPS     (R11)(AX*4), Y8
+	VMULPS      Y0, Y8, Y8
+	VFMADD213PS (SI)(AX*4), Y8, Y7
+	VSUBPS      (BX)(AX*4), Y6, Y8
+	VMOVUPS     (R12)(AX*4), Y9
+	VMULPS      Y0, Y9, Y9
+	VFMADD213PS (DI)(AX*4), Y9, Y8
 	VMULPS      Y7, Y7, Y9
 	VFMADD231PS Y8, Y8, Y9
 	VMAXPS      Y2, Y9, Y9
@@ -496,26 +556,26 @@ body7x1:
 	VMULPS      Y9, Y10, Y9
 	VMULPS      Y9, Y7, Y7
 	VMULPS      Y9, Y8, Y8
-	VSUBPS      (BX)(AX*4), Y7, Y9
-	VMOVUPS     Y7, (BX)(AX*4)
+	VSUBPS      (SI)(AX*4), Y7, Y9
+	VMOVUPS     Y7, (SI)(AX*4)
 	VFMADD213PS Y7, Y1, Y9
-	VSUBPS      (SI)(AX*4), Y8, Y7
-	VMOVUPS     Y8, (SI)(AX*4)
+	VSUBPS      (DI)(AX*4), Y8, Y7
+	VMOVUPS     Y8, (DI)(AX*4)
 	VFMADD213PS Y8, Y1, Y7
-	VMOVUPS     (DI)(AX*4), Y8
+	VMOVUPS     (R8)(AX*4), Y8
 	VSUBPS      Y7, Y8, Y8
-	VMOVUPS     Y7, (DI)(AX*4)
+	VMOVUPS     Y7, (R8)(AX*4)
 	VPERM2F128  $0x21, Y9, Y5, Y5
 	VPALIGNR    $0x0c, Y5, Y9, Y5
 	VSUBPS      Y9, Y5, Y5
 	VADDPS      Y5, Y8, Y7
 	VMOVUPS     Y9, Y5
-	VMOVUPS     (R9)(AX*4), Y8
-	VMULPS      Y8, Y3, Y8
+	VMOVUPS     (R10)(AX*4), Y8
+	VMULPS      Y3, Y8, Y8
 	VMULPS      Y4, Y7, Y7
 	VSUBPS      Y2, Y7, Y7
 	VFMADD231PS Y7, Y8, Y6
-	VMULPS      (R8)(AX*4), Y8, Y7
+	VMULPS      (R9)(AX*4), Y8, Y7
 	VMULPS      320(SP), Y6, Y8
 	VXORPS      Y9, Y9, Y9
 	VMAXPS      Y9, Y6, Y6
@@ -531,61 +591,70 @@ body7x1:
 	ADDQ        $0x08, AX
 
 test7x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body7x1
 	JMP  done
 
 not7:
-	CMPQ         R12, $0x06
+	CMPQ         CX, $0x06
 	JNE          not6
 	VXORPS       Y5, Y5, Y5
-	MOVQ         $0x00000000bf800000, R12
-	VMOVQ        R12, X6
+	MOVQ         $0x00000000bf800000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSS X6, Y6
-	MOVQ         $0x000000003f000000, R12
-	VMOVQ        R12, X7
+	MOVQ         $0x000000003f000000, CX
+	VMOVQ        CX, X7
 	VBROADCASTSS X7, Y7
 	VMOVUPS      Y7, 384(SP)
-	MOVQ         $0x0000000002081cea, R12
-	VMOVQ        R12, X7
+	MOVQ         $0x0000000002081cea, CX
+	VMOVQ        CX, X7
 	VBROADCASTSS X7, Y7
 	VMOVUPS      Y7, 416(SP)
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
 	JMP          test6x1
 
 body6x1:
 	VMOVUPS     (CX)(AX*4), Y7
 	VSUBPS      4(CX)(AX*4), Y7, Y8
-	VMOVUPS     (R10)(AX*4), Y9
-	VMULPS      Y9, Y0, Y9
-	VFMADD213PS (BX)(AX*4), Y9, Y8
-	VSUBPS      (DX)(AX*4), Y7, Y9
-	VMOVUPS     (R11)(AX*4), Y10
-	VMULPS      Y10, Y0, Y10
-	VFMADD213PS (SI)(AX*4), Y10, Y9
+	VMOVUPS     (R11)(AX*4), Y9
+	VMULPS      Y0, Y9, Y9
+	VFMADD213PS (SI)(AX*4), Y9, Y8
+	VSUBPS      (BX)(AX*4), Y7, Y9
+	VMOVUPS     (R12)(AX*4), Y10
+	VMULPS      Y0, Y10, Y10
+	VFMADD213PS (DI)(AX*4), Y10, Y9
 	VMAXPS      Y6, Y8, Y8
 	VMINPS      Y2, Y8, Y8
 	VMAXPS      Y6, Y9, Y9
 	VMINPS      Y2, Y9, Y9
-	VSUBPS      (BX)(AX*4), Y8, Y10
-	VMOVUPS     Y8, (BX)(AX*4)
+	VSUBPS      (SI)(AX*4), Y8, Y10
+	VMOVUPS     Y8, (SI)(AX*4)
 	VFMADD213PS Y8, Y1, Y10
-	VSUBPS      (SI)(AX*4), Y9, Y8
-	VMOVUPS     Y9, (SI)(AX*4)
+	VSUBPS      (DI)(AX*4), Y9, Y8
+	VMOVUPS     Y9, (DI)(AX*4)
 	VFMADD213PS Y9, Y1, Y8
-	VMOVUPS     (DI)(AX*4), Y9
+	VMOVUPS     (R8)(AX*4), Y9
 	VSUBPS      Y8, Y9, Y9
-	VMOVUPS     Y8, (DI)(AX*4)
+	VMOVUPS     Y8, (R8)(AX*4)
 	VPERM2F128  $0x21, Y10, Y5, Y5
 	VPALIGNR    $0x0c, Y5, Y10, Y5
 	VSUBPS      Y10, Y5, Y5
 	VADDPS      Y5, Y9, Y8
 	VMOVUPS     Y10, Y5
-	VMOVUPS     (R9)(AX*4), Y9
-	VMULPS      Y9, Y3, Y9
+	VMOVUPS     (R10)(AX*4), Y9
+	VMULPS      Y3, Y9, Y9
 	VMULPS      Y4, Y8, Y8
 	VSUBPS      Y2, Y8, Y8
 	VFMADD231PS Y8, Y9, Y7
-	VMULPS      (R8)(AX*4), Y9, Y8
+	VMULPS      (R9)(AX*4), Y9, Y8
 	VMULPS      384(SP), Y7, Y9
 	VXORPS      Y10, Y10, Y10
 	VMAXPS      Y10, Y7, Y7
@@ -601,7 +670,7 @@ body6x1:
 	ADDQ        $0x08, AX
 
 test6x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body6x1
 	JMP  done
 
@@ -610,19 +679,866 @@ done:
 	VZEROUPPER
 	RET
 
+// func stepVolume32Vector(kind int, n int, u *float32, below *float32, right *float32, down *float32, above *float32, data *float32, metric *float32, rightWeight *float32, downWeight *float32, sigma float32, tau float32, rho float32, gamma float32, floor float32, behind *float32, deep *float32, front *float32, deepWeight *float32, deepSigma float32, beta float32)
+// Requires: AVX, AVX2, FMA3
+TEXT ·stepVolume32Vector(SB), NOSPLIT, $512-152
+	VBROADCASTSS sigma+88(FP), Y0
+	VBROADCASTSS gamma+100(FP), Y1
+	MOVQ         $0x000000003f800000, AX
+	VMOVQ        AX, X2
+	VBROADCASTSS X2, Y2
+	XORQ         AX, AX
+	VBROADCASTSS deepSigma+144(FP), Y3
+	VMOVUPS      Y3, (SP)
+	VBROADCASTSS beta+148(FP), Y3
+	VMOVUPS      Y3, 32(SP)
+	MOVQ         kind+0(FP), CX
+	MOVQ         n+8(FP), DX
+	VBROADCASTSS tau+92(FP), Y3
+	VBROADCASTSS rho+96(FP), Y4
+	ANDQ         $-17, CX
+	CMPQ         CX, $0x21
+	JNE          not33
+	VXORPS       Y5, Y5, Y5
+	MOVQ         $0x00000000bf000000, CX
+	VMOVQ        CX, X6
+	VBROADCASTSS X6, Y6
+	VMOVUPS      Y6, 64(SP)
+	MOVQ         $0x000000003fc00000, CX
+	VMOVQ        CX, X6
+	VBROADCASTSS X6, Y6
+	VMOVUPS      Y6, 96(SP)
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         behind+112(FP), R10
+	MOVQ         deep+120(FP), R11
+	MOVQ         front+128(FP), R12
+	JMP          test33x1
+
+body33x1:
+	VMOVUPS     (CX)(AX*4), Y6
+	VSUBPS      4(CX)(AX*4), Y6, Y7
+	VFMADD213PS (SI)(AX*4), Y0, Y7
+	VSUBPS      (BX)(AX*4), Y6, Y8
+	VFMADD213PS (DI)(AX*4), Y0, Y8
+	VMOVUPS     (R11)(AX*4), Y9
+	VSUBPS      (R10)(AX*4), Y6, Y10
+	VFMADD231PS (SP), Y10, Y9
+	VMULPS      Y7, Y7, Y10
+	VFMADD231PS Y8, Y8, Y10
+	VFMADD231PS Y9, Y9, Y10
+	VMAXPS      Y2, Y10, Y10
+	VRSQRTPS    Y10, Y11
+	VMULPS      64(SP), Y10, Y10
+	VMULPS      Y11, Y10, Y10
+	VFMADD213PS 96(SP), Y11, Y10
+	VMULPS      Y10, Y11, Y10
+	VMULPS      Y10, Y7, Y7
+	VMULPS      Y10, Y8, Y8
+	VMULPS      Y10, Y9, Y9
+	VSUBPS      (SI)(AX*4), Y7, Y10
+	VMOVUPS     Y7, (SI)(AX*4)
+	VFMADD213PS Y7, Y1, Y10
+	VSUBPS      (DI)(AX*4), Y8, Y7
+	VMOVUPS     Y8, (DI)(AX*4)
+	VFMADD213PS Y8, Y1, Y7
+	VMOVUPS     (R8)(AX*4), Y8
+	VSUBPS      Y7, Y8, Y8
+	VMOVUPS     Y7, (R8)(AX*4)
+	VPERM2F128  $0x21, Y10, Y5, Y5
+	VPALIGNR    $0x0c, Y5, Y10, Y5
+	VSUBPS      Y10, Y5, Y5
+	VADDPS      Y5, Y8, Y7
+	VMOVUPS     Y10, Y5
+	VSUBPS      (R11)(AX*4), Y9, Y8
+	VMOVUPS     Y9, (R11)(AX*4)
+	VFMADD213PS Y9, Y1, Y8
+	VMOVUPS     (R12)(AX*4), Y9
+	VSUBPS      Y8, Y9, Y9
+	VMOVUPS     Y8, (R12)(AX*4)
+	VFMADD231PS 32(SP), Y9, Y7
+	VMOVUPS     (R9)(AX*4), Y8
+	VSUBPS      Y6, Y8, Y8
+	VFMADD231PS Y4, Y7, Y8
+	VFMADD231PS Y8, Y3, Y6
+	VMOVUPS     Y6, (CX)(AX*4)
+	ADDQ        $0x08, AX
+
+test33x1:
+	CMPQ AX, DX
+	JL   body33x1
+	JMP  done
+
+not33:
+	CMPQ         CX, $0x20
+	JNE          not32
+	VXORPS       Y5, Y5, Y5
+	MOVQ         $0x00000000bf800000, CX
+	VMOVQ        CX, X6
+	VBROADCASTSS X6, Y6
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         behind+112(FP), R10
+	MOVQ         deep+120(FP), R11
+	MOVQ         front+128(FP), R12
+	JMP          test32x1
+
+body32x1:
+	VMOVUPS     (CX)(AX*4), Y7
+	VSUBPS      4(CX)(AX*4), Y7, Y8
+	VFMADD213PS (SI)(AX*4), Y0, Y8
+	VSUBPS      (BX)(AX*4), Y7, Y9
+	VFMADD213PS (DI)(AX*4), Y0, Y9
+	VMOVUPS     (R11)(AX*4), Y10
+	VSUBPS      (R10)(AX*4), Y7, Y11
+	VFMADD231PS (SP), Y11, Y10
+	VMAXPS      Y6, Y8, Y8
+	VMINPS      Y2, Y8, Y8
+	VMAXPS      Y6, Y9, Y9
+	VMINPS      Y2, Y9, Y9
+	VMAXPS      Y6, Y10, Y10
+	VMINPS      Y2, Y10, Y10
+	VSUBPS      (SI)(AX*4), Y8, Y11
+	VMOVUPS     Y8, (SI)(AX*4)
+	VFMADD213PS Y8, Y1, Y11
+	VSUBPS      (DI)(AX*4), Y9, Y8
+	VMOVUPS     Y9, (DI)(AX*4)
+	VFMADD213PS Y9, Y1, Y8
+	VMOVUPS     (R8)(AX*4), Y9
+	VSUBPS      Y8, Y9, Y9
+	VMOVUPS     Y8, (R8)(AX*4)
+	VPERM2F128  $0x21, Y11, Y5, Y5
+	VPALIGNR    $0x0c, Y5, Y11, Y5
+	VSUBPS      Y11, Y5, Y5
+	VADDPS      Y5, Y9, Y8
+	VMOVUPS     Y11, Y5
+	VSUBPS      (R11)(AX*4), Y10, Y9
+	VMOVUPS     Y10, (R11)(AX*4)
+	VFMADD213PS Y10, Y1, Y9
+	VMOVUPS     (R12)(AX*4), Y10
+	VSUBPS      Y9, Y10, Y10
+	VMOVUPS     Y9, (R12)(AX*4)
+	VFMADD231PS 32(SP), Y10, Y8
+	VMOVUPS     (R9)(AX*4), Y9
+	VSUBPS      Y7, Y9, Y9
+	VFMADD231PS Y4, Y8, Y9
+	VFMADD231PS Y9, Y3, Y7
+	VMOVUPS     Y7, (CX)(AX*4)
+	ADDQ        $0x08, AX
+
+test32x1:
+	CMPQ AX, DX
+	JL   body32x1
+	JMP  done
+
+not32:
+	CMPQ         CX, $0x29
+	JNE          not41
+	VXORPS       Y5, Y5, Y5
+	MOVQ         $0x00000000bf000000, CX
+	VMOVQ        CX, X6
+	VBROADCASTSS X6, Y6
+	VMOVUPS      Y6, 128(SP)
+	MOVQ         $0x000000003fc00000, CX
+	VMOVQ        CX, X6
+	VBROADCASTSS X6, Y6
+	VMOVUPS      Y6, 160(SP)
+	VBROADCASTSS floor+104(FP), Y6
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         behind+112(FP), R10
+	MOVQ         deep+120(FP), R11
+	MOVQ         front+128(FP), R12
+	JMP          test41x1
+
+body41x1:
+	VMOVUPS     (CX)(AX*4), Y7
+	VSUBPS      4(CX)(AX*4), Y7, Y8
+	VFMADD213PS (SI)(AX*4), Y0, Y8
+	VSUBPS      (BX)(AX*4), Y7, Y9
+	VFMADD213PS (DI)(AX*4), Y0, Y9
+	VMOVUPS     (R11)(AX*4), Y10
+	VSUBPS      (R10)(AX*4), Y7, Y11
+	VFMADD231PS (SP), Y11, Y10
+	VMULPS      Y8, Y8, Y11
+	VFMADD231PS Y9, Y9, Y11
+	VFMADD231PS Y10, Y10, Y11
+	VMAXPS      Y2, Y11, Y11
+	VRSQRTPS    Y11, Y12
+	VMULPS      128(SP), Y11, Y11
+	VMULPS      Y12, Y11, Y11
+	VFMADD213PS 160(SP), Y12, Y11
+	VMULPS      Y11, Y12, Y11
+	VMULPS      Y11, Y8, Y8
+	VMULPS      Y11, Y9, Y9
+	VMULPS      Y11, Y10, Y10
+	VSUBPS      (SI)(AX*4), Y8, Y11
+	VMOVUPS     Y8, (SI)(AX*4)
+	VFMADD213PS Y8, Y1, Y11
+	VSUBPS      (DI)(AX*4), Y9, Y8
+	VMOVUPS     Y9, (DI)(AX*4)
+	VFMADD213PS Y9, Y1, Y8
+	VMOVUPS     (R8)(AX*4), Y9
+	VSUBPS      Y8, Y9, Y9
+	VMOVUPS     Y8, (R8)(AX*4)
+	VPERM2F128  $0x21, Y11, Y5, Y5
+	VPALIGNR    $0x0c, Y5, Y11, Y5
+	VSUBPS      Y11, Y5, Y5
+	VADDPS      Y5, Y9, Y8
+	VMOVUPS     Y11, Y5
+	VSUBPS      (R11)(AX*4), Y10, Y9
+	VMOVUPS     Y10, (R11)(AX*4)
+	VFMADD213PS Y10, Y1, Y9
+	VMOVUPS     (R12)(AX*4), Y10
+	VSUBPS      Y9, Y10, Y10
+	VMOVUPS     Y9, (R12)(AX*4)
+	VFMADD231PS 32(SP), Y10, Y8
+	VMULPS      Y4, Y8, Y8
+	VSUBPS      (R9)(AX*4), Y8, Y8
+	VFMADD231PS Y8, Y3, Y7
+	VMAXPS      Y6, Y7, Y7
+	VMOVUPS     Y7, (CX)(AX*4)
+	ADDQ        $0x08, AX
+
+test41x1:
+	CMPQ AX, DX
+	JL   body41x1
+	JMP  done
+
+not41:
+	CMPQ         CX, $0x28
+	JNE          not40
+	VXORPS       Y5, Y5, Y5
+	MOVQ         $0x00000000bf800000, CX
+	VMOVQ        CX, X6
+	VBROADCASTSS X6, Y6
+	VBROADCASTSS floor+104(FP), Y7
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         behind+112(FP), R10
+	MOVQ         deep+120(FP), R11
+	MOVQ         front+128(FP), R12
+	JMP          test40x1
+
+body40x1:
+	VMOVUPS     (CX)(AX*4), Y8
+	VSUBPS      4(CX)(AX*4), Y8, Y9
+	VFMADD213PS (SI)(AX*4), Y0, Y9
+	VSUBPS      (BX)(AX*4), Y8, Y10
+	VFMADD213PS (DI)(AX*4), Y0, Y10
+	VMOVUPS     (R11)(AX*4), Y11
+	VSUBPS      (R10)(AX*4), Y8, Y12
+	VFMADD231PS (SP), Y12, Y11
+	VMAXPS      Y6, Y9, Y9
+	VMINPS      Y2, Y9, Y9
+	VMAXPS      Y6, Y10, Y10
+	VMINPS      Y2, Y10, Y10
+	VMAXPS      Y6, Y11, Y11
+	VMINPS      Y2, Y11, Y11
+	VSUBPS      (SI)(AX*4), Y9, Y12
+	VMOVUPS     Y9, (SI)(AX*4)
+	VFMADD213PS Y9, Y1, Y12
+	VSUBPS      (DI)(AX*4), Y10, Y9
+	VMOVUPS     Y10, (DI)(AX*4)
+	VFMADD213PS Y10, Y1, Y9
+	VMOVUPS     (R8)(AX*4), Y10
+	VSUBPS      Y9, Y10, Y10
+	VMOVUPS     Y9, (R8)(AX*4)
+	VPERM2F128  $0x21, Y12, Y5, Y5
+	VPALIGNR    $0x0c, Y5, Y12, Y5
+	VSUBPS      Y12, Y5, Y5
+	VADDPS      Y5, Y10, Y9
+	VMOVUPS     Y12, Y5
+	VSUBPS      (R11)(AX*4), Y11, Y10
+	VMOVUPS     Y11, (R11)(AX*4)
+	VFMADD213PS Y11, Y1, Y10
+	VMOVUPS     (R12)(AX*4), Y11
+	VSUBPS      Y10, Y11, Y11
+	VMOVUPS     Y10, (R12)(AX*4)
+	VFMADD231PS 32(SP), Y11, Y9
+	VMULPS      Y4, Y9, Y9
+	VSUBPS      (R9)(AX*4), Y9, Y9
+	VFMADD231PS Y9, Y3, Y8
+	VMAXPS      Y7, Y8, Y8
+	VMOVUPS     Y8, (CX)(AX*4)
+	ADDQ        $0x08, AX
+
+test40x1:
+	CMPQ AX, DX
+	JL   body40x1
+	JMP  done
+
+not40:
+	CMPQ         CX, $0x23
+	JNE          not35
+	VXORPS       Y5, Y5, Y5
+	MOVQ         $0x00000000bf000000, CX
+	VMOVQ        CX, X6
+	VBROADCASTSS X6, Y6
+	VMOVUPS      Y6, 192(SP)
+	MOVQ         $0x000000003fc00000, CX
+	VMOVQ        CX, X6
+	VBROADCASTSS X6, Y6
+	VMOVUPS      Y6, 224(SP)
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R10
+	MOVQ         downWeight+80(FP), R11
+	MOVQ         behind+112(FP), R12
+	MOVQ         deep+120(FP), R13
+	MOVQ         front+128(FP), R14
+	MOVQ         deepWeight+136(FP), R15
+	JMP          test35x1
+
+body35x1:
+	VMOVUPS     (CX)(AX*4), Y6
+	VSUBPS      4(CX)(AX*4), Y6, Y7
+	VMOVUPS     (R10)(AX*4), Y8
+	VMULPS      Y0, Y8, Y8
+	VFMADD213PS (SI)(AX*4), Y8, Y7
+	VSUBPS      (BX)(AX*4), Y6, Y8
+	VMOVUPS     (R11)(AX*4), Y9
+	VMULPS      Y0, Y9, Y9
+	VFMADD213PS (DI)(AX*4), Y9, Y8
+	VMOVUPS     (R13)(AX*4), Y9
+	VSUBPS      (R12)(AX*4), Y6, Y10
+	VMOVUPS     (R15)(AX*4), Y11
+	VMULPS      (SP), Y11, Y11
+	VFMADD231PS Y11, Y10, Y9
+	VMULPS      Y7, Y7, Y10
+	VFMADD231PS Y8, Y8, Y10
+	VFMADD231PS Y9, Y9, Y10
+	VMAXPS      Y2, Y10, Y10
+	VRSQRTPS    Y10, Y11
+	VMULPS      192(SP), Y10, Y10
+	VMULPS      Y11, Y10, Y10
+	VFMADD213PS 224(SP), Y11, Y10
+	VMULPS      Y10, Y11, Y10
+	VMULPS      Y10, Y7, Y7
+	VMULPS      Y10, Y8, Y8
+	VMULPS      Y10, Y9, Y9
+	VSUBPS      (SI)(AX*4), Y7, Y10
+	VMOVUPS     Y7, (SI)(AX*4)
+	VFMADD213PS Y7, Y1, Y10
+	VSUBPS      (DI)(AX*4), Y8, Y7
+	VMOVUPS     Y8, (DI)(AX*4)
+	VFMADD213PS Y8, Y1, Y7
+	VMOVUPS     (R8)(AX*4), Y8
+	VSUBPS      Y7, Y8, Y8
+	VMOVUPS     Y7, (R8)(AX*4)
+	VPERM2F128  $0x21, Y10, Y5, Y5
+	VPALIGNR    $0x0c, Y5, Y10, Y5
+	VSUBPS      Y10, Y5, Y5
+	VADDPS      Y5, Y8, Y7
+	VMOVUPS     Y10, Y5
+	VSUBPS      (R13)(AX*4), Y9, Y8
+	VMOVUPS     Y9, (R13)(AX*4)
+	VFMADD213PS Y9, Y1, Y8
+	VMOVUPS     (R14)(AX*4), Y9
+	VSUBPS      Y8, Y9, Y9
+	VMOVUPS     Y8, (R14)(AX*4)
+	VFMADD231PS 32(SP), Y9, Y7
+	VMOVUPS     (R9)(AX*4), Y8
+	VSUBPS      Y6, Y8, Y8
+	VFMADD231PS Y4, Y7, Y8
+	VFMADD231PS Y8, Y3, Y6
+	VMOVUPS     Y6, (CX)(AX*4)
+	ADDQ        $0x08, AX
+
+test35x1:
+	CMPQ AX, DX
+	JL   body35x1
+	JMP  done
+
+not35:
+	CMPQ         CX, $0x22
+	JNE          not34
+	VXORPS       Y5, Y5, Y5
+	MOVQ         $0x00000000bf800000, CX
+	VMOVQ        CX, X6
+	VBROADCASTSS X6, Y6
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R10
+	MOVQ         downWeight+80(FP), R11
+	MOVQ         behind+112(FP), R12
+	MOVQ         deep+120(FP), R13
+	MOVQ         front+128(FP), R14
+	MOVQ         deepWeight+136(FP), R15
+	JMP          test34x1
+
+body34x1:
+	VMOVUPS     (CX)(AX*4), Y7
+	VSUBPS      4(CX)(AX*4), Y7, Y8
+	VMOVUPS     (R10)(AX*4), Y9
+	VMULPS      Y0, Y9, Y9
+	VFMADD213PS (SI)(AX*4), Y9, Y8
+	VSUBPS      (BX)(AX*4), Y7, Y9
+	VMOVUPS     (R11)(AX*4), Y10
+	VMULPS      Y0, Y10, Y10
+	VFMADD213PS (DI)(AX*4), Y10, Y9
+	VMOVUPS     (R13)(AX*4), Y10
+	VSUBPS      (R12)(AX*4), Y7, Y11
+	VMOVUPS     (R15)(AX*4), Y12
+	VMULPS      (SP), Y12, Y12
+	VFMADD231PS Y12, Y11, Y10
+	VMAXPS      Y6, Y8, Y8
+	VMINPS      Y2, Y8, Y8
+	VMAXPS      Y6, Y9, Y9
+	VMINPS      Y2, Y9, Y9
+	VMAXPS      Y6, Y10, Y10
+	VMINPS      Y2, Y10, Y10
+	VSUBPS      (SI)(AX*4), Y8, Y11
+	VMOVUPS     Y8, (SI)(AX*4)
+	VFMADD213PS Y8, Y1, Y11
+	VSUBPS      (DI)(AX*4), Y9, Y8
+	VMOVUPS     Y9, (DI)(AX*4)
+	VFMADD213PS Y9, Y1, Y8
+	VMOVUPS     (R8)(AX*4), Y9
+	VSUBPS      Y8, Y9, Y9
+	VMOVUPS     Y8, (R8)(AX*4)
+	VPERM2F128  $0x21, Y11, Y5, Y5
+	VPALIGNR    $0x0c, Y5, Y11, Y5
+	VSUBPS      Y11, Y5, Y5
+	VADDPS      Y5, Y9, Y8
+	VMOVUPS     Y11, Y5
+	VSUBPS      (R13)(AX*4), Y10, Y9
+	VMOVUPS     Y10, (R13)(AX*4)
+	VFMADD213PS Y10, Y1, Y9
+	VMOVUPS     (R14)(AX*4), Y10
+	VSUBPS      Y9, Y10, Y10
+	VMOVUPS     Y9, (R14)(AX*4)
+	VFMADD231PS 32(SP), Y10, Y8
+	VMOVUPS     (R9)(AX*4), Y9
+	VSUBPS      Y7, Y9, Y9
+	VFMADD231PS Y4, Y8, Y9
+	VFMADD231PS Y9, Y3, Y7
+	VMOVUPS     Y7, (CX)(AX*4)
+	ADDQ        $0x08, AX
+
+test34x1:
+	CMPQ AX, DX
+	JL   body34x1
+	JMP  done
+
+not34:
+	CMPQ         CX, $0x2b
+	JNE          not43
+	VXORPS       Y5, Y5, Y5
+	MOVQ         $0x00000000bf000000, CX
+	VMOVQ        CX, X6
+	VBROADCASTSS X6, Y6
+	VMOVUPS      Y6, 256(SP)
+	MOVQ         $0x000000003fc00000, CX
+	VMOVQ        CX, X6
+	VBROADCASTSS X6, Y6
+	VMOVUPS      Y6, 288(SP)
+	VBROADCASTSS floor+104(FP), Y6
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
+	MOVQ         behind+112(FP), R13
+	MOVQ         deep+120(FP), R14
+	MOVQ         front+128(FP), R15
+	MOVQ         deepWeight+136(FP), BP
+	JMP          test43x1
+
+body43x1:
+	VMOVUPS     (CX)(AX*4), Y7
+	VSUBPS      4(CX)(AX*4), Y7, Y8
+	VMOVUPS     (R11)(AX*4), Y9
+	VMULPS      Y0, Y9, Y9
+	VFMADD213PS (SI)(AX*4), Y9, Y8
+	VSUBPS      (BX)(AX*4), Y7, Y9
+	VMOVUPS     (R12)(AX*4), Y10
+	VMULPS      Y0, Y10, Y10
+	VFMADD213PS (DI)(AX*4), Y10, Y9
+	VMOVUPS     (R14)(AX*4), Y10
+	VSUBPS      (R13)(AX*4), Y7, Y11
+	VMOVUPS     (BP)(AX*4), Y12
+	VMULPS      (SP), Y12, Y12
+	VFMADD231PS Y12, Y11, Y10
+	VMULPS      Y8, Y8, Y11
+	VFMADD231PS Y9, Y9, Y11
+	VFMADD231PS Y10, Y10, Y11
+	VMAXPS      Y2, Y11, Y11
+	VRSQRTPS    Y11, Y12
+	VMULPS      256(SP), Y11, Y11
+	VMULPS      Y12, Y11, Y11
+	VFMADD213PS 288(SP), Y12, Y11
+	VMULPS      Y11, Y12, Y11
+	VMULPS      Y11, Y8, Y8
+	VMULPS      Y11, Y9, Y9
+	VMULPS      Y11, Y10, Y10
+	VSUBPS      (SI)(AX*4), Y8, Y11
+	VMOVUPS     Y8, (SI)(AX*4)
+	VFMADD213PS Y8, Y1, Y11
+	VSUBPS      (DI)(AX*4), Y9, Y8
+	VMOVUPS     Y9, (DI)(AX*4)
+	VFMADD213PS Y9, Y1, Y8
+	VMOVUPS     (R8)(AX*4), Y9
+	VSUBPS      Y8, Y9, Y9
+	VMOVUPS     Y8, (R8)(AX*4)
+	VPERM2F128  $0x21, Y11, Y5, Y5
+	VPALIGNR    $0x0c, Y5, Y11, Y5
+	VSUBPS      Y11, Y5, Y5
+	VADDPS      Y5, Y9, Y8
+	VMOVUPS     Y11, Y5
+	VSUBPS      (R14)(AX*4), Y10, Y9
+	VMOVUPS     Y10, (R14)(AX*4)
+	VFMADD213PS Y10, Y1, Y9
+	VMOVUPS     (R15)(AX*4), Y10
+	VSUBPS      Y9, Y10, Y10
+	VMOVUPS     Y9, (R15)(AX*4)
+	VFMADD231PS 32(SP), Y10, Y8
+	VMOVUPS     (R10)(AX*4), Y9
+	VMULPS      Y3, Y9, Y9
+	VMULPS      Y4, Y8, Y8
+	VSUBPS      (R9)(AX*4), Y8, Y8
+	VFMADD231PS Y8, Y9, Y7
+	VMAXPS      Y6, Y7, Y7
+	VMOVUPS     Y7, (CX)(AX*4)
+	ADDQ        $0x08, AX
+
+test43x1:
+	CMPQ AX, DX
+	JL   body43x1
+	JMP  done
+
+not43:
+	CMPQ         CX, $0x2a
+	JNE          not42
+	VXORPS       Y5, Y5, Y5
+	MOVQ         $0x00000000bf800000, CX
+	VMOVQ        CX, X6
+	VBROADCASTSS X6, Y6
+	VBROADCASTSS floor+104(FP), Y7
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
+	MOVQ         behind+112(FP), R13
+	MOVQ         deep+120(FP), R14
+	MOVQ         front+128(FP), R15
+	MOVQ         deepWeight+136(FP), BP
+	JMP          test42x1
+
+body42x1:
+	VMOVUPS     (CX)(AX*4), Y8
+	VSUBPS      4(CX)(AX*4), Y8, Y9
+	VMOVUPS     (R11)(AX*4), Y10
+	VMULPS      Y0, Y10, Y10
+	VFMADD213PS (SI)(AX*4), Y10, Y9
+	VSUBPS      (BX)(AX*4), Y8, Y10
+	VMOVUPS     (R12)(AX*4), Y11
+	VMULPS      Y0, Y11, Y11
+	VFMADD213PS (DI)(AX*4), Y11, Y10
+	VMOVUPS     (R14)(AX*4), Y11
+	VSUBPS      (R13)(AX*4), Y8, Y12
+	VMOVUPS     (BP)(AX*4), Y13
+	VMULPS      (SP), Y13, Y13
+	VFMADD231PS Y13, Y12, Y11
+	VMAXPS      Y6, Y9, Y9
+	VMINPS      Y2, Y9, Y9
+	VMAXPS      Y6, Y10, Y10
+	VMINPS      Y2, Y10, Y10
+	VMAXPS      Y6, Y11, Y11
+	VMINPS      Y2, Y11, Y11
+	VSUBPS      (SI)(AX*4), Y9, Y12
+	VMOVUPS     Y9, (SI)(AX*4)
+	VFMADD213PS Y9, Y1, Y12
+	VSUBPS      (DI)(AX*4), Y10, Y9
+	VMOVUPS     Y10, (DI)(AX*4)
+	VFMADD213PS Y10, Y1, Y9
+	VMOVUPS     (R8)(AX*4), Y10
+	VSUBPS      Y9, Y10, Y10
+	VMOVUPS     Y9, (R8)(AX*4)
+	VPERM2F128  $0x21, Y12, Y5, Y5
+	VPALIGNR    $0x0c, Y5, Y12, Y5
+	VSUBPS      Y12, Y5, Y5
+	VADDPS      Y5, Y10, Y9
+	VMOVUPS     Y12, Y5
+	VSUBPS      (R14)(AX*4), Y11, Y10
+	VMOVUPS     Y11, (R14)(AX*4)
+	VFMADD213PS Y11, Y1, Y10
+	VMOVUPS     (R15)(AX*4), Y11
+	VSUBPS      Y10, Y11, Y11
+	VMOVUPS     Y10, (R15)(AX*4)
+	VFMADD231PS 32(SP), Y11, Y9
+	VMOVUPS     (R10)(AX*4), Y10
+	VMULPS      Y3, Y10, Y10
+	VMULPS      Y4, Y9, Y9
+	VSUBPS      (R9)(AX*4), Y9, Y9
+	VFMADD231PS Y9, Y10, Y8
+	VMAXPS      Y7, Y8, Y8
+	VMOVUPS     Y8, (CX)(AX*4)
+	ADDQ        $0x08, AX
+
+test42x1:
+	CMPQ AX, DX
+	JL   body42x1
+	JMP  done
+
+not42:
+	CMPQ         CX, $0x27
+	JNE          not39
+	VXORPS       Y5, Y5, Y5
+	MOVQ         $0x00000000bf000000, CX
+	VMOVQ        CX, X6
+	VBROADCASTSS X6, Y6
+	VMOVUPS      Y6, 320(SP)
+	MOVQ         $0x000000003fc00000, CX
+	VMOVQ        CX, X6
+	VBROADCASTSS X6, Y6
+	VMOVUPS      Y6, 352(SP)
+	MOVQ         $0x000000003f000000, CX
+	VMOVQ        CX, X6
+	VBROADCASTSS X6, Y6
+	VMOVUPS      Y6, 384(SP)
+	MOVQ         $0x0000000002081cea, CX
+	VMOVQ        CX, X6
+	VBROADCASTSS X6, Y6
+	VMOVUPS      Y6, 416(SP)
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
+	MOVQ         behind+112(FP), R13
+	MOVQ         deep+120(FP), R14
+	MOVQ         front+128(FP), R15
+	MOVQ         deepWeight+136(FP), BP
+	JMP          test39x1
+
+body39x1:
+	VMOVUPS     (CX)(AX*4), Y6
+	VSUBPS      4(CX)(AX*4), Y6, Y7
+	VMOVUPS     (R11)(AX*4), Y8
+	VMULPS      Y0, Y8, Y8
+	VFMADD213PS (SI)(AX*4), Y8, Y7
+	VSUBPS      (BX)(AX*4), Y6, Y8
+	VMOVUPS     (R12)(AX*4), Y9
+	VMULPS      Y0, Y9, Y9
+	VFMADD213PS (DI)(AX*4), Y9, Y8
+	VMOVUPS     (R14)(AX*4), Y9
+	VSUBPS      (R13)(AX*4), Y6, Y10
+	VMOVUPS     (BP)(AX*4), Y11
+	VMULPS      (SP), Y11, Y11
+	VFMADD231PS Y11, Y10, Y9
+	VMULPS      Y7, Y7, Y10
+	VFMADD231PS Y8, Y8, Y10
+	VFMADD231PS Y9, Y9, Y10
+	VMAXPS      Y2, Y10, Y10
+	VRSQRTPS    Y10, Y11
+	VMULPS      320(SP), Y10, Y10
+	VMULPS      Y11, Y10, Y10
+	VFMADD213PS 352(SP), Y11, Y10
+	VMULPS      Y10, Y11, Y10
+	VMULPS      Y10, Y7, Y7
+	VMULPS      Y10, Y8, Y8
+	VMULPS      Y10, Y9, Y9
+	VSUBPS      (SI)(AX*4), Y7, Y10
+	VMOVUPS     Y7, (SI)(AX*4)
+	VFMADD213PS Y7, Y1, Y10
+	VSUBPS      (DI)(AX*4), Y8, Y7
+	VMOVUPS     Y8, (DI)(AX*4)
+	VFMADD213PS Y8, Y1, Y7
+	VMOVUPS     (R8)(AX*4), Y8
+	VSUBPS      Y7, Y8, Y8
+	VMOVUPS     Y7, (R8)(AX*4)
+	VPERM2F128  $0x21, Y10, Y5, Y5
+	VPALIGNR    $0x0c, Y5, Y10, Y5
+	VSUBPS      Y10, Y5, Y5
+	VADDPS      Y5, Y8, Y7
+	VMOVUPS     Y10, Y5
+	VSUBPS      (R14)(AX*4), Y9, Y8
+	VMOVUPS     Y9, (R14)(AX*4)
+	VFMADD213PS Y9, Y1, Y8
+	VMOVUPS     (R15)(AX*4), Y9
+	VSUBPS      Y8, Y9, Y9
+	VMOVUPS     Y8, (R15)(AX*4)
+	VFMADD231PS 32(SP), Y9, Y7
+	VMOVUPS     (R10)(AX*4), Y8
+	VMULPS      Y3, Y8, Y8
+	VMULPS      Y4, Y7, Y7
+	VSUBPS      Y2, Y7, Y7
+	VFMADD231PS Y7, Y8, Y6
+	VMULPS      (R9)(AX*4), Y8, Y7
+	VMULPS      384(SP), Y6, Y8
+	VXORPS      Y9, Y9, Y9
+	VMAXPS      Y9, Y6, Y6
+	VSUBPS      Y8, Y6, Y9
+	VMOVUPS     Y8, Y10
+	VFMADD213PS Y7, Y8, Y10
+	VSQRTPS     Y10, Y8
+	VADDPS      Y8, Y9, Y8
+	VMAXPS      416(SP), Y8, Y8
+	VDIVPS      Y8, Y7, Y7
+	VADDPS      Y7, Y6, Y6
+	VMOVUPS     Y6, (CX)(AX*4)
+	ADDQ        $0x08, AX
+
+test39x1:
+	CMPQ AX, DX
+	JL   body39x1
+	JMP  done
+
+not39:
+	CMPQ         CX, $0x26
+	JNE          not38
+	VXORPS       Y5, Y5, Y5
+	MOVQ         $0x00000000bf800000, CX
+	VMOVQ        CX, X6
+	VBROADCASTSS X6, Y6
+	MOVQ         $0x000000003f000000, CX
+	VMOVQ        CX, X7
+	VBROADCASTSS X7, Y7
+	VMOVUPS      Y7, 448(SP)
+	MOVQ         $0x0000000002081cea, CX
+	VMOVQ        CX, X7
+	VBROADCASTSS X7, Y7
+	VMOVUPS      Y7, 480(SP)
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
+	MOVQ         behind+112(FP), R13
+	MOVQ         deep+120(FP), R14
+	MOVQ         front+128(FP), R15
+	MOVQ         deepWeight+136(FP), BP
+	JMP          test38x1
+
+body38x1:
+	VMOVUPS     (CX)(AX*4), Y7
+	VSUBPS      4(CX)(AX*4), Y7, Y8
+	VMOVUPS     (R11)(AX*4), Y9
+	VMULPS      Y0, Y9, Y9
+	VFMADD213PS (SI)(AX*4), Y9, Y8
+	VSUBPS      (BX)(AX*4), Y7, Y9
+	VMOVUPS     (R12)(AX*4), Y10
+	VMULPS      Y0, Y10, Y10
+	VFMADD213PS (DI)(AX*4), Y10, Y9
+	VMOVUPS     (R14)(AX*4), Y10
+	VSUBPS      (R13)(AX*4), Y7, Y11
+	VMOVUPS     (BP)(AX*4), Y12
+	VMULPS      (SP), Y12, Y12
+	VFMADD231PS Y12, Y11, Y10
+	VMAXPS      Y6, Y8, Y8
+	VMINPS      Y2, Y8, Y8
+	VMAXPS      Y6, Y9, Y9
+	VMINPS      Y2, Y9, Y9
+	VMAXPS      Y6, Y10, Y10
+	VMINPS      Y2, Y10, Y10
+	VSUBPS      (SI)(AX*4), Y8, Y11
+	VMOVUPS     Y8, (SI)(AX*4)
+	VFMADD213PS Y8, Y1, Y11
+	VSUBPS      (DI)(AX*4), Y9, Y8
+	VMOVUPS     Y9, (DI)(AX*4)
+	VFMADD213PS Y9, Y1, Y8
+	VMOVUPS     (R8)(AX*4), Y9
+	VSUBPS      Y8, Y9, Y9
+	VMOVUPS     Y8, (R8)(AX*4)
+	VPERM2F128  $0x21, Y11, Y5, Y5
+	VPALIGNR    $0x0c, Y5, Y11, Y5
+	VSUBPS      Y11, Y5, Y5
+	VADDPS      Y5, Y9, Y8
+	VMOVUPS     Y11, Y5
+	VSUBPS      (R14)(AX*4), Y10, Y9
+	VMOVUPS     Y10, (R14)(AX*4)
+	VFMADD213PS Y10, Y1, Y9
+	VMOVUPS     (R15)(AX*4), Y10
+	VSUBPS      Y9, Y10, Y10
+	VMOVUPS     Y9, (R15)(AX*4)
+	VFMADD231PS 32(SP), Y10, Y8
+	VMOVUPS     (R10)(AX*4), Y9
+	VMULPS      Y3, Y9, Y9
+	VMULPS      Y4, Y8, Y8
+	VSUBPS      Y2, Y8, Y8
+	VFMADD231PS Y8, Y9, Y7
+	VMULPS      (R9)(AX*4), Y9, Y8
+	VMULPS      448(SP), Y7, Y9
+	VXORPS      Y10, Y10, Y10
+	VMAXPS      Y10, Y7, Y7
+	VSUBPS      Y9, Y7, Y10
+	VMOVUPS     Y9, Y11
+	VFMADD213PS Y8, Y9, Y11
+	VSQRTPS     Y11, Y9
+	VADDPS      Y9, Y10, Y9
+	VMAXPS      480(SP), Y9, Y9
+	VDIVPS      Y9, Y8, Y8
+	VADDPS      Y8, Y7, Y7
+	VMOVUPS     Y7, (CX)(AX*4)
+	ADDQ        $0x08, AX
+
+test38x1:
+	CMPQ AX, DX
+	JL   body38x1
+	JMP  done
+
+not38:
+done:
+	VZEROUPPER
+	RET
+
 // func ascend32Vector(kind int, n int, slope *float32, blurred *float32, data *float32, weight *float32, sigma float32, gamma float32)
 // Requires: AVX, AVX2, FMA3
 TEXT ·ascend32Vector(SB), NOSPLIT, $0-56
-	MOVQ         slope+16(FP), CX
-	MOVQ         blurred+24(FP), DX
-	MOVQ         data+32(FP), BX
-	MOVQ         weight+40(FP), SI
 	VBROADCASTSS sigma+48(FP), Y0
 	VBROADCASTSS gamma+52(FP), Y1
 	MOVQ         $0x000000003f800000, AX
 	VMOVQ        AX, X2
 	VBROADCASTSS X2, Y2
 	XORQ         AX, AX
+	MOVQ         slope+16(FP), CX
+	MOVQ         blurred+24(FP), DX
+	MOVQ         data+32(FP), BX
+	MOVQ         weight+40(FP), SI
 	MOVQ         n+8(FP), DI
 	MOVQ         $0x000000003f000000, R8
 	VMOVQ        R8, X3
@@ -639,7 +1555,7 @@ gaussian:
 	VMOVUPS     (CX)(AX*4), Y3
 	VMOVUPS     (DX)(AX*4), Y4
 	VMOVUPS     (SI)(AX*4), Y5
-	VMULPS      Y5, Y0, Y5
+	VMULPS      Y0, Y5, Y5
 	VSUBPS      (BX)(AX*4), Y4, Y4
 	VSUBPS      Y3, Y4, Y4
 	VMULPS      Y4, Y5, Y4
@@ -659,7 +1575,7 @@ poisson:
 	VMOVUPS     (CX)(AX*4), Y6
 	VMOVUPS     (DX)(AX*4), Y7
 	VMOVUPS     (SI)(AX*4), Y8
-	VMULPS      Y8, Y0, Y8
+	VMULPS      Y0, Y8, Y8
 	VSUBPS      Y6, Y2, Y9
 	VMAXPS      Y5, Y9, Y9
 	VMOVUPS     (BX)(AX*4), Y10
@@ -689,37 +1605,34 @@ poisson:
 // func step64Vector(kind int, n int, u *float64, below *float64, right *float64, down *float64, above *float64, data *float64, metric *float32, rightWeight *float32, downWeight *float32, sigma float64, tau float64, rho float64, gamma float64, floor float64)
 // Requires: AVX, AVX2, FMA3
 TEXT ·step64Vector(SB), NOSPLIT, $128-128
-	MOVQ         u+16(FP), CX
-	MOVQ         below+24(FP), DX
-	MOVQ         right+32(FP), BX
-	MOVQ         down+40(FP), SI
-	MOVQ         above+48(FP), DI
-	MOVQ         data+56(FP), R8
-	MOVQ         metric+64(FP), R9
-	MOVQ         rightWeight+72(FP), R10
-	MOVQ         downWeight+80(FP), R11
 	VBROADCASTSD sigma+88(FP), Y0
 	VBROADCASTSD gamma+112(FP), Y1
 	MOVQ         $0x3ff0000000000000, AX
 	VMOVQ        AX, X2
 	VBROADCASTSD X2, Y2
 	XORQ         AX, AX
-	MOVQ         kind+0(FP), R12
-	MOVQ         n+8(FP), R13
+	MOVQ         kind+0(FP), CX
+	MOVQ         n+8(FP), DX
 	VBROADCASTSD tau+96(FP), Y3
 	VBROADCASTSD rho+104(FP), Y4
-	ANDQ         $-17, R12
-	CMPQ         R12, $0x01
+	ANDQ         $-17, CX
+	CMPQ         CX, $0x01
 	JNE          not1
 	VXORPD       Y5, Y5, Y5
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
 	JMP          test1x1
 
 body1x1:
 	VMOVUPD     (CX)(AX*8), Y6
 	VSUBPD      8(CX)(AX*8), Y6, Y7
-	VFMADD213PD (BX)(AX*8), Y0, Y7
-	VSUBPD      (DX)(AX*8), Y6, Y8
-	VFMADD213PD (SI)(AX*8), Y0, Y8
+	VFMADD213PD (SI)(AX*8), Y0, Y7
+	VSUBPD      (BX)(AX*8), Y6, Y8
+	VFMADD213PD (DI)(AX*8), Y0, Y8
 	VMULPD      Y7, Y7, Y9
 	VFMADD231PD Y8, Y8, Y9
 	VMAXPD      Y2, Y9, Y9
@@ -727,21 +1640,21 @@ body1x1:
 	VDIVPD      Y9, Y2, Y9
 	VMULPD      Y9, Y7, Y7
 	VMULPD      Y9, Y8, Y8
-	VSUBPD      (BX)(AX*8), Y7, Y9
-	VMOVUPD     Y7, (BX)(AX*8)
+	VSUBPD      (SI)(AX*8), Y7, Y9
+	VMOVUPD     Y7, (SI)(AX*8)
 	VFMADD213PD Y7, Y1, Y9
-	VSUBPD      (SI)(AX*8), Y8, Y7
-	VMOVUPD     Y8, (SI)(AX*8)
+	VSUBPD      (DI)(AX*8), Y8, Y7
+	VMOVUPD     Y8, (DI)(AX*8)
 	VFMADD213PD Y8, Y1, Y7
-	VMOVUPD     (DI)(AX*8), Y8
+	VMOVUPD     (R8)(AX*8), Y8
 	VSUBPD      Y7, Y8, Y8
-	VMOVUPD     Y7, (DI)(AX*8)
+	VMOVUPD     Y7, (R8)(AX*8)
 	VPERM2F128  $0x21, Y9, Y5, Y5
 	VPALIGNR    $0x08, Y5, Y9, Y5
 	VSUBPD      Y9, Y5, Y5
 	VADDPD      Y5, Y8, Y7
 	VMOVUPD     Y9, Y5
-	VMOVUPD     (R8)(AX*8), Y8
+	VMOVUPD     (R9)(AX*8), Y8
 	VSUBPD      Y6, Y8, Y8
 	VFMADD231PD Y4, Y7, Y8
 	VFMADD231PD Y8, Y3, Y6
@@ -749,44 +1662,50 @@ body1x1:
 	ADDQ        $0x04, AX
 
 test1x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body1x1
 	JMP  done
 
 not1:
-	CMPQ         R12, $0x00
+	CMPQ         CX, $0x00
 	JNE          not0
 	VXORPD       Y5, Y5, Y5
-	MOVQ         $0xbff0000000000000, R9
-	VMOVQ        R9, X6
+	MOVQ         $0xbff0000000000000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSD X6, Y6
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
 	JMP          test0x1
 
 body0x1:
 	VMOVUPD     (CX)(AX*8), Y7
 	VSUBPD      8(CX)(AX*8), Y7, Y8
-	VFMADD213PD (BX)(AX*8), Y0, Y8
-	VSUBPD      (DX)(AX*8), Y7, Y9
-	VFMADD213PD (SI)(AX*8), Y0, Y9
+	VFMADD213PD (SI)(AX*8), Y0, Y8
+	VSUBPD      (BX)(AX*8), Y7, Y9
+	VFMADD213PD (DI)(AX*8), Y0, Y9
 	VMAXPD      Y6, Y8, Y8
 	VMINPD      Y2, Y8, Y8
 	VMAXPD      Y6, Y9, Y9
 	VMINPD      Y2, Y9, Y9
-	VSUBPD      (BX)(AX*8), Y8, Y10
-	VMOVUPD     Y8, (BX)(AX*8)
+	VSUBPD      (SI)(AX*8), Y8, Y10
+	VMOVUPD     Y8, (SI)(AX*8)
 	VFMADD213PD Y8, Y1, Y10
-	VSUBPD      (SI)(AX*8), Y9, Y8
-	VMOVUPD     Y9, (SI)(AX*8)
+	VSUBPD      (DI)(AX*8), Y9, Y8
+	VMOVUPD     Y9, (DI)(AX*8)
 	VFMADD213PD Y9, Y1, Y8
-	VMOVUPD     (DI)(AX*8), Y9
+	VMOVUPD     (R8)(AX*8), Y9
 	VSUBPD      Y8, Y9, Y9
-	VMOVUPD     Y8, (DI)(AX*8)
+	VMOVUPD     Y8, (R8)(AX*8)
 	VPERM2F128  $0x21, Y10, Y5, Y5
 	VPALIGNR    $0x08, Y5, Y10, Y5
 	VSUBPD      Y10, Y5, Y5
 	VADDPD      Y5, Y9, Y8
 	VMOVUPD     Y10, Y5
-	VMOVUPD     (R8)(AX*8), Y9
+	VMOVUPD     (R9)(AX*8), Y9
 	VSUBPD      Y7, Y9, Y9
 	VFMADD231PD Y4, Y8, Y9
 	VFMADD231PD Y9, Y3, Y7
@@ -794,23 +1713,29 @@ body0x1:
 	ADDQ        $0x04, AX
 
 test0x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body0x1
 	JMP  done
 
 not0:
-	CMPQ         R12, $0x09
+	CMPQ         CX, $0x09
 	JNE          not9
 	VXORPD       Y5, Y5, Y5
 	VBROADCASTSD floor+120(FP), Y6
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
 	JMP          test9x1
 
 body9x1:
 	VMOVUPD     (CX)(AX*8), Y7
 	VSUBPD      8(CX)(AX*8), Y7, Y8
-	VFMADD213PD (BX)(AX*8), Y0, Y8
-	VSUBPD      (DX)(AX*8), Y7, Y9
-	VFMADD213PD (SI)(AX*8), Y0, Y9
+	VFMADD213PD (SI)(AX*8), Y0, Y8
+	VSUBPD      (BX)(AX*8), Y7, Y9
+	VFMADD213PD (DI)(AX*8), Y0, Y9
 	VMULPD      Y8, Y8, Y10
 	VFMADD231PD Y9, Y9, Y10
 	VMAXPD      Y2, Y10, Y10
@@ -818,94 +1743,109 @@ body9x1:
 	VDIVPD      Y10, Y2, Y10
 	VMULPD      Y10, Y8, Y8
 	VMULPD      Y10, Y9, Y9
-	VSUBPD      (BX)(AX*8), Y8, Y10
-	VMOVUPD     Y8, (BX)(AX*8)
+	VSUBPD      (SI)(AX*8), Y8, Y10
+	VMOVUPD     Y8, (SI)(AX*8)
 	VFMADD213PD Y8, Y1, Y10
-	VSUBPD      (SI)(AX*8), Y9, Y8
-	VMOVUPD     Y9, (SI)(AX*8)
+	VSUBPD      (DI)(AX*8), Y9, Y8
+	VMOVUPD     Y9, (DI)(AX*8)
 	VFMADD213PD Y9, Y1, Y8
-	VMOVUPD     (DI)(AX*8), Y9
+	VMOVUPD     (R8)(AX*8), Y9
 	VSUBPD      Y8, Y9, Y9
-	VMOVUPD     Y8, (DI)(AX*8)
+	VMOVUPD     Y8, (R8)(AX*8)
 	VPERM2F128  $0x21, Y10, Y5, Y5
 	VPALIGNR    $0x08, Y5, Y10, Y5
 	VSUBPD      Y10, Y5, Y5
 	VADDPD      Y5, Y9, Y8
 	VMOVUPD     Y10, Y5
 	VMULPD      Y4, Y8, Y8
-	VSUBPD      (R8)(AX*8), Y8, Y8
+	VSUBPD      (R9)(AX*8), Y8, Y8
 	VFMADD231PD Y8, Y3, Y7
 	VMAXPD      Y6, Y7, Y7
 	VMOVUPD     Y7, (CX)(AX*8)
 	ADDQ        $0x04, AX
 
 test9x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body9x1
 	JMP  done
 
 not9:
-	CMPQ         R12, $0x08
+	CMPQ         CX, $0x08
 	JNE          not8
 	VXORPD       Y5, Y5, Y5
-	MOVQ         $0xbff0000000000000, R9
-	VMOVQ        R9, X6
+	MOVQ         $0xbff0000000000000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSD X6, Y6
 	VBROADCASTSD floor+120(FP), Y7
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
 	JMP          test8x1
 
 body8x1:
 	VMOVUPD     (CX)(AX*8), Y8
 	VSUBPD      8(CX)(AX*8), Y8, Y9
-	VFMADD213PD (BX)(AX*8), Y0, Y9
-	VSUBPD      (DX)(AX*8), Y8, Y10
-	VFMADD213PD (SI)(AX*8), Y0, Y10
+	VFMADD213PD (SI)(AX*8), Y0, Y9
+	VSUBPD      (BX)(AX*8), Y8, Y10
+	VFMADD213PD (DI)(AX*8), Y0, Y10
 	VMAXPD      Y6, Y9, Y9
 	VMINPD      Y2, Y9, Y9
 	VMAXPD      Y6, Y10, Y10
 	VMINPD      Y2, Y10, Y10
-	VSUBPD      (BX)(AX*8), Y9, Y11
-	VMOVUPD     Y9, (BX)(AX*8)
+	VSUBPD      (SI)(AX*8), Y9, Y11
+	VMOVUPD     Y9, (SI)(AX*8)
 	VFMADD213PD Y9, Y1, Y11
-	VSUBPD      (SI)(AX*8), Y10, Y9
-	VMOVUPD     Y10, (SI)(AX*8)
+	VSUBPD      (DI)(AX*8), Y10, Y9
+	VMOVUPD     Y10, (DI)(AX*8)
 	VFMADD213PD Y10, Y1, Y9
-	VMOVUPD     (DI)(AX*8), Y10
+	VMOVUPD     (R8)(AX*8), Y10
 	VSUBPD      Y9, Y10, Y10
-	VMOVUPD     Y9, (DI)(AX*8)
+	VMOVUPD     Y9, (R8)(AX*8)
 	VPERM2F128  $0x21, Y11, Y5, Y5
 	VPALIGNR    $0x08, Y5, Y11, Y5
 	VSUBPD      Y11, Y5, Y5
 	VADDPD      Y5, Y10, Y9
 	VMOVUPD     Y11, Y5
 	VMULPD      Y4, Y9, Y9
-	VSUBPD      (R8)(AX*8), Y9, Y9
+	VSUBPD      (R9)(AX*8), Y9, Y9
 	VFMADD231PD Y9, Y3, Y8
 	VMAXPD      Y7, Y8, Y8
 	VMOVUPD     Y8, (CX)(AX*8)
 	ADDQ        $0x04, AX
 
 test8x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body8x1
 	JMP  done
 
 not8:
-	CMPQ   R12, $0x03
+	CMPQ   CX, $0x03
 	JNE    not3
 	VXORPD Y5, Y5, Y5
+	MOVQ   u+16(FP), CX
+	MOVQ   below+24(FP), BX
+	MOVQ   right+32(FP), SI
+	MOVQ   down+40(FP), DI
+	MOVQ   above+48(FP), R8
+	MOVQ   data+56(FP), R9
+	MOVQ   metric+64(FP), R10
+	MOVQ   rightWeight+72(FP), R10
+	MOVQ   downWeight+80(FP), R11
 	JMP    test3x1
 
 body3x1:
 	VMOVUPD     (CX)(AX*8), Y6
 	VSUBPD      8(CX)(AX*8), Y6, Y7
 	VCVTPS2PD   (R10)(AX*4), Y8
-	VMULPD      Y8, Y0, Y8
-	VFMADD213PD (BX)(AX*8), Y8, Y7
-	VSUBPD      (DX)(AX*8), Y6, Y8
+	VMULPD      Y0, Y8, Y8
+	VFMADD213PD (SI)(AX*8), Y8, Y7
+	VSUBPD      (BX)(AX*8), Y6, Y8
 	VCVTPS2PD   (R11)(AX*4), Y9
-	VMULPD      Y9, Y0, Y9
-	VFMADD213PD (SI)(AX*8), Y9, Y8
+	VMULPD      Y0, Y9, Y9
+	VFMADD213PD (DI)(AX*8), Y9, Y8
 	VMULPD      Y7, Y7, Y9
 	VFMADD231PD Y8, Y8, Y9
 	VMAXPD      Y2, Y9, Y9
@@ -913,21 +1853,21 @@ body3x1:
 	VDIVPD      Y9, Y2, Y9
 	VMULPD      Y9, Y7, Y7
 	VMULPD      Y9, Y8, Y8
-	VSUBPD      (BX)(AX*8), Y7, Y9
-	VMOVUPD     Y7, (BX)(AX*8)
+	VSUBPD      (SI)(AX*8), Y7, Y9
+	VMOVUPD     Y7, (SI)(AX*8)
 	VFMADD213PD Y7, Y1, Y9
-	VSUBPD      (SI)(AX*8), Y8, Y7
-	VMOVUPD     Y8, (SI)(AX*8)
+	VSUBPD      (DI)(AX*8), Y8, Y7
+	VMOVUPD     Y8, (DI)(AX*8)
 	VFMADD213PD Y8, Y1, Y7
-	VMOVUPD     (DI)(AX*8), Y8
+	VMOVUPD     (R8)(AX*8), Y8
 	VSUBPD      Y7, Y8, Y8
-	VMOVUPD     Y7, (DI)(AX*8)
+	VMOVUPD     Y7, (R8)(AX*8)
 	VPERM2F128  $0x21, Y9, Y5, Y5
 	VPALIGNR    $0x08, Y5, Y9, Y5
 	VSUBPD      Y9, Y5, Y5
 	VADDPD      Y5, Y8, Y7
 	VMOVUPD     Y9, Y5
-	VMOVUPD     (R8)(AX*8), Y8
+	VMOVUPD     (R9)(AX*8), Y8
 	VSUBPD      Y6, Y8, Y8
 	VFMADD231PD Y4, Y7, Y8
 	VFMADD231PD Y8, Y3, Y6
@@ -935,48 +1875,57 @@ body3x1:
 	ADDQ        $0x04, AX
 
 test3x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body3x1
 	JMP  done
 
 not3:
-	CMPQ         R12, $0x02
+	CMPQ         CX, $0x02
 	JNE          not2
 	VXORPD       Y5, Y5, Y5
-	MOVQ         $0xbff0000000000000, R9
-	VMOVQ        R9, X6
+	MOVQ         $0xbff0000000000000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSD X6, Y6
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R10
+	MOVQ         downWeight+80(FP), R11
 	JMP          test2x1
 
 body2x1:
 	VMOVUPD     (CX)(AX*8), Y7
 	VSUBPD      8(CX)(AX*8), Y7, Y8
 	VCVTPS2PD   (R10)(AX*4), Y9
-	VMULPD      Y9, Y0, Y9
-	VFMADD213PD (BX)(AX*8), Y9, Y8
-	VSUBPD      (DX)(AX*8), Y7, Y9
+	VMULPD      Y0, Y9, Y9
+	VFMADD213PD (SI)(AX*8), Y9, Y8
+	VSUBPD      (BX)(AX*8), Y7, Y9
 	VCVTPS2PD   (R11)(AX*4), Y10
-	VMULPD      Y10, Y0, Y10
-	VFMADD213PD (SI)(AX*8), Y10, Y9
+	VMULPD      Y0, Y10, Y10
+	VFMADD213PD (DI)(AX*8), Y10, Y9
 	VMAXPD      Y6, Y8, Y8
 	VMINPD      Y2, Y8, Y8
 	VMAXPD      Y6, Y9, Y9
 	VMINPD      Y2, Y9, Y9
-	VSUBPD      (BX)(AX*8), Y8, Y10
-	VMOVUPD     Y8, (BX)(AX*8)
+	VSUBPD      (SI)(AX*8), Y8, Y10
+	VMOVUPD     Y8, (SI)(AX*8)
 	VFMADD213PD Y8, Y1, Y10
-	VSUBPD      (SI)(AX*8), Y9, Y8
-	VMOVUPD     Y9, (SI)(AX*8)
+	VSUBPD      (DI)(AX*8), Y9, Y8
+	VMOVUPD     Y9, (DI)(AX*8)
 	VFMADD213PD Y9, Y1, Y8
-	VMOVUPD     (DI)(AX*8), Y9
+	VMOVUPD     (R8)(AX*8), Y9
 	VSUBPD      Y8, Y9, Y9
-	VMOVUPD     Y8, (DI)(AX*8)
+	VMOVUPD     Y8, (R8)(AX*8)
 	VPERM2F128  $0x21, Y10, Y5, Y5
 	VPALIGNR    $0x08, Y5, Y10, Y5
 	VSUBPD      Y10, Y5, Y5
 	VADDPD      Y5, Y9, Y8
 	VMOVUPD     Y10, Y5
-	VMOVUPD     (R8)(AX*8), Y9
+	VMOVUPD     (R9)(AX*8), Y9
 	VSUBPD      Y7, Y9, Y9
 	VFMADD231PD Y4, Y8, Y9
 	VFMADD231PD Y9, Y3, Y7
@@ -984,27 +1933,36 @@ body2x1:
 	ADDQ        $0x04, AX
 
 test2x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body2x1
 	JMP  done
 
 not2:
-	CMPQ         R12, $0x0b
+	CMPQ         CX, $0x0b
 	JNE          not11
 	VXORPD       Y5, Y5, Y5
 	VBROADCASTSD floor+120(FP), Y6
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
 	JMP          test11x1
 
 body11x1:
 	VMOVUPD     (CX)(AX*8), Y7
 	VSUBPD      8(CX)(AX*8), Y7, Y8
-	VCVTPS2PD   (R10)(AX*4), Y9
-	VMULPD      Y9, Y0, Y9
-	VFMADD213PD (BX)(AX*8), Y9, Y8
-	VSUBPD      (DX)(AX*8), Y7, Y9
-	VCVTPS2PD   (R11)(AX*4), Y10
-	VMULPD      Y10, Y0, Y10
-	VFMADD213PD (SI)(AX*8), Y10, Y9
+	VCVTPS2PD   (R11)(AX*4), Y9
+	VMULPD      Y0, Y9, Y9
+	VFMADD213PD (SI)(AX*8), Y9, Y8
+	VSUBPD      (BX)(AX*8), Y7, Y9
+	VCVTPS2PD   (R12)(AX*4), Y10
+	VMULPD      Y0, Y10, Y10
+	VFMADD213PD (DI)(AX*8), Y10, Y9
 	VMULPD      Y8, Y8, Y10
 	VFMADD231PD Y9, Y9, Y10
 	VMAXPD      Y2, Y10, Y10
@@ -1012,110 +1970,128 @@ body11x1:
 	VDIVPD      Y10, Y2, Y10
 	VMULPD      Y10, Y8, Y8
 	VMULPD      Y10, Y9, Y9
-	VSUBPD      (BX)(AX*8), Y8, Y10
-	VMOVUPD     Y8, (BX)(AX*8)
+	VSUBPD      (SI)(AX*8), Y8, Y10
+	VMOVUPD     Y8, (SI)(AX*8)
 	VFMADD213PD Y8, Y1, Y10
-	VSUBPD      (SI)(AX*8), Y9, Y8
-	VMOVUPD     Y9, (SI)(AX*8)
+	VSUBPD      (DI)(AX*8), Y9, Y8
+	VMOVUPD     Y9, (DI)(AX*8)
 	VFMADD213PD Y9, Y1, Y8
-	VMOVUPD     (DI)(AX*8), Y9
+	VMOVUPD     (R8)(AX*8), Y9
 	VSUBPD      Y8, Y9, Y9
-	VMOVUPD     Y8, (DI)(AX*8)
+	VMOVUPD     Y8, (R8)(AX*8)
 	VPERM2F128  $0x21, Y10, Y5, Y5
 	VPALIGNR    $0x08, Y5, Y10, Y5
 	VSUBPD      Y10, Y5, Y5
 	VADDPD      Y5, Y9, Y8
 	VMOVUPD     Y10, Y5
-	VCVTPS2PD   (R9)(AX*4), Y9
-	VMULPD      Y9, Y3, Y9
+	VCVTPS2PD   (R10)(AX*4), Y9
+	VMULPD      Y3, Y9, Y9
 	VMULPD      Y4, Y8, Y8
-	VSUBPD      (R8)(AX*8), Y8, Y8
+	VSUBPD      (R9)(AX*8), Y8, Y8
 	VFMADD231PD Y8, Y9, Y7
 	VMAXPD      Y6, Y7, Y7
 	VMOVUPD     Y7, (CX)(AX*8)
 	ADDQ        $0x04, AX
 
 test11x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body11x1
 	JMP  done
 
 not11:
-	CMPQ         R12, $0x0a
+	CMPQ         CX, $0x0a
 	JNE          not10
 	VXORPD       Y5, Y5, Y5
-	MOVQ         $0xbff0000000000000, R12
-	VMOVQ        R12, X6
+	MOVQ         $0xbff0000000000000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSD X6, Y6
 	VBROADCASTSD floor+120(FP), Y7
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
 	JMP          test10x1
 
 body10x1:
 	VMOVUPD     (CX)(AX*8), Y8
 	VSUBPD      8(CX)(AX*8), Y8, Y9
-	VCVTPS2PD   (R10)(AX*4), Y10
-	VMULPD      Y10, Y0, Y10
-	VFMADD213PD (BX)(AX*8), Y10, Y9
-	VSUBPD      (DX)(AX*8), Y8, Y10
-	VCVTPS2PD   (R11)(AX*4), Y11
-	VMULPD      Y11, Y0, Y11
-	VFMADD213PD (SI)(AX*8), Y11, Y10
+	VCVTPS2PD   (R11)(AX*4), Y10
+	VMULPD      Y0, Y10, Y10
+	VFMADD213PD (SI)(AX*8), Y10, Y9
+	VSUBPD      (BX)(AX*8), Y8, Y10
+	VCVTPS2PD   (R12)(AX*4), Y11
+	VMULPD      Y0, Y11, Y11
+	VFMADD213PD (DI)(AX*8), Y11, Y10
 	VMAXPD      Y6, Y9, Y9
 	VMINPD      Y2, Y9, Y9
 	VMAXPD      Y6, Y10, Y10
 	VMINPD      Y2, Y10, Y10
-	VSUBPD      (BX)(AX*8), Y9, Y11
-	VMOVUPD     Y9, (BX)(AX*8)
+	VSUBPD      (SI)(AX*8), Y9, Y11
+	VMOVUPD     Y9, (SI)(AX*8)
 	VFMADD213PD Y9, Y1, Y11
-	VSUBPD      (SI)(AX*8), Y10, Y9
-	VMOVUPD     Y10, (SI)(AX*8)
+	VSUBPD      (DI)(AX*8), Y10, Y9
+	VMOVUPD     Y10, (DI)(AX*8)
 	VFMADD213PD Y10, Y1, Y9
-	VMOVUPD     (DI)(AX*8), Y10
+	VMOVUPD     (R8)(AX*8), Y10
 	VSUBPD      Y9, Y10, Y10
-	VMOVUPD     Y9, (DI)(AX*8)
+	VMOVUPD     Y9, (R8)(AX*8)
 	VPERM2F128  $0x21, Y11, Y5, Y5
 	VPALIGNR    $0x08, Y5, Y11, Y5
 	VSUBPD      Y11, Y5, Y5
 	VADDPD      Y5, Y10, Y9
 	VMOVUPD     Y11, Y5
-	VCVTPS2PD   (R9)(AX*4), Y10
-	VMULPD      Y10, Y3, Y10
+	VCVTPS2PD   (R10)(AX*4), Y10
+	VMULPD      Y3, Y10, Y10
 	VMULPD      Y4, Y9, Y9
-	VSUBPD      (R8)(AX*8), Y9, Y9
+	VSUBPD      (R9)(AX*8), Y9, Y9
 	VFMADD231PD Y9, Y10, Y8
 	VMAXPD      Y7, Y8, Y8
 	VMOVUPD     Y8, (CX)(AX*8)
 	ADDQ        $0x04, AX
 
 test10x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body10x1
 	JMP  done
 
 not10:
-	CMPQ         R12, $0x07
+	CMPQ         CX, $0x07
 	JNE          not7
 	VXORPD       Y5, Y5, Y5
-	MOVQ         $0x3fe0000000000000, R12
-	VMOVQ        R12, X6
+	MOVQ         $0x3fe0000000000000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSD X6, Y6
 	VMOVUPD      Y6, (SP)
-	MOVQ         $0x3841039d428a8b8f, R12
-	VMOVQ        R12, X6
+	MOVQ         $0x3841039d428a8b8f, CX
+	VMOVQ        CX, X6
 	VBROADCASTSD X6, Y6
 	VMOVUPD      Y6, 32(SP)
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
 	JMP          test7x1
 
 body7x1:
 	VMOVUPD     (CX)(AX*8), Y6
 	VSUBPD      8(CX)(AX*8), Y6, Y7
-	VCVTPS2PD   (R10)(AX*4), Y8
-	VMULPD      Y8, Y0, Y8
-	VFMADD213PD (BX)(AX*8), Y8, Y7
-	VSUBPD      (DX)(AX*8), Y6, Y8
-	VCVTPS2PD   (R11)(AX*4), Y9
-	VMULPD      Y9, Y0, Y9
-	VFMADD213PD (SI)(AX*8), Y9, Y8
+	VCVTPS2PD   (R11)(AX*4), Y8
+	VMULPD      Y0, Y8, Y8
+	VFMADD213PD (SI)(AX*8), Y8, Y7
+	VSUBPD      (BX)(AX*8), Y6, Y8
+	VCVTPS2PD   (R12)(AX*4), Y9
+	VMULPD      Y0, Y9, Y9
+	VFMADD213PD (DI)(AX*8), Y9, Y8
 	VMULPD      Y7, Y7, Y9
 	VFMADD231PD Y8, Y8, Y9
 	VMAXPD      Y2, Y9, Y9
@@ -1123,26 +2099,26 @@ body7x1:
 	VDIVPD      Y9, Y2, Y9
 	VMULPD      Y9, Y7, Y7
 	VMULPD      Y9, Y8, Y8
-	VSUBPD      (BX)(AX*8), Y7, Y9
-	VMOVUPD     Y7, (BX)(AX*8)
+	VSUBPD      (SI)(AX*8), Y7, Y9
+	VMOVUPD     Y7, (SI)(AX*8)
 	VFMADD213PD Y7, Y1, Y9
-	VSUBPD      (SI)(AX*8), Y8, Y7
-	VMOVUPD     Y8, (SI)(AX*8)
+	VSUBPD      (DI)(AX*8), Y8, Y7
+	VMOVUPD     Y8, (DI)(AX*8)
 	VFMADD213PD Y8, Y1, Y7
-	VMOVUPD     (DI)(AX*8), Y8
+	VMOVUPD     (R8)(AX*8), Y8
 	VSUBPD      Y7, Y8, Y8
-	VMOVUPD     Y7, (DI)(AX*8)
+	VMOVUPD     Y7, (R8)(AX*8)
 	VPERM2F128  $0x21, Y9, Y5, Y5
 	VPALIGNR    $0x08, Y5, Y9, Y5
 	VSUBPD      Y9, Y5, Y5
 	VADDPD      Y5, Y8, Y7
 	VMOVUPD     Y9, Y5
-	VCVTPS2PD   (R9)(AX*4), Y8
-	VMULPD      Y8, Y3, Y8
+	VCVTPS2PD   (R10)(AX*4), Y8
+	VMULPD      Y3, Y8, Y8
 	VMULPD      Y4, Y7, Y7
 	VSUBPD      Y2, Y7, Y7
 	VFMADD231PD Y7, Y8, Y6
-	VMULPD      (R8)(AX*8), Y8, Y7
+	VMULPD      (R9)(AX*8), Y8, Y7
 	VMULPD      (SP), Y6, Y8
 	VXORPD      Y9, Y9, Y9
 	VMAXPD      Y9, Y6, Y6
@@ -1158,61 +2134,70 @@ body7x1:
 	ADDQ        $0x04, AX
 
 test7x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body7x1
 	JMP  done
 
 not7:
-	CMPQ         R12, $0x06
+	CMPQ         CX, $0x06
 	JNE          not6
 	VXORPD       Y5, Y5, Y5
-	MOVQ         $0xbff0000000000000, R12
-	VMOVQ        R12, X6
+	MOVQ         $0xbff0000000000000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSD X6, Y6
-	MOVQ         $0x3fe0000000000000, R12
-	VMOVQ        R12, X7
+	MOVQ         $0x3fe0000000000000, CX
+	VMOVQ        CX, X7
 	VBROADCASTSD X7, Y7
 	VMOVUPD      Y7, 64(SP)
-	MOVQ         $0x3841039d428a8b8f, R12
-	VMOVQ        R12, X7
+	MOVQ         $0x3841039d428a8b8f, CX
+	VMOVQ        CX, X7
 	VBROADCASTSD X7, Y7
 	VMOVUPD      Y7, 96(SP)
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
 	JMP          test6x1
 
 body6x1:
 	VMOVUPD     (CX)(AX*8), Y7
 	VSUBPD      8(CX)(AX*8), Y7, Y8
-	VCVTPS2PD   (R10)(AX*4), Y9
-	VMULPD      Y9, Y0, Y9
-	VFMADD213PD (BX)(AX*8), Y9, Y8
-	VSUBPD      (DX)(AX*8), Y7, Y9
-	VCVTPS2PD   (R11)(AX*4), Y10
-	VMULPD      Y10, Y0, Y10
-	VFMADD213PD (SI)(AX*8), Y10, Y9
+	VCVTPS2PD   (R11)(AX*4), Y9
+	VMULPD      Y0, Y9, Y9
+	VFMADD213PD (SI)(AX*8), Y9, Y8
+	VSUBPD      (BX)(AX*8), Y7, Y9
+	VCVTPS2PD   (R12)(AX*4), Y10
+	VMULPD      Y0, Y10, Y10
+	VFMADD213PD (DI)(AX*8), Y10, Y9
 	VMAXPD      Y6, Y8, Y8
 	VMINPD      Y2, Y8, Y8
 	VMAXPD      Y6, Y9, Y9
 	VMINPD      Y2, Y9, Y9
-	VSUBPD      (BX)(AX*8), Y8, Y10
-	VMOVUPD     Y8, (BX)(AX*8)
+	VSUBPD      (SI)(AX*8), Y8, Y10
+	VMOVUPD     Y8, (SI)(AX*8)
 	VFMADD213PD Y8, Y1, Y10
-	VSUBPD      (SI)(AX*8), Y9, Y8
-	VMOVUPD     Y9, (SI)(AX*8)
+	VSUBPD      (DI)(AX*8), Y9, Y8
+	VMOVUPD     Y9, (DI)(AX*8)
 	VFMADD213PD Y9, Y1, Y8
-	VMOVUPD     (DI)(AX*8), Y9
+	VMOVUPD     (R8)(AX*8), Y9
 	VSUBPD      Y8, Y9, Y9
-	VMOVUPD     Y8, (DI)(AX*8)
+	VMOVUPD     Y8, (R8)(AX*8)
 	VPERM2F128  $0x21, Y10, Y5, Y5
 	VPALIGNR    $0x08, Y5, Y10, Y5
 	VSUBPD      Y10, Y5, Y5
 	VADDPD      Y5, Y9, Y8
 	VMOVUPD     Y10, Y5
-	VCVTPS2PD   (R9)(AX*4), Y9
-	VMULPD      Y9, Y3, Y9
+	VCVTPS2PD   (R10)(AX*4), Y9
+	VMULPD      Y3, Y9, Y9
 	VMULPD      Y4, Y8, Y8
 	VSUBPD      Y2, Y8, Y8
 	VFMADD231PD Y8, Y9, Y7
-	VMULPD      (R8)(AX*8), Y9, Y8
+	VMULPD      (R9)(AX*8), Y9, Y8
 	VMULPD      64(SP), Y7, Y9
 	VXORPD      Y10, Y10, Y10
 	VMAXPD      Y10, Y7, Y7
@@ -1228,7 +2213,7 @@ body6x1:
 	ADDQ        $0x04, AX
 
 test6x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body6x1
 	JMP  done
 
@@ -1237,19 +2222,811 @@ done:
 	VZEROUPPER
 	RET
 
+// func stepVolume64Vector(kind int, n int, u *float64, below *float64, right *float64, down *float64, above *float64, data *float64, metric *float32, rightWeight *float32, downWeight *float32, sigma float64, tau float64, rho float64, gamma float64, floor float64, behind *float64, deep *float64, front *float64, deepWeight *float32, deepSigma float64, beta float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·stepVolume64Vector(SB), NOSPLIT, $192-176
+	VBROADCASTSD sigma+88(FP), Y0
+	VBROADCASTSD gamma+112(FP), Y1
+	MOVQ         $0x3ff0000000000000, AX
+	VMOVQ        AX, X2
+	VBROADCASTSD X2, Y2
+	XORQ         AX, AX
+	VBROADCASTSD deepSigma+160(FP), Y3
+	VMOVUPD      Y3, (SP)
+	VBROADCASTSD beta+168(FP), Y3
+	VMOVUPD      Y3, 32(SP)
+	MOVQ         kind+0(FP), CX
+	MOVQ         n+8(FP), DX
+	VBROADCASTSD tau+96(FP), Y3
+	VBROADCASTSD rho+104(FP), Y4
+	ANDQ         $-17, CX
+	CMPQ         CX, $0x21
+	JNE          not33
+	VXORPD       Y5, Y5, Y5
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         behind+128(FP), R10
+	MOVQ         deep+136(FP), R11
+	MOVQ         front+144(FP), R12
+	JMP          test33x1
+
+body33x1:
+	VMOVUPD     (CX)(AX*8), Y6
+	VSUBPD      8(CX)(AX*8), Y6, Y7
+	VFMADD213PD (SI)(AX*8), Y0, Y7
+	VSUBPD      (BX)(AX*8), Y6, Y8
+	VFMADD213PD (DI)(AX*8), Y0, Y8
+	VMOVUPD     (R11)(AX*8), Y9
+	VSUBPD      (R10)(AX*8), Y6, Y10
+	VFMADD231PD (SP), Y10, Y9
+	VMULPD      Y7, Y7, Y10
+	VFMADD231PD Y8, Y8, Y10
+	VFMADD231PD Y9, Y9, Y10
+	VMAXPD      Y2, Y10, Y10
+	VSQRTPD     Y10, Y10
+	VDIVPD      Y10, Y2, Y10
+	VMULPD      Y10, Y7, Y7
+	VMULPD      Y10, Y8, Y8
+	VMULPD      Y10, Y9, Y9
+	VSUBPD      (SI)(AX*8), Y7, Y10
+	VMOVUPD     Y7, (SI)(AX*8)
+	VFMADD213PD Y7, Y1, Y10
+	VSUBPD      (DI)(AX*8), Y8, Y7
+	VMOVUPD     Y8, (DI)(AX*8)
+	VFMADD213PD Y8, Y1, Y7
+	VMOVUPD     (R8)(AX*8), Y8
+	VSUBPD      Y7, Y8, Y8
+	VMOVUPD     Y7, (R8)(AX*8)
+	VPERM2F128  $0x21, Y10, Y5, Y5
+	VPALIGNR    $0x08, Y5, Y10, Y5
+	VSUBPD      Y10, Y5, Y5
+	VADDPD      Y5, Y8, Y7
+	VMOVUPD     Y10, Y5
+	VSUBPD      (R11)(AX*8), Y9, Y8
+	VMOVUPD     Y9, (R11)(AX*8)
+	VFMADD213PD Y9, Y1, Y8
+	VMOVUPD     (R12)(AX*8), Y9
+	VSUBPD      Y8, Y9, Y9
+	VMOVUPD     Y8, (R12)(AX*8)
+	VFMADD231PD 32(SP), Y9, Y7
+	VMOVUPD     (R9)(AX*8), Y8
+	VSUBPD      Y6, Y8, Y8
+	VFMADD231PD Y4, Y7, Y8
+	VFMADD231PD Y8, Y3, Y6
+	VMOVUPD     Y6, (CX)(AX*8)
+	ADDQ        $0x04, AX
+
+test33x1:
+	CMPQ AX, DX
+	JL   body33x1
+	JMP  done
+
+not33:
+	CMPQ         CX, $0x20
+	JNE          not32
+	VXORPD       Y5, Y5, Y5
+	MOVQ         $0xbff0000000000000, CX
+	VMOVQ        CX, X6
+	VBROADCASTSD X6, Y6
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         behind+128(FP), R10
+	MOVQ         deep+136(FP), R11
+	MOVQ         front+144(FP), R12
+	JMP          test32x1
+
+body32x1:
+	VMOVUPD     (CX)(AX*8), Y7
+	VSUBPD      8(CX)(AX*8), Y7, Y8
+	VFMADD213PD (SI)(AX*8), Y0, Y8
+	VSUBPD      (BX)(AX*8), Y7, Y9
+	VFMADD213PD (DI)(AX*8), Y0, Y9
+	VMOVUPD     (R11)(AX*8), Y10
+	VSUBPD      (R10)(AX*8), Y7, Y11
+	VFMADD231PD (SP), Y11, Y10
+	VMAXPD      Y6, Y8, Y8
+	VMINPD      Y2, Y8, Y8
+	VMAXPD      Y6, Y9, Y9
+	VMINPD      Y2, Y9, Y9
+	VMAXPD      Y6, Y10, Y10
+	VMINPD      Y2, Y10, Y10
+	VSUBPD      (SI)(AX*8), Y8, Y11
+	VMOVUPD     Y8, (SI)(AX*8)
+	VFMADD213PD Y8, Y1, Y11
+	VSUBPD      (DI)(AX*8), Y9, Y8
+	VMOVUPD     Y9, (DI)(AX*8)
+	VFMADD213PD Y9, Y1, Y8
+	VMOVUPD     (R8)(AX*8), Y9
+	VSUBPD      Y8, Y9, Y9
+	VMOVUPD     Y8, (R8)(AX*8)
+	VPERM2F128  $0x21, Y11, Y5, Y5
+	VPALIGNR    $0x08, Y5, Y11, Y5
+	VSUBPD      Y11, Y5, Y5
+	VADDPD      Y5, Y9, Y8
+	VMOVUPD     Y11, Y5
+	VSUBPD      (R11)(AX*8), Y10, Y9
+	VMOVUPD     Y10, (R11)(AX*8)
+	VFMADD213PD Y10, Y1, Y9
+	VMOVUPD     (R12)(AX*8), Y10
+	VSUBPD      Y9, Y10, Y10
+	VMOVUPD     Y9, (R12)(AX*8)
+	VFMADD231PD 32(SP), Y10, Y8
+	VMOVUPD     (R9)(AX*8), Y9
+	VSUBPD      Y7, Y9, Y9
+	VFMADD231PD Y4, Y8, Y9
+	VFMADD231PD Y9, Y3, Y7
+	VMOVUPD     Y7, (CX)(AX*8)
+	ADDQ        $0x04, AX
+
+test32x1:
+	CMPQ AX, DX
+	JL   body32x1
+	JMP  done
+
+not32:
+	CMPQ         CX, $0x29
+	JNE          not41
+	VXORPD       Y5, Y5, Y5
+	VBROADCASTSD floor+120(FP), Y6
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         behind+128(FP), R10
+	MOVQ         deep+136(FP), R11
+	MOVQ         front+144(FP), R12
+	JMP          test41x1
+
+body41x1:
+	VMOVUPD     (CX)(AX*8), Y7
+	VSUBPD      8(CX)(AX*8), Y7, Y8
+	VFMADD213PD (SI)(AX*8), Y0, Y8
+	VSUBPD      (BX)(AX*8), Y7, Y9
+	VFMADD213PD (DI)(AX*8), Y0, Y9
+	VMOVUPD     (R11)(AX*8), Y10
+	VSUBPD      (R10)(AX*8), Y7, Y11
+	VFMADD231PD (SP), Y11, Y10
+	VMULPD      Y8, Y8, Y11
+	VFMADD231PD Y9, Y9, Y11
+	VFMADD231PD Y10, Y10, Y11
+	VMAXPD      Y2, Y11, Y11
+	VSQRTPD     Y11, Y11
+	VDIVPD      Y11, Y2, Y11
+	VMULPD      Y11, Y8, Y8
+	VMULPD      Y11, Y9, Y9
+	VMULPD      Y11, Y10, Y10
+	VSUBPD      (SI)(AX*8), Y8, Y11
+	VMOVUPD     Y8, (SI)(AX*8)
+	VFMADD213PD Y8, Y1, Y11
+	VSUBPD      (DI)(AX*8), Y9, Y8
+	VMOVUPD     Y9, (DI)(AX*8)
+	VFMADD213PD Y9, Y1, Y8
+	VMOVUPD     (R8)(AX*8), Y9
+	VSUBPD      Y8, Y9, Y9
+	VMOVUPD     Y8, (R8)(AX*8)
+	VPERM2F128  $0x21, Y11, Y5, Y5
+	VPALIGNR    $0x08, Y5, Y11, Y5
+	VSUBPD      Y11, Y5, Y5
+	VADDPD      Y5, Y9, Y8
+	VMOVUPD     Y11, Y5
+	VSUBPD      (R11)(AX*8), Y10, Y9
+	VMOVUPD     Y10, (R11)(AX*8)
+	VFMADD213PD Y10, Y1, Y9
+	VMOVUPD     (R12)(AX*8), Y10
+	VSUBPD      Y9, Y10, Y10
+	VMOVUPD     Y9, (R12)(AX*8)
+	VFMADD231PD 32(SP), Y10, Y8
+	VMULPD      Y4, Y8, Y8
+	VSUBPD      (R9)(AX*8), Y8, Y8
+	VFMADD231PD Y8, Y3, Y7
+	VMAXPD      Y6, Y7, Y7
+	VMOVUPD     Y7, (CX)(AX*8)
+	ADDQ        $0x04, AX
+
+test41x1:
+	CMPQ AX, DX
+	JL   body41x1
+	JMP  done
+
+not41:
+	CMPQ         CX, $0x28
+	JNE          not40
+	VXORPD       Y5, Y5, Y5
+	MOVQ         $0xbff0000000000000, CX
+	VMOVQ        CX, X6
+	VBROADCASTSD X6, Y6
+	VBROADCASTSD floor+120(FP), Y7
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         behind+128(FP), R10
+	MOVQ         deep+136(FP), R11
+	MOVQ         front+144(FP), R12
+	JMP          test40x1
+
+body40x1:
+	VMOVUPD     (CX)(AX*8), Y8
+	VSUBPD      8(CX)(AX*8), Y8, Y9
+	VFMADD213PD (SI)(AX*8), Y0, Y9
+	VSUBPD      (BX)(AX*8), Y8, Y10
+	VFMADD213PD (DI)(AX*8), Y0, Y10
+	VMOVUPD     (R11)(AX*8), Y11
+	VSUBPD      (R10)(AX*8), Y8, Y12
+	VFMADD231PD (SP), Y12, Y11
+	VMAXPD      Y6, Y9, Y9
+	VMINPD      Y2, Y9, Y9
+	VMAXPD      Y6, Y10, Y10
+	VMINPD      Y2, Y10, Y10
+	VMAXPD      Y6, Y11, Y11
+	VMINPD      Y2, Y11, Y11
+	VSUBPD      (SI)(AX*8), Y9, Y12
+	VMOVUPD     Y9, (SI)(AX*8)
+	VFMADD213PD Y9, Y1, Y12
+	VSUBPD      (DI)(AX*8), Y10, Y9
+	VMOVUPD     Y10, (DI)(AX*8)
+	VFMADD213PD Y10, Y1, Y9
+	VMOVUPD     (R8)(AX*8), Y10
+	VSUBPD      Y9, Y10, Y10
+	VMOVUPD     Y9, (R8)(AX*8)
+	VPERM2F128  $0x21, Y12, Y5, Y5
+	VPALIGNR    $0x08, Y5, Y12, Y5
+	VSUBPD      Y12, Y5, Y5
+	VADDPD      Y5, Y10, Y9
+	VMOVUPD     Y12, Y5
+	VSUBPD      (R11)(AX*8), Y11, Y10
+	VMOVUPD     Y11, (R11)(AX*8)
+	VFMADD213PD Y11, Y1, Y10
+	VMOVUPD     (R12)(AX*8), Y11
+	VSUBPD      Y10, Y11, Y11
+	VMOVUPD     Y10, (R12)(AX*8)
+	VFMADD231PD 32(SP), Y11, Y9
+	VMULPD      Y4, Y9, Y9
+	VSUBPD      (R9)(AX*8), Y9, Y9
+	VFMADD231PD Y9, Y3, Y8
+	VMAXPD      Y7, Y8, Y8
+	VMOVUPD     Y8, (CX)(AX*8)
+	ADDQ        $0x04, AX
+
+test40x1:
+	CMPQ AX, DX
+	JL   body40x1
+	JMP  done
+
+not40:
+	CMPQ   CX, $0x23
+	JNE    not35
+	VXORPD Y5, Y5, Y5
+	MOVQ   u+16(FP), CX
+	MOVQ   below+24(FP), BX
+	MOVQ   right+32(FP), SI
+	MOVQ   down+40(FP), DI
+	MOVQ   above+48(FP), R8
+	MOVQ   data+56(FP), R9
+	MOVQ   metric+64(FP), R10
+	MOVQ   rightWeight+72(FP), R10
+	MOVQ   downWeight+80(FP), R11
+	MOVQ   behind+128(FP), R12
+	MOVQ   deep+136(FP), R13
+	MOVQ   front+144(FP), R14
+	MOVQ   deepWeight+152(FP), R15
+	JMP    test35x1
+
+body35x1:
+	VMOVUPD     (CX)(AX*8), Y6
+	VSUBPD      8(CX)(AX*8), Y6, Y7
+	VCVTPS2PD   (R10)(AX*4), Y8
+	VMULPD      Y0, Y8, Y8
+	VFMADD213PD (SI)(AX*8), Y8, Y7
+	VSUBPD      (BX)(AX*8), Y6, Y8
+	VCVTPS2PD   (R11)(AX*4), Y9
+	VMULPD      Y0, Y9, Y9
+	VFMADD213PD (DI)(AX*8), Y9, Y8
+	VMOVUPD     (R13)(AX*8), Y9
+	VSUBPD      (R12)(AX*8), Y6, Y10
+	VCVTPS2PD   (R15)(AX*4), Y11
+	VMULPD      (SP), Y11, Y11
+	VFMADD231PD Y11, Y10, Y9
+	VMULPD      Y7, Y7, Y10
+	VFMADD231PD Y8, Y8, Y10
+	VFMADD231PD Y9, Y9, Y10
+	VMAXPD      Y2, Y10, Y10
+	VSQRTPD     Y10, Y10
+	VDIVPD      Y10, Y2, Y10
+	VMULPD      Y10, Y7, Y7
+	VMULPD      Y10, Y8, Y8
+	VMULPD      Y10, Y9, Y9
+	VSUBPD      (SI)(AX*8), Y7, Y10
+	VMOVUPD     Y7, (SI)(AX*8)
+	VFMADD213PD Y7, Y1, Y10
+	VSUBPD      (DI)(AX*8), Y8, Y7
+	VMOVUPD     Y8, (DI)(AX*8)
+	VFMADD213PD Y8, Y1, Y7
+	VMOVUPD     (R8)(AX*8), Y8
+	VSUBPD      Y7, Y8, Y8
+	VMOVUPD     Y7, (R8)(AX*8)
+	VPERM2F128  $0x21, Y10, Y5, Y5
+	VPALIGNR    $0x08, Y5, Y10, Y5
+	VSUBPD      Y10, Y5, Y5
+	VADDPD      Y5, Y8, Y7
+	VMOVUPD     Y10, Y5
+	VSUBPD      (R13)(AX*8), Y9, Y8
+	VMOVUPD     Y9, (R13)(AX*8)
+	VFMADD213PD Y9, Y1, Y8
+	VMOVUPD     (R14)(AX*8), Y9
+	VSUBPD      Y8, Y9, Y9
+	VMOVUPD     Y8, (R14)(AX*8)
+	VFMADD231PD 32(SP), Y9, Y7
+	VMOVUPD     (R9)(AX*8), Y8
+	VSUBPD      Y6, Y8, Y8
+	VFMADD231PD Y4, Y7, Y8
+	VFMADD231PD Y8, Y3, Y6
+	VMOVUPD     Y6, (CX)(AX*8)
+	ADDQ        $0x04, AX
+
+test35x1:
+	CMPQ AX, DX
+	JL   body35x1
+	JMP  done
+
+not35:
+	CMPQ         CX, $0x22
+	JNE          not34
+	VXORPD       Y5, Y5, Y5
+	MOVQ         $0xbff0000000000000, CX
+	VMOVQ        CX, X6
+	VBROADCASTSD X6, Y6
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R10
+	MOVQ         downWeight+80(FP), R11
+	MOVQ         behind+128(FP), R12
+	MOVQ         deep+136(FP), R13
+	MOVQ         front+144(FP), R14
+	MOVQ         deepWeight+152(FP), R15
+	JMP          test34x1
+
+body34x1:
+	VMOVUPD     (CX)(AX*8), Y7
+	VSUBPD      8(CX)(AX*8), Y7, Y8
+	VCVTPS2PD   (R10)(AX*4), Y9
+	VMULPD      Y0, Y9, Y9
+	VFMADD213PD (SI)(AX*8), Y9, Y8
+	VSUBPD      (BX)(AX*8), Y7, Y9
+	VCVTPS2PD   (R11)(AX*4), Y10
+	VMULPD      Y0, Y10, Y10
+	VFMADD213PD (DI)(AX*8), Y10, Y9
+	VMOVUPD     (R13)(AX*8), Y10
+	VSUBPD      (R12)(AX*8), Y7, Y11
+	VCVTPS2PD   (R15)(AX*4), Y12
+	VMULPD      (SP), Y12, Y12
+	VFMADD231PD Y12, Y11, Y10
+	VMAXPD      Y6, Y8, Y8
+	VMINPD      Y2, Y8, Y8
+	VMAXPD      Y6, Y9, Y9
+	VMINPD      Y2, Y9, Y9
+	VMAXPD      Y6, Y10, Y10
+	VMINPD      Y2, Y10, Y10
+	VSUBPD      (SI)(AX*8), Y8, Y11
+	VMOVUPD     Y8, (SI)(AX*8)
+	VFMADD213PD Y8, Y1, Y11
+	VSUBPD      (DI)(AX*8), Y9, Y8
+	VMOVUPD     Y9, (DI)(AX*8)
+	VFMADD213PD Y9, Y1, Y8
+	VMOVUPD     (R8)(AX*8), Y9
+	VSUBPD      Y8, Y9, Y9
+	VMOVUPD     Y8, (R8)(AX*8)
+	VPERM2F128  $0x21, Y11, Y5, Y5
+	VPALIGNR    $0x08, Y5, Y11, Y5
+	VSUBPD      Y11, Y5, Y5
+	VADDPD      Y5, Y9, Y8
+	VMOVUPD     Y11, Y5
+	VSUBPD      (R13)(AX*8), Y10, Y9
+	VMOVUPD     Y10, (R13)(AX*8)
+	VFMADD213PD Y10, Y1, Y9
+	VMOVUPD     (R14)(AX*8), Y10
+	VSUBPD      Y9, Y10, Y10
+	VMOVUPD     Y9, (R14)(AX*8)
+	VFMADD231PD 32(SP), Y10, Y8
+	VMOVUPD     (R9)(AX*8), Y9
+	VSUBPD      Y7, Y9, Y9
+	VFMADD231PD Y4, Y8, Y9
+	VFMADD231PD Y9, Y3, Y7
+	VMOVUPD     Y7, (CX)(AX*8)
+	ADDQ        $0x04, AX
+
+test34x1:
+	CMPQ AX, DX
+	JL   body34x1
+	JMP  done
+
+not34:
+	CMPQ         CX, $0x2b
+	JNE          not43
+	VXORPD       Y5, Y5, Y5
+	VBROADCASTSD floor+120(FP), Y6
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
+	MOVQ         behind+128(FP), R13
+	MOVQ         deep+136(FP), R14
+	MOVQ         front+144(FP), R15
+	MOVQ         deepWeight+152(FP), BP
+	JMP          test43x1
+
+body43x1:
+	VMOVUPD     (CX)(AX*8), Y7
+	VSUBPD      8(CX)(AX*8), Y7, Y8
+	VCVTPS2PD   (R11)(AX*4), Y9
+	VMULPD      Y0, Y9, Y9
+	VFMADD213PD (SI)(AX*8), Y9, Y8
+	VSUBPD      (BX)(AX*8), Y7, Y9
+	VCVTPS2PD   (R12)(AX*4), Y10
+	VMULPD      Y0, Y10, Y10
+	VFMADD213PD (DI)(AX*8), Y10, Y9
+	VMOVUPD     (R14)(AX*8), Y10
+	VSUBPD      (R13)(AX*8), Y7, Y11
+	VCVTPS2PD   (BP)(AX*4), Y12
+	VMULPD      (SP), Y12, Y12
+	VFMADD231PD Y12, Y11, Y10
+	VMULPD      Y8, Y8, Y11
+	VFMADD231PD Y9, Y9, Y11
+	VFMADD231PD Y10, Y10, Y11
+	VMAXPD      Y2, Y11, Y11
+	VSQRTPD     Y11, Y11
+	VDIVPD      Y11, Y2, Y11
+	VMULPD      Y11, Y8, Y8
+	VMULPD      Y11, Y9, Y9
+	VMULPD      Y11, Y10, Y10
+	VSUBPD      (SI)(AX*8), Y8, Y11
+	VMOVUPD     Y8, (SI)(AX*8)
+	VFMADD213PD Y8, Y1, Y11
+	VSUBPD      (DI)(AX*8), Y9, Y8
+	VMOVUPD     Y9, (DI)(AX*8)
+	VFMADD213PD Y9, Y1, Y8
+	VMOVUPD     (R8)(AX*8), Y9
+	VSUBPD      Y8, Y9, Y9
+	VMOVUPD     Y8, (R8)(AX*8)
+	VPERM2F128  $0x21, Y11, Y5, Y5
+	VPALIGNR    $0x08, Y5, Y11, Y5
+	VSUBPD      Y11, Y5, Y5
+	VADDPD      Y5, Y9, Y8
+	VMOVUPD     Y11, Y5
+	VSUBPD      (R14)(AX*8), Y10, Y9
+	VMOVUPD     Y10, (R14)(AX*8)
+	VFMADD213PD Y10, Y1, Y9
+	VMOVUPD     (R15)(AX*8), Y10
+	VSUBPD      Y9, Y10, Y10
+	VMOVUPD     Y9, (R15)(AX*8)
+	VFMADD231PD 32(SP), Y10, Y8
+	VCVTPS2PD   (R10)(AX*4), Y9
+	VMULPD      Y3, Y9, Y9
+	VMULPD      Y4, Y8, Y8
+	VSUBPD      (R9)(AX*8), Y8, Y8
+	VFMADD231PD Y8, Y9, Y7
+	VMAXPD      Y6, Y7, Y7
+	VMOVUPD     Y7, (CX)(AX*8)
+	ADDQ        $0x04, AX
+
+test43x1:
+	CMPQ AX, DX
+	JL   body43x1
+	JMP  done
+
+not43:
+	CMPQ         CX, $0x2a
+	JNE          not42
+	VXORPD       Y5, Y5, Y5
+	MOVQ         $0xbff0000000000000, CX
+	VMOVQ        CX, X6
+	VBROADCASTSD X6, Y6
+	VBROADCASTSD floor+120(FP), Y7
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
+	MOVQ         behind+128(FP), R13
+	MOVQ         deep+136(FP), R14
+	MOVQ         front+144(FP), R15
+	MOVQ         deepWeight+152(FP), BP
+	JMP          test42x1
+
+body42x1:
+	VMOVUPD     (CX)(AX*8), Y8
+	VSUBPD      8(CX)(AX*8), Y8, Y9
+	VCVTPS2PD   (R11)(AX*4), Y10
+	VMULPD      Y0, Y10, Y10
+	VFMADD213PD (SI)(AX*8), Y10, Y9
+	VSUBPD      (BX)(AX*8), Y8, Y10
+	VCVTPS2PD   (R12)(AX*4), Y11
+	VMULPD      Y0, Y11, Y11
+	VFMADD213PD (DI)(AX*8), Y11, Y10
+	VMOVUPD     (R14)(AX*8), Y11
+	VSUBPD      (R13)(AX*8), Y8, Y12
+	VCVTPS2PD   (BP)(AX*4), Y13
+	VMULPD      (SP), Y13, Y13
+	VFMADD231PD Y13, Y12, Y11
+	VMAXPD      Y6, Y9, Y9
+	VMINPD      Y2, Y9, Y9
+	VMAXPD      Y6, Y10, Y10
+	VMINPD      Y2, Y10, Y10
+	VMAXPD      Y6, Y11, Y11
+	VMINPD      Y2, Y11, Y11
+	VSUBPD      (SI)(AX*8), Y9, Y12
+	VMOVUPD     Y9, (SI)(AX*8)
+	VFMADD213PD Y9, Y1, Y12
+	VSUBPD      (DI)(AX*8), Y10, Y9
+	VMOVUPD     Y10, (DI)(AX*8)
+	VFMADD213PD Y10, Y1, Y9
+	VMOVUPD     (R8)(AX*8), Y10
+	VSUBPD      Y9, Y10, Y10
+	VMOVUPD     Y9, (R8)(AX*8)
+	VPERM2F128  $0x21, Y12, Y5, Y5
+	VPALIGNR    $0x08, Y5, Y12, Y5
+	VSUBPD      Y12, Y5, Y5
+	VADDPD      Y5, Y10, Y9
+	VMOVUPD     Y12, Y5
+	VSUBPD      (R14)(AX*8), Y11, Y10
+	VMOVUPD     Y11, (R14)(AX*8)
+	VFMADD213PD Y11, Y1, Y10
+	VMOVUPD     (R15)(AX*8), Y11
+	VSUBPD      Y10, Y11, Y11
+	VMOVUPD     Y10, (R15)(AX*8)
+	VFMADD231PD 32(SP), Y11, Y9
+	VCVTPS2PD   (R10)(AX*4), Y10
+	VMULPD      Y3, Y10, Y10
+	VMULPD      Y4, Y9, Y9
+	VSUBPD      (R9)(AX*8), Y9, Y9
+	VFMADD231PD Y9, Y10, Y8
+	VMAXPD      Y7, Y8, Y8
+	VMOVUPD     Y8, (CX)(AX*8)
+	ADDQ        $0x04, AX
+
+test42x1:
+	CMPQ AX, DX
+	JL   body42x1
+	JMP  done
+
+not42:
+	CMPQ         CX, $0x27
+	JNE          not39
+	VXORPD       Y5, Y5, Y5
+	MOVQ         $0x3fe0000000000000, CX
+	VMOVQ        CX, X6
+	VBROADCASTSD X6, Y6
+	VMOVUPD      Y6, 64(SP)
+	MOVQ         $0x3841039d428a8b8f, CX
+	VMOVQ        CX, X6
+	VBROADCASTSD X6, Y6
+	VMOVUPD      Y6, 96(SP)
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
+	MOVQ         behind+128(FP), R13
+	MOVQ         deep+136(FP), R14
+	MOVQ         front+144(FP), R15
+	MOVQ         deepWeight+152(FP), BP
+	JMP          test39x1
+
+body39x1:
+	VMOVUPD     (CX)(AX*8), Y6
+	VSUBPD      8(CX)(AX*8), Y6, Y7
+	VCVTPS2PD   (R11)(AX*4), Y8
+	VMULPD      Y0, Y8, Y8
+	VFMADD213PD (SI)(AX*8), Y8, Y7
+	VSUBPD      (BX)(AX*8), Y6, Y8
+	VCVTPS2PD   (R12)(AX*4), Y9
+	VMULPD      Y0, Y9, Y9
+	VFMADD213PD (DI)(AX*8), Y9, Y8
+	VMOVUPD     (R14)(AX*8), Y9
+	VSUBPD      (R13)(AX*8), Y6, Y10
+	VCVTPS2PD   (BP)(AX*4), Y11
+	VMULPD      (SP), Y11, Y11
+	VFMADD231PD Y11, Y10, Y9
+	VMULPD      Y7, Y7, Y10
+	VFMADD231PD Y8, Y8, Y10
+	VFMADD231PD Y9, Y9, Y10
+	VMAXPD      Y2, Y10, Y10
+	VSQRTPD     Y10, Y10
+	VDIVPD      Y10, Y2, Y10
+	VMULPD      Y10, Y7, Y7
+	VMULPD      Y10, Y8, Y8
+	VMULPD      Y10, Y9, Y9
+	VSUBPD      (SI)(AX*8), Y7, Y10
+	VMOVUPD     Y7, (SI)(AX*8)
+	VFMADD213PD Y7, Y1, Y10
+	VSUBPD      (DI)(AX*8), Y8, Y7
+	VMOVUPD     Y8, (DI)(AX*8)
+	VFMADD213PD Y8, Y1, Y7
+	VMOVUPD     (R8)(AX*8), Y8
+	VSUBPD      Y7, Y8, Y8
+	VMOVUPD     Y7, (R8)(AX*8)
+	VPERM2F128  $0x21, Y10, Y5, Y5
+	VPALIGNR    $0x08, Y5, Y10, Y5
+	VSUBPD      Y10, Y5, Y5
+	VADDPD      Y5, Y8, Y7
+	VMOVUPD     Y10, Y5
+	VSUBPD      (R14)(AX*8), Y9, Y8
+	VMOVUPD     Y9, (R14)(AX*8)
+	VFMADD213PD Y9, Y1, Y8
+	VMOVUPD     (R15)(AX*8), Y9
+	VSUBPD      Y8, Y9, Y9
+	VMOVUPD     Y8, (R15)(AX*8)
+	VFMADD231PD 32(SP), Y9, Y7
+	VCVTPS2PD   (R10)(AX*4), Y8
+	VMULPD      Y3, Y8, Y8
+	VMULPD      Y4, Y7, Y7
+	VSUBPD      Y2, Y7, Y7
+	VFMADD231PD Y7, Y8, Y6
+	VMULPD      (R9)(AX*8), Y8, Y7
+	VMULPD      64(SP), Y6, Y8
+	VXORPD      Y9, Y9, Y9
+	VMAXPD      Y9, Y6, Y6
+	VSUBPD      Y8, Y6, Y9
+	VMOVUPD     Y8, Y10
+	VFMADD213PD Y7, Y8, Y10
+	VSQRTPD     Y10, Y8
+	VADDPD      Y8, Y9, Y8
+	VMAXPD      96(SP), Y8, Y8
+	VDIVPD      Y8, Y7, Y7
+	VADDPD      Y7, Y6, Y6
+	VMOVUPD     Y6, (CX)(AX*8)
+	ADDQ        $0x04, AX
+
+test39x1:
+	CMPQ AX, DX
+	JL   body39x1
+	JMP  done
+
+not39:
+	CMPQ         CX, $0x26
+	JNE          not38
+	VXORPD       Y5, Y5, Y5
+	MOVQ         $0xbff0000000000000, CX
+	VMOVQ        CX, X6
+	VBROADCASTSD X6, Y6
+	MOVQ         $0x3fe0000000000000, CX
+	VMOVQ        CX, X7
+	VBROADCASTSD X7, Y7
+	VMOVUPD      Y7, 128(SP)
+	MOVQ         $0x3841039d428a8b8f, CX
+	VMOVQ        CX, X7
+	VBROADCASTSD X7, Y7
+	VMOVUPD      Y7, 160(SP)
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
+	MOVQ         behind+128(FP), R13
+	MOVQ         deep+136(FP), R14
+	MOVQ         front+144(FP), R15
+	MOVQ         deepWeight+152(FP), BP
+	JMP          test38x1
+
+body38x1:
+	VMOVUPD     (CX)(AX*8), Y7
+	VSUBPD      8(CX)(AX*8), Y7, Y8
+	VCVTPS2PD   (R11)(AX*4), Y9
+	VMULPD      Y0, Y9, Y9
+	VFMADD213PD (SI)(AX*8), Y9, Y8
+	VSUBPD      (BX)(AX*8), Y7, Y9
+	VCVTPS2PD   (R12)(AX*4), Y10
+	VMULPD      Y0, Y10, Y10
+	VFMADD213PD (DI)(AX*8), Y10, Y9
+	VMOVUPD     (R14)(AX*8), Y10
+	VSUBPD      (R13)(AX*8), Y7, Y11
+	VCVTPS2PD   (BP)(AX*4), Y12
+	VMULPD      (SP), Y12, Y12
+	VFMADD231PD Y12, Y11, Y10
+	VMAXPD      Y6, Y8, Y8
+	VMINPD      Y2, Y8, Y8
+	VMAXPD      Y6, Y9, Y9
+	VMINPD      Y2, Y9, Y9
+	VMAXPD      Y6, Y10, Y10
+	VMINPD      Y2, Y10, Y10
+	VSUBPD      (SI)(AX*8), Y8, Y11
+	VMOVUPD     Y8, (SI)(AX*8)
+	VFMADD213PD Y8, Y1, Y11
+	VSUBPD      (DI)(AX*8), Y9, Y8
+	VMOVUPD     Y9, (DI)(AX*8)
+	VFMADD213PD Y9, Y1, Y8
+	VMOVUPD     (R8)(AX*8), Y9
+	VSUBPD      Y8, Y9, Y9
+	VMOVUPD     Y8, (R8)(AX*8)
+	VPERM2F128  $0x21, Y11, Y5, Y5
+	VPALIGNR    $0x08, Y5, Y11, Y5
+	VSUBPD      Y11, Y5, Y5
+	VADDPD      Y5, Y9, Y8
+	VMOVUPD     Y11, Y5
+	VSUBPD      (R14)(AX*8), Y10, Y9
+	VMOVUPD     Y10, (R14)(AX*8)
+	VFMADD213PD Y10, Y1, Y9
+	VMOVUPD     (R15)(AX*8), Y10
+	VSUBPD      Y9, Y10, Y10
+	VMOVUPD     Y9, (R15)(AX*8)
+	VFMADD231PD 32(SP), Y10, Y8
+	VCVTPS2PD   (R10)(AX*4), Y9
+	VMULPD      Y3, Y9, Y9
+	VMULPD      Y4, Y8, Y8
+	VSUBPD      Y2, Y8, Y8
+	VFMADD231PD Y8, Y9, Y7
+	VMULPD      (R9)(AX*8), Y9, Y8
+	VMULPD      128(SP), Y7, Y9
+	VXORPD      Y10, Y10, Y10
+	VMAXPD      Y10, Y7, Y7
+	VSUBPD      Y9, Y7, Y10
+	VMOVUPD     Y9, Y11
+	VFMADD213PD Y8, Y9, Y11
+	VSQRTPD     Y11, Y9
+	VADDPD      Y9, Y10, Y9
+	VMAXPD      160(SP), Y9, Y9
+	VDIVPD      Y9, Y8, Y8
+	VADDPD      Y8, Y7, Y7
+	VMOVUPD     Y7, (CX)(AX*8)
+	ADDQ        $0x04, AX
+
+test38x1:
+	CMPQ AX, DX
+	JL   body38x1
+	JMP  done
+
+not38:
+done:
+	VZEROUPPER
+	RET
+
 // func ascend64Vector(kind int, n int, slope *float64, blurred *float64, data *float64, weight *float32, sigma float64, gamma float64)
 // Requires: AVX, AVX2, FMA3
 TEXT ·ascend64Vector(SB), NOSPLIT, $0-64
-	MOVQ         slope+16(FP), CX
-	MOVQ         blurred+24(FP), DX
-	MOVQ         data+32(FP), BX
-	MOVQ         weight+40(FP), SI
 	VBROADCASTSD sigma+48(FP), Y0
 	VBROADCASTSD gamma+56(FP), Y1
 	MOVQ         $0x3ff0000000000000, AX
 	VMOVQ        AX, X2
 	VBROADCASTSD X2, Y2
 	XORQ         AX, AX
+	MOVQ         slope+16(FP), CX
+	MOVQ         blurred+24(FP), DX
+	MOVQ         data+32(FP), BX
+	MOVQ         weight+40(FP), SI
 	MOVQ         n+8(FP), DI
 	MOVQ         $0x3fe0000000000000, R8
 	VMOVQ        R8, X3
@@ -1266,7 +3043,7 @@ gaussian:
 	VMOVUPD     (CX)(AX*8), Y3
 	VMOVUPD     (DX)(AX*8), Y4
 	VCVTPS2PD   (SI)(AX*4), Y5
-	VMULPD      Y5, Y0, Y5
+	VMULPD      Y0, Y5, Y5
 	VSUBPD      (BX)(AX*8), Y4, Y4
 	VSUBPD      Y3, Y4, Y4
 	VMULPD      Y4, Y5, Y4
@@ -1286,7 +3063,7 @@ poisson:
 	VMOVUPD     (CX)(AX*8), Y6
 	VMOVUPD     (DX)(AX*8), Y7
 	VCVTPS2PD   (SI)(AX*4), Y8
-	VMULPD      Y8, Y0, Y8
+	VMULPD      Y0, Y8, Y8
 	VSUBPD      Y6, Y2, Y9
 	VMAXPD      Y5, Y9, Y9
 	VMOVUPD     (BX)(AX*8), Y10
@@ -1316,57 +3093,54 @@ poisson:
 // func step32Wide(kind int, n int, u *float32, below *float32, right *float32, down *float32, above *float32, data *float32, metric *float32, rightWeight *float32, downWeight *float32, sigma float32, tau float32, rho float32, gamma float32, floor float32)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·step32Wide(SB), NOSPLIT, $0-108
-	MOVQ         u+16(FP), CX
-	MOVQ         below+24(FP), DX
-	MOVQ         right+32(FP), BX
-	MOVQ         down+40(FP), SI
-	MOVQ         above+48(FP), DI
-	MOVQ         data+56(FP), R8
-	MOVQ         metric+64(FP), R9
-	MOVQ         rightWeight+72(FP), R10
-	MOVQ         downWeight+80(FP), R11
 	VBROADCASTSS sigma+88(FP), Z0
 	VBROADCASTSS gamma+100(FP), Z1
 	MOVQ         $0x000000003f800000, AX
 	VMOVQ        AX, X2
 	VBROADCASTSS X2, Z2
 	XORQ         AX, AX
-	MOVQ         kind+0(FP), R12
-	MOVQ         n+8(FP), R13
+	MOVQ         kind+0(FP), CX
+	MOVQ         n+8(FP), DX
 	VBROADCASTSS tau+92(FP), Z3
 	VBROADCASTSS rho+96(FP), Z4
-	ANDQ         $-17, R12
-	CMPQ         R12, $0x01
+	ANDQ         $-17, CX
+	CMPQ         CX, $0x01
 	JNE          not1
 	VXORPS       Z5, Z5, Z5
-	MOVQ         R13, R9
-	ANDQ         $-64, R9
-	MOVQ         kind+0(FP), R10
-	TESTQ        $0x00000010, R10
+	MOVQ         DX, CX
+	ANDQ         $-64, CX
+	MOVQ         kind+0(FP), BX
+	TESTQ        $0x00000010, BX
 	JZ           exact
+	MOVQ         u+16(FP), BX
+	MOVQ         below+24(FP), SI
+	MOVQ         right+32(FP), DI
+	MOVQ         down+40(FP), R8
+	MOVQ         above+48(FP), R9
+	MOVQ         data+56(FP), R10
 	JMP          test17x4
 
 body17x4:
-	VMOVUPS     (CX)(AX*4), Z6
-	VMOVUPS     64(CX)(AX*4), Z7
-	VMOVUPS     128(CX)(AX*4), Z8
-	VMOVUPS     192(CX)(AX*4), Z9
-	VSUBPS      4(CX)(AX*4), Z6, Z10
-	VSUBPS      68(CX)(AX*4), Z7, Z11
-	VSUBPS      132(CX)(AX*4), Z8, Z12
-	VSUBPS      196(CX)(AX*4), Z9, Z13
-	VFMADD213PS (BX)(AX*4), Z0, Z10
-	VFMADD213PS 64(BX)(AX*4), Z0, Z11
-	VFMADD213PS 128(BX)(AX*4), Z0, Z12
-	VFMADD213PS 192(BX)(AX*4), Z0, Z13
-	VSUBPS      (DX)(AX*4), Z6, Z14
-	VSUBPS      64(DX)(AX*4), Z7, Z15
-	VSUBPS      128(DX)(AX*4), Z8, Z16
-	VSUBPS      192(DX)(AX*4), Z9, Z17
-	VFMADD213PS (SI)(AX*4), Z0, Z14
-	VFMADD213PS 64(SI)(AX*4), Z0, Z15
-	VFMADD213PS 128(SI)(AX*4), Z0, Z16
-	VFMADD213PS 192(SI)(AX*4), Z0, Z17
+	VMOVUPS     (BX)(AX*4), Z6
+	VMOVUPS     64(BX)(AX*4), Z7
+	VMOVUPS     128(BX)(AX*4), Z8
+	VMOVUPS     192(BX)(AX*4), Z9
+	VSUBPS      4(BX)(AX*4), Z6, Z10
+	VSUBPS      68(BX)(AX*4), Z7, Z11
+	VSUBPS      132(BX)(AX*4), Z8, Z12
+	VSUBPS      196(BX)(AX*4), Z9, Z13
+	VFMADD213PS (DI)(AX*4), Z0, Z10
+	VFMADD213PS 64(DI)(AX*4), Z0, Z11
+	VFMADD213PS 128(DI)(AX*4), Z0, Z12
+	VFMADD213PS 192(DI)(AX*4), Z0, Z13
+	VSUBPS      (SI)(AX*4), Z6, Z14
+	VSUBPS      64(SI)(AX*4), Z7, Z15
+	VSUBPS      128(SI)(AX*4), Z8, Z16
+	VSUBPS      192(SI)(AX*4), Z9, Z17
+	VFMADD213PS (R8)(AX*4), Z0, Z14
+	VFMADD213PS 64(R8)(AX*4), Z0, Z15
+	VFMADD213PS 128(R8)(AX*4), Z0, Z16
+	VFMADD213PS 192(R8)(AX*4), Z0, Z17
 	VMULPS      Z10, Z10, Z18
 	VMULPS      Z11, Z11, Z19
 	VMULPS      Z12, Z12, Z20
@@ -1391,42 +3165,42 @@ body17x4:
 	VMULPS      Z19, Z15, Z15
 	VMULPS      Z20, Z16, Z16
 	VMULPS      Z21, Z17, Z17
-	VSUBPS      (BX)(AX*4), Z10, Z18
-	VSUBPS      64(BX)(AX*4), Z11, Z19
-	VSUBPS      128(BX)(AX*4), Z12, Z20
-	VSUBPS      192(BX)(AX*4), Z13, Z21
-	VMOVUPS     Z10, (BX)(AX*4)
-	VMOVUPS     Z11, 64(BX)(AX*4)
-	VMOVUPS     Z12, 128(BX)(AX*4)
-	VMOVUPS     Z13, 192(BX)(AX*4)
-	VFMADD213PS Z10, Z1, Z18
-	VFMADD213PS Z11, Z1, Z19
-	VFMADD213PS Z12, Z1, Z20
-	VFMADD213PS Z13, Z1, Z21
-	VSUBPS      (SI)(AX*4), Z14, Z10
-	VSUBPS      64(SI)(AX*4), Z15, Z11
-	VSUBPS      128(SI)(AX*4), Z16, Z12
-	VSUBPS      192(SI)(AX*4), Z17, Z13
-	VMOVUPS     Z14, (SI)(AX*4)
-	VMOVUPS     Z15, 64(SI)(AX*4)
-	VMOVUPS     Z16, 128(SI)(AX*4)
-	VMOVUPS     Z17, 192(SI)(AX*4)
-	VFMADD213PS Z14, Z1, Z10
-	VFMADD213PS Z15, Z1, Z11
-	VFMADD213PS Z16, Z1, Z12
-	VFMADD213PS Z17, Z1, Z13
-	VMOVUPS     (DI)(AX*4), Z14
-	VMOVUPS     64(DI)(AX*4), Z15
-	VMOVUPS     128(DI)(AX*4), Z16
-	VMOVUPS     192(DI)(AX*4), Z17
-	VSUBPS      Z10, Z14, Z14
-	VSUBPS      Z11, Z15, Z15
-	VSUBPS      Z12, Z16, Z16
-	VSUBPS      Z13, Z17, Z17
+	VSUBPS      (DI)(AX*4), Z10, Z18
+	VSUBPS      64(DI)(AX*4), Z11, Z19
+	VSUBPS      128(DI)(AX*4), Z12, Z20
+	VSUBPS      192(DI)(AX*4), Z13, Z21
 	VMOVUPS     Z10, (DI)(AX*4)
 	VMOVUPS     Z11, 64(DI)(AX*4)
 	VMOVUPS     Z12, 128(DI)(AX*4)
 	VMOVUPS     Z13, 192(DI)(AX*4)
+	VFMADD213PS Z10, Z1, Z18
+	VFMADD213PS Z11, Z1, Z19
+	VFMADD213PS Z12, Z1, Z20
+	VFMADD213PS Z13, Z1, Z21
+	VSUBPS      (R8)(AX*4), Z14, Z10
+	VSUBPS      64(R8)(AX*4), Z15, Z11
+	VSUBPS      128(R8)(AX*4), Z16, Z12
+	VSUBPS      192(R8)(AX*4), Z17, Z13
+	VMOVUPS     Z14, (R8)(AX*4)
+	VMOVUPS     Z15, 64(R8)(AX*4)
+	VMOVUPS     Z16, 128(R8)(AX*4)
+	VMOVUPS     Z17, 192(R8)(AX*4)
+	VFMADD213PS Z14, Z1, Z10
+	VFMADD213PS Z15, Z1, Z11
+	VFMADD213PS Z16, Z1, Z12
+	VFMADD213PS Z17, Z1, Z13
+	VMOVUPS     (R9)(AX*4), Z14
+	VMOVUPS     64(R9)(AX*4), Z15
+	VMOVUPS     128(R9)(AX*4), Z16
+	VMOVUPS     192(R9)(AX*4), Z17
+	VSUBPS      Z10, Z14, Z14
+	VSUBPS      Z11, Z15, Z15
+	VSUBPS      Z12, Z16, Z16
+	VSUBPS      Z13, Z17, Z17
+	VMOVUPS     Z10, (R9)(AX*4)
+	VMOVUPS     Z11, 64(R9)(AX*4)
+	VMOVUPS     Z12, 128(R9)(AX*4)
+	VMOVUPS     Z13, 192(R9)(AX*4)
 	VALIGND     $0x0f, Z5, Z18, Z5
 	VALIGND     $0x0f, Z18, Z19, Z10
 	VALIGND     $0x0f, Z19, Z20, Z11
@@ -1440,10 +3214,10 @@ body17x4:
 	VADDPS      Z11, Z16, Z11
 	VADDPS      Z12, Z17, Z12
 	VMOVUPS     Z21, Z5
-	VMOVUPS     (R8)(AX*4), Z14
-	VMOVUPS     64(R8)(AX*4), Z15
-	VMOVUPS     128(R8)(AX*4), Z16
-	VMOVUPS     192(R8)(AX*4), Z17
+	VMOVUPS     (R10)(AX*4), Z14
+	VMOVUPS     64(R10)(AX*4), Z15
+	VMOVUPS     128(R10)(AX*4), Z16
+	VMOVUPS     192(R10)(AX*4), Z17
 	VSUBPS      Z6, Z14, Z14
 	VSUBPS      Z7, Z15, Z15
 	VSUBPS      Z8, Z16, Z16
@@ -1456,46 +3230,52 @@ body17x4:
 	VFMADD231PS Z15, Z3, Z7
 	VFMADD231PS Z16, Z3, Z8
 	VFMADD231PS Z17, Z3, Z9
-	VMOVUPS     Z6, (CX)(AX*4)
-	VMOVUPS     Z7, 64(CX)(AX*4)
-	VMOVUPS     Z8, 128(CX)(AX*4)
-	VMOVUPS     Z9, 192(CX)(AX*4)
+	VMOVUPS     Z6, (BX)(AX*4)
+	VMOVUPS     Z7, 64(BX)(AX*4)
+	VMOVUPS     Z8, 128(BX)(AX*4)
+	VMOVUPS     Z9, 192(BX)(AX*4)
 	ADDQ        $0x40, AX
 
 test17x4:
-	CMPQ AX, R9
+	CMPQ AX, CX
 	JL   body17x4
 
 exact:
-	MOVQ         $0x00000000bf000000, R10
-	VMOVQ        R10, X6
+	MOVQ         $0x00000000bf000000, BX
+	VMOVQ        BX, X6
 	VBROADCASTSS X6, Z6
-	MOVQ         $0x000000003fc00000, R10
-	VMOVQ        R10, X7
+	MOVQ         $0x000000003fc00000, BX
+	VMOVQ        BX, X7
 	VBROADCASTSS X7, Z7
+	MOVQ         u+16(FP), BX
+	MOVQ         below+24(FP), SI
+	MOVQ         right+32(FP), DI
+	MOVQ         down+40(FP), R8
+	MOVQ         above+48(FP), R9
+	MOVQ         data+56(FP), R10
 	JMP          test1x4
 
 body1x4:
-	VMOVUPS     (CX)(AX*4), Z8
-	VMOVUPS     64(CX)(AX*4), Z9
-	VMOVUPS     128(CX)(AX*4), Z10
-	VMOVUPS     192(CX)(AX*4), Z11
-	VSUBPS      4(CX)(AX*4), Z8, Z12
-	VSUBPS      68(CX)(AX*4), Z9, Z13
-	VSUBPS      132(CX)(AX*4), Z10, Z14
-	VSUBPS      196(CX)(AX*4), Z11, Z15
-	VFMADD213PS (BX)(AX*4), Z0, Z12
-	VFMADD213PS 64(BX)(AX*4), Z0, Z13
-	VFMADD213PS 128(BX)(AX*4), Z0, Z14
-	VFMADD213PS 192(BX)(AX*4), Z0, Z15
-	VSUBPS      (DX)(AX*4), Z8, Z16
-	VSUBPS      64(DX)(AX*4), Z9, Z17
-	VSUBPS      128(DX)(AX*4), Z10, Z18
-	VSUBPS      192(DX)(AX*4), Z11, Z19
-	VFMADD213PS (SI)(AX*4), Z0, Z16
-	VFMADD213PS 64(SI)(AX*4), Z0, Z17
-	VFMADD213PS 128(SI)(AX*4), Z0, Z18
-	VFMADD213PS 192(SI)(AX*4), Z0, Z19
+	VMOVUPS     (BX)(AX*4), Z8
+	VMOVUPS     64(BX)(AX*4), Z9
+	VMOVUPS     128(BX)(AX*4), Z10
+	VMOVUPS     192(BX)(AX*4), Z11
+	VSUBPS      4(BX)(AX*4), Z8, Z12
+	VSUBPS      68(BX)(AX*4), Z9, Z13
+	VSUBPS      132(BX)(AX*4), Z10, Z14
+	VSUBPS      196(BX)(AX*4), Z11, Z15
+	VFMADD213PS (DI)(AX*4), Z0, Z12
+	VFMADD213PS 64(DI)(AX*4), Z0, Z13
+	VFMADD213PS 128(DI)(AX*4), Z0, Z14
+	VFMADD213PS 192(DI)(AX*4), Z0, Z15
+	VSUBPS      (SI)(AX*4), Z8, Z16
+	VSUBPS      64(SI)(AX*4), Z9, Z17
+	VSUBPS      128(SI)(AX*4), Z10, Z18
+	VSUBPS      192(SI)(AX*4), Z11, Z19
+	VFMADD213PS (R8)(AX*4), Z0, Z16
+	VFMADD213PS 64(R8)(AX*4), Z0, Z17
+	VFMADD213PS 128(R8)(AX*4), Z0, Z18
+	VFMADD213PS 192(R8)(AX*4), Z0, Z19
 	VMULPS      Z12, Z12, Z20
 	VMULPS      Z13, Z13, Z21
 	VMULPS      Z14, Z14, Z22
@@ -1536,42 +3316,42 @@ body1x4:
 	VMULPS      Z21, Z17, Z17
 	VMULPS      Z22, Z18, Z18
 	VMULPS      Z23, Z19, Z19
-	VSUBPS      (BX)(AX*4), Z12, Z20
-	VSUBPS      64(BX)(AX*4), Z13, Z21
-	VSUBPS      128(BX)(AX*4), Z14, Z22
-	VSUBPS      192(BX)(AX*4), Z15, Z23
-	VMOVUPS     Z12, (BX)(AX*4)
-	VMOVUPS     Z13, 64(BX)(AX*4)
-	VMOVUPS     Z14, 128(BX)(AX*4)
-	VMOVUPS     Z15, 192(BX)(AX*4)
-	VFMADD213PS Z12, Z1, Z20
-	VFMADD213PS Z13, Z1, Z21
-	VFMADD213PS Z14, Z1, Z22
-	VFMADD213PS Z15, Z1, Z23
-	VSUBPS      (SI)(AX*4), Z16, Z12
-	VSUBPS      64(SI)(AX*4), Z17, Z13
-	VSUBPS      128(SI)(AX*4), Z18, Z14
-	VSUBPS      192(SI)(AX*4), Z19, Z15
-	VMOVUPS     Z16, (SI)(AX*4)
-	VMOVUPS     Z17, 64(SI)(AX*4)
-	VMOVUPS     Z18, 128(SI)(AX*4)
-	VMOVUPS     Z19, 192(SI)(AX*4)
-	VFMADD213PS Z16, Z1, Z12
-	VFMADD213PS Z17, Z1, Z13
-	VFMADD213PS Z18, Z1, Z14
-	VFMADD213PS Z19, Z1, Z15
-	VMOVUPS     (DI)(AX*4), Z16
-	VMOVUPS     64(DI)(AX*4), Z17
-	VMOVUPS     128(DI)(AX*4), Z18
-	VMOVUPS     192(DI)(AX*4), Z19
-	VSUBPS      Z12, Z16, Z16
-	VSUBPS      Z13, Z17, Z17
-	VSUBPS      Z14, Z18, Z18
-	VSUBPS      Z15, Z19, Z19
+	VSUBPS      (DI)(AX*4), Z12, Z20
+	VSUBPS      64(DI)(AX*4), Z13, Z21
+	VSUBPS      128(DI)(AX*4), Z14, Z22
+	VSUBPS      192(DI)(AX*4), Z15, Z23
 	VMOVUPS     Z12, (DI)(AX*4)
 	VMOVUPS     Z13, 64(DI)(AX*4)
 	VMOVUPS     Z14, 128(DI)(AX*4)
 	VMOVUPS     Z15, 192(DI)(AX*4)
+	VFMADD213PS Z12, Z1, Z20
+	VFMADD213PS Z13, Z1, Z21
+	VFMADD213PS Z14, Z1, Z22
+	VFMADD213PS Z15, Z1, Z23
+	VSUBPS      (R8)(AX*4), Z16, Z12
+	VSUBPS      64(R8)(AX*4), Z17, Z13
+	VSUBPS      128(R8)(AX*4), Z18, Z14
+	VSUBPS      192(R8)(AX*4), Z19, Z15
+	VMOVUPS     Z16, (R8)(AX*4)
+	VMOVUPS     Z17, 64(R8)(AX*4)
+	VMOVUPS     Z18, 128(R8)(AX*4)
+	VMOVUPS     Z19, 192(R8)(AX*4)
+	VFMADD213PS Z16, Z1, Z12
+	VFMADD213PS Z17, Z1, Z13
+	VFMADD213PS Z18, Z1, Z14
+	VFMADD213PS Z19, Z1, Z15
+	VMOVUPS     (R9)(AX*4), Z16
+	VMOVUPS     64(R9)(AX*4), Z17
+	VMOVUPS     128(R9)(AX*4), Z18
+	VMOVUPS     192(R9)(AX*4), Z19
+	VSUBPS      Z12, Z16, Z16
+	VSUBPS      Z13, Z17, Z17
+	VSUBPS      Z14, Z18, Z18
+	VSUBPS      Z15, Z19, Z19
+	VMOVUPS     Z12, (R9)(AX*4)
+	VMOVUPS     Z13, 64(R9)(AX*4)
+	VMOVUPS     Z14, 128(R9)(AX*4)
+	VMOVUPS     Z15, 192(R9)(AX*4)
 	VALIGND     $0x0f, Z5, Z20, Z5
 	VALIGND     $0x0f, Z20, Z21, Z12
 	VALIGND     $0x0f, Z21, Z22, Z13
@@ -1585,10 +3365,10 @@ body1x4:
 	VADDPS      Z13, Z18, Z13
 	VADDPS      Z14, Z19, Z14
 	VMOVUPS     Z23, Z5
-	VMOVUPS     (R8)(AX*4), Z16
-	VMOVUPS     64(R8)(AX*4), Z17
-	VMOVUPS     128(R8)(AX*4), Z18
-	VMOVUPS     192(R8)(AX*4), Z19
+	VMOVUPS     (R10)(AX*4), Z16
+	VMOVUPS     64(R10)(AX*4), Z17
+	VMOVUPS     128(R10)(AX*4), Z18
+	VMOVUPS     192(R10)(AX*4), Z19
 	VSUBPS      Z8, Z16, Z16
 	VSUBPS      Z9, Z17, Z17
 	VSUBPS      Z10, Z18, Z18
@@ -1601,29 +3381,35 @@ body1x4:
 	VFMADD231PS Z17, Z3, Z9
 	VFMADD231PS Z18, Z3, Z10
 	VFMADD231PS Z19, Z3, Z11
-	VMOVUPS     Z8, (CX)(AX*4)
-	VMOVUPS     Z9, 64(CX)(AX*4)
-	VMOVUPS     Z10, 128(CX)(AX*4)
-	VMOVUPS     Z11, 192(CX)(AX*4)
+	VMOVUPS     Z8, (BX)(AX*4)
+	VMOVUPS     Z9, 64(BX)(AX*4)
+	VMOVUPS     Z10, 128(BX)(AX*4)
+	VMOVUPS     Z11, 192(BX)(AX*4)
 	ADDQ        $0x40, AX
 
 test1x4:
-	CMPQ         AX, R9
+	CMPQ         AX, CX
 	JL           body1x4
-	MOVQ         $0x00000000bf000000, R9
-	VMOVQ        R9, X6
+	MOVQ         $0x00000000bf000000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSS X6, Z6
-	MOVQ         $0x000000003fc00000, R9
-	VMOVQ        R9, X7
+	MOVQ         $0x000000003fc00000, CX
+	VMOVQ        CX, X7
 	VBROADCASTSS X7, Z7
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
 	JMP          test1x1
 
 body1x1:
 	VMOVUPS     (CX)(AX*4), Z8
 	VSUBPS      4(CX)(AX*4), Z8, Z9
-	VFMADD213PS (BX)(AX*4), Z0, Z9
-	VSUBPS      (DX)(AX*4), Z8, Z10
-	VFMADD213PS (SI)(AX*4), Z0, Z10
+	VFMADD213PS (SI)(AX*4), Z0, Z9
+	VSUBPS      (BX)(AX*4), Z8, Z10
+	VFMADD213PS (DI)(AX*4), Z0, Z10
 	VMULPS      Z9, Z9, Z11
 	VFMADD231PS Z10, Z10, Z11
 	VMAXPS      Z2, Z11, Z11
@@ -1634,20 +3420,20 @@ body1x1:
 	VMULPS      Z11, Z12, Z11
 	VMULPS      Z11, Z9, Z9
 	VMULPS      Z11, Z10, Z10
-	VSUBPS      (BX)(AX*4), Z9, Z11
-	VMOVUPS     Z9, (BX)(AX*4)
+	VSUBPS      (SI)(AX*4), Z9, Z11
+	VMOVUPS     Z9, (SI)(AX*4)
 	VFMADD213PS Z9, Z1, Z11
-	VSUBPS      (SI)(AX*4), Z10, Z9
-	VMOVUPS     Z10, (SI)(AX*4)
+	VSUBPS      (DI)(AX*4), Z10, Z9
+	VMOVUPS     Z10, (DI)(AX*4)
 	VFMADD213PS Z10, Z1, Z9
-	VMOVUPS     (DI)(AX*4), Z10
+	VMOVUPS     (R8)(AX*4), Z10
 	VSUBPS      Z9, Z10, Z10
-	VMOVUPS     Z9, (DI)(AX*4)
+	VMOVUPS     Z9, (R8)(AX*4)
 	VALIGND     $0x0f, Z5, Z11, Z5
 	VSUBPS      Z11, Z5, Z5
 	VADDPS      Z5, Z10, Z9
 	VMOVUPS     Z11, Z5
-	VMOVUPS     (R8)(AX*4), Z10
+	VMOVUPS     (R9)(AX*4), Z10
 	VSUBPS      Z8, Z10, Z10
 	VFMADD231PS Z4, Z9, Z10
 	VFMADD231PS Z10, Z3, Z8
@@ -1655,42 +3441,48 @@ body1x1:
 	ADDQ        $0x10, AX
 
 test1x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body1x1
 	JMP  done
 
 not1:
-	CMPQ         R12, $0x00
+	CMPQ         CX, $0x00
 	JNE          not0
 	VXORPS       Z5, Z5, Z5
-	MOVQ         R13, R9
-	ANDQ         $-64, R9
-	MOVQ         $0x00000000bf800000, R10
-	VMOVQ        R10, X6
+	MOVQ         DX, CX
+	ANDQ         $-64, CX
+	MOVQ         $0x00000000bf800000, BX
+	VMOVQ        BX, X6
 	VBROADCASTSS X6, Z6
+	MOVQ         u+16(FP), BX
+	MOVQ         below+24(FP), SI
+	MOVQ         right+32(FP), DI
+	MOVQ         down+40(FP), R8
+	MOVQ         above+48(FP), R9
+	MOVQ         data+56(FP), R10
 	JMP          test0x4
 
 body0x4:
-	VMOVUPS     (CX)(AX*4), Z7
-	VMOVUPS     64(CX)(AX*4), Z8
-	VMOVUPS     128(CX)(AX*4), Z9
-	VMOVUPS     192(CX)(AX*4), Z10
-	VSUBPS      4(CX)(AX*4), Z7, Z11
-	VSUBPS      68(CX)(AX*4), Z8, Z12
-	VSUBPS      132(CX)(AX*4), Z9, Z13
-	VSUBPS      196(CX)(AX*4), Z10, Z14
-	VFMADD213PS (BX)(AX*4), Z0, Z11
-	VFMADD213PS 64(BX)(AX*4), Z0, Z12
-	VFMADD213PS 128(BX)(AX*4), Z0, Z13
-	VFMADD213PS 192(BX)(AX*4), Z0, Z14
-	VSUBPS      (DX)(AX*4), Z7, Z15
-	VSUBPS      64(DX)(AX*4), Z8, Z16
-	VSUBPS      128(DX)(AX*4), Z9, Z17
-	VSUBPS      192(DX)(AX*4), Z10, Z18
-	VFMADD213PS (SI)(AX*4), Z0, Z15
-	VFMADD213PS 64(SI)(AX*4), Z0, Z16
-	VFMADD213PS 128(SI)(AX*4), Z0, Z17
-	VFMADD213PS 192(SI)(AX*4), Z0, Z18
+	VMOVUPS     (BX)(AX*4), Z7
+	VMOVUPS     64(BX)(AX*4), Z8
+	VMOVUPS     128(BX)(AX*4), Z9
+	VMOVUPS     192(BX)(AX*4), Z10
+	VSUBPS      4(BX)(AX*4), Z7, Z11
+	VSUBPS      68(BX)(AX*4), Z8, Z12
+	VSUBPS      132(BX)(AX*4), Z9, Z13
+	VSUBPS      196(BX)(AX*4), Z10, Z14
+	VFMADD213PS (DI)(AX*4), Z0, Z11
+	VFMADD213PS 64(DI)(AX*4), Z0, Z12
+	VFMADD213PS 128(DI)(AX*4), Z0, Z13
+	VFMADD213PS 192(DI)(AX*4), Z0, Z14
+	VSUBPS      (SI)(AX*4), Z7, Z15
+	VSUBPS      64(SI)(AX*4), Z8, Z16
+	VSUBPS      128(SI)(AX*4), Z9, Z17
+	VSUBPS      192(SI)(AX*4), Z10, Z18
+	VFMADD213PS (R8)(AX*4), Z0, Z15
+	VFMADD213PS 64(R8)(AX*4), Z0, Z16
+	VFMADD213PS 128(R8)(AX*4), Z0, Z17
+	VFMADD213PS 192(R8)(AX*4), Z0, Z18
 	VMAXPS      Z6, Z11, Z11
 	VMAXPS      Z6, Z12, Z12
 	VMAXPS      Z6, Z13, Z13
@@ -1707,42 +3499,42 @@ body0x4:
 	VMINPS      Z2, Z16, Z16
 	VMINPS      Z2, Z17, Z17
 	VMINPS      Z2, Z18, Z18
-	VSUBPS      (BX)(AX*4), Z11, Z19
-	VSUBPS      64(BX)(AX*4), Z12, Z20
-	VSUBPS      128(BX)(AX*4), Z13, Z21
-	VSUBPS      192(BX)(AX*4), Z14, Z22
-	VMOVUPS     Z11, (BX)(AX*4)
-	VMOVUPS     Z12, 64(BX)(AX*4)
-	VMOVUPS     Z13, 128(BX)(AX*4)
-	VMOVUPS     Z14, 192(BX)(AX*4)
-	VFMADD213PS Z11, Z1, Z19
-	VFMADD213PS Z12, Z1, Z20
-	VFMADD213PS Z13, Z1, Z21
-	VFMADD213PS Z14, Z1, Z22
-	VSUBPS      (SI)(AX*4), Z15, Z11
-	VSUBPS      64(SI)(AX*4), Z16, Z12
-	VSUBPS      128(SI)(AX*4), Z17, Z13
-	VSUBPS      192(SI)(AX*4), Z18, Z14
-	VMOVUPS     Z15, (SI)(AX*4)
-	VMOVUPS     Z16, 64(SI)(AX*4)
-	VMOVUPS     Z17, 128(SI)(AX*4)
-	VMOVUPS     Z18, 192(SI)(AX*4)
-	VFMADD213PS Z15, Z1, Z11
-	VFMADD213PS Z16, Z1, Z12
-	VFMADD213PS Z17, Z1, Z13
-	VFMADD213PS Z18, Z1, Z14
-	VMOVUPS     (DI)(AX*4), Z15
-	VMOVUPS     64(DI)(AX*4), Z16
-	VMOVUPS     128(DI)(AX*4), Z17
-	VMOVUPS     192(DI)(AX*4), Z18
-	VSUBPS      Z11, Z15, Z15
-	VSUBPS      Z12, Z16, Z16
-	VSUBPS      Z13, Z17, Z17
-	VSUBPS      Z14, Z18, Z18
+	VSUBPS      (DI)(AX*4), Z11, Z19
+	VSUBPS      64(DI)(AX*4), Z12, Z20
+	VSUBPS      128(DI)(AX*4), Z13, Z21
+	VSUBPS      192(DI)(AX*4), Z14, Z22
 	VMOVUPS     Z11, (DI)(AX*4)
 	VMOVUPS     Z12, 64(DI)(AX*4)
 	VMOVUPS     Z13, 128(DI)(AX*4)
 	VMOVUPS     Z14, 192(DI)(AX*4)
+	VFMADD213PS Z11, Z1, Z19
+	VFMADD213PS Z12, Z1, Z20
+	VFMADD213PS Z13, Z1, Z21
+	VFMADD213PS Z14, Z1, Z22
+	VSUBPS      (R8)(AX*4), Z15, Z11
+	VSUBPS      64(R8)(AX*4), Z16, Z12
+	VSUBPS      128(R8)(AX*4), Z17, Z13
+	VSUBPS      192(R8)(AX*4), Z18, Z14
+	VMOVUPS     Z15, (R8)(AX*4)
+	VMOVUPS     Z16, 64(R8)(AX*4)
+	VMOVUPS     Z17, 128(R8)(AX*4)
+	VMOVUPS     Z18, 192(R8)(AX*4)
+	VFMADD213PS Z15, Z1, Z11
+	VFMADD213PS Z16, Z1, Z12
+	VFMADD213PS Z17, Z1, Z13
+	VFMADD213PS Z18, Z1, Z14
+	VMOVUPS     (R9)(AX*4), Z15
+	VMOVUPS     64(R9)(AX*4), Z16
+	VMOVUPS     128(R9)(AX*4), Z17
+	VMOVUPS     192(R9)(AX*4), Z18
+	VSUBPS      Z11, Z15, Z15
+	VSUBPS      Z12, Z16, Z16
+	VSUBPS      Z13, Z17, Z17
+	VSUBPS      Z14, Z18, Z18
+	VMOVUPS     Z11, (R9)(AX*4)
+	VMOVUPS     Z12, 64(R9)(AX*4)
+	VMOVUPS     Z13, 128(R9)(AX*4)
+	VMOVUPS     Z14, 192(R9)(AX*4)
 	VALIGND     $0x0f, Z5, Z19, Z5
 	VALIGND     $0x0f, Z19, Z20, Z11
 	VALIGND     $0x0f, Z20, Z21, Z12
@@ -1756,10 +3548,10 @@ body0x4:
 	VADDPS      Z12, Z17, Z12
 	VADDPS      Z13, Z18, Z13
 	VMOVUPS     Z22, Z5
-	VMOVUPS     (R8)(AX*4), Z15
-	VMOVUPS     64(R8)(AX*4), Z16
-	VMOVUPS     128(R8)(AX*4), Z17
-	VMOVUPS     192(R8)(AX*4), Z18
+	VMOVUPS     (R10)(AX*4), Z15
+	VMOVUPS     64(R10)(AX*4), Z16
+	VMOVUPS     128(R10)(AX*4), Z17
+	VMOVUPS     192(R10)(AX*4), Z18
 	VSUBPS      Z7, Z15, Z15
 	VSUBPS      Z8, Z16, Z16
 	VSUBPS      Z9, Z17, Z17
@@ -1772,44 +3564,50 @@ body0x4:
 	VFMADD231PS Z16, Z3, Z8
 	VFMADD231PS Z17, Z3, Z9
 	VFMADD231PS Z18, Z3, Z10
-	VMOVUPS     Z7, (CX)(AX*4)
-	VMOVUPS     Z8, 64(CX)(AX*4)
-	VMOVUPS     Z9, 128(CX)(AX*4)
-	VMOVUPS     Z10, 192(CX)(AX*4)
+	VMOVUPS     Z7, (BX)(AX*4)
+	VMOVUPS     Z8, 64(BX)(AX*4)
+	VMOVUPS     Z9, 128(BX)(AX*4)
+	VMOVUPS     Z10, 192(BX)(AX*4)
 	ADDQ        $0x40, AX
 
 test0x4:
-	CMPQ         AX, R9
+	CMPQ         AX, CX
 	JL           body0x4
-	MOVQ         $0x00000000bf800000, R9
-	VMOVQ        R9, X6
+	MOVQ         $0x00000000bf800000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSS X6, Z6
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
 	JMP          test0x1
 
 body0x1:
 	VMOVUPS     (CX)(AX*4), Z7
 	VSUBPS      4(CX)(AX*4), Z7, Z8
-	VFMADD213PS (BX)(AX*4), Z0, Z8
-	VSUBPS      (DX)(AX*4), Z7, Z9
-	VFMADD213PS (SI)(AX*4), Z0, Z9
+	VFMADD213PS (SI)(AX*4), Z0, Z8
+	VSUBPS      (BX)(AX*4), Z7, Z9
+	VFMADD213PS (DI)(AX*4), Z0, Z9
 	VMAXPS      Z6, Z8, Z8
 	VMINPS      Z2, Z8, Z8
 	VMAXPS      Z6, Z9, Z9
 	VMINPS      Z2, Z9, Z9
-	VSUBPS      (BX)(AX*4), Z8, Z10
-	VMOVUPS     Z8, (BX)(AX*4)
+	VSUBPS      (SI)(AX*4), Z8, Z10
+	VMOVUPS     Z8, (SI)(AX*4)
 	VFMADD213PS Z8, Z1, Z10
-	VSUBPS      (SI)(AX*4), Z9, Z8
-	VMOVUPS     Z9, (SI)(AX*4)
+	VSUBPS      (DI)(AX*4), Z9, Z8
+	VMOVUPS     Z9, (DI)(AX*4)
 	VFMADD213PS Z9, Z1, Z8
-	VMOVUPS     (DI)(AX*4), Z9
+	VMOVUPS     (R8)(AX*4), Z9
 	VSUBPS      Z8, Z9, Z9
-	VMOVUPS     Z8, (DI)(AX*4)
+	VMOVUPS     Z8, (R8)(AX*4)
 	VALIGND     $0x0f, Z5, Z10, Z5
 	VSUBPS      Z10, Z5, Z5
 	VADDPS      Z5, Z9, Z8
 	VMOVUPS     Z10, Z5
-	VMOVUPS     (R8)(AX*4), Z9
+	VMOVUPS     (R9)(AX*4), Z9
 	VSUBPS      Z7, Z9, Z9
 	VFMADD231PS Z4, Z8, Z9
 	VFMADD231PS Z9, Z3, Z7
@@ -1817,46 +3615,52 @@ body0x1:
 	ADDQ        $0x10, AX
 
 test0x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body0x1
 	JMP  done
 
 not0:
-	CMPQ         R12, $0x09
+	CMPQ         CX, $0x09
 	JNE          not9
 	VXORPS       Z5, Z5, Z5
-	MOVQ         R13, R9
-	ANDQ         $-64, R9
-	MOVQ         $0x00000000bf000000, R10
-	VMOVQ        R10, X6
+	MOVQ         DX, CX
+	ANDQ         $-64, CX
+	MOVQ         $0x00000000bf000000, BX
+	VMOVQ        BX, X6
 	VBROADCASTSS X6, Z6
-	MOVQ         $0x000000003fc00000, R10
-	VMOVQ        R10, X7
+	MOVQ         $0x000000003fc00000, BX
+	VMOVQ        BX, X7
 	VBROADCASTSS X7, Z7
 	VBROADCASTSS floor+104(FP), Z8
+	MOVQ         u+16(FP), BX
+	MOVQ         below+24(FP), SI
+	MOVQ         right+32(FP), DI
+	MOVQ         down+40(FP), R8
+	MOVQ         above+48(FP), R9
+	MOVQ         data+56(FP), R10
 	JMP          test9x4
 
 body9x4:
-	VMOVUPS     (CX)(AX*4), Z9
-	VMOVUPS     64(CX)(AX*4), Z10
-	VMOVUPS     128(CX)(AX*4), Z11
-	VMOVUPS     192(CX)(AX*4), Z12
-	VSUBPS      4(CX)(AX*4), Z9, Z13
-	VSUBPS      68(CX)(AX*4), Z10, Z14
-	VSUBPS      132(CX)(AX*4), Z11, Z15
-	VSUBPS      196(CX)(AX*4), Z12, Z16
-	VFMADD213PS (BX)(AX*4), Z0, Z13
-	VFMADD213PS 64(BX)(AX*4), Z0, Z14
-	VFMADD213PS 128(BX)(AX*4), Z0, Z15
-	VFMADD213PS 192(BX)(AX*4), Z0, Z16
-	VSUBPS      (DX)(AX*4), Z9, Z17
-	VSUBPS      64(DX)(AX*4), Z10, Z18
-	VSUBPS      128(DX)(AX*4), Z11, Z19
-	VSUBPS      192(DX)(AX*4), Z12, Z20
-	VFMADD213PS (SI)(AX*4), Z0, Z17
-	VFMADD213PS 64(SI)(AX*4), Z0, Z18
-	VFMADD213PS 128(SI)(AX*4), Z0, Z19
-	VFMADD213PS 192(SI)(AX*4), Z0, Z20
+	VMOVUPS     (BX)(AX*4), Z9
+	VMOVUPS     64(BX)(AX*4), Z10
+	VMOVUPS     128(BX)(AX*4), Z11
+	VMOVUPS     192(BX)(AX*4), Z12
+	VSUBPS      4(BX)(AX*4), Z9, Z13
+	VSUBPS      68(BX)(AX*4), Z10, Z14
+	VSUBPS      132(BX)(AX*4), Z11, Z15
+	VSUBPS      196(BX)(AX*4), Z12, Z16
+	VFMADD213PS (DI)(AX*4), Z0, Z13
+	VFMADD213PS 64(DI)(AX*4), Z0, Z14
+	VFMADD213PS 128(DI)(AX*4), Z0, Z15
+	VFMADD213PS 192(DI)(AX*4), Z0, Z16
+	VSUBPS      (SI)(AX*4), Z9, Z17
+	VSUBPS      64(SI)(AX*4), Z10, Z18
+	VSUBPS      128(SI)(AX*4), Z11, Z19
+	VSUBPS      192(SI)(AX*4), Z12, Z20
+	VFMADD213PS (R8)(AX*4), Z0, Z17
+	VFMADD213PS 64(R8)(AX*4), Z0, Z18
+	VFMADD213PS 128(R8)(AX*4), Z0, Z19
+	VFMADD213PS 192(R8)(AX*4), Z0, Z20
 	VMULPS      Z13, Z13, Z21
 	VMULPS      Z14, Z14, Z22
 	VMULPS      Z15, Z15, Z23
@@ -1897,42 +3701,42 @@ body9x4:
 	VMULPS      Z22, Z18, Z18
 	VMULPS      Z23, Z19, Z19
 	VMULPS      Z24, Z20, Z20
-	VSUBPS      (BX)(AX*4), Z13, Z21
-	VSUBPS      64(BX)(AX*4), Z14, Z22
-	VSUBPS      128(BX)(AX*4), Z15, Z23
-	VSUBPS      192(BX)(AX*4), Z16, Z24
-	VMOVUPS     Z13, (BX)(AX*4)
-	VMOVUPS     Z14, 64(BX)(AX*4)
-	VMOVUPS     Z15, 128(BX)(AX*4)
-	VMOVUPS     Z16, 192(BX)(AX*4)
-	VFMADD213PS Z13, Z1, Z21
-	VFMADD213PS Z14, Z1, Z22
-	VFMADD213PS Z15, Z1, Z23
-	VFMADD213PS Z16, Z1, Z24
-	VSUBPS      (SI)(AX*4), Z17, Z13
-	VSUBPS      64(SI)(AX*4), Z18, Z14
-	VSUBPS      128(SI)(AX*4), Z19, Z15
-	VSUBPS      192(SI)(AX*4), Z20, Z16
-	VMOVUPS     Z17, (SI)(AX*4)
-	VMOVUPS     Z18, 64(SI)(AX*4)
-	VMOVUPS     Z19, 128(SI)(AX*4)
-	VMOVUPS     Z20, 192(SI)(AX*4)
-	VFMADD213PS Z17, Z1, Z13
-	VFMADD213PS Z18, Z1, Z14
-	VFMADD213PS Z19, Z1, Z15
-	VFMADD213PS Z20, Z1, Z16
-	VMOVUPS     (DI)(AX*4), Z17
-	VMOVUPS     64(DI)(AX*4), Z18
-	VMOVUPS     128(DI)(AX*4), Z19
-	VMOVUPS     192(DI)(AX*4), Z20
-	VSUBPS      Z13, Z17, Z17
-	VSUBPS      Z14, Z18, Z18
-	VSUBPS      Z15, Z19, Z19
-	VSUBPS      Z16, Z20, Z20
+	VSUBPS      (DI)(AX*4), Z13, Z21
+	VSUBPS      64(DI)(AX*4), Z14, Z22
+	VSUBPS      128(DI)(AX*4), Z15, Z23
+	VSUBPS      192(DI)(AX*4), Z16, Z24
 	VMOVUPS     Z13, (DI)(AX*4)
 	VMOVUPS     Z14, 64(DI)(AX*4)
 	VMOVUPS     Z15, 128(DI)(AX*4)
 	VMOVUPS     Z16, 192(DI)(AX*4)
+	VFMADD213PS Z13, Z1, Z21
+	VFMADD213PS Z14, Z1, Z22
+	VFMADD213PS Z15, Z1, Z23
+	VFMADD213PS Z16, Z1, Z24
+	VSUBPS      (R8)(AX*4), Z17, Z13
+	VSUBPS      64(R8)(AX*4), Z18, Z14
+	VSUBPS      128(R8)(AX*4), Z19, Z15
+	VSUBPS      192(R8)(AX*4), Z20, Z16
+	VMOVUPS     Z17, (R8)(AX*4)
+	VMOVUPS     Z18, 64(R8)(AX*4)
+	VMOVUPS     Z19, 128(R8)(AX*4)
+	VMOVUPS     Z20, 192(R8)(AX*4)
+	VFMADD213PS Z17, Z1, Z13
+	VFMADD213PS Z18, Z1, Z14
+	VFMADD213PS Z19, Z1, Z15
+	VFMADD213PS Z20, Z1, Z16
+	VMOVUPS     (R9)(AX*4), Z17
+	VMOVUPS     64(R9)(AX*4), Z18
+	VMOVUPS     128(R9)(AX*4), Z19
+	VMOVUPS     192(R9)(AX*4), Z20
+	VSUBPS      Z13, Z17, Z17
+	VSUBPS      Z14, Z18, Z18
+	VSUBPS      Z15, Z19, Z19
+	VSUBPS      Z16, Z20, Z20
+	VMOVUPS     Z13, (R9)(AX*4)
+	VMOVUPS     Z14, 64(R9)(AX*4)
+	VMOVUPS     Z15, 128(R9)(AX*4)
+	VMOVUPS     Z16, 192(R9)(AX*4)
 	VALIGND     $0x0f, Z5, Z21, Z5
 	VALIGND     $0x0f, Z21, Z22, Z13
 	VALIGND     $0x0f, Z22, Z23, Z14
@@ -1950,10 +3754,10 @@ body9x4:
 	VMULPS      Z4, Z13, Z13
 	VMULPS      Z4, Z14, Z14
 	VMULPS      Z4, Z15, Z15
-	VSUBPS      (R8)(AX*4), Z16, Z16
-	VSUBPS      64(R8)(AX*4), Z13, Z13
-	VSUBPS      128(R8)(AX*4), Z14, Z14
-	VSUBPS      192(R8)(AX*4), Z15, Z15
+	VSUBPS      (R10)(AX*4), Z16, Z16
+	VSUBPS      64(R10)(AX*4), Z13, Z13
+	VSUBPS      128(R10)(AX*4), Z14, Z14
+	VSUBPS      192(R10)(AX*4), Z15, Z15
 	VFMADD231PS Z16, Z3, Z9
 	VFMADD231PS Z13, Z3, Z10
 	VFMADD231PS Z14, Z3, Z11
@@ -1962,30 +3766,36 @@ body9x4:
 	VMAXPS      Z8, Z10, Z10
 	VMAXPS      Z8, Z11, Z11
 	VMAXPS      Z8, Z12, Z12
-	VMOVUPS     Z9, (CX)(AX*4)
-	VMOVUPS     Z10, 64(CX)(AX*4)
-	VMOVUPS     Z11, 128(CX)(AX*4)
-	VMOVUPS     Z12, 192(CX)(AX*4)
+	VMOVUPS     Z9, (BX)(AX*4)
+	VMOVUPS     Z10, 64(BX)(AX*4)
+	VMOVUPS     Z11, 128(BX)(AX*4)
+	VMOVUPS     Z12, 192(BX)(AX*4)
 	ADDQ        $0x40, AX
 
 test9x4:
-	CMPQ         AX, R9
+	CMPQ         AX, CX
 	JL           body9x4
-	MOVQ         $0x00000000bf000000, R9
-	VMOVQ        R9, X6
+	MOVQ         $0x00000000bf000000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSS X6, Z6
-	MOVQ         $0x000000003fc00000, R9
-	VMOVQ        R9, X7
+	MOVQ         $0x000000003fc00000, CX
+	VMOVQ        CX, X7
 	VBROADCASTSS X7, Z7
 	VBROADCASTSS floor+104(FP), Z8
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
 	JMP          test9x1
 
 body9x1:
 	VMOVUPS     (CX)(AX*4), Z9
 	VSUBPS      4(CX)(AX*4), Z9, Z10
-	VFMADD213PS (BX)(AX*4), Z0, Z10
-	VSUBPS      (DX)(AX*4), Z9, Z11
-	VFMADD213PS (SI)(AX*4), Z0, Z11
+	VFMADD213PS (SI)(AX*4), Z0, Z10
+	VSUBPS      (BX)(AX*4), Z9, Z11
+	VFMADD213PS (DI)(AX*4), Z0, Z11
 	VMULPS      Z10, Z10, Z12
 	VFMADD231PS Z11, Z11, Z12
 	VMAXPS      Z2, Z12, Z12
@@ -1996,64 +3806,70 @@ body9x1:
 	VMULPS      Z12, Z13, Z12
 	VMULPS      Z12, Z10, Z10
 	VMULPS      Z12, Z11, Z11
-	VSUBPS      (BX)(AX*4), Z10, Z12
-	VMOVUPS     Z10, (BX)(AX*4)
+	VSUBPS      (SI)(AX*4), Z10, Z12
+	VMOVUPS     Z10, (SI)(AX*4)
 	VFMADD213PS Z10, Z1, Z12
-	VSUBPS      (SI)(AX*4), Z11, Z10
-	VMOVUPS     Z11, (SI)(AX*4)
+	VSUBPS      (DI)(AX*4), Z11, Z10
+	VMOVUPS     Z11, (DI)(AX*4)
 	VFMADD213PS Z11, Z1, Z10
-	VMOVUPS     (DI)(AX*4), Z11
+	VMOVUPS     (R8)(AX*4), Z11
 	VSUBPS      Z10, Z11, Z11
-	VMOVUPS     Z10, (DI)(AX*4)
+	VMOVUPS     Z10, (R8)(AX*4)
 	VALIGND     $0x0f, Z5, Z12, Z5
 	VSUBPS      Z12, Z5, Z5
 	VADDPS      Z5, Z11, Z10
 	VMOVUPS     Z12, Z5
 	VMULPS      Z4, Z10, Z10
-	VSUBPS      (R8)(AX*4), Z10, Z10
+	VSUBPS      (R9)(AX*4), Z10, Z10
 	VFMADD231PS Z10, Z3, Z9
 	VMAXPS      Z8, Z9, Z9
 	VMOVUPS     Z9, (CX)(AX*4)
 	ADDQ        $0x10, AX
 
 test9x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body9x1
 	JMP  done
 
 not9:
-	CMPQ         R12, $0x08
+	CMPQ         CX, $0x08
 	JNE          not8
 	VXORPS       Z5, Z5, Z5
-	MOVQ         R13, R9
-	ANDQ         $-64, R9
-	MOVQ         $0x00000000bf800000, R10
-	VMOVQ        R10, X6
+	MOVQ         DX, CX
+	ANDQ         $-64, CX
+	MOVQ         $0x00000000bf800000, BX
+	VMOVQ        BX, X6
 	VBROADCASTSS X6, Z6
 	VBROADCASTSS floor+104(FP), Z7
+	MOVQ         u+16(FP), BX
+	MOVQ         below+24(FP), SI
+	MOVQ         right+32(FP), DI
+	MOVQ         down+40(FP), R8
+	MOVQ         above+48(FP), R9
+	MOVQ         data+56(FP), R10
 	JMP          test8x4
 
 body8x4:
-	VMOVUPS     (CX)(AX*4), Z8
-	VMOVUPS     64(CX)(AX*4), Z9
-	VMOVUPS     128(CX)(AX*4), Z10
-	VMOVUPS     192(CX)(AX*4), Z11
-	VSUBPS      4(CX)(AX*4), Z8, Z12
-	VSUBPS      68(CX)(AX*4), Z9, Z13
-	VSUBPS      132(CX)(AX*4), Z10, Z14
-	VSUBPS      196(CX)(AX*4), Z11, Z15
-	VFMADD213PS (BX)(AX*4), Z0, Z12
-	VFMADD213PS 64(BX)(AX*4), Z0, Z13
-	VFMADD213PS 128(BX)(AX*4), Z0, Z14
-	VFMADD213PS 192(BX)(AX*4), Z0, Z15
-	VSUBPS      (DX)(AX*4), Z8, Z16
-	VSUBPS      64(DX)(AX*4), Z9, Z17
-	VSUBPS      128(DX)(AX*4), Z10, Z18
-	VSUBPS      192(DX)(AX*4), Z11, Z19
-	VFMADD213PS (SI)(AX*4), Z0, Z16
-	VFMADD213PS 64(SI)(AX*4), Z0, Z17
-	VFMADD213PS 128(SI)(AX*4), Z0, Z18
-	VFMADD213PS 192(SI)(AX*4), Z0, Z19
+	VMOVUPS     (BX)(AX*4), Z8
+	VMOVUPS     64(BX)(AX*4), Z9
+	VMOVUPS     128(BX)(AX*4), Z10
+	VMOVUPS     192(BX)(AX*4), Z11
+	VSUBPS      4(BX)(AX*4), Z8, Z12
+	VSUBPS      68(BX)(AX*4), Z9, Z13
+	VSUBPS      132(BX)(AX*4), Z10, Z14
+	VSUBPS      196(BX)(AX*4), Z11, Z15
+	VFMADD213PS (DI)(AX*4), Z0, Z12
+	VFMADD213PS 64(DI)(AX*4), Z0, Z13
+	VFMADD213PS 128(DI)(AX*4), Z0, Z14
+	VFMADD213PS 192(DI)(AX*4), Z0, Z15
+	VSUBPS      (SI)(AX*4), Z8, Z16
+	VSUBPS      64(SI)(AX*4), Z9, Z17
+	VSUBPS      128(SI)(AX*4), Z10, Z18
+	VSUBPS      192(SI)(AX*4), Z11, Z19
+	VFMADD213PS (R8)(AX*4), Z0, Z16
+	VFMADD213PS 64(R8)(AX*4), Z0, Z17
+	VFMADD213PS 128(R8)(AX*4), Z0, Z18
+	VFMADD213PS 192(R8)(AX*4), Z0, Z19
 	VMAXPS      Z6, Z12, Z12
 	VMAXPS      Z6, Z13, Z13
 	VMAXPS      Z6, Z14, Z14
@@ -2070,42 +3886,42 @@ body8x4:
 	VMINPS      Z2, Z17, Z17
 	VMINPS      Z2, Z18, Z18
 	VMINPS      Z2, Z19, Z19
-	VSUBPS      (BX)(AX*4), Z12, Z20
-	VSUBPS      64(BX)(AX*4), Z13, Z21
-	VSUBPS      128(BX)(AX*4), Z14, Z22
-	VSUBPS      192(BX)(AX*4), Z15, Z23
-	VMOVUPS     Z12, (BX)(AX*4)
-	VMOVUPS     Z13, 64(BX)(AX*4)
-	VMOVUPS     Z14, 128(BX)(AX*4)
-	VMOVUPS     Z15, 192(BX)(AX*4)
-	VFMADD213PS Z12, Z1, Z20
-	VFMADD213PS Z13, Z1, Z21
-	VFMADD213PS Z14, Z1, Z22
-	VFMADD213PS Z15, Z1, Z23
-	VSUBPS      (SI)(AX*4), Z16, Z12
-	VSUBPS      64(SI)(AX*4), Z17, Z13
-	VSUBPS      128(SI)(AX*4), Z18, Z14
-	VSUBPS      192(SI)(AX*4), Z19, Z15
-	VMOVUPS     Z16, (SI)(AX*4)
-	VMOVUPS     Z17, 64(SI)(AX*4)
-	VMOVUPS     Z18, 128(SI)(AX*4)
-	VMOVUPS     Z19, 192(SI)(AX*4)
-	VFMADD213PS Z16, Z1, Z12
-	VFMADD213PS Z17, Z1, Z13
-	VFMADD213PS Z18, Z1, Z14
-	VFMADD213PS Z19, Z1, Z15
-	VMOVUPS     (DI)(AX*4), Z16
-	VMOVUPS     64(DI)(AX*4), Z17
-	VMOVUPS     128(DI)(AX*4), Z18
-	VMOVUPS     192(DI)(AX*4), Z19
-	VSUBPS      Z12, Z16, Z16
-	VSUBPS      Z13, Z17, Z17
-	VSUBPS      Z14, Z18, Z18
-	VSUBPS      Z15, Z19, Z19
+	VSUBPS      (DI)(AX*4), Z12, Z20
+	VSUBPS      64(DI)(AX*4), Z13, Z21
+	VSUBPS      128(DI)(AX*4), Z14, Z22
+	VSUBPS      192(DI)(AX*4), Z15, Z23
 	VMOVUPS     Z12, (DI)(AX*4)
 	VMOVUPS     Z13, 64(DI)(AX*4)
 	VMOVUPS     Z14, 128(DI)(AX*4)
 	VMOVUPS     Z15, 192(DI)(AX*4)
+	VFMADD213PS Z12, Z1, Z20
+	VFMADD213PS Z13, Z1, Z21
+	VFMADD213PS Z14, Z1, Z22
+	VFMADD213PS Z15, Z1, Z23
+	VSUBPS      (R8)(AX*4), Z16, Z12
+	VSUBPS      64(R8)(AX*4), Z17, Z13
+	VSUBPS      128(R8)(AX*4), Z18, Z14
+	VSUBPS      192(R8)(AX*4), Z19, Z15
+	VMOVUPS     Z16, (R8)(AX*4)
+	VMOVUPS     Z17, 64(R8)(AX*4)
+	VMOVUPS     Z18, 128(R8)(AX*4)
+	VMOVUPS     Z19, 192(R8)(AX*4)
+	VFMADD213PS Z16, Z1, Z12
+	VFMADD213PS Z17, Z1, Z13
+	VFMADD213PS Z18, Z1, Z14
+	VFMADD213PS Z19, Z1, Z15
+	VMOVUPS     (R9)(AX*4), Z16
+	VMOVUPS     64(R9)(AX*4), Z17
+	VMOVUPS     128(R9)(AX*4), Z18
+	VMOVUPS     192(R9)(AX*4), Z19
+	VSUBPS      Z12, Z16, Z16
+	VSUBPS      Z13, Z17, Z17
+	VSUBPS      Z14, Z18, Z18
+	VSUBPS      Z15, Z19, Z19
+	VMOVUPS     Z12, (R9)(AX*4)
+	VMOVUPS     Z13, 64(R9)(AX*4)
+	VMOVUPS     Z14, 128(R9)(AX*4)
+	VMOVUPS     Z15, 192(R9)(AX*4)
 	VALIGND     $0x0f, Z5, Z20, Z5
 	VALIGND     $0x0f, Z20, Z21, Z12
 	VALIGND     $0x0f, Z21, Z22, Z13
@@ -2123,10 +3939,10 @@ body8x4:
 	VMULPS      Z4, Z12, Z12
 	VMULPS      Z4, Z13, Z13
 	VMULPS      Z4, Z14, Z14
-	VSUBPS      (R8)(AX*4), Z15, Z15
-	VSUBPS      64(R8)(AX*4), Z12, Z12
-	VSUBPS      128(R8)(AX*4), Z13, Z13
-	VSUBPS      192(R8)(AX*4), Z14, Z14
+	VSUBPS      (R10)(AX*4), Z15, Z15
+	VSUBPS      64(R10)(AX*4), Z12, Z12
+	VSUBPS      128(R10)(AX*4), Z13, Z13
+	VSUBPS      192(R10)(AX*4), Z14, Z14
 	VFMADD231PS Z15, Z3, Z8
 	VFMADD231PS Z12, Z3, Z9
 	VFMADD231PS Z13, Z3, Z10
@@ -2135,78 +3951,93 @@ body8x4:
 	VMAXPS      Z7, Z9, Z9
 	VMAXPS      Z7, Z10, Z10
 	VMAXPS      Z7, Z11, Z11
-	VMOVUPS     Z8, (CX)(AX*4)
-	VMOVUPS     Z9, 64(CX)(AX*4)
-	VMOVUPS     Z10, 128(CX)(AX*4)
-	VMOVUPS     Z11, 192(CX)(AX*4)
+	VMOVUPS     Z8, (BX)(AX*4)
+	VMOVUPS     Z9, 64(BX)(AX*4)
+	VMOVUPS     Z10, 128(BX)(AX*4)
+	VMOVUPS     Z11, 192(BX)(AX*4)
 	ADDQ        $0x40, AX
 
 test8x4:
-	CMPQ         AX, R9
+	CMPQ         AX, CX
 	JL           body8x4
-	MOVQ         $0x00000000bf800000, R9
-	VMOVQ        R9, X6
+	MOVQ         $0x00000000bf800000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSS X6, Z6
 	VBROADCASTSS floor+104(FP), Z7
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
 	JMP          test8x1
 
 body8x1:
 	VMOVUPS     (CX)(AX*4), Z8
 	VSUBPS      4(CX)(AX*4), Z8, Z9
-	VFMADD213PS (BX)(AX*4), Z0, Z9
-	VSUBPS      (DX)(AX*4), Z8, Z10
-	VFMADD213PS (SI)(AX*4), Z0, Z10
+	VFMADD213PS (SI)(AX*4), Z0, Z9
+	VSUBPS      (BX)(AX*4), Z8, Z10
+	VFMADD213PS (DI)(AX*4), Z0, Z10
 	VMAXPS      Z6, Z9, Z9
 	VMINPS      Z2, Z9, Z9
 	VMAXPS      Z6, Z10, Z10
 	VMINPS      Z2, Z10, Z10
-	VSUBPS      (BX)(AX*4), Z9, Z11
-	VMOVUPS     Z9, (BX)(AX*4)
+	VSUBPS      (SI)(AX*4), Z9, Z11
+	VMOVUPS     Z9, (SI)(AX*4)
 	VFMADD213PS Z9, Z1, Z11
-	VSUBPS      (SI)(AX*4), Z10, Z9
-	VMOVUPS     Z10, (SI)(AX*4)
+	VSUBPS      (DI)(AX*4), Z10, Z9
+	VMOVUPS     Z10, (DI)(AX*4)
 	VFMADD213PS Z10, Z1, Z9
-	VMOVUPS     (DI)(AX*4), Z10
+	VMOVUPS     (R8)(AX*4), Z10
 	VSUBPS      Z9, Z10, Z10
-	VMOVUPS     Z9, (DI)(AX*4)
+	VMOVUPS     Z9, (R8)(AX*4)
 	VALIGND     $0x0f, Z5, Z11, Z5
 	VSUBPS      Z11, Z5, Z5
 	VADDPS      Z5, Z10, Z9
 	VMOVUPS     Z11, Z5
 	VMULPS      Z4, Z9, Z9
-	VSUBPS      (R8)(AX*4), Z9, Z9
+	VSUBPS      (R9)(AX*4), Z9, Z9
 	VFMADD231PS Z9, Z3, Z8
 	VMAXPS      Z7, Z8, Z8
 	VMOVUPS     Z8, (CX)(AX*4)
 	ADDQ        $0x10, AX
 
 test8x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body8x1
 	JMP  done
 
 not8:
-	CMPQ         R12, $0x03
+	CMPQ         CX, $0x03
 	JNE          not3
 	VXORPS       Z5, Z5, Z5
-	MOVQ         $0x00000000bf000000, R9
-	VMOVQ        R9, X6
+	MOVQ         $0x00000000bf000000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSS X6, Z6
-	MOVQ         $0x000000003fc00000, R9
-	VMOVQ        R9, X7
+	MOVQ         $0x000000003fc00000, CX
+	VMOVQ        CX, X7
 	VBROADCASTSS X7, Z7
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R10
+	MOVQ         downWeight+80(FP), R11
 	JMP          test3x1
 
 body3x1:
 	VMOVUPS     (CX)(AX*4), Z8
 	VSUBPS      4(CX)(AX*4), Z8, Z9
 	VMOVUPS     (R10)(AX*4), Z10
-	VMULPS      Z10, Z0, Z10
-	VFMADD213PS (BX)(AX*4), Z10, Z9
-	VSUBPS      (DX)(AX*4), Z8, Z10
+	VMULPS      Z0, Z10, Z10
+	VFMADD213PS (SI)(AX*4), Z10, Z9
+	VSUBPS      (BX)(AX*4), Z8, Z10
 	VMOVUPS     (R11)(AX*4), Z11
-	VMULPS      Z11, Z0, Z11
-	VFMADD213PS (SI)(AX*4), Z11, Z10
+	VMULPS      Z0, Z11, Z11
+	VFMADD213PS (DI)(AX*4), Z11, Z10
 	VMULPS      Z9, Z9, Z11
 	VFMADD231PS Z10, Z10, Z11
 	VMAXPS      Z2, Z11, Z11
@@ -2217,20 +4048,20 @@ body3x1:
 	VMULPS      Z11, Z12, Z11
 	VMULPS      Z11, Z9, Z9
 	VMULPS      Z11, Z10, Z10
-	VSUBPS      (BX)(AX*4), Z9, Z11
-	VMOVUPS     Z9, (BX)(AX*4)
+	VSUBPS      (SI)(AX*4), Z9, Z11
+	VMOVUPS     Z9, (SI)(AX*4)
 	VFMADD213PS Z9, Z1, Z11
-	VSUBPS      (SI)(AX*4), Z10, Z9
-	VMOVUPS     Z10, (SI)(AX*4)
+	VSUBPS      (DI)(AX*4), Z10, Z9
+	VMOVUPS     Z10, (DI)(AX*4)
 	VFMADD213PS Z10, Z1, Z9
-	VMOVUPS     (DI)(AX*4), Z10
+	VMOVUPS     (R8)(AX*4), Z10
 	VSUBPS      Z9, Z10, Z10
-	VMOVUPS     Z9, (DI)(AX*4)
+	VMOVUPS     Z9, (R8)(AX*4)
 	VALIGND     $0x0f, Z5, Z11, Z5
 	VSUBPS      Z11, Z5, Z5
 	VADDPS      Z5, Z10, Z9
 	VMOVUPS     Z11, Z5
-	VMOVUPS     (R8)(AX*4), Z10
+	VMOVUPS     (R9)(AX*4), Z10
 	VSUBPS      Z8, Z10, Z10
 	VFMADD231PS Z4, Z9, Z10
 	VFMADD231PS Z10, Z3, Z8
@@ -2238,47 +4069,56 @@ body3x1:
 	ADDQ        $0x10, AX
 
 test3x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body3x1
 	JMP  done
 
 not3:
-	CMPQ         R12, $0x02
+	CMPQ         CX, $0x02
 	JNE          not2
 	VXORPS       Z5, Z5, Z5
-	MOVQ         $0x00000000bf800000, R9
-	VMOVQ        R9, X6
+	MOVQ         $0x00000000bf800000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSS X6, Z6
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R10
+	MOVQ         downWeight+80(FP), R11
 	JMP          test2x1
 
 body2x1:
 	VMOVUPS     (CX)(AX*4), Z7
 	VSUBPS      4(CX)(AX*4), Z7, Z8
 	VMOVUPS     (R10)(AX*4), Z9
-	VMULPS      Z9, Z0, Z9
-	VFMADD213PS (BX)(AX*4), Z9, Z8
-	VSUBPS      (DX)(AX*4), Z7, Z9
+	VMULPS      Z0, Z9, Z9
+	VFMADD213PS (SI)(AX*4), Z9, Z8
+	VSUBPS      (BX)(AX*4), Z7, Z9
 	VMOVUPS     (R11)(AX*4), Z10
-	VMULPS      Z10, Z0, Z10
-	VFMADD213PS (SI)(AX*4), Z10, Z9
+	VMULPS      Z0, Z10, Z10
+	VFMADD213PS (DI)(AX*4), Z10, Z9
 	VMAXPS      Z6, Z8, Z8
 	VMINPS      Z2, Z8, Z8
 	VMAXPS      Z6, Z9, Z9
 	VMINPS      Z2, Z9, Z9
-	VSUBPS      (BX)(AX*4), Z8, Z10
-	VMOVUPS     Z8, (BX)(AX*4)
+	VSUBPS      (SI)(AX*4), Z8, Z10
+	VMOVUPS     Z8, (SI)(AX*4)
 	VFMADD213PS Z8, Z1, Z10
-	VSUBPS      (SI)(AX*4), Z9, Z8
-	VMOVUPS     Z9, (SI)(AX*4)
+	VSUBPS      (DI)(AX*4), Z9, Z8
+	VMOVUPS     Z9, (DI)(AX*4)
 	VFMADD213PS Z9, Z1, Z8
-	VMOVUPS     (DI)(AX*4), Z9
+	VMOVUPS     (R8)(AX*4), Z9
 	VSUBPS      Z8, Z9, Z9
-	VMOVUPS     Z8, (DI)(AX*4)
+	VMOVUPS     Z8, (R8)(AX*4)
 	VALIGND     $0x0f, Z5, Z10, Z5
 	VSUBPS      Z10, Z5, Z5
 	VADDPS      Z5, Z9, Z8
 	VMOVUPS     Z10, Z5
-	VMOVUPS     (R8)(AX*4), Z9
+	VMOVUPS     (R9)(AX*4), Z9
 	VSUBPS      Z7, Z9, Z9
 	VFMADD231PS Z4, Z8, Z9
 	VFMADD231PS Z9, Z3, Z7
@@ -2286,33 +4126,42 @@ body2x1:
 	ADDQ        $0x10, AX
 
 test2x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body2x1
 	JMP  done
 
 not2:
-	CMPQ         R12, $0x0b
+	CMPQ         CX, $0x0b
 	JNE          not11
 	VXORPS       Z5, Z5, Z5
-	MOVQ         $0x00000000bf000000, R12
-	VMOVQ        R12, X6
+	MOVQ         $0x00000000bf000000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSS X6, Z6
-	MOVQ         $0x000000003fc00000, R12
-	VMOVQ        R12, X7
+	MOVQ         $0x000000003fc00000, CX
+	VMOVQ        CX, X7
 	VBROADCASTSS X7, Z7
 	VBROADCASTSS floor+104(FP), Z8
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
 	JMP          test11x1
 
 body11x1:
 	VMOVUPS     (CX)(AX*4), Z9
 	VSUBPS      4(CX)(AX*4), Z9, Z10
-	VMOVUPS     (R10)(AX*4), Z11
-	VMULPS      Z11, Z0, Z11
-	VFMADD213PS (BX)(AX*4), Z11, Z10
-	VSUBPS      (DX)(AX*4), Z9, Z11
-	VMOVUPS     (R11)(AX*4), Z12
-	VMULPS      Z12, Z0, Z12
-	VFMADD213PS (SI)(AX*4), Z12, Z11
+	VMOVUPS     (R11)(AX*4), Z11
+	VMULPS      Z0, Z11, Z11
+	VFMADD213PS (SI)(AX*4), Z11, Z10
+	VSUBPS      (BX)(AX*4), Z9, Z11
+	VMOVUPS     (R12)(AX*4), Z12
+	VMULPS      Z0, Z12, Z12
+	VFMADD213PS (DI)(AX*4), Z12, Z11
 	VMULPS      Z10, Z10, Z12
 	VFMADD231PS Z11, Z11, Z12
 	VMAXPS      Z2, Z12, Z12
@@ -2323,112 +4172,130 @@ body11x1:
 	VMULPS      Z12, Z13, Z12
 	VMULPS      Z12, Z10, Z10
 	VMULPS      Z12, Z11, Z11
-	VSUBPS      (BX)(AX*4), Z10, Z12
-	VMOVUPS     Z10, (BX)(AX*4)
+	VSUBPS      (SI)(AX*4), Z10, Z12
+	VMOVUPS     Z10, (SI)(AX*4)
 	VFMADD213PS Z10, Z1, Z12
-	VSUBPS      (SI)(AX*4), Z11, Z10
-	VMOVUPS     Z11, (SI)(AX*4)
+	VSUBPS      (DI)(AX*4), Z11, Z10
+	VMOVUPS     Z11, (DI)(AX*4)
 	VFMADD213PS Z11, Z1, Z10
-	VMOVUPS     (DI)(AX*4), Z11
+	VMOVUPS     (R8)(AX*4), Z11
 	VSUBPS      Z10, Z11, Z11
-	VMOVUPS     Z10, (DI)(AX*4)
+	VMOVUPS     Z10, (R8)(AX*4)
 	VALIGND     $0x0f, Z5, Z12, Z5
 	VSUBPS      Z12, Z5, Z5
 	VADDPS      Z5, Z11, Z10
 	VMOVUPS     Z12, Z5
-	VMOVUPS     (R9)(AX*4), Z11
-	VMULPS      Z11, Z3, Z11
+	VMOVUPS     (R10)(AX*4), Z11
+	VMULPS      Z3, Z11, Z11
 	VMULPS      Z4, Z10, Z10
-	VSUBPS      (R8)(AX*4), Z10, Z10
+	VSUBPS      (R9)(AX*4), Z10, Z10
 	VFMADD231PS Z10, Z11, Z9
 	VMAXPS      Z8, Z9, Z9
 	VMOVUPS     Z9, (CX)(AX*4)
 	ADDQ        $0x10, AX
 
 test11x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body11x1
 	JMP  done
 
 not11:
-	CMPQ         R12, $0x0a
+	CMPQ         CX, $0x0a
 	JNE          not10
 	VXORPS       Z5, Z5, Z5
-	MOVQ         $0x00000000bf800000, R12
-	VMOVQ        R12, X6
+	MOVQ         $0x00000000bf800000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSS X6, Z6
 	VBROADCASTSS floor+104(FP), Z7
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
 	JMP          test10x1
 
 body10x1:
 	VMOVUPS     (CX)(AX*4), Z8
 	VSUBPS      4(CX)(AX*4), Z8, Z9
-	VMOVUPS     (R10)(AX*4), Z10
-	VMULPS      Z10, Z0, Z10
-	VFMADD213PS (BX)(AX*4), Z10, Z9
-	VSUBPS      (DX)(AX*4), Z8, Z10
-	VMOVUPS     (R11)(AX*4), Z11
-	VMULPS      Z11, Z0, Z11
-	VFMADD213PS (SI)(AX*4), Z11, Z10
+	VMOVUPS     (R11)(AX*4), Z10
+	VMULPS      Z0, Z10, Z10
+	VFMADD213PS (SI)(AX*4), Z10, Z9
+	VSUBPS      (BX)(AX*4), Z8, Z10
+	VMOVUPS     (R12)(AX*4), Z11
+	VMULPS      Z0, Z11, Z11
+	VFMADD213PS (DI)(AX*4), Z11, Z10
 	VMAXPS      Z6, Z9, Z9
 	VMINPS      Z2, Z9, Z9
 	VMAXPS      Z6, Z10, Z10
 	VMINPS      Z2, Z10, Z10
-	VSUBPS      (BX)(AX*4), Z9, Z11
-	VMOVUPS     Z9, (BX)(AX*4)
+	VSUBPS      (SI)(AX*4), Z9, Z11
+	VMOVUPS     Z9, (SI)(AX*4)
 	VFMADD213PS Z9, Z1, Z11
-	VSUBPS      (SI)(AX*4), Z10, Z9
-	VMOVUPS     Z10, (SI)(AX*4)
+	VSUBPS      (DI)(AX*4), Z10, Z9
+	VMOVUPS     Z10, (DI)(AX*4)
 	VFMADD213PS Z10, Z1, Z9
-	VMOVUPS     (DI)(AX*4), Z10
+	VMOVUPS     (R8)(AX*4), Z10
 	VSUBPS      Z9, Z10, Z10
-	VMOVUPS     Z9, (DI)(AX*4)
+	VMOVUPS     Z9, (R8)(AX*4)
 	VALIGND     $0x0f, Z5, Z11, Z5
 	VSUBPS      Z11, Z5, Z5
 	VADDPS      Z5, Z10, Z9
 	VMOVUPS     Z11, Z5
-	VMOVUPS     (R9)(AX*4), Z10
-	VMULPS      Z10, Z3, Z10
+	VMOVUPS     (R10)(AX*4), Z10
+	VMULPS      Z3, Z10, Z10
 	VMULPS      Z4, Z9, Z9
-	VSUBPS      (R8)(AX*4), Z9, Z9
+	VSUBPS      (R9)(AX*4), Z9, Z9
 	VFMADD231PS Z9, Z10, Z8
 	VMAXPS      Z7, Z8, Z8
 	VMOVUPS     Z8, (CX)(AX*4)
 	ADDQ        $0x10, AX
 
 test10x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body10x1
 	JMP  done
 
 not10:
-	CMPQ         R12, $0x07
+	CMPQ         CX, $0x07
 	JNE          not7
 	VXORPS       Z5, Z5, Z5
-	MOVQ         $0x00000000bf000000, R12
-	VMOVQ        R12, X6
+	MOVQ         $0x00000000bf000000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSS X6, Z6
-	MOVQ         $0x000000003fc00000, R12
-	VMOVQ        R12, X7
+	MOVQ         $0x000000003fc00000, CX
+	VMOVQ        CX, X7
 	VBROADCASTSS X7, Z7
-	MOVQ         $0x000000003f000000, R12
-	VMOVQ        R12, X8
+	MOVQ         $0x000000003f000000, CX
+	VMOVQ        CX, X8
 	VBROADCASTSS X8, Z8
-	MOVQ         $0x0000000002081cea, R12
-	VMOVQ        R12, X9
+	MOVQ         $0x0000000002081cea, CX
+	VMOVQ        CX, X9
 	VBROADCASTSS X9, Z9
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
 	JMP          test7x1
 
 body7x1:
 	VMOVUPS     (CX)(AX*4), Z10
 	VSUBPS      4(CX)(AX*4), Z10, Z11
-	VMOVUPS     (R10)(AX*4), Z12
-	VMULPS      Z12, Z0, Z12
-	VFMADD213PS (BX)(AX*4), Z12, Z11
-	VSUBPS      (DX)(AX*4), Z10, Z12
-	VMOVUPS     (R11)(AX*4), Z13
-	VMULPS      Z13, Z0, Z13
-	VFMADD213PS (SI)(AX*4), Z13, Z12
+	VMOVUPS     (R11)(AX*4), Z12
+	VMULPS      Z0, Z12, Z12
+	VFMADD213PS (SI)(AX*4), Z12, Z11
+	VSUBPS      (BX)(AX*4), Z10, Z12
+	VMOVUPS     (R12)(AX*4), Z13
+	VMULPS      Z0, Z13, Z13
+	VFMADD213PS (DI)(AX*4), Z13, Z12
 	VMULPS      Z11, Z11, Z13
 	VFMADD231PS Z12, Z12, Z13
 	VMAXPS      Z2, Z13, Z13
@@ -2439,25 +4306,25 @@ body7x1:
 	VMULPS      Z13, Z14, Z13
 	VMULPS      Z13, Z11, Z11
 	VMULPS      Z13, Z12, Z12
-	VSUBPS      (BX)(AX*4), Z11, Z13
-	VMOVUPS     Z11, (BX)(AX*4)
+	VSUBPS      (SI)(AX*4), Z11, Z13
+	VMOVUPS     Z11, (SI)(AX*4)
 	VFMADD213PS Z11, Z1, Z13
-	VSUBPS      (SI)(AX*4), Z12, Z11
-	VMOVUPS     Z12, (SI)(AX*4)
+	VSUBPS      (DI)(AX*4), Z12, Z11
+	VMOVUPS     Z12, (DI)(AX*4)
 	VFMADD213PS Z12, Z1, Z11
-	VMOVUPS     (DI)(AX*4), Z12
+	VMOVUPS     (R8)(AX*4), Z12
 	VSUBPS      Z11, Z12, Z12
-	VMOVUPS     Z11, (DI)(AX*4)
+	VMOVUPS     Z11, (R8)(AX*4)
 	VALIGND     $0x0f, Z5, Z13, Z5
 	VSUBPS      Z13, Z5, Z5
 	VADDPS      Z5, Z12, Z11
 	VMOVUPS     Z13, Z5
-	VMOVUPS     (R9)(AX*4), Z12
-	VMULPS      Z12, Z3, Z12
+	VMOVUPS     (R10)(AX*4), Z12
+	VMULPS      Z3, Z12, Z12
 	VMULPS      Z4, Z11, Z11
 	VSUBPS      Z2, Z11, Z11
 	VFMADD231PS Z11, Z12, Z10
-	VMULPS      (R8)(AX*4), Z12, Z11
+	VMULPS      (R9)(AX*4), Z12, Z11
 	VMULPS      Z8, Z10, Z12
 	VXORPS      Z13, Z13, Z13
 	VMAXPS      Z13, Z10, Z10
@@ -2473,58 +4340,67 @@ body7x1:
 	ADDQ        $0x10, AX
 
 test7x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body7x1
 	JMP  done
 
 not7:
-	CMPQ         R12, $0x06
+	CMPQ         CX, $0x06
 	JNE          not6
 	VXORPS       Z5, Z5, Z5
-	MOVQ         $0x00000000bf800000, R12
-	VMOVQ        R12, X6
+	MOVQ         $0x00000000bf800000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSS X6, Z6
-	MOVQ         $0x000000003f000000, R12
-	VMOVQ        R12, X7
+	MOVQ         $0x000000003f000000, CX
+	VMOVQ        CX, X7
 	VBROADCASTSS X7, Z7
-	MOVQ         $0x0000000002081cea, R12
-	VMOVQ        R12, X8
+	MOVQ         $0x0000000002081cea, CX
+	VMOVQ        CX, X8
 	VBROADCASTSS X8, Z8
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
 	JMP          test6x1
 
 body6x1:
 	VMOVUPS     (CX)(AX*4), Z9
 	VSUBPS      4(CX)(AX*4), Z9, Z10
-	VMOVUPS     (R10)(AX*4), Z11
-	VMULPS      Z11, Z0, Z11
-	VFMADD213PS (BX)(AX*4), Z11, Z10
-	VSUBPS      (DX)(AX*4), Z9, Z11
-	VMOVUPS     (R11)(AX*4), Z12
-	VMULPS      Z12, Z0, Z12
-	VFMADD213PS (SI)(AX*4), Z12, Z11
+	VMOVUPS     (R11)(AX*4), Z11
+	VMULPS      Z0, Z11, Z11
+	VFMADD213PS (SI)(AX*4), Z11, Z10
+	VSUBPS      (BX)(AX*4), Z9, Z11
+	VMOVUPS     (R12)(AX*4), Z12
+	VMULPS      Z0, Z12, Z12
+	VFMADD213PS (DI)(AX*4), Z12, Z11
 	VMAXPS      Z6, Z10, Z10
 	VMINPS      Z2, Z10, Z10
 	VMAXPS      Z6, Z11, Z11
 	VMINPS      Z2, Z11, Z11
-	VSUBPS      (BX)(AX*4), Z10, Z12
-	VMOVUPS     Z10, (BX)(AX*4)
+	VSUBPS      (SI)(AX*4), Z10, Z12
+	VMOVUPS     Z10, (SI)(AX*4)
 	VFMADD213PS Z10, Z1, Z12
-	VSUBPS      (SI)(AX*4), Z11, Z10
-	VMOVUPS     Z11, (SI)(AX*4)
+	VSUBPS      (DI)(AX*4), Z11, Z10
+	VMOVUPS     Z11, (DI)(AX*4)
 	VFMADD213PS Z11, Z1, Z10
-	VMOVUPS     (DI)(AX*4), Z11
+	VMOVUPS     (R8)(AX*4), Z11
 	VSUBPS      Z10, Z11, Z11
-	VMOVUPS     Z10, (DI)(AX*4)
+	VMOVUPS     Z10, (R8)(AX*4)
 	VALIGND     $0x0f, Z5, Z12, Z5
 	VSUBPS      Z12, Z5, Z5
 	VADDPS      Z5, Z11, Z10
 	VMOVUPS     Z12, Z5
-	VMOVUPS     (R9)(AX*4), Z11
-	VMULPS      Z11, Z3, Z11
+	VMOVUPS     (R10)(AX*4), Z11
+	VMULPS      Z3, Z11, Z11
 	VMULPS      Z4, Z10, Z10
 	VSUBPS      Z2, Z10, Z10
 	VFMADD231PS Z10, Z11, Z9
-	VMULPS      (R8)(AX*4), Z11, Z10
+	VMULPS      (R9)(AX*4), Z11, Z10
 	VMULPS      Z7, Z9, Z11
 	VXORPS      Z12, Z12, Z12
 	VMAXPS      Z12, Z9, Z9
@@ -2540,7 +4416,7 @@ body6x1:
 	ADDQ        $0x10, AX
 
 test6x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body6x1
 	JMP  done
 
@@ -2549,19 +4425,1371 @@ done:
 	VZEROUPPER
 	RET
 
+// func stepVolume32Wide(kind int, n int, u *float32, below *float32, right *float32, down *float32, above *float32, data *float32, metric *float32, rightWeight *float32, downWeight *float32, sigma float32, tau float32, rho float32, gamma float32, floor float32, behind *float32, deep *float32, front *float32, deepWeight *float32, deepSigma float32, beta float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·stepVolume32Wide(SB), NOSPLIT, $8-152
+	VBROADCASTSS sigma+88(FP), Z0
+	VBROADCASTSS gamma+100(FP), Z1
+	MOVQ         $0x000000003f800000, AX
+	VMOVQ        AX, X2
+	VBROADCASTSS X2, Z2
+	XORQ         AX, AX
+	VBROADCASTSS deepSigma+144(FP), Z3
+	VBROADCASTSS beta+148(FP), Z4
+	MOVQ         kind+0(FP), CX
+	MOVQ         n+8(FP), DX
+	VBROADCASTSS tau+92(FP), Z5
+	VBROADCASTSS rho+96(FP), Z6
+	ANDQ         $-17, CX
+	CMPQ         CX, $0x21
+	JNE          not33
+	VXORPS       Z7, Z7, Z7
+	MOVQ         DX, CX
+	ANDQ         $-32, CX
+	MOVQ         kind+0(FP), BX
+	TESTQ        $0x00000010, BX
+	JZ           exact
+	MOVQ         u+16(FP), BX
+	MOVQ         below+24(FP), SI
+	MOVQ         right+32(FP), DI
+	MOVQ         down+40(FP), R8
+	MOVQ         above+48(FP), R9
+	MOVQ         data+56(FP), R10
+	MOVQ         behind+112(FP), R11
+	MOVQ         deep+120(FP), R12
+	MOVQ         front+128(FP), R13
+	JMP          test49x2
+
+body49x2:
+	VMOVUPS     (BX)(AX*4), Z8
+	VMOVUPS     64(BX)(AX*4), Z9
+	VSUBPS      4(BX)(AX*4), Z8, Z10
+	VSUBPS      68(BX)(AX*4), Z9, Z11
+	VFMADD213PS (DI)(AX*4), Z0, Z10
+	VFMADD213PS 64(DI)(AX*4), Z0, Z11
+	VSUBPS      (SI)(AX*4), Z8, Z12
+	VSUBPS      64(SI)(AX*4), Z9, Z13
+	VFMADD213PS (R8)(AX*4), Z0, Z12
+	VFMADD213PS 64(R8)(AX*4), Z0, Z13
+	VMOVUPS     (R12)(AX*4), Z14
+	VMOVUPS     64(R12)(AX*4), Z15
+	VSUBPS      (R11)(AX*4), Z8, Z16
+	VSUBPS      64(R11)(AX*4), Z9, Z17
+	VFMADD231PS Z3, Z16, Z14
+	VFMADD231PS Z3, Z17, Z15
+	VMULPS      Z10, Z10, Z16
+	VMULPS      Z11, Z11, Z17
+	VFMADD231PS Z12, Z12, Z16
+	VFMADD231PS Z13, Z13, Z17
+	VFMADD231PS Z14, Z14, Z16
+	VFMADD231PS Z15, Z15, Z17
+	VMAXPS      Z2, Z16, Z16
+	VMAXPS      Z2, Z17, Z17
+	VRSQRT14PS  Z16, Z16
+	VRSQRT14PS  Z17, Z17
+	VMULPS      Z16, Z10, Z10
+	VMULPS      Z17, Z11, Z11
+	VMULPS      Z16, Z12, Z12
+	VMULPS      Z17, Z13, Z13
+	VMULPS      Z16, Z14, Z14
+	VMULPS      Z17, Z15, Z15
+	VSUBPS      (DI)(AX*4), Z10, Z16
+	VSUBPS      64(DI)(AX*4), Z11, Z17
+	VMOVUPS     Z10, (DI)(AX*4)
+	VMOVUPS     Z11, 64(DI)(AX*4)
+	VFMADD213PS Z10, Z1, Z16
+	VFMADD213PS Z11, Z1, Z17
+	VSUBPS      (R8)(AX*4), Z12, Z10
+	VSUBPS      64(R8)(AX*4), Z13, Z11
+	VMOVUPS     Z12, (R8)(AX*4)
+	VMOVUPS     Z13, 64(R8)(AX*4)
+	VFMADD213PS Z12, Z1, Z10
+	VFMADD213PS Z13, Z1, Z11
+	VMOVUPS     (R9)(AX*4), Z12
+	VMOVUPS     64(R9)(AX*4), Z13
+	VSUBPS      Z10, Z12, Z12
+	VSUBPS      Z11, Z13, Z13
+	VMOVUPS     Z10, (R9)(AX*4)
+	VMOVUPS     Z11, 64(R9)(AX*4)
+	VALIGND     $0x0f, Z7, Z16, Z7
+	VALIGND     $0x0f, Z16, Z17, Z10
+	VSUBPS      Z16, Z7, Z7
+	VSUBPS      Z17, Z10, Z10
+	VADDPS      Z7, Z12, Z11
+	VADDPS      Z10, Z13, Z10
+	VMOVUPS     Z17, Z7
+	VSUBPS      (R12)(AX*4), Z14, Z12
+	VSUBPS      64(R12)(AX*4), Z15, Z13
+	VMOVUPS     Z14, (R12)(AX*4)
+	VMOVUPS     Z15, 64(R12)(AX*4)
+	VFMADD213PS Z14, Z1, Z12
+	VFMADD213PS Z15, Z1, Z13
+	VMOVUPS     (R13)(AX*4), Z14
+	VMOVUPS     64(R13)(AX*4), Z15
+	VSUBPS      Z12, Z14, Z14
+	VSUBPS      Z13, Z15, Z15
+	VMOVUPS     Z12, (R13)(AX*4)
+	VMOVUPS     Z13, 64(R13)(AX*4)
+	VFMADD231PS Z4, Z14, Z11
+	VFMADD231PS Z4, Z15, Z10
+	VMOVUPS     (R10)(AX*4), Z12
+	VMOVUPS     64(R10)(AX*4), Z13
+	VSUBPS      Z8, Z12, Z12
+	VSUBPS      Z9, Z13, Z13
+	VFMADD231PS Z6, Z11, Z12
+	VFMADD231PS Z6, Z10, Z13
+	VFMADD231PS Z12, Z5, Z8
+	VFMADD231PS Z13, Z5, Z9
+	VMOVUPS     Z8, (BX)(AX*4)
+	VMOVUPS     Z9, 64(BX)(AX*4)
+	ADDQ        $0x20, AX
+
+test49x2:
+	CMPQ AX, CX
+	JL   body49x2
+
+exact:
+	MOVQ         $0x00000000bf000000, BX
+	VMOVQ        BX, X8
+	VBROADCASTSS X8, Z8
+	MOVQ         $0x000000003fc00000, BX
+	VMOVQ        BX, X9
+	VBROADCASTSS X9, Z9
+	MOVQ         u+16(FP), BX
+	MOVQ         below+24(FP), SI
+	MOVQ         right+32(FP), DI
+	MOVQ         down+40(FP), R8
+	MOVQ         above+48(FP), R9
+	MOVQ         data+56(FP), R10
+	MOVQ         behind+112(FP), R11
+	MOVQ         deep+120(FP), R12
+	MOVQ         front+128(FP), R13
+	JMP          test33x2
+
+body33x2:
+	VMOVUPS     (BX)(AX*4), Z10
+	VMOVUPS     64(BX)(AX*4), Z11
+	VSUBPS      4(BX)(AX*4), Z10, Z12
+	VSUBPS      68(BX)(AX*4), Z11, Z13
+	VFMADD213PS (DI)(AX*4), Z0, Z12
+	VFMADD213PS 64(DI)(AX*4), Z0, Z13
+	VSUBPS      (SI)(AX*4), Z10, Z14
+	VSUBPS      64(SI)(AX*4), Z11, Z15
+	VFMADD213PS (R8)(AX*4), Z0, Z14
+	VFMADD213PS 64(R8)(AX*4), Z0, Z15
+	VMOVUPS     (R12)(AX*4), Z16
+	VMOVUPS     64(R12)(AX*4), Z17
+	VSUBPS      (R11)(AX*4), Z10, Z18
+	VSUBPS      64(R11)(AX*4), Z11, Z19
+	VFMADD231PS Z3, Z18, Z16
+	VFMADD231PS Z3, Z19, Z17
+	VMULPS      Z12, Z12, Z18
+	VMULPS      Z13, Z13, Z19
+	VFMADD231PS Z14, Z14, Z18
+	VFMADD231PS Z15, Z15, Z19
+	VFMADD231PS Z16, Z16, Z18
+	VFMADD231PS Z17, Z17, Z19
+	VMAXPS      Z2, Z18, Z18
+	VMAXPS      Z2, Z19, Z19
+	VRSQRT14PS  Z18, Z20
+	VRSQRT14PS  Z19, Z21
+	VMULPS      Z8, Z18, Z18
+	VMULPS      Z8, Z19, Z19
+	VMULPS      Z20, Z18, Z18
+	VMULPS      Z21, Z19, Z19
+	VFMADD213PS Z9, Z20, Z18
+	VFMADD213PS Z9, Z21, Z19
+	VMULPS      Z18, Z20, Z18
+	VMULPS      Z19, Z21, Z19
+	VMULPS      Z18, Z12, Z12
+	VMULPS      Z19, Z13, Z13
+	VMULPS      Z18, Z14, Z14
+	VMULPS      Z19, Z15, Z15
+	VMULPS      Z18, Z16, Z16
+	VMULPS      Z19, Z17, Z17
+	VSUBPS      (DI)(AX*4), Z12, Z18
+	VSUBPS      64(DI)(AX*4), Z13, Z19
+	VMOVUPS     Z12, (DI)(AX*4)
+	VMOVUPS     Z13, 64(DI)(AX*4)
+	VFMADD213PS Z12, Z1, Z18
+	VFMADD213PS Z13, Z1, Z19
+	VSUBPS      (R8)(AX*4), Z14, Z12
+	VSUBPS      64(R8)(AX*4), Z15, Z13
+	VMOVUPS     Z14, (R8)(AX*4)
+	VMOVUPS     Z15, 64(R8)(AX*4)
+	VFMADD213PS Z14, Z1, Z12
+	VFMADD213PS Z15, Z1, Z13
+	VMOVUPS     (R9)(AX*4), Z14
+	VMOVUPS     64(R9)(AX*4), Z15
+	VSUBPS      Z12, Z14, Z14
+	VSUBPS      Z13, Z15, Z15
+	VMOVUPS     Z12, (R9)(AX*4)
+	VMOVUPS     Z13, 64(R9)(AX*4)
+	VALIGND     $0x0f, Z7, Z18, Z7
+	VALIGND     $0x0f, Z18, Z19, Z12
+	VSUBPS      Z18, Z7, Z7
+	VSUBPS      Z19, Z12, Z12
+	VADDPS      Z7, Z14, Z13
+	VADDPS      Z12, Z15, Z12
+	VMOVUPS     Z19, Z7
+	VSUBPS      (R12)(AX*4), Z16, Z14
+	VSUBPS      64(R12)(AX*4), Z17, Z15
+	VMOVUPS     Z16, (R12)(AX*4)
+	VMOVUPS     Z17, 64(R12)(AX*4)
+	VFMADD213PS Z16, Z1, Z14
+	VFMADD213PS Z17, Z1, Z15
+	VMOVUPS     (R13)(AX*4), Z16
+	VMOVUPS     64(R13)(AX*4), Z17
+	VSUBPS      Z14, Z16, Z16
+	VSUBPS      Z15, Z17, Z17
+	VMOVUPS     Z14, (R13)(AX*4)
+	VMOVUPS     Z15, 64(R13)(AX*4)
+	VFMADD231PS Z4, Z16, Z13
+	VFMADD231PS Z4, Z17, Z12
+	VMOVUPS     (R10)(AX*4), Z14
+	VMOVUPS     64(R10)(AX*4), Z15
+	VSUBPS      Z10, Z14, Z14
+	VSUBPS      Z11, Z15, Z15
+	VFMADD231PS Z6, Z13, Z14
+	VFMADD231PS Z6, Z12, Z15
+	VFMADD231PS Z14, Z5, Z10
+	VFMADD231PS Z15, Z5, Z11
+	VMOVUPS     Z10, (BX)(AX*4)
+	VMOVUPS     Z11, 64(BX)(AX*4)
+	ADDQ        $0x20, AX
+
+test33x2:
+	CMPQ         AX, CX
+	JL           body33x2
+	MOVQ         $0x00000000bf000000, CX
+	VMOVQ        CX, X8
+	VBROADCASTSS X8, Z8
+	MOVQ         $0x000000003fc00000, CX
+	VMOVQ        CX, X9
+	VBROADCASTSS X9, Z9
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         behind+112(FP), R10
+	MOVQ         deep+120(FP), R11
+	MOVQ         front+128(FP), R12
+	JMP          test33x1
+
+body33x1:
+	VMOVUPS     (CX)(AX*4), Z10
+	VSUBPS      4(CX)(AX*4), Z10, Z11
+	VFMADD213PS (SI)(AX*4), Z0, Z11
+	VSUBPS      (BX)(AX*4), Z10, Z12
+	VFMADD213PS (DI)(AX*4), Z0, Z12
+	VMOVUPS     (R11)(AX*4), Z13
+	VSUBPS      (R10)(AX*4), Z10, Z14
+	VFMADD231PS Z3, Z14, Z13
+	VMULPS      Z11, Z11, Z14
+	VFMADD231PS Z12, Z12, Z14
+	VFMADD231PS Z13, Z13, Z14
+	VMAXPS      Z2, Z14, Z14
+	VRSQRT14PS  Z14, Z15
+	VMULPS      Z8, Z14, Z14
+	VMULPS      Z15, Z14, Z14
+	VFMADD213PS Z9, Z15, Z14
+	VMULPS      Z14, Z15, Z14
+	VMULPS      Z14, Z11, Z11
+	VMULPS      Z14, Z12, Z12
+	VMULPS      Z14, Z13, Z13
+	VSUBPS      (SI)(AX*4), Z11, Z14
+	VMOVUPS     Z11, (SI)(AX*4)
+	VFMADD213PS Z11, Z1, Z14
+	VSUBPS      (DI)(AX*4), Z12, Z11
+	VMOVUPS     Z12, (DI)(AX*4)
+	VFMADD213PS Z12, Z1, Z11
+	VMOVUPS     (R8)(AX*4), Z12
+	VSUBPS      Z11, Z12, Z12
+	VMOVUPS     Z11, (R8)(AX*4)
+	VALIGND     $0x0f, Z7, Z14, Z7
+	VSUBPS      Z14, Z7, Z7
+	VADDPS      Z7, Z12, Z11
+	VMOVUPS     Z14, Z7
+	VSUBPS      (R11)(AX*4), Z13, Z12
+	VMOVUPS     Z13, (R11)(AX*4)
+	VFMADD213PS Z13, Z1, Z12
+	VMOVUPS     (R12)(AX*4), Z13
+	VSUBPS      Z12, Z13, Z13
+	VMOVUPS     Z12, (R12)(AX*4)
+	VFMADD231PS Z4, Z13, Z11
+	VMOVUPS     (R9)(AX*4), Z12
+	VSUBPS      Z10, Z12, Z12
+	VFMADD231PS Z6, Z11, Z12
+	VFMADD231PS Z12, Z5, Z10
+	VMOVUPS     Z10, (CX)(AX*4)
+	ADDQ        $0x10, AX
+
+test33x1:
+	CMPQ AX, DX
+	JL   body33x1
+	JMP  done
+
+not33:
+	CMPQ         CX, $0x20
+	JNE          not32
+	VXORPS       Z7, Z7, Z7
+	MOVQ         DX, CX
+	ANDQ         $-32, CX
+	MOVQ         $0x00000000bf800000, BX
+	VMOVQ        BX, X8
+	VBROADCASTSS X8, Z8
+	MOVQ         u+16(FP), BX
+	MOVQ         below+24(FP), SI
+	MOVQ         right+32(FP), DI
+	MOVQ         down+40(FP), R8
+	MOVQ         above+48(FP), R9
+	MOVQ         data+56(FP), R10
+	MOVQ         behind+112(FP), R11
+	MOVQ         deep+120(FP), R12
+	MOVQ         front+128(FP), R13
+	JMP          test32x2
+
+body32x2:
+	VMOVUPS     (BX)(AX*4), Z9
+	VMOVUPS     64(BX)(AX*4), Z10
+	VSUBPS      4(BX)(AX*4), Z9, Z11
+	VSUBPS      68(BX)(AX*4), Z10, Z12
+	VFMADD213PS (DI)(AX*4), Z0, Z11
+	VFMADD213PS 64(DI)(AX*4), Z0, Z12
+	VSUBPS      (SI)(AX*4), Z9, Z13
+	VSUBPS      64(SI)(AX*4), Z10, Z14
+	VFMADD213PS (R8)(AX*4), Z0, Z13
+	VFMADD213PS 64(R8)(AX*4), Z0, Z14
+	VMOVUPS     (R12)(AX*4), Z15
+	VMOVUPS     64(R12)(AX*4), Z16
+	VSUBPS      (R11)(AX*4), Z9, Z17
+	VSUBPS      64(R11)(AX*4), Z10, Z18
+	VFMADD231PS Z3, Z17, Z15
+	VFMADD231PS Z3, Z18, Z16
+	VMAXPS      Z8, Z11, Z11
+	VMAXPS      Z8, Z12, Z12
+	VMINPS      Z2, Z11, Z11
+	VMINPS      Z2, Z12, Z12
+	VMAXPS      Z8, Z13, Z13
+	VMAXPS      Z8, Z14, Z14
+	VMINPS      Z2, Z13, Z13
+	VMINPS      Z2, Z14, Z14
+	VMAXPS      Z8, Z15, Z15
+	VMAXPS      Z8, Z16, Z16
+	VMINPS      Z2, Z15, Z15
+	VMINPS      Z2, Z16, Z16
+	VSUBPS      (DI)(AX*4), Z11, Z17
+	VSUBPS      64(DI)(AX*4), Z12, Z18
+	VMOVUPS     Z11, (DI)(AX*4)
+	VMOVUPS     Z12, 64(DI)(AX*4)
+	VFMADD213PS Z11, Z1, Z17
+	VFMADD213PS Z12, Z1, Z18
+	VSUBPS      (R8)(AX*4), Z13, Z11
+	VSUBPS      64(R8)(AX*4), Z14, Z12
+	VMOVUPS     Z13, (R8)(AX*4)
+	VMOVUPS     Z14, 64(R8)(AX*4)
+	VFMADD213PS Z13, Z1, Z11
+	VFMADD213PS Z14, Z1, Z12
+	VMOVUPS     (R9)(AX*4), Z13
+	VMOVUPS     64(R9)(AX*4), Z14
+	VSUBPS      Z11, Z13, Z13
+	VSUBPS      Z12, Z14, Z14
+	VMOVUPS     Z11, (R9)(AX*4)
+	VMOVUPS     Z12, 64(R9)(AX*4)
+	VALIGND     $0x0f, Z7, Z17, Z7
+	VALIGND     $0x0f, Z17, Z18, Z11
+	VSUBPS      Z17, Z7, Z7
+	VSUBPS      Z18, Z11, Z11
+	VADDPS      Z7, Z13, Z12
+	VADDPS      Z11, Z14, Z11
+	VMOVUPS     Z18, Z7
+	VSUBPS      (R12)(AX*4), Z15, Z13
+	VSUBPS      64(R12)(AX*4), Z16, Z14
+	VMOVUPS     Z15, (R12)(AX*4)
+	VMOVUPS     Z16, 64(R12)(AX*4)
+	VFMADD213PS Z15, Z1, Z13
+	VFMADD213PS Z16, Z1, Z14
+	VMOVUPS     (R13)(AX*4), Z15
+	VMOVUPS     64(R13)(AX*4), Z16
+	VSUBPS      Z13, Z15, Z15
+	VSUBPS      Z14, Z16, Z16
+	VMOVUPS     Z13, (R13)(AX*4)
+	VMOVUPS     Z14, 64(R13)(AX*4)
+	VFMADD231PS Z4, Z15, Z12
+	VFMADD231PS Z4, Z16, Z11
+	VMOVUPS     (R10)(AX*4), Z13
+	VMOVUPS     64(R10)(AX*4), Z14
+	VSUBPS      Z9, Z13, Z13
+	VSUBPS      Z10, Z14, Z14
+	VFMADD231PS Z6, Z12, Z13
+	VFMADD231PS Z6, Z11, Z14
+	VFMADD231PS Z13, Z5, Z9
+	VFMADD231PS Z14, Z5, Z10
+	VMOVUPS     Z9, (BX)(AX*4)
+	VMOVUPS     Z10, 64(BX)(AX*4)
+	ADDQ        $0x20, AX
+
+test32x2:
+	CMPQ         AX, CX
+	JL           body32x2
+	MOVQ         $0x00000000bf800000, CX
+	VMOVQ        CX, X8
+	VBROADCASTSS X8, Z8
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         behind+112(FP), R10
+	MOVQ         deep+120(FP), R11
+	MOVQ         front+128(FP), R12
+	JMP          test32x1
+
+body32x1:
+	VMOVUPS     (CX)(AX*4), Z9
+	VSUBPS      4(CX)(AX*4), Z9, Z10
+	VFMADD213PS (SI)(AX*4), Z0, Z10
+	VSUBPS      (BX)(AX*4), Z9, Z11
+	VFMADD213PS (DI)(AX*4), Z0, Z11
+	VMOVUPS     (R11)(AX*4), Z12
+	VSUBPS      (R10)(AX*4), Z9, Z13
+	VFMADD231PS Z3, Z13, Z12
+	VMAXPS      Z8, Z10, Z10
+	VMINPS      Z2, Z10, Z10
+	VMAXPS      Z8, Z11, Z11
+	VMINPS      Z2, Z11, Z11
+	VMAXPS      Z8, Z12, Z12
+	VMINPS      Z2, Z12, Z12
+	VSUBPS      (SI)(AX*4), Z10, Z13
+	VMOVUPS     Z10, (SI)(AX*4)
+	VFMADD213PS Z10, Z1, Z13
+	VSUBPS      (DI)(AX*4), Z11, Z10
+	VMOVUPS     Z11, (DI)(AX*4)
+	VFMADD213PS Z11, Z1, Z10
+	VMOVUPS     (R8)(AX*4), Z11
+	VSUBPS      Z10, Z11, Z11
+	VMOVUPS     Z10, (R8)(AX*4)
+	VALIGND     $0x0f, Z7, Z13, Z7
+	VSUBPS      Z13, Z7, Z7
+	VADDPS      Z7, Z11, Z10
+	VMOVUPS     Z13, Z7
+	VSUBPS      (R11)(AX*4), Z12, Z11
+	VMOVUPS     Z12, (R11)(AX*4)
+	VFMADD213PS Z12, Z1, Z11
+	VMOVUPS     (R12)(AX*4), Z12
+	VSUBPS      Z11, Z12, Z12
+	VMOVUPS     Z11, (R12)(AX*4)
+	VFMADD231PS Z4, Z12, Z10
+	VMOVUPS     (R9)(AX*4), Z11
+	VSUBPS      Z9, Z11, Z11
+	VFMADD231PS Z6, Z10, Z11
+	VFMADD231PS Z11, Z5, Z9
+	VMOVUPS     Z9, (CX)(AX*4)
+	ADDQ        $0x10, AX
+
+test32x1:
+	CMPQ AX, DX
+	JL   body32x1
+	JMP  done
+
+not32:
+	CMPQ         CX, $0x29
+	JNE          not41
+	VXORPS       Z7, Z7, Z7
+	MOVQ         DX, CX
+	ANDQ         $-32, CX
+	MOVQ         $0x00000000bf000000, BX
+	VMOVQ        BX, X8
+	VBROADCASTSS X8, Z8
+	MOVQ         $0x000000003fc00000, BX
+	VMOVQ        BX, X9
+	VBROADCASTSS X9, Z9
+	VBROADCASTSS floor+104(FP), Z10
+	MOVQ         u+16(FP), BX
+	MOVQ         below+24(FP), SI
+	MOVQ         right+32(FP), DI
+	MOVQ         down+40(FP), R8
+	MOVQ         above+48(FP), R9
+	MOVQ         data+56(FP), R10
+	MOVQ         behind+112(FP), R11
+	MOVQ         deep+120(FP), R12
+	MOVQ         front+128(FP), R13
+	JMP          test41x2
+
+body41x2:
+	VMOVUPS     (BX)(AX*4), Z11
+	VMOVUPS     64(BX)(AX*4), Z12
+	VSUBPS      4(BX)(AX*4), Z11, Z13
+	VSUBPS      68(BX)(AX*4), Z12, Z14
+	VFMADD213PS (DI)(AX*4), Z0, Z13
+	VFMADD213PS 64(DI)(AX*4), Z0, Z14
+	VSUBPS      (SI)(AX*4), Z11, Z15
+	VSUBPS      64(SI)(AX*4), Z12, Z16
+	VFMADD213PS (R8)(AX*4), Z0, Z15
+	VFMADD213PS 64(R8)(AX*4), Z0, Z16
+	VMOVUPS     (R12)(AX*4), Z17
+	VMOVUPS     64(R12)(AX*4), Z18
+	VSUBPS      (R11)(AX*4), Z11, Z19
+	VSUBPS      64(R11)(AX*4), Z12, Z20
+	VFMADD231PS Z3, Z19, Z17
+	VFMADD231PS Z3, Z20, Z18
+	VMULPS      Z13, Z13, Z19
+	VMULPS      Z14, Z14, Z20
+	VFMADD231PS Z15, Z15, Z19
+	VFMADD231PS Z16, Z16, Z20
+	VFMADD231PS Z17, Z17, Z19
+	VFMADD231PS Z18, Z18, Z20
+	VMAXPS      Z2, Z19, Z19
+	VMAXPS      Z2, Z20, Z20
+	VRSQRT14PS  Z19, Z21
+	VRSQRT14PS  Z20, Z22
+	VMULPS      Z8, Z19, Z19
+	VMULPS      Z8, Z20, Z20
+	VMULPS      Z21, Z19, Z19
+	VMULPS      Z22, Z20, Z20
+	VFMADD213PS Z9, Z21, Z19
+	VFMADD213PS Z9, Z22, Z20
+	VMULPS      Z19, Z21, Z19
+	VMULPS      Z20, Z22, Z20
+	VMULPS      Z19, Z13, Z13
+	VMULPS      Z20, Z14, Z14
+	VMULPS      Z19, Z15, Z15
+	VMULPS      Z20, Z16, Z16
+	VMULPS      Z19, Z17, Z17
+	VMULPS      Z20, Z18, Z18
+	VSUBPS      (DI)(AX*4), Z13, Z19
+	VSUBPS      64(DI)(AX*4), Z14, Z20
+	VMOVUPS     Z13, (DI)(AX*4)
+	VMOVUPS     Z14, 64(DI)(AX*4)
+	VFMADD213PS Z13, Z1, Z19
+	VFMADD213PS Z14, Z1, Z20
+	VSUBPS      (R8)(AX*4), Z15, Z13
+	VSUBPS      64(R8)(AX*4), Z16, Z14
+	VMOVUPS     Z15, (R8)(AX*4)
+	VMOVUPS     Z16, 64(R8)(AX*4)
+	VFMADD213PS Z15, Z1, Z13
+	VFMADD213PS Z16, Z1, Z14
+	VMOVUPS     (R9)(AX*4), Z15
+	VMOVUPS     64(R9)(AX*4), Z16
+	VSUBPS      Z13, Z15, Z15
+	VSUBPS      Z14, Z16, Z16
+	VMOVUPS     Z13, (R9)(AX*4)
+	VMOVUPS     Z14, 64(R9)(AX*4)
+	VALIGND     $0x0f, Z7, Z19, Z7
+	VALIGND     $0x0f, Z19, Z20, Z13
+	VSUBPS      Z19, Z7, Z7
+	VSUBPS      Z20, Z13, Z13
+	VADDPS      Z7, Z15, Z14
+	VADDPS      Z13, Z16, Z13
+	VMOVUPS     Z20, Z7
+	VSUBPS      (R12)(AX*4), Z17, Z15
+	VSUBPS      64(R12)(AX*4), Z18, Z16
+	VMOVUPS     Z17, (R12)(AX*4)
+	VMOVUPS     Z18, 64(R12)(AX*4)
+	VFMADD213PS Z17, Z1, Z15
+	VFMADD213PS Z18, Z1, Z16
+	VMOVUPS     (R13)(AX*4), Z17
+	VMOVUPS     64(R13)(AX*4), Z18
+	VSUBPS      Z15, Z17, Z17
+	VSUBPS      Z16, Z18, Z18
+	VMOVUPS     Z15, (R13)(AX*4)
+	VMOVUPS     Z16, 64(R13)(AX*4)
+	VFMADD231PS Z4, Z17, Z14
+	VFMADD231PS Z4, Z18, Z13
+	VMULPS      Z6, Z14, Z14
+	VMULPS      Z6, Z13, Z13
+	VSUBPS      (R10)(AX*4), Z14, Z14
+	VSUBPS      64(R10)(AX*4), Z13, Z13
+	VFMADD231PS Z14, Z5, Z11
+	VFMADD231PS Z13, Z5, Z12
+	VMAXPS      Z10, Z11, Z11
+	VMAXPS      Z10, Z12, Z12
+	VMOVUPS     Z11, (BX)(AX*4)
+	VMOVUPS     Z12, 64(BX)(AX*4)
+	ADDQ        $0x20, AX
+
+test41x2:
+	CMPQ         AX, CX
+	JL           body41x2
+	MOVQ         $0x00000000bf000000, CX
+	VMOVQ        CX, X8
+	VBROADCASTSS X8, Z8
+	MOVQ         $0x000000003fc00000, CX
+	VMOVQ        CX, X9
+	VBROADCASTSS X9, Z9
+	VBROADCASTSS floor+104(FP), Z10
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         behind+112(FP), R10
+	MOVQ         deep+120(FP), R11
+	MOVQ         front+128(FP), R12
+	JMP          test41x1
+
+body41x1:
+	VMOVUPS     (CX)(AX*4), Z11
+	VSUBPS      4(CX)(AX*4), Z11, Z12
+	VFMADD213PS (SI)(AX*4), Z0, Z12
+	VSUBPS      (BX)(AX*4), Z11, Z13
+	VFMADD213PS (DI)(AX*4), Z0, Z13
+	VMOVUPS     (R11)(AX*4), Z14
+	VSUBPS      (R10)(AX*4), Z11, Z15
+	VFMADD231PS Z3, Z15, Z14
+	VMULPS      Z12, Z12, Z15
+	VFMADD231PS Z13, Z13, Z15
+	VFMADD231PS Z14, Z14, Z15
+	VMAXPS      Z2, Z15, Z15
+	VRSQRT14PS  Z15, Z16
+	VMULPS      Z8, Z15, Z15
+	VMULPS      Z16, Z15, Z15
+	VFMADD213PS Z9, Z16, Z15
+	VMULPS      Z15, Z16, Z15
+	VMULPS      Z15, Z12, Z12
+	VMULPS      Z15, Z13, Z13
+	VMULPS      Z15, Z14, Z14
+	VSUBPS      (SI)(AX*4), Z12, Z15
+	VMOVUPS     Z12, (SI)(AX*4)
+	VFMADD213PS Z12, Z1, Z15
+	VSUBPS      (DI)(AX*4), Z13, Z12
+	VMOVUPS     Z13, (DI)(AX*4)
+	VFMADD213PS Z13, Z1, Z12
+	VMOVUPS     (R8)(AX*4), Z13
+	VSUBPS      Z12, Z13, Z13
+	VMOVUPS     Z12, (R8)(AX*4)
+	VALIGND     $0x0f, Z7, Z15, Z7
+	VSUBPS      Z15, Z7, Z7
+	VADDPS      Z7, Z13, Z12
+	VMOVUPS     Z15, Z7
+	VSUBPS      (R11)(AX*4), Z14, Z13
+	VMOVUPS     Z14, (R11)(AX*4)
+	VFMADD213PS Z14, Z1, Z13
+	VMOVUPS     (R12)(AX*4), Z14
+	VSUBPS      Z13, Z14, Z14
+	VMOVUPS     Z13, (R12)(AX*4)
+	VFMADD231PS Z4, Z14, Z12
+	VMULPS      Z6, Z12, Z12
+	VSUBPS      (R9)(AX*4), Z12, Z12
+	VFMADD231PS Z12, Z5, Z11
+	VMAXPS      Z10, Z11, Z11
+	VMOVUPS     Z11, (CX)(AX*4)
+	ADDQ        $0x10, AX
+
+test41x1:
+	CMPQ AX, DX
+	JL   body41x1
+	JMP  done
+
+not41:
+	CMPQ         CX, $0x28
+	JNE          not40
+	VXORPS       Z7, Z7, Z7
+	MOVQ         DX, CX
+	ANDQ         $-32, CX
+	MOVQ         $0x00000000bf800000, BX
+	VMOVQ        BX, X8
+	VBROADCASTSS X8, Z8
+	VBROADCASTSS floor+104(FP), Z9
+	MOVQ         u+16(FP), BX
+	MOVQ         below+24(FP), SI
+	MOVQ         right+32(FP), DI
+	MOVQ         down+40(FP), R8
+	MOVQ         above+48(FP), R9
+	MOVQ         data+56(FP), R10
+	MOVQ         behind+112(FP), R11
+	MOVQ         deep+120(FP), R12
+	MOVQ         front+128(FP), R13
+	JMP          test40x2
+
+body40x2:
+	VMOVUPS     (BX)(AX*4), Z10
+	VMOVUPS     64(BX)(AX*4), Z11
+	VSUBPS      4(BX)(AX*4), Z10, Z12
+	VSUBPS      68(BX)(AX*4), Z11, Z13
+	VFMADD213PS (DI)(AX*4), Z0, Z12
+	VFMADD213PS 64(DI)(AX*4), Z0, Z13
+	VSUBPS      (SI)(AX*4), Z10, Z14
+	VSUBPS      64(SI)(AX*4), Z11, Z15
+	VFMADD213PS (R8)(AX*4), Z0, Z14
+	VFMADD213PS 64(R8)(AX*4), Z0, Z15
+	VMOVUPS     (R12)(AX*4), Z16
+	VMOVUPS     64(R12)(AX*4), Z17
+	VSUBPS      (R11)(AX*4), Z10, Z18
+	VSUBPS      64(R11)(AX*4), Z11, Z19
+	VFMADD231PS Z3, Z18, Z16
+	VFMADD231PS Z3, Z19, Z17
+	VMAXPS      Z8, Z12, Z12
+	VMAXPS      Z8, Z13, Z13
+	VMINPS      Z2, Z12, Z12
+	VMINPS      Z2, Z13, Z13
+	VMAXPS      Z8, Z14, Z14
+	VMAXPS      Z8, Z15, Z15
+	VMINPS      Z2, Z14, Z14
+	VMINPS      Z2, Z15, Z15
+	VMAXPS      Z8, Z16, Z16
+	VMAXPS      Z8, Z17, Z17
+	VMINPS      Z2, Z16, Z16
+	VMINPS      Z2, Z17, Z17
+	VSUBPS      (DI)(AX*4), Z12, Z18
+	VSUBPS      64(DI)(AX*4), Z13, Z19
+	VMOVUPS     Z12, (DI)(AX*4)
+	VMOVUPS     Z13, 64(DI)(AX*4)
+	VFMADD213PS Z12, Z1, Z18
+	VFMADD213PS Z13, Z1, Z19
+	VSUBPS      (R8)(AX*4), Z14, Z12
+	VSUBPS      64(R8)(AX*4), Z15, Z13
+	VMOVUPS     Z14, (R8)(AX*4)
+	VMOVUPS     Z15, 64(R8)(AX*4)
+	VFMADD213PS Z14, Z1, Z12
+	VFMADD213PS Z15, Z1, Z13
+	VMOVUPS     (R9)(AX*4), Z14
+	VMOVUPS     64(R9)(AX*4), Z15
+	VSUBPS      Z12, Z14, Z14
+	VSUBPS      Z13, Z15, Z15
+	VMOVUPS     Z12, (R9)(AX*4)
+	VMOVUPS     Z13, 64(R9)(AX*4)
+	VALIGND     $0x0f, Z7, Z18, Z7
+	VALIGND     $0x0f, Z18, Z19, Z12
+	VSUBPS      Z18, Z7, Z7
+	VSUBPS      Z19, Z12, Z12
+	VADDPS      Z7, Z14, Z13
+	VADDPS      Z12, Z15, Z12
+	VMOVUPS     Z19, Z7
+	VSUBPS      (R12)(AX*4), Z16, Z14
+	VSUBPS      64(R12)(AX*4), Z17, Z15
+	VMOVUPS     Z16, (R12)(AX*4)
+	VMOVUPS     Z17, 64(R12)(AX*4)
+	VFMADD213PS Z16, Z1, Z14
+	VFMADD213PS Z17, Z1, Z15
+	VMOVUPS     (R13)(AX*4), Z16
+	VMOVUPS     64(R13)(AX*4), Z17
+	VSUBPS      Z14, Z16, Z16
+	VSUBPS      Z15, Z17, Z17
+	VMOVUPS     Z14, (R13)(AX*4)
+	VMOVUPS     Z15, 64(R13)(AX*4)
+	VFMADD231PS Z4, Z16, Z13
+	VFMADD231PS Z4, Z17, Z12
+	VMULPS      Z6, Z13, Z13
+	VMULPS      Z6, Z12, Z12
+	VSUBPS      (R10)(AX*4), Z13, Z13
+	VSUBPS      64(R10)(AX*4), Z12, Z12
+	VFMADD231PS Z13, Z5, Z10
+	VFMADD231PS Z12, Z5, Z11
+	VMAXPS      Z9, Z10, Z10
+	VMAXPS      Z9, Z11, Z11
+	VMOVUPS     Z10, (BX)(AX*4)
+	VMOVUPS     Z11, 64(BX)(AX*4)
+	ADDQ        $0x20, AX
+
+test40x2:
+	CMPQ         AX, CX
+	JL           body40x2
+	MOVQ         $0x00000000bf800000, CX
+	VMOVQ        CX, X8
+	VBROADCASTSS X8, Z8
+	VBROADCASTSS floor+104(FP), Z9
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         behind+112(FP), R10
+	MOVQ         deep+120(FP), R11
+	MOVQ         front+128(FP), R12
+	JMP          test40x1
+
+body40x1:
+	VMOVUPS     (CX)(AX*4), Z10
+	VSUBPS      4(CX)(AX*4), Z10, Z11
+	VFMADD213PS (SI)(AX*4), Z0, Z11
+	VSUBPS      (BX)(AX*4), Z10, Z12
+	VFMADD213PS (DI)(AX*4), Z0, Z12
+	VMOVUPS     (R11)(AX*4), Z13
+	VSUBPS      (R10)(AX*4), Z10, Z14
+	VFMADD231PS Z3, Z14, Z13
+	VMAXPS      Z8, Z11, Z11
+	VMINPS      Z2, Z11, Z11
+	VMAXPS      Z8, Z12, Z12
+	VMINPS      Z2, Z12, Z12
+	VMAXPS      Z8, Z13, Z13
+	VMINPS      Z2, Z13, Z13
+	VSUBPS      (SI)(AX*4), Z11, Z14
+	VMOVUPS     Z11, (SI)(AX*4)
+	VFMADD213PS Z11, Z1, Z14
+	VSUBPS      (DI)(AX*4), Z12, Z11
+	VMOVUPS     Z12, (DI)(AX*4)
+	VFMADD213PS Z12, Z1, Z11
+	VMOVUPS     (R8)(AX*4), Z12
+	VSUBPS      Z11, Z12, Z12
+	VMOVUPS     Z11, (R8)(AX*4)
+	VALIGND     $0x0f, Z7, Z14, Z7
+	VSUBPS      Z14, Z7, Z7
+	VADDPS      Z7, Z12, Z11
+	VMOVUPS     Z14, Z7
+	VSUBPS      (R11)(AX*4), Z13, Z12
+	VMOVUPS     Z13, (R11)(AX*4)
+	VFMADD213PS Z13, Z1, Z12
+	VMOVUPS     (R12)(AX*4), Z13
+	VSUBPS      Z12, Z13, Z13
+	VMOVUPS     Z12, (R12)(AX*4)
+	VFMADD231PS Z4, Z13, Z11
+	VMULPS      Z6, Z11, Z11
+	VSUBPS      (R9)(AX*4), Z11, Z11
+	VFMADD231PS Z11, Z5, Z10
+	VMAXPS      Z9, Z10, Z10
+	VMOVUPS     Z10, (CX)(AX*4)
+	ADDQ        $0x10, AX
+
+test40x1:
+	CMPQ AX, DX
+	JL   body40x1
+	JMP  done
+
+not40:
+	CMPQ         CX, $0x23
+	JNE          not35
+	VXORPS       Z7, Z7, Z7
+	MOVQ         $0x00000000bf000000, CX
+	VMOVQ        CX, X8
+	VBROADCASTSS X8, Z8
+	MOVQ         $0x000000003fc00000, CX
+	VMOVQ        CX, X9
+	VBROADCASTSS X9, Z9
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R10
+	MOVQ         downWeight+80(FP), R11
+	MOVQ         behind+112(FP), R12
+	MOVQ         deep+120(FP), R13
+	MOVQ         front+128(FP), R14
+	MOVQ         deepWeight+136(FP), R15
+	JMP          test35x1
+
+body35x1:
+	VMOVUPS     (CX)(AX*4), Z10
+	VSUBPS      4(CX)(AX*4), Z10, Z11
+	VMOVUPS     (R10)(AX*4), Z12
+	VMULPS      Z0, Z12, Z12
+	VFMADD213PS (SI)(AX*4), Z12, Z11
+	VSUBPS      (BX)(AX*4), Z10, Z12
+	VMOVUPS     (R11)(AX*4), Z13
+	VMULPS      Z0, Z13, Z13
+	VFMADD213PS (DI)(AX*4), Z13, Z12
+	VMOVUPS     (R13)(AX*4), Z13
+	VSUBPS      (R12)(AX*4), Z10, Z14
+	VMOVUPS     (R15)(AX*4), Z15
+	VMULPS      Z3, Z15, Z15
+	VFMADD231PS Z15, Z14, Z13
+	VMULPS      Z11, Z11, Z14
+	VFMADD231PS Z12, Z12, Z14
+	VFMADD231PS Z13, Z13, Z14
+	VMAXPS      Z2, Z14, Z14
+	VRSQRT14PS  Z14, Z15
+	VMULPS      Z8, Z14, Z14
+	VMULPS      Z15, Z14, Z14
+	VFMADD213PS Z9, Z15, Z14
+	VMULPS      Z14, Z15, Z14
+	VMULPS      Z14, Z11, Z11
+	VMULPS      Z14, Z12, Z12
+	VMULPS      Z14, Z13, Z13
+	VSUBPS      (SI)(AX*4), Z11, Z14
+	VMOVUPS     Z11, (SI)(AX*4)
+	VFMADD213PS Z11, Z1, Z14
+	VSUBPS      (DI)(AX*4), Z12, Z11
+	VMOVUPS     Z12, (DI)(AX*4)
+	VFMADD213PS Z12, Z1, Z11
+	VMOVUPS     (R8)(AX*4), Z12
+	VSUBPS      Z11, Z12, Z12
+	VMOVUPS     Z11, (R8)(AX*4)
+	VALIGND     $0x0f, Z7, Z14, Z7
+	VSUBPS      Z14, Z7, Z7
+	VADDPS      Z7, Z12, Z11
+	VMOVUPS     Z14, Z7
+	VSUBPS      (R13)(AX*4), Z13, Z12
+	VMOVUPS     Z13, (R13)(AX*4)
+	VFMADD213PS Z13, Z1, Z12
+	VMOVUPS     (R14)(AX*4), Z13
+	VSUBPS      Z12, Z13, Z13
+	VMOVUPS     Z12, (R14)(AX*4)
+	VFMADD231PS Z4, Z13, Z11
+	VMOVUPS     (R9)(AX*4), Z12
+	VSUBPS      Z10, Z12, Z12
+	VFMADD231PS Z6, Z11, Z12
+	VFMADD231PS Z12, Z5, Z10
+	VMOVUPS     Z10, (CX)(AX*4)
+	ADDQ        $0x10, AX
+
+test35x1:
+	CMPQ AX, DX
+	JL   body35x1
+	JMP  done
+
+not35:
+	CMPQ         CX, $0x22
+	JNE          not34
+	VXORPS       Z7, Z7, Z7
+	MOVQ         $0x00000000bf800000, CX
+	VMOVQ        CX, X8
+	VBROADCASTSS X8, Z8
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R10
+	MOVQ         downWeight+80(FP), R11
+	MOVQ         behind+112(FP), R12
+	MOVQ         deep+120(FP), R13
+	MOVQ         front+128(FP), R14
+	MOVQ         deepWeight+136(FP), R15
+	JMP          test34x1
+
+body34x1:
+	VMOVUPS     (CX)(AX*4), Z9
+	VSUBPS      4(CX)(AX*4), Z9, Z10
+	VMOVUPS     (R10)(AX*4), Z11
+	VMULPS      Z0, Z11, Z11
+	VFMADD213PS (SI)(AX*4), Z11, Z10
+	VSUBPS      (BX)(AX*4), Z9, Z11
+	VMOVUPS     (R11)(AX*4), Z12
+	VMULPS      Z0, Z12, Z12
+	VFMADD213PS (DI)(AX*4), Z12, Z11
+	VMOVUPS     (R13)(AX*4), Z12
+	VSUBPS      (R12)(AX*4), Z9, Z13
+	VMOVUPS     (R15)(AX*4), Z14
+	VMULPS      Z3, Z14, Z14
+	VFMADD231PS Z14, Z13, Z12
+	VMAXPS      Z8, Z10, Z10
+	VMINPS      Z2, Z10, Z10
+	VMAXPS      Z8, Z11, Z11
+	VMINPS      Z2, Z11, Z11
+	VMAXPS      Z8, Z12, Z12
+	VMINPS      Z2, Z12, Z12
+	VSUBPS      (SI)(AX*4), Z10, Z13
+	VMOVUPS     Z10, (SI)(AX*4)
+	VFMADD213PS Z10, Z1, Z13
+	VSUBPS      (DI)(AX*4), Z11, Z10
+	VMOVUPS     Z11, (DI)(AX*4)
+	VFMADD213PS Z11, Z1, Z10
+	VMOVUPS     (R8)(AX*4), Z11
+	VSUBPS      Z10, Z11, Z11
+	VMOVUPS     Z10, (R8)(AX*4)
+	VALIGND     $0x0f, Z7, Z13, Z7
+	VSUBPS      Z13, Z7, Z7
+	VADDPS      Z7, Z11, Z10
+	VMOVUPS     Z13, Z7
+	VSUBPS      (R13)(AX*4), Z12, Z11
+	VMOVUPS     Z12, (R13)(AX*4)
+	VFMADD213PS Z12, Z1, Z11
+	VMOVUPS     (R14)(AX*4), Z12
+	VSUBPS      Z11, Z12, Z12
+	VMOVUPS     Z11, (R14)(AX*4)
+	VFMADD231PS Z4, Z12, Z10
+	VMOVUPS     (R9)(AX*4), Z11
+	VSUBPS      Z9, Z11, Z11
+	VFMADD231PS Z6, Z10, Z11
+	VFMADD231PS Z11, Z5, Z9
+	VMOVUPS     Z9, (CX)(AX*4)
+	ADDQ        $0x10, AX
+
+test34x1:
+	CMPQ AX, DX
+	JL   body34x1
+	JMP  done
+
+not34:
+	CMPQ         CX, $0x2b
+	JNE          not43
+	VXORPS       Z7, Z7, Z7
+	MOVQ         $0x00000000bf000000, CX
+	VMOVQ        CX, X8
+	VBROADCASTSS X8, Z8
+	MOVQ         $0x000000003fc00000, CX
+	VMOVQ        CX, X9
+	VBROADCASTSS X9, Z9
+	VBROADCASTSS floor+104(FP), Z10
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
+	MOVQ         behind+112(FP), R13
+	MOVQ         deep+120(FP), R14
+	MOVQ         front+128(FP), R15
+	MOVQ         deepWeight+136(FP), BP
+	JMP          test43x1
+
+body43x1:
+	VMOVUPS     (CX)(AX*4), Z11
+	VSUBPS      4(CX)(AX*4), Z11, Z12
+	VMOVUPS     (R11)(AX*4), Z13
+	VMULPS      Z0, Z13, Z13
+	VFMADD213PS (SI)(AX*4), Z13, Z12
+	VSUBPS      (BX)(AX*4), Z11, Z13
+	VMOVUPS     (R12)(AX*4), Z14
+	VMULPS      Z0, Z14, Z14
+	VFMADD213PS (DI)(AX*4), Z14, Z13
+	VMOVUPS     (R14)(AX*4), Z14
+	VSUBPS      (R13)(AX*4), Z11, Z15
+	VMOVUPS     (BP)(AX*4), Z16
+	VMULPS      Z3, Z16, Z16
+	VFMADD231PS Z16, Z15, Z14
+	VMULPS      Z12, Z12, Z15
+	VFMADD231PS Z13, Z13, Z15
+	VFMADD231PS Z14, Z14, Z15
+	VMAXPS      Z2, Z15, Z15
+	VRSQRT14PS  Z15, Z16
+	VMULPS      Z8, Z15, Z15
+	VMULPS      Z16, Z15, Z15
+	VFMADD213PS Z9, Z16, Z15
+	VMULPS      Z15, Z16, Z15
+	VMULPS      Z15, Z12, Z12
+	VMULPS      Z15, Z13, Z13
+	VMULPS      Z15, Z14, Z14
+	VSUBPS      (SI)(AX*4), Z12, Z15
+	VMOVUPS     Z12, (SI)(AX*4)
+	VFMADD213PS Z12, Z1, Z15
+	VSUBPS      (DI)(AX*4), Z13, Z12
+	VMOVUPS     Z13, (DI)(AX*4)
+	VFMADD213PS Z13, Z1, Z12
+	VMOVUPS     (R8)(AX*4), Z13
+	VSUBPS      Z12, Z13, Z13
+	VMOVUPS     Z12, (R8)(AX*4)
+	VALIGND     $0x0f, Z7, Z15, Z7
+	VSUBPS      Z15, Z7, Z7
+	VADDPS      Z7, Z13, Z12
+	VMOVUPS     Z15, Z7
+	VSUBPS      (R14)(AX*4), Z14, Z13
+	VMOVUPS     Z14, (R14)(AX*4)
+	VFMADD213PS Z14, Z1, Z13
+	VMOVUPS     (R15)(AX*4), Z14
+	VSUBPS      Z13, Z14, Z14
+	VMOVUPS     Z13, (R15)(AX*4)
+	VFMADD231PS Z4, Z14, Z12
+	VMOVUPS     (R10)(AX*4), Z13
+	VMULPS      Z5, Z13, Z13
+	VMULPS      Z6, Z12, Z12
+	VSUBPS      (R9)(AX*4), Z12, Z12
+	VFMADD231PS Z12, Z13, Z11
+	VMAXPS      Z10, Z11, Z11
+	VMOVUPS     Z11, (CX)(AX*4)
+	ADDQ        $0x10, AX
+
+test43x1:
+	CMPQ AX, DX
+	JL   body43x1
+	JMP  done
+
+not43:
+	CMPQ         CX, $0x2a
+	JNE          not42
+	VXORPS       Z7, Z7, Z7
+	MOVQ         $0x00000000bf800000, CX
+	VMOVQ        CX, X8
+	VBROADCASTSS X8, Z8
+	VBROADCASTSS floor+104(FP), Z9
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
+	MOVQ         behind+112(FP), R13
+	MOVQ         deep+120(FP), R14
+	MOVQ         front+128(FP), R15
+	MOVQ         deepWeight+136(FP), BP
+	JMP          test42x1
+
+body42x1:
+	VMOVUPS     (CX)(AX*4), Z10
+	VSUBPS      4(CX)(AX*4), Z10, Z11
+	VMOVUPS     (R11)(AX*4), Z12
+	VMULPS      Z0, Z12, Z12
+	VFMADD213PS (SI)(AX*4), Z12, Z11
+	VSUBPS      (BX)(AX*4), Z10, Z12
+	VMOVUPS     (R12)(AX*4), Z13
+	VMULPS      Z0, Z13, Z13
+	VFMADD213PS (DI)(AX*4), Z13, Z12
+	VMOVUPS     (R14)(AX*4), Z13
+	VSUBPS      (R13)(AX*4), Z10, Z14
+	VMOVUPS     (BP)(AX*4), Z15
+	VMULPS      Z3, Z15, Z15
+	VFMADD231PS Z15, Z14, Z13
+	VMAXPS      Z8, Z11, Z11
+	VMINPS      Z2, Z11, Z11
+	VMAXPS      Z8, Z12, Z12
+	VMINPS      Z2, Z12, Z12
+	VMAXPS      Z8, Z13, Z13
+	VMINPS      Z2, Z13, Z13
+	VSUBPS      (SI)(AX*4), Z11, Z14
+	VMOVUPS     Z11, (SI)(AX*4)
+	VFMADD213PS Z11, Z1, Z14
+	VSUBPS      (DI)(AX*4), Z12, Z11
+	VMOVUPS     Z12, (DI)(AX*4)
+	VFMADD213PS Z12, Z1, Z11
+	VMOVUPS     (R8)(AX*4), Z12
+	VSUBPS      Z11, Z12, Z12
+	VMOVUPS     Z11, (R8)(AX*4)
+	VALIGND     $0x0f, Z7, Z14, Z7
+	VSUBPS      Z14, Z7, Z7
+	VADDPS      Z7, Z12, Z11
+	VMOVUPS     Z14, Z7
+	VSUBPS      (R14)(AX*4), Z13, Z12
+	VMOVUPS     Z13, (R14)(AX*4)
+	VFMADD213PS Z13, Z1, Z12
+	VMOVUPS     (R15)(AX*4), Z13
+	VSUBPS      Z12, Z13, Z13
+	VMOVUPS     Z12, (R15)(AX*4)
+	VFMADD231PS Z4, Z13, Z11
+	VMOVUPS     (R10)(AX*4), Z12
+	VMULPS      Z5, Z12, Z12
+	VMULPS      Z6, Z11, Z11
+	VSUBPS      (R9)(AX*4), Z11, Z11
+	VFMADD231PS Z11, Z12, Z10
+	VMAXPS      Z9, Z10, Z10
+	VMOVUPS     Z10, (CX)(AX*4)
+	ADDQ        $0x10, AX
+
+test42x1:
+	CMPQ AX, DX
+	JL   body42x1
+	JMP  done
+
+not42:
+	CMPQ         CX, $0x27
+	JNE          not39
+	VXORPS       Z7, Z7, Z7
+	MOVQ         $0x00000000bf000000, CX
+	VMOVQ        CX, X8
+	VBROADCASTSS X8, Z8
+	MOVQ         $0x000000003fc00000, CX
+	VMOVQ        CX, X9
+	VBROADCASTSS X9, Z9
+	MOVQ         $0x000000003f000000, CX
+	VMOVQ        CX, X10
+	VBROADCASTSS X10, Z10
+	MOVQ         $0x0000000002081cea, CX
+	VMOVQ        CX, X11
+	VBROADCASTSS X11, Z11
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
+	MOVQ         behind+112(FP), R13
+	MOVQ         deep+120(FP), R14
+	MOVQ         front+128(FP), R15
+	MOVQ         deepWeight+136(FP), BP
+	JMP          test39x1
+
+body39x1:
+	VMOVUPS     (CX)(AX*4), Z12
+	VSUBPS      4(CX)(AX*4), Z12, Z13
+	VMOVUPS     (R11)(AX*4), Z14
+	VMULPS      Z0, Z14, Z14
+	VFMADD213PS (SI)(AX*4), Z14, Z13
+	VSUBPS      (BX)(AX*4), Z12, Z14
+	VMOVUPS     (R12)(AX*4), Z15
+	VMULPS      Z0, Z15, Z15
+	VFMADD213PS (DI)(AX*4), Z15, Z14
+	VMOVUPS     (R14)(AX*4), Z15
+	VSUBPS      (R13)(AX*4), Z12, Z16
+	VMOVUPS     (BP)(AX*4), Z17
+	VMULPS      Z3, Z17, Z17
+	VFMADD231PS Z17, Z16, Z15
+	VMULPS      Z13, Z13, Z16
+	VFMADD231PS Z14, Z14, Z16
+	VFMADD231PS Z15, Z15, Z16
+	VMAXPS      Z2, Z16, Z16
+	VRSQRT14PS  Z16, Z17
+	VMULPS      Z8, Z16, Z16
+	VMULPS      Z17, Z16, Z16
+	VFMADD213PS Z9, Z17, Z16
+	VMULPS      Z16, Z17, Z16
+	VMULPS      Z16, Z13, Z13
+	VMULPS      Z16, Z14, Z14
+	VMULPS      Z16, Z15, Z15
+	VSUBPS      (SI)(AX*4), Z13, Z16
+	VMOVUPS     Z13, (SI)(AX*4)
+	VFMADD213PS Z13, Z1, Z16
+	VSUBPS      (DI)(AX*4), Z14, Z13
+	VMOVUPS     Z14, (DI)(AX*4)
+	VFMADD213PS Z14, Z1, Z13
+	VMOVUPS     (R8)(AX*4), Z14
+	VSUBPS      Z13, Z14, Z14
+	VMOVUPS     Z13, (R8)(AX*4)
+	VALIGND     $0x0f, Z7, Z16, Z7
+	VSUBPS      Z16, Z7, Z7
+	VADDPS      Z7, Z14, Z13
+	VMOVUPS     Z16, Z7
+	VSUBPS      (R14)(AX*4), Z15, Z14
+	VMOVUPS     Z15, (R14)(AX*4)
+	VFMADD213PS Z15, Z1, Z14
+	VMOVUPS     (R15)(AX*4), Z15
+	VSUBPS      Z14, Z15, Z15
+	VMOVUPS     Z14, (R15)(AX*4)
+	VFMADD231PS Z4, Z15, Z13
+	VMOVUPS     (R10)(AX*4), Z14
+	VMULPS      Z5, Z14, Z14
+	VMULPS      Z6, Z13, Z13
+	VSUBPS      Z2, Z13, Z13
+	VFMADD231PS Z13, Z14, Z12
+	VMULPS      (R9)(AX*4), Z14, Z13
+	VMULPS      Z10, Z12, Z14
+	VXORPS      Z15, Z15, Z15
+	VMAXPS      Z15, Z12, Z12
+	VSUBPS      Z14, Z12, Z15
+	VMOVUPS     Z14, Z16
+	VFMADD213PS Z13, Z14, Z16
+	VSQRTPS     Z16, Z14
+	VADDPS      Z14, Z15, Z14
+	VMAXPS      Z11, Z14, Z14
+	VDIVPS      Z14, Z13, Z13
+	VADDPS      Z13, Z12, Z12
+	VMOVUPS     Z12, (CX)(AX*4)
+	ADDQ        $0x10, AX
+
+test39x1:
+	CMPQ AX, DX
+	JL   body39x1
+	JMP  done
+
+not39:
+	CMPQ         CX, $0x26
+	JNE          not38
+	VXORPS       Z7, Z7, Z7
+	MOVQ         $0x00000000bf800000, CX
+	VMOVQ        CX, X8
+	VBROADCASTSS X8, Z8
+	MOVQ         $0x000000003f000000, CX
+	VMOVQ        CX, X9
+	VBROADCASTSS X9, Z9
+	MOVQ         $0x0000000002081cea, CX
+	VMOVQ        CX, X10
+	VBROADCASTSS X10, Z10
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
+	MOVQ         behind+112(FP), R13
+	MOVQ         deep+120(FP), R14
+	MOVQ         front+128(FP), R15
+	MOVQ         deepWeight+136(FP), BP
+	JMP          test38x1
+
+body38x1:
+	VMOVUPS     (CX)(AX*4), Z11
+	VSUBPS      4(CX)(AX*4), Z11, Z12
+	VMOVUPS     (R11)(AX*4), Z13
+	VMULPS      Z0, Z13, Z13
+	VFMADD213PS (SI)(AX*4), Z13, Z12
+	VSUBPS      (BX)(AX*4), Z11, Z13
+	VMOVUPS     (R12)(AX*4), Z14
+	VMULPS      Z0, Z14, Z14
+	VFMADD213PS (DI)(AX*4), Z14, Z13
+	VMOVUPS     (R14)(AX*4), Z14
+	VSUBPS      (R13)(AX*4), Z11, Z15
+	VMOVUPS     (BP)(AX*4), Z16
+	VMULPS      Z3, Z16, Z16
+	VFMADD231PS Z16, Z15, Z14
+	VMAXPS      Z8, Z12, Z12
+	VMINPS      Z2, Z12, Z12
+	VMAXPS      Z8, Z13, Z13
+	VMINPS      Z2, Z13, Z13
+	VMAXPS      Z8, Z14, Z14
+	VMINPS      Z2, Z14, Z14
+	VSUBPS      (SI)(AX*4), Z12, Z15
+	VMOVUPS     Z12, (SI)(AX*4)
+	VFMADD213PS Z12, Z1, Z15
+	VSUBPS      (DI)(AX*4), Z13, Z12
+	VMOVUPS     Z13, (DI)(AX*4)
+	VFMADD213PS Z13, Z1, Z12
+	VMOVUPS     (R8)(AX*4), Z13
+	VSUBPS      Z12, Z13, Z13
+	VMOVUPS     Z12, (R8)(AX*4)
+	VALIGND     $0x0f, Z7, Z15, Z7
+	VSUBPS      Z15, Z7, Z7
+	VADDPS      Z7, Z13, Z12
+	VMOVUPS     Z15, Z7
+	VSUBPS      (R14)(AX*4), Z14, Z13
+	VMOVUPS     Z14, (R14)(AX*4)
+	VFMADD213PS Z14, Z1, Z13
+	VMOVUPS     (R15)(AX*4), Z14
+	VSUBPS      Z13, Z14, Z14
+	VMOVUPS     Z13, (R15)(AX*4)
+	VFMADD231PS Z4, Z14, Z12
+	VMOVUPS     (R10)(AX*4), Z13
+	VMULPS      Z5, Z13, Z13
+	VMULPS      Z6, Z12, Z12
+	VSUBPS      Z2, Z12, Z12
+	VFMADD231PS Z12, Z13, Z11
+	VMULPS      (R9)(AX*4), Z13, Z12
+	VMULPS      Z9, Z11, Z13
+	VXORPS      Z14, Z14, Z14
+	VMAXPS      Z14, Z11, Z11
+	VSUBPS      Z13, Z11, Z14
+	VMOVUPS     Z13, Z15
+	VFMADD213PS Z12, Z13, Z15
+	VSQRTPS     Z15, Z13
+	VADDPS      Z13, Z14, Z13
+	VMAXPS      Z10, Z13, Z13
+	VDIVPS      Z13, Z12, Z12
+	VADDPS      Z12, Z11, Z11
+	VMOVUPS     Z11, (CX)(AX*4)
+	ADDQ        $0x10, AX
+
+test38x1:
+	CMPQ AX, DX
+	JL   body38x1
+	JMP  done
+
+not38:
+done:
+	VZEROUPPER
+	RET
+
 // func ascend32Wide(kind int, n int, slope *float32, blurred *float32, data *float32, weight *float32, sigma float32, gamma float32)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·ascend32Wide(SB), NOSPLIT, $0-56
-	MOVQ         slope+16(FP), CX
-	MOVQ         blurred+24(FP), DX
-	MOVQ         data+32(FP), BX
-	MOVQ         weight+40(FP), SI
 	VBROADCASTSS sigma+48(FP), Z0
 	VBROADCASTSS gamma+52(FP), Z1
 	MOVQ         $0x000000003f800000, AX
 	VMOVQ        AX, X2
 	VBROADCASTSS X2, Z2
 	XORQ         AX, AX
+	MOVQ         slope+16(FP), CX
+	MOVQ         blurred+24(FP), DX
+	MOVQ         data+32(FP), BX
+	MOVQ         weight+40(FP), SI
 	MOVQ         n+8(FP), DI
 	MOVQ         $0x000000003f000000, R8
 	VMOVQ        R8, X3
@@ -2578,7 +5806,7 @@ gaussian:
 	VMOVUPS     (CX)(AX*4), Z3
 	VMOVUPS     (DX)(AX*4), Z4
 	VMOVUPS     (SI)(AX*4), Z5
-	VMULPS      Z5, Z0, Z5
+	VMULPS      Z0, Z5, Z5
 	VSUBPS      (BX)(AX*4), Z4, Z4
 	VSUBPS      Z3, Z4, Z4
 	VMULPS      Z4, Z5, Z4
@@ -2598,7 +5826,7 @@ poisson:
 	VMOVUPS     (CX)(AX*4), Z6
 	VMOVUPS     (DX)(AX*4), Z7
 	VMOVUPS     (SI)(AX*4), Z8
-	VMULPS      Z8, Z0, Z8
+	VMULPS      Z0, Z8, Z8
 	VSUBPS      Z6, Z2, Z9
 	VMAXPS      Z5, Z9, Z9
 	VMOVUPS     (BX)(AX*4), Z10
@@ -2628,37 +5856,34 @@ poisson:
 // func step64Wide(kind int, n int, u *float64, below *float64, right *float64, down *float64, above *float64, data *float64, metric *float32, rightWeight *float32, downWeight *float32, sigma float64, tau float64, rho float64, gamma float64, floor float64)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·step64Wide(SB), NOSPLIT, $0-128
-	MOVQ         u+16(FP), CX
-	MOVQ         below+24(FP), DX
-	MOVQ         right+32(FP), BX
-	MOVQ         down+40(FP), SI
-	MOVQ         above+48(FP), DI
-	MOVQ         data+56(FP), R8
-	MOVQ         metric+64(FP), R9
-	MOVQ         rightWeight+72(FP), R10
-	MOVQ         downWeight+80(FP), R11
 	VBROADCASTSD sigma+88(FP), Z0
 	VBROADCASTSD gamma+112(FP), Z1
 	MOVQ         $0x3ff0000000000000, AX
 	VMOVQ        AX, X2
 	VBROADCASTSD X2, Z2
 	XORQ         AX, AX
-	MOVQ         kind+0(FP), R12
-	MOVQ         n+8(FP), R13
+	MOVQ         kind+0(FP), CX
+	MOVQ         n+8(FP), DX
 	VBROADCASTSD tau+96(FP), Z3
 	VBROADCASTSD rho+104(FP), Z4
-	ANDQ         $-17, R12
-	CMPQ         R12, $0x01
+	ANDQ         $-17, CX
+	CMPQ         CX, $0x01
 	JNE          not1
 	VXORPD       Z5, Z5, Z5
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
 	JMP          test1x1
 
 body1x1:
 	VMOVUPD     (CX)(AX*8), Z6
 	VSUBPD      8(CX)(AX*8), Z6, Z7
-	VFMADD213PD (BX)(AX*8), Z0, Z7
-	VSUBPD      (DX)(AX*8), Z6, Z8
-	VFMADD213PD (SI)(AX*8), Z0, Z8
+	VFMADD213PD (SI)(AX*8), Z0, Z7
+	VSUBPD      (BX)(AX*8), Z6, Z8
+	VFMADD213PD (DI)(AX*8), Z0, Z8
 	VMULPD      Z7, Z7, Z9
 	VFMADD231PD Z8, Z8, Z9
 	VMAXPD      Z2, Z9, Z9
@@ -2666,20 +5891,20 @@ body1x1:
 	VDIVPD      Z9, Z2, Z9
 	VMULPD      Z9, Z7, Z7
 	VMULPD      Z9, Z8, Z8
-	VSUBPD      (BX)(AX*8), Z7, Z9
-	VMOVUPD     Z7, (BX)(AX*8)
+	VSUBPD      (SI)(AX*8), Z7, Z9
+	VMOVUPD     Z7, (SI)(AX*8)
 	VFMADD213PD Z7, Z1, Z9
-	VSUBPD      (SI)(AX*8), Z8, Z7
-	VMOVUPD     Z8, (SI)(AX*8)
+	VSUBPD      (DI)(AX*8), Z8, Z7
+	VMOVUPD     Z8, (DI)(AX*8)
 	VFMADD213PD Z8, Z1, Z7
-	VMOVUPD     (DI)(AX*8), Z8
+	VMOVUPD     (R8)(AX*8), Z8
 	VSUBPD      Z7, Z8, Z8
-	VMOVUPD     Z7, (DI)(AX*8)
+	VMOVUPD     Z7, (R8)(AX*8)
 	VALIGNQ     $0x07, Z5, Z9, Z5
 	VSUBPD      Z9, Z5, Z5
 	VADDPD      Z5, Z8, Z7
 	VMOVUPD     Z9, Z5
-	VMOVUPD     (R8)(AX*8), Z8
+	VMOVUPD     (R9)(AX*8), Z8
 	VSUBPD      Z6, Z8, Z8
 	VFMADD231PD Z4, Z7, Z8
 	VFMADD231PD Z8, Z3, Z6
@@ -2687,43 +5912,49 @@ body1x1:
 	ADDQ        $0x08, AX
 
 test1x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body1x1
 	JMP  done
 
 not1:
-	CMPQ         R12, $0x00
+	CMPQ         CX, $0x00
 	JNE          not0
 	VXORPD       Z5, Z5, Z5
-	MOVQ         $0xbff0000000000000, R9
-	VMOVQ        R9, X6
+	MOVQ         $0xbff0000000000000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSD X6, Z6
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
 	JMP          test0x1
 
 body0x1:
 	VMOVUPD     (CX)(AX*8), Z7
 	VSUBPD      8(CX)(AX*8), Z7, Z8
-	VFMADD213PD (BX)(AX*8), Z0, Z8
-	VSUBPD      (DX)(AX*8), Z7, Z9
-	VFMADD213PD (SI)(AX*8), Z0, Z9
+	VFMADD213PD (SI)(AX*8), Z0, Z8
+	VSUBPD      (BX)(AX*8), Z7, Z9
+	VFMADD213PD (DI)(AX*8), Z0, Z9
 	VMAXPD      Z6, Z8, Z8
 	VMINPD      Z2, Z8, Z8
 	VMAXPD      Z6, Z9, Z9
 	VMINPD      Z2, Z9, Z9
-	VSUBPD      (BX)(AX*8), Z8, Z10
-	VMOVUPD     Z8, (BX)(AX*8)
+	VSUBPD      (SI)(AX*8), Z8, Z10
+	VMOVUPD     Z8, (SI)(AX*8)
 	VFMADD213PD Z8, Z1, Z10
-	VSUBPD      (SI)(AX*8), Z9, Z8
-	VMOVUPD     Z9, (SI)(AX*8)
+	VSUBPD      (DI)(AX*8), Z9, Z8
+	VMOVUPD     Z9, (DI)(AX*8)
 	VFMADD213PD Z9, Z1, Z8
-	VMOVUPD     (DI)(AX*8), Z9
+	VMOVUPD     (R8)(AX*8), Z9
 	VSUBPD      Z8, Z9, Z9
-	VMOVUPD     Z8, (DI)(AX*8)
+	VMOVUPD     Z8, (R8)(AX*8)
 	VALIGNQ     $0x07, Z5, Z10, Z5
 	VSUBPD      Z10, Z5, Z5
 	VADDPD      Z5, Z9, Z8
 	VMOVUPD     Z10, Z5
-	VMOVUPD     (R8)(AX*8), Z9
+	VMOVUPD     (R9)(AX*8), Z9
 	VSUBPD      Z7, Z9, Z9
 	VFMADD231PD Z4, Z8, Z9
 	VFMADD231PD Z9, Z3, Z7
@@ -2731,23 +5962,29 @@ body0x1:
 	ADDQ        $0x08, AX
 
 test0x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body0x1
 	JMP  done
 
 not0:
-	CMPQ         R12, $0x09
+	CMPQ         CX, $0x09
 	JNE          not9
 	VXORPD       Z5, Z5, Z5
 	VBROADCASTSD floor+120(FP), Z6
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
 	JMP          test9x1
 
 body9x1:
 	VMOVUPD     (CX)(AX*8), Z7
 	VSUBPD      8(CX)(AX*8), Z7, Z8
-	VFMADD213PD (BX)(AX*8), Z0, Z8
-	VSUBPD      (DX)(AX*8), Z7, Z9
-	VFMADD213PD (SI)(AX*8), Z0, Z9
+	VFMADD213PD (SI)(AX*8), Z0, Z8
+	VSUBPD      (BX)(AX*8), Z7, Z9
+	VFMADD213PD (DI)(AX*8), Z0, Z9
 	VMULPD      Z8, Z8, Z10
 	VFMADD231PD Z9, Z9, Z10
 	VMAXPD      Z2, Z10, Z10
@@ -2755,92 +5992,107 @@ body9x1:
 	VDIVPD      Z10, Z2, Z10
 	VMULPD      Z10, Z8, Z8
 	VMULPD      Z10, Z9, Z9
-	VSUBPD      (BX)(AX*8), Z8, Z10
-	VMOVUPD     Z8, (BX)(AX*8)
+	VSUBPD      (SI)(AX*8), Z8, Z10
+	VMOVUPD     Z8, (SI)(AX*8)
 	VFMADD213PD Z8, Z1, Z10
-	VSUBPD      (SI)(AX*8), Z9, Z8
-	VMOVUPD     Z9, (SI)(AX*8)
+	VSUBPD      (DI)(AX*8), Z9, Z8
+	VMOVUPD     Z9, (DI)(AX*8)
 	VFMADD213PD Z9, Z1, Z8
-	VMOVUPD     (DI)(AX*8), Z9
+	VMOVUPD     (R8)(AX*8), Z9
 	VSUBPD      Z8, Z9, Z9
-	VMOVUPD     Z8, (DI)(AX*8)
+	VMOVUPD     Z8, (R8)(AX*8)
 	VALIGNQ     $0x07, Z5, Z10, Z5
 	VSUBPD      Z10, Z5, Z5
 	VADDPD      Z5, Z9, Z8
 	VMOVUPD     Z10, Z5
 	VMULPD      Z4, Z8, Z8
-	VSUBPD      (R8)(AX*8), Z8, Z8
+	VSUBPD      (R9)(AX*8), Z8, Z8
 	VFMADD231PD Z8, Z3, Z7
 	VMAXPD      Z6, Z7, Z7
 	VMOVUPD     Z7, (CX)(AX*8)
 	ADDQ        $0x08, AX
 
 test9x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body9x1
 	JMP  done
 
 not9:
-	CMPQ         R12, $0x08
+	CMPQ         CX, $0x08
 	JNE          not8
 	VXORPD       Z5, Z5, Z5
-	MOVQ         $0xbff0000000000000, R9
-	VMOVQ        R9, X6
+	MOVQ         $0xbff0000000000000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSD X6, Z6
 	VBROADCASTSD floor+120(FP), Z7
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
 	JMP          test8x1
 
 body8x1:
 	VMOVUPD     (CX)(AX*8), Z8
 	VSUBPD      8(CX)(AX*8), Z8, Z9
-	VFMADD213PD (BX)(AX*8), Z0, Z9
-	VSUBPD      (DX)(AX*8), Z8, Z10
-	VFMADD213PD (SI)(AX*8), Z0, Z10
+	VFMADD213PD (SI)(AX*8), Z0, Z9
+	VSUBPD      (BX)(AX*8), Z8, Z10
+	VFMADD213PD (DI)(AX*8), Z0, Z10
 	VMAXPD      Z6, Z9, Z9
 	VMINPD      Z2, Z9, Z9
 	VMAXPD      Z6, Z10, Z10
 	VMINPD      Z2, Z10, Z10
-	VSUBPD      (BX)(AX*8), Z9, Z11
-	VMOVUPD     Z9, (BX)(AX*8)
+	VSUBPD      (SI)(AX*8), Z9, Z11
+	VMOVUPD     Z9, (SI)(AX*8)
 	VFMADD213PD Z9, Z1, Z11
-	VSUBPD      (SI)(AX*8), Z10, Z9
-	VMOVUPD     Z10, (SI)(AX*8)
+	VSUBPD      (DI)(AX*8), Z10, Z9
+	VMOVUPD     Z10, (DI)(AX*8)
 	VFMADD213PD Z10, Z1, Z9
-	VMOVUPD     (DI)(AX*8), Z10
+	VMOVUPD     (R8)(AX*8), Z10
 	VSUBPD      Z9, Z10, Z10
-	VMOVUPD     Z9, (DI)(AX*8)
+	VMOVUPD     Z9, (R8)(AX*8)
 	VALIGNQ     $0x07, Z5, Z11, Z5
 	VSUBPD      Z11, Z5, Z5
 	VADDPD      Z5, Z10, Z9
 	VMOVUPD     Z11, Z5
 	VMULPD      Z4, Z9, Z9
-	VSUBPD      (R8)(AX*8), Z9, Z9
+	VSUBPD      (R9)(AX*8), Z9, Z9
 	VFMADD231PD Z9, Z3, Z8
 	VMAXPD      Z7, Z8, Z8
 	VMOVUPD     Z8, (CX)(AX*8)
 	ADDQ        $0x08, AX
 
 test8x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body8x1
 	JMP  done
 
 not8:
-	CMPQ   R12, $0x03
+	CMPQ   CX, $0x03
 	JNE    not3
 	VXORPD Z5, Z5, Z5
+	MOVQ   u+16(FP), CX
+	MOVQ   below+24(FP), BX
+	MOVQ   right+32(FP), SI
+	MOVQ   down+40(FP), DI
+	MOVQ   above+48(FP), R8
+	MOVQ   data+56(FP), R9
+	MOVQ   metric+64(FP), R10
+	MOVQ   rightWeight+72(FP), R10
+	MOVQ   downWeight+80(FP), R11
 	JMP    test3x1
 
 body3x1:
 	VMOVUPD     (CX)(AX*8), Z6
 	VSUBPD      8(CX)(AX*8), Z6, Z7
 	VCVTPS2PD   (R10)(AX*4), Z8
-	VMULPD      Z8, Z0, Z8
-	VFMADD213PD (BX)(AX*8), Z8, Z7
-	VSUBPD      (DX)(AX*8), Z6, Z8
+	VMULPD      Z0, Z8, Z8
+	VFMADD213PD (SI)(AX*8), Z8, Z7
+	VSUBPD      (BX)(AX*8), Z6, Z8
 	VCVTPS2PD   (R11)(AX*4), Z9
-	VMULPD      Z9, Z0, Z9
-	VFMADD213PD (SI)(AX*8), Z9, Z8
+	VMULPD      Z0, Z9, Z9
+	VFMADD213PD (DI)(AX*8), Z9, Z8
 	VMULPD      Z7, Z7, Z9
 	VFMADD231PD Z8, Z8, Z9
 	VMAXPD      Z2, Z9, Z9
@@ -2848,20 +6100,20 @@ body3x1:
 	VDIVPD      Z9, Z2, Z9
 	VMULPD      Z9, Z7, Z7
 	VMULPD      Z9, Z8, Z8
-	VSUBPD      (BX)(AX*8), Z7, Z9
-	VMOVUPD     Z7, (BX)(AX*8)
+	VSUBPD      (SI)(AX*8), Z7, Z9
+	VMOVUPD     Z7, (SI)(AX*8)
 	VFMADD213PD Z7, Z1, Z9
-	VSUBPD      (SI)(AX*8), Z8, Z7
-	VMOVUPD     Z8, (SI)(AX*8)
+	VSUBPD      (DI)(AX*8), Z8, Z7
+	VMOVUPD     Z8, (DI)(AX*8)
 	VFMADD213PD Z8, Z1, Z7
-	VMOVUPD     (DI)(AX*8), Z8
+	VMOVUPD     (R8)(AX*8), Z8
 	VSUBPD      Z7, Z8, Z8
-	VMOVUPD     Z7, (DI)(AX*8)
+	VMOVUPD     Z7, (R8)(AX*8)
 	VALIGNQ     $0x07, Z5, Z9, Z5
 	VSUBPD      Z9, Z5, Z5
 	VADDPD      Z5, Z8, Z7
 	VMOVUPD     Z9, Z5
-	VMOVUPD     (R8)(AX*8), Z8
+	VMOVUPD     (R9)(AX*8), Z8
 	VSUBPD      Z6, Z8, Z8
 	VFMADD231PD Z4, Z7, Z8
 	VFMADD231PD Z8, Z3, Z6
@@ -2869,47 +6121,56 @@ body3x1:
 	ADDQ        $0x08, AX
 
 test3x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body3x1
 	JMP  done
 
 not3:
-	CMPQ         R12, $0x02
+	CMPQ         CX, $0x02
 	JNE          not2
 	VXORPD       Z5, Z5, Z5
-	MOVQ         $0xbff0000000000000, R9
-	VMOVQ        R9, X6
+	MOVQ         $0xbff0000000000000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSD X6, Z6
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R10
+	MOVQ         downWeight+80(FP), R11
 	JMP          test2x1
 
 body2x1:
 	VMOVUPD     (CX)(AX*8), Z7
 	VSUBPD      8(CX)(AX*8), Z7, Z8
 	VCVTPS2PD   (R10)(AX*4), Z9
-	VMULPD      Z9, Z0, Z9
-	VFMADD213PD (BX)(AX*8), Z9, Z8
-	VSUBPD      (DX)(AX*8), Z7, Z9
+	VMULPD      Z0, Z9, Z9
+	VFMADD213PD (SI)(AX*8), Z9, Z8
+	VSUBPD      (BX)(AX*8), Z7, Z9
 	VCVTPS2PD   (R11)(AX*4), Z10
-	VMULPD      Z10, Z0, Z10
-	VFMADD213PD (SI)(AX*8), Z10, Z9
+	VMULPD      Z0, Z10, Z10
+	VFMADD213PD (DI)(AX*8), Z10, Z9
 	VMAXPD      Z6, Z8, Z8
 	VMINPD      Z2, Z8, Z8
 	VMAXPD      Z6, Z9, Z9
 	VMINPD      Z2, Z9, Z9
-	VSUBPD      (BX)(AX*8), Z8, Z10
-	VMOVUPD     Z8, (BX)(AX*8)
+	VSUBPD      (SI)(AX*8), Z8, Z10
+	VMOVUPD     Z8, (SI)(AX*8)
 	VFMADD213PD Z8, Z1, Z10
-	VSUBPD      (SI)(AX*8), Z9, Z8
-	VMOVUPD     Z9, (SI)(AX*8)
+	VSUBPD      (DI)(AX*8), Z9, Z8
+	VMOVUPD     Z9, (DI)(AX*8)
 	VFMADD213PD Z9, Z1, Z8
-	VMOVUPD     (DI)(AX*8), Z9
+	VMOVUPD     (R8)(AX*8), Z9
 	VSUBPD      Z8, Z9, Z9
-	VMOVUPD     Z8, (DI)(AX*8)
+	VMOVUPD     Z8, (R8)(AX*8)
 	VALIGNQ     $0x07, Z5, Z10, Z5
 	VSUBPD      Z10, Z5, Z5
 	VADDPD      Z5, Z9, Z8
 	VMOVUPD     Z10, Z5
-	VMOVUPD     (R8)(AX*8), Z9
+	VMOVUPD     (R9)(AX*8), Z9
 	VSUBPD      Z7, Z9, Z9
 	VFMADD231PD Z4, Z8, Z9
 	VFMADD231PD Z9, Z3, Z7
@@ -2917,27 +6178,36 @@ body2x1:
 	ADDQ        $0x08, AX
 
 test2x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body2x1
 	JMP  done
 
 not2:
-	CMPQ         R12, $0x0b
+	CMPQ         CX, $0x0b
 	JNE          not11
 	VXORPD       Z5, Z5, Z5
 	VBROADCASTSD floor+120(FP), Z6
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
 	JMP          test11x1
 
 body11x1:
 	VMOVUPD     (CX)(AX*8), Z7
 	VSUBPD      8(CX)(AX*8), Z7, Z8
-	VCVTPS2PD   (R10)(AX*4), Z9
-	VMULPD      Z9, Z0, Z9
-	VFMADD213PD (BX)(AX*8), Z9, Z8
-	VSUBPD      (DX)(AX*8), Z7, Z9
-	VCVTPS2PD   (R11)(AX*4), Z10
-	VMULPD      Z10, Z0, Z10
-	VFMADD213PD (SI)(AX*8), Z10, Z9
+	VCVTPS2PD   (R11)(AX*4), Z9
+	VMULPD      Z0, Z9, Z9
+	VFMADD213PD (SI)(AX*8), Z9, Z8
+	VSUBPD      (BX)(AX*8), Z7, Z9
+	VCVTPS2PD   (R12)(AX*4), Z10
+	VMULPD      Z0, Z10, Z10
+	VFMADD213PD (DI)(AX*8), Z10, Z9
 	VMULPD      Z8, Z8, Z10
 	VFMADD231PD Z9, Z9, Z10
 	VMAXPD      Z2, Z10, Z10
@@ -2945,106 +6215,124 @@ body11x1:
 	VDIVPD      Z10, Z2, Z10
 	VMULPD      Z10, Z8, Z8
 	VMULPD      Z10, Z9, Z9
-	VSUBPD      (BX)(AX*8), Z8, Z10
-	VMOVUPD     Z8, (BX)(AX*8)
+	VSUBPD      (SI)(AX*8), Z8, Z10
+	VMOVUPD     Z8, (SI)(AX*8)
 	VFMADD213PD Z8, Z1, Z10
-	VSUBPD      (SI)(AX*8), Z9, Z8
-	VMOVUPD     Z9, (SI)(AX*8)
+	VSUBPD      (DI)(AX*8), Z9, Z8
+	VMOVUPD     Z9, (DI)(AX*8)
 	VFMADD213PD Z9, Z1, Z8
-	VMOVUPD     (DI)(AX*8), Z9
+	VMOVUPD     (R8)(AX*8), Z9
 	VSUBPD      Z8, Z9, Z9
-	VMOVUPD     Z8, (DI)(AX*8)
+	VMOVUPD     Z8, (R8)(AX*8)
 	VALIGNQ     $0x07, Z5, Z10, Z5
 	VSUBPD      Z10, Z5, Z5
 	VADDPD      Z5, Z9, Z8
 	VMOVUPD     Z10, Z5
-	VCVTPS2PD   (R9)(AX*4), Z9
-	VMULPD      Z9, Z3, Z9
+	VCVTPS2PD   (R10)(AX*4), Z9
+	VMULPD      Z3, Z9, Z9
 	VMULPD      Z4, Z8, Z8
-	VSUBPD      (R8)(AX*8), Z8, Z8
+	VSUBPD      (R9)(AX*8), Z8, Z8
 	VFMADD231PD Z8, Z9, Z7
 	VMAXPD      Z6, Z7, Z7
 	VMOVUPD     Z7, (CX)(AX*8)
 	ADDQ        $0x08, AX
 
 test11x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body11x1
 	JMP  done
 
 not11:
-	CMPQ         R12, $0x0a
+	CMPQ         CX, $0x0a
 	JNE          not10
 	VXORPD       Z5, Z5, Z5
-	MOVQ         $0xbff0000000000000, R12
-	VMOVQ        R12, X6
+	MOVQ         $0xbff0000000000000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSD X6, Z6
 	VBROADCASTSD floor+120(FP), Z7
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
 	JMP          test10x1
 
 body10x1:
 	VMOVUPD     (CX)(AX*8), Z8
 	VSUBPD      8(CX)(AX*8), Z8, Z9
-	VCVTPS2PD   (R10)(AX*4), Z10
-	VMULPD      Z10, Z0, Z10
-	VFMADD213PD (BX)(AX*8), Z10, Z9
-	VSUBPD      (DX)(AX*8), Z8, Z10
-	VCVTPS2PD   (R11)(AX*4), Z11
-	VMULPD      Z11, Z0, Z11
-	VFMADD213PD (SI)(AX*8), Z11, Z10
+	VCVTPS2PD   (R11)(AX*4), Z10
+	VMULPD      Z0, Z10, Z10
+	VFMADD213PD (SI)(AX*8), Z10, Z9
+	VSUBPD      (BX)(AX*8), Z8, Z10
+	VCVTPS2PD   (R12)(AX*4), Z11
+	VMULPD      Z0, Z11, Z11
+	VFMADD213PD (DI)(AX*8), Z11, Z10
 	VMAXPD      Z6, Z9, Z9
 	VMINPD      Z2, Z9, Z9
 	VMAXPD      Z6, Z10, Z10
 	VMINPD      Z2, Z10, Z10
-	VSUBPD      (BX)(AX*8), Z9, Z11
-	VMOVUPD     Z9, (BX)(AX*8)
+	VSUBPD      (SI)(AX*8), Z9, Z11
+	VMOVUPD     Z9, (SI)(AX*8)
 	VFMADD213PD Z9, Z1, Z11
-	VSUBPD      (SI)(AX*8), Z10, Z9
-	VMOVUPD     Z10, (SI)(AX*8)
+	VSUBPD      (DI)(AX*8), Z10, Z9
+	VMOVUPD     Z10, (DI)(AX*8)
 	VFMADD213PD Z10, Z1, Z9
-	VMOVUPD     (DI)(AX*8), Z10
+	VMOVUPD     (R8)(AX*8), Z10
 	VSUBPD      Z9, Z10, Z10
-	VMOVUPD     Z9, (DI)(AX*8)
+	VMOVUPD     Z9, (R8)(AX*8)
 	VALIGNQ     $0x07, Z5, Z11, Z5
 	VSUBPD      Z11, Z5, Z5
 	VADDPD      Z5, Z10, Z9
 	VMOVUPD     Z11, Z5
-	VCVTPS2PD   (R9)(AX*4), Z10
-	VMULPD      Z10, Z3, Z10
+	VCVTPS2PD   (R10)(AX*4), Z10
+	VMULPD      Z3, Z10, Z10
 	VMULPD      Z4, Z9, Z9
-	VSUBPD      (R8)(AX*8), Z9, Z9
+	VSUBPD      (R9)(AX*8), Z9, Z9
 	VFMADD231PD Z9, Z10, Z8
 	VMAXPD      Z7, Z8, Z8
 	VMOVUPD     Z8, (CX)(AX*8)
 	ADDQ        $0x08, AX
 
 test10x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body10x1
 	JMP  done
 
 not10:
-	CMPQ         R12, $0x07
+	CMPQ         CX, $0x07
 	JNE          not7
 	VXORPD       Z5, Z5, Z5
-	MOVQ         $0x3fe0000000000000, R12
-	VMOVQ        R12, X6
+	MOVQ         $0x3fe0000000000000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSD X6, Z6
-	MOVQ         $0x3841039d428a8b8f, R12
-	VMOVQ        R12, X7
+	MOVQ         $0x3841039d428a8b8f, CX
+	VMOVQ        CX, X7
 	VBROADCASTSD X7, Z7
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
 	JMP          test7x1
 
 body7x1:
 	VMOVUPD     (CX)(AX*8), Z8
 	VSUBPD      8(CX)(AX*8), Z8, Z9
-	VCVTPS2PD   (R10)(AX*4), Z10
-	VMULPD      Z10, Z0, Z10
-	VFMADD213PD (BX)(AX*8), Z10, Z9
-	VSUBPD      (DX)(AX*8), Z8, Z10
-	VCVTPS2PD   (R11)(AX*4), Z11
-	VMULPD      Z11, Z0, Z11
-	VFMADD213PD (SI)(AX*8), Z11, Z10
+	VCVTPS2PD   (R11)(AX*4), Z10
+	VMULPD      Z0, Z10, Z10
+	VFMADD213PD (SI)(AX*8), Z10, Z9
+	VSUBPD      (BX)(AX*8), Z8, Z10
+	VCVTPS2PD   (R12)(AX*4), Z11
+	VMULPD      Z0, Z11, Z11
+	VFMADD213PD (DI)(AX*8), Z11, Z10
 	VMULPD      Z9, Z9, Z11
 	VFMADD231PD Z10, Z10, Z11
 	VMAXPD      Z2, Z11, Z11
@@ -3052,25 +6340,25 @@ body7x1:
 	VDIVPD      Z11, Z2, Z11
 	VMULPD      Z11, Z9, Z9
 	VMULPD      Z11, Z10, Z10
-	VSUBPD      (BX)(AX*8), Z9, Z11
-	VMOVUPD     Z9, (BX)(AX*8)
+	VSUBPD      (SI)(AX*8), Z9, Z11
+	VMOVUPD     Z9, (SI)(AX*8)
 	VFMADD213PD Z9, Z1, Z11
-	VSUBPD      (SI)(AX*8), Z10, Z9
-	VMOVUPD     Z10, (SI)(AX*8)
+	VSUBPD      (DI)(AX*8), Z10, Z9
+	VMOVUPD     Z10, (DI)(AX*8)
 	VFMADD213PD Z10, Z1, Z9
-	VMOVUPD     (DI)(AX*8), Z10
+	VMOVUPD     (R8)(AX*8), Z10
 	VSUBPD      Z9, Z10, Z10
-	VMOVUPD     Z9, (DI)(AX*8)
+	VMOVUPD     Z9, (R8)(AX*8)
 	VALIGNQ     $0x07, Z5, Z11, Z5
 	VSUBPD      Z11, Z5, Z5
 	VADDPD      Z5, Z10, Z9
 	VMOVUPD     Z11, Z5
-	VCVTPS2PD   (R9)(AX*4), Z10
-	VMULPD      Z10, Z3, Z10
+	VCVTPS2PD   (R10)(AX*4), Z10
+	VMULPD      Z3, Z10, Z10
 	VMULPD      Z4, Z9, Z9
 	VSUBPD      Z2, Z9, Z9
 	VFMADD231PD Z9, Z10, Z8
-	VMULPD      (R8)(AX*8), Z10, Z9
+	VMULPD      (R9)(AX*8), Z10, Z9
 	VMULPD      Z6, Z8, Z10
 	VXORPD      Z11, Z11, Z11
 	VMAXPD      Z11, Z8, Z8
@@ -3086,58 +6374,67 @@ body7x1:
 	ADDQ        $0x08, AX
 
 test7x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body7x1
 	JMP  done
 
 not7:
-	CMPQ         R12, $0x06
+	CMPQ         CX, $0x06
 	JNE          not6
 	VXORPD       Z5, Z5, Z5
-	MOVQ         $0xbff0000000000000, R12
-	VMOVQ        R12, X6
+	MOVQ         $0xbff0000000000000, CX
+	VMOVQ        CX, X6
 	VBROADCASTSD X6, Z6
-	MOVQ         $0x3fe0000000000000, R12
-	VMOVQ        R12, X7
+	MOVQ         $0x3fe0000000000000, CX
+	VMOVQ        CX, X7
 	VBROADCASTSD X7, Z7
-	MOVQ         $0x3841039d428a8b8f, R12
-	VMOVQ        R12, X8
+	MOVQ         $0x3841039d428a8b8f, CX
+	VMOVQ        CX, X8
 	VBROADCASTSD X8, Z8
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
 	JMP          test6x1
 
 body6x1:
 	VMOVUPD     (CX)(AX*8), Z9
 	VSUBPD      8(CX)(AX*8), Z9, Z10
-	VCVTPS2PD   (R10)(AX*4), Z11
-	VMULPD      Z11, Z0, Z11
-	VFMADD213PD (BX)(AX*8), Z11, Z10
-	VSUBPD      (DX)(AX*8), Z9, Z11
-	VCVTPS2PD   (R11)(AX*4), Z12
-	VMULPD      Z12, Z0, Z12
-	VFMADD213PD (SI)(AX*8), Z12, Z11
+	VCVTPS2PD   (R11)(AX*4), Z11
+	VMULPD      Z0, Z11, Z11
+	VFMADD213PD (SI)(AX*8), Z11, Z10
+	VSUBPD      (BX)(AX*8), Z9, Z11
+	VCVTPS2PD   (R12)(AX*4), Z12
+	VMULPD      Z0, Z12, Z12
+	VFMADD213PD (DI)(AX*8), Z12, Z11
 	VMAXPD      Z6, Z10, Z10
 	VMINPD      Z2, Z10, Z10
 	VMAXPD      Z6, Z11, Z11
 	VMINPD      Z2, Z11, Z11
-	VSUBPD      (BX)(AX*8), Z10, Z12
-	VMOVUPD     Z10, (BX)(AX*8)
+	VSUBPD      (SI)(AX*8), Z10, Z12
+	VMOVUPD     Z10, (SI)(AX*8)
 	VFMADD213PD Z10, Z1, Z12
-	VSUBPD      (SI)(AX*8), Z11, Z10
-	VMOVUPD     Z11, (SI)(AX*8)
+	VSUBPD      (DI)(AX*8), Z11, Z10
+	VMOVUPD     Z11, (DI)(AX*8)
 	VFMADD213PD Z11, Z1, Z10
-	VMOVUPD     (DI)(AX*8), Z11
+	VMOVUPD     (R8)(AX*8), Z11
 	VSUBPD      Z10, Z11, Z11
-	VMOVUPD     Z10, (DI)(AX*8)
+	VMOVUPD     Z10, (R8)(AX*8)
 	VALIGNQ     $0x07, Z5, Z12, Z5
 	VSUBPD      Z12, Z5, Z5
 	VADDPD      Z5, Z11, Z10
 	VMOVUPD     Z12, Z5
-	VCVTPS2PD   (R9)(AX*4), Z11
-	VMULPD      Z11, Z3, Z11
+	VCVTPS2PD   (R10)(AX*4), Z11
+	VMULPD      Z3, Z11, Z11
 	VMULPD      Z4, Z10, Z10
 	VSUBPD      Z2, Z10, Z10
 	VFMADD231PD Z10, Z11, Z9
-	VMULPD      (R8)(AX*8), Z11, Z10
+	VMULPD      (R9)(AX*8), Z11, Z10
 	VMULPD      Z7, Z9, Z11
 	VXORPD      Z12, Z12, Z12
 	VMAXPD      Z12, Z9, Z9
@@ -3153,7 +6450,7 @@ body6x1:
 	ADDQ        $0x08, AX
 
 test6x1:
-	CMPQ AX, R13
+	CMPQ AX, DX
 	JL   body6x1
 	JMP  done
 
@@ -3162,19 +6459,795 @@ done:
 	VZEROUPPER
 	RET
 
+// func stepVolume64Wide(kind int, n int, u *float64, below *float64, right *float64, down *float64, above *float64, data *float64, metric *float32, rightWeight *float32, downWeight *float32, sigma float64, tau float64, rho float64, gamma float64, floor float64, behind *float64, deep *float64, front *float64, deepWeight *float32, deepSigma float64, beta float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·stepVolume64Wide(SB), NOSPLIT, $8-176
+	VBROADCASTSD sigma+88(FP), Z0
+	VBROADCASTSD gamma+112(FP), Z1
+	MOVQ         $0x3ff0000000000000, AX
+	VMOVQ        AX, X2
+	VBROADCASTSD X2, Z2
+	XORQ         AX, AX
+	VBROADCASTSD deepSigma+160(FP), Z3
+	VBROADCASTSD beta+168(FP), Z4
+	MOVQ         kind+0(FP), CX
+	MOVQ         n+8(FP), DX
+	VBROADCASTSD tau+96(FP), Z5
+	VBROADCASTSD rho+104(FP), Z6
+	ANDQ         $-17, CX
+	CMPQ         CX, $0x21
+	JNE          not33
+	VXORPD       Z7, Z7, Z7
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         behind+128(FP), R10
+	MOVQ         deep+136(FP), R11
+	MOVQ         front+144(FP), R12
+	JMP          test33x1
+
+body33x1:
+	VMOVUPD     (CX)(AX*8), Z8
+	VSUBPD      8(CX)(AX*8), Z8, Z9
+	VFMADD213PD (SI)(AX*8), Z0, Z9
+	VSUBPD      (BX)(AX*8), Z8, Z10
+	VFMADD213PD (DI)(AX*8), Z0, Z10
+	VMOVUPD     (R11)(AX*8), Z11
+	VSUBPD      (R10)(AX*8), Z8, Z12
+	VFMADD231PD Z3, Z12, Z11
+	VMULPD      Z9, Z9, Z12
+	VFMADD231PD Z10, Z10, Z12
+	VFMADD231PD Z11, Z11, Z12
+	VMAXPD      Z2, Z12, Z12
+	VSQRTPD     Z12, Z12
+	VDIVPD      Z12, Z2, Z12
+	VMULPD      Z12, Z9, Z9
+	VMULPD      Z12, Z10, Z10
+	VMULPD      Z12, Z11, Z11
+	VSUBPD      (SI)(AX*8), Z9, Z12
+	VMOVUPD     Z9, (SI)(AX*8)
+	VFMADD213PD Z9, Z1, Z12
+	VSUBPD      (DI)(AX*8), Z10, Z9
+	VMOVUPD     Z10, (DI)(AX*8)
+	VFMADD213PD Z10, Z1, Z9
+	VMOVUPD     (R8)(AX*8), Z10
+	VSUBPD      Z9, Z10, Z10
+	VMOVUPD     Z9, (R8)(AX*8)
+	VALIGNQ     $0x07, Z7, Z12, Z7
+	VSUBPD      Z12, Z7, Z7
+	VADDPD      Z7, Z10, Z9
+	VMOVUPD     Z12, Z7
+	VSUBPD      (R11)(AX*8), Z11, Z10
+	VMOVUPD     Z11, (R11)(AX*8)
+	VFMADD213PD Z11, Z1, Z10
+	VMOVUPD     (R12)(AX*8), Z11
+	VSUBPD      Z10, Z11, Z11
+	VMOVUPD     Z10, (R12)(AX*8)
+	VFMADD231PD Z4, Z11, Z9
+	VMOVUPD     (R9)(AX*8), Z10
+	VSUBPD      Z8, Z10, Z10
+	VFMADD231PD Z6, Z9, Z10
+	VFMADD231PD Z10, Z5, Z8
+	VMOVUPD     Z8, (CX)(AX*8)
+	ADDQ        $0x08, AX
+
+test33x1:
+	CMPQ AX, DX
+	JL   body33x1
+	JMP  done
+
+not33:
+	CMPQ         CX, $0x20
+	JNE          not32
+	VXORPD       Z7, Z7, Z7
+	MOVQ         $0xbff0000000000000, CX
+	VMOVQ        CX, X8
+	VBROADCASTSD X8, Z8
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         behind+128(FP), R10
+	MOVQ         deep+136(FP), R11
+	MOVQ         front+144(FP), R12
+	JMP          test32x1
+
+body32x1:
+	VMOVUPD     (CX)(AX*8), Z9
+	VSUBPD      8(CX)(AX*8), Z9, Z10
+	VFMADD213PD (SI)(AX*8), Z0, Z10
+	VSUBPD      (BX)(AX*8), Z9, Z11
+	VFMADD213PD (DI)(AX*8), Z0, Z11
+	VMOVUPD     (R11)(AX*8), Z12
+	VSUBPD      (R10)(AX*8), Z9, Z13
+	VFMADD231PD Z3, Z13, Z12
+	VMAXPD      Z8, Z10, Z10
+	VMINPD      Z2, Z10, Z10
+	VMAXPD      Z8, Z11, Z11
+	VMINPD      Z2, Z11, Z11
+	VMAXPD      Z8, Z12, Z12
+	VMINPD      Z2, Z12, Z12
+	VSUBPD      (SI)(AX*8), Z10, Z13
+	VMOVUPD     Z10, (SI)(AX*8)
+	VFMADD213PD Z10, Z1, Z13
+	VSUBPD      (DI)(AX*8), Z11, Z10
+	VMOVUPD     Z11, (DI)(AX*8)
+	VFMADD213PD Z11, Z1, Z10
+	VMOVUPD     (R8)(AX*8), Z11
+	VSUBPD      Z10, Z11, Z11
+	VMOVUPD     Z10, (R8)(AX*8)
+	VALIGNQ     $0x07, Z7, Z13, Z7
+	VSUBPD      Z13, Z7, Z7
+	VADDPD      Z7, Z11, Z10
+	VMOVUPD     Z13, Z7
+	VSUBPD      (R11)(AX*8), Z12, Z11
+	VMOVUPD     Z12, (R11)(AX*8)
+	VFMADD213PD Z12, Z1, Z11
+	VMOVUPD     (R12)(AX*8), Z12
+	VSUBPD      Z11, Z12, Z12
+	VMOVUPD     Z11, (R12)(AX*8)
+	VFMADD231PD Z4, Z12, Z10
+	VMOVUPD     (R9)(AX*8), Z11
+	VSUBPD      Z9, Z11, Z11
+	VFMADD231PD Z6, Z10, Z11
+	VFMADD231PD Z11, Z5, Z9
+	VMOVUPD     Z9, (CX)(AX*8)
+	ADDQ        $0x08, AX
+
+test32x1:
+	CMPQ AX, DX
+	JL   body32x1
+	JMP  done
+
+not32:
+	CMPQ         CX, $0x29
+	JNE          not41
+	VXORPD       Z7, Z7, Z7
+	VBROADCASTSD floor+120(FP), Z8
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         behind+128(FP), R10
+	MOVQ         deep+136(FP), R11
+	MOVQ         front+144(FP), R12
+	JMP          test41x1
+
+body41x1:
+	VMOVUPD     (CX)(AX*8), Z9
+	VSUBPD      8(CX)(AX*8), Z9, Z10
+	VFMADD213PD (SI)(AX*8), Z0, Z10
+	VSUBPD      (BX)(AX*8), Z9, Z11
+	VFMADD213PD (DI)(AX*8), Z0, Z11
+	VMOVUPD     (R11)(AX*8), Z12
+	VSUBPD      (R10)(AX*8), Z9, Z13
+	VFMADD231PD Z3, Z13, Z12
+	VMULPD      Z10, Z10, Z13
+	VFMADD231PD Z11, Z11, Z13
+	VFMADD231PD Z12, Z12, Z13
+	VMAXPD      Z2, Z13, Z13
+	VSQRTPD     Z13, Z13
+	VDIVPD      Z13, Z2, Z13
+	VMULPD      Z13, Z10, Z10
+	VMULPD      Z13, Z11, Z11
+	VMULPD      Z13, Z12, Z12
+	VSUBPD      (SI)(AX*8), Z10, Z13
+	VMOVUPD     Z10, (SI)(AX*8)
+	VFMADD213PD Z10, Z1, Z13
+	VSUBPD      (DI)(AX*8), Z11, Z10
+	VMOVUPD     Z11, (DI)(AX*8)
+	VFMADD213PD Z11, Z1, Z10
+	VMOVUPD     (R8)(AX*8), Z11
+	VSUBPD      Z10, Z11, Z11
+	VMOVUPD     Z10, (R8)(AX*8)
+	VALIGNQ     $0x07, Z7, Z13, Z7
+	VSUBPD      Z13, Z7, Z7
+	VADDPD      Z7, Z11, Z10
+	VMOVUPD     Z13, Z7
+	VSUBPD      (R11)(AX*8), Z12, Z11
+	VMOVUPD     Z12, (R11)(AX*8)
+	VFMADD213PD Z12, Z1, Z11
+	VMOVUPD     (R12)(AX*8), Z12
+	VSUBPD      Z11, Z12, Z12
+	VMOVUPD     Z11, (R12)(AX*8)
+	VFMADD231PD Z4, Z12, Z10
+	VMULPD      Z6, Z10, Z10
+	VSUBPD      (R9)(AX*8), Z10, Z10
+	VFMADD231PD Z10, Z5, Z9
+	VMAXPD      Z8, Z9, Z9
+	VMOVUPD     Z9, (CX)(AX*8)
+	ADDQ        $0x08, AX
+
+test41x1:
+	CMPQ AX, DX
+	JL   body41x1
+	JMP  done
+
+not41:
+	CMPQ         CX, $0x28
+	JNE          not40
+	VXORPD       Z7, Z7, Z7
+	MOVQ         $0xbff0000000000000, CX
+	VMOVQ        CX, X8
+	VBROADCASTSD X8, Z8
+	VBROADCASTSD floor+120(FP), Z9
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         behind+128(FP), R10
+	MOVQ         deep+136(FP), R11
+	MOVQ         front+144(FP), R12
+	JMP          test40x1
+
+body40x1:
+	VMOVUPD     (CX)(AX*8), Z10
+	VSUBPD      8(CX)(AX*8), Z10, Z11
+	VFMADD213PD (SI)(AX*8), Z0, Z11
+	VSUBPD      (BX)(AX*8), Z10, Z12
+	VFMADD213PD (DI)(AX*8), Z0, Z12
+	VMOVUPD     (R11)(AX*8), Z13
+	VSUBPD      (R10)(AX*8), Z10, Z14
+	VFMADD231PD Z3, Z14, Z13
+	VMAXPD      Z8, Z11, Z11
+	VMINPD      Z2, Z11, Z11
+	VMAXPD      Z8, Z12, Z12
+	VMINPD      Z2, Z12, Z12
+	VMAXPD      Z8, Z13, Z13
+	VMINPD      Z2, Z13, Z13
+	VSUBPD      (SI)(AX*8), Z11, Z14
+	VMOVUPD     Z11, (SI)(AX*8)
+	VFMADD213PD Z11, Z1, Z14
+	VSUBPD      (DI)(AX*8), Z12, Z11
+	VMOVUPD     Z12, (DI)(AX*8)
+	VFMADD213PD Z12, Z1, Z11
+	VMOVUPD     (R8)(AX*8), Z12
+	VSUBPD      Z11, Z12, Z12
+	VMOVUPD     Z11, (R8)(AX*8)
+	VALIGNQ     $0x07, Z7, Z14, Z7
+	VSUBPD      Z14, Z7, Z7
+	VADDPD      Z7, Z12, Z11
+	VMOVUPD     Z14, Z7
+	VSUBPD      (R11)(AX*8), Z13, Z12
+	VMOVUPD     Z13, (R11)(AX*8)
+	VFMADD213PD Z13, Z1, Z12
+	VMOVUPD     (R12)(AX*8), Z13
+	VSUBPD      Z12, Z13, Z13
+	VMOVUPD     Z12, (R12)(AX*8)
+	VFMADD231PD Z4, Z13, Z11
+	VMULPD      Z6, Z11, Z11
+	VSUBPD      (R9)(AX*8), Z11, Z11
+	VFMADD231PD Z11, Z5, Z10
+	VMAXPD      Z9, Z10, Z10
+	VMOVUPD     Z10, (CX)(AX*8)
+	ADDQ        $0x08, AX
+
+test40x1:
+	CMPQ AX, DX
+	JL   body40x1
+	JMP  done
+
+not40:
+	CMPQ   CX, $0x23
+	JNE    not35
+	VXORPD Z7, Z7, Z7
+	MOVQ   u+16(FP), CX
+	MOVQ   below+24(FP), BX
+	MOVQ   right+32(FP), SI
+	MOVQ   down+40(FP), DI
+	MOVQ   above+48(FP), R8
+	MOVQ   data+56(FP), R9
+	MOVQ   metric+64(FP), R10
+	MOVQ   rightWeight+72(FP), R10
+	MOVQ   downWeight+80(FP), R11
+	MOVQ   behind+128(FP), R12
+	MOVQ   deep+136(FP), R13
+	MOVQ   front+144(FP), R14
+	MOVQ   deepWeight+152(FP), R15
+	JMP    test35x1
+
+body35x1:
+	VMOVUPD     (CX)(AX*8), Z8
+	VSUBPD      8(CX)(AX*8), Z8, Z9
+	VCVTPS2PD   (R10)(AX*4), Z10
+	VMULPD      Z0, Z10, Z10
+	VFMADD213PD (SI)(AX*8), Z10, Z9
+	VSUBPD      (BX)(AX*8), Z8, Z10
+	VCVTPS2PD   (R11)(AX*4), Z11
+	VMULPD      Z0, Z11, Z11
+	VFMADD213PD (DI)(AX*8), Z11, Z10
+	VMOVUPD     (R13)(AX*8), Z11
+	VSUBPD      (R12)(AX*8), Z8, Z12
+	VCVTPS2PD   (R15)(AX*4), Z13
+	VMULPD      Z3, Z13, Z13
+	VFMADD231PD Z13, Z12, Z11
+	VMULPD      Z9, Z9, Z12
+	VFMADD231PD Z10, Z10, Z12
+	VFMADD231PD Z11, Z11, Z12
+	VMAXPD      Z2, Z12, Z12
+	VSQRTPD     Z12, Z12
+	VDIVPD      Z12, Z2, Z12
+	VMULPD      Z12, Z9, Z9
+	VMULPD      Z12, Z10, Z10
+	VMULPD      Z12, Z11, Z11
+	VSUBPD      (SI)(AX*8), Z9, Z12
+	VMOVUPD     Z9, (SI)(AX*8)
+	VFMADD213PD Z9, Z1, Z12
+	VSUBPD      (DI)(AX*8), Z10, Z9
+	VMOVUPD     Z10, (DI)(AX*8)
+	VFMADD213PD Z10, Z1, Z9
+	VMOVUPD     (R8)(AX*8), Z10
+	VSUBPD      Z9, Z10, Z10
+	VMOVUPD     Z9, (R8)(AX*8)
+	VALIGNQ     $0x07, Z7, Z12, Z7
+	VSUBPD      Z12, Z7, Z7
+	VADDPD      Z7, Z10, Z9
+	VMOVUPD     Z12, Z7
+	VSUBPD      (R13)(AX*8), Z11, Z10
+	VMOVUPD     Z11, (R13)(AX*8)
+	VFMADD213PD Z11, Z1, Z10
+	VMOVUPD     (R14)(AX*8), Z11
+	VSUBPD      Z10, Z11, Z11
+	VMOVUPD     Z10, (R14)(AX*8)
+	VFMADD231PD Z4, Z11, Z9
+	VMOVUPD     (R9)(AX*8), Z10
+	VSUBPD      Z8, Z10, Z10
+	VFMADD231PD Z6, Z9, Z10
+	VFMADD231PD Z10, Z5, Z8
+	VMOVUPD     Z8, (CX)(AX*8)
+	ADDQ        $0x08, AX
+
+test35x1:
+	CMPQ AX, DX
+	JL   body35x1
+	JMP  done
+
+not35:
+	CMPQ         CX, $0x22
+	JNE          not34
+	VXORPD       Z7, Z7, Z7
+	MOVQ         $0xbff0000000000000, CX
+	VMOVQ        CX, X8
+	VBROADCASTSD X8, Z8
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R10
+	MOVQ         downWeight+80(FP), R11
+	MOVQ         behind+128(FP), R12
+	MOVQ         deep+136(FP), R13
+	MOVQ         front+144(FP), R14
+	MOVQ         deepWeight+152(FP), R15
+	JMP          test34x1
+
+body34x1:
+	VMOVUPD     (CX)(AX*8), Z9
+	VSUBPD      8(CX)(AX*8), Z9, Z10
+	VCVTPS2PD   (R10)(AX*4), Z11
+	VMULPD      Z0, Z11, Z11
+	VFMADD213PD (SI)(AX*8), Z11, Z10
+	VSUBPD      (BX)(AX*8), Z9, Z11
+	VCVTPS2PD   (R11)(AX*4), Z12
+	VMULPD      Z0, Z12, Z12
+	VFMADD213PD (DI)(AX*8), Z12, Z11
+	VMOVUPD     (R13)(AX*8), Z12
+	VSUBPD      (R12)(AX*8), Z9, Z13
+	VCVTPS2PD   (R15)(AX*4), Z14
+	VMULPD      Z3, Z14, Z14
+	VFMADD231PD Z14, Z13, Z12
+	VMAXPD      Z8, Z10, Z10
+	VMINPD      Z2, Z10, Z10
+	VMAXPD      Z8, Z11, Z11
+	VMINPD      Z2, Z11, Z11
+	VMAXPD      Z8, Z12, Z12
+	VMINPD      Z2, Z12, Z12
+	VSUBPD      (SI)(AX*8), Z10, Z13
+	VMOVUPD     Z10, (SI)(AX*8)
+	VFMADD213PD Z10, Z1, Z13
+	VSUBPD      (DI)(AX*8), Z11, Z10
+	VMOVUPD     Z11, (DI)(AX*8)
+	VFMADD213PD Z11, Z1, Z10
+	VMOVUPD     (R8)(AX*8), Z11
+	VSUBPD      Z10, Z11, Z11
+	VMOVUPD     Z10, (R8)(AX*8)
+	VALIGNQ     $0x07, Z7, Z13, Z7
+	VSUBPD      Z13, Z7, Z7
+	VADDPD      Z7, Z11, Z10
+	VMOVUPD     Z13, Z7
+	VSUBPD      (R13)(AX*8), Z12, Z11
+	VMOVUPD     Z12, (R13)(AX*8)
+	VFMADD213PD Z12, Z1, Z11
+	VMOVUPD     (R14)(AX*8), Z12
+	VSUBPD      Z11, Z12, Z12
+	VMOVUPD     Z11, (R14)(AX*8)
+	VFMADD231PD Z4, Z12, Z10
+	VMOVUPD     (R9)(AX*8), Z11
+	VSUBPD      Z9, Z11, Z11
+	VFMADD231PD Z6, Z10, Z11
+	VFMADD231PD Z11, Z5, Z9
+	VMOVUPD     Z9, (CX)(AX*8)
+	ADDQ        $0x08, AX
+
+test34x1:
+	CMPQ AX, DX
+	JL   body34x1
+	JMP  done
+
+not34:
+	CMPQ         CX, $0x2b
+	JNE          not43
+	VXORPD       Z7, Z7, Z7
+	VBROADCASTSD floor+120(FP), Z8
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
+	MOVQ         behind+128(FP), R13
+	MOVQ         deep+136(FP), R14
+	MOVQ         front+144(FP), R15
+	MOVQ         deepWeight+152(FP), BP
+	JMP          test43x1
+
+body43x1:
+	VMOVUPD     (CX)(AX*8), Z9
+	VSUBPD      8(CX)(AX*8), Z9, Z10
+	VCVTPS2PD   (R11)(AX*4), Z11
+	VMULPD      Z0, Z11, Z11
+	VFMADD213PD (SI)(AX*8), Z11, Z10
+	VSUBPD      (BX)(AX*8), Z9, Z11
+	VCVTPS2PD   (R12)(AX*4), Z12
+	VMULPD      Z0, Z12, Z12
+	VFMADD213PD (DI)(AX*8), Z12, Z11
+	VMOVUPD     (R14)(AX*8), Z12
+	VSUBPD      (R13)(AX*8), Z9, Z13
+	VCVTPS2PD   (BP)(AX*4), Z14
+	VMULPD      Z3, Z14, Z14
+	VFMADD231PD Z14, Z13, Z12
+	VMULPD      Z10, Z10, Z13
+	VFMADD231PD Z11, Z11, Z13
+	VFMADD231PD Z12, Z12, Z13
+	VMAXPD      Z2, Z13, Z13
+	VSQRTPD     Z13, Z13
+	VDIVPD      Z13, Z2, Z13
+	VMULPD      Z13, Z10, Z10
+	VMULPD      Z13, Z11, Z11
+	VMULPD      Z13, Z12, Z12
+	VSUBPD      (SI)(AX*8), Z10, Z13
+	VMOVUPD     Z10, (SI)(AX*8)
+	VFMADD213PD Z10, Z1, Z13
+	VSUBPD      (DI)(AX*8), Z11, Z10
+	VMOVUPD     Z11, (DI)(AX*8)
+	VFMADD213PD Z11, Z1, Z10
+	VMOVUPD     (R8)(AX*8), Z11
+	VSUBPD      Z10, Z11, Z11
+	VMOVUPD     Z10, (R8)(AX*8)
+	VALIGNQ     $0x07, Z7, Z13, Z7
+	VSUBPD      Z13, Z7, Z7
+	VADDPD      Z7, Z11, Z10
+	VMOVUPD     Z13, Z7
+	VSUBPD      (R14)(AX*8), Z12, Z11
+	VMOVUPD     Z12, (R14)(AX*8)
+	VFMADD213PD Z12, Z1, Z11
+	VMOVUPD     (R15)(AX*8), Z12
+	VSUBPD      Z11, Z12, Z12
+	VMOVUPD     Z11, (R15)(AX*8)
+	VFMADD231PD Z4, Z12, Z10
+	VCVTPS2PD   (R10)(AX*4), Z11
+	VMULPD      Z5, Z11, Z11
+	VMULPD      Z6, Z10, Z10
+	VSUBPD      (R9)(AX*8), Z10, Z10
+	VFMADD231PD Z10, Z11, Z9
+	VMAXPD      Z8, Z9, Z9
+	VMOVUPD     Z9, (CX)(AX*8)
+	ADDQ        $0x08, AX
+
+test43x1:
+	CMPQ AX, DX
+	JL   body43x1
+	JMP  done
+
+not43:
+	CMPQ         CX, $0x2a
+	JNE          not42
+	VXORPD       Z7, Z7, Z7
+	MOVQ         $0xbff0000000000000, CX
+	VMOVQ        CX, X8
+	VBROADCASTSD X8, Z8
+	VBROADCASTSD floor+120(FP), Z9
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
+	MOVQ         behind+128(FP), R13
+	MOVQ         deep+136(FP), R14
+	MOVQ         front+144(FP), R15
+	MOVQ         deepWeight+152(FP), BP
+	JMP          test42x1
+
+body42x1:
+	VMOVUPD     (CX)(AX*8), Z10
+	VSUBPD      8(CX)(AX*8), Z10, Z11
+	VCVTPS2PD   (R11)(AX*4), Z12
+	VMULPD      Z0, Z12, Z12
+	VFMADD213PD (SI)(AX*8), Z12, Z11
+	VSUBPD      (BX)(AX*8), Z10, Z12
+	VCVTPS2PD   (R12)(AX*4), Z13
+	VMULPD      Z0, Z13, Z13
+	VFMADD213PD (DI)(AX*8), Z13, Z12
+	VMOVUPD     (R14)(AX*8), Z13
+	VSUBPD      (R13)(AX*8), Z10, Z14
+	VCVTPS2PD   (BP)(AX*4), Z15
+	VMULPD      Z3, Z15, Z15
+	VFMADD231PD Z15, Z14, Z13
+	VMAXPD      Z8, Z11, Z11
+	VMINPD      Z2, Z11, Z11
+	VMAXPD      Z8, Z12, Z12
+	VMINPD      Z2, Z12, Z12
+	VMAXPD      Z8, Z13, Z13
+	VMINPD      Z2, Z13, Z13
+	VSUBPD      (SI)(AX*8), Z11, Z14
+	VMOVUPD     Z11, (SI)(AX*8)
+	VFMADD213PD Z11, Z1, Z14
+	VSUBPD      (DI)(AX*8), Z12, Z11
+	VMOVUPD     Z12, (DI)(AX*8)
+	VFMADD213PD Z12, Z1, Z11
+	VMOVUPD     (R8)(AX*8), Z12
+	VSUBPD      Z11, Z12, Z12
+	VMOVUPD     Z11, (R8)(AX*8)
+	VALIGNQ     $0x07, Z7, Z14, Z7
+	VSUBPD      Z14, Z7, Z7
+	VADDPD      Z7, Z12, Z11
+	VMOVUPD     Z14, Z7
+	VSUBPD      (R14)(AX*8), Z13, Z12
+	VMOVUPD     Z13, (R14)(AX*8)
+	VFMADD213PD Z13, Z1, Z12
+	VMOVUPD     (R15)(AX*8), Z13
+	VSUBPD      Z12, Z13, Z13
+	VMOVUPD     Z12, (R15)(AX*8)
+	VFMADD231PD Z4, Z13, Z11
+	VCVTPS2PD   (R10)(AX*4), Z12
+	VMULPD      Z5, Z12, Z12
+	VMULPD      Z6, Z11, Z11
+	VSUBPD      (R9)(AX*8), Z11, Z11
+	VFMADD231PD Z11, Z12, Z10
+	VMAXPD      Z9, Z10, Z10
+	VMOVUPD     Z10, (CX)(AX*8)
+	ADDQ        $0x08, AX
+
+test42x1:
+	CMPQ AX, DX
+	JL   body42x1
+	JMP  done
+
+not42:
+	CMPQ         CX, $0x27
+	JNE          not39
+	VXORPD       Z7, Z7, Z7
+	MOVQ         $0x3fe0000000000000, CX
+	VMOVQ        CX, X8
+	VBROADCASTSD X8, Z8
+	MOVQ         $0x3841039d428a8b8f, CX
+	VMOVQ        CX, X9
+	VBROADCASTSD X9, Z9
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
+	MOVQ         behind+128(FP), R13
+	MOVQ         deep+136(FP), R14
+	MOVQ         front+144(FP), R15
+	MOVQ         deepWeight+152(FP), BP
+	JMP          test39x1
+
+body39x1:
+	VMOVUPD     (CX)(AX*8), Z10
+	VSUBPD      8(CX)(AX*8), Z10, Z11
+	VCVTPS2PD   (R11)(AX*4), Z12
+	VMULPD      Z0, Z12, Z12
+	VFMADD213PD (SI)(AX*8), Z12, Z11
+	VSUBPD      (BX)(AX*8), Z10, Z12
+	VCVTPS2PD   (R12)(AX*4), Z13
+	VMULPD      Z0, Z13, Z13
+	VFMADD213PD (DI)(AX*8), Z13, Z12
+	VMOVUPD     (R14)(AX*8), Z13
+	VSUBPD      (R13)(AX*8), Z10, Z14
+	VCVTPS2PD   (BP)(AX*4), Z15
+	VMULPD      Z3, Z15, Z15
+	VFMADD231PD Z15, Z14, Z13
+	VMULPD      Z11, Z11, Z14
+	VFMADD231PD Z12, Z12, Z14
+	VFMADD231PD Z13, Z13, Z14
+	VMAXPD      Z2, Z14, Z14
+	VSQRTPD     Z14, Z14
+	VDIVPD      Z14, Z2, Z14
+	VMULPD      Z14, Z11, Z11
+	VMULPD      Z14, Z12, Z12
+	VMULPD      Z14, Z13, Z13
+	VSUBPD      (SI)(AX*8), Z11, Z14
+	VMOVUPD     Z11, (SI)(AX*8)
+	VFMADD213PD Z11, Z1, Z14
+	VSUBPD      (DI)(AX*8), Z12, Z11
+	VMOVUPD     Z12, (DI)(AX*8)
+	VFMADD213PD Z12, Z1, Z11
+	VMOVUPD     (R8)(AX*8), Z12
+	VSUBPD      Z11, Z12, Z12
+	VMOVUPD     Z11, (R8)(AX*8)
+	VALIGNQ     $0x07, Z7, Z14, Z7
+	VSUBPD      Z14, Z7, Z7
+	VADDPD      Z7, Z12, Z11
+	VMOVUPD     Z14, Z7
+	VSUBPD      (R14)(AX*8), Z13, Z12
+	VMOVUPD     Z13, (R14)(AX*8)
+	VFMADD213PD Z13, Z1, Z12
+	VMOVUPD     (R15)(AX*8), Z13
+	VSUBPD      Z12, Z13, Z13
+	VMOVUPD     Z12, (R15)(AX*8)
+	VFMADD231PD Z4, Z13, Z11
+	VCVTPS2PD   (R10)(AX*4), Z12
+	VMULPD      Z5, Z12, Z12
+	VMULPD      Z6, Z11, Z11
+	VSUBPD      Z2, Z11, Z11
+	VFMADD231PD Z11, Z12, Z10
+	VMULPD      (R9)(AX*8), Z12, Z11
+	VMULPD      Z8, Z10, Z12
+	VXORPD      Z13, Z13, Z13
+	VMAXPD      Z13, Z10, Z10
+	VSUBPD      Z12, Z10, Z13
+	VMOVUPD     Z12, Z14
+	VFMADD213PD Z11, Z12, Z14
+	VSQRTPD     Z14, Z12
+	VADDPD      Z12, Z13, Z12
+	VMAXPD      Z9, Z12, Z12
+	VDIVPD      Z12, Z11, Z11
+	VADDPD      Z11, Z10, Z10
+	VMOVUPD     Z10, (CX)(AX*8)
+	ADDQ        $0x08, AX
+
+test39x1:
+	CMPQ AX, DX
+	JL   body39x1
+	JMP  done
+
+not39:
+	CMPQ         CX, $0x26
+	JNE          not38
+	VXORPD       Z7, Z7, Z7
+	MOVQ         $0xbff0000000000000, CX
+	VMOVQ        CX, X8
+	VBROADCASTSD X8, Z8
+	MOVQ         $0x3fe0000000000000, CX
+	VMOVQ        CX, X9
+	VBROADCASTSD X9, Z9
+	MOVQ         $0x3841039d428a8b8f, CX
+	VMOVQ        CX, X10
+	VBROADCASTSD X10, Z10
+	MOVQ         u+16(FP), CX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
+	MOVQ         behind+128(FP), R13
+	MOVQ         deep+136(FP), R14
+	MOVQ         front+144(FP), R15
+	MOVQ         deepWeight+152(FP), BP
+	JMP          test38x1
+
+body38x1:
+	VMOVUPD     (CX)(AX*8), Z11
+	VSUBPD      8(CX)(AX*8), Z11, Z12
+	VCVTPS2PD   (R11)(AX*4), Z13
+	VMULPD      Z0, Z13, Z13
+	VFMADD213PD (SI)(AX*8), Z13, Z12
+	VSUBPD      (BX)(AX*8), Z11, Z13
+	VCVTPS2PD   (R12)(AX*4), Z14
+	VMULPD      Z0, Z14, Z14
+	VFMADD213PD (DI)(AX*8), Z14, Z13
+	VMOVUPD     (R14)(AX*8), Z14
+	VSUBPD      (R13)(AX*8), Z11, Z15
+	VCVTPS2PD   (BP)(AX*4), Z16
+	VMULPD      Z3, Z16, Z16
+	VFMADD231PD Z16, Z15, Z14
+	VMAXPD      Z8, Z12, Z12
+	VMINPD      Z2, Z12, Z12
+	VMAXPD      Z8, Z13, Z13
+	VMINPD      Z2, Z13, Z13
+	VMAXPD      Z8, Z14, Z14
+	VMINPD      Z2, Z14, Z14
+	VSUBPD      (SI)(AX*8), Z12, Z15
+	VMOVUPD     Z12, (SI)(AX*8)
+	VFMADD213PD Z12, Z1, Z15
+	VSUBPD      (DI)(AX*8), Z13, Z12
+	VMOVUPD     Z13, (DI)(AX*8)
+	VFMADD213PD Z13, Z1, Z12
+	VMOVUPD     (R8)(AX*8), Z13
+	VSUBPD      Z12, Z13, Z13
+	VMOVUPD     Z12, (R8)(AX*8)
+	VALIGNQ     $0x07, Z7, Z15, Z7
+	VSUBPD      Z15, Z7, Z7
+	VADDPD      Z7, Z13, Z12
+	VMOVUPD     Z15, Z7
+	VSUBPD      (R14)(AX*8), Z14, Z13
+	VMOVUPD     Z14, (R14)(AX*8)
+	VFMADD213PD Z14, Z1, Z13
+	VMOVUPD     (R15)(AX*8), Z14
+	VSUBPD      Z13, Z14, Z14
+	VMOVUPD     Z13, (R15)(AX*8)
+	VFMADD231PD Z4, Z14, Z12
+	VCVTPS2PD   (R10)(AX*4), Z13
+	VMULPD      Z5, Z13, Z13
+	VMULPD      Z6, Z12, Z12
+	VSUBPD      Z2, Z12, Z12
+	VFMADD231PD Z12, Z13, Z11
+	VMULPD      (R9)(AX*8), Z13, Z12
+	VMULPD      Z9, Z11, Z13
+	VXORPD      Z14, Z14, Z14
+	VMAXPD      Z14, Z11, Z11
+	VSUBPD      Z13, Z11, Z14
+	VMOVUPD     Z13, Z15
+	VFMADD213PD Z12, Z13, Z15
+	VSQRTPD     Z15, Z13
+	VADDPD      Z13, Z14, Z13
+	VMAXPD      Z10, Z13, Z13
+	VDIVPD      Z13, Z12, Z12
+	VADDPD      Z12, Z11, Z11
+	VMOVUPD     Z11, (CX)(AX*8)
+	ADDQ        $0x08, AX
+
+test38x1:
+	CMPQ AX, DX
+	JL   body38x1
+	JMP  done
+
+not38:
+done:
+	VZEROUPPER
+	RET
+
 // func ascend64Wide(kind int, n int, slope *float64, blurred *float64, data *float64, weight *float32, sigma float64, gamma float64)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·ascend64Wide(SB), NOSPLIT, $0-64
-	MOVQ         slope+16(FP), CX
-	MOVQ         blurred+24(FP), DX
-	MOVQ         data+32(FP), BX
-	MOVQ         weight+40(FP), SI
 	VBROADCASTSD sigma+48(FP), Z0
 	VBROADCASTSD gamma+56(FP), Z1
 	MOVQ         $0x3ff0000000000000, AX
 	VMOVQ        AX, X2
 	VBROADCASTSD X2, Z2
 	XORQ         AX, AX
+	MOVQ         slope+16(FP), CX
+	MOVQ         blurred+24(FP), DX
+	MOVQ         data+32(FP), BX
+	MOVQ         weight+40(FP), SI
 	MOVQ         n+8(FP), DI
 	MOVQ         $0x3fe0000000000000, R8
 	VMOVQ        R8, X3
@@ -3191,7 +7264,7 @@ gaussian:
 	VMOVUPD     (CX)(AX*8), Z3
 	VMOVUPD     (DX)(AX*8), Z4
 	VCVTPS2PD   (SI)(AX*4), Z5
-	VMULPD      Z5, Z0, Z5
+	VMULPD      Z0, Z5, Z5
 	VSUBPD      (BX)(AX*8), Z4, Z4
 	VSUBPD      Z3, Z4, Z4
 	VMULPD      Z4, Z5, Z4
@@ -3211,7 +7284,7 @@ poisson:
 	VMOVUPD     (CX)(AX*8), Z6
 	VMOVUPD     (DX)(AX*8), Z7
 	VCVTPS2PD   (SI)(AX*4), Z8
-	VMULPD      Z8, Z0, Z8
+	VMULPD      Z0, Z8, Z8
 	VSUBPD      Z6, Z2, Z9
 	VMAXPD      Z5, Z9, Z9
 	VMOVUPD     (BX)(AX*8), Z10

@@ -6,15 +6,6 @@
 
 // func step32Vector(kind int, n int, u *float32, below *float32, right *float32, down *float32, above *float32, data *float32, metric *float32, rightWeight *float32, downWeight *float32, sigma float32, tau float32, rho float32, gamma float32, floor float32)
 TEXT ·step32Vector(SB), NOSPLIT, $464-108
-	MOVD u+16(FP), R1
-	MOVD below+24(FP), R2
-	MOVD right+32(FP), R3
-	MOVD down+40(FP), R5
-	MOVD above+48(FP), R6
-	MOVD data+56(FP), R7
-	MOVD metric+64(FP), R8
-	MOVD rightWeight+72(FP), R9
-	MOVD downWeight+80(FP), R10
 	FMOVS sigma+88(FP), F28
 	VDUP V28.S[0], V0.S4
 	VDUP V28.S[0], V1.S4
@@ -27,31 +18,37 @@ TEXT ·step32Vector(SB), NOSPLIT, $464-108
 	VDUP V4.S[0], V4.S4
 	VDUP V4.S[0], V5.S4
 	EOR R0, R0
-	MOVD kind+0(FP), R11
-	MOVD n+8(FP), R12
+	MOVD kind+0(FP), R1
+	MOVD n+8(FP), R2
 	FMOVS tau+92(FP), F28
 	VDUP V28.S[0], V6.S4
 	VDUP V28.S[0], V7.S4
 	FMOVS rho+96(FP), F28
 	VDUP V28.S[0], V8.S4
 	VDUP V28.S[0], V9.S4
-	ANDS $-17, R11
-	CMP $1, R11
+	ANDS $-17, R1
+	CMP $1, R1
 	BNE not1
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $3204448256, R8
-	FMOVD R8, F12
+	MOVD $3204448256, R1
+	FMOVD R1, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FSTPQ (F12, F13), 16(RSP)
-	MOVD $1069547520, R8
-	FMOVD R8, F12
+	MOVD $1069547520, R1
+	FMOVD R1, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FSTPQ (F12, F13), 48(RSP)
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
 	JMP test1x1
 
 body1x1:
@@ -61,17 +58,17 @@ body1x1:
 	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4ebcd58e // fsub.4s v14, v12, v28
 	WORD $0x4ebdd5af // fsub.4s v15, v13, v29
-	ADD R0<<2, R3, R16
+	ADD R0<<2, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e2ecc1c // fmla.4s v28, v0, v14
 	VMOV V28.B16, V14.B16
 	WORD $0x4e2fcc3d // fmla.4s v29, v1, v15
 	VMOV V29.B16, V15.B16
-	ADD R0<<2, R2, R16
+	ADD R0<<2, R3, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd590 // fsub.4s v16, v12, v28
 	WORD $0x4ebdd5b1 // fsub.4s v17, v13, v29
-	ADD R0<<2, R5, R16
+	ADD R0<<2, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e30cc1c // fmla.4s v28, v0, v16
 	VMOV V28.B16, V16.B16
@@ -107,7 +104,7 @@ body1x1:
 	WORD $0x6e33ddef // fmul.4s v15, v15, v19
 	WORD $0x6e32de10 // fmul.4s v16, v16, v18
 	WORD $0x6e33de31 // fmul.4s v17, v17, v19
-	ADD R0<<2, R3, R16
+	ADD R0<<2, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd5d2 // fsub.4s v18, v14, v28
 	WORD $0x4ebdd5f3 // fsub.4s v19, v15, v29
@@ -118,7 +115,7 @@ body1x1:
 	VMOV V15.B16, V30.B16
 	WORD $0x4e33cc7e // fmla.4s v30, v3, v19
 	VMOV V30.B16, V19.B16
-	ADD R0<<2, R5, R16
+	ADD R0<<2, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd60e // fsub.4s v14, v16, v28
 	WORD $0x4ebdd62f // fsub.4s v15, v17, v29
@@ -129,7 +126,7 @@ body1x1:
 	VMOV V17.B16, V30.B16
 	WORD $0x4e2fcc7e // fmla.4s v30, v3, v15
 	VMOV V30.B16, V15.B16
-	ADD R0<<2, R6, R16
+	ADD R0<<2, R7, R16
 	FLDPQ 0(R16), (F16, F17)
 	WORD $0x4eaed610 // fsub.4s v16, v16, v14
 	WORD $0x4eafd631 // fsub.4s v17, v17, v15
@@ -144,7 +141,7 @@ body1x1:
 	WORD $0x4e2bd62f // fadd.4s v15, v17, v11
 	VMOV V18.B16, V10.B16
 	VMOV V19.B16, V11.B16
-	ADD R0<<2, R7, R16
+	ADD R0<<2, R8, R16
 	FLDPQ 0(R16), (F16, F17)
 	WORD $0x4eacd610 // fsub.4s v16, v16, v12
 	WORD $0x4eadd631 // fsub.4s v17, v17, v13
@@ -157,20 +154,26 @@ body1x1:
 	ADDS $8, R0
 
 test1x1:
-	CMP R12, R0
+	CMP R2, R0
 	BLT body1x1 // a loop of 102 instructions, for 37 of AVX2
 	JMP done
 
 not1:
-	CMP $0, R11
+	CMP $0, R1
 	BNE not0
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $3212836864, R8
-	FMOVD R8, F12
+	MOVD $3212836864, R1
+	FMOVD R1, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
 	JMP test0x1
 
 body0x1:
@@ -180,17 +183,17 @@ body0x1:
 	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4ebcd5d0 // fsub.4s v16, v14, v28
 	WORD $0x4ebdd5f1 // fsub.4s v17, v15, v29
-	ADD R0<<2, R3, R16
+	ADD R0<<2, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e30cc1c // fmla.4s v28, v0, v16
 	VMOV V28.B16, V16.B16
 	WORD $0x4e31cc3d // fmla.4s v29, v1, v17
 	VMOV V29.B16, V17.B16
-	ADD R0<<2, R2, R16
+	ADD R0<<2, R3, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd5d2 // fsub.4s v18, v14, v28
 	WORD $0x4ebdd5f3 // fsub.4s v19, v15, v29
-	ADD R0<<2, R5, R16
+	ADD R0<<2, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e32cc1c // fmla.4s v28, v0, v18
 	VMOV V28.B16, V18.B16
@@ -212,7 +215,7 @@ body0x1:
 	WORD $0x6efe1c92 // bif v18, v4, v30
 	WORD $0x6eb3e4be // fcmgt.4s v30, v5, v19
 	WORD $0x6efe1cb3 // bif v19, v5, v30
-	ADD R0<<2, R3, R16
+	ADD R0<<2, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd614 // fsub.4s v20, v16, v28
 	WORD $0x4ebdd635 // fsub.4s v21, v17, v29
@@ -223,7 +226,7 @@ body0x1:
 	VMOV V17.B16, V30.B16
 	WORD $0x4e35cc7e // fmla.4s v30, v3, v21
 	VMOV V30.B16, V21.B16
-	ADD R0<<2, R5, R16
+	ADD R0<<2, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd650 // fsub.4s v16, v18, v28
 	WORD $0x4ebdd671 // fsub.4s v17, v19, v29
@@ -234,7 +237,7 @@ body0x1:
 	VMOV V19.B16, V30.B16
 	WORD $0x4e31cc7e // fmla.4s v30, v3, v17
 	VMOV V30.B16, V17.B16
-	ADD R0<<2, R6, R16
+	ADD R0<<2, R7, R16
 	FLDPQ 0(R16), (F18, F19)
 	WORD $0x4eb0d652 // fsub.4s v18, v18, v16
 	WORD $0x4eb1d673 // fsub.4s v19, v19, v17
@@ -249,7 +252,7 @@ body0x1:
 	WORD $0x4e2bd671 // fadd.4s v17, v19, v11
 	VMOV V20.B16, V10.B16
 	VMOV V21.B16, V11.B16
-	ADD R0<<2, R7, R16
+	ADD R0<<2, R8, R16
 	FLDPQ 0(R16), (F18, F19)
 	WORD $0x4eaed652 // fsub.4s v18, v18, v14
 	WORD $0x4eafd673 // fsub.4s v19, v19, v15
@@ -262,23 +265,23 @@ body0x1:
 	ADDS $8, R0
 
 test0x1:
-	CMP R12, R0
+	CMP R2, R0
 	BLT body0x1 // a loop of 88 instructions, for 31 of AVX2
 	JMP done
 
 not0:
-	CMP $9, R11
+	CMP $9, R1
 	BNE not9
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $3204448256, R8
-	FMOVD R8, F12
+	MOVD $3204448256, R1
+	FMOVD R1, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FSTPQ (F12, F13), 80(RSP)
-	MOVD $1069547520, R8
-	FMOVD R8, F12
+	MOVD $1069547520, R1
+	FMOVD R1, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
@@ -286,6 +289,12 @@ not0:
 	FMOVS floor+104(FP), F28
 	VDUP V28.S[0], V12.S4
 	VDUP V28.S[0], V13.S4
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
 	JMP test9x1
 
 body9x1:
@@ -295,17 +304,17 @@ body9x1:
 	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4ebcd5d0 // fsub.4s v16, v14, v28
 	WORD $0x4ebdd5f1 // fsub.4s v17, v15, v29
-	ADD R0<<2, R3, R16
+	ADD R0<<2, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e30cc1c // fmla.4s v28, v0, v16
 	VMOV V28.B16, V16.B16
 	WORD $0x4e31cc3d // fmla.4s v29, v1, v17
 	VMOV V29.B16, V17.B16
-	ADD R0<<2, R2, R16
+	ADD R0<<2, R3, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd5d2 // fsub.4s v18, v14, v28
 	WORD $0x4ebdd5f3 // fsub.4s v19, v15, v29
-	ADD R0<<2, R5, R16
+	ADD R0<<2, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e32cc1c // fmla.4s v28, v0, v18
 	VMOV V28.B16, V18.B16
@@ -341,7 +350,7 @@ body9x1:
 	WORD $0x6e35de31 // fmul.4s v17, v17, v21
 	WORD $0x6e34de52 // fmul.4s v18, v18, v20
 	WORD $0x6e35de73 // fmul.4s v19, v19, v21
-	ADD R0<<2, R3, R16
+	ADD R0<<2, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd614 // fsub.4s v20, v16, v28
 	WORD $0x4ebdd635 // fsub.4s v21, v17, v29
@@ -352,7 +361,7 @@ body9x1:
 	VMOV V17.B16, V30.B16
 	WORD $0x4e35cc7e // fmla.4s v30, v3, v21
 	VMOV V30.B16, V21.B16
-	ADD R0<<2, R5, R16
+	ADD R0<<2, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd650 // fsub.4s v16, v18, v28
 	WORD $0x4ebdd671 // fsub.4s v17, v19, v29
@@ -363,7 +372,7 @@ body9x1:
 	VMOV V19.B16, V30.B16
 	WORD $0x4e31cc7e // fmla.4s v30, v3, v17
 	VMOV V30.B16, V17.B16
-	ADD R0<<2, R6, R16
+	ADD R0<<2, R7, R16
 	FLDPQ 0(R16), (F18, F19)
 	WORD $0x4eb0d652 // fsub.4s v18, v18, v16
 	WORD $0x4eb1d673 // fsub.4s v19, v19, v17
@@ -380,7 +389,7 @@ body9x1:
 	VMOV V21.B16, V11.B16
 	WORD $0x6e28de10 // fmul.4s v16, v16, v8
 	WORD $0x6e29de31 // fmul.4s v17, v17, v9
-	ADD R0<<2, R7, R16
+	ADD R0<<2, R8, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd610 // fsub.4s v16, v16, v28
 	WORD $0x4ebdd631 // fsub.4s v17, v17, v29
@@ -395,23 +404,29 @@ body9x1:
 	ADDS $8, R0
 
 test9x1:
-	CMP R12, R0
+	CMP R2, R0
 	BLT body9x1 // a loop of 106 instructions, for 37 of AVX2
 	JMP done
 
 not9:
-	CMP $8, R11
+	CMP $8, R1
 	BNE not8
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $3212836864, R8
-	FMOVD R8, F12
+	MOVD $3212836864, R1
+	FMOVD R1, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FMOVS floor+104(FP), F28
 	VDUP V28.S[0], V14.S4
 	VDUP V28.S[0], V15.S4
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
 	JMP test8x1
 
 body8x1:
@@ -421,17 +436,17 @@ body8x1:
 	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4ebcd612 // fsub.4s v18, v16, v28
 	WORD $0x4ebdd633 // fsub.4s v19, v17, v29
-	ADD R0<<2, R3, R16
+	ADD R0<<2, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e32cc1c // fmla.4s v28, v0, v18
 	VMOV V28.B16, V18.B16
 	WORD $0x4e33cc3d // fmla.4s v29, v1, v19
 	VMOV V29.B16, V19.B16
-	ADD R0<<2, R2, R16
+	ADD R0<<2, R3, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd614 // fsub.4s v20, v16, v28
 	WORD $0x4ebdd635 // fsub.4s v21, v17, v29
-	ADD R0<<2, R5, R16
+	ADD R0<<2, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e34cc1c // fmla.4s v28, v0, v20
 	VMOV V28.B16, V20.B16
@@ -453,7 +468,7 @@ body8x1:
 	WORD $0x6efe1c94 // bif v20, v4, v30
 	WORD $0x6eb5e4be // fcmgt.4s v30, v5, v21
 	WORD $0x6efe1cb5 // bif v21, v5, v30
-	ADD R0<<2, R3, R16
+	ADD R0<<2, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd656 // fsub.4s v22, v18, v28
 	WORD $0x4ebdd677 // fsub.4s v23, v19, v29
@@ -464,7 +479,7 @@ body8x1:
 	VMOV V19.B16, V30.B16
 	WORD $0x4e37cc7e // fmla.4s v30, v3, v23
 	VMOV V30.B16, V23.B16
-	ADD R0<<2, R5, R16
+	ADD R0<<2, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd692 // fsub.4s v18, v20, v28
 	WORD $0x4ebdd6b3 // fsub.4s v19, v21, v29
@@ -475,7 +490,7 @@ body8x1:
 	VMOV V21.B16, V30.B16
 	WORD $0x4e33cc7e // fmla.4s v30, v3, v19
 	VMOV V30.B16, V19.B16
-	ADD R0<<2, R6, R16
+	ADD R0<<2, R7, R16
 	FLDPQ 0(R16), (F20, F21)
 	WORD $0x4eb2d694 // fsub.4s v20, v20, v18
 	WORD $0x4eb3d6b5 // fsub.4s v21, v21, v19
@@ -492,7 +507,7 @@ body8x1:
 	VMOV V23.B16, V11.B16
 	WORD $0x6e28de52 // fmul.4s v18, v18, v8
 	WORD $0x6e29de73 // fmul.4s v19, v19, v9
-	ADD R0<<2, R7, R16
+	ADD R0<<2, R8, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd652 // fsub.4s v18, v18, v28
 	WORD $0x4ebdd673 // fsub.4s v19, v19, v29
@@ -507,27 +522,36 @@ body8x1:
 	ADDS $8, R0
 
 test8x1:
-	CMP R12, R0
+	CMP R2, R0
 	BLT body8x1 // a loop of 92 instructions, for 31 of AVX2
 	JMP done
 
 not8:
-	CMP $3, R11
+	CMP $3, R1
 	BNE not3
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $3204448256, R8
-	FMOVD R8, F12
+	MOVD $3204448256, R1
+	FMOVD R1, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FSTPQ (F12, F13), 144(RSP)
-	MOVD $1069547520, R8
-	FMOVD R8, F12
+	MOVD $1069547520, R1
+	FMOVD R1, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FSTPQ (F12, F13), 176(RSP)
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD metric+64(FP), R9
+	MOVD rightWeight+72(FP), R9
+	MOVD downWeight+80(FP), R10
 	JMP test3x1
 
 body3x1:
@@ -539,23 +563,23 @@ body3x1:
 	WORD $0x4ebdd5af // fsub.4s v15, v13, v29
 	ADD R0<<2, R9, R16
 	FLDPQ 0(R16), (F16, F17)
-	WORD $0x6e30dc10 // fmul.4s v16, v0, v16
-	WORD $0x6e31dc31 // fmul.4s v17, v1, v17
-	ADD R0<<2, R3, R16
+	WORD $0x6e20de10 // fmul.4s v16, v16, v0
+	WORD $0x6e21de31 // fmul.4s v17, v17, v1
+	ADD R0<<2, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e2ece1c // fmla.4s v28, v16, v14
 	VMOV V28.B16, V14.B16
 	WORD $0x4e2fce3d // fmla.4s v29, v17, v15
 	VMOV V29.B16, V15.B16
-	ADD R0<<2, R2, R16
+	ADD R0<<2, R3, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd590 // fsub.4s v16, v12, v28
 	WORD $0x4ebdd5b1 // fsub.4s v17, v13, v29
 	ADD R0<<2, R10, R16
 	FLDPQ 0(R16), (F18, F19)
-	WORD $0x6e32dc12 // fmul.4s v18, v0, v18
-	WORD $0x6e33dc33 // fmul.4s v19, v1, v19
-	ADD R0<<2, R5, R16
+	WORD $0x6e20de52 // fmul.4s v18, v18, v0
+	WORD $0x6e21de73 // fmul.4s v19, v19, v1
+	ADD R0<<2, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e30ce5c // fmla.4s v28, v18, v16
 	VMOV V28.B16, V16.B16
@@ -591,7 +615,7 @@ body3x1:
 	WORD $0x6e33ddef // fmul.4s v15, v15, v19
 	WORD $0x6e32de10 // fmul.4s v16, v16, v18
 	WORD $0x6e33de31 // fmul.4s v17, v17, v19
-	ADD R0<<2, R3, R16
+	ADD R0<<2, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd5d2 // fsub.4s v18, v14, v28
 	WORD $0x4ebdd5f3 // fsub.4s v19, v15, v29
@@ -602,7 +626,7 @@ body3x1:
 	VMOV V15.B16, V30.B16
 	WORD $0x4e33cc7e // fmla.4s v30, v3, v19
 	VMOV V30.B16, V19.B16
-	ADD R0<<2, R5, R16
+	ADD R0<<2, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd60e // fsub.4s v14, v16, v28
 	WORD $0x4ebdd62f // fsub.4s v15, v17, v29
@@ -613,7 +637,7 @@ body3x1:
 	VMOV V17.B16, V30.B16
 	WORD $0x4e2fcc7e // fmla.4s v30, v3, v15
 	VMOV V30.B16, V15.B16
-	ADD R0<<2, R6, R16
+	ADD R0<<2, R7, R16
 	FLDPQ 0(R16), (F16, F17)
 	WORD $0x4eaed610 // fsub.4s v16, v16, v14
 	WORD $0x4eafd631 // fsub.4s v17, v17, v15
@@ -628,7 +652,7 @@ body3x1:
 	WORD $0x4e2bd62f // fadd.4s v15, v17, v11
 	VMOV V18.B16, V10.B16
 	VMOV V19.B16, V11.B16
-	ADD R0<<2, R7, R16
+	ADD R0<<2, R8, R16
 	FLDPQ 0(R16), (F16, F17)
 	WORD $0x4eacd610 // fsub.4s v16, v16, v12
 	WORD $0x4eadd631 // fsub.4s v17, v17, v13
@@ -641,20 +665,29 @@ body3x1:
 	ADDS $8, R0
 
 test3x1:
-	CMP R12, R0
+	CMP R2, R0
 	BLT body3x1 // a loop of 110 instructions, for 41 of AVX2
 	JMP done
 
 not3:
-	CMP $2, R11
+	CMP $2, R1
 	BNE not2
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $3212836864, R8
-	FMOVD R8, F12
+	MOVD $3212836864, R1
+	FMOVD R1, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD metric+64(FP), R9
+	MOVD rightWeight+72(FP), R9
+	MOVD downWeight+80(FP), R10
 	JMP test2x1
 
 body2x1:
@@ -666,23 +699,23 @@ body2x1:
 	WORD $0x4ebdd5f1 // fsub.4s v17, v15, v29
 	ADD R0<<2, R9, R16
 	FLDPQ 0(R16), (F18, F19)
-	WORD $0x6e32dc12 // fmul.4s v18, v0, v18
-	WORD $0x6e33dc33 // fmul.4s v19, v1, v19
-	ADD R0<<2, R3, R16
+	WORD $0x6e20de52 // fmul.4s v18, v18, v0
+	WORD $0x6e21de73 // fmul.4s v19, v19, v1
+	ADD R0<<2, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e30ce5c // fmla.4s v28, v18, v16
 	VMOV V28.B16, V16.B16
 	WORD $0x4e31ce7d // fmla.4s v29, v19, v17
 	VMOV V29.B16, V17.B16
-	ADD R0<<2, R2, R16
+	ADD R0<<2, R3, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd5d2 // fsub.4s v18, v14, v28
 	WORD $0x4ebdd5f3 // fsub.4s v19, v15, v29
 	ADD R0<<2, R10, R16
 	FLDPQ 0(R16), (F20, F21)
-	WORD $0x6e34dc14 // fmul.4s v20, v0, v20
-	WORD $0x6e35dc35 // fmul.4s v21, v1, v21
-	ADD R0<<2, R5, R16
+	WORD $0x6e20de94 // fmul.4s v20, v20, v0
+	WORD $0x6e21deb5 // fmul.4s v21, v21, v1
+	ADD R0<<2, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e32ce9c // fmla.4s v28, v20, v18
 	VMOV V28.B16, V18.B16
@@ -704,7 +737,7 @@ body2x1:
 	WORD $0x6efe1c92 // bif v18, v4, v30
 	WORD $0x6eb3e4be // fcmgt.4s v30, v5, v19
 	WORD $0x6efe1cb3 // bif v19, v5, v30
-	ADD R0<<2, R3, R16
+	ADD R0<<2, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd614 // fsub.4s v20, v16, v28
 	WORD $0x4ebdd635 // fsub.4s v21, v17, v29
@@ -715,7 +748,7 @@ body2x1:
 	VMOV V17.B16, V30.B16
 	WORD $0x4e35cc7e // fmla.4s v30, v3, v21
 	VMOV V30.B16, V21.B16
-	ADD R0<<2, R5, R16
+	ADD R0<<2, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd650 // fsub.4s v16, v18, v28
 	WORD $0x4ebdd671 // fsub.4s v17, v19, v29
@@ -726,7 +759,7 @@ body2x1:
 	VMOV V19.B16, V30.B16
 	WORD $0x4e31cc7e // fmla.4s v30, v3, v17
 	VMOV V30.B16, V17.B16
-	ADD R0<<2, R6, R16
+	ADD R0<<2, R7, R16
 	FLDPQ 0(R16), (F18, F19)
 	WORD $0x4eb0d652 // fsub.4s v18, v18, v16
 	WORD $0x4eb1d673 // fsub.4s v19, v19, v17
@@ -741,7 +774,7 @@ body2x1:
 	WORD $0x4e2bd671 // fadd.4s v17, v19, v11
 	VMOV V20.B16, V10.B16
 	VMOV V21.B16, V11.B16
-	ADD R0<<2, R7, R16
+	ADD R0<<2, R8, R16
 	FLDPQ 0(R16), (F18, F19)
 	WORD $0x4eaed652 // fsub.4s v18, v18, v14
 	WORD $0x4eafd673 // fsub.4s v19, v19, v15
@@ -754,23 +787,23 @@ body2x1:
 	ADDS $8, R0
 
 test2x1:
-	CMP R12, R0
+	CMP R2, R0
 	BLT body2x1 // a loop of 96 instructions, for 35 of AVX2
 	JMP done
 
 not2:
-	CMP $11, R11
+	CMP $11, R1
 	BNE not11
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $3204448256, R11
-	FMOVD R11, F12
+	MOVD $3204448256, R1
+	FMOVD R1, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FSTPQ (F12, F13), 208(RSP)
-	MOVD $1069547520, R11
-	FMOVD R11, F12
+	MOVD $1069547520, R1
+	FMOVD R1, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
@@ -778,6 +811,15 @@ not2:
 	FMOVS floor+104(FP), F28
 	VDUP V28.S[0], V12.S4
 	VDUP V28.S[0], V13.S4
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD metric+64(FP), R9
+	MOVD rightWeight+72(FP), R10
+	MOVD downWeight+80(FP), R11
 	JMP test11x1
 
 body11x1:
@@ -787,25 +829,25 @@ body11x1:
 	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4ebcd5d0 // fsub.4s v16, v14, v28
 	WORD $0x4ebdd5f1 // fsub.4s v17, v15, v29
-	ADD R0<<2, R9, R16
+	ADD R0<<2, R10, R16
 	FLDPQ 0(R16), (F18, F19)
-	WORD $0x6e32dc12 // fmul.4s v18, v0, v18
-	WORD $0x6e33dc33 // fmul.4s v19, v1, v19
-	ADD R0<<2, R3, R16
+	WORD $0x6e20de52 // fmul.4s v18, v18, v0
+	WORD $0x6e21de73 // fmul.4s v19, v19, v1
+	ADD R0<<2, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e30ce5c // fmla.4s v28, v18, v16
 	VMOV V28.B16, V16.B16
 	WORD $0x4e31ce7d // fmla.4s v29, v19, v17
 	VMOV V29.B16, V17.B16
-	ADD R0<<2, R2, R16
+	ADD R0<<2, R3, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd5d2 // fsub.4s v18, v14, v28
 	WORD $0x4ebdd5f3 // fsub.4s v19, v15, v29
-	ADD R0<<2, R10, R16
+	ADD R0<<2, R11, R16
 	FLDPQ 0(R16), (F20, F21)
-	WORD $0x6e34dc14 // fmul.4s v20, v0, v20
-	WORD $0x6e35dc35 // fmul.4s v21, v1, v21
-	ADD R0<<2, R5, R16
+	WORD $0x6e20de94 // fmul.4s v20, v20, v0
+	WORD $0x6e21deb5 // fmul.4s v21, v21, v1
+	ADD R0<<2, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e32ce9c // fmla.4s v28, v20, v18
 	VMOV V28.B16, V18.B16
@@ -841,7 +883,7 @@ body11x1:
 	WORD $0x6e35de31 // fmul.4s v17, v17, v21
 	WORD $0x6e34de52 // fmul.4s v18, v18, v20
 	WORD $0x6e35de73 // fmul.4s v19, v19, v21
-	ADD R0<<2, R3, R16
+	ADD R0<<2, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd614 // fsub.4s v20, v16, v28
 	WORD $0x4ebdd635 // fsub.4s v21, v17, v29
@@ -852,7 +894,7 @@ body11x1:
 	VMOV V17.B16, V30.B16
 	WORD $0x4e35cc7e // fmla.4s v30, v3, v21
 	VMOV V30.B16, V21.B16
-	ADD R0<<2, R5, R16
+	ADD R0<<2, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd650 // fsub.4s v16, v18, v28
 	WORD $0x4ebdd671 // fsub.4s v17, v19, v29
@@ -863,7 +905,7 @@ body11x1:
 	VMOV V19.B16, V30.B16
 	WORD $0x4e31cc7e // fmla.4s v30, v3, v17
 	VMOV V30.B16, V17.B16
-	ADD R0<<2, R6, R16
+	ADD R0<<2, R7, R16
 	FLDPQ 0(R16), (F18, F19)
 	WORD $0x4eb0d652 // fsub.4s v18, v18, v16
 	WORD $0x4eb1d673 // fsub.4s v19, v19, v17
@@ -878,13 +920,13 @@ body11x1:
 	WORD $0x4e2bd671 // fadd.4s v17, v19, v11
 	VMOV V20.B16, V10.B16
 	VMOV V21.B16, V11.B16
-	ADD R0<<2, R8, R16
+	ADD R0<<2, R9, R16
 	FLDPQ 0(R16), (F18, F19)
-	WORD $0x6e32dcd2 // fmul.4s v18, v6, v18
-	WORD $0x6e33dcf3 // fmul.4s v19, v7, v19
+	WORD $0x6e26de52 // fmul.4s v18, v18, v6
+	WORD $0x6e27de73 // fmul.4s v19, v19, v7
 	WORD $0x6e28de10 // fmul.4s v16, v16, v8
 	WORD $0x6e29de31 // fmul.4s v17, v17, v9
-	ADD R0<<2, R7, R16
+	ADD R0<<2, R8, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd610 // fsub.4s v16, v16, v28
 	WORD $0x4ebdd631 // fsub.4s v17, v17, v29
@@ -899,23 +941,32 @@ body11x1:
 	ADDS $8, R0
 
 test11x1:
-	CMP R12, R0
+	CMP R2, R0
 	BLT body11x1 // a loop of 118 instructions, for 43 of AVX2
 	JMP done
 
 not11:
-	CMP $10, R11
+	CMP $10, R1
 	BNE not10
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $3212836864, R11
-	FMOVD R11, F12
+	MOVD $3212836864, R1
+	FMOVD R1, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FMOVS floor+104(FP), F28
 	VDUP V28.S[0], V14.S4
 	VDUP V28.S[0], V15.S4
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD metric+64(FP), R9
+	MOVD rightWeight+72(FP), R10
+	MOVD downWeight+80(FP), R11
 	JMP test10x1
 
 body10x1:
@@ -925,25 +976,25 @@ body10x1:
 	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4ebcd612 // fsub.4s v18, v16, v28
 	WORD $0x4ebdd633 // fsub.4s v19, v17, v29
-	ADD R0<<2, R9, R16
+	ADD R0<<2, R10, R16
 	FLDPQ 0(R16), (F20, F21)
-	WORD $0x6e34dc14 // fmul.4s v20, v0, v20
-	WORD $0x6e35dc35 // fmul.4s v21, v1, v21
-	ADD R0<<2, R3, R16
+	WORD $0x6e20de94 // fmul.4s v20, v20, v0
+	WORD $0x6e21deb5 // fmul.4s v21, v21, v1
+	ADD R0<<2, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e32ce9c // fmla.4s v28, v20, v18
 	VMOV V28.B16, V18.B16
 	WORD $0x4e33cebd // fmla.4s v29, v21, v19
 	VMOV V29.B16, V19.B16
-	ADD R0<<2, R2, R16
+	ADD R0<<2, R3, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd614 // fsub.4s v20, v16, v28
 	WORD $0x4ebdd635 // fsub.4s v21, v17, v29
-	ADD R0<<2, R10, R16
+	ADD R0<<2, R11, R16
 	FLDPQ 0(R16), (F22, F23)
-	WORD $0x6e36dc16 // fmul.4s v22, v0, v22
-	WORD $0x6e37dc37 // fmul.4s v23, v1, v23
-	ADD R0<<2, R5, R16
+	WORD $0x6e20ded6 // fmul.4s v22, v22, v0
+	WORD $0x6e21def7 // fmul.4s v23, v23, v1
+	ADD R0<<2, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e34cedc // fmla.4s v28, v22, v20
 	VMOV V28.B16, V20.B16
@@ -965,7 +1016,7 @@ body10x1:
 	WORD $0x6efe1c94 // bif v20, v4, v30
 	WORD $0x6eb5e4be // fcmgt.4s v30, v5, v21
 	WORD $0x6efe1cb5 // bif v21, v5, v30
-	ADD R0<<2, R3, R16
+	ADD R0<<2, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd656 // fsub.4s v22, v18, v28
 	WORD $0x4ebdd677 // fsub.4s v23, v19, v29
@@ -976,7 +1027,7 @@ body10x1:
 	VMOV V19.B16, V30.B16
 	WORD $0x4e37cc7e // fmla.4s v30, v3, v23
 	VMOV V30.B16, V23.B16
-	ADD R0<<2, R5, R16
+	ADD R0<<2, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd692 // fsub.4s v18, v20, v28
 	WORD $0x4ebdd6b3 // fsub.4s v19, v21, v29
@@ -987,7 +1038,7 @@ body10x1:
 	VMOV V21.B16, V30.B16
 	WORD $0x4e33cc7e // fmla.4s v30, v3, v19
 	VMOV V30.B16, V19.B16
-	ADD R0<<2, R6, R16
+	ADD R0<<2, R7, R16
 	FLDPQ 0(R16), (F20, F21)
 	WORD $0x4eb2d694 // fsub.4s v20, v20, v18
 	WORD $0x4eb3d6b5 // fsub.4s v21, v21, v19
@@ -1002,13 +1053,13 @@ body10x1:
 	WORD $0x4e2bd6b3 // fadd.4s v19, v21, v11
 	VMOV V22.B16, V10.B16
 	VMOV V23.B16, V11.B16
-	ADD R0<<2, R8, R16
+	ADD R0<<2, R9, R16
 	FLDPQ 0(R16), (F20, F21)
-	WORD $0x6e34dcd4 // fmul.4s v20, v6, v20
-	WORD $0x6e35dcf5 // fmul.4s v21, v7, v21
+	WORD $0x6e26de94 // fmul.4s v20, v20, v6
+	WORD $0x6e27deb5 // fmul.4s v21, v21, v7
 	WORD $0x6e28de52 // fmul.4s v18, v18, v8
 	WORD $0x6e29de73 // fmul.4s v19, v19, v9
-	ADD R0<<2, R7, R16
+	ADD R0<<2, R8, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd652 // fsub.4s v18, v18, v28
 	WORD $0x4ebdd673 // fsub.4s v19, v19, v29
@@ -1023,39 +1074,48 @@ body10x1:
 	ADDS $8, R0
 
 test10x1:
-	CMP R12, R0
+	CMP R2, R0
 	BLT body10x1 // a loop of 104 instructions, for 37 of AVX2
 	JMP done
 
 not10:
-	CMP $7, R11
+	CMP $7, R1
 	BNE not7
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $3204448256, R11
-	FMOVD R11, F12
+	MOVD $3204448256, R1
+	FMOVD R1, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FSTPQ (F12, F13), 272(RSP)
-	MOVD $1069547520, R11
-	FMOVD R11, F12
+	MOVD $1069547520, R1
+	FMOVD R1, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FSTPQ (F12, F13), 304(RSP)
-	MOVD $1056964608, R11
-	FMOVD R11, F12
+	MOVD $1056964608, R1
+	FMOVD R1, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FSTPQ (F12, F13), 336(RSP)
-	MOVD $34086122, R11
-	FMOVD R11, F12
+	MOVD $34086122, R1
+	FMOVD R1, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FSTPQ (F12, F13), 368(RSP)
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD metric+64(FP), R9
+	MOVD rightWeight+72(FP), R10
+	MOVD downWeight+80(FP), R11
 	JMP test7x1
 
 body7x1:
@@ -1065,25 +1125,25 @@ body7x1:
 	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4ebcd58e // fsub.4s v14, v12, v28
 	WORD $0x4ebdd5af // fsub.4s v15, v13, v29
-	ADD R0<<2, R9, R16
+	ADD R0<<2, R10, R16
 	FLDPQ 0(R16), (F16, F17)
-	WORD $0x6e30dc10 // fmul.4s v16, v0, v16
-	WORD $0x6e31dc31 // fmul.4s v17, v1, v17
-	ADD R0<<2, R3, R16
+	WORD $0x6e20de10 // fmul.4s v16, v16, v0
+	WORD $0x6e21de31 // fmul.4s v17, v17, v1
+	ADD R0<<2, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e2ece1c // fmla.4s v28, v16, v14
 	VMOV V28.B16, V14.B16
 	WORD $0x4e2fce3d // fmla.4s v29, v17, v15
 	VMOV V29.B16, V15.B16
-	ADD R0<<2, R2, R16
+	ADD R0<<2, R3, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd590 // fsub.4s v16, v12, v28
 	WORD $0x4ebdd5b1 // fsub.4s v17, v13, v29
-	ADD R0<<2, R10, R16
+	ADD R0<<2, R11, R16
 	FLDPQ 0(R16), (F18, F19)
-	WORD $0x6e32dc12 // fmul.4s v18, v0, v18
-	WORD $0x6e33dc33 // fmul.4s v19, v1, v19
-	ADD R0<<2, R5, R16
+	WORD $0x6e20de52 // fmul.4s v18, v18, v0
+	WORD $0x6e21de73 // fmul.4s v19, v19, v1
+	ADD R0<<2, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e30ce5c // fmla.4s v28, v18, v16
 	VMOV V28.B16, V16.B16
@@ -1119,7 +1179,7 @@ body7x1:
 	WORD $0x6e33ddef // fmul.4s v15, v15, v19
 	WORD $0x6e32de10 // fmul.4s v16, v16, v18
 	WORD $0x6e33de31 // fmul.4s v17, v17, v19
-	ADD R0<<2, R3, R16
+	ADD R0<<2, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd5d2 // fsub.4s v18, v14, v28
 	WORD $0x4ebdd5f3 // fsub.4s v19, v15, v29
@@ -1130,7 +1190,7 @@ body7x1:
 	VMOV V15.B16, V30.B16
 	WORD $0x4e33cc7e // fmla.4s v30, v3, v19
 	VMOV V30.B16, V19.B16
-	ADD R0<<2, R5, R16
+	ADD R0<<2, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd60e // fsub.4s v14, v16, v28
 	WORD $0x4ebdd62f // fsub.4s v15, v17, v29
@@ -1141,7 +1201,7 @@ body7x1:
 	VMOV V17.B16, V30.B16
 	WORD $0x4e2fcc7e // fmla.4s v30, v3, v15
 	VMOV V30.B16, V15.B16
-	ADD R0<<2, R6, R16
+	ADD R0<<2, R7, R16
 	FLDPQ 0(R16), (F16, F17)
 	WORD $0x4eaed610 // fsub.4s v16, v16, v14
 	WORD $0x4eafd631 // fsub.4s v17, v17, v15
@@ -1156,17 +1216,17 @@ body7x1:
 	WORD $0x4e2bd62f // fadd.4s v15, v17, v11
 	VMOV V18.B16, V10.B16
 	VMOV V19.B16, V11.B16
-	ADD R0<<2, R8, R16
+	ADD R0<<2, R9, R16
 	FLDPQ 0(R16), (F16, F17)
-	WORD $0x6e30dcd0 // fmul.4s v16, v6, v16
-	WORD $0x6e31dcf1 // fmul.4s v17, v7, v17
+	WORD $0x6e26de10 // fmul.4s v16, v16, v6
+	WORD $0x6e27de31 // fmul.4s v17, v17, v7
 	WORD $0x6e28ddce // fmul.4s v14, v14, v8
 	WORD $0x6e29ddef // fmul.4s v15, v15, v9
 	WORD $0x4ea4d5ce // fsub.4s v14, v14, v4
 	WORD $0x4ea5d5ef // fsub.4s v15, v15, v5
 	WORD $0x4e2ece0c // fmla.4s v12, v16, v14
 	WORD $0x4e2fce2d // fmla.4s v13, v17, v15
-	ADD R0<<2, R7, R16
+	ADD R0<<2, R8, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x6e3cde0e // fmul.4s v14, v16, v28
 	WORD $0x6e3dde2f // fmul.4s v15, v17, v29
@@ -1207,32 +1267,41 @@ body7x1:
 	ADDS $8, R0
 
 test7x1:
-	CMP R12, R0
+	CMP R2, R0
 	BLT body7x1 // a loop of 148 instructions, for 54 of AVX2
 	JMP done
 
 not7:
-	CMP $6, R11
+	CMP $6, R1
 	BNE not6
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $3212836864, R11
-	FMOVD R11, F12
+	MOVD $3212836864, R1
+	FMOVD R1, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
-	MOVD $1056964608, R11
-	FMOVD R11, F14
+	MOVD $1056964608, R1
+	FMOVD R1, F14
 	WORD $0x6e2f1def // eor v15, v15, v15
 	VDUP V14.S[0], V14.S4
 	VDUP V14.S[0], V15.S4
 	FSTPQ (F14, F15), 400(RSP)
-	MOVD $34086122, R11
-	FMOVD R11, F14
+	MOVD $34086122, R1
+	FMOVD R1, F14
 	WORD $0x6e2f1def // eor v15, v15, v15
 	VDUP V14.S[0], V14.S4
 	VDUP V14.S[0], V15.S4
 	FSTPQ (F14, F15), 432(RSP)
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD metric+64(FP), R9
+	MOVD rightWeight+72(FP), R10
+	MOVD downWeight+80(FP), R11
 	JMP test6x1
 
 body6x1:
@@ -1242,25 +1311,25 @@ body6x1:
 	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4ebcd5d0 // fsub.4s v16, v14, v28
 	WORD $0x4ebdd5f1 // fsub.4s v17, v15, v29
-	ADD R0<<2, R9, R16
+	ADD R0<<2, R10, R16
 	FLDPQ 0(R16), (F18, F19)
-	WORD $0x6e32dc12 // fmul.4s v18, v0, v18
-	WORD $0x6e33dc33 // fmul.4s v19, v1, v19
-	ADD R0<<2, R3, R16
+	WORD $0x6e20de52 // fmul.4s v18, v18, v0
+	WORD $0x6e21de73 // fmul.4s v19, v19, v1
+	ADD R0<<2, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e30ce5c // fmla.4s v28, v18, v16
 	VMOV V28.B16, V16.B16
 	WORD $0x4e31ce7d // fmla.4s v29, v19, v17
 	VMOV V29.B16, V17.B16
-	ADD R0<<2, R2, R16
+	ADD R0<<2, R3, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd5d2 // fsub.4s v18, v14, v28
 	WORD $0x4ebdd5f3 // fsub.4s v19, v15, v29
-	ADD R0<<2, R10, R16
+	ADD R0<<2, R11, R16
 	FLDPQ 0(R16), (F20, F21)
-	WORD $0x6e34dc14 // fmul.4s v20, v0, v20
-	WORD $0x6e35dc35 // fmul.4s v21, v1, v21
-	ADD R0<<2, R5, R16
+	WORD $0x6e20de94 // fmul.4s v20, v20, v0
+	WORD $0x6e21deb5 // fmul.4s v21, v21, v1
+	ADD R0<<2, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e32ce9c // fmla.4s v28, v20, v18
 	VMOV V28.B16, V18.B16
@@ -1282,7 +1351,7 @@ body6x1:
 	WORD $0x6efe1c92 // bif v18, v4, v30
 	WORD $0x6eb3e4be // fcmgt.4s v30, v5, v19
 	WORD $0x6efe1cb3 // bif v19, v5, v30
-	ADD R0<<2, R3, R16
+	ADD R0<<2, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd614 // fsub.4s v20, v16, v28
 	WORD $0x4ebdd635 // fsub.4s v21, v17, v29
@@ -1293,7 +1362,7 @@ body6x1:
 	VMOV V17.B16, V30.B16
 	WORD $0x4e35cc7e // fmla.4s v30, v3, v21
 	VMOV V30.B16, V21.B16
-	ADD R0<<2, R5, R16
+	ADD R0<<2, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd650 // fsub.4s v16, v18, v28
 	WORD $0x4ebdd671 // fsub.4s v17, v19, v29
@@ -1304,7 +1373,7 @@ body6x1:
 	VMOV V19.B16, V30.B16
 	WORD $0x4e31cc7e // fmla.4s v30, v3, v17
 	VMOV V30.B16, V17.B16
-	ADD R0<<2, R6, R16
+	ADD R0<<2, R7, R16
 	FLDPQ 0(R16), (F18, F19)
 	WORD $0x4eb0d652 // fsub.4s v18, v18, v16
 	WORD $0x4eb1d673 // fsub.4s v19, v19, v17
@@ -1319,17 +1388,17 @@ body6x1:
 	WORD $0x4e2bd671 // fadd.4s v17, v19, v11
 	VMOV V20.B16, V10.B16
 	VMOV V21.B16, V11.B16
-	ADD R0<<2, R8, R16
+	ADD R0<<2, R9, R16
 	FLDPQ 0(R16), (F18, F19)
-	WORD $0x6e32dcd2 // fmul.4s v18, v6, v18
-	WORD $0x6e33dcf3 // fmul.4s v19, v7, v19
+	WORD $0x6e26de52 // fmul.4s v18, v18, v6
+	WORD $0x6e27de73 // fmul.4s v19, v19, v7
 	WORD $0x6e28de10 // fmul.4s v16, v16, v8
 	WORD $0x6e29de31 // fmul.4s v17, v17, v9
 	WORD $0x4ea4d610 // fsub.4s v16, v16, v4
 	WORD $0x4ea5d631 // fsub.4s v17, v17, v5
 	WORD $0x4e30ce4e // fmla.4s v14, v18, v16
 	WORD $0x4e31ce6f // fmla.4s v15, v19, v17
-	ADD R0<<2, R7, R16
+	ADD R0<<2, R8, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x6e3cde50 // fmul.4s v16, v18, v28
 	WORD $0x6e3dde71 // fmul.4s v17, v19, v29
@@ -1370,7 +1439,7 @@ body6x1:
 	ADDS $8, R0
 
 test6x1:
-	CMP R12, R0
+	CMP R2, R0
 	BLT body6x1 // a loop of 134 instructions, for 48 of AVX2
 	JMP done
 
@@ -1378,12 +1447,1859 @@ not6:
 done:
 	RET
 
+// func stepVolume32Vector(kind int, n int, u *float32, below *float32, right *float32, down *float32, above *float32, data *float32, metric *float32, rightWeight *float32, downWeight *float32, sigma float32, tau float32, rho float32, gamma float32, floor float32, behind *float32, deep *float32, front *float32, deepWeight *float32, deepSigma float32, beta float32)
+TEXT ·stepVolume32Vector(SB), NOSPLIT, $528-152
+	FMOVS sigma+88(FP), F28
+	VDUP V28.S[0], V0.S4
+	VDUP V28.S[0], V1.S4
+	FMOVS gamma+100(FP), F28
+	VDUP V28.S[0], V2.S4
+	VDUP V28.S[0], V3.S4
+	MOVD $1065353216, R0
+	FMOVD R0, F4
+	WORD $0x6e251ca5 // eor v5, v5, v5
+	VDUP V4.S[0], V4.S4
+	VDUP V4.S[0], V5.S4
+	EOR R0, R0
+	FMOVS deepSigma+144(FP), F28
+	VDUP V28.S[0], V6.S4
+	VDUP V28.S[0], V7.S4
+	FSTPQ (F6, F7), 16(RSP)
+	FMOVS beta+148(FP), F28
+	VDUP V28.S[0], V6.S4
+	VDUP V28.S[0], V7.S4
+	FSTPQ (F6, F7), 48(RSP)
+	MOVD kind+0(FP), R1
+	MOVD n+8(FP), R2
+	FMOVS tau+92(FP), F28
+	VDUP V28.S[0], V6.S4
+	VDUP V28.S[0], V7.S4
+	FMOVS rho+96(FP), F28
+	VDUP V28.S[0], V8.S4
+	VDUP V28.S[0], V9.S4
+	ANDS $-17, R1
+	CMP $33, R1
+	BNE not33
+	WORD $0x6e2a1d4a // eor v10, v10, v10
+	WORD $0x6e2b1d6b // eor v11, v11, v11
+	MOVD $3204448256, R1
+	FMOVD R1, F12
+	WORD $0x6e2d1dad // eor v13, v13, v13
+	VDUP V12.S[0], V12.S4
+	VDUP V12.S[0], V13.S4
+	FSTPQ (F12, F13), 80(RSP)
+	MOVD $1069547520, R1
+	FMOVD R1, F12
+	WORD $0x6e2d1dad // eor v13, v13, v13
+	VDUP V12.S[0], V12.S4
+	VDUP V12.S[0], V13.S4
+	FSTPQ (F12, F13), 112(RSP)
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD behind+112(FP), R9
+	MOVD deep+120(FP), R10
+	MOVD front+128(FP), R11
+	JMP test33x1
+
+body33x1:
+	ADD R0<<2, R1, R16
+	FLDPQ 0(R16), (F12, F13)
+	ADD $4, R16, R17
+	FLDPQ 0(R17), (F28, F29)
+	WORD $0x4ebcd58e // fsub.4s v14, v12, v28
+	WORD $0x4ebdd5af // fsub.4s v15, v13, v29
+	ADD R0<<2, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e2ecc1c // fmla.4s v28, v0, v14
+	VMOV V28.B16, V14.B16
+	WORD $0x4e2fcc3d // fmla.4s v29, v1, v15
+	VMOV V29.B16, V15.B16
+	ADD R0<<2, R3, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd590 // fsub.4s v16, v12, v28
+	WORD $0x4ebdd5b1 // fsub.4s v17, v13, v29
+	ADD R0<<2, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e30cc1c // fmla.4s v28, v0, v16
+	VMOV V28.B16, V16.B16
+	WORD $0x4e31cc3d // fmla.4s v29, v1, v17
+	VMOV V29.B16, V17.B16
+	ADD R0<<2, R10, R16
+	FLDPQ 0(R16), (F18, F19)
+	ADD R0<<2, R9, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd594 // fsub.4s v20, v12, v28
+	WORD $0x4ebdd5b5 // fsub.4s v21, v13, v29
+	FLDPQ 16(RSP), (F28, F29)
+	WORD $0x4e3cce92 // fmla.4s v18, v20, v28
+	WORD $0x4e3dceb3 // fmla.4s v19, v21, v29
+	WORD $0x6e2eddd4 // fmul.4s v20, v14, v14
+	WORD $0x6e2fddf5 // fmul.4s v21, v15, v15
+	WORD $0x4e30ce14 // fmla.4s v20, v16, v16
+	WORD $0x4e31ce35 // fmla.4s v21, v17, v17
+	WORD $0x4e32ce54 // fmla.4s v20, v18, v18
+	WORD $0x4e33ce75 // fmla.4s v21, v19, v19
+	WORD $0x6ea4e69e // fcmgt.4s v30, v20, v4
+	WORD $0x6efe1c94 // bif v20, v4, v30
+	WORD $0x6ea5e6be // fcmgt.4s v30, v21, v5
+	WORD $0x6efe1cb5 // bif v21, v5, v30
+	WORD $0x6ea1fa96 // fsqrt.4s v22, v20
+	WORD $0x4f03f61e // fmov.4s #1, v30
+	WORD $0x6e36ffd6 // fdiv.4s v22, v30, v22
+	WORD $0x6ea1fab7 // fsqrt.4s v23, v21
+	WORD $0x4f03f61e // fmov.4s #1, v30
+	WORD $0x6e37ffd7 // fdiv.4s v23, v30, v23
+	FLDPQ 80(RSP), (F28, F29)
+	WORD $0x6e3cde94 // fmul.4s v20, v20, v28
+	WORD $0x6e3ddeb5 // fmul.4s v21, v21, v29
+	WORD $0x6e36de94 // fmul.4s v20, v20, v22
+	WORD $0x6e37deb5 // fmul.4s v21, v21, v23
+	FLDPQ 112(RSP), (F28, F29)
+	WORD $0x4e34cedc // fmla.4s v28, v22, v20
+	VMOV V28.B16, V20.B16
+	WORD $0x4e35cefd // fmla.4s v29, v23, v21
+	VMOV V29.B16, V21.B16
+	WORD $0x6e34ded4 // fmul.4s v20, v22, v20
+	WORD $0x6e35def5 // fmul.4s v21, v23, v21
+	WORD $0x6e34ddce // fmul.4s v14, v14, v20
+	WORD $0x6e35ddef // fmul.4s v15, v15, v21
+	WORD $0x6e34de10 // fmul.4s v16, v16, v20
+	WORD $0x6e35de31 // fmul.4s v17, v17, v21
+	WORD $0x6e34de52 // fmul.4s v18, v18, v20
+	WORD $0x6e35de73 // fmul.4s v19, v19, v21
+	ADD R0<<2, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd5d4 // fsub.4s v20, v14, v28
+	WORD $0x4ebdd5f5 // fsub.4s v21, v15, v29
+	FSTPQ (F14, F15), 0(R16)
+	VMOV V14.B16, V30.B16
+	WORD $0x4e34cc5e // fmla.4s v30, v2, v20
+	VMOV V30.B16, V20.B16
+	VMOV V15.B16, V30.B16
+	WORD $0x4e35cc7e // fmla.4s v30, v3, v21
+	VMOV V30.B16, V21.B16
+	ADD R0<<2, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd60e // fsub.4s v14, v16, v28
+	WORD $0x4ebdd62f // fsub.4s v15, v17, v29
+	FSTPQ (F16, F17), 0(R16)
+	VMOV V16.B16, V30.B16
+	WORD $0x4e2ecc5e // fmla.4s v30, v2, v14
+	VMOV V30.B16, V14.B16
+	VMOV V17.B16, V30.B16
+	WORD $0x4e2fcc7e // fmla.4s v30, v3, v15
+	VMOV V30.B16, V15.B16
+	ADD R0<<2, R7, R16
+	FLDPQ 0(R16), (F16, F17)
+	WORD $0x4eaed610 // fsub.4s v16, v16, v14
+	WORD $0x4eafd631 // fsub.4s v17, v17, v15
+	FSTPQ (F14, F15), 0(R16)
+	VMOV V11.B16, V10.B16
+	VMOV V20.B16, V11.B16
+	WORD $0x6e14614a // ext #12, v10, v10, v20
+	WORD $0x6e15616b // ext #12, v11, v11, v21
+	WORD $0x4eb4d54a // fsub.4s v10, v10, v20
+	WORD $0x4eb5d56b // fsub.4s v11, v11, v21
+	WORD $0x4e2ad60e // fadd.4s v14, v16, v10
+	WORD $0x4e2bd62f // fadd.4s v15, v17, v11
+	VMOV V20.B16, V10.B16
+	VMOV V21.B16, V11.B16
+	ADD R0<<2, R10, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd650 // fsub.4s v16, v18, v28
+	WORD $0x4ebdd671 // fsub.4s v17, v19, v29
+	FSTPQ (F18, F19), 0(R16)
+	VMOV V18.B16, V30.B16
+	WORD $0x4e30cc5e // fmla.4s v30, v2, v16
+	VMOV V30.B16, V16.B16
+	VMOV V19.B16, V30.B16
+	WORD $0x4e31cc7e // fmla.4s v30, v3, v17
+	VMOV V30.B16, V17.B16
+	ADD R0<<2, R11, R16
+	FLDPQ 0(R16), (F18, F19)
+	WORD $0x4eb0d652 // fsub.4s v18, v18, v16
+	WORD $0x4eb1d673 // fsub.4s v19, v19, v17
+	FSTPQ (F16, F17), 0(R16)
+	FLDPQ 48(RSP), (F28, F29)
+	WORD $0x4e3cce4e // fmla.4s v14, v18, v28
+	WORD $0x4e3dce6f // fmla.4s v15, v19, v29
+	ADD R0<<2, R8, R16
+	FLDPQ 0(R16), (F16, F17)
+	WORD $0x4eacd610 // fsub.4s v16, v16, v12
+	WORD $0x4eadd631 // fsub.4s v17, v17, v13
+	WORD $0x4e28cdd0 // fmla.4s v16, v14, v8
+	WORD $0x4e29cdf1 // fmla.4s v17, v15, v9
+	WORD $0x4e30cccc // fmla.4s v12, v6, v16
+	WORD $0x4e31cced // fmla.4s v13, v7, v17
+	ADD R0<<2, R1, R16
+	FSTPQ (F12, F13), 0(R16)
+	ADDS $8, R0
+
+test33x1:
+	CMP R2, R0
+	BLT body33x1 // a loop of 134 instructions, for 49 of AVX2
+	JMP done
+
+not33:
+	CMP $32, R1
+	BNE not32
+	WORD $0x6e2a1d4a // eor v10, v10, v10
+	WORD $0x6e2b1d6b // eor v11, v11, v11
+	MOVD $3212836864, R1
+	FMOVD R1, F12
+	WORD $0x6e2d1dad // eor v13, v13, v13
+	VDUP V12.S[0], V12.S4
+	VDUP V12.S[0], V13.S4
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD behind+112(FP), R9
+	MOVD deep+120(FP), R10
+	MOVD front+128(FP), R11
+	JMP test32x1
+
+body32x1:
+	ADD R0<<2, R1, R16
+	FLDPQ 0(R16), (F14, F15)
+	ADD $4, R16, R17
+	FLDPQ 0(R17), (F28, F29)
+	WORD $0x4ebcd5d0 // fsub.4s v16, v14, v28
+	WORD $0x4ebdd5f1 // fsub.4s v17, v15, v29
+	ADD R0<<2, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e30cc1c // fmla.4s v28, v0, v16
+	VMOV V28.B16, V16.B16
+	WORD $0x4e31cc3d // fmla.4s v29, v1, v17
+	VMOV V29.B16, V17.B16
+	ADD R0<<2, R3, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd5d2 // fsub.4s v18, v14, v28
+	WORD $0x4ebdd5f3 // fsub.4s v19, v15, v29
+	ADD R0<<2, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e32cc1c // fmla.4s v28, v0, v18
+	VMOV V28.B16, V18.B16
+	WORD $0x4e33cc3d // fmla.4s v29, v1, v19
+	VMOV V29.B16, V19.B16
+	ADD R0<<2, R10, R16
+	FLDPQ 0(R16), (F20, F21)
+	ADD R0<<2, R9, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd5d6 // fsub.4s v22, v14, v28
+	WORD $0x4ebdd5f7 // fsub.4s v23, v15, v29
+	FLDPQ 16(RSP), (F28, F29)
+	WORD $0x4e3cced4 // fmla.4s v20, v22, v28
+	WORD $0x4e3dcef5 // fmla.4s v21, v23, v29
+	WORD $0x6eace61e // fcmgt.4s v30, v16, v12
+	WORD $0x6efe1d90 // bif v16, v12, v30
+	WORD $0x6eade63e // fcmgt.4s v30, v17, v13
+	WORD $0x6efe1db1 // bif v17, v13, v30
+	WORD $0x6eb0e49e // fcmgt.4s v30, v4, v16
+	WORD $0x6efe1c90 // bif v16, v4, v30
+	WORD $0x6eb1e4be // fcmgt.4s v30, v5, v17
+	WORD $0x6efe1cb1 // bif v17, v5, v30
+	WORD $0x6eace65e // fcmgt.4s v30, v18, v12
+	WORD $0x6efe1d92 // bif v18, v12, v30
+	WORD $0x6eade67e // fcmgt.4s v30, v19, v13
+	WORD $0x6efe1db3 // bif v19, v13, v30
+	WORD $0x6eb2e49e // fcmgt.4s v30, v4, v18
+	WORD $0x6efe1c92 // bif v18, v4, v30
+	WORD $0x6eb3e4be // fcmgt.4s v30, v5, v19
+	WORD $0x6efe1cb3 // bif v19, v5, v30
+	WORD $0x6eace69e // fcmgt.4s v30, v20, v12
+	WORD $0x6efe1d94 // bif v20, v12, v30
+	WORD $0x6eade6be // fcmgt.4s v30, v21, v13
+	WORD $0x6efe1db5 // bif v21, v13, v30
+	WORD $0x6eb4e49e // fcmgt.4s v30, v4, v20
+	WORD $0x6efe1c94 // bif v20, v4, v30
+	WORD $0x6eb5e4be // fcmgt.4s v30, v5, v21
+	WORD $0x6efe1cb5 // bif v21, v5, v30
+	ADD R0<<2, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd616 // fsub.4s v22, v16, v28
+	WORD $0x4ebdd637 // fsub.4s v23, v17, v29
+	FSTPQ (F16, F17), 0(R16)
+	VMOV V16.B16, V30.B16
+	WORD $0x4e36cc5e // fmla.4s v30, v2, v22
+	VMOV V30.B16, V22.B16
+	VMOV V17.B16, V30.B16
+	WORD $0x4e37cc7e // fmla.4s v30, v3, v23
+	VMOV V30.B16, V23.B16
+	ADD R0<<2, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd650 // fsub.4s v16, v18, v28
+	WORD $0x4ebdd671 // fsub.4s v17, v19, v29
+	FSTPQ (F18, F19), 0(R16)
+	VMOV V18.B16, V30.B16
+	WORD $0x4e30cc5e // fmla.4s v30, v2, v16
+	VMOV V30.B16, V16.B16
+	VMOV V19.B16, V30.B16
+	WORD $0x4e31cc7e // fmla.4s v30, v3, v17
+	VMOV V30.B16, V17.B16
+	ADD R0<<2, R7, R16
+	FLDPQ 0(R16), (F18, F19)
+	WORD $0x4eb0d652 // fsub.4s v18, v18, v16
+	WORD $0x4eb1d673 // fsub.4s v19, v19, v17
+	FSTPQ (F16, F17), 0(R16)
+	VMOV V11.B16, V10.B16
+	VMOV V22.B16, V11.B16
+	WORD $0x6e16614a // ext #12, v10, v10, v22
+	WORD $0x6e17616b // ext #12, v11, v11, v23
+	WORD $0x4eb6d54a // fsub.4s v10, v10, v22
+	WORD $0x4eb7d56b // fsub.4s v11, v11, v23
+	WORD $0x4e2ad650 // fadd.4s v16, v18, v10
+	WORD $0x4e2bd671 // fadd.4s v17, v19, v11
+	VMOV V22.B16, V10.B16
+	VMOV V23.B16, V11.B16
+	ADD R0<<2, R10, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd692 // fsub.4s v18, v20, v28
+	WORD $0x4ebdd6b3 // fsub.4s v19, v21, v29
+	FSTPQ (F20, F21), 0(R16)
+	VMOV V20.B16, V30.B16
+	WORD $0x4e32cc5e // fmla.4s v30, v2, v18
+	VMOV V30.B16, V18.B16
+	VMOV V21.B16, V30.B16
+	WORD $0x4e33cc7e // fmla.4s v30, v3, v19
+	VMOV V30.B16, V19.B16
+	ADD R0<<2, R11, R16
+	FLDPQ 0(R16), (F20, F21)
+	WORD $0x4eb2d694 // fsub.4s v20, v20, v18
+	WORD $0x4eb3d6b5 // fsub.4s v21, v21, v19
+	FSTPQ (F18, F19), 0(R16)
+	FLDPQ 48(RSP), (F28, F29)
+	WORD $0x4e3cce90 // fmla.4s v16, v20, v28
+	WORD $0x4e3dceb1 // fmla.4s v17, v21, v29
+	ADD R0<<2, R8, R16
+	FLDPQ 0(R16), (F18, F19)
+	WORD $0x4eaed652 // fsub.4s v18, v18, v14
+	WORD $0x4eafd673 // fsub.4s v19, v19, v15
+	WORD $0x4e28ce12 // fmla.4s v18, v16, v8
+	WORD $0x4e29ce33 // fmla.4s v19, v17, v9
+	WORD $0x4e32ccce // fmla.4s v14, v6, v18
+	WORD $0x4e33ccef // fmla.4s v15, v7, v19
+	ADD R0<<2, R1, R16
+	FSTPQ (F14, F15), 0(R16)
+	ADDS $8, R0
+
+test32x1:
+	CMP R2, R0
+	BLT body32x1 // a loop of 124 instructions, for 43 of AVX2
+	JMP done
+
+not32:
+	CMP $41, R1
+	BNE not41
+	WORD $0x6e2a1d4a // eor v10, v10, v10
+	WORD $0x6e2b1d6b // eor v11, v11, v11
+	MOVD $3204448256, R1
+	FMOVD R1, F12
+	WORD $0x6e2d1dad // eor v13, v13, v13
+	VDUP V12.S[0], V12.S4
+	VDUP V12.S[0], V13.S4
+	FSTPQ (F12, F13), 144(RSP)
+	MOVD $1069547520, R1
+	FMOVD R1, F12
+	WORD $0x6e2d1dad // eor v13, v13, v13
+	VDUP V12.S[0], V12.S4
+	VDUP V12.S[0], V13.S4
+	FSTPQ (F12, F13), 176(RSP)
+	FMOVS floor+104(FP), F28
+	VDUP V28.S[0], V12.S4
+	VDUP V28.S[0], V13.S4
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD behind+112(FP), R9
+	MOVD deep+120(FP), R10
+	MOVD front+128(FP), R11
+	JMP test41x1
+
+body41x1:
+	ADD R0<<2, R1, R16
+	FLDPQ 0(R16), (F14, F15)
+	ADD $4, R16, R17
+	FLDPQ 0(R17), (F28, F29)
+	WORD $0x4ebcd5d0 // fsub.4s v16, v14, v28
+	WORD $0x4ebdd5f1 // fsub.4s v17, v15, v29
+	ADD R0<<2, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e30cc1c // fmla.4s v28, v0, v16
+	VMOV V28.B16, V16.B16
+	WORD $0x4e31cc3d // fmla.4s v29, v1, v17
+	VMOV V29.B16, V17.B16
+	ADD R0<<2, R3, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd5d2 // fsub.4s v18, v14, v28
+	WORD $0x4ebdd5f3 // fsub.4s v19, v15, v29
+	ADD R0<<2, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e32cc1c // fmla.4s v28, v0, v18
+	VMOV V28.B16, V18.B16
+	WORD $0x4e33cc3d // fmla.4s v29, v1, v19
+	VMOV V29.B16, V19.B16
+	ADD R0<<2, R10, R16
+	FLDPQ 0(R16), (F20, F21)
+	ADD R0<<2, R9, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd5d6 // fsub.4s v22, v14, v28
+	WORD $0x4ebdd5f7 // fsub.4s v23, v15, v29
+	FLDPQ 16(RSP), (F28, F29)
+	WORD $0x4e3cced4 // fmla.4s v20, v22, v28
+	WORD $0x4e3dcef5 // fmla.4s v21, v23, v29
+	WORD $0x6e30de16 // fmul.4s v22, v16, v16
+	WORD $0x6e31de37 // fmul.4s v23, v17, v17
+	WORD $0x4e32ce56 // fmla.4s v22, v18, v18
+	WORD $0x4e33ce77 // fmla.4s v23, v19, v19
+	WORD $0x4e34ce96 // fmla.4s v22, v20, v20
+	WORD $0x4e35ceb7 // fmla.4s v23, v21, v21
+	WORD $0x6ea4e6de // fcmgt.4s v30, v22, v4
+	WORD $0x6efe1c96 // bif v22, v4, v30
+	WORD $0x6ea5e6fe // fcmgt.4s v30, v23, v5
+	WORD $0x6efe1cb7 // bif v23, v5, v30
+	WORD $0x6ea1fad8 // fsqrt.4s v24, v22
+	WORD $0x4f03f61e // fmov.4s #1, v30
+	WORD $0x6e38ffd8 // fdiv.4s v24, v30, v24
+	WORD $0x6ea1faf9 // fsqrt.4s v25, v23
+	WORD $0x4f03f61e // fmov.4s #1, v30
+	WORD $0x6e39ffd9 // fdiv.4s v25, v30, v25
+	FLDPQ 144(RSP), (F28, F29)
+	WORD $0x6e3cded6 // fmul.4s v22, v22, v28
+	WORD $0x6e3ddef7 // fmul.4s v23, v23, v29
+	WORD $0x6e38ded6 // fmul.4s v22, v22, v24
+	WORD $0x6e39def7 // fmul.4s v23, v23, v25
+	FLDPQ 176(RSP), (F28, F29)
+	WORD $0x4e36cf1c // fmla.4s v28, v24, v22
+	VMOV V28.B16, V22.B16
+	WORD $0x4e37cf3d // fmla.4s v29, v25, v23
+	VMOV V29.B16, V23.B16
+	WORD $0x6e36df16 // fmul.4s v22, v24, v22
+	WORD $0x6e37df37 // fmul.4s v23, v25, v23
+	WORD $0x6e36de10 // fmul.4s v16, v16, v22
+	WORD $0x6e37de31 // fmul.4s v17, v17, v23
+	WORD $0x6e36de52 // fmul.4s v18, v18, v22
+	WORD $0x6e37de73 // fmul.4s v19, v19, v23
+	WORD $0x6e36de94 // fmul.4s v20, v20, v22
+	WORD $0x6e37deb5 // fmul.4s v21, v21, v23
+	ADD R0<<2, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd616 // fsub.4s v22, v16, v28
+	WORD $0x4ebdd637 // fsub.4s v23, v17, v29
+	FSTPQ (F16, F17), 0(R16)
+	VMOV V16.B16, V30.B16
+	WORD $0x4e36cc5e // fmla.4s v30, v2, v22
+	VMOV V30.B16, V22.B16
+	VMOV V17.B16, V30.B16
+	WORD $0x4e37cc7e // fmla.4s v30, v3, v23
+	VMOV V30.B16, V23.B16
+	ADD R0<<2, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd650 // fsub.4s v16, v18, v28
+	WORD $0x4ebdd671 // fsub.4s v17, v19, v29
+	FSTPQ (F18, F19), 0(R16)
+	VMOV V18.B16, V30.B16
+	WORD $0x4e30cc5e // fmla.4s v30, v2, v16
+	VMOV V30.B16, V16.B16
+	VMOV V19.B16, V30.B16
+	WORD $0x4e31cc7e // fmla.4s v30, v3, v17
+	VMOV V30.B16, V17.B16
+	ADD R0<<2, R7, R16
+	FLDPQ 0(R16), (F18, F19)
+	WORD $0x4eb0d652 // fsub.4s v18, v18, v16
+	WORD $0x4eb1d673 // fsub.4s v19, v19, v17
+	FSTPQ (F16, F17), 0(R16)
+	VMOV V11.B16, V10.B16
+	VMOV V22.B16, V11.B16
+	WORD $0x6e16614a // ext #12, v10, v10, v22
+	WORD $0x6e17616b // ext #12, v11, v11, v23
+	WORD $0x4eb6d54a // fsub.4s v10, v10, v22
+	WORD $0x4eb7d56b // fsub.4s v11, v11, v23
+	WORD $0x4e2ad650 // fadd.4s v16, v18, v10
+	WORD $0x4e2bd671 // fadd.4s v17, v19, v11
+	VMOV V22.B16, V10.B16
+	VMOV V23.B16, V11.B16
+	ADD R0<<2, R10, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd692 // fsub.4s v18, v20, v28
+	WORD $0x4ebdd6b3 // fsub.4s v19, v21, v29
+	FSTPQ (F20, F21), 0(R16)
+	VMOV V20.B16, V30.B16
+	WORD $0x4e32cc5e // fmla.4s v30, v2, v18
+	VMOV V30.B16, V18.B16
+	VMOV V21.B16, V30.B16
+	WORD $0x4e33cc7e // fmla.4s v30, v3, v19
+	VMOV V30.B16, V19.B16
+	ADD R0<<2, R11, R16
+	FLDPQ 0(R16), (F20, F21)
+	WORD $0x4eb2d694 // fsub.4s v20, v20, v18
+	WORD $0x4eb3d6b5 // fsub.4s v21, v21, v19
+	FSTPQ (F18, F19), 0(R16)
+	FLDPQ 48(RSP), (F28, F29)
+	WORD $0x4e3cce90 // fmla.4s v16, v20, v28
+	WORD $0x4e3dceb1 // fmla.4s v17, v21, v29
+	WORD $0x6e28de10 // fmul.4s v16, v16, v8
+	WORD $0x6e29de31 // fmul.4s v17, v17, v9
+	ADD R0<<2, R8, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd610 // fsub.4s v16, v16, v28
+	WORD $0x4ebdd631 // fsub.4s v17, v17, v29
+	WORD $0x4e30ccce // fmla.4s v14, v6, v16
+	WORD $0x4e31ccef // fmla.4s v15, v7, v17
+	WORD $0x6eace5de // fcmgt.4s v30, v14, v12
+	WORD $0x6efe1d8e // bif v14, v12, v30
+	WORD $0x6eade5fe // fcmgt.4s v30, v15, v13
+	WORD $0x6efe1daf // bif v15, v13, v30
+	ADD R0<<2, R1, R16
+	FSTPQ (F14, F15), 0(R16)
+	ADDS $8, R0
+
+test41x1:
+	CMP R2, R0
+	BLT body41x1 // a loop of 138 instructions, for 49 of AVX2
+	JMP done
+
+not41:
+	CMP $40, R1
+	BNE not40
+	WORD $0x6e2a1d4a // eor v10, v10, v10
+	WORD $0x6e2b1d6b // eor v11, v11, v11
+	MOVD $3212836864, R1
+	FMOVD R1, F12
+	WORD $0x6e2d1dad // eor v13, v13, v13
+	VDUP V12.S[0], V12.S4
+	VDUP V12.S[0], V13.S4
+	FMOVS floor+104(FP), F28
+	VDUP V28.S[0], V14.S4
+	VDUP V28.S[0], V15.S4
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD behind+112(FP), R9
+	MOVD deep+120(FP), R10
+	MOVD front+128(FP), R11
+	JMP test40x1
+
+body40x1:
+	ADD R0<<2, R1, R16
+	FLDPQ 0(R16), (F16, F17)
+	ADD $4, R16, R17
+	FLDPQ 0(R17), (F28, F29)
+	WORD $0x4ebcd612 // fsub.4s v18, v16, v28
+	WORD $0x4ebdd633 // fsub.4s v19, v17, v29
+	ADD R0<<2, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e32cc1c // fmla.4s v28, v0, v18
+	VMOV V28.B16, V18.B16
+	WORD $0x4e33cc3d // fmla.4s v29, v1, v19
+	VMOV V29.B16, V19.B16
+	ADD R0<<2, R3, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd614 // fsub.4s v20, v16, v28
+	WORD $0x4ebdd635 // fsub.4s v21, v17, v29
+	ADD R0<<2, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e34cc1c // fmla.4s v28, v0, v20
+	VMOV V28.B16, V20.B16
+	WORD $0x4e35cc3d // fmla.4s v29, v1, v21
+	VMOV V29.B16, V21.B16
+	ADD R0<<2, R10, R16
+	FLDPQ 0(R16), (F22, F23)
+	ADD R0<<2, R9, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd618 // fsub.4s v24, v16, v28
+	WORD $0x4ebdd639 // fsub.4s v25, v17, v29
+	FLDPQ 16(RSP), (F28, F29)
+	WORD $0x4e3ccf16 // fmla.4s v22, v24, v28
+	WORD $0x4e3dcf37 // fmla.4s v23, v25, v29
+	WORD $0x6eace65e // fcmgt.4s v30, v18, v12
+	WORD $0x6efe1d92 // bif v18, v12, v30
+	WORD $0x6eade67e // fcmgt.4s v30, v19, v13
+	WORD $0x6efe1db3 // bif v19, v13, v30
+	WORD $0x6eb2e49e // fcmgt.4s v30, v4, v18
+	WORD $0x6efe1c92 // bif v18, v4, v30
+	WORD $0x6eb3e4be // fcmgt.4s v30, v5, v19
+	WORD $0x6efe1cb3 // bif v19, v5, v30
+	WORD $0x6eace69e // fcmgt.4s v30, v20, v12
+	WORD $0x6efe1d94 // bif v20, v12, v30
+	WORD $0x6eade6be // fcmgt.4s v30, v21, v13
+	WORD $0x6efe1db5 // bif v21, v13, v30
+	WORD $0x6eb4e49e // fcmgt.4s v30, v4, v20
+	WORD $0x6efe1c94 // bif v20, v4, v30
+	WORD $0x6eb5e4be // fcmgt.4s v30, v5, v21
+	WORD $0x6efe1cb5 // bif v21, v5, v30
+	WORD $0x6eace6de // fcmgt.4s v30, v22, v12
+	WORD $0x6efe1d96 // bif v22, v12, v30
+	WORD $0x6eade6fe // fcmgt.4s v30, v23, v13
+	WORD $0x6efe1db7 // bif v23, v13, v30
+	WORD $0x6eb6e49e // fcmgt.4s v30, v4, v22
+	WORD $0x6efe1c96 // bif v22, v4, v30
+	WORD $0x6eb7e4be // fcmgt.4s v30, v5, v23
+	WORD $0x6efe1cb7 // bif v23, v5, v30
+	ADD R0<<2, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd658 // fsub.4s v24, v18, v28
+	WORD $0x4ebdd679 // fsub.4s v25, v19, v29
+	FSTPQ (F18, F19), 0(R16)
+	VMOV V18.B16, V30.B16
+	WORD $0x4e38cc5e // fmla.4s v30, v2, v24
+	VMOV V30.B16, V24.B16
+	VMOV V19.B16, V30.B16
+	WORD $0x4e39cc7e // fmla.4s v30, v3, v25
+	VMOV V30.B16, V25.B16
+	ADD R0<<2, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd692 // fsub.4s v18, v20, v28
+	WORD $0x4ebdd6b3 // fsub.4s v19, v21, v29
+	FSTPQ (F20, F21), 0(R16)
+	VMOV V20.B16, V30.B16
+	WORD $0x4e32cc5e // fmla.4s v30, v2, v18
+	VMOV V30.B16, V18.B16
+	VMOV V21.B16, V30.B16
+	WORD $0x4e33cc7e // fmla.4s v30, v3, v19
+	VMOV V30.B16, V19.B16
+	ADD R0<<2, R7, R16
+	FLDPQ 0(R16), (F20, F21)
+	WORD $0x4eb2d694 // fsub.4s v20, v20, v18
+	WORD $0x4eb3d6b5 // fsub.4s v21, v21, v19
+	FSTPQ (F18, F19), 0(R16)
+	VMOV V11.B16, V10.B16
+	VMOV V24.B16, V11.B16
+	WORD $0x6e18614a // ext #12, v10, v10, v24
+	WORD $0x6e19616b // ext #12, v11, v11, v25
+	WORD $0x4eb8d54a // fsub.4s v10, v10, v24
+	WORD $0x4eb9d56b // fsub.4s v11, v11, v25
+	WORD $0x4e2ad692 // fadd.4s v18, v20, v10
+	WORD $0x4e2bd6b3 // fadd.4s v19, v21, v11
+	VMOV V24.B16, V10.B16
+	VMOV V25.B16, V11.B16
+	ADD R0<<2, R10, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd6d4 // fsub.4s v20, v22, v28
+	WORD $0x4ebdd6f5 // fsub.4s v21, v23, v29
+	FSTPQ (F22, F23), 0(R16)
+	VMOV V22.B16, V30.B16
+	WORD $0x4e34cc5e // fmla.4s v30, v2, v20
+	VMOV V30.B16, V20.B16
+	VMOV V23.B16, V30.B16
+	WORD $0x4e35cc7e // fmla.4s v30, v3, v21
+	VMOV V30.B16, V21.B16
+	ADD R0<<2, R11, R16
+	FLDPQ 0(R16), (F22, F23)
+	WORD $0x4eb4d6d6 // fsub.4s v22, v22, v20
+	WORD $0x4eb5d6f7 // fsub.4s v23, v23, v21
+	FSTPQ (F20, F21), 0(R16)
+	FLDPQ 48(RSP), (F28, F29)
+	WORD $0x4e3cced2 // fmla.4s v18, v22, v28
+	WORD $0x4e3dcef3 // fmla.4s v19, v23, v29
+	WORD $0x6e28de52 // fmul.4s v18, v18, v8
+	WORD $0x6e29de73 // fmul.4s v19, v19, v9
+	ADD R0<<2, R8, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd652 // fsub.4s v18, v18, v28
+	WORD $0x4ebdd673 // fsub.4s v19, v19, v29
+	WORD $0x4e32ccd0 // fmla.4s v16, v6, v18
+	WORD $0x4e33ccf1 // fmla.4s v17, v7, v19
+	WORD $0x6eaee61e // fcmgt.4s v30, v16, v14
+	WORD $0x6efe1dd0 // bif v16, v14, v30
+	WORD $0x6eafe63e // fcmgt.4s v30, v17, v15
+	WORD $0x6efe1df1 // bif v17, v15, v30
+	ADD R0<<2, R1, R16
+	FSTPQ (F16, F17), 0(R16)
+	ADDS $8, R0
+
+test40x1:
+	CMP R2, R0
+	BLT body40x1 // a loop of 128 instructions, for 43 of AVX2
+	JMP done
+
+not40:
+	CMP $35, R1
+	BNE not35
+	WORD $0x6e2a1d4a // eor v10, v10, v10
+	WORD $0x6e2b1d6b // eor v11, v11, v11
+	MOVD $3204448256, R1
+	FMOVD R1, F12
+	WORD $0x6e2d1dad // eor v13, v13, v13
+	VDUP V12.S[0], V12.S4
+	VDUP V12.S[0], V13.S4
+	FSTPQ (F12, F13), 208(RSP)
+	MOVD $1069547520, R1
+	FMOVD R1, F12
+	WORD $0x6e2d1dad // eor v13, v13, v13
+	VDUP V12.S[0], V12.S4
+	VDUP V12.S[0], V13.S4
+	FSTPQ (F12, F13), 240(RSP)
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD metric+64(FP), R9
+	MOVD rightWeight+72(FP), R9
+	MOVD downWeight+80(FP), R10
+	MOVD behind+112(FP), R11
+	MOVD deep+120(FP), R12
+	MOVD front+128(FP), R13
+	MOVD deepWeight+136(FP), R14
+	JMP test35x1
+
+body35x1:
+	ADD R0<<2, R1, R16
+	FLDPQ 0(R16), (F12, F13)
+	ADD $4, R16, R17
+	FLDPQ 0(R17), (F28, F29)
+	WORD $0x4ebcd58e // fsub.4s v14, v12, v28
+	WORD $0x4ebdd5af // fsub.4s v15, v13, v29
+	ADD R0<<2, R9, R16
+	FLDPQ 0(R16), (F16, F17)
+	WORD $0x6e20de10 // fmul.4s v16, v16, v0
+	WORD $0x6e21de31 // fmul.4s v17, v17, v1
+	ADD R0<<2, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e2ece1c // fmla.4s v28, v16, v14
+	VMOV V28.B16, V14.B16
+	WORD $0x4e2fce3d // fmla.4s v29, v17, v15
+	VMOV V29.B16, V15.B16
+	ADD R0<<2, R3, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd590 // fsub.4s v16, v12, v28
+	WORD $0x4ebdd5b1 // fsub.4s v17, v13, v29
+	ADD R0<<2, R10, R16
+	FLDPQ 0(R16), (F18, F19)
+	WORD $0x6e20de52 // fmul.4s v18, v18, v0
+	WORD $0x6e21de73 // fmul.4s v19, v19, v1
+	ADD R0<<2, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e30ce5c // fmla.4s v28, v18, v16
+	VMOV V28.B16, V16.B16
+	WORD $0x4e31ce7d // fmla.4s v29, v19, v17
+	VMOV V29.B16, V17.B16
+	ADD R0<<2, R12, R16
+	FLDPQ 0(R16), (F18, F19)
+	ADD R0<<2, R11, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd594 // fsub.4s v20, v12, v28
+	WORD $0x4ebdd5b5 // fsub.4s v21, v13, v29
+	ADD R0<<2, R14, R16
+	FLDPQ 0(R16), (F22, F23)
+	FLDPQ 16(RSP), (F28, F29)
+	WORD $0x6e3cded6 // fmul.4s v22, v22, v28
+	WORD $0x6e3ddef7 // fmul.4s v23, v23, v29
+	WORD $0x4e36ce92 // fmla.4s v18, v20, v22
+	WORD $0x4e37ceb3 // fmla.4s v19, v21, v23
+	WORD $0x6e2eddd4 // fmul.4s v20, v14, v14
+	WORD $0x6e2fddf5 // fmul.4s v21, v15, v15
+	WORD $0x4e30ce14 // fmla.4s v20, v16, v16
+	WORD $0x4e31ce35 // fmla.4s v21, v17, v17
+	WORD $0x4e32ce54 // fmla.4s v20, v18, v18
+	WORD $0x4e33ce75 // fmla.4s v21, v19, v19
+	WORD $0x6ea4e69e // fcmgt.4s v30, v20, v4
+	WORD $0x6efe1c94 // bif v20, v4, v30
+	WORD $0x6ea5e6be // fcmgt.4s v30, v21, v5
+	WORD $0x6efe1cb5 // bif v21, v5, v30
+	WORD $0x6ea1fa96 // fsqrt.4s v22, v20
+	WORD $0x4f03f61e // fmov.4s #1, v30
+	WORD $0x6e36ffd6 // fdiv.4s v22, v30, v22
+	WORD $0x6ea1fab7 // fsqrt.4s v23, v21
+	WORD $0x4f03f61e // fmov.4s #1, v30
+	WORD $0x6e37ffd7 // fdiv.4s v23, v30, v23
+	FLDPQ 208(RSP), (F28, F29)
+	WORD $0x6e3cde94 // fmul.4s v20, v20, v28
+	WORD $0x6e3ddeb5 // fmul.4s v21, v21, v29
+	WORD $0x6e36de94 // fmul.4s v20, v20, v22
+	WORD $0x6e37deb5 // fmul.4s v21, v21, v23
+	FLDPQ 240(RSP), (F28, F29)
+	WORD $0x4e34cedc // fmla.4s v28, v22, v20
+	VMOV V28.B16, V20.B16
+	WORD $0x4e35cefd // fmla.4s v29, v23, v21
+	VMOV V29.B16, V21.B16
+	WORD $0x6e34ded4 // fmul.4s v20, v22, v20
+	WORD $0x6e35def5 // fmul.4s v21, v23, v21
+	WORD $0x6e34ddce // fmul.4s v14, v14, v20
+	WORD $0x6e35ddef // fmul.4s v15, v15, v21
+	WORD $0x6e34de10 // fmul.4s v16, v16, v20
+	WORD $0x6e35de31 // fmul.4s v17, v17, v21
+	WORD $0x6e34de52 // fmul.4s v18, v18, v20
+	WORD $0x6e35de73 // fmul.4s v19, v19, v21
+	ADD R0<<2, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd5d4 // fsub.4s v20, v14, v28
+	WORD $0x4ebdd5f5 // fsub.4s v21, v15, v29
+	FSTPQ (F14, F15), 0(R16)
+	VMOV V14.B16, V30.B16
+	WORD $0x4e34cc5e // fmla.4s v30, v2, v20
+	VMOV V30.B16, V20.B16
+	VMOV V15.B16, V30.B16
+	WORD $0x4e35cc7e // fmla.4s v30, v3, v21
+	VMOV V30.B16, V21.B16
+	ADD R0<<2, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd60e // fsub.4s v14, v16, v28
+	WORD $0x4ebdd62f // fsub.4s v15, v17, v29
+	FSTPQ (F16, F17), 0(R16)
+	VMOV V16.B16, V30.B16
+	WORD $0x4e2ecc5e // fmla.4s v30, v2, v14
+	VMOV V30.B16, V14.B16
+	VMOV V17.B16, V30.B16
+	WORD $0x4e2fcc7e // fmla.4s v30, v3, v15
+	VMOV V30.B16, V15.B16
+	ADD R0<<2, R7, R16
+	FLDPQ 0(R16), (F16, F17)
+	WORD $0x4eaed610 // fsub.4s v16, v16, v14
+	WORD $0x4eafd631 // fsub.4s v17, v17, v15
+	FSTPQ (F14, F15), 0(R16)
+	VMOV V11.B16, V10.B16
+	VMOV V20.B16, V11.B16
+	WORD $0x6e14614a // ext #12, v10, v10, v20
+	WORD $0x6e15616b // ext #12, v11, v11, v21
+	WORD $0x4eb4d54a // fsub.4s v10, v10, v20
+	WORD $0x4eb5d56b // fsub.4s v11, v11, v21
+	WORD $0x4e2ad60e // fadd.4s v14, v16, v10
+	WORD $0x4e2bd62f // fadd.4s v15, v17, v11
+	VMOV V20.B16, V10.B16
+	VMOV V21.B16, V11.B16
+	ADD R0<<2, R12, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd650 // fsub.4s v16, v18, v28
+	WORD $0x4ebdd671 // fsub.4s v17, v19, v29
+	FSTPQ (F18, F19), 0(R16)
+	VMOV V18.B16, V30.B16
+	WORD $0x4e30cc5e // fmla.4s v30, v2, v16
+	VMOV V30.B16, V16.B16
+	VMOV V19.B16, V30.B16
+	WORD $0x4e31cc7e // fmla.4s v30, v3, v17
+	VMOV V30.B16, V17.B16
+	ADD R0<<2, R13, R16
+	FLDPQ 0(R16), (F18, F19)
+	WORD $0x4eb0d652 // fsub.4s v18, v18, v16
+	WORD $0x4eb1d673 // fsub.4s v19, v19, v17
+	FSTPQ (F16, F17), 0(R16)
+	FLDPQ 48(RSP), (F28, F29)
+	WORD $0x4e3cce4e // fmla.4s v14, v18, v28
+	WORD $0x4e3dce6f // fmla.4s v15, v19, v29
+	ADD R0<<2, R8, R16
+	FLDPQ 0(R16), (F16, F17)
+	WORD $0x4eacd610 // fsub.4s v16, v16, v12
+	WORD $0x4eadd631 // fsub.4s v17, v17, v13
+	WORD $0x4e28cdd0 // fmla.4s v16, v14, v8
+	WORD $0x4e29cdf1 // fmla.4s v17, v15, v9
+	WORD $0x4e30cccc // fmla.4s v12, v6, v16
+	WORD $0x4e31cced // fmla.4s v13, v7, v17
+	ADD R0<<2, R1, R16
+	FSTPQ (F12, F13), 0(R16)
+	ADDS $8, R0
+
+test35x1:
+	CMP R2, R0
+	BLT body35x1 // a loop of 146 instructions, for 55 of AVX2
+	JMP done
+
+not35:
+	CMP $34, R1
+	BNE not34
+	WORD $0x6e2a1d4a // eor v10, v10, v10
+	WORD $0x6e2b1d6b // eor v11, v11, v11
+	MOVD $3212836864, R1
+	FMOVD R1, F12
+	WORD $0x6e2d1dad // eor v13, v13, v13
+	VDUP V12.S[0], V12.S4
+	VDUP V12.S[0], V13.S4
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD metric+64(FP), R9
+	MOVD rightWeight+72(FP), R9
+	MOVD downWeight+80(FP), R10
+	MOVD behind+112(FP), R11
+	MOVD deep+120(FP), R12
+	MOVD front+128(FP), R13
+	MOVD deepWeight+136(FP), R14
+	JMP test34x1
+
+body34x1:
+	ADD R0<<2, R1, R16
+	FLDPQ 0(R16), (F14, F15)
+	ADD $4, R16, R17
+	FLDPQ 0(R17), (F28, F29)
+	WORD $0x4ebcd5d0 // fsub.4s v16, v14, v28
+	WORD $0x4ebdd5f1 // fsub.4s v17, v15, v29
+	ADD R0<<2, R9, R16
+	FLDPQ 0(R16), (F18, F19)
+	WORD $0x6e20de52 // fmul.4s v18, v18, v0
+	WORD $0x6e21de73 // fmul.4s v19, v19, v1
+	ADD R0<<2, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e30ce5c // fmla.4s v28, v18, v16
+	VMOV V28.B16, V16.B16
+	WORD $0x4e31ce7d // fmla.4s v29, v19, v17
+	VMOV V29.B16, V17.B16
+	ADD R0<<2, R3, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd5d2 // fsub.4s v18, v14, v28
+	WORD $0x4ebdd5f3 // fsub.4s v19, v15, v29
+	ADD R0<<2, R10, R16
+	FLDPQ 0(R16), (F20, F21)
+	WORD $0x6e20de94 // fmul.4s v20, v20, v0
+	WORD $0x6e21deb5 // fmul.4s v21, v21, v1
+	ADD R0<<2, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e32ce9c // fmla.4s v28, v20, v18
+	VMOV V28.B16, V18.B16
+	WORD $0x4e33cebd // fmla.4s v29, v21, v19
+	VMOV V29.B16, V19.B16
+	ADD R0<<2, R12, R16
+	FLDPQ 0(R16), (F20, F21)
+	ADD R0<<2, R11, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd5d6 // fsub.4s v22, v14, v28
+	WORD $0x4ebdd5f7 // fsub.4s v23, v15, v29
+	ADD R0<<2, R14, R16
+	FLDPQ 0(R16), (F24, F25)
+	FLDPQ 16(RSP), (F28, F29)
+	WORD $0x6e3cdf18 // fmul.4s v24, v24, v28
+	WORD $0x6e3ddf39 // fmul.4s v25, v25, v29
+	WORD $0x4e38ced4 // fmla.4s v20, v22, v24
+	WORD $0x4e39cef5 // fmla.4s v21, v23, v25
+	WORD $0x6eace61e // fcmgt.4s v30, v16, v12
+	WORD $0x6efe1d90 // bif v16, v12, v30
+	WORD $0x6eade63e // fcmgt.4s v30, v17, v13
+	WORD $0x6efe1db1 // bif v17, v13, v30
+	WORD $0x6eb0e49e // fcmgt.4s v30, v4, v16
+	WORD $0x6efe1c90 // bif v16, v4, v30
+	WORD $0x6eb1e4be // fcmgt.4s v30, v5, v17
+	WORD $0x6efe1cb1 // bif v17, v5, v30
+	WORD $0x6eace65e // fcmgt.4s v30, v18, v12
+	WORD $0x6efe1d92 // bif v18, v12, v30
+	WORD $0x6eade67e // fcmgt.4s v30, v19, v13
+	WORD $0x6efe1db3 // bif v19, v13, v30
+	WORD $0x6eb2e49e // fcmgt.4s v30, v4, v18
+	WORD $0x6efe1c92 // bif v18, v4, v30
+	WORD $0x6eb3e4be // fcmgt.4s v30, v5, v19
+	WORD $0x6efe1cb3 // bif v19, v5, v30
+	WORD $0x6eace69e // fcmgt.4s v30, v20, v12
+	WORD $0x6efe1d94 // bif v20, v12, v30
+	WORD $0x6eade6be // fcmgt.4s v30, v21, v13
+	WORD $0x6efe1db5 // bif v21, v13, v30
+	WORD $0x6eb4e49e // fcmgt.4s v30, v4, v20
+	WORD $0x6efe1c94 // bif v20, v4, v30
+	WORD $0x6eb5e4be // fcmgt.4s v30, v5, v21
+	WORD $0x6efe1cb5 // bif v21, v5, v30
+	ADD R0<<2, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd616 // fsub.4s v22, v16, v28
+	WORD $0x4ebdd637 // fsub.4s v23, v17, v29
+	FSTPQ (F16, F17), 0(R16)
+	VMOV V16.B16, V30.B16
+	WORD $0x4e36cc5e // fmla.4s v30, v2, v22
+	VMOV V30.B16, V22.B16
+	VMOV V17.B16, V30.B16
+	WORD $0x4e37cc7e // fmla.4s v30, v3, v23
+	VMOV V30.B16, V23.B16
+	ADD R0<<2, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd650 // fsub.4s v16, v18, v28
+	WORD $0x4ebdd671 // fsub.4s v17, v19, v29
+	FSTPQ (F18, F19), 0(R16)
+	VMOV V18.B16, V30.B16
+	WORD $0x4e30cc5e // fmla.4s v30, v2, v16
+	VMOV V30.B16, V16.B16
+	VMOV V19.B16, V30.B16
+	WORD $0x4e31cc7e // fmla.4s v30, v3, v17
+	VMOV V30.B16, V17.B16
+	ADD R0<<2, R7, R16
+	FLDPQ 0(R16), (F18, F19)
+	WORD $0x4eb0d652 // fsub.4s v18, v18, v16
+	WORD $0x4eb1d673 // fsub.4s v19, v19, v17
+	FSTPQ (F16, F17), 0(R16)
+	VMOV V11.B16, V10.B16
+	VMOV V22.B16, V11.B16
+	WORD $0x6e16614a // ext #12, v10, v10, v22
+	WORD $0x6e17616b // ext #12, v11, v11, v23
+	WORD $0x4eb6d54a // fsub.4s v10, v10, v22
+	WORD $0x4eb7d56b // fsub.4s v11, v11, v23
+	WORD $0x4e2ad650 // fadd.4s v16, v18, v10
+	WORD $0x4e2bd671 // fadd.4s v17, v19, v11
+	VMOV V22.B16, V10.B16
+	VMOV V23.B16, V11.B16
+	ADD R0<<2, R12, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd692 // fsub.4s v18, v20, v28
+	WORD $0x4ebdd6b3 // fsub.4s v19, v21, v29
+	FSTPQ (F20, F21), 0(R16)
+	VMOV V20.B16, V30.B16
+	WORD $0x4e32cc5e // fmla.4s v30, v2, v18
+	VMOV V30.B16, V18.B16
+	VMOV V21.B16, V30.B16
+	WORD $0x4e33cc7e // fmla.4s v30, v3, v19
+	VMOV V30.B16, V19.B16
+	ADD R0<<2, R13, R16
+	FLDPQ 0(R16), (F20, F21)
+	WORD $0x4eb2d694 // fsub.4s v20, v20, v18
+	WORD $0x4eb3d6b5 // fsub.4s v21, v21, v19
+	FSTPQ (F18, F19), 0(R16)
+	FLDPQ 48(RSP), (F28, F29)
+	WORD $0x4e3cce90 // fmla.4s v16, v20, v28
+	WORD $0x4e3dceb1 // fmla.4s v17, v21, v29
+	ADD R0<<2, R8, R16
+	FLDPQ 0(R16), (F18, F19)
+	WORD $0x4eaed652 // fsub.4s v18, v18, v14
+	WORD $0x4eafd673 // fsub.4s v19, v19, v15
+	WORD $0x4e28ce12 // fmla.4s v18, v16, v8
+	WORD $0x4e29ce33 // fmla.4s v19, v17, v9
+	WORD $0x4e32ccce // fmla.4s v14, v6, v18
+	WORD $0x4e33ccef // fmla.4s v15, v7, v19
+	ADD R0<<2, R1, R16
+	FSTPQ (F14, F15), 0(R16)
+	ADDS $8, R0
+
+test34x1:
+	CMP R2, R0
+	BLT body34x1 // a loop of 136 instructions, for 49 of AVX2
+	JMP done
+
+not34:
+	CMP $43, R1
+	BNE not43
+	WORD $0x6e2a1d4a // eor v10, v10, v10
+	WORD $0x6e2b1d6b // eor v11, v11, v11
+	MOVD $3204448256, R1
+	FMOVD R1, F12
+	WORD $0x6e2d1dad // eor v13, v13, v13
+	VDUP V12.S[0], V12.S4
+	VDUP V12.S[0], V13.S4
+	FSTPQ (F12, F13), 272(RSP)
+	MOVD $1069547520, R1
+	FMOVD R1, F12
+	WORD $0x6e2d1dad // eor v13, v13, v13
+	VDUP V12.S[0], V12.S4
+	VDUP V12.S[0], V13.S4
+	FSTPQ (F12, F13), 304(RSP)
+	FMOVS floor+104(FP), F28
+	VDUP V28.S[0], V12.S4
+	VDUP V28.S[0], V13.S4
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD metric+64(FP), R9
+	MOVD rightWeight+72(FP), R10
+	MOVD downWeight+80(FP), R11
+	MOVD behind+112(FP), R12
+	MOVD deep+120(FP), R13
+	MOVD front+128(FP), R14
+	MOVD deepWeight+136(FP), R4
+	JMP test43x1
+
+body43x1:
+	ADD R0<<2, R1, R16
+	FLDPQ 0(R16), (F14, F15)
+	ADD $4, R16, R17
+	FLDPQ 0(R17), (F28, F29)
+	WORD $0x4ebcd5d0 // fsub.4s v16, v14, v28
+	WORD $0x4ebdd5f1 // fsub.4s v17, v15, v29
+	ADD R0<<2, R10, R16
+	FLDPQ 0(R16), (F18, F19)
+	WORD $0x6e20de52 // fmul.4s v18, v18, v0
+	WORD $0x6e21de73 // fmul.4s v19, v19, v1
+	ADD R0<<2, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e30ce5c // fmla.4s v28, v18, v16
+	VMOV V28.B16, V16.B16
+	WORD $0x4e31ce7d // fmla.4s v29, v19, v17
+	VMOV V29.B16, V17.B16
+	ADD R0<<2, R3, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd5d2 // fsub.4s v18, v14, v28
+	WORD $0x4ebdd5f3 // fsub.4s v19, v15, v29
+	ADD R0<<2, R11, R16
+	FLDPQ 0(R16), (F20, F21)
+	WORD $0x6e20de94 // fmul.4s v20, v20, v0
+	WORD $0x6e21deb5 // fmul.4s v21, v21, v1
+	ADD R0<<2, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e32ce9c // fmla.4s v28, v20, v18
+	VMOV V28.B16, V18.B16
+	WORD $0x4e33cebd // fmla.4s v29, v21, v19
+	VMOV V29.B16, V19.B16
+	ADD R0<<2, R13, R16
+	FLDPQ 0(R16), (F20, F21)
+	ADD R0<<2, R12, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd5d6 // fsub.4s v22, v14, v28
+	WORD $0x4ebdd5f7 // fsub.4s v23, v15, v29
+	ADD R0<<2, R4, R16
+	FLDPQ 0(R16), (F24, F25)
+	FLDPQ 16(RSP), (F28, F29)
+	WORD $0x6e3cdf18 // fmul.4s v24, v24, v28
+	WORD $0x6e3ddf39 // fmul.4s v25, v25, v29
+	WORD $0x4e38ced4 // fmla.4s v20, v22, v24
+	WORD $0x4e39cef5 // fmla.4s v21, v23, v25
+	WORD $0x6e30de16 // fmul.4s v22, v16, v16
+	WORD $0x6e31de37 // fmul.4s v23, v17, v17
+	WORD $0x4e32ce56 // fmla.4s v22, v18, v18
+	WORD $0x4e33ce77 // fmla.4s v23, v19, v19
+	WORD $0x4e34ce96 // fmla.4s v22, v20, v20
+	WORD $0x4e35ceb7 // fmla.4s v23, v21, v21
+	WORD $0x6ea4e6de // fcmgt.4s v30, v22, v4
+	WORD $0x6efe1c96 // bif v22, v4, v30
+	WORD $0x6ea5e6fe // fcmgt.4s v30, v23, v5
+	WORD $0x6efe1cb7 // bif v23, v5, v30
+	WORD $0x6ea1fad8 // fsqrt.4s v24, v22
+	WORD $0x4f03f61e // fmov.4s #1, v30
+	WORD $0x6e38ffd8 // fdiv.4s v24, v30, v24
+	WORD $0x6ea1faf9 // fsqrt.4s v25, v23
+	WORD $0x4f03f61e // fmov.4s #1, v30
+	WORD $0x6e39ffd9 // fdiv.4s v25, v30, v25
+	FLDPQ 272(RSP), (F28, F29)
+	WORD $0x6e3cded6 // fmul.4s v22, v22, v28
+	WORD $0x6e3ddef7 // fmul.4s v23, v23, v29
+	WORD $0x6e38ded6 // fmul.4s v22, v22, v24
+	WORD $0x6e39def7 // fmul.4s v23, v23, v25
+	FLDPQ 304(RSP), (F28, F29)
+	WORD $0x4e36cf1c // fmla.4s v28, v24, v22
+	VMOV V28.B16, V22.B16
+	WORD $0x4e37cf3d // fmla.4s v29, v25, v23
+	VMOV V29.B16, V23.B16
+	WORD $0x6e36df16 // fmul.4s v22, v24, v22
+	WORD $0x6e37df37 // fmul.4s v23, v25, v23
+	WORD $0x6e36de10 // fmul.4s v16, v16, v22
+	WORD $0x6e37de31 // fmul.4s v17, v17, v23
+	WORD $0x6e36de52 // fmul.4s v18, v18, v22
+	WORD $0x6e37de73 // fmul.4s v19, v19, v23
+	WORD $0x6e36de94 // fmul.4s v20, v20, v22
+	WORD $0x6e37deb5 // fmul.4s v21, v21, v23
+	ADD R0<<2, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd616 // fsub.4s v22, v16, v28
+	WORD $0x4ebdd637 // fsub.4s v23, v17, v29
+	FSTPQ (F16, F17), 0(R16)
+	VMOV V16.B16, V30.B16
+	WORD $0x4e36cc5e // fmla.4s v30, v2, v22
+	VMOV V30.B16, V22.B16
+	VMOV V17.B16, V30.B16
+	WORD $0x4e37cc7e // fmla.4s v30, v3, v23
+	VMOV V30.B16, V23.B16
+	ADD R0<<2, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd650 // fsub.4s v16, v18, v28
+	WORD $0x4ebdd671 // fsub.4s v17, v19, v29
+	FSTPQ (F18, F19), 0(R16)
+	VMOV V18.B16, V30.B16
+	WORD $0x4e30cc5e // fmla.4s v30, v2, v16
+	VMOV V30.B16, V16.B16
+	VMOV V19.B16, V30.B16
+	WORD $0x4e31cc7e // fmla.4s v30, v3, v17
+	VMOV V30.B16, V17.B16
+	ADD R0<<2, R7, R16
+	FLDPQ 0(R16), (F18, F19)
+	WORD $0x4eb0d652 // fsub.4s v18, v18, v16
+	WORD $0x4eb1d673 // fsub.4s v19, v19, v17
+	FSTPQ (F16, F17), 0(R16)
+	VMOV V11.B16, V10.B16
+	VMOV V22.B16, V11.B16
+	WORD $0x6e16614a // ext #12, v10, v10, v22
+	WORD $0x6e17616b // ext #12, v11, v11, v23
+	WORD $0x4eb6d54a // fsub.4s v10, v10, v22
+	WORD $0x4eb7d56b // fsub.4s v11, v11, v23
+	WORD $0x4e2ad650 // fadd.4s v16, v18, v10
+	WORD $0x4e2bd671 // fadd.4s v17, v19, v11
+	VMOV V22.B16, V10.B16
+	VMOV V23.B16, V11.B16
+	ADD R0<<2, R13, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd692 // fsub.4s v18, v20, v28
+	WORD $0x4ebdd6b3 // fsub.4s v19, v21, v29
+	FSTPQ (F20, F21), 0(R16)
+	VMOV V20.B16, V30.B16
+	WORD $0x4e32cc5e // fmla.4s v30, v2, v18
+	VMOV V30.B16, V18.B16
+	VMOV V21.B16, V30.B16
+	WORD $0x4e33cc7e // fmla.4s v30, v3, v19
+	VMOV V30.B16, V19.B16
+	ADD R0<<2, R14, R16
+	FLDPQ 0(R16), (F20, F21)
+	WORD $0x4eb2d694 // fsub.4s v20, v20, v18
+	WORD $0x4eb3d6b5 // fsub.4s v21, v21, v19
+	FSTPQ (F18, F19), 0(R16)
+	FLDPQ 48(RSP), (F28, F29)
+	WORD $0x4e3cce90 // fmla.4s v16, v20, v28
+	WORD $0x4e3dceb1 // fmla.4s v17, v21, v29
+	ADD R0<<2, R9, R16
+	FLDPQ 0(R16), (F18, F19)
+	WORD $0x6e26de52 // fmul.4s v18, v18, v6
+	WORD $0x6e27de73 // fmul.4s v19, v19, v7
+	WORD $0x6e28de10 // fmul.4s v16, v16, v8
+	WORD $0x6e29de31 // fmul.4s v17, v17, v9
+	ADD R0<<2, R8, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd610 // fsub.4s v16, v16, v28
+	WORD $0x4ebdd631 // fsub.4s v17, v17, v29
+	WORD $0x4e30ce4e // fmla.4s v14, v18, v16
+	WORD $0x4e31ce6f // fmla.4s v15, v19, v17
+	WORD $0x6eace5de // fcmgt.4s v30, v14, v12
+	WORD $0x6efe1d8e // bif v14, v12, v30
+	WORD $0x6eade5fe // fcmgt.4s v30, v15, v13
+	WORD $0x6efe1daf // bif v15, v13, v30
+	ADD R0<<2, R1, R16
+	FSTPQ (F14, F15), 0(R16)
+	ADDS $8, R0
+
+test43x1:
+	CMP R2, R0
+	BLT body43x1 // a loop of 154 instructions, for 57 of AVX2
+	JMP done
+
+not43:
+	CMP $42, R1
+	BNE not42
+	WORD $0x6e2a1d4a // eor v10, v10, v10
+	WORD $0x6e2b1d6b // eor v11, v11, v11
+	MOVD $3212836864, R1
+	FMOVD R1, F12
+	WORD $0x6e2d1dad // eor v13, v13, v13
+	VDUP V12.S[0], V12.S4
+	VDUP V12.S[0], V13.S4
+	FMOVS floor+104(FP), F28
+	VDUP V28.S[0], V14.S4
+	VDUP V28.S[0], V15.S4
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD metric+64(FP), R9
+	MOVD rightWeight+72(FP), R10
+	MOVD downWeight+80(FP), R11
+	MOVD behind+112(FP), R12
+	MOVD deep+120(FP), R13
+	MOVD front+128(FP), R14
+	MOVD deepWeight+136(FP), R4
+	JMP test42x1
+
+body42x1:
+	ADD R0<<2, R1, R16
+	FLDPQ 0(R16), (F16, F17)
+	ADD $4, R16, R17
+	FLDPQ 0(R17), (F28, F29)
+	WORD $0x4ebcd612 // fsub.4s v18, v16, v28
+	WORD $0x4ebdd633 // fsub.4s v19, v17, v29
+	ADD R0<<2, R10, R16
+	FLDPQ 0(R16), (F20, F21)
+	WORD $0x6e20de94 // fmul.4s v20, v20, v0
+	WORD $0x6e21deb5 // fmul.4s v21, v21, v1
+	ADD R0<<2, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e32ce9c // fmla.4s v28, v20, v18
+	VMOV V28.B16, V18.B16
+	WORD $0x4e33cebd // fmla.4s v29, v21, v19
+	VMOV V29.B16, V19.B16
+	ADD R0<<2, R3, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd614 // fsub.4s v20, v16, v28
+	WORD $0x4ebdd635 // fsub.4s v21, v17, v29
+	ADD R0<<2, R11, R16
+	FLDPQ 0(R16), (F22, F23)
+	WORD $0x6e20ded6 // fmul.4s v22, v22, v0
+	WORD $0x6e21def7 // fmul.4s v23, v23, v1
+	ADD R0<<2, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e34cedc // fmla.4s v28, v22, v20
+	VMOV V28.B16, V20.B16
+	WORD $0x4e35cefd // fmla.4s v29, v23, v21
+	VMOV V29.B16, V21.B16
+	ADD R0<<2, R13, R16
+	FLDPQ 0(R16), (F22, F23)
+	ADD R0<<2, R12, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd618 // fsub.4s v24, v16, v28
+	WORD $0x4ebdd639 // fsub.4s v25, v17, v29
+	ADD R0<<2, R4, R16
+	FLDPQ 0(R16), (F26, F27)
+	FLDPQ 16(RSP), (F28, F29)
+	WORD $0x6e3cdf5a // fmul.4s v26, v26, v28
+	WORD $0x6e3ddf7b // fmul.4s v27, v27, v29
+	WORD $0x4e3acf16 // fmla.4s v22, v24, v26
+	WORD $0x4e3bcf37 // fmla.4s v23, v25, v27
+	WORD $0x6eace65e // fcmgt.4s v30, v18, v12
+	WORD $0x6efe1d92 // bif v18, v12, v30
+	WORD $0x6eade67e // fcmgt.4s v30, v19, v13
+	WORD $0x6efe1db3 // bif v19, v13, v30
+	WORD $0x6eb2e49e // fcmgt.4s v30, v4, v18
+	WORD $0x6efe1c92 // bif v18, v4, v30
+	WORD $0x6eb3e4be // fcmgt.4s v30, v5, v19
+	WORD $0x6efe1cb3 // bif v19, v5, v30
+	WORD $0x6eace69e // fcmgt.4s v30, v20, v12
+	WORD $0x6efe1d94 // bif v20, v12, v30
+	WORD $0x6eade6be // fcmgt.4s v30, v21, v13
+	WORD $0x6efe1db5 // bif v21, v13, v30
+	WORD $0x6eb4e49e // fcmgt.4s v30, v4, v20
+	WORD $0x6efe1c94 // bif v20, v4, v30
+	WORD $0x6eb5e4be // fcmgt.4s v30, v5, v21
+	WORD $0x6efe1cb5 // bif v21, v5, v30
+	WORD $0x6eace6de // fcmgt.4s v30, v22, v12
+	WORD $0x6efe1d96 // bif v22, v12, v30
+	WORD $0x6eade6fe // fcmgt.4s v30, v23, v13
+	WORD $0x6efe1db7 // bif v23, v13, v30
+	WORD $0x6eb6e49e // fcmgt.4s v30, v4, v22
+	WORD $0x6efe1c96 // bif v22, v4, v30
+	WORD $0x6eb7e4be // fcmgt.4s v30, v5, v23
+	WORD $0x6efe1cb7 // bif v23, v5, v30
+	ADD R0<<2, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd658 // fsub.4s v24, v18, v28
+	WORD $0x4ebdd679 // fsub.4s v25, v19, v29
+	FSTPQ (F18, F19), 0(R16)
+	VMOV V18.B16, V30.B16
+	WORD $0x4e38cc5e // fmla.4s v30, v2, v24
+	VMOV V30.B16, V24.B16
+	VMOV V19.B16, V30.B16
+	WORD $0x4e39cc7e // fmla.4s v30, v3, v25
+	VMOV V30.B16, V25.B16
+	ADD R0<<2, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd692 // fsub.4s v18, v20, v28
+	WORD $0x4ebdd6b3 // fsub.4s v19, v21, v29
+	FSTPQ (F20, F21), 0(R16)
+	VMOV V20.B16, V30.B16
+	WORD $0x4e32cc5e // fmla.4s v30, v2, v18
+	VMOV V30.B16, V18.B16
+	VMOV V21.B16, V30.B16
+	WORD $0x4e33cc7e // fmla.4s v30, v3, v19
+	VMOV V30.B16, V19.B16
+	ADD R0<<2, R7, R16
+	FLDPQ 0(R16), (F20, F21)
+	WORD $0x4eb2d694 // fsub.4s v20, v20, v18
+	WORD $0x4eb3d6b5 // fsub.4s v21, v21, v19
+	FSTPQ (F18, F19), 0(R16)
+	VMOV V11.B16, V10.B16
+	VMOV V24.B16, V11.B16
+	WORD $0x6e18614a // ext #12, v10, v10, v24
+	WORD $0x6e19616b // ext #12, v11, v11, v25
+	WORD $0x4eb8d54a // fsub.4s v10, v10, v24
+	WORD $0x4eb9d56b // fsub.4s v11, v11, v25
+	WORD $0x4e2ad692 // fadd.4s v18, v20, v10
+	WORD $0x4e2bd6b3 // fadd.4s v19, v21, v11
+	VMOV V24.B16, V10.B16
+	VMOV V25.B16, V11.B16
+	ADD R0<<2, R13, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd6d4 // fsub.4s v20, v22, v28
+	WORD $0x4ebdd6f5 // fsub.4s v21, v23, v29
+	FSTPQ (F22, F23), 0(R16)
+	VMOV V22.B16, V30.B16
+	WORD $0x4e34cc5e // fmla.4s v30, v2, v20
+	VMOV V30.B16, V20.B16
+	VMOV V23.B16, V30.B16
+	WORD $0x4e35cc7e // fmla.4s v30, v3, v21
+	VMOV V30.B16, V21.B16
+	ADD R0<<2, R14, R16
+	FLDPQ 0(R16), (F22, F23)
+	WORD $0x4eb4d6d6 // fsub.4s v22, v22, v20
+	WORD $0x4eb5d6f7 // fsub.4s v23, v23, v21
+	FSTPQ (F20, F21), 0(R16)
+	FLDPQ 48(RSP), (F28, F29)
+	WORD $0x4e3cced2 // fmla.4s v18, v22, v28
+	WORD $0x4e3dcef3 // fmla.4s v19, v23, v29
+	ADD R0<<2, R9, R16
+	FLDPQ 0(R16), (F20, F21)
+	WORD $0x6e26de94 // fmul.4s v20, v20, v6
+	WORD $0x6e27deb5 // fmul.4s v21, v21, v7
+	WORD $0x6e28de52 // fmul.4s v18, v18, v8
+	WORD $0x6e29de73 // fmul.4s v19, v19, v9
+	ADD R0<<2, R8, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd652 // fsub.4s v18, v18, v28
+	WORD $0x4ebdd673 // fsub.4s v19, v19, v29
+	WORD $0x4e32ce90 // fmla.4s v16, v20, v18
+	WORD $0x4e33ceb1 // fmla.4s v17, v21, v19
+	WORD $0x6eaee61e // fcmgt.4s v30, v16, v14
+	WORD $0x6efe1dd0 // bif v16, v14, v30
+	WORD $0x6eafe63e // fcmgt.4s v30, v17, v15
+	WORD $0x6efe1df1 // bif v17, v15, v30
+	ADD R0<<2, R1, R16
+	FSTPQ (F16, F17), 0(R16)
+	ADDS $8, R0
+
+test42x1:
+	CMP R2, R0
+	BLT body42x1 // a loop of 144 instructions, for 51 of AVX2
+	JMP done
+
+not42:
+	CMP $39, R1
+	BNE not39
+	WORD $0x6e2a1d4a // eor v10, v10, v10
+	WORD $0x6e2b1d6b // eor v11, v11, v11
+	MOVD $3204448256, R1
+	FMOVD R1, F12
+	WORD $0x6e2d1dad // eor v13, v13, v13
+	VDUP V12.S[0], V12.S4
+	VDUP V12.S[0], V13.S4
+	FSTPQ (F12, F13), 336(RSP)
+	MOVD $1069547520, R1
+	FMOVD R1, F12
+	WORD $0x6e2d1dad // eor v13, v13, v13
+	VDUP V12.S[0], V12.S4
+	VDUP V12.S[0], V13.S4
+	FSTPQ (F12, F13), 368(RSP)
+	MOVD $1056964608, R1
+	FMOVD R1, F12
+	WORD $0x6e2d1dad // eor v13, v13, v13
+	VDUP V12.S[0], V12.S4
+	VDUP V12.S[0], V13.S4
+	FSTPQ (F12, F13), 400(RSP)
+	MOVD $34086122, R1
+	FMOVD R1, F12
+	WORD $0x6e2d1dad // eor v13, v13, v13
+	VDUP V12.S[0], V12.S4
+	VDUP V12.S[0], V13.S4
+	FSTPQ (F12, F13), 432(RSP)
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD metric+64(FP), R9
+	MOVD rightWeight+72(FP), R10
+	MOVD downWeight+80(FP), R11
+	MOVD behind+112(FP), R12
+	MOVD deep+120(FP), R13
+	MOVD front+128(FP), R14
+	MOVD deepWeight+136(FP), R4
+	JMP test39x1
+
+body39x1:
+	ADD R0<<2, R1, R16
+	FLDPQ 0(R16), (F12, F13)
+	ADD $4, R16, R17
+	FLDPQ 0(R17), (F28, F29)
+	WORD $0x4ebcd58e // fsub.4s v14, v12, v28
+	WORD $0x4ebdd5af // fsub.4s v15, v13, v29
+	ADD R0<<2, R10, R16
+	FLDPQ 0(R16), (F16, F17)
+	WORD $0x6e20de10 // fmul.4s v16, v16, v0
+	WORD $0x6e21de31 // fmul.4s v17, v17, v1
+	ADD R0<<2, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e2ece1c // fmla.4s v28, v16, v14
+	VMOV V28.B16, V14.B16
+	WORD $0x4e2fce3d // fmla.4s v29, v17, v15
+	VMOV V29.B16, V15.B16
+	ADD R0<<2, R3, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd590 // fsub.4s v16, v12, v28
+	WORD $0x4ebdd5b1 // fsub.4s v17, v13, v29
+	ADD R0<<2, R11, R16
+	FLDPQ 0(R16), (F18, F19)
+	WORD $0x6e20de52 // fmul.4s v18, v18, v0
+	WORD $0x6e21de73 // fmul.4s v19, v19, v1
+	ADD R0<<2, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e30ce5c // fmla.4s v28, v18, v16
+	VMOV V28.B16, V16.B16
+	WORD $0x4e31ce7d // fmla.4s v29, v19, v17
+	VMOV V29.B16, V17.B16
+	ADD R0<<2, R13, R16
+	FLDPQ 0(R16), (F18, F19)
+	ADD R0<<2, R12, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd594 // fsub.4s v20, v12, v28
+	WORD $0x4ebdd5b5 // fsub.4s v21, v13, v29
+	ADD R0<<2, R4, R16
+	FLDPQ 0(R16), (F22, F23)
+	FLDPQ 16(RSP), (F28, F29)
+	WORD $0x6e3cded6 // fmul.4s v22, v22, v28
+	WORD $0x6e3ddef7 // fmul.4s v23, v23, v29
+	WORD $0x4e36ce92 // fmla.4s v18, v20, v22
+	WORD $0x4e37ceb3 // fmla.4s v19, v21, v23
+	WORD $0x6e2eddd4 // fmul.4s v20, v14, v14
+	WORD $0x6e2fddf5 // fmul.4s v21, v15, v15
+	WORD $0x4e30ce14 // fmla.4s v20, v16, v16
+	WORD $0x4e31ce35 // fmla.4s v21, v17, v17
+	WORD $0x4e32ce54 // fmla.4s v20, v18, v18
+	WORD $0x4e33ce75 // fmla.4s v21, v19, v19
+	WORD $0x6ea4e69e // fcmgt.4s v30, v20, v4
+	WORD $0x6efe1c94 // bif v20, v4, v30
+	WORD $0x6ea5e6be // fcmgt.4s v30, v21, v5
+	WORD $0x6efe1cb5 // bif v21, v5, v30
+	WORD $0x6ea1fa96 // fsqrt.4s v22, v20
+	WORD $0x4f03f61e // fmov.4s #1, v30
+	WORD $0x6e36ffd6 // fdiv.4s v22, v30, v22
+	WORD $0x6ea1fab7 // fsqrt.4s v23, v21
+	WORD $0x4f03f61e // fmov.4s #1, v30
+	WORD $0x6e37ffd7 // fdiv.4s v23, v30, v23
+	FLDPQ 336(RSP), (F28, F29)
+	WORD $0x6e3cde94 // fmul.4s v20, v20, v28
+	WORD $0x6e3ddeb5 // fmul.4s v21, v21, v29
+	WORD $0x6e36de94 // fmul.4s v20, v20, v22
+	WORD $0x6e37deb5 // fmul.4s v21, v21, v23
+	FLDPQ 368(RSP), (F28, F29)
+	WORD $0x4e34cedc // fmla.4s v28, v22, v20
+	VMOV V28.B16, V20.B16
+	WORD $0x4e35cefd // fmla.4s v29, v23, v21
+	VMOV V29.B16, V21.B16
+	WORD $0x6e34ded4 // fmul.4s v20, v22, v20
+	WORD $0x6e35def5 // fmul.4s v21, v23, v21
+	WORD $0x6e34ddce // fmul.4s v14, v14, v20
+	WORD $0x6e35ddef // fmul.4s v15, v15, v21
+	WORD $0x6e34de10 // fmul.4s v16, v16, v20
+	WORD $0x6e35de31 // fmul.4s v17, v17, v21
+	WORD $0x6e34de52 // fmul.4s v18, v18, v20
+	WORD $0x6e35de73 // fmul.4s v19, v19, v21
+	ADD R0<<2, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd5d4 // fsub.4s v20, v14, v28
+	WORD $0x4ebdd5f5 // fsub.4s v21, v15, v29
+	FSTPQ (F14, F15), 0(R16)
+	VMOV V14.B16, V30.B16
+	WORD $0x4e34cc5e // fmla.4s v30, v2, v20
+	VMOV V30.B16, V20.B16
+	VMOV V15.B16, V30.B16
+	WORD $0x4e35cc7e // fmla.4s v30, v3, v21
+	VMOV V30.B16, V21.B16
+	ADD R0<<2, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd60e // fsub.4s v14, v16, v28
+	WORD $0x4ebdd62f // fsub.4s v15, v17, v29
+	FSTPQ (F16, F17), 0(R16)
+	VMOV V16.B16, V30.B16
+	WORD $0x4e2ecc5e // fmla.4s v30, v2, v14
+	VMOV V30.B16, V14.B16
+	VMOV V17.B16, V30.B16
+	WORD $0x4e2fcc7e // fmla.4s v30, v3, v15
+	VMOV V30.B16, V15.B16
+	ADD R0<<2, R7, R16
+	FLDPQ 0(R16), (F16, F17)
+	WORD $0x4eaed610 // fsub.4s v16, v16, v14
+	WORD $0x4eafd631 // fsub.4s v17, v17, v15
+	FSTPQ (F14, F15), 0(R16)
+	VMOV V11.B16, V10.B16
+	VMOV V20.B16, V11.B16
+	WORD $0x6e14614a // ext #12, v10, v10, v20
+	WORD $0x6e15616b // ext #12, v11, v11, v21
+	WORD $0x4eb4d54a // fsub.4s v10, v10, v20
+	WORD $0x4eb5d56b // fsub.4s v11, v11, v21
+	WORD $0x4e2ad60e // fadd.4s v14, v16, v10
+	WORD $0x4e2bd62f // fadd.4s v15, v17, v11
+	VMOV V20.B16, V10.B16
+	VMOV V21.B16, V11.B16
+	ADD R0<<2, R13, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd650 // fsub.4s v16, v18, v28
+	WORD $0x4ebdd671 // fsub.4s v17, v19, v29
+	FSTPQ (F18, F19), 0(R16)
+	VMOV V18.B16, V30.B16
+	WORD $0x4e30cc5e // fmla.4s v30, v2, v16
+	VMOV V30.B16, V16.B16
+	VMOV V19.B16, V30.B16
+	WORD $0x4e31cc7e // fmla.4s v30, v3, v17
+	VMOV V30.B16, V17.B16
+	ADD R0<<2, R14, R16
+	FLDPQ 0(R16), (F18, F19)
+	WORD $0x4eb0d652 // fsub.4s v18, v18, v16
+	WORD $0x4eb1d673 // fsub.4s v19, v19, v17
+	FSTPQ (F16, F17), 0(R16)
+	FLDPQ 48(RSP), (F28, F29)
+	WORD $0x4e3cce4e // fmla.4s v14, v18, v28
+	WORD $0x4e3dce6f // fmla.4s v15, v19, v29
+	ADD R0<<2, R9, R16
+	FLDPQ 0(R16), (F16, F17)
+	WORD $0x6e26de10 // fmul.4s v16, v16, v6
+	WORD $0x6e27de31 // fmul.4s v17, v17, v7
+	WORD $0x6e28ddce // fmul.4s v14, v14, v8
+	WORD $0x6e29ddef // fmul.4s v15, v15, v9
+	WORD $0x4ea4d5ce // fsub.4s v14, v14, v4
+	WORD $0x4ea5d5ef // fsub.4s v15, v15, v5
+	WORD $0x4e2ece0c // fmla.4s v12, v16, v14
+	WORD $0x4e2fce2d // fmla.4s v13, v17, v15
+	ADD R0<<2, R8, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x6e3cde0e // fmul.4s v14, v16, v28
+	WORD $0x6e3dde2f // fmul.4s v15, v17, v29
+	FLDPQ 400(RSP), (F28, F29)
+	WORD $0x6e3cdd90 // fmul.4s v16, v12, v28
+	WORD $0x6e3dddb1 // fmul.4s v17, v13, v29
+	WORD $0x6e321e52 // eor v18, v18, v18
+	WORD $0x6e331e73 // eor v19, v19, v19
+	WORD $0x6eb2e59e // fcmgt.4s v30, v12, v18
+	WORD $0x6efe1e4c // bif v12, v18, v30
+	WORD $0x6eb3e5be // fcmgt.4s v30, v13, v19
+	WORD $0x6efe1e6d // bif v13, v19, v30
+	WORD $0x4eb0d592 // fsub.4s v18, v12, v16
+	WORD $0x4eb1d5b3 // fsub.4s v19, v13, v17
+	VMOV V16.B16, V20.B16
+	VMOV V17.B16, V21.B16
+	VMOV V14.B16, V30.B16
+	WORD $0x4e34ce1e // fmla.4s v30, v16, v20
+	VMOV V30.B16, V20.B16
+	VMOV V15.B16, V30.B16
+	WORD $0x4e35ce3e // fmla.4s v30, v17, v21
+	VMOV V30.B16, V21.B16
+	WORD $0x6ea1fa90 // fsqrt.4s v16, v20
+	WORD $0x6ea1fab1 // fsqrt.4s v17, v21
+	WORD $0x4e30d650 // fadd.4s v16, v18, v16
+	WORD $0x4e31d671 // fadd.4s v17, v19, v17
+	FLDPQ 432(RSP), (F28, F29)
+	WORD $0x6ebce61e // fcmgt.4s v30, v16, v28
+	WORD $0x6efe1f90 // bif v16, v28, v30
+	WORD $0x6ebde63e // fcmgt.4s v30, v17, v29
+	WORD $0x6efe1fb1 // bif v17, v29, v30
+	WORD $0x6e30fdce // fdiv.4s v14, v14, v16
+	WORD $0x6e31fdef // fdiv.4s v15, v15, v17
+	WORD $0x4e2ed58c // fadd.4s v12, v12, v14
+	WORD $0x4e2fd5ad // fadd.4s v13, v13, v15
+	ADD R0<<2, R1, R16
+	FSTPQ (F12, F13), 0(R16)
+	ADDS $8, R0
+
+test39x1:
+	CMP R2, R0
+	BLT body39x1 // a loop of 184 instructions, for 68 of AVX2
+	JMP done
+
+not39:
+	CMP $38, R1
+	BNE not38
+	WORD $0x6e2a1d4a // eor v10, v10, v10
+	WORD $0x6e2b1d6b // eor v11, v11, v11
+	MOVD $3212836864, R1
+	FMOVD R1, F12
+	WORD $0x6e2d1dad // eor v13, v13, v13
+	VDUP V12.S[0], V12.S4
+	VDUP V12.S[0], V13.S4
+	MOVD $1056964608, R1
+	FMOVD R1, F14
+	WORD $0x6e2f1def // eor v15, v15, v15
+	VDUP V14.S[0], V14.S4
+	VDUP V14.S[0], V15.S4
+	FSTPQ (F14, F15), 464(RSP)
+	MOVD $34086122, R1
+	FMOVD R1, F14
+	WORD $0x6e2f1def // eor v15, v15, v15
+	VDUP V14.S[0], V14.S4
+	VDUP V14.S[0], V15.S4
+	FSTPQ (F14, F15), 496(RSP)
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD metric+64(FP), R9
+	MOVD rightWeight+72(FP), R10
+	MOVD downWeight+80(FP), R11
+	MOVD behind+112(FP), R12
+	MOVD deep+120(FP), R13
+	MOVD front+128(FP), R14
+	MOVD deepWeight+136(FP), R4
+	JMP test38x1
+
+body38x1:
+	ADD R0<<2, R1, R16
+	FLDPQ 0(R16), (F14, F15)
+	ADD $4, R16, R17
+	FLDPQ 0(R17), (F28, F29)
+	WORD $0x4ebcd5d0 // fsub.4s v16, v14, v28
+	WORD $0x4ebdd5f1 // fsub.4s v17, v15, v29
+	ADD R0<<2, R10, R16
+	FLDPQ 0(R16), (F18, F19)
+	WORD $0x6e20de52 // fmul.4s v18, v18, v0
+	WORD $0x6e21de73 // fmul.4s v19, v19, v1
+	ADD R0<<2, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e30ce5c // fmla.4s v28, v18, v16
+	VMOV V28.B16, V16.B16
+	WORD $0x4e31ce7d // fmla.4s v29, v19, v17
+	VMOV V29.B16, V17.B16
+	ADD R0<<2, R3, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd5d2 // fsub.4s v18, v14, v28
+	WORD $0x4ebdd5f3 // fsub.4s v19, v15, v29
+	ADD R0<<2, R11, R16
+	FLDPQ 0(R16), (F20, F21)
+	WORD $0x6e20de94 // fmul.4s v20, v20, v0
+	WORD $0x6e21deb5 // fmul.4s v21, v21, v1
+	ADD R0<<2, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e32ce9c // fmla.4s v28, v20, v18
+	VMOV V28.B16, V18.B16
+	WORD $0x4e33cebd // fmla.4s v29, v21, v19
+	VMOV V29.B16, V19.B16
+	ADD R0<<2, R13, R16
+	FLDPQ 0(R16), (F20, F21)
+	ADD R0<<2, R12, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd5d6 // fsub.4s v22, v14, v28
+	WORD $0x4ebdd5f7 // fsub.4s v23, v15, v29
+	ADD R0<<2, R4, R16
+	FLDPQ 0(R16), (F24, F25)
+	FLDPQ 16(RSP), (F28, F29)
+	WORD $0x6e3cdf18 // fmul.4s v24, v24, v28
+	WORD $0x6e3ddf39 // fmul.4s v25, v25, v29
+	WORD $0x4e38ced4 // fmla.4s v20, v22, v24
+	WORD $0x4e39cef5 // fmla.4s v21, v23, v25
+	WORD $0x6eace61e // fcmgt.4s v30, v16, v12
+	WORD $0x6efe1d90 // bif v16, v12, v30
+	WORD $0x6eade63e // fcmgt.4s v30, v17, v13
+	WORD $0x6efe1db1 // bif v17, v13, v30
+	WORD $0x6eb0e49e // fcmgt.4s v30, v4, v16
+	WORD $0x6efe1c90 // bif v16, v4, v30
+	WORD $0x6eb1e4be // fcmgt.4s v30, v5, v17
+	WORD $0x6efe1cb1 // bif v17, v5, v30
+	WORD $0x6eace65e // fcmgt.4s v30, v18, v12
+	WORD $0x6efe1d92 // bif v18, v12, v30
+	WORD $0x6eade67e // fcmgt.4s v30, v19, v13
+	WORD $0x6efe1db3 // bif v19, v13, v30
+	WORD $0x6eb2e49e // fcmgt.4s v30, v4, v18
+	WORD $0x6efe1c92 // bif v18, v4, v30
+	WORD $0x6eb3e4be // fcmgt.4s v30, v5, v19
+	WORD $0x6efe1cb3 // bif v19, v5, v30
+	WORD $0x6eace69e // fcmgt.4s v30, v20, v12
+	WORD $0x6efe1d94 // bif v20, v12, v30
+	WORD $0x6eade6be // fcmgt.4s v30, v21, v13
+	WORD $0x6efe1db5 // bif v21, v13, v30
+	WORD $0x6eb4e49e // fcmgt.4s v30, v4, v20
+	WORD $0x6efe1c94 // bif v20, v4, v30
+	WORD $0x6eb5e4be // fcmgt.4s v30, v5, v21
+	WORD $0x6efe1cb5 // bif v21, v5, v30
+	ADD R0<<2, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd616 // fsub.4s v22, v16, v28
+	WORD $0x4ebdd637 // fsub.4s v23, v17, v29
+	FSTPQ (F16, F17), 0(R16)
+	VMOV V16.B16, V30.B16
+	WORD $0x4e36cc5e // fmla.4s v30, v2, v22
+	VMOV V30.B16, V22.B16
+	VMOV V17.B16, V30.B16
+	WORD $0x4e37cc7e // fmla.4s v30, v3, v23
+	VMOV V30.B16, V23.B16
+	ADD R0<<2, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd650 // fsub.4s v16, v18, v28
+	WORD $0x4ebdd671 // fsub.4s v17, v19, v29
+	FSTPQ (F18, F19), 0(R16)
+	VMOV V18.B16, V30.B16
+	WORD $0x4e30cc5e // fmla.4s v30, v2, v16
+	VMOV V30.B16, V16.B16
+	VMOV V19.B16, V30.B16
+	WORD $0x4e31cc7e // fmla.4s v30, v3, v17
+	VMOV V30.B16, V17.B16
+	ADD R0<<2, R7, R16
+	FLDPQ 0(R16), (F18, F19)
+	WORD $0x4eb0d652 // fsub.4s v18, v18, v16
+	WORD $0x4eb1d673 // fsub.4s v19, v19, v17
+	FSTPQ (F16, F17), 0(R16)
+	VMOV V11.B16, V10.B16
+	VMOV V22.B16, V11.B16
+	WORD $0x6e16614a // ext #12, v10, v10, v22
+	WORD $0x6e17616b // ext #12, v11, v11, v23
+	WORD $0x4eb6d54a // fsub.4s v10, v10, v22
+	WORD $0x4eb7d56b // fsub.4s v11, v11, v23
+	WORD $0x4e2ad650 // fadd.4s v16, v18, v10
+	WORD $0x4e2bd671 // fadd.4s v17, v19, v11
+	VMOV V22.B16, V10.B16
+	VMOV V23.B16, V11.B16
+	ADD R0<<2, R13, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4ebcd692 // fsub.4s v18, v20, v28
+	WORD $0x4ebdd6b3 // fsub.4s v19, v21, v29
+	FSTPQ (F20, F21), 0(R16)
+	VMOV V20.B16, V30.B16
+	WORD $0x4e32cc5e // fmla.4s v30, v2, v18
+	VMOV V30.B16, V18.B16
+	VMOV V21.B16, V30.B16
+	WORD $0x4e33cc7e // fmla.4s v30, v3, v19
+	VMOV V30.B16, V19.B16
+	ADD R0<<2, R14, R16
+	FLDPQ 0(R16), (F20, F21)
+	WORD $0x4eb2d694 // fsub.4s v20, v20, v18
+	WORD $0x4eb3d6b5 // fsub.4s v21, v21, v19
+	FSTPQ (F18, F19), 0(R16)
+	FLDPQ 48(RSP), (F28, F29)
+	WORD $0x4e3cce90 // fmla.4s v16, v20, v28
+	WORD $0x4e3dceb1 // fmla.4s v17, v21, v29
+	ADD R0<<2, R9, R16
+	FLDPQ 0(R16), (F18, F19)
+	WORD $0x6e26de52 // fmul.4s v18, v18, v6
+	WORD $0x6e27de73 // fmul.4s v19, v19, v7
+	WORD $0x6e28de10 // fmul.4s v16, v16, v8
+	WORD $0x6e29de31 // fmul.4s v17, v17, v9
+	WORD $0x4ea4d610 // fsub.4s v16, v16, v4
+	WORD $0x4ea5d631 // fsub.4s v17, v17, v5
+	WORD $0x4e30ce4e // fmla.4s v14, v18, v16
+	WORD $0x4e31ce6f // fmla.4s v15, v19, v17
+	ADD R0<<2, R8, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x6e3cde50 // fmul.4s v16, v18, v28
+	WORD $0x6e3dde71 // fmul.4s v17, v19, v29
+	FLDPQ 464(RSP), (F28, F29)
+	WORD $0x6e3cddd2 // fmul.4s v18, v14, v28
+	WORD $0x6e3dddf3 // fmul.4s v19, v15, v29
+	WORD $0x6e341e94 // eor v20, v20, v20
+	WORD $0x6e351eb5 // eor v21, v21, v21
+	WORD $0x6eb4e5de // fcmgt.4s v30, v14, v20
+	WORD $0x6efe1e8e // bif v14, v20, v30
+	WORD $0x6eb5e5fe // fcmgt.4s v30, v15, v21
+	WORD $0x6efe1eaf // bif v15, v21, v30
+	WORD $0x4eb2d5d4 // fsub.4s v20, v14, v18
+	WORD $0x4eb3d5f5 // fsub.4s v21, v15, v19
+	VMOV V18.B16, V22.B16
+	VMOV V19.B16, V23.B16
+	VMOV V16.B16, V30.B16
+	WORD $0x4e36ce5e // fmla.4s v30, v18, v22
+	VMOV V30.B16, V22.B16
+	VMOV V17.B16, V30.B16
+	WORD $0x4e37ce7e // fmla.4s v30, v19, v23
+	VMOV V30.B16, V23.B16
+	WORD $0x6ea1fad2 // fsqrt.4s v18, v22
+	WORD $0x6ea1faf3 // fsqrt.4s v19, v23
+	WORD $0x4e32d692 // fadd.4s v18, v20, v18
+	WORD $0x4e33d6b3 // fadd.4s v19, v21, v19
+	FLDPQ 496(RSP), (F28, F29)
+	WORD $0x6ebce65e // fcmgt.4s v30, v18, v28
+	WORD $0x6efe1f92 // bif v18, v28, v30
+	WORD $0x6ebde67e // fcmgt.4s v30, v19, v29
+	WORD $0x6efe1fb3 // bif v19, v29, v30
+	WORD $0x6e32fe10 // fdiv.4s v16, v16, v18
+	WORD $0x6e33fe31 // fdiv.4s v17, v17, v19
+	WORD $0x4e30d5ce // fadd.4s v14, v14, v16
+	WORD $0x4e31d5ef // fadd.4s v15, v15, v17
+	ADD R0<<2, R1, R16
+	FSTPQ (F14, F15), 0(R16)
+	ADDS $8, R0
+
+test38x1:
+	CMP R2, R0
+	BLT body38x1 // a loop of 174 instructions, for 62 of AVX2
+	JMP done
+
+not38:
+done:
+	RET
+
 // func ascend32Vector(kind int, n int, slope *float32, blurred *float32, data *float32, weight *float32, sigma float32, gamma float32)
 TEXT ·ascend32Vector(SB), NOSPLIT, $0-56
-	MOVD slope+16(FP), R1
-	MOVD blurred+24(FP), R2
-	MOVD data+32(FP), R3
-	MOVD weight+40(FP), R5
 	FMOVS sigma+48(FP), F28
 	VDUP V28.S[0], V0.S4
 	VDUP V28.S[0], V1.S4
@@ -1396,6 +3312,10 @@ TEXT ·ascend32Vector(SB), NOSPLIT, $0-56
 	VDUP V4.S[0], V4.S4
 	VDUP V4.S[0], V5.S4
 	EOR R0, R0
+	MOVD slope+16(FP), R1
+	MOVD blurred+24(FP), R2
+	MOVD data+32(FP), R3
+	MOVD weight+40(FP), R5
 	MOVD n+8(FP), R6
 	MOVD $1056964608, R7
 	FMOVD R7, F6
@@ -1420,8 +3340,8 @@ gaussian:
 	FLDPQ 0(R16), (F8, F9)
 	ADD R0<<2, R5, R16
 	FLDPQ 0(R16), (F10, F11)
-	WORD $0x6e2adc0a // fmul.4s v10, v0, v10
-	WORD $0x6e2bdc2b // fmul.4s v11, v1, v11
+	WORD $0x6e20dd4a // fmul.4s v10, v10, v0
+	WORD $0x6e21dd6b // fmul.4s v11, v11, v1
 	ADD R0<<2, R3, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4ebcd508 // fsub.4s v8, v8, v28
@@ -1454,8 +3374,8 @@ poisson:
 	FLDPQ 0(R16), (F14, F15)
 	ADD R0<<2, R5, R16
 	FLDPQ 0(R16), (F16, F17)
-	WORD $0x6e30dc10 // fmul.4s v16, v0, v16
-	WORD $0x6e31dc31 // fmul.4s v17, v1, v17
+	WORD $0x6e20de10 // fmul.4s v16, v16, v0
+	WORD $0x6e21de31 // fmul.4s v17, v17, v1
 	WORD $0x4eacd492 // fsub.4s v18, v4, v12
 	WORD $0x4eadd4b3 // fsub.4s v19, v5, v13
 	WORD $0x6eaae65e // fcmgt.4s v30, v18, v10
@@ -1507,15 +3427,6 @@ poisson:
 
 // func step64Vector(kind int, n int, u *float64, below *float64, right *float64, down *float64, above *float64, data *float64, metric *float32, rightWeight *float32, downWeight *float32, sigma float64, tau float64, rho float64, gamma float64, floor float64)
 TEXT ·step64Vector(SB), NOSPLIT, $144-128
-	MOVD u+16(FP), R1
-	MOVD below+24(FP), R2
-	MOVD right+32(FP), R3
-	MOVD down+40(FP), R5
-	MOVD above+48(FP), R6
-	MOVD data+56(FP), R7
-	MOVD metric+64(FP), R8
-	MOVD rightWeight+72(FP), R9
-	MOVD downWeight+80(FP), R10
 	FMOVD sigma+88(FP), F28
 	VDUP V28.D[0], V0.D2
 	VDUP V28.D[0], V1.D2
@@ -1528,19 +3439,25 @@ TEXT ·step64Vector(SB), NOSPLIT, $144-128
 	VDUP V4.D[0], V4.D2
 	VDUP V4.D[0], V5.D2
 	EOR R0, R0
-	MOVD kind+0(FP), R11
-	MOVD n+8(FP), R12
+	MOVD kind+0(FP), R1
+	MOVD n+8(FP), R2
 	FMOVD tau+96(FP), F28
 	VDUP V28.D[0], V6.D2
 	VDUP V28.D[0], V7.D2
 	FMOVD rho+104(FP), F28
 	VDUP V28.D[0], V8.D2
 	VDUP V28.D[0], V9.D2
-	ANDS $-17, R11
-	CMP $1, R11
+	ANDS $-17, R1
+	CMP $1, R1
 	BNE not1
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
 	JMP test1x1
 
 body1x1:
@@ -1550,17 +3467,17 @@ body1x1:
 	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4efcd58e // fsub.2d v14, v12, v28
 	WORD $0x4efdd5af // fsub.2d v15, v13, v29
-	ADD R0<<3, R3, R16
+	ADD R0<<3, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e6ecc1c // fmla.2d v28, v0, v14
 	VMOV V28.B16, V14.B16
 	WORD $0x4e6fcc3d // fmla.2d v29, v1, v15
 	VMOV V29.B16, V15.B16
-	ADD R0<<3, R2, R16
+	ADD R0<<3, R3, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd590 // fsub.2d v16, v12, v28
 	WORD $0x4efdd5b1 // fsub.2d v17, v13, v29
-	ADD R0<<3, R5, R16
+	ADD R0<<3, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e70cc1c // fmla.2d v28, v0, v16
 	VMOV V28.B16, V16.B16
@@ -1582,7 +3499,7 @@ body1x1:
 	WORD $0x6e73ddef // fmul.2d v15, v15, v19
 	WORD $0x6e72de10 // fmul.2d v16, v16, v18
 	WORD $0x6e73de31 // fmul.2d v17, v17, v19
-	ADD R0<<3, R3, R16
+	ADD R0<<3, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd5d2 // fsub.2d v18, v14, v28
 	WORD $0x4efdd5f3 // fsub.2d v19, v15, v29
@@ -1593,7 +3510,7 @@ body1x1:
 	VMOV V15.B16, V30.B16
 	WORD $0x4e73cc7e // fmla.2d v30, v3, v19
 	VMOV V30.B16, V19.B16
-	ADD R0<<3, R5, R16
+	ADD R0<<3, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd60e // fsub.2d v14, v16, v28
 	WORD $0x4efdd62f // fsub.2d v15, v17, v29
@@ -1604,7 +3521,7 @@ body1x1:
 	VMOV V17.B16, V30.B16
 	WORD $0x4e6fcc7e // fmla.2d v30, v3, v15
 	VMOV V30.B16, V15.B16
-	ADD R0<<3, R6, R16
+	ADD R0<<3, R7, R16
 	FLDPQ 0(R16), (F16, F17)
 	WORD $0x4eeed610 // fsub.2d v16, v16, v14
 	WORD $0x4eefd631 // fsub.2d v17, v17, v15
@@ -1619,7 +3536,7 @@ body1x1:
 	WORD $0x4e6bd62f // fadd.2d v15, v17, v11
 	VMOV V18.B16, V10.B16
 	VMOV V19.B16, V11.B16
-	ADD R0<<3, R7, R16
+	ADD R0<<3, R8, R16
 	FLDPQ 0(R16), (F16, F17)
 	WORD $0x4eecd610 // fsub.2d v16, v16, v12
 	WORD $0x4eedd631 // fsub.2d v17, v17, v13
@@ -1632,20 +3549,26 @@ body1x1:
 	ADDS $4, R0
 
 test1x1:
-	CMP R12, R0
+	CMP R2, R0
 	BLT body1x1 // a loop of 88 instructions, for 34 of AVX2
 	JMP done
 
 not1:
-	CMP $0, R11
+	CMP $0, R1
 	BNE not0
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $-4616189618054758400, R8
-	FMOVD R8, F12
+	MOVD $-4616189618054758400, R1
+	FMOVD R1, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.D[0], V12.D2
 	VDUP V12.D[0], V13.D2
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
 	JMP test0x1
 
 body0x1:
@@ -1655,17 +3578,17 @@ body0x1:
 	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4efcd5d0 // fsub.2d v16, v14, v28
 	WORD $0x4efdd5f1 // fsub.2d v17, v15, v29
-	ADD R0<<3, R3, R16
+	ADD R0<<3, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e70cc1c // fmla.2d v28, v0, v16
 	VMOV V28.B16, V16.B16
 	WORD $0x4e71cc3d // fmla.2d v29, v1, v17
 	VMOV V29.B16, V17.B16
-	ADD R0<<3, R2, R16
+	ADD R0<<3, R3, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd5d2 // fsub.2d v18, v14, v28
 	WORD $0x4efdd5f3 // fsub.2d v19, v15, v29
-	ADD R0<<3, R5, R16
+	ADD R0<<3, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e72cc1c // fmla.2d v28, v0, v18
 	VMOV V28.B16, V18.B16
@@ -1687,7 +3610,7 @@ body0x1:
 	WORD $0x6efe1c92 // bif v18, v4, v30
 	WORD $0x6ef3e4be // fcmgt.2d v30, v5, v19
 	WORD $0x6efe1cb3 // bif v19, v5, v30
-	ADD R0<<3, R3, R16
+	ADD R0<<3, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd614 // fsub.2d v20, v16, v28
 	WORD $0x4efdd635 // fsub.2d v21, v17, v29
@@ -1698,7 +3621,7 @@ body0x1:
 	VMOV V17.B16, V30.B16
 	WORD $0x4e75cc7e // fmla.2d v30, v3, v21
 	VMOV V30.B16, V21.B16
-	ADD R0<<3, R5, R16
+	ADD R0<<3, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd650 // fsub.2d v16, v18, v28
 	WORD $0x4efdd671 // fsub.2d v17, v19, v29
@@ -1709,7 +3632,7 @@ body0x1:
 	VMOV V19.B16, V30.B16
 	WORD $0x4e71cc7e // fmla.2d v30, v3, v17
 	VMOV V30.B16, V17.B16
-	ADD R0<<3, R6, R16
+	ADD R0<<3, R7, R16
 	FLDPQ 0(R16), (F18, F19)
 	WORD $0x4ef0d652 // fsub.2d v18, v18, v16
 	WORD $0x4ef1d673 // fsub.2d v19, v19, v17
@@ -1724,7 +3647,7 @@ body0x1:
 	WORD $0x4e6bd671 // fadd.2d v17, v19, v11
 	VMOV V20.B16, V10.B16
 	VMOV V21.B16, V11.B16
-	ADD R0<<3, R7, R16
+	ADD R0<<3, R8, R16
 	FLDPQ 0(R16), (F18, F19)
 	WORD $0x4eeed652 // fsub.2d v18, v18, v14
 	WORD $0x4eefd673 // fsub.2d v19, v19, v15
@@ -1737,18 +3660,24 @@ body0x1:
 	ADDS $4, R0
 
 test0x1:
-	CMP R12, R0
+	CMP R2, R0
 	BLT body0x1 // a loop of 88 instructions, for 31 of AVX2
 	JMP done
 
 not0:
-	CMP $9, R11
+	CMP $9, R1
 	BNE not9
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
 	FMOVD floor+120(FP), F28
 	VDUP V28.D[0], V12.D2
 	VDUP V28.D[0], V13.D2
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
 	JMP test9x1
 
 body9x1:
@@ -1758,17 +3687,17 @@ body9x1:
 	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4efcd5d0 // fsub.2d v16, v14, v28
 	WORD $0x4efdd5f1 // fsub.2d v17, v15, v29
-	ADD R0<<3, R3, R16
+	ADD R0<<3, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e70cc1c // fmla.2d v28, v0, v16
 	VMOV V28.B16, V16.B16
 	WORD $0x4e71cc3d // fmla.2d v29, v1, v17
 	VMOV V29.B16, V17.B16
-	ADD R0<<3, R2, R16
+	ADD R0<<3, R3, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd5d2 // fsub.2d v18, v14, v28
 	WORD $0x4efdd5f3 // fsub.2d v19, v15, v29
-	ADD R0<<3, R5, R16
+	ADD R0<<3, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e72cc1c // fmla.2d v28, v0, v18
 	VMOV V28.B16, V18.B16
@@ -1790,7 +3719,7 @@ body9x1:
 	WORD $0x6e75de31 // fmul.2d v17, v17, v21
 	WORD $0x6e74de52 // fmul.2d v18, v18, v20
 	WORD $0x6e75de73 // fmul.2d v19, v19, v21
-	ADD R0<<3, R3, R16
+	ADD R0<<3, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd614 // fsub.2d v20, v16, v28
 	WORD $0x4efdd635 // fsub.2d v21, v17, v29
@@ -1801,7 +3730,7 @@ body9x1:
 	VMOV V17.B16, V30.B16
 	WORD $0x4e75cc7e // fmla.2d v30, v3, v21
 	VMOV V30.B16, V21.B16
-	ADD R0<<3, R5, R16
+	ADD R0<<3, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd650 // fsub.2d v16, v18, v28
 	WORD $0x4efdd671 // fsub.2d v17, v19, v29
@@ -1812,7 +3741,7 @@ body9x1:
 	VMOV V19.B16, V30.B16
 	WORD $0x4e71cc7e // fmla.2d v30, v3, v17
 	VMOV V30.B16, V17.B16
-	ADD R0<<3, R6, R16
+	ADD R0<<3, R7, R16
 	FLDPQ 0(R16), (F18, F19)
 	WORD $0x4ef0d652 // fsub.2d v18, v18, v16
 	WORD $0x4ef1d673 // fsub.2d v19, v19, v17
@@ -1829,7 +3758,7 @@ body9x1:
 	VMOV V21.B16, V11.B16
 	WORD $0x6e68de10 // fmul.2d v16, v16, v8
 	WORD $0x6e69de31 // fmul.2d v17, v17, v9
-	ADD R0<<3, R7, R16
+	ADD R0<<3, R8, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd610 // fsub.2d v16, v16, v28
 	WORD $0x4efdd631 // fsub.2d v17, v17, v29
@@ -1844,23 +3773,29 @@ body9x1:
 	ADDS $4, R0
 
 test9x1:
-	CMP R12, R0
+	CMP R2, R0
 	BLT body9x1 // a loop of 92 instructions, for 34 of AVX2
 	JMP done
 
 not9:
-	CMP $8, R11
+	CMP $8, R1
 	BNE not8
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $-4616189618054758400, R8
-	FMOVD R8, F12
+	MOVD $-4616189618054758400, R1
+	FMOVD R1, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.D[0], V12.D2
 	VDUP V12.D[0], V13.D2
 	FMOVD floor+120(FP), F28
 	VDUP V28.D[0], V14.D2
 	VDUP V28.D[0], V15.D2
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
 	JMP test8x1
 
 body8x1:
@@ -1870,17 +3805,17 @@ body8x1:
 	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4efcd612 // fsub.2d v18, v16, v28
 	WORD $0x4efdd633 // fsub.2d v19, v17, v29
-	ADD R0<<3, R3, R16
+	ADD R0<<3, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e72cc1c // fmla.2d v28, v0, v18
 	VMOV V28.B16, V18.B16
 	WORD $0x4e73cc3d // fmla.2d v29, v1, v19
 	VMOV V29.B16, V19.B16
-	ADD R0<<3, R2, R16
+	ADD R0<<3, R3, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd614 // fsub.2d v20, v16, v28
 	WORD $0x4efdd635 // fsub.2d v21, v17, v29
-	ADD R0<<3, R5, R16
+	ADD R0<<3, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e74cc1c // fmla.2d v28, v0, v20
 	VMOV V28.B16, V20.B16
@@ -1902,7 +3837,7 @@ body8x1:
 	WORD $0x6efe1c94 // bif v20, v4, v30
 	WORD $0x6ef5e4be // fcmgt.2d v30, v5, v21
 	WORD $0x6efe1cb5 // bif v21, v5, v30
-	ADD R0<<3, R3, R16
+	ADD R0<<3, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd656 // fsub.2d v22, v18, v28
 	WORD $0x4efdd677 // fsub.2d v23, v19, v29
@@ -1913,7 +3848,7 @@ body8x1:
 	VMOV V19.B16, V30.B16
 	WORD $0x4e77cc7e // fmla.2d v30, v3, v23
 	VMOV V30.B16, V23.B16
-	ADD R0<<3, R5, R16
+	ADD R0<<3, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd692 // fsub.2d v18, v20, v28
 	WORD $0x4efdd6b3 // fsub.2d v19, v21, v29
@@ -1924,7 +3859,7 @@ body8x1:
 	VMOV V21.B16, V30.B16
 	WORD $0x4e73cc7e // fmla.2d v30, v3, v19
 	VMOV V30.B16, V19.B16
-	ADD R0<<3, R6, R16
+	ADD R0<<3, R7, R16
 	FLDPQ 0(R16), (F20, F21)
 	WORD $0x4ef2d694 // fsub.2d v20, v20, v18
 	WORD $0x4ef3d6b5 // fsub.2d v21, v21, v19
@@ -1941,7 +3876,7 @@ body8x1:
 	VMOV V23.B16, V11.B16
 	WORD $0x6e68de52 // fmul.2d v18, v18, v8
 	WORD $0x6e69de73 // fmul.2d v19, v19, v9
-	ADD R0<<3, R7, R16
+	ADD R0<<3, R8, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd652 // fsub.2d v18, v18, v28
 	WORD $0x4efdd673 // fsub.2d v19, v19, v29
@@ -1956,15 +3891,24 @@ body8x1:
 	ADDS $4, R0
 
 test8x1:
-	CMP R12, R0
+	CMP R2, R0
 	BLT body8x1 // a loop of 92 instructions, for 31 of AVX2
 	JMP done
 
 not8:
-	CMP $3, R11
+	CMP $3, R1
 	BNE not3
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD metric+64(FP), R9
+	MOVD rightWeight+72(FP), R9
+	MOVD downWeight+80(FP), R10
 	JMP test3x1
 
 body3x1:
@@ -1978,15 +3922,15 @@ body3x1:
 	FMOVQ 0(R16), F28
 	WORD $0x4e617b91 // fcvtl2 v17, v28
 	WORD $0x0e617b90 // fcvtl v16, v28
-	WORD $0x6e70dc10 // fmul.2d v16, v0, v16
-	WORD $0x6e71dc31 // fmul.2d v17, v1, v17
-	ADD R0<<3, R3, R16
+	WORD $0x6e60de10 // fmul.2d v16, v16, v0
+	WORD $0x6e61de31 // fmul.2d v17, v17, v1
+	ADD R0<<3, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e6ece1c // fmla.2d v28, v16, v14
 	VMOV V28.B16, V14.B16
 	WORD $0x4e6fce3d // fmla.2d v29, v17, v15
 	VMOV V29.B16, V15.B16
-	ADD R0<<3, R2, R16
+	ADD R0<<3, R3, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd590 // fsub.2d v16, v12, v28
 	WORD $0x4efdd5b1 // fsub.2d v17, v13, v29
@@ -1994,9 +3938,9 @@ body3x1:
 	FMOVQ 0(R16), F28
 	WORD $0x4e617b93 // fcvtl2 v19, v28
 	WORD $0x0e617b92 // fcvtl v18, v28
-	WORD $0x6e72dc12 // fmul.2d v18, v0, v18
-	WORD $0x6e73dc33 // fmul.2d v19, v1, v19
-	ADD R0<<3, R5, R16
+	WORD $0x6e60de52 // fmul.2d v18, v18, v0
+	WORD $0x6e61de73 // fmul.2d v19, v19, v1
+	ADD R0<<3, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e70ce5c // fmla.2d v28, v18, v16
 	VMOV V28.B16, V16.B16
@@ -2018,7 +3962,7 @@ body3x1:
 	WORD $0x6e73ddef // fmul.2d v15, v15, v19
 	WORD $0x6e72de10 // fmul.2d v16, v16, v18
 	WORD $0x6e73de31 // fmul.2d v17, v17, v19
-	ADD R0<<3, R3, R16
+	ADD R0<<3, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd5d2 // fsub.2d v18, v14, v28
 	WORD $0x4efdd5f3 // fsub.2d v19, v15, v29
@@ -2029,7 +3973,7 @@ body3x1:
 	VMOV V15.B16, V30.B16
 	WORD $0x4e73cc7e // fmla.2d v30, v3, v19
 	VMOV V30.B16, V19.B16
-	ADD R0<<3, R5, R16
+	ADD R0<<3, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd60e // fsub.2d v14, v16, v28
 	WORD $0x4efdd62f // fsub.2d v15, v17, v29
@@ -2040,7 +3984,7 @@ body3x1:
 	VMOV V17.B16, V30.B16
 	WORD $0x4e6fcc7e // fmla.2d v30, v3, v15
 	VMOV V30.B16, V15.B16
-	ADD R0<<3, R6, R16
+	ADD R0<<3, R7, R16
 	FLDPQ 0(R16), (F16, F17)
 	WORD $0x4eeed610 // fsub.2d v16, v16, v14
 	WORD $0x4eefd631 // fsub.2d v17, v17, v15
@@ -2055,7 +3999,7 @@ body3x1:
 	WORD $0x4e6bd62f // fadd.2d v15, v17, v11
 	VMOV V18.B16, V10.B16
 	VMOV V19.B16, V11.B16
-	ADD R0<<3, R7, R16
+	ADD R0<<3, R8, R16
 	FLDPQ 0(R16), (F16, F17)
 	WORD $0x4eecd610 // fsub.2d v16, v16, v12
 	WORD $0x4eedd631 // fsub.2d v17, v17, v13
@@ -2068,20 +4012,29 @@ body3x1:
 	ADDS $4, R0
 
 test3x1:
-	CMP R12, R0
+	CMP R2, R0
 	BLT body3x1 // a loop of 100 instructions, for 38 of AVX2
 	JMP done
 
 not3:
-	CMP $2, R11
+	CMP $2, R1
 	BNE not2
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $-4616189618054758400, R8
-	FMOVD R8, F12
+	MOVD $-4616189618054758400, R1
+	FMOVD R1, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.D[0], V12.D2
 	VDUP V12.D[0], V13.D2
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD metric+64(FP), R9
+	MOVD rightWeight+72(FP), R9
+	MOVD downWeight+80(FP), R10
 	JMP test2x1
 
 body2x1:
@@ -2095,15 +4048,15 @@ body2x1:
 	FMOVQ 0(R16), F28
 	WORD $0x4e617b93 // fcvtl2 v19, v28
 	WORD $0x0e617b92 // fcvtl v18, v28
-	WORD $0x6e72dc12 // fmul.2d v18, v0, v18
-	WORD $0x6e73dc33 // fmul.2d v19, v1, v19
-	ADD R0<<3, R3, R16
+	WORD $0x6e60de52 // fmul.2d v18, v18, v0
+	WORD $0x6e61de73 // fmul.2d v19, v19, v1
+	ADD R0<<3, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e70ce5c // fmla.2d v28, v18, v16
 	VMOV V28.B16, V16.B16
 	WORD $0x4e71ce7d // fmla.2d v29, v19, v17
 	VMOV V29.B16, V17.B16
-	ADD R0<<3, R2, R16
+	ADD R0<<3, R3, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd5d2 // fsub.2d v18, v14, v28
 	WORD $0x4efdd5f3 // fsub.2d v19, v15, v29
@@ -2111,9 +4064,9 @@ body2x1:
 	FMOVQ 0(R16), F28
 	WORD $0x4e617b95 // fcvtl2 v21, v28
 	WORD $0x0e617b94 // fcvtl v20, v28
-	WORD $0x6e74dc14 // fmul.2d v20, v0, v20
-	WORD $0x6e75dc35 // fmul.2d v21, v1, v21
-	ADD R0<<3, R5, R16
+	WORD $0x6e60de94 // fmul.2d v20, v20, v0
+	WORD $0x6e61deb5 // fmul.2d v21, v21, v1
+	ADD R0<<3, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e72ce9c // fmla.2d v28, v20, v18
 	VMOV V28.B16, V18.B16
@@ -2135,7 +4088,7 @@ body2x1:
 	WORD $0x6efe1c92 // bif v18, v4, v30
 	WORD $0x6ef3e4be // fcmgt.2d v30, v5, v19
 	WORD $0x6efe1cb3 // bif v19, v5, v30
-	ADD R0<<3, R3, R16
+	ADD R0<<3, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd614 // fsub.2d v20, v16, v28
 	WORD $0x4efdd635 // fsub.2d v21, v17, v29
@@ -2146,7 +4099,7 @@ body2x1:
 	VMOV V17.B16, V30.B16
 	WORD $0x4e75cc7e // fmla.2d v30, v3, v21
 	VMOV V30.B16, V21.B16
-	ADD R0<<3, R5, R16
+	ADD R0<<3, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd650 // fsub.2d v16, v18, v28
 	WORD $0x4efdd671 // fsub.2d v17, v19, v29
@@ -2157,7 +4110,7 @@ body2x1:
 	VMOV V19.B16, V30.B16
 	WORD $0x4e71cc7e // fmla.2d v30, v3, v17
 	VMOV V30.B16, V17.B16
-	ADD R0<<3, R6, R16
+	ADD R0<<3, R7, R16
 	FLDPQ 0(R16), (F18, F19)
 	WORD $0x4ef0d652 // fsub.2d v18, v18, v16
 	WORD $0x4ef1d673 // fsub.2d v19, v19, v17
@@ -2172,7 +4125,7 @@ body2x1:
 	WORD $0x4e6bd671 // fadd.2d v17, v19, v11
 	VMOV V20.B16, V10.B16
 	VMOV V21.B16, V11.B16
-	ADD R0<<3, R7, R16
+	ADD R0<<3, R8, R16
 	FLDPQ 0(R16), (F18, F19)
 	WORD $0x4eeed652 // fsub.2d v18, v18, v14
 	WORD $0x4eefd673 // fsub.2d v19, v19, v15
@@ -2185,18 +4138,27 @@ body2x1:
 	ADDS $4, R0
 
 test2x1:
-	CMP R12, R0
+	CMP R2, R0
 	BLT body2x1 // a loop of 100 instructions, for 35 of AVX2
 	JMP done
 
 not2:
-	CMP $11, R11
+	CMP $11, R1
 	BNE not11
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
 	FMOVD floor+120(FP), F28
 	VDUP V28.D[0], V12.D2
 	VDUP V28.D[0], V13.D2
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD metric+64(FP), R9
+	MOVD rightWeight+72(FP), R10
+	MOVD downWeight+80(FP), R11
 	JMP test11x1
 
 body11x1:
@@ -2206,29 +4168,29 @@ body11x1:
 	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4efcd5d0 // fsub.2d v16, v14, v28
 	WORD $0x4efdd5f1 // fsub.2d v17, v15, v29
-	ADD R0<<2, R9, R16
+	ADD R0<<2, R10, R16
 	FMOVQ 0(R16), F28
 	WORD $0x4e617b93 // fcvtl2 v19, v28
 	WORD $0x0e617b92 // fcvtl v18, v28
-	WORD $0x6e72dc12 // fmul.2d v18, v0, v18
-	WORD $0x6e73dc33 // fmul.2d v19, v1, v19
-	ADD R0<<3, R3, R16
+	WORD $0x6e60de52 // fmul.2d v18, v18, v0
+	WORD $0x6e61de73 // fmul.2d v19, v19, v1
+	ADD R0<<3, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e70ce5c // fmla.2d v28, v18, v16
 	VMOV V28.B16, V16.B16
 	WORD $0x4e71ce7d // fmla.2d v29, v19, v17
 	VMOV V29.B16, V17.B16
-	ADD R0<<3, R2, R16
+	ADD R0<<3, R3, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd5d2 // fsub.2d v18, v14, v28
 	WORD $0x4efdd5f3 // fsub.2d v19, v15, v29
-	ADD R0<<2, R10, R16
+	ADD R0<<2, R11, R16
 	FMOVQ 0(R16), F28
 	WORD $0x4e617b95 // fcvtl2 v21, v28
 	WORD $0x0e617b94 // fcvtl v20, v28
-	WORD $0x6e74dc14 // fmul.2d v20, v0, v20
-	WORD $0x6e75dc35 // fmul.2d v21, v1, v21
-	ADD R0<<3, R5, R16
+	WORD $0x6e60de94 // fmul.2d v20, v20, v0
+	WORD $0x6e61deb5 // fmul.2d v21, v21, v1
+	ADD R0<<3, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e72ce9c // fmla.2d v28, v20, v18
 	VMOV V28.B16, V18.B16
@@ -2250,7 +4212,7 @@ body11x1:
 	WORD $0x6e75de31 // fmul.2d v17, v17, v21
 	WORD $0x6e74de52 // fmul.2d v18, v18, v20
 	WORD $0x6e75de73 // fmul.2d v19, v19, v21
-	ADD R0<<3, R3, R16
+	ADD R0<<3, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd614 // fsub.2d v20, v16, v28
 	WORD $0x4efdd635 // fsub.2d v21, v17, v29
@@ -2261,7 +4223,7 @@ body11x1:
 	VMOV V17.B16, V30.B16
 	WORD $0x4e75cc7e // fmla.2d v30, v3, v21
 	VMOV V30.B16, V21.B16
-	ADD R0<<3, R5, R16
+	ADD R0<<3, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd650 // fsub.2d v16, v18, v28
 	WORD $0x4efdd671 // fsub.2d v17, v19, v29
@@ -2272,7 +4234,7 @@ body11x1:
 	VMOV V19.B16, V30.B16
 	WORD $0x4e71cc7e // fmla.2d v30, v3, v17
 	VMOV V30.B16, V17.B16
-	ADD R0<<3, R6, R16
+	ADD R0<<3, R7, R16
 	FLDPQ 0(R16), (F18, F19)
 	WORD $0x4ef0d652 // fsub.2d v18, v18, v16
 	WORD $0x4ef1d673 // fsub.2d v19, v19, v17
@@ -2287,15 +4249,15 @@ body11x1:
 	WORD $0x4e6bd671 // fadd.2d v17, v19, v11
 	VMOV V20.B16, V10.B16
 	VMOV V21.B16, V11.B16
-	ADD R0<<2, R8, R16
+	ADD R0<<2, R9, R16
 	FMOVQ 0(R16), F28
 	WORD $0x4e617b93 // fcvtl2 v19, v28
 	WORD $0x0e617b92 // fcvtl v18, v28
-	WORD $0x6e72dcd2 // fmul.2d v18, v6, v18
-	WORD $0x6e73dcf3 // fmul.2d v19, v7, v19
+	WORD $0x6e66de52 // fmul.2d v18, v18, v6
+	WORD $0x6e67de73 // fmul.2d v19, v19, v7
 	WORD $0x6e68de10 // fmul.2d v16, v16, v8
 	WORD $0x6e69de31 // fmul.2d v17, v17, v9
-	ADD R0<<3, R7, R16
+	ADD R0<<3, R8, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd610 // fsub.2d v16, v16, v28
 	WORD $0x4efdd631 // fsub.2d v17, v17, v29
@@ -2310,23 +4272,32 @@ body11x1:
 	ADDS $4, R0
 
 test11x1:
-	CMP R12, R0
+	CMP R2, R0
 	BLT body11x1 // a loop of 110 instructions, for 40 of AVX2
 	JMP done
 
 not11:
-	CMP $10, R11
+	CMP $10, R1
 	BNE not10
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $-4616189618054758400, R11
-	FMOVD R11, F12
+	MOVD $-4616189618054758400, R1
+	FMOVD R1, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.D[0], V12.D2
 	VDUP V12.D[0], V13.D2
 	FMOVD floor+120(FP), F28
 	VDUP V28.D[0], V14.D2
 	VDUP V28.D[0], V15.D2
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD metric+64(FP), R9
+	MOVD rightWeight+72(FP), R10
+	MOVD downWeight+80(FP), R11
 	JMP test10x1
 
 body10x1:
@@ -2336,29 +4307,29 @@ body10x1:
 	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4efcd612 // fsub.2d v18, v16, v28
 	WORD $0x4efdd633 // fsub.2d v19, v17, v29
-	ADD R0<<2, R9, R16
+	ADD R0<<2, R10, R16
 	FMOVQ 0(R16), F28
 	WORD $0x4e617b95 // fcvtl2 v21, v28
 	WORD $0x0e617b94 // fcvtl v20, v28
-	WORD $0x6e74dc14 // fmul.2d v20, v0, v20
-	WORD $0x6e75dc35 // fmul.2d v21, v1, v21
-	ADD R0<<3, R3, R16
+	WORD $0x6e60de94 // fmul.2d v20, v20, v0
+	WORD $0x6e61deb5 // fmul.2d v21, v21, v1
+	ADD R0<<3, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e72ce9c // fmla.2d v28, v20, v18
 	VMOV V28.B16, V18.B16
 	WORD $0x4e73cebd // fmla.2d v29, v21, v19
 	VMOV V29.B16, V19.B16
-	ADD R0<<3, R2, R16
+	ADD R0<<3, R3, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd614 // fsub.2d v20, v16, v28
 	WORD $0x4efdd635 // fsub.2d v21, v17, v29
-	ADD R0<<2, R10, R16
+	ADD R0<<2, R11, R16
 	FMOVQ 0(R16), F28
 	WORD $0x4e617b97 // fcvtl2 v23, v28
 	WORD $0x0e617b96 // fcvtl v22, v28
-	WORD $0x6e76dc16 // fmul.2d v22, v0, v22
-	WORD $0x6e77dc37 // fmul.2d v23, v1, v23
-	ADD R0<<3, R5, R16
+	WORD $0x6e60ded6 // fmul.2d v22, v22, v0
+	WORD $0x6e61def7 // fmul.2d v23, v23, v1
+	ADD R0<<3, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e74cedc // fmla.2d v28, v22, v20
 	VMOV V28.B16, V20.B16
@@ -2380,7 +4351,7 @@ body10x1:
 	WORD $0x6efe1c94 // bif v20, v4, v30
 	WORD $0x6ef5e4be // fcmgt.2d v30, v5, v21
 	WORD $0x6efe1cb5 // bif v21, v5, v30
-	ADD R0<<3, R3, R16
+	ADD R0<<3, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd656 // fsub.2d v22, v18, v28
 	WORD $0x4efdd677 // fsub.2d v23, v19, v29
@@ -2391,7 +4362,7 @@ body10x1:
 	VMOV V19.B16, V30.B16
 	WORD $0x4e77cc7e // fmla.2d v30, v3, v23
 	VMOV V30.B16, V23.B16
-	ADD R0<<3, R5, R16
+	ADD R0<<3, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd692 // fsub.2d v18, v20, v28
 	WORD $0x4efdd6b3 // fsub.2d v19, v21, v29
@@ -2402,7 +4373,7 @@ body10x1:
 	VMOV V21.B16, V30.B16
 	WORD $0x4e73cc7e // fmla.2d v30, v3, v19
 	VMOV V30.B16, V19.B16
-	ADD R0<<3, R6, R16
+	ADD R0<<3, R7, R16
 	FLDPQ 0(R16), (F20, F21)
 	WORD $0x4ef2d694 // fsub.2d v20, v20, v18
 	WORD $0x4ef3d6b5 // fsub.2d v21, v21, v19
@@ -2417,15 +4388,15 @@ body10x1:
 	WORD $0x4e6bd6b3 // fadd.2d v19, v21, v11
 	VMOV V22.B16, V10.B16
 	VMOV V23.B16, V11.B16
-	ADD R0<<2, R8, R16
+	ADD R0<<2, R9, R16
 	FMOVQ 0(R16), F28
 	WORD $0x4e617b95 // fcvtl2 v21, v28
 	WORD $0x0e617b94 // fcvtl v20, v28
-	WORD $0x6e74dcd4 // fmul.2d v20, v6, v20
-	WORD $0x6e75dcf5 // fmul.2d v21, v7, v21
+	WORD $0x6e66de94 // fmul.2d v20, v20, v6
+	WORD $0x6e67deb5 // fmul.2d v21, v21, v7
 	WORD $0x6e68de52 // fmul.2d v18, v18, v8
 	WORD $0x6e69de73 // fmul.2d v19, v19, v9
-	ADD R0<<3, R7, R16
+	ADD R0<<3, R8, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd652 // fsub.2d v18, v18, v28
 	WORD $0x4efdd673 // fsub.2d v19, v19, v29
@@ -2440,27 +4411,36 @@ body10x1:
 	ADDS $4, R0
 
 test10x1:
-	CMP R12, R0
+	CMP R2, R0
 	BLT body10x1 // a loop of 110 instructions, for 37 of AVX2
 	JMP done
 
 not10:
-	CMP $7, R11
+	CMP $7, R1
 	BNE not7
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $4602678819172646912, R11
-	FMOVD R11, F12
+	MOVD $4602678819172646912, R1
+	FMOVD R1, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.D[0], V12.D2
 	VDUP V12.D[0], V13.D2
 	FSTPQ (F12, F13), 16(RSP)
-	MOVD $4053525113571281807, R11
-	FMOVD R11, F12
+	MOVD $4053525113571281807, R1
+	FMOVD R1, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.D[0], V12.D2
 	VDUP V12.D[0], V13.D2
 	FSTPQ (F12, F13), 48(RSP)
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD metric+64(FP), R9
+	MOVD rightWeight+72(FP), R10
+	MOVD downWeight+80(FP), R11
 	JMP test7x1
 
 body7x1:
@@ -2470,29 +4450,29 @@ body7x1:
 	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4efcd58e // fsub.2d v14, v12, v28
 	WORD $0x4efdd5af // fsub.2d v15, v13, v29
-	ADD R0<<2, R9, R16
+	ADD R0<<2, R10, R16
 	FMOVQ 0(R16), F28
 	WORD $0x4e617b91 // fcvtl2 v17, v28
 	WORD $0x0e617b90 // fcvtl v16, v28
-	WORD $0x6e70dc10 // fmul.2d v16, v0, v16
-	WORD $0x6e71dc31 // fmul.2d v17, v1, v17
-	ADD R0<<3, R3, R16
+	WORD $0x6e60de10 // fmul.2d v16, v16, v0
+	WORD $0x6e61de31 // fmul.2d v17, v17, v1
+	ADD R0<<3, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e6ece1c // fmla.2d v28, v16, v14
 	VMOV V28.B16, V14.B16
 	WORD $0x4e6fce3d // fmla.2d v29, v17, v15
 	VMOV V29.B16, V15.B16
-	ADD R0<<3, R2, R16
+	ADD R0<<3, R3, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd590 // fsub.2d v16, v12, v28
 	WORD $0x4efdd5b1 // fsub.2d v17, v13, v29
-	ADD R0<<2, R10, R16
+	ADD R0<<2, R11, R16
 	FMOVQ 0(R16), F28
 	WORD $0x4e617b93 // fcvtl2 v19, v28
 	WORD $0x0e617b92 // fcvtl v18, v28
-	WORD $0x6e72dc12 // fmul.2d v18, v0, v18
-	WORD $0x6e73dc33 // fmul.2d v19, v1, v19
-	ADD R0<<3, R5, R16
+	WORD $0x6e60de52 // fmul.2d v18, v18, v0
+	WORD $0x6e61de73 // fmul.2d v19, v19, v1
+	ADD R0<<3, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e70ce5c // fmla.2d v28, v18, v16
 	VMOV V28.B16, V16.B16
@@ -2514,7 +4494,7 @@ body7x1:
 	WORD $0x6e73ddef // fmul.2d v15, v15, v19
 	WORD $0x6e72de10 // fmul.2d v16, v16, v18
 	WORD $0x6e73de31 // fmul.2d v17, v17, v19
-	ADD R0<<3, R3, R16
+	ADD R0<<3, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd5d2 // fsub.2d v18, v14, v28
 	WORD $0x4efdd5f3 // fsub.2d v19, v15, v29
@@ -2525,7 +4505,7 @@ body7x1:
 	VMOV V15.B16, V30.B16
 	WORD $0x4e73cc7e // fmla.2d v30, v3, v19
 	VMOV V30.B16, V19.B16
-	ADD R0<<3, R5, R16
+	ADD R0<<3, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd60e // fsub.2d v14, v16, v28
 	WORD $0x4efdd62f // fsub.2d v15, v17, v29
@@ -2536,7 +4516,7 @@ body7x1:
 	VMOV V17.B16, V30.B16
 	WORD $0x4e6fcc7e // fmla.2d v30, v3, v15
 	VMOV V30.B16, V15.B16
-	ADD R0<<3, R6, R16
+	ADD R0<<3, R7, R16
 	FLDPQ 0(R16), (F16, F17)
 	WORD $0x4eeed610 // fsub.2d v16, v16, v14
 	WORD $0x4eefd631 // fsub.2d v17, v17, v15
@@ -2551,19 +4531,19 @@ body7x1:
 	WORD $0x4e6bd62f // fadd.2d v15, v17, v11
 	VMOV V18.B16, V10.B16
 	VMOV V19.B16, V11.B16
-	ADD R0<<2, R8, R16
+	ADD R0<<2, R9, R16
 	FMOVQ 0(R16), F28
 	WORD $0x4e617b91 // fcvtl2 v17, v28
 	WORD $0x0e617b90 // fcvtl v16, v28
-	WORD $0x6e70dcd0 // fmul.2d v16, v6, v16
-	WORD $0x6e71dcf1 // fmul.2d v17, v7, v17
+	WORD $0x6e66de10 // fmul.2d v16, v16, v6
+	WORD $0x6e67de31 // fmul.2d v17, v17, v7
 	WORD $0x6e68ddce // fmul.2d v14, v14, v8
 	WORD $0x6e69ddef // fmul.2d v15, v15, v9
 	WORD $0x4ee4d5ce // fsub.2d v14, v14, v4
 	WORD $0x4ee5d5ef // fsub.2d v15, v15, v5
 	WORD $0x4e6ece0c // fmla.2d v12, v16, v14
 	WORD $0x4e6fce2d // fmla.2d v13, v17, v15
-	ADD R0<<3, R7, R16
+	ADD R0<<3, R8, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x6e7cde0e // fmul.2d v14, v16, v28
 	WORD $0x6e7dde2f // fmul.2d v15, v17, v29
@@ -2604,32 +4584,41 @@ body7x1:
 	ADDS $4, R0
 
 test7x1:
-	CMP R12, R0
+	CMP R2, R0
 	BLT body7x1 // a loop of 140 instructions, for 51 of AVX2
 	JMP done
 
 not7:
-	CMP $6, R11
+	CMP $6, R1
 	BNE not6
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $-4616189618054758400, R11
-	FMOVD R11, F12
+	MOVD $-4616189618054758400, R1
+	FMOVD R1, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.D[0], V12.D2
 	VDUP V12.D[0], V13.D2
-	MOVD $4602678819172646912, R11
-	FMOVD R11, F14
+	MOVD $4602678819172646912, R1
+	FMOVD R1, F14
 	WORD $0x6e2f1def // eor v15, v15, v15
 	VDUP V14.D[0], V14.D2
 	VDUP V14.D[0], V15.D2
 	FSTPQ (F14, F15), 80(RSP)
-	MOVD $4053525113571281807, R11
-	FMOVD R11, F14
+	MOVD $4053525113571281807, R1
+	FMOVD R1, F14
 	WORD $0x6e2f1def // eor v15, v15, v15
 	VDUP V14.D[0], V14.D2
 	VDUP V14.D[0], V15.D2
 	FSTPQ (F14, F15), 112(RSP)
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD metric+64(FP), R9
+	MOVD rightWeight+72(FP), R10
+	MOVD downWeight+80(FP), R11
 	JMP test6x1
 
 body6x1:
@@ -2639,29 +4628,29 @@ body6x1:
 	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4efcd5d0 // fsub.2d v16, v14, v28
 	WORD $0x4efdd5f1 // fsub.2d v17, v15, v29
-	ADD R0<<2, R9, R16
+	ADD R0<<2, R10, R16
 	FMOVQ 0(R16), F28
 	WORD $0x4e617b93 // fcvtl2 v19, v28
 	WORD $0x0e617b92 // fcvtl v18, v28
-	WORD $0x6e72dc12 // fmul.2d v18, v0, v18
-	WORD $0x6e73dc33 // fmul.2d v19, v1, v19
-	ADD R0<<3, R3, R16
+	WORD $0x6e60de52 // fmul.2d v18, v18, v0
+	WORD $0x6e61de73 // fmul.2d v19, v19, v1
+	ADD R0<<3, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e70ce5c // fmla.2d v28, v18, v16
 	VMOV V28.B16, V16.B16
 	WORD $0x4e71ce7d // fmla.2d v29, v19, v17
 	VMOV V29.B16, V17.B16
-	ADD R0<<3, R2, R16
+	ADD R0<<3, R3, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd5d2 // fsub.2d v18, v14, v28
 	WORD $0x4efdd5f3 // fsub.2d v19, v15, v29
-	ADD R0<<2, R10, R16
+	ADD R0<<2, R11, R16
 	FMOVQ 0(R16), F28
 	WORD $0x4e617b95 // fcvtl2 v21, v28
 	WORD $0x0e617b94 // fcvtl v20, v28
-	WORD $0x6e74dc14 // fmul.2d v20, v0, v20
-	WORD $0x6e75dc35 // fmul.2d v21, v1, v21
-	ADD R0<<3, R5, R16
+	WORD $0x6e60de94 // fmul.2d v20, v20, v0
+	WORD $0x6e61deb5 // fmul.2d v21, v21, v1
+	ADD R0<<3, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4e72ce9c // fmla.2d v28, v20, v18
 	VMOV V28.B16, V18.B16
@@ -2683,7 +4672,7 @@ body6x1:
 	WORD $0x6efe1c92 // bif v18, v4, v30
 	WORD $0x6ef3e4be // fcmgt.2d v30, v5, v19
 	WORD $0x6efe1cb3 // bif v19, v5, v30
-	ADD R0<<3, R3, R16
+	ADD R0<<3, R5, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd614 // fsub.2d v20, v16, v28
 	WORD $0x4efdd635 // fsub.2d v21, v17, v29
@@ -2694,7 +4683,7 @@ body6x1:
 	VMOV V17.B16, V30.B16
 	WORD $0x4e75cc7e // fmla.2d v30, v3, v21
 	VMOV V30.B16, V21.B16
-	ADD R0<<3, R5, R16
+	ADD R0<<3, R6, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd650 // fsub.2d v16, v18, v28
 	WORD $0x4efdd671 // fsub.2d v17, v19, v29
@@ -2705,7 +4694,7 @@ body6x1:
 	VMOV V19.B16, V30.B16
 	WORD $0x4e71cc7e // fmla.2d v30, v3, v17
 	VMOV V30.B16, V17.B16
-	ADD R0<<3, R6, R16
+	ADD R0<<3, R7, R16
 	FLDPQ 0(R16), (F18, F19)
 	WORD $0x4ef0d652 // fsub.2d v18, v18, v16
 	WORD $0x4ef1d673 // fsub.2d v19, v19, v17
@@ -2720,19 +4709,19 @@ body6x1:
 	WORD $0x4e6bd671 // fadd.2d v17, v19, v11
 	VMOV V20.B16, V10.B16
 	VMOV V21.B16, V11.B16
-	ADD R0<<2, R8, R16
+	ADD R0<<2, R9, R16
 	FMOVQ 0(R16), F28
 	WORD $0x4e617b93 // fcvtl2 v19, v28
 	WORD $0x0e617b92 // fcvtl v18, v28
-	WORD $0x6e72dcd2 // fmul.2d v18, v6, v18
-	WORD $0x6e73dcf3 // fmul.2d v19, v7, v19
+	WORD $0x6e66de52 // fmul.2d v18, v18, v6
+	WORD $0x6e67de73 // fmul.2d v19, v19, v7
 	WORD $0x6e68de10 // fmul.2d v16, v16, v8
 	WORD $0x6e69de31 // fmul.2d v17, v17, v9
 	WORD $0x4ee4d610 // fsub.2d v16, v16, v4
 	WORD $0x4ee5d631 // fsub.2d v17, v17, v5
 	WORD $0x4e70ce4e // fmla.2d v14, v18, v16
 	WORD $0x4e71ce6f // fmla.2d v15, v19, v17
-	ADD R0<<3, R7, R16
+	ADD R0<<3, R8, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x6e7cde50 // fmul.2d v16, v18, v28
 	WORD $0x6e7dde71 // fmul.2d v17, v19, v29
@@ -2773,7 +4762,7 @@ body6x1:
 	ADDS $4, R0
 
 test6x1:
-	CMP R12, R0
+	CMP R2, R0
 	BLT body6x1 // a loop of 140 instructions, for 48 of AVX2
 	JMP done
 
@@ -2781,12 +4770,1773 @@ not6:
 done:
 	RET
 
+// func stepVolume64Vector(kind int, n int, u *float64, below *float64, right *float64, down *float64, above *float64, data *float64, metric *float32, rightWeight *float32, downWeight *float32, sigma float64, tau float64, rho float64, gamma float64, floor float64, behind *float64, deep *float64, front *float64, deepWeight *float32, deepSigma float64, beta float64)
+TEXT ·stepVolume64Vector(SB), NOSPLIT, $208-176
+	FMOVD sigma+88(FP), F28
+	VDUP V28.D[0], V0.D2
+	VDUP V28.D[0], V1.D2
+	FMOVD gamma+112(FP), F28
+	VDUP V28.D[0], V2.D2
+	VDUP V28.D[0], V3.D2
+	MOVD $4607182418800017408, R0
+	FMOVD R0, F4
+	WORD $0x6e251ca5 // eor v5, v5, v5
+	VDUP V4.D[0], V4.D2
+	VDUP V4.D[0], V5.D2
+	EOR R0, R0
+	FMOVD deepSigma+160(FP), F28
+	VDUP V28.D[0], V6.D2
+	VDUP V28.D[0], V7.D2
+	FSTPQ (F6, F7), 16(RSP)
+	FMOVD beta+168(FP), F28
+	VDUP V28.D[0], V6.D2
+	VDUP V28.D[0], V7.D2
+	FSTPQ (F6, F7), 48(RSP)
+	MOVD kind+0(FP), R1
+	MOVD n+8(FP), R2
+	FMOVD tau+96(FP), F28
+	VDUP V28.D[0], V6.D2
+	VDUP V28.D[0], V7.D2
+	FMOVD rho+104(FP), F28
+	VDUP V28.D[0], V8.D2
+	VDUP V28.D[0], V9.D2
+	ANDS $-17, R1
+	CMP $33, R1
+	BNE not33
+	WORD $0x6e2a1d4a // eor v10, v10, v10
+	WORD $0x6e2b1d6b // eor v11, v11, v11
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD behind+128(FP), R9
+	MOVD deep+136(FP), R10
+	MOVD front+144(FP), R11
+	JMP test33x1
+
+body33x1:
+	ADD R0<<3, R1, R16
+	FLDPQ 0(R16), (F12, F13)
+	ADD $8, R16, R17
+	FLDPQ 0(R17), (F28, F29)
+	WORD $0x4efcd58e // fsub.2d v14, v12, v28
+	WORD $0x4efdd5af // fsub.2d v15, v13, v29
+	ADD R0<<3, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e6ecc1c // fmla.2d v28, v0, v14
+	VMOV V28.B16, V14.B16
+	WORD $0x4e6fcc3d // fmla.2d v29, v1, v15
+	VMOV V29.B16, V15.B16
+	ADD R0<<3, R3, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd590 // fsub.2d v16, v12, v28
+	WORD $0x4efdd5b1 // fsub.2d v17, v13, v29
+	ADD R0<<3, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e70cc1c // fmla.2d v28, v0, v16
+	VMOV V28.B16, V16.B16
+	WORD $0x4e71cc3d // fmla.2d v29, v1, v17
+	VMOV V29.B16, V17.B16
+	ADD R0<<3, R10, R16
+	FLDPQ 0(R16), (F18, F19)
+	ADD R0<<3, R9, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd594 // fsub.2d v20, v12, v28
+	WORD $0x4efdd5b5 // fsub.2d v21, v13, v29
+	FLDPQ 16(RSP), (F28, F29)
+	WORD $0x4e7cce92 // fmla.2d v18, v20, v28
+	WORD $0x4e7dceb3 // fmla.2d v19, v21, v29
+	WORD $0x6e6eddd4 // fmul.2d v20, v14, v14
+	WORD $0x6e6fddf5 // fmul.2d v21, v15, v15
+	WORD $0x4e70ce14 // fmla.2d v20, v16, v16
+	WORD $0x4e71ce35 // fmla.2d v21, v17, v17
+	WORD $0x4e72ce54 // fmla.2d v20, v18, v18
+	WORD $0x4e73ce75 // fmla.2d v21, v19, v19
+	WORD $0x6ee4e69e // fcmgt.2d v30, v20, v4
+	WORD $0x6efe1c94 // bif v20, v4, v30
+	WORD $0x6ee5e6be // fcmgt.2d v30, v21, v5
+	WORD $0x6efe1cb5 // bif v21, v5, v30
+	WORD $0x6ee1fa94 // fsqrt.2d v20, v20
+	WORD $0x6ee1fab5 // fsqrt.2d v21, v21
+	WORD $0x6e74fc94 // fdiv.2d v20, v4, v20
+	WORD $0x6e75fcb5 // fdiv.2d v21, v5, v21
+	WORD $0x6e74ddce // fmul.2d v14, v14, v20
+	WORD $0x6e75ddef // fmul.2d v15, v15, v21
+	WORD $0x6e74de10 // fmul.2d v16, v16, v20
+	WORD $0x6e75de31 // fmul.2d v17, v17, v21
+	WORD $0x6e74de52 // fmul.2d v18, v18, v20
+	WORD $0x6e75de73 // fmul.2d v19, v19, v21
+	ADD R0<<3, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd5d4 // fsub.2d v20, v14, v28
+	WORD $0x4efdd5f5 // fsub.2d v21, v15, v29
+	FSTPQ (F14, F15), 0(R16)
+	VMOV V14.B16, V30.B16
+	WORD $0x4e74cc5e // fmla.2d v30, v2, v20
+	VMOV V30.B16, V20.B16
+	VMOV V15.B16, V30.B16
+	WORD $0x4e75cc7e // fmla.2d v30, v3, v21
+	VMOV V30.B16, V21.B16
+	ADD R0<<3, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd60e // fsub.2d v14, v16, v28
+	WORD $0x4efdd62f // fsub.2d v15, v17, v29
+	FSTPQ (F16, F17), 0(R16)
+	VMOV V16.B16, V30.B16
+	WORD $0x4e6ecc5e // fmla.2d v30, v2, v14
+	VMOV V30.B16, V14.B16
+	VMOV V17.B16, V30.B16
+	WORD $0x4e6fcc7e // fmla.2d v30, v3, v15
+	VMOV V30.B16, V15.B16
+	ADD R0<<3, R7, R16
+	FLDPQ 0(R16), (F16, F17)
+	WORD $0x4eeed610 // fsub.2d v16, v16, v14
+	WORD $0x4eefd631 // fsub.2d v17, v17, v15
+	FSTPQ (F14, F15), 0(R16)
+	VMOV V11.B16, V10.B16
+	VMOV V20.B16, V11.B16
+	WORD $0x6e14414a // ext #8, v10, v10, v20
+	WORD $0x6e15416b // ext #8, v11, v11, v21
+	WORD $0x4ef4d54a // fsub.2d v10, v10, v20
+	WORD $0x4ef5d56b // fsub.2d v11, v11, v21
+	WORD $0x4e6ad60e // fadd.2d v14, v16, v10
+	WORD $0x4e6bd62f // fadd.2d v15, v17, v11
+	VMOV V20.B16, V10.B16
+	VMOV V21.B16, V11.B16
+	ADD R0<<3, R10, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd650 // fsub.2d v16, v18, v28
+	WORD $0x4efdd671 // fsub.2d v17, v19, v29
+	FSTPQ (F18, F19), 0(R16)
+	VMOV V18.B16, V30.B16
+	WORD $0x4e70cc5e // fmla.2d v30, v2, v16
+	VMOV V30.B16, V16.B16
+	VMOV V19.B16, V30.B16
+	WORD $0x4e71cc7e // fmla.2d v30, v3, v17
+	VMOV V30.B16, V17.B16
+	ADD R0<<3, R11, R16
+	FLDPQ 0(R16), (F18, F19)
+	WORD $0x4ef0d652 // fsub.2d v18, v18, v16
+	WORD $0x4ef1d673 // fsub.2d v19, v19, v17
+	FSTPQ (F16, F17), 0(R16)
+	FLDPQ 48(RSP), (F28, F29)
+	WORD $0x4e7cce4e // fmla.2d v14, v18, v28
+	WORD $0x4e7dce6f // fmla.2d v15, v19, v29
+	ADD R0<<3, R8, R16
+	FLDPQ 0(R16), (F16, F17)
+	WORD $0x4eecd610 // fsub.2d v16, v16, v12
+	WORD $0x4eedd631 // fsub.2d v17, v17, v13
+	WORD $0x4e68cdd0 // fmla.2d v16, v14, v8
+	WORD $0x4e69cdf1 // fmla.2d v17, v15, v9
+	WORD $0x4e70cccc // fmla.2d v12, v6, v16
+	WORD $0x4e71cced // fmla.2d v13, v7, v17
+	ADD R0<<3, R1, R16
+	FSTPQ (F12, F13), 0(R16)
+	ADDS $4, R0
+
+test33x1:
+	CMP R2, R0
+	BLT body33x1 // a loop of 120 instructions, for 46 of AVX2
+	JMP done
+
+not33:
+	CMP $32, R1
+	BNE not32
+	WORD $0x6e2a1d4a // eor v10, v10, v10
+	WORD $0x6e2b1d6b // eor v11, v11, v11
+	MOVD $-4616189618054758400, R1
+	FMOVD R1, F12
+	WORD $0x6e2d1dad // eor v13, v13, v13
+	VDUP V12.D[0], V12.D2
+	VDUP V12.D[0], V13.D2
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD behind+128(FP), R9
+	MOVD deep+136(FP), R10
+	MOVD front+144(FP), R11
+	JMP test32x1
+
+body32x1:
+	ADD R0<<3, R1, R16
+	FLDPQ 0(R16), (F14, F15)
+	ADD $8, R16, R17
+	FLDPQ 0(R17), (F28, F29)
+	WORD $0x4efcd5d0 // fsub.2d v16, v14, v28
+	WORD $0x4efdd5f1 // fsub.2d v17, v15, v29
+	ADD R0<<3, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e70cc1c // fmla.2d v28, v0, v16
+	VMOV V28.B16, V16.B16
+	WORD $0x4e71cc3d // fmla.2d v29, v1, v17
+	VMOV V29.B16, V17.B16
+	ADD R0<<3, R3, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd5d2 // fsub.2d v18, v14, v28
+	WORD $0x4efdd5f3 // fsub.2d v19, v15, v29
+	ADD R0<<3, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e72cc1c // fmla.2d v28, v0, v18
+	VMOV V28.B16, V18.B16
+	WORD $0x4e73cc3d // fmla.2d v29, v1, v19
+	VMOV V29.B16, V19.B16
+	ADD R0<<3, R10, R16
+	FLDPQ 0(R16), (F20, F21)
+	ADD R0<<3, R9, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd5d6 // fsub.2d v22, v14, v28
+	WORD $0x4efdd5f7 // fsub.2d v23, v15, v29
+	FLDPQ 16(RSP), (F28, F29)
+	WORD $0x4e7cced4 // fmla.2d v20, v22, v28
+	WORD $0x4e7dcef5 // fmla.2d v21, v23, v29
+	WORD $0x6eece61e // fcmgt.2d v30, v16, v12
+	WORD $0x6efe1d90 // bif v16, v12, v30
+	WORD $0x6eede63e // fcmgt.2d v30, v17, v13
+	WORD $0x6efe1db1 // bif v17, v13, v30
+	WORD $0x6ef0e49e // fcmgt.2d v30, v4, v16
+	WORD $0x6efe1c90 // bif v16, v4, v30
+	WORD $0x6ef1e4be // fcmgt.2d v30, v5, v17
+	WORD $0x6efe1cb1 // bif v17, v5, v30
+	WORD $0x6eece65e // fcmgt.2d v30, v18, v12
+	WORD $0x6efe1d92 // bif v18, v12, v30
+	WORD $0x6eede67e // fcmgt.2d v30, v19, v13
+	WORD $0x6efe1db3 // bif v19, v13, v30
+	WORD $0x6ef2e49e // fcmgt.2d v30, v4, v18
+	WORD $0x6efe1c92 // bif v18, v4, v30
+	WORD $0x6ef3e4be // fcmgt.2d v30, v5, v19
+	WORD $0x6efe1cb3 // bif v19, v5, v30
+	WORD $0x6eece69e // fcmgt.2d v30, v20, v12
+	WORD $0x6efe1d94 // bif v20, v12, v30
+	WORD $0x6eede6be // fcmgt.2d v30, v21, v13
+	WORD $0x6efe1db5 // bif v21, v13, v30
+	WORD $0x6ef4e49e // fcmgt.2d v30, v4, v20
+	WORD $0x6efe1c94 // bif v20, v4, v30
+	WORD $0x6ef5e4be // fcmgt.2d v30, v5, v21
+	WORD $0x6efe1cb5 // bif v21, v5, v30
+	ADD R0<<3, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd616 // fsub.2d v22, v16, v28
+	WORD $0x4efdd637 // fsub.2d v23, v17, v29
+	FSTPQ (F16, F17), 0(R16)
+	VMOV V16.B16, V30.B16
+	WORD $0x4e76cc5e // fmla.2d v30, v2, v22
+	VMOV V30.B16, V22.B16
+	VMOV V17.B16, V30.B16
+	WORD $0x4e77cc7e // fmla.2d v30, v3, v23
+	VMOV V30.B16, V23.B16
+	ADD R0<<3, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd650 // fsub.2d v16, v18, v28
+	WORD $0x4efdd671 // fsub.2d v17, v19, v29
+	FSTPQ (F18, F19), 0(R16)
+	VMOV V18.B16, V30.B16
+	WORD $0x4e70cc5e // fmla.2d v30, v2, v16
+	VMOV V30.B16, V16.B16
+	VMOV V19.B16, V30.B16
+	WORD $0x4e71cc7e // fmla.2d v30, v3, v17
+	VMOV V30.B16, V17.B16
+	ADD R0<<3, R7, R16
+	FLDPQ 0(R16), (F18, F19)
+	WORD $0x4ef0d652 // fsub.2d v18, v18, v16
+	WORD $0x4ef1d673 // fsub.2d v19, v19, v17
+	FSTPQ (F16, F17), 0(R16)
+	VMOV V11.B16, V10.B16
+	VMOV V22.B16, V11.B16
+	WORD $0x6e16414a // ext #8, v10, v10, v22
+	WORD $0x6e17416b // ext #8, v11, v11, v23
+	WORD $0x4ef6d54a // fsub.2d v10, v10, v22
+	WORD $0x4ef7d56b // fsub.2d v11, v11, v23
+	WORD $0x4e6ad650 // fadd.2d v16, v18, v10
+	WORD $0x4e6bd671 // fadd.2d v17, v19, v11
+	VMOV V22.B16, V10.B16
+	VMOV V23.B16, V11.B16
+	ADD R0<<3, R10, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd692 // fsub.2d v18, v20, v28
+	WORD $0x4efdd6b3 // fsub.2d v19, v21, v29
+	FSTPQ (F20, F21), 0(R16)
+	VMOV V20.B16, V30.B16
+	WORD $0x4e72cc5e // fmla.2d v30, v2, v18
+	VMOV V30.B16, V18.B16
+	VMOV V21.B16, V30.B16
+	WORD $0x4e73cc7e // fmla.2d v30, v3, v19
+	VMOV V30.B16, V19.B16
+	ADD R0<<3, R11, R16
+	FLDPQ 0(R16), (F20, F21)
+	WORD $0x4ef2d694 // fsub.2d v20, v20, v18
+	WORD $0x4ef3d6b5 // fsub.2d v21, v21, v19
+	FSTPQ (F18, F19), 0(R16)
+	FLDPQ 48(RSP), (F28, F29)
+	WORD $0x4e7cce90 // fmla.2d v16, v20, v28
+	WORD $0x4e7dceb1 // fmla.2d v17, v21, v29
+	ADD R0<<3, R8, R16
+	FLDPQ 0(R16), (F18, F19)
+	WORD $0x4eeed652 // fsub.2d v18, v18, v14
+	WORD $0x4eefd673 // fsub.2d v19, v19, v15
+	WORD $0x4e68ce12 // fmla.2d v18, v16, v8
+	WORD $0x4e69ce33 // fmla.2d v19, v17, v9
+	WORD $0x4e72ccce // fmla.2d v14, v6, v18
+	WORD $0x4e73ccef // fmla.2d v15, v7, v19
+	ADD R0<<3, R1, R16
+	FSTPQ (F14, F15), 0(R16)
+	ADDS $4, R0
+
+test32x1:
+	CMP R2, R0
+	BLT body32x1 // a loop of 124 instructions, for 43 of AVX2
+	JMP done
+
+not32:
+	CMP $41, R1
+	BNE not41
+	WORD $0x6e2a1d4a // eor v10, v10, v10
+	WORD $0x6e2b1d6b // eor v11, v11, v11
+	FMOVD floor+120(FP), F28
+	VDUP V28.D[0], V12.D2
+	VDUP V28.D[0], V13.D2
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD behind+128(FP), R9
+	MOVD deep+136(FP), R10
+	MOVD front+144(FP), R11
+	JMP test41x1
+
+body41x1:
+	ADD R0<<3, R1, R16
+	FLDPQ 0(R16), (F14, F15)
+	ADD $8, R16, R17
+	FLDPQ 0(R17), (F28, F29)
+	WORD $0x4efcd5d0 // fsub.2d v16, v14, v28
+	WORD $0x4efdd5f1 // fsub.2d v17, v15, v29
+	ADD R0<<3, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e70cc1c // fmla.2d v28, v0, v16
+	VMOV V28.B16, V16.B16
+	WORD $0x4e71cc3d // fmla.2d v29, v1, v17
+	VMOV V29.B16, V17.B16
+	ADD R0<<3, R3, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd5d2 // fsub.2d v18, v14, v28
+	WORD $0x4efdd5f3 // fsub.2d v19, v15, v29
+	ADD R0<<3, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e72cc1c // fmla.2d v28, v0, v18
+	VMOV V28.B16, V18.B16
+	WORD $0x4e73cc3d // fmla.2d v29, v1, v19
+	VMOV V29.B16, V19.B16
+	ADD R0<<3, R10, R16
+	FLDPQ 0(R16), (F20, F21)
+	ADD R0<<3, R9, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd5d6 // fsub.2d v22, v14, v28
+	WORD $0x4efdd5f7 // fsub.2d v23, v15, v29
+	FLDPQ 16(RSP), (F28, F29)
+	WORD $0x4e7cced4 // fmla.2d v20, v22, v28
+	WORD $0x4e7dcef5 // fmla.2d v21, v23, v29
+	WORD $0x6e70de16 // fmul.2d v22, v16, v16
+	WORD $0x6e71de37 // fmul.2d v23, v17, v17
+	WORD $0x4e72ce56 // fmla.2d v22, v18, v18
+	WORD $0x4e73ce77 // fmla.2d v23, v19, v19
+	WORD $0x4e74ce96 // fmla.2d v22, v20, v20
+	WORD $0x4e75ceb7 // fmla.2d v23, v21, v21
+	WORD $0x6ee4e6de // fcmgt.2d v30, v22, v4
+	WORD $0x6efe1c96 // bif v22, v4, v30
+	WORD $0x6ee5e6fe // fcmgt.2d v30, v23, v5
+	WORD $0x6efe1cb7 // bif v23, v5, v30
+	WORD $0x6ee1fad6 // fsqrt.2d v22, v22
+	WORD $0x6ee1faf7 // fsqrt.2d v23, v23
+	WORD $0x6e76fc96 // fdiv.2d v22, v4, v22
+	WORD $0x6e77fcb7 // fdiv.2d v23, v5, v23
+	WORD $0x6e76de10 // fmul.2d v16, v16, v22
+	WORD $0x6e77de31 // fmul.2d v17, v17, v23
+	WORD $0x6e76de52 // fmul.2d v18, v18, v22
+	WORD $0x6e77de73 // fmul.2d v19, v19, v23
+	WORD $0x6e76de94 // fmul.2d v20, v20, v22
+	WORD $0x6e77deb5 // fmul.2d v21, v21, v23
+	ADD R0<<3, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd616 // fsub.2d v22, v16, v28
+	WORD $0x4efdd637 // fsub.2d v23, v17, v29
+	FSTPQ (F16, F17), 0(R16)
+	VMOV V16.B16, V30.B16
+	WORD $0x4e76cc5e // fmla.2d v30, v2, v22
+	VMOV V30.B16, V22.B16
+	VMOV V17.B16, V30.B16
+	WORD $0x4e77cc7e // fmla.2d v30, v3, v23
+	VMOV V30.B16, V23.B16
+	ADD R0<<3, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd650 // fsub.2d v16, v18, v28
+	WORD $0x4efdd671 // fsub.2d v17, v19, v29
+	FSTPQ (F18, F19), 0(R16)
+	VMOV V18.B16, V30.B16
+	WORD $0x4e70cc5e // fmla.2d v30, v2, v16
+	VMOV V30.B16, V16.B16
+	VMOV V19.B16, V30.B16
+	WORD $0x4e71cc7e // fmla.2d v30, v3, v17
+	VMOV V30.B16, V17.B16
+	ADD R0<<3, R7, R16
+	FLDPQ 0(R16), (F18, F19)
+	WORD $0x4ef0d652 // fsub.2d v18, v18, v16
+	WORD $0x4ef1d673 // fsub.2d v19, v19, v17
+	FSTPQ (F16, F17), 0(R16)
+	VMOV V11.B16, V10.B16
+	VMOV V22.B16, V11.B16
+	WORD $0x6e16414a // ext #8, v10, v10, v22
+	WORD $0x6e17416b // ext #8, v11, v11, v23
+	WORD $0x4ef6d54a // fsub.2d v10, v10, v22
+	WORD $0x4ef7d56b // fsub.2d v11, v11, v23
+	WORD $0x4e6ad650 // fadd.2d v16, v18, v10
+	WORD $0x4e6bd671 // fadd.2d v17, v19, v11
+	VMOV V22.B16, V10.B16
+	VMOV V23.B16, V11.B16
+	ADD R0<<3, R10, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd692 // fsub.2d v18, v20, v28
+	WORD $0x4efdd6b3 // fsub.2d v19, v21, v29
+	FSTPQ (F20, F21), 0(R16)
+	VMOV V20.B16, V30.B16
+	WORD $0x4e72cc5e // fmla.2d v30, v2, v18
+	VMOV V30.B16, V18.B16
+	VMOV V21.B16, V30.B16
+	WORD $0x4e73cc7e // fmla.2d v30, v3, v19
+	VMOV V30.B16, V19.B16
+	ADD R0<<3, R11, R16
+	FLDPQ 0(R16), (F20, F21)
+	WORD $0x4ef2d694 // fsub.2d v20, v20, v18
+	WORD $0x4ef3d6b5 // fsub.2d v21, v21, v19
+	FSTPQ (F18, F19), 0(R16)
+	FLDPQ 48(RSP), (F28, F29)
+	WORD $0x4e7cce90 // fmla.2d v16, v20, v28
+	WORD $0x4e7dceb1 // fmla.2d v17, v21, v29
+	WORD $0x6e68de10 // fmul.2d v16, v16, v8
+	WORD $0x6e69de31 // fmul.2d v17, v17, v9
+	ADD R0<<3, R8, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd610 // fsub.2d v16, v16, v28
+	WORD $0x4efdd631 // fsub.2d v17, v17, v29
+	WORD $0x4e70ccce // fmla.2d v14, v6, v16
+	WORD $0x4e71ccef // fmla.2d v15, v7, v17
+	WORD $0x6eece5de // fcmgt.2d v30, v14, v12
+	WORD $0x6efe1d8e // bif v14, v12, v30
+	WORD $0x6eede5fe // fcmgt.2d v30, v15, v13
+	WORD $0x6efe1daf // bif v15, v13, v30
+	ADD R0<<3, R1, R16
+	FSTPQ (F14, F15), 0(R16)
+	ADDS $4, R0
+
+test41x1:
+	CMP R2, R0
+	BLT body41x1 // a loop of 124 instructions, for 46 of AVX2
+	JMP done
+
+not41:
+	CMP $40, R1
+	BNE not40
+	WORD $0x6e2a1d4a // eor v10, v10, v10
+	WORD $0x6e2b1d6b // eor v11, v11, v11
+	MOVD $-4616189618054758400, R1
+	FMOVD R1, F12
+	WORD $0x6e2d1dad // eor v13, v13, v13
+	VDUP V12.D[0], V12.D2
+	VDUP V12.D[0], V13.D2
+	FMOVD floor+120(FP), F28
+	VDUP V28.D[0], V14.D2
+	VDUP V28.D[0], V15.D2
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD behind+128(FP), R9
+	MOVD deep+136(FP), R10
+	MOVD front+144(FP), R11
+	JMP test40x1
+
+body40x1:
+	ADD R0<<3, R1, R16
+	FLDPQ 0(R16), (F16, F17)
+	ADD $8, R16, R17
+	FLDPQ 0(R17), (F28, F29)
+	WORD $0x4efcd612 // fsub.2d v18, v16, v28
+	WORD $0x4efdd633 // fsub.2d v19, v17, v29
+	ADD R0<<3, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e72cc1c // fmla.2d v28, v0, v18
+	VMOV V28.B16, V18.B16
+	WORD $0x4e73cc3d // fmla.2d v29, v1, v19
+	VMOV V29.B16, V19.B16
+	ADD R0<<3, R3, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd614 // fsub.2d v20, v16, v28
+	WORD $0x4efdd635 // fsub.2d v21, v17, v29
+	ADD R0<<3, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e74cc1c // fmla.2d v28, v0, v20
+	VMOV V28.B16, V20.B16
+	WORD $0x4e75cc3d // fmla.2d v29, v1, v21
+	VMOV V29.B16, V21.B16
+	ADD R0<<3, R10, R16
+	FLDPQ 0(R16), (F22, F23)
+	ADD R0<<3, R9, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd618 // fsub.2d v24, v16, v28
+	WORD $0x4efdd639 // fsub.2d v25, v17, v29
+	FLDPQ 16(RSP), (F28, F29)
+	WORD $0x4e7ccf16 // fmla.2d v22, v24, v28
+	WORD $0x4e7dcf37 // fmla.2d v23, v25, v29
+	WORD $0x6eece65e // fcmgt.2d v30, v18, v12
+	WORD $0x6efe1d92 // bif v18, v12, v30
+	WORD $0x6eede67e // fcmgt.2d v30, v19, v13
+	WORD $0x6efe1db3 // bif v19, v13, v30
+	WORD $0x6ef2e49e // fcmgt.2d v30, v4, v18
+	WORD $0x6efe1c92 // bif v18, v4, v30
+	WORD $0x6ef3e4be // fcmgt.2d v30, v5, v19
+	WORD $0x6efe1cb3 // bif v19, v5, v30
+	WORD $0x6eece69e // fcmgt.2d v30, v20, v12
+	WORD $0x6efe1d94 // bif v20, v12, v30
+	WORD $0x6eede6be // fcmgt.2d v30, v21, v13
+	WORD $0x6efe1db5 // bif v21, v13, v30
+	WORD $0x6ef4e49e // fcmgt.2d v30, v4, v20
+	WORD $0x6efe1c94 // bif v20, v4, v30
+	WORD $0x6ef5e4be // fcmgt.2d v30, v5, v21
+	WORD $0x6efe1cb5 // bif v21, v5, v30
+	WORD $0x6eece6de // fcmgt.2d v30, v22, v12
+	WORD $0x6efe1d96 // bif v22, v12, v30
+	WORD $0x6eede6fe // fcmgt.2d v30, v23, v13
+	WORD $0x6efe1db7 // bif v23, v13, v30
+	WORD $0x6ef6e49e // fcmgt.2d v30, v4, v22
+	WORD $0x6efe1c96 // bif v22, v4, v30
+	WORD $0x6ef7e4be // fcmgt.2d v30, v5, v23
+	WORD $0x6efe1cb7 // bif v23, v5, v30
+	ADD R0<<3, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd658 // fsub.2d v24, v18, v28
+	WORD $0x4efdd679 // fsub.2d v25, v19, v29
+	FSTPQ (F18, F19), 0(R16)
+	VMOV V18.B16, V30.B16
+	WORD $0x4e78cc5e // fmla.2d v30, v2, v24
+	VMOV V30.B16, V24.B16
+	VMOV V19.B16, V30.B16
+	WORD $0x4e79cc7e // fmla.2d v30, v3, v25
+	VMOV V30.B16, V25.B16
+	ADD R0<<3, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd692 // fsub.2d v18, v20, v28
+	WORD $0x4efdd6b3 // fsub.2d v19, v21, v29
+	FSTPQ (F20, F21), 0(R16)
+	VMOV V20.B16, V30.B16
+	WORD $0x4e72cc5e // fmla.2d v30, v2, v18
+	VMOV V30.B16, V18.B16
+	VMOV V21.B16, V30.B16
+	WORD $0x4e73cc7e // fmla.2d v30, v3, v19
+	VMOV V30.B16, V19.B16
+	ADD R0<<3, R7, R16
+	FLDPQ 0(R16), (F20, F21)
+	WORD $0x4ef2d694 // fsub.2d v20, v20, v18
+	WORD $0x4ef3d6b5 // fsub.2d v21, v21, v19
+	FSTPQ (F18, F19), 0(R16)
+	VMOV V11.B16, V10.B16
+	VMOV V24.B16, V11.B16
+	WORD $0x6e18414a // ext #8, v10, v10, v24
+	WORD $0x6e19416b // ext #8, v11, v11, v25
+	WORD $0x4ef8d54a // fsub.2d v10, v10, v24
+	WORD $0x4ef9d56b // fsub.2d v11, v11, v25
+	WORD $0x4e6ad692 // fadd.2d v18, v20, v10
+	WORD $0x4e6bd6b3 // fadd.2d v19, v21, v11
+	VMOV V24.B16, V10.B16
+	VMOV V25.B16, V11.B16
+	ADD R0<<3, R10, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd6d4 // fsub.2d v20, v22, v28
+	WORD $0x4efdd6f5 // fsub.2d v21, v23, v29
+	FSTPQ (F22, F23), 0(R16)
+	VMOV V22.B16, V30.B16
+	WORD $0x4e74cc5e // fmla.2d v30, v2, v20
+	VMOV V30.B16, V20.B16
+	VMOV V23.B16, V30.B16
+	WORD $0x4e75cc7e // fmla.2d v30, v3, v21
+	VMOV V30.B16, V21.B16
+	ADD R0<<3, R11, R16
+	FLDPQ 0(R16), (F22, F23)
+	WORD $0x4ef4d6d6 // fsub.2d v22, v22, v20
+	WORD $0x4ef5d6f7 // fsub.2d v23, v23, v21
+	FSTPQ (F20, F21), 0(R16)
+	FLDPQ 48(RSP), (F28, F29)
+	WORD $0x4e7cced2 // fmla.2d v18, v22, v28
+	WORD $0x4e7dcef3 // fmla.2d v19, v23, v29
+	WORD $0x6e68de52 // fmul.2d v18, v18, v8
+	WORD $0x6e69de73 // fmul.2d v19, v19, v9
+	ADD R0<<3, R8, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd652 // fsub.2d v18, v18, v28
+	WORD $0x4efdd673 // fsub.2d v19, v19, v29
+	WORD $0x4e72ccd0 // fmla.2d v16, v6, v18
+	WORD $0x4e73ccf1 // fmla.2d v17, v7, v19
+	WORD $0x6eeee61e // fcmgt.2d v30, v16, v14
+	WORD $0x6efe1dd0 // bif v16, v14, v30
+	WORD $0x6eefe63e // fcmgt.2d v30, v17, v15
+	WORD $0x6efe1df1 // bif v17, v15, v30
+	ADD R0<<3, R1, R16
+	FSTPQ (F16, F17), 0(R16)
+	ADDS $4, R0
+
+test40x1:
+	CMP R2, R0
+	BLT body40x1 // a loop of 128 instructions, for 43 of AVX2
+	JMP done
+
+not40:
+	CMP $35, R1
+	BNE not35
+	WORD $0x6e2a1d4a // eor v10, v10, v10
+	WORD $0x6e2b1d6b // eor v11, v11, v11
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD metric+64(FP), R9
+	MOVD rightWeight+72(FP), R9
+	MOVD downWeight+80(FP), R10
+	MOVD behind+128(FP), R11
+	MOVD deep+136(FP), R12
+	MOVD front+144(FP), R13
+	MOVD deepWeight+152(FP), R14
+	JMP test35x1
+
+body35x1:
+	ADD R0<<3, R1, R16
+	FLDPQ 0(R16), (F12, F13)
+	ADD $8, R16, R17
+	FLDPQ 0(R17), (F28, F29)
+	WORD $0x4efcd58e // fsub.2d v14, v12, v28
+	WORD $0x4efdd5af // fsub.2d v15, v13, v29
+	ADD R0<<2, R9, R16
+	FMOVQ 0(R16), F28
+	WORD $0x4e617b91 // fcvtl2 v17, v28
+	WORD $0x0e617b90 // fcvtl v16, v28
+	WORD $0x6e60de10 // fmul.2d v16, v16, v0
+	WORD $0x6e61de31 // fmul.2d v17, v17, v1
+	ADD R0<<3, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e6ece1c // fmla.2d v28, v16, v14
+	VMOV V28.B16, V14.B16
+	WORD $0x4e6fce3d // fmla.2d v29, v17, v15
+	VMOV V29.B16, V15.B16
+	ADD R0<<3, R3, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd590 // fsub.2d v16, v12, v28
+	WORD $0x4efdd5b1 // fsub.2d v17, v13, v29
+	ADD R0<<2, R10, R16
+	FMOVQ 0(R16), F28
+	WORD $0x4e617b93 // fcvtl2 v19, v28
+	WORD $0x0e617b92 // fcvtl v18, v28
+	WORD $0x6e60de52 // fmul.2d v18, v18, v0
+	WORD $0x6e61de73 // fmul.2d v19, v19, v1
+	ADD R0<<3, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e70ce5c // fmla.2d v28, v18, v16
+	VMOV V28.B16, V16.B16
+	WORD $0x4e71ce7d // fmla.2d v29, v19, v17
+	VMOV V29.B16, V17.B16
+	ADD R0<<3, R12, R16
+	FLDPQ 0(R16), (F18, F19)
+	ADD R0<<3, R11, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd594 // fsub.2d v20, v12, v28
+	WORD $0x4efdd5b5 // fsub.2d v21, v13, v29
+	ADD R0<<2, R14, R16
+	FMOVQ 0(R16), F28
+	WORD $0x4e617b97 // fcvtl2 v23, v28
+	WORD $0x0e617b96 // fcvtl v22, v28
+	FLDPQ 16(RSP), (F28, F29)
+	WORD $0x6e7cded6 // fmul.2d v22, v22, v28
+	WORD $0x6e7ddef7 // fmul.2d v23, v23, v29
+	WORD $0x4e76ce92 // fmla.2d v18, v20, v22
+	WORD $0x4e77ceb3 // fmla.2d v19, v21, v23
+	WORD $0x6e6eddd4 // fmul.2d v20, v14, v14
+	WORD $0x6e6fddf5 // fmul.2d v21, v15, v15
+	WORD $0x4e70ce14 // fmla.2d v20, v16, v16
+	WORD $0x4e71ce35 // fmla.2d v21, v17, v17
+	WORD $0x4e72ce54 // fmla.2d v20, v18, v18
+	WORD $0x4e73ce75 // fmla.2d v21, v19, v19
+	WORD $0x6ee4e69e // fcmgt.2d v30, v20, v4
+	WORD $0x6efe1c94 // bif v20, v4, v30
+	WORD $0x6ee5e6be // fcmgt.2d v30, v21, v5
+	WORD $0x6efe1cb5 // bif v21, v5, v30
+	WORD $0x6ee1fa94 // fsqrt.2d v20, v20
+	WORD $0x6ee1fab5 // fsqrt.2d v21, v21
+	WORD $0x6e74fc94 // fdiv.2d v20, v4, v20
+	WORD $0x6e75fcb5 // fdiv.2d v21, v5, v21
+	WORD $0x6e74ddce // fmul.2d v14, v14, v20
+	WORD $0x6e75ddef // fmul.2d v15, v15, v21
+	WORD $0x6e74de10 // fmul.2d v16, v16, v20
+	WORD $0x6e75de31 // fmul.2d v17, v17, v21
+	WORD $0x6e74de52 // fmul.2d v18, v18, v20
+	WORD $0x6e75de73 // fmul.2d v19, v19, v21
+	ADD R0<<3, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd5d4 // fsub.2d v20, v14, v28
+	WORD $0x4efdd5f5 // fsub.2d v21, v15, v29
+	FSTPQ (F14, F15), 0(R16)
+	VMOV V14.B16, V30.B16
+	WORD $0x4e74cc5e // fmla.2d v30, v2, v20
+	VMOV V30.B16, V20.B16
+	VMOV V15.B16, V30.B16
+	WORD $0x4e75cc7e // fmla.2d v30, v3, v21
+	VMOV V30.B16, V21.B16
+	ADD R0<<3, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd60e // fsub.2d v14, v16, v28
+	WORD $0x4efdd62f // fsub.2d v15, v17, v29
+	FSTPQ (F16, F17), 0(R16)
+	VMOV V16.B16, V30.B16
+	WORD $0x4e6ecc5e // fmla.2d v30, v2, v14
+	VMOV V30.B16, V14.B16
+	VMOV V17.B16, V30.B16
+	WORD $0x4e6fcc7e // fmla.2d v30, v3, v15
+	VMOV V30.B16, V15.B16
+	ADD R0<<3, R7, R16
+	FLDPQ 0(R16), (F16, F17)
+	WORD $0x4eeed610 // fsub.2d v16, v16, v14
+	WORD $0x4eefd631 // fsub.2d v17, v17, v15
+	FSTPQ (F14, F15), 0(R16)
+	VMOV V11.B16, V10.B16
+	VMOV V20.B16, V11.B16
+	WORD $0x6e14414a // ext #8, v10, v10, v20
+	WORD $0x6e15416b // ext #8, v11, v11, v21
+	WORD $0x4ef4d54a // fsub.2d v10, v10, v20
+	WORD $0x4ef5d56b // fsub.2d v11, v11, v21
+	WORD $0x4e6ad60e // fadd.2d v14, v16, v10
+	WORD $0x4e6bd62f // fadd.2d v15, v17, v11
+	VMOV V20.B16, V10.B16
+	VMOV V21.B16, V11.B16
+	ADD R0<<3, R12, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd650 // fsub.2d v16, v18, v28
+	WORD $0x4efdd671 // fsub.2d v17, v19, v29
+	FSTPQ (F18, F19), 0(R16)
+	VMOV V18.B16, V30.B16
+	WORD $0x4e70cc5e // fmla.2d v30, v2, v16
+	VMOV V30.B16, V16.B16
+	VMOV V19.B16, V30.B16
+	WORD $0x4e71cc7e // fmla.2d v30, v3, v17
+	VMOV V30.B16, V17.B16
+	ADD R0<<3, R13, R16
+	FLDPQ 0(R16), (F18, F19)
+	WORD $0x4ef0d652 // fsub.2d v18, v18, v16
+	WORD $0x4ef1d673 // fsub.2d v19, v19, v17
+	FSTPQ (F16, F17), 0(R16)
+	FLDPQ 48(RSP), (F28, F29)
+	WORD $0x4e7cce4e // fmla.2d v14, v18, v28
+	WORD $0x4e7dce6f // fmla.2d v15, v19, v29
+	ADD R0<<3, R8, R16
+	FLDPQ 0(R16), (F16, F17)
+	WORD $0x4eecd610 // fsub.2d v16, v16, v12
+	WORD $0x4eedd631 // fsub.2d v17, v17, v13
+	WORD $0x4e68cdd0 // fmla.2d v16, v14, v8
+	WORD $0x4e69cdf1 // fmla.2d v17, v15, v9
+	WORD $0x4e70cccc // fmla.2d v12, v6, v16
+	WORD $0x4e71cced // fmla.2d v13, v7, v17
+	ADD R0<<3, R1, R16
+	FSTPQ (F12, F13), 0(R16)
+	ADDS $4, R0
+
+test35x1:
+	CMP R2, R0
+	BLT body35x1 // a loop of 138 instructions, for 52 of AVX2
+	JMP done
+
+not35:
+	CMP $34, R1
+	BNE not34
+	WORD $0x6e2a1d4a // eor v10, v10, v10
+	WORD $0x6e2b1d6b // eor v11, v11, v11
+	MOVD $-4616189618054758400, R1
+	FMOVD R1, F12
+	WORD $0x6e2d1dad // eor v13, v13, v13
+	VDUP V12.D[0], V12.D2
+	VDUP V12.D[0], V13.D2
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD metric+64(FP), R9
+	MOVD rightWeight+72(FP), R9
+	MOVD downWeight+80(FP), R10
+	MOVD behind+128(FP), R11
+	MOVD deep+136(FP), R12
+	MOVD front+144(FP), R13
+	MOVD deepWeight+152(FP), R14
+	JMP test34x1
+
+body34x1:
+	ADD R0<<3, R1, R16
+	FLDPQ 0(R16), (F14, F15)
+	ADD $8, R16, R17
+	FLDPQ 0(R17), (F28, F29)
+	WORD $0x4efcd5d0 // fsub.2d v16, v14, v28
+	WORD $0x4efdd5f1 // fsub.2d v17, v15, v29
+	ADD R0<<2, R9, R16
+	FMOVQ 0(R16), F28
+	WORD $0x4e617b93 // fcvtl2 v19, v28
+	WORD $0x0e617b92 // fcvtl v18, v28
+	WORD $0x6e60de52 // fmul.2d v18, v18, v0
+	WORD $0x6e61de73 // fmul.2d v19, v19, v1
+	ADD R0<<3, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e70ce5c // fmla.2d v28, v18, v16
+	VMOV V28.B16, V16.B16
+	WORD $0x4e71ce7d // fmla.2d v29, v19, v17
+	VMOV V29.B16, V17.B16
+	ADD R0<<3, R3, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd5d2 // fsub.2d v18, v14, v28
+	WORD $0x4efdd5f3 // fsub.2d v19, v15, v29
+	ADD R0<<2, R10, R16
+	FMOVQ 0(R16), F28
+	WORD $0x4e617b95 // fcvtl2 v21, v28
+	WORD $0x0e617b94 // fcvtl v20, v28
+	WORD $0x6e60de94 // fmul.2d v20, v20, v0
+	WORD $0x6e61deb5 // fmul.2d v21, v21, v1
+	ADD R0<<3, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e72ce9c // fmla.2d v28, v20, v18
+	VMOV V28.B16, V18.B16
+	WORD $0x4e73cebd // fmla.2d v29, v21, v19
+	VMOV V29.B16, V19.B16
+	ADD R0<<3, R12, R16
+	FLDPQ 0(R16), (F20, F21)
+	ADD R0<<3, R11, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd5d6 // fsub.2d v22, v14, v28
+	WORD $0x4efdd5f7 // fsub.2d v23, v15, v29
+	ADD R0<<2, R14, R16
+	FMOVQ 0(R16), F28
+	WORD $0x4e617b99 // fcvtl2 v25, v28
+	WORD $0x0e617b98 // fcvtl v24, v28
+	FLDPQ 16(RSP), (F28, F29)
+	WORD $0x6e7cdf18 // fmul.2d v24, v24, v28
+	WORD $0x6e7ddf39 // fmul.2d v25, v25, v29
+	WORD $0x4e78ced4 // fmla.2d v20, v22, v24
+	WORD $0x4e79cef5 // fmla.2d v21, v23, v25
+	WORD $0x6eece61e // fcmgt.2d v30, v16, v12
+	WORD $0x6efe1d90 // bif v16, v12, v30
+	WORD $0x6eede63e // fcmgt.2d v30, v17, v13
+	WORD $0x6efe1db1 // bif v17, v13, v30
+	WORD $0x6ef0e49e // fcmgt.2d v30, v4, v16
+	WORD $0x6efe1c90 // bif v16, v4, v30
+	WORD $0x6ef1e4be // fcmgt.2d v30, v5, v17
+	WORD $0x6efe1cb1 // bif v17, v5, v30
+	WORD $0x6eece65e // fcmgt.2d v30, v18, v12
+	WORD $0x6efe1d92 // bif v18, v12, v30
+	WORD $0x6eede67e // fcmgt.2d v30, v19, v13
+	WORD $0x6efe1db3 // bif v19, v13, v30
+	WORD $0x6ef2e49e // fcmgt.2d v30, v4, v18
+	WORD $0x6efe1c92 // bif v18, v4, v30
+	WORD $0x6ef3e4be // fcmgt.2d v30, v5, v19
+	WORD $0x6efe1cb3 // bif v19, v5, v30
+	WORD $0x6eece69e // fcmgt.2d v30, v20, v12
+	WORD $0x6efe1d94 // bif v20, v12, v30
+	WORD $0x6eede6be // fcmgt.2d v30, v21, v13
+	WORD $0x6efe1db5 // bif v21, v13, v30
+	WORD $0x6ef4e49e // fcmgt.2d v30, v4, v20
+	WORD $0x6efe1c94 // bif v20, v4, v30
+	WORD $0x6ef5e4be // fcmgt.2d v30, v5, v21
+	WORD $0x6efe1cb5 // bif v21, v5, v30
+	ADD R0<<3, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd616 // fsub.2d v22, v16, v28
+	WORD $0x4efdd637 // fsub.2d v23, v17, v29
+	FSTPQ (F16, F17), 0(R16)
+	VMOV V16.B16, V30.B16
+	WORD $0x4e76cc5e // fmla.2d v30, v2, v22
+	VMOV V30.B16, V22.B16
+	VMOV V17.B16, V30.B16
+	WORD $0x4e77cc7e // fmla.2d v30, v3, v23
+	VMOV V30.B16, V23.B16
+	ADD R0<<3, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd650 // fsub.2d v16, v18, v28
+	WORD $0x4efdd671 // fsub.2d v17, v19, v29
+	FSTPQ (F18, F19), 0(R16)
+	VMOV V18.B16, V30.B16
+	WORD $0x4e70cc5e // fmla.2d v30, v2, v16
+	VMOV V30.B16, V16.B16
+	VMOV V19.B16, V30.B16
+	WORD $0x4e71cc7e // fmla.2d v30, v3, v17
+	VMOV V30.B16, V17.B16
+	ADD R0<<3, R7, R16
+	FLDPQ 0(R16), (F18, F19)
+	WORD $0x4ef0d652 // fsub.2d v18, v18, v16
+	WORD $0x4ef1d673 // fsub.2d v19, v19, v17
+	FSTPQ (F16, F17), 0(R16)
+	VMOV V11.B16, V10.B16
+	VMOV V22.B16, V11.B16
+	WORD $0x6e16414a // ext #8, v10, v10, v22
+	WORD $0x6e17416b // ext #8, v11, v11, v23
+	WORD $0x4ef6d54a // fsub.2d v10, v10, v22
+	WORD $0x4ef7d56b // fsub.2d v11, v11, v23
+	WORD $0x4e6ad650 // fadd.2d v16, v18, v10
+	WORD $0x4e6bd671 // fadd.2d v17, v19, v11
+	VMOV V22.B16, V10.B16
+	VMOV V23.B16, V11.B16
+	ADD R0<<3, R12, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd692 // fsub.2d v18, v20, v28
+	WORD $0x4efdd6b3 // fsub.2d v19, v21, v29
+	FSTPQ (F20, F21), 0(R16)
+	VMOV V20.B16, V30.B16
+	WORD $0x4e72cc5e // fmla.2d v30, v2, v18
+	VMOV V30.B16, V18.B16
+	VMOV V21.B16, V30.B16
+	WORD $0x4e73cc7e // fmla.2d v30, v3, v19
+	VMOV V30.B16, V19.B16
+	ADD R0<<3, R13, R16
+	FLDPQ 0(R16), (F20, F21)
+	WORD $0x4ef2d694 // fsub.2d v20, v20, v18
+	WORD $0x4ef3d6b5 // fsub.2d v21, v21, v19
+	FSTPQ (F18, F19), 0(R16)
+	FLDPQ 48(RSP), (F28, F29)
+	WORD $0x4e7cce90 // fmla.2d v16, v20, v28
+	WORD $0x4e7dceb1 // fmla.2d v17, v21, v29
+	ADD R0<<3, R8, R16
+	FLDPQ 0(R16), (F18, F19)
+	WORD $0x4eeed652 // fsub.2d v18, v18, v14
+	WORD $0x4eefd673 // fsub.2d v19, v19, v15
+	WORD $0x4e68ce12 // fmla.2d v18, v16, v8
+	WORD $0x4e69ce33 // fmla.2d v19, v17, v9
+	WORD $0x4e72ccce // fmla.2d v14, v6, v18
+	WORD $0x4e73ccef // fmla.2d v15, v7, v19
+	ADD R0<<3, R1, R16
+	FSTPQ (F14, F15), 0(R16)
+	ADDS $4, R0
+
+test34x1:
+	CMP R2, R0
+	BLT body34x1 // a loop of 142 instructions, for 49 of AVX2
+	JMP done
+
+not34:
+	CMP $43, R1
+	BNE not43
+	WORD $0x6e2a1d4a // eor v10, v10, v10
+	WORD $0x6e2b1d6b // eor v11, v11, v11
+	FMOVD floor+120(FP), F28
+	VDUP V28.D[0], V12.D2
+	VDUP V28.D[0], V13.D2
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD metric+64(FP), R9
+	MOVD rightWeight+72(FP), R10
+	MOVD downWeight+80(FP), R11
+	MOVD behind+128(FP), R12
+	MOVD deep+136(FP), R13
+	MOVD front+144(FP), R14
+	MOVD deepWeight+152(FP), R4
+	JMP test43x1
+
+body43x1:
+	ADD R0<<3, R1, R16
+	FLDPQ 0(R16), (F14, F15)
+	ADD $8, R16, R17
+	FLDPQ 0(R17), (F28, F29)
+	WORD $0x4efcd5d0 // fsub.2d v16, v14, v28
+	WORD $0x4efdd5f1 // fsub.2d v17, v15, v29
+	ADD R0<<2, R10, R16
+	FMOVQ 0(R16), F28
+	WORD $0x4e617b93 // fcvtl2 v19, v28
+	WORD $0x0e617b92 // fcvtl v18, v28
+	WORD $0x6e60de52 // fmul.2d v18, v18, v0
+	WORD $0x6e61de73 // fmul.2d v19, v19, v1
+	ADD R0<<3, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e70ce5c // fmla.2d v28, v18, v16
+	VMOV V28.B16, V16.B16
+	WORD $0x4e71ce7d // fmla.2d v29, v19, v17
+	VMOV V29.B16, V17.B16
+	ADD R0<<3, R3, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd5d2 // fsub.2d v18, v14, v28
+	WORD $0x4efdd5f3 // fsub.2d v19, v15, v29
+	ADD R0<<2, R11, R16
+	FMOVQ 0(R16), F28
+	WORD $0x4e617b95 // fcvtl2 v21, v28
+	WORD $0x0e617b94 // fcvtl v20, v28
+	WORD $0x6e60de94 // fmul.2d v20, v20, v0
+	WORD $0x6e61deb5 // fmul.2d v21, v21, v1
+	ADD R0<<3, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e72ce9c // fmla.2d v28, v20, v18
+	VMOV V28.B16, V18.B16
+	WORD $0x4e73cebd // fmla.2d v29, v21, v19
+	VMOV V29.B16, V19.B16
+	ADD R0<<3, R13, R16
+	FLDPQ 0(R16), (F20, F21)
+	ADD R0<<3, R12, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd5d6 // fsub.2d v22, v14, v28
+	WORD $0x4efdd5f7 // fsub.2d v23, v15, v29
+	ADD R0<<2, R4, R16
+	FMOVQ 0(R16), F28
+	WORD $0x4e617b99 // fcvtl2 v25, v28
+	WORD $0x0e617b98 // fcvtl v24, v28
+	FLDPQ 16(RSP), (F28, F29)
+	WORD $0x6e7cdf18 // fmul.2d v24, v24, v28
+	WORD $0x6e7ddf39 // fmul.2d v25, v25, v29
+	WORD $0x4e78ced4 // fmla.2d v20, v22, v24
+	WORD $0x4e79cef5 // fmla.2d v21, v23, v25
+	WORD $0x6e70de16 // fmul.2d v22, v16, v16
+	WORD $0x6e71de37 // fmul.2d v23, v17, v17
+	WORD $0x4e72ce56 // fmla.2d v22, v18, v18
+	WORD $0x4e73ce77 // fmla.2d v23, v19, v19
+	WORD $0x4e74ce96 // fmla.2d v22, v20, v20
+	WORD $0x4e75ceb7 // fmla.2d v23, v21, v21
+	WORD $0x6ee4e6de // fcmgt.2d v30, v22, v4
+	WORD $0x6efe1c96 // bif v22, v4, v30
+	WORD $0x6ee5e6fe // fcmgt.2d v30, v23, v5
+	WORD $0x6efe1cb7 // bif v23, v5, v30
+	WORD $0x6ee1fad6 // fsqrt.2d v22, v22
+	WORD $0x6ee1faf7 // fsqrt.2d v23, v23
+	WORD $0x6e76fc96 // fdiv.2d v22, v4, v22
+	WORD $0x6e77fcb7 // fdiv.2d v23, v5, v23
+	WORD $0x6e76de10 // fmul.2d v16, v16, v22
+	WORD $0x6e77de31 // fmul.2d v17, v17, v23
+	WORD $0x6e76de52 // fmul.2d v18, v18, v22
+	WORD $0x6e77de73 // fmul.2d v19, v19, v23
+	WORD $0x6e76de94 // fmul.2d v20, v20, v22
+	WORD $0x6e77deb5 // fmul.2d v21, v21, v23
+	ADD R0<<3, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd616 // fsub.2d v22, v16, v28
+	WORD $0x4efdd637 // fsub.2d v23, v17, v29
+	FSTPQ (F16, F17), 0(R16)
+	VMOV V16.B16, V30.B16
+	WORD $0x4e76cc5e // fmla.2d v30, v2, v22
+	VMOV V30.B16, V22.B16
+	VMOV V17.B16, V30.B16
+	WORD $0x4e77cc7e // fmla.2d v30, v3, v23
+	VMOV V30.B16, V23.B16
+	ADD R0<<3, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd650 // fsub.2d v16, v18, v28
+	WORD $0x4efdd671 // fsub.2d v17, v19, v29
+	FSTPQ (F18, F19), 0(R16)
+	VMOV V18.B16, V30.B16
+	WORD $0x4e70cc5e // fmla.2d v30, v2, v16
+	VMOV V30.B16, V16.B16
+	VMOV V19.B16, V30.B16
+	WORD $0x4e71cc7e // fmla.2d v30, v3, v17
+	VMOV V30.B16, V17.B16
+	ADD R0<<3, R7, R16
+	FLDPQ 0(R16), (F18, F19)
+	WORD $0x4ef0d652 // fsub.2d v18, v18, v16
+	WORD $0x4ef1d673 // fsub.2d v19, v19, v17
+	FSTPQ (F16, F17), 0(R16)
+	VMOV V11.B16, V10.B16
+	VMOV V22.B16, V11.B16
+	WORD $0x6e16414a // ext #8, v10, v10, v22
+	WORD $0x6e17416b // ext #8, v11, v11, v23
+	WORD $0x4ef6d54a // fsub.2d v10, v10, v22
+	WORD $0x4ef7d56b // fsub.2d v11, v11, v23
+	WORD $0x4e6ad650 // fadd.2d v16, v18, v10
+	WORD $0x4e6bd671 // fadd.2d v17, v19, v11
+	VMOV V22.B16, V10.B16
+	VMOV V23.B16, V11.B16
+	ADD R0<<3, R13, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd692 // fsub.2d v18, v20, v28
+	WORD $0x4efdd6b3 // fsub.2d v19, v21, v29
+	FSTPQ (F20, F21), 0(R16)
+	VMOV V20.B16, V30.B16
+	WORD $0x4e72cc5e // fmla.2d v30, v2, v18
+	VMOV V30.B16, V18.B16
+	VMOV V21.B16, V30.B16
+	WORD $0x4e73cc7e // fmla.2d v30, v3, v19
+	VMOV V30.B16, V19.B16
+	ADD R0<<3, R14, R16
+	FLDPQ 0(R16), (F20, F21)
+	WORD $0x4ef2d694 // fsub.2d v20, v20, v18
+	WORD $0x4ef3d6b5 // fsub.2d v21, v21, v19
+	FSTPQ (F18, F19), 0(R16)
+	FLDPQ 48(RSP), (F28, F29)
+	WORD $0x4e7cce90 // fmla.2d v16, v20, v28
+	WORD $0x4e7dceb1 // fmla.2d v17, v21, v29
+	ADD R0<<2, R9, R16
+	FMOVQ 0(R16), F28
+	WORD $0x4e617b93 // fcvtl2 v19, v28
+	WORD $0x0e617b92 // fcvtl v18, v28
+	WORD $0x6e66de52 // fmul.2d v18, v18, v6
+	WORD $0x6e67de73 // fmul.2d v19, v19, v7
+	WORD $0x6e68de10 // fmul.2d v16, v16, v8
+	WORD $0x6e69de31 // fmul.2d v17, v17, v9
+	ADD R0<<3, R8, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd610 // fsub.2d v16, v16, v28
+	WORD $0x4efdd631 // fsub.2d v17, v17, v29
+	WORD $0x4e70ce4e // fmla.2d v14, v18, v16
+	WORD $0x4e71ce6f // fmla.2d v15, v19, v17
+	WORD $0x6eece5de // fcmgt.2d v30, v14, v12
+	WORD $0x6efe1d8e // bif v14, v12, v30
+	WORD $0x6eede5fe // fcmgt.2d v30, v15, v13
+	WORD $0x6efe1daf // bif v15, v13, v30
+	ADD R0<<3, R1, R16
+	FSTPQ (F14, F15), 0(R16)
+	ADDS $4, R0
+
+test43x1:
+	CMP R2, R0
+	BLT body43x1 // a loop of 148 instructions, for 54 of AVX2
+	JMP done
+
+not43:
+	CMP $42, R1
+	BNE not42
+	WORD $0x6e2a1d4a // eor v10, v10, v10
+	WORD $0x6e2b1d6b // eor v11, v11, v11
+	MOVD $-4616189618054758400, R1
+	FMOVD R1, F12
+	WORD $0x6e2d1dad // eor v13, v13, v13
+	VDUP V12.D[0], V12.D2
+	VDUP V12.D[0], V13.D2
+	FMOVD floor+120(FP), F28
+	VDUP V28.D[0], V14.D2
+	VDUP V28.D[0], V15.D2
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD metric+64(FP), R9
+	MOVD rightWeight+72(FP), R10
+	MOVD downWeight+80(FP), R11
+	MOVD behind+128(FP), R12
+	MOVD deep+136(FP), R13
+	MOVD front+144(FP), R14
+	MOVD deepWeight+152(FP), R4
+	JMP test42x1
+
+body42x1:
+	ADD R0<<3, R1, R16
+	FLDPQ 0(R16), (F16, F17)
+	ADD $8, R16, R17
+	FLDPQ 0(R17), (F28, F29)
+	WORD $0x4efcd612 // fsub.2d v18, v16, v28
+	WORD $0x4efdd633 // fsub.2d v19, v17, v29
+	ADD R0<<2, R10, R16
+	FMOVQ 0(R16), F28
+	WORD $0x4e617b95 // fcvtl2 v21, v28
+	WORD $0x0e617b94 // fcvtl v20, v28
+	WORD $0x6e60de94 // fmul.2d v20, v20, v0
+	WORD $0x6e61deb5 // fmul.2d v21, v21, v1
+	ADD R0<<3, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e72ce9c // fmla.2d v28, v20, v18
+	VMOV V28.B16, V18.B16
+	WORD $0x4e73cebd // fmla.2d v29, v21, v19
+	VMOV V29.B16, V19.B16
+	ADD R0<<3, R3, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd614 // fsub.2d v20, v16, v28
+	WORD $0x4efdd635 // fsub.2d v21, v17, v29
+	ADD R0<<2, R11, R16
+	FMOVQ 0(R16), F28
+	WORD $0x4e617b97 // fcvtl2 v23, v28
+	WORD $0x0e617b96 // fcvtl v22, v28
+	WORD $0x6e60ded6 // fmul.2d v22, v22, v0
+	WORD $0x6e61def7 // fmul.2d v23, v23, v1
+	ADD R0<<3, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e74cedc // fmla.2d v28, v22, v20
+	VMOV V28.B16, V20.B16
+	WORD $0x4e75cefd // fmla.2d v29, v23, v21
+	VMOV V29.B16, V21.B16
+	ADD R0<<3, R13, R16
+	FLDPQ 0(R16), (F22, F23)
+	ADD R0<<3, R12, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd618 // fsub.2d v24, v16, v28
+	WORD $0x4efdd639 // fsub.2d v25, v17, v29
+	ADD R0<<2, R4, R16
+	FMOVQ 0(R16), F28
+	WORD $0x4e617b9b // fcvtl2 v27, v28
+	WORD $0x0e617b9a // fcvtl v26, v28
+	FLDPQ 16(RSP), (F28, F29)
+	WORD $0x6e7cdf5a // fmul.2d v26, v26, v28
+	WORD $0x6e7ddf7b // fmul.2d v27, v27, v29
+	WORD $0x4e7acf16 // fmla.2d v22, v24, v26
+	WORD $0x4e7bcf37 // fmla.2d v23, v25, v27
+	WORD $0x6eece65e // fcmgt.2d v30, v18, v12
+	WORD $0x6efe1d92 // bif v18, v12, v30
+	WORD $0x6eede67e // fcmgt.2d v30, v19, v13
+	WORD $0x6efe1db3 // bif v19, v13, v30
+	WORD $0x6ef2e49e // fcmgt.2d v30, v4, v18
+	WORD $0x6efe1c92 // bif v18, v4, v30
+	WORD $0x6ef3e4be // fcmgt.2d v30, v5, v19
+	WORD $0x6efe1cb3 // bif v19, v5, v30
+	WORD $0x6eece69e // fcmgt.2d v30, v20, v12
+	WORD $0x6efe1d94 // bif v20, v12, v30
+	WORD $0x6eede6be // fcmgt.2d v30, v21, v13
+	WORD $0x6efe1db5 // bif v21, v13, v30
+	WORD $0x6ef4e49e // fcmgt.2d v30, v4, v20
+	WORD $0x6efe1c94 // bif v20, v4, v30
+	WORD $0x6ef5e4be // fcmgt.2d v30, v5, v21
+	WORD $0x6efe1cb5 // bif v21, v5, v30
+	WORD $0x6eece6de // fcmgt.2d v30, v22, v12
+	WORD $0x6efe1d96 // bif v22, v12, v30
+	WORD $0x6eede6fe // fcmgt.2d v30, v23, v13
+	WORD $0x6efe1db7 // bif v23, v13, v30
+	WORD $0x6ef6e49e // fcmgt.2d v30, v4, v22
+	WORD $0x6efe1c96 // bif v22, v4, v30
+	WORD $0x6ef7e4be // fcmgt.2d v30, v5, v23
+	WORD $0x6efe1cb7 // bif v23, v5, v30
+	ADD R0<<3, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd658 // fsub.2d v24, v18, v28
+	WORD $0x4efdd679 // fsub.2d v25, v19, v29
+	FSTPQ (F18, F19), 0(R16)
+	VMOV V18.B16, V30.B16
+	WORD $0x4e78cc5e // fmla.2d v30, v2, v24
+	VMOV V30.B16, V24.B16
+	VMOV V19.B16, V30.B16
+	WORD $0x4e79cc7e // fmla.2d v30, v3, v25
+	VMOV V30.B16, V25.B16
+	ADD R0<<3, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd692 // fsub.2d v18, v20, v28
+	WORD $0x4efdd6b3 // fsub.2d v19, v21, v29
+	FSTPQ (F20, F21), 0(R16)
+	VMOV V20.B16, V30.B16
+	WORD $0x4e72cc5e // fmla.2d v30, v2, v18
+	VMOV V30.B16, V18.B16
+	VMOV V21.B16, V30.B16
+	WORD $0x4e73cc7e // fmla.2d v30, v3, v19
+	VMOV V30.B16, V19.B16
+	ADD R0<<3, R7, R16
+	FLDPQ 0(R16), (F20, F21)
+	WORD $0x4ef2d694 // fsub.2d v20, v20, v18
+	WORD $0x4ef3d6b5 // fsub.2d v21, v21, v19
+	FSTPQ (F18, F19), 0(R16)
+	VMOV V11.B16, V10.B16
+	VMOV V24.B16, V11.B16
+	WORD $0x6e18414a // ext #8, v10, v10, v24
+	WORD $0x6e19416b // ext #8, v11, v11, v25
+	WORD $0x4ef8d54a // fsub.2d v10, v10, v24
+	WORD $0x4ef9d56b // fsub.2d v11, v11, v25
+	WORD $0x4e6ad692 // fadd.2d v18, v20, v10
+	WORD $0x4e6bd6b3 // fadd.2d v19, v21, v11
+	VMOV V24.B16, V10.B16
+	VMOV V25.B16, V11.B16
+	ADD R0<<3, R13, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd6d4 // fsub.2d v20, v22, v28
+	WORD $0x4efdd6f5 // fsub.2d v21, v23, v29
+	FSTPQ (F22, F23), 0(R16)
+	VMOV V22.B16, V30.B16
+	WORD $0x4e74cc5e // fmla.2d v30, v2, v20
+	VMOV V30.B16, V20.B16
+	VMOV V23.B16, V30.B16
+	WORD $0x4e75cc7e // fmla.2d v30, v3, v21
+	VMOV V30.B16, V21.B16
+	ADD R0<<3, R14, R16
+	FLDPQ 0(R16), (F22, F23)
+	WORD $0x4ef4d6d6 // fsub.2d v22, v22, v20
+	WORD $0x4ef5d6f7 // fsub.2d v23, v23, v21
+	FSTPQ (F20, F21), 0(R16)
+	FLDPQ 48(RSP), (F28, F29)
+	WORD $0x4e7cced2 // fmla.2d v18, v22, v28
+	WORD $0x4e7dcef3 // fmla.2d v19, v23, v29
+	ADD R0<<2, R9, R16
+	FMOVQ 0(R16), F28
+	WORD $0x4e617b95 // fcvtl2 v21, v28
+	WORD $0x0e617b94 // fcvtl v20, v28
+	WORD $0x6e66de94 // fmul.2d v20, v20, v6
+	WORD $0x6e67deb5 // fmul.2d v21, v21, v7
+	WORD $0x6e68de52 // fmul.2d v18, v18, v8
+	WORD $0x6e69de73 // fmul.2d v19, v19, v9
+	ADD R0<<3, R8, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd652 // fsub.2d v18, v18, v28
+	WORD $0x4efdd673 // fsub.2d v19, v19, v29
+	WORD $0x4e72ce90 // fmla.2d v16, v20, v18
+	WORD $0x4e73ceb1 // fmla.2d v17, v21, v19
+	WORD $0x6eeee61e // fcmgt.2d v30, v16, v14
+	WORD $0x6efe1dd0 // bif v16, v14, v30
+	WORD $0x6eefe63e // fcmgt.2d v30, v17, v15
+	WORD $0x6efe1df1 // bif v17, v15, v30
+	ADD R0<<3, R1, R16
+	FSTPQ (F16, F17), 0(R16)
+	ADDS $4, R0
+
+test42x1:
+	CMP R2, R0
+	BLT body42x1 // a loop of 152 instructions, for 51 of AVX2
+	JMP done
+
+not42:
+	CMP $39, R1
+	BNE not39
+	WORD $0x6e2a1d4a // eor v10, v10, v10
+	WORD $0x6e2b1d6b // eor v11, v11, v11
+	MOVD $4602678819172646912, R1
+	FMOVD R1, F12
+	WORD $0x6e2d1dad // eor v13, v13, v13
+	VDUP V12.D[0], V12.D2
+	VDUP V12.D[0], V13.D2
+	FSTPQ (F12, F13), 80(RSP)
+	MOVD $4053525113571281807, R1
+	FMOVD R1, F12
+	WORD $0x6e2d1dad // eor v13, v13, v13
+	VDUP V12.D[0], V12.D2
+	VDUP V12.D[0], V13.D2
+	FSTPQ (F12, F13), 112(RSP)
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD metric+64(FP), R9
+	MOVD rightWeight+72(FP), R10
+	MOVD downWeight+80(FP), R11
+	MOVD behind+128(FP), R12
+	MOVD deep+136(FP), R13
+	MOVD front+144(FP), R14
+	MOVD deepWeight+152(FP), R4
+	JMP test39x1
+
+body39x1:
+	ADD R0<<3, R1, R16
+	FLDPQ 0(R16), (F12, F13)
+	ADD $8, R16, R17
+	FLDPQ 0(R17), (F28, F29)
+	WORD $0x4efcd58e // fsub.2d v14, v12, v28
+	WORD $0x4efdd5af // fsub.2d v15, v13, v29
+	ADD R0<<2, R10, R16
+	FMOVQ 0(R16), F28
+	WORD $0x4e617b91 // fcvtl2 v17, v28
+	WORD $0x0e617b90 // fcvtl v16, v28
+	WORD $0x6e60de10 // fmul.2d v16, v16, v0
+	WORD $0x6e61de31 // fmul.2d v17, v17, v1
+	ADD R0<<3, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e6ece1c // fmla.2d v28, v16, v14
+	VMOV V28.B16, V14.B16
+	WORD $0x4e6fce3d // fmla.2d v29, v17, v15
+	VMOV V29.B16, V15.B16
+	ADD R0<<3, R3, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd590 // fsub.2d v16, v12, v28
+	WORD $0x4efdd5b1 // fsub.2d v17, v13, v29
+	ADD R0<<2, R11, R16
+	FMOVQ 0(R16), F28
+	WORD $0x4e617b93 // fcvtl2 v19, v28
+	WORD $0x0e617b92 // fcvtl v18, v28
+	WORD $0x6e60de52 // fmul.2d v18, v18, v0
+	WORD $0x6e61de73 // fmul.2d v19, v19, v1
+	ADD R0<<3, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e70ce5c // fmla.2d v28, v18, v16
+	VMOV V28.B16, V16.B16
+	WORD $0x4e71ce7d // fmla.2d v29, v19, v17
+	VMOV V29.B16, V17.B16
+	ADD R0<<3, R13, R16
+	FLDPQ 0(R16), (F18, F19)
+	ADD R0<<3, R12, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd594 // fsub.2d v20, v12, v28
+	WORD $0x4efdd5b5 // fsub.2d v21, v13, v29
+	ADD R0<<2, R4, R16
+	FMOVQ 0(R16), F28
+	WORD $0x4e617b97 // fcvtl2 v23, v28
+	WORD $0x0e617b96 // fcvtl v22, v28
+	FLDPQ 16(RSP), (F28, F29)
+	WORD $0x6e7cded6 // fmul.2d v22, v22, v28
+	WORD $0x6e7ddef7 // fmul.2d v23, v23, v29
+	WORD $0x4e76ce92 // fmla.2d v18, v20, v22
+	WORD $0x4e77ceb3 // fmla.2d v19, v21, v23
+	WORD $0x6e6eddd4 // fmul.2d v20, v14, v14
+	WORD $0x6e6fddf5 // fmul.2d v21, v15, v15
+	WORD $0x4e70ce14 // fmla.2d v20, v16, v16
+	WORD $0x4e71ce35 // fmla.2d v21, v17, v17
+	WORD $0x4e72ce54 // fmla.2d v20, v18, v18
+	WORD $0x4e73ce75 // fmla.2d v21, v19, v19
+	WORD $0x6ee4e69e // fcmgt.2d v30, v20, v4
+	WORD $0x6efe1c94 // bif v20, v4, v30
+	WORD $0x6ee5e6be // fcmgt.2d v30, v21, v5
+	WORD $0x6efe1cb5 // bif v21, v5, v30
+	WORD $0x6ee1fa94 // fsqrt.2d v20, v20
+	WORD $0x6ee1fab5 // fsqrt.2d v21, v21
+	WORD $0x6e74fc94 // fdiv.2d v20, v4, v20
+	WORD $0x6e75fcb5 // fdiv.2d v21, v5, v21
+	WORD $0x6e74ddce // fmul.2d v14, v14, v20
+	WORD $0x6e75ddef // fmul.2d v15, v15, v21
+	WORD $0x6e74de10 // fmul.2d v16, v16, v20
+	WORD $0x6e75de31 // fmul.2d v17, v17, v21
+	WORD $0x6e74de52 // fmul.2d v18, v18, v20
+	WORD $0x6e75de73 // fmul.2d v19, v19, v21
+	ADD R0<<3, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd5d4 // fsub.2d v20, v14, v28
+	WORD $0x4efdd5f5 // fsub.2d v21, v15, v29
+	FSTPQ (F14, F15), 0(R16)
+	VMOV V14.B16, V30.B16
+	WORD $0x4e74cc5e // fmla.2d v30, v2, v20
+	VMOV V30.B16, V20.B16
+	VMOV V15.B16, V30.B16
+	WORD $0x4e75cc7e // fmla.2d v30, v3, v21
+	VMOV V30.B16, V21.B16
+	ADD R0<<3, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd60e // fsub.2d v14, v16, v28
+	WORD $0x4efdd62f // fsub.2d v15, v17, v29
+	FSTPQ (F16, F17), 0(R16)
+	VMOV V16.B16, V30.B16
+	WORD $0x4e6ecc5e // fmla.2d v30, v2, v14
+	VMOV V30.B16, V14.B16
+	VMOV V17.B16, V30.B16
+	WORD $0x4e6fcc7e // fmla.2d v30, v3, v15
+	VMOV V30.B16, V15.B16
+	ADD R0<<3, R7, R16
+	FLDPQ 0(R16), (F16, F17)
+	WORD $0x4eeed610 // fsub.2d v16, v16, v14
+	WORD $0x4eefd631 // fsub.2d v17, v17, v15
+	FSTPQ (F14, F15), 0(R16)
+	VMOV V11.B16, V10.B16
+	VMOV V20.B16, V11.B16
+	WORD $0x6e14414a // ext #8, v10, v10, v20
+	WORD $0x6e15416b // ext #8, v11, v11, v21
+	WORD $0x4ef4d54a // fsub.2d v10, v10, v20
+	WORD $0x4ef5d56b // fsub.2d v11, v11, v21
+	WORD $0x4e6ad60e // fadd.2d v14, v16, v10
+	WORD $0x4e6bd62f // fadd.2d v15, v17, v11
+	VMOV V20.B16, V10.B16
+	VMOV V21.B16, V11.B16
+	ADD R0<<3, R13, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd650 // fsub.2d v16, v18, v28
+	WORD $0x4efdd671 // fsub.2d v17, v19, v29
+	FSTPQ (F18, F19), 0(R16)
+	VMOV V18.B16, V30.B16
+	WORD $0x4e70cc5e // fmla.2d v30, v2, v16
+	VMOV V30.B16, V16.B16
+	VMOV V19.B16, V30.B16
+	WORD $0x4e71cc7e // fmla.2d v30, v3, v17
+	VMOV V30.B16, V17.B16
+	ADD R0<<3, R14, R16
+	FLDPQ 0(R16), (F18, F19)
+	WORD $0x4ef0d652 // fsub.2d v18, v18, v16
+	WORD $0x4ef1d673 // fsub.2d v19, v19, v17
+	FSTPQ (F16, F17), 0(R16)
+	FLDPQ 48(RSP), (F28, F29)
+	WORD $0x4e7cce4e // fmla.2d v14, v18, v28
+	WORD $0x4e7dce6f // fmla.2d v15, v19, v29
+	ADD R0<<2, R9, R16
+	FMOVQ 0(R16), F28
+	WORD $0x4e617b91 // fcvtl2 v17, v28
+	WORD $0x0e617b90 // fcvtl v16, v28
+	WORD $0x6e66de10 // fmul.2d v16, v16, v6
+	WORD $0x6e67de31 // fmul.2d v17, v17, v7
+	WORD $0x6e68ddce // fmul.2d v14, v14, v8
+	WORD $0x6e69ddef // fmul.2d v15, v15, v9
+	WORD $0x4ee4d5ce // fsub.2d v14, v14, v4
+	WORD $0x4ee5d5ef // fsub.2d v15, v15, v5
+	WORD $0x4e6ece0c // fmla.2d v12, v16, v14
+	WORD $0x4e6fce2d // fmla.2d v13, v17, v15
+	ADD R0<<3, R8, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x6e7cde0e // fmul.2d v14, v16, v28
+	WORD $0x6e7dde2f // fmul.2d v15, v17, v29
+	FLDPQ 80(RSP), (F28, F29)
+	WORD $0x6e7cdd90 // fmul.2d v16, v12, v28
+	WORD $0x6e7dddb1 // fmul.2d v17, v13, v29
+	WORD $0x6e321e52 // eor v18, v18, v18
+	WORD $0x6e331e73 // eor v19, v19, v19
+	WORD $0x6ef2e59e // fcmgt.2d v30, v12, v18
+	WORD $0x6efe1e4c // bif v12, v18, v30
+	WORD $0x6ef3e5be // fcmgt.2d v30, v13, v19
+	WORD $0x6efe1e6d // bif v13, v19, v30
+	WORD $0x4ef0d592 // fsub.2d v18, v12, v16
+	WORD $0x4ef1d5b3 // fsub.2d v19, v13, v17
+	VMOV V16.B16, V20.B16
+	VMOV V17.B16, V21.B16
+	VMOV V14.B16, V30.B16
+	WORD $0x4e74ce1e // fmla.2d v30, v16, v20
+	VMOV V30.B16, V20.B16
+	VMOV V15.B16, V30.B16
+	WORD $0x4e75ce3e // fmla.2d v30, v17, v21
+	VMOV V30.B16, V21.B16
+	WORD $0x6ee1fa90 // fsqrt.2d v16, v20
+	WORD $0x6ee1fab1 // fsqrt.2d v17, v21
+	WORD $0x4e70d650 // fadd.2d v16, v18, v16
+	WORD $0x4e71d671 // fadd.2d v17, v19, v17
+	FLDPQ 112(RSP), (F28, F29)
+	WORD $0x6efce61e // fcmgt.2d v30, v16, v28
+	WORD $0x6efe1f90 // bif v16, v28, v30
+	WORD $0x6efde63e // fcmgt.2d v30, v17, v29
+	WORD $0x6efe1fb1 // bif v17, v29, v30
+	WORD $0x6e70fdce // fdiv.2d v14, v14, v16
+	WORD $0x6e71fdef // fdiv.2d v15, v15, v17
+	WORD $0x4e6ed58c // fadd.2d v12, v12, v14
+	WORD $0x4e6fd5ad // fadd.2d v13, v13, v15
+	ADD R0<<3, R1, R16
+	FSTPQ (F12, F13), 0(R16)
+	ADDS $4, R0
+
+test39x1:
+	CMP R2, R0
+	BLT body39x1 // a loop of 178 instructions, for 65 of AVX2
+	JMP done
+
+not39:
+	CMP $38, R1
+	BNE not38
+	WORD $0x6e2a1d4a // eor v10, v10, v10
+	WORD $0x6e2b1d6b // eor v11, v11, v11
+	MOVD $-4616189618054758400, R1
+	FMOVD R1, F12
+	WORD $0x6e2d1dad // eor v13, v13, v13
+	VDUP V12.D[0], V12.D2
+	VDUP V12.D[0], V13.D2
+	MOVD $4602678819172646912, R1
+	FMOVD R1, F14
+	WORD $0x6e2f1def // eor v15, v15, v15
+	VDUP V14.D[0], V14.D2
+	VDUP V14.D[0], V15.D2
+	FSTPQ (F14, F15), 144(RSP)
+	MOVD $4053525113571281807, R1
+	FMOVD R1, F14
+	WORD $0x6e2f1def // eor v15, v15, v15
+	VDUP V14.D[0], V14.D2
+	VDUP V14.D[0], V15.D2
+	FSTPQ (F14, F15), 176(RSP)
+	MOVD u+16(FP), R1
+	MOVD below+24(FP), R3
+	MOVD right+32(FP), R5
+	MOVD down+40(FP), R6
+	MOVD above+48(FP), R7
+	MOVD data+56(FP), R8
+	MOVD metric+64(FP), R9
+	MOVD rightWeight+72(FP), R10
+	MOVD downWeight+80(FP), R11
+	MOVD behind+128(FP), R12
+	MOVD deep+136(FP), R13
+	MOVD front+144(FP), R14
+	MOVD deepWeight+152(FP), R4
+	JMP test38x1
+
+body38x1:
+	ADD R0<<3, R1, R16
+	FLDPQ 0(R16), (F14, F15)
+	ADD $8, R16, R17
+	FLDPQ 0(R17), (F28, F29)
+	WORD $0x4efcd5d0 // fsub.2d v16, v14, v28
+	WORD $0x4efdd5f1 // fsub.2d v17, v15, v29
+	ADD R0<<2, R10, R16
+	FMOVQ 0(R16), F28
+	WORD $0x4e617b93 // fcvtl2 v19, v28
+	WORD $0x0e617b92 // fcvtl v18, v28
+	WORD $0x6e60de52 // fmul.2d v18, v18, v0
+	WORD $0x6e61de73 // fmul.2d v19, v19, v1
+	ADD R0<<3, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e70ce5c // fmla.2d v28, v18, v16
+	VMOV V28.B16, V16.B16
+	WORD $0x4e71ce7d // fmla.2d v29, v19, v17
+	VMOV V29.B16, V17.B16
+	ADD R0<<3, R3, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd5d2 // fsub.2d v18, v14, v28
+	WORD $0x4efdd5f3 // fsub.2d v19, v15, v29
+	ADD R0<<2, R11, R16
+	FMOVQ 0(R16), F28
+	WORD $0x4e617b95 // fcvtl2 v21, v28
+	WORD $0x0e617b94 // fcvtl v20, v28
+	WORD $0x6e60de94 // fmul.2d v20, v20, v0
+	WORD $0x6e61deb5 // fmul.2d v21, v21, v1
+	ADD R0<<3, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4e72ce9c // fmla.2d v28, v20, v18
+	VMOV V28.B16, V18.B16
+	WORD $0x4e73cebd // fmla.2d v29, v21, v19
+	VMOV V29.B16, V19.B16
+	ADD R0<<3, R13, R16
+	FLDPQ 0(R16), (F20, F21)
+	ADD R0<<3, R12, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd5d6 // fsub.2d v22, v14, v28
+	WORD $0x4efdd5f7 // fsub.2d v23, v15, v29
+	ADD R0<<2, R4, R16
+	FMOVQ 0(R16), F28
+	WORD $0x4e617b99 // fcvtl2 v25, v28
+	WORD $0x0e617b98 // fcvtl v24, v28
+	FLDPQ 16(RSP), (F28, F29)
+	WORD $0x6e7cdf18 // fmul.2d v24, v24, v28
+	WORD $0x6e7ddf39 // fmul.2d v25, v25, v29
+	WORD $0x4e78ced4 // fmla.2d v20, v22, v24
+	WORD $0x4e79cef5 // fmla.2d v21, v23, v25
+	WORD $0x6eece61e // fcmgt.2d v30, v16, v12
+	WORD $0x6efe1d90 // bif v16, v12, v30
+	WORD $0x6eede63e // fcmgt.2d v30, v17, v13
+	WORD $0x6efe1db1 // bif v17, v13, v30
+	WORD $0x6ef0e49e // fcmgt.2d v30, v4, v16
+	WORD $0x6efe1c90 // bif v16, v4, v30
+	WORD $0x6ef1e4be // fcmgt.2d v30, v5, v17
+	WORD $0x6efe1cb1 // bif v17, v5, v30
+	WORD $0x6eece65e // fcmgt.2d v30, v18, v12
+	WORD $0x6efe1d92 // bif v18, v12, v30
+	WORD $0x6eede67e // fcmgt.2d v30, v19, v13
+	WORD $0x6efe1db3 // bif v19, v13, v30
+	WORD $0x6ef2e49e // fcmgt.2d v30, v4, v18
+	WORD $0x6efe1c92 // bif v18, v4, v30
+	WORD $0x6ef3e4be // fcmgt.2d v30, v5, v19
+	WORD $0x6efe1cb3 // bif v19, v5, v30
+	WORD $0x6eece69e // fcmgt.2d v30, v20, v12
+	WORD $0x6efe1d94 // bif v20, v12, v30
+	WORD $0x6eede6be // fcmgt.2d v30, v21, v13
+	WORD $0x6efe1db5 // bif v21, v13, v30
+	WORD $0x6ef4e49e // fcmgt.2d v30, v4, v20
+	WORD $0x6efe1c94 // bif v20, v4, v30
+	WORD $0x6ef5e4be // fcmgt.2d v30, v5, v21
+	WORD $0x6efe1cb5 // bif v21, v5, v30
+	ADD R0<<3, R5, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd616 // fsub.2d v22, v16, v28
+	WORD $0x4efdd637 // fsub.2d v23, v17, v29
+	FSTPQ (F16, F17), 0(R16)
+	VMOV V16.B16, V30.B16
+	WORD $0x4e76cc5e // fmla.2d v30, v2, v22
+	VMOV V30.B16, V22.B16
+	VMOV V17.B16, V30.B16
+	WORD $0x4e77cc7e // fmla.2d v30, v3, v23
+	VMOV V30.B16, V23.B16
+	ADD R0<<3, R6, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd650 // fsub.2d v16, v18, v28
+	WORD $0x4efdd671 // fsub.2d v17, v19, v29
+	FSTPQ (F18, F19), 0(R16)
+	VMOV V18.B16, V30.B16
+	WORD $0x4e70cc5e // fmla.2d v30, v2, v16
+	VMOV V30.B16, V16.B16
+	VMOV V19.B16, V30.B16
+	WORD $0x4e71cc7e // fmla.2d v30, v3, v17
+	VMOV V30.B16, V17.B16
+	ADD R0<<3, R7, R16
+	FLDPQ 0(R16), (F18, F19)
+	WORD $0x4ef0d652 // fsub.2d v18, v18, v16
+	WORD $0x4ef1d673 // fsub.2d v19, v19, v17
+	FSTPQ (F16, F17), 0(R16)
+	VMOV V11.B16, V10.B16
+	VMOV V22.B16, V11.B16
+	WORD $0x6e16414a // ext #8, v10, v10, v22
+	WORD $0x6e17416b // ext #8, v11, v11, v23
+	WORD $0x4ef6d54a // fsub.2d v10, v10, v22
+	WORD $0x4ef7d56b // fsub.2d v11, v11, v23
+	WORD $0x4e6ad650 // fadd.2d v16, v18, v10
+	WORD $0x4e6bd671 // fadd.2d v17, v19, v11
+	VMOV V22.B16, V10.B16
+	VMOV V23.B16, V11.B16
+	ADD R0<<3, R13, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x4efcd692 // fsub.2d v18, v20, v28
+	WORD $0x4efdd6b3 // fsub.2d v19, v21, v29
+	FSTPQ (F20, F21), 0(R16)
+	VMOV V20.B16, V30.B16
+	WORD $0x4e72cc5e // fmla.2d v30, v2, v18
+	VMOV V30.B16, V18.B16
+	VMOV V21.B16, V30.B16
+	WORD $0x4e73cc7e // fmla.2d v30, v3, v19
+	VMOV V30.B16, V19.B16
+	ADD R0<<3, R14, R16
+	FLDPQ 0(R16), (F20, F21)
+	WORD $0x4ef2d694 // fsub.2d v20, v20, v18
+	WORD $0x4ef3d6b5 // fsub.2d v21, v21, v19
+	FSTPQ (F18, F19), 0(R16)
+	FLDPQ 48(RSP), (F28, F29)
+	WORD $0x4e7cce90 // fmla.2d v16, v20, v28
+	WORD $0x4e7dceb1 // fmla.2d v17, v21, v29
+	ADD R0<<2, R9, R16
+	FMOVQ 0(R16), F28
+	WORD $0x4e617b93 // fcvtl2 v19, v28
+	WORD $0x0e617b92 // fcvtl v18, v28
+	WORD $0x6e66de52 // fmul.2d v18, v18, v6
+	WORD $0x6e67de73 // fmul.2d v19, v19, v7
+	WORD $0x6e68de10 // fmul.2d v16, v16, v8
+	WORD $0x6e69de31 // fmul.2d v17, v17, v9
+	WORD $0x4ee4d610 // fsub.2d v16, v16, v4
+	WORD $0x4ee5d631 // fsub.2d v17, v17, v5
+	WORD $0x4e70ce4e // fmla.2d v14, v18, v16
+	WORD $0x4e71ce6f // fmla.2d v15, v19, v17
+	ADD R0<<3, R8, R16
+	FLDPQ 0(R16), (F28, F29)
+	WORD $0x6e7cde50 // fmul.2d v16, v18, v28
+	WORD $0x6e7dde71 // fmul.2d v17, v19, v29
+	FLDPQ 144(RSP), (F28, F29)
+	WORD $0x6e7cddd2 // fmul.2d v18, v14, v28
+	WORD $0x6e7dddf3 // fmul.2d v19, v15, v29
+	WORD $0x6e341e94 // eor v20, v20, v20
+	WORD $0x6e351eb5 // eor v21, v21, v21
+	WORD $0x6ef4e5de // fcmgt.2d v30, v14, v20
+	WORD $0x6efe1e8e // bif v14, v20, v30
+	WORD $0x6ef5e5fe // fcmgt.2d v30, v15, v21
+	WORD $0x6efe1eaf // bif v15, v21, v30
+	WORD $0x4ef2d5d4 // fsub.2d v20, v14, v18
+	WORD $0x4ef3d5f5 // fsub.2d v21, v15, v19
+	VMOV V18.B16, V22.B16
+	VMOV V19.B16, V23.B16
+	VMOV V16.B16, V30.B16
+	WORD $0x4e76ce5e // fmla.2d v30, v18, v22
+	VMOV V30.B16, V22.B16
+	VMOV V17.B16, V30.B16
+	WORD $0x4e77ce7e // fmla.2d v30, v19, v23
+	VMOV V30.B16, V23.B16
+	WORD $0x6ee1fad2 // fsqrt.2d v18, v22
+	WORD $0x6ee1faf3 // fsqrt.2d v19, v23
+	WORD $0x4e72d692 // fadd.2d v18, v20, v18
+	WORD $0x4e73d6b3 // fadd.2d v19, v21, v19
+	FLDPQ 176(RSP), (F28, F29)
+	WORD $0x6efce65e // fcmgt.2d v30, v18, v28
+	WORD $0x6efe1f92 // bif v18, v28, v30
+	WORD $0x6efde67e // fcmgt.2d v30, v19, v29
+	WORD $0x6efe1fb3 // bif v19, v29, v30
+	WORD $0x6e72fe10 // fdiv.2d v16, v16, v18
+	WORD $0x6e73fe31 // fdiv.2d v17, v17, v19
+	WORD $0x4e70d5ce // fadd.2d v14, v14, v16
+	WORD $0x4e71d5ef // fadd.2d v15, v15, v17
+	ADD R0<<3, R1, R16
+	FSTPQ (F14, F15), 0(R16)
+	ADDS $4, R0
+
+test38x1:
+	CMP R2, R0
+	BLT body38x1 // a loop of 182 instructions, for 62 of AVX2
+	JMP done
+
+not38:
+done:
+	RET
+
 // func ascend64Vector(kind int, n int, slope *float64, blurred *float64, data *float64, weight *float32, sigma float64, gamma float64)
 TEXT ·ascend64Vector(SB), NOSPLIT, $0-64
-	MOVD slope+16(FP), R1
-	MOVD blurred+24(FP), R2
-	MOVD data+32(FP), R3
-	MOVD weight+40(FP), R5
 	FMOVD sigma+48(FP), F28
 	VDUP V28.D[0], V0.D2
 	VDUP V28.D[0], V1.D2
@@ -2799,6 +6549,10 @@ TEXT ·ascend64Vector(SB), NOSPLIT, $0-64
 	VDUP V4.D[0], V4.D2
 	VDUP V4.D[0], V5.D2
 	EOR R0, R0
+	MOVD slope+16(FP), R1
+	MOVD blurred+24(FP), R2
+	MOVD data+32(FP), R3
+	MOVD weight+40(FP), R5
 	MOVD n+8(FP), R6
 	MOVD $4602678819172646912, R7
 	FMOVD R7, F6
@@ -2825,8 +6579,8 @@ gaussian:
 	FMOVQ 0(R16), F28
 	WORD $0x4e617b8b // fcvtl2 v11, v28
 	WORD $0x0e617b8a // fcvtl v10, v28
-	WORD $0x6e6adc0a // fmul.2d v10, v0, v10
-	WORD $0x6e6bdc2b // fmul.2d v11, v1, v11
+	WORD $0x6e60dd4a // fmul.2d v10, v10, v0
+	WORD $0x6e61dd6b // fmul.2d v11, v11, v1
 	ADD R0<<3, R3, R16
 	FLDPQ 0(R16), (F28, F29)
 	WORD $0x4efcd508 // fsub.2d v8, v8, v28
@@ -2861,8 +6615,8 @@ poisson:
 	FMOVQ 0(R16), F28
 	WORD $0x4e617b91 // fcvtl2 v17, v28
 	WORD $0x0e617b90 // fcvtl v16, v28
-	WORD $0x6e70dc10 // fmul.2d v16, v0, v16
-	WORD $0x6e71dc31 // fmul.2d v17, v1, v17
+	WORD $0x6e60de10 // fmul.2d v16, v16, v0
+	WORD $0x6e61de31 // fmul.2d v17, v17, v1
 	WORD $0x4eecd492 // fsub.2d v18, v4, v12
 	WORD $0x4eedd4b3 // fsub.2d v19, v5, v13
 	WORD $0x6eeae65e // fcmgt.2d v30, v18, v10
@@ -2916,12 +6670,20 @@ poisson:
 TEXT ·step32Wide(SB), NOSPLIT, $0-108
 	UNDEF
 
+// func stepVolume32Wide(kind int, n int, u *float32, below *float32, right *float32, down *float32, above *float32, data *float32, metric *float32, rightWeight *float32, downWeight *float32, sigma float32, tau float32, rho float32, gamma float32, floor float32, behind *float32, deep *float32, front *float32, deepWeight *float32, deepSigma float32, beta float32)
+TEXT ·stepVolume32Wide(SB), NOSPLIT, $0-152
+	UNDEF
+
 // func ascend32Wide(kind int, n int, slope *float32, blurred *float32, data *float32, weight *float32, sigma float32, gamma float32)
 TEXT ·ascend32Wide(SB), NOSPLIT, $0-56
 	UNDEF
 
 // func step64Wide(kind int, n int, u *float64, below *float64, right *float64, down *float64, above *float64, data *float64, metric *float32, rightWeight *float32, downWeight *float32, sigma float64, tau float64, rho float64, gamma float64, floor float64)
 TEXT ·step64Wide(SB), NOSPLIT, $0-128
+	UNDEF
+
+// func stepVolume64Wide(kind int, n int, u *float64, below *float64, right *float64, down *float64, above *float64, data *float64, metric *float32, rightWeight *float32, downWeight *float32, sigma float64, tau float64, rho float64, gamma float64, floor float64, behind *float64, deep *float64, front *float64, deepWeight *float32, deepSigma float64, beta float64)
+TEXT ·stepVolume64Wide(SB), NOSPLIT, $0-176
 	UNDEF
 
 // func ascend64Wide(kind int, n int, slope *float64, blurred *float64, data *float64, weight *float32, sigma float64, gamma float64)

@@ -2,6 +2,6 @@
 
 package rowstep
 
-func stepVectors[T Float](*Params[T], *Row[T], []T, []T, int) bool { return false }
+func stepVectors[T Float](*Params[T], *Row[T], []T, []T, *Depth[T], int) bool { return false }
 
 func ascendVectors[T Float](*Params[T], *SlopeRow[T], int) bool { return false }

@@ -9,21 +9,32 @@ import (
 )
 
 // stepVectors runs the assembly, if this processor can.
-func stepVectors[T Float](p *Params[T], row *Row[T], below, above []T, cols int) bool {
+func stepVectors[T Float](p *Params[T], row *Row[T], below, above []T, depth *Depth[T], cols int) bool {
 	if !simd.Vector {
 		return false
 	}
-	kernel := choose[T](step32Vector, step32Wide, step64Vector, step64Wide)
 	n := Stride(cols)
 	var metric, rightWeight, downWeight *float32
 	if p.Kind&Weighted != 0 {
 		metric, rightWeight, downWeight = first(row.Metric, n), first(row.RightWeight, n), first(row.DownWeight, n)
 	}
-	kernel.(func(_, _ int, _, _, _, _, _, _ *T, _, _, _ *float32, _, _, _, _, _ T))(
-		int(p.Kind), cols,
-		first(row.U, n), first(below, n), first(row.Right, n), first(row.Down, n), first(above, n), first(row.Data, n),
-		metric, rightWeight, downWeight,
-		p.Sigma, p.Tau, p.Rho, p.Gamma, p.Floor)
+	u, right, down, data := first(row.U, n), first(row.Right, n), first(row.Down, n), first(row.Data, n)
+	if p.Kind&Volume == 0 {
+		kernel := choose[T](step32Vector, step32Wide, step64Vector, step64Wide)
+		kernel.(func(_, _ int, _, _, _, _, _, _ *T, _, _, _ *float32, _, _, _, _, _ T))(
+			int(p.Kind), cols, u, first(below, n), right, down, first(above, n), data,
+			metric, rightWeight, downWeight, p.Sigma, p.Tau, p.Rho, p.Gamma, p.Floor)
+		return true
+	}
+	var deepWeight *float32
+	if p.Kind&Weighted != 0 {
+		deepWeight = first(depth.DeepWeight, n)
+	}
+	kernel := choose[T](stepVolume32Vector, stepVolume32Wide, stepVolume64Vector, stepVolume64Wide)
+	kernel.(func(_, _ int, _, _, _, _, _, _ *T, _, _, _ *float32, _, _, _, _, _ T, _, _, _ *T, _ *float32, _, _ T))(
+		int(p.Kind), cols, u, first(below, n), right, down, first(above, n), data,
+		metric, rightWeight, downWeight, p.Sigma, p.Tau, p.Rho, p.Gamma, p.Floor,
+		first(depth.Behind, n), first(depth.Deep, n), first(depth.Front, n), deepWeight, p.DeepSigma, p.Beta)
 	return true
 }
 

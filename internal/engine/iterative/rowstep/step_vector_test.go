@@ -36,20 +36,21 @@ func stepped[T Float](kind Kind, cols int) [][]T {
 	}
 	above := values(-1, 1)
 	slopes := SlopeRow[T]{Slope: values(-1, 1), Blurred: values(0, 1), Data: values(0, 1), Weight: weights()}
-	p := &Params[T]{Kind: kind, Sigma: 1.7, Tau: 0.3, Rho: 0.6, Gamma: 0.2, Floor: 0.1}
-	Step(p, &row, values(0, 1), above, cols)
+	p := &Params[T]{Kind: kind, Sigma: 1.7, Tau: 0.3, Rho: 0.6, Gamma: 0.2, Floor: 0.1, Beta: 0.7, DeepSigma: 1.2}
+	depth := Depth[T]{Deep: values(-0.7, 0.7), DeepWeight: weights(), Behind: values(0, 1), Front: values(-1, 1)}
+	Step(p, &row, values(0, 1), above, &depth, cols)
 	Ascend(p, &slopes, cols)
-	return [][]T{row.U, row.Right, row.Down, above, slopes.Slope, slopes.Blurred}
+	return [][]T{row.U, row.Right, row.Down, above, depth.Deep, depth.Front, slopes.Slope, slopes.Blurred}
 }
 
 func compareWithTwin[T Float](t *testing.T, exact, rough float64) {
 	hasVector, hasWide := simd.Vector, simd.Wide
 	defer func() { simd.Vector, simd.Wide = hasVector, hasWide }()
 	for _, loss := range []Kind{0, Rough, Linear, Weighted, Weighted | Linear, Weighted | Poisson} {
-		for _, kind := range []Kind{loss, loss | Isotropic} {
+		for _, kind := range []Kind{loss, loss | Isotropic, loss | Volume, loss | Isotropic | Volume} {
 			for cols := 1; cols <= 150; cols += 1 + cols/20 {
 				tol := exact
-				if kind == Rough|Isotropic {
+				if kind&^Volume == Rough|Isotropic {
 					tol = rough
 				}
 				simd.Vector = false

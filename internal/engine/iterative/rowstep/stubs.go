@@ -8,10 +8,16 @@ package rowstep
 func step32Vector(kind int, n int, u *float32, below *float32, right *float32, down *float32, above *float32, data *float32, metric *float32, rightWeight *float32, downWeight *float32, sigma float32, tau float32, rho float32, gamma float32, floor float32)
 
 //go:noescape
+func stepVolume32Vector(kind int, n int, u *float32, below *float32, right *float32, down *float32, above *float32, data *float32, metric *float32, rightWeight *float32, downWeight *float32, sigma float32, tau float32, rho float32, gamma float32, floor float32, behind *float32, deep *float32, front *float32, deepWeight *float32, deepSigma float32, beta float32)
+
+//go:noescape
 func ascend32Vector(kind int, n int, slope *float32, blurred *float32, data *float32, weight *float32, sigma float32, gamma float32)
 
 //go:noescape
 func step64Vector(kind int, n int, u *float64, below *float64, right *float64, down *float64, above *float64, data *float64, metric *float32, rightWeight *float32, downWeight *float32, sigma float64, tau float64, rho float64, gamma float64, floor float64)
+
+//go:noescape
+func stepVolume64Vector(kind int, n int, u *float64, below *float64, right *float64, down *float64, above *float64, data *float64, metric *float32, rightWeight *float32, downWeight *float32, sigma float64, tau float64, rho float64, gamma float64, floor float64, behind *float64, deep *float64, front *float64, deepWeight *float32, deepSigma float64, beta float64)
 
 //go:noescape
 func ascend64Vector(kind int, n int, slope *float64, blurred *float64, data *float64, weight *float32, sigma float64, gamma float64)
@@ -20,10 +26,16 @@ func ascend64Vector(kind int, n int, slope *float64, blurred *float64, data *flo
 func step32Wide(kind int, n int, u *float32, below *float32, right *float32, down *float32, above *float32, data *float32, metric *float32, rightWeight *float32, downWeight *float32, sigma float32, tau float32, rho float32, gamma float32, floor float32)
 
 //go:noescape
+func stepVolume32Wide(kind int, n int, u *float32, below *float32, right *float32, down *float32, above *float32, data *float32, metric *float32, rightWeight *float32, downWeight *float32, sigma float32, tau float32, rho float32, gamma float32, floor float32, behind *float32, deep *float32, front *float32, deepWeight *float32, deepSigma float32, beta float32)
+
+//go:noescape
 func ascend32Wide(kind int, n int, slope *float32, blurred *float32, data *float32, weight *float32, sigma float32, gamma float32)
 
 //go:noescape
 func step64Wide(kind int, n int, u *float64, below *float64, right *float64, down *float64, above *float64, data *float64, metric *float32, rightWeight *float32, downWeight *float32, sigma float64, tau float64, rho float64, gamma float64, floor float64)
+
+//go:noescape
+func stepVolume64Wide(kind int, n int, u *float64, below *float64, right *float64, down *float64, above *float64, data *float64, metric *float32, rightWeight *float32, downWeight *float32, sigma float64, tau float64, rho float64, gamma float64, floor float64, behind *float64, deep *float64, front *float64, deepWeight *float32, deepSigma float64, beta float64)
 
 //go:noescape
 func ascend64Wide(kind int, n int, slope *float64, blurred *float64, data *float64, weight *float32, sigma float64, gamma float64)
