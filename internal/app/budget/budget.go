@@ -19,8 +19,8 @@ import (
 
 const (
 	mebibyte = 1 << 20
-	// ProgramBytes is about what the process holds outside the garbage collector's accounts.
-	ProgramBytes = 10 * mebibyte
+	// ProgramBytes is about what the process holds outside the garbage collector's accounts: above all its own code.
+	ProgramBytes = 14 * mebibyte
 )
 
 // Capacity returns 0 if every page can be solved whole, and else the pixels
@@ -46,7 +46,7 @@ func Capacity(f *picture.File) (int, error) {
 
 	// A window doubles as room for a pixel's channels.
 	capacity := max(pixels, f.Pages[0].BufferSamples())
-	held, stage := Tiling(f), Writing(f)
+	held, stage := Tiling(f), max(Writing(f), Refining(f))
 	for _, c := range f.Selected() {
 		if c.WantsRho() || c.Pages[0].Searches() || f.HotPixels {
 			stage = max(stage, Search(c.Pages[0]))
@@ -107,7 +107,7 @@ func Beside(p *picture.Page) int64 {
 // Tiling returns what is held throughout a run in tiles.
 func Tiling(f *picture.File) int64 {
 	// For the runtime, the codecs and garbage; for each thread; and for each page's descriptions.
-	const runtimeBytes, threadBytes, pageBytes = 10 * mebibyte, mebibyte / 2, 2048
+	const runtimeBytes, threadBytes, pageBytes = 6 * mebibyte, mebibyte / 2, 2048
 	var decoded int64
 	for _, p := range f.Pages {
 		decoded = max(decoded, decodedBytes(p))
@@ -148,18 +148,22 @@ func Search(p *picture.Page) int64 {
 	return model.Bytes(pixels)
 }
 
+// Refining returns what the patch filter takes in a run in tiles, whose window makes way for it.
+func Refining(f *picture.File) (bytes int64) {
+	for _, v := range picture.Volumes(f.Pages) {
+		if f.Refine { // with a band of the input, and its bytes in the decoder
+			bytes = max(bytes, refine.Bytes(v.Box().Size(), v[0].Map().Planes())+2*8*int64(f.BandSamples()))
+		}
+	}
+	return bytes
+}
+
 // Writing returns what writing the output from shards takes.
 func Writing(f *picture.File) int64 {
 	var collected int64
 	if format := f.OutputFormat(f.Reader.Format()); format == imgio.JPEG || format == imgio.PFM {
 		collected = heldByCodec(f.Pages[0].Output()) * 3 / 2
 	}
-	var refining int64
-	for _, p := range f.Pages {
-		if f.Refine {
-			refining = max(refining, refine.Bytes([3]int{p.Bounds().Dx(), p.Bounds().Dy(), 1}, p.Map().Planes()))
-		}
-	}
 	// The solved band and the input's, and as much again for their bytes here and in the encoder.
-	return collected + refining + 4*8*int64(f.BandSamples())
+	return collected + 4*8*int64(f.BandSamples())
 }

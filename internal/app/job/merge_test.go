@@ -26,7 +26,7 @@ func TestMergeNamesEveryFault(t *testing.T) {
 	shardAll(t, job, 2, 1)
 	edit := func(index, at int) {
 		data := must(os.ReadFile(shard.Name(job.Out, index, 12)))
-		data[(at+len(data))%len(data)] ^= 2
+		data[(at+len(data))%len(data)] ^= 4
 		if err := os.WriteFile(shard.Name(job.Out, index, 12), data, 0o666); err != nil {
 			t.Fatal(err)
 		}
@@ -39,7 +39,7 @@ func TestMergeNamesEveryFault(t *testing.T) {
 	wantError(t, err,
 		"shards 6-8,10 of 12 are missing",
 		"shard-1-of-12 is cut off or damaged",
-		"shard-9-of-12 has format 0",
+		"shard-9-of-12 has format 7",
 		"shard-4-of-12 came from other flags (-rho was 0.5, not 0.03)",
 		"shard-5-of-12 came from other flags (-depth was 8, not unset)",
 		"shard-11-of-12 came from another input",

@@ -40,6 +40,9 @@ func (r *Recipe) Keep(c option.Command) {
 	maps.DeleteFunc(r.More, func(name, value string) bool { return held[name] == value })
 }
 
+// HoldsGuide reports whether the samples are still to be refined, as formats 1 and 2 left them.
+func (r *Recipe) HoldsGuide() bool { return r.Flags.Refine && !r.Refined }
+
 // values returns those of the options that change the result, by name.
 func values(c option.Command) map[string]string {
 	all := map[string]string{}
@@ -141,7 +144,7 @@ func (r *Recipe) answers(request Recipe) bool {
 			made.Rho = nil
 		}
 	}
-	request.Groups = r.Groups
+	request.Groups, request.Refined = r.Groups, r.Refined
 	return err == nil && r.differs(&request) == "" && slices.Equal(asked.Args(option.Level), made.Args(option.Level))
 }
 
@@ -150,6 +153,12 @@ func (r *Recipe) differs(want *Recipe) string {
 	if r.Source.SHA256 != want.Source.SHA256 {
 		return fmt.Sprintf("came from another input (%s, with SHA-256 %.8s, not %.8s)",
 			r.Source.Path, r.Source.SHA256, want.Source.SHA256)
+	}
+	switch {
+	case r.HoldsGuide() && want.Refined:
+		return "is not refined, as an earlier release wrote it, and the others are: remove it, and run it again"
+	case r.Refined && want.HoldsGuide():
+		return "is refined, and the others are not, as an earlier release wrote them: remove those, and run them again"
 	}
 	wanted := want.traits()
 	for i, trait := range r.traits() {

@@ -71,7 +71,7 @@ func Find(out string) (*Set, error) {
 // sort keeps the files of the commonest recipe, and blames the others.
 func (s *Set) sort(files []*File) {
 	slices.SortStableFunc(files, func(a, b *File) int { return a.Shard - b.Shard })
-	key := func(f *File) string { return fmt.Sprint(f.Source.SHA256, f.traits()) }
+	key := func(f *File) string { return fmt.Sprint(f.Source.SHA256, f.Refined, f.traits()) }
 	votes := map[string]int{}
 	for _, f := range files {
 		votes[key(f)]++

@@ -27,6 +27,8 @@ type Work struct {
 	Layout
 	// Out is the output that it lies beside, or empty for a file without a name.
 	Out string
+	// Scratch leaves the file without a name even so.
+	Scratch bool
 	// Capacity is that of the windows. Resume keeps what an earlier run did of the
 	// same work, up to the first stripe that a larger capacity might now prove.
 	Capacity int
@@ -49,7 +51,7 @@ func (w *Work) Adopt() string {
 			if f.differs(&w.Recipe) == "" {
 				return ""
 			}
-			w.Groups, w.Width = f.Groups, f.Width
+			w.Groups, w.Width, w.Refined = f.Groups, f.Width, f.Refined
 			return names[i]
 		}
 	}
@@ -92,8 +94,12 @@ func (w Work) resumes(f *File) bool {
 }
 
 func (w Work) claim() (*os.File, error) {
-	if w.Out == "" {
-		file, err := os.CreateTemp("", "exactpath-*")
+	if w.Out == "" || w.Scratch {
+		folder := ""
+		if w.Out != "" {
+			folder = filepath.Dir(w.Out)
+		}
+		file, err := os.CreateTemp(folder, ".exactpath-*")
 		if err == nil {
 			os.Remove(file.Name()) // where an open file cannot be removed, Abandon does it
 		}

@@ -3,14 +3,16 @@
 //
 // A file is a preamble, the recipe as JSON, and then stripes. A stripe is a header
 // and whole rows of one page, each holding the solved planes in turn. Numbers are
-// little-endian, and checksums CRC-32C. This file's types are that format, and use
-// no type from elsewhere. Fields may be added to the JSON, but none may change.
+// little-endian, and checksums CRC-32C. This file's types are that format, with
+// [refine.Plane]. Fields may be added to the JSON, but none may change.
 package shard
+
+import "example.com/exactpath/internal/refine"
 
 const (
 	magic = "exactpath shard\n"
-	// version 1 differs only in lacking a stripe's fields from Iterations on.
-	version = 2
+	// version 2 is never [Recipe.Refined]. Version 1 also lacks a stripe's fields from Iterations on.
+	version = 3
 	// maxRecipe is in bytes, far above what a stack of many channels needs.
 	maxRecipe = 16 << 20
 )
@@ -33,7 +35,7 @@ type stripeHeader struct {
 }
 
 // stripeHeaderBytes gives the size in each version.
-var stripeHeaderBytes = map[uint32]int64{1: 78, 2: 102}
+var stripeHeaderBytes = map[uint32]int64{1: 78, 2: 102, 3: 102}
 
 // Recipe is all that decides a shard's samples and its report.
 type Recipe struct {
@@ -44,6 +46,8 @@ type Recipe struct {
 	Groups []Group `json:"groups"`
 	// Width is the size of a stored sample: 4 or 8 bytes.
 	Width int `json:"width"`
+	// Refined says that the samples have been through the patch filter.
+	Refined bool `json:"refined,omitempty"`
 	// Suggested says that ρ was not given. Sigma is the noise level, if that was.
 	Suggested bool    `json:"suggested,omitempty"`
 	Sigma     float64 `json:"sigma,omitempty"`
@@ -82,8 +86,7 @@ type Flags struct {
 	NoData  *float64 `json:"nodata,omitempty"`
 	Mask    *Source  `json:"mask,omitempty"`
 	Quality int      `json:"quality,omitempty"`
-	// Refine says that the shards hold a guide, which is refined as they are merged.
-	Refine bool `json:"refine,omitempty"`
+	Refine  bool     `json:"refine,omitempty"`
 	// Volume says that a page of the shard is a volume, and holds the planes of each slice in turn.
 	Volume  bool     `json:"volume,omitempty"`
 	ZWeight *float64 `json:"z_weight,omitempty"`
@@ -101,8 +104,8 @@ type Group struct {
 	Noise       Noise     `json:"noise"`
 	PlaneSigmas []float64 `json:"plane_sigmas,omitempty"`
 	// Shares gives the ρ of separate channels as multiples of Rho.
-	Shares  []float64 `json:"shares,omitempty"`
-	Filters []Filter  `json:"filters,omitempty"`
+	Shares  []float64      `json:"shares,omitempty"`
+	Filters []refine.Plane `json:"filters,omitempty"`
 	// ZWeights gives that of each solved plane of a volume.
 	ZWeights []float64 `json:"z_weights,omitempty"`
 	// Lowest and Highest bound each solved plane.
@@ -115,18 +118,6 @@ type Group struct {
 	Blank int `json:"blank,omitempty"`
 	// Mended counts the samples that were filled as hot or dead.
 	Mended int `json:"mended,omitempty"`
-}
-
-// Filter tells how a plane is refined.
-type Filter struct {
-	Sigma    float64      `json:"sigma"`
-	Flatness float64      `json:"flatness"`
-	Strength float64      `json:"strength"`
-	Spectrum []float64    `json:"spectrum,omitempty"`
-	Plateau  float64      `json:"plateau,omitempty"`
-	Profile  [][2]float64 `json:"profile,omitempty"`
-	Uneven   bool         `json:"uneven,omitempty"`
-	Counts   bool         `json:"counts,omitempty"`
 }
 
 // Noise is a group's, on its planes' scale.

@@ -36,11 +36,15 @@ func (s Solver) Merge(ctx context.Context, set *shard.Set) error {
 	if len(f.Selected()) != len(set.Recipe.Groups) {
 		return fmt.Errorf("the shards of %s came from a version that read %s differently", f.Out, f.In)
 	}
-	if err := cmp.Or(set.Verify(ctx, s.layout()), budget.Require(f, budget.Tiling(f)+budget.Writing(f))); err != nil {
+	stage := budget.Writing(f)
+	if set.Recipe.HoldsGuide() {
+		stage = max(stage, budget.Refining(f))
+	}
+	if err := cmp.Or(set.Verify(ctx, s.layout()), budget.Require(f, budget.Tiling(f)+stage)); err != nil {
 		return err
 	}
 	s.Tally.AddShards(&set.Recipe, set.Files...)
-	if err := s.Write(ctx, s.results(set.Files...)); err != nil {
+	if err := s.write(ctx, set.Files...); err != nil {
 		return err
 	}
 	for _, file := range set.Files {

@@ -11,7 +11,21 @@ import (
 	"example.com/exactpath/internal/picture"
 )
 
-// results gives the results from files that hold every row in order. Alpha, missing
+// write writes the output from files that hold every row in order.
+func (s Solver) write(ctx context.Context, files ...*shard.File) error {
+	s.warnOfGuide(files...)
+	if files[0].HoldsGuide() {
+		refined, err := s.refineShards(ctx, files)
+		if err != nil {
+			return picture.About(s.File.Name, err)
+		}
+		defer refined.Abandon(false)
+		files = []*shard.File{refined}
+	}
+	return s.Write(ctx, s.results(files...))
+}
+
+// results gives the results from such files. Alpha, missing
 // samples, and colour pixels that lack a channel, come from the input.
 func (s Solver) results(files ...*shard.File) output.Results {
 	return func(ctx context.Context, use func([][]float64) error) error {
@@ -29,9 +43,6 @@ func (s Solver) results(files ...*shard.File) output.Results {
 			s.Tally.Rounding.Add(out, solved)
 			advance(len(solved) * len(solved[0]))
 			return use(p.Join(solved, aside, true))
-		}
-		if s.File.Refine {
-			return s.eachRefined(ctx, files, buffer, restore)
 		}
 		if s.File.Volume {
 			return s.eachSlice(files, buffer, restore)

@@ -24,11 +24,15 @@ import (
 // counts for at most widestRange times its detail, so that no huge sample loosens it.
 const floatTolerance, widestRange = 1e-6, 1 << 10
 
+// guideTolerance takes the place of floatTolerance for the guide of -refine, at any depth. The least
+// change in a guide can tip a choice between patches, so it must be the whole solve's but for rounding.
+const guideTolerance = 1e-12
+
 // survey reads the whole input once, for all that tiles must know of the rest.
 // It so meets any damage before the long work starts.
 func (s Solver) survey(ctx context.Context) (recipe shard.Recipe, err error) {
 	f := s.File
-	recipe = shard.Recipe{Shard: f.Shard.Index, Shards: max(f.Shard.Count, 1), Width: 4}
+	recipe = shard.Recipe{Shard: f.Shard.Index, Shards: max(f.Shard.Count, 1), Width: 4, Refined: f.Refine}
 	buffer, plane := make([]float64, f.BandSamples()), make([]float64, f.BandSamples())
 	advance, blank := s.Count("reading", 0, s.layout().Samples(s.layout().Share(0, 1))), 0
 	for _, c := range f.Selected() {
@@ -44,7 +48,7 @@ func (s Solver) survey(ctx context.Context) (recipe shard.Recipe, err error) {
 					samples.Include(channel)
 					if k < len(extents) {
 						solved := m.Plane(plane[:len(channel)], k, img.Planes)
-						if extents[k].Include(solved); step == 0 {
+						if extents[k].Include(solved); step == 0 || f.Refine {
 							grain.Add(solved)
 						}
 						advance(len(solved))
@@ -65,11 +69,15 @@ func (s Solver) survey(ctx context.Context) (recipe shard.Recipe, err error) {
 			g.Lowest, g.Highest = append(g.Lowest, e.orZero().Lowest), append(g.Highest, e.orZero().Highest)
 		}
 		samples, g.Tolerance = samples.orZero(), step/2
-		if step == 0 {
-			g.Tolerance = floatTolerance * engine.Bounded(min(samples.Highest-samples.Lowest, widestRange*grain.Detail(g.Rho, m.Counts)))
+		if step == 0 || f.Refine {
+			share := floatTolerance
+			if f.Refine {
+				share = guideTolerance
+			}
+			g.Tolerance = share * engine.Bounded(min(samples.Highest-samples.Lowest, widestRange*grain.Detail(g.Rho, m.Counts)))
 		}
 		// float32 serves where its rounding is lost in the output's.
-		if step == 0 || max(-samples.Lowest, samples.Highest)*0x1p-18 > g.Tolerance {
+		if step == 0 || max(-samples.Lowest, samples.Highest)*0x1p-18 > step/2 {
 			recipe.Width = 8
 		}
 		recipe.Groups = append(recipe.Groups, g)
@@ -108,7 +116,7 @@ func NewGroup(p *picture.Page) shard.Group {
 	for k, level := range suggestion.Planes {
 		g.PlaneSigmas = append(g.PlaneSigmas, level.Sigma)
 		if p.File.Refine {
-			g.Filters = append(g.Filters, filterOf(refine.PlaneOf(suggest.Level(level), g.PlaneRhos[k], suggestion.Rho*suggestion.Ratios[k])))
+			g.Filters = append(g.Filters, refine.PlaneOf(suggest.Level(level), g.PlaneRhos[k], suggestion.Rho*suggestion.Ratios[k]))
 		}
 	}
 	return g

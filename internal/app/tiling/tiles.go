@@ -28,14 +28,13 @@ func (s Solver) Solve(ctx context.Context, capacity int) (err error) {
 	f := s.File
 	sharded := f.Shard.Count > 0
 	debug.FreeOSMemory()
-	work := shard.Work{Layout: s.layout(), Capacity: capacity, Resume: f.Resume}
+	work := shard.Work{Layout: s.layout(), Out: s.out(), Capacity: capacity, Resume: f.Resume}
 	if work.Recipe, err = s.survey(ctx); err != nil {
 		return err
 	}
-	if f.Out != option.Pipe && !option.IsStream(f.Out) {
-		work.Out = f.Out
-	}
-	if name := work.Adopt(); name != "" {
+	if name := work.Adopt(); work.HoldsGuide() {
+		f.Note("an earlier release began this work in " + name + ", so it is refined only as it is written; remove the earlier shards to begin anew")
+	} else if name != "" {
 		f.Note("the noise and ρ are taken from " + name + ", where they were found to be different; remove the earlier shards to find them anew")
 	}
 	var file *shard.File
@@ -52,17 +51,28 @@ func (s Solver) Solve(ctx context.Context, capacity int) (err error) {
 	if file.Rows > 0 {
 		f.Note("an earlier run had finished " + picture.Count(file.Rows, "row"))
 	}
-	if err := s.solveStripes(ctx, file, capacity); err != nil {
+	if err := s.complete(ctx, file, capacity); err != nil {
 		return picture.About(f.Name, err)
 	}
 	s.Tally.AddShards(&work.Recipe, file)
+	if sharded {
+		s.warnOfGuide(file)
+	}
 	switch {
 	case finished:
 		return nil
 	case sharded:
 		return picture.About(f.Name, file.Commit(f.Out))
 	}
-	return s.Write(ctx, s.results(file))
+	return s.write(ctx, file)
+}
+
+// out returns the output that files may lie beside, if there is one.
+func (s Solver) out() string {
+	if s.File.Out == option.Pipe || option.IsStream(s.File.Out) {
+		return ""
+	}
+	return s.File.Out
 }
 
 // layout has a page for each volume, with the planes of each slice in turn. So stripes and
@@ -83,40 +93,75 @@ func (s Solver) groups(recipe *shard.Recipe) map[*picture.Channel]shard.Group {
 	return groups
 }
 
-// solveStripes solves the rows that file lacks, a stripe of tiles at a time.
-func (s Solver) solveStripes(ctx context.Context, file *shard.File, capacity int) error {
+// complete adds the rows that file lacks.
+func (s Solver) complete(ctx context.Context, file *shard.File, capacity int) error {
 	defer debug.FreeOSMemory()
 	layout, left, groups := s.layout(), file.Left(), s.groups(&file.Recipe)
-	total := layout.Samples(layout.Share(file.Shard, file.Shards))
-	advance := s.Count("solving", total-layout.Samples(left), total)
+	total, passes, add := layout.Samples(layout.Share(file.Shard, file.Shards)), 1, part.solve
+	if file.Refined {
+		passes, add = 2, part.refine
+	}
+	advance := s.Count("solving", passes*(total-layout.Samples(left)), passes*total)
 	win := tiled.NewWindow(capacity, s.File.Threads)
 	for i, v := range picture.Volumes(s.File.Pages) {
-		p := v[0]
-		solvers := PlaneSolvers(v, groups[p.Channel], file.Flags.Gain, win)
-		stripes, err := fewestStripes(ctx, solvers, layout[i].Within(left))
-		if err != nil {
-			return err
+		p := part{
+			volume: v, rows: layout[i].Within(left), group: groups[v[0].Channel], gain: file.Flags.Gain,
+			file: file, block: i, out: s.out(), window: win, advance: advance,
 		}
-		for _, stripe := range stripes {
-			var sum tiled.Proof
-			start := time.Now()
-			for k, solver := range solvers {
-				proof, err := solver.Solve(ctx, stripe, func(at engine.Point, row []float64) error {
-					advance(len(row))
-					return file.Put(i, at[engine.Z]*len(solvers)+k, at[engine.X], at[engine.Y]-stripe.From, row)
-				})
-				if err != nil {
-					return err
-				}
-				sum.Add(proof)
-			}
-			sum.Bound *= p.Map().ErrorGain()
-			if err := file.EndStripe(ctx, i, stripe.Len(), capacity, sum, time.Since(start)); err != nil {
-				return err
-			}
+		if err := add(p, ctx); err != nil {
+			return err
 		}
 	}
 	return nil
+}
+
+// part is some rows of a volume, which are next in a block of a file.
+type part struct {
+	volume  picture.Volume
+	rows    tiled.Span
+	group   shard.Group
+	gain    float64
+	file    *shard.File
+	block   int
+	out     string // beside which a scratch file may lie
+	window  *tiled.Window
+	advance func(samples int)
+	// counted is as in [tiled.Plane].
+	counted tiled.Span
+}
+
+// solve adds the solved planes, a stripe of tiles at a time.
+func (p part) solve(ctx context.Context) error {
+	solvers := PlaneSolvers(p.volume, p.group, p.gain, p.window)
+	stripes, err := fewestStripes(ctx, solvers, p.rows)
+	if err != nil {
+		return err
+	}
+	for _, stripe := range stripes {
+		var sum tiled.Proof
+		start := time.Now()
+		for k, solver := range solvers {
+			solver.Counted = p.counted
+			proof, err := solver.Solve(ctx, stripe, func(at engine.Point, row []float64) error { return p.put(stripe, k, at, row) })
+			if err != nil {
+				return err
+			}
+			sum.Add(proof)
+		}
+		sum.Bound *= p.volume[0].Map().ErrorGain()
+		if err := p.file.EndStripe(ctx, p.block, stripe.Len(), p.window.Capacity(), sum, time.Since(start)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// put stores samples of plane k in the stripe under way.
+func (p part) put(stripe tiled.Span, k int, at engine.Point, row []float64) error {
+	if y := at[engine.Y]; p.counted.Len() == 0 || p.counted.From <= y && y < p.counted.To {
+		p.advance(len(row))
+	}
+	return p.file.Put(p.block, at[engine.Z]*len(p.group.PlaneRhos)+k, at[engine.X], at[engine.Y]-stripe.From, row)
 }
 
 // fewestStripes returns those of the plane that needs the highest.

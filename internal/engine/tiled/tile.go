@@ -89,17 +89,24 @@ func (t *Solver) solveWithin(ctx context.Context, r, reach engine.Box, ring []*s
 
 // emitTile hands over a part of the solved window, and adds its share of the fit to the proof.
 func (t *Solver) emitTile(r engine.Box, fit engine.Fit) error {
-	win := t.window
-	if r != win.Box {
-		fit.Objective, fit.DF = win.solver.Measure(t.Rho, win.u, r.Within(win.Box))
+	win, counted := t.window, r
+	if t.Counted.Len() > 0 {
+		counted = r.Intersect(r.With(engine.Y, t.Counted))
 	}
-	var samples, solved [][]float64
+	if counted.Len() == 0 {
+		fit.Objective, fit.DF = 0, 0
+	} else if counted != win.Box {
+		fit.Objective, fit.DF = win.solver.Measure(t.Rho, win.u, counted.Within(win.Box))
+	}
+	row := func(of []float64, at engine.Point) []float64 { return of[win.Index(at):][:r[engine.X].Len()] }
 	for at := range r.Rows() {
-		first, cols := win.Index(at), r[engine.X].Len()
-		samples, solved = append(samples, win.w[first:][:cols]), append(solved, win.u[first:][:cols])
-		if err := t.emit(at, solved[len(solved)-1]); err != nil {
+		if err := t.emit(at, row(win.u, at)); err != nil {
 			return err
 		}
+	}
+	var samples, solved [][]float64
+	for at := range counted.Rows() {
+		samples, solved = append(samples, row(win.w, at)), append(solved, row(win.u, at))
 	}
 	if t.Poisson {
 		fit = fit.InCounts(t.Gain, engine.Sum(samples...), engine.Sum(solved...))

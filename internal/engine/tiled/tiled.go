@@ -31,6 +31,8 @@ type Plane struct {
 	Tolerance       float64
 	// Eases lets each solve use a share of the tolerance, where a wide region proves hard.
 	Eases bool
+	// Counted, unless it is empty, has the only rows whose objective, regions and light count in a proof.
+	Counted Span
 }
 
 // easing returns the tolerance of one solve. A seam's two bounds and a tile, which counts twice, share the plane's.
@@ -96,8 +98,11 @@ func New(p Plane, win *Window) *Solver {
 	if p.Rho > enough {
 		p.Rho, p.ZWeight = enough, min(p.Rho/enough*p.ZWeight, 1)
 	}
-	return &Solver{Plane: &p, grid: newGrid(p.Bounds.Size(), cap(win.w)), window: win, seams: map[engine.Box]*seam{}}
+	return &Solver{Plane: &p, grid: newGrid(p.Bounds.Size(), win.capacity), window: win, seams: map[engine.Box]*seam{}}
 }
+
+// TileRows returns the height of the tiles in which a volume of that size is solved in win.
+func TileRows(size engine.Point, win *Window) int { return newGrid(size, win.capacity).tile[engine.Y] }
 
 // Stripes cuts rows into runs that are proved apart: as high as a tile, or all of a plane that needs stitching.
 func (t *Solver) Stripes(ctx context.Context, rows Span) (stripes []Span, err error) {

@@ -12,23 +12,27 @@ import (
 // reuses its buffers and its solver's.
 type Window struct {
 	engine.Box
-	w, u    []float64
-	threads int
-	solver  *exact.Solver
+	w, u              []float64
+	capacity, threads int
+	solver            *exact.Solver
 }
 
 // NewWindow returns one of at most capacity pixels.
 func NewWindow(capacity, threads int) *Window {
-	return &Window{
-		w:       make([]float64, capacity),
-		u:       make([]float64, capacity),
-		threads: threads,
-	}
+	return &Window{capacity: capacity, threads: threads}
 }
+
+// Capacity returns the most pixels that it holds.
+func (win *Window) Capacity() int { return win.capacity }
+
+// Release lets go of its memory until it is next used.
+func (win *Window) Release() { win.w, win.u, win.solver = nil, nil, nil }
 
 // load moves the window to r and fills w.
 func (win *Window) load(ctx context.Context, p *Plane, r engine.Box) error {
-	win.Box = r
+	if win.Box = r; win.w == nil {
+		win.w, win.u = make([]float64, win.capacity), make([]float64, win.capacity)
+	}
 	win.w, win.u = win.w[:r.Len()], win.u[:r.Len()]
 	return p.Read(ctx, r, win.w, win.u[:cap(win.u)])
 }
@@ -47,7 +51,7 @@ func (win *Window) solve(ctx context.Context, p *Plane, tolerance float64) (engi
 			return engine.Fit{}, err
 		}
 		// A solver that grew would hold its old and its new buffers at once.
-		solver.Reserve(cap(win.w), isVolume(p.Bounds.Size()))
+		solver.Reserve(win.capacity, isVolume(p.Bounds.Size()))
 		win.solver = solver
 	} else if err := win.solver.Reset(problem); err != nil {
 		return engine.Fit{}, err
