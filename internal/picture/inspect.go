@@ -31,6 +31,7 @@ func (f *File) inspect(ctx context.Context) error {
 	}
 	p := f.Shown()
 	f.remarkOnAxes(p.Stored.Layout())
+	f.remarkOnKernel(p)
 	switch {
 	case p.Mosaic != "" && f.Bayer == "":
 		f.Note("the header marks a Bayer mosaic (" + p.Stored.Mosaic() + "), so its four colours are solved apart; -bayer none overrules it")

@@ -5,13 +5,17 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"math"
 	"slices"
+	"strings"
 
 	"example.com/exactpath/imgio"
 	"example.com/exactpath/internal/app/option"
+	"example.com/exactpath/internal/codec"
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/blur"
 	"example.com/exactpath/internal/planes"
+	"example.com/exactpath/internal/psf"
 )
 
 // LoadKernel gives a command the kernel of its -blur.
@@ -30,7 +34,62 @@ func LoadKernel(ctx context.Context, c *option.Command) error {
 	if err != nil {
 		return option.Denoise.Explain(fmt.Errorf("-blur %w", About(c.Blur, plainPathError(err))))
 	}
+	c.KernelPage = &file.Pages()[0]
+	if !c.KeepKernel {
+		c.Kernel, c.KernelChanges = psf.Tidy(c.Kernel)
+	}
 	return nil
+}
+
+// remarkOnKernel tells what was done to a kernel file, and warns if it was sampled otherwise than p.
+func (f *File) remarkOnKernel(p *Page) {
+	if f.KernelPage == nil {
+		return
+	}
+	var done []string
+	c, scale := f.KernelChanges, f.KernelPage.Scale()
+	if c.Ground != 0 || c.Noise != 0 {
+		done = append(done, fmt.Sprintf("stood on a ground of %.4g with noise of %.2g, which was taken off", c.Ground*scale, c.Noise*scale))
+	}
+	if c.Unwrapped {
+		done = append(done, "was centred on its first sample, and was unwrapped")
+	}
+	axes := 2
+	if f.Kernel.Slices > 1 || c.Offset[engine.Z] != 0 {
+		axes = 3
+	}
+	if c.Offset != (engine.Point{}) {
+		done = append(done, fmt.Sprintf("lay (%s) samples off centre, and was centred", joined(c.Offset[:axes], ", ")))
+	}
+	if size := blur.Size(f.Kernel); c.Trimmed {
+		done = append(done, "was trimmed of its empty margin to "+joined(size[:axes], "×"))
+	}
+	if done != nil {
+		f.Note("the kernel " + strings.Join(done, "; it ") + "; -keep-kernel takes it as it is")
+	}
+	const slack = 0.05 // of the blur's width, which hardly shows
+	for _, name := range []byte("XYZ")[:axes] {
+		own, its := spacing(p.Stored, name), spacing(*f.KernelPage, name)
+		if ratio := its.SpacingIn(own.Unit) / own.Spacing; codec.PerCentimetre(own.Unit) > 0 && codec.Amount(ratio) > 0 && math.Abs(ratio-1) > slack {
+			f.Warnf("the kernel's samples are %.4g %s apart along %c, and the image's %.4g %s; it is applied sample for sample, "+
+				"so resample it unless a file's size is wrong", its.Spacing, its.Unit, name, own.Spacing, own.Unit)
+			return
+		}
+	}
+}
+
+func joined[T any](values []T, mark string) string {
+	return strings.ReplaceAll(strings.Trim(fmt.Sprint(values), "[]"), " ", mark)
+}
+
+// spacing returns that of the named axis of a page, or none.
+func spacing(p imgio.Page, name byte) codec.Axis {
+	for _, a := range p.Layout().Axes {
+		if a.Name == name {
+			return codec.Axis{Spacing: a.Spacing, Unit: a.Unit}
+		}
+	}
+	return codec.Axis{}
 }
 
 // openKernel opens the file of -blur. For a volume, three axes without names are Z, Y and X,

@@ -15,6 +15,7 @@ import (
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/method"
 	"example.com/exactpath/internal/model"
+	"example.com/exactpath/internal/psf"
 	"example.com/exactpath/tvpath"
 )
 
@@ -37,6 +38,9 @@ type Command struct {
 
 	// Kernel is that of Blur, once it is loaded.
 	Kernel *engine.Kernel
+	// KernelPage is the first of its file, if it has one, and KernelChanges what was done to the file's samples.
+	KernelPage    *imgio.Page
+	KernelChanges psf.Changes
 	// FirstRules reads the input as the first release did, to merge its shards.
 	FirstRules bool
 }

@@ -49,6 +49,7 @@ type Options struct {
 	Along             string // "Z" or "T"
 	ZWeight           *float64
 	Blur              string // "gaussian:S", "gaussian:XY,Z", "motion:LENGTH,DEGREES", or the name of a file
+	KeepKernel        bool
 	Tol               float64
 
 	MaxMemory int64 // in bytes
@@ -144,7 +145,9 @@ func (c *Command) Table() []Row {
 			Help: "its ρ between slices, as a multiple (default: suggested)", View: same},
 		{Section: solver, Name: "blur", Arg: "KERNEL", value: bind(&c.Blur, kernelSpec), Effect: Pixels, Reads: "blur kernel", inline: isFormula,
 			Setting: "BlurSlices",
-			Help:    "undo gaussian:S, motion:LENGTH,DEGREES, or the kernel in a file", View: same},
+			Help:    "undo gaussian:S, gaussian:XY,Z, motion:LENGTH,DEGREES, or a file", View: same},
+		{Section: solver, Name: "keep-kernel", value: toggle(&c.KeepKernel), Effect: Pixels,
+			Help: "take its file as it is: no offset taken off, not centred or trimmed", View: same},
 		{Section: solver, Name: "tol", Arg: "T", value: bind(&c.Tol, positive), Effect: Level,
 			Help: "the relative gap at which isotropic and blur stop", View: same},
 
