@@ -1,20 +1,16 @@
 package blur
 
-import (
-	"gonum.org/v1/gonum/floats"
-
-	"example.com/exactpath/internal/num/cosine"
-)
+import "example.com/exactpath/internal/num/cosine"
 
 // fourierAxis transforms lines along an axis. K mirrors them to all their places and keeps the
 // first n results. Kᵀ puts them first among zeros, and folds the results at all the places.
-type fourierAxis struct {
+type fourierAxis[T Float] struct {
 	axis
-	*cosine.Fourier
+	*cosine.Fourier[T]
 }
 
 // inputs returns the slots that the n samples go to.
-func (a fourierAxis) inputs(transpose bool) []int32 {
+func (a fourierAxis[T]) inputs(transpose bool) []int32 {
 	if transpose {
 		return a.Samples[:a.n]
 	}
@@ -31,47 +27,31 @@ func (a axis) eachImage(visit func(image, own int)) {
 	}
 }
 
-func (a fourierAxis) forward(slots []cosine.Slot, transpose bool) {
+func (a fourierAxis[T]) forward(slots []cosine.Slot[T], transpose bool) {
 	filled := a.n
 	if !transpose {
 		filled = a.extended()
 		a.eachImage(func(image, own int) { slots[a.Samples[image]] = slots[a.Samples[own]] })
 	}
 	for _, at := range a.Samples[filled:] {
-		slots[at] = cosine.Slot{}
+		slots[at] = cosine.Slot[T]{}
 	}
 	a.Forward(slots)
 }
 
 // inverse returns the slots of the n results.
-func (a fourierAxis) inverse(slots []cosine.Slot, transpose bool) []int32 {
+func (a fourierAxis[T]) inverse(slots []cosine.Slot[T], transpose bool) []int32 {
 	a.Inverse(slots)
 	if !transpose {
 		return a.Results[:a.n]
 	}
-	a.eachImage(func(image, own int) { floats.Add(slots[a.Results[own]][:], slots[a.Results[image]][:]) })
+	a.eachImage(func(image, own int) {
+		sum := &slots[a.Results[own]]
+		for lane, v := range &slots[a.Results[image]] {
+			sum[lane] += v
+		}
+	})
 	return a.Results[a.lead():][:a.n]
-}
-
-// multiply multiplies the complex numbers in each slot by the next of the gains.
-func multiply[T Float](slots []cosine.Slot, at []int32, gains []T) {
-	for k, i := range at {
-		s, g := &slots[i], (*[lanes]T)(gains[k*lanes:])
-		for j := range pairs {
-			c, d := float64(g[j]), float64(g[pairs+j])
-			s[j], s[pairs+j] = c*s[j]-d*s[pairs+j], c*s[pairs+j]+d*s[j]
-		}
-	}
-}
-
-func multiplyConjugate[T Float](slots []cosine.Slot, at []int32, gains []T) {
-	for k, i := range at {
-		s, g := &slots[i], (*[lanes]T)(gains[k*lanes:])
-		for j := range pairs {
-			c, d := float64(g[j]), float64(g[pairs+j])
-			s[j], s[pairs+j] = c*s[j]+d*s[pairs+j], c*s[pairs+j]-d*s[j]
-		}
-	}
 }
 
 func convert[To, From Float](dst []To, src []From) {

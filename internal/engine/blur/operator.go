@@ -50,7 +50,7 @@ func Bytes(kernel *engine.Kernel, size engine.Point) int64 {
 // choose returns how to build the cheapest method, and about how many values it holds.
 func choose[T Float](g geometry, kernel *engine.Kernel) (build func() method[T], values int) {
 	// Costs are for a row, in products. Listing a term for a row costs as many as perTerm, and the FFT perSample for each of the torus.
-	const perTerm, perSample = 200, 300
+	const perTerm, perSample = 200, 200
 	taps := nonZeros(kernel.Pix)
 	byTerms, byFFT := taps*(g.across.n+perTerm), perSample*g.across.extended()*g.down.extended()/g.down.n*g.deep.extended()/g.deep.n
 	passes := g.deep.taps - 1 + g.down.taps + g.across.taps

@@ -3,11 +3,8 @@ package cosine
 // Lanes is the number of real lines that a Fourier transforms together.
 const Lanes = lanes
 
-// Slot holds one sample of each line. As complex numbers, its first half holds the real parts.
-type Slot = slot
-
 // Fourier is a discrete Fourier transform of one length, for convolutions. It works on Slots.
-type Fourier struct {
+type Fourier[T Float] struct {
 	// Samples and Results list the slot of each sample, before Forward and after Inverse.
 	// Spectrum lists the slots that lie between the two.
 	Samples, Spectrum, Results []int32
@@ -16,16 +13,16 @@ type Fourier struct {
 }
 
 // NewFourier plans a transform of complex lines. Its inverse multiplies by n.
-func NewFourier(n int) *Fourier {
+func NewFourier[T Float](n int) *Fourier[T] {
 	b := newBuilder(n)
 	forward := b.finish(b.fourier(b.start(upTo(n))))
-	return b.pair(forward, b.finish(b.backward(b.start(forward.outputs))))
+	return pair[T](b, forward, b.finish(b.backward(b.start(forward.outputs))))
 }
 
 // NewRealFourier plans a transform of real lines of an even length. Its inverse multiplies by n.
 // Spectrum lists the real part of coefficient k at k, and its imaginary part at n − 1 − k.
 // The frequencies are k + ½, so none is its own conjugate, and what wraps around changes its sign.
-func NewRealFourier(n int) *Fourier {
+func NewRealFourier[T Float](n int) *Fourier[T] {
 	b := newBuilder(n)
 	half := b.rootsOf(2 * n)
 	mix := func(x []value, matrix [2][2]complex128) {
@@ -48,18 +45,23 @@ func NewRealFourier(n int) *Fourier {
 	for j := range x {
 		x[j] = b.product(1, x[j:j+1], func(_, _ int) complex128 { return half(-j) })[0]
 	}
-	return b.pair(forward, b.finish(x))
+	return pair[T](b, forward, b.finish(x))
 }
 
-func (b *builder) pair(forward, inverse *program) *Fourier {
-	return &Fourier{forward.inputs, forward.outputs, inverse.outputs, b.slots, forward, inverse}
+func pair[T Float](b *builder, forward, inverse *program) *Fourier[T] {
+	for _, p := range []*program{forward, inverse} {
+		for _, w := range p.weights {
+			p.singles = append(p.singles, complex64(w))
+		}
+	}
+	return &Fourier[T]{forward.inputs, forward.outputs, inverse.outputs, b.slots, forward, inverse}
 }
 
 // Forward turns Samples into Spectrum.
-func (f *Fourier) Forward(slots []Slot) { f.forward.run(slots[:f.Slots]) }
+func (f *Fourier[T]) Forward(slots []Slot[T]) { run(f.forward, slots[:f.Slots]) }
 
 // Inverse turns Spectrum into Results.
-func (f *Fourier) Inverse(slots []Slot) { f.inverse.run(slots[:f.Slots]) }
+func (f *Fourier[T]) Inverse(slots []Slot[T]) { run(f.inverse, slots[:f.Slots]) }
 
 // FastLength returns the even length from n up that is cheapest to transform.
 func FastLength(n int) (best int) {
@@ -78,21 +80,26 @@ func FastLength(n int) (best int) {
 }
 
 // Load fills the slots at from a strip of Lanes columns, a row for each.
-func Load(slots []Slot, at []int32, pix []float64, stride int) {
-	load(slots, at, pix[:(len(at)-1)*stride+lanes], stride)
+func Load[T Float](slots []Slot[T], at []int32, pix []T, stride int) {
+	load(slots, at, pix, stride)
 }
 
 // Store undoes Load.
-func Store(pix []float64, stride int, slots []Slot, at []int32) {
-	store(pix[:(len(at)-1)*stride+lanes], stride, slots, at)
+func Store[T Float](pix []T, stride int, slots []Slot[T], at []int32) {
+	store(pix, stride, slots, at)
 }
 
 // Gather fills the slots at from a band of Lanes rows, a column for each.
-func Gather(slots []Slot, at []int32, pix []float64, stride int) {
-	gather(slots, at, pix[:(lanes-1)*stride+len(at)], stride)
+func Gather[T Float](slots []Slot[T], at []int32, pix []T, stride int) {
+	gather(slots, at, pix, stride)
 }
 
 // Scatter undoes Gather.
-func Scatter(pix []float64, stride int, slots []Slot, at []int32) {
-	scatter(pix[:(lanes-1)*stride+len(at)], stride, slots, at)
+func Scatter[T Float](pix []T, stride int, slots []Slot[T], at []int32) {
+	scatter(pix, stride, slots, at)
+}
+
+// Multiply multiplies the slots at by complex gains, laid out as slots. A sign of −1 takes their conjugates, and 1 themselves.
+func Multiply[T Float](slots []Slot[T], at []int32, gain []T, sign T) {
+	multiply(slots, at, gain, sign)
 }

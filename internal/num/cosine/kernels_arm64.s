@@ -4,7 +4,1550 @@
 
 #include "textflag.h"
 
-// func run64Vector(slots *float64, steps *int32, n int, sources *int32, weights *complex128)
+// func run32Vector(slots *float32, steps *int32, n int, sources *int32, weights *float32)
+TEXT ·run32Vector(SB), NOSPLIT, $0-40
+	MOVD slots+0(FP), R0
+	MOVD steps+8(FP), R1
+	MOVD n+16(FP), R2
+	MOVD sources+24(FP), R3
+	MOVD weights+32(FP), R5
+
+step:
+	MOVW 4(R1), R17
+	CMPW $4, R17
+	BNE fewer4
+	WORD $0x6e201c00 // eor v0, v0, v0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	WORD $0x6e221c42 // eor v2, v2, v2
+	WORD $0x6e231c63 // eor v3, v3, v3
+	WORD $0x6e241c84 // eor v4, v4, v4
+	WORD $0x6e251ca5 // eor v5, v5, v5
+	WORD $0x6e261cc6 // eor v6, v6, v6
+	WORD $0x6e271ce7 // eor v7, v7, v7
+	WORD $0x6e281d08 // eor v8, v8, v8
+	WORD $0x6e291d29 // eor v9, v9, v9
+	WORD $0x6e2a1d4a // eor v10, v10, v10
+	WORD $0x6e2b1d6b // eor v11, v11, v11
+	WORD $0x6e2c1d8c // eor v12, v12, v12
+	WORD $0x6e2d1dad // eor v13, v13, v13
+	WORD $0x6e2e1dce // eor v14, v14, v14
+	WORD $0x6e2f1def // eor v15, v15, v15
+	MOVW 0(R1), R6
+	MOVW 8(R1), R7
+	MOVW 12(R1), R8
+	ADD R7<<2, R3, R7
+	LSL $3, R8
+	ADDS R5, R8
+
+source4at0:
+	MOVW 0(R7), R9
+	LSL $7, R9
+	ADDS R0, R9
+	FLDPQ 0(R9), (F16, F17)
+	FLDPQ 64(R9), (F18, F19)
+	FMOVS 0(R8), F28
+	VDUP V28.S[0], V20.S4
+	VDUP V28.S[0], V21.S4
+	FMOVS 4(R8), F28
+	VDUP V28.S[0], V22.S4
+	VDUP V28.S[0], V23.S4
+	WORD $0x4e30ce80 // fmla.4s v0, v20, v16
+	WORD $0x4e31cea1 // fmla.4s v1, v21, v17
+	WORD $0x4e32ce82 // fmla.4s v2, v20, v18
+	WORD $0x4e33cea3 // fmla.4s v3, v21, v19
+	WORD $0x4eb6ce40 // fmls.4s v0, v18, v22
+	WORD $0x4eb7ce61 // fmls.4s v1, v19, v23
+	WORD $0x4e30cec2 // fmla.4s v2, v22, v16
+	WORD $0x4e31cee3 // fmla.4s v3, v23, v17
+	FMOVS 8(R8), F28
+	VDUP V28.S[0], V20.S4
+	VDUP V28.S[0], V21.S4
+	FMOVS 12(R8), F28
+	VDUP V28.S[0], V22.S4
+	VDUP V28.S[0], V23.S4
+	WORD $0x4e30ce84 // fmla.4s v4, v20, v16
+	WORD $0x4e31cea5 // fmla.4s v5, v21, v17
+	WORD $0x4e32ce86 // fmla.4s v6, v20, v18
+	WORD $0x4e33cea7 // fmla.4s v7, v21, v19
+	WORD $0x4eb6ce44 // fmls.4s v4, v18, v22
+	WORD $0x4eb7ce65 // fmls.4s v5, v19, v23
+	WORD $0x4e30cec6 // fmla.4s v6, v22, v16
+	WORD $0x4e31cee7 // fmla.4s v7, v23, v17
+	FMOVS 16(R8), F28
+	VDUP V28.S[0], V20.S4
+	VDUP V28.S[0], V21.S4
+	FMOVS 20(R8), F28
+	VDUP V28.S[0], V22.S4
+	VDUP V28.S[0], V23.S4
+	WORD $0x4e30ce88 // fmla.4s v8, v20, v16
+	WORD $0x4e31cea9 // fmla.4s v9, v21, v17
+	WORD $0x4e32ce8a // fmla.4s v10, v20, v18
+	WORD $0x4e33ceab // fmla.4s v11, v21, v19
+	WORD $0x4eb6ce48 // fmls.4s v8, v18, v22
+	WORD $0x4eb7ce69 // fmls.4s v9, v19, v23
+	WORD $0x4e30ceca // fmla.4s v10, v22, v16
+	WORD $0x4e31ceeb // fmla.4s v11, v23, v17
+	FMOVS 24(R8), F28
+	VDUP V28.S[0], V20.S4
+	VDUP V28.S[0], V21.S4
+	FMOVS 28(R8), F28
+	VDUP V28.S[0], V22.S4
+	VDUP V28.S[0], V23.S4
+	WORD $0x4e30ce8c // fmla.4s v12, v20, v16
+	WORD $0x4e31cead // fmla.4s v13, v21, v17
+	WORD $0x4e32ce8e // fmla.4s v14, v20, v18
+	WORD $0x4e33ceaf // fmla.4s v15, v21, v19
+	WORD $0x4eb6ce4c // fmls.4s v12, v18, v22
+	WORD $0x4eb7ce6d // fmls.4s v13, v19, v23
+	WORD $0x4e30cece // fmla.4s v14, v22, v16
+	WORD $0x4e31ceef // fmla.4s v15, v23, v17
+	ADDS $4, R7
+	ADDS $32, R8
+	SUBS $1, R6
+	BGT source4at0 // a loop of 65 instructions, for 33 of AVX2
+	MOVW 16(R1), R6
+	LSL $7, R6
+	ADDS R0, R6
+	FSTPQ (F0, F1), 0(R6)
+	FSTPQ (F2, F3), 64(R6)
+	MOVW 20(R1), R6
+	LSL $7, R6
+	ADDS R0, R6
+	FSTPQ (F4, F5), 0(R6)
+	FSTPQ (F6, F7), 64(R6)
+	MOVW 24(R1), R6
+	LSL $7, R6
+	ADDS R0, R6
+	FSTPQ (F8, F9), 0(R6)
+	FSTPQ (F10, F11), 64(R6)
+	MOVW 28(R1), R6
+	LSL $7, R6
+	ADDS R0, R6
+	FSTPQ (F12, F13), 0(R6)
+	FSTPQ (F14, F15), 64(R6)
+	WORD $0x6e201c00 // eor v0, v0, v0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	WORD $0x6e221c42 // eor v2, v2, v2
+	WORD $0x6e231c63 // eor v3, v3, v3
+	WORD $0x6e241c84 // eor v4, v4, v4
+	WORD $0x6e251ca5 // eor v5, v5, v5
+	WORD $0x6e261cc6 // eor v6, v6, v6
+	WORD $0x6e271ce7 // eor v7, v7, v7
+	WORD $0x6e281d08 // eor v8, v8, v8
+	WORD $0x6e291d29 // eor v9, v9, v9
+	WORD $0x6e2a1d4a // eor v10, v10, v10
+	WORD $0x6e2b1d6b // eor v11, v11, v11
+	WORD $0x6e2c1d8c // eor v12, v12, v12
+	WORD $0x6e2d1dad // eor v13, v13, v13
+	WORD $0x6e2e1dce // eor v14, v14, v14
+	WORD $0x6e2f1def // eor v15, v15, v15
+	MOVW 0(R1), R6
+	MOVW 8(R1), R7
+	MOVW 12(R1), R8
+	ADD R7<<2, R3, R7
+	LSL $3, R8
+	ADDS R5, R8
+
+source4at32:
+	MOVW 0(R7), R9
+	LSL $7, R9
+	ADDS R0, R9
+	FLDPQ 32(R9), (F16, F17)
+	FLDPQ 96(R9), (F18, F19)
+	FMOVS 0(R8), F28
+	VDUP V28.S[0], V20.S4
+	VDUP V28.S[0], V21.S4
+	FMOVS 4(R8), F28
+	VDUP V28.S[0], V22.S4
+	VDUP V28.S[0], V23.S4
+	WORD $0x4e30ce80 // fmla.4s v0, v20, v16
+	WORD $0x4e31cea1 // fmla.4s v1, v21, v17
+	WORD $0x4e32ce82 // fmla.4s v2, v20, v18
+	WORD $0x4e33cea3 // fmla.4s v3, v21, v19
+	WORD $0x4eb6ce40 // fmls.4s v0, v18, v22
+	WORD $0x4eb7ce61 // fmls.4s v1, v19, v23
+	WORD $0x4e30cec2 // fmla.4s v2, v22, v16
+	WORD $0x4e31cee3 // fmla.4s v3, v23, v17
+	FMOVS 8(R8), F28
+	VDUP V28.S[0], V20.S4
+	VDUP V28.S[0], V21.S4
+	FMOVS 12(R8), F28
+	VDUP V28.S[0], V22.S4
+	VDUP V28.S[0], V23.S4
+	WORD $0x4e30ce84 // fmla.4s v4, v20, v16
+	WORD $0x4e31cea5 // fmla.4s v5, v21, v17
+	WORD $0x4e32ce86 // fmla.4s v6, v20, v18
+	WORD $0x4e33cea7 // fmla.4s v7, v21, v19
+	WORD $0x4eb6ce44 // fmls.4s v4, v18, v22
+	WORD $0x4eb7ce65 // fmls.4s v5, v19, v23
+	WORD $0x4e30cec6 // fmla.4s v6, v22, v16
+	WORD $0x4e31cee7 // fmla.4s v7, v23, v17
+	FMOVS 16(R8), F28
+	VDUP V28.S[0], V20.S4
+	VDUP V28.S[0], V21.S4
+	FMOVS 20(R8), F28
+	VDUP V28.S[0], V22.S4
+	VDUP V28.S[0], V23.S4
+	WORD $0x4e30ce88 // fmla.4s v8, v20, v16
+	WORD $0x4e31cea9 // fmla.4s v9, v21, v17
+	WORD $0x4e32ce8a // fmla.4s v10, v20, v18
+	WORD $0x4e33ceab // fmla.4s v11, v21, v19
+	WORD $0x4eb6ce48 // fmls.4s v8, v18, v22
+	WORD $0x4eb7ce69 // fmls.4s v9, v19, v23
+	WORD $0x4e30ceca // fmla.4s v10, v22, v16
+	WORD $0x4e31ceeb // fmla.4s v11, v23, v17
+	FMOVS 24(R8), F28
+	VDUP V28.S[0], V20.S4
+	VDUP V28.S[0], V21.S4
+	FMOVS 28(R8), F28
+	VDUP V28.S[0], V22.S4
+	VDUP V28.S[0], V23.S4
+	WORD $0x4e30ce8c // fmla.4s v12, v20, v16
+	WORD $0x4e31cead // fmla.4s v13, v21, v17
+	WORD $0x4e32ce8e // fmla.4s v14, v20, v18
+	WORD $0x4e33ceaf // fmla.4s v15, v21, v19
+	WORD $0x4eb6ce4c // fmls.4s v12, v18, v22
+	WORD $0x4eb7ce6d // fmls.4s v13, v19, v23
+	WORD $0x4e30cece // fmla.4s v14, v22, v16
+	WORD $0x4e31ceef // fmla.4s v15, v23, v17
+	ADDS $4, R7
+	ADDS $32, R8
+	SUBS $1, R6
+	BGT source4at32 // a loop of 65 instructions, for 33 of AVX2
+	MOVW 16(R1), R6
+	LSL $7, R6
+	ADDS R0, R6
+	FSTPQ (F0, F1), 32(R6)
+	FSTPQ (F2, F3), 96(R6)
+	MOVW 20(R1), R6
+	LSL $7, R6
+	ADDS R0, R6
+	FSTPQ (F4, F5), 32(R6)
+	FSTPQ (F6, F7), 96(R6)
+	MOVW 24(R1), R6
+	LSL $7, R6
+	ADDS R0, R6
+	FSTPQ (F8, F9), 32(R6)
+	FSTPQ (F10, F11), 96(R6)
+	MOVW 28(R1), R6
+	LSL $7, R6
+	ADDS R0, R6
+	FSTPQ (F12, F13), 32(R6)
+	FSTPQ (F14, F15), 96(R6)
+	JMP next
+
+fewer4:
+	MOVW 4(R1), R17
+	CMPW $3, R17
+	BNE fewer3
+	WORD $0x6e201c00 // eor v0, v0, v0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	WORD $0x6e221c42 // eor v2, v2, v2
+	WORD $0x6e231c63 // eor v3, v3, v3
+	WORD $0x6e241c84 // eor v4, v4, v4
+	WORD $0x6e251ca5 // eor v5, v5, v5
+	WORD $0x6e261cc6 // eor v6, v6, v6
+	WORD $0x6e271ce7 // eor v7, v7, v7
+	WORD $0x6e281d08 // eor v8, v8, v8
+	WORD $0x6e291d29 // eor v9, v9, v9
+	WORD $0x6e2a1d4a // eor v10, v10, v10
+	WORD $0x6e2b1d6b // eor v11, v11, v11
+	MOVW 0(R1), R6
+	MOVW 8(R1), R7
+	MOVW 12(R1), R8
+	ADD R7<<2, R3, R7
+	LSL $3, R8
+	ADDS R5, R8
+
+source3at0:
+	MOVW 0(R7), R9
+	LSL $7, R9
+	ADDS R0, R9
+	FLDPQ 0(R9), (F12, F13)
+	FLDPQ 64(R9), (F14, F15)
+	FMOVS 0(R8), F28
+	VDUP V28.S[0], V16.S4
+	VDUP V28.S[0], V17.S4
+	FMOVS 4(R8), F28
+	VDUP V28.S[0], V18.S4
+	VDUP V28.S[0], V19.S4
+	WORD $0x4e2cce00 // fmla.4s v0, v16, v12
+	WORD $0x4e2dce21 // fmla.4s v1, v17, v13
+	WORD $0x4e2ece02 // fmla.4s v2, v16, v14
+	WORD $0x4e2fce23 // fmla.4s v3, v17, v15
+	WORD $0x4eb2cdc0 // fmls.4s v0, v14, v18
+	WORD $0x4eb3cde1 // fmls.4s v1, v15, v19
+	WORD $0x4e2cce42 // fmla.4s v2, v18, v12
+	WORD $0x4e2dce63 // fmla.4s v3, v19, v13
+	FMOVS 8(R8), F28
+	VDUP V28.S[0], V16.S4
+	VDUP V28.S[0], V17.S4
+	FMOVS 12(R8), F28
+	VDUP V28.S[0], V18.S4
+	VDUP V28.S[0], V19.S4
+	WORD $0x4e2cce04 // fmla.4s v4, v16, v12
+	WORD $0x4e2dce25 // fmla.4s v5, v17, v13
+	WORD $0x4e2ece06 // fmla.4s v6, v16, v14
+	WORD $0x4e2fce27 // fmla.4s v7, v17, v15
+	WORD $0x4eb2cdc4 // fmls.4s v4, v14, v18
+	WORD $0x4eb3cde5 // fmls.4s v5, v15, v19
+	WORD $0x4e2cce46 // fmla.4s v6, v18, v12
+	WORD $0x4e2dce67 // fmla.4s v7, v19, v13
+	FMOVS 16(R8), F28
+	VDUP V28.S[0], V16.S4
+	VDUP V28.S[0], V17.S4
+	FMOVS 20(R8), F28
+	VDUP V28.S[0], V18.S4
+	VDUP V28.S[0], V19.S4
+	WORD $0x4e2cce08 // fmla.4s v8, v16, v12
+	WORD $0x4e2dce29 // fmla.4s v9, v17, v13
+	WORD $0x4e2ece0a // fmla.4s v10, v16, v14
+	WORD $0x4e2fce2b // fmla.4s v11, v17, v15
+	WORD $0x4eb2cdc8 // fmls.4s v8, v14, v18
+	WORD $0x4eb3cde9 // fmls.4s v9, v15, v19
+	WORD $0x4e2cce4a // fmla.4s v10, v18, v12
+	WORD $0x4e2dce6b // fmla.4s v11, v19, v13
+	ADDS $4, R7
+	ADDS $24, R8
+	SUBS $1, R6
+	BGT source3at0 // a loop of 51 instructions, for 27 of AVX2
+	MOVW 16(R1), R6
+	LSL $7, R6
+	ADDS R0, R6
+	FSTPQ (F0, F1), 0(R6)
+	FSTPQ (F2, F3), 64(R6)
+	MOVW 20(R1), R6
+	LSL $7, R6
+	ADDS R0, R6
+	FSTPQ (F4, F5), 0(R6)
+	FSTPQ (F6, F7), 64(R6)
+	MOVW 24(R1), R6
+	LSL $7, R6
+	ADDS R0, R6
+	FSTPQ (F8, F9), 0(R6)
+	FSTPQ (F10, F11), 64(R6)
+	WORD $0x6e201c00 // eor v0, v0, v0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	WORD $0x6e221c42 // eor v2, v2, v2
+	WORD $0x6e231c63 // eor v3, v3, v3
+	WORD $0x6e241c84 // eor v4, v4, v4
+	WORD $0x6e251ca5 // eor v5, v5, v5
+	WORD $0x6e261cc6 // eor v6, v6, v6
+	WORD $0x6e271ce7 // eor v7, v7, v7
+	WORD $0x6e281d08 // eor v8, v8, v8
+	WORD $0x6e291d29 // eor v9, v9, v9
+	WORD $0x6e2a1d4a // eor v10, v10, v10
+	WORD $0x6e2b1d6b // eor v11, v11, v11
+	MOVW 0(R1), R6
+	MOVW 8(R1), R7
+	MOVW 12(R1), R8
+	ADD R7<<2, R3, R7
+	LSL $3, R8
+	ADDS R5, R8
+
+source3at32:
+	MOVW 0(R7), R9
+	LSL $7, R9
+	ADDS R0, R9
+	FLDPQ 32(R9), (F12, F13)
+	FLDPQ 96(R9), (F14, F15)
+	FMOVS 0(R8), F28
+	VDUP V28.S[0], V16.S4
+	VDUP V28.S[0], V17.S4
+	FMOVS 4(R8), F28
+	VDUP V28.S[0], V18.S4
+	VDUP V28.S[0], V19.S4
+	WORD $0x4e2cce00 // fmla.4s v0, v16, v12
+	WORD $0x4e2dce21 // fmla.4s v1, v17, v13
+	WORD $0x4e2ece02 // fmla.4s v2, v16, v14
+	WORD $0x4e2fce23 // fmla.4s v3, v17, v15
+	WORD $0x4eb2cdc0 // fmls.4s v0, v14, v18
+	WORD $0x4eb3cde1 // fmls.4s v1, v15, v19
+	WORD $0x4e2cce42 // fmla.4s v2, v18, v12
+	WORD $0x4e2dce63 // fmla.4s v3, v19, v13
+	FMOVS 8(R8), F28
+	VDUP V28.S[0], V16.S4
+	VDUP V28.S[0], V17.S4
+	FMOVS 12(R8), F28
+	VDUP V28.S[0], V18.S4
+	VDUP V28.S[0], V19.S4
+	WORD $0x4e2cce04 // fmla.4s v4, v16, v12
+	WORD $0x4e2dce25 // fmla.4s v5, v17, v13
+	WORD $0x4e2ece06 // fmla.4s v6, v16, v14
+	WORD $0x4e2fce27 // fmla.4s v7, v17, v15
+	WORD $0x4eb2cdc4 // fmls.4s v4, v14, v18
+	WORD $0x4eb3cde5 // fmls.4s v5, v15, v19
+	WORD $0x4e2cce46 // fmla.4s v6, v18, v12
+	WORD $0x4e2dce67 // fmla.4s v7, v19, v13
+	FMOVS 16(R8), F28
+	VDUP V28.S[0], V16.S4
+	VDUP V28.S[0], V17.S4
+	FMOVS 20(R8), F28
+	VDUP V28.S[0], V18.S4
+	VDUP V28.S[0], V19.S4
+	WORD $0x4e2cce08 // fmla.4s v8, v16, v12
+	WORD $0x4e2dce29 // fmla.4s v9, v17, v13
+	WORD $0x4e2ece0a // fmla.4s v10, v16, v14
+	WORD $0x4e2fce2b // fmla.4s v11, v17, v15
+	WORD $0x4eb2cdc8 // fmls.4s v8, v14, v18
+	WORD $0x4eb3cde9 // fmls.4s v9, v15, v19
+	WORD $0x4e2cce4a // fmla.4s v10, v18, v12
+	WORD $0x4e2dce6b // fmla.4s v11, v19, v13
+	ADDS $4, R7
+	ADDS $24, R8
+	SUBS $1, R6
+	BGT source3at32 // a loop of 51 instructions, for 27 of AVX2
+	MOVW 16(R1), R6
+	LSL $7, R6
+	ADDS R0, R6
+	FSTPQ (F0, F1), 32(R6)
+	FSTPQ (F2, F3), 96(R6)
+	MOVW 20(R1), R6
+	LSL $7, R6
+	ADDS R0, R6
+	FSTPQ (F4, F5), 32(R6)
+	FSTPQ (F6, F7), 96(R6)
+	MOVW 24(R1), R6
+	LSL $7, R6
+	ADDS R0, R6
+	FSTPQ (F8, F9), 32(R6)
+	FSTPQ (F10, F11), 96(R6)
+	JMP next
+
+fewer3:
+	MOVW 4(R1), R17
+	CMPW $2, R17
+	BNE fewer2
+	WORD $0x6e201c00 // eor v0, v0, v0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	WORD $0x6e221c42 // eor v2, v2, v2
+	WORD $0x6e231c63 // eor v3, v3, v3
+	WORD $0x6e241c84 // eor v4, v4, v4
+	WORD $0x6e251ca5 // eor v5, v5, v5
+	WORD $0x6e261cc6 // eor v6, v6, v6
+	WORD $0x6e271ce7 // eor v7, v7, v7
+	MOVW 0(R1), R6
+	MOVW 8(R1), R7
+	MOVW 12(R1), R8
+	ADD R7<<2, R3, R7
+	LSL $3, R8
+	ADDS R5, R8
+
+source2at0:
+	MOVW 0(R7), R9
+	LSL $7, R9
+	ADDS R0, R9
+	FLDPQ 0(R9), (F8, F9)
+	FLDPQ 64(R9), (F10, F11)
+	FMOVS 0(R8), F28
+	VDUP V28.S[0], V12.S4
+	VDUP V28.S[0], V13.S4
+	FMOVS 4(R8), F28
+	VDUP V28.S[0], V14.S4
+	VDUP V28.S[0], V15.S4
+	WORD $0x4e28cd80 // fmla.4s v0, v12, v8
+	WORD $0x4e29cda1 // fmla.4s v1, v13, v9
+	WORD $0x4e2acd82 // fmla.4s v2, v12, v10
+	WORD $0x4e2bcda3 // fmla.4s v3, v13, v11
+	WORD $0x4eaecd40 // fmls.4s v0, v10, v14
+	WORD $0x4eafcd61 // fmls.4s v1, v11, v15
+	WORD $0x4e28cdc2 // fmla.4s v2, v14, v8
+	WORD $0x4e29cde3 // fmla.4s v3, v15, v9
+	FMOVS 8(R8), F28
+	VDUP V28.S[0], V12.S4
+	VDUP V28.S[0], V13.S4
+	FMOVS 12(R8), F28
+	VDUP V28.S[0], V14.S4
+	VDUP V28.S[0], V15.S4
+	WORD $0x4e28cd84 // fmla.4s v4, v12, v8
+	WORD $0x4e29cda5 // fmla.4s v5, v13, v9
+	WORD $0x4e2acd86 // fmla.4s v6, v12, v10
+	WORD $0x4e2bcda7 // fmla.4s v7, v13, v11
+	WORD $0x4eaecd44 // fmls.4s v4, v10, v14
+	WORD $0x4eafcd65 // fmls.4s v5, v11, v15
+	WORD $0x4e28cdc6 // fmla.4s v6, v14, v8
+	WORD $0x4e29cde7 // fmla.4s v7, v15, v9
+	ADDS $4, R7
+	ADDS $16, R8
+	SUBS $1, R6
+	BGT source2at0 // a loop of 37 instructions, for 21 of AVX2
+	MOVW 16(R1), R6
+	LSL $7, R6
+	ADDS R0, R6
+	FSTPQ (F0, F1), 0(R6)
+	FSTPQ (F2, F3), 64(R6)
+	MOVW 20(R1), R6
+	LSL $7, R6
+	ADDS R0, R6
+	FSTPQ (F4, F5), 0(R6)
+	FSTPQ (F6, F7), 64(R6)
+	WORD $0x6e201c00 // eor v0, v0, v0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	WORD $0x6e221c42 // eor v2, v2, v2
+	WORD $0x6e231c63 // eor v3, v3, v3
+	WORD $0x6e241c84 // eor v4, v4, v4
+	WORD $0x6e251ca5 // eor v5, v5, v5
+	WORD $0x6e261cc6 // eor v6, v6, v6
+	WORD $0x6e271ce7 // eor v7, v7, v7
+	MOVW 0(R1), R6
+	MOVW 8(R1), R7
+	MOVW 12(R1), R8
+	ADD R7<<2, R3, R7
+	LSL $3, R8
+	ADDS R5, R8
+
+source2at32:
+	MOVW 0(R7), R9
+	LSL $7, R9
+	ADDS R0, R9
+	FLDPQ 32(R9), (F8, F9)
+	FLDPQ 96(R9), (F10, F11)
+	FMOVS 0(R8), F28
+	VDUP V28.S[0], V12.S4
+	VDUP V28.S[0], V13.S4
+	FMOVS 4(R8), F28
+	VDUP V28.S[0], V14.S4
+	VDUP V28.S[0], V15.S4
+	WORD $0x4e28cd80 // fmla.4s v0, v12, v8
+	WORD $0x4e29cda1 // fmla.4s v1, v13, v9
+	WORD $0x4e2acd82 // fmla.4s v2, v12, v10
+	WORD $0x4e2bcda3 // fmla.4s v3, v13, v11
+	WORD $0x4eaecd40 // fmls.4s v0, v10, v14
+	WORD $0x4eafcd61 // fmls.4s v1, v11, v15
+	WORD $0x4e28cdc2 // fmla.4s v2, v14, v8
+	WORD $0x4e29cde3 // fmla.4s v3, v15, v9
+	FMOVS 8(R8), F28
+	VDUP V28.S[0], V12.S4
+	VDUP V28.S[0], V13.S4
+	FMOVS 12(R8), F28
+	VDUP V28.S[0], V14.S4
+	VDUP V28.S[0], V15.S4
+	WORD $0x4e28cd84 // fmla.4s v4, v12, v8
+	WORD $0x4e29cda5 // fmla.4s v5, v13, v9
+	WORD $0x4e2acd86 // fmla.4s v6, v12, v10
+	WORD $0x4e2bcda7 // fmla.4s v7, v13, v11
+	WORD $0x4eaecd44 // fmls.4s v4, v10, v14
+	WORD $0x4eafcd65 // fmls.4s v5, v11, v15
+	WORD $0x4e28cdc6 // fmla.4s v6, v14, v8
+	WORD $0x4e29cde7 // fmla.4s v7, v15, v9
+	ADDS $4, R7
+	ADDS $16, R8
+	SUBS $1, R6
+	BGT source2at32 // a loop of 37 instructions, for 21 of AVX2
+	MOVW 16(R1), R6
+	LSL $7, R6
+	ADDS R0, R6
+	FSTPQ (F0, F1), 32(R6)
+	FSTPQ (F2, F3), 96(R6)
+	MOVW 20(R1), R6
+	LSL $7, R6
+	ADDS R0, R6
+	FSTPQ (F4, F5), 32(R6)
+	FSTPQ (F6, F7), 96(R6)
+	JMP next
+
+fewer2:
+	MOVW 4(R1), R17
+	CMPW $1, R17
+	BNE fewer1
+	WORD $0x6e201c00 // eor v0, v0, v0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	WORD $0x6e221c42 // eor v2, v2, v2
+	WORD $0x6e231c63 // eor v3, v3, v3
+	MOVW 0(R1), R6
+	MOVW 8(R1), R7
+	MOVW 12(R1), R8
+	ADD R7<<2, R3, R7
+	LSL $3, R8
+	ADDS R5, R8
+
+source1at0:
+	MOVW 0(R7), R9
+	LSL $7, R9
+	ADDS R0, R9
+	FLDPQ 0(R9), (F4, F5)
+	FLDPQ 64(R9), (F6, F7)
+	FMOVS 0(R8), F28
+	VDUP V28.S[0], V8.S4
+	VDUP V28.S[0], V9.S4
+	FMOVS 4(R8), F28
+	VDUP V28.S[0], V10.S4
+	VDUP V28.S[0], V11.S4
+	WORD $0x4e24cd00 // fmla.4s v0, v8, v4
+	WORD $0x4e25cd21 // fmla.4s v1, v9, v5
+	WORD $0x4e26cd02 // fmla.4s v2, v8, v6
+	WORD $0x4e27cd23 // fmla.4s v3, v9, v7
+	WORD $0x4eaaccc0 // fmls.4s v0, v6, v10
+	WORD $0x4eabcce1 // fmls.4s v1, v7, v11
+	WORD $0x4e24cd42 // fmla.4s v2, v10, v4
+	WORD $0x4e25cd63 // fmla.4s v3, v11, v5
+	ADDS $4, R7
+	ADDS $8, R8
+	SUBS $1, R6
+	BGT source1at0 // a loop of 23 instructions, for 15 of AVX2
+	MOVW 16(R1), R6
+	LSL $7, R6
+	ADDS R0, R6
+	FSTPQ (F0, F1), 0(R6)
+	FSTPQ (F2, F3), 64(R6)
+	WORD $0x6e201c00 // eor v0, v0, v0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	WORD $0x6e221c42 // eor v2, v2, v2
+	WORD $0x6e231c63 // eor v3, v3, v3
+	MOVW 0(R1), R6
+	MOVW 8(R1), R7
+	MOVW 12(R1), R8
+	ADD R7<<2, R3, R7
+	LSL $3, R8
+	ADDS R5, R8
+
+source1at32:
+	MOVW 0(R7), R9
+	LSL $7, R9
+	ADDS R0, R9
+	FLDPQ 32(R9), (F4, F5)
+	FLDPQ 96(R9), (F6, F7)
+	FMOVS 0(R8), F28
+	VDUP V28.S[0], V8.S4
+	VDUP V28.S[0], V9.S4
+	FMOVS 4(R8), F28
+	VDUP V28.S[0], V10.S4
+	VDUP V28.S[0], V11.S4
+	WORD $0x4e24cd00 // fmla.4s v0, v8, v4
+	WORD $0x4e25cd21 // fmla.4s v1, v9, v5
+	WORD $0x4e26cd02 // fmla.4s v2, v8, v6
+	WORD $0x4e27cd23 // fmla.4s v3, v9, v7
+	WORD $0x4eaaccc0 // fmls.4s v0, v6, v10
+	WORD $0x4eabcce1 // fmls.4s v1, v7, v11
+	WORD $0x4e24cd42 // fmla.4s v2, v10, v4
+	WORD $0x4e25cd63 // fmla.4s v3, v11, v5
+	ADDS $4, R7
+	ADDS $8, R8
+	SUBS $1, R6
+	BGT source1at32 // a loop of 23 instructions, for 15 of AVX2
+	MOVW 16(R1), R6
+	LSL $7, R6
+	ADDS R0, R6
+	FSTPQ (F0, F1), 32(R6)
+	FSTPQ (F2, F3), 96(R6)
+	JMP next
+
+fewer1:
+next:
+	ADDS $32, R1
+	SUBS $1, R2
+	BGT step // a loop of 599 instructions, for 395 of AVX2
+	RET
+
+// func load32Vector(slots *float32, at *int32, n int, pix *float32, stride int)
+TEXT ·load32Vector(SB), NOSPLIT, $0-40
+	MOVD slots+0(FP), R0
+	MOVD at+8(FP), R1
+	MOVD n+16(FP), R2
+	MOVD pix+24(FP), R3
+	MOVD stride+32(FP), R5
+	LSL $2, R5
+
+sample:
+	MOVW 0(R1), R6
+	LSL $7, R6
+	ADDS R0, R6
+	FLDPQ 0(R3), (F0, F1)
+	FLDPQ 32(R3), (F2, F3)
+	FLDPQ 64(R3), (F4, F5)
+	FLDPQ 96(R3), (F6, F7)
+	FSTPQ (F0, F1), 0(R6)
+	FSTPQ (F2, F3), 32(R6)
+	FSTPQ (F4, F5), 64(R6)
+	FSTPQ (F6, F7), 96(R6)
+	ADDS $4, R1
+	ADDS R5, R3
+	SUBS $1, R2
+	BGT sample // a loop of 15 instructions, for 17 of AVX2
+	RET
+
+// func store32Vector(slots *float32, at *int32, n int, pix *float32, stride int)
+TEXT ·store32Vector(SB), NOSPLIT, $0-40
+	MOVD slots+0(FP), R0
+	MOVD at+8(FP), R1
+	MOVD n+16(FP), R2
+	MOVD pix+24(FP), R3
+	MOVD stride+32(FP), R5
+	LSL $2, R5
+
+sample:
+	MOVW 0(R1), R6
+	LSL $7, R6
+	ADDS R0, R6
+	FLDPQ 0(R6), (F0, F1)
+	FLDPQ 32(R6), (F2, F3)
+	FLDPQ 64(R6), (F4, F5)
+	FLDPQ 96(R6), (F6, F7)
+	FSTPQ (F0, F1), 0(R3)
+	FSTPQ (F2, F3), 32(R3)
+	FSTPQ (F4, F5), 64(R3)
+	FSTPQ (F6, F7), 96(R3)
+	ADDS $4, R1
+	ADDS R5, R3
+	SUBS $1, R2
+	BGT sample // a loop of 15 instructions, for 17 of AVX2
+	RET
+
+// func gather32Vector(slots *float32, at *int32, n int, pix *float32, stride int)
+TEXT ·gather32Vector(SB), NOSPLIT, $0-40
+	MOVD slots+0(FP), R0
+	MOVD at+8(FP), R1
+	MOVD n+16(FP), R2
+	MOVD pix+24(FP), R3
+	MOVD stride+32(FP), R5
+	LSL $2, R5
+
+sample:
+	MOVD R3, R6
+	FLDPQ 0(R6), (F0, F1)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F2, F3)
+	ADDS R5, R6
+	WORD $0x4e823804 // zip1.4s v4, v0, v2
+	WORD $0x4e833825 // zip1.4s v5, v1, v3
+	WORD $0x4e827800 // zip2.4s v0, v0, v2
+	WORD $0x4e837821 // zip2.4s v1, v1, v3
+	FLDPQ 0(R6), (F2, F3)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F6, F7)
+	ADDS R5, R6
+	WORD $0x4e863848 // zip1.4s v8, v2, v6
+	WORD $0x4e873869 // zip1.4s v9, v3, v7
+	WORD $0x4e867842 // zip2.4s v2, v2, v6
+	WORD $0x4e877863 // zip2.4s v3, v3, v7
+	WORD $0x4ec83886 // zip1.2d v6, v4, v8
+	WORD $0x4ec938a7 // zip1.2d v7, v5, v9
+	WORD $0x4ec87884 // zip2.2d v4, v4, v8
+	WORD $0x4ec978a5 // zip2.2d v5, v5, v9
+	WORD $0x4ec23808 // zip1.2d v8, v0, v2
+	WORD $0x4ec33829 // zip1.2d v9, v1, v3
+	WORD $0x4ec27800 // zip2.2d v0, v0, v2
+	WORD $0x4ec37821 // zip2.2d v1, v1, v3
+	FLDPQ 0(R6), (F2, F3)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F10, F11)
+	ADDS R5, R6
+	WORD $0x4e8a384c // zip1.4s v12, v2, v10
+	WORD $0x4e8b386d // zip1.4s v13, v3, v11
+	WORD $0x4e8a7842 // zip2.4s v2, v2, v10
+	WORD $0x4e8b7863 // zip2.4s v3, v3, v11
+	FLDPQ 0(R6), (F10, F11)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F14, F15)
+	ADDS R5, R6
+	WORD $0x4e8e3950 // zip1.4s v16, v10, v14
+	WORD $0x4e8f3971 // zip1.4s v17, v11, v15
+	WORD $0x4e8e794a // zip2.4s v10, v10, v14
+	WORD $0x4e8f796b // zip2.4s v11, v11, v15
+	WORD $0x4ed0398e // zip1.2d v14, v12, v16
+	WORD $0x4ed139af // zip1.2d v15, v13, v17
+	WORD $0x4ed0798c // zip2.2d v12, v12, v16
+	WORD $0x4ed179ad // zip2.2d v13, v13, v17
+	WORD $0x4eca3850 // zip1.2d v16, v2, v10
+	WORD $0x4ecb3871 // zip1.2d v17, v3, v11
+	WORD $0x4eca7842 // zip2.2d v2, v2, v10
+	WORD $0x4ecb7863 // zip2.2d v3, v3, v11
+	VMOV V6.B16, V10.B16
+	VMOV V14.B16, V11.B16
+	MOVW 0(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FSTPQ (F10, F11), 0(R7)
+	VMOV V4.B16, V10.B16
+	VMOV V12.B16, V11.B16
+	MOVW 4(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FSTPQ (F10, F11), 0(R7)
+	VMOV V8.B16, V10.B16
+	VMOV V16.B16, V11.B16
+	MOVW 8(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FSTPQ (F10, F11), 0(R7)
+	VMOV V0.B16, V10.B16
+	VMOV V2.B16, V11.B16
+	MOVW 12(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FSTPQ (F10, F11), 0(R7)
+	VMOV V7.B16, V6.B16
+	VMOV V15.B16, V7.B16
+	MOVW 16(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FSTPQ (F6, F7), 0(R7)
+	VMOV V5.B16, V4.B16
+	VMOV V13.B16, V5.B16
+	MOVW 20(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FSTPQ (F4, F5), 0(R7)
+	VMOV V9.B16, V4.B16
+	VMOV V17.B16, V5.B16
+	MOVW 24(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FSTPQ (F4, F5), 0(R7)
+	VMOV V1.B16, V0.B16
+	VMOV V3.B16, V1.B16
+	MOVW 28(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FSTPQ (F0, F1), 0(R7)
+	FLDPQ 0(R6), (F0, F1)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F2, F3)
+	ADDS R5, R6
+	WORD $0x4e823804 // zip1.4s v4, v0, v2
+	WORD $0x4e833825 // zip1.4s v5, v1, v3
+	WORD $0x4e827800 // zip2.4s v0, v0, v2
+	WORD $0x4e837821 // zip2.4s v1, v1, v3
+	FLDPQ 0(R6), (F2, F3)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F6, F7)
+	ADDS R5, R6
+	WORD $0x4e863848 // zip1.4s v8, v2, v6
+	WORD $0x4e873869 // zip1.4s v9, v3, v7
+	WORD $0x4e867842 // zip2.4s v2, v2, v6
+	WORD $0x4e877863 // zip2.4s v3, v3, v7
+	WORD $0x4ec83886 // zip1.2d v6, v4, v8
+	WORD $0x4ec938a7 // zip1.2d v7, v5, v9
+	WORD $0x4ec87884 // zip2.2d v4, v4, v8
+	WORD $0x4ec978a5 // zip2.2d v5, v5, v9
+	WORD $0x4ec23808 // zip1.2d v8, v0, v2
+	WORD $0x4ec33829 // zip1.2d v9, v1, v3
+	WORD $0x4ec27800 // zip2.2d v0, v0, v2
+	WORD $0x4ec37821 // zip2.2d v1, v1, v3
+	FLDPQ 0(R6), (F2, F3)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F10, F11)
+	ADDS R5, R6
+	WORD $0x4e8a384c // zip1.4s v12, v2, v10
+	WORD $0x4e8b386d // zip1.4s v13, v3, v11
+	WORD $0x4e8a7842 // zip2.4s v2, v2, v10
+	WORD $0x4e8b7863 // zip2.4s v3, v3, v11
+	FLDPQ 0(R6), (F10, F11)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F14, F15)
+	ADDS R5, R6
+	WORD $0x4e8e3950 // zip1.4s v16, v10, v14
+	WORD $0x4e8f3971 // zip1.4s v17, v11, v15
+	WORD $0x4e8e794a // zip2.4s v10, v10, v14
+	WORD $0x4e8f796b // zip2.4s v11, v11, v15
+	WORD $0x4ed0398e // zip1.2d v14, v12, v16
+	WORD $0x4ed139af // zip1.2d v15, v13, v17
+	WORD $0x4ed0798c // zip2.2d v12, v12, v16
+	WORD $0x4ed179ad // zip2.2d v13, v13, v17
+	WORD $0x4eca3850 // zip1.2d v16, v2, v10
+	WORD $0x4ecb3871 // zip1.2d v17, v3, v11
+	WORD $0x4eca7842 // zip2.2d v2, v2, v10
+	WORD $0x4ecb7863 // zip2.2d v3, v3, v11
+	VMOV V6.B16, V10.B16
+	VMOV V14.B16, V11.B16
+	MOVW 0(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FSTPQ (F10, F11), 32(R7)
+	VMOV V4.B16, V10.B16
+	VMOV V12.B16, V11.B16
+	MOVW 4(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FSTPQ (F10, F11), 32(R7)
+	VMOV V8.B16, V10.B16
+	VMOV V16.B16, V11.B16
+	MOVW 8(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FSTPQ (F10, F11), 32(R7)
+	VMOV V0.B16, V10.B16
+	VMOV V2.B16, V11.B16
+	MOVW 12(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FSTPQ (F10, F11), 32(R7)
+	VMOV V7.B16, V6.B16
+	VMOV V15.B16, V7.B16
+	MOVW 16(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FSTPQ (F6, F7), 32(R7)
+	VMOV V5.B16, V4.B16
+	VMOV V13.B16, V5.B16
+	MOVW 20(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FSTPQ (F4, F5), 32(R7)
+	VMOV V9.B16, V4.B16
+	VMOV V17.B16, V5.B16
+	MOVW 24(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FSTPQ (F4, F5), 32(R7)
+	VMOV V1.B16, V0.B16
+	VMOV V3.B16, V1.B16
+	MOVW 28(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FSTPQ (F0, F1), 32(R7)
+	FLDPQ 0(R6), (F0, F1)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F2, F3)
+	ADDS R5, R6
+	WORD $0x4e823804 // zip1.4s v4, v0, v2
+	WORD $0x4e833825 // zip1.4s v5, v1, v3
+	WORD $0x4e827800 // zip2.4s v0, v0, v2
+	WORD $0x4e837821 // zip2.4s v1, v1, v3
+	FLDPQ 0(R6), (F2, F3)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F6, F7)
+	ADDS R5, R6
+	WORD $0x4e863848 // zip1.4s v8, v2, v6
+	WORD $0x4e873869 // zip1.4s v9, v3, v7
+	WORD $0x4e867842 // zip2.4s v2, v2, v6
+	WORD $0x4e877863 // zip2.4s v3, v3, v7
+	WORD $0x4ec83886 // zip1.2d v6, v4, v8
+	WORD $0x4ec938a7 // zip1.2d v7, v5, v9
+	WORD $0x4ec87884 // zip2.2d v4, v4, v8
+	WORD $0x4ec978a5 // zip2.2d v5, v5, v9
+	WORD $0x4ec23808 // zip1.2d v8, v0, v2
+	WORD $0x4ec33829 // zip1.2d v9, v1, v3
+	WORD $0x4ec27800 // zip2.2d v0, v0, v2
+	WORD $0x4ec37821 // zip2.2d v1, v1, v3
+	FLDPQ 0(R6), (F2, F3)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F10, F11)
+	ADDS R5, R6
+	WORD $0x4e8a384c // zip1.4s v12, v2, v10
+	WORD $0x4e8b386d // zip1.4s v13, v3, v11
+	WORD $0x4e8a7842 // zip2.4s v2, v2, v10
+	WORD $0x4e8b7863 // zip2.4s v3, v3, v11
+	FLDPQ 0(R6), (F10, F11)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F14, F15)
+	ADDS R5, R6
+	WORD $0x4e8e3950 // zip1.4s v16, v10, v14
+	WORD $0x4e8f3971 // zip1.4s v17, v11, v15
+	WORD $0x4e8e794a // zip2.4s v10, v10, v14
+	WORD $0x4e8f796b // zip2.4s v11, v11, v15
+	WORD $0x4ed0398e // zip1.2d v14, v12, v16
+	WORD $0x4ed139af // zip1.2d v15, v13, v17
+	WORD $0x4ed0798c // zip2.2d v12, v12, v16
+	WORD $0x4ed179ad // zip2.2d v13, v13, v17
+	WORD $0x4eca3850 // zip1.2d v16, v2, v10
+	WORD $0x4ecb3871 // zip1.2d v17, v3, v11
+	WORD $0x4eca7842 // zip2.2d v2, v2, v10
+	WORD $0x4ecb7863 // zip2.2d v3, v3, v11
+	VMOV V6.B16, V10.B16
+	VMOV V14.B16, V11.B16
+	MOVW 0(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FSTPQ (F10, F11), 64(R7)
+	VMOV V4.B16, V10.B16
+	VMOV V12.B16, V11.B16
+	MOVW 4(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FSTPQ (F10, F11), 64(R7)
+	VMOV V8.B16, V10.B16
+	VMOV V16.B16, V11.B16
+	MOVW 8(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FSTPQ (F10, F11), 64(R7)
+	VMOV V0.B16, V10.B16
+	VMOV V2.B16, V11.B16
+	MOVW 12(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FSTPQ (F10, F11), 64(R7)
+	VMOV V7.B16, V6.B16
+	VMOV V15.B16, V7.B16
+	MOVW 16(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FSTPQ (F6, F7), 64(R7)
+	VMOV V5.B16, V4.B16
+	VMOV V13.B16, V5.B16
+	MOVW 20(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FSTPQ (F4, F5), 64(R7)
+	VMOV V9.B16, V4.B16
+	VMOV V17.B16, V5.B16
+	MOVW 24(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FSTPQ (F4, F5), 64(R7)
+	VMOV V1.B16, V0.B16
+	VMOV V3.B16, V1.B16
+	MOVW 28(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FSTPQ (F0, F1), 64(R7)
+	FLDPQ 0(R6), (F0, F1)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F2, F3)
+	ADDS R5, R6
+	WORD $0x4e823804 // zip1.4s v4, v0, v2
+	WORD $0x4e833825 // zip1.4s v5, v1, v3
+	WORD $0x4e827800 // zip2.4s v0, v0, v2
+	WORD $0x4e837821 // zip2.4s v1, v1, v3
+	FLDPQ 0(R6), (F2, F3)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F6, F7)
+	ADDS R5, R6
+	WORD $0x4e863848 // zip1.4s v8, v2, v6
+	WORD $0x4e873869 // zip1.4s v9, v3, v7
+	WORD $0x4e867842 // zip2.4s v2, v2, v6
+	WORD $0x4e877863 // zip2.4s v3, v3, v7
+	WORD $0x4ec83886 // zip1.2d v6, v4, v8
+	WORD $0x4ec938a7 // zip1.2d v7, v5, v9
+	WORD $0x4ec87884 // zip2.2d v4, v4, v8
+	WORD $0x4ec978a5 // zip2.2d v5, v5, v9
+	WORD $0x4ec23808 // zip1.2d v8, v0, v2
+	WORD $0x4ec33829 // zip1.2d v9, v1, v3
+	WORD $0x4ec27800 // zip2.2d v0, v0, v2
+	WORD $0x4ec37821 // zip2.2d v1, v1, v3
+	FLDPQ 0(R6), (F2, F3)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F10, F11)
+	ADDS R5, R6
+	WORD $0x4e8a384c // zip1.4s v12, v2, v10
+	WORD $0x4e8b386d // zip1.4s v13, v3, v11
+	WORD $0x4e8a7842 // zip2.4s v2, v2, v10
+	WORD $0x4e8b7863 // zip2.4s v3, v3, v11
+	FLDPQ 0(R6), (F10, F11)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F14, F15)
+	ADDS R5, R6
+	WORD $0x4e8e3950 // zip1.4s v16, v10, v14
+	WORD $0x4e8f3971 // zip1.4s v17, v11, v15
+	WORD $0x4e8e794a // zip2.4s v10, v10, v14
+	WORD $0x4e8f796b // zip2.4s v11, v11, v15
+	WORD $0x4ed0398e // zip1.2d v14, v12, v16
+	WORD $0x4ed139af // zip1.2d v15, v13, v17
+	WORD $0x4ed0798c // zip2.2d v12, v12, v16
+	WORD $0x4ed179ad // zip2.2d v13, v13, v17
+	WORD $0x4eca3850 // zip1.2d v16, v2, v10
+	WORD $0x4ecb3871 // zip1.2d v17, v3, v11
+	WORD $0x4eca7842 // zip2.2d v2, v2, v10
+	WORD $0x4ecb7863 // zip2.2d v3, v3, v11
+	VMOV V6.B16, V10.B16
+	VMOV V14.B16, V11.B16
+	MOVW 0(R1), R6
+	LSL $7, R6
+	ADDS R0, R6
+	FSTPQ (F10, F11), 96(R6)
+	VMOV V4.B16, V10.B16
+	VMOV V12.B16, V11.B16
+	MOVW 4(R1), R6
+	LSL $7, R6
+	ADDS R0, R6
+	FSTPQ (F10, F11), 96(R6)
+	VMOV V8.B16, V10.B16
+	VMOV V16.B16, V11.B16
+	MOVW 8(R1), R6
+	LSL $7, R6
+	ADDS R0, R6
+	FSTPQ (F10, F11), 96(R6)
+	VMOV V0.B16, V10.B16
+	VMOV V2.B16, V11.B16
+	MOVW 12(R1), R6
+	LSL $7, R6
+	ADDS R0, R6
+	FSTPQ (F10, F11), 96(R6)
+	VMOV V7.B16, V6.B16
+	VMOV V15.B16, V7.B16
+	MOVW 16(R1), R6
+	LSL $7, R6
+	ADDS R0, R6
+	FSTPQ (F6, F7), 96(R6)
+	VMOV V5.B16, V4.B16
+	VMOV V13.B16, V5.B16
+	MOVW 20(R1), R6
+	LSL $7, R6
+	ADDS R0, R6
+	FSTPQ (F4, F5), 96(R6)
+	VMOV V9.B16, V4.B16
+	VMOV V17.B16, V5.B16
+	MOVW 24(R1), R6
+	LSL $7, R6
+	ADDS R0, R6
+	FSTPQ (F4, F5), 96(R6)
+	VMOV V1.B16, V0.B16
+	VMOV V3.B16, V1.B16
+	MOVW 28(R1), R6
+	LSL $7, R6
+	ADDS R0, R6
+	FSTPQ (F0, F1), 96(R6)
+	ADDS $32, R1
+	ADDS $32, R3
+	SUBS $8, R2
+	BGT sample // a loop of 389 instructions, for 293 of AVX2
+	RET
+
+// func scatter32Vector(slots *float32, at *int32, n int, pix *float32, stride int)
+TEXT ·scatter32Vector(SB), NOSPLIT, $0-40
+	MOVD slots+0(FP), R0
+	MOVD at+8(FP), R1
+	MOVD n+16(FP), R2
+	MOVD pix+24(FP), R3
+	MOVD stride+32(FP), R5
+	LSL $2, R5
+
+sample:
+	MOVD R3, R6
+	MOVW 0(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 0(R7), (F0, F1)
+	MOVW 4(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 0(R7), (F2, F3)
+	WORD $0x4e823804 // zip1.4s v4, v0, v2
+	WORD $0x4e833825 // zip1.4s v5, v1, v3
+	WORD $0x4e827800 // zip2.4s v0, v0, v2
+	WORD $0x4e837821 // zip2.4s v1, v1, v3
+	MOVW 8(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 0(R7), (F2, F3)
+	MOVW 12(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 0(R7), (F6, F7)
+	WORD $0x4e863848 // zip1.4s v8, v2, v6
+	WORD $0x4e873869 // zip1.4s v9, v3, v7
+	WORD $0x4e867842 // zip2.4s v2, v2, v6
+	WORD $0x4e877863 // zip2.4s v3, v3, v7
+	WORD $0x4ec83886 // zip1.2d v6, v4, v8
+	WORD $0x4ec938a7 // zip1.2d v7, v5, v9
+	WORD $0x4ec87884 // zip2.2d v4, v4, v8
+	WORD $0x4ec978a5 // zip2.2d v5, v5, v9
+	WORD $0x4ec23808 // zip1.2d v8, v0, v2
+	WORD $0x4ec33829 // zip1.2d v9, v1, v3
+	WORD $0x4ec27800 // zip2.2d v0, v0, v2
+	WORD $0x4ec37821 // zip2.2d v1, v1, v3
+	MOVW 16(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 0(R7), (F2, F3)
+	MOVW 20(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 0(R7), (F10, F11)
+	WORD $0x4e8a384c // zip1.4s v12, v2, v10
+	WORD $0x4e8b386d // zip1.4s v13, v3, v11
+	WORD $0x4e8a7842 // zip2.4s v2, v2, v10
+	WORD $0x4e8b7863 // zip2.4s v3, v3, v11
+	MOVW 24(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 0(R7), (F10, F11)
+	MOVW 28(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 0(R7), (F14, F15)
+	WORD $0x4e8e3950 // zip1.4s v16, v10, v14
+	WORD $0x4e8f3971 // zip1.4s v17, v11, v15
+	WORD $0x4e8e794a // zip2.4s v10, v10, v14
+	WORD $0x4e8f796b // zip2.4s v11, v11, v15
+	WORD $0x4ed0398e // zip1.2d v14, v12, v16
+	WORD $0x4ed139af // zip1.2d v15, v13, v17
+	WORD $0x4ed0798c // zip2.2d v12, v12, v16
+	WORD $0x4ed179ad // zip2.2d v13, v13, v17
+	WORD $0x4eca3850 // zip1.2d v16, v2, v10
+	WORD $0x4ecb3871 // zip1.2d v17, v3, v11
+	WORD $0x4eca7842 // zip2.2d v2, v2, v10
+	WORD $0x4ecb7863 // zip2.2d v3, v3, v11
+	VMOV V6.B16, V10.B16
+	VMOV V14.B16, V11.B16
+	FSTPQ (F10, F11), 0(R6)
+	ADDS R5, R6
+	VMOV V4.B16, V10.B16
+	VMOV V12.B16, V11.B16
+	FSTPQ (F10, F11), 0(R6)
+	ADDS R5, R6
+	VMOV V8.B16, V10.B16
+	VMOV V16.B16, V11.B16
+	FSTPQ (F10, F11), 0(R6)
+	ADDS R5, R6
+	VMOV V0.B16, V10.B16
+	VMOV V2.B16, V11.B16
+	FSTPQ (F10, F11), 0(R6)
+	ADDS R5, R6
+	VMOV V7.B16, V6.B16
+	VMOV V15.B16, V7.B16
+	FSTPQ (F6, F7), 0(R6)
+	ADDS R5, R6
+	VMOV V5.B16, V4.B16
+	VMOV V13.B16, V5.B16
+	FSTPQ (F4, F5), 0(R6)
+	ADDS R5, R6
+	VMOV V9.B16, V4.B16
+	VMOV V17.B16, V5.B16
+	FSTPQ (F4, F5), 0(R6)
+	ADDS R5, R6
+	VMOV V1.B16, V0.B16
+	VMOV V3.B16, V1.B16
+	FSTPQ (F0, F1), 0(R6)
+	ADDS R5, R6
+	MOVW 0(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 32(R7), (F0, F1)
+	MOVW 4(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 32(R7), (F2, F3)
+	WORD $0x4e823804 // zip1.4s v4, v0, v2
+	WORD $0x4e833825 // zip1.4s v5, v1, v3
+	WORD $0x4e827800 // zip2.4s v0, v0, v2
+	WORD $0x4e837821 // zip2.4s v1, v1, v3
+	MOVW 8(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 32(R7), (F2, F3)
+	MOVW 12(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 32(R7), (F6, F7)
+	WORD $0x4e863848 // zip1.4s v8, v2, v6
+	WORD $0x4e873869 // zip1.4s v9, v3, v7
+	WORD $0x4e867842 // zip2.4s v2, v2, v6
+	WORD $0x4e877863 // zip2.4s v3, v3, v7
+	WORD $0x4ec83886 // zip1.2d v6, v4, v8
+	WORD $0x4ec938a7 // zip1.2d v7, v5, v9
+	WORD $0x4ec87884 // zip2.2d v4, v4, v8
+	WORD $0x4ec978a5 // zip2.2d v5, v5, v9
+	WORD $0x4ec23808 // zip1.2d v8, v0, v2
+	WORD $0x4ec33829 // zip1.2d v9, v1, v3
+	WORD $0x4ec27800 // zip2.2d v0, v0, v2
+	WORD $0x4ec37821 // zip2.2d v1, v1, v3
+	MOVW 16(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 32(R7), (F2, F3)
+	MOVW 20(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 32(R7), (F10, F11)
+	WORD $0x4e8a384c // zip1.4s v12, v2, v10
+	WORD $0x4e8b386d // zip1.4s v13, v3, v11
+	WORD $0x4e8a7842 // zip2.4s v2, v2, v10
+	WORD $0x4e8b7863 // zip2.4s v3, v3, v11
+	MOVW 24(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 32(R7), (F10, F11)
+	MOVW 28(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 32(R7), (F14, F15)
+	WORD $0x4e8e3950 // zip1.4s v16, v10, v14
+	WORD $0x4e8f3971 // zip1.4s v17, v11, v15
+	WORD $0x4e8e794a // zip2.4s v10, v10, v14
+	WORD $0x4e8f796b // zip2.4s v11, v11, v15
+	WORD $0x4ed0398e // zip1.2d v14, v12, v16
+	WORD $0x4ed139af // zip1.2d v15, v13, v17
+	WORD $0x4ed0798c // zip2.2d v12, v12, v16
+	WORD $0x4ed179ad // zip2.2d v13, v13, v17
+	WORD $0x4eca3850 // zip1.2d v16, v2, v10
+	WORD $0x4ecb3871 // zip1.2d v17, v3, v11
+	WORD $0x4eca7842 // zip2.2d v2, v2, v10
+	WORD $0x4ecb7863 // zip2.2d v3, v3, v11
+	VMOV V6.B16, V10.B16
+	VMOV V14.B16, V11.B16
+	FSTPQ (F10, F11), 0(R6)
+	ADDS R5, R6
+	VMOV V4.B16, V10.B16
+	VMOV V12.B16, V11.B16
+	FSTPQ (F10, F11), 0(R6)
+	ADDS R5, R6
+	VMOV V8.B16, V10.B16
+	VMOV V16.B16, V11.B16
+	FSTPQ (F10, F11), 0(R6)
+	ADDS R5, R6
+	VMOV V0.B16, V10.B16
+	VMOV V2.B16, V11.B16
+	FSTPQ (F10, F11), 0(R6)
+	ADDS R5, R6
+	VMOV V7.B16, V6.B16
+	VMOV V15.B16, V7.B16
+	FSTPQ (F6, F7), 0(R6)
+	ADDS R5, R6
+	VMOV V5.B16, V4.B16
+	VMOV V13.B16, V5.B16
+	FSTPQ (F4, F5), 0(R6)
+	ADDS R5, R6
+	VMOV V9.B16, V4.B16
+	VMOV V17.B16, V5.B16
+	FSTPQ (F4, F5), 0(R6)
+	ADDS R5, R6
+	VMOV V1.B16, V0.B16
+	VMOV V3.B16, V1.B16
+	FSTPQ (F0, F1), 0(R6)
+	ADDS R5, R6
+	MOVW 0(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 64(R7), (F0, F1)
+	MOVW 4(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 64(R7), (F2, F3)
+	WORD $0x4e823804 // zip1.4s v4, v0, v2
+	WORD $0x4e833825 // zip1.4s v5, v1, v3
+	WORD $0x4e827800 // zip2.4s v0, v0, v2
+	WORD $0x4e837821 // zip2.4s v1, v1, v3
+	MOVW 8(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 64(R7), (F2, F3)
+	MOVW 12(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 64(R7), (F6, F7)
+	WORD $0x4e863848 // zip1.4s v8, v2, v6
+	WORD $0x4e873869 // zip1.4s v9, v3, v7
+	WORD $0x4e867842 // zip2.4s v2, v2, v6
+	WORD $0x4e877863 // zip2.4s v3, v3, v7
+	WORD $0x4ec83886 // zip1.2d v6, v4, v8
+	WORD $0x4ec938a7 // zip1.2d v7, v5, v9
+	WORD $0x4ec87884 // zip2.2d v4, v4, v8
+	WORD $0x4ec978a5 // zip2.2d v5, v5, v9
+	WORD $0x4ec23808 // zip1.2d v8, v0, v2
+	WORD $0x4ec33829 // zip1.2d v9, v1, v3
+	WORD $0x4ec27800 // zip2.2d v0, v0, v2
+	WORD $0x4ec37821 // zip2.2d v1, v1, v3
+	MOVW 16(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 64(R7), (F2, F3)
+	MOVW 20(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 64(R7), (F10, F11)
+	WORD $0x4e8a384c // zip1.4s v12, v2, v10
+	WORD $0x4e8b386d // zip1.4s v13, v3, v11
+	WORD $0x4e8a7842 // zip2.4s v2, v2, v10
+	WORD $0x4e8b7863 // zip2.4s v3, v3, v11
+	MOVW 24(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 64(R7), (F10, F11)
+	MOVW 28(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 64(R7), (F14, F15)
+	WORD $0x4e8e3950 // zip1.4s v16, v10, v14
+	WORD $0x4e8f3971 // zip1.4s v17, v11, v15
+	WORD $0x4e8e794a // zip2.4s v10, v10, v14
+	WORD $0x4e8f796b // zip2.4s v11, v11, v15
+	WORD $0x4ed0398e // zip1.2d v14, v12, v16
+	WORD $0x4ed139af // zip1.2d v15, v13, v17
+	WORD $0x4ed0798c // zip2.2d v12, v12, v16
+	WORD $0x4ed179ad // zip2.2d v13, v13, v17
+	WORD $0x4eca3850 // zip1.2d v16, v2, v10
+	WORD $0x4ecb3871 // zip1.2d v17, v3, v11
+	WORD $0x4eca7842 // zip2.2d v2, v2, v10
+	WORD $0x4ecb7863 // zip2.2d v3, v3, v11
+	VMOV V6.B16, V10.B16
+	VMOV V14.B16, V11.B16
+	FSTPQ (F10, F11), 0(R6)
+	ADDS R5, R6
+	VMOV V4.B16, V10.B16
+	VMOV V12.B16, V11.B16
+	FSTPQ (F10, F11), 0(R6)
+	ADDS R5, R6
+	VMOV V8.B16, V10.B16
+	VMOV V16.B16, V11.B16
+	FSTPQ (F10, F11), 0(R6)
+	ADDS R5, R6
+	VMOV V0.B16, V10.B16
+	VMOV V2.B16, V11.B16
+	FSTPQ (F10, F11), 0(R6)
+	ADDS R5, R6
+	VMOV V7.B16, V6.B16
+	VMOV V15.B16, V7.B16
+	FSTPQ (F6, F7), 0(R6)
+	ADDS R5, R6
+	VMOV V5.B16, V4.B16
+	VMOV V13.B16, V5.B16
+	FSTPQ (F4, F5), 0(R6)
+	ADDS R5, R6
+	VMOV V9.B16, V4.B16
+	VMOV V17.B16, V5.B16
+	FSTPQ (F4, F5), 0(R6)
+	ADDS R5, R6
+	VMOV V1.B16, V0.B16
+	VMOV V3.B16, V1.B16
+	FSTPQ (F0, F1), 0(R6)
+	ADDS R5, R6
+	MOVW 0(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 96(R7), (F0, F1)
+	MOVW 4(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 96(R7), (F2, F3)
+	WORD $0x4e823804 // zip1.4s v4, v0, v2
+	WORD $0x4e833825 // zip1.4s v5, v1, v3
+	WORD $0x4e827800 // zip2.4s v0, v0, v2
+	WORD $0x4e837821 // zip2.4s v1, v1, v3
+	MOVW 8(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 96(R7), (F2, F3)
+	MOVW 12(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 96(R7), (F6, F7)
+	WORD $0x4e863848 // zip1.4s v8, v2, v6
+	WORD $0x4e873869 // zip1.4s v9, v3, v7
+	WORD $0x4e867842 // zip2.4s v2, v2, v6
+	WORD $0x4e877863 // zip2.4s v3, v3, v7
+	WORD $0x4ec83886 // zip1.2d v6, v4, v8
+	WORD $0x4ec938a7 // zip1.2d v7, v5, v9
+	WORD $0x4ec87884 // zip2.2d v4, v4, v8
+	WORD $0x4ec978a5 // zip2.2d v5, v5, v9
+	WORD $0x4ec23808 // zip1.2d v8, v0, v2
+	WORD $0x4ec33829 // zip1.2d v9, v1, v3
+	WORD $0x4ec27800 // zip2.2d v0, v0, v2
+	WORD $0x4ec37821 // zip2.2d v1, v1, v3
+	MOVW 16(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 96(R7), (F2, F3)
+	MOVW 20(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 96(R7), (F10, F11)
+	WORD $0x4e8a384c // zip1.4s v12, v2, v10
+	WORD $0x4e8b386d // zip1.4s v13, v3, v11
+	WORD $0x4e8a7842 // zip2.4s v2, v2, v10
+	WORD $0x4e8b7863 // zip2.4s v3, v3, v11
+	MOVW 24(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 96(R7), (F10, F11)
+	MOVW 28(R1), R7
+	LSL $7, R7
+	ADDS R0, R7
+	FLDPQ 96(R7), (F14, F15)
+	WORD $0x4e8e3950 // zip1.4s v16, v10, v14
+	WORD $0x4e8f3971 // zip1.4s v17, v11, v15
+	WORD $0x4e8e794a // zip2.4s v10, v10, v14
+	WORD $0x4e8f796b // zip2.4s v11, v11, v15
+	WORD $0x4ed0398e // zip1.2d v14, v12, v16
+	WORD $0x4ed139af // zip1.2d v15, v13, v17
+	WORD $0x4ed0798c // zip2.2d v12, v12, v16
+	WORD $0x4ed179ad // zip2.2d v13, v13, v17
+	WORD $0x4eca3850 // zip1.2d v16, v2, v10
+	WORD $0x4ecb3871 // zip1.2d v17, v3, v11
+	WORD $0x4eca7842 // zip2.2d v2, v2, v10
+	WORD $0x4ecb7863 // zip2.2d v3, v3, v11
+	VMOV V6.B16, V10.B16
+	VMOV V14.B16, V11.B16
+	FSTPQ (F10, F11), 0(R6)
+	ADDS R5, R6
+	VMOV V4.B16, V10.B16
+	VMOV V12.B16, V11.B16
+	FSTPQ (F10, F11), 0(R6)
+	ADDS R5, R6
+	VMOV V8.B16, V10.B16
+	VMOV V16.B16, V11.B16
+	FSTPQ (F10, F11), 0(R6)
+	ADDS R5, R6
+	VMOV V0.B16, V10.B16
+	VMOV V2.B16, V11.B16
+	FSTPQ (F10, F11), 0(R6)
+	ADDS R5, R6
+	VMOV V7.B16, V6.B16
+	VMOV V15.B16, V7.B16
+	FSTPQ (F6, F7), 0(R6)
+	ADDS R5, R6
+	VMOV V5.B16, V4.B16
+	VMOV V13.B16, V5.B16
+	FSTPQ (F4, F5), 0(R6)
+	ADDS R5, R6
+	VMOV V9.B16, V4.B16
+	VMOV V17.B16, V5.B16
+	FSTPQ (F4, F5), 0(R6)
+	ADDS R5, R6
+	VMOV V1.B16, V0.B16
+	VMOV V3.B16, V1.B16
+	FSTPQ (F0, F1), 0(R6)
+	ADDS R5, R6
+	ADDS $32, R1
+	ADDS $32, R3
+	SUBS $8, R2
+	BGT sample // a loop of 389 instructions, for 293 of AVX2
+	RET
+
+// func multiply32Vector(slots *float32, at *int32, n int, gain *float32, sign float32)
+TEXT ·multiply32Vector(SB), NOSPLIT, $0-36
+	MOVD slots+0(FP), R0
+	MOVD at+8(FP), R1
+	MOVD n+16(FP), R2
+	MOVD gain+24(FP), R3
+	FMOVS sign+32(FP), F28
+	VDUP V28.S[0], V0.S4
+	VDUP V28.S[0], V1.S4
+
+sample:
+	MOVW 0(R1), R5
+	LSL $7, R5
+	ADDS R0, R5
+	FLDPQ 0(R5), (F2, F3)
+	FLDPQ 64(R5), (F4, F5)
+	FLDPQ 0(R3), (F6, F7)
+	FLDPQ 64(R3), (F28, F29)
+	WORD $0x6e3cdc08 // fmul.4s v8, v0, v28
+	WORD $0x6e3ddc29 // fmul.4s v9, v1, v29
+	WORD $0x6e22dcca // fmul.4s v10, v6, v2
+	WORD $0x6e23dceb // fmul.4s v11, v7, v3
+	WORD $0x4ea8cc8a // fmls.4s v10, v4, v8
+	WORD $0x4ea9ccab // fmls.4s v11, v5, v9
+	FSTPQ (F10, F11), 0(R5)
+	WORD $0x6e24dcc4 // fmul.4s v4, v6, v4
+	WORD $0x6e25dce5 // fmul.4s v5, v7, v5
+	WORD $0x4e22cd04 // fmla.4s v4, v8, v2
+	WORD $0x4e23cd25 // fmla.4s v5, v9, v3
+	FSTPQ (F4, F5), 64(R5)
+	FLDPQ 32(R5), (F2, F3)
+	FLDPQ 96(R5), (F4, F5)
+	FLDPQ 32(R3), (F6, F7)
+	FLDPQ 96(R3), (F28, F29)
+	WORD $0x6e3cdc08 // fmul.4s v8, v0, v28
+	WORD $0x6e3ddc29 // fmul.4s v9, v1, v29
+	WORD $0x6e22dcca // fmul.4s v10, v6, v2
+	WORD $0x6e23dceb // fmul.4s v11, v7, v3
+	WORD $0x4ea8cc8a // fmls.4s v10, v4, v8
+	WORD $0x4ea9ccab // fmls.4s v11, v5, v9
+	FSTPQ (F10, F11), 32(R5)
+	WORD $0x6e24dcc4 // fmul.4s v4, v6, v4
+	WORD $0x6e25dce5 // fmul.4s v5, v7, v5
+	WORD $0x4e22cd04 // fmla.4s v4, v8, v2
+	WORD $0x4e23cd25 // fmla.4s v5, v9, v3
+	FSTPQ (F4, F5), 96(R5)
+	ADDS $128, R3
+	ADDS $4, R1
+	SUBS $1, R2
+	BGT sample // a loop of 39 instructions, for 27 of AVX2
+	RET
+
+// func run64Vector(slots *float64, steps *int32, n int, sources *int32, weights *float64)
 TEXT ·run64Vector(SB), NOSPLIT, $0-40
 	MOVD slots+0(FP), R0
 	MOVD steps+8(FP), R1
@@ -1315,239 +2858,331 @@ TEXT ·gather64Vector(SB), NOSPLIT, $0-40
 	LSL $3, R5
 
 sample:
-	MOVW 0(R1), R6
-	LSL $8, R6
-	ADDS R0, R6
+	MOVD R3, R6
+	FLDPQ 0(R6), (F0, F1)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F2, F3)
+	ADDS R5, R6
+	WORD $0x4ec23804 // zip1.2d v4, v0, v2
+	WORD $0x4ec33825 // zip1.2d v5, v1, v3
+	WORD $0x4ec27800 // zip2.2d v0, v0, v2
+	WORD $0x4ec37821 // zip2.2d v1, v1, v3
+	FLDPQ 0(R6), (F2, F3)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F6, F7)
+	ADDS R5, R6
+	WORD $0x4ec63848 // zip1.2d v8, v2, v6
+	WORD $0x4ec73869 // zip1.2d v9, v3, v7
+	WORD $0x4ec67842 // zip2.2d v2, v2, v6
+	WORD $0x4ec77863 // zip2.2d v3, v3, v7
+	VMOV V4.B16, V6.B16
+	VMOV V8.B16, V7.B16
+	MOVW 0(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FSTPQ (F6, F7), 0(R7)
+	VMOV V0.B16, V6.B16
+	VMOV V2.B16, V7.B16
 	MOVW 4(R1), R7
 	LSL $8, R7
 	ADDS R0, R7
-	MOVW 8(R1), R8
-	LSL $8, R8
-	ADDS R0, R8
-	MOVW 12(R1), R9
-	LSL $8, R9
-	ADDS R0, R9
-	MOVD R3, R10
-	ADD R5<<1, R10, R11
-	FLDPQ 0(R10), (F0, F1)
-	ADD R5<<0, R10, R16
-	FLDPQ 0(R16), (F2, F3)
-	FLDPQ 0(R11), (F4, F5)
-	ADD R5<<0, R11, R16
-	FLDPQ 0(R16), (F6, F7)
-	WORD $0x4ec23808 // zip1.2d v8, v0, v2
-	WORD $0x4ec33829 // zip1.2d v9, v1, v3
-	WORD $0x4ec2780a // zip2.2d v10, v0, v2
-	WORD $0x4ec3782b // zip2.2d v11, v1, v3
-	WORD $0x4ec63882 // zip1.2d v2, v4, v6
-	WORD $0x4ec738a3 // zip1.2d v3, v5, v7
-	WORD $0x4ec67886 // zip2.2d v6, v4, v6
-	WORD $0x4ec778a7 // zip2.2d v7, v5, v7
-	VMOV V8.B16, V0.B16
-	VMOV V2.B16, V1.B16
-	VMOV V9.B16, V4.B16
-	VMOV V3.B16, V5.B16
-	VMOV V10.B16, V2.B16
-	VMOV V6.B16, V3.B16
-	VMOV V11.B16, V6.B16
-	FSTPQ (F0, F1), 0(R6)
-	FSTPQ (F2, F3), 0(R7)
-	FSTPQ (F4, F5), 0(R8)
-	FSTPQ (F6, F7), 0(R9)
-	ADD R5<<2, R10, R10
-	ADD R5<<1, R10, R11
-	FLDPQ 0(R10), (F0, F1)
-	ADD R5<<0, R10, R16
-	FLDPQ 0(R16), (F2, F3)
-	FLDPQ 0(R11), (F4, F5)
-	ADD R5<<0, R11, R16
-	FLDPQ 0(R16), (F6, F7)
-	WORD $0x4ec23808 // zip1.2d v8, v0, v2
-	WORD $0x4ec33829 // zip1.2d v9, v1, v3
-	WORD $0x4ec2780a // zip2.2d v10, v0, v2
-	WORD $0x4ec3782b // zip2.2d v11, v1, v3
-	WORD $0x4ec63882 // zip1.2d v2, v4, v6
-	WORD $0x4ec738a3 // zip1.2d v3, v5, v7
-	WORD $0x4ec67886 // zip2.2d v6, v4, v6
-	WORD $0x4ec778a7 // zip2.2d v7, v5, v7
-	VMOV V8.B16, V0.B16
-	VMOV V2.B16, V1.B16
-	VMOV V9.B16, V4.B16
-	VMOV V3.B16, V5.B16
-	VMOV V10.B16, V2.B16
-	VMOV V6.B16, V3.B16
-	VMOV V11.B16, V6.B16
-	FSTPQ (F0, F1), 32(R6)
-	FSTPQ (F2, F3), 32(R7)
-	FSTPQ (F4, F5), 32(R8)
-	FSTPQ (F6, F7), 32(R9)
-	ADD R5<<2, R10, R10
-	ADD R5<<1, R10, R11
-	FLDPQ 0(R10), (F0, F1)
-	ADD R5<<0, R10, R16
-	FLDPQ 0(R16), (F2, F3)
-	FLDPQ 0(R11), (F4, F5)
-	ADD R5<<0, R11, R16
-	FLDPQ 0(R16), (F6, F7)
-	WORD $0x4ec23808 // zip1.2d v8, v0, v2
-	WORD $0x4ec33829 // zip1.2d v9, v1, v3
-	WORD $0x4ec2780a // zip2.2d v10, v0, v2
-	WORD $0x4ec3782b // zip2.2d v11, v1, v3
-	WORD $0x4ec63882 // zip1.2d v2, v4, v6
-	WORD $0x4ec738a3 // zip1.2d v3, v5, v7
-	WORD $0x4ec67886 // zip2.2d v6, v4, v6
-	WORD $0x4ec778a7 // zip2.2d v7, v5, v7
-	VMOV V8.B16, V0.B16
-	VMOV V2.B16, V1.B16
-	VMOV V9.B16, V4.B16
-	VMOV V3.B16, V5.B16
-	VMOV V10.B16, V2.B16
-	VMOV V6.B16, V3.B16
-	VMOV V11.B16, V6.B16
-	FSTPQ (F0, F1), 64(R6)
-	FSTPQ (F2, F3), 64(R7)
-	FSTPQ (F4, F5), 64(R8)
-	FSTPQ (F6, F7), 64(R9)
-	ADD R5<<2, R10, R10
-	ADD R5<<1, R10, R11
-	FLDPQ 0(R10), (F0, F1)
-	ADD R5<<0, R10, R16
-	FLDPQ 0(R16), (F2, F3)
-	FLDPQ 0(R11), (F4, F5)
-	ADD R5<<0, R11, R16
-	FLDPQ 0(R16), (F6, F7)
-	WORD $0x4ec23808 // zip1.2d v8, v0, v2
-	WORD $0x4ec33829 // zip1.2d v9, v1, v3
-	WORD $0x4ec2780a // zip2.2d v10, v0, v2
-	WORD $0x4ec3782b // zip2.2d v11, v1, v3
-	WORD $0x4ec63882 // zip1.2d v2, v4, v6
-	WORD $0x4ec738a3 // zip1.2d v3, v5, v7
-	WORD $0x4ec67886 // zip2.2d v6, v4, v6
-	WORD $0x4ec778a7 // zip2.2d v7, v5, v7
-	VMOV V8.B16, V0.B16
-	VMOV V2.B16, V1.B16
-	VMOV V9.B16, V4.B16
-	VMOV V3.B16, V5.B16
-	VMOV V10.B16, V2.B16
-	VMOV V6.B16, V3.B16
-	VMOV V11.B16, V6.B16
-	FSTPQ (F0, F1), 96(R6)
-	FSTPQ (F2, F3), 96(R7)
-	FSTPQ (F4, F5), 96(R8)
-	FSTPQ (F6, F7), 96(R9)
-	ADD R5<<2, R10, R10
-	ADD R5<<1, R10, R11
-	FLDPQ 0(R10), (F0, F1)
-	ADD R5<<0, R10, R16
-	FLDPQ 0(R16), (F2, F3)
-	FLDPQ 0(R11), (F4, F5)
-	ADD R5<<0, R11, R16
-	FLDPQ 0(R16), (F6, F7)
-	WORD $0x4ec23808 // zip1.2d v8, v0, v2
-	WORD $0x4ec33829 // zip1.2d v9, v1, v3
-	WORD $0x4ec2780a // zip2.2d v10, v0, v2
-	WORD $0x4ec3782b // zip2.2d v11, v1, v3
-	WORD $0x4ec63882 // zip1.2d v2, v4, v6
-	WORD $0x4ec738a3 // zip1.2d v3, v5, v7
-	WORD $0x4ec67886 // zip2.2d v6, v4, v6
-	WORD $0x4ec778a7 // zip2.2d v7, v5, v7
-	VMOV V8.B16, V0.B16
-	VMOV V2.B16, V1.B16
-	VMOV V9.B16, V4.B16
-	VMOV V3.B16, V5.B16
-	VMOV V10.B16, V2.B16
-	VMOV V6.B16, V3.B16
-	VMOV V11.B16, V6.B16
-	FSTPQ (F0, F1), 128(R6)
-	FSTPQ (F2, F3), 128(R7)
-	FSTPQ (F4, F5), 128(R8)
-	FSTPQ (F6, F7), 128(R9)
-	ADD R5<<2, R10, R10
-	ADD R5<<1, R10, R11
-	FLDPQ 0(R10), (F0, F1)
-	ADD R5<<0, R10, R16
-	FLDPQ 0(R16), (F2, F3)
-	FLDPQ 0(R11), (F4, F5)
-	ADD R5<<0, R11, R16
-	FLDPQ 0(R16), (F6, F7)
-	WORD $0x4ec23808 // zip1.2d v8, v0, v2
-	WORD $0x4ec33829 // zip1.2d v9, v1, v3
-	WORD $0x4ec2780a // zip2.2d v10, v0, v2
-	WORD $0x4ec3782b // zip2.2d v11, v1, v3
-	WORD $0x4ec63882 // zip1.2d v2, v4, v6
-	WORD $0x4ec738a3 // zip1.2d v3, v5, v7
-	WORD $0x4ec67886 // zip2.2d v6, v4, v6
-	WORD $0x4ec778a7 // zip2.2d v7, v5, v7
-	VMOV V8.B16, V0.B16
-	VMOV V2.B16, V1.B16
-	VMOV V9.B16, V4.B16
-	VMOV V3.B16, V5.B16
-	VMOV V10.B16, V2.B16
-	VMOV V6.B16, V3.B16
-	VMOV V11.B16, V6.B16
-	FSTPQ (F0, F1), 160(R6)
-	FSTPQ (F2, F3), 160(R7)
-	FSTPQ (F4, F5), 160(R8)
-	FSTPQ (F6, F7), 160(R9)
-	ADD R5<<2, R10, R10
-	ADD R5<<1, R10, R11
-	FLDPQ 0(R10), (F0, F1)
-	ADD R5<<0, R10, R16
-	FLDPQ 0(R16), (F2, F3)
-	FLDPQ 0(R11), (F4, F5)
-	ADD R5<<0, R11, R16
-	FLDPQ 0(R16), (F6, F7)
-	WORD $0x4ec23808 // zip1.2d v8, v0, v2
-	WORD $0x4ec33829 // zip1.2d v9, v1, v3
-	WORD $0x4ec2780a // zip2.2d v10, v0, v2
-	WORD $0x4ec3782b // zip2.2d v11, v1, v3
-	WORD $0x4ec63882 // zip1.2d v2, v4, v6
-	WORD $0x4ec738a3 // zip1.2d v3, v5, v7
-	WORD $0x4ec67886 // zip2.2d v6, v4, v6
-	WORD $0x4ec778a7 // zip2.2d v7, v5, v7
-	VMOV V8.B16, V0.B16
-	VMOV V2.B16, V1.B16
-	VMOV V9.B16, V4.B16
-	VMOV V3.B16, V5.B16
-	VMOV V10.B16, V2.B16
-	VMOV V6.B16, V3.B16
-	VMOV V11.B16, V6.B16
-	FSTPQ (F0, F1), 192(R6)
-	FSTPQ (F2, F3), 192(R7)
-	FSTPQ (F4, F5), 192(R8)
-	FSTPQ (F6, F7), 192(R9)
-	ADD R5<<2, R10, R10
-	ADD R5<<1, R10, R11
-	FLDPQ 0(R10), (F0, F1)
-	ADD R5<<0, R10, R16
-	FLDPQ 0(R16), (F2, F3)
-	FLDPQ 0(R11), (F4, F5)
-	ADD R5<<0, R11, R16
-	FLDPQ 0(R16), (F6, F7)
-	WORD $0x4ec23808 // zip1.2d v8, v0, v2
-	WORD $0x4ec33829 // zip1.2d v9, v1, v3
-	WORD $0x4ec2780a // zip2.2d v10, v0, v2
-	WORD $0x4ec3782b // zip2.2d v11, v1, v3
-	WORD $0x4ec63882 // zip1.2d v2, v4, v6
-	WORD $0x4ec738a3 // zip1.2d v3, v5, v7
-	WORD $0x4ec67886 // zip2.2d v6, v4, v6
-	WORD $0x4ec778a7 // zip2.2d v7, v5, v7
-	VMOV V8.B16, V0.B16
-	VMOV V2.B16, V1.B16
-	VMOV V9.B16, V4.B16
-	VMOV V3.B16, V5.B16
-	VMOV V10.B16, V2.B16
-	VMOV V6.B16, V3.B16
-	VMOV V11.B16, V6.B16
+	FSTPQ (F6, F7), 0(R7)
+	VMOV V5.B16, V4.B16
+	VMOV V9.B16, V5.B16
+	MOVW 8(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FSTPQ (F4, F5), 0(R7)
+	VMOV V1.B16, V0.B16
+	VMOV V3.B16, V1.B16
+	MOVW 12(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FSTPQ (F0, F1), 0(R7)
+	FLDPQ 0(R6), (F0, F1)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F2, F3)
+	ADDS R5, R6
+	WORD $0x4ec23804 // zip1.2d v4, v0, v2
+	WORD $0x4ec33825 // zip1.2d v5, v1, v3
+	WORD $0x4ec27800 // zip2.2d v0, v0, v2
+	WORD $0x4ec37821 // zip2.2d v1, v1, v3
+	FLDPQ 0(R6), (F2, F3)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F6, F7)
+	ADDS R5, R6
+	WORD $0x4ec63848 // zip1.2d v8, v2, v6
+	WORD $0x4ec73869 // zip1.2d v9, v3, v7
+	WORD $0x4ec67842 // zip2.2d v2, v2, v6
+	WORD $0x4ec77863 // zip2.2d v3, v3, v7
+	VMOV V4.B16, V6.B16
+	VMOV V8.B16, V7.B16
+	MOVW 0(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FSTPQ (F6, F7), 32(R7)
+	VMOV V0.B16, V6.B16
+	VMOV V2.B16, V7.B16
+	MOVW 4(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FSTPQ (F6, F7), 32(R7)
+	VMOV V5.B16, V4.B16
+	VMOV V9.B16, V5.B16
+	MOVW 8(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FSTPQ (F4, F5), 32(R7)
+	VMOV V1.B16, V0.B16
+	VMOV V3.B16, V1.B16
+	MOVW 12(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FSTPQ (F0, F1), 32(R7)
+	FLDPQ 0(R6), (F0, F1)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F2, F3)
+	ADDS R5, R6
+	WORD $0x4ec23804 // zip1.2d v4, v0, v2
+	WORD $0x4ec33825 // zip1.2d v5, v1, v3
+	WORD $0x4ec27800 // zip2.2d v0, v0, v2
+	WORD $0x4ec37821 // zip2.2d v1, v1, v3
+	FLDPQ 0(R6), (F2, F3)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F6, F7)
+	ADDS R5, R6
+	WORD $0x4ec63848 // zip1.2d v8, v2, v6
+	WORD $0x4ec73869 // zip1.2d v9, v3, v7
+	WORD $0x4ec67842 // zip2.2d v2, v2, v6
+	WORD $0x4ec77863 // zip2.2d v3, v3, v7
+	VMOV V4.B16, V6.B16
+	VMOV V8.B16, V7.B16
+	MOVW 0(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FSTPQ (F6, F7), 64(R7)
+	VMOV V0.B16, V6.B16
+	VMOV V2.B16, V7.B16
+	MOVW 4(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FSTPQ (F6, F7), 64(R7)
+	VMOV V5.B16, V4.B16
+	VMOV V9.B16, V5.B16
+	MOVW 8(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FSTPQ (F4, F5), 64(R7)
+	VMOV V1.B16, V0.B16
+	VMOV V3.B16, V1.B16
+	MOVW 12(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FSTPQ (F0, F1), 64(R7)
+	FLDPQ 0(R6), (F0, F1)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F2, F3)
+	ADDS R5, R6
+	WORD $0x4ec23804 // zip1.2d v4, v0, v2
+	WORD $0x4ec33825 // zip1.2d v5, v1, v3
+	WORD $0x4ec27800 // zip2.2d v0, v0, v2
+	WORD $0x4ec37821 // zip2.2d v1, v1, v3
+	FLDPQ 0(R6), (F2, F3)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F6, F7)
+	ADDS R5, R6
+	WORD $0x4ec63848 // zip1.2d v8, v2, v6
+	WORD $0x4ec73869 // zip1.2d v9, v3, v7
+	WORD $0x4ec67842 // zip2.2d v2, v2, v6
+	WORD $0x4ec77863 // zip2.2d v3, v3, v7
+	VMOV V4.B16, V6.B16
+	VMOV V8.B16, V7.B16
+	MOVW 0(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FSTPQ (F6, F7), 96(R7)
+	VMOV V0.B16, V6.B16
+	VMOV V2.B16, V7.B16
+	MOVW 4(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FSTPQ (F6, F7), 96(R7)
+	VMOV V5.B16, V4.B16
+	VMOV V9.B16, V5.B16
+	MOVW 8(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FSTPQ (F4, F5), 96(R7)
+	VMOV V1.B16, V0.B16
+	VMOV V3.B16, V1.B16
+	MOVW 12(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FSTPQ (F0, F1), 96(R7)
+	FLDPQ 0(R6), (F0, F1)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F2, F3)
+	ADDS R5, R6
+	WORD $0x4ec23804 // zip1.2d v4, v0, v2
+	WORD $0x4ec33825 // zip1.2d v5, v1, v3
+	WORD $0x4ec27800 // zip2.2d v0, v0, v2
+	WORD $0x4ec37821 // zip2.2d v1, v1, v3
+	FLDPQ 0(R6), (F2, F3)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F6, F7)
+	ADDS R5, R6
+	WORD $0x4ec63848 // zip1.2d v8, v2, v6
+	WORD $0x4ec73869 // zip1.2d v9, v3, v7
+	WORD $0x4ec67842 // zip2.2d v2, v2, v6
+	WORD $0x4ec77863 // zip2.2d v3, v3, v7
+	VMOV V4.B16, V6.B16
+	VMOV V8.B16, V7.B16
+	MOVW 0(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FSTPQ (F6, F7), 128(R7)
+	VMOV V0.B16, V6.B16
+	VMOV V2.B16, V7.B16
+	MOVW 4(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FSTPQ (F6, F7), 128(R7)
+	VMOV V5.B16, V4.B16
+	VMOV V9.B16, V5.B16
+	MOVW 8(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FSTPQ (F4, F5), 128(R7)
+	VMOV V1.B16, V0.B16
+	VMOV V3.B16, V1.B16
+	MOVW 12(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FSTPQ (F0, F1), 128(R7)
+	FLDPQ 0(R6), (F0, F1)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F2, F3)
+	ADDS R5, R6
+	WORD $0x4ec23804 // zip1.2d v4, v0, v2
+	WORD $0x4ec33825 // zip1.2d v5, v1, v3
+	WORD $0x4ec27800 // zip2.2d v0, v0, v2
+	WORD $0x4ec37821 // zip2.2d v1, v1, v3
+	FLDPQ 0(R6), (F2, F3)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F6, F7)
+	ADDS R5, R6
+	WORD $0x4ec63848 // zip1.2d v8, v2, v6
+	WORD $0x4ec73869 // zip1.2d v9, v3, v7
+	WORD $0x4ec67842 // zip2.2d v2, v2, v6
+	WORD $0x4ec77863 // zip2.2d v3, v3, v7
+	VMOV V4.B16, V6.B16
+	VMOV V8.B16, V7.B16
+	MOVW 0(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FSTPQ (F6, F7), 160(R7)
+	VMOV V0.B16, V6.B16
+	VMOV V2.B16, V7.B16
+	MOVW 4(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FSTPQ (F6, F7), 160(R7)
+	VMOV V5.B16, V4.B16
+	VMOV V9.B16, V5.B16
+	MOVW 8(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FSTPQ (F4, F5), 160(R7)
+	VMOV V1.B16, V0.B16
+	VMOV V3.B16, V1.B16
+	MOVW 12(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FSTPQ (F0, F1), 160(R7)
+	FLDPQ 0(R6), (F0, F1)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F2, F3)
+	ADDS R5, R6
+	WORD $0x4ec23804 // zip1.2d v4, v0, v2
+	WORD $0x4ec33825 // zip1.2d v5, v1, v3
+	WORD $0x4ec27800 // zip2.2d v0, v0, v2
+	WORD $0x4ec37821 // zip2.2d v1, v1, v3
+	FLDPQ 0(R6), (F2, F3)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F6, F7)
+	ADDS R5, R6
+	WORD $0x4ec63848 // zip1.2d v8, v2, v6
+	WORD $0x4ec73869 // zip1.2d v9, v3, v7
+	WORD $0x4ec67842 // zip2.2d v2, v2, v6
+	WORD $0x4ec77863 // zip2.2d v3, v3, v7
+	VMOV V4.B16, V6.B16
+	VMOV V8.B16, V7.B16
+	MOVW 0(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FSTPQ (F6, F7), 192(R7)
+	VMOV V0.B16, V6.B16
+	VMOV V2.B16, V7.B16
+	MOVW 4(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FSTPQ (F6, F7), 192(R7)
+	VMOV V5.B16, V4.B16
+	VMOV V9.B16, V5.B16
+	MOVW 8(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FSTPQ (F4, F5), 192(R7)
+	VMOV V1.B16, V0.B16
+	VMOV V3.B16, V1.B16
+	MOVW 12(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FSTPQ (F0, F1), 192(R7)
+	FLDPQ 0(R6), (F0, F1)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F2, F3)
+	ADDS R5, R6
+	WORD $0x4ec23804 // zip1.2d v4, v0, v2
+	WORD $0x4ec33825 // zip1.2d v5, v1, v3
+	WORD $0x4ec27800 // zip2.2d v0, v0, v2
+	WORD $0x4ec37821 // zip2.2d v1, v1, v3
+	FLDPQ 0(R6), (F2, F3)
+	ADDS R5, R6
+	FLDPQ 0(R6), (F6, F7)
+	ADDS R5, R6
+	WORD $0x4ec63848 // zip1.2d v8, v2, v6
+	WORD $0x4ec73869 // zip1.2d v9, v3, v7
+	WORD $0x4ec67842 // zip2.2d v2, v2, v6
+	WORD $0x4ec77863 // zip2.2d v3, v3, v7
+	VMOV V4.B16, V6.B16
+	VMOV V8.B16, V7.B16
+	MOVW 0(R1), R6
+	LSL $8, R6
+	ADDS R0, R6
+	FSTPQ (F6, F7), 224(R6)
+	VMOV V0.B16, V6.B16
+	VMOV V2.B16, V7.B16
+	MOVW 4(R1), R6
+	LSL $8, R6
+	ADDS R0, R6
+	FSTPQ (F6, F7), 224(R6)
+	VMOV V5.B16, V4.B16
+	VMOV V9.B16, V5.B16
+	MOVW 8(R1), R6
+	LSL $8, R6
+	ADDS R0, R6
+	FSTPQ (F4, F5), 224(R6)
+	VMOV V1.B16, V0.B16
+	VMOV V3.B16, V1.B16
+	MOVW 12(R1), R6
+	LSL $8, R6
+	ADDS R0, R6
 	FSTPQ (F0, F1), 224(R6)
-	FSTPQ (F2, F3), 224(R7)
-	FSTPQ (F4, F5), 224(R8)
-	FSTPQ (F6, F7), 224(R9)
-	ADD R5<<2, R10, R10
 	ADDS $16, R1
 	ADDS $32, R3
 	SUBS $4, R2
-	BGT sample // a loop of 233 instructions, for 161 of AVX2
+	BGT sample // a loop of 325 instructions, for 261 of AVX2
 	RET
 
 // func scatter64Vector(slots *float64, at *int32, n int, pix *float64, stride int)
@@ -1560,239 +3195,415 @@ TEXT ·scatter64Vector(SB), NOSPLIT, $0-40
 	LSL $3, R5
 
 sample:
-	MOVW 0(R1), R6
-	LSL $8, R6
-	ADDS R0, R6
+	MOVD R3, R6
+	MOVW 0(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FLDPQ 0(R7), (F0, F1)
 	MOVW 4(R1), R7
 	LSL $8, R7
 	ADDS R0, R7
-	MOVW 8(R1), R8
-	LSL $8, R8
-	ADDS R0, R8
-	MOVW 12(R1), R9
-	LSL $8, R9
-	ADDS R0, R9
-	MOVD R3, R10
-	ADD R5<<1, R10, R11
-	FLDPQ 0(R6), (F0, F1)
 	FLDPQ 0(R7), (F2, F3)
-	FLDPQ 0(R8), (F4, F5)
-	FLDPQ 0(R9), (F6, F7)
-	WORD $0x4ec23808 // zip1.2d v8, v0, v2
-	WORD $0x4ec33829 // zip1.2d v9, v1, v3
-	WORD $0x4ec2780a // zip2.2d v10, v0, v2
-	WORD $0x4ec3782b // zip2.2d v11, v1, v3
-	WORD $0x4ec63882 // zip1.2d v2, v4, v6
-	WORD $0x4ec738a3 // zip1.2d v3, v5, v7
-	WORD $0x4ec67886 // zip2.2d v6, v4, v6
-	WORD $0x4ec778a7 // zip2.2d v7, v5, v7
-	VMOV V8.B16, V0.B16
-	VMOV V2.B16, V1.B16
-	VMOV V9.B16, V4.B16
-	VMOV V3.B16, V5.B16
-	VMOV V10.B16, V2.B16
-	VMOV V6.B16, V3.B16
-	VMOV V11.B16, V6.B16
-	FSTPQ (F0, F1), 0(R10)
-	ADD R5<<0, R10, R16
-	FSTPQ (F2, F3), 0(R16)
-	FSTPQ (F4, F5), 0(R11)
-	ADD R5<<0, R11, R16
-	FSTPQ (F6, F7), 0(R16)
-	ADD R5<<2, R10, R10
-	ADD R5<<1, R10, R11
-	FLDPQ 32(R6), (F0, F1)
+	WORD $0x4ec23804 // zip1.2d v4, v0, v2
+	WORD $0x4ec33825 // zip1.2d v5, v1, v3
+	WORD $0x4ec27800 // zip2.2d v0, v0, v2
+	WORD $0x4ec37821 // zip2.2d v1, v1, v3
+	MOVW 8(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FLDPQ 0(R7), (F2, F3)
+	MOVW 12(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FLDPQ 0(R7), (F6, F7)
+	WORD $0x4ec63848 // zip1.2d v8, v2, v6
+	WORD $0x4ec73869 // zip1.2d v9, v3, v7
+	WORD $0x4ec67842 // zip2.2d v2, v2, v6
+	WORD $0x4ec77863 // zip2.2d v3, v3, v7
+	VMOV V4.B16, V6.B16
+	VMOV V8.B16, V7.B16
+	FSTPQ (F6, F7), 0(R6)
+	ADDS R5, R6
+	VMOV V0.B16, V6.B16
+	VMOV V2.B16, V7.B16
+	FSTPQ (F6, F7), 0(R6)
+	ADDS R5, R6
+	VMOV V5.B16, V4.B16
+	VMOV V9.B16, V5.B16
+	FSTPQ (F4, F5), 0(R6)
+	ADDS R5, R6
+	VMOV V1.B16, V0.B16
+	VMOV V3.B16, V1.B16
+	FSTPQ (F0, F1), 0(R6)
+	ADDS R5, R6
+	MOVW 0(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FLDPQ 32(R7), (F0, F1)
+	MOVW 4(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
 	FLDPQ 32(R7), (F2, F3)
-	FLDPQ 32(R8), (F4, F5)
-	FLDPQ 32(R9), (F6, F7)
-	WORD $0x4ec23808 // zip1.2d v8, v0, v2
-	WORD $0x4ec33829 // zip1.2d v9, v1, v3
-	WORD $0x4ec2780a // zip2.2d v10, v0, v2
-	WORD $0x4ec3782b // zip2.2d v11, v1, v3
-	WORD $0x4ec63882 // zip1.2d v2, v4, v6
-	WORD $0x4ec738a3 // zip1.2d v3, v5, v7
-	WORD $0x4ec67886 // zip2.2d v6, v4, v6
-	WORD $0x4ec778a7 // zip2.2d v7, v5, v7
-	VMOV V8.B16, V0.B16
-	VMOV V2.B16, V1.B16
-	VMOV V9.B16, V4.B16
-	VMOV V3.B16, V5.B16
-	VMOV V10.B16, V2.B16
-	VMOV V6.B16, V3.B16
-	VMOV V11.B16, V6.B16
-	FSTPQ (F0, F1), 0(R10)
-	ADD R5<<0, R10, R16
-	FSTPQ (F2, F3), 0(R16)
-	FSTPQ (F4, F5), 0(R11)
-	ADD R5<<0, R11, R16
-	FSTPQ (F6, F7), 0(R16)
-	ADD R5<<2, R10, R10
-	ADD R5<<1, R10, R11
-	FLDPQ 64(R6), (F0, F1)
+	WORD $0x4ec23804 // zip1.2d v4, v0, v2
+	WORD $0x4ec33825 // zip1.2d v5, v1, v3
+	WORD $0x4ec27800 // zip2.2d v0, v0, v2
+	WORD $0x4ec37821 // zip2.2d v1, v1, v3
+	MOVW 8(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FLDPQ 32(R7), (F2, F3)
+	MOVW 12(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FLDPQ 32(R7), (F6, F7)
+	WORD $0x4ec63848 // zip1.2d v8, v2, v6
+	WORD $0x4ec73869 // zip1.2d v9, v3, v7
+	WORD $0x4ec67842 // zip2.2d v2, v2, v6
+	WORD $0x4ec77863 // zip2.2d v3, v3, v7
+	VMOV V4.B16, V6.B16
+	VMOV V8.B16, V7.B16
+	FSTPQ (F6, F7), 0(R6)
+	ADDS R5, R6
+	VMOV V0.B16, V6.B16
+	VMOV V2.B16, V7.B16
+	FSTPQ (F6, F7), 0(R6)
+	ADDS R5, R6
+	VMOV V5.B16, V4.B16
+	VMOV V9.B16, V5.B16
+	FSTPQ (F4, F5), 0(R6)
+	ADDS R5, R6
+	VMOV V1.B16, V0.B16
+	VMOV V3.B16, V1.B16
+	FSTPQ (F0, F1), 0(R6)
+	ADDS R5, R6
+	MOVW 0(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FLDPQ 64(R7), (F0, F1)
+	MOVW 4(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
 	FLDPQ 64(R7), (F2, F3)
-	FLDPQ 64(R8), (F4, F5)
-	FLDPQ 64(R9), (F6, F7)
-	WORD $0x4ec23808 // zip1.2d v8, v0, v2
-	WORD $0x4ec33829 // zip1.2d v9, v1, v3
-	WORD $0x4ec2780a // zip2.2d v10, v0, v2
-	WORD $0x4ec3782b // zip2.2d v11, v1, v3
-	WORD $0x4ec63882 // zip1.2d v2, v4, v6
-	WORD $0x4ec738a3 // zip1.2d v3, v5, v7
-	WORD $0x4ec67886 // zip2.2d v6, v4, v6
-	WORD $0x4ec778a7 // zip2.2d v7, v5, v7
-	VMOV V8.B16, V0.B16
-	VMOV V2.B16, V1.B16
-	VMOV V9.B16, V4.B16
-	VMOV V3.B16, V5.B16
-	VMOV V10.B16, V2.B16
-	VMOV V6.B16, V3.B16
-	VMOV V11.B16, V6.B16
-	FSTPQ (F0, F1), 0(R10)
-	ADD R5<<0, R10, R16
-	FSTPQ (F2, F3), 0(R16)
-	FSTPQ (F4, F5), 0(R11)
-	ADD R5<<0, R11, R16
-	FSTPQ (F6, F7), 0(R16)
-	ADD R5<<2, R10, R10
-	ADD R5<<1, R10, R11
-	FLDPQ 96(R6), (F0, F1)
+	WORD $0x4ec23804 // zip1.2d v4, v0, v2
+	WORD $0x4ec33825 // zip1.2d v5, v1, v3
+	WORD $0x4ec27800 // zip2.2d v0, v0, v2
+	WORD $0x4ec37821 // zip2.2d v1, v1, v3
+	MOVW 8(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FLDPQ 64(R7), (F2, F3)
+	MOVW 12(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FLDPQ 64(R7), (F6, F7)
+	WORD $0x4ec63848 // zip1.2d v8, v2, v6
+	WORD $0x4ec73869 // zip1.2d v9, v3, v7
+	WORD $0x4ec67842 // zip2.2d v2, v2, v6
+	WORD $0x4ec77863 // zip2.2d v3, v3, v7
+	VMOV V4.B16, V6.B16
+	VMOV V8.B16, V7.B16
+	FSTPQ (F6, F7), 0(R6)
+	ADDS R5, R6
+	VMOV V0.B16, V6.B16
+	VMOV V2.B16, V7.B16
+	FSTPQ (F6, F7), 0(R6)
+	ADDS R5, R6
+	VMOV V5.B16, V4.B16
+	VMOV V9.B16, V5.B16
+	FSTPQ (F4, F5), 0(R6)
+	ADDS R5, R6
+	VMOV V1.B16, V0.B16
+	VMOV V3.B16, V1.B16
+	FSTPQ (F0, F1), 0(R6)
+	ADDS R5, R6
+	MOVW 0(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FLDPQ 96(R7), (F0, F1)
+	MOVW 4(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
 	FLDPQ 96(R7), (F2, F3)
-	FLDPQ 96(R8), (F4, F5)
-	FLDPQ 96(R9), (F6, F7)
-	WORD $0x4ec23808 // zip1.2d v8, v0, v2
-	WORD $0x4ec33829 // zip1.2d v9, v1, v3
-	WORD $0x4ec2780a // zip2.2d v10, v0, v2
-	WORD $0x4ec3782b // zip2.2d v11, v1, v3
-	WORD $0x4ec63882 // zip1.2d v2, v4, v6
-	WORD $0x4ec738a3 // zip1.2d v3, v5, v7
-	WORD $0x4ec67886 // zip2.2d v6, v4, v6
-	WORD $0x4ec778a7 // zip2.2d v7, v5, v7
-	VMOV V8.B16, V0.B16
-	VMOV V2.B16, V1.B16
-	VMOV V9.B16, V4.B16
-	VMOV V3.B16, V5.B16
-	VMOV V10.B16, V2.B16
-	VMOV V6.B16, V3.B16
-	VMOV V11.B16, V6.B16
-	FSTPQ (F0, F1), 0(R10)
-	ADD R5<<0, R10, R16
-	FSTPQ (F2, F3), 0(R16)
-	FSTPQ (F4, F5), 0(R11)
-	ADD R5<<0, R11, R16
-	FSTPQ (F6, F7), 0(R16)
-	ADD R5<<2, R10, R10
-	ADD R5<<1, R10, R11
-	FLDPQ 128(R6), (F0, F1)
+	WORD $0x4ec23804 // zip1.2d v4, v0, v2
+	WORD $0x4ec33825 // zip1.2d v5, v1, v3
+	WORD $0x4ec27800 // zip2.2d v0, v0, v2
+	WORD $0x4ec37821 // zip2.2d v1, v1, v3
+	MOVW 8(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FLDPQ 96(R7), (F2, F3)
+	MOVW 12(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FLDPQ 96(R7), (F6, F7)
+	WORD $0x4ec63848 // zip1.2d v8, v2, v6
+	WORD $0x4ec73869 // zip1.2d v9, v3, v7
+	WORD $0x4ec67842 // zip2.2d v2, v2, v6
+	WORD $0x4ec77863 // zip2.2d v3, v3, v7
+	VMOV V4.B16, V6.B16
+	VMOV V8.B16, V7.B16
+	FSTPQ (F6, F7), 0(R6)
+	ADDS R5, R6
+	VMOV V0.B16, V6.B16
+	VMOV V2.B16, V7.B16
+	FSTPQ (F6, F7), 0(R6)
+	ADDS R5, R6
+	VMOV V5.B16, V4.B16
+	VMOV V9.B16, V5.B16
+	FSTPQ (F4, F5), 0(R6)
+	ADDS R5, R6
+	VMOV V1.B16, V0.B16
+	VMOV V3.B16, V1.B16
+	FSTPQ (F0, F1), 0(R6)
+	ADDS R5, R6
+	MOVW 0(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FLDPQ 128(R7), (F0, F1)
+	MOVW 4(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
 	FLDPQ 128(R7), (F2, F3)
-	FLDPQ 128(R8), (F4, F5)
-	FLDPQ 128(R9), (F6, F7)
-	WORD $0x4ec23808 // zip1.2d v8, v0, v2
-	WORD $0x4ec33829 // zip1.2d v9, v1, v3
-	WORD $0x4ec2780a // zip2.2d v10, v0, v2
-	WORD $0x4ec3782b // zip2.2d v11, v1, v3
-	WORD $0x4ec63882 // zip1.2d v2, v4, v6
-	WORD $0x4ec738a3 // zip1.2d v3, v5, v7
-	WORD $0x4ec67886 // zip2.2d v6, v4, v6
-	WORD $0x4ec778a7 // zip2.2d v7, v5, v7
-	VMOV V8.B16, V0.B16
-	VMOV V2.B16, V1.B16
-	VMOV V9.B16, V4.B16
-	VMOV V3.B16, V5.B16
-	VMOV V10.B16, V2.B16
-	VMOV V6.B16, V3.B16
-	VMOV V11.B16, V6.B16
-	FSTPQ (F0, F1), 0(R10)
-	ADD R5<<0, R10, R16
-	FSTPQ (F2, F3), 0(R16)
-	FSTPQ (F4, F5), 0(R11)
-	ADD R5<<0, R11, R16
-	FSTPQ (F6, F7), 0(R16)
-	ADD R5<<2, R10, R10
-	ADD R5<<1, R10, R11
-	FLDPQ 160(R6), (F0, F1)
+	WORD $0x4ec23804 // zip1.2d v4, v0, v2
+	WORD $0x4ec33825 // zip1.2d v5, v1, v3
+	WORD $0x4ec27800 // zip2.2d v0, v0, v2
+	WORD $0x4ec37821 // zip2.2d v1, v1, v3
+	MOVW 8(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FLDPQ 128(R7), (F2, F3)
+	MOVW 12(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FLDPQ 128(R7), (F6, F7)
+	WORD $0x4ec63848 // zip1.2d v8, v2, v6
+	WORD $0x4ec73869 // zip1.2d v9, v3, v7
+	WORD $0x4ec67842 // zip2.2d v2, v2, v6
+	WORD $0x4ec77863 // zip2.2d v3, v3, v7
+	VMOV V4.B16, V6.B16
+	VMOV V8.B16, V7.B16
+	FSTPQ (F6, F7), 0(R6)
+	ADDS R5, R6
+	VMOV V0.B16, V6.B16
+	VMOV V2.B16, V7.B16
+	FSTPQ (F6, F7), 0(R6)
+	ADDS R5, R6
+	VMOV V5.B16, V4.B16
+	VMOV V9.B16, V5.B16
+	FSTPQ (F4, F5), 0(R6)
+	ADDS R5, R6
+	VMOV V1.B16, V0.B16
+	VMOV V3.B16, V1.B16
+	FSTPQ (F0, F1), 0(R6)
+	ADDS R5, R6
+	MOVW 0(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FLDPQ 160(R7), (F0, F1)
+	MOVW 4(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
 	FLDPQ 160(R7), (F2, F3)
-	FLDPQ 160(R8), (F4, F5)
-	FLDPQ 160(R9), (F6, F7)
-	WORD $0x4ec23808 // zip1.2d v8, v0, v2
-	WORD $0x4ec33829 // zip1.2d v9, v1, v3
-	WORD $0x4ec2780a // zip2.2d v10, v0, v2
-	WORD $0x4ec3782b // zip2.2d v11, v1, v3
-	WORD $0x4ec63882 // zip1.2d v2, v4, v6
-	WORD $0x4ec738a3 // zip1.2d v3, v5, v7
-	WORD $0x4ec67886 // zip2.2d v6, v4, v6
-	WORD $0x4ec778a7 // zip2.2d v7, v5, v7
-	VMOV V8.B16, V0.B16
-	VMOV V2.B16, V1.B16
-	VMOV V9.B16, V4.B16
-	VMOV V3.B16, V5.B16
-	VMOV V10.B16, V2.B16
-	VMOV V6.B16, V3.B16
-	VMOV V11.B16, V6.B16
-	FSTPQ (F0, F1), 0(R10)
-	ADD R5<<0, R10, R16
-	FSTPQ (F2, F3), 0(R16)
-	FSTPQ (F4, F5), 0(R11)
-	ADD R5<<0, R11, R16
-	FSTPQ (F6, F7), 0(R16)
-	ADD R5<<2, R10, R10
-	ADD R5<<1, R10, R11
-	FLDPQ 192(R6), (F0, F1)
+	WORD $0x4ec23804 // zip1.2d v4, v0, v2
+	WORD $0x4ec33825 // zip1.2d v5, v1, v3
+	WORD $0x4ec27800 // zip2.2d v0, v0, v2
+	WORD $0x4ec37821 // zip2.2d v1, v1, v3
+	MOVW 8(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FLDPQ 160(R7), (F2, F3)
+	MOVW 12(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FLDPQ 160(R7), (F6, F7)
+	WORD $0x4ec63848 // zip1.2d v8, v2, v6
+	WORD $0x4ec73869 // zip1.2d v9, v3, v7
+	WORD $0x4ec67842 // zip2.2d v2, v2, v6
+	WORD $0x4ec77863 // zip2.2d v3, v3, v7
+	VMOV V4.B16, V6.B16
+	VMOV V8.B16, V7.B16
+	FSTPQ (F6, F7), 0(R6)
+	ADDS R5, R6
+	VMOV V0.B16, V6.B16
+	VMOV V2.B16, V7.B16
+	FSTPQ (F6, F7), 0(R6)
+	ADDS R5, R6
+	VMOV V5.B16, V4.B16
+	VMOV V9.B16, V5.B16
+	FSTPQ (F4, F5), 0(R6)
+	ADDS R5, R6
+	VMOV V1.B16, V0.B16
+	VMOV V3.B16, V1.B16
+	FSTPQ (F0, F1), 0(R6)
+	ADDS R5, R6
+	MOVW 0(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FLDPQ 192(R7), (F0, F1)
+	MOVW 4(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
 	FLDPQ 192(R7), (F2, F3)
-	FLDPQ 192(R8), (F4, F5)
-	FLDPQ 192(R9), (F6, F7)
-	WORD $0x4ec23808 // zip1.2d v8, v0, v2
-	WORD $0x4ec33829 // zip1.2d v9, v1, v3
-	WORD $0x4ec2780a // zip2.2d v10, v0, v2
-	WORD $0x4ec3782b // zip2.2d v11, v1, v3
-	WORD $0x4ec63882 // zip1.2d v2, v4, v6
-	WORD $0x4ec738a3 // zip1.2d v3, v5, v7
-	WORD $0x4ec67886 // zip2.2d v6, v4, v6
-	WORD $0x4ec778a7 // zip2.2d v7, v5, v7
-	VMOV V8.B16, V0.B16
-	VMOV V2.B16, V1.B16
-	VMOV V9.B16, V4.B16
-	VMOV V3.B16, V5.B16
-	VMOV V10.B16, V2.B16
-	VMOV V6.B16, V3.B16
-	VMOV V11.B16, V6.B16
-	FSTPQ (F0, F1), 0(R10)
-	ADD R5<<0, R10, R16
-	FSTPQ (F2, F3), 0(R16)
-	FSTPQ (F4, F5), 0(R11)
-	ADD R5<<0, R11, R16
-	FSTPQ (F6, F7), 0(R16)
-	ADD R5<<2, R10, R10
-	ADD R5<<1, R10, R11
-	FLDPQ 224(R6), (F0, F1)
+	WORD $0x4ec23804 // zip1.2d v4, v0, v2
+	WORD $0x4ec33825 // zip1.2d v5, v1, v3
+	WORD $0x4ec27800 // zip2.2d v0, v0, v2
+	WORD $0x4ec37821 // zip2.2d v1, v1, v3
+	MOVW 8(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FLDPQ 192(R7), (F2, F3)
+	MOVW 12(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FLDPQ 192(R7), (F6, F7)
+	WORD $0x4ec63848 // zip1.2d v8, v2, v6
+	WORD $0x4ec73869 // zip1.2d v9, v3, v7
+	WORD $0x4ec67842 // zip2.2d v2, v2, v6
+	WORD $0x4ec77863 // zip2.2d v3, v3, v7
+	VMOV V4.B16, V6.B16
+	VMOV V8.B16, V7.B16
+	FSTPQ (F6, F7), 0(R6)
+	ADDS R5, R6
+	VMOV V0.B16, V6.B16
+	VMOV V2.B16, V7.B16
+	FSTPQ (F6, F7), 0(R6)
+	ADDS R5, R6
+	VMOV V5.B16, V4.B16
+	VMOV V9.B16, V5.B16
+	FSTPQ (F4, F5), 0(R6)
+	ADDS R5, R6
+	VMOV V1.B16, V0.B16
+	VMOV V3.B16, V1.B16
+	FSTPQ (F0, F1), 0(R6)
+	ADDS R5, R6
+	MOVW 0(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FLDPQ 224(R7), (F0, F1)
+	MOVW 4(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
 	FLDPQ 224(R7), (F2, F3)
-	FLDPQ 224(R8), (F4, F5)
-	FLDPQ 224(R9), (F6, F7)
-	WORD $0x4ec23808 // zip1.2d v8, v0, v2
-	WORD $0x4ec33829 // zip1.2d v9, v1, v3
-	WORD $0x4ec2780a // zip2.2d v10, v0, v2
-	WORD $0x4ec3782b // zip2.2d v11, v1, v3
-	WORD $0x4ec63882 // zip1.2d v2, v4, v6
-	WORD $0x4ec738a3 // zip1.2d v3, v5, v7
-	WORD $0x4ec67886 // zip2.2d v6, v4, v6
-	WORD $0x4ec778a7 // zip2.2d v7, v5, v7
-	VMOV V8.B16, V0.B16
-	VMOV V2.B16, V1.B16
-	VMOV V9.B16, V4.B16
-	VMOV V3.B16, V5.B16
-	VMOV V10.B16, V2.B16
-	VMOV V6.B16, V3.B16
-	VMOV V11.B16, V6.B16
-	FSTPQ (F0, F1), 0(R10)
-	ADD R5<<0, R10, R16
-	FSTPQ (F2, F3), 0(R16)
-	FSTPQ (F4, F5), 0(R11)
-	ADD R5<<0, R11, R16
-	FSTPQ (F6, F7), 0(R16)
-	ADD R5<<2, R10, R10
+	WORD $0x4ec23804 // zip1.2d v4, v0, v2
+	WORD $0x4ec33825 // zip1.2d v5, v1, v3
+	WORD $0x4ec27800 // zip2.2d v0, v0, v2
+	WORD $0x4ec37821 // zip2.2d v1, v1, v3
+	MOVW 8(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FLDPQ 224(R7), (F2, F3)
+	MOVW 12(R1), R7
+	LSL $8, R7
+	ADDS R0, R7
+	FLDPQ 224(R7), (F6, F7)
+	WORD $0x4ec63848 // zip1.2d v8, v2, v6
+	WORD $0x4ec73869 // zip1.2d v9, v3, v7
+	WORD $0x4ec67842 // zip2.2d v2, v2, v6
+	WORD $0x4ec77863 // zip2.2d v3, v3, v7
+	VMOV V4.B16, V6.B16
+	VMOV V8.B16, V7.B16
+	FSTPQ (F6, F7), 0(R6)
+	ADDS R5, R6
+	VMOV V0.B16, V6.B16
+	VMOV V2.B16, V7.B16
+	FSTPQ (F6, F7), 0(R6)
+	ADDS R5, R6
+	VMOV V5.B16, V4.B16
+	VMOV V9.B16, V5.B16
+	FSTPQ (F4, F5), 0(R6)
+	ADDS R5, R6
+	VMOV V1.B16, V0.B16
+	VMOV V3.B16, V1.B16
+	FSTPQ (F0, F1), 0(R6)
+	ADDS R5, R6
 	ADDS $16, R1
 	ADDS $32, R3
 	SUBS $4, R2
-	BGT sample // a loop of 233 instructions, for 161 of AVX2
+	BGT sample // a loop of 325 instructions, for 261 of AVX2
+	RET
+
+// func multiply64Vector(slots *float64, at *int32, n int, gain *float64, sign float64)
+TEXT ·multiply64Vector(SB), NOSPLIT, $0-40
+	MOVD slots+0(FP), R0
+	MOVD at+8(FP), R1
+	MOVD n+16(FP), R2
+	MOVD gain+24(FP), R3
+	FMOVD sign+32(FP), F28
+	VDUP V28.D[0], V0.D2
+	VDUP V28.D[0], V1.D2
+
+sample:
+	MOVW 0(R1), R5
+	LSL $8, R5
+	ADDS R0, R5
+	FLDPQ 0(R5), (F2, F3)
+	FLDPQ 128(R5), (F4, F5)
+	FLDPQ 0(R3), (F6, F7)
+	FLDPQ 128(R3), (F28, F29)
+	WORD $0x6e7cdc08 // fmul.2d v8, v0, v28
+	WORD $0x6e7ddc29 // fmul.2d v9, v1, v29
+	WORD $0x6e62dcca // fmul.2d v10, v6, v2
+	WORD $0x6e63dceb // fmul.2d v11, v7, v3
+	WORD $0x4ee8cc8a // fmls.2d v10, v4, v8
+	WORD $0x4ee9ccab // fmls.2d v11, v5, v9
+	FSTPQ (F10, F11), 0(R5)
+	WORD $0x6e64dcc4 // fmul.2d v4, v6, v4
+	WORD $0x6e65dce5 // fmul.2d v5, v7, v5
+	WORD $0x4e62cd04 // fmla.2d v4, v8, v2
+	WORD $0x4e63cd25 // fmla.2d v5, v9, v3
+	FSTPQ (F4, F5), 128(R5)
+	FLDPQ 32(R5), (F2, F3)
+	FLDPQ 160(R5), (F4, F5)
+	FLDPQ 32(R3), (F6, F7)
+	FLDPQ 160(R3), (F28, F29)
+	WORD $0x6e7cdc08 // fmul.2d v8, v0, v28
+	WORD $0x6e7ddc29 // fmul.2d v9, v1, v29
+	WORD $0x6e62dcca // fmul.2d v10, v6, v2
+	WORD $0x6e63dceb // fmul.2d v11, v7, v3
+	WORD $0x4ee8cc8a // fmls.2d v10, v4, v8
+	WORD $0x4ee9ccab // fmls.2d v11, v5, v9
+	FSTPQ (F10, F11), 32(R5)
+	WORD $0x6e64dcc4 // fmul.2d v4, v6, v4
+	WORD $0x6e65dce5 // fmul.2d v5, v7, v5
+	WORD $0x4e62cd04 // fmla.2d v4, v8, v2
+	WORD $0x4e63cd25 // fmla.2d v5, v9, v3
+	FSTPQ (F4, F5), 160(R5)
+	FLDPQ 64(R5), (F2, F3)
+	FLDPQ 192(R5), (F4, F5)
+	FLDPQ 64(R3), (F6, F7)
+	FLDPQ 192(R3), (F28, F29)
+	WORD $0x6e7cdc08 // fmul.2d v8, v0, v28
+	WORD $0x6e7ddc29 // fmul.2d v9, v1, v29
+	WORD $0x6e62dcca // fmul.2d v10, v6, v2
+	WORD $0x6e63dceb // fmul.2d v11, v7, v3
+	WORD $0x4ee8cc8a // fmls.2d v10, v4, v8
+	WORD $0x4ee9ccab // fmls.2d v11, v5, v9
+	FSTPQ (F10, F11), 64(R5)
+	WORD $0x6e64dcc4 // fmul.2d v4, v6, v4
+	WORD $0x6e65dce5 // fmul.2d v5, v7, v5
+	WORD $0x4e62cd04 // fmla.2d v4, v8, v2
+	WORD $0x4e63cd25 // fmla.2d v5, v9, v3
+	FSTPQ (F4, F5), 192(R5)
+	FLDPQ 96(R5), (F2, F3)
+	FLDPQ 224(R5), (F4, F5)
+	FLDPQ 96(R3), (F6, F7)
+	FLDPQ 224(R3), (F28, F29)
+	WORD $0x6e7cdc08 // fmul.2d v8, v0, v28
+	WORD $0x6e7ddc29 // fmul.2d v9, v1, v29
+	WORD $0x6e62dcca // fmul.2d v10, v6, v2
+	WORD $0x6e63dceb // fmul.2d v11, v7, v3
+	WORD $0x4ee8cc8a // fmls.2d v10, v4, v8
+	WORD $0x4ee9ccab // fmls.2d v11, v5, v9
+	FSTPQ (F10, F11), 96(R5)
+	WORD $0x6e64dcc4 // fmul.2d v4, v6, v4
+	WORD $0x6e65dce5 // fmul.2d v5, v7, v5
+	WORD $0x4e62cd04 // fmla.2d v4, v8, v2
+	WORD $0x4e63cd25 // fmla.2d v5, v9, v3
+	FSTPQ (F4, F5), 224(R5)
+	ADDS $256, R3
+	ADDS $4, R1
+	SUBS $1, R2
+	BGT sample // a loop of 71 instructions, for 47 of AVX2
 	RET
 
 // func scale64Vector(slots *float64, at *int32, n int, gain *float64, bias *float64)
@@ -1882,6 +3693,10 @@ scaled:
 	BGT sample // a loop of 74 instructions, for 42 of AVX2
 	RET
 
-// func run64Wide(slots *float64, steps *int32, n int, sources *int32, weights *complex128)
+// func run32Wide(slots *float32, steps *int32, n int, sources *int32, weights *float32)
+TEXT ·run32Wide(SB), NOSPLIT, $0-40
+	UNDEF
+
+// func run64Wide(slots *float64, steps *int32, n int, sources *int32, weights *float64)
 TEXT ·run64Wide(SB), NOSPLIT, $0-40
 	UNDEF

@@ -8,8 +8,13 @@ import (
 // lanes is the number of lines that are transformed together.
 const lanes = 32
 
-// slot holds one complex number for each pair of lines: the real parts, then the imaginary ones.
-type slot = [lanes]float64
+// Float is the precision of a transform.
+type Float interface{ float32 | float64 }
+
+// Slot holds one complex number for each pair of lines: the real parts, then the imaginary ones.
+type Slot[T Float] = [lanes]T
+
+type slot = Slot[float64]
 
 // mostTargets is the number of slots whose sums the registers hold.
 const mostTargets = 4
@@ -28,7 +33,10 @@ type program struct {
 	steps           []step
 	sources         []int32
 	weights         []complex128
+	singles         []complex64 // the weights, if it is to run on float32
 }
+
+func (p *program) run(slots []slot) { run(p, slots) }
 
 // value is a slot times a factor, which the step that reads it takes into its matrix.
 // So twiddle factors cost no work of their own.

@@ -5,7 +5,25 @@
 package cosine
 
 //go:noescape
-func run64Vector(slots *float64, steps *int32, n int, sources *int32, weights *complex128)
+func run32Vector(slots *float32, steps *int32, n int, sources *int32, weights *float32)
+
+//go:noescape
+func load32Vector(slots *float32, at *int32, n int, pix *float32, stride int)
+
+//go:noescape
+func store32Vector(slots *float32, at *int32, n int, pix *float32, stride int)
+
+//go:noescape
+func gather32Vector(slots *float32, at *int32, n int, pix *float32, stride int)
+
+//go:noescape
+func scatter32Vector(slots *float32, at *int32, n int, pix *float32, stride int)
+
+//go:noescape
+func multiply32Vector(slots *float32, at *int32, n int, gain *float32, sign float32)
+
+//go:noescape
+func run64Vector(slots *float64, steps *int32, n int, sources *int32, weights *float64)
 
 //go:noescape
 func load64Vector(slots *float64, at *int32, n int, pix *float64, stride int)
@@ -20,7 +38,13 @@ func gather64Vector(slots *float64, at *int32, n int, pix *float64, stride int)
 func scatter64Vector(slots *float64, at *int32, n int, pix *float64, stride int)
 
 //go:noescape
+func multiply64Vector(slots *float64, at *int32, n int, gain *float64, sign float64)
+
+//go:noescape
 func scale64Vector(slots *float64, at *int32, n int, gain *float64, bias *float64)
 
 //go:noescape
-func run64Wide(slots *float64, steps *int32, n int, sources *int32, weights *complex128)
+func run32Wide(slots *float32, steps *int32, n int, sources *int32, weights *float32)
+
+//go:noescape
+func run64Wide(slots *float64, steps *int32, n int, sources *int32, weights *float64)
