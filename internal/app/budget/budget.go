@@ -7,6 +7,7 @@ import (
 	"fmt"
 
 	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/app/option"
 	"example.com/exactpath/internal/app/viewer"
 	"example.com/exactpath/internal/engine/exact"
 	"example.com/exactpath/internal/engine/tiled"
@@ -143,7 +144,7 @@ func Search(p *picture.Page) int64 {
 		rows, cols, _ := s.Size()
 		pixels += rows * cols
 	}
-	model := suggest.Model{Map: p.Map(), Method: f.Engine(), Threads: f.Threads}
+	model := suggest.Model{Map: p.Map(), Method: f.Engine(), Problem: option.Spec(p.Settings()).Problem(), Threads: f.Threads}
 	model.Problem.Slices = len(p.Joined)
 	return model.Bytes(pixels)
 }

@@ -5,12 +5,16 @@ import (
 	"math"
 	"os"
 	"slices"
+	"strings"
 	"testing"
 
 	"example.com/exactpath/imgio"
 	"example.com/exactpath/internal/app/apptest"
+	"example.com/exactpath/internal/app/option"
+	"example.com/exactpath/internal/app/progress"
 	"example.com/exactpath/internal/app/report"
 	"example.com/exactpath/internal/num/synth"
+	"example.com/exactpath/internal/sys/memlimit"
 	"example.com/exactpath/tvpath"
 )
 
@@ -89,4 +93,20 @@ func TestShardsOfAnotherWeightAreRefused(t *testing.T) {
 	shardAll(t, job, 3, 0)
 	_, err = mergeOf(job).Merge(t.Context())
 	wantError(t, err, "-z-weight was 0.5, not 1")
+}
+
+func TestAVolumeTooLargeToDeconvolveIsRefusedAtOnce(t *testing.T) {
+	p := imgio.Page{Rows: 24, Cols: 20, Channels: gray, Sample: imgio.Uint16}
+	job := jobFor(t, noisyVolume(p, 10).Save(t, "noisy.tif", p))
+	job.Volume, job.Blur, job.ZWeight, job.Rho = true, "gaussian:0.5,0.5", new(1.0), []float64{0.02}
+	job.Kernel, job.MaxMemory = option.Formula(job.Blur), 1<<20
+	job.Progress = func(p progress.Progress) { t.Errorf("it went on to %q", p.Text) }
+	_, err := job.Run(t.Context())
+	wantError(t, err, "noisy.tif: about ", " is needed, and -max-memory is 1M: -blur cannot be solved in tiles")
+
+	_, rest, _ := strings.Cut(err.Error(), "about ")
+	job.MaxMemory, job.Progress = must(memlimit.Parse(strings.Fields(rest)[0])), nil
+	if _, err := job.Run(t.Context()); err != nil {
+		t.Errorf("with the memory that it named: %v", err)
+	}
 }

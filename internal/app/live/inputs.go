@@ -13,16 +13,23 @@ import (
 	"example.com/exactpath/internal/app/option"
 )
 
-// statInput refuses what cannot be read again and again, such as a pipe.
-func statInput(name string) (fs.FileInfo, error) {
-	info, err := os.Stat(inputs.Place(name))
+// statInput describes an input's file, or those of its slices. It refuses what cannot be read again and again, such as a pipe.
+func statInput(in string) (all []fs.FileInfo, _ error) {
+	found, err := inputs.List(in)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", name, withoutPath(err))
+		return nil, err
 	}
-	if option.IsStream(name) {
-		return nil, fmt.Errorf("%s: only an ordinary file can be viewed", name)
+	for _, name := range found.Files {
+		info, err := os.Stat(name)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", name, withoutPath(err))
+		}
+		if option.IsStream(name) {
+			return nil, fmt.Errorf("%s: only an ordinary file can be viewed", name)
+		}
+		all = append(all, info)
 	}
-	return info, nil
+	return all, nil
 }
 
 func unchanged(was, now fs.FileInfo) bool {

@@ -14,6 +14,7 @@ import (
 	"net/http"
 	"os"
 	"runtime/debug"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -50,7 +51,7 @@ type Session struct {
 	view    *view.View
 	viewed  string // its subject, as text
 	// stamps has the state of each input when its page last got an outline.
-	stamps map[int]fs.FileInfo
+	stamps map[int][]fs.FileInfo
 	// asked has, by its name, each file whose replacing the user was asked about.
 	asked  map[string]question
 	tokens []byte
@@ -65,7 +66,7 @@ type subject struct {
 // Open lists the inputs, and makes the folder for results. A lone input must be one
 // that can be viewed. The caller closes the session.
 func Open(ctx context.Context, config Config) (_ *Session, err error) {
-	s := &Session{Config: config, turn: make(chan struct{}, 1), stamps: map[int]fs.FileInfo{}}
+	s := &Session{Config: config, turn: make(chan struct{}, 1), stamps: map[int][]fs.FileInfo{}}
 	s.chosen, s.asked = map[int]json.RawMessage{}, map[string]question{}
 	if err := picture.LoadKernel(ctx, &s.Command); err != nil {
 		return nil, err
@@ -175,7 +176,7 @@ func (s *Session) checkUnchanged(file int) error {
 	was, seen := s.stamps[file]
 	if !seen {
 		s.stamps[file] = now
-	} else if !unchanged(was, now) {
+	} else if !slices.EqualFunc(was, now, unchanged) {
 		return fmt.Errorf("%s: the file has changed; reload the page", s.inputs[file])
 	}
 	return nil

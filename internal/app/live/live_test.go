@@ -36,14 +36,21 @@ func newDesk(t *testing.T, out string, instead ...string) *desk {
 	for _, name := range append(instead, "in/a.tif", "in/b.tif", "in/.hidden.tif", "other.tif") {
 		d.put(name, must(os.ReadFile("../../../testdata/faults/dim16.tif")))
 	}
-	config := Config{Saved: func(*report.Report) {}}
-	config.In, config.MaxMemory = filepath.Join(d.root, "in"), 1<<30
+	var config Config
+	config.In = filepath.Join(d.root, "in")
 	if instead != nil {
 		config.In = filepath.Join(d.root, "?", "*")
 	}
 	if out != "" {
 		config.Out = filepath.Join(d.root, out)
 	}
+	d.serve(config)
+	return d
+}
+
+func (d *desk) serve(config Config) {
+	t := d.T
+	config.Saved, config.MaxMemory = func(*report.Report) {}, 1<<30
 	session, server := must(Open(t.Context(), config)), must(Listen(0))
 	ended := make(chan error)
 	go func() { ended <- session.Serve(t.Context(), server) }()
@@ -54,7 +61,6 @@ func newDesk(t *testing.T, out string, instead ...string) *desk {
 		session.Close()
 	})
 	d.address = server.Address()
-	return d
 }
 
 func (d *desk) put(name string, data []byte) {
@@ -213,4 +219,21 @@ func TestChangedInputIsNotTakenForTheOld(t *testing.T) {
 	d.want("picture", `{"rhos": [0.001], "area": [0, 0, 8, 8]}`, 422, "a.tif: the file has changed")
 	d.want("save", saving("new.tif", false), 422, "a.tif: the file has changed")
 	d.want("outline", `{}`, 200, "Channel 3")
+}
+
+func TestEachSliceOfAFolderIsAnInput(t *testing.T) {
+	d := &desk{T: t, root: t.TempDir()}
+	slice := must(os.ReadFile("../../../testdata/faults/dim16.tif"))
+	d.put("in/z1.tif", slice)
+	d.put("in/z2.tif", slice)
+	var config Config
+	config.In, config.Out, config.Volume = filepath.Join(d.root, "in", "z*.tif"), filepath.Join(d.root, "in"), true
+	d.serve(config)
+	const model = `"model": {"volume": true}, "rhos": [0.001], "area": [0, 0, 8, 8]`
+	d.want("outline", `{`+model+`}`, 200, `"kinds":[0,0]`)
+	d.want("save", `{`+model+`, "name": "z2.tif"}`, 403, "is an input")
+	d.want("save", `{`+model+`, "name": "all.tif"}`, 200, `"saved":`)
+	d.want("picture", `{`+model+`}`, 200, `"settled":true`)
+	d.put("in/z2.tif", append(slice, 0))
+	d.want("picture", `{`+model+`}`, 422, "has changed")
 }

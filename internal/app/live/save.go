@@ -132,12 +132,13 @@ func (s *Session) checkTarget(j job.Job, replace bool) error {
 	isOut := func(in string) bool { return atomicfile.SameFile(in, j.Out) }
 	// A folder lists the results of an earlier run among its inputs.
 	isInput := func(in string) bool { return isOut(in) && (in == j.In || !output.IsResultOf(in, j.In)) }
+	read, _ := inputs.List(j.In) // whose fault the job tells
 	asked := s.asked[j.Out]
 	delete(s.asked, j.Out)
 	switch {
 	case err != nil: // the job tells if it cannot be written
 		return nil
-	case slices.ContainsFunc(s.inputs, isInput) || slices.ContainsFunc(s.Files(), isOut):
+	case slices.ContainsFunc(s.inputs, isInput) || slices.ContainsFunc(append(read.Files, s.Files()...), isOut):
 		return refuse(http.StatusForbidden, "%s is an input, and is never replaced", j.Out)
 	case !info.Mode().IsRegular():
 		return refuse(http.StatusForbidden, "%s is a link, a folder or a device, and is never replaced", j.Out)

@@ -45,7 +45,7 @@ func (v *View) fits(s scene.Scene, size engine.Point) bool {
 // square returns the size of the window around a square part of p.
 func square(p *picture.Page, side int) engine.Point {
 	side += 2 * firstMargin(p)
-	return engine.Point{min(side, p.Bounds().Dx()), min(side, p.Bounds().Dy()), min(1+2*sliceMargin, len(p.Volume()))}
+	return engine.Point{min(side, p.Bounds().Dx()), min(side, p.Bounds().Dy()), firstSlices(p).Len()}
 }
 
 // mostPixels returns the largest area of a scene that is solved at once.
@@ -59,14 +59,17 @@ func (v *View) mostPixels(s scene.Scene) int {
 	return max(1, min(side, size[engine.X])*min(side, size[engine.Y])/10*9)
 }
 
-// leastBytes returns the least budget in which a scene can be viewed.
-func (v *View) leastBytes(s scene.Scene) int64 {
-	window, _ := windowBytes(s[0], square(s[0], leastViewSide))
+// budgetFor returns the least budget in which a window of that size fits.
+func (v *View) budgetFor(s scene.Scene, size engine.Point) int64 {
+	window, _ := windowBytes(s[0], size)
 	if v.file.Engine().Kinks {
 		window = 0
 	}
 	return budget.Tiling(v.file) + max(budget.Search(s[0]), (window*int64(len(s))/windowEighths+1)*8)
 }
+
+// leastBytes returns the least budget in which a scene can be viewed.
+func (v *View) leastBytes(s scene.Scene) int64 { return v.budgetFor(s, square(s[0], leastViewSide)) }
 
 // fenceWindow returns the one in which the bounds are solved.
 func (v *View) fenceWindow(p *picture.Page) *tiled.Window {

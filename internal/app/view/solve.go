@@ -13,6 +13,7 @@ import (
 	"example.com/exactpath/internal/app/viewer"
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/picture"
+	"example.com/exactpath/internal/sys/memlimit"
 	"example.com/exactpath/tvpath"
 )
 
@@ -106,7 +107,7 @@ func (v *View) Solve(
 		fresh = fresh || w.box != box
 	}
 	if shown = v.picture(area, fresh); !shown.Settled {
-		shown.Doubt = "-max-memory is too small to confirm this picture"
+		shown.Doubt = "-max-memory is too small to confirm this picture; " + memlimit.Format(v.budgetFor(s, s[0].Volume().Box().Size())) + " would do"
 	}
 	return show(shown)
 }
@@ -152,16 +153,28 @@ func clips(p *picture.Page) bool {
 	return (sample == imgio.Uint8 || sample == imgio.Uint16) && !slices.Contains(scaled, p.File.Reader.Format())
 }
 
-// sliceMargin is how many slices of a volume a first picture takes in on either side.
-const sliceMargin = 2
-
 // firstMargin returns the margin of a first picture, which near the suggested ρ is nearly always enough.
 func firstMargin(p *picture.Page) int {
 	const margin = 32
 	if blur := p.File.Kernel; blur != nil {
-		return margin + max(blur.Rows, blur.Cols)
+		return margin + max(blur.Rows/max(blur.Slices, 1), blur.Cols)
 	}
 	return margin
+}
+
+// firstSlices returns those of its volume that a first picture of p takes in.
+// They are as many at the volume's ends, so that a kernel always fits.
+func firstSlices(p *picture.Page) engine.Span {
+	const margin, patchMargin = 2, 4
+	reach, all := margin, len(p.Volume())
+	if blur := p.File.Kernel; blur != nil {
+		reach += blur.Slices / 2
+	} else if p.File.Refine {
+		reach += patchMargin
+	}
+	depth := min(2*reach+1, all)
+	from := min(max(p.Slice-reach, 0), all-depth)
+	return engine.Span{From: from, To: from + depth}
 }
 
 // around returns the window in which an area is first solved.
@@ -169,8 +182,7 @@ func around(p *picture.Page, area image.Rectangle) engine.Box {
 	if p.File.Engine().Kinks { // a path that ends early does so for the whole page
 		return p.Volume().Box()
 	}
-	near := engine.Span{From: max(p.Slice-sliceMargin, 0), To: min(p.Slice+sliceMargin+1, len(p.Volume()))}
-	return engine.BoxOf(area.Inset(-firstMargin(p)).Intersect(p.Bounds()), near)
+	return engine.BoxOf(area.Inset(-firstMargin(p)).Intersect(p.Bounds()), firstSlices(p))
 }
 
 // draft gives the window a solution that covers a box, at the page's ρ.

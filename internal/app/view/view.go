@@ -80,6 +80,9 @@ func Open(ctx context.Context, c option.Command) (*View, error) {
 	v.ranges = map[*picture.Page][]tiling.Extent{}
 	report.RemarkOnOptions(f)
 	tuning.ChooseJumps(f, v.tuner.Meter)
+	if _, err := budget.Capacity(f); err != nil && !f.Engine().Tiles { // before any time goes into choosing ρ
+		f.Warnf("the result cannot be saved: %v", err)
+	}
 	for _, c := range f.Channels {
 		for k := range c.Entries(false) {
 			v.given = append(v.given, viewer.Number(c.Rho[min(k, len(c.Rho)-1)]))

@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -219,6 +220,31 @@ func (d *desk) testLiveModels(t *testing.T) {
 		p.wantSamples(level8, load(t, saved))
 		check(t, os.Remove(saved))
 	}
+}
+
+// The volume is a folder of slices.
+func (d *desk) testLiveVolume(t *testing.T) {
+	folder := filepath.Join(t.TempDir(), "slices")
+	check(t, os.Mkdir(folder, 0o777))
+	for z := range 8 {
+		check(t, os.Rename(save(t, "z.tif", imgio.Uint16, scene(24, 28, 1, 0.05+0.001*float64(z))), filepath.Join(folder, "z"+strconv.Itoa(z+7)+".tif")))
+	}
+	equalsItsCommand := func(p *tab, flags string) {
+		t.Helper()
+		saved := p.saveAs("out.tif")
+		p.wantSamples(level16, loadPage(t, saved, 4))
+		command := p.text("command")
+		if !strings.Contains(command, flags) {
+			t.Errorf("%s lacks %s", command, flags)
+		}
+		d.sh(t, p.folder, "mv out.tif saved && "+command+" && cmp out.tif saved && rm out.tif")
+	}
+	p := d.live(t, folder, "-volume", "-z-weight", "1")
+	p.do(click("#model [name=refine]"))
+	equalsItsCommand(p, "-refine -volume")
+	p.choose("#model [name=penalty]", "isotropic")
+	equalsItsCommand(p, "-penalty isotropic -refine -volume")
+	equalsItsCommand(d.live(t, folder, "-volume", "-z-weight", "1", "-blur", "gaussian:0.5,0.5"), "-blur gaussian:0.5,0.5")
 }
 
 func (d *desk) testLiveSaving(t *testing.T) {

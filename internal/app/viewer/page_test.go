@@ -45,6 +45,7 @@ func TestPageInBrowser(t *testing.T) {
 	t.Run("live: slider and pan", d.testLive)
 	t.Run("live: stack", d.testLiveStack)
 	t.Run("live: models", d.testLiveModels)
+	t.Run("live: volume", d.testLiveVolume)
 	t.Run("live: saving", d.testLiveSaving)
 	t.Run("live: cancelling", d.testLiveCancelling)
 	t.Run("live: folder", d.testLiveFolder)

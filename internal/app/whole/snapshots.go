@@ -1,6 +1,7 @@
 package whole
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -235,7 +236,7 @@ func remarkOnScene(f *picture.File, s scene.Scene) {
 			shown += ", with its other channels"
 		}
 		if f.Volume {
-			f.Note(shown + ", over a cut along Z; denoise view shows every slice")
+			f.Note(shown + ", over a cut along " + cmp.Or(f.Along, "Z") + "; denoise view shows every slice")
 		} else {
 			f.Note(shown + "; choose another with -page, or try them all with denoise view")
 		}
