@@ -2,7 +2,6 @@ package tvpath
 
 import (
 	"context"
-	"slices"
 	"time"
 
 	"example.com/exactpath/internal/engine"
@@ -41,7 +40,11 @@ func (p *Plan) refine(ctx context.Context, solved [][]float64, fit *Fit) error {
 		return nil
 	}
 	job.Guide = func(box engine.Box, guide [][]float64) error {
-		copyBox(box, guide, box, solved, bounds)
+		for at := range box.Rows() {
+			for k, plane := range solved {
+				copy(guide[k][box.Index(at):][:box[engine.X].Len()], plane[bounds.Index(at):])
+			}
+		}
 		return nil
 	}
 	err := refineInPlace(ctx, job, solved, func(rows int) {
@@ -53,40 +56,50 @@ func (p *Plan) refine(ctx context.Context, solved [][]float64, fit *Fit) error {
 	return err
 }
 
-// refineInPlace holds each part of the result back until the guide under it is read no more.
-// It tells progress how many rows' worth of samples are done.
-func refineInPlace(ctx context.Context, job model.Refinement, solved [][]float64, progress func(rows int)) error {
-	type part struct {
-		engine.Box
-		planes [][]float64
-	}
-	var held []part
-	store := func(p part) { copyBox(p.Box, solved, job.Bounds, p.planes, p.Box) }
-	done, rows := 0, job.Bounds[engine.Y]
-	err := job.Run(ctx, rows, func(box engine.Box, planes [][]float64) error {
-		next := part{box, make([][]float64, len(planes))}
-		if len(held) > 0 && held[0].Box[engine.Y].To <= job.Reach(box[engine.Y]).From {
-			store(held[0])
-			next.planes, held = held[0].planes, slices.Delete(held, 0, 1)
-		}
-		for k, plane := range planes {
-			next.planes[k] = append(next.planes[k][:0], plane...)
-		}
-		held, done = append(held, next), done+box.Len()
-		progress(done / job.Bounds[engine.X].Len())
-		return nil
-	})
-	for _, p := range held {
-		store(p)
-	}
-	return err
+// heldRows returns how many rows of a result wait, at most, until the guide under them is read no more.
+func heldRows(job model.Refinement) int {
+	return min(job.Bounds[engine.Y].Len(), job.Reach(engine.Span{To: 1}).Len()+1) // tiles differ by a row
 }
 
-// copyBox copies a box between planes that hold larger ones.
-func copyBox(box engine.Box, dst [][]float64, dstBox engine.Box, src [][]float64, srcBox engine.Box) {
-	for k := range src {
-		for at := range box.Rows() {
-			copy(dst[k][dstBox.Index(at):][:box[engine.X].Len()], src[k][srcBox.Index(at):])
-		}
+// refineBytes returns the most that refining takes. Slices that are not joined have the tallest tiles.
+func refineBytes(bounds engine.Box, planes int) int64 {
+	held := bounds.With(engine.Y, engine.Span{To: heldRows(model.Refinement{Bounds: bounds})})
+	return refine.Bytes(bounds.Size(), planes) + 8*int64(planes)*int64(held.Len())
+}
+
+// refineInPlace replaces the guide by the result. It tells progress how many rows' worth of samples are done.
+func refineInPlace(ctx context.Context, job model.Refinement, solved [][]float64, progress func(rows int)) error {
+	bounds, cols := job.Bounds, job.Bounds[engine.X].Len()
+	ring, held := bounds.With(engine.Y, engine.Span{To: heldRows(job)}), make([][]float64, len(solved))
+	for k := range held {
+		held[k] = make([]float64, ring.Len())
 	}
+	heldAt := func(k int, at engine.Point) []float64 {
+		at[engine.Y] %= ring[engine.Y].Len()
+		return held[k][ring.Index(at):]
+	}
+	stored, done := 0, 0 // rows, and samples
+	storeUpTo := func(row int) {
+		for at := range bounds.With(engine.Y, engine.Span{From: stored, To: row}).Rows() {
+			for k, plane := range solved {
+				copy(plane[bounds.Index(at):][:cols], heldAt(k, at))
+			}
+		}
+		stored = row
+	}
+	err := job.Run(ctx, bounds[engine.Y], func(box engine.Box, planes [][]float64) error {
+		storeUpTo(job.Reach(box[engine.Y]).From)
+		for at := range box.Rows() {
+			for k, plane := range planes {
+				copy(heldAt(k, at), plane[box.Index(at):][:box[engine.X].Len()])
+			}
+		}
+		done += box.Len()
+		progress(done / cols)
+		return nil
+	})
+	if err == nil {
+		storeUpTo(bounds[engine.Y].To)
+	}
+	return err
 }

@@ -11,7 +11,6 @@ import (
 	"example.com/exactpath/internal/engine/lasso"
 	"example.com/exactpath/internal/engine/method"
 	"example.com/exactpath/internal/model"
-	"example.com/exactpath/internal/refine"
 	"example.com/exactpath/internal/suggest"
 	"example.com/exactpath/sparsechol"
 )
@@ -156,7 +155,7 @@ func (m setup) memory(rows, cols int, solverEach bool) int64 {
 		solver *= int64(m.solved.Planes())
 	}
 	if m.Refine {
-		solver += refine.Bytes(m.solved.On(engine.Plane{Rows: rows, Cols: cols}).Box().Size(), m.solved.Planes())
+		solver += refineBytes(m.solved.On(engine.Plane{Rows: rows, Cols: cols}).Box(), m.solved.Planes())
 	}
 	return int64(m.solved.Channels+m.solved.Planes())*plane + solver + m.solved.Bytes(rows*cols)
 }

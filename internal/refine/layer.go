@@ -7,10 +7,12 @@ import (
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/refine/group"
 	"example.com/exactpath/internal/suggest/noise"
+	"example.com/exactpath/internal/sys/parallel"
 )
 
 const (
-	layerBytes = 2*8 + 8*4 + 32 // for each pixel, with what reading the noise by place takes
+	// A layer takes these for each sample, with what reading the noise by place takes, and for each with the border.
+	sampleBytes, borderedBytes = 2*8 + 32, 8 * 4
 	// widest is the most σ that a sample may lie from the usual level, for single precision to resolve its noise.
 	widest = 1e5
 	// mostStrength is far past that at which a group becomes its mean.
@@ -38,45 +40,55 @@ var nan = float32(math.NaN())
 func (l *layer) load(brightness []float64, here noise.Reading) {
 	w := l.window
 	for _, image := range []*[]float32{&l.measured, &l.data, &l.pilot, &l.variance, &l.removed, &l.sum, &l.weight, &l.kept} {
-		*image = resized(*image, (w.Dy()+2*border)*w.stride)
+		*image = resized(*image, w.size[engine.Z]*w.stride[engine.Z])
 	}
 	for i := range l.measured {
 		l.measured[i], l.pilot[i], l.variance[i] = nan, nan, 0
 	}
 	l.level = usual(l.guide)
-	variances := l.Variances(l.patch(brightness), here)[0]
+	variances := l.Variances(l.slices(brightness), here)
 	scale := min(l.Strength, mostStrength) * l.correlation()
-	w.eachPixel(func(y, x, at int) {
-		l.variance[at] = float32(scale * variances[y*w.Dx()+x])
-		if measured, guide, ok := l.scaled(y, x); ok {
-			l.measured[at], l.pilot[at] = measured, guide
-		} else {
-			l.pilot[at] = l.around(y, x)
-			l.measured[at] = l.pilot[at]
+	w.eachRow(func(p engine.Point, at int) {
+		i := w.index(p)
+		for x, variance := range variances[p[engine.Z]][p[engine.Y]*w.size[engine.X]:][:w.size[engine.X]] {
+			measured, guide, ok := l.scaled(i + x)
+			if !ok {
+				guide = l.around(engine.Point{x, p[engine.Y], p[engine.Z]})
+				measured = guide
+			}
+			l.measured[at+x], l.pilot[at+x], l.variance[at+x] = measured, guide, float32(scale*variance)
 		}
 	})
 	copy(l.data, l.measured)
 	w.sumPatches(l.variance, 1)
 }
 
-func (l *layer) patch(brightness []float64) []noise.Patch {
-	return []noise.Patch{{Plane: engine.Plane{Rows: l.window.Dy(), Cols: l.window.Dx(), Pix: l.noisy}, Guide: brightness}}
+// slices returns those of the input, as the noise's estimator takes them.
+func (l *layer) slices(brightness []float64) []noise.Patch {
+	rows, cols := l.window.size[engine.Y], l.window.size[engine.X]
+	patches := make([]noise.Patch, l.window.size[engine.Z])
+	for z := range patches {
+		patches[z].Plane = engine.Plane{Rows: rows, Cols: cols, Pix: l.noisy[z*rows*cols:][:rows*cols]}
+		if brightness != nil {
+			patches[z].Guide = brightness[z*rows*cols:][:rows*cols]
+		}
+	}
+	return patches
 }
 
 // scaled returns a pixel's samples in σ from the level, and whether it takes part.
-func (l *layer) scaled(y, x int) (measured, guide float32, ok bool) {
-	i := y*l.window.Dx() + x
+func (l *layer) scaled(i int) (measured, guide float32, ok bool) {
 	m, g := (l.noisy[i]-l.level)/l.Sigma, (l.guide[i]-l.level)/l.Sigma
 	return float32(m), float32(g), math.Abs(m) < widest && math.Abs(g) < widest
 }
 
 // around returns the guide's mean beside a missing pixel, or NaN within a hole. Without
 // that stand-in, scattered missing pixels would rule out every patch.
-func (l *layer) around(y, x int) float32 {
+func (l *layer) around(p engine.Point) float32 {
 	var sum, n float32
 	for i := range 9 {
-		if y, x := y+i/3-1, x+i%3-1; min(y, x) >= 0 && y < l.window.Dy() && x < l.window.Dx() {
-			if _, guide, ok := l.scaled(y, x); ok {
+		if y, x := p[engine.Y]+i/3-1, p[engine.X]+i%3-1; min(y, x) >= 0 && y < l.window.size[engine.Y] && x < l.window.size[engine.X] {
+			if _, guide, ok := l.scaled(l.window.index(engine.Point{x, y, p[engine.Z]})); ok {
 				sum, n = sum+guide, n+1
 			}
 		}
@@ -86,13 +98,15 @@ func (l *layer) around(y, x int) float32 {
 
 // begin starts a round.
 func (l *layer) begin() {
-	for i, v := range l.measured {
-		l.removed[i] = (v - l.data[i]) * (v - l.data[i])
-	}
+	parallel.Runs(l.window.Threads, len(l.data), func(from, to int) {
+		for i := from; i < to; i++ {
+			l.removed[i] = (l.measured[i] - l.data[i]) * (l.measured[i] - l.data[i])
+		}
+		clear(l.sum[from:to])
+		clear(l.weight[from:to])
+		clear(l.kept[from:to])
+	})
 	l.window.sumPatches(l.removed, 1)
-	clear(l.sum)
-	clear(l.weight)
-	clear(l.kept)
 }
 
 // usual returns about the median of the samples.
@@ -121,7 +135,7 @@ func (l *layer) add(f *group.Filter, g *group.Group, strength, keep float32) {
 		return
 	}
 	share := max(1-float32(math.Sqrt(float64(removed/variance))), keep, leastShare)
-	f.Apply(l.sum, l.pilot, l.data, g, strength*share*share*variance/(group.Size*group.Side*group.Side))
+	f.Apply(l.sum, l.pilot, l.data, g, strength*share*share*variance/(group.Size*group.Samples))
 	for k, at := range g {
 		l.weight[at] += f.Weights[k]
 		l.kept[at] += f.Weights[k] * (keep / share)
@@ -132,27 +146,29 @@ func (l *layer) add(f *group.Filter, g *group.Group, strength, keep float32) {
 func (l *layer) average() {
 	l.window.sumPatches(l.weight, -1)
 	l.window.sumPatches(l.kept, -1)
-	for i, weight := range l.weight {
-		if weight > 0 {
-			l.pilot[i] = l.sum[i] / weight
-			l.data[i] = l.pilot[i] + l.kept[i]/weight*(l.data[i]-l.pilot[i])
+	parallel.Runs(l.window.Threads, len(l.data), func(from, to int) {
+		for i := from; i < to; i++ {
+			if weight := l.weight[i]; weight > 0 {
+				l.pilot[i] = l.sum[i] / weight
+				l.data[i] = l.pilot[i] + l.kept[i]/weight*(l.data[i]-l.pilot[i])
+			}
 		}
-	}
+	})
 }
 
 // store puts the result in place of the guide, wherever a patch has reached.
 func (l *layer) store() {
 	w, change := l.window, l.sum
-	w.eachPixel(func(y, x, at int) {
+	w.eachSample(func(i, at int) {
 		change[at] = 0
-		if _, guide, ok := l.scaled(y, x); ok && l.weight[at] > 0 {
+		if _, guide, ok := l.scaled(i); ok && l.weight[at] > 0 {
 			change[at] = l.pilot[at] - guide
 		}
 	})
 	l.distrust(change, l.kept, l.removed)
-	w.eachPixel(func(y, x, at int) {
-		if _, _, ok := l.scaled(y, x); ok {
-			v := &l.guide[y*w.Dx()+x]
+	w.eachSample(func(i, at int) {
+		if _, _, ok := l.scaled(i); ok {
+			v := &l.guide[i]
 			if *v = engine.Bounded(*v + l.Sigma*float64(change[at])); l.Counts {
 				*v = max(*v, 0)
 			}

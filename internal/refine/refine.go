@@ -1,5 +1,5 @@
-// Package refine filters a noisy image in groups of similar patches, steered by a
-// guide: the same image, denoised by other means.
+// Package refine filters a noisy picture or volume in groups of similar patches, steered
+// by a guide: the same image, denoised by other means.
 //
 // It works on a fixed grid of tiles, each within a margin, so the result is the same
 // whether or not the image fits in memory, and on any number of threads.
@@ -10,13 +10,9 @@ import (
 	"math"
 
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/refine/group"
 	"example.com/exactpath/internal/suggest"
 	"example.com/exactpath/internal/suggest/noise"
 )
-
-// The size of a tile, and the margin beyond which its surroundings hardly matter.
-const tileRows, tileCols, margin = 512, 512, 24
 
 // Plane describes the noise of one plane, and how hard to filter it.
 type Plane struct {
@@ -36,7 +32,7 @@ type Plane struct {
 type Image struct {
 	Bounds engine.Box
 	Planes []Plane
-	// ZWeight is the guide's weight between slices. It tells how alike they are.
+	// ZWeight is the guide's weight between slices. It tells how alike they are: at 0, each is filtered alone.
 	ZWeight float64
 	// Colour says that the planes are luminance and chroma, which share their groups.
 	Colour  bool
@@ -46,65 +42,55 @@ type Image struct {
 }
 
 // Fits reports whether an image of this size has a group of patches. Otherwise its result is its guide.
-func Fits(size engine.Point) bool {
-	places := func(side int) int { return max(0, min(side-group.Side+1, 2*group.Reach)) }
-	return places(size[engine.Y])*places(size[engine.X]) >= group.Size
-}
+func Fits(size engine.Point) bool { return planFor(size, 1, 0).fits(size) }
 
-// Bytes returns the most that Run holds.
+// Bytes returns the most that Run holds, whatever the weight between slices.
 func Bytes(size engine.Point, planes int) int64 {
-	window := int64(min(size[engine.Y], tileRows+2*margin)+2*border) * int64(min(size[engine.X], tileCols+2*margin)+2*border)
-	return int64(planes) * window * layerBytes
+	return int64(planes) * max(flat.bytes(size), planFor(size, math.SmallestNonzeroFloat64, 0).bytes(size))
 }
 
-// tiles returns those that have some of the rows, from the top.
-func (m Image) tiles(rows engine.Span) (tiles []engine.Box) {
-	cut := func(axis int, s engine.Span) (parts []engine.Span) {
-		side := engine.Point{tileCols, tileRows, 1}[axis]
-		for from := s.From; from < s.To; from += side {
-			parts = append(parts, engine.Span{From: from, To: min(from+side, s.To)})
-		}
-		return parts
+// zCorrelation returns the largest of a plane.
+func (m Image) zCorrelation() (most float64) {
+	for _, p := range m.Planes {
+		most = max(most, p.ZCorrelation)
 	}
-	for _, y := range cut(engine.Y, m.Bounds[engine.Y]) {
+	return most
+}
+
+func (m Image) plan() plan { return planFor(m.Bounds.Size(), m.ZWeight, m.zCorrelation()) }
+
+// bands returns the layers of tiles that have some of the rows, from the top.
+func (m Image) bands(rows engine.Span) (bands []engine.Box) {
+	for _, y := range m.plan().cut(engine.Y, m.Bounds[engine.Y]) {
 		if max(y.From, rows.From) < min(y.To, rows.To) {
-			tiles = append(tiles, m.Bounds.With(engine.Y, y).Split(cut)...)
+			bands = append(bands, m.Bounds.With(engine.Y, y))
 		}
 	}
-	return tiles
-}
-
-// around returns a tile with its margin.
-func (m Image) around(tile engine.Box) engine.Box {
-	return tile.Widen(margin, m.Bounds.With(engine.Z, tile[engine.Z]))
+	return bands
 }
 
 // Reach returns the rows that Run reads to refine some.
 func (m Image) Reach(rows engine.Span) engine.Span {
-	tiles := m.tiles(rows)
-	if len(tiles) == 0 {
+	bands := m.bands(rows)
+	if len(bands) == 0 {
 		return rows
 	}
-	return m.around(tiles[0]).Union(m.around(tiles[len(tiles)-1]))[engine.Y]
+	return m.plan().around(bands[0].Union(bands[len(bands)-1]), m.Bounds)[engine.Y]
 }
 
 // Run refines some rows of every slice, and lends the result to emit in boxes.
 // Those of the same rows come together, from the top.
 func (m Image) Run(ctx context.Context, rows engine.Span, emit func(box engine.Box, planes [][]float64) error) error {
-	w, planes := newWindow(m), make([][]float64, len(m.Planes))
-	for _, tile := range m.tiles(rows) {
-		around, box := m.around(tile), tile.Intersect(m.Bounds.With(engine.Y, rows))
-		if err := w.refine(ctx, around); err != nil {
-			return err
-		}
-		for k, l := range w.layers {
-			planes[k] = l.guide[:0]
-			for at := range box.Rows() {
-				planes[k] = append(planes[k], l.guide[around.Index(at):][:box[engine.X].Len()]...)
+	w := newWindow(m)
+	for _, band := range m.bands(rows) {
+		for _, tile := range band.Split(w.cut) {
+			if err := w.refine(ctx, w.around(tile, m.Bounds)); err != nil {
+				return err
 			}
-		}
-		if err := emit(box, planes); err != nil {
-			return err
+			box := tile.Intersect(m.Bounds.With(engine.Y, rows))
+			if err := emit(box, w.crop(box)); err != nil {
+				return err
+			}
 		}
 	}
 	return nil

@@ -1,42 +1,71 @@
 package refine
 
-import "example.com/exactpath/internal/refine/group"
+import (
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/sys/parallel"
+)
 
 // sumPatches replaces each sample by the sum over the patch that starts there, or with
 // way −1, that ends there. Each pass doubles the length that is summed.
 func (w *window) sumPatches(image []float32, way int) {
-	for _, unit := range []int{1, w.stride} {
-		for step := unit; step < group.Side*unit; step *= 2 {
-			near, far := image[:len(image)-step], image[step:]
-			if way > 0 {
-				for i, v := range far[:len(near)] {
-					near[i] += v
-				}
-				continue
-			}
-			for i := len(near) - 1; i >= 0; i-- {
-				far[i] += near[i]
+	w.eachSlice(func(z int) {
+		slice := w.slice(image, z)
+		for axis, unit := range w.stride[:engine.Z] {
+			for step := unit; step < w.Patch[axis]*unit; step *= 2 {
+				addPairs(slice[:len(slice)-step], slice[step:], way)
 			}
 		}
+	})
+	parts := engine.Span{To: w.stride[engine.Z]}.Cut(1024) // which stay in the cache through the passes
+	for step := 1; step < w.Patch[engine.Z]; step *= 2 {
+		parallel.For(w.Threads, len(parts), func(_, n int) {
+			part, last := parts[n], w.size[engine.Z]-1-step
+			for z := range last + 1 {
+				if way < 0 {
+					z = last - z
+				}
+				addPairs(w.slice(image, z)[part.From:part.To], w.slice(image, z+step)[part.From:part.To], way)
+			}
+		})
 	}
 }
 
-// smooth takes the mean over a square of that radius, twice.
-func (w *window) smooth(image []float32, radius int) {
-	sums := make([]float64, max(w.Dx(), w.Dy())+1)
-	along := func(first, step, n int) {
-		for i := range n {
-			sums[i+1] = sums[i] + float64(image[first+i*step])
+// addPairs adds far to near, or with way −1 near to far. They may overlap.
+func addPairs(near, far []float32, way int) {
+	far = far[:len(near)]
+	if way > 0 {
+		for i, v := range far {
+			near[i] += v
 		}
-		for i := range n {
-			from, to := max(0, i-radius), min(n, i+radius+1)
-			image[first+i*step] = float32((sums[to] - sums[from]) / float64(to-from))
+		return
+	}
+	for i := len(near) - 1; i >= 0; i-- {
+		far[i] += near[i]
+	}
+}
+
+// smooth takes the mean over a box of that radius, twice.
+func (w *window) smooth(image []float32, radius engine.Point) {
+	for axis, n := range w.size {
+		if radius[axis] == 0 {
+			continue
 		}
-	}
-	for y := range 2 * w.Dy() {
-		along(w.at(y/2, 0), 1, w.Dx())
-	}
-	for x := range 2 * w.Dx() {
-		along(w.at(0, x/2), w.stride, w.Dy())
+		outer, inner := engine.Z, engine.Y-axis
+		if axis == engine.Z {
+			outer, inner = engine.Y, engine.X
+		}
+		parallel.For(w.Threads, w.size[outer], func(_, k int) {
+			sums, step := make([]float64, n+1), w.stride[axis]
+			for line := range 2 * w.size[inner] {
+				first := w.at(engine.Point{}) + k*w.stride[outer] + line/2*w.stride[inner]
+				for i := range n {
+					sums[i+1] = sums[i] + float64(image[first+i*step])
+				}
+				for i := range n {
+					from, to := max(0, i-radius[axis]), min(n, i+radius[axis]+1)
+					image[first+i*step] = float32((sums[to] - sums[from]) / float64(to-from))
+				}
+			}
+		})
 	}
 }

@@ -2,7 +2,6 @@ package refine
 
 import (
 	"context"
-	"image"
 	"slices"
 
 	"example.com/exactpath/internal/engine"
@@ -12,50 +11,62 @@ import (
 )
 
 const (
-	// Each round filters the data under the last one's result, with a reference patch every few pixels.
-	rounds, spacing = 4, 5
-	// firstKept is the share of the noise that the data keeps before the first round. It falls evenly to 0.
-	firstKept = 0.85
+	// Each round filters the data under the last one's result.
+	rounds = 4
 	// firstStrength allows for the contrast that the guide has lost.
 	firstStrength = 0.5
-	border        = group.Reach
 )
 
 // window is a tile with its margin. Its images of float32 have a border too.
 type window struct {
 	Image
-	image.Rectangle
-	stride  int
-	layers  []*layer
-	filters []*group.Filter
+	plan
+	box          engine.Box
+	size, stride engine.Point
+	layers       []*layer
+	filters      []*group.Filter
 }
 
 func newWindow(m Image) *window {
-	w := &window{Image: m}
+	w := &window{Image: m, plan: m.plan()}
 	for _, p := range m.Planes {
 		w.layers = append(w.layers, &layer{Plane: p, window: w})
 	}
 	for range parallel.Threads(m.Threads) {
-		w.filters = append(w.filters, new(group.Filter))
+		w.filters = append(w.filters, &group.Filter{Apart: m.zCorrelation() > 0})
 	}
 	return w
 }
 
 func resized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
-// at returns the index of a pixel in the images that have a border.
-func (w *window) at(y, x int) int { return (y+border)*w.stride + x + border }
+// at returns the index of a place in the images that have a border, and index that in the others.
+func (w *window) at(p engine.Point) int {
+	return p[engine.Z]*w.stride[engine.Z] + (p[engine.Y]+w.Search[engine.Y]/2)*w.stride[engine.Y] + p[engine.X] + w.Search[engine.X]/2
+}
 
-// refine replaces each layer's guide by the result for r.
+func (w *window) index(p engine.Point) int {
+	return (p[engine.Z]*w.size[engine.Y]+p[engine.Y])*w.size[engine.X] + p[engine.X]
+}
+
+// slice returns one of an image that has a border.
+func (w *window) slice(image []float32, z int) []float32 {
+	return image[z*w.stride[engine.Z]:][:w.stride[engine.Z]]
+}
+
+// refine replaces each layer's guide by the result for a box.
 func (w *window) refine(ctx context.Context, box engine.Box) error {
-	r := box.Rect()
-	w.Rectangle, w.stride = r, (r.Dx()+2*border+15)/32*32+16 // an odd number of cache lines
+	w.box, w.size, w.stride = box, box.Size(), w.strides(box.Size())
+	layout := w.In(w.stride)
+	for _, f := range w.filters {
+		f.Layout = layout
+	}
 	var noisy, guide [][]float64
 	for _, l := range w.layers {
-		l.noisy, l.guide = resized(l.noisy, r.Dx()*r.Dy()), resized(l.guide, r.Dx()*r.Dy())
+		l.noisy, l.guide = resized(l.noisy, box.Len()), resized(l.guide, box.Len())
 		noisy, guide = append(noisy, l.noisy), append(guide, l.guide)
 	}
-	if err := w.Read(box, noisy, guide); err != nil || !Fits(box.Size()) {
+	if err := w.Read(box, noisy, guide); err != nil || !w.fits(w.size) {
 		return err
 	}
 	together := 1
@@ -70,6 +81,18 @@ func (w *window) refine(ctx context.Context, box engine.Box) error {
 	return nil
 }
 
+// crop returns each layer's result for a part of the window. It spoils the rest.
+func (w *window) crop(part engine.Box) (planes [][]float64) {
+	for _, l := range w.layers {
+		plane := l.guide[:0]
+		for at := range part.Rows() {
+			plane = append(plane, l.guide[w.box.Index(at):][:part[engine.X].Len()]...)
+		}
+		planes = append(planes, plane)
+	}
+	return planes
+}
+
 // readPlaces measures the noise in the window, if that of some layer is uneven.
 func (w *window) readPlaces(layers []*layer) map[*layer]noise.Reading {
 	if !slices.ContainsFunc(layers, func(l *layer) bool { return l.Uneven }) {
@@ -77,7 +100,7 @@ func (w *window) readPlaces(layers []*layer) map[*layer]noise.Reading {
 	}
 	var planes [][]noise.Patch
 	for _, l := range layers {
-		planes = append(planes, l.patch(nil))
+		planes = append(planes, l.slices(nil))
 	}
 	here := map[*layer]noise.Reading{}
 	for k, r := range noise.Estimate(planes, w.Colour, w.Threads) {
@@ -96,14 +119,14 @@ func (w *window) filter(ctx context.Context, layers []*layer) error {
 	each := func(do func(*layer)) { parallel.For(w.Threads, len(layers), func(_, k int) { do(layers[k]) }) }
 	each(func(l *layer) { l.load(brightness, here[l]) })
 	for round := range rounds {
-		likeness, strength, keep := layers[0].data, float32(1), firstKept*(1-float32(round+1)/rounds)
+		likeness, strength, keep := layers[0].data, w.strength, w.firstKept*(1-float32(round+1)/rounds)
 		if round == 0 {
-			likeness, strength = layers[0].pilot, firstStrength
+			likeness, strength = layers[0].pilot, firstStrength*strength
 		}
 		each((*layer).begin)
-		w.eachReference(ctx, 2*round, func(f *group.Filter, at int) {
+		w.eachReference(ctx, round, func(f *group.Filter, at, before int) {
 			var g group.Group
-			if f.Match(&g, likeness, at) {
+			if f.Match(&g, likeness, at, before) {
 				for _, l := range layers {
 					l.add(f, &g, strength, keep)
 				}
@@ -118,44 +141,69 @@ func (w *window) filter(ctx context.Context, layers []*layer) error {
 	return nil
 }
 
-// references returns where they start along a side: at both ends, and on a grid of the whole image.
-func references(from, length int) []int {
-	starts := []int{0}
-	for i := spacing - from%spacing; i < length-group.Side; i += spacing {
+// references returns where they start along an axis: at both ends, and on a grid of the whole image
+// that moves with the round. They come in blocks that are longer than all that one group can touch.
+func (w *window) references(axis, round int) (blocks [][]int) {
+	starts, last, spacing := []int{0}, w.places(w.size, axis)-1, w.spacing[axis]
+	shift := round * max(1, (spacing-1)/2)
+	for i := spacing - (w.box[axis].From+shift)%spacing; i < last; i += spacing {
 		starts = append(starts, i)
 	}
-	return slices.Compact(append(starts, length-group.Side))
+	span := w.Search[axis] + w.Patch[axis]
+	if axis == engine.Z { // where the search turns inwards at the ends
+		span += w.Search[axis] / 2
+	}
+	return slices.Collect(slices.Chunk(slices.Compact(append(starts, last)), span/spacing+1))
 }
 
-// eachReference calls do with the index of each, on a grid that is shifted so far. Blocks of
+// eachReference calls do with the index of each, and the slices to search before it. Blocks of
 // them that run together are too far apart to touch the same sample, so every sum has one order.
-func (w *window) eachReference(ctx context.Context, shift int, do func(f *group.Filter, at int)) {
-	const block = (2*group.Reach+group.Side)/spacing + 1
-	ys, xs := references(w.Min.Y+shift, w.Dy()), references(w.Min.X+shift, w.Dx())
-	for phase := range 4 {
-		var corners []image.Point
-		for y := phase / 2 * block; y < len(ys); y += 2 * block {
-			for x := phase % 2 * block; x < len(xs); x += 2 * block {
-				corners = append(corners, image.Pt(x, y))
+func (w *window) eachReference(ctx context.Context, round int, do func(f *group.Filter, at, before int)) {
+	xs, ys, zs := w.references(engine.X, round), w.references(engine.Y, round), w.references(engine.Z, round)
+	depth, places := w.Search[engine.Z], w.places(w.size, engine.Z)
+	for phase := range 8 {
+		var blocks [][3][]int
+		for z := phase >> 2; z < len(zs); z += 2 {
+			for y := phase >> 1 & 1; y < len(ys); y += 2 {
+				for x := phase & 1; x < len(xs); x += 2 {
+					blocks = append(blocks, [3][]int{xs[x], ys[y], zs[z]})
+				}
 			}
 		}
-		parallel.For(len(w.filters), len(corners), func(worker, n int) {
-			f, corner := w.filters[worker], corners[n]
-			f.Stride = w.stride
-			for y := corner.Y; y < min(corner.Y+block, len(ys)) && ctx.Err() == nil; y++ {
-				for _, x := range xs[corner.X:min(corner.X+block, len(xs))] {
-					do(f, w.at(ys[y], x))
+		parallel.For(len(w.filters), len(blocks), func(worker, n int) {
+			for _, z := range blocks[n][engine.Z] {
+				before := z - max(0, min(z-depth/2, places-depth))
+				for _, y := range blocks[n][engine.Y] {
+					if ctx.Err() != nil {
+						return
+					}
+					for _, x := range blocks[n][engine.X] {
+						do(w.filters[worker], w.at(engine.Point{x, y, z}), before)
+					}
 				}
 			}
 		})
 	}
 }
 
-// eachPixel calls do with its place, and its index in the images that have a border.
-func (w *window) eachPixel(do func(y, x, at int)) {
-	for y := range w.Dy() {
-		for x := range w.Dx() {
-			do(y, x, w.at(y, x))
+func (w *window) eachSlice(do func(z int)) {
+	parallel.For(w.Threads, w.size[engine.Z], func(_, z int) { do(z) })
+}
+
+// eachRow calls do, in parallel, with the place of each row's first sample, and its index in the images that have a border.
+func (w *window) eachRow(do func(first engine.Point, at int)) {
+	w.eachSlice(func(z int) {
+		for y := range w.size[engine.Y] {
+			do(engine.Point{0, y, z}, w.at(engine.Point{0, y, z}))
 		}
-	}
+	})
+}
+
+// eachSample calls do, in parallel, with its index in the images without a border, and in those with one.
+func (w *window) eachSample(do func(i, at int)) {
+	w.eachRow(func(first engine.Point, at int) {
+		for x, i := 0, w.index(first); x < w.size[engine.X]; x++ {
+			do(i+x, at+x)
+		}
+	})
 }

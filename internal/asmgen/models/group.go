@@ -11,8 +11,9 @@ import (
 
 // As in package group, whose Go twins explain the kernels.
 const (
-	patchSide, groupSize, searchSide = 8, 32, 32
-	matrixRow                        = 4 * groupSize // bytes
+	patchSamples, groupSize, candidates = 64, 32, 1024
+	runLength, blockCols, blockRows     = 4, 16, 8
+	matrixRow                           = 4 * groupSize // bytes
 )
 
 func group(v vectors) {
@@ -24,7 +25,7 @@ func group(v vectors) {
 	multiply(v)
 	sweep(v)
 	weigh(v)
-	if !v.wide() { // a row of a patch fills an AVX2 register
+	if !v.wide() { // these only move samples
 		centred(v)
 		movePatches(v, "gather")
 		movePatches(v, "scatter")
@@ -50,52 +51,62 @@ func copied(m op.Mem) op.Mem {
 	return op.Mem{Base: r}
 }
 
-func strideBytes() reg.Register {
-	stride := integer("stride")
+func rowBytes(param string) reg.Register {
+	stride := integer(param)
 	b.SHLQ(op.Imm(2), stride)
 	return stride
 }
 
+// shifted returns the address that lies as many samples past base as offset holds.
+func shifted(base, offset op.Mem) op.Mem {
+	return op.Mem{Base: base.Base, Index: int32At(offset), Scale: 4, Disp: base.Disp}
+}
+
 // distances takes several rows of candidates at once, so that each load serves them all.
 func distances(v vectors) {
-	v.function("distances", "dst, ties *int32, patch, corner *%[1]s, stride int")
-	dst, ties, patch, corner, stride := pointer("dst"), pointer("ties"), pointer("patch"), pointer("corner"), strideBytes()
-	rows, bits := v.lanes()/2, v.stacked(float64(math.Float32frombits(searchSide*searchSide-1)))
-	times("rows", searchSide/rows, func() {
-		for offset := 0; offset < 4*searchSide; offset += v.bytes {
+	v.function("distances", "dst, ties, down *int32, patch, corner *%[1]s, stride, cols int")
+	dst, ties, patch, corner := pointer("dst"), pointer("ties"), pointer("patch"), pointer("corner")
+	stride, cols := rowBytes("stride"), rowBytes("cols")
+	rows, bits := v.lanes()/2, v.stacked(float64(math.Float32frombits(candidates-1)))
+	times("rows", blockRows/rows, func() {
+		for offset := 0; offset < 4*blockCols; offset += v.bytes {
 			var sums, samples []vec
 			for range rows {
 				sums = append(sums, v.zero())
 			}
-			column, other := copied(patch), copied(corner.Offset(offset))
-			times(fmt.Sprint("column", offset), patchSide, func() {
-				at := copied(column)
-				for range patchSide {
+			column := pointer("down")
+			times(fmt.Sprint("column", offset), patchSamples/runLength, func() {
+				at := copied(shifted(patch, column))
+				for range runLength {
 					samples = append(samples, v.broadcast(at))
 					b.ADDQ(stride, at.Base)
 				}
-				at = copied(other)
-				for y := range rows + patchSide - 1 {
+				at = copied(shifted(corner.Offset(offset), column))
+				for y := range rows + runLength - 1 {
 					x := v.load(vec{at})
-					for row := max(0, y-patchSide+1); row <= min(y, rows-1); row++ {
+					for row := max(0, y-runLength+1); row <= min(y, rows-1); row++ {
 						step := v.sub(x, samples[y-row])
 						v.addProduct(sums[row], step, step)
 					}
 					b.ADDQ(stride, at.Base)
 				}
 				advance(column, 4)
-				advance(other, 4)
 			})
 			low, sign := v.load(bits), v.constant(math.Copysign(0, -1))
-			for row, sum := range sums {
-				at := 4*searchSide*row + offset
+			to, tie := copied(dst.Offset(offset)), copied(ties.Offset(offset))
+			for _, sum := range sums {
 				key := v.emit(b.VANDNPS, nil, v.emit(b.VANDNPS, nil, sum, low), sign)
-				v.move(vec{dst.Offset(at)}, v.emit(b.VORPS, nil, vec{ties.Offset(at)}, key))
+				v.move(vec{to}, v.emit(b.VORPS, nil, vec{tie}, key))
+				b.ADDQ(cols, to.Base)
+				b.ADDQ(cols, tie.Base)
 			}
 		}
-		advance(dst, 4*searchSide*rows)
-		advance(ties, 4*searchSide*rows)
-		b.LEAQ(op.Mem{Base: corner.Base, Index: stride, Scale: uint8(rows)}, corner.Base)
+		down := func(m op.Mem, step reg.Register) {
+			b.LEAQ(op.Mem{Base: m.Base, Index: step, Scale: uint8(rows)}, m.Base)
+		}
+		down(dst, cols)
+		down(ties, cols)
+		down(corner, stride)
 	})
 	leave()
 }
@@ -103,7 +114,7 @@ func distances(v vectors) {
 func below(v vectors) {
 	v.function("below", "dst *uint64, keys *int32, limit int32")
 	dst, keys, limit := pointer("dst"), pointer("keys"), v.param("limit")
-	times("word", searchSide*searchSide/64, func() {
+	times("word", candidates/64, func() {
 		for i := range 64 / v.lanes() {
 			if v.wide() {
 				mask := b.K()
@@ -195,15 +206,12 @@ func weigh(v vectors) {
 	leave()
 }
 
-const patchParams = "patches, image *%[1]s, members *int32, stride int"
-
-// centred transposes squares of eight: a row of each of eight patches.
+// centred transposes squares of eight: as many samples of each of eight patches.
 func centred(v vectors) {
-	v.function("centred", patchParams)
-	dst, image, members, stride := pointer("patches"), integer("image"), pointer("members"), strideBytes()
-	member := func(k int) vec { return vec{op.Mem{Base: image, Index: int32At(members.Offset(4 * k)), Scale: 4}} }
-	share := v.stacked(1.0 / groupSize)
-	times("row", patchSide, func() {
+	v.function("centred", "dst, src *%[1]s")
+	dst, src, share := pointer("dst"), pointer("src"), v.stacked(1.0/groupSize)
+	member := func(k int) vec { return vec{src.Offset(k * matrixRow)} }
+	eight := func() {
 		var sums [4]vec
 		for k := range groupSize {
 			if k < len(sums) {
@@ -225,31 +233,36 @@ func centred(v vectors) {
 					fours[half][2*i], fours[half][2*i+1] = v.emit(b.VUNPCKLPD, nil, lower, upper), v.emit(b.VUNPCKHPD, nil, lower, upper)
 				}
 			}
-			for column := range patchSide {
+			for column := range 8 {
 				x := v.register()
 				b.VPERM2F128(op.Imm(uint64(0x20+0x11*(column/4))), fours[1][column%4][0], fours[0][column%4][0], x)
 				b.VMOVUPS(x, dst.Offset(column*matrixRow+4*first))
 			}
 		}
-		advance(dst, patchSide*matrixRow)
-		b.ADDQ(stride, image)
+		advance(dst, 8*matrixRow)
+		advance(src, v.bytes)
+	}
+	times("half", patchSamples/groupSize, func() {
+		times("eight", groupSize/8, eight)
+		advance(src, (groupSize-1)*matrixRow)
 	})
 	leave()
 }
 
 func movePatches(v vectors, name string) {
-	v.function(name, patchParams)
-	patch, image, members, stride := pointer("patches"), integer("image"), pointer("members"), strideBytes()
+	v.function(name, "patches, image *%[1]s, members, across *int32")
+	patch, image, members, across := pointer("patches"), pointer("image"), pointer("members"), pointer("across")
 	times("patch", groupSize, func() {
-		at := copied(op.Mem{Base: image, Index: int32At(members), Scale: 4})
-		for y := range patchSide {
-			row := vec{patch.Offset(y/4*groupSize*matrixRow + y%4*v.bytes)}
-			if name == "gather" {
-				v.move(row, v.load(vec{at}))
+		first := copied(shifted(image, members))
+		for i := 0; i < patchSamples; i += runLength {
+			at, x := shifted(first, across.Offset(4*i/runLength)), b.XMM()
+			run := patch.Offset(i/groupSize*groupSize*matrixRow + i%groupSize*4)
+			if b.VMOVUPS(at, x); name == "gather" {
+				b.VMOVUPS(x, run)
 			} else {
-				v.move(vec{at}, v.add(v.load(vec{at}), row))
+				b.VADDPS(run, x, x)
+				b.VMOVUPS(x, at)
 			}
-			b.ADDQ(stride, at.Base)
 		}
 		advance(patch, matrixRow)
 		advance(members, 4)

@@ -1,4 +1,4 @@
-// Package group finds the patches of an image that are like one of them, and filters them together.
+// Package group finds the patches of a picture or a volume that are like one of them, and filters them together.
 //
 // With the patches of a pilot, less their mean, as the rows of X, and those of the
 // data as the rows of Z, the filter replaces Z by ΘZ, where
@@ -13,19 +13,18 @@ import (
 	"math"
 	"math/bits"
 	"math/rand/v2"
+
+	"example.com/exactpath/internal/engine"
 )
 
 const (
-	// Side is that of a patch.
-	Side = 8
+	// Samples is the number in a patch, of any shape.
+	Samples = 64
 	// Size is the number of patches in a group.
 	Size = 32
-	// Reach is how far from a patch its likes are sought. An image needs a border that wide.
-	Reach = 16
 
-	window     = 2 * Reach
-	candidates = window * window
-	area       = Side * Side
+	candidates = 1024       // at most
+	infinite   = 0x7f800000 // as a key
 )
 
 // Group holds the index of each patch's first sample in an image.
@@ -39,13 +38,15 @@ type (
 	marks   = [candidates / 64]uint64
 )
 
-// Filter is the memory of one thread, for images whose rows are Stride apart.
+// Filter is the memory of one thread.
 type Filter struct {
 	keys    keys
 	x, z    patches
 	a       matrix
 	Weights [Size]float32 // of the patches that Apply last added
-	Stride  int
+	*Layout
+	// Apart keeps patches that lie behind one another out of one group. It is for noise that slices share.
+	Apart bool
 }
 
 // ties orders the candidates that are equally near. A regular order would streak flat parts.
@@ -56,20 +57,30 @@ var ties = func() (order keys) {
 	return order
 }()
 
-// Match fills g with the patches nearest to that at an index, which is among them. It reports
-// whether there are enough. A patch with a NaN is like no other.
-func (f *Filter) Match(g *Group, image []float32, at int) bool {
-	const self, infinite = Reach*window + Reach, 0x7f800000
-	corner := at - Reach*f.Stride - Reach
-	distances(&f.keys, image[at:], image[corner:], f.Stride)
+// Match fills g with the patches nearest to that at an index, which is among them. The search starts
+// so many slices before it. Match reports whether there are enough. A patch with a NaN is like no other.
+func (f *Filter) Match(g *Group, image []float32, at, before int) bool {
+	cols, rows, places := f.Search[engine.X], f.Search[engine.Y], f.Search.Product()
+	self := (before*rows+rows/2)*cols + cols/2
+	corner := at - int(f.places[self])
+	for row := 0; row < places; row += blockRows * cols {
+		for i := row; i < row+cols; i += blockCols {
+			distances(f.keys[i:], ties[i:], image[at:], image[corner+int(f.places[i]):], f.Layout)
+		}
+	}
+	for i := places; i < candidates; i++ {
+		f.keys[i] = infinite
+	}
 	if f.keys[self] >= infinite {
 		return false
 	}
-	f.keys[self] = -1
+	if f.keys[self] = -1; f.Apart {
+		f.keepOneInEachPile()
+	}
 
 	// No two keys are equal, so bisection ends at exactly Size of them.
 	var chosen marks
-	for low, high, limit := int32(-1), int32(infinite), int32(math.Float32bits(area)); ; limit = low + (high-low+1)/2 {
+	for low, high, limit := int32(-1), int32(infinite), int32(math.Float32bits(Samples)); ; limit = low + (high-low+1)/2 {
 		below(&chosen, &f.keys, limit)
 		count := 0
 		for _, word := range &chosen {
@@ -86,11 +97,28 @@ func (f *Filter) Match(g *Group, image []float32, at int) bool {
 	n := 0
 	for i, word := range &chosen {
 		for ; word != 0; word, n = word&(word-1), n+1 {
-			j := 64*i + bits.TrailingZeros64(word)
-			g[n] = int32(corner + j/window*f.Stride + j%window)
+			g[n] = int32(corner) + f.places[64*i+bits.TrailingZeros64(word)]
 		}
 	}
 	return true
+}
+
+// keepOneInEachPile rules out all but the nearest of the candidates that lie behind one another.
+func (f *Filter) keepOneInEachPile() {
+	slice, places := f.Search[engine.X]*f.Search[engine.Y], f.Search.Product()
+	for i := range slice {
+		least := f.keys[i]
+		for j := i + slice; j < places; j += slice {
+			least = min(least, f.keys[j])
+		}
+		for j := i; j < places; j += slice {
+			key := f.keys[j]
+			if key != least {
+				key = infinite
+			}
+			f.keys[j] = key
+		}
+	}
 }
 
 // Apply adds the patches of ΘZ to sum, each weighted by the inverse of the share of σ that it keeps.
@@ -98,21 +126,22 @@ func (f *Filter) Match(g *Group, image []float32, at int) bool {
 func (f *Filter) Apply(sum, pilot, data []float32, g *Group, variance float32) {
 	// Single precision cannot invert more than this. A larger ridge only smooths less.
 	const leastRidge = 1e-6
-	centred(&f.x, pilot, g, f.Stride)
-	multiply(&f.a, &f.x[0], &f.x[0], area)
+	gather(&f.z, pilot, g, &f.across)
+	centred(&f.x, &f.z)
+	multiply(&f.a, &f.x[0], &f.x[0], Samples)
 	var trace float32
 	for i := range Size {
 		trace += f.a[i][i]
 	}
-	lambda := area * variance
+	lambda := Samples * variance
 	for i := range Size {
 		f.a[i][i] += max(lambda, leastRidge*trace)
 	}
 	sweep(&f.a)
 	weigh(&f.a, &f.Weights, lambda, lambda/max(lambda, leastRidge*trace)/Size)
-	gather(&f.z, data, g, f.Stride)
+	gather(&f.z, data, g, &f.across)
 	for half := range f.z {
 		multiply(&f.x[half], &f.a, &f.z[half], Size)
 	}
-	scatter(sum, &f.x, g, f.Stride)
+	scatter(sum, &f.x, g, &f.across)
 }

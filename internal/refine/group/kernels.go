@@ -3,21 +3,27 @@ package group
 import (
 	"math"
 	"unsafe"
+
+	"example.com/exactpath/internal/engine"
 )
 
 // These are the Go twins of the kernels.
 
-// distancesGo gives each patch of the window a key: its squared distance, whose last bits give way to its tie.
-func distancesGo(dst *keys, patch, corner []float32, stride int) {
-	for i := 0; i < candidates; i += 4 {
+// distancesGo gives each patch of a block a key: its squared distance, whose last bits give way to its tie.
+func distancesGo(dst, ties []int32, patch, corner []float32, l *Layout) {
+	stride := l.stride[engine.Y]
+	for n := 0; n < blockRows*blockCols; n += 4 {
 		var d0, d1, d2, d3 float32
-		for y := range Side {
-			row := (*[Side + 3]float32)(corner[(i/window+y)*stride+i%window:])
-			for x, v := range (*[Side]float32)(patch[y*stride:]) {
-				e0, e1, e2, e3 := row[x]-v, row[x+1]-v, row[x+2]-v, row[x+3]-v
+		others := corner[n/blockCols*stride+n%blockCols:]
+		for _, column := range &l.down {
+			for y := range run {
+				at := int(column) + y*stride
+				row, v := (*[4]float32)(others[at:]), patch[at]
+				e0, e1, e2, e3 := row[0]-v, row[1]-v, row[2]-v, row[3]-v
 				d0, d1, d2, d3 = d0+e0*e0, d1+e1*e1, d2+e2*e2, d3+e3*e3
 			}
 		}
+		i := n/blockCols*l.Search[engine.X] + n%blockCols
 		for j, d := range [...]float32{d0, d1, d2, d3} {
 			dst[i+j] = int32(math.Float32bits(d)&keyBits) | ties[i+j]
 		}
@@ -37,12 +43,12 @@ func belowGo(dst *marks, k *keys, limit int32) {
 }
 
 // centredGo writes Xᵀ.
-func centredGo(dst *patches, image []float32, g *Group, stride int) {
-	for i := range area {
-		row, from := &dst[i/Size][i%Size], image[i/Side*stride+i%Side:]
+func centredGo(dst, src *patches) {
+	for i := range Samples {
+		row, from := &dst[i/Size][i%Size], &src[i/Size]
 		var sum float32
-		for k, at := range g {
-			row[k], sum = from[at], sum+from[at]
+		for k := range row {
+			row[k], sum = from[k][i%Size], sum+from[k][i%Size]
 		}
 		for k := range row {
 			row[k] -= sum / Size
@@ -110,23 +116,23 @@ var identity = func() (m matrix) {
 	return m
 }()
 
-func rowOf(p *patches, k, y int) *[Side]float32 {
-	return (*[Side]float32)(p[y*Side/Size][k][y*Side%Size:])
+func runOf(p *patches, k, n int) *[run]float32 {
+	return (*[run]float32)(p[n*run/Size][k][n*run%Size:])
 }
 
-func gatherGo(dst *patches, image []float32, g *Group, stride int) {
+func gatherGo(dst *patches, image []float32, g *Group, across *offsets) {
 	for k, at := range g {
-		for y := range Side {
-			*rowOf(dst, k, y) = [Side]float32(image[int(at)+y*stride:])
+		for n, offset := range across {
+			*runOf(dst, k, n) = [run]float32(image[at+offset:])
 		}
 	}
 }
 
-func scatterGo(sum []float32, src *patches, g *Group, stride int) {
+func scatterGo(sum []float32, src *patches, g *Group, across *offsets) {
 	for k, at := range g {
-		for y := range Side {
-			into := (*[Side]float32)(sum[int(at)+y*stride:])
-			for x, v := range rowOf(src, k, y) {
+		for n, offset := range across {
+			into := (*[run]float32)(sum[at+offset:])
+			for x, v := range runOf(src, k, n) {
 				into[x] += v
 			}
 		}

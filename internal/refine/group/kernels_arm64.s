@@ -4,21 +4,23 @@
 
 #include "textflag.h"
 
-// func distances32Vector(dst *int32, ties *int32, patch *float32, corner *float32, stride int)
-TEXT ·distances32Vector(SB), NOSPLIT, $48-40
+// func distances32Vector(dst *int32, ties *int32, down *int32, patch *float32, corner *float32, stride int, cols int)
+TEXT ·distances32Vector(SB), NOSPLIT, $48-56
 	MOVD dst+0(FP), R0
 	MOVD ties+8(FP), R1
-	MOVD patch+16(FP), R2
-	MOVD corner+24(FP), R3
-	MOVD stride+32(FP), R5
+	MOVD patch+24(FP), R2
+	MOVD corner+32(FP), R3
+	MOVD stride+40(FP), R5
 	LSL $2, R5
-	MOVD $1023, R6
-	FMOVD R6, F0
+	MOVD cols+48(FP), R6
+	LSL $2, R6
+	MOVD $1023, R7
+	FMOVD R7, F0
 	WORD $0x6e211c21 // eor v1, v1, v1
 	VDUP V0.S[0], V0.S4
 	VDUP V0.S[0], V1.S4
 	FSTPQ (F0, F1), 16(RSP)
-	MOVD $8, R6
+	MOVD $2, R7
 
 rows:
 	WORD $0x6e201c00 // eor v0, v0, v0
@@ -29,12 +31,12 @@ rows:
 	WORD $0x6e251ca5 // eor v5, v5, v5
 	WORD $0x6e261cc6 // eor v6, v6, v6
 	WORD $0x6e271ce7 // eor v7, v7, v7
-	ADD $0, R2, R7
-	ADD $0, R3, R8
-	MOVD $8, R9
+	MOVD down+16(FP), R8
+	MOVD $16, R9
 
 column0:
-	ADD $0, R7, R10
+	MOVW 0(R8), R10
+	ADD R10<<2, R2, R10
 	FMOVS 0(R10), F28
 	VDUP V28.S[0], V8.S4
 	VDUP V28.S[0], V9.S4
@@ -51,98 +53,71 @@ column0:
 	VDUP V28.S[0], V14.S4
 	VDUP V28.S[0], V15.S4
 	ADDS R5, R10
-	FMOVS 0(R10), F28
-	VDUP V28.S[0], V16.S4
-	VDUP V28.S[0], V17.S4
+	MOVW 0(R8), R10
+	ADD R10<<2, R3, R10
+	FLDPQ 0(R10), (F16, F17)
+	WORD $0x4ea8d610 // fsub.4s v16, v16, v8
+	WORD $0x4ea9d631 // fsub.4s v17, v17, v9
+	WORD $0x4e30ce00 // fmla.4s v0, v16, v16
+	WORD $0x4e31ce21 // fmla.4s v1, v17, v17
 	ADDS R5, R10
-	FMOVS 0(R10), F28
-	VDUP V28.S[0], V18.S4
-	VDUP V28.S[0], V19.S4
+	FLDPQ 0(R10), (F16, F17)
+	WORD $0x4eaad612 // fsub.4s v18, v16, v10
+	WORD $0x4eabd633 // fsub.4s v19, v17, v11
+	WORD $0x4e32ce40 // fmla.4s v0, v18, v18
+	WORD $0x4e33ce61 // fmla.4s v1, v19, v19
+	WORD $0x4ea8d610 // fsub.4s v16, v16, v8
+	WORD $0x4ea9d631 // fsub.4s v17, v17, v9
+	WORD $0x4e30ce02 // fmla.4s v2, v16, v16
+	WORD $0x4e31ce23 // fmla.4s v3, v17, v17
 	ADDS R5, R10
-	FMOVS 0(R10), F28
-	VDUP V28.S[0], V20.S4
-	VDUP V28.S[0], V21.S4
+	FLDPQ 0(R10), (F16, F17)
+	WORD $0x4eacd612 // fsub.4s v18, v16, v12
+	WORD $0x4eadd633 // fsub.4s v19, v17, v13
+	WORD $0x4e32ce40 // fmla.4s v0, v18, v18
+	WORD $0x4e33ce61 // fmla.4s v1, v19, v19
+	WORD $0x4eaad612 // fsub.4s v18, v16, v10
+	WORD $0x4eabd633 // fsub.4s v19, v17, v11
+	WORD $0x4e32ce42 // fmla.4s v2, v18, v18
+	WORD $0x4e33ce63 // fmla.4s v3, v19, v19
+	WORD $0x4ea8d610 // fsub.4s v16, v16, v8
+	WORD $0x4ea9d631 // fsub.4s v17, v17, v9
+	WORD $0x4e30ce04 // fmla.4s v4, v16, v16
+	WORD $0x4e31ce25 // fmla.4s v5, v17, v17
 	ADDS R5, R10
-	FMOVS 0(R10), F28
-	VDUP V28.S[0], V22.S4
-	VDUP V28.S[0], V23.S4
-	ADDS R5, R10
-	ADD $0, R8, R10
-	FLDPQ 0(R10), (F24, F25)
-	WORD $0x4ea8d718 // fsub.4s v24, v24, v8
-	WORD $0x4ea9d739 // fsub.4s v25, v25, v9
-	WORD $0x4e38cf00 // fmla.4s v0, v24, v24
-	WORD $0x4e39cf21 // fmla.4s v1, v25, v25
-	ADDS R5, R10
-	FLDPQ 0(R10), (F24, F25)
-	WORD $0x4eaad71a // fsub.4s v26, v24, v10
-	WORD $0x4eabd73b // fsub.4s v27, v25, v11
-	WORD $0x4e3acf40 // fmla.4s v0, v26, v26
-	WORD $0x4e3bcf61 // fmla.4s v1, v27, v27
-	WORD $0x4ea8d718 // fsub.4s v24, v24, v8
-	WORD $0x4ea9d739 // fsub.4s v25, v25, v9
-	WORD $0x4e38cf02 // fmla.4s v2, v24, v24
-	WORD $0x4e39cf23 // fmla.4s v3, v25, v25
-	ADDS R5, R10
-	FLDPQ 0(R10), (F24, F25)
-	WORD $0x4eacd71a // fsub.4s v26, v24, v12
-	WORD $0x4eadd73b // fsub.4s v27, v25, v13
-	WORD $0x4e3acf40 // fmla.4s v0, v26, v26
-	WORD $0x4e3bcf61 // fmla.4s v1, v27, v27
-	WORD $0x4eaad71a // fsub.4s v26, v24, v10
-	WORD $0x4eabd73b // fsub.4s v27, v25, v11
-	WORD $0x4e3acf42 // fmla.4s v2, v26, v26
-	WORD $0x4e3bcf63 // fmla.4s v3, v27, v27
-	WORD $0x4ea8d718 // fsub.4s v24, v24, v8
-	WORD $0x4ea9d739 // fsub.4s v25, v25, v9
-	WORD $0x4e38cf04 // fmla.4s v4, v24, v24
-	WORD $0x4e39cf25 // fmla.4s v5, v25, v25
-	ADDS R5, R10
-	FLDPQ 0(R10), (F24, F25)
-	WORD $0x4eaed71a // fsub.4s v26, v24, v14
-	WORD $0x4eafd73b // fsub.4s v27, v25, v15
-	WORD $0x4e3acf40 // fmla.4s v0, v26, v26
-	WORD $0x4e3bcf61 // fmla.4s v1, v27, v27
-	WORD $0x4eacd71a // fsub.4s v26, v24, v12
-	WORD $0x4eadd73b // fsub.4s v27, v25, v13
-	WORD $0x4e3acf42 // fmla.4s v2, v26, v26
-	WORD $0x4e3bcf63 // fmla.4s v3, v27, v27
-	WORD $0x4eaad71a // fsub.4s v26, v24, v10
-	WORD $0x4eabd73b // fsub.4s v27, v25, v11
-	WORD $0x4e3acf44 // fmla.4s v4, v26, v26
-	WORD $0x4e3bcf65 // fmla.4s v5, v27, v27
-	WORD $0x4ea8d708 // fsub.4s v8, v24, v8
-	WORD $0x4ea9d729 // fsub.4s v9, v25, v9
+	FLDPQ 0(R10), (F16, F17)
+	WORD $0x4eaed612 // fsub.4s v18, v16, v14
+	WORD $0x4eafd633 // fsub.4s v19, v17, v15
+	WORD $0x4e32ce40 // fmla.4s v0, v18, v18
+	WORD $0x4e33ce61 // fmla.4s v1, v19, v19
+	WORD $0x4eacd612 // fsub.4s v18, v16, v12
+	WORD $0x4eadd633 // fsub.4s v19, v17, v13
+	WORD $0x4e32ce42 // fmla.4s v2, v18, v18
+	WORD $0x4e33ce63 // fmla.4s v3, v19, v19
+	WORD $0x4eaad612 // fsub.4s v18, v16, v10
+	WORD $0x4eabd633 // fsub.4s v19, v17, v11
+	WORD $0x4e32ce44 // fmla.4s v4, v18, v18
+	WORD $0x4e33ce65 // fmla.4s v5, v19, v19
+	WORD $0x4ea8d608 // fsub.4s v8, v16, v8
+	WORD $0x4ea9d629 // fsub.4s v9, v17, v9
 	WORD $0x4e28cd06 // fmla.4s v6, v8, v8
 	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
 	ADDS R5, R10
 	FLDPQ 0(R10), (F8, F9)
-	WORD $0x4eb0d518 // fsub.4s v24, v8, v16
-	WORD $0x4eb1d539 // fsub.4s v25, v9, v17
-	WORD $0x4e38cf00 // fmla.4s v0, v24, v24
-	WORD $0x4e39cf21 // fmla.4s v1, v25, v25
-	WORD $0x4eaed518 // fsub.4s v24, v8, v14
-	WORD $0x4eafd539 // fsub.4s v25, v9, v15
-	WORD $0x4e38cf02 // fmla.4s v2, v24, v24
-	WORD $0x4e39cf23 // fmla.4s v3, v25, v25
-	WORD $0x4eacd518 // fsub.4s v24, v8, v12
-	WORD $0x4eadd539 // fsub.4s v25, v9, v13
-	WORD $0x4e38cf04 // fmla.4s v4, v24, v24
-	WORD $0x4e39cf25 // fmla.4s v5, v25, v25
+	WORD $0x4eaed510 // fsub.4s v16, v8, v14
+	WORD $0x4eafd531 // fsub.4s v17, v9, v15
+	WORD $0x4e30ce02 // fmla.4s v2, v16, v16
+	WORD $0x4e31ce23 // fmla.4s v3, v17, v17
+	WORD $0x4eacd510 // fsub.4s v16, v8, v12
+	WORD $0x4eadd531 // fsub.4s v17, v9, v13
+	WORD $0x4e30ce04 // fmla.4s v4, v16, v16
+	WORD $0x4e31ce25 // fmla.4s v5, v17, v17
 	WORD $0x4eaad508 // fsub.4s v8, v8, v10
 	WORD $0x4eabd529 // fsub.4s v9, v9, v11
 	WORD $0x4e28cd06 // fmla.4s v6, v8, v8
 	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
 	ADDS R5, R10
 	FLDPQ 0(R10), (F8, F9)
-	WORD $0x4eb2d50a // fsub.4s v10, v8, v18
-	WORD $0x4eb3d52b // fsub.4s v11, v9, v19
-	WORD $0x4e2acd40 // fmla.4s v0, v10, v10
-	WORD $0x4e2bcd61 // fmla.4s v1, v11, v11
-	WORD $0x4eb0d50a // fsub.4s v10, v8, v16
-	WORD $0x4eb1d52b // fsub.4s v11, v9, v17
-	WORD $0x4e2acd42 // fmla.4s v2, v10, v10
-	WORD $0x4e2bcd63 // fmla.4s v3, v11, v11
 	WORD $0x4eaed50a // fsub.4s v10, v8, v14
 	WORD $0x4eafd52b // fsub.4s v11, v9, v15
 	WORD $0x4e2acd44 // fmla.4s v4, v10, v10
@@ -153,113 +128,62 @@ column0:
 	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
 	ADDS R5, R10
 	FLDPQ 0(R10), (F8, F9)
-	WORD $0x4eb4d50a // fsub.4s v10, v8, v20
-	WORD $0x4eb5d52b // fsub.4s v11, v9, v21
-	WORD $0x4e2acd40 // fmla.4s v0, v10, v10
-	WORD $0x4e2bcd61 // fmla.4s v1, v11, v11
-	WORD $0x4eb2d50a // fsub.4s v10, v8, v18
-	WORD $0x4eb3d52b // fsub.4s v11, v9, v19
-	WORD $0x4e2acd42 // fmla.4s v2, v10, v10
-	WORD $0x4e2bcd63 // fmla.4s v3, v11, v11
-	WORD $0x4eb0d50a // fsub.4s v10, v8, v16
-	WORD $0x4eb1d52b // fsub.4s v11, v9, v17
-	WORD $0x4e2acd44 // fmla.4s v4, v10, v10
-	WORD $0x4e2bcd65 // fmla.4s v5, v11, v11
 	WORD $0x4eaed508 // fsub.4s v8, v8, v14
 	WORD $0x4eafd529 // fsub.4s v9, v9, v15
 	WORD $0x4e28cd06 // fmla.4s v6, v8, v8
 	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
 	ADDS R5, R10
-	FLDPQ 0(R10), (F8, F9)
-	WORD $0x4eb6d50a // fsub.4s v10, v8, v22
-	WORD $0x4eb7d52b // fsub.4s v11, v9, v23
-	WORD $0x4e2acd40 // fmla.4s v0, v10, v10
-	WORD $0x4e2bcd61 // fmla.4s v1, v11, v11
-	WORD $0x4eb4d50a // fsub.4s v10, v8, v20
-	WORD $0x4eb5d52b // fsub.4s v11, v9, v21
-	WORD $0x4e2acd42 // fmla.4s v2, v10, v10
-	WORD $0x4e2bcd63 // fmla.4s v3, v11, v11
-	WORD $0x4eb2d50a // fsub.4s v10, v8, v18
-	WORD $0x4eb3d52b // fsub.4s v11, v9, v19
-	WORD $0x4e2acd44 // fmla.4s v4, v10, v10
-	WORD $0x4e2bcd65 // fmla.4s v5, v11, v11
-	WORD $0x4eb0d508 // fsub.4s v8, v8, v16
-	WORD $0x4eb1d529 // fsub.4s v9, v9, v17
-	WORD $0x4e28cd06 // fmla.4s v6, v8, v8
-	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
-	ADDS R5, R10
-	FLDPQ 0(R10), (F8, F9)
-	WORD $0x4eb6d50a // fsub.4s v10, v8, v22
-	WORD $0x4eb7d52b // fsub.4s v11, v9, v23
-	WORD $0x4e2acd42 // fmla.4s v2, v10, v10
-	WORD $0x4e2bcd63 // fmla.4s v3, v11, v11
-	WORD $0x4eb4d50a // fsub.4s v10, v8, v20
-	WORD $0x4eb5d52b // fsub.4s v11, v9, v21
-	WORD $0x4e2acd44 // fmla.4s v4, v10, v10
-	WORD $0x4e2bcd65 // fmla.4s v5, v11, v11
-	WORD $0x4eb2d508 // fsub.4s v8, v8, v18
-	WORD $0x4eb3d529 // fsub.4s v9, v9, v19
-	WORD $0x4e28cd06 // fmla.4s v6, v8, v8
-	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
-	ADDS R5, R10
-	FLDPQ 0(R10), (F8, F9)
-	WORD $0x4eb6d50a // fsub.4s v10, v8, v22
-	WORD $0x4eb7d52b // fsub.4s v11, v9, v23
-	WORD $0x4e2acd44 // fmla.4s v4, v10, v10
-	WORD $0x4e2bcd65 // fmla.4s v5, v11, v11
-	WORD $0x4eb4d508 // fsub.4s v8, v8, v20
-	WORD $0x4eb5d529 // fsub.4s v9, v9, v21
-	WORD $0x4e28cd06 // fmla.4s v6, v8, v8
-	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
-	ADDS R5, R10
-	FLDPQ 0(R10), (F8, F9)
-	WORD $0x4eb6d508 // fsub.4s v8, v8, v22
-	WORD $0x4eb7d529 // fsub.4s v9, v9, v23
-	WORD $0x4e28cd06 // fmla.4s v6, v8, v8
-	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
-	ADDS R5, R10
-	ADDS $4, R7
 	ADDS $4, R8
 	SUBS $1, R9
-	BGT column0 // a loop of 188 instructions, for 108 of AVX2
+	BGT column0 // a loop of 101 instructions, for 61 of AVX2
 	FLDPQ 16(RSP), (F8, F9)
-	MOVD $2147483648, R7
-	FMOVD R7, F10
+	MOVD $2147483648, R8
+	FMOVD R8, F10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
 	VDUP V10.S[0], V10.S4
 	VDUP V10.S[0], V11.S4
+	ADD $0, R0, R8
+	ADD $0, R1, R9
 	WORD $0x4e681c00 // bic v0, v0, v8
 	WORD $0x4e691c21 // bic v1, v1, v9
 	WORD $0x4e6a1c00 // bic v0, v0, v10
 	WORD $0x4e6b1c21 // bic v1, v1, v11
-	FLDPQ 0(R1), (F28, F29)
+	FLDPQ 0(R9), (F28, F29)
 	WORD $0x4ebc1c00 // orr v0, v0, v28
 	WORD $0x4ebd1c21 // orr v1, v1, v29
-	FSTPQ (F0, F1), 0(R0)
+	FSTPQ (F0, F1), 0(R8)
+	ADDS R6, R8
+	ADDS R6, R9
 	WORD $0x4e681c40 // bic v0, v2, v8
 	WORD $0x4e691c61 // bic v1, v3, v9
 	WORD $0x4e6a1c00 // bic v0, v0, v10
 	WORD $0x4e6b1c21 // bic v1, v1, v11
-	FLDPQ 128(R1), (F28, F29)
+	FLDPQ 0(R9), (F28, F29)
 	WORD $0x4ebc1c00 // orr v0, v0, v28
 	WORD $0x4ebd1c21 // orr v1, v1, v29
-	FSTPQ (F0, F1), 128(R0)
+	FSTPQ (F0, F1), 0(R8)
+	ADDS R6, R8
+	ADDS R6, R9
 	WORD $0x4e681c80 // bic v0, v4, v8
 	WORD $0x4e691ca1 // bic v1, v5, v9
 	WORD $0x4e6a1c00 // bic v0, v0, v10
 	WORD $0x4e6b1c21 // bic v1, v1, v11
-	FLDPQ 256(R1), (F28, F29)
+	FLDPQ 0(R9), (F28, F29)
 	WORD $0x4ebc1c00 // orr v0, v0, v28
 	WORD $0x4ebd1c21 // orr v1, v1, v29
-	FSTPQ (F0, F1), 256(R0)
+	FSTPQ (F0, F1), 0(R8)
+	ADDS R6, R8
+	ADDS R6, R9
 	WORD $0x4e681cc0 // bic v0, v6, v8
 	WORD $0x4e691ce1 // bic v1, v7, v9
 	WORD $0x4e6a1c00 // bic v0, v0, v10
 	WORD $0x4e6b1c21 // bic v1, v1, v11
-	FLDPQ 384(R1), (F28, F29)
+	FLDPQ 0(R9), (F28, F29)
 	WORD $0x4ebc1c00 // orr v0, v0, v28
 	WORD $0x4ebd1c21 // orr v1, v1, v29
-	FSTPQ (F0, F1), 384(R0)
+	FSTPQ (F0, F1), 0(R8)
+	ADDS R6, R8
+	ADDS R6, R9
 	WORD $0x6e201c00 // eor v0, v0, v0
 	WORD $0x6e211c21 // eor v1, v1, v1
 	WORD $0x6e221c42 // eor v2, v2, v2
@@ -268,12 +192,12 @@ column0:
 	WORD $0x6e251ca5 // eor v5, v5, v5
 	WORD $0x6e261cc6 // eor v6, v6, v6
 	WORD $0x6e271ce7 // eor v7, v7, v7
-	ADD $0, R2, R7
-	ADD $32, R3, R8
-	MOVD $8, R9
+	MOVD down+16(FP), R8
+	MOVD $16, R9
 
 column32:
-	ADD $0, R7, R10
+	MOVW 0(R8), R10
+	ADD R10<<2, R2, R10
 	FMOVS 0(R10), F28
 	VDUP V28.S[0], V8.S4
 	VDUP V28.S[0], V9.S4
@@ -290,98 +214,72 @@ column32:
 	VDUP V28.S[0], V14.S4
 	VDUP V28.S[0], V15.S4
 	ADDS R5, R10
-	FMOVS 0(R10), F28
-	VDUP V28.S[0], V16.S4
-	VDUP V28.S[0], V17.S4
+	MOVW 0(R8), R10
+	ADD R10<<2, R3, R16
+	ADD $32, R16, R10
+	FLDPQ 0(R10), (F16, F17)
+	WORD $0x4ea8d610 // fsub.4s v16, v16, v8
+	WORD $0x4ea9d631 // fsub.4s v17, v17, v9
+	WORD $0x4e30ce00 // fmla.4s v0, v16, v16
+	WORD $0x4e31ce21 // fmla.4s v1, v17, v17
 	ADDS R5, R10
-	FMOVS 0(R10), F28
-	VDUP V28.S[0], V18.S4
-	VDUP V28.S[0], V19.S4
+	FLDPQ 0(R10), (F16, F17)
+	WORD $0x4eaad612 // fsub.4s v18, v16, v10
+	WORD $0x4eabd633 // fsub.4s v19, v17, v11
+	WORD $0x4e32ce40 // fmla.4s v0, v18, v18
+	WORD $0x4e33ce61 // fmla.4s v1, v19, v19
+	WORD $0x4ea8d610 // fsub.4s v16, v16, v8
+	WORD $0x4ea9d631 // fsub.4s v17, v17, v9
+	WORD $0x4e30ce02 // fmla.4s v2, v16, v16
+	WORD $0x4e31ce23 // fmla.4s v3, v17, v17
 	ADDS R5, R10
-	FMOVS 0(R10), F28
-	VDUP V28.S[0], V20.S4
-	VDUP V28.S[0], V21.S4
+	FLDPQ 0(R10), (F16, F17)
+	WORD $0x4eacd612 // fsub.4s v18, v16, v12
+	WORD $0x4eadd633 // fsub.4s v19, v17, v13
+	WORD $0x4e32ce40 // fmla.4s v0, v18, v18
+	WORD $0x4e33ce61 // fmla.4s v1, v19, v19
+	WORD $0x4eaad612 // fsub.4s v18, v16, v10
+	WORD $0x4eabd633 // fsub.4s v19, v17, v11
+	WORD $0x4e32ce42 // fmla.4s v2, v18, v18
+	WORD $0x4e33ce63 // fmla.4s v3, v19, v19
+	WORD $0x4ea8d610 // fsub.4s v16, v16, v8
+	WORD $0x4ea9d631 // fsub.4s v17, v17, v9
+	WORD $0x4e30ce04 // fmla.4s v4, v16, v16
+	WORD $0x4e31ce25 // fmla.4s v5, v17, v17
 	ADDS R5, R10
-	FMOVS 0(R10), F28
-	VDUP V28.S[0], V22.S4
-	VDUP V28.S[0], V23.S4
-	ADDS R5, R10
-	ADD $0, R8, R10
-	FLDPQ 0(R10), (F24, F25)
-	WORD $0x4ea8d718 // fsub.4s v24, v24, v8
-	WORD $0x4ea9d739 // fsub.4s v25, v25, v9
-	WORD $0x4e38cf00 // fmla.4s v0, v24, v24
-	WORD $0x4e39cf21 // fmla.4s v1, v25, v25
-	ADDS R5, R10
-	FLDPQ 0(R10), (F24, F25)
-	WORD $0x4eaad71a // fsub.4s v26, v24, v10
-	WORD $0x4eabd73b // fsub.4s v27, v25, v11
-	WORD $0x4e3acf40 // fmla.4s v0, v26, v26
-	WORD $0x4e3bcf61 // fmla.4s v1, v27, v27
-	WORD $0x4ea8d718 // fsub.4s v24, v24, v8
-	WORD $0x4ea9d739 // fsub.4s v25, v25, v9
-	WORD $0x4e38cf02 // fmla.4s v2, v24, v24
-	WORD $0x4e39cf23 // fmla.4s v3, v25, v25
-	ADDS R5, R10
-	FLDPQ 0(R10), (F24, F25)
-	WORD $0x4eacd71a // fsub.4s v26, v24, v12
-	WORD $0x4eadd73b // fsub.4s v27, v25, v13
-	WORD $0x4e3acf40 // fmla.4s v0, v26, v26
-	WORD $0x4e3bcf61 // fmla.4s v1, v27, v27
-	WORD $0x4eaad71a // fsub.4s v26, v24, v10
-	WORD $0x4eabd73b // fsub.4s v27, v25, v11
-	WORD $0x4e3acf42 // fmla.4s v2, v26, v26
-	WORD $0x4e3bcf63 // fmla.4s v3, v27, v27
-	WORD $0x4ea8d718 // fsub.4s v24, v24, v8
-	WORD $0x4ea9d739 // fsub.4s v25, v25, v9
-	WORD $0x4e38cf04 // fmla.4s v4, v24, v24
-	WORD $0x4e39cf25 // fmla.4s v5, v25, v25
-	ADDS R5, R10
-	FLDPQ 0(R10), (F24, F25)
-	WORD $0x4eaed71a // fsub.4s v26, v24, v14
-	WORD $0x4eafd73b // fsub.4s v27, v25, v15
-	WORD $0x4e3acf40 // fmla.4s v0, v26, v26
-	WORD $0x4e3bcf61 // fmla.4s v1, v27, v27
-	WORD $0x4eacd71a // fsub.4s v26, v24, v12
-	WORD $0x4eadd73b // fsub.4s v27, v25, v13
-	WORD $0x4e3acf42 // fmla.4s v2, v26, v26
-	WORD $0x4e3bcf63 // fmla.4s v3, v27, v27
-	WORD $0x4eaad71a // fsub.4s v26, v24, v10
-	WORD $0x4eabd73b // fsub.4s v27, v25, v11
-	WORD $0x4e3acf44 // fmla.4s v4, v26, v26
-	WORD $0x4e3bcf65 // fmla.4s v5, v27, v27
-	WORD $0x4ea8d708 // fsub.4s v8, v24, v8
-	WORD $0x4ea9d729 // fsub.4s v9, v25, v9
+	FLDPQ 0(R10), (F16, F17)
+	WORD $0x4eaed612 // fsub.4s v18, v16, v14
+	WORD $0x4eafd633 // fsub.4s v19, v17, v15
+	WORD $0x4e32ce40 // fmla.4s v0, v18, v18
+	WORD $0x4e33ce61 // fmla.4s v1, v19, v19
+	WORD $0x4eacd612 // fsub.4s v18, v16, v12
+	WORD $0x4eadd633 // fsub.4s v19, v17, v13
+	WORD $0x4e32ce42 // fmla.4s v2, v18, v18
+	WORD $0x4e33ce63 // fmla.4s v3, v19, v19
+	WORD $0x4eaad612 // fsub.4s v18, v16, v10
+	WORD $0x4eabd633 // fsub.4s v19, v17, v11
+	WORD $0x4e32ce44 // fmla.4s v4, v18, v18
+	WORD $0x4e33ce65 // fmla.4s v5, v19, v19
+	WORD $0x4ea8d608 // fsub.4s v8, v16, v8
+	WORD $0x4ea9d629 // fsub.4s v9, v17, v9
 	WORD $0x4e28cd06 // fmla.4s v6, v8, v8
 	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
 	ADDS R5, R10
 	FLDPQ 0(R10), (F8, F9)
-	WORD $0x4eb0d518 // fsub.4s v24, v8, v16
-	WORD $0x4eb1d539 // fsub.4s v25, v9, v17
-	WORD $0x4e38cf00 // fmla.4s v0, v24, v24
-	WORD $0x4e39cf21 // fmla.4s v1, v25, v25
-	WORD $0x4eaed518 // fsub.4s v24, v8, v14
-	WORD $0x4eafd539 // fsub.4s v25, v9, v15
-	WORD $0x4e38cf02 // fmla.4s v2, v24, v24
-	WORD $0x4e39cf23 // fmla.4s v3, v25, v25
-	WORD $0x4eacd518 // fsub.4s v24, v8, v12
-	WORD $0x4eadd539 // fsub.4s v25, v9, v13
-	WORD $0x4e38cf04 // fmla.4s v4, v24, v24
-	WORD $0x4e39cf25 // fmla.4s v5, v25, v25
+	WORD $0x4eaed510 // fsub.4s v16, v8, v14
+	WORD $0x4eafd531 // fsub.4s v17, v9, v15
+	WORD $0x4e30ce02 // fmla.4s v2, v16, v16
+	WORD $0x4e31ce23 // fmla.4s v3, v17, v17
+	WORD $0x4eacd510 // fsub.4s v16, v8, v12
+	WORD $0x4eadd531 // fsub.4s v17, v9, v13
+	WORD $0x4e30ce04 // fmla.4s v4, v16, v16
+	WORD $0x4e31ce25 // fmla.4s v5, v17, v17
 	WORD $0x4eaad508 // fsub.4s v8, v8, v10
 	WORD $0x4eabd529 // fsub.4s v9, v9, v11
 	WORD $0x4e28cd06 // fmla.4s v6, v8, v8
 	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
 	ADDS R5, R10
 	FLDPQ 0(R10), (F8, F9)
-	WORD $0x4eb2d50a // fsub.4s v10, v8, v18
-	WORD $0x4eb3d52b // fsub.4s v11, v9, v19
-	WORD $0x4e2acd40 // fmla.4s v0, v10, v10
-	WORD $0x4e2bcd61 // fmla.4s v1, v11, v11
-	WORD $0x4eb0d50a // fsub.4s v10, v8, v16
-	WORD $0x4eb1d52b // fsub.4s v11, v9, v17
-	WORD $0x4e2acd42 // fmla.4s v2, v10, v10
-	WORD $0x4e2bcd63 // fmla.4s v3, v11, v11
 	WORD $0x4eaed50a // fsub.4s v10, v8, v14
 	WORD $0x4eafd52b // fsub.4s v11, v9, v15
 	WORD $0x4e2acd44 // fmla.4s v4, v10, v10
@@ -392,596 +290,67 @@ column32:
 	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
 	ADDS R5, R10
 	FLDPQ 0(R10), (F8, F9)
-	WORD $0x4eb4d50a // fsub.4s v10, v8, v20
-	WORD $0x4eb5d52b // fsub.4s v11, v9, v21
-	WORD $0x4e2acd40 // fmla.4s v0, v10, v10
-	WORD $0x4e2bcd61 // fmla.4s v1, v11, v11
-	WORD $0x4eb2d50a // fsub.4s v10, v8, v18
-	WORD $0x4eb3d52b // fsub.4s v11, v9, v19
-	WORD $0x4e2acd42 // fmla.4s v2, v10, v10
-	WORD $0x4e2bcd63 // fmla.4s v3, v11, v11
-	WORD $0x4eb0d50a // fsub.4s v10, v8, v16
-	WORD $0x4eb1d52b // fsub.4s v11, v9, v17
-	WORD $0x4e2acd44 // fmla.4s v4, v10, v10
-	WORD $0x4e2bcd65 // fmla.4s v5, v11, v11
 	WORD $0x4eaed508 // fsub.4s v8, v8, v14
 	WORD $0x4eafd529 // fsub.4s v9, v9, v15
 	WORD $0x4e28cd06 // fmla.4s v6, v8, v8
 	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
 	ADDS R5, R10
-	FLDPQ 0(R10), (F8, F9)
-	WORD $0x4eb6d50a // fsub.4s v10, v8, v22
-	WORD $0x4eb7d52b // fsub.4s v11, v9, v23
-	WORD $0x4e2acd40 // fmla.4s v0, v10, v10
-	WORD $0x4e2bcd61 // fmla.4s v1, v11, v11
-	WORD $0x4eb4d50a // fsub.4s v10, v8, v20
-	WORD $0x4eb5d52b // fsub.4s v11, v9, v21
-	WORD $0x4e2acd42 // fmla.4s v2, v10, v10
-	WORD $0x4e2bcd63 // fmla.4s v3, v11, v11
-	WORD $0x4eb2d50a // fsub.4s v10, v8, v18
-	WORD $0x4eb3d52b // fsub.4s v11, v9, v19
-	WORD $0x4e2acd44 // fmla.4s v4, v10, v10
-	WORD $0x4e2bcd65 // fmla.4s v5, v11, v11
-	WORD $0x4eb0d508 // fsub.4s v8, v8, v16
-	WORD $0x4eb1d529 // fsub.4s v9, v9, v17
-	WORD $0x4e28cd06 // fmla.4s v6, v8, v8
-	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
-	ADDS R5, R10
-	FLDPQ 0(R10), (F8, F9)
-	WORD $0x4eb6d50a // fsub.4s v10, v8, v22
-	WORD $0x4eb7d52b // fsub.4s v11, v9, v23
-	WORD $0x4e2acd42 // fmla.4s v2, v10, v10
-	WORD $0x4e2bcd63 // fmla.4s v3, v11, v11
-	WORD $0x4eb4d50a // fsub.4s v10, v8, v20
-	WORD $0x4eb5d52b // fsub.4s v11, v9, v21
-	WORD $0x4e2acd44 // fmla.4s v4, v10, v10
-	WORD $0x4e2bcd65 // fmla.4s v5, v11, v11
-	WORD $0x4eb2d508 // fsub.4s v8, v8, v18
-	WORD $0x4eb3d529 // fsub.4s v9, v9, v19
-	WORD $0x4e28cd06 // fmla.4s v6, v8, v8
-	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
-	ADDS R5, R10
-	FLDPQ 0(R10), (F8, F9)
-	WORD $0x4eb6d50a // fsub.4s v10, v8, v22
-	WORD $0x4eb7d52b // fsub.4s v11, v9, v23
-	WORD $0x4e2acd44 // fmla.4s v4, v10, v10
-	WORD $0x4e2bcd65 // fmla.4s v5, v11, v11
-	WORD $0x4eb4d508 // fsub.4s v8, v8, v20
-	WORD $0x4eb5d529 // fsub.4s v9, v9, v21
-	WORD $0x4e28cd06 // fmla.4s v6, v8, v8
-	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
-	ADDS R5, R10
-	FLDPQ 0(R10), (F8, F9)
-	WORD $0x4eb6d508 // fsub.4s v8, v8, v22
-	WORD $0x4eb7d529 // fsub.4s v9, v9, v23
-	WORD $0x4e28cd06 // fmla.4s v6, v8, v8
-	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
-	ADDS R5, R10
-	ADDS $4, R7
 	ADDS $4, R8
 	SUBS $1, R9
-	BGT column32 // a loop of 188 instructions, for 108 of AVX2
+	BGT column32 // a loop of 102 instructions, for 61 of AVX2
 	FLDPQ 16(RSP), (F8, F9)
-	MOVD $2147483648, R7
-	FMOVD R7, F10
+	MOVD $2147483648, R8
+	FMOVD R8, F10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
 	VDUP V10.S[0], V10.S4
 	VDUP V10.S[0], V11.S4
+	ADD $32, R0, R8
+	ADD $32, R1, R9
 	WORD $0x4e681c00 // bic v0, v0, v8
 	WORD $0x4e691c21 // bic v1, v1, v9
 	WORD $0x4e6a1c00 // bic v0, v0, v10
 	WORD $0x4e6b1c21 // bic v1, v1, v11
-	FLDPQ 32(R1), (F28, F29)
+	FLDPQ 0(R9), (F28, F29)
 	WORD $0x4ebc1c00 // orr v0, v0, v28
 	WORD $0x4ebd1c21 // orr v1, v1, v29
-	FSTPQ (F0, F1), 32(R0)
+	FSTPQ (F0, F1), 0(R8)
+	ADDS R6, R8
+	ADDS R6, R9
 	WORD $0x4e681c40 // bic v0, v2, v8
 	WORD $0x4e691c61 // bic v1, v3, v9
 	WORD $0x4e6a1c00 // bic v0, v0, v10
 	WORD $0x4e6b1c21 // bic v1, v1, v11
-	FLDPQ 160(R1), (F28, F29)
+	FLDPQ 0(R9), (F28, F29)
 	WORD $0x4ebc1c00 // orr v0, v0, v28
 	WORD $0x4ebd1c21 // orr v1, v1, v29
-	FSTPQ (F0, F1), 160(R0)
+	FSTPQ (F0, F1), 0(R8)
+	ADDS R6, R8
+	ADDS R6, R9
 	WORD $0x4e681c80 // bic v0, v4, v8
 	WORD $0x4e691ca1 // bic v1, v5, v9
 	WORD $0x4e6a1c00 // bic v0, v0, v10
 	WORD $0x4e6b1c21 // bic v1, v1, v11
-	FLDPQ 288(R1), (F28, F29)
+	FLDPQ 0(R9), (F28, F29)
 	WORD $0x4ebc1c00 // orr v0, v0, v28
 	WORD $0x4ebd1c21 // orr v1, v1, v29
-	FSTPQ (F0, F1), 288(R0)
+	FSTPQ (F0, F1), 0(R8)
+	ADDS R6, R8
+	ADDS R6, R9
 	WORD $0x4e681cc0 // bic v0, v6, v8
 	WORD $0x4e691ce1 // bic v1, v7, v9
 	WORD $0x4e6a1c00 // bic v0, v0, v10
 	WORD $0x4e6b1c21 // bic v1, v1, v11
-	FLDPQ 416(R1), (F28, F29)
+	FLDPQ 0(R9), (F28, F29)
 	WORD $0x4ebc1c00 // orr v0, v0, v28
 	WORD $0x4ebd1c21 // orr v1, v1, v29
-	FSTPQ (F0, F1), 416(R0)
-	WORD $0x6e201c00 // eor v0, v0, v0
-	WORD $0x6e211c21 // eor v1, v1, v1
-	WORD $0x6e221c42 // eor v2, v2, v2
-	WORD $0x6e231c63 // eor v3, v3, v3
-	WORD $0x6e241c84 // eor v4, v4, v4
-	WORD $0x6e251ca5 // eor v5, v5, v5
-	WORD $0x6e261cc6 // eor v6, v6, v6
-	WORD $0x6e271ce7 // eor v7, v7, v7
-	ADD $0, R2, R7
-	ADD $64, R3, R8
-	MOVD $8, R9
-
-column64:
-	ADD $0, R7, R10
-	FMOVS 0(R10), F28
-	VDUP V28.S[0], V8.S4
-	VDUP V28.S[0], V9.S4
-	ADDS R5, R10
-	FMOVS 0(R10), F28
-	VDUP V28.S[0], V10.S4
-	VDUP V28.S[0], V11.S4
-	ADDS R5, R10
-	FMOVS 0(R10), F28
-	VDUP V28.S[0], V12.S4
-	VDUP V28.S[0], V13.S4
-	ADDS R5, R10
-	FMOVS 0(R10), F28
-	VDUP V28.S[0], V14.S4
-	VDUP V28.S[0], V15.S4
-	ADDS R5, R10
-	FMOVS 0(R10), F28
-	VDUP V28.S[0], V16.S4
-	VDUP V28.S[0], V17.S4
-	ADDS R5, R10
-	FMOVS 0(R10), F28
-	VDUP V28.S[0], V18.S4
-	VDUP V28.S[0], V19.S4
-	ADDS R5, R10
-	FMOVS 0(R10), F28
-	VDUP V28.S[0], V20.S4
-	VDUP V28.S[0], V21.S4
-	ADDS R5, R10
-	FMOVS 0(R10), F28
-	VDUP V28.S[0], V22.S4
-	VDUP V28.S[0], V23.S4
-	ADDS R5, R10
-	ADD $0, R8, R10
-	FLDPQ 0(R10), (F24, F25)
-	WORD $0x4ea8d718 // fsub.4s v24, v24, v8
-	WORD $0x4ea9d739 // fsub.4s v25, v25, v9
-	WORD $0x4e38cf00 // fmla.4s v0, v24, v24
-	WORD $0x4e39cf21 // fmla.4s v1, v25, v25
-	ADDS R5, R10
-	FLDPQ 0(R10), (F24, F25)
-	WORD $0x4eaad71a // fsub.4s v26, v24, v10
-	WORD $0x4eabd73b // fsub.4s v27, v25, v11
-	WORD $0x4e3acf40 // fmla.4s v0, v26, v26
-	WORD $0x4e3bcf61 // fmla.4s v1, v27, v27
-	WORD $0x4ea8d718 // fsub.4s v24, v24, v8
-	WORD $0x4ea9d739 // fsub.4s v25, v25, v9
-	WORD $0x4e38cf02 // fmla.4s v2, v24, v24
-	WORD $0x4e39cf23 // fmla.4s v3, v25, v25
-	ADDS R5, R10
-	FLDPQ 0(R10), (F24, F25)
-	WORD $0x4eacd71a // fsub.4s v26, v24, v12
-	WORD $0x4eadd73b // fsub.4s v27, v25, v13
-	WORD $0x4e3acf40 // fmla.4s v0, v26, v26
-	WORD $0x4e3bcf61 // fmla.4s v1, v27, v27
-	WORD $0x4eaad71a // fsub.4s v26, v24, v10
-	WORD $0x4eabd73b // fsub.4s v27, v25, v11
-	WORD $0x4e3acf42 // fmla.4s v2, v26, v26
-	WORD $0x4e3bcf63 // fmla.4s v3, v27, v27
-	WORD $0x4ea8d718 // fsub.4s v24, v24, v8
-	WORD $0x4ea9d739 // fsub.4s v25, v25, v9
-	WORD $0x4e38cf04 // fmla.4s v4, v24, v24
-	WORD $0x4e39cf25 // fmla.4s v5, v25, v25
-	ADDS R5, R10
-	FLDPQ 0(R10), (F24, F25)
-	WORD $0x4eaed71a // fsub.4s v26, v24, v14
-	WORD $0x4eafd73b // fsub.4s v27, v25, v15
-	WORD $0x4e3acf40 // fmla.4s v0, v26, v26
-	WORD $0x4e3bcf61 // fmla.4s v1, v27, v27
-	WORD $0x4eacd71a // fsub.4s v26, v24, v12
-	WORD $0x4eadd73b // fsub.4s v27, v25, v13
-	WORD $0x4e3acf42 // fmla.4s v2, v26, v26
-	WORD $0x4e3bcf63 // fmla.4s v3, v27, v27
-	WORD $0x4eaad71a // fsub.4s v26, v24, v10
-	WORD $0x4eabd73b // fsub.4s v27, v25, v11
-	WORD $0x4e3acf44 // fmla.4s v4, v26, v26
-	WORD $0x4e3bcf65 // fmla.4s v5, v27, v27
-	WORD $0x4ea8d708 // fsub.4s v8, v24, v8
-	WORD $0x4ea9d729 // fsub.4s v9, v25, v9
-	WORD $0x4e28cd06 // fmla.4s v6, v8, v8
-	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
-	ADDS R5, R10
-	FLDPQ 0(R10), (F8, F9)
-	WORD $0x4eb0d518 // fsub.4s v24, v8, v16
-	WORD $0x4eb1d539 // fsub.4s v25, v9, v17
-	WORD $0x4e38cf00 // fmla.4s v0, v24, v24
-	WORD $0x4e39cf21 // fmla.4s v1, v25, v25
-	WORD $0x4eaed518 // fsub.4s v24, v8, v14
-	WORD $0x4eafd539 // fsub.4s v25, v9, v15
-	WORD $0x4e38cf02 // fmla.4s v2, v24, v24
-	WORD $0x4e39cf23 // fmla.4s v3, v25, v25
-	WORD $0x4eacd518 // fsub.4s v24, v8, v12
-	WORD $0x4eadd539 // fsub.4s v25, v9, v13
-	WORD $0x4e38cf04 // fmla.4s v4, v24, v24
-	WORD $0x4e39cf25 // fmla.4s v5, v25, v25
-	WORD $0x4eaad508 // fsub.4s v8, v8, v10
-	WORD $0x4eabd529 // fsub.4s v9, v9, v11
-	WORD $0x4e28cd06 // fmla.4s v6, v8, v8
-	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
-	ADDS R5, R10
-	FLDPQ 0(R10), (F8, F9)
-	WORD $0x4eb2d50a // fsub.4s v10, v8, v18
-	WORD $0x4eb3d52b // fsub.4s v11, v9, v19
-	WORD $0x4e2acd40 // fmla.4s v0, v10, v10
-	WORD $0x4e2bcd61 // fmla.4s v1, v11, v11
-	WORD $0x4eb0d50a // fsub.4s v10, v8, v16
-	WORD $0x4eb1d52b // fsub.4s v11, v9, v17
-	WORD $0x4e2acd42 // fmla.4s v2, v10, v10
-	WORD $0x4e2bcd63 // fmla.4s v3, v11, v11
-	WORD $0x4eaed50a // fsub.4s v10, v8, v14
-	WORD $0x4eafd52b // fsub.4s v11, v9, v15
-	WORD $0x4e2acd44 // fmla.4s v4, v10, v10
-	WORD $0x4e2bcd65 // fmla.4s v5, v11, v11
-	WORD $0x4eacd508 // fsub.4s v8, v8, v12
-	WORD $0x4eadd529 // fsub.4s v9, v9, v13
-	WORD $0x4e28cd06 // fmla.4s v6, v8, v8
-	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
-	ADDS R5, R10
-	FLDPQ 0(R10), (F8, F9)
-	WORD $0x4eb4d50a // fsub.4s v10, v8, v20
-	WORD $0x4eb5d52b // fsub.4s v11, v9, v21
-	WORD $0x4e2acd40 // fmla.4s v0, v10, v10
-	WORD $0x4e2bcd61 // fmla.4s v1, v11, v11
-	WORD $0x4eb2d50a // fsub.4s v10, v8, v18
-	WORD $0x4eb3d52b // fsub.4s v11, v9, v19
-	WORD $0x4e2acd42 // fmla.4s v2, v10, v10
-	WORD $0x4e2bcd63 // fmla.4s v3, v11, v11
-	WORD $0x4eb0d50a // fsub.4s v10, v8, v16
-	WORD $0x4eb1d52b // fsub.4s v11, v9, v17
-	WORD $0x4e2acd44 // fmla.4s v4, v10, v10
-	WORD $0x4e2bcd65 // fmla.4s v5, v11, v11
-	WORD $0x4eaed508 // fsub.4s v8, v8, v14
-	WORD $0x4eafd529 // fsub.4s v9, v9, v15
-	WORD $0x4e28cd06 // fmla.4s v6, v8, v8
-	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
-	ADDS R5, R10
-	FLDPQ 0(R10), (F8, F9)
-	WORD $0x4eb6d50a // fsub.4s v10, v8, v22
-	WORD $0x4eb7d52b // fsub.4s v11, v9, v23
-	WORD $0x4e2acd40 // fmla.4s v0, v10, v10
-	WORD $0x4e2bcd61 // fmla.4s v1, v11, v11
-	WORD $0x4eb4d50a // fsub.4s v10, v8, v20
-	WORD $0x4eb5d52b // fsub.4s v11, v9, v21
-	WORD $0x4e2acd42 // fmla.4s v2, v10, v10
-	WORD $0x4e2bcd63 // fmla.4s v3, v11, v11
-	WORD $0x4eb2d50a // fsub.4s v10, v8, v18
-	WORD $0x4eb3d52b // fsub.4s v11, v9, v19
-	WORD $0x4e2acd44 // fmla.4s v4, v10, v10
-	WORD $0x4e2bcd65 // fmla.4s v5, v11, v11
-	WORD $0x4eb0d508 // fsub.4s v8, v8, v16
-	WORD $0x4eb1d529 // fsub.4s v9, v9, v17
-	WORD $0x4e28cd06 // fmla.4s v6, v8, v8
-	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
-	ADDS R5, R10
-	FLDPQ 0(R10), (F8, F9)
-	WORD $0x4eb6d50a // fsub.4s v10, v8, v22
-	WORD $0x4eb7d52b // fsub.4s v11, v9, v23
-	WORD $0x4e2acd42 // fmla.4s v2, v10, v10
-	WORD $0x4e2bcd63 // fmla.4s v3, v11, v11
-	WORD $0x4eb4d50a // fsub.4s v10, v8, v20
-	WORD $0x4eb5d52b // fsub.4s v11, v9, v21
-	WORD $0x4e2acd44 // fmla.4s v4, v10, v10
-	WORD $0x4e2bcd65 // fmla.4s v5, v11, v11
-	WORD $0x4eb2d508 // fsub.4s v8, v8, v18
-	WORD $0x4eb3d529 // fsub.4s v9, v9, v19
-	WORD $0x4e28cd06 // fmla.4s v6, v8, v8
-	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
-	ADDS R5, R10
-	FLDPQ 0(R10), (F8, F9)
-	WORD $0x4eb6d50a // fsub.4s v10, v8, v22
-	WORD $0x4eb7d52b // fsub.4s v11, v9, v23
-	WORD $0x4e2acd44 // fmla.4s v4, v10, v10
-	WORD $0x4e2bcd65 // fmla.4s v5, v11, v11
-	WORD $0x4eb4d508 // fsub.4s v8, v8, v20
-	WORD $0x4eb5d529 // fsub.4s v9, v9, v21
-	WORD $0x4e28cd06 // fmla.4s v6, v8, v8
-	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
-	ADDS R5, R10
-	FLDPQ 0(R10), (F8, F9)
-	WORD $0x4eb6d508 // fsub.4s v8, v8, v22
-	WORD $0x4eb7d529 // fsub.4s v9, v9, v23
-	WORD $0x4e28cd06 // fmla.4s v6, v8, v8
-	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
-	ADDS R5, R10
-	ADDS $4, R7
-	ADDS $4, R8
-	SUBS $1, R9
-	BGT column64 // a loop of 188 instructions, for 108 of AVX2
-	FLDPQ 16(RSP), (F8, F9)
-	MOVD $2147483648, R7
-	FMOVD R7, F10
-	WORD $0x6e2b1d6b // eor v11, v11, v11
-	VDUP V10.S[0], V10.S4
-	VDUP V10.S[0], V11.S4
-	WORD $0x4e681c00 // bic v0, v0, v8
-	WORD $0x4e691c21 // bic v1, v1, v9
-	WORD $0x4e6a1c00 // bic v0, v0, v10
-	WORD $0x4e6b1c21 // bic v1, v1, v11
-	FLDPQ 64(R1), (F28, F29)
-	WORD $0x4ebc1c00 // orr v0, v0, v28
-	WORD $0x4ebd1c21 // orr v1, v1, v29
-	FSTPQ (F0, F1), 64(R0)
-	WORD $0x4e681c40 // bic v0, v2, v8
-	WORD $0x4e691c61 // bic v1, v3, v9
-	WORD $0x4e6a1c00 // bic v0, v0, v10
-	WORD $0x4e6b1c21 // bic v1, v1, v11
-	FLDPQ 192(R1), (F28, F29)
-	WORD $0x4ebc1c00 // orr v0, v0, v28
-	WORD $0x4ebd1c21 // orr v1, v1, v29
-	FSTPQ (F0, F1), 192(R0)
-	WORD $0x4e681c80 // bic v0, v4, v8
-	WORD $0x4e691ca1 // bic v1, v5, v9
-	WORD $0x4e6a1c00 // bic v0, v0, v10
-	WORD $0x4e6b1c21 // bic v1, v1, v11
-	FLDPQ 320(R1), (F28, F29)
-	WORD $0x4ebc1c00 // orr v0, v0, v28
-	WORD $0x4ebd1c21 // orr v1, v1, v29
-	FSTPQ (F0, F1), 320(R0)
-	WORD $0x4e681cc0 // bic v0, v6, v8
-	WORD $0x4e691ce1 // bic v1, v7, v9
-	WORD $0x4e6a1c00 // bic v0, v0, v10
-	WORD $0x4e6b1c21 // bic v1, v1, v11
-	FLDPQ 448(R1), (F28, F29)
-	WORD $0x4ebc1c00 // orr v0, v0, v28
-	WORD $0x4ebd1c21 // orr v1, v1, v29
-	FSTPQ (F0, F1), 448(R0)
-	WORD $0x6e201c00 // eor v0, v0, v0
-	WORD $0x6e211c21 // eor v1, v1, v1
-	WORD $0x6e221c42 // eor v2, v2, v2
-	WORD $0x6e231c63 // eor v3, v3, v3
-	WORD $0x6e241c84 // eor v4, v4, v4
-	WORD $0x6e251ca5 // eor v5, v5, v5
-	WORD $0x6e261cc6 // eor v6, v6, v6
-	WORD $0x6e271ce7 // eor v7, v7, v7
-	ADD $0, R2, R7
-	ADD $96, R3, R8
-	MOVD $8, R9
-
-column96:
-	ADD $0, R7, R10
-	FMOVS 0(R10), F28
-	VDUP V28.S[0], V8.S4
-	VDUP V28.S[0], V9.S4
-	ADDS R5, R10
-	FMOVS 0(R10), F28
-	VDUP V28.S[0], V10.S4
-	VDUP V28.S[0], V11.S4
-	ADDS R5, R10
-	FMOVS 0(R10), F28
-	VDUP V28.S[0], V12.S4
-	VDUP V28.S[0], V13.S4
-	ADDS R5, R10
-	FMOVS 0(R10), F28
-	VDUP V28.S[0], V14.S4
-	VDUP V28.S[0], V15.S4
-	ADDS R5, R10
-	FMOVS 0(R10), F28
-	VDUP V28.S[0], V16.S4
-	VDUP V28.S[0], V17.S4
-	ADDS R5, R10
-	FMOVS 0(R10), F28
-	VDUP V28.S[0], V18.S4
-	VDUP V28.S[0], V19.S4
-	ADDS R5, R10
-	FMOVS 0(R10), F28
-	VDUP V28.S[0], V20.S4
-	VDUP V28.S[0], V21.S4
-	ADDS R5, R10
-	FMOVS 0(R10), F28
-	VDUP V28.S[0], V22.S4
-	VDUP V28.S[0], V23.S4
-	ADDS R5, R10
-	ADD $0, R8, R10
-	FLDPQ 0(R10), (F24, F25)
-	WORD $0x4ea8d718 // fsub.4s v24, v24, v8
-	WORD $0x4ea9d739 // fsub.4s v25, v25, v9
-	WORD $0x4e38cf00 // fmla.4s v0, v24, v24
-	WORD $0x4e39cf21 // fmla.4s v1, v25, v25
-	ADDS R5, R10
-	FLDPQ 0(R10), (F24, F25)
-	WORD $0x4eaad71a // fsub.4s v26, v24, v10
-	WORD $0x4eabd73b // fsub.4s v27, v25, v11
-	WORD $0x4e3acf40 // fmla.4s v0, v26, v26
-	WORD $0x4e3bcf61 // fmla.4s v1, v27, v27
-	WORD $0x4ea8d718 // fsub.4s v24, v24, v8
-	WORD $0x4ea9d739 // fsub.4s v25, v25, v9
-	WORD $0x4e38cf02 // fmla.4s v2, v24, v24
-	WORD $0x4e39cf23 // fmla.4s v3, v25, v25
-	ADDS R5, R10
-	FLDPQ 0(R10), (F24, F25)
-	WORD $0x4eacd71a // fsub.4s v26, v24, v12
-	WORD $0x4eadd73b // fsub.4s v27, v25, v13
-	WORD $0x4e3acf40 // fmla.4s v0, v26, v26
-	WORD $0x4e3bcf61 // fmla.4s v1, v27, v27
-	WORD $0x4eaad71a // fsub.4s v26, v24, v10
-	WORD $0x4eabd73b // fsub.4s v27, v25, v11
-	WORD $0x4e3acf42 // fmla.4s v2, v26, v26
-	WORD $0x4e3bcf63 // fmla.4s v3, v27, v27
-	WORD $0x4ea8d718 // fsub.4s v24, v24, v8
-	WORD $0x4ea9d739 // fsub.4s v25, v25, v9
-	WORD $0x4e38cf04 // fmla.4s v4, v24, v24
-	WORD $0x4e39cf25 // fmla.4s v5, v25, v25
-	ADDS R5, R10
-	FLDPQ 0(R10), (F24, F25)
-	WORD $0x4eaed71a // fsub.4s v26, v24, v14
-	WORD $0x4eafd73b // fsub.4s v27, v25, v15
-	WORD $0x4e3acf40 // fmla.4s v0, v26, v26
-	WORD $0x4e3bcf61 // fmla.4s v1, v27, v27
-	WORD $0x4eacd71a // fsub.4s v26, v24, v12
-	WORD $0x4eadd73b // fsub.4s v27, v25, v13
-	WORD $0x4e3acf42 // fmla.4s v2, v26, v26
-	WORD $0x4e3bcf63 // fmla.4s v3, v27, v27
-	WORD $0x4eaad71a // fsub.4s v26, v24, v10
-	WORD $0x4eabd73b // fsub.4s v27, v25, v11
-	WORD $0x4e3acf44 // fmla.4s v4, v26, v26
-	WORD $0x4e3bcf65 // fmla.4s v5, v27, v27
-	WORD $0x4ea8d708 // fsub.4s v8, v24, v8
-	WORD $0x4ea9d729 // fsub.4s v9, v25, v9
-	WORD $0x4e28cd06 // fmla.4s v6, v8, v8
-	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
-	ADDS R5, R10
-	FLDPQ 0(R10), (F8, F9)
-	WORD $0x4eb0d518 // fsub.4s v24, v8, v16
-	WORD $0x4eb1d539 // fsub.4s v25, v9, v17
-	WORD $0x4e38cf00 // fmla.4s v0, v24, v24
-	WORD $0x4e39cf21 // fmla.4s v1, v25, v25
-	WORD $0x4eaed518 // fsub.4s v24, v8, v14
-	WORD $0x4eafd539 // fsub.4s v25, v9, v15
-	WORD $0x4e38cf02 // fmla.4s v2, v24, v24
-	WORD $0x4e39cf23 // fmla.4s v3, v25, v25
-	WORD $0x4eacd518 // fsub.4s v24, v8, v12
-	WORD $0x4eadd539 // fsub.4s v25, v9, v13
-	WORD $0x4e38cf04 // fmla.4s v4, v24, v24
-	WORD $0x4e39cf25 // fmla.4s v5, v25, v25
-	WORD $0x4eaad508 // fsub.4s v8, v8, v10
-	WORD $0x4eabd529 // fsub.4s v9, v9, v11
-	WORD $0x4e28cd06 // fmla.4s v6, v8, v8
-	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
-	ADDS R5, R10
-	FLDPQ 0(R10), (F8, F9)
-	WORD $0x4eb2d50a // fsub.4s v10, v8, v18
-	WORD $0x4eb3d52b // fsub.4s v11, v9, v19
-	WORD $0x4e2acd40 // fmla.4s v0, v10, v10
-	WORD $0x4e2bcd61 // fmla.4s v1, v11, v11
-	WORD $0x4eb0d50a // fsub.4s v10, v8, v16
-	WORD $0x4eb1d52b // fsub.4s v11, v9, v17
-	WORD $0x4e2acd42 // fmla.4s v2, v10, v10
-	WORD $0x4e2bcd63 // fmla.4s v3, v11, v11
-	WORD $0x4eaed50a // fsub.4s v10, v8, v14
-	WORD $0x4eafd52b // fsub.4s v11, v9, v15
-	WORD $0x4e2acd44 // fmla.4s v4, v10, v10
-	WORD $0x4e2bcd65 // fmla.4s v5, v11, v11
-	WORD $0x4eacd508 // fsub.4s v8, v8, v12
-	WORD $0x4eadd529 // fsub.4s v9, v9, v13
-	WORD $0x4e28cd06 // fmla.4s v6, v8, v8
-	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
-	ADDS R5, R10
-	FLDPQ 0(R10), (F8, F9)
-	WORD $0x4eb4d50a // fsub.4s v10, v8, v20
-	WORD $0x4eb5d52b // fsub.4s v11, v9, v21
-	WORD $0x4e2acd40 // fmla.4s v0, v10, v10
-	WORD $0x4e2bcd61 // fmla.4s v1, v11, v11
-	WORD $0x4eb2d50a // fsub.4s v10, v8, v18
-	WORD $0x4eb3d52b // fsub.4s v11, v9, v19
-	WORD $0x4e2acd42 // fmla.4s v2, v10, v10
-	WORD $0x4e2bcd63 // fmla.4s v3, v11, v11
-	WORD $0x4eb0d50a // fsub.4s v10, v8, v16
-	WORD $0x4eb1d52b // fsub.4s v11, v9, v17
-	WORD $0x4e2acd44 // fmla.4s v4, v10, v10
-	WORD $0x4e2bcd65 // fmla.4s v5, v11, v11
-	WORD $0x4eaed508 // fsub.4s v8, v8, v14
-	WORD $0x4eafd529 // fsub.4s v9, v9, v15
-	WORD $0x4e28cd06 // fmla.4s v6, v8, v8
-	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
-	ADDS R5, R10
-	FLDPQ 0(R10), (F8, F9)
-	WORD $0x4eb6d50a // fsub.4s v10, v8, v22
-	WORD $0x4eb7d52b // fsub.4s v11, v9, v23
-	WORD $0x4e2acd40 // fmla.4s v0, v10, v10
-	WORD $0x4e2bcd61 // fmla.4s v1, v11, v11
-	WORD $0x4eb4d50a // fsub.4s v10, v8, v20
-	WORD $0x4eb5d52b // fsub.4s v11, v9, v21
-	WORD $0x4e2acd42 // fmla.4s v2, v10, v10
-	WORD $0x4e2bcd63 // fmla.4s v3, v11, v11
-	WORD $0x4eb2d50a // fsub.4s v10, v8, v18
-	WORD $0x4eb3d52b // fsub.4s v11, v9, v19
-	WORD $0x4e2acd44 // fmla.4s v4, v10, v10
-	WORD $0x4e2bcd65 // fmla.4s v5, v11, v11
-	WORD $0x4eb0d508 // fsub.4s v8, v8, v16
-	WORD $0x4eb1d529 // fsub.4s v9, v9, v17
-	WORD $0x4e28cd06 // fmla.4s v6, v8, v8
-	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
-	ADDS R5, R10
-	FLDPQ 0(R10), (F8, F9)
-	WORD $0x4eb6d50a // fsub.4s v10, v8, v22
-	WORD $0x4eb7d52b // fsub.4s v11, v9, v23
-	WORD $0x4e2acd42 // fmla.4s v2, v10, v10
-	WORD $0x4e2bcd63 // fmla.4s v3, v11, v11
-	WORD $0x4eb4d50a // fsub.4s v10, v8, v20
-	WORD $0x4eb5d52b // fsub.4s v11, v9, v21
-	WORD $0x4e2acd44 // fmla.4s v4, v10, v10
-	WORD $0x4e2bcd65 // fmla.4s v5, v11, v11
-	WORD $0x4eb2d508 // fsub.4s v8, v8, v18
-	WORD $0x4eb3d529 // fsub.4s v9, v9, v19
-	WORD $0x4e28cd06 // fmla.4s v6, v8, v8
-	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
-	ADDS R5, R10
-	FLDPQ 0(R10), (F8, F9)
-	WORD $0x4eb6d50a // fsub.4s v10, v8, v22
-	WORD $0x4eb7d52b // fsub.4s v11, v9, v23
-	WORD $0x4e2acd44 // fmla.4s v4, v10, v10
-	WORD $0x4e2bcd65 // fmla.4s v5, v11, v11
-	WORD $0x4eb4d508 // fsub.4s v8, v8, v20
-	WORD $0x4eb5d529 // fsub.4s v9, v9, v21
-	WORD $0x4e28cd06 // fmla.4s v6, v8, v8
-	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
-	ADDS R5, R10
-	FLDPQ 0(R10), (F8, F9)
-	WORD $0x4eb6d508 // fsub.4s v8, v8, v22
-	WORD $0x4eb7d529 // fsub.4s v9, v9, v23
-	WORD $0x4e28cd06 // fmla.4s v6, v8, v8
-	WORD $0x4e29cd27 // fmla.4s v7, v9, v9
-	ADDS R5, R10
-	ADDS $4, R7
-	ADDS $4, R8
-	SUBS $1, R9
-	BGT column96 // a loop of 188 instructions, for 108 of AVX2
-	FLDPQ 16(RSP), (F8, F9)
-	MOVD $2147483648, R7
-	FMOVD R7, F10
-	WORD $0x6e2b1d6b // eor v11, v11, v11
-	VDUP V10.S[0], V10.S4
-	VDUP V10.S[0], V11.S4
-	WORD $0x4e681c00 // bic v0, v0, v8
-	WORD $0x4e691c21 // bic v1, v1, v9
-	WORD $0x4e6a1c00 // bic v0, v0, v10
-	WORD $0x4e6b1c21 // bic v1, v1, v11
-	FLDPQ 96(R1), (F28, F29)
-	WORD $0x4ebc1c00 // orr v0, v0, v28
-	WORD $0x4ebd1c21 // orr v1, v1, v29
-	FSTPQ (F0, F1), 96(R0)
-	WORD $0x4e681c40 // bic v0, v2, v8
-	WORD $0x4e691c61 // bic v1, v3, v9
-	WORD $0x4e6a1c00 // bic v0, v0, v10
-	WORD $0x4e6b1c21 // bic v1, v1, v11
-	FLDPQ 224(R1), (F28, F29)
-	WORD $0x4ebc1c00 // orr v0, v0, v28
-	WORD $0x4ebd1c21 // orr v1, v1, v29
-	FSTPQ (F0, F1), 224(R0)
-	WORD $0x4e681c80 // bic v0, v4, v8
-	WORD $0x4e691ca1 // bic v1, v5, v9
-	WORD $0x4e6a1c00 // bic v0, v0, v10
-	WORD $0x4e6b1c21 // bic v1, v1, v11
-	FLDPQ 352(R1), (F28, F29)
-	WORD $0x4ebc1c00 // orr v0, v0, v28
-	WORD $0x4ebd1c21 // orr v1, v1, v29
-	FSTPQ (F0, F1), 352(R0)
-	WORD $0x4e681cc0 // bic v0, v6, v8
-	WORD $0x4e691ce1 // bic v1, v7, v9
-	WORD $0x4e6a1c00 // bic v0, v0, v10
-	WORD $0x4e6b1c21 // bic v1, v1, v11
-	FLDPQ 480(R1), (F28, F29)
-	WORD $0x4ebc1c00 // orr v0, v0, v28
-	WORD $0x4ebd1c21 // orr v1, v1, v29
-	FSTPQ (F0, F1), 480(R0)
-	ADDS $512, R0
-	ADDS $512, R1
+	FSTPQ (F0, F1), 0(R8)
+	ADDS R6, R8
+	ADDS R6, R9
+	ADD R6<<2, R0, R0
+	ADD R6<<2, R1, R1
 	ADD R5<<2, R3, R3
-	SUBS $1, R6
-	BGT rows // a loop of 953 instructions, for 545 of AVX2
+	SUBS $1, R7
+	BGT rows // a loop of 324 instructions, for 199 of AVX2
 	RET
 
 // func below32Vector(dst *uint64, keys *int32, limit int32)
@@ -2479,172 +1848,132 @@ scale:
 	BGT scale // a loop of 19 instructions, for 11 of AVX2
 	RET
 
-// func centred32Vector(patches *float32, image *float32, members *int32, stride int)
-TEXT ·centred32Vector(SB), NOSPLIT, $48-32
-	MOVD patches+0(FP), R0
-	MOVD image+8(FP), R1
-	MOVD members+16(FP), R2
-	MOVD stride+24(FP), R3
-	LSL $2, R3
-	MOVD $1023410176, R5
-	FMOVD R5, F0
+// func centred32Vector(dst *float32, src *float32)
+TEXT ·centred32Vector(SB), NOSPLIT, $48-16
+	MOVD dst+0(FP), R0
+	MOVD src+8(FP), R1
+	MOVD $1023410176, R2
+	FMOVD R2, F0
 	WORD $0x6e211c21 // eor v1, v1, v1
 	VDUP V0.S[0], V0.S4
 	VDUP V0.S[0], V1.S4
 	FSTPQ (F0, F1), 16(RSP)
-	MOVD $8, R5
+	MOVD $2, R2
 
-row:
-	MOVW 0(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F0, F1)
-	MOVW 4(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F2, F3)
-	MOVW 8(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F4, F5)
-	MOVW 12(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F6, F7)
-	MOVW 16(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F28, F29)
+half:
+	MOVD $4, R3
+
+eight:
+	FLDPQ 0(R1), (F0, F1)
+	FLDPQ 128(R1), (F2, F3)
+	FLDPQ 256(R1), (F4, F5)
+	FLDPQ 384(R1), (F6, F7)
+	FLDPQ 512(R1), (F28, F29)
 	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
 	WORD $0x4e3dd421 // fadd.4s v1, v1, v29
-	MOVW 20(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F28, F29)
+	FLDPQ 640(R1), (F28, F29)
 	WORD $0x4e3cd442 // fadd.4s v2, v2, v28
 	WORD $0x4e3dd463 // fadd.4s v3, v3, v29
-	MOVW 24(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F28, F29)
+	FLDPQ 768(R1), (F28, F29)
 	WORD $0x4e3cd484 // fadd.4s v4, v4, v28
 	WORD $0x4e3dd4a5 // fadd.4s v5, v5, v29
-	MOVW 28(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F28, F29)
+	FLDPQ 896(R1), (F28, F29)
 	WORD $0x4e3cd4c6 // fadd.4s v6, v6, v28
 	WORD $0x4e3dd4e7 // fadd.4s v7, v7, v29
-	MOVW 32(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F28, F29)
+	ADD $1024, R1, R17
+	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
 	WORD $0x4e3dd421 // fadd.4s v1, v1, v29
-	MOVW 36(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F28, F29)
+	ADD $1152, R1, R17
+	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4e3cd442 // fadd.4s v2, v2, v28
 	WORD $0x4e3dd463 // fadd.4s v3, v3, v29
-	MOVW 40(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F28, F29)
+	ADD $1280, R1, R17
+	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4e3cd484 // fadd.4s v4, v4, v28
 	WORD $0x4e3dd4a5 // fadd.4s v5, v5, v29
-	MOVW 44(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F28, F29)
+	ADD $1408, R1, R17
+	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4e3cd4c6 // fadd.4s v6, v6, v28
 	WORD $0x4e3dd4e7 // fadd.4s v7, v7, v29
-	MOVW 48(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F28, F29)
+	ADD $1536, R1, R17
+	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
 	WORD $0x4e3dd421 // fadd.4s v1, v1, v29
-	MOVW 52(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F28, F29)
+	ADD $1664, R1, R17
+	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4e3cd442 // fadd.4s v2, v2, v28
 	WORD $0x4e3dd463 // fadd.4s v3, v3, v29
-	MOVW 56(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F28, F29)
+	ADD $1792, R1, R17
+	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4e3cd484 // fadd.4s v4, v4, v28
 	WORD $0x4e3dd4a5 // fadd.4s v5, v5, v29
-	MOVW 60(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F28, F29)
+	ADD $1920, R1, R17
+	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4e3cd4c6 // fadd.4s v6, v6, v28
 	WORD $0x4e3dd4e7 // fadd.4s v7, v7, v29
-	MOVW 64(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F28, F29)
+	ADD $2048, R1, R17
+	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
 	WORD $0x4e3dd421 // fadd.4s v1, v1, v29
-	MOVW 68(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F28, F29)
+	ADD $2176, R1, R17
+	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4e3cd442 // fadd.4s v2, v2, v28
 	WORD $0x4e3dd463 // fadd.4s v3, v3, v29
-	MOVW 72(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F28, F29)
+	ADD $2304, R1, R17
+	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4e3cd484 // fadd.4s v4, v4, v28
 	WORD $0x4e3dd4a5 // fadd.4s v5, v5, v29
-	MOVW 76(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F28, F29)
+	ADD $2432, R1, R17
+	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4e3cd4c6 // fadd.4s v6, v6, v28
 	WORD $0x4e3dd4e7 // fadd.4s v7, v7, v29
-	MOVW 80(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F28, F29)
+	ADD $2560, R1, R17
+	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
 	WORD $0x4e3dd421 // fadd.4s v1, v1, v29
-	MOVW 84(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F28, F29)
+	ADD $2688, R1, R17
+	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4e3cd442 // fadd.4s v2, v2, v28
 	WORD $0x4e3dd463 // fadd.4s v3, v3, v29
-	MOVW 88(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F28, F29)
+	ADD $2816, R1, R17
+	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4e3cd484 // fadd.4s v4, v4, v28
 	WORD $0x4e3dd4a5 // fadd.4s v5, v5, v29
-	MOVW 92(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F28, F29)
+	ADD $2944, R1, R17
+	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4e3cd4c6 // fadd.4s v6, v6, v28
 	WORD $0x4e3dd4e7 // fadd.4s v7, v7, v29
-	MOVW 96(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F28, F29)
+	ADD $3072, R1, R17
+	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
 	WORD $0x4e3dd421 // fadd.4s v1, v1, v29
-	MOVW 100(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F28, F29)
+	ADD $3200, R1, R17
+	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4e3cd442 // fadd.4s v2, v2, v28
 	WORD $0x4e3dd463 // fadd.4s v3, v3, v29
-	MOVW 104(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F28, F29)
+	ADD $3328, R1, R17
+	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4e3cd484 // fadd.4s v4, v4, v28
 	WORD $0x4e3dd4a5 // fadd.4s v5, v5, v29
-	MOVW 108(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F28, F29)
+	ADD $3456, R1, R17
+	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4e3cd4c6 // fadd.4s v6, v6, v28
 	WORD $0x4e3dd4e7 // fadd.4s v7, v7, v29
-	MOVW 112(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F28, F29)
+	ADD $3584, R1, R17
+	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
 	WORD $0x4e3dd421 // fadd.4s v1, v1, v29
-	MOVW 116(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F28, F29)
+	ADD $3712, R1, R17
+	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4e3cd442 // fadd.4s v2, v2, v28
 	WORD $0x4e3dd463 // fadd.4s v3, v3, v29
-	MOVW 120(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F28, F29)
+	ADD $3840, R1, R17
+	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4e3cd484 // fadd.4s v4, v4, v28
 	WORD $0x4e3dd4a5 // fadd.4s v5, v5, v29
-	MOVW 124(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F28, F29)
+	ADD $3968, R1, R17
+	FLDPQ 0(R17), (F28, F29)
 	WORD $0x4e3cd4c6 // fadd.4s v6, v6, v28
 	WORD $0x4e3dd4e7 // fadd.4s v7, v7, v29
 	WORD $0x4e22d400 // fadd.4s v0, v0, v2
@@ -2656,24 +1985,16 @@ row:
 	FLDPQ 16(RSP), (F28, F29)
 	WORD $0x6e3cdc00 // fmul.4s v0, v0, v28
 	WORD $0x6e3ddc21 // fmul.4s v1, v1, v29
-	MOVW 0(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F2, F3)
+	FLDPQ 0(R1), (F2, F3)
 	WORD $0x4ea0d442 // fsub.4s v2, v2, v0
 	WORD $0x4ea1d463 // fsub.4s v3, v3, v1
-	MOVW 4(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F4, F5)
+	FLDPQ 128(R1), (F4, F5)
 	WORD $0x4ea0d484 // fsub.4s v4, v4, v0
 	WORD $0x4ea1d4a5 // fsub.4s v5, v5, v1
-	MOVW 8(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F6, F7)
+	FLDPQ 256(R1), (F6, F7)
 	WORD $0x4ea0d4c6 // fsub.4s v6, v6, v0
 	WORD $0x4ea1d4e7 // fsub.4s v7, v7, v1
-	MOVW 12(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F8, F9)
+	FLDPQ 384(R1), (F8, F9)
 	WORD $0x4ea0d508 // fsub.4s v8, v8, v0
 	WORD $0x4ea1d529 // fsub.4s v9, v9, v1
 	WORD $0x4e84384a // zip1.4s v10, v2, v4
@@ -2692,24 +2013,16 @@ row:
 	WORD $0x4ec53867 // zip1.2d v7, v3, v5
 	WORD $0x4ec47842 // zip2.2d v2, v2, v4
 	WORD $0x4ec57863 // zip2.2d v3, v3, v5
-	MOVW 16(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F4, F5)
+	FLDPQ 512(R1), (F4, F5)
 	WORD $0x4ea0d484 // fsub.4s v4, v4, v0
 	WORD $0x4ea1d4a5 // fsub.4s v5, v5, v1
-	MOVW 20(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F8, F9)
+	FLDPQ 640(R1), (F8, F9)
 	WORD $0x4ea0d508 // fsub.4s v8, v8, v0
 	WORD $0x4ea1d529 // fsub.4s v9, v9, v1
-	MOVW 24(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F12, F13)
+	FLDPQ 768(R1), (F12, F13)
 	WORD $0x4ea0d58c // fsub.4s v12, v12, v0
 	WORD $0x4ea1d5ad // fsub.4s v13, v13, v1
-	MOVW 28(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F16, F17)
+	FLDPQ 896(R1), (F16, F17)
 	WORD $0x4ea0d610 // fsub.4s v16, v16, v0
 	WORD $0x4ea1d631 // fsub.4s v17, v17, v1
 	WORD $0x4e883892 // zip1.4s v18, v4, v8
@@ -2752,24 +2065,20 @@ row:
 	VMOV V3.B16, V2.B16
 	VMOV V5.B16, V3.B16
 	FSTPQ (F2, F3), 896(R0)
-	MOVW 32(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F2, F3)
+	ADD $1024, R1, R17
+	FLDPQ 0(R17), (F2, F3)
 	WORD $0x4ea0d442 // fsub.4s v2, v2, v0
 	WORD $0x4ea1d463 // fsub.4s v3, v3, v1
-	MOVW 36(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F4, F5)
+	ADD $1152, R1, R17
+	FLDPQ 0(R17), (F4, F5)
 	WORD $0x4ea0d484 // fsub.4s v4, v4, v0
 	WORD $0x4ea1d4a5 // fsub.4s v5, v5, v1
-	MOVW 40(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F6, F7)
+	ADD $1280, R1, R17
+	FLDPQ 0(R17), (F6, F7)
 	WORD $0x4ea0d4c6 // fsub.4s v6, v6, v0
 	WORD $0x4ea1d4e7 // fsub.4s v7, v7, v1
-	MOVW 44(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F8, F9)
+	ADD $1408, R1, R17
+	FLDPQ 0(R17), (F8, F9)
 	WORD $0x4ea0d508 // fsub.4s v8, v8, v0
 	WORD $0x4ea1d529 // fsub.4s v9, v9, v1
 	WORD $0x4e84384a // zip1.4s v10, v2, v4
@@ -2788,24 +2097,20 @@ row:
 	WORD $0x4ec53867 // zip1.2d v7, v3, v5
 	WORD $0x4ec47842 // zip2.2d v2, v2, v4
 	WORD $0x4ec57863 // zip2.2d v3, v3, v5
-	MOVW 48(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F4, F5)
+	ADD $1536, R1, R17
+	FLDPQ 0(R17), (F4, F5)
 	WORD $0x4ea0d484 // fsub.4s v4, v4, v0
 	WORD $0x4ea1d4a5 // fsub.4s v5, v5, v1
-	MOVW 52(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F8, F9)
+	ADD $1664, R1, R17
+	FLDPQ 0(R17), (F8, F9)
 	WORD $0x4ea0d508 // fsub.4s v8, v8, v0
 	WORD $0x4ea1d529 // fsub.4s v9, v9, v1
-	MOVW 56(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F12, F13)
+	ADD $1792, R1, R17
+	FLDPQ 0(R17), (F12, F13)
 	WORD $0x4ea0d58c // fsub.4s v12, v12, v0
 	WORD $0x4ea1d5ad // fsub.4s v13, v13, v1
-	MOVW 60(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F16, F17)
+	ADD $1920, R1, R17
+	FLDPQ 0(R17), (F16, F17)
 	WORD $0x4ea0d610 // fsub.4s v16, v16, v0
 	WORD $0x4ea1d631 // fsub.4s v17, v17, v1
 	WORD $0x4e883892 // zip1.4s v18, v4, v8
@@ -2848,24 +2153,20 @@ row:
 	VMOV V3.B16, V2.B16
 	VMOV V5.B16, V3.B16
 	FSTPQ (F2, F3), 928(R0)
-	MOVW 64(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F2, F3)
+	ADD $2048, R1, R17
+	FLDPQ 0(R17), (F2, F3)
 	WORD $0x4ea0d442 // fsub.4s v2, v2, v0
 	WORD $0x4ea1d463 // fsub.4s v3, v3, v1
-	MOVW 68(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F4, F5)
+	ADD $2176, R1, R17
+	FLDPQ 0(R17), (F4, F5)
 	WORD $0x4ea0d484 // fsub.4s v4, v4, v0
 	WORD $0x4ea1d4a5 // fsub.4s v5, v5, v1
-	MOVW 72(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F6, F7)
+	ADD $2304, R1, R17
+	FLDPQ 0(R17), (F6, F7)
 	WORD $0x4ea0d4c6 // fsub.4s v6, v6, v0
 	WORD $0x4ea1d4e7 // fsub.4s v7, v7, v1
-	MOVW 76(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F8, F9)
+	ADD $2432, R1, R17
+	FLDPQ 0(R17), (F8, F9)
 	WORD $0x4ea0d508 // fsub.4s v8, v8, v0
 	WORD $0x4ea1d529 // fsub.4s v9, v9, v1
 	WORD $0x4e84384a // zip1.4s v10, v2, v4
@@ -2884,24 +2185,20 @@ row:
 	WORD $0x4ec53867 // zip1.2d v7, v3, v5
 	WORD $0x4ec47842 // zip2.2d v2, v2, v4
 	WORD $0x4ec57863 // zip2.2d v3, v3, v5
-	MOVW 80(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F4, F5)
+	ADD $2560, R1, R17
+	FLDPQ 0(R17), (F4, F5)
 	WORD $0x4ea0d484 // fsub.4s v4, v4, v0
 	WORD $0x4ea1d4a5 // fsub.4s v5, v5, v1
-	MOVW 84(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F8, F9)
+	ADD $2688, R1, R17
+	FLDPQ 0(R17), (F8, F9)
 	WORD $0x4ea0d508 // fsub.4s v8, v8, v0
 	WORD $0x4ea1d529 // fsub.4s v9, v9, v1
-	MOVW 88(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F12, F13)
+	ADD $2816, R1, R17
+	FLDPQ 0(R17), (F12, F13)
 	WORD $0x4ea0d58c // fsub.4s v12, v12, v0
 	WORD $0x4ea1d5ad // fsub.4s v13, v13, v1
-	MOVW 92(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F16, F17)
+	ADD $2944, R1, R17
+	FLDPQ 0(R17), (F16, F17)
 	WORD $0x4ea0d610 // fsub.4s v16, v16, v0
 	WORD $0x4ea1d631 // fsub.4s v17, v17, v1
 	WORD $0x4e883892 // zip1.4s v18, v4, v8
@@ -2944,24 +2241,20 @@ row:
 	VMOV V3.B16, V2.B16
 	VMOV V5.B16, V3.B16
 	FSTPQ (F2, F3), 960(R0)
-	MOVW 96(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F2, F3)
+	ADD $3072, R1, R17
+	FLDPQ 0(R17), (F2, F3)
 	WORD $0x4ea0d442 // fsub.4s v2, v2, v0
 	WORD $0x4ea1d463 // fsub.4s v3, v3, v1
-	MOVW 100(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F4, F5)
+	ADD $3200, R1, R17
+	FLDPQ 0(R17), (F4, F5)
 	WORD $0x4ea0d484 // fsub.4s v4, v4, v0
 	WORD $0x4ea1d4a5 // fsub.4s v5, v5, v1
-	MOVW 104(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F6, F7)
+	ADD $3328, R1, R17
+	FLDPQ 0(R17), (F6, F7)
 	WORD $0x4ea0d4c6 // fsub.4s v6, v6, v0
 	WORD $0x4ea1d4e7 // fsub.4s v7, v7, v1
-	MOVW 108(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F8, F9)
+	ADD $3456, R1, R17
+	FLDPQ 0(R17), (F8, F9)
 	WORD $0x4ea0d508 // fsub.4s v8, v8, v0
 	WORD $0x4ea1d529 // fsub.4s v9, v9, v1
 	WORD $0x4e84384a // zip1.4s v10, v2, v4
@@ -2980,24 +2273,20 @@ row:
 	WORD $0x4ec53867 // zip1.2d v7, v3, v5
 	WORD $0x4ec47842 // zip2.2d v2, v2, v4
 	WORD $0x4ec57863 // zip2.2d v3, v3, v5
-	MOVW 112(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F4, F5)
+	ADD $3584, R1, R17
+	FLDPQ 0(R17), (F4, F5)
 	WORD $0x4ea0d484 // fsub.4s v4, v4, v0
 	WORD $0x4ea1d4a5 // fsub.4s v5, v5, v1
-	MOVW 116(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F8, F9)
+	ADD $3712, R1, R17
+	FLDPQ 0(R17), (F8, F9)
 	WORD $0x4ea0d508 // fsub.4s v8, v8, v0
 	WORD $0x4ea1d529 // fsub.4s v9, v9, v1
-	MOVW 120(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F12, F13)
+	ADD $3840, R1, R17
+	FLDPQ 0(R17), (F12, F13)
 	WORD $0x4ea0d58c // fsub.4s v12, v12, v0
 	WORD $0x4ea1d5ad // fsub.4s v13, v13, v1
-	MOVW 124(R2), R6
-	ADD R6<<2, R1, R16
-	FLDPQ 0(R16), (F16, F17)
+	ADD $3968, R1, R17
+	FLDPQ 0(R17), (F16, F17)
 	WORD $0x4ea0d600 // fsub.4s v0, v16, v0
 	WORD $0x4ea1d621 // fsub.4s v1, v17, v1
 	WORD $0x4e883890 // zip1.4s v16, v4, v8
@@ -3040,129 +2329,258 @@ row:
 	VMOV V3.B16, V0.B16
 	FSTPQ (F0, F1), 992(R0)
 	ADDS $1024, R0
-	ADDS R3, R1
-	SUBS $1, R5
-	BGT row // a loop of 548 instructions, for 296 of AVX2
+	ADDS $32, R1
+	SUBS $1, R3
+	BGT eight // a loop of 468 instructions, for 232 of AVX2
+	ADDS $3968, R1
+	SUBS $1, R2
+	BGT half // a loop of 472 instructions, for 236 of AVX2
 	RET
 
-// func gather32Vector(patches *float32, image *float32, members *int32, stride int)
+// func gather32Vector(patches *float32, image *float32, members *int32, across *int32)
 TEXT ·gather32Vector(SB), NOSPLIT, $0-32
 	MOVD patches+0(FP), R0
 	MOVD image+8(FP), R1
 	MOVD members+16(FP), R2
-	MOVD stride+24(FP), R3
-	LSL $2, R3
+	MOVD across+24(FP), R3
 	MOVD $32, R5
 
 patch:
 	MOVW 0(R2), R6
 	ADD R6<<2, R1, R6
-	FLDPQ 0(R6), (F0, F1)
-	FSTPQ (F0, F1), 0(R0)
-	ADDS R3, R6
-	FLDPQ 0(R6), (F0, F1)
-	FSTPQ (F0, F1), 32(R0)
-	ADDS R3, R6
-	FLDPQ 0(R6), (F0, F1)
-	FSTPQ (F0, F1), 64(R0)
-	ADDS R3, R6
-	FLDPQ 0(R6), (F0, F1)
-	FSTPQ (F0, F1), 96(R0)
-	ADDS R3, R6
-	FLDPQ 0(R6), (F0, F1)
-	ADD $4096, R0, R17
-	FSTPQ (F0, F1), 0(R17)
-	ADDS R3, R6
-	FLDPQ 0(R6), (F0, F1)
-	ADD $4128, R0, R17
-	FSTPQ (F0, F1), 0(R17)
-	ADDS R3, R6
-	FLDPQ 0(R6), (F0, F1)
-	ADD $4160, R0, R17
-	FSTPQ (F0, F1), 0(R17)
-	ADDS R3, R6
-	FLDPQ 0(R6), (F0, F1)
-	ADD $4192, R0, R17
-	FSTPQ (F0, F1), 0(R17)
-	ADDS R3, R6
+	MOVW 0(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 0(R0)
+	MOVW 4(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 16(R0)
+	MOVW 8(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 32(R0)
+	MOVW 12(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 48(R0)
+	MOVW 16(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 64(R0)
+	MOVW 20(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 80(R0)
+	MOVW 24(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 96(R0)
+	MOVW 28(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 112(R0)
+	MOVW 32(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 4096(R0)
+	MOVW 36(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 4112(R0)
+	MOVW 40(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 4128(R0)
+	MOVW 44(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 4144(R0)
+	MOVW 48(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 4160(R0)
+	MOVW 52(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 4176(R0)
+	MOVW 56(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 4192(R0)
+	MOVW 60(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 4208(R0)
 	ADDS $128, R0
 	ADDS $4, R2
 	SUBS $1, R5
-	BGT patch // a loop of 34 instructions, for 30 of AVX2
+	BGT patch // a loop of 86 instructions, for 54 of AVX2
 	RET
 
-// func scatter32Vector(patches *float32, image *float32, members *int32, stride int)
+// func scatter32Vector(patches *float32, image *float32, members *int32, across *int32)
 TEXT ·scatter32Vector(SB), NOSPLIT, $0-32
 	MOVD patches+0(FP), R0
 	MOVD image+8(FP), R1
 	MOVD members+16(FP), R2
-	MOVD stride+24(FP), R3
-	LSL $2, R3
+	MOVD across+24(FP), R3
 	MOVD $32, R5
 
 patch:
 	MOVW 0(R2), R6
 	ADD R6<<2, R1, R6
-	FLDPQ 0(R6), (F0, F1)
-	FLDPQ 0(R0), (F28, F29)
+	MOVW 0(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ 0(R0), F28
 	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
-	WORD $0x4e3dd421 // fadd.4s v1, v1, v29
-	FSTPQ (F0, F1), 0(R6)
-	ADDS R3, R6
-	FLDPQ 0(R6), (F0, F1)
-	FLDPQ 32(R0), (F28, F29)
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 0(R16)
+	MOVW 4(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ 16(R0), F28
 	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
-	WORD $0x4e3dd421 // fadd.4s v1, v1, v29
-	FSTPQ (F0, F1), 0(R6)
-	ADDS R3, R6
-	FLDPQ 0(R6), (F0, F1)
-	FLDPQ 64(R0), (F28, F29)
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 0(R16)
+	MOVW 8(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ 32(R0), F28
 	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
-	WORD $0x4e3dd421 // fadd.4s v1, v1, v29
-	FSTPQ (F0, F1), 0(R6)
-	ADDS R3, R6
-	FLDPQ 0(R6), (F0, F1)
-	FLDPQ 96(R0), (F28, F29)
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 0(R16)
+	MOVW 12(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ 48(R0), F28
 	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
-	WORD $0x4e3dd421 // fadd.4s v1, v1, v29
-	FSTPQ (F0, F1), 0(R6)
-	ADDS R3, R6
-	FLDPQ 0(R6), (F0, F1)
-	ADD $4096, R0, R17
-	FLDPQ 0(R17), (F28, F29)
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 0(R16)
+	MOVW 16(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ 64(R0), F28
 	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
-	WORD $0x4e3dd421 // fadd.4s v1, v1, v29
-	FSTPQ (F0, F1), 0(R6)
-	ADDS R3, R6
-	FLDPQ 0(R6), (F0, F1)
-	ADD $4128, R0, R17
-	FLDPQ 0(R17), (F28, F29)
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 0(R16)
+	MOVW 20(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ 80(R0), F28
 	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
-	WORD $0x4e3dd421 // fadd.4s v1, v1, v29
-	FSTPQ (F0, F1), 0(R6)
-	ADDS R3, R6
-	FLDPQ 0(R6), (F0, F1)
-	ADD $4160, R0, R17
-	FLDPQ 0(R17), (F28, F29)
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 0(R16)
+	MOVW 24(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ 96(R0), F28
 	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
-	WORD $0x4e3dd421 // fadd.4s v1, v1, v29
-	FSTPQ (F0, F1), 0(R6)
-	ADDS R3, R6
-	FLDPQ 0(R6), (F0, F1)
-	ADD $4192, R0, R17
-	FLDPQ 0(R17), (F28, F29)
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 0(R16)
+	MOVW 28(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ 112(R0), F28
 	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
-	WORD $0x4e3dd421 // fadd.4s v1, v1, v29
-	FSTPQ (F0, F1), 0(R6)
-	ADDS R3, R6
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 0(R16)
+	MOVW 32(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ 4096(R0), F28
+	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 0(R16)
+	MOVW 36(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ 4112(R0), F28
+	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 0(R16)
+	MOVW 40(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ 4128(R0), F28
+	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 0(R16)
+	MOVW 44(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ 4144(R0), F28
+	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 0(R16)
+	MOVW 48(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ 4160(R0), F28
+	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 0(R16)
+	MOVW 52(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ 4176(R0), F28
+	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 0(R16)
+	MOVW 56(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ 4192(R0), F28
+	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 0(R16)
+	MOVW 60(R3), R7
+	ADD R7<<2, R6, R16
+	FMOVQ 0(R16), F0
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ 4208(R0), F28
+	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
+	WORD $0x6e211c21 // eor v1, v1, v1
+	FMOVQ F0, 0(R16)
 	ADDS $128, R0
 	ADDS $4, R2
 	SUBS $1, R5
-	BGT patch // a loop of 58 instructions, for 38 of AVX2
+	BGT patch // a loop of 134 instructions, for 70 of AVX2
 	RET
 
-// func distances32Wide(dst *int32, ties *int32, patch *float32, corner *float32, stride int)
-TEXT ·distances32Wide(SB), NOSPLIT, $0-40
+// func distances32Wide(dst *int32, ties *int32, down *int32, patch *float32, corner *float32, stride int, cols int)
+TEXT ·distances32Wide(SB), NOSPLIT, $0-56
 	UNDEF
 
 // func below32Wide(dst *uint64, keys *int32, limit int32)

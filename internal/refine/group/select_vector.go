@@ -2,7 +2,10 @@
 
 package group
 
-import "example.com/exactpath/internal/sys/simd"
+import (
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/sys/simd"
+)
 
 func widest[F any](vector, wide F) F {
 	if simd.Wide {
@@ -12,18 +15,20 @@ func widest[F any](vector, wide F) F {
 }
 
 // first returns an image's first sample, once it has checked the bounds that the assembly does not.
-func first(image []float32, g *Group, stride int) *float32 {
-	_, _ = image[g[0]], image[int(g[Size-1])+(Side-1)*(stride+1)]
+func first(image []float32, g *Group, across *offsets) *float32 {
+	_, _ = image[g[0]], image[g[Size-1]+across[runs-1]+run-1]
 	return &image[0]
 }
 
-func distances(dst *keys, patch, corner []float32, stride int) {
+func distances(dst, ties []int32, patch, corner []float32, l *Layout) {
 	if !simd.Vector {
-		distancesGo(dst, patch, corner, stride)
+		distancesGo(dst, ties, patch, corner, l)
 		return
 	}
-	_ = corner[(window+Side-2)*(stride+1)]
-	widest(distances32Vector, distances32Wide)(&dst[0], &ties[0], &patch[0], &corner[0], stride)
+	stride, cols := l.stride[engine.Y], l.Search[engine.X]
+	last := int(l.down[runs-1]) + (run-1)*stride
+	_, _, _ = patch[last], corner[last+(blockRows-1)*stride+blockCols-1], dst[(blockRows-1)*cols+blockCols-1]
+	widest(distances32Vector, distances32Wide)(&dst[0], &ties[0], &l.down[0], &patch[0], &corner[0], stride, cols)
 }
 
 func below(dst *marks, k *keys, limit int32) {
@@ -34,12 +39,12 @@ func below(dst *marks, k *keys, limit int32) {
 	widest(below32Vector, below32Wide)(&dst[0], &k[0], limit)
 }
 
-func centred(dst *patches, image []float32, g *Group, stride int) {
+func centred(dst, src *patches) {
 	if !simd.Vector {
-		centredGo(dst, image, g, stride)
+		centredGo(dst, src)
 		return
 	}
-	centred32Vector(&dst[0][0][0], first(image, g, stride), &g[0], stride)
+	centred32Vector(&dst[0][0][0], &src[0][0][0])
 }
 
 func multiply(c, a, b *matrix, rows int) {
@@ -66,18 +71,18 @@ func weigh(a *matrix, weights *[Size]float32, lambda, mean float32) {
 	widest(weigh32Vector, weigh32Wide)(&a[0][0], &identity[0][0], &weights[0], lambda, mean)
 }
 
-func gather(dst *patches, image []float32, g *Group, stride int) {
+func gather(dst *patches, image []float32, g *Group, across *offsets) {
 	if !simd.Vector {
-		gatherGo(dst, image, g, stride)
+		gatherGo(dst, image, g, across)
 		return
 	}
-	gather32Vector(&dst[0][0][0], first(image, g, stride), &g[0], stride)
+	gather32Vector(&dst[0][0][0], first(image, g, across), &g[0], &across[0])
 }
 
-func scatter(sum []float32, src *patches, g *Group, stride int) {
+func scatter(sum []float32, src *patches, g *Group, across *offsets) {
 	if !simd.Vector {
-		scatterGo(sum, src, g, stride)
+		scatterGo(sum, src, g, across)
 		return
 	}
-	scatter32Vector(&src[0][0][0], first(sum, g, stride), &g[0], stride)
+	scatter32Vector(&src[0][0][0], first(sum, g, across), &g[0], &across[0])
 }

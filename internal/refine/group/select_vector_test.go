@@ -12,7 +12,7 @@ func TestNarrowerKernels(t *testing.T) {
 	defer func(vector, wide bool) { simd.Vector, simd.Wide = vector, wide }(simd.Vector, simd.Wide)
 	for _, simd.Vector = range []bool{simd.Vector, false} {
 		simd.Wide = false
-		checkMatch(t)
-		checkApply(t)
+		eachShape(t, checkMatch)
+		eachShape(t, checkApply)
 	}
 }

@@ -5,7 +5,7 @@
 package group
 
 //go:noescape
-func distances32Vector(dst *int32, ties *int32, patch *float32, corner *float32, stride int)
+func distances32Vector(dst *int32, ties *int32, down *int32, patch *float32, corner *float32, stride int, cols int)
 
 //go:noescape
 func below32Vector(dst *uint64, keys *int32, limit int32)
@@ -20,16 +20,16 @@ func sweep32Vector(a *float32, identity *float32)
 func weigh32Vector(a *float32, identity *float32, weights *float32, lambda float32, mean float32)
 
 //go:noescape
-func centred32Vector(patches *float32, image *float32, members *int32, stride int)
+func centred32Vector(dst *float32, src *float32)
 
 //go:noescape
-func gather32Vector(patches *float32, image *float32, members *int32, stride int)
+func gather32Vector(patches *float32, image *float32, members *int32, across *int32)
 
 //go:noescape
-func scatter32Vector(patches *float32, image *float32, members *int32, stride int)
+func scatter32Vector(patches *float32, image *float32, members *int32, across *int32)
 
 //go:noescape
-func distances32Wide(dst *int32, ties *int32, patch *float32, corner *float32, stride int)
+func distances32Wide(dst *int32, ties *int32, down *int32, patch *float32, corner *float32, stride int, cols int)
 
 //go:noescape
 func below32Wide(dst *uint64, keys *int32, limit int32)
