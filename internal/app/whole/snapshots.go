@@ -19,6 +19,7 @@ import (
 	"example.com/exactpath/internal/app/tuning"
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/picture"
+	"example.com/exactpath/internal/sys/atomicfile"
 	"example.com/exactpath/internal/sys/memlimit"
 	"example.com/exactpath/tvpath"
 )
@@ -27,6 +28,9 @@ import (
 // then those of the stack's other channels at the same place.
 func (s *Solver) Snapshots(ctx context.Context) error {
 	f := s.File
+	if f.Slices != nil && atomicfile.SameFile(f.Snapshots, f.In) {
+		return fmt.Errorf("-snapshots %s is the folder of slices, and its frames would be taken for more of them", f.Snapshots)
+	}
 	shown, scenes := f.Shown(), scene.Of(f.All)
 	pages := scenes[slices.IndexFunc(scenes, func(pages scene.Scene) bool { return slices.Contains(pages, shown) })]
 	format, err := output.FrameFormat(shown)
@@ -132,7 +136,7 @@ func (s *Solver) snapshotOptions(pages scene.Scene, format imgio.Format) snapsho
 	}
 	options := snapshot.Options{
 		Scene: pages.Describe(), Kinks: f.Engine().Kinks, Ext: "." + string(format),
-		Command: command.Line(), Rho: s.frameRho, Keep: f.Files(),
+		Command: command.Line(), Rho: s.frameRho, Keep: slices.Concat(f.Files(), f.Slices),
 	}
 	scene.AddCut(&options.Scene, f.Shown())
 	if len(f.All) > 1 {
