@@ -104,7 +104,7 @@ type Settings struct {
 	// At 0 each slice is solved alone. Default: suggested.
 	ZWeight *float64
 	// ZStep is the distance between slices in widths of a pixel. The search for
-	// ZWeight starts from its inverse. Default 1.
+	// ZWeight starts from its inverse, and under BlurSlices that is the weight. Default 1.
 	ZStep float64
 	// KeepEvents, where the slices are times, holds the suggested ZWeight so low that brief events stay.
 	KeepEvents bool

@@ -38,7 +38,8 @@ func newSetup(s Settings, channels int) (setup, error) {
 		Sigma: s.Sigma, Gain: s.Gain, Threads: s.Threads, Separate: s.Color == Separate,
 		ReadNoise: s.ReadNoise, FindOffset: s.EstimateOffset, FindReadNoise: s.EstimateReadNoise,
 	}}
-	m.solved.FindZWeight = s.Slices > 1 && s.ZWeight == nil
+	// A blur along Z hides from the risk what the weight changes, so that follows the voxel's shape.
+	m.solved.FindZWeight = s.Slices > 1 && s.ZWeight == nil && s.BlurSlices <= 1
 	if s.Suggestion != nil {
 		return m, s.Suggestion.check(m)
 	}

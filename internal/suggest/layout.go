@@ -3,6 +3,9 @@ package suggest
 import (
 	"image"
 	"math"
+
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/engine/blur"
 )
 
 // The sides of tiles. A pixel on a tile's border has fewer neighbours to lean
@@ -18,15 +21,35 @@ type cell struct {
 	image.Rectangle
 }
 
+// taps returns the sides of the blur's kernel, which without a blur is one sample.
+func (m Model) taps() engine.Point {
+	if m.Problem.Blur == nil {
+		return engine.Point{1, 1, 1}
+	}
+	return blur.Size(m.Problem.Blur)
+}
+
+// inner returns the part of a cell whose light comes from within it, or else the middle half of each side.
+// Where the cell ends with its page, the mirror is the model's own.
+func (m Model) inner(c cell, page Source) engine.Box {
+	depth := max(m.Problem.Slices, 1)
+	box := engine.BoxOf(c.Rectangle, engine.Span{From: c.page % depth, To: c.page%depth + c.slices})
+	for axis, end := range (engine.Point{page.Cols, page.Rows, depth}) {
+		span := box[axis]
+		margin := min(m.taps()[axis]/2, span.Len()/4)
+		box[axis] = engine.Span{From: min(margin, span.From), To: span.Len() - min(margin, end-span.To)}
+	}
+	return box
+}
+
 // layOut divides the pages into grids and picks cells evenly from all of them.
 func (m Model) layOut(pages []Source, total int) []cell {
 	side := tileSide
 	if total <= m.searchBudget(total) {
 		side = wholeTileSide
 	}
-	if kernel := m.Problem.Blur; kernel != nil {
-		side = max(side, 4*kernel.Rows, 4*kernel.Cols)
-	}
+	taps := m.taps()
+	side = max(side, 4*taps[engine.X], 4*taps[engine.Y])
 	return spreadOver(pages, side, max(searchPixels, m.searchBudget(total)), total)
 }
 

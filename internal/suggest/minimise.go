@@ -10,15 +10,24 @@ import (
 // point is a risk at ρ = start·eˣ.
 type point struct{ x, risk float64 }
 
-// minimise returns the ρ of least risk within a wide range about start. It steps
-// downhill in log ρ until the risk rises, and fits a parabola to the best three
-// points. That takes three or four evaluations from a good start.
-func minimise(start float64, risk func(rho float64) (float64, error)) (float64, error) {
-	return minimiseWithin(start, 0.4, -4.5, 3.5, risk)
+// course is how a minimum is sought. The first step and the range are logarithms.
+type course struct {
+	step, lowest, highest float64
+	// skewed says that the risk rises faster below its minimum than above.
+	skewed bool
 }
 
-// minimiseWithin takes the first step and the range, as logarithms.
-func minimiseWithin(start, step, lowest, highest float64, risk func(float64) (float64, error)) (float64, error) {
+// These are the courses for ρ. Under a blur the risk is flatter, and alike on both sides.
+var (
+	denoising  = course{step: 0.4, lowest: -4.5, highest: 3.5, skewed: true}
+	deblurring = course{step: 0.7, lowest: -4.5, highest: 3.5}
+)
+
+// minimise returns the ρ of least risk within a range about start. It steps
+// downhill in log ρ until the risk rises, and fits a parabola to the best three
+// points. That takes three or four evaluations from a good start.
+func (c course) minimise(start float64, risk func(rho float64) (float64, error)) (float64, error) {
+	step, lowest, highest := c.step, c.lowest, c.highest
 	var points []point // in rising x
 	for x := 0.0; ; {
 		r, err := risk(engine.Bounded(start * math.Exp(x)))
@@ -43,7 +52,7 @@ func minimiseWithin(start, step, lowest, highest float64, risk func(float64) (fl
 		case points[best+1].x-here > 1.6*step:
 			x = (here + points[best+1].x) / 2
 		default:
-			return start * math.Exp(vertex(points[best-1], points[best], points[best+1])), nil
+			return start * math.Exp(vertex(points[best-1], points[best], points[best+1], c.skewed)), nil
 		}
 	}
 }
@@ -60,12 +69,17 @@ func least(points []point) (best int) {
 }
 
 // vertex returns where the parabola through three points is lowest, given that
-// b is the lowest of them. The risk rises faster below its minimum than above,
-// so the parabola is in 1/ρ.
-func vertex(a, b, c point) float64 {
-	ta, tb, tc := math.Exp(-a.x), math.Exp(-b.x), math.Exp(-c.x)
+// b is the lowest of them. It is in 1/ρ if the risk is skewed, and else in log ρ.
+func vertex(a, b, c point, skewed bool) float64 {
+	ta, tb, tc := a.x, b.x, c.x
+	if skewed {
+		ta, tb, tc = math.Exp(-a.x), math.Exp(-b.x), math.Exp(-c.x)
+	}
 	left, right := (b.risk-a.risk)/(tb-ta), (c.risk-b.risk)/(tc-tb)
-	x := -math.Log((ta+tb)/2 - left/(right-left)*(tc-ta)/2)
+	x := (ta+tb)/2 - left/(right-left)*(tc-ta)/2
+	if skewed {
+		x = -math.Log(x)
+	}
 	if !(a.x <= x && x <= c.x) {
 		return b.x
 	}

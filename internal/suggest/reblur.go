@@ -14,6 +14,11 @@ type reblur struct {
 	filled, blurred []float64
 }
 
+// reblurBytes returns what one holds for a problem with a blur.
+func reblurBytes(p engine.Problem) int64 {
+	return blur.Bytes(p.Blur, p.Box().Size()) + 8*int64(p.Box().Len())
+}
+
 // apply returns Ku. The last valid pixel before a missing one stands in for it.
 func (r *reblur) apply(p engine.Problem, u []float64, threads int) (_ []float64, err error) {
 	if p.Blur == nil {

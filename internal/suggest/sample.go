@@ -28,7 +28,7 @@ func (m Model) Bytes(pixels int) int64 {
 		m.Method = method.For("tv", engine.Problem{}, lasso.Options{})
 	}
 	solving := min(pixels, tileSide*tileSide*parallel.Threads(m.Threads))
-	solvers, _ := m.Method.Bytes(m.On(engine.Plane{Rows: 1, Cols: solving}), method.Options{Tol: trialTol})
+	solvers, _ := m.Method.Bytes(m.On(engine.Plane{Rows: 1, Cols: solving}), method.Options{Tol: m.trialTol()})
 	return bytesPerSample*int64(m.Planes()*pixels) + solvers + 2*8*int64(solving)
 }
 
@@ -44,8 +44,8 @@ type Sample struct {
 	places []noise.Reading
 	// total is the number of pixels in the pages.
 	total int
-	// margin is the width along a tile's border where the blur reaches outside it.
-	margin int
+	// inners holds the part of each tile that the blur does not reach from outside it.
+	inners []engine.Box
 }
 
 // Draw reads a sample, top to bottom.
@@ -78,9 +78,7 @@ func (m Model) Draw(ctx context.Context, pages ...Source) (*Sample, error) {
 	if drawn == s.total && !valid {
 		return nil, planes.ErrNoValidPixel
 	}
-	if kernel := m.Problem.Blur; kernel != nil && len(cells) > len(pages) {
-		s.margin = max(kernel.Rows, kernel.Cols) / 2
-	}
+	s.inners = m.inners(cells, pages)
 	s.planes = m.patches(cells, parts)
 	for k, patches := range m.patches(next, parts[len(cells):]) {
 		for i, patch := range patches {
@@ -89,9 +87,16 @@ func (m Model) Draw(ctx context.Context, pages ...Source) (*Sample, error) {
 		forgetCopies(s.planes[k])
 	}
 	if brickCells != nil {
-		s.bricks = &bricks{brickCells, m.patches(brickCells, parts[len(cells)+len(next):])}
+		s.bricks = &bricks{brickCells, m.inners(brickCells, pages), m.patches(brickCells, parts[len(cells)+len(next):])}
 	}
 	return s, nil
+}
+
+func (m Model) inners(cells []cell, pages []Source) (all []engine.Box) {
+	for _, c := range cells {
+		all = append(all, m.inner(c, pages[c.page]))
+	}
+	return all
 }
 
 // forgetCopies drops the next pages if a few are mere copies, as of a frame that was dropped. Their noise would pass for picture.
@@ -178,7 +183,7 @@ func pick(tiles []noise.Patch, budget int) []int {
 // searched returns the parts of plane k on which ρ is tried, and how many pixels of them are.
 func (s *Sample) searched(k int) (tiles []noise.Patch, budget int) {
 	if s.bricks != nil {
-		return s.bricks.planes[k], brickBudget(s.total)
+		return s.bricks.planes[k], s.brickBudget(s.total)
 	}
 	return s.planes[k], s.searchBudget(s.total)
 }

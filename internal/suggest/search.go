@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/lasso"
 	"example.com/exactpath/internal/engine/method"
 	"example.com/exactpath/internal/suggest/noise"
@@ -88,7 +89,7 @@ func (s *Sample) searchEach(ctx context.Context, levels []Level, ratio float64, 
 
 // Plain returns the sample as it serves exact total variation.
 func (s Sample) Plain() *Sample {
-	s.Problem.Blur, s.margin = nil, 0
+	s.Problem.Blur = nil
 	s.Method = method.For("tv", s.Problem, lasso.Options{})
 	return &s
 }
@@ -115,7 +116,7 @@ type best struct {
 func (s *Sample) bestRho(ctx context.Context, levels []Level, first, end int, step func()) (_ best, err error) {
 	const collapse, roughness, softer = 1.0 / 8, 2, 3
 	t := &trials{Sample: s, weight: s.Problem.ZWeight}
-	if s.bricks != nil && t.weight == 0 {
+	if s.bricks != nil && t.weight == 0 && s.taps()[engine.Z] == 1 {
 		t.Sample = s.pageByPage()
 	}
 	if some := levels[first:end]; !s.FindZWeight && t.learned(some) {
@@ -134,6 +135,7 @@ func (s *Sample) bestRho(ctx context.Context, levels []Level, first, end int, st
 		return best{}, err
 	}
 	var rho, misfit float64
+	least := math.Inf(1)
 	// The time of a wide region grows with its width, so a near tie is wider on an image that is only sampled.
 	priced := 1.0
 	if s.total > 2*searchPixels {
@@ -143,23 +145,33 @@ func (s *Sample) bestRho(ctx context.Context, levels []Level, first, end int, st
 		step()
 		total, err := t.at(ctx, rho, unit)
 		misfit = cmp.Or(misfit, math.Sqrt(total.residual/float64(total.pixels)))
-		if rho < collapse*start && total.variation > roughness*total.blurredVariation {
+		r := total.residual + 2*calibration*total.covariance + chance(total.covariance, total.pixels) + priced*price(rho*pullOf(t.weight)/start)*float64(total.pixels)
+		if r < least && rho*pullOf(t.weight) < collapse*start && total.variation > roughness*total.blurredVariation {
 			return 0, cmp.Or(err, errTooWide)
 		}
-		return total.residual + 2*calibration*total.covariance + chance(total.covariance, total.pixels) + priced*price(rho*pullOf(t.weight)/start)*float64(total.pixels), err
+		least = min(least, r)
+		return r, err
 	}
 	if !s.FindZWeight {
-		rho, err = minimise(start/pullOf(t.weight), risk)
+		rho, err = t.course().minimise(start/pullOf(t.weight), risk)
 	} else if rho, err = t.bestWeight(start, risk); err == nil && t.weight == 0 {
 		return s.pageByPage().bestRho(ctx, levels, first, end, step)
 	}
 	if errors.Is(err, errTooWide) {
-		return best{rho: softer * start * max(1, misfit), tooWide: true}, nil
+		t.weight = s.Problem.ZWeight
+		return best{rho: softer * start / pullOf(t.weight) * max(1, misfit), weight: t.weight, tooWide: true}, nil
 	}
 	if some := levels[first:end]; err == nil && rho > 0 && t.bricks == nil && !slices.ContainsFunc(some, func(l Level) bool { return !t.hasCurve(l) }) {
 		rho = checkedRho(some, rho)
 	}
 	return best{rho: rho, weight: t.weight}, err
+}
+
+func (m Model) course() course {
+	if m.Problem.Blur != nil {
+		return deblurring
+	}
+	return denoising
 }
 
 var errTooWide = errors.New("the blur is too wide")

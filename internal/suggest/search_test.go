@@ -16,7 +16,7 @@ import (
 func TestMinimiseFindsTheBottom(t *testing.T) {
 	for _, best := range []float64{0.02, 0.3, 0.7, 1, 1.6, 20} {
 		calls := 0
-		got, err := minimise(1, func(rho float64) (float64, error) {
+		got, err := denoising.minimise(1, func(rho float64) (float64, error) {
 			calls++
 			return square(best/rho)*(best/rho)/3 + rho/best, nil
 		})
@@ -27,7 +27,7 @@ func TestMinimiseFindsTheBottom(t *testing.T) {
 }
 
 func TestMinimiseStopsWhereTheImageIsFlat(t *testing.T) {
-	got, _ := minimise(1, func(rho float64) (float64, error) { return 1 + max(0, 2-rho), nil })
+	got, _ := denoising.minimise(1, func(rho float64) (float64, error) { return 1 + max(0, 2-rho), nil })
 	if got < 2 || got > 4 {
 		t.Errorf("got %g, want a little over 2", got)
 	}

@@ -12,7 +12,14 @@ import (
 	"example.com/exactpath/internal/sys/parallel"
 )
 
-const trialTol = 1e-3 // of the iterative models on tiles
+// trialTol returns the tolerance of the iterative models on tiles. Under a blur
+// the gap is mostly in what the kernel hides, and Ku settles long before it closes.
+func (m Model) trialTol() float64 {
+	if m.Problem.Blur != nil && !m.Method.CountsDF {
+		return 1e-2
+	}
+	return 1e-3
+}
 
 // stein holds the parts of Stein's estimate of the risk, residual − variance +
 // 2·covariance, in units of some σ².
@@ -29,7 +36,8 @@ type stein struct {
 type trial struct {
 	variances []float64 // of its samples, where they differ and no probe is needed
 	input     engine.Plane
-	slices    int // in a brick
+	slices    int        // in a brick
+	inner     engine.Box // where the risk is summed
 	sigma     float64
 	// probe is nil where the engine counts the degrees of freedom of white noise.
 	probe *probe
@@ -73,7 +81,12 @@ func (t *trials) add(k int, level Level, parts int) {
 		}
 		next := trial{input: tile.Plane, sigma: level.Sigma}
 		if t.bricks != nil {
-			next.slices = t.bricks.cells[i].slices
+			next.slices, next.inner = t.bricks.cells[i].slices, t.bricks.inners[i]
+		} else {
+			next.inner = t.inners[i]
+		}
+		if t.Problem.Blur == nil {
+			next.inner = engine.Problem{Plane: next.input, Stack: engine.Stack{Slices: next.slices}}.Box()
 		}
 		if source != nil && t.countsRegions(level) {
 			next.variances = source.variances[i]
@@ -133,15 +146,16 @@ func (t *trials) try(ctx context.Context, f *fitters, tile *trial, problem engin
 	if err != nil {
 		return stein{}, err
 	}
-	rows, cols := tile.input.Rows, tile.input.Cols
+	rows, cols := problem.Height(), tile.input.Cols
 	if tile.variances != nil {
 		sum.covariance = f.fitted.solver.(engine.Regions).SumOverRegions(func(i int) float64 { return tile.variances[i] })
 	} else if tile.probe == nil {
 		sum.covariance = df
 	}
-	top, left := min(t.margin, rows/4), min(t.margin, cols/4)
-	for y := top; y < rows-top; y++ {
-		for i := y*cols + left; i < (y+1)*cols-left; i++ {
+	across, down, deep := tile.inner[engine.X], tile.inner[engine.Y], tile.inner[engine.Z]
+	for row := range deep.Len() * down.Len() {
+		y := (deep.From+row/down.Len())*rows + down.From + row%down.Len()
+		for i := y*cols + across.From; i < y*cols+across.To; i++ {
 			if v := tile.input.Pix[i]; engine.Finite(v) {
 				sum.pixels++
 				sum.residual += square((fitted[i] - v) / tile.sigma)
@@ -172,7 +186,7 @@ type fitter struct {
 // fit returns Ku, in f's memory, and the engine's DF.
 func (t *trials) fit(ctx context.Context, f *fitter, input engine.Problem, rho float64) (ku []float64, df float64, err error) {
 	if f.solver == nil || !t.keep {
-		options := method.Options{Tol: trialTol}
+		options := method.Options{Tol: t.trialTol()}
 		options.Threads = 1
 		if f.solver, err = t.Method.Open(ctx, input, options, f.solver); err != nil {
 			return nil, 0, err

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/engine/exact"
+	"example.com/exactpath/internal/engine/method"
 	"example.com/exactpath/internal/planes"
 	"example.com/exactpath/internal/suggest/noise"
 	"example.com/exactpath/internal/sys/parallel"
@@ -19,6 +19,7 @@ const brickSide = 32
 // bricks are a sample of volumes. Each patch holds the slices of its cell.
 type bricks struct {
 	cells  []cell
+	inners []engine.Box
 	planes [][]noise.Patch
 }
 
@@ -48,14 +49,35 @@ func (b *bricks) join(bySlice [][]float64) (byBrick [][]float64) {
 }
 
 // brickBudget returns the number of voxels that ρ and the weight are sought on.
-func brickBudget(total int) int { return max(2*searchPixels, min(total/16, 2*mostPixels)) }
+func (m Model) brickBudget(total int) int {
+	if !m.Method.CountsDF { // each ρ takes two solves
+		return max(searchPixels, min(total/16, mostPixels))
+	}
+	return max(2*searchPixels, min(total/16, 2*mostPixels))
+}
+
+// brickSides returns those of a usual brick. Under a blur, most of it lies beyond the kernel's reach from its faces.
+func (m Model) brickSides() (across, deep int) {
+	taps := m.taps()
+	return max(brickSide, 3*taps[engine.X], 3*taps[engine.Y]), max(brickSide, 2*taps[engine.Z])
+}
 
 func (m Model) brickBytes(total int, bytesPerSample int64) int64 {
-	const side = 3 * brickSide / 2 // the longest
-	brick := engine.Problem{Plane: engine.Plane{Rows: side * side, Cols: side}, Stack: engine.Stack{Slices: side}}
-	voxels := min(total, brickBudget(total))
-	solvers := int64(min(parallel.Threads(m.Threads), 1+voxels/(brickSide*brickSide*brickSide)))
-	return bytesPerSample*int64(m.Planes()*voxels) + solvers*(exact.Bytes(brick)+2*8*side*side*side)
+	across, deep := m.brickSides()
+	usual := across * across * deep
+	// The longest sides are half as long again.
+	if deep = 3 * deep / 2; deep > m.Problem.Slices && m.Problem.Blur != nil {
+		deep = m.Problem.Slices
+	}
+	across = min(3*across/2, max(3*brickSide/2, int(math.Sqrt(float64(total/deep)))))
+	m.Problem.Slices = deep
+	brick := m.On(engine.Plane{Rows: deep * across, Cols: across})
+	each, _ := m.Method.Bytes(brick, method.Options{Tol: m.trialTol()})
+	if each += 2 * 8 * int64(brick.Box().Len()); brick.Blur != nil {
+		each += 2 * reblurBytes(brick)
+	}
+	voxels := min(total, max(usual, m.brickBudget(total)))
+	return bytesPerSample*int64(m.Planes()*voxels) + each*int64(min(parallel.Threads(m.Threads), 1+voxels/usual))
 }
 
 func (m Model) pageByPage() Model {
@@ -85,7 +107,8 @@ func (m Model) slicesOf(volumes []Source) (pages []Source) {
 // layOutBricks cuts the volumes into slabs, and picks cells from those as layOut does from pages.
 func (m Model) layOutBricks(pages []Source, total int) []cell {
 	depth := m.Problem.Slices
-	count := max(1, (depth+brickSide/2)/brickSide)
+	across, deep := m.brickSides()
+	count := max(1, (depth+deep/2)/deep)
 	var slabs []Source
 	var spans []engine.Span
 	for first := 0; first < len(pages); first += depth {
@@ -93,8 +116,8 @@ func (m Model) layOutBricks(pages []Source, total int) []cell {
 			slabs, spans = append(slabs, pages[first]), append(spans, engine.Span{From: first, To: first + depth}.Share(i, count))
 		}
 	}
-	side := max(brickSide, int(math.Sqrt(float64(brickSide*brickSide*brickSide*count/depth))))
-	cells := spreadOver(slabs, side, brickBudget(total), total)
+	side := max(across, int(math.Sqrt(float64(brickSide*brickSide*brickSide*count/depth))))
+	cells := spreadOver(slabs, side, m.brickBudget(total), total)
 	for i, c := range cells {
 		cells[i].page, cells[i].slices = spans[c.page].From, spans[c.page].Len()
 	}
@@ -110,7 +133,7 @@ func (t *trials) bestWeight(start float64, risk func(rho float64) (float64, erro
 	for _, weight := range []float64{first, farWeight} {
 		t.weight = weight
 		own := math.Inf(1)
-		found, err := minimise(start/pullOf(weight), func(rho float64) (float64, error) {
+		found, err := t.course().minimise(start/pullOf(weight), func(rho float64) (float64, error) {
 			r, err := risk(rho)
 			own = min(own, r)
 			return r, err
@@ -124,7 +147,8 @@ func (t *trials) bestWeight(start float64, risk func(rho float64) (float64, erro
 	}
 	t.weight = first
 	pull := rho * pullOf(t.weight)
-	best, err := minimiseWithin(t.weight, 0.6, math.Log(leastWeight/t.weight), math.Log(mostWeight/t.weight), func(weight float64) (float64, error) {
+	weights := course{step: 0.6, lowest: math.Log(leastWeight / t.weight), highest: math.Log(mostWeight / t.weight), skewed: true}
+	best, err := weights.minimise(t.weight, func(weight float64) (float64, error) {
 		t.weight = weight
 		return risk(pull / pullOf(weight))
 	})
@@ -132,7 +156,7 @@ func (t *trials) bestWeight(start float64, risk func(rho float64) (float64, erro
 		return 0, err
 	}
 	t.weight = ThreeDigits(best)
-	return minimise(pull/pullOf(t.weight), risk)
+	return t.course().minimise(pull/pullOf(t.weight), risk)
 }
 
 // pullOf returns how many times harder the edges pull on a voxel than those of a plane do.
