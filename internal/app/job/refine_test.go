@@ -21,12 +21,12 @@ func TestRefinedTilesAndShardsAreTheWhole(t *testing.T) {
 		side              int // of a window
 		flags             func(*Job)
 	}{
-		"tall":   {gray, 1, 700, 40, 150, func(*Job) {}},
+		"tall":   {gray, 1, 1100, 40, 150, func(*Job) {}},
 		"colour": {rgba, 1, 150, 130, 130, func(j *Job) { j.Rho = []float64{0.02} }},
 		"stack":  {gray, 2, 130, 120, 110, func(j *Job) { j.Rho = []float64{0.05} }},
 		"counts": {gray, 1, 150, 130, 130, func(j *Job) { j.Rho, j.Noise, j.HotPixels, j.NoData = []float64{0.05}, tvpath.Poisson, true, "0" }},
 		"mosaic": {gray, 1, 220, 180, 90, func(j *Job) { j.Rho, j.Bayer = []float64{0.03}, "RGGB" }},
-		"volume": {gray, 12, 90, 70, 290, func(j *Job) { j.Rho, j.Volume, j.ZWeight = []float64{0.015}, true, new(0.6) }},
+		"volume": {gray, 12, 140, 50, 280, func(j *Job) { j.Rho, j.Volume, j.ZWeight = []float64{0.015}, true, new(0.6) }},
 	} {
 		if testing.Short() && name != "stack" {
 			continue
