@@ -20,7 +20,7 @@ var (
 		"offset": "0 100", "read-noise": "0 4", "color": "gray", "z-weight": "0", "blur": "gaussian:1 file", "tol": "0.5", "max-kinks": "9", "along": "Z T",
 	}
 	needs = map[string]string{
-		"gain": "-noise poisson", "offset": "-noise poisson", "read-noise": "-noise poisson",
+		"gain": "-noise poisson", "offset": "-noise poisson", "read-noise": "-noise poisson", "keep-kernel": "-blur file",
 		"z-weight": "-volume", "along": "-volume", "invert-mask": "-mask file", "jump": "-method lasso", "max-kinks": "-method lasso",
 	}
 )
