@@ -24,8 +24,9 @@ func (p *Plan) refine(ctx context.Context, solved [][]float64, fit *Fit) error {
 	if fit.ZWeights != nil {
 		job.ZWeight = fit.ZWeights[0]
 	}
+	light := refine.LightOf(suggest.Noise(p.suggestion.NoiseLevel), p.setup.Offset, p.setup.Gain)
 	for k, level := range p.suggestion.Planes {
-		job.Filters = append(job.Filters, refine.PlaneOf(suggest.Level(level), fit.PlaneRhos[k], p.suggestion.Rho*p.suggestion.Ratios[k]))
+		job.Filters = append(job.Filters, refine.PlaneOf(suggest.Level(level), light, fit.PlaneRhos[k], p.suggestion.Rho*p.suggestion.Ratios[k]))
 	}
 	job.Input = func(box engine.Box, use func(engine.Point, planes.Image) error) error {
 		row := planes.Image{Rows: 1, Cols: box[engine.X].Len(), Planes: make([][]float64, len(p.input.Planes))}

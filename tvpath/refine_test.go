@@ -113,3 +113,66 @@ func TestRefinedFramesRunFromSmoothToGrainy(t *testing.T) {
 		wantSame(t, solve(t, img, frame.Rho, again).Image, frame.Image, 1e-9)
 	}
 }
+
+// A field of stars is solved from far below the zero of its counts, which must not pass for light.
+func TestRefinedStarsKeepTheirPeaks(t *testing.T) {
+	skipIfShort(t)
+	const side, apart, sky = 96, 24, 200
+	peaks := []float64{150, 400, 1500, 50000}
+	clean := engine.Plane{Rows: side, Cols: side, Pix: make([]float64, side*side)}
+	for i := range clean.Pix {
+		y, x := float64(i/side%apart-apart/2), float64(i%side%apart-apart/2)
+		clean.Pix[i] = sky + peaks[i%side/apart]*math.Exp(-(x*x+y*y)/4.5)
+	}
+	img := imageOf(synth.Poisson(clean, 1, 1))
+	for _, gain := range []float64{0, 1} {
+		s := tvpath.Settings{Noise: tvpath.Poisson, Gain: gain, EstimateReadNoise: true}
+		guide := denoise(t, img, s)
+		s.Refine, s.Suggestion = true, guide.Suggestion
+		got := denoise(t, img, s)
+		if guide.Suggestion.Shift >= guide.Suggestion.Zero {
+			t.Fatalf("gain %g: there is no pedestal: %+v", gain, guide.Suggestion.NoiseLevel)
+		}
+		for n, peak := range peaks[:3] {
+			var more float64
+			for y := apart / 2; y < side; y += apart {
+				at := y*side + n*apart + apart/2
+				more += got.Image.Planes[0][at] - guide.Image.Planes[0][at]
+			}
+			if !(more >= 0) {
+				t.Errorf("gain %g: stars of %g lose %.1f more than in the guide", gain, peak, -more*apart/side)
+			}
+		}
+	}
+}
+
+func TestRefinedVolumeBeatsItsGuideAndItsPages(t *testing.T) {
+	skipIfShort(t)
+	for _, c := range []struct {
+		slices              int
+		step, rho, weight   float64
+		shared, overItsBest float64
+	}{{12, 1, 0.045, 1.3, 0, 1}, {12, 4, 0.065, 0.1, 0, 0.3}, {2, 1, 0.055, 1, 0, 0.2}, {12, 1, 0.07, 0.2, 0.8, 0.2}} {
+		clean := synth.Phantom(c.slices, 70, 36, c.step, 1).Plane
+		noisy := synth.Gaussian(clean, 0.1, 2)
+		for i := range noisy.Pix[70*36:] {
+			j := i + 70*36
+			noisy.Pix[j] = clean.Pix[j] + c.shared*(noisy.Pix[i]-clean.Pix[i]) + math.Sqrt(1-c.shared*c.shared)*(noisy.Pix[j]-clean.Pix[j])
+		}
+		s := tvpath.Settings{Slices: c.slices, ZWeight: &c.weight}
+		s.Suggestion = &tvpath.Suggestion{
+			Format: 1, Rho: c.rho, Color: tvpath.Channels, Ratios: []float64{1},
+			NoiseLevel: tvpath.NoiseLevel{Sigma: 0.1}, Planes: []tvpath.PlaneNoise{{Sigma: 0.1, ZCorrelation: c.shared}},
+		}
+		score := func() float64 {
+			return -10 * math.Log10(squaredError(denoise(t, imageOf(noisy), s).Image, imageOf(clean)))
+		}
+		guide := score()
+		s.Refine = true
+		refined := score()
+		s.ZWeight, s.Suggestion.Rho = new(0.0), 0.075
+		if pages := score(); !(refined > max(guide, pages)+c.overItsBest) {
+			t.Errorf("%+v: %.2f dB over the guide, and %.2f over the pages", c, refined-guide, refined-pages)
+		}
+	}
+}

@@ -96,21 +96,35 @@ func (m Image) Run(ctx context.Context, rows engine.Span, emit func(box engine.B
 	return nil
 }
 
+// Light tells how the solved samples of an image stand for counts.
+type Light struct {
+	// pedestal is the sample that stands for none. It is above 0 in a field of stars, which is solved from below its zero.
+	pedestal  float64
+	gainGiven bool
+}
+
+// LightOf takes the offset and the gain that were given, or 0.
+func LightOf(all suggest.Noise, offset, gain float64) Light {
+	return Light{max(0, all.Zero-offset-all.Shift), gain > 0}
+}
+
 // PlaneOf returns the one with that noise, whose guide was solved at rho.
-func PlaneOf(level suggest.Level, rho, suggested float64) Plane {
+func PlaneOf(level suggest.Level, light Light, rho, suggested float64) Plane {
 	if suggested == 0 || level.Sigma == 0 {
 		return Plane{}
 	}
-	p, unit := Plane{Model: level.Model(), Counts: level.Gain > 0, Strength: engine.Bounded(rho / suggested)}, level.Sigma
-	p.ZCorrelation = level.ZCorrelation
-	if p.Counts { // whose ρ is a share of the brightness
-		unit = level.Gain / level.Sigma
+	p := Plane{Model: level.Model(), Counts: level.Gain > 0, Strength: engine.Bounded(rho / suggested), ZCorrelation: level.ZCorrelation}
+	pull := suggested / level.Sigma
+	if p.Counts {
+		unit := level.Gain / level.Sigma
+		pull = suggested/unit + pull*light.pedestal // their ρ is a share of the brightness
+		// Among stars, a level that was measured is the sky's, and not that at the mean brightness.
+		if p.Profile == nil && (light.pedestal == 0 || light.gainGiven) {
+			const darkest, brightest = 0.05, 1e6 // as multiples of the mean
+			mean := level.Sigma / unit
+			p.Profile = noise.Profile{{light.pedestal + darkest*mean, darkest}, {engine.Bounded(light.pedestal + brightest*mean), brightest}}
+		}
 	}
-	p.Flatness = engine.Bounded(max(suggested/unit/math.Sqrt(p.Spectrum.Coarse()), max(level.Photon, level.Gain)/level.Sigma))
-	if p.Counts && p.Profile == nil { // the image showed none, or its gain was given
-		const darkest, brightest = 0.05, 1e6 // as multiples of the mean
-		mean := level.Sigma / unit
-		p.Profile = noise.Profile{{darkest * mean, darkest}, {engine.Bounded(brightest * mean), brightest}}
-	}
+	p.Flatness = engine.Bounded(max(pull/math.Sqrt(p.Spectrum.Coarse()), max(level.Photon, level.Gain)/level.Sigma))
 	return p
 }

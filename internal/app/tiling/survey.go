@@ -116,7 +116,8 @@ func NewGroup(p *picture.Page) shard.Group {
 	for k, level := range suggestion.Planes {
 		g.PlaneSigmas = append(g.PlaneSigmas, level.Sigma)
 		if p.File.Refine {
-			g.Filters = append(g.Filters, refine.PlaneOf(suggest.Level(level), g.PlaneRhos[k], suggestion.Rho*suggestion.Ratios[k]))
+			light := refine.LightOf(suggest.Noise(suggestion.NoiseLevel), p.Settings().Offset, p.Settings().Gain)
+			g.Filters = append(g.Filters, refine.PlaneOf(suggest.Level(level), light, g.PlaneRhos[k], suggestion.Rho*suggestion.Ratios[k]))
 		}
 	}
 	return g
