@@ -61,7 +61,7 @@ func step(v vectors) {
 // kinds emits a function's body, which jumps to the loop for its kind. Each loop
 // joins a penalty's projection to a loss's descent.
 func (r row) kinds(shape int) {
-	kind, n := integer("kind"), integer("n")
+	kind := integer("kind")
 	r.tau, r.rho = r.param("tau"), r.param("rho")
 	b.ANDQ(op.I8(^rough), kind)
 	for _, loss := range []int{0, linear, weighted, weighted | linear, weighted | poisson} {
@@ -70,7 +70,7 @@ func (r row) kinds(shape int) {
 			other := fmt.Sprint("not", r.kind)
 			b.CMPQ(kind, op.Imm(uint64(r.kind)))
 			b.JNE(op.LabelRef(other))
-			r.loops(n)
+			r.loops()
 			b.JMP(op.LabelRef("done"))
 			b.Label(other)
 		}
@@ -82,21 +82,20 @@ func (r row) kinds(shape int) {
 
 // loops emits the whole row: several vectors at a time where there are registers for
 // that and arithmetic sets the pace, then one.
-func (r row) loops(n reg.Register) {
+func (r row) loops() {
 	before := r.zero()
-	if r.wide() && r.single() && r.kind&weighted == 0 {
-		unrolled, whole := r, b.GP64()
+	if r.wide() && r.single() && (r.kind&weighted == 0 || r.kind&volume != 0) {
+		unrolled, whole := r, integer("n")
 		if unrolled.ways = 4; r.kind&volume != 0 {
 			unrolled.ways = 2
 		}
-		b.MOVQ(n, whole)
 		b.ANDQ(op.I32(int32(-unrolled.ways*r.lanes())), whole)
 		if r.kind&^volume == isotropic {
 			unrolled.roughLoop(whole, before)
 		}
 		unrolled.loop(whole, before)
 	}
-	r.loop(n, before)
+	r.loop(integer("n"), before)
 }
 
 // roughLoop emits a loop with a quarter fewer products, run only if the kind allows it.

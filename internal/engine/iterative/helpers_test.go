@@ -47,7 +47,7 @@ func (c parts) String() string {
 
 // forEachModel runs a subtest for every combination that keep accepts.
 func forEachModel(t *testing.T, keep func(parts) bool, test func(*testing.T, parts)) {
-	for bits := range 16 {
+	for bits := range 32 {
 		if c := (parts{bits&1 != 0, bits&2 != 0, bits&4 != 0, bits&8 != 0, bits&16 != 0}); keep(c) {
 			t.Run(c.String(), func(t *testing.T) { test(t, c) })
 		}

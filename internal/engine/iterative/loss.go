@@ -65,5 +65,10 @@ func divergence(w, x float64) float64 {
 	if w < 1e-200 {
 		return x
 	}
+	if s := (x - w) / (x + w); math.Abs(s) < 1.0/16 {
+		// log(x/w) is 2·artanh s. Its series is faster, and does not cancel.
+		q := s * s
+		return s * (x - w - 2*w*q*(1.0/3+q*(1.0/5+q*(1.0/7+q*(1.0/9+q*(1.0/11+q/13))))))
+	}
 	return x - w - w*math.Log(max(x, 1e-100*w)/w)
 }

@@ -7,13 +7,18 @@ import (
 )
 
 const (
-	// deblurGamma is how far the flow and the slope are extrapolated under a blur.
-	// A loss that is not strongly convex needs more than ½.
-	deblurGamma = 0.55
+	// These say how far the flow and the slope are extrapolated under a blur. The flow
+	// needs more than ½, since the pixels' loss is linear. Less for the slope allows it longer steps.
+	flowGamma, slopeGamma = 0.55, 0.3
 	// The flow and the pixels take innerSteps for each step of the slope, whose size
 	// is slopeShare/(τ‖K‖²). More of either lets the two rhythms resonate: for six
-	// steps, the iteration without its projections is stable up to a share of 0.8.
-	innerSteps, slopeShare = 6, 0.75
+	// steps, the iteration without its projections is stable up to a share of 1.1.
+	innerSteps, slopeShare = 6, 1.05
+	// The slope gives the pixels momentum, with a friction of about 1/τ. As in Nesterov's
+	// method that should fall as 1/k, so τ grows by no more than this in an iteration.
+	tauGrowth = 0.5
+	// checkEvery is the usual wait between measurements, each of which costs a few iterations.
+	checkEvery = 20
 )
 
 // steps are the sizes of one row iteration.
@@ -30,6 +35,7 @@ type schedule struct {
 	blurNorm float64 // a bound on ‖K‖², or zero without a blur
 
 	tau         float64 // the pixels' step over one iteration
+	longest     float64 // the most that tau may grow to, under a blur
 	done        int
 	least       int // iterations before a small gap is believed
 	nextCheck   int
@@ -49,12 +55,15 @@ func newSchedule(m *checkedProblem, rho, tol float64) *schedule {
 	// solve takes at least the iterations that a photograph needs for this gap.
 	settled := max(tol, DefaultTol)
 	if m.Blur == nil {
-		p.least = sweepDepth * int(math.Ceil(0.215/math.Cbrt(settled)))
+		p.least = sweepDepth * int(math.Ceil(0.215*math.Sqrt(p.edgeNorm/8)/math.Cbrt(settled))) // the flow's step shrinks with ‖D‖
 		p.nextCheck = p.least
 	} else {
 		p.least = int(1 / math.Sqrt(settled))
+		if m.IsVolume() {
+			p.least /= 2 // where its gap closes; the wait would double a long solve
+		}
 		p.blurNorm = blur.SquaredNormBound(m.Blur, m.Box().Size())
-		p.tau, p.nextCheck = min(0.1/p.rho, 100), 20
+		p.longest, p.nextCheck = min(0.1/p.rho, 100), checkEvery
 	}
 	if tol <= DefaultTol {
 		p.least *= min(max(1, smallImage/len(m.Pix)), 10)
@@ -91,8 +100,9 @@ func (p *schedule) denoising(k int) steps {
 
 // deblurring returns the steps of one iteration with a blur.
 func (p *schedule) deblurring() (slopeStep float64, inner [innerSteps]steps) {
+	p.tau = min(p.longest, tauGrowth*float64(p.done+2))
 	for k := range inner {
-		inner[k] = p.steps(p.tau/innerSteps, deblurGamma, 1-0.5/innerSteps)
+		inner[k] = p.steps(p.tau/innerSteps, flowGamma, 1-0.5/innerSteps)
 	}
 	return slopeShare / (p.tau * p.blurNorm), inner
 }
@@ -123,9 +133,11 @@ func (p *schedule) adapt(m measurement) {
 		p.nextCheck = sweepDepth * (int(growth*float64(p.done))/sweepDepth + 1)
 		return
 	}
-	p.nextCheck = p.done + max(20, p.done/8)
+	wait, growth := max(checkEvery, p.done/8), min(2, math.Pow(m.share()/p.tol, 0.25)) // the gap falls about as 1/k⁴
+	left := max(int(growth*float64(p.done)), p.least) - p.done
+	p.nextCheck = p.done + max(wait/2, min(wait, left))
 	// A longer step of the pixels lowers the imbalance and raises the slack.
 	if ratio := m.imbalance / (5 * m.slack); ratio > 0 {
-		p.tau = min(1e4, p.tau*max(0.5, min(2, math.Pow(ratio, 0.25))))
+		p.longest = min(1e4, p.tau*max(0.5, min(2, math.Pow(ratio, 0.25))))
 	}
 }

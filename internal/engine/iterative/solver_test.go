@@ -155,7 +155,7 @@ func TestNoValidInputGivesNaN(t *testing.T) {
 }
 
 func TestATinyRhoKeepsEveryDigit(t *testing.T) {
-	forEachModel(t, func(c parts) bool { return !c.blur }, func(t *testing.T, c parts) {
+	forEachModel(t, func(c parts) bool { return !c.blur && !c.volume }, func(t *testing.T, c parts) {
 		p, _ := c.problem(seeded(), 5, 5)
 		for _, rho := range []float64{1e-13, 1e-30} {
 			u, _ := solve(t, p, rho, Options{})

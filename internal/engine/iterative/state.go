@@ -154,7 +154,7 @@ func (s *state[T]) denoise(plan *schedule, count int) {
 // several of the flow and the pixels, which cost far less.
 func (s *state[T]) deblur(plan *schedule) {
 	slopeStep, inner := plan.deblurring()
-	params := rowstep.Params[T]{Kind: s.loss.kind(), Sigma: T(slopeStep), Gamma: deblurGamma}
+	params := rowstep.Params[T]{Kind: s.loss.kind(), Sigma: T(slopeStep), Gamma: slopeGamma}
 	s.k.ApplyThen(s.work, s.u, func(i int) {
 		from := i * s.stride
 		row := rowstep.SlopeRow[T]{Slope: s.slope[from:], Blurred: s.work[from:], Data: s.w[from:], Weight: s.lossWeights(i)}

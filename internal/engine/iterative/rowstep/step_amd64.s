@@ -14,22 +14,22 @@ TEXT ·step32Vector(SB), NOSPLIT, $448-108
 	VBROADCASTSS X2, Y2
 	XORQ         AX, AX
 	MOVQ         kind+0(FP), CX
-	MOVQ         n+8(FP), DX
 	VBROADCASTSS tau+92(FP), Y3
 	VBROADCASTSS rho+96(FP), Y4
 	ANDQ         $-17, CX
 	CMPQ         CX, $0x01
 	JNE          not1
 	VXORPS       Y5, Y5, Y5
-	MOVQ         $0x00000000bf000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, (SP)
-	MOVQ         $0x000000003fc00000, CX
-	VMOVQ        CX, X6
+	MOVQ         $0x000000003fc00000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 32(SP)
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -38,8 +38,8 @@ TEXT ·step32Vector(SB), NOSPLIT, $448-108
 	JMP          test1x1
 
 body1x1:
-	VMOVUPS     (CX)(AX*4), Y6
-	VSUBPS      4(CX)(AX*4), Y6, Y7
+	VMOVUPS     (DX)(AX*4), Y6
+	VSUBPS      4(DX)(AX*4), Y6, Y7
 	VFMADD213PS (SI)(AX*4), Y0, Y7
 	VSUBPS      (BX)(AX*4), Y6, Y8
 	VFMADD213PS (DI)(AX*4), Y0, Y8
@@ -71,11 +71,11 @@ body1x1:
 	VSUBPS      Y6, Y8, Y8
 	VFMADD231PS Y4, Y7, Y8
 	VFMADD231PS Y8, Y3, Y6
-	VMOVUPS     Y6, (CX)(AX*4)
+	VMOVUPS     Y6, (DX)(AX*4)
 	ADDQ        $0x08, AX
 
 test1x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body1x1
 	JMP  done
 
@@ -83,10 +83,11 @@ not1:
 	CMPQ         CX, $0x00
 	JNE          not0
 	VXORPS       Y5, Y5, Y5
-	MOVQ         $0x00000000bf800000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf800000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -95,8 +96,8 @@ not1:
 	JMP          test0x1
 
 body0x1:
-	VMOVUPS     (CX)(AX*4), Y7
-	VSUBPS      4(CX)(AX*4), Y7, Y8
+	VMOVUPS     (DX)(AX*4), Y7
+	VSUBPS      4(DX)(AX*4), Y7, Y8
 	VFMADD213PS (SI)(AX*4), Y0, Y8
 	VSUBPS      (BX)(AX*4), Y7, Y9
 	VFMADD213PS (DI)(AX*4), Y0, Y9
@@ -122,11 +123,11 @@ body0x1:
 	VSUBPS      Y7, Y9, Y9
 	VFMADD231PS Y4, Y8, Y9
 	VFMADD231PS Y9, Y3, Y7
-	VMOVUPS     Y7, (CX)(AX*4)
+	VMOVUPS     Y7, (DX)(AX*4)
 	ADDQ        $0x08, AX
 
 test0x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body0x1
 	JMP  done
 
@@ -134,16 +135,17 @@ not0:
 	CMPQ         CX, $0x09
 	JNE          not9
 	VXORPS       Y5, Y5, Y5
-	MOVQ         $0x00000000bf000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 64(SP)
-	MOVQ         $0x000000003fc00000, CX
-	VMOVQ        CX, X6
+	MOVQ         $0x000000003fc00000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 96(SP)
 	VBROADCASTSS floor+104(FP), Y6
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -152,8 +154,8 @@ not0:
 	JMP          test9x1
 
 body9x1:
-	VMOVUPS     (CX)(AX*4), Y7
-	VSUBPS      4(CX)(AX*4), Y7, Y8
+	VMOVUPS     (DX)(AX*4), Y7
+	VSUBPS      4(DX)(AX*4), Y7, Y8
 	VFMADD213PS (SI)(AX*4), Y0, Y8
 	VSUBPS      (BX)(AX*4), Y7, Y9
 	VFMADD213PS (DI)(AX*4), Y0, Y9
@@ -185,11 +187,11 @@ body9x1:
 	VSUBPS      (R9)(AX*4), Y8, Y8
 	VFMADD231PS Y8, Y3, Y7
 	VMAXPS      Y6, Y7, Y7
-	VMOVUPS     Y7, (CX)(AX*4)
+	VMOVUPS     Y7, (DX)(AX*4)
 	ADDQ        $0x08, AX
 
 test9x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body9x1
 	JMP  done
 
@@ -197,11 +199,12 @@ not9:
 	CMPQ         CX, $0x08
 	JNE          not8
 	VXORPS       Y5, Y5, Y5
-	MOVQ         $0x00000000bf800000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf800000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
 	VBROADCASTSS floor+104(FP), Y7
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -210,8 +213,8 @@ not9:
 	JMP          test8x1
 
 body8x1:
-	VMOVUPS     (CX)(AX*4), Y8
-	VSUBPS      4(CX)(AX*4), Y8, Y9
+	VMOVUPS     (DX)(AX*4), Y8
+	VSUBPS      4(DX)(AX*4), Y8, Y9
 	VFMADD213PS (SI)(AX*4), Y0, Y9
 	VSUBPS      (BX)(AX*4), Y8, Y10
 	VFMADD213PS (DI)(AX*4), Y0, Y10
@@ -237,11 +240,11 @@ body8x1:
 	VSUBPS      (R9)(AX*4), Y9, Y9
 	VFMADD231PS Y9, Y3, Y8
 	VMAXPS      Y7, Y8, Y8
-	VMOVUPS     Y8, (CX)(AX*4)
+	VMOVUPS     Y8, (DX)(AX*4)
 	ADDQ        $0x08, AX
 
 test8x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body8x1
 	JMP  done
 
@@ -249,15 +252,16 @@ not8:
 	CMPQ         CX, $0x03
 	JNE          not3
 	VXORPS       Y5, Y5, Y5
-	MOVQ         $0x00000000bf000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 128(SP)
-	MOVQ         $0x000000003fc00000, CX
-	VMOVQ        CX, X6
+	MOVQ         $0x000000003fc00000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 160(SP)
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -269,8 +273,8 @@ not8:
 	JMP          test3x1
 
 body3x1:
-	VMOVUPS     (CX)(AX*4), Y6
-	VSUBPS      4(CX)(AX*4), Y6, Y7
+	VMOVUPS     (DX)(AX*4), Y6
+	VSUBPS      4(DX)(AX*4), Y6, Y7
 	VMOVUPS     (R10)(AX*4), Y8
 	VMULPS      Y0, Y8, Y8
 	VFMADD213PS (SI)(AX*4), Y8, Y7
@@ -306,11 +310,11 @@ body3x1:
 	VSUBPS      Y6, Y8, Y8
 	VFMADD231PS Y4, Y7, Y8
 	VFMADD231PS Y8, Y3, Y6
-	VMOVUPS     Y6, (CX)(AX*4)
+	VMOVUPS     Y6, (DX)(AX*4)
 	ADDQ        $0x08, AX
 
 test3x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body3x1
 	JMP  done
 
@@ -318,10 +322,11 @@ not3:
 	CMPQ         CX, $0x02
 	JNE          not2
 	VXORPS       Y5, Y5, Y5
-	MOVQ         $0x00000000bf800000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf800000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -333,8 +338,8 @@ not3:
 	JMP          test2x1
 
 body2x1:
-	VMOVUPS     (CX)(AX*4), Y7
-	VSUBPS      4(CX)(AX*4), Y7, Y8
+	VMOVUPS     (DX)(AX*4), Y7
+	VSUBPS      4(DX)(AX*4), Y7, Y8
 	VMOVUPS     (R10)(AX*4), Y9
 	VMULPS      Y0, Y9, Y9
 	VFMADD213PS (SI)(AX*4), Y9, Y8
@@ -364,11 +369,11 @@ body2x1:
 	VSUBPS      Y7, Y9, Y9
 	VFMADD231PS Y4, Y8, Y9
 	VFMADD231PS Y9, Y3, Y7
-	VMOVUPS     Y7, (CX)(AX*4)
+	VMOVUPS     Y7, (DX)(AX*4)
 	ADDQ        $0x08, AX
 
 test2x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body2x1
 	JMP  done
 
@@ -376,16 +381,17 @@ not2:
 	CMPQ         CX, $0x0b
 	JNE          not11
 	VXORPS       Y5, Y5, Y5
-	MOVQ         $0x00000000bf000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 192(SP)
-	MOVQ         $0x000000003fc00000, CX
-	VMOVQ        CX, X6
+	MOVQ         $0x000000003fc00000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 224(SP)
 	VBROADCASTSS floor+104(FP), Y6
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -397,8 +403,8 @@ not2:
 	JMP          test11x1
 
 body11x1:
-	VMOVUPS     (CX)(AX*4), Y7
-	VSUBPS      4(CX)(AX*4), Y7, Y8
+	VMOVUPS     (DX)(AX*4), Y7
+	VSUBPS      4(DX)(AX*4), Y7, Y8
 	VMOVUPS     (R11)(AX*4), Y9
 	VMULPS      Y0, Y9, Y9
 	VFMADD213PS (SI)(AX*4), Y9, Y8
@@ -436,11 +442,11 @@ body11x1:
 	VSUBPS      (R9)(AX*4), Y8, Y8
 	VFMADD231PS Y8, Y9, Y7
 	VMAXPS      Y6, Y7, Y7
-	VMOVUPS     Y7, (CX)(AX*4)
+	VMOVUPS     Y7, (DX)(AX*4)
 	ADDQ        $0x08, AX
 
 test11x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body11x1
 	JMP  done
 
@@ -448,11 +454,12 @@ not11:
 	CMPQ         CX, $0x0a
 	JNE          not10
 	VXORPS       Y5, Y5, Y5
-	MOVQ         $0x00000000bf800000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf800000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
 	VBROADCASTSS floor+104(FP), Y7
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -464,8 +471,8 @@ not11:
 	JMP          test10x1
 
 body10x1:
-	VMOVUPS     (CX)(AX*4), Y8
-	VSUBPS      4(CX)(AX*4), Y8, Y9
+	VMOVUPS     (DX)(AX*4), Y8
+	VSUBPS      4(DX)(AX*4), Y8, Y9
 	VMOVUPS     (R11)(AX*4), Y10
 	VMULPS      Y0, Y10, Y10
 	VFMADD213PS (SI)(AX*4), Y10, Y9
@@ -497,11 +504,11 @@ body10x1:
 	VSUBPS      (R9)(AX*4), Y9, Y9
 	VFMADD231PS Y9, Y10, Y8
 	VMAXPS      Y7, Y8, Y8
-	VMOVUPS     Y8, (CX)(AX*4)
+	VMOVUPS     Y8, (DX)(AX*4)
 	ADDQ        $0x08, AX
 
 test10x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body10x1
 	JMP  done
 
@@ -509,23 +516,24 @@ not10:
 	CMPQ         CX, $0x07
 	JNE          not7
 	VXORPS       Y5, Y5, Y5
-	MOVQ         $0x00000000bf000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 256(SP)
-	MOVQ         $0x000000003fc00000, CX
-	VMOVQ        CX, X6
+	MOVQ         $0x000000003fc00000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 288(SP)
-	MOVQ         $0x000000003f000000, CX
-	VMOVQ        CX, X6
+	MOVQ         $0x000000003f000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 320(SP)
-	MOVQ         $0x0000000002081cea, CX
-	VMOVQ        CX, X6
+	MOVQ         $0x0000000002081cea, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 352(SP)
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -537,8 +545,8 @@ not10:
 	JMP          test7x1
 
 body7x1:
-	VMOVUPS     (CX)(AX*4), Y6
-	VSUBPS      4(CX)(AX*4), Y6, Y7
+	VMOVUPS     (DX)(AX*4), Y6
+	VSUBPS      4(DX)(AX*4), Y6, Y7
 	VMOVUPS     (R11)(AX*4), Y8
 	VMULPS      Y0, Y8, Y8
 	VFMADD213PS (SI)(AX*4), Y8, Y7
@@ -587,11 +595,11 @@ body7x1:
 	VMAXPS      352(SP), Y8, Y8
 	VDIVPS      Y8, Y7, Y7
 	VADDPS      Y7, Y6, Y6
-	VMOVUPS     Y6, (CX)(AX*4)
+	VMOVUPS     Y6, (DX)(AX*4)
 	ADDQ        $0x08, AX
 
 test7x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body7x1
 	JMP  done
 
@@ -599,18 +607,19 @@ not7:
 	CMPQ         CX, $0x06
 	JNE          not6
 	VXORPS       Y5, Y5, Y5
-	MOVQ         $0x00000000bf800000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf800000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
-	MOVQ         $0x000000003f000000, CX
-	VMOVQ        CX, X7
+	MOVQ         $0x000000003f000000, DX
+	VMOVQ        DX, X7
 	VBROADCASTSS X7, Y7
 	VMOVUPS      Y7, 384(SP)
-	MOVQ         $0x0000000002081cea, CX
-	VMOVQ        CX, X7
+	MOVQ         $0x0000000002081cea, DX
+	VMOVQ        DX, X7
 	VBROADCASTSS X7, Y7
 	VMOVUPS      Y7, 416(SP)
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -622,8 +631,8 @@ not7:
 	JMP          test6x1
 
 body6x1:
-	VMOVUPS     (CX)(AX*4), Y7
-	VSUBPS      4(CX)(AX*4), Y7, Y8
+	VMOVUPS     (DX)(AX*4), Y7
+	VSUBPS      4(DX)(AX*4), Y7, Y8
 	VMOVUPS     (R11)(AX*4), Y9
 	VMULPS      Y0, Y9, Y9
 	VFMADD213PS (SI)(AX*4), Y9, Y8
@@ -666,11 +675,11 @@ body6x1:
 	VMAXPS      416(SP), Y9, Y9
 	VDIVPS      Y9, Y8, Y8
 	VADDPS      Y8, Y7, Y7
-	VMOVUPS     Y7, (CX)(AX*4)
+	VMOVUPS     Y7, (DX)(AX*4)
 	ADDQ        $0x08, AX
 
 test6x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body6x1
 	JMP  done
 
@@ -693,22 +702,22 @@ TEXT ·stepVolume32Vector(SB), NOSPLIT, $512-152
 	VBROADCASTSS beta+148(FP), Y3
 	VMOVUPS      Y3, 32(SP)
 	MOVQ         kind+0(FP), CX
-	MOVQ         n+8(FP), DX
 	VBROADCASTSS tau+92(FP), Y3
 	VBROADCASTSS rho+96(FP), Y4
 	ANDQ         $-17, CX
 	CMPQ         CX, $0x21
 	JNE          not33
 	VXORPS       Y5, Y5, Y5
-	MOVQ         $0x00000000bf000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 64(SP)
-	MOVQ         $0x000000003fc00000, CX
-	VMOVQ        CX, X6
+	MOVQ         $0x000000003fc00000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 96(SP)
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -720,8 +729,8 @@ TEXT ·stepVolume32Vector(SB), NOSPLIT, $512-152
 	JMP          test33x1
 
 body33x1:
-	VMOVUPS     (CX)(AX*4), Y6
-	VSUBPS      4(CX)(AX*4), Y6, Y7
+	VMOVUPS     (DX)(AX*4), Y6
+	VSUBPS      4(DX)(AX*4), Y6, Y7
 	VFMADD213PS (SI)(AX*4), Y0, Y7
 	VSUBPS      (BX)(AX*4), Y6, Y8
 	VFMADD213PS (DI)(AX*4), Y0, Y8
@@ -765,11 +774,11 @@ body33x1:
 	VSUBPS      Y6, Y8, Y8
 	VFMADD231PS Y4, Y7, Y8
 	VFMADD231PS Y8, Y3, Y6
-	VMOVUPS     Y6, (CX)(AX*4)
+	VMOVUPS     Y6, (DX)(AX*4)
 	ADDQ        $0x08, AX
 
 test33x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body33x1
 	JMP  done
 
@@ -777,10 +786,11 @@ not33:
 	CMPQ         CX, $0x20
 	JNE          not32
 	VXORPS       Y5, Y5, Y5
-	MOVQ         $0x00000000bf800000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf800000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -792,8 +802,8 @@ not33:
 	JMP          test32x1
 
 body32x1:
-	VMOVUPS     (CX)(AX*4), Y7
-	VSUBPS      4(CX)(AX*4), Y7, Y8
+	VMOVUPS     (DX)(AX*4), Y7
+	VSUBPS      4(DX)(AX*4), Y7, Y8
 	VFMADD213PS (SI)(AX*4), Y0, Y8
 	VSUBPS      (BX)(AX*4), Y7, Y9
 	VFMADD213PS (DI)(AX*4), Y0, Y9
@@ -831,11 +841,11 @@ body32x1:
 	VSUBPS      Y7, Y9, Y9
 	VFMADD231PS Y4, Y8, Y9
 	VFMADD231PS Y9, Y3, Y7
-	VMOVUPS     Y7, (CX)(AX*4)
+	VMOVUPS     Y7, (DX)(AX*4)
 	ADDQ        $0x08, AX
 
 test32x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body32x1
 	JMP  done
 
@@ -843,16 +853,17 @@ not32:
 	CMPQ         CX, $0x29
 	JNE          not41
 	VXORPS       Y5, Y5, Y5
-	MOVQ         $0x00000000bf000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 128(SP)
-	MOVQ         $0x000000003fc00000, CX
-	VMOVQ        CX, X6
+	MOVQ         $0x000000003fc00000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 160(SP)
 	VBROADCASTSS floor+104(FP), Y6
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -864,8 +875,8 @@ not32:
 	JMP          test41x1
 
 body41x1:
-	VMOVUPS     (CX)(AX*4), Y7
-	VSUBPS      4(CX)(AX*4), Y7, Y8
+	VMOVUPS     (DX)(AX*4), Y7
+	VSUBPS      4(DX)(AX*4), Y7, Y8
 	VFMADD213PS (SI)(AX*4), Y0, Y8
 	VSUBPS      (BX)(AX*4), Y7, Y9
 	VFMADD213PS (DI)(AX*4), Y0, Y9
@@ -909,11 +920,11 @@ body41x1:
 	VSUBPS      (R9)(AX*4), Y8, Y8
 	VFMADD231PS Y8, Y3, Y7
 	VMAXPS      Y6, Y7, Y7
-	VMOVUPS     Y7, (CX)(AX*4)
+	VMOVUPS     Y7, (DX)(AX*4)
 	ADDQ        $0x08, AX
 
 test41x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body41x1
 	JMP  done
 
@@ -921,11 +932,12 @@ not41:
 	CMPQ         CX, $0x28
 	JNE          not40
 	VXORPS       Y5, Y5, Y5
-	MOVQ         $0x00000000bf800000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf800000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
 	VBROADCASTSS floor+104(FP), Y7
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -937,8 +949,8 @@ not41:
 	JMP          test40x1
 
 body40x1:
-	VMOVUPS     (CX)(AX*4), Y8
-	VSUBPS      4(CX)(AX*4), Y8, Y9
+	VMOVUPS     (DX)(AX*4), Y8
+	VSUBPS      4(DX)(AX*4), Y8, Y9
 	VFMADD213PS (SI)(AX*4), Y0, Y9
 	VSUBPS      (BX)(AX*4), Y8, Y10
 	VFMADD213PS (DI)(AX*4), Y0, Y10
@@ -976,11 +988,11 @@ body40x1:
 	VSUBPS      (R9)(AX*4), Y9, Y9
 	VFMADD231PS Y9, Y3, Y8
 	VMAXPS      Y7, Y8, Y8
-	VMOVUPS     Y8, (CX)(AX*4)
+	VMOVUPS     Y8, (DX)(AX*4)
 	ADDQ        $0x08, AX
 
 test40x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body40x1
 	JMP  done
 
@@ -988,15 +1000,16 @@ not40:
 	CMPQ         CX, $0x23
 	JNE          not35
 	VXORPS       Y5, Y5, Y5
-	MOVQ         $0x00000000bf000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 192(SP)
-	MOVQ         $0x000000003fc00000, CX
-	VMOVQ        CX, X6
+	MOVQ         $0x000000003fc00000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 224(SP)
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -1012,8 +1025,8 @@ not40:
 	JMP          test35x1
 
 body35x1:
-	VMOVUPS     (CX)(AX*4), Y6
-	VSUBPS      4(CX)(AX*4), Y6, Y7
+	VMOVUPS     (DX)(AX*4), Y6
+	VSUBPS      4(DX)(AX*4), Y6, Y7
 	VMOVUPS     (R10)(AX*4), Y8
 	VMULPS      Y0, Y8, Y8
 	VFMADD213PS (SI)(AX*4), Y8, Y7
@@ -1063,11 +1076,11 @@ body35x1:
 	VSUBPS      Y6, Y8, Y8
 	VFMADD231PS Y4, Y7, Y8
 	VFMADD231PS Y8, Y3, Y6
-	VMOVUPS     Y6, (CX)(AX*4)
+	VMOVUPS     Y6, (DX)(AX*4)
 	ADDQ        $0x08, AX
 
 test35x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body35x1
 	JMP  done
 
@@ -1075,10 +1088,11 @@ not35:
 	CMPQ         CX, $0x22
 	JNE          not34
 	VXORPS       Y5, Y5, Y5
-	MOVQ         $0x00000000bf800000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf800000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -1094,8 +1108,8 @@ not35:
 	JMP          test34x1
 
 body34x1:
-	VMOVUPS     (CX)(AX*4), Y7
-	VSUBPS      4(CX)(AX*4), Y7, Y8
+	VMOVUPS     (DX)(AX*4), Y7
+	VSUBPS      4(DX)(AX*4), Y7, Y8
 	VMOVUPS     (R10)(AX*4), Y9
 	VMULPS      Y0, Y9, Y9
 	VFMADD213PS (SI)(AX*4), Y9, Y8
@@ -1139,11 +1153,11 @@ body34x1:
 	VSUBPS      Y7, Y9, Y9
 	VFMADD231PS Y4, Y8, Y9
 	VFMADD231PS Y9, Y3, Y7
-	VMOVUPS     Y7, (CX)(AX*4)
+	VMOVUPS     Y7, (DX)(AX*4)
 	ADDQ        $0x08, AX
 
 test34x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body34x1
 	JMP  done
 
@@ -1151,16 +1165,17 @@ not34:
 	CMPQ         CX, $0x2b
 	JNE          not43
 	VXORPS       Y5, Y5, Y5
-	MOVQ         $0x00000000bf000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 256(SP)
-	MOVQ         $0x000000003fc00000, CX
-	VMOVQ        CX, X6
+	MOVQ         $0x000000003fc00000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 288(SP)
 	VBROADCASTSS floor+104(FP), Y6
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -1176,8 +1191,8 @@ not34:
 	JMP          test43x1
 
 body43x1:
-	VMOVUPS     (CX)(AX*4), Y7
-	VSUBPS      4(CX)(AX*4), Y7, Y8
+	VMOVUPS     (DX)(AX*4), Y7
+	VSUBPS      4(DX)(AX*4), Y7, Y8
 	VMOVUPS     (R11)(AX*4), Y9
 	VMULPS      Y0, Y9, Y9
 	VFMADD213PS (SI)(AX*4), Y9, Y8
@@ -1229,11 +1244,11 @@ body43x1:
 	VSUBPS      (R9)(AX*4), Y8, Y8
 	VFMADD231PS Y8, Y9, Y7
 	VMAXPS      Y6, Y7, Y7
-	VMOVUPS     Y7, (CX)(AX*4)
+	VMOVUPS     Y7, (DX)(AX*4)
 	ADDQ        $0x08, AX
 
 test43x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body43x1
 	JMP  done
 
@@ -1241,11 +1256,12 @@ not43:
 	CMPQ         CX, $0x2a
 	JNE          not42
 	VXORPS       Y5, Y5, Y5
-	MOVQ         $0x00000000bf800000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf800000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
 	VBROADCASTSS floor+104(FP), Y7
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -1261,8 +1277,8 @@ not43:
 	JMP          test42x1
 
 body42x1:
-	VMOVUPS     (CX)(AX*4), Y8
-	VSUBPS      4(CX)(AX*4), Y8, Y9
+	VMOVUPS     (DX)(AX*4), Y8
+	VSUBPS      4(DX)(AX*4), Y8, Y9
 	VMOVUPS     (R11)(AX*4), Y10
 	VMULPS      Y0, Y10, Y10
 	VFMADD213PS (SI)(AX*4), Y10, Y9
@@ -1308,11 +1324,11 @@ body42x1:
 	VSUBPS      (R9)(AX*4), Y9, Y9
 	VFMADD231PS Y9, Y10, Y8
 	VMAXPS      Y7, Y8, Y8
-	VMOVUPS     Y8, (CX)(AX*4)
+	VMOVUPS     Y8, (DX)(AX*4)
 	ADDQ        $0x08, AX
 
 test42x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body42x1
 	JMP  done
 
@@ -1320,23 +1336,24 @@ not42:
 	CMPQ         CX, $0x27
 	JNE          not39
 	VXORPS       Y5, Y5, Y5
-	MOVQ         $0x00000000bf000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 320(SP)
-	MOVQ         $0x000000003fc00000, CX
-	VMOVQ        CX, X6
+	MOVQ         $0x000000003fc00000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 352(SP)
-	MOVQ         $0x000000003f000000, CX
-	VMOVQ        CX, X6
+	MOVQ         $0x000000003f000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 384(SP)
-	MOVQ         $0x0000000002081cea, CX
-	VMOVQ        CX, X6
+	MOVQ         $0x0000000002081cea, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
 	VMOVUPS      Y6, 416(SP)
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -1352,8 +1369,8 @@ not42:
 	JMP          test39x1
 
 body39x1:
-	VMOVUPS     (CX)(AX*4), Y6
-	VSUBPS      4(CX)(AX*4), Y6, Y7
+	VMOVUPS     (DX)(AX*4), Y6
+	VSUBPS      4(DX)(AX*4), Y6, Y7
 	VMOVUPS     (R11)(AX*4), Y8
 	VMULPS      Y0, Y8, Y8
 	VFMADD213PS (SI)(AX*4), Y8, Y7
@@ -1416,11 +1433,11 @@ body39x1:
 	VMAXPS      416(SP), Y8, Y8
 	VDIVPS      Y8, Y7, Y7
 	VADDPS      Y7, Y6, Y6
-	VMOVUPS     Y6, (CX)(AX*4)
+	VMOVUPS     Y6, (DX)(AX*4)
 	ADDQ        $0x08, AX
 
 test39x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body39x1
 	JMP  done
 
@@ -1428,18 +1445,19 @@ not39:
 	CMPQ         CX, $0x26
 	JNE          not38
 	VXORPS       Y5, Y5, Y5
-	MOVQ         $0x00000000bf800000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf800000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Y6
-	MOVQ         $0x000000003f000000, CX
-	VMOVQ        CX, X7
+	MOVQ         $0x000000003f000000, DX
+	VMOVQ        DX, X7
 	VBROADCASTSS X7, Y7
 	VMOVUPS      Y7, 448(SP)
-	MOVQ         $0x0000000002081cea, CX
-	VMOVQ        CX, X7
+	MOVQ         $0x0000000002081cea, DX
+	VMOVQ        DX, X7
 	VBROADCASTSS X7, Y7
 	VMOVUPS      Y7, 480(SP)
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -1455,8 +1473,8 @@ not39:
 	JMP          test38x1
 
 body38x1:
-	VMOVUPS     (CX)(AX*4), Y7
-	VSUBPS      4(CX)(AX*4), Y7, Y8
+	VMOVUPS     (DX)(AX*4), Y7
+	VSUBPS      4(DX)(AX*4), Y7, Y8
 	VMOVUPS     (R11)(AX*4), Y9
 	VMULPS      Y0, Y9, Y9
 	VFMADD213PS (SI)(AX*4), Y9, Y8
@@ -1513,11 +1531,11 @@ body38x1:
 	VMAXPS      480(SP), Y9, Y9
 	VDIVPS      Y9, Y8, Y8
 	VADDPS      Y8, Y7, Y7
-	VMOVUPS     Y7, (CX)(AX*4)
+	VMOVUPS     Y7, (DX)(AX*4)
 	ADDQ        $0x08, AX
 
 test38x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body38x1
 	JMP  done
 
@@ -1612,14 +1630,14 @@ TEXT ·step64Vector(SB), NOSPLIT, $128-128
 	VBROADCASTSD X2, Y2
 	XORQ         AX, AX
 	MOVQ         kind+0(FP), CX
-	MOVQ         n+8(FP), DX
 	VBROADCASTSD tau+96(FP), Y3
 	VBROADCASTSD rho+104(FP), Y4
 	ANDQ         $-17, CX
 	CMPQ         CX, $0x01
 	JNE          not1
 	VXORPD       Y5, Y5, Y5
-	MOVQ         u+16(FP), CX
+	MOVQ         n+8(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -1628,8 +1646,8 @@ TEXT ·step64Vector(SB), NOSPLIT, $128-128
 	JMP          test1x1
 
 body1x1:
-	VMOVUPD     (CX)(AX*8), Y6
-	VSUBPD      8(CX)(AX*8), Y6, Y7
+	VMOVUPD     (DX)(AX*8), Y6
+	VSUBPD      8(DX)(AX*8), Y6, Y7
 	VFMADD213PD (SI)(AX*8), Y0, Y7
 	VSUBPD      (BX)(AX*8), Y6, Y8
 	VFMADD213PD (DI)(AX*8), Y0, Y8
@@ -1658,11 +1676,11 @@ body1x1:
 	VSUBPD      Y6, Y8, Y8
 	VFMADD231PD Y4, Y7, Y8
 	VFMADD231PD Y8, Y3, Y6
-	VMOVUPD     Y6, (CX)(AX*8)
+	VMOVUPD     Y6, (DX)(AX*8)
 	ADDQ        $0x04, AX
 
 test1x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body1x1
 	JMP  done
 
@@ -1670,10 +1688,11 @@ not1:
 	CMPQ         CX, $0x00
 	JNE          not0
 	VXORPD       Y5, Y5, Y5
-	MOVQ         $0xbff0000000000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0xbff0000000000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSD X6, Y6
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -1682,8 +1701,8 @@ not1:
 	JMP          test0x1
 
 body0x1:
-	VMOVUPD     (CX)(AX*8), Y7
-	VSUBPD      8(CX)(AX*8), Y7, Y8
+	VMOVUPD     (DX)(AX*8), Y7
+	VSUBPD      8(DX)(AX*8), Y7, Y8
 	VFMADD213PD (SI)(AX*8), Y0, Y8
 	VSUBPD      (BX)(AX*8), Y7, Y9
 	VFMADD213PD (DI)(AX*8), Y0, Y9
@@ -1709,11 +1728,11 @@ body0x1:
 	VSUBPD      Y7, Y9, Y9
 	VFMADD231PD Y4, Y8, Y9
 	VFMADD231PD Y9, Y3, Y7
-	VMOVUPD     Y7, (CX)(AX*8)
+	VMOVUPD     Y7, (DX)(AX*8)
 	ADDQ        $0x04, AX
 
 test0x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body0x1
 	JMP  done
 
@@ -1721,8 +1740,9 @@ not0:
 	CMPQ         CX, $0x09
 	JNE          not9
 	VXORPD       Y5, Y5, Y5
+	MOVQ         n+8(FP), CX
 	VBROADCASTSD floor+120(FP), Y6
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -1731,8 +1751,8 @@ not0:
 	JMP          test9x1
 
 body9x1:
-	VMOVUPD     (CX)(AX*8), Y7
-	VSUBPD      8(CX)(AX*8), Y7, Y8
+	VMOVUPD     (DX)(AX*8), Y7
+	VSUBPD      8(DX)(AX*8), Y7, Y8
 	VFMADD213PD (SI)(AX*8), Y0, Y8
 	VSUBPD      (BX)(AX*8), Y7, Y9
 	VFMADD213PD (DI)(AX*8), Y0, Y9
@@ -1761,11 +1781,11 @@ body9x1:
 	VSUBPD      (R9)(AX*8), Y8, Y8
 	VFMADD231PD Y8, Y3, Y7
 	VMAXPD      Y6, Y7, Y7
-	VMOVUPD     Y7, (CX)(AX*8)
+	VMOVUPD     Y7, (DX)(AX*8)
 	ADDQ        $0x04, AX
 
 test9x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body9x1
 	JMP  done
 
@@ -1773,11 +1793,12 @@ not9:
 	CMPQ         CX, $0x08
 	JNE          not8
 	VXORPD       Y5, Y5, Y5
-	MOVQ         $0xbff0000000000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0xbff0000000000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSD X6, Y6
 	VBROADCASTSD floor+120(FP), Y7
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -1786,8 +1807,8 @@ not9:
 	JMP          test8x1
 
 body8x1:
-	VMOVUPD     (CX)(AX*8), Y8
-	VSUBPD      8(CX)(AX*8), Y8, Y9
+	VMOVUPD     (DX)(AX*8), Y8
+	VSUBPD      8(DX)(AX*8), Y8, Y9
 	VFMADD213PD (SI)(AX*8), Y0, Y9
 	VSUBPD      (BX)(AX*8), Y8, Y10
 	VFMADD213PD (DI)(AX*8), Y0, Y10
@@ -1813,11 +1834,11 @@ body8x1:
 	VSUBPD      (R9)(AX*8), Y9, Y9
 	VFMADD231PD Y9, Y3, Y8
 	VMAXPD      Y7, Y8, Y8
-	VMOVUPD     Y8, (CX)(AX*8)
+	VMOVUPD     Y8, (DX)(AX*8)
 	ADDQ        $0x04, AX
 
 test8x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body8x1
 	JMP  done
 
@@ -1825,7 +1846,8 @@ not8:
 	CMPQ   CX, $0x03
 	JNE    not3
 	VXORPD Y5, Y5, Y5
-	MOVQ   u+16(FP), CX
+	MOVQ   n+8(FP), CX
+	MOVQ   u+16(FP), DX
 	MOVQ   below+24(FP), BX
 	MOVQ   right+32(FP), SI
 	MOVQ   down+40(FP), DI
@@ -1837,8 +1859,8 @@ not8:
 	JMP    test3x1
 
 body3x1:
-	VMOVUPD     (CX)(AX*8), Y6
-	VSUBPD      8(CX)(AX*8), Y6, Y7
+	VMOVUPD     (DX)(AX*8), Y6
+	VSUBPD      8(DX)(AX*8), Y6, Y7
 	VCVTPS2PD   (R10)(AX*4), Y8
 	VMULPD      Y0, Y8, Y8
 	VFMADD213PD (SI)(AX*8), Y8, Y7
@@ -1871,11 +1893,11 @@ body3x1:
 	VSUBPD      Y6, Y8, Y8
 	VFMADD231PD Y4, Y7, Y8
 	VFMADD231PD Y8, Y3, Y6
-	VMOVUPD     Y6, (CX)(AX*8)
+	VMOVUPD     Y6, (DX)(AX*8)
 	ADDQ        $0x04, AX
 
 test3x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body3x1
 	JMP  done
 
@@ -1883,10 +1905,11 @@ not3:
 	CMPQ         CX, $0x02
 	JNE          not2
 	VXORPD       Y5, Y5, Y5
-	MOVQ         $0xbff0000000000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0xbff0000000000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSD X6, Y6
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -1898,8 +1921,8 @@ not3:
 	JMP          test2x1
 
 body2x1:
-	VMOVUPD     (CX)(AX*8), Y7
-	VSUBPD      8(CX)(AX*8), Y7, Y8
+	VMOVUPD     (DX)(AX*8), Y7
+	VSUBPD      8(DX)(AX*8), Y7, Y8
 	VCVTPS2PD   (R10)(AX*4), Y9
 	VMULPD      Y0, Y9, Y9
 	VFMADD213PD (SI)(AX*8), Y9, Y8
@@ -1929,11 +1952,11 @@ body2x1:
 	VSUBPD      Y7, Y9, Y9
 	VFMADD231PD Y4, Y8, Y9
 	VFMADD231PD Y9, Y3, Y7
-	VMOVUPD     Y7, (CX)(AX*8)
+	VMOVUPD     Y7, (DX)(AX*8)
 	ADDQ        $0x04, AX
 
 test2x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body2x1
 	JMP  done
 
@@ -1941,8 +1964,9 @@ not2:
 	CMPQ         CX, $0x0b
 	JNE          not11
 	VXORPD       Y5, Y5, Y5
+	MOVQ         n+8(FP), CX
 	VBROADCASTSD floor+120(FP), Y6
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -1954,8 +1978,8 @@ not2:
 	JMP          test11x1
 
 body11x1:
-	VMOVUPD     (CX)(AX*8), Y7
-	VSUBPD      8(CX)(AX*8), Y7, Y8
+	VMOVUPD     (DX)(AX*8), Y7
+	VSUBPD      8(DX)(AX*8), Y7, Y8
 	VCVTPS2PD   (R11)(AX*4), Y9
 	VMULPD      Y0, Y9, Y9
 	VFMADD213PD (SI)(AX*8), Y9, Y8
@@ -1990,11 +2014,11 @@ body11x1:
 	VSUBPD      (R9)(AX*8), Y8, Y8
 	VFMADD231PD Y8, Y9, Y7
 	VMAXPD      Y6, Y7, Y7
-	VMOVUPD     Y7, (CX)(AX*8)
+	VMOVUPD     Y7, (DX)(AX*8)
 	ADDQ        $0x04, AX
 
 test11x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body11x1
 	JMP  done
 
@@ -2002,11 +2026,12 @@ not11:
 	CMPQ         CX, $0x0a
 	JNE          not10
 	VXORPD       Y5, Y5, Y5
-	MOVQ         $0xbff0000000000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0xbff0000000000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSD X6, Y6
 	VBROADCASTSD floor+120(FP), Y7
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -2018,8 +2043,8 @@ not11:
 	JMP          test10x1
 
 body10x1:
-	VMOVUPD     (CX)(AX*8), Y8
-	VSUBPD      8(CX)(AX*8), Y8, Y9
+	VMOVUPD     (DX)(AX*8), Y8
+	VSUBPD      8(DX)(AX*8), Y8, Y9
 	VCVTPS2PD   (R11)(AX*4), Y10
 	VMULPD      Y0, Y10, Y10
 	VFMADD213PD (SI)(AX*8), Y10, Y9
@@ -2051,11 +2076,11 @@ body10x1:
 	VSUBPD      (R9)(AX*8), Y9, Y9
 	VFMADD231PD Y9, Y10, Y8
 	VMAXPD      Y7, Y8, Y8
-	VMOVUPD     Y8, (CX)(AX*8)
+	VMOVUPD     Y8, (DX)(AX*8)
 	ADDQ        $0x04, AX
 
 test10x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body10x1
 	JMP  done
 
@@ -2063,15 +2088,16 @@ not10:
 	CMPQ         CX, $0x07
 	JNE          not7
 	VXORPD       Y5, Y5, Y5
-	MOVQ         $0x3fe0000000000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x3fe0000000000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSD X6, Y6
 	VMOVUPD      Y6, (SP)
-	MOVQ         $0x3841039d428a8b8f, CX
-	VMOVQ        CX, X6
+	MOVQ         $0x3841039d428a8b8f, DX
+	VMOVQ        DX, X6
 	VBROADCASTSD X6, Y6
 	VMOVUPD      Y6, 32(SP)
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -2083,8 +2109,8 @@ not10:
 	JMP          test7x1
 
 body7x1:
-	VMOVUPD     (CX)(AX*8), Y6
-	VSUBPD      8(CX)(AX*8), Y6, Y7
+	VMOVUPD     (DX)(AX*8), Y6
+	VSUBPD      8(DX)(AX*8), Y6, Y7
 	VCVTPS2PD   (R11)(AX*4), Y8
 	VMULPD      Y0, Y8, Y8
 	VFMADD213PD (SI)(AX*8), Y8, Y7
@@ -2130,11 +2156,11 @@ body7x1:
 	VMAXPD      32(SP), Y8, Y8
 	VDIVPD      Y8, Y7, Y7
 	VADDPD      Y7, Y6, Y6
-	VMOVUPD     Y6, (CX)(AX*8)
+	VMOVUPD     Y6, (DX)(AX*8)
 	ADDQ        $0x04, AX
 
 test7x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body7x1
 	JMP  done
 
@@ -2142,18 +2168,19 @@ not7:
 	CMPQ         CX, $0x06
 	JNE          not6
 	VXORPD       Y5, Y5, Y5
-	MOVQ         $0xbff0000000000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0xbff0000000000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSD X6, Y6
-	MOVQ         $0x3fe0000000000000, CX
-	VMOVQ        CX, X7
+	MOVQ         $0x3fe0000000000000, DX
+	VMOVQ        DX, X7
 	VBROADCASTSD X7, Y7
 	VMOVUPD      Y7, 64(SP)
-	MOVQ         $0x3841039d428a8b8f, CX
-	VMOVQ        CX, X7
+	MOVQ         $0x3841039d428a8b8f, DX
+	VMOVQ        DX, X7
 	VBROADCASTSD X7, Y7
 	VMOVUPD      Y7, 96(SP)
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -2165,8 +2192,8 @@ not7:
 	JMP          test6x1
 
 body6x1:
-	VMOVUPD     (CX)(AX*8), Y7
-	VSUBPD      8(CX)(AX*8), Y7, Y8
+	VMOVUPD     (DX)(AX*8), Y7
+	VSUBPD      8(DX)(AX*8), Y7, Y8
 	VCVTPS2PD   (R11)(AX*4), Y9
 	VMULPD      Y0, Y9, Y9
 	VFMADD213PD (SI)(AX*8), Y9, Y8
@@ -2209,11 +2236,11 @@ body6x1:
 	VMAXPD      96(SP), Y9, Y9
 	VDIVPD      Y9, Y8, Y8
 	VADDPD      Y8, Y7, Y7
-	VMOVUPD     Y7, (CX)(AX*8)
+	VMOVUPD     Y7, (DX)(AX*8)
 	ADDQ        $0x04, AX
 
 test6x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body6x1
 	JMP  done
 
@@ -2236,14 +2263,14 @@ TEXT ·stepVolume64Vector(SB), NOSPLIT, $192-176
 	VBROADCASTSD beta+168(FP), Y3
 	VMOVUPD      Y3, 32(SP)
 	MOVQ         kind+0(FP), CX
-	MOVQ         n+8(FP), DX
 	VBROADCASTSD tau+96(FP), Y3
 	VBROADCASTSD rho+104(FP), Y4
 	ANDQ         $-17, CX
 	CMPQ         CX, $0x21
 	JNE          not33
 	VXORPD       Y5, Y5, Y5
-	MOVQ         u+16(FP), CX
+	MOVQ         n+8(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -2255,8 +2282,8 @@ TEXT ·stepVolume64Vector(SB), NOSPLIT, $192-176
 	JMP          test33x1
 
 body33x1:
-	VMOVUPD     (CX)(AX*8), Y6
-	VSUBPD      8(CX)(AX*8), Y6, Y7
+	VMOVUPD     (DX)(AX*8), Y6
+	VSUBPD      8(DX)(AX*8), Y6, Y7
 	VFMADD213PD (SI)(AX*8), Y0, Y7
 	VSUBPD      (BX)(AX*8), Y6, Y8
 	VFMADD213PD (DI)(AX*8), Y0, Y8
@@ -2297,11 +2324,11 @@ body33x1:
 	VSUBPD      Y6, Y8, Y8
 	VFMADD231PD Y4, Y7, Y8
 	VFMADD231PD Y8, Y3, Y6
-	VMOVUPD     Y6, (CX)(AX*8)
+	VMOVUPD     Y6, (DX)(AX*8)
 	ADDQ        $0x04, AX
 
 test33x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body33x1
 	JMP  done
 
@@ -2309,10 +2336,11 @@ not33:
 	CMPQ         CX, $0x20
 	JNE          not32
 	VXORPD       Y5, Y5, Y5
-	MOVQ         $0xbff0000000000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0xbff0000000000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSD X6, Y6
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -2324,8 +2352,8 @@ not33:
 	JMP          test32x1
 
 body32x1:
-	VMOVUPD     (CX)(AX*8), Y7
-	VSUBPD      8(CX)(AX*8), Y7, Y8
+	VMOVUPD     (DX)(AX*8), Y7
+	VSUBPD      8(DX)(AX*8), Y7, Y8
 	VFMADD213PD (SI)(AX*8), Y0, Y8
 	VSUBPD      (BX)(AX*8), Y7, Y9
 	VFMADD213PD (DI)(AX*8), Y0, Y9
@@ -2363,11 +2391,11 @@ body32x1:
 	VSUBPD      Y7, Y9, Y9
 	VFMADD231PD Y4, Y8, Y9
 	VFMADD231PD Y9, Y3, Y7
-	VMOVUPD     Y7, (CX)(AX*8)
+	VMOVUPD     Y7, (DX)(AX*8)
 	ADDQ        $0x04, AX
 
 test32x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body32x1
 	JMP  done
 
@@ -2375,8 +2403,9 @@ not32:
 	CMPQ         CX, $0x29
 	JNE          not41
 	VXORPD       Y5, Y5, Y5
+	MOVQ         n+8(FP), CX
 	VBROADCASTSD floor+120(FP), Y6
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -2388,8 +2417,8 @@ not32:
 	JMP          test41x1
 
 body41x1:
-	VMOVUPD     (CX)(AX*8), Y7
-	VSUBPD      8(CX)(AX*8), Y7, Y8
+	VMOVUPD     (DX)(AX*8), Y7
+	VSUBPD      8(DX)(AX*8), Y7, Y8
 	VFMADD213PD (SI)(AX*8), Y0, Y8
 	VSUBPD      (BX)(AX*8), Y7, Y9
 	VFMADD213PD (DI)(AX*8), Y0, Y9
@@ -2430,11 +2459,11 @@ body41x1:
 	VSUBPD      (R9)(AX*8), Y8, Y8
 	VFMADD231PD Y8, Y3, Y7
 	VMAXPD      Y6, Y7, Y7
-	VMOVUPD     Y7, (CX)(AX*8)
+	VMOVUPD     Y7, (DX)(AX*8)
 	ADDQ        $0x04, AX
 
 test41x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body41x1
 	JMP  done
 
@@ -2442,11 +2471,12 @@ not41:
 	CMPQ         CX, $0x28
 	JNE          not40
 	VXORPD       Y5, Y5, Y5
-	MOVQ         $0xbff0000000000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0xbff0000000000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSD X6, Y6
 	VBROADCASTSD floor+120(FP), Y7
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -2458,8 +2488,8 @@ not41:
 	JMP          test40x1
 
 body40x1:
-	VMOVUPD     (CX)(AX*8), Y8
-	VSUBPD      8(CX)(AX*8), Y8, Y9
+	VMOVUPD     (DX)(AX*8), Y8
+	VSUBPD      8(DX)(AX*8), Y8, Y9
 	VFMADD213PD (SI)(AX*8), Y0, Y9
 	VSUBPD      (BX)(AX*8), Y8, Y10
 	VFMADD213PD (DI)(AX*8), Y0, Y10
@@ -2497,11 +2527,11 @@ body40x1:
 	VSUBPD      (R9)(AX*8), Y9, Y9
 	VFMADD231PD Y9, Y3, Y8
 	VMAXPD      Y7, Y8, Y8
-	VMOVUPD     Y8, (CX)(AX*8)
+	VMOVUPD     Y8, (DX)(AX*8)
 	ADDQ        $0x04, AX
 
 test40x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body40x1
 	JMP  done
 
@@ -2509,7 +2539,8 @@ not40:
 	CMPQ   CX, $0x23
 	JNE    not35
 	VXORPD Y5, Y5, Y5
-	MOVQ   u+16(FP), CX
+	MOVQ   n+8(FP), CX
+	MOVQ   u+16(FP), DX
 	MOVQ   below+24(FP), BX
 	MOVQ   right+32(FP), SI
 	MOVQ   down+40(FP), DI
@@ -2525,8 +2556,8 @@ not40:
 	JMP    test35x1
 
 body35x1:
-	VMOVUPD     (CX)(AX*8), Y6
-	VSUBPD      8(CX)(AX*8), Y6, Y7
+	VMOVUPD     (DX)(AX*8), Y6
+	VSUBPD      8(DX)(AX*8), Y6, Y7
 	VCVTPS2PD   (R10)(AX*4), Y8
 	VMULPD      Y0, Y8, Y8
 	VFMADD213PD (SI)(AX*8), Y8, Y7
@@ -2573,11 +2604,11 @@ body35x1:
 	VSUBPD      Y6, Y8, Y8
 	VFMADD231PD Y4, Y7, Y8
 	VFMADD231PD Y8, Y3, Y6
-	VMOVUPD     Y6, (CX)(AX*8)
+	VMOVUPD     Y6, (DX)(AX*8)
 	ADDQ        $0x04, AX
 
 test35x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body35x1
 	JMP  done
 
@@ -2585,10 +2616,11 @@ not35:
 	CMPQ         CX, $0x22
 	JNE          not34
 	VXORPD       Y5, Y5, Y5
-	MOVQ         $0xbff0000000000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0xbff0000000000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSD X6, Y6
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -2604,8 +2636,8 @@ not35:
 	JMP          test34x1
 
 body34x1:
-	VMOVUPD     (CX)(AX*8), Y7
-	VSUBPD      8(CX)(AX*8), Y7, Y8
+	VMOVUPD     (DX)(AX*8), Y7
+	VSUBPD      8(DX)(AX*8), Y7, Y8
 	VCVTPS2PD   (R10)(AX*4), Y9
 	VMULPD      Y0, Y9, Y9
 	VFMADD213PD (SI)(AX*8), Y9, Y8
@@ -2649,11 +2681,11 @@ body34x1:
 	VSUBPD      Y7, Y9, Y9
 	VFMADD231PD Y4, Y8, Y9
 	VFMADD231PD Y9, Y3, Y7
-	VMOVUPD     Y7, (CX)(AX*8)
+	VMOVUPD     Y7, (DX)(AX*8)
 	ADDQ        $0x04, AX
 
 test34x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body34x1
 	JMP  done
 
@@ -2661,8 +2693,9 @@ not34:
 	CMPQ         CX, $0x2b
 	JNE          not43
 	VXORPD       Y5, Y5, Y5
+	MOVQ         n+8(FP), CX
 	VBROADCASTSD floor+120(FP), Y6
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -2678,8 +2711,8 @@ not34:
 	JMP          test43x1
 
 body43x1:
-	VMOVUPD     (CX)(AX*8), Y7
-	VSUBPD      8(CX)(AX*8), Y7, Y8
+	VMOVUPD     (DX)(AX*8), Y7
+	VSUBPD      8(DX)(AX*8), Y7, Y8
 	VCVTPS2PD   (R11)(AX*4), Y9
 	VMULPD      Y0, Y9, Y9
 	VFMADD213PD (SI)(AX*8), Y9, Y8
@@ -2728,11 +2761,11 @@ body43x1:
 	VSUBPD      (R9)(AX*8), Y8, Y8
 	VFMADD231PD Y8, Y9, Y7
 	VMAXPD      Y6, Y7, Y7
-	VMOVUPD     Y7, (CX)(AX*8)
+	VMOVUPD     Y7, (DX)(AX*8)
 	ADDQ        $0x04, AX
 
 test43x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body43x1
 	JMP  done
 
@@ -2740,11 +2773,12 @@ not43:
 	CMPQ         CX, $0x2a
 	JNE          not42
 	VXORPD       Y5, Y5, Y5
-	MOVQ         $0xbff0000000000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0xbff0000000000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSD X6, Y6
 	VBROADCASTSD floor+120(FP), Y7
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -2760,8 +2794,8 @@ not43:
 	JMP          test42x1
 
 body42x1:
-	VMOVUPD     (CX)(AX*8), Y8
-	VSUBPD      8(CX)(AX*8), Y8, Y9
+	VMOVUPD     (DX)(AX*8), Y8
+	VSUBPD      8(DX)(AX*8), Y8, Y9
 	VCVTPS2PD   (R11)(AX*4), Y10
 	VMULPD      Y0, Y10, Y10
 	VFMADD213PD (SI)(AX*8), Y10, Y9
@@ -2807,11 +2841,11 @@ body42x1:
 	VSUBPD      (R9)(AX*8), Y9, Y9
 	VFMADD231PD Y9, Y10, Y8
 	VMAXPD      Y7, Y8, Y8
-	VMOVUPD     Y8, (CX)(AX*8)
+	VMOVUPD     Y8, (DX)(AX*8)
 	ADDQ        $0x04, AX
 
 test42x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body42x1
 	JMP  done
 
@@ -2819,15 +2853,16 @@ not42:
 	CMPQ         CX, $0x27
 	JNE          not39
 	VXORPD       Y5, Y5, Y5
-	MOVQ         $0x3fe0000000000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x3fe0000000000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSD X6, Y6
 	VMOVUPD      Y6, 64(SP)
-	MOVQ         $0x3841039d428a8b8f, CX
-	VMOVQ        CX, X6
+	MOVQ         $0x3841039d428a8b8f, DX
+	VMOVQ        DX, X6
 	VBROADCASTSD X6, Y6
 	VMOVUPD      Y6, 96(SP)
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -2843,8 +2878,8 @@ not42:
 	JMP          test39x1
 
 body39x1:
-	VMOVUPD     (CX)(AX*8), Y6
-	VSUBPD      8(CX)(AX*8), Y6, Y7
+	VMOVUPD     (DX)(AX*8), Y6
+	VSUBPD      8(DX)(AX*8), Y6, Y7
 	VCVTPS2PD   (R11)(AX*4), Y8
 	VMULPD      Y0, Y8, Y8
 	VFMADD213PD (SI)(AX*8), Y8, Y7
@@ -2904,11 +2939,11 @@ body39x1:
 	VMAXPD      96(SP), Y8, Y8
 	VDIVPD      Y8, Y7, Y7
 	VADDPD      Y7, Y6, Y6
-	VMOVUPD     Y6, (CX)(AX*8)
+	VMOVUPD     Y6, (DX)(AX*8)
 	ADDQ        $0x04, AX
 
 test39x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body39x1
 	JMP  done
 
@@ -2916,18 +2951,19 @@ not39:
 	CMPQ         CX, $0x26
 	JNE          not38
 	VXORPD       Y5, Y5, Y5
-	MOVQ         $0xbff0000000000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0xbff0000000000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSD X6, Y6
-	MOVQ         $0x3fe0000000000000, CX
-	VMOVQ        CX, X7
+	MOVQ         $0x3fe0000000000000, DX
+	VMOVQ        DX, X7
 	VBROADCASTSD X7, Y7
 	VMOVUPD      Y7, 128(SP)
-	MOVQ         $0x3841039d428a8b8f, CX
-	VMOVQ        CX, X7
+	MOVQ         $0x3841039d428a8b8f, DX
+	VMOVQ        DX, X7
 	VBROADCASTSD X7, Y7
 	VMOVUPD      Y7, 160(SP)
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -2943,8 +2979,8 @@ not39:
 	JMP          test38x1
 
 body38x1:
-	VMOVUPD     (CX)(AX*8), Y7
-	VSUBPD      8(CX)(AX*8), Y7, Y8
+	VMOVUPD     (DX)(AX*8), Y7
+	VSUBPD      8(DX)(AX*8), Y7, Y8
 	VCVTPS2PD   (R11)(AX*4), Y9
 	VMULPD      Y0, Y9, Y9
 	VFMADD213PD (SI)(AX*8), Y9, Y8
@@ -3001,11 +3037,11 @@ body38x1:
 	VMAXPD      160(SP), Y9, Y9
 	VDIVPD      Y9, Y8, Y8
 	VADDPD      Y8, Y7, Y7
-	VMOVUPD     Y7, (CX)(AX*8)
+	VMOVUPD     Y7, (DX)(AX*8)
 	ADDQ        $0x04, AX
 
 test38x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body38x1
 	JMP  done
 
@@ -3100,47 +3136,46 @@ TEXT ·step32Wide(SB), NOSPLIT, $0-108
 	VBROADCASTSS X2, Z2
 	XORQ         AX, AX
 	MOVQ         kind+0(FP), CX
-	MOVQ         n+8(FP), DX
 	VBROADCASTSS tau+92(FP), Z3
 	VBROADCASTSS rho+96(FP), Z4
 	ANDQ         $-17, CX
 	CMPQ         CX, $0x01
 	JNE          not1
 	VXORPS       Z5, Z5, Z5
-	MOVQ         DX, CX
+	MOVQ         n+8(FP), CX
 	ANDQ         $-64, CX
-	MOVQ         kind+0(FP), BX
-	TESTQ        $0x00000010, BX
+	MOVQ         kind+0(FP), DX
+	TESTQ        $0x00000010, DX
 	JZ           exact
-	MOVQ         u+16(FP), BX
-	MOVQ         below+24(FP), SI
-	MOVQ         right+32(FP), DI
-	MOVQ         down+40(FP), R8
-	MOVQ         above+48(FP), R9
-	MOVQ         data+56(FP), R10
+	MOVQ         u+16(FP), DX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
 	JMP          test17x4
 
 body17x4:
-	VMOVUPS     (BX)(AX*4), Z6
-	VMOVUPS     64(BX)(AX*4), Z7
-	VMOVUPS     128(BX)(AX*4), Z8
-	VMOVUPS     192(BX)(AX*4), Z9
-	VSUBPS      4(BX)(AX*4), Z6, Z10
-	VSUBPS      68(BX)(AX*4), Z7, Z11
-	VSUBPS      132(BX)(AX*4), Z8, Z12
-	VSUBPS      196(BX)(AX*4), Z9, Z13
-	VFMADD213PS (DI)(AX*4), Z0, Z10
-	VFMADD213PS 64(DI)(AX*4), Z0, Z11
-	VFMADD213PS 128(DI)(AX*4), Z0, Z12
-	VFMADD213PS 192(DI)(AX*4), Z0, Z13
-	VSUBPS      (SI)(AX*4), Z6, Z14
-	VSUBPS      64(SI)(AX*4), Z7, Z15
-	VSUBPS      128(SI)(AX*4), Z8, Z16
-	VSUBPS      192(SI)(AX*4), Z9, Z17
-	VFMADD213PS (R8)(AX*4), Z0, Z14
-	VFMADD213PS 64(R8)(AX*4), Z0, Z15
-	VFMADD213PS 128(R8)(AX*4), Z0, Z16
-	VFMADD213PS 192(R8)(AX*4), Z0, Z17
+	VMOVUPS     (DX)(AX*4), Z6
+	VMOVUPS     64(DX)(AX*4), Z7
+	VMOVUPS     128(DX)(AX*4), Z8
+	VMOVUPS     192(DX)(AX*4), Z9
+	VSUBPS      4(DX)(AX*4), Z6, Z10
+	VSUBPS      68(DX)(AX*4), Z7, Z11
+	VSUBPS      132(DX)(AX*4), Z8, Z12
+	VSUBPS      196(DX)(AX*4), Z9, Z13
+	VFMADD213PS (SI)(AX*4), Z0, Z10
+	VFMADD213PS 64(SI)(AX*4), Z0, Z11
+	VFMADD213PS 128(SI)(AX*4), Z0, Z12
+	VFMADD213PS 192(SI)(AX*4), Z0, Z13
+	VSUBPS      (BX)(AX*4), Z6, Z14
+	VSUBPS      64(BX)(AX*4), Z7, Z15
+	VSUBPS      128(BX)(AX*4), Z8, Z16
+	VSUBPS      192(BX)(AX*4), Z9, Z17
+	VFMADD213PS (DI)(AX*4), Z0, Z14
+	VFMADD213PS 64(DI)(AX*4), Z0, Z15
+	VFMADD213PS 128(DI)(AX*4), Z0, Z16
+	VFMADD213PS 192(DI)(AX*4), Z0, Z17
 	VMULPS      Z10, Z10, Z18
 	VMULPS      Z11, Z11, Z19
 	VMULPS      Z12, Z12, Z20
@@ -3165,42 +3200,42 @@ body17x4:
 	VMULPS      Z19, Z15, Z15
 	VMULPS      Z20, Z16, Z16
 	VMULPS      Z21, Z17, Z17
-	VSUBPS      (DI)(AX*4), Z10, Z18
-	VSUBPS      64(DI)(AX*4), Z11, Z19
-	VSUBPS      128(DI)(AX*4), Z12, Z20
-	VSUBPS      192(DI)(AX*4), Z13, Z21
-	VMOVUPS     Z10, (DI)(AX*4)
-	VMOVUPS     Z11, 64(DI)(AX*4)
-	VMOVUPS     Z12, 128(DI)(AX*4)
-	VMOVUPS     Z13, 192(DI)(AX*4)
+	VSUBPS      (SI)(AX*4), Z10, Z18
+	VSUBPS      64(SI)(AX*4), Z11, Z19
+	VSUBPS      128(SI)(AX*4), Z12, Z20
+	VSUBPS      192(SI)(AX*4), Z13, Z21
+	VMOVUPS     Z10, (SI)(AX*4)
+	VMOVUPS     Z11, 64(SI)(AX*4)
+	VMOVUPS     Z12, 128(SI)(AX*4)
+	VMOVUPS     Z13, 192(SI)(AX*4)
 	VFMADD213PS Z10, Z1, Z18
 	VFMADD213PS Z11, Z1, Z19
 	VFMADD213PS Z12, Z1, Z20
 	VFMADD213PS Z13, Z1, Z21
-	VSUBPS      (R8)(AX*4), Z14, Z10
-	VSUBPS      64(R8)(AX*4), Z15, Z11
-	VSUBPS      128(R8)(AX*4), Z16, Z12
-	VSUBPS      192(R8)(AX*4), Z17, Z13
-	VMOVUPS     Z14, (R8)(AX*4)
-	VMOVUPS     Z15, 64(R8)(AX*4)
-	VMOVUPS     Z16, 128(R8)(AX*4)
-	VMOVUPS     Z17, 192(R8)(AX*4)
+	VSUBPS      (DI)(AX*4), Z14, Z10
+	VSUBPS      64(DI)(AX*4), Z15, Z11
+	VSUBPS      128(DI)(AX*4), Z16, Z12
+	VSUBPS      192(DI)(AX*4), Z17, Z13
+	VMOVUPS     Z14, (DI)(AX*4)
+	VMOVUPS     Z15, 64(DI)(AX*4)
+	VMOVUPS     Z16, 128(DI)(AX*4)
+	VMOVUPS     Z17, 192(DI)(AX*4)
 	VFMADD213PS Z14, Z1, Z10
 	VFMADD213PS Z15, Z1, Z11
 	VFMADD213PS Z16, Z1, Z12
 	VFMADD213PS Z17, Z1, Z13
-	VMOVUPS     (R9)(AX*4), Z14
-	VMOVUPS     64(R9)(AX*4), Z15
-	VMOVUPS     128(R9)(AX*4), Z16
-	VMOVUPS     192(R9)(AX*4), Z17
+	VMOVUPS     (R8)(AX*4), Z14
+	VMOVUPS     64(R8)(AX*4), Z15
+	VMOVUPS     128(R8)(AX*4), Z16
+	VMOVUPS     192(R8)(AX*4), Z17
 	VSUBPS      Z10, Z14, Z14
 	VSUBPS      Z11, Z15, Z15
 	VSUBPS      Z12, Z16, Z16
 	VSUBPS      Z13, Z17, Z17
-	VMOVUPS     Z10, (R9)(AX*4)
-	VMOVUPS     Z11, 64(R9)(AX*4)
-	VMOVUPS     Z12, 128(R9)(AX*4)
-	VMOVUPS     Z13, 192(R9)(AX*4)
+	VMOVUPS     Z10, (R8)(AX*4)
+	VMOVUPS     Z11, 64(R8)(AX*4)
+	VMOVUPS     Z12, 128(R8)(AX*4)
+	VMOVUPS     Z13, 192(R8)(AX*4)
 	VALIGND     $0x0f, Z5, Z18, Z5
 	VALIGND     $0x0f, Z18, Z19, Z10
 	VALIGND     $0x0f, Z19, Z20, Z11
@@ -3214,10 +3249,10 @@ body17x4:
 	VADDPS      Z11, Z16, Z11
 	VADDPS      Z12, Z17, Z12
 	VMOVUPS     Z21, Z5
-	VMOVUPS     (R10)(AX*4), Z14
-	VMOVUPS     64(R10)(AX*4), Z15
-	VMOVUPS     128(R10)(AX*4), Z16
-	VMOVUPS     192(R10)(AX*4), Z17
+	VMOVUPS     (R9)(AX*4), Z14
+	VMOVUPS     64(R9)(AX*4), Z15
+	VMOVUPS     128(R9)(AX*4), Z16
+	VMOVUPS     192(R9)(AX*4), Z17
 	VSUBPS      Z6, Z14, Z14
 	VSUBPS      Z7, Z15, Z15
 	VSUBPS      Z8, Z16, Z16
@@ -3230,10 +3265,10 @@ body17x4:
 	VFMADD231PS Z15, Z3, Z7
 	VFMADD231PS Z16, Z3, Z8
 	VFMADD231PS Z17, Z3, Z9
-	VMOVUPS     Z6, (BX)(AX*4)
-	VMOVUPS     Z7, 64(BX)(AX*4)
-	VMOVUPS     Z8, 128(BX)(AX*4)
-	VMOVUPS     Z9, 192(BX)(AX*4)
+	VMOVUPS     Z6, (DX)(AX*4)
+	VMOVUPS     Z7, 64(DX)(AX*4)
+	VMOVUPS     Z8, 128(DX)(AX*4)
+	VMOVUPS     Z9, 192(DX)(AX*4)
 	ADDQ        $0x40, AX
 
 test17x4:
@@ -3241,41 +3276,41 @@ test17x4:
 	JL   body17x4
 
 exact:
-	MOVQ         $0x00000000bf000000, BX
-	VMOVQ        BX, X6
+	MOVQ         $0x00000000bf000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Z6
-	MOVQ         $0x000000003fc00000, BX
-	VMOVQ        BX, X7
+	MOVQ         $0x000000003fc00000, DX
+	VMOVQ        DX, X7
 	VBROADCASTSS X7, Z7
-	MOVQ         u+16(FP), BX
-	MOVQ         below+24(FP), SI
-	MOVQ         right+32(FP), DI
-	MOVQ         down+40(FP), R8
-	MOVQ         above+48(FP), R9
-	MOVQ         data+56(FP), R10
+	MOVQ         u+16(FP), DX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
 	JMP          test1x4
 
 body1x4:
-	VMOVUPS     (BX)(AX*4), Z8
-	VMOVUPS     64(BX)(AX*4), Z9
-	VMOVUPS     128(BX)(AX*4), Z10
-	VMOVUPS     192(BX)(AX*4), Z11
-	VSUBPS      4(BX)(AX*4), Z8, Z12
-	VSUBPS      68(BX)(AX*4), Z9, Z13
-	VSUBPS      132(BX)(AX*4), Z10, Z14
-	VSUBPS      196(BX)(AX*4), Z11, Z15
-	VFMADD213PS (DI)(AX*4), Z0, Z12
-	VFMADD213PS 64(DI)(AX*4), Z0, Z13
-	VFMADD213PS 128(DI)(AX*4), Z0, Z14
-	VFMADD213PS 192(DI)(AX*4), Z0, Z15
-	VSUBPS      (SI)(AX*4), Z8, Z16
-	VSUBPS      64(SI)(AX*4), Z9, Z17
-	VSUBPS      128(SI)(AX*4), Z10, Z18
-	VSUBPS      192(SI)(AX*4), Z11, Z19
-	VFMADD213PS (R8)(AX*4), Z0, Z16
-	VFMADD213PS 64(R8)(AX*4), Z0, Z17
-	VFMADD213PS 128(R8)(AX*4), Z0, Z18
-	VFMADD213PS 192(R8)(AX*4), Z0, Z19
+	VMOVUPS     (DX)(AX*4), Z8
+	VMOVUPS     64(DX)(AX*4), Z9
+	VMOVUPS     128(DX)(AX*4), Z10
+	VMOVUPS     192(DX)(AX*4), Z11
+	VSUBPS      4(DX)(AX*4), Z8, Z12
+	VSUBPS      68(DX)(AX*4), Z9, Z13
+	VSUBPS      132(DX)(AX*4), Z10, Z14
+	VSUBPS      196(DX)(AX*4), Z11, Z15
+	VFMADD213PS (SI)(AX*4), Z0, Z12
+	VFMADD213PS 64(SI)(AX*4), Z0, Z13
+	VFMADD213PS 128(SI)(AX*4), Z0, Z14
+	VFMADD213PS 192(SI)(AX*4), Z0, Z15
+	VSUBPS      (BX)(AX*4), Z8, Z16
+	VSUBPS      64(BX)(AX*4), Z9, Z17
+	VSUBPS      128(BX)(AX*4), Z10, Z18
+	VSUBPS      192(BX)(AX*4), Z11, Z19
+	VFMADD213PS (DI)(AX*4), Z0, Z16
+	VFMADD213PS 64(DI)(AX*4), Z0, Z17
+	VFMADD213PS 128(DI)(AX*4), Z0, Z18
+	VFMADD213PS 192(DI)(AX*4), Z0, Z19
 	VMULPS      Z12, Z12, Z20
 	VMULPS      Z13, Z13, Z21
 	VMULPS      Z14, Z14, Z22
@@ -3316,42 +3351,42 @@ body1x4:
 	VMULPS      Z21, Z17, Z17
 	VMULPS      Z22, Z18, Z18
 	VMULPS      Z23, Z19, Z19
-	VSUBPS      (DI)(AX*4), Z12, Z20
-	VSUBPS      64(DI)(AX*4), Z13, Z21
-	VSUBPS      128(DI)(AX*4), Z14, Z22
-	VSUBPS      192(DI)(AX*4), Z15, Z23
-	VMOVUPS     Z12, (DI)(AX*4)
-	VMOVUPS     Z13, 64(DI)(AX*4)
-	VMOVUPS     Z14, 128(DI)(AX*4)
-	VMOVUPS     Z15, 192(DI)(AX*4)
+	VSUBPS      (SI)(AX*4), Z12, Z20
+	VSUBPS      64(SI)(AX*4), Z13, Z21
+	VSUBPS      128(SI)(AX*4), Z14, Z22
+	VSUBPS      192(SI)(AX*4), Z15, Z23
+	VMOVUPS     Z12, (SI)(AX*4)
+	VMOVUPS     Z13, 64(SI)(AX*4)
+	VMOVUPS     Z14, 128(SI)(AX*4)
+	VMOVUPS     Z15, 192(SI)(AX*4)
 	VFMADD213PS Z12, Z1, Z20
 	VFMADD213PS Z13, Z1, Z21
 	VFMADD213PS Z14, Z1, Z22
 	VFMADD213PS Z15, Z1, Z23
-	VSUBPS      (R8)(AX*4), Z16, Z12
-	VSUBPS      64(R8)(AX*4), Z17, Z13
-	VSUBPS      128(R8)(AX*4), Z18, Z14
-	VSUBPS      192(R8)(AX*4), Z19, Z15
-	VMOVUPS     Z16, (R8)(AX*4)
-	VMOVUPS     Z17, 64(R8)(AX*4)
-	VMOVUPS     Z18, 128(R8)(AX*4)
-	VMOVUPS     Z19, 192(R8)(AX*4)
+	VSUBPS      (DI)(AX*4), Z16, Z12
+	VSUBPS      64(DI)(AX*4), Z17, Z13
+	VSUBPS      128(DI)(AX*4), Z18, Z14
+	VSUBPS      192(DI)(AX*4), Z19, Z15
+	VMOVUPS     Z16, (DI)(AX*4)
+	VMOVUPS     Z17, 64(DI)(AX*4)
+	VMOVUPS     Z18, 128(DI)(AX*4)
+	VMOVUPS     Z19, 192(DI)(AX*4)
 	VFMADD213PS Z16, Z1, Z12
 	VFMADD213PS Z17, Z1, Z13
 	VFMADD213PS Z18, Z1, Z14
 	VFMADD213PS Z19, Z1, Z15
-	VMOVUPS     (R9)(AX*4), Z16
-	VMOVUPS     64(R9)(AX*4), Z17
-	VMOVUPS     128(R9)(AX*4), Z18
-	VMOVUPS     192(R9)(AX*4), Z19
+	VMOVUPS     (R8)(AX*4), Z16
+	VMOVUPS     64(R8)(AX*4), Z17
+	VMOVUPS     128(R8)(AX*4), Z18
+	VMOVUPS     192(R8)(AX*4), Z19
 	VSUBPS      Z12, Z16, Z16
 	VSUBPS      Z13, Z17, Z17
 	VSUBPS      Z14, Z18, Z18
 	VSUBPS      Z15, Z19, Z19
-	VMOVUPS     Z12, (R9)(AX*4)
-	VMOVUPS     Z13, 64(R9)(AX*4)
-	VMOVUPS     Z14, 128(R9)(AX*4)
-	VMOVUPS     Z15, 192(R9)(AX*4)
+	VMOVUPS     Z12, (R8)(AX*4)
+	VMOVUPS     Z13, 64(R8)(AX*4)
+	VMOVUPS     Z14, 128(R8)(AX*4)
+	VMOVUPS     Z15, 192(R8)(AX*4)
 	VALIGND     $0x0f, Z5, Z20, Z5
 	VALIGND     $0x0f, Z20, Z21, Z12
 	VALIGND     $0x0f, Z21, Z22, Z13
@@ -3365,10 +3400,10 @@ body1x4:
 	VADDPS      Z13, Z18, Z13
 	VADDPS      Z14, Z19, Z14
 	VMOVUPS     Z23, Z5
-	VMOVUPS     (R10)(AX*4), Z16
-	VMOVUPS     64(R10)(AX*4), Z17
-	VMOVUPS     128(R10)(AX*4), Z18
-	VMOVUPS     192(R10)(AX*4), Z19
+	VMOVUPS     (R9)(AX*4), Z16
+	VMOVUPS     64(R9)(AX*4), Z17
+	VMOVUPS     128(R9)(AX*4), Z18
+	VMOVUPS     192(R9)(AX*4), Z19
 	VSUBPS      Z8, Z16, Z16
 	VSUBPS      Z9, Z17, Z17
 	VSUBPS      Z10, Z18, Z18
@@ -3381,22 +3416,23 @@ body1x4:
 	VFMADD231PS Z17, Z3, Z9
 	VFMADD231PS Z18, Z3, Z10
 	VFMADD231PS Z19, Z3, Z11
-	VMOVUPS     Z8, (BX)(AX*4)
-	VMOVUPS     Z9, 64(BX)(AX*4)
-	VMOVUPS     Z10, 128(BX)(AX*4)
-	VMOVUPS     Z11, 192(BX)(AX*4)
+	VMOVUPS     Z8, (DX)(AX*4)
+	VMOVUPS     Z9, 64(DX)(AX*4)
+	VMOVUPS     Z10, 128(DX)(AX*4)
+	VMOVUPS     Z11, 192(DX)(AX*4)
 	ADDQ        $0x40, AX
 
 test1x4:
 	CMPQ         AX, CX
 	JL           body1x4
-	MOVQ         $0x00000000bf000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Z6
-	MOVQ         $0x000000003fc00000, CX
-	VMOVQ        CX, X7
+	MOVQ         $0x000000003fc00000, DX
+	VMOVQ        DX, X7
 	VBROADCASTSS X7, Z7
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -3405,8 +3441,8 @@ test1x4:
 	JMP          test1x1
 
 body1x1:
-	VMOVUPS     (CX)(AX*4), Z8
-	VSUBPS      4(CX)(AX*4), Z8, Z9
+	VMOVUPS     (DX)(AX*4), Z8
+	VSUBPS      4(DX)(AX*4), Z8, Z9
 	VFMADD213PS (SI)(AX*4), Z0, Z9
 	VSUBPS      (BX)(AX*4), Z8, Z10
 	VFMADD213PS (DI)(AX*4), Z0, Z10
@@ -3437,11 +3473,11 @@ body1x1:
 	VSUBPS      Z8, Z10, Z10
 	VFMADD231PS Z4, Z9, Z10
 	VFMADD231PS Z10, Z3, Z8
-	VMOVUPS     Z8, (CX)(AX*4)
+	VMOVUPS     Z8, (DX)(AX*4)
 	ADDQ        $0x10, AX
 
 test1x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body1x1
 	JMP  done
 
@@ -3449,40 +3485,40 @@ not1:
 	CMPQ         CX, $0x00
 	JNE          not0
 	VXORPS       Z5, Z5, Z5
-	MOVQ         DX, CX
+	MOVQ         n+8(FP), CX
 	ANDQ         $-64, CX
-	MOVQ         $0x00000000bf800000, BX
-	VMOVQ        BX, X6
+	MOVQ         $0x00000000bf800000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Z6
-	MOVQ         u+16(FP), BX
-	MOVQ         below+24(FP), SI
-	MOVQ         right+32(FP), DI
-	MOVQ         down+40(FP), R8
-	MOVQ         above+48(FP), R9
-	MOVQ         data+56(FP), R10
+	MOVQ         u+16(FP), DX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
 	JMP          test0x4
 
 body0x4:
-	VMOVUPS     (BX)(AX*4), Z7
-	VMOVUPS     64(BX)(AX*4), Z8
-	VMOVUPS     128(BX)(AX*4), Z9
-	VMOVUPS     192(BX)(AX*4), Z10
-	VSUBPS      4(BX)(AX*4), Z7, Z11
-	VSUBPS      68(BX)(AX*4), Z8, Z12
-	VSUBPS      132(BX)(AX*4), Z9, Z13
-	VSUBPS      196(BX)(AX*4), Z10, Z14
-	VFMADD213PS (DI)(AX*4), Z0, Z11
-	VFMADD213PS 64(DI)(AX*4), Z0, Z12
-	VFMADD213PS 128(DI)(AX*4), Z0, Z13
-	VFMADD213PS 192(DI)(AX*4), Z0, Z14
-	VSUBPS      (SI)(AX*4), Z7, Z15
-	VSUBPS      64(SI)(AX*4), Z8, Z16
-	VSUBPS      128(SI)(AX*4), Z9, Z17
-	VSUBPS      192(SI)(AX*4), Z10, Z18
-	VFMADD213PS (R8)(AX*4), Z0, Z15
-	VFMADD213PS 64(R8)(AX*4), Z0, Z16
-	VFMADD213PS 128(R8)(AX*4), Z0, Z17
-	VFMADD213PS 192(R8)(AX*4), Z0, Z18
+	VMOVUPS     (DX)(AX*4), Z7
+	VMOVUPS     64(DX)(AX*4), Z8
+	VMOVUPS     128(DX)(AX*4), Z9
+	VMOVUPS     192(DX)(AX*4), Z10
+	VSUBPS      4(DX)(AX*4), Z7, Z11
+	VSUBPS      68(DX)(AX*4), Z8, Z12
+	VSUBPS      132(DX)(AX*4), Z9, Z13
+	VSUBPS      196(DX)(AX*4), Z10, Z14
+	VFMADD213PS (SI)(AX*4), Z0, Z11
+	VFMADD213PS 64(SI)(AX*4), Z0, Z12
+	VFMADD213PS 128(SI)(AX*4), Z0, Z13
+	VFMADD213PS 192(SI)(AX*4), Z0, Z14
+	VSUBPS      (BX)(AX*4), Z7, Z15
+	VSUBPS      64(BX)(AX*4), Z8, Z16
+	VSUBPS      128(BX)(AX*4), Z9, Z17
+	VSUBPS      192(BX)(AX*4), Z10, Z18
+	VFMADD213PS (DI)(AX*4), Z0, Z15
+	VFMADD213PS 64(DI)(AX*4), Z0, Z16
+	VFMADD213PS 128(DI)(AX*4), Z0, Z17
+	VFMADD213PS 192(DI)(AX*4), Z0, Z18
 	VMAXPS      Z6, Z11, Z11
 	VMAXPS      Z6, Z12, Z12
 	VMAXPS      Z6, Z13, Z13
@@ -3499,42 +3535,42 @@ body0x4:
 	VMINPS      Z2, Z16, Z16
 	VMINPS      Z2, Z17, Z17
 	VMINPS      Z2, Z18, Z18
-	VSUBPS      (DI)(AX*4), Z11, Z19
-	VSUBPS      64(DI)(AX*4), Z12, Z20
-	VSUBPS      128(DI)(AX*4), Z13, Z21
-	VSUBPS      192(DI)(AX*4), Z14, Z22
-	VMOVUPS     Z11, (DI)(AX*4)
-	VMOVUPS     Z12, 64(DI)(AX*4)
-	VMOVUPS     Z13, 128(DI)(AX*4)
-	VMOVUPS     Z14, 192(DI)(AX*4)
+	VSUBPS      (SI)(AX*4), Z11, Z19
+	VSUBPS      64(SI)(AX*4), Z12, Z20
+	VSUBPS      128(SI)(AX*4), Z13, Z21
+	VSUBPS      192(SI)(AX*4), Z14, Z22
+	VMOVUPS     Z11, (SI)(AX*4)
+	VMOVUPS     Z12, 64(SI)(AX*4)
+	VMOVUPS     Z13, 128(SI)(AX*4)
+	VMOVUPS     Z14, 192(SI)(AX*4)
 	VFMADD213PS Z11, Z1, Z19
 	VFMADD213PS Z12, Z1, Z20
 	VFMADD213PS Z13, Z1, Z21
 	VFMADD213PS Z14, Z1, Z22
-	VSUBPS      (R8)(AX*4), Z15, Z11
-	VSUBPS      64(R8)(AX*4), Z16, Z12
-	VSUBPS      128(R8)(AX*4), Z17, Z13
-	VSUBPS      192(R8)(AX*4), Z18, Z14
-	VMOVUPS     Z15, (R8)(AX*4)
-	VMOVUPS     Z16, 64(R8)(AX*4)
-	VMOVUPS     Z17, 128(R8)(AX*4)
-	VMOVUPS     Z18, 192(R8)(AX*4)
+	VSUBPS      (DI)(AX*4), Z15, Z11
+	VSUBPS      64(DI)(AX*4), Z16, Z12
+	VSUBPS      128(DI)(AX*4), Z17, Z13
+	VSUBPS      192(DI)(AX*4), Z18, Z14
+	VMOVUPS     Z15, (DI)(AX*4)
+	VMOVUPS     Z16, 64(DI)(AX*4)
+	VMOVUPS     Z17, 128(DI)(AX*4)
+	VMOVUPS     Z18, 192(DI)(AX*4)
 	VFMADD213PS Z15, Z1, Z11
 	VFMADD213PS Z16, Z1, Z12
 	VFMADD213PS Z17, Z1, Z13
 	VFMADD213PS Z18, Z1, Z14
-	VMOVUPS     (R9)(AX*4), Z15
-	VMOVUPS     64(R9)(AX*4), Z16
-	VMOVUPS     128(R9)(AX*4), Z17
-	VMOVUPS     192(R9)(AX*4), Z18
+	VMOVUPS     (R8)(AX*4), Z15
+	VMOVUPS     64(R8)(AX*4), Z16
+	VMOVUPS     128(R8)(AX*4), Z17
+	VMOVUPS     192(R8)(AX*4), Z18
 	VSUBPS      Z11, Z15, Z15
 	VSUBPS      Z12, Z16, Z16
 	VSUBPS      Z13, Z17, Z17
 	VSUBPS      Z14, Z18, Z18
-	VMOVUPS     Z11, (R9)(AX*4)
-	VMOVUPS     Z12, 64(R9)(AX*4)
-	VMOVUPS     Z13, 128(R9)(AX*4)
-	VMOVUPS     Z14, 192(R9)(AX*4)
+	VMOVUPS     Z11, (R8)(AX*4)
+	VMOVUPS     Z12, 64(R8)(AX*4)
+	VMOVUPS     Z13, 128(R8)(AX*4)
+	VMOVUPS     Z14, 192(R8)(AX*4)
 	VALIGND     $0x0f, Z5, Z19, Z5
 	VALIGND     $0x0f, Z19, Z20, Z11
 	VALIGND     $0x0f, Z20, Z21, Z12
@@ -3548,10 +3584,10 @@ body0x4:
 	VADDPS      Z12, Z17, Z12
 	VADDPS      Z13, Z18, Z13
 	VMOVUPS     Z22, Z5
-	VMOVUPS     (R10)(AX*4), Z15
-	VMOVUPS     64(R10)(AX*4), Z16
-	VMOVUPS     128(R10)(AX*4), Z17
-	VMOVUPS     192(R10)(AX*4), Z18
+	VMOVUPS     (R9)(AX*4), Z15
+	VMOVUPS     64(R9)(AX*4), Z16
+	VMOVUPS     128(R9)(AX*4), Z17
+	VMOVUPS     192(R9)(AX*4), Z18
 	VSUBPS      Z7, Z15, Z15
 	VSUBPS      Z8, Z16, Z16
 	VSUBPS      Z9, Z17, Z17
@@ -3564,19 +3600,20 @@ body0x4:
 	VFMADD231PS Z16, Z3, Z8
 	VFMADD231PS Z17, Z3, Z9
 	VFMADD231PS Z18, Z3, Z10
-	VMOVUPS     Z7, (BX)(AX*4)
-	VMOVUPS     Z8, 64(BX)(AX*4)
-	VMOVUPS     Z9, 128(BX)(AX*4)
-	VMOVUPS     Z10, 192(BX)(AX*4)
+	VMOVUPS     Z7, (DX)(AX*4)
+	VMOVUPS     Z8, 64(DX)(AX*4)
+	VMOVUPS     Z9, 128(DX)(AX*4)
+	VMOVUPS     Z10, 192(DX)(AX*4)
 	ADDQ        $0x40, AX
 
 test0x4:
 	CMPQ         AX, CX
 	JL           body0x4
-	MOVQ         $0x00000000bf800000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf800000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Z6
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -3585,8 +3622,8 @@ test0x4:
 	JMP          test0x1
 
 body0x1:
-	VMOVUPS     (CX)(AX*4), Z7
-	VSUBPS      4(CX)(AX*4), Z7, Z8
+	VMOVUPS     (DX)(AX*4), Z7
+	VSUBPS      4(DX)(AX*4), Z7, Z8
 	VFMADD213PS (SI)(AX*4), Z0, Z8
 	VSUBPS      (BX)(AX*4), Z7, Z9
 	VFMADD213PS (DI)(AX*4), Z0, Z9
@@ -3611,11 +3648,11 @@ body0x1:
 	VSUBPS      Z7, Z9, Z9
 	VFMADD231PS Z4, Z8, Z9
 	VFMADD231PS Z9, Z3, Z7
-	VMOVUPS     Z7, (CX)(AX*4)
+	VMOVUPS     Z7, (DX)(AX*4)
 	ADDQ        $0x10, AX
 
 test0x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body0x1
 	JMP  done
 
@@ -3623,44 +3660,44 @@ not0:
 	CMPQ         CX, $0x09
 	JNE          not9
 	VXORPS       Z5, Z5, Z5
-	MOVQ         DX, CX
+	MOVQ         n+8(FP), CX
 	ANDQ         $-64, CX
-	MOVQ         $0x00000000bf000000, BX
-	VMOVQ        BX, X6
+	MOVQ         $0x00000000bf000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Z6
-	MOVQ         $0x000000003fc00000, BX
-	VMOVQ        BX, X7
+	MOVQ         $0x000000003fc00000, DX
+	VMOVQ        DX, X7
 	VBROADCASTSS X7, Z7
 	VBROADCASTSS floor+104(FP), Z8
-	MOVQ         u+16(FP), BX
-	MOVQ         below+24(FP), SI
-	MOVQ         right+32(FP), DI
-	MOVQ         down+40(FP), R8
-	MOVQ         above+48(FP), R9
-	MOVQ         data+56(FP), R10
+	MOVQ         u+16(FP), DX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
 	JMP          test9x4
 
 body9x4:
-	VMOVUPS     (BX)(AX*4), Z9
-	VMOVUPS     64(BX)(AX*4), Z10
-	VMOVUPS     128(BX)(AX*4), Z11
-	VMOVUPS     192(BX)(AX*4), Z12
-	VSUBPS      4(BX)(AX*4), Z9, Z13
-	VSUBPS      68(BX)(AX*4), Z10, Z14
-	VSUBPS      132(BX)(AX*4), Z11, Z15
-	VSUBPS      196(BX)(AX*4), Z12, Z16
-	VFMADD213PS (DI)(AX*4), Z0, Z13
-	VFMADD213PS 64(DI)(AX*4), Z0, Z14
-	VFMADD213PS 128(DI)(AX*4), Z0, Z15
-	VFMADD213PS 192(DI)(AX*4), Z0, Z16
-	VSUBPS      (SI)(AX*4), Z9, Z17
-	VSUBPS      64(SI)(AX*4), Z10, Z18
-	VSUBPS      128(SI)(AX*4), Z11, Z19
-	VSUBPS      192(SI)(AX*4), Z12, Z20
-	VFMADD213PS (R8)(AX*4), Z0, Z17
-	VFMADD213PS 64(R8)(AX*4), Z0, Z18
-	VFMADD213PS 128(R8)(AX*4), Z0, Z19
-	VFMADD213PS 192(R8)(AX*4), Z0, Z20
+	VMOVUPS     (DX)(AX*4), Z9
+	VMOVUPS     64(DX)(AX*4), Z10
+	VMOVUPS     128(DX)(AX*4), Z11
+	VMOVUPS     192(DX)(AX*4), Z12
+	VSUBPS      4(DX)(AX*4), Z9, Z13
+	VSUBPS      68(DX)(AX*4), Z10, Z14
+	VSUBPS      132(DX)(AX*4), Z11, Z15
+	VSUBPS      196(DX)(AX*4), Z12, Z16
+	VFMADD213PS (SI)(AX*4), Z0, Z13
+	VFMADD213PS 64(SI)(AX*4), Z0, Z14
+	VFMADD213PS 128(SI)(AX*4), Z0, Z15
+	VFMADD213PS 192(SI)(AX*4), Z0, Z16
+	VSUBPS      (BX)(AX*4), Z9, Z17
+	VSUBPS      64(BX)(AX*4), Z10, Z18
+	VSUBPS      128(BX)(AX*4), Z11, Z19
+	VSUBPS      192(BX)(AX*4), Z12, Z20
+	VFMADD213PS (DI)(AX*4), Z0, Z17
+	VFMADD213PS 64(DI)(AX*4), Z0, Z18
+	VFMADD213PS 128(DI)(AX*4), Z0, Z19
+	VFMADD213PS 192(DI)(AX*4), Z0, Z20
 	VMULPS      Z13, Z13, Z21
 	VMULPS      Z14, Z14, Z22
 	VMULPS      Z15, Z15, Z23
@@ -3701,42 +3738,42 @@ body9x4:
 	VMULPS      Z22, Z18, Z18
 	VMULPS      Z23, Z19, Z19
 	VMULPS      Z24, Z20, Z20
-	VSUBPS      (DI)(AX*4), Z13, Z21
-	VSUBPS      64(DI)(AX*4), Z14, Z22
-	VSUBPS      128(DI)(AX*4), Z15, Z23
-	VSUBPS      192(DI)(AX*4), Z16, Z24
-	VMOVUPS     Z13, (DI)(AX*4)
-	VMOVUPS     Z14, 64(DI)(AX*4)
-	VMOVUPS     Z15, 128(DI)(AX*4)
-	VMOVUPS     Z16, 192(DI)(AX*4)
+	VSUBPS      (SI)(AX*4), Z13, Z21
+	VSUBPS      64(SI)(AX*4), Z14, Z22
+	VSUBPS      128(SI)(AX*4), Z15, Z23
+	VSUBPS      192(SI)(AX*4), Z16, Z24
+	VMOVUPS     Z13, (SI)(AX*4)
+	VMOVUPS     Z14, 64(SI)(AX*4)
+	VMOVUPS     Z15, 128(SI)(AX*4)
+	VMOVUPS     Z16, 192(SI)(AX*4)
 	VFMADD213PS Z13, Z1, Z21
 	VFMADD213PS Z14, Z1, Z22
 	VFMADD213PS Z15, Z1, Z23
 	VFMADD213PS Z16, Z1, Z24
-	VSUBPS      (R8)(AX*4), Z17, Z13
-	VSUBPS      64(R8)(AX*4), Z18, Z14
-	VSUBPS      128(R8)(AX*4), Z19, Z15
-	VSUBPS      192(R8)(AX*4), Z20, Z16
-	VMOVUPS     Z17, (R8)(AX*4)
-	VMOVUPS     Z18, 64(R8)(AX*4)
-	VMOVUPS     Z19, 128(R8)(AX*4)
-	VMOVUPS     Z20, 192(R8)(AX*4)
+	VSUBPS      (DI)(AX*4), Z17, Z13
+	VSUBPS      64(DI)(AX*4), Z18, Z14
+	VSUBPS      128(DI)(AX*4), Z19, Z15
+	VSUBPS      192(DI)(AX*4), Z20, Z16
+	VMOVUPS     Z17, (DI)(AX*4)
+	VMOVUPS     Z18, 64(DI)(AX*4)
+	VMOVUPS     Z19, 128(DI)(AX*4)
+	VMOVUPS     Z20, 192(DI)(AX*4)
 	VFMADD213PS Z17, Z1, Z13
 	VFMADD213PS Z18, Z1, Z14
 	VFMADD213PS Z19, Z1, Z15
 	VFMADD213PS Z20, Z1, Z16
-	VMOVUPS     (R9)(AX*4), Z17
-	VMOVUPS     64(R9)(AX*4), Z18
-	VMOVUPS     128(R9)(AX*4), Z19
-	VMOVUPS     192(R9)(AX*4), Z20
+	VMOVUPS     (R8)(AX*4), Z17
+	VMOVUPS     64(R8)(AX*4), Z18
+	VMOVUPS     128(R8)(AX*4), Z19
+	VMOVUPS     192(R8)(AX*4), Z20
 	VSUBPS      Z13, Z17, Z17
 	VSUBPS      Z14, Z18, Z18
 	VSUBPS      Z15, Z19, Z19
 	VSUBPS      Z16, Z20, Z20
-	VMOVUPS     Z13, (R9)(AX*4)
-	VMOVUPS     Z14, 64(R9)(AX*4)
-	VMOVUPS     Z15, 128(R9)(AX*4)
-	VMOVUPS     Z16, 192(R9)(AX*4)
+	VMOVUPS     Z13, (R8)(AX*4)
+	VMOVUPS     Z14, 64(R8)(AX*4)
+	VMOVUPS     Z15, 128(R8)(AX*4)
+	VMOVUPS     Z16, 192(R8)(AX*4)
 	VALIGND     $0x0f, Z5, Z21, Z5
 	VALIGND     $0x0f, Z21, Z22, Z13
 	VALIGND     $0x0f, Z22, Z23, Z14
@@ -3754,10 +3791,10 @@ body9x4:
 	VMULPS      Z4, Z13, Z13
 	VMULPS      Z4, Z14, Z14
 	VMULPS      Z4, Z15, Z15
-	VSUBPS      (R10)(AX*4), Z16, Z16
-	VSUBPS      64(R10)(AX*4), Z13, Z13
-	VSUBPS      128(R10)(AX*4), Z14, Z14
-	VSUBPS      192(R10)(AX*4), Z15, Z15
+	VSUBPS      (R9)(AX*4), Z16, Z16
+	VSUBPS      64(R9)(AX*4), Z13, Z13
+	VSUBPS      128(R9)(AX*4), Z14, Z14
+	VSUBPS      192(R9)(AX*4), Z15, Z15
 	VFMADD231PS Z16, Z3, Z9
 	VFMADD231PS Z13, Z3, Z10
 	VFMADD231PS Z14, Z3, Z11
@@ -3766,23 +3803,24 @@ body9x4:
 	VMAXPS      Z8, Z10, Z10
 	VMAXPS      Z8, Z11, Z11
 	VMAXPS      Z8, Z12, Z12
-	VMOVUPS     Z9, (BX)(AX*4)
-	VMOVUPS     Z10, 64(BX)(AX*4)
-	VMOVUPS     Z11, 128(BX)(AX*4)
-	VMOVUPS     Z12, 192(BX)(AX*4)
+	VMOVUPS     Z9, (DX)(AX*4)
+	VMOVUPS     Z10, 64(DX)(AX*4)
+	VMOVUPS     Z11, 128(DX)(AX*4)
+	VMOVUPS     Z12, 192(DX)(AX*4)
 	ADDQ        $0x40, AX
 
 test9x4:
 	CMPQ         AX, CX
 	JL           body9x4
-	MOVQ         $0x00000000bf000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Z6
-	MOVQ         $0x000000003fc00000, CX
-	VMOVQ        CX, X7
+	MOVQ         $0x000000003fc00000, DX
+	VMOVQ        DX, X7
 	VBROADCASTSS X7, Z7
 	VBROADCASTSS floor+104(FP), Z8
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -3791,8 +3829,8 @@ test9x4:
 	JMP          test9x1
 
 body9x1:
-	VMOVUPS     (CX)(AX*4), Z9
-	VSUBPS      4(CX)(AX*4), Z9, Z10
+	VMOVUPS     (DX)(AX*4), Z9
+	VSUBPS      4(DX)(AX*4), Z9, Z10
 	VFMADD213PS (SI)(AX*4), Z0, Z10
 	VSUBPS      (BX)(AX*4), Z9, Z11
 	VFMADD213PS (DI)(AX*4), Z0, Z11
@@ -3823,11 +3861,11 @@ body9x1:
 	VSUBPS      (R9)(AX*4), Z10, Z10
 	VFMADD231PS Z10, Z3, Z9
 	VMAXPS      Z8, Z9, Z9
-	VMOVUPS     Z9, (CX)(AX*4)
+	VMOVUPS     Z9, (DX)(AX*4)
 	ADDQ        $0x10, AX
 
 test9x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body9x1
 	JMP  done
 
@@ -3835,41 +3873,41 @@ not9:
 	CMPQ         CX, $0x08
 	JNE          not8
 	VXORPS       Z5, Z5, Z5
-	MOVQ         DX, CX
+	MOVQ         n+8(FP), CX
 	ANDQ         $-64, CX
-	MOVQ         $0x00000000bf800000, BX
-	VMOVQ        BX, X6
+	MOVQ         $0x00000000bf800000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Z6
 	VBROADCASTSS floor+104(FP), Z7
-	MOVQ         u+16(FP), BX
-	MOVQ         below+24(FP), SI
-	MOVQ         right+32(FP), DI
-	MOVQ         down+40(FP), R8
-	MOVQ         above+48(FP), R9
-	MOVQ         data+56(FP), R10
+	MOVQ         u+16(FP), DX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
 	JMP          test8x4
 
 body8x4:
-	VMOVUPS     (BX)(AX*4), Z8
-	VMOVUPS     64(BX)(AX*4), Z9
-	VMOVUPS     128(BX)(AX*4), Z10
-	VMOVUPS     192(BX)(AX*4), Z11
-	VSUBPS      4(BX)(AX*4), Z8, Z12
-	VSUBPS      68(BX)(AX*4), Z9, Z13
-	VSUBPS      132(BX)(AX*4), Z10, Z14
-	VSUBPS      196(BX)(AX*4), Z11, Z15
-	VFMADD213PS (DI)(AX*4), Z0, Z12
-	VFMADD213PS 64(DI)(AX*4), Z0, Z13
-	VFMADD213PS 128(DI)(AX*4), Z0, Z14
-	VFMADD213PS 192(DI)(AX*4), Z0, Z15
-	VSUBPS      (SI)(AX*4), Z8, Z16
-	VSUBPS      64(SI)(AX*4), Z9, Z17
-	VSUBPS      128(SI)(AX*4), Z10, Z18
-	VSUBPS      192(SI)(AX*4), Z11, Z19
-	VFMADD213PS (R8)(AX*4), Z0, Z16
-	VFMADD213PS 64(R8)(AX*4), Z0, Z17
-	VFMADD213PS 128(R8)(AX*4), Z0, Z18
-	VFMADD213PS 192(R8)(AX*4), Z0, Z19
+	VMOVUPS     (DX)(AX*4), Z8
+	VMOVUPS     64(DX)(AX*4), Z9
+	VMOVUPS     128(DX)(AX*4), Z10
+	VMOVUPS     192(DX)(AX*4), Z11
+	VSUBPS      4(DX)(AX*4), Z8, Z12
+	VSUBPS      68(DX)(AX*4), Z9, Z13
+	VSUBPS      132(DX)(AX*4), Z10, Z14
+	VSUBPS      196(DX)(AX*4), Z11, Z15
+	VFMADD213PS (SI)(AX*4), Z0, Z12
+	VFMADD213PS 64(SI)(AX*4), Z0, Z13
+	VFMADD213PS 128(SI)(AX*4), Z0, Z14
+	VFMADD213PS 192(SI)(AX*4), Z0, Z15
+	VSUBPS      (BX)(AX*4), Z8, Z16
+	VSUBPS      64(BX)(AX*4), Z9, Z17
+	VSUBPS      128(BX)(AX*4), Z10, Z18
+	VSUBPS      192(BX)(AX*4), Z11, Z19
+	VFMADD213PS (DI)(AX*4), Z0, Z16
+	VFMADD213PS 64(DI)(AX*4), Z0, Z17
+	VFMADD213PS 128(DI)(AX*4), Z0, Z18
+	VFMADD213PS 192(DI)(AX*4), Z0, Z19
 	VMAXPS      Z6, Z12, Z12
 	VMAXPS      Z6, Z13, Z13
 	VMAXPS      Z6, Z14, Z14
@@ -3886,42 +3924,42 @@ body8x4:
 	VMINPS      Z2, Z17, Z17
 	VMINPS      Z2, Z18, Z18
 	VMINPS      Z2, Z19, Z19
-	VSUBPS      (DI)(AX*4), Z12, Z20
-	VSUBPS      64(DI)(AX*4), Z13, Z21
-	VSUBPS      128(DI)(AX*4), Z14, Z22
-	VSUBPS      192(DI)(AX*4), Z15, Z23
-	VMOVUPS     Z12, (DI)(AX*4)
-	VMOVUPS     Z13, 64(DI)(AX*4)
-	VMOVUPS     Z14, 128(DI)(AX*4)
-	VMOVUPS     Z15, 192(DI)(AX*4)
+	VSUBPS      (SI)(AX*4), Z12, Z20
+	VSUBPS      64(SI)(AX*4), Z13, Z21
+	VSUBPS      128(SI)(AX*4), Z14, Z22
+	VSUBPS      192(SI)(AX*4), Z15, Z23
+	VMOVUPS     Z12, (SI)(AX*4)
+	VMOVUPS     Z13, 64(SI)(AX*4)
+	VMOVUPS     Z14, 128(SI)(AX*4)
+	VMOVUPS     Z15, 192(SI)(AX*4)
 	VFMADD213PS Z12, Z1, Z20
 	VFMADD213PS Z13, Z1, Z21
 	VFMADD213PS Z14, Z1, Z22
 	VFMADD213PS Z15, Z1, Z23
-	VSUBPS      (R8)(AX*4), Z16, Z12
-	VSUBPS      64(R8)(AX*4), Z17, Z13
-	VSUBPS      128(R8)(AX*4), Z18, Z14
-	VSUBPS      192(R8)(AX*4), Z19, Z15
-	VMOVUPS     Z16, (R8)(AX*4)
-	VMOVUPS     Z17, 64(R8)(AX*4)
-	VMOVUPS     Z18, 128(R8)(AX*4)
-	VMOVUPS     Z19, 192(R8)(AX*4)
+	VSUBPS      (DI)(AX*4), Z16, Z12
+	VSUBPS      64(DI)(AX*4), Z17, Z13
+	VSUBPS      128(DI)(AX*4), Z18, Z14
+	VSUBPS      192(DI)(AX*4), Z19, Z15
+	VMOVUPS     Z16, (DI)(AX*4)
+	VMOVUPS     Z17, 64(DI)(AX*4)
+	VMOVUPS     Z18, 128(DI)(AX*4)
+	VMOVUPS     Z19, 192(DI)(AX*4)
 	VFMADD213PS Z16, Z1, Z12
 	VFMADD213PS Z17, Z1, Z13
 	VFMADD213PS Z18, Z1, Z14
 	VFMADD213PS Z19, Z1, Z15
-	VMOVUPS     (R9)(AX*4), Z16
-	VMOVUPS     64(R9)(AX*4), Z17
-	VMOVUPS     128(R9)(AX*4), Z18
-	VMOVUPS     192(R9)(AX*4), Z19
+	VMOVUPS     (R8)(AX*4), Z16
+	VMOVUPS     64(R8)(AX*4), Z17
+	VMOVUPS     128(R8)(AX*4), Z18
+	VMOVUPS     192(R8)(AX*4), Z19
 	VSUBPS      Z12, Z16, Z16
 	VSUBPS      Z13, Z17, Z17
 	VSUBPS      Z14, Z18, Z18
 	VSUBPS      Z15, Z19, Z19
-	VMOVUPS     Z12, (R9)(AX*4)
-	VMOVUPS     Z13, 64(R9)(AX*4)
-	VMOVUPS     Z14, 128(R9)(AX*4)
-	VMOVUPS     Z15, 192(R9)(AX*4)
+	VMOVUPS     Z12, (R8)(AX*4)
+	VMOVUPS     Z13, 64(R8)(AX*4)
+	VMOVUPS     Z14, 128(R8)(AX*4)
+	VMOVUPS     Z15, 192(R8)(AX*4)
 	VALIGND     $0x0f, Z5, Z20, Z5
 	VALIGND     $0x0f, Z20, Z21, Z12
 	VALIGND     $0x0f, Z21, Z22, Z13
@@ -3939,10 +3977,10 @@ body8x4:
 	VMULPS      Z4, Z12, Z12
 	VMULPS      Z4, Z13, Z13
 	VMULPS      Z4, Z14, Z14
-	VSUBPS      (R10)(AX*4), Z15, Z15
-	VSUBPS      64(R10)(AX*4), Z12, Z12
-	VSUBPS      128(R10)(AX*4), Z13, Z13
-	VSUBPS      192(R10)(AX*4), Z14, Z14
+	VSUBPS      (R9)(AX*4), Z15, Z15
+	VSUBPS      64(R9)(AX*4), Z12, Z12
+	VSUBPS      128(R9)(AX*4), Z13, Z13
+	VSUBPS      192(R9)(AX*4), Z14, Z14
 	VFMADD231PS Z15, Z3, Z8
 	VFMADD231PS Z12, Z3, Z9
 	VFMADD231PS Z13, Z3, Z10
@@ -3951,20 +3989,21 @@ body8x4:
 	VMAXPS      Z7, Z9, Z9
 	VMAXPS      Z7, Z10, Z10
 	VMAXPS      Z7, Z11, Z11
-	VMOVUPS     Z8, (BX)(AX*4)
-	VMOVUPS     Z9, 64(BX)(AX*4)
-	VMOVUPS     Z10, 128(BX)(AX*4)
-	VMOVUPS     Z11, 192(BX)(AX*4)
+	VMOVUPS     Z8, (DX)(AX*4)
+	VMOVUPS     Z9, 64(DX)(AX*4)
+	VMOVUPS     Z10, 128(DX)(AX*4)
+	VMOVUPS     Z11, 192(DX)(AX*4)
 	ADDQ        $0x40, AX
 
 test8x4:
 	CMPQ         AX, CX
 	JL           body8x4
-	MOVQ         $0x00000000bf800000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf800000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Z6
 	VBROADCASTSS floor+104(FP), Z7
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -3973,8 +4012,8 @@ test8x4:
 	JMP          test8x1
 
 body8x1:
-	VMOVUPS     (CX)(AX*4), Z8
-	VSUBPS      4(CX)(AX*4), Z8, Z9
+	VMOVUPS     (DX)(AX*4), Z8
+	VSUBPS      4(DX)(AX*4), Z8, Z9
 	VFMADD213PS (SI)(AX*4), Z0, Z9
 	VSUBPS      (BX)(AX*4), Z8, Z10
 	VFMADD213PS (DI)(AX*4), Z0, Z10
@@ -3999,11 +4038,11 @@ body8x1:
 	VSUBPS      (R9)(AX*4), Z9, Z9
 	VFMADD231PS Z9, Z3, Z8
 	VMAXPS      Z7, Z8, Z8
-	VMOVUPS     Z8, (CX)(AX*4)
+	VMOVUPS     Z8, (DX)(AX*4)
 	ADDQ        $0x10, AX
 
 test8x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body8x1
 	JMP  done
 
@@ -4011,13 +4050,14 @@ not8:
 	CMPQ         CX, $0x03
 	JNE          not3
 	VXORPS       Z5, Z5, Z5
-	MOVQ         $0x00000000bf000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Z6
-	MOVQ         $0x000000003fc00000, CX
-	VMOVQ        CX, X7
+	MOVQ         $0x000000003fc00000, DX
+	VMOVQ        DX, X7
 	VBROADCASTSS X7, Z7
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -4029,8 +4069,8 @@ not8:
 	JMP          test3x1
 
 body3x1:
-	VMOVUPS     (CX)(AX*4), Z8
-	VSUBPS      4(CX)(AX*4), Z8, Z9
+	VMOVUPS     (DX)(AX*4), Z8
+	VSUBPS      4(DX)(AX*4), Z8, Z9
 	VMOVUPS     (R10)(AX*4), Z10
 	VMULPS      Z0, Z10, Z10
 	VFMADD213PS (SI)(AX*4), Z10, Z9
@@ -4065,11 +4105,11 @@ body3x1:
 	VSUBPS      Z8, Z10, Z10
 	VFMADD231PS Z4, Z9, Z10
 	VFMADD231PS Z10, Z3, Z8
-	VMOVUPS     Z8, (CX)(AX*4)
+	VMOVUPS     Z8, (DX)(AX*4)
 	ADDQ        $0x10, AX
 
 test3x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body3x1
 	JMP  done
 
@@ -4077,10 +4117,11 @@ not3:
 	CMPQ         CX, $0x02
 	JNE          not2
 	VXORPS       Z5, Z5, Z5
-	MOVQ         $0x00000000bf800000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf800000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Z6
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -4092,8 +4133,8 @@ not3:
 	JMP          test2x1
 
 body2x1:
-	VMOVUPS     (CX)(AX*4), Z7
-	VSUBPS      4(CX)(AX*4), Z7, Z8
+	VMOVUPS     (DX)(AX*4), Z7
+	VSUBPS      4(DX)(AX*4), Z7, Z8
 	VMOVUPS     (R10)(AX*4), Z9
 	VMULPS      Z0, Z9, Z9
 	VFMADD213PS (SI)(AX*4), Z9, Z8
@@ -4122,11 +4163,11 @@ body2x1:
 	VSUBPS      Z7, Z9, Z9
 	VFMADD231PS Z4, Z8, Z9
 	VFMADD231PS Z9, Z3, Z7
-	VMOVUPS     Z7, (CX)(AX*4)
+	VMOVUPS     Z7, (DX)(AX*4)
 	ADDQ        $0x10, AX
 
 test2x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body2x1
 	JMP  done
 
@@ -4134,14 +4175,15 @@ not2:
 	CMPQ         CX, $0x0b
 	JNE          not11
 	VXORPS       Z5, Z5, Z5
-	MOVQ         $0x00000000bf000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Z6
-	MOVQ         $0x000000003fc00000, CX
-	VMOVQ        CX, X7
+	MOVQ         $0x000000003fc00000, DX
+	VMOVQ        DX, X7
 	VBROADCASTSS X7, Z7
 	VBROADCASTSS floor+104(FP), Z8
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -4153,8 +4195,8 @@ not2:
 	JMP          test11x1
 
 body11x1:
-	VMOVUPS     (CX)(AX*4), Z9
-	VSUBPS      4(CX)(AX*4), Z9, Z10
+	VMOVUPS     (DX)(AX*4), Z9
+	VSUBPS      4(DX)(AX*4), Z9, Z10
 	VMOVUPS     (R11)(AX*4), Z11
 	VMULPS      Z0, Z11, Z11
 	VFMADD213PS (SI)(AX*4), Z11, Z10
@@ -4191,11 +4233,11 @@ body11x1:
 	VSUBPS      (R9)(AX*4), Z10, Z10
 	VFMADD231PS Z10, Z11, Z9
 	VMAXPS      Z8, Z9, Z9
-	VMOVUPS     Z9, (CX)(AX*4)
+	VMOVUPS     Z9, (DX)(AX*4)
 	ADDQ        $0x10, AX
 
 test11x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body11x1
 	JMP  done
 
@@ -4203,11 +4245,12 @@ not11:
 	CMPQ         CX, $0x0a
 	JNE          not10
 	VXORPS       Z5, Z5, Z5
-	MOVQ         $0x00000000bf800000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf800000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Z6
 	VBROADCASTSS floor+104(FP), Z7
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -4219,8 +4262,8 @@ not11:
 	JMP          test10x1
 
 body10x1:
-	VMOVUPS     (CX)(AX*4), Z8
-	VSUBPS      4(CX)(AX*4), Z8, Z9
+	VMOVUPS     (DX)(AX*4), Z8
+	VSUBPS      4(DX)(AX*4), Z8, Z9
 	VMOVUPS     (R11)(AX*4), Z10
 	VMULPS      Z0, Z10, Z10
 	VFMADD213PS (SI)(AX*4), Z10, Z9
@@ -4251,11 +4294,11 @@ body10x1:
 	VSUBPS      (R9)(AX*4), Z9, Z9
 	VFMADD231PS Z9, Z10, Z8
 	VMAXPS      Z7, Z8, Z8
-	VMOVUPS     Z8, (CX)(AX*4)
+	VMOVUPS     Z8, (DX)(AX*4)
 	ADDQ        $0x10, AX
 
 test10x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body10x1
 	JMP  done
 
@@ -4263,19 +4306,20 @@ not10:
 	CMPQ         CX, $0x07
 	JNE          not7
 	VXORPS       Z5, Z5, Z5
-	MOVQ         $0x00000000bf000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Z6
-	MOVQ         $0x000000003fc00000, CX
-	VMOVQ        CX, X7
+	MOVQ         $0x000000003fc00000, DX
+	VMOVQ        DX, X7
 	VBROADCASTSS X7, Z7
-	MOVQ         $0x000000003f000000, CX
-	VMOVQ        CX, X8
+	MOVQ         $0x000000003f000000, DX
+	VMOVQ        DX, X8
 	VBROADCASTSS X8, Z8
-	MOVQ         $0x0000000002081cea, CX
-	VMOVQ        CX, X9
+	MOVQ         $0x0000000002081cea, DX
+	VMOVQ        DX, X9
 	VBROADCASTSS X9, Z9
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -4287,8 +4331,8 @@ not10:
 	JMP          test7x1
 
 body7x1:
-	VMOVUPS     (CX)(AX*4), Z10
-	VSUBPS      4(CX)(AX*4), Z10, Z11
+	VMOVUPS     (DX)(AX*4), Z10
+	VSUBPS      4(DX)(AX*4), Z10, Z11
 	VMOVUPS     (R11)(AX*4), Z12
 	VMULPS      Z0, Z12, Z12
 	VFMADD213PS (SI)(AX*4), Z12, Z11
@@ -4336,11 +4380,11 @@ body7x1:
 	VMAXPS      Z9, Z12, Z12
 	VDIVPS      Z12, Z11, Z11
 	VADDPS      Z11, Z10, Z10
-	VMOVUPS     Z10, (CX)(AX*4)
+	VMOVUPS     Z10, (DX)(AX*4)
 	ADDQ        $0x10, AX
 
 test7x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body7x1
 	JMP  done
 
@@ -4348,16 +4392,17 @@ not7:
 	CMPQ         CX, $0x06
 	JNE          not6
 	VXORPS       Z5, Z5, Z5
-	MOVQ         $0x00000000bf800000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf800000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSS X6, Z6
-	MOVQ         $0x000000003f000000, CX
-	VMOVQ        CX, X7
+	MOVQ         $0x000000003f000000, DX
+	VMOVQ        DX, X7
 	VBROADCASTSS X7, Z7
-	MOVQ         $0x0000000002081cea, CX
-	VMOVQ        CX, X8
+	MOVQ         $0x0000000002081cea, DX
+	VMOVQ        DX, X8
 	VBROADCASTSS X8, Z8
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -4369,8 +4414,8 @@ not7:
 	JMP          test6x1
 
 body6x1:
-	VMOVUPS     (CX)(AX*4), Z9
-	VSUBPS      4(CX)(AX*4), Z9, Z10
+	VMOVUPS     (DX)(AX*4), Z9
+	VSUBPS      4(DX)(AX*4), Z9, Z10
 	VMOVUPS     (R11)(AX*4), Z11
 	VMULPS      Z0, Z11, Z11
 	VFMADD213PS (SI)(AX*4), Z11, Z10
@@ -4412,11 +4457,11 @@ body6x1:
 	VMAXPS      Z8, Z11, Z11
 	VDIVPS      Z11, Z10, Z10
 	VADDPS      Z10, Z9, Z9
-	VMOVUPS     Z9, (CX)(AX*4)
+	VMOVUPS     Z9, (DX)(AX*4)
 	ADDQ        $0x10, AX
 
 test6x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body6x1
 	JMP  done
 
@@ -4437,44 +4482,43 @@ TEXT ·stepVolume32Wide(SB), NOSPLIT, $8-152
 	VBROADCASTSS deepSigma+144(FP), Z3
 	VBROADCASTSS beta+148(FP), Z4
 	MOVQ         kind+0(FP), CX
-	MOVQ         n+8(FP), DX
 	VBROADCASTSS tau+92(FP), Z5
 	VBROADCASTSS rho+96(FP), Z6
 	ANDQ         $-17, CX
 	CMPQ         CX, $0x21
 	JNE          not33
 	VXORPS       Z7, Z7, Z7
-	MOVQ         DX, CX
+	MOVQ         n+8(FP), CX
 	ANDQ         $-32, CX
-	MOVQ         kind+0(FP), BX
-	TESTQ        $0x00000010, BX
+	MOVQ         kind+0(FP), DX
+	TESTQ        $0x00000010, DX
 	JZ           exact
-	MOVQ         u+16(FP), BX
-	MOVQ         below+24(FP), SI
-	MOVQ         right+32(FP), DI
-	MOVQ         down+40(FP), R8
-	MOVQ         above+48(FP), R9
-	MOVQ         data+56(FP), R10
-	MOVQ         behind+112(FP), R11
-	MOVQ         deep+120(FP), R12
-	MOVQ         front+128(FP), R13
+	MOVQ         u+16(FP), DX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         behind+112(FP), R10
+	MOVQ         deep+120(FP), R11
+	MOVQ         front+128(FP), R12
 	JMP          test49x2
 
 body49x2:
-	VMOVUPS     (BX)(AX*4), Z8
-	VMOVUPS     64(BX)(AX*4), Z9
-	VSUBPS      4(BX)(AX*4), Z8, Z10
-	VSUBPS      68(BX)(AX*4), Z9, Z11
-	VFMADD213PS (DI)(AX*4), Z0, Z10
-	VFMADD213PS 64(DI)(AX*4), Z0, Z11
-	VSUBPS      (SI)(AX*4), Z8, Z12
-	VSUBPS      64(SI)(AX*4), Z9, Z13
-	VFMADD213PS (R8)(AX*4), Z0, Z12
-	VFMADD213PS 64(R8)(AX*4), Z0, Z13
-	VMOVUPS     (R12)(AX*4), Z14
-	VMOVUPS     64(R12)(AX*4), Z15
-	VSUBPS      (R11)(AX*4), Z8, Z16
-	VSUBPS      64(R11)(AX*4), Z9, Z17
+	VMOVUPS     (DX)(AX*4), Z8
+	VMOVUPS     64(DX)(AX*4), Z9
+	VSUBPS      4(DX)(AX*4), Z8, Z10
+	VSUBPS      68(DX)(AX*4), Z9, Z11
+	VFMADD213PS (SI)(AX*4), Z0, Z10
+	VFMADD213PS 64(SI)(AX*4), Z0, Z11
+	VSUBPS      (BX)(AX*4), Z8, Z12
+	VSUBPS      64(BX)(AX*4), Z9, Z13
+	VFMADD213PS (DI)(AX*4), Z0, Z12
+	VFMADD213PS 64(DI)(AX*4), Z0, Z13
+	VMOVUPS     (R11)(AX*4), Z14
+	VMOVUPS     64(R11)(AX*4), Z15
+	VSUBPS      (R10)(AX*4), Z8, Z16
+	VSUBPS      64(R10)(AX*4), Z9, Z17
 	VFMADD231PS Z3, Z16, Z14
 	VFMADD231PS Z3, Z17, Z15
 	VMULPS      Z10, Z10, Z16
@@ -4493,24 +4537,24 @@ body49x2:
 	VMULPS      Z17, Z13, Z13
 	VMULPS      Z16, Z14, Z14
 	VMULPS      Z17, Z15, Z15
-	VSUBPS      (DI)(AX*4), Z10, Z16
-	VSUBPS      64(DI)(AX*4), Z11, Z17
-	VMOVUPS     Z10, (DI)(AX*4)
-	VMOVUPS     Z11, 64(DI)(AX*4)
+	VSUBPS      (SI)(AX*4), Z10, Z16
+	VSUBPS      64(SI)(AX*4), Z11, Z17
+	VMOVUPS     Z10, (SI)(AX*4)
+	VMOVUPS     Z11, 64(SI)(AX*4)
 	VFMADD213PS Z10, Z1, Z16
 	VFMADD213PS Z11, Z1, Z17
-	VSUBPS      (R8)(AX*4), Z12, Z10
-	VSUBPS      64(R8)(AX*4), Z13, Z11
-	VMOVUPS     Z12, (R8)(AX*4)
-	VMOVUPS     Z13, 64(R8)(AX*4)
+	VSUBPS      (DI)(AX*4), Z12, Z10
+	VSUBPS      64(DI)(AX*4), Z13, Z11
+	VMOVUPS     Z12, (DI)(AX*4)
+	VMOVUPS     Z13, 64(DI)(AX*4)
 	VFMADD213PS Z12, Z1, Z10
 	VFMADD213PS Z13, Z1, Z11
-	VMOVUPS     (R9)(AX*4), Z12
-	VMOVUPS     64(R9)(AX*4), Z13
+	VMOVUPS     (R8)(AX*4), Z12
+	VMOVUPS     64(R8)(AX*4), Z13
 	VSUBPS      Z10, Z12, Z12
 	VSUBPS      Z11, Z13, Z13
-	VMOVUPS     Z10, (R9)(AX*4)
-	VMOVUPS     Z11, 64(R9)(AX*4)
+	VMOVUPS     Z10, (R8)(AX*4)
+	VMOVUPS     Z11, 64(R8)(AX*4)
 	VALIGND     $0x0f, Z7, Z16, Z7
 	VALIGND     $0x0f, Z16, Z17, Z10
 	VSUBPS      Z16, Z7, Z7
@@ -4518,30 +4562,30 @@ body49x2:
 	VADDPS      Z7, Z12, Z11
 	VADDPS      Z10, Z13, Z10
 	VMOVUPS     Z17, Z7
-	VSUBPS      (R12)(AX*4), Z14, Z12
-	VSUBPS      64(R12)(AX*4), Z15, Z13
-	VMOVUPS     Z14, (R12)(AX*4)
-	VMOVUPS     Z15, 64(R12)(AX*4)
+	VSUBPS      (R11)(AX*4), Z14, Z12
+	VSUBPS      64(R11)(AX*4), Z15, Z13
+	VMOVUPS     Z14, (R11)(AX*4)
+	VMOVUPS     Z15, 64(R11)(AX*4)
 	VFMADD213PS Z14, Z1, Z12
 	VFMADD213PS Z15, Z1, Z13
-	VMOVUPS     (R13)(AX*4), Z14
-	VMOVUPS     64(R13)(AX*4), Z15
+	VMOVUPS     (R12)(AX*4), Z14
+	VMOVUPS     64(R12)(AX*4), Z15
 	VSUBPS      Z12, Z14, Z14
 	VSUBPS      Z13, Z15, Z15
-	VMOVUPS     Z12, (R13)(AX*4)
-	VMOVUPS     Z13, 64(R13)(AX*4)
+	VMOVUPS     Z12, (R12)(AX*4)
+	VMOVUPS     Z13, 64(R12)(AX*4)
 	VFMADD231PS Z4, Z14, Z11
 	VFMADD231PS Z4, Z15, Z10
-	VMOVUPS     (R10)(AX*4), Z12
-	VMOVUPS     64(R10)(AX*4), Z13
+	VMOVUPS     (R9)(AX*4), Z12
+	VMOVUPS     64(R9)(AX*4), Z13
 	VSUBPS      Z8, Z12, Z12
 	VSUBPS      Z9, Z13, Z13
 	VFMADD231PS Z6, Z11, Z12
 	VFMADD231PS Z6, Z10, Z13
 	VFMADD231PS Z12, Z5, Z8
 	VFMADD231PS Z13, Z5, Z9
-	VMOVUPS     Z8, (BX)(AX*4)
-	VMOVUPS     Z9, 64(BX)(AX*4)
+	VMOVUPS     Z8, (DX)(AX*4)
+	VMOVUPS     Z9, 64(DX)(AX*4)
 	ADDQ        $0x20, AX
 
 test49x2:
@@ -4549,38 +4593,38 @@ test49x2:
 	JL   body49x2
 
 exact:
-	MOVQ         $0x00000000bf000000, BX
-	VMOVQ        BX, X8
+	MOVQ         $0x00000000bf000000, DX
+	VMOVQ        DX, X8
 	VBROADCASTSS X8, Z8
-	MOVQ         $0x000000003fc00000, BX
-	VMOVQ        BX, X9
+	MOVQ         $0x000000003fc00000, DX
+	VMOVQ        DX, X9
 	VBROADCASTSS X9, Z9
-	MOVQ         u+16(FP), BX
-	MOVQ         below+24(FP), SI
-	MOVQ         right+32(FP), DI
-	MOVQ         down+40(FP), R8
-	MOVQ         above+48(FP), R9
-	MOVQ         data+56(FP), R10
-	MOVQ         behind+112(FP), R11
-	MOVQ         deep+120(FP), R12
-	MOVQ         front+128(FP), R13
+	MOVQ         u+16(FP), DX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         behind+112(FP), R10
+	MOVQ         deep+120(FP), R11
+	MOVQ         front+128(FP), R12
 	JMP          test33x2
 
 body33x2:
-	VMOVUPS     (BX)(AX*4), Z10
-	VMOVUPS     64(BX)(AX*4), Z11
-	VSUBPS      4(BX)(AX*4), Z10, Z12
-	VSUBPS      68(BX)(AX*4), Z11, Z13
-	VFMADD213PS (DI)(AX*4), Z0, Z12
-	VFMADD213PS 64(DI)(AX*4), Z0, Z13
-	VSUBPS      (SI)(AX*4), Z10, Z14
-	VSUBPS      64(SI)(AX*4), Z11, Z15
-	VFMADD213PS (R8)(AX*4), Z0, Z14
-	VFMADD213PS 64(R8)(AX*4), Z0, Z15
-	VMOVUPS     (R12)(AX*4), Z16
-	VMOVUPS     64(R12)(AX*4), Z17
-	VSUBPS      (R11)(AX*4), Z10, Z18
-	VSUBPS      64(R11)(AX*4), Z11, Z19
+	VMOVUPS     (DX)(AX*4), Z10
+	VMOVUPS     64(DX)(AX*4), Z11
+	VSUBPS      4(DX)(AX*4), Z10, Z12
+	VSUBPS      68(DX)(AX*4), Z11, Z13
+	VFMADD213PS (SI)(AX*4), Z0, Z12
+	VFMADD213PS 64(SI)(AX*4), Z0, Z13
+	VSUBPS      (BX)(AX*4), Z10, Z14
+	VSUBPS      64(BX)(AX*4), Z11, Z15
+	VFMADD213PS (DI)(AX*4), Z0, Z14
+	VFMADD213PS 64(DI)(AX*4), Z0, Z15
+	VMOVUPS     (R11)(AX*4), Z16
+	VMOVUPS     64(R11)(AX*4), Z17
+	VSUBPS      (R10)(AX*4), Z10, Z18
+	VSUBPS      64(R10)(AX*4), Z11, Z19
 	VFMADD231PS Z3, Z18, Z16
 	VFMADD231PS Z3, Z19, Z17
 	VMULPS      Z12, Z12, Z18
@@ -4607,24 +4651,24 @@ body33x2:
 	VMULPS      Z19, Z15, Z15
 	VMULPS      Z18, Z16, Z16
 	VMULPS      Z19, Z17, Z17
-	VSUBPS      (DI)(AX*4), Z12, Z18
-	VSUBPS      64(DI)(AX*4), Z13, Z19
-	VMOVUPS     Z12, (DI)(AX*4)
-	VMOVUPS     Z13, 64(DI)(AX*4)
+	VSUBPS      (SI)(AX*4), Z12, Z18
+	VSUBPS      64(SI)(AX*4), Z13, Z19
+	VMOVUPS     Z12, (SI)(AX*4)
+	VMOVUPS     Z13, 64(SI)(AX*4)
 	VFMADD213PS Z12, Z1, Z18
 	VFMADD213PS Z13, Z1, Z19
-	VSUBPS      (R8)(AX*4), Z14, Z12
-	VSUBPS      64(R8)(AX*4), Z15, Z13
-	VMOVUPS     Z14, (R8)(AX*4)
-	VMOVUPS     Z15, 64(R8)(AX*4)
+	VSUBPS      (DI)(AX*4), Z14, Z12
+	VSUBPS      64(DI)(AX*4), Z15, Z13
+	VMOVUPS     Z14, (DI)(AX*4)
+	VMOVUPS     Z15, 64(DI)(AX*4)
 	VFMADD213PS Z14, Z1, Z12
 	VFMADD213PS Z15, Z1, Z13
-	VMOVUPS     (R9)(AX*4), Z14
-	VMOVUPS     64(R9)(AX*4), Z15
+	VMOVUPS     (R8)(AX*4), Z14
+	VMOVUPS     64(R8)(AX*4), Z15
 	VSUBPS      Z12, Z14, Z14
 	VSUBPS      Z13, Z15, Z15
-	VMOVUPS     Z12, (R9)(AX*4)
-	VMOVUPS     Z13, 64(R9)(AX*4)
+	VMOVUPS     Z12, (R8)(AX*4)
+	VMOVUPS     Z13, 64(R8)(AX*4)
 	VALIGND     $0x0f, Z7, Z18, Z7
 	VALIGND     $0x0f, Z18, Z19, Z12
 	VSUBPS      Z18, Z7, Z7
@@ -4632,42 +4676,43 @@ body33x2:
 	VADDPS      Z7, Z14, Z13
 	VADDPS      Z12, Z15, Z12
 	VMOVUPS     Z19, Z7
-	VSUBPS      (R12)(AX*4), Z16, Z14
-	VSUBPS      64(R12)(AX*4), Z17, Z15
-	VMOVUPS     Z16, (R12)(AX*4)
-	VMOVUPS     Z17, 64(R12)(AX*4)
+	VSUBPS      (R11)(AX*4), Z16, Z14
+	VSUBPS      64(R11)(AX*4), Z17, Z15
+	VMOVUPS     Z16, (R11)(AX*4)
+	VMOVUPS     Z17, 64(R11)(AX*4)
 	VFMADD213PS Z16, Z1, Z14
 	VFMADD213PS Z17, Z1, Z15
-	VMOVUPS     (R13)(AX*4), Z16
-	VMOVUPS     64(R13)(AX*4), Z17
+	VMOVUPS     (R12)(AX*4), Z16
+	VMOVUPS     64(R12)(AX*4), Z17
 	VSUBPS      Z14, Z16, Z16
 	VSUBPS      Z15, Z17, Z17
-	VMOVUPS     Z14, (R13)(AX*4)
-	VMOVUPS     Z15, 64(R13)(AX*4)
+	VMOVUPS     Z14, (R12)(AX*4)
+	VMOVUPS     Z15, 64(R12)(AX*4)
 	VFMADD231PS Z4, Z16, Z13
 	VFMADD231PS Z4, Z17, Z12
-	VMOVUPS     (R10)(AX*4), Z14
-	VMOVUPS     64(R10)(AX*4), Z15
+	VMOVUPS     (R9)(AX*4), Z14
+	VMOVUPS     64(R9)(AX*4), Z15
 	VSUBPS      Z10, Z14, Z14
 	VSUBPS      Z11, Z15, Z15
 	VFMADD231PS Z6, Z13, Z14
 	VFMADD231PS Z6, Z12, Z15
 	VFMADD231PS Z14, Z5, Z10
 	VFMADD231PS Z15, Z5, Z11
-	VMOVUPS     Z10, (BX)(AX*4)
-	VMOVUPS     Z11, 64(BX)(AX*4)
+	VMOVUPS     Z10, (DX)(AX*4)
+	VMOVUPS     Z11, 64(DX)(AX*4)
 	ADDQ        $0x20, AX
 
 test33x2:
 	CMPQ         AX, CX
 	JL           body33x2
-	MOVQ         $0x00000000bf000000, CX
-	VMOVQ        CX, X8
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf000000, DX
+	VMOVQ        DX, X8
 	VBROADCASTSS X8, Z8
-	MOVQ         $0x000000003fc00000, CX
-	VMOVQ        CX, X9
+	MOVQ         $0x000000003fc00000, DX
+	VMOVQ        DX, X9
 	VBROADCASTSS X9, Z9
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -4679,8 +4724,8 @@ test33x2:
 	JMP          test33x1
 
 body33x1:
-	VMOVUPS     (CX)(AX*4), Z10
-	VSUBPS      4(CX)(AX*4), Z10, Z11
+	VMOVUPS     (DX)(AX*4), Z10
+	VSUBPS      4(DX)(AX*4), Z10, Z11
 	VFMADD213PS (SI)(AX*4), Z0, Z11
 	VSUBPS      (BX)(AX*4), Z10, Z12
 	VFMADD213PS (DI)(AX*4), Z0, Z12
@@ -4723,11 +4768,11 @@ body33x1:
 	VSUBPS      Z10, Z12, Z12
 	VFMADD231PS Z6, Z11, Z12
 	VFMADD231PS Z12, Z5, Z10
-	VMOVUPS     Z10, (CX)(AX*4)
+	VMOVUPS     Z10, (DX)(AX*4)
 	ADDQ        $0x10, AX
 
 test33x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body33x1
 	JMP  done
 
@@ -4735,37 +4780,37 @@ not33:
 	CMPQ         CX, $0x20
 	JNE          not32
 	VXORPS       Z7, Z7, Z7
-	MOVQ         DX, CX
+	MOVQ         n+8(FP), CX
 	ANDQ         $-32, CX
-	MOVQ         $0x00000000bf800000, BX
-	VMOVQ        BX, X8
+	MOVQ         $0x00000000bf800000, DX
+	VMOVQ        DX, X8
 	VBROADCASTSS X8, Z8
-	MOVQ         u+16(FP), BX
-	MOVQ         below+24(FP), SI
-	MOVQ         right+32(FP), DI
-	MOVQ         down+40(FP), R8
-	MOVQ         above+48(FP), R9
-	MOVQ         data+56(FP), R10
-	MOVQ         behind+112(FP), R11
-	MOVQ         deep+120(FP), R12
-	MOVQ         front+128(FP), R13
+	MOVQ         u+16(FP), DX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         behind+112(FP), R10
+	MOVQ         deep+120(FP), R11
+	MOVQ         front+128(FP), R12
 	JMP          test32x2
 
 body32x2:
-	VMOVUPS     (BX)(AX*4), Z9
-	VMOVUPS     64(BX)(AX*4), Z10
-	VSUBPS      4(BX)(AX*4), Z9, Z11
-	VSUBPS      68(BX)(AX*4), Z10, Z12
-	VFMADD213PS (DI)(AX*4), Z0, Z11
-	VFMADD213PS 64(DI)(AX*4), Z0, Z12
-	VSUBPS      (SI)(AX*4), Z9, Z13
-	VSUBPS      64(SI)(AX*4), Z10, Z14
-	VFMADD213PS (R8)(AX*4), Z0, Z13
-	VFMADD213PS 64(R8)(AX*4), Z0, Z14
-	VMOVUPS     (R12)(AX*4), Z15
-	VMOVUPS     64(R12)(AX*4), Z16
-	VSUBPS      (R11)(AX*4), Z9, Z17
-	VSUBPS      64(R11)(AX*4), Z10, Z18
+	VMOVUPS     (DX)(AX*4), Z9
+	VMOVUPS     64(DX)(AX*4), Z10
+	VSUBPS      4(DX)(AX*4), Z9, Z11
+	VSUBPS      68(DX)(AX*4), Z10, Z12
+	VFMADD213PS (SI)(AX*4), Z0, Z11
+	VFMADD213PS 64(SI)(AX*4), Z0, Z12
+	VSUBPS      (BX)(AX*4), Z9, Z13
+	VSUBPS      64(BX)(AX*4), Z10, Z14
+	VFMADD213PS (DI)(AX*4), Z0, Z13
+	VFMADD213PS 64(DI)(AX*4), Z0, Z14
+	VMOVUPS     (R11)(AX*4), Z15
+	VMOVUPS     64(R11)(AX*4), Z16
+	VSUBPS      (R10)(AX*4), Z9, Z17
+	VSUBPS      64(R10)(AX*4), Z10, Z18
 	VFMADD231PS Z3, Z17, Z15
 	VFMADD231PS Z3, Z18, Z16
 	VMAXPS      Z8, Z11, Z11
@@ -4780,24 +4825,24 @@ body32x2:
 	VMAXPS      Z8, Z16, Z16
 	VMINPS      Z2, Z15, Z15
 	VMINPS      Z2, Z16, Z16
-	VSUBPS      (DI)(AX*4), Z11, Z17
-	VSUBPS      64(DI)(AX*4), Z12, Z18
-	VMOVUPS     Z11, (DI)(AX*4)
-	VMOVUPS     Z12, 64(DI)(AX*4)
+	VSUBPS      (SI)(AX*4), Z11, Z17
+	VSUBPS      64(SI)(AX*4), Z12, Z18
+	VMOVUPS     Z11, (SI)(AX*4)
+	VMOVUPS     Z12, 64(SI)(AX*4)
 	VFMADD213PS Z11, Z1, Z17
 	VFMADD213PS Z12, Z1, Z18
-	VSUBPS      (R8)(AX*4), Z13, Z11
-	VSUBPS      64(R8)(AX*4), Z14, Z12
-	VMOVUPS     Z13, (R8)(AX*4)
-	VMOVUPS     Z14, 64(R8)(AX*4)
+	VSUBPS      (DI)(AX*4), Z13, Z11
+	VSUBPS      64(DI)(AX*4), Z14, Z12
+	VMOVUPS     Z13, (DI)(AX*4)
+	VMOVUPS     Z14, 64(DI)(AX*4)
 	VFMADD213PS Z13, Z1, Z11
 	VFMADD213PS Z14, Z1, Z12
-	VMOVUPS     (R9)(AX*4), Z13
-	VMOVUPS     64(R9)(AX*4), Z14
+	VMOVUPS     (R8)(AX*4), Z13
+	VMOVUPS     64(R8)(AX*4), Z14
 	VSUBPS      Z11, Z13, Z13
 	VSUBPS      Z12, Z14, Z14
-	VMOVUPS     Z11, (R9)(AX*4)
-	VMOVUPS     Z12, 64(R9)(AX*4)
+	VMOVUPS     Z11, (R8)(AX*4)
+	VMOVUPS     Z12, 64(R8)(AX*4)
 	VALIGND     $0x0f, Z7, Z17, Z7
 	VALIGND     $0x0f, Z17, Z18, Z11
 	VSUBPS      Z17, Z7, Z7
@@ -4805,39 +4850,40 @@ body32x2:
 	VADDPS      Z7, Z13, Z12
 	VADDPS      Z11, Z14, Z11
 	VMOVUPS     Z18, Z7
-	VSUBPS      (R12)(AX*4), Z15, Z13
-	VSUBPS      64(R12)(AX*4), Z16, Z14
-	VMOVUPS     Z15, (R12)(AX*4)
-	VMOVUPS     Z16, 64(R12)(AX*4)
+	VSUBPS      (R11)(AX*4), Z15, Z13
+	VSUBPS      64(R11)(AX*4), Z16, Z14
+	VMOVUPS     Z15, (R11)(AX*4)
+	VMOVUPS     Z16, 64(R11)(AX*4)
 	VFMADD213PS Z15, Z1, Z13
 	VFMADD213PS Z16, Z1, Z14
-	VMOVUPS     (R13)(AX*4), Z15
-	VMOVUPS     64(R13)(AX*4), Z16
+	VMOVUPS     (R12)(AX*4), Z15
+	VMOVUPS     64(R12)(AX*4), Z16
 	VSUBPS      Z13, Z15, Z15
 	VSUBPS      Z14, Z16, Z16
-	VMOVUPS     Z13, (R13)(AX*4)
-	VMOVUPS     Z14, 64(R13)(AX*4)
+	VMOVUPS     Z13, (R12)(AX*4)
+	VMOVUPS     Z14, 64(R12)(AX*4)
 	VFMADD231PS Z4, Z15, Z12
 	VFMADD231PS Z4, Z16, Z11
-	VMOVUPS     (R10)(AX*4), Z13
-	VMOVUPS     64(R10)(AX*4), Z14
+	VMOVUPS     (R9)(AX*4), Z13
+	VMOVUPS     64(R9)(AX*4), Z14
 	VSUBPS      Z9, Z13, Z13
 	VSUBPS      Z10, Z14, Z14
 	VFMADD231PS Z6, Z12, Z13
 	VFMADD231PS Z6, Z11, Z14
 	VFMADD231PS Z13, Z5, Z9
 	VFMADD231PS Z14, Z5, Z10
-	VMOVUPS     Z9, (BX)(AX*4)
-	VMOVUPS     Z10, 64(BX)(AX*4)
+	VMOVUPS     Z9, (DX)(AX*4)
+	VMOVUPS     Z10, 64(DX)(AX*4)
 	ADDQ        $0x20, AX
 
 test32x2:
 	CMPQ         AX, CX
 	JL           body32x2
-	MOVQ         $0x00000000bf800000, CX
-	VMOVQ        CX, X8
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf800000, DX
+	VMOVQ        DX, X8
 	VBROADCASTSS X8, Z8
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -4849,8 +4895,8 @@ test32x2:
 	JMP          test32x1
 
 body32x1:
-	VMOVUPS     (CX)(AX*4), Z9
-	VSUBPS      4(CX)(AX*4), Z9, Z10
+	VMOVUPS     (DX)(AX*4), Z9
+	VSUBPS      4(DX)(AX*4), Z9, Z10
 	VFMADD213PS (SI)(AX*4), Z0, Z10
 	VSUBPS      (BX)(AX*4), Z9, Z11
 	VFMADD213PS (DI)(AX*4), Z0, Z11
@@ -4887,11 +4933,11 @@ body32x1:
 	VSUBPS      Z9, Z11, Z11
 	VFMADD231PS Z6, Z10, Z11
 	VFMADD231PS Z11, Z5, Z9
-	VMOVUPS     Z9, (CX)(AX*4)
+	VMOVUPS     Z9, (DX)(AX*4)
 	ADDQ        $0x10, AX
 
 test32x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body32x1
 	JMP  done
 
@@ -4899,41 +4945,41 @@ not32:
 	CMPQ         CX, $0x29
 	JNE          not41
 	VXORPS       Z7, Z7, Z7
-	MOVQ         DX, CX
+	MOVQ         n+8(FP), CX
 	ANDQ         $-32, CX
-	MOVQ         $0x00000000bf000000, BX
-	VMOVQ        BX, X8
+	MOVQ         $0x00000000bf000000, DX
+	VMOVQ        DX, X8
 	VBROADCASTSS X8, Z8
-	MOVQ         $0x000000003fc00000, BX
-	VMOVQ        BX, X9
+	MOVQ         $0x000000003fc00000, DX
+	VMOVQ        DX, X9
 	VBROADCASTSS X9, Z9
 	VBROADCASTSS floor+104(FP), Z10
-	MOVQ         u+16(FP), BX
-	MOVQ         below+24(FP), SI
-	MOVQ         right+32(FP), DI
-	MOVQ         down+40(FP), R8
-	MOVQ         above+48(FP), R9
-	MOVQ         data+56(FP), R10
-	MOVQ         behind+112(FP), R11
-	MOVQ         deep+120(FP), R12
-	MOVQ         front+128(FP), R13
+	MOVQ         u+16(FP), DX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         behind+112(FP), R10
+	MOVQ         deep+120(FP), R11
+	MOVQ         front+128(FP), R12
 	JMP          test41x2
 
 body41x2:
-	VMOVUPS     (BX)(AX*4), Z11
-	VMOVUPS     64(BX)(AX*4), Z12
-	VSUBPS      4(BX)(AX*4), Z11, Z13
-	VSUBPS      68(BX)(AX*4), Z12, Z14
-	VFMADD213PS (DI)(AX*4), Z0, Z13
-	VFMADD213PS 64(DI)(AX*4), Z0, Z14
-	VSUBPS      (SI)(AX*4), Z11, Z15
-	VSUBPS      64(SI)(AX*4), Z12, Z16
-	VFMADD213PS (R8)(AX*4), Z0, Z15
-	VFMADD213PS 64(R8)(AX*4), Z0, Z16
-	VMOVUPS     (R12)(AX*4), Z17
-	VMOVUPS     64(R12)(AX*4), Z18
-	VSUBPS      (R11)(AX*4), Z11, Z19
-	VSUBPS      64(R11)(AX*4), Z12, Z20
+	VMOVUPS     (DX)(AX*4), Z11
+	VMOVUPS     64(DX)(AX*4), Z12
+	VSUBPS      4(DX)(AX*4), Z11, Z13
+	VSUBPS      68(DX)(AX*4), Z12, Z14
+	VFMADD213PS (SI)(AX*4), Z0, Z13
+	VFMADD213PS 64(SI)(AX*4), Z0, Z14
+	VSUBPS      (BX)(AX*4), Z11, Z15
+	VSUBPS      64(BX)(AX*4), Z12, Z16
+	VFMADD213PS (DI)(AX*4), Z0, Z15
+	VFMADD213PS 64(DI)(AX*4), Z0, Z16
+	VMOVUPS     (R11)(AX*4), Z17
+	VMOVUPS     64(R11)(AX*4), Z18
+	VSUBPS      (R10)(AX*4), Z11, Z19
+	VSUBPS      64(R10)(AX*4), Z12, Z20
 	VFMADD231PS Z3, Z19, Z17
 	VFMADD231PS Z3, Z20, Z18
 	VMULPS      Z13, Z13, Z19
@@ -4960,24 +5006,24 @@ body41x2:
 	VMULPS      Z20, Z16, Z16
 	VMULPS      Z19, Z17, Z17
 	VMULPS      Z20, Z18, Z18
-	VSUBPS      (DI)(AX*4), Z13, Z19
-	VSUBPS      64(DI)(AX*4), Z14, Z20
-	VMOVUPS     Z13, (DI)(AX*4)
-	VMOVUPS     Z14, 64(DI)(AX*4)
+	VSUBPS      (SI)(AX*4), Z13, Z19
+	VSUBPS      64(SI)(AX*4), Z14, Z20
+	VMOVUPS     Z13, (SI)(AX*4)
+	VMOVUPS     Z14, 64(SI)(AX*4)
 	VFMADD213PS Z13, Z1, Z19
 	VFMADD213PS Z14, Z1, Z20
-	VSUBPS      (R8)(AX*4), Z15, Z13
-	VSUBPS      64(R8)(AX*4), Z16, Z14
-	VMOVUPS     Z15, (R8)(AX*4)
-	VMOVUPS     Z16, 64(R8)(AX*4)
+	VSUBPS      (DI)(AX*4), Z15, Z13
+	VSUBPS      64(DI)(AX*4), Z16, Z14
+	VMOVUPS     Z15, (DI)(AX*4)
+	VMOVUPS     Z16, 64(DI)(AX*4)
 	VFMADD213PS Z15, Z1, Z13
 	VFMADD213PS Z16, Z1, Z14
-	VMOVUPS     (R9)(AX*4), Z15
-	VMOVUPS     64(R9)(AX*4), Z16
+	VMOVUPS     (R8)(AX*4), Z15
+	VMOVUPS     64(R8)(AX*4), Z16
 	VSUBPS      Z13, Z15, Z15
 	VSUBPS      Z14, Z16, Z16
-	VMOVUPS     Z13, (R9)(AX*4)
-	VMOVUPS     Z14, 64(R9)(AX*4)
+	VMOVUPS     Z13, (R8)(AX*4)
+	VMOVUPS     Z14, 64(R8)(AX*4)
 	VALIGND     $0x0f, Z7, Z19, Z7
 	VALIGND     $0x0f, Z19, Z20, Z13
 	VSUBPS      Z19, Z7, Z7
@@ -4985,43 +5031,44 @@ body41x2:
 	VADDPS      Z7, Z15, Z14
 	VADDPS      Z13, Z16, Z13
 	VMOVUPS     Z20, Z7
-	VSUBPS      (R12)(AX*4), Z17, Z15
-	VSUBPS      64(R12)(AX*4), Z18, Z16
-	VMOVUPS     Z17, (R12)(AX*4)
-	VMOVUPS     Z18, 64(R12)(AX*4)
+	VSUBPS      (R11)(AX*4), Z17, Z15
+	VSUBPS      64(R11)(AX*4), Z18, Z16
+	VMOVUPS     Z17, (R11)(AX*4)
+	VMOVUPS     Z18, 64(R11)(AX*4)
 	VFMADD213PS Z17, Z1, Z15
 	VFMADD213PS Z18, Z1, Z16
-	VMOVUPS     (R13)(AX*4), Z17
-	VMOVUPS     64(R13)(AX*4), Z18
+	VMOVUPS     (R12)(AX*4), Z17
+	VMOVUPS     64(R12)(AX*4), Z18
 	VSUBPS      Z15, Z17, Z17
 	VSUBPS      Z16, Z18, Z18
-	VMOVUPS     Z15, (R13)(AX*4)
-	VMOVUPS     Z16, 64(R13)(AX*4)
+	VMOVUPS     Z15, (R12)(AX*4)
+	VMOVUPS     Z16, 64(R12)(AX*4)
 	VFMADD231PS Z4, Z17, Z14
 	VFMADD231PS Z4, Z18, Z13
 	VMULPS      Z6, Z14, Z14
 	VMULPS      Z6, Z13, Z13
-	VSUBPS      (R10)(AX*4), Z14, Z14
-	VSUBPS      64(R10)(AX*4), Z13, Z13
+	VSUBPS      (R9)(AX*4), Z14, Z14
+	VSUBPS      64(R9)(AX*4), Z13, Z13
 	VFMADD231PS Z14, Z5, Z11
 	VFMADD231PS Z13, Z5, Z12
 	VMAXPS      Z10, Z11, Z11
 	VMAXPS      Z10, Z12, Z12
-	VMOVUPS     Z11, (BX)(AX*4)
-	VMOVUPS     Z12, 64(BX)(AX*4)
+	VMOVUPS     Z11, (DX)(AX*4)
+	VMOVUPS     Z12, 64(DX)(AX*4)
 	ADDQ        $0x20, AX
 
 test41x2:
 	CMPQ         AX, CX
 	JL           body41x2
-	MOVQ         $0x00000000bf000000, CX
-	VMOVQ        CX, X8
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf000000, DX
+	VMOVQ        DX, X8
 	VBROADCASTSS X8, Z8
-	MOVQ         $0x000000003fc00000, CX
-	VMOVQ        CX, X9
+	MOVQ         $0x000000003fc00000, DX
+	VMOVQ        DX, X9
 	VBROADCASTSS X9, Z9
 	VBROADCASTSS floor+104(FP), Z10
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -5033,8 +5080,8 @@ test41x2:
 	JMP          test41x1
 
 body41x1:
-	VMOVUPS     (CX)(AX*4), Z11
-	VSUBPS      4(CX)(AX*4), Z11, Z12
+	VMOVUPS     (DX)(AX*4), Z11
+	VSUBPS      4(DX)(AX*4), Z11, Z12
 	VFMADD213PS (SI)(AX*4), Z0, Z12
 	VSUBPS      (BX)(AX*4), Z11, Z13
 	VFMADD213PS (DI)(AX*4), Z0, Z13
@@ -5077,11 +5124,11 @@ body41x1:
 	VSUBPS      (R9)(AX*4), Z12, Z12
 	VFMADD231PS Z12, Z5, Z11
 	VMAXPS      Z10, Z11, Z11
-	VMOVUPS     Z11, (CX)(AX*4)
+	VMOVUPS     Z11, (DX)(AX*4)
 	ADDQ        $0x10, AX
 
 test41x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body41x1
 	JMP  done
 
@@ -5089,38 +5136,38 @@ not41:
 	CMPQ         CX, $0x28
 	JNE          not40
 	VXORPS       Z7, Z7, Z7
-	MOVQ         DX, CX
+	MOVQ         n+8(FP), CX
 	ANDQ         $-32, CX
-	MOVQ         $0x00000000bf800000, BX
-	VMOVQ        BX, X8
+	MOVQ         $0x00000000bf800000, DX
+	VMOVQ        DX, X8
 	VBROADCASTSS X8, Z8
 	VBROADCASTSS floor+104(FP), Z9
-	MOVQ         u+16(FP), BX
-	MOVQ         below+24(FP), SI
-	MOVQ         right+32(FP), DI
-	MOVQ         down+40(FP), R8
-	MOVQ         above+48(FP), R9
-	MOVQ         data+56(FP), R10
-	MOVQ         behind+112(FP), R11
-	MOVQ         deep+120(FP), R12
-	MOVQ         front+128(FP), R13
+	MOVQ         u+16(FP), DX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         behind+112(FP), R10
+	MOVQ         deep+120(FP), R11
+	MOVQ         front+128(FP), R12
 	JMP          test40x2
 
 body40x2:
-	VMOVUPS     (BX)(AX*4), Z10
-	VMOVUPS     64(BX)(AX*4), Z11
-	VSUBPS      4(BX)(AX*4), Z10, Z12
-	VSUBPS      68(BX)(AX*4), Z11, Z13
-	VFMADD213PS (DI)(AX*4), Z0, Z12
-	VFMADD213PS 64(DI)(AX*4), Z0, Z13
-	VSUBPS      (SI)(AX*4), Z10, Z14
-	VSUBPS      64(SI)(AX*4), Z11, Z15
-	VFMADD213PS (R8)(AX*4), Z0, Z14
-	VFMADD213PS 64(R8)(AX*4), Z0, Z15
-	VMOVUPS     (R12)(AX*4), Z16
-	VMOVUPS     64(R12)(AX*4), Z17
-	VSUBPS      (R11)(AX*4), Z10, Z18
-	VSUBPS      64(R11)(AX*4), Z11, Z19
+	VMOVUPS     (DX)(AX*4), Z10
+	VMOVUPS     64(DX)(AX*4), Z11
+	VSUBPS      4(DX)(AX*4), Z10, Z12
+	VSUBPS      68(DX)(AX*4), Z11, Z13
+	VFMADD213PS (SI)(AX*4), Z0, Z12
+	VFMADD213PS 64(SI)(AX*4), Z0, Z13
+	VSUBPS      (BX)(AX*4), Z10, Z14
+	VSUBPS      64(BX)(AX*4), Z11, Z15
+	VFMADD213PS (DI)(AX*4), Z0, Z14
+	VFMADD213PS 64(DI)(AX*4), Z0, Z15
+	VMOVUPS     (R11)(AX*4), Z16
+	VMOVUPS     64(R11)(AX*4), Z17
+	VSUBPS      (R10)(AX*4), Z10, Z18
+	VSUBPS      64(R10)(AX*4), Z11, Z19
 	VFMADD231PS Z3, Z18, Z16
 	VFMADD231PS Z3, Z19, Z17
 	VMAXPS      Z8, Z12, Z12
@@ -5135,24 +5182,24 @@ body40x2:
 	VMAXPS      Z8, Z17, Z17
 	VMINPS      Z2, Z16, Z16
 	VMINPS      Z2, Z17, Z17
-	VSUBPS      (DI)(AX*4), Z12, Z18
-	VSUBPS      64(DI)(AX*4), Z13, Z19
-	VMOVUPS     Z12, (DI)(AX*4)
-	VMOVUPS     Z13, 64(DI)(AX*4)
+	VSUBPS      (SI)(AX*4), Z12, Z18
+	VSUBPS      64(SI)(AX*4), Z13, Z19
+	VMOVUPS     Z12, (SI)(AX*4)
+	VMOVUPS     Z13, 64(SI)(AX*4)
 	VFMADD213PS Z12, Z1, Z18
 	VFMADD213PS Z13, Z1, Z19
-	VSUBPS      (R8)(AX*4), Z14, Z12
-	VSUBPS      64(R8)(AX*4), Z15, Z13
-	VMOVUPS     Z14, (R8)(AX*4)
-	VMOVUPS     Z15, 64(R8)(AX*4)
+	VSUBPS      (DI)(AX*4), Z14, Z12
+	VSUBPS      64(DI)(AX*4), Z15, Z13
+	VMOVUPS     Z14, (DI)(AX*4)
+	VMOVUPS     Z15, 64(DI)(AX*4)
 	VFMADD213PS Z14, Z1, Z12
 	VFMADD213PS Z15, Z1, Z13
-	VMOVUPS     (R9)(AX*4), Z14
-	VMOVUPS     64(R9)(AX*4), Z15
+	VMOVUPS     (R8)(AX*4), Z14
+	VMOVUPS     64(R8)(AX*4), Z15
 	VSUBPS      Z12, Z14, Z14
 	VSUBPS      Z13, Z15, Z15
-	VMOVUPS     Z12, (R9)(AX*4)
-	VMOVUPS     Z13, 64(R9)(AX*4)
+	VMOVUPS     Z12, (R8)(AX*4)
+	VMOVUPS     Z13, 64(R8)(AX*4)
 	VALIGND     $0x0f, Z7, Z18, Z7
 	VALIGND     $0x0f, Z18, Z19, Z12
 	VSUBPS      Z18, Z7, Z7
@@ -5160,40 +5207,41 @@ body40x2:
 	VADDPS      Z7, Z14, Z13
 	VADDPS      Z12, Z15, Z12
 	VMOVUPS     Z19, Z7
-	VSUBPS      (R12)(AX*4), Z16, Z14
-	VSUBPS      64(R12)(AX*4), Z17, Z15
-	VMOVUPS     Z16, (R12)(AX*4)
-	VMOVUPS     Z17, 64(R12)(AX*4)
+	VSUBPS      (R11)(AX*4), Z16, Z14
+	VSUBPS      64(R11)(AX*4), Z17, Z15
+	VMOVUPS     Z16, (R11)(AX*4)
+	VMOVUPS     Z17, 64(R11)(AX*4)
 	VFMADD213PS Z16, Z1, Z14
 	VFMADD213PS Z17, Z1, Z15
-	VMOVUPS     (R13)(AX*4), Z16
-	VMOVUPS     64(R13)(AX*4), Z17
+	VMOVUPS     (R12)(AX*4), Z16
+	VMOVUPS     64(R12)(AX*4), Z17
 	VSUBPS      Z14, Z16, Z16
 	VSUBPS      Z15, Z17, Z17
-	VMOVUPS     Z14, (R13)(AX*4)
-	VMOVUPS     Z15, 64(R13)(AX*4)
+	VMOVUPS     Z14, (R12)(AX*4)
+	VMOVUPS     Z15, 64(R12)(AX*4)
 	VFMADD231PS Z4, Z16, Z13
 	VFMADD231PS Z4, Z17, Z12
 	VMULPS      Z6, Z13, Z13
 	VMULPS      Z6, Z12, Z12
-	VSUBPS      (R10)(AX*4), Z13, Z13
-	VSUBPS      64(R10)(AX*4), Z12, Z12
+	VSUBPS      (R9)(AX*4), Z13, Z13
+	VSUBPS      64(R9)(AX*4), Z12, Z12
 	VFMADD231PS Z13, Z5, Z10
 	VFMADD231PS Z12, Z5, Z11
 	VMAXPS      Z9, Z10, Z10
 	VMAXPS      Z9, Z11, Z11
-	VMOVUPS     Z10, (BX)(AX*4)
-	VMOVUPS     Z11, 64(BX)(AX*4)
+	VMOVUPS     Z10, (DX)(AX*4)
+	VMOVUPS     Z11, 64(DX)(AX*4)
 	ADDQ        $0x20, AX
 
 test40x2:
 	CMPQ         AX, CX
 	JL           body40x2
-	MOVQ         $0x00000000bf800000, CX
-	VMOVQ        CX, X8
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf800000, DX
+	VMOVQ        DX, X8
 	VBROADCASTSS X8, Z8
 	VBROADCASTSS floor+104(FP), Z9
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -5205,8 +5253,8 @@ test40x2:
 	JMP          test40x1
 
 body40x1:
-	VMOVUPS     (CX)(AX*4), Z10
-	VSUBPS      4(CX)(AX*4), Z10, Z11
+	VMOVUPS     (DX)(AX*4), Z10
+	VSUBPS      4(DX)(AX*4), Z10, Z11
 	VFMADD213PS (SI)(AX*4), Z0, Z11
 	VSUBPS      (BX)(AX*4), Z10, Z12
 	VFMADD213PS (DI)(AX*4), Z0, Z12
@@ -5243,11 +5291,11 @@ body40x1:
 	VSUBPS      (R9)(AX*4), Z11, Z11
 	VFMADD231PS Z11, Z5, Z10
 	VMAXPS      Z9, Z10, Z10
-	VMOVUPS     Z10, (CX)(AX*4)
+	VMOVUPS     Z10, (DX)(AX*4)
 	ADDQ        $0x10, AX
 
 test40x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body40x1
 	JMP  done
 
@@ -5255,13 +5303,144 @@ not40:
 	CMPQ         CX, $0x23
 	JNE          not35
 	VXORPS       Z7, Z7, Z7
-	MOVQ         $0x00000000bf000000, CX
-	VMOVQ        CX, X8
+	MOVQ         n+8(FP), CX
+	ANDQ         $-32, CX
+	MOVQ         $0x00000000bf000000, DX
+	VMOVQ        DX, X8
 	VBROADCASTSS X8, Z8
-	MOVQ         $0x000000003fc00000, CX
-	VMOVQ        CX, X9
+	MOVQ         $0x000000003fc00000, DX
+	VMOVQ        DX, X9
 	VBROADCASTSS X9, Z9
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R10
+	MOVQ         downWeight+80(FP), R11
+	MOVQ         behind+112(FP), R12
+	MOVQ         deep+120(FP), R13
+	MOVQ         front+128(FP), R14
+	MOVQ         deepWeight+136(FP), R15
+	JMP          test35x2
+
+body35x2:
+	VMOVUPS     (DX)(AX*4), Z10
+	VMOVUPS     64(DX)(AX*4), Z11
+	VSUBPS      4(DX)(AX*4), Z10, Z12
+	VSUBPS      68(DX)(AX*4), Z11, Z13
+	VMOVUPS     (R10)(AX*4), Z14
+	VMOVUPS     64(R10)(AX*4), Z15
+	VMULPS      Z0, Z14, Z14
+	VMULPS      Z0, Z15, Z15
+	VFMADD213PS (SI)(AX*4), Z14, Z12
+	VFMADD213PS 64(SI)(AX*4), Z15, Z13
+	VSUBPS      (BX)(AX*4), Z10, Z14
+	VSUBPS      64(BX)(AX*4), Z11, Z15
+	VMOVUPS     (R11)(AX*4), Z16
+	VMOVUPS     64(R11)(AX*4), Z17
+	VMULPS      Z0, Z16, Z16
+	VMULPS      Z0, Z17, Z17
+	VFMADD213PS (DI)(AX*4), Z16, Z14
+	VFMADD213PS 64(DI)(AX*4), Z17, Z15
+	VMOVUPS     (R13)(AX*4), Z16
+	VMOVUPS     64(R13)(AX*4), Z17
+	VSUBPS      (R12)(AX*4), Z10, Z18
+	VSUBPS      64(R12)(AX*4), Z11, Z19
+	VMOVUPS     (R15)(AX*4), Z20
+	VMOVUPS     64(R15)(AX*4), Z21
+	VMULPS      Z3, Z20, Z20
+	VMULPS      Z3, Z21, Z21
+	VFMADD231PS Z20, Z18, Z16
+	VFMADD231PS Z21, Z19, Z17
+	VMULPS      Z12, Z12, Z18
+	VMULPS      Z13, Z13, Z19
+	VFMADD231PS Z14, Z14, Z18
+	VFMADD231PS Z15, Z15, Z19
+	VFMADD231PS Z16, Z16, Z18
+	VFMADD231PS Z17, Z17, Z19
+	VMAXPS      Z2, Z18, Z18
+	VMAXPS      Z2, Z19, Z19
+	VRSQRT14PS  Z18, Z20
+	VRSQRT14PS  Z19, Z21
+	VMULPS      Z8, Z18, Z18
+	VMULPS      Z8, Z19, Z19
+	VMULPS      Z20, Z18, Z18
+	VMULPS      Z21, Z19, Z19
+	VFMADD213PS Z9, Z20, Z18
+	VFMADD213PS Z9, Z21, Z19
+	VMULPS      Z18, Z20, Z18
+	VMULPS      Z19, Z21, Z19
+	VMULPS      Z18, Z12, Z12
+	VMULPS      Z19, Z13, Z13
+	VMULPS      Z18, Z14, Z14
+	VMULPS      Z19, Z15, Z15
+	VMULPS      Z18, Z16, Z16
+	VMULPS      Z19, Z17, Z17
+	VSUBPS      (SI)(AX*4), Z12, Z18
+	VSUBPS      64(SI)(AX*4), Z13, Z19
+	VMOVUPS     Z12, (SI)(AX*4)
+	VMOVUPS     Z13, 64(SI)(AX*4)
+	VFMADD213PS Z12, Z1, Z18
+	VFMADD213PS Z13, Z1, Z19
+	VSUBPS      (DI)(AX*4), Z14, Z12
+	VSUBPS      64(DI)(AX*4), Z15, Z13
+	VMOVUPS     Z14, (DI)(AX*4)
+	VMOVUPS     Z15, 64(DI)(AX*4)
+	VFMADD213PS Z14, Z1, Z12
+	VFMADD213PS Z15, Z1, Z13
+	VMOVUPS     (R8)(AX*4), Z14
+	VMOVUPS     64(R8)(AX*4), Z15
+	VSUBPS      Z12, Z14, Z14
+	VSUBPS      Z13, Z15, Z15
+	VMOVUPS     Z12, (R8)(AX*4)
+	VMOVUPS     Z13, 64(R8)(AX*4)
+	VALIGND     $0x0f, Z7, Z18, Z7
+	VALIGND     $0x0f, Z18, Z19, Z12
+	VSUBPS      Z18, Z7, Z7
+	VSUBPS      Z19, Z12, Z12
+	VADDPS      Z7, Z14, Z13
+	VADDPS      Z12, Z15, Z12
+	VMOVUPS     Z19, Z7
+	VSUBPS      (R13)(AX*4), Z16, Z14
+	VSUBPS      64(R13)(AX*4), Z17, Z15
+	VMOVUPS     Z16, (R13)(AX*4)
+	VMOVUPS     Z17, 64(R13)(AX*4)
+	VFMADD213PS Z16, Z1, Z14
+	VFMADD213PS Z17, Z1, Z15
+	VMOVUPS     (R14)(AX*4), Z16
+	VMOVUPS     64(R14)(AX*4), Z17
+	VSUBPS      Z14, Z16, Z16
+	VSUBPS      Z15, Z17, Z17
+	VMOVUPS     Z14, (R14)(AX*4)
+	VMOVUPS     Z15, 64(R14)(AX*4)
+	VFMADD231PS Z4, Z16, Z13
+	VFMADD231PS Z4, Z17, Z12
+	VMOVUPS     (R9)(AX*4), Z14
+	VMOVUPS     64(R9)(AX*4), Z15
+	VSUBPS      Z10, Z14, Z14
+	VSUBPS      Z11, Z15, Z15
+	VFMADD231PS Z6, Z13, Z14
+	VFMADD231PS Z6, Z12, Z15
+	VFMADD231PS Z14, Z5, Z10
+	VFMADD231PS Z15, Z5, Z11
+	VMOVUPS     Z10, (DX)(AX*4)
+	VMOVUPS     Z11, 64(DX)(AX*4)
+	ADDQ        $0x20, AX
+
+test35x2:
+	CMPQ         AX, CX
+	JL           body35x2
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf000000, DX
+	VMOVQ        DX, X8
+	VBROADCASTSS X8, Z8
+	MOVQ         $0x000000003fc00000, DX
+	VMOVQ        DX, X9
+	VBROADCASTSS X9, Z9
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -5277,8 +5456,8 @@ not40:
 	JMP          test35x1
 
 body35x1:
-	VMOVUPS     (CX)(AX*4), Z10
-	VSUBPS      4(CX)(AX*4), Z10, Z11
+	VMOVUPS     (DX)(AX*4), Z10
+	VSUBPS      4(DX)(AX*4), Z10, Z11
 	VMOVUPS     (R10)(AX*4), Z12
 	VMULPS      Z0, Z12, Z12
 	VFMADD213PS (SI)(AX*4), Z12, Z11
@@ -5327,11 +5506,11 @@ body35x1:
 	VSUBPS      Z10, Z12, Z12
 	VFMADD231PS Z6, Z11, Z12
 	VFMADD231PS Z12, Z5, Z10
-	VMOVUPS     Z10, (CX)(AX*4)
+	VMOVUPS     Z10, (DX)(AX*4)
 	ADDQ        $0x10, AX
 
 test35x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body35x1
 	JMP  done
 
@@ -5339,10 +5518,126 @@ not35:
 	CMPQ         CX, $0x22
 	JNE          not34
 	VXORPS       Z7, Z7, Z7
-	MOVQ         $0x00000000bf800000, CX
-	VMOVQ        CX, X8
+	MOVQ         n+8(FP), CX
+	ANDQ         $-32, CX
+	MOVQ         $0x00000000bf800000, DX
+	VMOVQ        DX, X8
 	VBROADCASTSS X8, Z8
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R10
+	MOVQ         downWeight+80(FP), R11
+	MOVQ         behind+112(FP), R12
+	MOVQ         deep+120(FP), R13
+	MOVQ         front+128(FP), R14
+	MOVQ         deepWeight+136(FP), R15
+	JMP          test34x2
+
+body34x2:
+	VMOVUPS     (DX)(AX*4), Z9
+	VMOVUPS     64(DX)(AX*4), Z10
+	VSUBPS      4(DX)(AX*4), Z9, Z11
+	VSUBPS      68(DX)(AX*4), Z10, Z12
+	VMOVUPS     (R10)(AX*4), Z13
+	VMOVUPS     64(R10)(AX*4), Z14
+	VMULPS      Z0, Z13, Z13
+	VMULPS      Z0, Z14, Z14
+	VFMADD213PS (SI)(AX*4), Z13, Z11
+	VFMADD213PS 64(SI)(AX*4), Z14, Z12
+	VSUBPS      (BX)(AX*4), Z9, Z13
+	VSUBPS      64(BX)(AX*4), Z10, Z14
+	VMOVUPS     (R11)(AX*4), Z15
+	VMOVUPS     64(R11)(AX*4), Z16
+	VMULPS      Z0, Z15, Z15
+	VMULPS      Z0, Z16, Z16
+	VFMADD213PS (DI)(AX*4), Z15, Z13
+	VFMADD213PS 64(DI)(AX*4), Z16, Z14
+	VMOVUPS     (R13)(AX*4), Z15
+	VMOVUPS     64(R13)(AX*4), Z16
+	VSUBPS      (R12)(AX*4), Z9, Z17
+	VSUBPS      64(R12)(AX*4), Z10, Z18
+	VMOVUPS     (R15)(AX*4), Z19
+	VMOVUPS     64(R15)(AX*4), Z20
+	VMULPS      Z3, Z19, Z19
+	VMULPS      Z3, Z20, Z20
+	VFMADD231PS Z19, Z17, Z15
+	VFMADD231PS Z20, Z18, Z16
+	VMAXPS      Z8, Z11, Z11
+	VMAXPS      Z8, Z12, Z12
+	VMINPS      Z2, Z11, Z11
+	VMINPS      Z2, Z12, Z12
+	VMAXPS      Z8, Z13, Z13
+	VMAXPS      Z8, Z14, Z14
+	VMINPS      Z2, Z13, Z13
+	VMINPS      Z2, Z14, Z14
+	VMAXPS      Z8, Z15, Z15
+	VMAXPS      Z8, Z16, Z16
+	VMINPS      Z2, Z15, Z15
+	VMINPS      Z2, Z16, Z16
+	VSUBPS      (SI)(AX*4), Z11, Z17
+	VSUBPS      64(SI)(AX*4), Z12, Z18
+	VMOVUPS     Z11, (SI)(AX*4)
+	VMOVUPS     Z12, 64(SI)(AX*4)
+	VFMADD213PS Z11, Z1, Z17
+	VFMADD213PS Z12, Z1, Z18
+	VSUBPS      (DI)(AX*4), Z13, Z11
+	VSUBPS      64(DI)(AX*4), Z14, Z12
+	VMOVUPS     Z13, (DI)(AX*4)
+	VMOVUPS     Z14, 64(DI)(AX*4)
+	VFMADD213PS Z13, Z1, Z11
+	VFMADD213PS Z14, Z1, Z12
+	VMOVUPS     (R8)(AX*4), Z13
+	VMOVUPS     64(R8)(AX*4), Z14
+	VSUBPS      Z11, Z13, Z13
+	VSUBPS      Z12, Z14, Z14
+	VMOVUPS     Z11, (R8)(AX*4)
+	VMOVUPS     Z12, 64(R8)(AX*4)
+	VALIGND     $0x0f, Z7, Z17, Z7
+	VALIGND     $0x0f, Z17, Z18, Z11
+	VSUBPS      Z17, Z7, Z7
+	VSUBPS      Z18, Z11, Z11
+	VADDPS      Z7, Z13, Z12
+	VADDPS      Z11, Z14, Z11
+	VMOVUPS     Z18, Z7
+	VSUBPS      (R13)(AX*4), Z15, Z13
+	VSUBPS      64(R13)(AX*4), Z16, Z14
+	VMOVUPS     Z15, (R13)(AX*4)
+	VMOVUPS     Z16, 64(R13)(AX*4)
+	VFMADD213PS Z15, Z1, Z13
+	VFMADD213PS Z16, Z1, Z14
+	VMOVUPS     (R14)(AX*4), Z15
+	VMOVUPS     64(R14)(AX*4), Z16
+	VSUBPS      Z13, Z15, Z15
+	VSUBPS      Z14, Z16, Z16
+	VMOVUPS     Z13, (R14)(AX*4)
+	VMOVUPS     Z14, 64(R14)(AX*4)
+	VFMADD231PS Z4, Z15, Z12
+	VFMADD231PS Z4, Z16, Z11
+	VMOVUPS     (R9)(AX*4), Z13
+	VMOVUPS     64(R9)(AX*4), Z14
+	VSUBPS      Z9, Z13, Z13
+	VSUBPS      Z10, Z14, Z14
+	VFMADD231PS Z6, Z12, Z13
+	VFMADD231PS Z6, Z11, Z14
+	VFMADD231PS Z13, Z5, Z9
+	VFMADD231PS Z14, Z5, Z10
+	VMOVUPS     Z9, (DX)(AX*4)
+	VMOVUPS     Z10, 64(DX)(AX*4)
+	ADDQ        $0x20, AX
+
+test34x2:
+	CMPQ         AX, CX
+	JL           body34x2
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf800000, DX
+	VMOVQ        DX, X8
+	VBROADCASTSS X8, Z8
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -5358,8 +5653,8 @@ not35:
 	JMP          test34x1
 
 body34x1:
-	VMOVUPS     (CX)(AX*4), Z9
-	VSUBPS      4(CX)(AX*4), Z9, Z10
+	VMOVUPS     (DX)(AX*4), Z9
+	VSUBPS      4(DX)(AX*4), Z9, Z10
 	VMOVUPS     (R10)(AX*4), Z11
 	VMULPS      Z0, Z11, Z11
 	VFMADD213PS (SI)(AX*4), Z11, Z10
@@ -5402,11 +5697,11 @@ body34x1:
 	VSUBPS      Z9, Z11, Z11
 	VFMADD231PS Z6, Z10, Z11
 	VFMADD231PS Z11, Z5, Z9
-	VMOVUPS     Z9, (CX)(AX*4)
+	VMOVUPS     Z9, (DX)(AX*4)
 	ADDQ        $0x10, AX
 
 test34x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body34x1
 	JMP  done
 
@@ -5414,14 +5709,150 @@ not34:
 	CMPQ         CX, $0x2b
 	JNE          not43
 	VXORPS       Z7, Z7, Z7
-	MOVQ         $0x00000000bf000000, CX
-	VMOVQ        CX, X8
+	MOVQ         n+8(FP), CX
+	ANDQ         $-32, CX
+	MOVQ         $0x00000000bf000000, DX
+	VMOVQ        DX, X8
 	VBROADCASTSS X8, Z8
-	MOVQ         $0x000000003fc00000, CX
-	VMOVQ        CX, X9
+	MOVQ         $0x000000003fc00000, DX
+	VMOVQ        DX, X9
 	VBROADCASTSS X9, Z9
 	VBROADCASTSS floor+104(FP), Z10
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
+	MOVQ         behind+112(FP), R13
+	MOVQ         deep+120(FP), R14
+	MOVQ         front+128(FP), R15
+	MOVQ         deepWeight+136(FP), BP
+	JMP          test43x2
+
+body43x2:
+	VMOVUPS     (DX)(AX*4), Z11
+	VMOVUPS     64(DX)(AX*4), Z12
+	VSUBPS      4(DX)(AX*4), Z11, Z13
+	VSUBPS      68(DX)(AX*4), Z12, Z14
+	VMOVUPS     (R11)(AX*4), Z15
+	VMOVUPS     64(R11)(AX*4), Z16
+	VMULPS      Z0, Z15, Z15
+	VMULPS      Z0, Z16, Z16
+	VFMADD213PS (SI)(AX*4), Z15, Z13
+	VFMADD213PS 64(SI)(AX*4), Z16, Z14
+	VSUBPS      (BX)(AX*4), Z11, Z15
+	VSUBPS      64(BX)(AX*4), Z12, Z16
+	VMOVUPS     (R12)(AX*4), Z17
+	VMOVUPS     64(R12)(AX*4), Z18
+	VMULPS      Z0, Z17, Z17
+	VMULPS      Z0, Z18, Z18
+	VFMADD213PS (DI)(AX*4), Z17, Z15
+	VFMADD213PS 64(DI)(AX*4), Z18, Z16
+	VMOVUPS     (R14)(AX*4), Z17
+	VMOVUPS     64(R14)(AX*4), Z18
+	VSUBPS      (R13)(AX*4), Z11, Z19
+	VSUBPS      64(R13)(AX*4), Z12, Z20
+	VMOVUPS     (BP)(AX*4), Z21
+	VMOVUPS     64(BP)(AX*4), Z22
+	VMULPS      Z3, Z21, Z21
+	VMULPS      Z3, Z22, Z22
+	VFMADD231PS Z21, Z19, Z17
+	VFMADD231PS Z22, Z20, Z18
+	VMULPS      Z13, Z13, Z19
+	VMULPS      Z14, Z14, Z20
+	VFMADD231PS Z15, Z15, Z19
+	VFMADD231PS Z16, Z16, Z20
+	VFMADD231PS Z17, Z17, Z19
+	VFMADD231PS Z18, Z18, Z20
+	VMAXPS      Z2, Z19, Z19
+	VMAXPS      Z2, Z20, Z20
+	VRSQRT14PS  Z19, Z21
+	VRSQRT14PS  Z20, Z22
+	VMULPS      Z8, Z19, Z19
+	VMULPS      Z8, Z20, Z20
+	VMULPS      Z21, Z19, Z19
+	VMULPS      Z22, Z20, Z20
+	VFMADD213PS Z9, Z21, Z19
+	VFMADD213PS Z9, Z22, Z20
+	VMULPS      Z19, Z21, Z19
+	VMULPS      Z20, Z22, Z20
+	VMULPS      Z19, Z13, Z13
+	VMULPS      Z20, Z14, Z14
+	VMULPS      Z19, Z15, Z15
+	VMULPS      Z20, Z16, Z16
+	VMULPS      Z19, Z17, Z17
+	VMULPS      Z20, Z18, Z18
+	VSUBPS      (SI)(AX*4), Z13, Z19
+	VSUBPS      64(SI)(AX*4), Z14, Z20
+	VMOVUPS     Z13, (SI)(AX*4)
+	VMOVUPS     Z14, 64(SI)(AX*4)
+	VFMADD213PS Z13, Z1, Z19
+	VFMADD213PS Z14, Z1, Z20
+	VSUBPS      (DI)(AX*4), Z15, Z13
+	VSUBPS      64(DI)(AX*4), Z16, Z14
+	VMOVUPS     Z15, (DI)(AX*4)
+	VMOVUPS     Z16, 64(DI)(AX*4)
+	VFMADD213PS Z15, Z1, Z13
+	VFMADD213PS Z16, Z1, Z14
+	VMOVUPS     (R8)(AX*4), Z15
+	VMOVUPS     64(R8)(AX*4), Z16
+	VSUBPS      Z13, Z15, Z15
+	VSUBPS      Z14, Z16, Z16
+	VMOVUPS     Z13, (R8)(AX*4)
+	VMOVUPS     Z14, 64(R8)(AX*4)
+	VALIGND     $0x0f, Z7, Z19, Z7
+	VALIGND     $0x0f, Z19, Z20, Z13
+	VSUBPS      Z19, Z7, Z7
+	VSUBPS      Z20, Z13, Z13
+	VADDPS      Z7, Z15, Z14
+	VADDPS      Z13, Z16, Z13
+	VMOVUPS     Z20, Z7
+	VSUBPS      (R14)(AX*4), Z17, Z15
+	VSUBPS      64(R14)(AX*4), Z18, Z16
+	VMOVUPS     Z17, (R14)(AX*4)
+	VMOVUPS     Z18, 64(R14)(AX*4)
+	VFMADD213PS Z17, Z1, Z15
+	VFMADD213PS Z18, Z1, Z16
+	VMOVUPS     (R15)(AX*4), Z17
+	VMOVUPS     64(R15)(AX*4), Z18
+	VSUBPS      Z15, Z17, Z17
+	VSUBPS      Z16, Z18, Z18
+	VMOVUPS     Z15, (R15)(AX*4)
+	VMOVUPS     Z16, 64(R15)(AX*4)
+	VFMADD231PS Z4, Z17, Z14
+	VFMADD231PS Z4, Z18, Z13
+	VMOVUPS     (R10)(AX*4), Z15
+	VMOVUPS     64(R10)(AX*4), Z16
+	VMULPS      Z5, Z15, Z15
+	VMULPS      Z5, Z16, Z16
+	VMULPS      Z6, Z14, Z14
+	VMULPS      Z6, Z13, Z13
+	VSUBPS      (R9)(AX*4), Z14, Z14
+	VSUBPS      64(R9)(AX*4), Z13, Z13
+	VFMADD231PS Z14, Z15, Z11
+	VFMADD231PS Z13, Z16, Z12
+	VMAXPS      Z10, Z11, Z11
+	VMAXPS      Z10, Z12, Z12
+	VMOVUPS     Z11, (DX)(AX*4)
+	VMOVUPS     Z12, 64(DX)(AX*4)
+	ADDQ        $0x20, AX
+
+test43x2:
+	CMPQ         AX, CX
+	JL           body43x2
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf000000, DX
+	VMOVQ        DX, X8
+	VBROADCASTSS X8, Z8
+	MOVQ         $0x000000003fc00000, DX
+	VMOVQ        DX, X9
+	VBROADCASTSS X9, Z9
+	VBROADCASTSS floor+104(FP), Z10
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -5437,8 +5868,8 @@ not34:
 	JMP          test43x1
 
 body43x1:
-	VMOVUPS     (CX)(AX*4), Z11
-	VSUBPS      4(CX)(AX*4), Z11, Z12
+	VMOVUPS     (DX)(AX*4), Z11
+	VSUBPS      4(DX)(AX*4), Z11, Z12
 	VMOVUPS     (R11)(AX*4), Z13
 	VMULPS      Z0, Z13, Z13
 	VFMADD213PS (SI)(AX*4), Z13, Z12
@@ -5489,11 +5920,11 @@ body43x1:
 	VSUBPS      (R9)(AX*4), Z12, Z12
 	VFMADD231PS Z12, Z13, Z11
 	VMAXPS      Z10, Z11, Z11
-	VMOVUPS     Z11, (CX)(AX*4)
+	VMOVUPS     Z11, (DX)(AX*4)
 	ADDQ        $0x10, AX
 
 test43x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body43x1
 	JMP  done
 
@@ -5501,11 +5932,132 @@ not43:
 	CMPQ         CX, $0x2a
 	JNE          not42
 	VXORPS       Z7, Z7, Z7
-	MOVQ         $0x00000000bf800000, CX
-	VMOVQ        CX, X8
+	MOVQ         n+8(FP), CX
+	ANDQ         $-32, CX
+	MOVQ         $0x00000000bf800000, DX
+	VMOVQ        DX, X8
 	VBROADCASTSS X8, Z8
 	VBROADCASTSS floor+104(FP), Z9
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
+	MOVQ         behind+112(FP), R13
+	MOVQ         deep+120(FP), R14
+	MOVQ         front+128(FP), R15
+	MOVQ         deepWeight+136(FP), BP
+	JMP          test42x2
+
+body42x2:
+	VMOVUPS     (DX)(AX*4), Z10
+	VMOVUPS     64(DX)(AX*4), Z11
+	VSUBPS      4(DX)(AX*4), Z10, Z12
+	VSUBPS      68(DX)(AX*4), Z11, Z13
+	VMOVUPS     (R11)(AX*4), Z14
+	VMOVUPS     64(R11)(AX*4), Z15
+	VMULPS      Z0, Z14, Z14
+	VMULPS      Z0, Z15, Z15
+	VFMADD213PS (SI)(AX*4), Z14, Z12
+	VFMADD213PS 64(SI)(AX*4), Z15, Z13
+	VSUBPS      (BX)(AX*4), Z10, Z14
+	VSUBPS      64(BX)(AX*4), Z11, Z15
+	VMOVUPS     (R12)(AX*4), Z16
+	VMOVUPS     64(R12)(AX*4), Z17
+	VMULPS      Z0, Z16, Z16
+	VMULPS      Z0, Z17, Z17
+	VFMADD213PS (DI)(AX*4), Z16, Z14
+	VFMADD213PS 64(DI)(AX*4), Z17, Z15
+	VMOVUPS     (R14)(AX*4), Z16
+	VMOVUPS     64(R14)(AX*4), Z17
+	VSUBPS      (R13)(AX*4), Z10, Z18
+	VSUBPS      64(R13)(AX*4), Z11, Z19
+	VMOVUPS     (BP)(AX*4), Z20
+	VMOVUPS     64(BP)(AX*4), Z21
+	VMULPS      Z3, Z20, Z20
+	VMULPS      Z3, Z21, Z21
+	VFMADD231PS Z20, Z18, Z16
+	VFMADD231PS Z21, Z19, Z17
+	VMAXPS      Z8, Z12, Z12
+	VMAXPS      Z8, Z13, Z13
+	VMINPS      Z2, Z12, Z12
+	VMINPS      Z2, Z13, Z13
+	VMAXPS      Z8, Z14, Z14
+	VMAXPS      Z8, Z15, Z15
+	VMINPS      Z2, Z14, Z14
+	VMINPS      Z2, Z15, Z15
+	VMAXPS      Z8, Z16, Z16
+	VMAXPS      Z8, Z17, Z17
+	VMINPS      Z2, Z16, Z16
+	VMINPS      Z2, Z17, Z17
+	VSUBPS      (SI)(AX*4), Z12, Z18
+	VSUBPS      64(SI)(AX*4), Z13, Z19
+	VMOVUPS     Z12, (SI)(AX*4)
+	VMOVUPS     Z13, 64(SI)(AX*4)
+	VFMADD213PS Z12, Z1, Z18
+	VFMADD213PS Z13, Z1, Z19
+	VSUBPS      (DI)(AX*4), Z14, Z12
+	VSUBPS      64(DI)(AX*4), Z15, Z13
+	VMOVUPS     Z14, (DI)(AX*4)
+	VMOVUPS     Z15, 64(DI)(AX*4)
+	VFMADD213PS Z14, Z1, Z12
+	VFMADD213PS Z15, Z1, Z13
+	VMOVUPS     (R8)(AX*4), Z14
+	VMOVUPS     64(R8)(AX*4), Z15
+	VSUBPS      Z12, Z14, Z14
+	VSUBPS      Z13, Z15, Z15
+	VMOVUPS     Z12, (R8)(AX*4)
+	VMOVUPS     Z13, 64(R8)(AX*4)
+	VALIGND     $0x0f, Z7, Z18, Z7
+	VALIGND     $0x0f, Z18, Z19, Z12
+	VSUBPS      Z18, Z7, Z7
+	VSUBPS      Z19, Z12, Z12
+	VADDPS      Z7, Z14, Z13
+	VADDPS      Z12, Z15, Z12
+	VMOVUPS     Z19, Z7
+	VSUBPS      (R14)(AX*4), Z16, Z14
+	VSUBPS      64(R14)(AX*4), Z17, Z15
+	VMOVUPS     Z16, (R14)(AX*4)
+	VMOVUPS     Z17, 64(R14)(AX*4)
+	VFMADD213PS Z16, Z1, Z14
+	VFMADD213PS Z17, Z1, Z15
+	VMOVUPS     (R15)(AX*4), Z16
+	VMOVUPS     64(R15)(AX*4), Z17
+	VSUBPS      Z14, Z16, Z16
+	VSUBPS      Z15, Z17, Z17
+	VMOVUPS     Z14, (R15)(AX*4)
+	VMOVUPS     Z15, 64(R15)(AX*4)
+	VFMADD231PS Z4, Z16, Z13
+	VFMADD231PS Z4, Z17, Z12
+	VMOVUPS     (R10)(AX*4), Z14
+	VMOVUPS     64(R10)(AX*4), Z15
+	VMULPS      Z5, Z14, Z14
+	VMULPS      Z5, Z15, Z15
+	VMULPS      Z6, Z13, Z13
+	VMULPS      Z6, Z12, Z12
+	VSUBPS      (R9)(AX*4), Z13, Z13
+	VSUBPS      64(R9)(AX*4), Z12, Z12
+	VFMADD231PS Z13, Z14, Z10
+	VFMADD231PS Z12, Z15, Z11
+	VMAXPS      Z9, Z10, Z10
+	VMAXPS      Z9, Z11, Z11
+	VMOVUPS     Z10, (DX)(AX*4)
+	VMOVUPS     Z11, 64(DX)(AX*4)
+	ADDQ        $0x20, AX
+
+test42x2:
+	CMPQ         AX, CX
+	JL           body42x2
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf800000, DX
+	VMOVQ        DX, X8
+	VBROADCASTSS X8, Z8
+	VBROADCASTSS floor+104(FP), Z9
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -5521,8 +6073,8 @@ not43:
 	JMP          test42x1
 
 body42x1:
-	VMOVUPS     (CX)(AX*4), Z10
-	VSUBPS      4(CX)(AX*4), Z10, Z11
+	VMOVUPS     (DX)(AX*4), Z10
+	VSUBPS      4(DX)(AX*4), Z10, Z11
 	VMOVUPS     (R11)(AX*4), Z12
 	VMULPS      Z0, Z12, Z12
 	VFMADD213PS (SI)(AX*4), Z12, Z11
@@ -5567,11 +6119,11 @@ body42x1:
 	VSUBPS      (R9)(AX*4), Z11, Z11
 	VFMADD231PS Z11, Z12, Z10
 	VMAXPS      Z9, Z10, Z10
-	VMOVUPS     Z10, (CX)(AX*4)
+	VMOVUPS     Z10, (DX)(AX*4)
 	ADDQ        $0x10, AX
 
 test42x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body42x1
 	JMP  done
 
@@ -5579,19 +6131,182 @@ not42:
 	CMPQ         CX, $0x27
 	JNE          not39
 	VXORPS       Z7, Z7, Z7
-	MOVQ         $0x00000000bf000000, CX
-	VMOVQ        CX, X8
+	MOVQ         n+8(FP), CX
+	ANDQ         $-32, CX
+	MOVQ         $0x00000000bf000000, DX
+	VMOVQ        DX, X8
 	VBROADCASTSS X8, Z8
-	MOVQ         $0x000000003fc00000, CX
-	VMOVQ        CX, X9
+	MOVQ         $0x000000003fc00000, DX
+	VMOVQ        DX, X9
 	VBROADCASTSS X9, Z9
-	MOVQ         $0x000000003f000000, CX
-	VMOVQ        CX, X10
+	MOVQ         $0x000000003f000000, DX
+	VMOVQ        DX, X10
 	VBROADCASTSS X10, Z10
-	MOVQ         $0x0000000002081cea, CX
-	VMOVQ        CX, X11
+	MOVQ         $0x0000000002081cea, DX
+	VMOVQ        DX, X11
 	VBROADCASTSS X11, Z11
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
+	MOVQ         behind+112(FP), R13
+	MOVQ         deep+120(FP), R14
+	MOVQ         front+128(FP), R15
+	MOVQ         deepWeight+136(FP), BP
+	JMP          test39x2
+
+body39x2:
+	VMOVUPS     (DX)(AX*4), Z12
+	VMOVUPS     64(DX)(AX*4), Z13
+	VSUBPS      4(DX)(AX*4), Z12, Z14
+	VSUBPS      68(DX)(AX*4), Z13, Z15
+	VMOVUPS     (R11)(AX*4), Z16
+	VMOVUPS     64(R11)(AX*4), Z17
+	VMULPS      Z0, Z16, Z16
+	VMULPS      Z0, Z17, Z17
+	VFMADD213PS (SI)(AX*4), Z16, Z14
+	VFMADD213PS 64(SI)(AX*4), Z17, Z15
+	VSUBPS      (BX)(AX*4), Z12, Z16
+	VSUBPS      64(BX)(AX*4), Z13, Z17
+	VMOVUPS     (R12)(AX*4), Z18
+	VMOVUPS     64(R12)(AX*4), Z19
+	VMULPS      Z0, Z18, Z18
+	VMULPS      Z0, Z19, Z19
+	VFMADD213PS (DI)(AX*4), Z18, Z16
+	VFMADD213PS 64(DI)(AX*4), Z19, Z17
+	VMOVUPS     (R14)(AX*4), Z18
+	VMOVUPS     64(R14)(AX*4), Z19
+	VSUBPS      (R13)(AX*4), Z12, Z20
+	VSUBPS      64(R13)(AX*4), Z13, Z21
+	VMOVUPS     (BP)(AX*4), Z22
+	VMOVUPS     64(BP)(AX*4), Z23
+	VMULPS      Z3, Z22, Z22
+	VMULPS      Z3, Z23, Z23
+	VFMADD231PS Z22, Z20, Z18
+	VFMADD231PS Z23, Z21, Z19
+	VMULPS      Z14, Z14, Z20
+	VMULPS      Z15, Z15, Z21
+	VFMADD231PS Z16, Z16, Z20
+	VFMADD231PS Z17, Z17, Z21
+	VFMADD231PS Z18, Z18, Z20
+	VFMADD231PS Z19, Z19, Z21
+	VMAXPS      Z2, Z20, Z20
+	VMAXPS      Z2, Z21, Z21
+	VRSQRT14PS  Z20, Z22
+	VRSQRT14PS  Z21, Z23
+	VMULPS      Z8, Z20, Z20
+	VMULPS      Z8, Z21, Z21
+	VMULPS      Z22, Z20, Z20
+	VMULPS      Z23, Z21, Z21
+	VFMADD213PS Z9, Z22, Z20
+	VFMADD213PS Z9, Z23, Z21
+	VMULPS      Z20, Z22, Z20
+	VMULPS      Z21, Z23, Z21
+	VMULPS      Z20, Z14, Z14
+	VMULPS      Z21, Z15, Z15
+	VMULPS      Z20, Z16, Z16
+	VMULPS      Z21, Z17, Z17
+	VMULPS      Z20, Z18, Z18
+	VMULPS      Z21, Z19, Z19
+	VSUBPS      (SI)(AX*4), Z14, Z20
+	VSUBPS      64(SI)(AX*4), Z15, Z21
+	VMOVUPS     Z14, (SI)(AX*4)
+	VMOVUPS     Z15, 64(SI)(AX*4)
+	VFMADD213PS Z14, Z1, Z20
+	VFMADD213PS Z15, Z1, Z21
+	VSUBPS      (DI)(AX*4), Z16, Z14
+	VSUBPS      64(DI)(AX*4), Z17, Z15
+	VMOVUPS     Z16, (DI)(AX*4)
+	VMOVUPS     Z17, 64(DI)(AX*4)
+	VFMADD213PS Z16, Z1, Z14
+	VFMADD213PS Z17, Z1, Z15
+	VMOVUPS     (R8)(AX*4), Z16
+	VMOVUPS     64(R8)(AX*4), Z17
+	VSUBPS      Z14, Z16, Z16
+	VSUBPS      Z15, Z17, Z17
+	VMOVUPS     Z14, (R8)(AX*4)
+	VMOVUPS     Z15, 64(R8)(AX*4)
+	VALIGND     $0x0f, Z7, Z20, Z7
+	VALIGND     $0x0f, Z20, Z21, Z14
+	VSUBPS      Z20, Z7, Z7
+	VSUBPS      Z21, Z14, Z14
+	VADDPS      Z7, Z16, Z15
+	VADDPS      Z14, Z17, Z14
+	VMOVUPS     Z21, Z7
+	VSUBPS      (R14)(AX*4), Z18, Z16
+	VSUBPS      64(R14)(AX*4), Z19, Z17
+	VMOVUPS     Z18, (R14)(AX*4)
+	VMOVUPS     Z19, 64(R14)(AX*4)
+	VFMADD213PS Z18, Z1, Z16
+	VFMADD213PS Z19, Z1, Z17
+	VMOVUPS     (R15)(AX*4), Z18
+	VMOVUPS     64(R15)(AX*4), Z19
+	VSUBPS      Z16, Z18, Z18
+	VSUBPS      Z17, Z19, Z19
+	VMOVUPS     Z16, (R15)(AX*4)
+	VMOVUPS     Z17, 64(R15)(AX*4)
+	VFMADD231PS Z4, Z18, Z15
+	VFMADD231PS Z4, Z19, Z14
+	VMOVUPS     (R10)(AX*4), Z16
+	VMOVUPS     64(R10)(AX*4), Z17
+	VMULPS      Z5, Z16, Z16
+	VMULPS      Z5, Z17, Z17
+	VMULPS      Z6, Z15, Z15
+	VMULPS      Z6, Z14, Z14
+	VSUBPS      Z2, Z15, Z15
+	VSUBPS      Z2, Z14, Z14
+	VFMADD231PS Z15, Z16, Z12
+	VFMADD231PS Z14, Z17, Z13
+	VMULPS      (R9)(AX*4), Z16, Z14
+	VMULPS      64(R9)(AX*4), Z17, Z15
+	VMULPS      Z10, Z12, Z16
+	VMULPS      Z10, Z13, Z17
+	VXORPS      Z18, Z18, Z18
+	VXORPS      Z19, Z19, Z19
+	VMAXPS      Z18, Z12, Z12
+	VMAXPS      Z19, Z13, Z13
+	VSUBPS      Z16, Z12, Z18
+	VSUBPS      Z17, Z13, Z19
+	VMOVUPS     Z16, Z20
+	VMOVUPS     Z17, Z21
+	VFMADD213PS Z14, Z16, Z20
+	VFMADD213PS Z15, Z17, Z21
+	VSQRTPS     Z20, Z16
+	VSQRTPS     Z21, Z17
+	VADDPS      Z16, Z18, Z16
+	VADDPS      Z17, Z19, Z17
+	VMAXPS      Z11, Z16, Z16
+	VMAXPS      Z11, Z17, Z17
+	VDIVPS      Z16, Z14, Z14
+	VDIVPS      Z17, Z15, Z15
+	VADDPS      Z14, Z12, Z12
+	VADDPS      Z15, Z13, Z13
+	VMOVUPS     Z12, (DX)(AX*4)
+	VMOVUPS     Z13, 64(DX)(AX*4)
+	ADDQ        $0x20, AX
+
+test39x2:
+	CMPQ         AX, CX
+	JL           body39x2
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf000000, DX
+	VMOVQ        DX, X8
+	VBROADCASTSS X8, Z8
+	MOVQ         $0x000000003fc00000, DX
+	VMOVQ        DX, X9
+	VBROADCASTSS X9, Z9
+	MOVQ         $0x000000003f000000, DX
+	VMOVQ        DX, X10
+	VBROADCASTSS X10, Z10
+	MOVQ         $0x0000000002081cea, DX
+	VMOVQ        DX, X11
+	VBROADCASTSS X11, Z11
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -5607,8 +6322,8 @@ not42:
 	JMP          test39x1
 
 body39x1:
-	VMOVUPS     (CX)(AX*4), Z12
-	VSUBPS      4(CX)(AX*4), Z12, Z13
+	VMOVUPS     (DX)(AX*4), Z12
+	VSUBPS      4(DX)(AX*4), Z12, Z13
 	VMOVUPS     (R11)(AX*4), Z14
 	VMULPS      Z0, Z14, Z14
 	VFMADD213PS (SI)(AX*4), Z14, Z13
@@ -5670,11 +6385,11 @@ body39x1:
 	VMAXPS      Z11, Z14, Z14
 	VDIVPS      Z14, Z13, Z13
 	VADDPS      Z13, Z12, Z12
-	VMOVUPS     Z12, (CX)(AX*4)
+	VMOVUPS     Z12, (DX)(AX*4)
 	ADDQ        $0x10, AX
 
 test39x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body39x1
 	JMP  done
 
@@ -5682,16 +6397,164 @@ not39:
 	CMPQ         CX, $0x26
 	JNE          not38
 	VXORPS       Z7, Z7, Z7
-	MOVQ         $0x00000000bf800000, CX
-	VMOVQ        CX, X8
+	MOVQ         n+8(FP), CX
+	ANDQ         $-32, CX
+	MOVQ         $0x00000000bf800000, DX
+	VMOVQ        DX, X8
 	VBROADCASTSS X8, Z8
-	MOVQ         $0x000000003f000000, CX
-	VMOVQ        CX, X9
+	MOVQ         $0x000000003f000000, DX
+	VMOVQ        DX, X9
 	VBROADCASTSS X9, Z9
-	MOVQ         $0x0000000002081cea, CX
-	VMOVQ        CX, X10
+	MOVQ         $0x0000000002081cea, DX
+	VMOVQ        DX, X10
 	VBROADCASTSS X10, Z10
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
+	MOVQ         below+24(FP), BX
+	MOVQ         right+32(FP), SI
+	MOVQ         down+40(FP), DI
+	MOVQ         above+48(FP), R8
+	MOVQ         data+56(FP), R9
+	MOVQ         metric+64(FP), R10
+	MOVQ         rightWeight+72(FP), R11
+	MOVQ         downWeight+80(FP), R12
+	MOVQ         behind+112(FP), R13
+	MOVQ         deep+120(FP), R14
+	MOVQ         front+128(FP), R15
+	MOVQ         deepWeight+136(FP), BP
+	JMP          test38x2
+
+body38x2:
+	VMOVUPS     (DX)(AX*4), Z11
+	VMOVUPS     64(DX)(AX*4), Z12
+	VSUBPS      4(DX)(AX*4), Z11, Z13
+	VSUBPS      68(DX)(AX*4), Z12, Z14
+	VMOVUPS     (R11)(AX*4), Z15
+	VMOVUPS     64(R11)(AX*4), Z16
+	VMULPS      Z0, Z15, Z15
+	VMULPS      Z0, Z16, Z16
+	VFMADD213PS (SI)(AX*4), Z15, Z13
+	VFMADD213PS 64(SI)(AX*4), Z16, Z14
+	VSUBPS      (BX)(AX*4), Z11, Z15
+	VSUBPS      64(BX)(AX*4), Z12, Z16
+	VMOVUPS     (R12)(AX*4), Z17
+	VMOVUPS     64(R12)(AX*4), Z18
+	VMULPS      Z0, Z17, Z17
+	VMULPS      Z0, Z18, Z18
+	VFMADD213PS (DI)(AX*4), Z17, Z15
+	VFMADD213PS 64(DI)(AX*4), Z18, Z16
+	VMOVUPS     (R14)(AX*4), Z17
+	VMOVUPS     64(R14)(AX*4), Z18
+	VSUBPS      (R13)(AX*4), Z11, Z19
+	VSUBPS      64(R13)(AX*4), Z12, Z20
+	VMOVUPS     (BP)(AX*4), Z21
+	VMOVUPS     64(BP)(AX*4), Z22
+	VMULPS      Z3, Z21, Z21
+	VMULPS      Z3, Z22, Z22
+	VFMADD231PS Z21, Z19, Z17
+	VFMADD231PS Z22, Z20, Z18
+	VMAXPS      Z8, Z13, Z13
+	VMAXPS      Z8, Z14, Z14
+	VMINPS      Z2, Z13, Z13
+	VMINPS      Z2, Z14, Z14
+	VMAXPS      Z8, Z15, Z15
+	VMAXPS      Z8, Z16, Z16
+	VMINPS      Z2, Z15, Z15
+	VMINPS      Z2, Z16, Z16
+	VMAXPS      Z8, Z17, Z17
+	VMAXPS      Z8, Z18, Z18
+	VMINPS      Z2, Z17, Z17
+	VMINPS      Z2, Z18, Z18
+	VSUBPS      (SI)(AX*4), Z13, Z19
+	VSUBPS      64(SI)(AX*4), Z14, Z20
+	VMOVUPS     Z13, (SI)(AX*4)
+	VMOVUPS     Z14, 64(SI)(AX*4)
+	VFMADD213PS Z13, Z1, Z19
+	VFMADD213PS Z14, Z1, Z20
+	VSUBPS      (DI)(AX*4), Z15, Z13
+	VSUBPS      64(DI)(AX*4), Z16, Z14
+	VMOVUPS     Z15, (DI)(AX*4)
+	VMOVUPS     Z16, 64(DI)(AX*4)
+	VFMADD213PS Z15, Z1, Z13
+	VFMADD213PS Z16, Z1, Z14
+	VMOVUPS     (R8)(AX*4), Z15
+	VMOVUPS     64(R8)(AX*4), Z16
+	VSUBPS      Z13, Z15, Z15
+	VSUBPS      Z14, Z16, Z16
+	VMOVUPS     Z13, (R8)(AX*4)
+	VMOVUPS     Z14, 64(R8)(AX*4)
+	VALIGND     $0x0f, Z7, Z19, Z7
+	VALIGND     $0x0f, Z19, Z20, Z13
+	VSUBPS      Z19, Z7, Z7
+	VSUBPS      Z20, Z13, Z13
+	VADDPS      Z7, Z15, Z14
+	VADDPS      Z13, Z16, Z13
+	VMOVUPS     Z20, Z7
+	VSUBPS      (R14)(AX*4), Z17, Z15
+	VSUBPS      64(R14)(AX*4), Z18, Z16
+	VMOVUPS     Z17, (R14)(AX*4)
+	VMOVUPS     Z18, 64(R14)(AX*4)
+	VFMADD213PS Z17, Z1, Z15
+	VFMADD213PS Z18, Z1, Z16
+	VMOVUPS     (R15)(AX*4), Z17
+	VMOVUPS     64(R15)(AX*4), Z18
+	VSUBPS      Z15, Z17, Z17
+	VSUBPS      Z16, Z18, Z18
+	VMOVUPS     Z15, (R15)(AX*4)
+	VMOVUPS     Z16, 64(R15)(AX*4)
+	VFMADD231PS Z4, Z17, Z14
+	VFMADD231PS Z4, Z18, Z13
+	VMOVUPS     (R10)(AX*4), Z15
+	VMOVUPS     64(R10)(AX*4), Z16
+	VMULPS      Z5, Z15, Z15
+	VMULPS      Z5, Z16, Z16
+	VMULPS      Z6, Z14, Z14
+	VMULPS      Z6, Z13, Z13
+	VSUBPS      Z2, Z14, Z14
+	VSUBPS      Z2, Z13, Z13
+	VFMADD231PS Z14, Z15, Z11
+	VFMADD231PS Z13, Z16, Z12
+	VMULPS      (R9)(AX*4), Z15, Z13
+	VMULPS      64(R9)(AX*4), Z16, Z14
+	VMULPS      Z9, Z11, Z15
+	VMULPS      Z9, Z12, Z16
+	VXORPS      Z17, Z17, Z17
+	VXORPS      Z18, Z18, Z18
+	VMAXPS      Z17, Z11, Z11
+	VMAXPS      Z18, Z12, Z12
+	VSUBPS      Z15, Z11, Z17
+	VSUBPS      Z16, Z12, Z18
+	VMOVUPS     Z15, Z19
+	VMOVUPS     Z16, Z20
+	VFMADD213PS Z13, Z15, Z19
+	VFMADD213PS Z14, Z16, Z20
+	VSQRTPS     Z19, Z15
+	VSQRTPS     Z20, Z16
+	VADDPS      Z15, Z17, Z15
+	VADDPS      Z16, Z18, Z16
+	VMAXPS      Z10, Z15, Z15
+	VMAXPS      Z10, Z16, Z16
+	VDIVPS      Z15, Z13, Z13
+	VDIVPS      Z16, Z14, Z14
+	VADDPS      Z13, Z11, Z11
+	VADDPS      Z14, Z12, Z12
+	VMOVUPS     Z11, (DX)(AX*4)
+	VMOVUPS     Z12, 64(DX)(AX*4)
+	ADDQ        $0x20, AX
+
+test38x2:
+	CMPQ         AX, CX
+	JL           body38x2
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x00000000bf800000, DX
+	VMOVQ        DX, X8
+	VBROADCASTSS X8, Z8
+	MOVQ         $0x000000003f000000, DX
+	VMOVQ        DX, X9
+	VBROADCASTSS X9, Z9
+	MOVQ         $0x0000000002081cea, DX
+	VMOVQ        DX, X10
+	VBROADCASTSS X10, Z10
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -5707,8 +6570,8 @@ not39:
 	JMP          test38x1
 
 body38x1:
-	VMOVUPS     (CX)(AX*4), Z11
-	VSUBPS      4(CX)(AX*4), Z11, Z12
+	VMOVUPS     (DX)(AX*4), Z11
+	VSUBPS      4(DX)(AX*4), Z11, Z12
 	VMOVUPS     (R11)(AX*4), Z13
 	VMULPS      Z0, Z13, Z13
 	VFMADD213PS (SI)(AX*4), Z13, Z12
@@ -5764,11 +6627,11 @@ body38x1:
 	VMAXPS      Z10, Z13, Z13
 	VDIVPS      Z13, Z12, Z12
 	VADDPS      Z12, Z11, Z11
-	VMOVUPS     Z11, (CX)(AX*4)
+	VMOVUPS     Z11, (DX)(AX*4)
 	ADDQ        $0x10, AX
 
 test38x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body38x1
 	JMP  done
 
@@ -5863,14 +6726,14 @@ TEXT ·step64Wide(SB), NOSPLIT, $0-128
 	VBROADCASTSD X2, Z2
 	XORQ         AX, AX
 	MOVQ         kind+0(FP), CX
-	MOVQ         n+8(FP), DX
 	VBROADCASTSD tau+96(FP), Z3
 	VBROADCASTSD rho+104(FP), Z4
 	ANDQ         $-17, CX
 	CMPQ         CX, $0x01
 	JNE          not1
 	VXORPD       Z5, Z5, Z5
-	MOVQ         u+16(FP), CX
+	MOVQ         n+8(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -5879,8 +6742,8 @@ TEXT ·step64Wide(SB), NOSPLIT, $0-128
 	JMP          test1x1
 
 body1x1:
-	VMOVUPD     (CX)(AX*8), Z6
-	VSUBPD      8(CX)(AX*8), Z6, Z7
+	VMOVUPD     (DX)(AX*8), Z6
+	VSUBPD      8(DX)(AX*8), Z6, Z7
 	VFMADD213PD (SI)(AX*8), Z0, Z7
 	VSUBPD      (BX)(AX*8), Z6, Z8
 	VFMADD213PD (DI)(AX*8), Z0, Z8
@@ -5908,11 +6771,11 @@ body1x1:
 	VSUBPD      Z6, Z8, Z8
 	VFMADD231PD Z4, Z7, Z8
 	VFMADD231PD Z8, Z3, Z6
-	VMOVUPD     Z6, (CX)(AX*8)
+	VMOVUPD     Z6, (DX)(AX*8)
 	ADDQ        $0x08, AX
 
 test1x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body1x1
 	JMP  done
 
@@ -5920,10 +6783,11 @@ not1:
 	CMPQ         CX, $0x00
 	JNE          not0
 	VXORPD       Z5, Z5, Z5
-	MOVQ         $0xbff0000000000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0xbff0000000000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSD X6, Z6
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -5932,8 +6796,8 @@ not1:
 	JMP          test0x1
 
 body0x1:
-	VMOVUPD     (CX)(AX*8), Z7
-	VSUBPD      8(CX)(AX*8), Z7, Z8
+	VMOVUPD     (DX)(AX*8), Z7
+	VSUBPD      8(DX)(AX*8), Z7, Z8
 	VFMADD213PD (SI)(AX*8), Z0, Z8
 	VSUBPD      (BX)(AX*8), Z7, Z9
 	VFMADD213PD (DI)(AX*8), Z0, Z9
@@ -5958,11 +6822,11 @@ body0x1:
 	VSUBPD      Z7, Z9, Z9
 	VFMADD231PD Z4, Z8, Z9
 	VFMADD231PD Z9, Z3, Z7
-	VMOVUPD     Z7, (CX)(AX*8)
+	VMOVUPD     Z7, (DX)(AX*8)
 	ADDQ        $0x08, AX
 
 test0x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body0x1
 	JMP  done
 
@@ -5970,8 +6834,9 @@ not0:
 	CMPQ         CX, $0x09
 	JNE          not9
 	VXORPD       Z5, Z5, Z5
+	MOVQ         n+8(FP), CX
 	VBROADCASTSD floor+120(FP), Z6
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -5980,8 +6845,8 @@ not0:
 	JMP          test9x1
 
 body9x1:
-	VMOVUPD     (CX)(AX*8), Z7
-	VSUBPD      8(CX)(AX*8), Z7, Z8
+	VMOVUPD     (DX)(AX*8), Z7
+	VSUBPD      8(DX)(AX*8), Z7, Z8
 	VFMADD213PD (SI)(AX*8), Z0, Z8
 	VSUBPD      (BX)(AX*8), Z7, Z9
 	VFMADD213PD (DI)(AX*8), Z0, Z9
@@ -6009,11 +6874,11 @@ body9x1:
 	VSUBPD      (R9)(AX*8), Z8, Z8
 	VFMADD231PD Z8, Z3, Z7
 	VMAXPD      Z6, Z7, Z7
-	VMOVUPD     Z7, (CX)(AX*8)
+	VMOVUPD     Z7, (DX)(AX*8)
 	ADDQ        $0x08, AX
 
 test9x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body9x1
 	JMP  done
 
@@ -6021,11 +6886,12 @@ not9:
 	CMPQ         CX, $0x08
 	JNE          not8
 	VXORPD       Z5, Z5, Z5
-	MOVQ         $0xbff0000000000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0xbff0000000000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSD X6, Z6
 	VBROADCASTSD floor+120(FP), Z7
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -6034,8 +6900,8 @@ not9:
 	JMP          test8x1
 
 body8x1:
-	VMOVUPD     (CX)(AX*8), Z8
-	VSUBPD      8(CX)(AX*8), Z8, Z9
+	VMOVUPD     (DX)(AX*8), Z8
+	VSUBPD      8(DX)(AX*8), Z8, Z9
 	VFMADD213PD (SI)(AX*8), Z0, Z9
 	VSUBPD      (BX)(AX*8), Z8, Z10
 	VFMADD213PD (DI)(AX*8), Z0, Z10
@@ -6060,11 +6926,11 @@ body8x1:
 	VSUBPD      (R9)(AX*8), Z9, Z9
 	VFMADD231PD Z9, Z3, Z8
 	VMAXPD      Z7, Z8, Z8
-	VMOVUPD     Z8, (CX)(AX*8)
+	VMOVUPD     Z8, (DX)(AX*8)
 	ADDQ        $0x08, AX
 
 test8x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body8x1
 	JMP  done
 
@@ -6072,7 +6938,8 @@ not8:
 	CMPQ   CX, $0x03
 	JNE    not3
 	VXORPD Z5, Z5, Z5
-	MOVQ   u+16(FP), CX
+	MOVQ   n+8(FP), CX
+	MOVQ   u+16(FP), DX
 	MOVQ   below+24(FP), BX
 	MOVQ   right+32(FP), SI
 	MOVQ   down+40(FP), DI
@@ -6084,8 +6951,8 @@ not8:
 	JMP    test3x1
 
 body3x1:
-	VMOVUPD     (CX)(AX*8), Z6
-	VSUBPD      8(CX)(AX*8), Z6, Z7
+	VMOVUPD     (DX)(AX*8), Z6
+	VSUBPD      8(DX)(AX*8), Z6, Z7
 	VCVTPS2PD   (R10)(AX*4), Z8
 	VMULPD      Z0, Z8, Z8
 	VFMADD213PD (SI)(AX*8), Z8, Z7
@@ -6117,11 +6984,11 @@ body3x1:
 	VSUBPD      Z6, Z8, Z8
 	VFMADD231PD Z4, Z7, Z8
 	VFMADD231PD Z8, Z3, Z6
-	VMOVUPD     Z6, (CX)(AX*8)
+	VMOVUPD     Z6, (DX)(AX*8)
 	ADDQ        $0x08, AX
 
 test3x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body3x1
 	JMP  done
 
@@ -6129,10 +6996,11 @@ not3:
 	CMPQ         CX, $0x02
 	JNE          not2
 	VXORPD       Z5, Z5, Z5
-	MOVQ         $0xbff0000000000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0xbff0000000000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSD X6, Z6
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -6144,8 +7012,8 @@ not3:
 	JMP          test2x1
 
 body2x1:
-	VMOVUPD     (CX)(AX*8), Z7
-	VSUBPD      8(CX)(AX*8), Z7, Z8
+	VMOVUPD     (DX)(AX*8), Z7
+	VSUBPD      8(DX)(AX*8), Z7, Z8
 	VCVTPS2PD   (R10)(AX*4), Z9
 	VMULPD      Z0, Z9, Z9
 	VFMADD213PD (SI)(AX*8), Z9, Z8
@@ -6174,11 +7042,11 @@ body2x1:
 	VSUBPD      Z7, Z9, Z9
 	VFMADD231PD Z4, Z8, Z9
 	VFMADD231PD Z9, Z3, Z7
-	VMOVUPD     Z7, (CX)(AX*8)
+	VMOVUPD     Z7, (DX)(AX*8)
 	ADDQ        $0x08, AX
 
 test2x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body2x1
 	JMP  done
 
@@ -6186,8 +7054,9 @@ not2:
 	CMPQ         CX, $0x0b
 	JNE          not11
 	VXORPD       Z5, Z5, Z5
+	MOVQ         n+8(FP), CX
 	VBROADCASTSD floor+120(FP), Z6
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -6199,8 +7068,8 @@ not2:
 	JMP          test11x1
 
 body11x1:
-	VMOVUPD     (CX)(AX*8), Z7
-	VSUBPD      8(CX)(AX*8), Z7, Z8
+	VMOVUPD     (DX)(AX*8), Z7
+	VSUBPD      8(DX)(AX*8), Z7, Z8
 	VCVTPS2PD   (R11)(AX*4), Z9
 	VMULPD      Z0, Z9, Z9
 	VFMADD213PD (SI)(AX*8), Z9, Z8
@@ -6234,11 +7103,11 @@ body11x1:
 	VSUBPD      (R9)(AX*8), Z8, Z8
 	VFMADD231PD Z8, Z9, Z7
 	VMAXPD      Z6, Z7, Z7
-	VMOVUPD     Z7, (CX)(AX*8)
+	VMOVUPD     Z7, (DX)(AX*8)
 	ADDQ        $0x08, AX
 
 test11x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body11x1
 	JMP  done
 
@@ -6246,11 +7115,12 @@ not11:
 	CMPQ         CX, $0x0a
 	JNE          not10
 	VXORPD       Z5, Z5, Z5
-	MOVQ         $0xbff0000000000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0xbff0000000000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSD X6, Z6
 	VBROADCASTSD floor+120(FP), Z7
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -6262,8 +7132,8 @@ not11:
 	JMP          test10x1
 
 body10x1:
-	VMOVUPD     (CX)(AX*8), Z8
-	VSUBPD      8(CX)(AX*8), Z8, Z9
+	VMOVUPD     (DX)(AX*8), Z8
+	VSUBPD      8(DX)(AX*8), Z8, Z9
 	VCVTPS2PD   (R11)(AX*4), Z10
 	VMULPD      Z0, Z10, Z10
 	VFMADD213PD (SI)(AX*8), Z10, Z9
@@ -6294,11 +7164,11 @@ body10x1:
 	VSUBPD      (R9)(AX*8), Z9, Z9
 	VFMADD231PD Z9, Z10, Z8
 	VMAXPD      Z7, Z8, Z8
-	VMOVUPD     Z8, (CX)(AX*8)
+	VMOVUPD     Z8, (DX)(AX*8)
 	ADDQ        $0x08, AX
 
 test10x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body10x1
 	JMP  done
 
@@ -6306,13 +7176,14 @@ not10:
 	CMPQ         CX, $0x07
 	JNE          not7
 	VXORPD       Z5, Z5, Z5
-	MOVQ         $0x3fe0000000000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x3fe0000000000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSD X6, Z6
-	MOVQ         $0x3841039d428a8b8f, CX
-	VMOVQ        CX, X7
+	MOVQ         $0x3841039d428a8b8f, DX
+	VMOVQ        DX, X7
 	VBROADCASTSD X7, Z7
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -6324,8 +7195,8 @@ not10:
 	JMP          test7x1
 
 body7x1:
-	VMOVUPD     (CX)(AX*8), Z8
-	VSUBPD      8(CX)(AX*8), Z8, Z9
+	VMOVUPD     (DX)(AX*8), Z8
+	VSUBPD      8(DX)(AX*8), Z8, Z9
 	VCVTPS2PD   (R11)(AX*4), Z10
 	VMULPD      Z0, Z10, Z10
 	VFMADD213PD (SI)(AX*8), Z10, Z9
@@ -6370,11 +7241,11 @@ body7x1:
 	VMAXPD      Z7, Z10, Z10
 	VDIVPD      Z10, Z9, Z9
 	VADDPD      Z9, Z8, Z8
-	VMOVUPD     Z8, (CX)(AX*8)
+	VMOVUPD     Z8, (DX)(AX*8)
 	ADDQ        $0x08, AX
 
 test7x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body7x1
 	JMP  done
 
@@ -6382,16 +7253,17 @@ not7:
 	CMPQ         CX, $0x06
 	JNE          not6
 	VXORPD       Z5, Z5, Z5
-	MOVQ         $0xbff0000000000000, CX
-	VMOVQ        CX, X6
+	MOVQ         n+8(FP), CX
+	MOVQ         $0xbff0000000000000, DX
+	VMOVQ        DX, X6
 	VBROADCASTSD X6, Z6
-	MOVQ         $0x3fe0000000000000, CX
-	VMOVQ        CX, X7
+	MOVQ         $0x3fe0000000000000, DX
+	VMOVQ        DX, X7
 	VBROADCASTSD X7, Z7
-	MOVQ         $0x3841039d428a8b8f, CX
-	VMOVQ        CX, X8
+	MOVQ         $0x3841039d428a8b8f, DX
+	VMOVQ        DX, X8
 	VBROADCASTSD X8, Z8
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -6403,8 +7275,8 @@ not7:
 	JMP          test6x1
 
 body6x1:
-	VMOVUPD     (CX)(AX*8), Z9
-	VSUBPD      8(CX)(AX*8), Z9, Z10
+	VMOVUPD     (DX)(AX*8), Z9
+	VSUBPD      8(DX)(AX*8), Z9, Z10
 	VCVTPS2PD   (R11)(AX*4), Z11
 	VMULPD      Z0, Z11, Z11
 	VFMADD213PD (SI)(AX*8), Z11, Z10
@@ -6446,11 +7318,11 @@ body6x1:
 	VMAXPD      Z8, Z11, Z11
 	VDIVPD      Z11, Z10, Z10
 	VADDPD      Z10, Z9, Z9
-	VMOVUPD     Z9, (CX)(AX*8)
+	VMOVUPD     Z9, (DX)(AX*8)
 	ADDQ        $0x08, AX
 
 test6x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body6x1
 	JMP  done
 
@@ -6471,14 +7343,14 @@ TEXT ·stepVolume64Wide(SB), NOSPLIT, $8-176
 	VBROADCASTSD deepSigma+160(FP), Z3
 	VBROADCASTSD beta+168(FP), Z4
 	MOVQ         kind+0(FP), CX
-	MOVQ         n+8(FP), DX
 	VBROADCASTSD tau+96(FP), Z5
 	VBROADCASTSD rho+104(FP), Z6
 	ANDQ         $-17, CX
 	CMPQ         CX, $0x21
 	JNE          not33
 	VXORPD       Z7, Z7, Z7
-	MOVQ         u+16(FP), CX
+	MOVQ         n+8(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -6490,8 +7362,8 @@ TEXT ·stepVolume64Wide(SB), NOSPLIT, $8-176
 	JMP          test33x1
 
 body33x1:
-	VMOVUPD     (CX)(AX*8), Z8
-	VSUBPD      8(CX)(AX*8), Z8, Z9
+	VMOVUPD     (DX)(AX*8), Z8
+	VSUBPD      8(DX)(AX*8), Z8, Z9
 	VFMADD213PD (SI)(AX*8), Z0, Z9
 	VSUBPD      (BX)(AX*8), Z8, Z10
 	VFMADD213PD (DI)(AX*8), Z0, Z10
@@ -6531,11 +7403,11 @@ body33x1:
 	VSUBPD      Z8, Z10, Z10
 	VFMADD231PD Z6, Z9, Z10
 	VFMADD231PD Z10, Z5, Z8
-	VMOVUPD     Z8, (CX)(AX*8)
+	VMOVUPD     Z8, (DX)(AX*8)
 	ADDQ        $0x08, AX
 
 test33x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body33x1
 	JMP  done
 
@@ -6543,10 +7415,11 @@ not33:
 	CMPQ         CX, $0x20
 	JNE          not32
 	VXORPD       Z7, Z7, Z7
-	MOVQ         $0xbff0000000000000, CX
-	VMOVQ        CX, X8
+	MOVQ         n+8(FP), CX
+	MOVQ         $0xbff0000000000000, DX
+	VMOVQ        DX, X8
 	VBROADCASTSD X8, Z8
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -6558,8 +7431,8 @@ not33:
 	JMP          test32x1
 
 body32x1:
-	VMOVUPD     (CX)(AX*8), Z9
-	VSUBPD      8(CX)(AX*8), Z9, Z10
+	VMOVUPD     (DX)(AX*8), Z9
+	VSUBPD      8(DX)(AX*8), Z9, Z10
 	VFMADD213PD (SI)(AX*8), Z0, Z10
 	VSUBPD      (BX)(AX*8), Z9, Z11
 	VFMADD213PD (DI)(AX*8), Z0, Z11
@@ -6596,11 +7469,11 @@ body32x1:
 	VSUBPD      Z9, Z11, Z11
 	VFMADD231PD Z6, Z10, Z11
 	VFMADD231PD Z11, Z5, Z9
-	VMOVUPD     Z9, (CX)(AX*8)
+	VMOVUPD     Z9, (DX)(AX*8)
 	ADDQ        $0x08, AX
 
 test32x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body32x1
 	JMP  done
 
@@ -6608,8 +7481,9 @@ not32:
 	CMPQ         CX, $0x29
 	JNE          not41
 	VXORPD       Z7, Z7, Z7
+	MOVQ         n+8(FP), CX
 	VBROADCASTSD floor+120(FP), Z8
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -6621,8 +7495,8 @@ not32:
 	JMP          test41x1
 
 body41x1:
-	VMOVUPD     (CX)(AX*8), Z9
-	VSUBPD      8(CX)(AX*8), Z9, Z10
+	VMOVUPD     (DX)(AX*8), Z9
+	VSUBPD      8(DX)(AX*8), Z9, Z10
 	VFMADD213PD (SI)(AX*8), Z0, Z10
 	VSUBPD      (BX)(AX*8), Z9, Z11
 	VFMADD213PD (DI)(AX*8), Z0, Z11
@@ -6662,11 +7536,11 @@ body41x1:
 	VSUBPD      (R9)(AX*8), Z10, Z10
 	VFMADD231PD Z10, Z5, Z9
 	VMAXPD      Z8, Z9, Z9
-	VMOVUPD     Z9, (CX)(AX*8)
+	VMOVUPD     Z9, (DX)(AX*8)
 	ADDQ        $0x08, AX
 
 test41x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body41x1
 	JMP  done
 
@@ -6674,11 +7548,12 @@ not41:
 	CMPQ         CX, $0x28
 	JNE          not40
 	VXORPD       Z7, Z7, Z7
-	MOVQ         $0xbff0000000000000, CX
-	VMOVQ        CX, X8
+	MOVQ         n+8(FP), CX
+	MOVQ         $0xbff0000000000000, DX
+	VMOVQ        DX, X8
 	VBROADCASTSD X8, Z8
 	VBROADCASTSD floor+120(FP), Z9
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -6690,8 +7565,8 @@ not41:
 	JMP          test40x1
 
 body40x1:
-	VMOVUPD     (CX)(AX*8), Z10
-	VSUBPD      8(CX)(AX*8), Z10, Z11
+	VMOVUPD     (DX)(AX*8), Z10
+	VSUBPD      8(DX)(AX*8), Z10, Z11
 	VFMADD213PD (SI)(AX*8), Z0, Z11
 	VSUBPD      (BX)(AX*8), Z10, Z12
 	VFMADD213PD (DI)(AX*8), Z0, Z12
@@ -6728,11 +7603,11 @@ body40x1:
 	VSUBPD      (R9)(AX*8), Z11, Z11
 	VFMADD231PD Z11, Z5, Z10
 	VMAXPD      Z9, Z10, Z10
-	VMOVUPD     Z10, (CX)(AX*8)
+	VMOVUPD     Z10, (DX)(AX*8)
 	ADDQ        $0x08, AX
 
 test40x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body40x1
 	JMP  done
 
@@ -6740,7 +7615,8 @@ not40:
 	CMPQ   CX, $0x23
 	JNE    not35
 	VXORPD Z7, Z7, Z7
-	MOVQ   u+16(FP), CX
+	MOVQ   n+8(FP), CX
+	MOVQ   u+16(FP), DX
 	MOVQ   below+24(FP), BX
 	MOVQ   right+32(FP), SI
 	MOVQ   down+40(FP), DI
@@ -6756,8 +7632,8 @@ not40:
 	JMP    test35x1
 
 body35x1:
-	VMOVUPD     (CX)(AX*8), Z8
-	VSUBPD      8(CX)(AX*8), Z8, Z9
+	VMOVUPD     (DX)(AX*8), Z8
+	VSUBPD      8(DX)(AX*8), Z8, Z9
 	VCVTPS2PD   (R10)(AX*4), Z10
 	VMULPD      Z0, Z10, Z10
 	VFMADD213PD (SI)(AX*8), Z10, Z9
@@ -6803,11 +7679,11 @@ body35x1:
 	VSUBPD      Z8, Z10, Z10
 	VFMADD231PD Z6, Z9, Z10
 	VFMADD231PD Z10, Z5, Z8
-	VMOVUPD     Z8, (CX)(AX*8)
+	VMOVUPD     Z8, (DX)(AX*8)
 	ADDQ        $0x08, AX
 
 test35x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body35x1
 	JMP  done
 
@@ -6815,10 +7691,11 @@ not35:
 	CMPQ         CX, $0x22
 	JNE          not34
 	VXORPD       Z7, Z7, Z7
-	MOVQ         $0xbff0000000000000, CX
-	VMOVQ        CX, X8
+	MOVQ         n+8(FP), CX
+	MOVQ         $0xbff0000000000000, DX
+	VMOVQ        DX, X8
 	VBROADCASTSD X8, Z8
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -6834,8 +7711,8 @@ not35:
 	JMP          test34x1
 
 body34x1:
-	VMOVUPD     (CX)(AX*8), Z9
-	VSUBPD      8(CX)(AX*8), Z9, Z10
+	VMOVUPD     (DX)(AX*8), Z9
+	VSUBPD      8(DX)(AX*8), Z9, Z10
 	VCVTPS2PD   (R10)(AX*4), Z11
 	VMULPD      Z0, Z11, Z11
 	VFMADD213PD (SI)(AX*8), Z11, Z10
@@ -6878,11 +7755,11 @@ body34x1:
 	VSUBPD      Z9, Z11, Z11
 	VFMADD231PD Z6, Z10, Z11
 	VFMADD231PD Z11, Z5, Z9
-	VMOVUPD     Z9, (CX)(AX*8)
+	VMOVUPD     Z9, (DX)(AX*8)
 	ADDQ        $0x08, AX
 
 test34x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body34x1
 	JMP  done
 
@@ -6890,8 +7767,9 @@ not34:
 	CMPQ         CX, $0x2b
 	JNE          not43
 	VXORPD       Z7, Z7, Z7
+	MOVQ         n+8(FP), CX
 	VBROADCASTSD floor+120(FP), Z8
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -6907,8 +7785,8 @@ not34:
 	JMP          test43x1
 
 body43x1:
-	VMOVUPD     (CX)(AX*8), Z9
-	VSUBPD      8(CX)(AX*8), Z9, Z10
+	VMOVUPD     (DX)(AX*8), Z9
+	VSUBPD      8(DX)(AX*8), Z9, Z10
 	VCVTPS2PD   (R11)(AX*4), Z11
 	VMULPD      Z0, Z11, Z11
 	VFMADD213PD (SI)(AX*8), Z11, Z10
@@ -6956,11 +7834,11 @@ body43x1:
 	VSUBPD      (R9)(AX*8), Z10, Z10
 	VFMADD231PD Z10, Z11, Z9
 	VMAXPD      Z8, Z9, Z9
-	VMOVUPD     Z9, (CX)(AX*8)
+	VMOVUPD     Z9, (DX)(AX*8)
 	ADDQ        $0x08, AX
 
 test43x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body43x1
 	JMP  done
 
@@ -6968,11 +7846,12 @@ not43:
 	CMPQ         CX, $0x2a
 	JNE          not42
 	VXORPD       Z7, Z7, Z7
-	MOVQ         $0xbff0000000000000, CX
-	VMOVQ        CX, X8
+	MOVQ         n+8(FP), CX
+	MOVQ         $0xbff0000000000000, DX
+	VMOVQ        DX, X8
 	VBROADCASTSD X8, Z8
 	VBROADCASTSD floor+120(FP), Z9
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -6988,8 +7867,8 @@ not43:
 	JMP          test42x1
 
 body42x1:
-	VMOVUPD     (CX)(AX*8), Z10
-	VSUBPD      8(CX)(AX*8), Z10, Z11
+	VMOVUPD     (DX)(AX*8), Z10
+	VSUBPD      8(DX)(AX*8), Z10, Z11
 	VCVTPS2PD   (R11)(AX*4), Z12
 	VMULPD      Z0, Z12, Z12
 	VFMADD213PD (SI)(AX*8), Z12, Z11
@@ -7034,11 +7913,11 @@ body42x1:
 	VSUBPD      (R9)(AX*8), Z11, Z11
 	VFMADD231PD Z11, Z12, Z10
 	VMAXPD      Z9, Z10, Z10
-	VMOVUPD     Z10, (CX)(AX*8)
+	VMOVUPD     Z10, (DX)(AX*8)
 	ADDQ        $0x08, AX
 
 test42x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body42x1
 	JMP  done
 
@@ -7046,13 +7925,14 @@ not42:
 	CMPQ         CX, $0x27
 	JNE          not39
 	VXORPD       Z7, Z7, Z7
-	MOVQ         $0x3fe0000000000000, CX
-	VMOVQ        CX, X8
+	MOVQ         n+8(FP), CX
+	MOVQ         $0x3fe0000000000000, DX
+	VMOVQ        DX, X8
 	VBROADCASTSD X8, Z8
-	MOVQ         $0x3841039d428a8b8f, CX
-	VMOVQ        CX, X9
+	MOVQ         $0x3841039d428a8b8f, DX
+	VMOVQ        DX, X9
 	VBROADCASTSD X9, Z9
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -7068,8 +7948,8 @@ not42:
 	JMP          test39x1
 
 body39x1:
-	VMOVUPD     (CX)(AX*8), Z10
-	VSUBPD      8(CX)(AX*8), Z10, Z11
+	VMOVUPD     (DX)(AX*8), Z10
+	VSUBPD      8(DX)(AX*8), Z10, Z11
 	VCVTPS2PD   (R11)(AX*4), Z12
 	VMULPD      Z0, Z12, Z12
 	VFMADD213PD (SI)(AX*8), Z12, Z11
@@ -7128,11 +8008,11 @@ body39x1:
 	VMAXPD      Z9, Z12, Z12
 	VDIVPD      Z12, Z11, Z11
 	VADDPD      Z11, Z10, Z10
-	VMOVUPD     Z10, (CX)(AX*8)
+	VMOVUPD     Z10, (DX)(AX*8)
 	ADDQ        $0x08, AX
 
 test39x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body39x1
 	JMP  done
 
@@ -7140,16 +8020,17 @@ not39:
 	CMPQ         CX, $0x26
 	JNE          not38
 	VXORPD       Z7, Z7, Z7
-	MOVQ         $0xbff0000000000000, CX
-	VMOVQ        CX, X8
+	MOVQ         n+8(FP), CX
+	MOVQ         $0xbff0000000000000, DX
+	VMOVQ        DX, X8
 	VBROADCASTSD X8, Z8
-	MOVQ         $0x3fe0000000000000, CX
-	VMOVQ        CX, X9
+	MOVQ         $0x3fe0000000000000, DX
+	VMOVQ        DX, X9
 	VBROADCASTSD X9, Z9
-	MOVQ         $0x3841039d428a8b8f, CX
-	VMOVQ        CX, X10
+	MOVQ         $0x3841039d428a8b8f, DX
+	VMOVQ        DX, X10
 	VBROADCASTSD X10, Z10
-	MOVQ         u+16(FP), CX
+	MOVQ         u+16(FP), DX
 	MOVQ         below+24(FP), BX
 	MOVQ         right+32(FP), SI
 	MOVQ         down+40(FP), DI
@@ -7165,8 +8046,8 @@ not39:
 	JMP          test38x1
 
 body38x1:
-	VMOVUPD     (CX)(AX*8), Z11
-	VSUBPD      8(CX)(AX*8), Z11, Z12
+	VMOVUPD     (DX)(AX*8), Z11
+	VSUBPD      8(DX)(AX*8), Z11, Z12
 	VCVTPS2PD   (R11)(AX*4), Z13
 	VMULPD      Z0, Z13, Z13
 	VFMADD213PD (SI)(AX*8), Z13, Z12
@@ -7222,11 +8103,11 @@ body38x1:
 	VMAXPD      Z10, Z13, Z13
 	VDIVPD      Z13, Z12, Z12
 	VADDPD      Z12, Z11, Z11
-	VMOVUPD     Z11, (CX)(AX*8)
+	VMOVUPD     Z11, (DX)(AX*8)
 	ADDQ        $0x08, AX
 
 test38x1:
-	CMPQ AX, DX
+	CMPQ AX, CX
 	JL   body38x1
 	JMP  done
 

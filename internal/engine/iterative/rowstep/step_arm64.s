@@ -19,7 +19,6 @@ TEXT ·step32Vector(SB), NOSPLIT, $464-108
 	VDUP V4.S[0], V5.S4
 	EOR R0, R0
 	MOVD kind+0(FP), R1
-	MOVD n+8(FP), R2
 	FMOVS tau+92(FP), F28
 	VDUP V28.S[0], V6.S4
 	VDUP V28.S[0], V7.S4
@@ -31,19 +30,20 @@ TEXT ·step32Vector(SB), NOSPLIT, $464-108
 	BNE not1
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $3204448256, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $3204448256, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FSTPQ (F12, F13), 16(RSP)
-	MOVD $1069547520, R1
-	FMOVD R1, F12
+	MOVD $1069547520, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FSTPQ (F12, F13), 48(RSP)
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -52,7 +52,7 @@ TEXT ·step32Vector(SB), NOSPLIT, $464-108
 	JMP test1x1
 
 body1x1:
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FLDPQ 0(R16), (F12, F13)
 	ADD $4, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -149,12 +149,12 @@ body1x1:
 	WORD $0x4e29cdf1 // fmla.4s v17, v15, v9
 	WORD $0x4e30cccc // fmla.4s v12, v6, v16
 	WORD $0x4e31cced // fmla.4s v13, v7, v17
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FSTPQ (F12, F13), 0(R16)
 	ADDS $8, R0
 
 test1x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body1x1 // a loop of 102 instructions, for 37 of AVX2
 	JMP done
 
@@ -163,12 +163,13 @@ not1:
 	BNE not0
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $3212836864, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $3212836864, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -177,7 +178,7 @@ not1:
 	JMP test0x1
 
 body0x1:
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FLDPQ 0(R16), (F14, F15)
 	ADD $4, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -260,12 +261,12 @@ body0x1:
 	WORD $0x4e29ce33 // fmla.4s v19, v17, v9
 	WORD $0x4e32ccce // fmla.4s v14, v6, v18
 	WORD $0x4e33ccef // fmla.4s v15, v7, v19
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FSTPQ (F14, F15), 0(R16)
 	ADDS $8, R0
 
 test0x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body0x1 // a loop of 88 instructions, for 31 of AVX2
 	JMP done
 
@@ -274,14 +275,15 @@ not0:
 	BNE not9
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $3204448256, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $3204448256, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FSTPQ (F12, F13), 80(RSP)
-	MOVD $1069547520, R1
-	FMOVD R1, F12
+	MOVD $1069547520, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
@@ -289,7 +291,7 @@ not0:
 	FMOVS floor+104(FP), F28
 	VDUP V28.S[0], V12.S4
 	VDUP V28.S[0], V13.S4
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -298,7 +300,7 @@ not0:
 	JMP test9x1
 
 body9x1:
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FLDPQ 0(R16), (F14, F15)
 	ADD $4, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -399,12 +401,12 @@ body9x1:
 	WORD $0x6efe1d8e // bif v14, v12, v30
 	WORD $0x6eade5fe // fcmgt.4s v30, v15, v13
 	WORD $0x6efe1daf // bif v15, v13, v30
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FSTPQ (F14, F15), 0(R16)
 	ADDS $8, R0
 
 test9x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body9x1 // a loop of 106 instructions, for 37 of AVX2
 	JMP done
 
@@ -413,15 +415,16 @@ not9:
 	BNE not8
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $3212836864, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $3212836864, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FMOVS floor+104(FP), F28
 	VDUP V28.S[0], V14.S4
 	VDUP V28.S[0], V15.S4
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -430,7 +433,7 @@ not9:
 	JMP test8x1
 
 body8x1:
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FLDPQ 0(R16), (F16, F17)
 	ADD $4, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -517,12 +520,12 @@ body8x1:
 	WORD $0x6efe1dd0 // bif v16, v14, v30
 	WORD $0x6eafe63e // fcmgt.4s v30, v17, v15
 	WORD $0x6efe1df1 // bif v17, v15, v30
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FSTPQ (F16, F17), 0(R16)
 	ADDS $8, R0
 
 test8x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body8x1 // a loop of 92 instructions, for 31 of AVX2
 	JMP done
 
@@ -531,19 +534,20 @@ not8:
 	BNE not3
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $3204448256, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $3204448256, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FSTPQ (F12, F13), 144(RSP)
-	MOVD $1069547520, R1
-	FMOVD R1, F12
+	MOVD $1069547520, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FSTPQ (F12, F13), 176(RSP)
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -555,7 +559,7 @@ not8:
 	JMP test3x1
 
 body3x1:
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FLDPQ 0(R16), (F12, F13)
 	ADD $4, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -660,12 +664,12 @@ body3x1:
 	WORD $0x4e29cdf1 // fmla.4s v17, v15, v9
 	WORD $0x4e30cccc // fmla.4s v12, v6, v16
 	WORD $0x4e31cced // fmla.4s v13, v7, v17
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FSTPQ (F12, F13), 0(R16)
 	ADDS $8, R0
 
 test3x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body3x1 // a loop of 110 instructions, for 41 of AVX2
 	JMP done
 
@@ -674,12 +678,13 @@ not3:
 	BNE not2
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $3212836864, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $3212836864, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -691,7 +696,7 @@ not3:
 	JMP test2x1
 
 body2x1:
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FLDPQ 0(R16), (F14, F15)
 	ADD $4, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -782,12 +787,12 @@ body2x1:
 	WORD $0x4e29ce33 // fmla.4s v19, v17, v9
 	WORD $0x4e32ccce // fmla.4s v14, v6, v18
 	WORD $0x4e33ccef // fmla.4s v15, v7, v19
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FSTPQ (F14, F15), 0(R16)
 	ADDS $8, R0
 
 test2x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body2x1 // a loop of 96 instructions, for 35 of AVX2
 	JMP done
 
@@ -796,14 +801,15 @@ not2:
 	BNE not11
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $3204448256, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $3204448256, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FSTPQ (F12, F13), 208(RSP)
-	MOVD $1069547520, R1
-	FMOVD R1, F12
+	MOVD $1069547520, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
@@ -811,7 +817,7 @@ not2:
 	FMOVS floor+104(FP), F28
 	VDUP V28.S[0], V12.S4
 	VDUP V28.S[0], V13.S4
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -823,7 +829,7 @@ not2:
 	JMP test11x1
 
 body11x1:
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FLDPQ 0(R16), (F14, F15)
 	ADD $4, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -936,12 +942,12 @@ body11x1:
 	WORD $0x6efe1d8e // bif v14, v12, v30
 	WORD $0x6eade5fe // fcmgt.4s v30, v15, v13
 	WORD $0x6efe1daf // bif v15, v13, v30
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FSTPQ (F14, F15), 0(R16)
 	ADDS $8, R0
 
 test11x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body11x1 // a loop of 118 instructions, for 43 of AVX2
 	JMP done
 
@@ -950,15 +956,16 @@ not11:
 	BNE not10
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $3212836864, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $3212836864, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FMOVS floor+104(FP), F28
 	VDUP V28.S[0], V14.S4
 	VDUP V28.S[0], V15.S4
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -970,7 +977,7 @@ not11:
 	JMP test10x1
 
 body10x1:
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FLDPQ 0(R16), (F16, F17)
 	ADD $4, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -1069,12 +1076,12 @@ body10x1:
 	WORD $0x6efe1dd0 // bif v16, v14, v30
 	WORD $0x6eafe63e // fcmgt.4s v30, v17, v15
 	WORD $0x6efe1df1 // bif v17, v15, v30
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FSTPQ (F16, F17), 0(R16)
 	ADDS $8, R0
 
 test10x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body10x1 // a loop of 104 instructions, for 37 of AVX2
 	JMP done
 
@@ -1083,31 +1090,32 @@ not10:
 	BNE not7
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $3204448256, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $3204448256, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FSTPQ (F12, F13), 272(RSP)
-	MOVD $1069547520, R1
-	FMOVD R1, F12
+	MOVD $1069547520, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FSTPQ (F12, F13), 304(RSP)
-	MOVD $1056964608, R1
-	FMOVD R1, F12
+	MOVD $1056964608, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FSTPQ (F12, F13), 336(RSP)
-	MOVD $34086122, R1
-	FMOVD R1, F12
+	MOVD $34086122, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FSTPQ (F12, F13), 368(RSP)
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -1119,7 +1127,7 @@ not10:
 	JMP test7x1
 
 body7x1:
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FLDPQ 0(R16), (F12, F13)
 	ADD $4, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -1262,12 +1270,12 @@ body7x1:
 	WORD $0x6e31fdef // fdiv.4s v15, v15, v17
 	WORD $0x4e2ed58c // fadd.4s v12, v12, v14
 	WORD $0x4e2fd5ad // fadd.4s v13, v13, v15
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FSTPQ (F12, F13), 0(R16)
 	ADDS $8, R0
 
 test7x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body7x1 // a loop of 148 instructions, for 54 of AVX2
 	JMP done
 
@@ -1276,24 +1284,25 @@ not7:
 	BNE not6
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $3212836864, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $3212836864, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
-	MOVD $1056964608, R1
-	FMOVD R1, F14
+	MOVD $1056964608, R2
+	FMOVD R2, F14
 	WORD $0x6e2f1def // eor v15, v15, v15
 	VDUP V14.S[0], V14.S4
 	VDUP V14.S[0], V15.S4
 	FSTPQ (F14, F15), 400(RSP)
-	MOVD $34086122, R1
-	FMOVD R1, F14
+	MOVD $34086122, R2
+	FMOVD R2, F14
 	WORD $0x6e2f1def // eor v15, v15, v15
 	VDUP V14.S[0], V14.S4
 	VDUP V14.S[0], V15.S4
 	FSTPQ (F14, F15), 432(RSP)
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -1305,7 +1314,7 @@ not7:
 	JMP test6x1
 
 body6x1:
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FLDPQ 0(R16), (F14, F15)
 	ADD $4, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -1434,12 +1443,12 @@ body6x1:
 	WORD $0x6e33fe31 // fdiv.4s v17, v17, v19
 	WORD $0x4e30d5ce // fadd.4s v14, v14, v16
 	WORD $0x4e31d5ef // fadd.4s v15, v15, v17
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FSTPQ (F14, F15), 0(R16)
 	ADDS $8, R0
 
 test6x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body6x1 // a loop of 134 instructions, for 48 of AVX2
 	JMP done
 
@@ -1470,7 +1479,6 @@ TEXT ·stepVolume32Vector(SB), NOSPLIT, $528-152
 	VDUP V28.S[0], V7.S4
 	FSTPQ (F6, F7), 48(RSP)
 	MOVD kind+0(FP), R1
-	MOVD n+8(FP), R2
 	FMOVS tau+92(FP), F28
 	VDUP V28.S[0], V6.S4
 	VDUP V28.S[0], V7.S4
@@ -1482,19 +1490,20 @@ TEXT ·stepVolume32Vector(SB), NOSPLIT, $528-152
 	BNE not33
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $3204448256, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $3204448256, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FSTPQ (F12, F13), 80(RSP)
-	MOVD $1069547520, R1
-	FMOVD R1, F12
+	MOVD $1069547520, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FSTPQ (F12, F13), 112(RSP)
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -1506,7 +1515,7 @@ TEXT ·stepVolume32Vector(SB), NOSPLIT, $528-152
 	JMP test33x1
 
 body33x1:
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FLDPQ 0(R16), (F12, F13)
 	ADD $4, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -1635,12 +1644,12 @@ body33x1:
 	WORD $0x4e29cdf1 // fmla.4s v17, v15, v9
 	WORD $0x4e30cccc // fmla.4s v12, v6, v16
 	WORD $0x4e31cced // fmla.4s v13, v7, v17
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FSTPQ (F12, F13), 0(R16)
 	ADDS $8, R0
 
 test33x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body33x1 // a loop of 134 instructions, for 49 of AVX2
 	JMP done
 
@@ -1649,12 +1658,13 @@ not33:
 	BNE not32
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $3212836864, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $3212836864, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -1666,7 +1676,7 @@ not33:
 	JMP test32x1
 
 body32x1:
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FLDPQ 0(R16), (F14, F15)
 	ADD $4, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -1785,12 +1795,12 @@ body32x1:
 	WORD $0x4e29ce33 // fmla.4s v19, v17, v9
 	WORD $0x4e32ccce // fmla.4s v14, v6, v18
 	WORD $0x4e33ccef // fmla.4s v15, v7, v19
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FSTPQ (F14, F15), 0(R16)
 	ADDS $8, R0
 
 test32x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body32x1 // a loop of 124 instructions, for 43 of AVX2
 	JMP done
 
@@ -1799,14 +1809,15 @@ not32:
 	BNE not41
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $3204448256, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $3204448256, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FSTPQ (F12, F13), 144(RSP)
-	MOVD $1069547520, R1
-	FMOVD R1, F12
+	MOVD $1069547520, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
@@ -1814,7 +1825,7 @@ not32:
 	FMOVS floor+104(FP), F28
 	VDUP V28.S[0], V12.S4
 	VDUP V28.S[0], V13.S4
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -1826,7 +1837,7 @@ not32:
 	JMP test41x1
 
 body41x1:
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FLDPQ 0(R16), (F14, F15)
 	ADD $4, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -1959,12 +1970,12 @@ body41x1:
 	WORD $0x6efe1d8e // bif v14, v12, v30
 	WORD $0x6eade5fe // fcmgt.4s v30, v15, v13
 	WORD $0x6efe1daf // bif v15, v13, v30
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FSTPQ (F14, F15), 0(R16)
 	ADDS $8, R0
 
 test41x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body41x1 // a loop of 138 instructions, for 49 of AVX2
 	JMP done
 
@@ -1973,15 +1984,16 @@ not41:
 	BNE not40
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $3212836864, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $3212836864, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FMOVS floor+104(FP), F28
 	VDUP V28.S[0], V14.S4
 	VDUP V28.S[0], V15.S4
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -1993,7 +2005,7 @@ not41:
 	JMP test40x1
 
 body40x1:
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FLDPQ 0(R16), (F16, F17)
 	ADD $4, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -2116,12 +2128,12 @@ body40x1:
 	WORD $0x6efe1dd0 // bif v16, v14, v30
 	WORD $0x6eafe63e // fcmgt.4s v30, v17, v15
 	WORD $0x6efe1df1 // bif v17, v15, v30
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FSTPQ (F16, F17), 0(R16)
 	ADDS $8, R0
 
 test40x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body40x1 // a loop of 128 instructions, for 43 of AVX2
 	JMP done
 
@@ -2130,19 +2142,20 @@ not40:
 	BNE not35
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $3204448256, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $3204448256, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FSTPQ (F12, F13), 208(RSP)
-	MOVD $1069547520, R1
-	FMOVD R1, F12
+	MOVD $1069547520, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FSTPQ (F12, F13), 240(RSP)
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -2158,7 +2171,7 @@ not40:
 	JMP test35x1
 
 body35x1:
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FLDPQ 0(R16), (F12, F13)
 	ADD $4, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -2299,12 +2312,12 @@ body35x1:
 	WORD $0x4e29cdf1 // fmla.4s v17, v15, v9
 	WORD $0x4e30cccc // fmla.4s v12, v6, v16
 	WORD $0x4e31cced // fmla.4s v13, v7, v17
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FSTPQ (F12, F13), 0(R16)
 	ADDS $8, R0
 
 test35x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body35x1 // a loop of 146 instructions, for 55 of AVX2
 	JMP done
 
@@ -2313,12 +2326,13 @@ not35:
 	BNE not34
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $3212836864, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $3212836864, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -2334,7 +2348,7 @@ not35:
 	JMP test34x1
 
 body34x1:
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FLDPQ 0(R16), (F14, F15)
 	ADD $4, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -2465,12 +2479,12 @@ body34x1:
 	WORD $0x4e29ce33 // fmla.4s v19, v17, v9
 	WORD $0x4e32ccce // fmla.4s v14, v6, v18
 	WORD $0x4e33ccef // fmla.4s v15, v7, v19
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FSTPQ (F14, F15), 0(R16)
 	ADDS $8, R0
 
 test34x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body34x1 // a loop of 136 instructions, for 49 of AVX2
 	JMP done
 
@@ -2479,14 +2493,15 @@ not34:
 	BNE not43
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $3204448256, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $3204448256, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FSTPQ (F12, F13), 272(RSP)
-	MOVD $1069547520, R1
-	FMOVD R1, F12
+	MOVD $1069547520, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
@@ -2494,7 +2509,7 @@ not34:
 	FMOVS floor+104(FP), F28
 	VDUP V28.S[0], V12.S4
 	VDUP V28.S[0], V13.S4
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -2510,7 +2525,7 @@ not34:
 	JMP test43x1
 
 body43x1:
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FLDPQ 0(R16), (F14, F15)
 	ADD $4, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -2659,12 +2674,12 @@ body43x1:
 	WORD $0x6efe1d8e // bif v14, v12, v30
 	WORD $0x6eade5fe // fcmgt.4s v30, v15, v13
 	WORD $0x6efe1daf // bif v15, v13, v30
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FSTPQ (F14, F15), 0(R16)
 	ADDS $8, R0
 
 test43x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body43x1 // a loop of 154 instructions, for 57 of AVX2
 	JMP done
 
@@ -2673,15 +2688,16 @@ not43:
 	BNE not42
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $3212836864, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $3212836864, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FMOVS floor+104(FP), F28
 	VDUP V28.S[0], V14.S4
 	VDUP V28.S[0], V15.S4
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -2697,7 +2713,7 @@ not43:
 	JMP test42x1
 
 body42x1:
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FLDPQ 0(R16), (F16, F17)
 	ADD $4, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -2836,12 +2852,12 @@ body42x1:
 	WORD $0x6efe1dd0 // bif v16, v14, v30
 	WORD $0x6eafe63e // fcmgt.4s v30, v17, v15
 	WORD $0x6efe1df1 // bif v17, v15, v30
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FSTPQ (F16, F17), 0(R16)
 	ADDS $8, R0
 
 test42x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body42x1 // a loop of 144 instructions, for 51 of AVX2
 	JMP done
 
@@ -2850,31 +2866,32 @@ not42:
 	BNE not39
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $3204448256, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $3204448256, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FSTPQ (F12, F13), 336(RSP)
-	MOVD $1069547520, R1
-	FMOVD R1, F12
+	MOVD $1069547520, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FSTPQ (F12, F13), 368(RSP)
-	MOVD $1056964608, R1
-	FMOVD R1, F12
+	MOVD $1056964608, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FSTPQ (F12, F13), 400(RSP)
-	MOVD $34086122, R1
-	FMOVD R1, F12
+	MOVD $34086122, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
 	FSTPQ (F12, F13), 432(RSP)
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -2890,7 +2907,7 @@ not42:
 	JMP test39x1
 
 body39x1:
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FLDPQ 0(R16), (F12, F13)
 	ADD $4, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -3069,12 +3086,12 @@ body39x1:
 	WORD $0x6e31fdef // fdiv.4s v15, v15, v17
 	WORD $0x4e2ed58c // fadd.4s v12, v12, v14
 	WORD $0x4e2fd5ad // fadd.4s v13, v13, v15
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FSTPQ (F12, F13), 0(R16)
 	ADDS $8, R0
 
 test39x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body39x1 // a loop of 184 instructions, for 68 of AVX2
 	JMP done
 
@@ -3083,24 +3100,25 @@ not39:
 	BNE not38
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $3212836864, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $3212836864, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.S[0], V12.S4
 	VDUP V12.S[0], V13.S4
-	MOVD $1056964608, R1
-	FMOVD R1, F14
+	MOVD $1056964608, R2
+	FMOVD R2, F14
 	WORD $0x6e2f1def // eor v15, v15, v15
 	VDUP V14.S[0], V14.S4
 	VDUP V14.S[0], V15.S4
 	FSTPQ (F14, F15), 464(RSP)
-	MOVD $34086122, R1
-	FMOVD R1, F14
+	MOVD $34086122, R2
+	FMOVD R2, F14
 	WORD $0x6e2f1def // eor v15, v15, v15
 	VDUP V14.S[0], V14.S4
 	VDUP V14.S[0], V15.S4
 	FSTPQ (F14, F15), 496(RSP)
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -3116,7 +3134,7 @@ not39:
 	JMP test38x1
 
 body38x1:
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FLDPQ 0(R16), (F14, F15)
 	ADD $4, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -3285,12 +3303,12 @@ body38x1:
 	WORD $0x6e33fe31 // fdiv.4s v17, v17, v19
 	WORD $0x4e30d5ce // fadd.4s v14, v14, v16
 	WORD $0x4e31d5ef // fadd.4s v15, v15, v17
-	ADD R0<<2, R1, R16
+	ADD R0<<2, R2, R16
 	FSTPQ (F14, F15), 0(R16)
 	ADDS $8, R0
 
 test38x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body38x1 // a loop of 174 instructions, for 62 of AVX2
 	JMP done
 
@@ -3440,7 +3458,6 @@ TEXT ·step64Vector(SB), NOSPLIT, $144-128
 	VDUP V4.D[0], V5.D2
 	EOR R0, R0
 	MOVD kind+0(FP), R1
-	MOVD n+8(FP), R2
 	FMOVD tau+96(FP), F28
 	VDUP V28.D[0], V6.D2
 	VDUP V28.D[0], V7.D2
@@ -3452,7 +3469,8 @@ TEXT ·step64Vector(SB), NOSPLIT, $144-128
 	BNE not1
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD u+16(FP), R1
+	MOVD n+8(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -3461,7 +3479,7 @@ TEXT ·step64Vector(SB), NOSPLIT, $144-128
 	JMP test1x1
 
 body1x1:
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FLDPQ 0(R16), (F12, F13)
 	ADD $8, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -3544,12 +3562,12 @@ body1x1:
 	WORD $0x4e69cdf1 // fmla.2d v17, v15, v9
 	WORD $0x4e70cccc // fmla.2d v12, v6, v16
 	WORD $0x4e71cced // fmla.2d v13, v7, v17
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FSTPQ (F12, F13), 0(R16)
 	ADDS $4, R0
 
 test1x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body1x1 // a loop of 88 instructions, for 34 of AVX2
 	JMP done
 
@@ -3558,12 +3576,13 @@ not1:
 	BNE not0
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $-4616189618054758400, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $-4616189618054758400, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.D[0], V12.D2
 	VDUP V12.D[0], V13.D2
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -3572,7 +3591,7 @@ not1:
 	JMP test0x1
 
 body0x1:
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FLDPQ 0(R16), (F14, F15)
 	ADD $8, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -3655,12 +3674,12 @@ body0x1:
 	WORD $0x4e69ce33 // fmla.2d v19, v17, v9
 	WORD $0x4e72ccce // fmla.2d v14, v6, v18
 	WORD $0x4e73ccef // fmla.2d v15, v7, v19
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FSTPQ (F14, F15), 0(R16)
 	ADDS $4, R0
 
 test0x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body0x1 // a loop of 88 instructions, for 31 of AVX2
 	JMP done
 
@@ -3669,10 +3688,11 @@ not0:
 	BNE not9
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
+	MOVD n+8(FP), R1
 	FMOVD floor+120(FP), F28
 	VDUP V28.D[0], V12.D2
 	VDUP V28.D[0], V13.D2
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -3681,7 +3701,7 @@ not0:
 	JMP test9x1
 
 body9x1:
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FLDPQ 0(R16), (F14, F15)
 	ADD $8, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -3768,12 +3788,12 @@ body9x1:
 	WORD $0x6efe1d8e // bif v14, v12, v30
 	WORD $0x6eede5fe // fcmgt.2d v30, v15, v13
 	WORD $0x6efe1daf // bif v15, v13, v30
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FSTPQ (F14, F15), 0(R16)
 	ADDS $4, R0
 
 test9x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body9x1 // a loop of 92 instructions, for 34 of AVX2
 	JMP done
 
@@ -3782,15 +3802,16 @@ not9:
 	BNE not8
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $-4616189618054758400, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $-4616189618054758400, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.D[0], V12.D2
 	VDUP V12.D[0], V13.D2
 	FMOVD floor+120(FP), F28
 	VDUP V28.D[0], V14.D2
 	VDUP V28.D[0], V15.D2
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -3799,7 +3820,7 @@ not9:
 	JMP test8x1
 
 body8x1:
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FLDPQ 0(R16), (F16, F17)
 	ADD $8, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -3886,12 +3907,12 @@ body8x1:
 	WORD $0x6efe1dd0 // bif v16, v14, v30
 	WORD $0x6eefe63e // fcmgt.2d v30, v17, v15
 	WORD $0x6efe1df1 // bif v17, v15, v30
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FSTPQ (F16, F17), 0(R16)
 	ADDS $4, R0
 
 test8x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body8x1 // a loop of 92 instructions, for 31 of AVX2
 	JMP done
 
@@ -3900,7 +3921,8 @@ not8:
 	BNE not3
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD u+16(FP), R1
+	MOVD n+8(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -3912,7 +3934,7 @@ not8:
 	JMP test3x1
 
 body3x1:
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FLDPQ 0(R16), (F12, F13)
 	ADD $8, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -4007,12 +4029,12 @@ body3x1:
 	WORD $0x4e69cdf1 // fmla.2d v17, v15, v9
 	WORD $0x4e70cccc // fmla.2d v12, v6, v16
 	WORD $0x4e71cced // fmla.2d v13, v7, v17
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FSTPQ (F12, F13), 0(R16)
 	ADDS $4, R0
 
 test3x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body3x1 // a loop of 100 instructions, for 38 of AVX2
 	JMP done
 
@@ -4021,12 +4043,13 @@ not3:
 	BNE not2
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $-4616189618054758400, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $-4616189618054758400, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.D[0], V12.D2
 	VDUP V12.D[0], V13.D2
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -4038,7 +4061,7 @@ not3:
 	JMP test2x1
 
 body2x1:
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FLDPQ 0(R16), (F14, F15)
 	ADD $8, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -4133,12 +4156,12 @@ body2x1:
 	WORD $0x4e69ce33 // fmla.2d v19, v17, v9
 	WORD $0x4e72ccce // fmla.2d v14, v6, v18
 	WORD $0x4e73ccef // fmla.2d v15, v7, v19
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FSTPQ (F14, F15), 0(R16)
 	ADDS $4, R0
 
 test2x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body2x1 // a loop of 100 instructions, for 35 of AVX2
 	JMP done
 
@@ -4147,10 +4170,11 @@ not2:
 	BNE not11
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
+	MOVD n+8(FP), R1
 	FMOVD floor+120(FP), F28
 	VDUP V28.D[0], V12.D2
 	VDUP V28.D[0], V13.D2
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -4162,7 +4186,7 @@ not2:
 	JMP test11x1
 
 body11x1:
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FLDPQ 0(R16), (F14, F15)
 	ADD $8, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -4267,12 +4291,12 @@ body11x1:
 	WORD $0x6efe1d8e // bif v14, v12, v30
 	WORD $0x6eede5fe // fcmgt.2d v30, v15, v13
 	WORD $0x6efe1daf // bif v15, v13, v30
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FSTPQ (F14, F15), 0(R16)
 	ADDS $4, R0
 
 test11x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body11x1 // a loop of 110 instructions, for 40 of AVX2
 	JMP done
 
@@ -4281,15 +4305,16 @@ not11:
 	BNE not10
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $-4616189618054758400, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $-4616189618054758400, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.D[0], V12.D2
 	VDUP V12.D[0], V13.D2
 	FMOVD floor+120(FP), F28
 	VDUP V28.D[0], V14.D2
 	VDUP V28.D[0], V15.D2
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -4301,7 +4326,7 @@ not11:
 	JMP test10x1
 
 body10x1:
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FLDPQ 0(R16), (F16, F17)
 	ADD $8, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -4406,12 +4431,12 @@ body10x1:
 	WORD $0x6efe1dd0 // bif v16, v14, v30
 	WORD $0x6eefe63e // fcmgt.2d v30, v17, v15
 	WORD $0x6efe1df1 // bif v17, v15, v30
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FSTPQ (F16, F17), 0(R16)
 	ADDS $4, R0
 
 test10x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body10x1 // a loop of 110 instructions, for 37 of AVX2
 	JMP done
 
@@ -4420,19 +4445,20 @@ not10:
 	BNE not7
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $4602678819172646912, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $4602678819172646912, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.D[0], V12.D2
 	VDUP V12.D[0], V13.D2
 	FSTPQ (F12, F13), 16(RSP)
-	MOVD $4053525113571281807, R1
-	FMOVD R1, F12
+	MOVD $4053525113571281807, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.D[0], V12.D2
 	VDUP V12.D[0], V13.D2
 	FSTPQ (F12, F13), 48(RSP)
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -4444,7 +4470,7 @@ not10:
 	JMP test7x1
 
 body7x1:
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FLDPQ 0(R16), (F12, F13)
 	ADD $8, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -4579,12 +4605,12 @@ body7x1:
 	WORD $0x6e71fdef // fdiv.2d v15, v15, v17
 	WORD $0x4e6ed58c // fadd.2d v12, v12, v14
 	WORD $0x4e6fd5ad // fadd.2d v13, v13, v15
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FSTPQ (F12, F13), 0(R16)
 	ADDS $4, R0
 
 test7x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body7x1 // a loop of 140 instructions, for 51 of AVX2
 	JMP done
 
@@ -4593,24 +4619,25 @@ not7:
 	BNE not6
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $-4616189618054758400, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $-4616189618054758400, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.D[0], V12.D2
 	VDUP V12.D[0], V13.D2
-	MOVD $4602678819172646912, R1
-	FMOVD R1, F14
+	MOVD $4602678819172646912, R2
+	FMOVD R2, F14
 	WORD $0x6e2f1def // eor v15, v15, v15
 	VDUP V14.D[0], V14.D2
 	VDUP V14.D[0], V15.D2
 	FSTPQ (F14, F15), 80(RSP)
-	MOVD $4053525113571281807, R1
-	FMOVD R1, F14
+	MOVD $4053525113571281807, R2
+	FMOVD R2, F14
 	WORD $0x6e2f1def // eor v15, v15, v15
 	VDUP V14.D[0], V14.D2
 	VDUP V14.D[0], V15.D2
 	FSTPQ (F14, F15), 112(RSP)
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -4622,7 +4649,7 @@ not7:
 	JMP test6x1
 
 body6x1:
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FLDPQ 0(R16), (F14, F15)
 	ADD $8, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -4757,12 +4784,12 @@ body6x1:
 	WORD $0x6e73fe31 // fdiv.2d v17, v17, v19
 	WORD $0x4e70d5ce // fadd.2d v14, v14, v16
 	WORD $0x4e71d5ef // fadd.2d v15, v15, v17
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FSTPQ (F14, F15), 0(R16)
 	ADDS $4, R0
 
 test6x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body6x1 // a loop of 140 instructions, for 48 of AVX2
 	JMP done
 
@@ -4793,7 +4820,6 @@ TEXT ·stepVolume64Vector(SB), NOSPLIT, $208-176
 	VDUP V28.D[0], V7.D2
 	FSTPQ (F6, F7), 48(RSP)
 	MOVD kind+0(FP), R1
-	MOVD n+8(FP), R2
 	FMOVD tau+96(FP), F28
 	VDUP V28.D[0], V6.D2
 	VDUP V28.D[0], V7.D2
@@ -4805,7 +4831,8 @@ TEXT ·stepVolume64Vector(SB), NOSPLIT, $208-176
 	BNE not33
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD u+16(FP), R1
+	MOVD n+8(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -4817,7 +4844,7 @@ TEXT ·stepVolume64Vector(SB), NOSPLIT, $208-176
 	JMP test33x1
 
 body33x1:
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FLDPQ 0(R16), (F12, F13)
 	ADD $8, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -4932,12 +4959,12 @@ body33x1:
 	WORD $0x4e69cdf1 // fmla.2d v17, v15, v9
 	WORD $0x4e70cccc // fmla.2d v12, v6, v16
 	WORD $0x4e71cced // fmla.2d v13, v7, v17
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FSTPQ (F12, F13), 0(R16)
 	ADDS $4, R0
 
 test33x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body33x1 // a loop of 120 instructions, for 46 of AVX2
 	JMP done
 
@@ -4946,12 +4973,13 @@ not33:
 	BNE not32
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $-4616189618054758400, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $-4616189618054758400, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.D[0], V12.D2
 	VDUP V12.D[0], V13.D2
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -4963,7 +4991,7 @@ not33:
 	JMP test32x1
 
 body32x1:
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FLDPQ 0(R16), (F14, F15)
 	ADD $8, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -5082,12 +5110,12 @@ body32x1:
 	WORD $0x4e69ce33 // fmla.2d v19, v17, v9
 	WORD $0x4e72ccce // fmla.2d v14, v6, v18
 	WORD $0x4e73ccef // fmla.2d v15, v7, v19
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FSTPQ (F14, F15), 0(R16)
 	ADDS $4, R0
 
 test32x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body32x1 // a loop of 124 instructions, for 43 of AVX2
 	JMP done
 
@@ -5096,10 +5124,11 @@ not32:
 	BNE not41
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
+	MOVD n+8(FP), R1
 	FMOVD floor+120(FP), F28
 	VDUP V28.D[0], V12.D2
 	VDUP V28.D[0], V13.D2
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -5111,7 +5140,7 @@ not32:
 	JMP test41x1
 
 body41x1:
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FLDPQ 0(R16), (F14, F15)
 	ADD $8, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -5230,12 +5259,12 @@ body41x1:
 	WORD $0x6efe1d8e // bif v14, v12, v30
 	WORD $0x6eede5fe // fcmgt.2d v30, v15, v13
 	WORD $0x6efe1daf // bif v15, v13, v30
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FSTPQ (F14, F15), 0(R16)
 	ADDS $4, R0
 
 test41x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body41x1 // a loop of 124 instructions, for 46 of AVX2
 	JMP done
 
@@ -5244,15 +5273,16 @@ not41:
 	BNE not40
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $-4616189618054758400, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $-4616189618054758400, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.D[0], V12.D2
 	VDUP V12.D[0], V13.D2
 	FMOVD floor+120(FP), F28
 	VDUP V28.D[0], V14.D2
 	VDUP V28.D[0], V15.D2
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -5264,7 +5294,7 @@ not41:
 	JMP test40x1
 
 body40x1:
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FLDPQ 0(R16), (F16, F17)
 	ADD $8, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -5387,12 +5417,12 @@ body40x1:
 	WORD $0x6efe1dd0 // bif v16, v14, v30
 	WORD $0x6eefe63e // fcmgt.2d v30, v17, v15
 	WORD $0x6efe1df1 // bif v17, v15, v30
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FSTPQ (F16, F17), 0(R16)
 	ADDS $4, R0
 
 test40x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body40x1 // a loop of 128 instructions, for 43 of AVX2
 	JMP done
 
@@ -5401,7 +5431,8 @@ not40:
 	BNE not35
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD u+16(FP), R1
+	MOVD n+8(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -5417,7 +5448,7 @@ not40:
 	JMP test35x1
 
 body35x1:
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FLDPQ 0(R16), (F12, F13)
 	ADD $8, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -5550,12 +5581,12 @@ body35x1:
 	WORD $0x4e69cdf1 // fmla.2d v17, v15, v9
 	WORD $0x4e70cccc // fmla.2d v12, v6, v16
 	WORD $0x4e71cced // fmla.2d v13, v7, v17
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FSTPQ (F12, F13), 0(R16)
 	ADDS $4, R0
 
 test35x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body35x1 // a loop of 138 instructions, for 52 of AVX2
 	JMP done
 
@@ -5564,12 +5595,13 @@ not35:
 	BNE not34
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $-4616189618054758400, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $-4616189618054758400, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.D[0], V12.D2
 	VDUP V12.D[0], V13.D2
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -5585,7 +5617,7 @@ not35:
 	JMP test34x1
 
 body34x1:
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FLDPQ 0(R16), (F14, F15)
 	ADD $8, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -5722,12 +5754,12 @@ body34x1:
 	WORD $0x4e69ce33 // fmla.2d v19, v17, v9
 	WORD $0x4e72ccce // fmla.2d v14, v6, v18
 	WORD $0x4e73ccef // fmla.2d v15, v7, v19
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FSTPQ (F14, F15), 0(R16)
 	ADDS $4, R0
 
 test34x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body34x1 // a loop of 142 instructions, for 49 of AVX2
 	JMP done
 
@@ -5736,10 +5768,11 @@ not34:
 	BNE not43
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
+	MOVD n+8(FP), R1
 	FMOVD floor+120(FP), F28
 	VDUP V28.D[0], V12.D2
 	VDUP V28.D[0], V13.D2
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -5755,7 +5788,7 @@ not34:
 	JMP test43x1
 
 body43x1:
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FLDPQ 0(R16), (F14, F15)
 	ADD $8, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -5898,12 +5931,12 @@ body43x1:
 	WORD $0x6efe1d8e // bif v14, v12, v30
 	WORD $0x6eede5fe // fcmgt.2d v30, v15, v13
 	WORD $0x6efe1daf // bif v15, v13, v30
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FSTPQ (F14, F15), 0(R16)
 	ADDS $4, R0
 
 test43x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body43x1 // a loop of 148 instructions, for 54 of AVX2
 	JMP done
 
@@ -5912,15 +5945,16 @@ not43:
 	BNE not42
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $-4616189618054758400, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $-4616189618054758400, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.D[0], V12.D2
 	VDUP V12.D[0], V13.D2
 	FMOVD floor+120(FP), F28
 	VDUP V28.D[0], V14.D2
 	VDUP V28.D[0], V15.D2
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -5936,7 +5970,7 @@ not43:
 	JMP test42x1
 
 body42x1:
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FLDPQ 0(R16), (F16, F17)
 	ADD $8, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -6083,12 +6117,12 @@ body42x1:
 	WORD $0x6efe1dd0 // bif v16, v14, v30
 	WORD $0x6eefe63e // fcmgt.2d v30, v17, v15
 	WORD $0x6efe1df1 // bif v17, v15, v30
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FSTPQ (F16, F17), 0(R16)
 	ADDS $4, R0
 
 test42x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body42x1 // a loop of 152 instructions, for 51 of AVX2
 	JMP done
 
@@ -6097,19 +6131,20 @@ not42:
 	BNE not39
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $4602678819172646912, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $4602678819172646912, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.D[0], V12.D2
 	VDUP V12.D[0], V13.D2
 	FSTPQ (F12, F13), 80(RSP)
-	MOVD $4053525113571281807, R1
-	FMOVD R1, F12
+	MOVD $4053525113571281807, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.D[0], V12.D2
 	VDUP V12.D[0], V13.D2
 	FSTPQ (F12, F13), 112(RSP)
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -6125,7 +6160,7 @@ not42:
 	JMP test39x1
 
 body39x1:
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FLDPQ 0(R16), (F12, F13)
 	ADD $8, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -6298,12 +6333,12 @@ body39x1:
 	WORD $0x6e71fdef // fdiv.2d v15, v15, v17
 	WORD $0x4e6ed58c // fadd.2d v12, v12, v14
 	WORD $0x4e6fd5ad // fadd.2d v13, v13, v15
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FSTPQ (F12, F13), 0(R16)
 	ADDS $4, R0
 
 test39x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body39x1 // a loop of 178 instructions, for 65 of AVX2
 	JMP done
 
@@ -6312,24 +6347,25 @@ not39:
 	BNE not38
 	WORD $0x6e2a1d4a // eor v10, v10, v10
 	WORD $0x6e2b1d6b // eor v11, v11, v11
-	MOVD $-4616189618054758400, R1
-	FMOVD R1, F12
+	MOVD n+8(FP), R1
+	MOVD $-4616189618054758400, R2
+	FMOVD R2, F12
 	WORD $0x6e2d1dad // eor v13, v13, v13
 	VDUP V12.D[0], V12.D2
 	VDUP V12.D[0], V13.D2
-	MOVD $4602678819172646912, R1
-	FMOVD R1, F14
+	MOVD $4602678819172646912, R2
+	FMOVD R2, F14
 	WORD $0x6e2f1def // eor v15, v15, v15
 	VDUP V14.D[0], V14.D2
 	VDUP V14.D[0], V15.D2
 	FSTPQ (F14, F15), 144(RSP)
-	MOVD $4053525113571281807, R1
-	FMOVD R1, F14
+	MOVD $4053525113571281807, R2
+	FMOVD R2, F14
 	WORD $0x6e2f1def // eor v15, v15, v15
 	VDUP V14.D[0], V14.D2
 	VDUP V14.D[0], V15.D2
 	FSTPQ (F14, F15), 176(RSP)
-	MOVD u+16(FP), R1
+	MOVD u+16(FP), R2
 	MOVD below+24(FP), R3
 	MOVD right+32(FP), R5
 	MOVD down+40(FP), R6
@@ -6345,7 +6381,7 @@ not39:
 	JMP test38x1
 
 body38x1:
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FLDPQ 0(R16), (F14, F15)
 	ADD $8, R16, R17
 	FLDPQ 0(R17), (F28, F29)
@@ -6522,12 +6558,12 @@ body38x1:
 	WORD $0x6e73fe31 // fdiv.2d v17, v17, v19
 	WORD $0x4e70d5ce // fadd.2d v14, v14, v16
 	WORD $0x4e71d5ef // fadd.2d v15, v15, v17
-	ADD R0<<3, R1, R16
+	ADD R0<<3, R2, R16
 	FSTPQ (F14, F15), 0(R16)
 	ADDS $4, R0
 
 test38x1:
-	CMP R2, R0
+	CMP R1, R0
 	BLT body38x1 // a loop of 182 instructions, for 62 of AVX2
 	JMP done
 
