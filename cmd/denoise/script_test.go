@@ -45,7 +45,7 @@ func TestScripts(t *testing.T) { runScripts(t, filepath.Join("testdata", "script
 
 // TestReferenceCases makes a script of each row of the tables.
 func TestReferenceCases(t *testing.T) {
-	for _, name := range []string{"cases", "volumes"} {
+	for _, name := range []string{"cases", "volumes", "iterative"} {
 		t.Run(name, func(t *testing.T) { runTable(t, "../../testdata/reference/"+name+".tsv") })
 	}
 }

@@ -16,7 +16,9 @@ type flatSolution struct {
 // FlatRho returns a ρ for which some flow of at most ρ on each edge carries
 // every sample's difference from the mean away. Where pixels are missing, that
 // is the mean of each connected set, and the bound is much looser.
-func FlatRho(p engine.Problem) float64 { return flatten(engine.Problem{Plane: p.Plane, Stack: p.Stack}).rho }
+func FlatRho(p engine.Problem) float64 {
+	return flatten(engine.Problem{Plane: p.Plane, Stack: p.Stack}).rho
+}
 
 func flatten(p engine.Problem) flatSolution {
 	var origin, sum, count float64

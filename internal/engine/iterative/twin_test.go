@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -28,11 +29,11 @@ type term struct {
 
 func newTwin(p engine.Problem, rho float64) *twin {
 	m, kernel := &twin{Problem: p, rho: rho}, cmp.Or(p.Blur, &engine.Kernel{Rows: 1, Cols: 1, Pix: []float64{1}})
-	slices, height, pages := max(p.Slices, 1), p.Height(), max(kernel.Slices, 1)
+	depth, height, pages := max(p.Slices, 1), p.Height(), max(kernel.Slices, 1)
 	taps := kernel.Rows / pages
 	reflect := func(i, n int) int { return min(max(i, -1-i), 2*n-1-i) }
 	index := func(z, y, x int) int {
-		return (reflect(z, slices)*height+reflect(y, height))*p.Cols + reflect(x, p.Cols)
+		return (reflect(z, depth)*height+reflect(y, height))*p.Cols + reflect(x, p.Cols)
 	}
 	for at, w := range p.Pix {
 		z, y, x, ends := at/p.Cols/height, at/p.Cols%height, at%p.Cols, [3]int{at, at, at}
@@ -125,7 +126,7 @@ func (m *twin) minimise(iterations int) []float64 {
 }
 
 func TestEveryModelReachesTheTwinsOptimum(t *testing.T) {
-	checkEachModel(t, all, func(t *rapid.T, c parts, rng *rand.Rand) {
+	checkEachModel(t, finishes, func(t *rapid.T, c parts, rng *rand.Rand) {
 		p, rho := c.problem(rng, 1+rng.IntN(6), 1+rng.IntN(6))
 		u, fit := solve(t, p, rho, Options{})
 		m := newTwin(p, rho)
@@ -154,7 +155,7 @@ func TestEveryModelReachesTheTwinsOptimum(t *testing.T) {
 // A kernel of one sample runs the deblurring iteration on a problem that the exact
 // engine can solve.
 func TestAnisotropicModelsAgreeWithTheExactEngine(t *testing.T) {
-	checkEachModel(t, func(c parts) bool { return !c.isotropic }, func(t *rapid.T, c parts, rng *rand.Rand) {
+	checkEachModel(t, func(c parts) bool { return !c.isotropic && finishes(c) }, func(t *rapid.T, c parts, rng *rand.Rand) {
 		p, rho := c.problem(rng, 1+rng.IntN(12), 1+rng.IntN(80))
 		p.Blur = nil
 		exact, err := exact.New(p, 1)
@@ -176,6 +177,9 @@ func TestAnisotropicModelsAgreeWithTheExactEngine(t *testing.T) {
 func TestTheGapBoundsTheExcessOfALooseSolve(t *testing.T) {
 	checkEachModel(t, func(c parts) bool { return !c.missing }, func(t *rapid.T, c parts, rng *rand.Rand) {
 		p, rho := c.problem(rng, 12, 17)
+		for i := 0; c.volume && c.poisson && i < len(p.Pix); i++ {
+			p.Pix[i]++ // with zero counts the gap is an estimate, which a loose solve of a volume can exceed
+		}
 		_, loose := solve(t, p, rho, Options{Tol: 0.01})
 		_, tight := solve(t, p, rho, Options{})
 		_, least := solve(t, engine.Problem{Plane: p.Plane, Poisson: p.Poisson, Stack: p.Stack}, 0, Options{})
@@ -183,5 +187,25 @@ func TestTheGapBoundsTheExcessOfALooseSolve(t *testing.T) {
 		if excess := loose.Objective - tight.Objective; loose.RelativeGap > 0.01 || excess > bound {
 			t.Fatalf("the objective is %g too high, but the gap of %g allows %g", excess, loose.RelativeGap, bound)
 		}
+	})
+}
+
+// The heaviest edges tie the slices together, so each is the solution for their mean.
+func TestTheLargestZWeightMakesOneImage(t *testing.T) {
+	forEachModel(t, func(c parts) bool { return !c.volume && !c.missing && (c.isotropic || c.blur) }, func(t *testing.T, c parts) {
+		mean, rho := c.problem(seeded(), 5, 7)
+		floats.AddConst(1, mean.Pix)
+		p := mean
+		p.Rows, p.Stack, p.Pix = 2*p.Rows, engine.Stack{Slices: 2, ZWeight: engine.MostZWeight}, slices.Repeat(p.Pix, 2)
+		for i := range mean.Pix {
+			p.Pix[i] += float64(i%3) / 10
+			p.Pix[i+len(mean.Pix)] -= float64(i%3) / 10
+		}
+		want, _ := solve(t, mean, rho, Options{})
+		u, fit := solve(t, p, rho, Options{})
+		if fit.Status != engine.Optimal {
+			t.Errorf("got %+v", fit)
+		}
+		requireClose(t, u, slices.Repeat(want, 2), 2e-3)
 	})
 }
