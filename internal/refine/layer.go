@@ -25,6 +25,9 @@ type layer struct {
 	window       *window
 	noisy, guide []float64
 	level        float64
+	// variances are those of each slice's samples, and summed is the patch that variance was summed over.
+	variances [][]float64
+	summed    engine.Point
 
 	// These count σ from level. Samples that take no part are NaN.
 	measured, data, pilot []float32
@@ -43,24 +46,33 @@ func (l *layer) load(brightness []float64, here noise.Reading) {
 		*image = resized(*image, w.size[engine.Z]*w.stride[engine.Z])
 	}
 	for i := range l.measured {
-		l.measured[i], l.pilot[i], l.variance[i] = nan, nan, 0
+		l.measured[i], l.pilot[i] = nan, nan
 	}
 	l.level = usual(l.guide)
-	variances := l.Variances(l.slices(brightness), here)
-	scale := min(l.Strength, mostStrength) * l.correlation()
+	l.variances, l.summed = l.Variances(l.slices(brightness), here), engine.Point{}
 	w.eachRow(func(p engine.Point, at int) {
-		i := w.index(p)
-		for x, variance := range variances[p[engine.Z]][p[engine.Y]*w.size[engine.X]:][:w.size[engine.X]] {
+		for x, i := 0, w.index(p); x < w.size[engine.X]; x++ {
 			measured, guide, ok := l.scaled(i + x)
 			if !ok {
 				guide = l.around(engine.Point{x, p[engine.Y], p[engine.Z]})
 				measured = guide
 			}
-			l.measured[at+x], l.pilot[at+x], l.variance[at+x] = measured, guide, float32(scale*variance)
+			l.measured[at+x], l.pilot[at+x] = measured, guide
 		}
 	})
 	copy(l.data, l.measured)
+}
+
+func (l *layer) sumVariances() {
+	w, scale := l.window, min(l.Strength, mostStrength)*l.correlation()
+	clear(l.variance)
+	w.eachRow(func(p engine.Point, at int) {
+		for x, variance := range l.variances[p[engine.Z]][p[engine.Y]*w.size[engine.X]:][:w.size[engine.X]] {
+			l.variance[at+x] = float32(scale * variance)
+		}
+	})
 	w.sumPatches(l.variance, 1)
+	l.summed = w.patch
 }
 
 // slices returns those of the input, as the noise's estimator takes them.
@@ -98,6 +110,9 @@ func (l *layer) around(p engine.Point) float32 {
 
 // begin starts a round.
 func (l *layer) begin() {
+	if l.summed != l.window.patch {
+		l.sumVariances()
+	}
 	parallel.Runs(l.window.Threads, len(l.data), func(from, to int) {
 		for i := from; i < to; i++ {
 			l.removed[i] = (l.measured[i] - l.data[i]) * (l.measured[i] - l.data[i])

@@ -9,48 +9,59 @@ import (
 
 // plan says how an image is cut up and searched.
 type plan struct {
-	group.Shape
-	// spacing is that of the reference patches.
-	spacing engine.Point
+	// patches are those of the even rounds and of the odd ones, which are no shallower.
+	patches [2]engine.Point
+	search  engine.Point
+	// spacing is that of the reference patches, where they are as long.
+	spacing int
 	// tile is the largest, and margin the distance beyond which its surroundings hardly matter.
 	tile, margin engine.Point
 	// firstKept is the share of the noise that the data keeps before the first round. It falls evenly to 0.
 	firstKept float32
-	// strength multiplies the ridge. Cubes gain 0.1 dB from a little more.
+	// strength multiplies the ridge. Volumes gain 0.1 dB from a little more.
 	strength float32
 }
 
+var square, slab, cube = engine.Point{8, 8, 1}, engine.Point{8, 4, 2}, engine.Point{4, 4, 4}
+
 // flat serves a picture, and each slice of a volume whose slices are not joined.
 var flat = plan{
-	Shape:   group.Shape{Patch: engine.Point{8, 8, 1}, Search: engine.Point{32, 32, 1}},
-	spacing: engine.Point{5, 5, 1},
-	tile:    engine.Point{512, 512, 1}, margin: engine.Point{24, 24, 0},
+	patches: [2]engine.Point{square, square}, search: engine.Point{32, 32, 1}, spacing: 5,
+	tile: engine.Point{512, 512, 1}, margin: engine.Point{24, 24, 0},
 	firstKept: 0.85, strength: 1,
 }
 
 // planFor goes by the guide's weight between slices, which was sought from their spacing
 // on and falls as they differ, and by the correlation of the noise between slices.
 func planFor(size engine.Point, zWeight, zCorrelation float64) plan {
-	// Cubes gain from this weight on, which is that of a step of about two pixels. They need a
-	// few slices to move in, and noise that is repeated in their slices leaves them too few samples.
-	const cubeWeight, cubeSlices, cubeCorrelation = 0.35, 6, 0.6
-	slices := size[engine.Z]
+	const (
+		// Slices count as alike from this weight on, which is that of a step of about two pixels.
+		alikeWeight = 0.35
+		// Noise that is repeated through a deep patch leaves it too few samples.
+		mostCorrelation = 0.6
+		// A cube needs a few slices to move in.
+		cubeSlices = 6
+	)
+	slices, deep := size[engine.Z], cube
 	if slices == 1 || zWeight == 0 {
 		return flat
+	} else if slices < cubeSlices {
+		deep = slab
 	}
-	// The margin is a patch: tiles of 40×40×12 then lose 0.01 dB.
-	p := plan{tile: engine.Point{120, 64, 32}, margin: engine.Point{4, 4, 4}, firstKept: 0.72, strength: 1}
-	p.Patch, p.Search = engine.Point{8, 4, 2}, engine.Point{16, 16, 4}
-	if zWeight >= cubeWeight && slices >= cubeSlices && zCorrelation < cubeCorrelation {
-		p.Patch, p.strength = engine.Point{4, 4, 4}, 1.2
-		if p.places(size, engine.Z) >= 8 {
-			p.Search = engine.Point{16, 8, 8}
+	p := plan{
+		patches: [2]engine.Point{square, deep}, search: engine.Point{16, 16, 4}, spacing: 8,
+		tile: engine.Point{120, 64, 32}, margin: cube, // with which tiles of 40×40×12 lose only 0.01 dB
+		firstKept: 0.72, strength: 1.1,
+	}
+	places := slices - deep[engine.Z] + 1
+	if zWeight >= alikeWeight && zCorrelation < mostCorrelation {
+		if p.patches[0], p.strength = deep, 1.2; places >= 8 {
+			p.search = engine.Point{16, 8, 8}
 		}
 	}
-	if p.Search[engine.Z] = min(p.Search[engine.Z], p.places(size, engine.Z)); p.Search[engine.Z] == 1 {
-		p.Search = flat.Search
+	if p.search[engine.Z] = min(p.search[engine.Z], places); places == 1 {
+		p.search, p.spacing, p.strength = flat.search, flat.spacing, flat.strength
 	}
-	p.spacing = p.Patch
 	wider := max(1, int(math.Sqrt(float64(p.tile[engine.Z]/slices)))) // in a thin stack
 	p.tile[engine.X], p.tile[engine.Y] = wider*p.tile[engine.X], wider*p.tile[engine.Y]
 	return p
@@ -75,24 +86,26 @@ func (p plan) around(tile, bounds engine.Box) engine.Box {
 	return tile
 }
 
-// places returns the number that a patch has along an axis.
-func (p plan) places(size engine.Point, axis int) int { return max(0, size[axis]-p.Patch[axis]+1) }
-
-// fits reports whether a box of this size has a group.
+// fits reports whether a box of this size has a group in every round.
 func (p plan) fits(size engine.Point) bool {
-	n := 1
-	for axis, most := range p.Search {
-		n *= min(p.places(size, axis), most)
+	for _, patch := range p.patches {
+		places := 1
+		for axis, most := range p.search {
+			places *= max(0, min(size[axis]-patch[axis]+1, most))
+		}
+		if places < group.Size {
+			return false
+		}
 	}
-	return n >= group.Size
+	return true
 }
 
 // strides returns the distances between the samples of a box whose slices have a border for the search.
 // Rows and slices are an odd number of cache lines apart, so that they do not evict each other.
 func (p plan) strides(size engine.Point) engine.Point {
 	odd := func(samples int) int { return (samples+15)/32*32 + 16 }
-	row := odd(size[engine.X] + p.Search[engine.X])
-	return engine.Point{1, row, odd(row * (size[engine.Y] + p.Search[engine.Y]))}
+	row := odd(size[engine.X] + p.search[engine.X])
+	return engine.Point{1, row, odd(row * (size[engine.Y] + p.search[engine.Y]))}
 }
 
 // bytes returns the most that one plane of a window takes.

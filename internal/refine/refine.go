@@ -42,7 +42,7 @@ type Image struct {
 }
 
 // Fits reports whether an image of this size has a group of patches. Otherwise its result is its guide.
-func Fits(size engine.Point) bool { return planFor(size, 1, 0).fits(size) }
+func Fits(size engine.Point) bool { return planFor(size, math.SmallestNonzeroFloat64, 0).fits(size) }
 
 // Bytes returns the most that Run holds, whatever the weight between slices.
 func Bytes(size engine.Point, planes int) int64 {

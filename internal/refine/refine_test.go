@@ -110,9 +110,9 @@ func TestEveryDepthIsSearchedWithinItsBounds(t *testing.T) {
 
 func TestPatchSumsAreThePlainOnes(t *testing.T) {
 	t.Parallel()
-	for _, zWeight := range []float64{0, 0.1, 1} {
-		w := newWindow(imageFor(engine.Point{9, 10, 7}, zWeight))
-		w.size = w.Bounds.Size()
+	for _, patch := range []engine.Point{square, slab, cube} {
+		w := newWindow(imageFor(engine.Point{9, 10, 7}, 1))
+		w.size, w.patch = w.Bounds.Size(), patch
 		w.stride = w.strides(w.size)
 		image := make([]float32, w.size[engine.Z]*w.stride[engine.Z])
 		w.eachSample(func(i, at int) { image[at] = float32(i * i % 101) })
@@ -121,15 +121,15 @@ func TestPatchSumsAreThePlainOnes(t *testing.T) {
 			w.sumPatches(got, way)
 			w.eachSample(func(i, at int) {
 				var want float32
-				for row := range (engine.Box{{}, {To: w.Patch[engine.Y]}, {To: w.Patch[engine.Z]}}).Rows() {
-					for x := range w.Patch[engine.X] {
+				for row := range (engine.Box{{}, {To: w.patch[engine.Y]}, {To: w.patch[engine.Z]}}).Rows() {
+					for x := range w.patch[engine.X] {
 						if j := at + way*(row[engine.Z]*w.stride[engine.Z]+row[engine.Y]*w.stride[engine.Y]+x); j >= 0 && j < len(image) {
 							want += image[j]
 						}
 					}
 				}
 				if got[at] != want {
-					t.Errorf("%v, way %d: sum %d is %g, want %g", w.Patch, way, i, got[at], want)
+					t.Errorf("%v, way %d: sum %d is %g, want %g", w.patch, way, i, got[at], want)
 				}
 			})
 		}

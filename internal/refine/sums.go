@@ -11,13 +11,13 @@ func (w *window) sumPatches(image []float32, way int) {
 	w.eachSlice(func(z int) {
 		slice := w.slice(image, z)
 		for axis, unit := range w.stride[:engine.Z] {
-			for step := unit; step < w.Patch[axis]*unit; step *= 2 {
+			for step := unit; step < w.patch[axis]*unit; step *= 2 {
 				addPairs(slice[:len(slice)-step], slice[step:], way)
 			}
 		}
 	})
 	parts := engine.Span{To: w.stride[engine.Z]}.Cut(1024) // which stay in the cache through the passes
-	for step := 1; step < w.Patch[engine.Z]; step *= 2 {
+	for step := 1; step < w.patch[engine.Z]; step *= 2 {
 		parallel.For(w.Threads, len(parts), func(_, n int) {
 			part, last := parts[n], w.size[engine.Z]-1-step
 			for z := range last + 1 {

@@ -11,7 +11,7 @@ import (
 // takes the noise to be. Nearby patches share it, so their mean removes less of it.
 // Patches of other slices do not, unless the slices share their noise too.
 func (l *layer) correlation() float64 {
-	slices := float64(l.window.Search[engine.Z])
+	slices := float64(l.window.search[engine.Z])
 	if l.ZCorrelation > 0 {
 		slices = 1
 	}
@@ -33,7 +33,7 @@ func (l *layer) distrust(change, coarse, energy []float32) {
 		w.smooth(energy, energyRadius)
 		scale, floor := float32(local/l.correlation()/group.Samples), float32(mean*min(l.Strength, mostStrength))
 		w.eachRow(func(p engine.Point, first int) {
-			patch := func(axis, i int) int { return max(0, min(i-w.Patch[axis]/2, w.size[axis]-w.Patch[axis])) }
+			patch := func(axis, i int) int { return max(0, min(i-w.patch[axis]/2, w.size[axis]-w.patch[axis])) }
 			variance := l.variance[w.at(engine.Point{0, patch(engine.Y, p[engine.Y]), patch(engine.Z, p[engine.Z])}):]
 			for x := range w.size[engine.X] {
 				if at := first + x; energy[at] > 0 {

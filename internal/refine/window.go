@@ -21,6 +21,7 @@ const (
 type window struct {
 	Image
 	plan
+	patch        engine.Point // of this round
 	box          engine.Box
 	size, stride engine.Point
 	layers       []*layer
@@ -42,7 +43,7 @@ func resized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
 // at returns the index of a place in the images that have a border, and index that in the others.
 func (w *window) at(p engine.Point) int {
-	return p[engine.Z]*w.stride[engine.Z] + (p[engine.Y]+w.Search[engine.Y]/2)*w.stride[engine.Y] + p[engine.X] + w.Search[engine.X]/2
+	return p[engine.Z]*w.stride[engine.Z] + (p[engine.Y]+w.search[engine.Y]/2)*w.stride[engine.Y] + p[engine.X] + w.search[engine.X]/2
 }
 
 func (w *window) index(p engine.Point) int {
@@ -57,16 +58,12 @@ func (w *window) slice(image []float32, z int) []float32 {
 // refine replaces each layer's guide by the result for a box.
 func (w *window) refine(ctx context.Context, box engine.Box) error {
 	w.box, w.size, w.stride = box, box.Size(), w.strides(box.Size())
-	layout := w.In(w.stride)
-	for _, f := range w.filters {
-		f.Layout = layout
-	}
 	var noisy, guide [][]float64
 	for _, l := range w.layers {
 		l.noisy, l.guide = resized(l.noisy, box.Len()), resized(l.guide, box.Len())
 		noisy, guide = append(noisy, l.noisy), append(guide, l.guide)
 	}
-	if err := w.Read(box, noisy, guide); err != nil || !w.fits(w.size) {
+	if err := w.Read(box, noisy, guide); err != nil || !Fits(w.size) {
 		return err
 	}
 	together := 1
@@ -119,6 +116,11 @@ func (w *window) filter(ctx context.Context, layers []*layer) error {
 	each := func(do func(*layer)) { parallel.For(w.Threads, len(layers), func(_, k int) { do(layers[k]) }) }
 	each(func(l *layer) { l.load(brightness, here[l]) })
 	for round := range rounds {
+		w.patch = w.patches[round%2]
+		layout := group.Shape{Patch: w.patch, Search: w.search}.In(w.stride)
+		for _, f := range w.filters {
+			f.Layout = layout
+		}
 		likeness, strength, keep := layers[0].data, w.strength, w.firstKept*(1-float32(round+1)/rounds)
 		if round == 0 {
 			likeness, strength = layers[0].pilot, firstStrength*strength
@@ -144,14 +146,14 @@ func (w *window) filter(ctx context.Context, layers []*layer) error {
 // references returns where they start along an axis: at both ends, and on a grid of the whole image
 // that moves with the round. They come in blocks that are longer than all that one group can touch.
 func (w *window) references(axis, round int) (blocks [][]int) {
-	starts, last, spacing := []int{0}, w.places(w.size, axis)-1, w.spacing[axis]
+	starts, last, spacing := []int{0}, w.size[axis]-w.patch[axis], min(w.spacing, w.patch[axis])
 	shift := round * max(1, (spacing-1)/2)
 	for i := spacing - (w.box[axis].From+shift)%spacing; i < last; i += spacing {
 		starts = append(starts, i)
 	}
-	span := w.Search[axis] + w.Patch[axis]
+	span := w.search[axis] + w.patch[axis]
 	if axis == engine.Z { // where the search turns inwards at the ends
-		span += w.Search[axis] / 2
+		span += w.search[axis] / 2
 	}
 	return slices.Collect(slices.Chunk(slices.Compact(append(starts, last)), span/spacing+1))
 }
@@ -160,7 +162,7 @@ func (w *window) references(axis, round int) (blocks [][]int) {
 // them that run together are too far apart to touch the same sample, so every sum has one order.
 func (w *window) eachReference(ctx context.Context, round int, do func(f *group.Filter, at, before int)) {
 	xs, ys, zs := w.references(engine.X, round), w.references(engine.Y, round), w.references(engine.Z, round)
-	depth, places := w.Search[engine.Z], w.places(w.size, engine.Z)
+	depth, places := w.search[engine.Z], w.size[engine.Z]-w.patch[engine.Z]+1
 	for phase := range 8 {
 		var blocks [][3][]int
 		for z := phase >> 2; z < len(zs); z += 2 {
