@@ -55,7 +55,7 @@ func newSchedule(m *checkedProblem, rho, tol float64) *schedule {
 	// solve takes at least the iterations that a photograph needs for this gap.
 	settled := max(tol, DefaultTol)
 	if m.Blur == nil {
-		p.least = sweepDepth * int(math.Ceil(0.215*math.Sqrt(p.edgeNorm/8)/math.Cbrt(settled))) // the flow's step shrinks with ‖D‖
+		p.least = sweepDepth * int(math.Ceil(0.215/math.Cbrt(settled)))
 		p.nextCheck = p.least
 	} else {
 		p.least = int(1 / math.Sqrt(settled))
@@ -137,7 +137,7 @@ func (p *schedule) adapt(m measurement) {
 	left := max(int(growth*float64(p.done)), p.least) - p.done
 	p.nextCheck = p.done + max(wait/2, min(wait, left))
 	// A longer step of the pixels lowers the imbalance and raises the slack.
-	if ratio := m.imbalance / (5 * m.slack); ratio > 0 {
-		p.longest = min(1e4, p.tau*max(0.5, min(2, math.Pow(ratio, 0.25))))
+	if ratio := m.imbalance / (6 * m.slack); ratio > 0 {
+		p.longest = min(1e4, p.tau*max(0.5, min(2, math.Pow(ratio, 0.2))))
 	}
 }
