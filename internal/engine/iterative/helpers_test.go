@@ -58,7 +58,7 @@ func all(parts) bool { return true }
 
 // finishes leaves out one model that the exact engine serves. There a zero count that
 // its edges can only just lift creeps to its place, and the estimated gap misses it.
-func finishes(c parts) bool { return !(c.volume && c.poisson) || c.isotropic || c.blur }
+func finishes(c parts) bool { return !c.volume || !c.poisson || c.isotropic || c.blur }
 
 // checkEachModel is forEachModel with a property of seeded random cases.
 func checkEachModel(t *testing.T, keep func(parts) bool, property func(*rapid.T, parts, *rand.Rand)) {
