@@ -28,7 +28,7 @@ type Suggestion struct {
 	Color Color `json:"color"`
 	// Ratios gives each solved plane's ρ as a multiple of the image's.
 	Ratios []float64 `json:"ratios"`
-	// ZWeights gives each solved plane's [Settings.ZWeight], if ρ was sought for volumes.
+	// ZWeights gives each solved plane's [Settings.ZWeight], if ρ was sought for volumes or their blur has slices.
 	// They differ only between [Separate] channels.
 	ZWeights []float64 `json:"z_weights,omitempty"`
 	NoiseLevel
@@ -92,7 +92,7 @@ func Suggest(ctx context.Context, s Settings, pages ...Source) (*Suggestion, err
 
 // Measure is [Suggest] without the search: Rho is 0.
 // That is all that [Solve] needs, except in [Opponent] colour, for
-// [Separate] channels without shares, for a volume without a ZWeight, and under [Settings.Refine].
+// [Separate] channels without shares, for a volume without a ZWeight or BlurSlices, and under [Settings.Refine].
 func Measure(ctx context.Context, s Settings, pages ...Source) (*Suggestion, error) {
 	return suggestFrom(ctx, s, pages, false)
 }
@@ -170,6 +170,9 @@ func (m setup) measure(sample *suggest.Sample) *Suggestion {
 	sug := &Suggestion{Format: suggestionFormat, Color: m.Color, NoiseLevel: NoiseLevel(all)}
 	for _, level := range levels {
 		sug.Planes, sug.Ratios = append(sug.Planes, PlaneNoise(level)), append(sug.Ratios, ratio)
+	}
+	if m.BlurSlices > 1 {
+		sug.ZWeights = m.zWeights(sug)
 	}
 	return sug
 }

@@ -115,5 +115,5 @@ func (r *Risk) sampledCovariance(ctx context.Context, rho float64) (float64, err
 	}
 	total, err := r.trials.at(ctx, rho, r.Level.Sigma)
 	r.trials.workers = nil
-	return total.covariance / float64(max(total.pixels, 1)), err
+	return (total.covariance - total.drift) / float64(max(total.pixels, 1)), err
 }

@@ -55,3 +55,38 @@ func TestTilesAreDisjointInsideAndBounded(t *testing.T) {
 		}
 	})
 }
+
+func TestBricksHoldTheKernelAndKeepClearOfCutFaces(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		var size, taps engine.Point
+		for axis := range size {
+			size[axis] = rapid.OneOf(rapid.IntRange(2, 20), rapid.IntRange(2, 400)).Draw(t, "side")
+			taps[axis] = rapid.IntRange(1, min(size[axis], 70)).Draw(t, "taps")
+		}
+		m := Model{Problem: engine.Problem{
+			Blur:  &engine.Kernel{Rows: taps[engine.Y] * taps[engine.Z], Cols: taps[engine.X], Slices: taps[engine.Z]},
+			Stack: engine.Stack{Slices: size[engine.Z]},
+		}}
+		pages := slices.Repeat([]Source{{Rows: size[engine.Y], Cols: size[engine.X]}}, 2*size[engine.Z])
+		for _, c := range m.layOutBricks(pages, 2*size.Product()) {
+			first := c.page % size[engine.Z]
+			inner := m.inner(c, pages[0])
+			for axis, span := range engine.BoxOf(c.Rectangle, engine.Span{From: first, To: first + c.slices}) {
+				cutBelow, cutAbove := span.From > 0 && taps[axis] > 1, span.To < size[axis] && taps[axis] > 1
+				if span.Len() < taps[axis] || 2*inner[axis].Len() < span.Len() ||
+					cutBelow != (inner[axis].From > 0) || cutAbove != (inner[axis].To < span.Len()) {
+					t.Fatalf("axis %d of brick %v, with the inner part %v", axis, c, inner)
+				}
+			}
+		}
+	})
+}
+
+func TestMinimiseIsExactForAParabolaInTheLogarithm(t *testing.T) {
+	for _, best := range []float64{0.1, 0.8, 5} {
+		got, err := deblurring.minimise(1, func(rho float64) (float64, error) { return square(math.Log(rho / best)), nil })
+		if err != nil || math.Abs(got/best-1) > 1e-9 {
+			t.Errorf("for a bottom at %g: got %g, %v", best, got, err)
+		}
+	}
+}

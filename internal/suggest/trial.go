@@ -27,7 +27,10 @@ type stein struct {
 	residual float64 // ‖Ku − w‖²
 	// covariance is that of Ku with the noise, summed over the pixels.
 	covariance float64
-	pixels     int
+	// drift is the part of that which a probe owes by chance to moving the mean, as taking photons does.
+	// It is about the same at every ρ, so a search need not know it.
+	drift  float64
+	pixels int
 	// Under a blur, these sum the sizes of the steps of u and of Ku.
 	variation, blurredVariation float64
 }
@@ -126,6 +129,7 @@ func (t *trials) at(ctx context.Context, rho, unit float64) (total stein, err er
 		weight := square(t.tiles[i].sigma / unit)
 		total.residual += weight * part.residual
 		total.covariance += weight * part.covariance
+		total.drift += weight * part.drift
 		total.pixels += part.pixels
 		total.variation, total.blurredVariation = total.variation+part.variation, total.blurredVariation+part.blurredVariation
 	}
@@ -152,6 +156,7 @@ func (t *trials) try(ctx context.Context, f *fitters, tile *trial, problem engin
 	} else if tile.probe == nil {
 		sum.covariance = df
 	}
+	var weights, response float64
 	across, down, deep := tile.inner[engine.X], tile.inner[engine.Y], tile.inner[engine.Z]
 	for row := range deep.Len() * down.Len() {
 		y := (deep.From+row/down.Len())*rows + down.From + row%down.Len()
@@ -166,10 +171,15 @@ func (t *trials) try(ctx context.Context, f *fitters, tile *trial, problem engin
 					}
 				}
 				if tile.probe != nil {
-					sum.covariance += tile.probe.weights[i] * ((moved[i] - fitted[i]) / tile.sigma)
+					change := (moved[i] - fitted[i]) / tile.sigma
+					sum.covariance += tile.probe.weights[i] * change
+					weights, response = weights+tile.probe.weights[i], response+change
 				}
 			}
 		}
+	}
+	if tile.probe != nil && sum.pixels > 0 {
+		sum.drift = weights*response/float64(sum.pixels) - 1 // the mean is a degree of freedom
 	}
 	return sum, nil
 }

@@ -87,8 +87,10 @@ func (c *Command) Ladder() tvpath.Ladder {
 	return tvpath.Ladder{Frames: c.Frames, Max: c.RhoMax, Min: c.RhoMin, Rhos: c.Rhos}
 }
 
-// SeeksZWeight reports whether the weight between slices is to be suggested.
-func (c *Command) SeeksZWeight() bool { return c.Volume && c.ZWeight == nil }
+// SeeksZWeight reports whether the weight between slices takes a search. Under a blur along Z it does not.
+func (c *Command) SeeksZWeight() bool {
+	return c.Volume && c.ZWeight == nil && (c.Kernel == nil || c.Kernel.Slices <= 1)
+}
 
 // OutputFormat returns the one that -format or -out names. A pipe or a folder without
 // either gets the input's, or PNG where that can only be read.
