@@ -82,7 +82,8 @@ func TestTilesLeaveNoSeam(t *testing.T) {
 			cuts := make([]float64, length)
 			for i, want := range whole.layers[0].guide {
 				at := engine.Point{i % size[engine.X], i / size[engine.X] % size[engine.Y], i / size[engine.X] / size[engine.Y]}
-				cuts[at[axis]] += math.Pow((got[i]-want)/sigma, 2) * float64(length) / float64(len(got))
+				off := (got[i] - want) / sigma
+				cuts[at[axis]] += off * off * float64(length) / float64(len(got))
 			}
 			if worst := math.Sqrt(slices.Max(cuts)); !(worst < most) {
 				t.Errorf("%v: a cut across axis %d is off by %.3f σ", size, axis, worst)
@@ -98,7 +99,9 @@ func TestEveryDepthIsSearchedWithinItsBounds(t *testing.T) {
 			m := imageFor(engine.Point{17, 14, depth}, zWeight)
 			m.Planes[0].ZCorrelation = float64(depth%3) / 3
 			noisy, guide := make([]float64, m.Bounds.Len()), make([]float64, m.Bounds.Len())
-			m.Read(m.Bounds, [][]float64{noisy}, [][]float64{guide})
+			if err := m.Read(m.Bounds, [][]float64{noisy}, [][]float64{guide}); err != nil {
+				t.Fatal(err)
+			}
 			for i, v := range refined(t, m, 1) {
 				if v == guide[i] || !(math.Abs(v-guide[i]) < 4*sigma) {
 					t.Fatalf("%d slices at weight %g: sample %d is %g, and its guide %g", depth, zWeight, i, v, guide[i])

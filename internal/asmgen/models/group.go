@@ -27,8 +27,10 @@ func group(v vectors) {
 	weigh(v)
 	if !v.wide() { // these only move samples
 		centred(v)
-		movePatches(v, "gather")
-		movePatches(v, "scatter")
+		for _, length := range []int{runLength, 2 * runLength} {
+			movePatches(v, "gather", length)
+			movePatches(v, "scatter", length)
+		}
 	}
 }
 
@@ -249,13 +251,17 @@ func centred(v vectors) {
 	leave()
 }
 
-func movePatches(v vectors, name string) {
-	v.function(name, "patches, image *%[1]s, members, across *int32")
+// movePatches takes so many samples of a row at once.
+func movePatches(v vectors, name string, length int) {
+	v.function(name+map[int]string{4: "Fours", 8: "Eights"}[length], "patches, image *%[1]s, members, across *int32")
 	patch, image, members, across := pointer("patches"), pointer("image"), pointer("members"), pointer("across")
 	times("patch", groupSize, func() {
 		first := copied(shifted(image, members))
-		for i := 0; i < patchSamples; i += runLength {
+		for i := 0; i < patchSamples; i += length {
 			at, x := shifted(first, across.Offset(4*i/runLength)), b.XMM()
+			if length > runLength {
+				x = b.YMM()
+			}
 			run := patch.Offset(i/groupSize*groupSize*matrixRow + i%groupSize*4)
 			if b.VMOVUPS(at, x); name == "gather" {
 				b.VMOVUPS(x, run)

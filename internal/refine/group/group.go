@@ -38,13 +38,13 @@ type (
 	marks   = [candidates / 64]uint64
 )
 
-// Filter is the memory of one thread.
+// Filter is the memory of one thread. It holds no pointer, for Go would put a header before it, and its matrices off the cache lines.
 type Filter struct {
 	keys    keys
 	x, z    patches
 	a       matrix
 	Weights [Size]float32 // of the patches that Apply last added
-	*Layout
+	Layout
 	// Apart keeps patches that lie behind one another out of one group. It is for noise that slices share.
 	Apart bool
 }
@@ -65,7 +65,7 @@ func (f *Filter) Match(g *Group, image []float32, at, before int) bool {
 	corner := at - int(f.places[self])
 	for row := 0; row < places; row += blockRows * cols {
 		for i := row; i < row+cols; i += blockCols {
-			distances(f.keys[i:], ties[i:], image[at:], image[corner+int(f.places[i]):], f.Layout)
+			distances(f.keys[i:], ties[i:], image[at:], image[corner+int(f.places[i]):], &f.Layout)
 		}
 	}
 	for i := places; i < candidates; i++ {

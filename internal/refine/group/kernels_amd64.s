@@ -1144,9 +1144,9 @@ eight:
 	VZEROUPPER
 	RET
 
-// func gather32Vector(patches *float32, image *float32, members *int32, across *int32)
+// func gatherFours32Vector(patches *float32, image *float32, members *int32, across *int32)
 // Requires: AVX
-TEXT ·gather32Vector(SB), NOSPLIT, $0-32
+TEXT ·gatherFours32Vector(SB), NOSPLIT, $0-32
 	MOVQ patches+0(FP), AX
 	MOVQ image+8(FP), CX
 	MOVQ members+16(FP), DX
@@ -1211,9 +1211,9 @@ patch:
 	VZEROUPPER
 	RET
 
-// func scatter32Vector(patches *float32, image *float32, members *int32, across *int32)
+// func scatterFours32Vector(patches *float32, image *float32, members *int32, across *int32)
 // Requires: AVX
-TEXT ·scatter32Vector(SB), NOSPLIT, $0-32
+TEXT ·scatterFours32Vector(SB), NOSPLIT, $0-32
 	MOVQ patches+0(FP), AX
 	MOVQ image+8(FP), CX
 	MOVQ members+16(FP), DX
@@ -1287,6 +1287,100 @@ patch:
 	VMOVUPS (DI)(R8*4), X0
 	VADDPS  4208(AX), X0, X0
 	VMOVUPS X0, (DI)(R8*4)
+	ADDQ    $+128, AX
+	ADDQ    $+4, DX
+	SUBQ    $0x00000001, SI
+	JG      patch
+	VZEROUPPER
+	RET
+
+// func gatherEights32Vector(patches *float32, image *float32, members *int32, across *int32)
+// Requires: AVX
+TEXT ·gatherEights32Vector(SB), NOSPLIT, $0-32
+	MOVQ patches+0(FP), AX
+	MOVQ image+8(FP), CX
+	MOVQ members+16(FP), DX
+	MOVQ across+24(FP), BX
+	MOVQ $0x00000020, SI
+
+patch:
+	MOVLQSX (DX), DI
+	LEAQ    (CX)(DI*4), DI
+	MOVLQSX (BX), R8
+	VMOVUPS (DI)(R8*4), Y0
+	VMOVUPS Y0, (AX)
+	MOVLQSX 8(BX), R8
+	VMOVUPS (DI)(R8*4), Y0
+	VMOVUPS Y0, 32(AX)
+	MOVLQSX 16(BX), R8
+	VMOVUPS (DI)(R8*4), Y0
+	VMOVUPS Y0, 64(AX)
+	MOVLQSX 24(BX), R8
+	VMOVUPS (DI)(R8*4), Y0
+	VMOVUPS Y0, 96(AX)
+	MOVLQSX 32(BX), R8
+	VMOVUPS (DI)(R8*4), Y0
+	VMOVUPS Y0, 4096(AX)
+	MOVLQSX 40(BX), R8
+	VMOVUPS (DI)(R8*4), Y0
+	VMOVUPS Y0, 4128(AX)
+	MOVLQSX 48(BX), R8
+	VMOVUPS (DI)(R8*4), Y0
+	VMOVUPS Y0, 4160(AX)
+	MOVLQSX 56(BX), R8
+	VMOVUPS (DI)(R8*4), Y0
+	VMOVUPS Y0, 4192(AX)
+	ADDQ    $+128, AX
+	ADDQ    $+4, DX
+	SUBQ    $0x00000001, SI
+	JG      patch
+	VZEROUPPER
+	RET
+
+// func scatterEights32Vector(patches *float32, image *float32, members *int32, across *int32)
+// Requires: AVX
+TEXT ·scatterEights32Vector(SB), NOSPLIT, $0-32
+	MOVQ patches+0(FP), AX
+	MOVQ image+8(FP), CX
+	MOVQ members+16(FP), DX
+	MOVQ across+24(FP), BX
+	MOVQ $0x00000020, SI
+
+patch:
+	MOVLQSX (DX), DI
+	LEAQ    (CX)(DI*4), DI
+	MOVLQSX (BX), R8
+	VMOVUPS (DI)(R8*4), Y0
+	VADDPS  (AX), Y0, Y0
+	VMOVUPS Y0, (DI)(R8*4)
+	MOVLQSX 8(BX), R8
+	VMOVUPS (DI)(R8*4), Y0
+	VADDPS  32(AX), Y0, Y0
+	VMOVUPS Y0, (DI)(R8*4)
+	MOVLQSX 16(BX), R8
+	VMOVUPS (DI)(R8*4), Y0
+	VADDPS  64(AX), Y0, Y0
+	VMOVUPS Y0, (DI)(R8*4)
+	MOVLQSX 24(BX), R8
+	VMOVUPS (DI)(R8*4), Y0
+	VADDPS  96(AX), Y0, Y0
+	VMOVUPS Y0, (DI)(R8*4)
+	MOVLQSX 32(BX), R8
+	VMOVUPS (DI)(R8*4), Y0
+	VADDPS  4096(AX), Y0, Y0
+	VMOVUPS Y0, (DI)(R8*4)
+	MOVLQSX 40(BX), R8
+	VMOVUPS (DI)(R8*4), Y0
+	VADDPS  4128(AX), Y0, Y0
+	VMOVUPS Y0, (DI)(R8*4)
+	MOVLQSX 48(BX), R8
+	VMOVUPS (DI)(R8*4), Y0
+	VADDPS  4160(AX), Y0, Y0
+	VMOVUPS Y0, (DI)(R8*4)
+	MOVLQSX 56(BX), R8
+	VMOVUPS (DI)(R8*4), Y0
+	VADDPS  4192(AX), Y0, Y0
+	VMOVUPS Y0, (DI)(R8*4)
 	ADDQ    $+128, AX
 	ADDQ    $+4, DX
 	SUBQ    $0x00000001, SI

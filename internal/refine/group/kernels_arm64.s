@@ -2337,8 +2337,8 @@ eight:
 	BGT half // a loop of 472 instructions, for 236 of AVX2
 	RET
 
-// func gather32Vector(patches *float32, image *float32, members *int32, across *int32)
-TEXT ·gather32Vector(SB), NOSPLIT, $0-32
+// func gatherFours32Vector(patches *float32, image *float32, members *int32, across *int32)
+TEXT ·gatherFours32Vector(SB), NOSPLIT, $0-32
 	MOVD patches+0(FP), R0
 	MOVD image+8(FP), R1
 	MOVD members+16(FP), R2
@@ -2434,8 +2434,8 @@ patch:
 	BGT patch // a loop of 86 instructions, for 54 of AVX2
 	RET
 
-// func scatter32Vector(patches *float32, image *float32, members *int32, across *int32)
-TEXT ·scatter32Vector(SB), NOSPLIT, $0-32
+// func scatterFours32Vector(patches *float32, image *float32, members *int32, across *int32)
+TEXT ·scatterFours32Vector(SB), NOSPLIT, $0-32
 	MOVD patches+0(FP), R0
 	MOVD image+8(FP), R1
 	MOVD members+16(FP), R2
@@ -2577,6 +2577,136 @@ patch:
 	ADDS $4, R2
 	SUBS $1, R5
 	BGT patch // a loop of 134 instructions, for 70 of AVX2
+	RET
+
+// func gatherEights32Vector(patches *float32, image *float32, members *int32, across *int32)
+TEXT ·gatherEights32Vector(SB), NOSPLIT, $0-32
+	MOVD patches+0(FP), R0
+	MOVD image+8(FP), R1
+	MOVD members+16(FP), R2
+	MOVD across+24(FP), R3
+	MOVD $32, R5
+
+patch:
+	MOVW 0(R2), R6
+	ADD R6<<2, R1, R6
+	MOVW 0(R3), R7
+	ADD R7<<2, R6, R16
+	FLDPQ 0(R16), (F0, F1)
+	FSTPQ (F0, F1), 0(R0)
+	MOVW 8(R3), R7
+	ADD R7<<2, R6, R16
+	FLDPQ 0(R16), (F0, F1)
+	FSTPQ (F0, F1), 32(R0)
+	MOVW 16(R3), R7
+	ADD R7<<2, R6, R16
+	FLDPQ 0(R16), (F0, F1)
+	FSTPQ (F0, F1), 64(R0)
+	MOVW 24(R3), R7
+	ADD R7<<2, R6, R16
+	FLDPQ 0(R16), (F0, F1)
+	FSTPQ (F0, F1), 96(R0)
+	MOVW 32(R3), R7
+	ADD R7<<2, R6, R16
+	FLDPQ 0(R16), (F0, F1)
+	ADD $4096, R0, R17
+	FSTPQ (F0, F1), 0(R17)
+	MOVW 40(R3), R7
+	ADD R7<<2, R6, R16
+	FLDPQ 0(R16), (F0, F1)
+	ADD $4128, R0, R17
+	FSTPQ (F0, F1), 0(R17)
+	MOVW 48(R3), R7
+	ADD R7<<2, R6, R16
+	FLDPQ 0(R16), (F0, F1)
+	ADD $4160, R0, R17
+	FSTPQ (F0, F1), 0(R17)
+	MOVW 56(R3), R7
+	ADD R7<<2, R6, R16
+	FLDPQ 0(R16), (F0, F1)
+	ADD $4192, R0, R17
+	FSTPQ (F0, F1), 0(R17)
+	ADDS $128, R0
+	ADDS $4, R2
+	SUBS $1, R5
+	BGT patch // a loop of 42 instructions, for 30 of AVX2
+	RET
+
+// func scatterEights32Vector(patches *float32, image *float32, members *int32, across *int32)
+TEXT ·scatterEights32Vector(SB), NOSPLIT, $0-32
+	MOVD patches+0(FP), R0
+	MOVD image+8(FP), R1
+	MOVD members+16(FP), R2
+	MOVD across+24(FP), R3
+	MOVD $32, R5
+
+patch:
+	MOVW 0(R2), R6
+	ADD R6<<2, R1, R6
+	MOVW 0(R3), R7
+	ADD R7<<2, R6, R16
+	FLDPQ 0(R16), (F0, F1)
+	FLDPQ 0(R0), (F28, F29)
+	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
+	WORD $0x4e3dd421 // fadd.4s v1, v1, v29
+	FSTPQ (F0, F1), 0(R16)
+	MOVW 8(R3), R7
+	ADD R7<<2, R6, R16
+	FLDPQ 0(R16), (F0, F1)
+	FLDPQ 32(R0), (F28, F29)
+	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
+	WORD $0x4e3dd421 // fadd.4s v1, v1, v29
+	FSTPQ (F0, F1), 0(R16)
+	MOVW 16(R3), R7
+	ADD R7<<2, R6, R16
+	FLDPQ 0(R16), (F0, F1)
+	FLDPQ 64(R0), (F28, F29)
+	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
+	WORD $0x4e3dd421 // fadd.4s v1, v1, v29
+	FSTPQ (F0, F1), 0(R16)
+	MOVW 24(R3), R7
+	ADD R7<<2, R6, R16
+	FLDPQ 0(R16), (F0, F1)
+	FLDPQ 96(R0), (F28, F29)
+	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
+	WORD $0x4e3dd421 // fadd.4s v1, v1, v29
+	FSTPQ (F0, F1), 0(R16)
+	MOVW 32(R3), R7
+	ADD R7<<2, R6, R16
+	FLDPQ 0(R16), (F0, F1)
+	ADD $4096, R0, R17
+	FLDPQ 0(R17), (F28, F29)
+	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
+	WORD $0x4e3dd421 // fadd.4s v1, v1, v29
+	FSTPQ (F0, F1), 0(R16)
+	MOVW 40(R3), R7
+	ADD R7<<2, R6, R16
+	FLDPQ 0(R16), (F0, F1)
+	ADD $4128, R0, R17
+	FLDPQ 0(R17), (F28, F29)
+	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
+	WORD $0x4e3dd421 // fadd.4s v1, v1, v29
+	FSTPQ (F0, F1), 0(R16)
+	MOVW 48(R3), R7
+	ADD R7<<2, R6, R16
+	FLDPQ 0(R16), (F0, F1)
+	ADD $4160, R0, R17
+	FLDPQ 0(R17), (F28, F29)
+	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
+	WORD $0x4e3dd421 // fadd.4s v1, v1, v29
+	FSTPQ (F0, F1), 0(R16)
+	MOVW 56(R3), R7
+	ADD R7<<2, R6, R16
+	FLDPQ 0(R16), (F0, F1)
+	ADD $4192, R0, R17
+	FLDPQ 0(R17), (F28, F29)
+	WORD $0x4e3cd400 // fadd.4s v0, v0, v28
+	WORD $0x4e3dd421 // fadd.4s v1, v1, v29
+	FSTPQ (F0, F1), 0(R16)
+	ADDS $128, R0
+	ADDS $4, R2
+	SUBS $1, R5
+	BGT patch // a loop of 66 instructions, for 38 of AVX2
 	RET
 
 // func distances32Wide(dst *int32, ties *int32, down *int32, patch *float32, corner *float32, stride int, cols int)

@@ -14,6 +14,14 @@ func widest[F any](vector, wide F) F {
 	return vector
 }
 
+// longest returns the kernel that moves two runs at once, if they make up a row of the patch.
+func longest[F any](across *offsets, fours, eights F) F {
+	if across[1] == run {
+		return eights
+	}
+	return fours
+}
+
 // first returns an image's first sample, once it has checked the bounds that the assembly does not.
 func first(image []float32, g *Group, across *offsets) *float32 {
 	_, _ = image[g[0]], image[g[Size-1]+across[runs-1]+run-1]
@@ -76,7 +84,7 @@ func gather(dst *patches, image []float32, g *Group, across *offsets) {
 		gatherGo(dst, image, g, across)
 		return
 	}
-	gather32Vector(&dst[0][0][0], first(image, g, across), &g[0], &across[0])
+	longest(across, gatherFours32Vector, gatherEights32Vector)(&dst[0][0][0], first(image, g, across), &g[0], &across[0])
 }
 
 func scatter(sum []float32, src *patches, g *Group, across *offsets) {
@@ -84,5 +92,5 @@ func scatter(sum []float32, src *patches, g *Group, across *offsets) {
 		scatterGo(sum, src, g, across)
 		return
 	}
-	scatter32Vector(&src[0][0][0], first(sum, g, across), &g[0], &across[0])
+	longest(across, scatterFours32Vector, scatterEights32Vector)(&src[0][0][0], first(sum, g, across), &g[0], &across[0])
 }

@@ -31,8 +31,8 @@ type Layout struct {
 }
 
 // In returns the layout for images whose samples are so far apart along each axis.
-func (s Shape) In(stride engine.Point) *Layout {
-	l := &Layout{Shape: s, stride: stride}
+func (s Shape) In(stride engine.Point) Layout {
+	l := Layout{Shape: s, stride: stride}
 	offset := func(x, y, z int) int32 { return int32(x + y*stride[engine.Y] + z*stride[engine.Z]) }
 	cols, rows := s.Patch[engine.X], s.Patch[engine.Y]
 	for n := range runs {

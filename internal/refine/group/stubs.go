@@ -23,10 +23,16 @@ func weigh32Vector(a *float32, identity *float32, weights *float32, lambda float
 func centred32Vector(dst *float32, src *float32)
 
 //go:noescape
-func gather32Vector(patches *float32, image *float32, members *int32, across *int32)
+func gatherFours32Vector(patches *float32, image *float32, members *int32, across *int32)
 
 //go:noescape
-func scatter32Vector(patches *float32, image *float32, members *int32, across *int32)
+func scatterFours32Vector(patches *float32, image *float32, members *int32, across *int32)
+
+//go:noescape
+func gatherEights32Vector(patches *float32, image *float32, members *int32, across *int32)
+
+//go:noescape
+func scatterEights32Vector(patches *float32, image *float32, members *int32, across *int32)
 
 //go:noescape
 func distances32Wide(dst *int32, ties *int32, down *int32, patch *float32, corner *float32, stride int, cols int)
