@@ -72,6 +72,13 @@ func (m Image) Slice(z, slices int) Image {
 	return part
 }
 
+// resize gives m the size of like, and so many planes. If it had another shape, they are nil.
+func (m *Image) resize(like Image, planes int) {
+	if m.Rows != like.Rows || m.Cols != like.Cols || len(m.Planes) != planes || m.checkShape() != nil {
+		*m = Image{Rows: like.Rows, Cols: like.Cols, Planes: make([][]float64, planes)}
+	}
+}
+
 func (m Image) checkShape() error {
 	if m.Rows < 1 || m.Cols < 1 || len(m.Planes) == 0 {
 		return fmt.Errorf("the image is empty: %d rows, %d columns, %d planes", m.Rows, m.Cols, len(m.Planes))

@@ -18,10 +18,11 @@ import (
 // the noise once, and keeps its solvers' memory and their last solutions.
 // It is not safe for concurrent use.
 type Plan struct {
-	setup  setup
-	input  Image
-	census planes.Census
-	sample *suggest.Sample // drawn when first needed
+	setup setup
+	// input is what is solved for the given image, and fitted its last solution if the two differ.
+	given, input, fitted Image
+	census               planes.Census
+	sample               *suggest.Sample // drawn when first needed
 
 	// suggestion always describes the noise. Its ratios are set once searched
 	// is, and its ρ once suggested is.
@@ -60,13 +61,13 @@ func newPlan(ctx context.Context, img Image, s Settings, use usage) (*Plan, erro
 	}
 	given := s.Suggestion != nil
 	p := &Plan{
-		setup: m, input: img, suggestion: s.Suggestion, searched: given, suggested: given,
+		setup: m, given: img, suggestion: s.Suggestion, searched: given, suggested: given,
 		keep: m.keeps(img, use), progress: meter{tell: m.Progress},
 	}
 	if err := m.checkSize(img.Rows, img.Cols); err != nil {
 		return nil, err
 	}
-	if !given {
+	if p.input = m.widened(img); !given {
 		if _, err := p.draw(ctx); err != nil {
 			return nil, err
 		}
@@ -90,10 +91,10 @@ func newPlan(ctx context.Context, img Image, s Settings, use usage) (*Plan, erro
 
 func (p *Plan) takeCensus() error {
 	if p.setup.Slices <= 1 {
-		return p.census.Add(p.setup.solved.Map, planes.Image(p.input), image.Point{})
+		return p.census.Add(p.setup.solved.Map, planes.Image(p.given), image.Point{})
 	}
 	for z := range p.setup.Slices {
-		if err := p.census.Add(p.setup.solved.Map, planes.Image(p.input.Slice(z, p.setup.Slices)), image.Point{}); err != nil {
+		if err := p.census.Add(p.setup.solved.Map, planes.Image(p.given.Slice(z, p.setup.Slices)), image.Point{}); err != nil {
 			return fmt.Errorf("slice %d: %w", z, err)
 		}
 	}
@@ -117,7 +118,7 @@ func (p *Plan) draw(ctx context.Context) (*suggest.Sample, error) {
 	if p.sample != nil {
 		return p.sample, nil
 	}
-	pages, err := p.setup.pages(p.input)
+	pages, err := p.setup.pages(p.given)
 	if err == nil {
 		p.sample, err = p.setup.solved.Draw(ctx, pages...)
 	}
@@ -188,8 +189,9 @@ func (p *Plan) solve(ctx context.Context, rho float64, result *Result) (*Result,
 		result = new(Result)
 	}
 	img := &result.Image
-	if img.Rows != p.input.Rows || img.Cols != p.input.Cols || len(img.Planes) != len(p.planes) || img.checkShape() != nil {
-		*img = Image{Rows: p.input.Rows, Cols: p.input.Cols, Planes: make([][]float64, len(p.planes))}
+	if img.resize(p.given, len(p.planes)); p.setup.hasUnseen() {
+		img = &p.fitted
+		img.resize(p.input, len(p.planes))
 	}
 	fit := Fit{Rho: rho, NoiseLevel: p.suggestion.NoiseLevel, Missing: p.census.Missing, Clamped: p.census.Clamped}
 	if fit.Shares = slices.Clone(p.setup.Shares); fit.Shares == nil {
@@ -228,6 +230,9 @@ func (p *Plan) solve(ctx context.Context, rho float64, result *Result) (*Result,
 			m.Inverse(runs[:len(p.planes)], runs[len(p.planes):], unchanged)
 		})
 	}
+	if p.setup.hasUnseen() {
+		p.setup.narrow(result.Image, p.fitted, p.given)
+	}
 	fit.Objective, fit.Gap, fit.RelativeGap, fit.DF = sum.Objective, sum.Gap+sum.RelativeGap, sum.RelativeGap, sum.DF
 	fit.Status, fit.Iterations, fit.Kinks = Status(sum.Status), sum.Iterations, sum.Kinks
 	fit.Light, fit.LightKept, fit.Bound = sum.Light, sum.LightKept, sum.Bound*p.setup.solved.ErrorGain()
@@ -242,7 +247,7 @@ func (p *Plan) solve(ctx context.Context, rho float64, result *Result) (*Result,
 // Each plane's memory then takes the next one's result, which saves three planes in all.
 func (p *Plan) consume(ctx context.Context, rho float64) error {
 	m := p.setup
-	p.consumed = p.lone && m.Overwrite && m.solved.Opponent() && m.solved.Method.Resumes && !m.Refine &&
+	p.consumed = p.lone && m.Overwrite && m.solved.Opponent() && m.solved.Method.Resumes && !m.Refine && !m.hasUnseen() &&
 		m.Offset == 0 && rho > 0 && p.census.Missing == 0 && !p.census.Huge && !p.input.overlaps()
 	if !p.consumed {
 		return nil

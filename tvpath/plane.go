@@ -47,6 +47,11 @@ func (p *Plan) solvePlane(ctx context.Context, k int, rho float64, u []float64, 
 			return fit, err
 		}
 	}
+	for i := 0; p.setup.hasUnseen() && i < len(u); i++ {
+		if !engine.Finite(w.Pix[i]) {
+			u[i] = w.Pix[i]
+		}
+	}
 	if fit.Rho > asked && ratio > 0 {
 		all.Rho = max(all.Rho, fit.Rho/ratio)
 	}

@@ -61,7 +61,8 @@ const (
 )
 
 // Kernel is a point-spread function in row-major order, centred at
-// (Rows/2, Cols/2). It is scaled to sum 1, and the image's border is mirrored.
+// (Rows/2, Cols/2). It is scaled to sum 1, and the image's border is mirrored
+// unless [Settings.OpenBorder] is set.
 type Kernel struct {
 	Rows, Cols int
 	Pix        []float64
@@ -93,6 +94,14 @@ type Settings struct {
 	Noise   Noise   // default Gaussian
 	Color   Color   // default Opponent for three channels under Gaussian noise, else Channels
 	Blur    *Kernel // the blur to undo; default none
+
+	// OpenBorder lets the blur bring light from beyond the frame, which is solved for and
+	// dropped. Otherwise the border is mirrored: see [RefutesMirror].
+	OpenBorder bool
+	// Saturation, if not 0, is the value at which samples were clipped. Spots that reach it, up to twice
+	// as wide as the kernel, carry no loss and come out as they went in. Where channels mix, all must reach it.
+	// It and OpenBorder need Blur and TV. With either, missing samples keep their edges.
+	Saturation float64
 
 	// Slices, if above 1, makes a volume of the image: its rows are those of each slice in
 	// turn, as they lie in an array of the shape (slices, rows, columns). It excludes Lasso.
@@ -195,6 +204,7 @@ func (s Settings) Validate() error {
 		checkAmount("Sigma", s.Sigma),
 		checkAmount("Gain", s.Gain),
 		checkAmount("ReadNoise", s.ReadNoise),
+		checkAmount("Saturation", s.Saturation),
 		checkAmount("Tol", s.Tol),
 		checkAmount("MaxError", s.MaxError),
 		checkAmount("MaxKinks", float64(s.MaxKinks)),
@@ -221,7 +231,12 @@ func (s Settings) checkShares() error {
 }
 
 func (s Settings) checkBlur() error {
-	if s.Blur == nil {
+	switch served := s.Blur != nil && s.Method != Lasso; {
+	case s.OpenBorder && !served:
+		return refuse("OpenBorder", "can be open only under a blur and the tv method")
+	case s.Saturation != 0 && !served:
+		return refuse("Saturation", "applies only to a blur under the tv method")
+	case s.Blur == nil:
 		return nil
 	}
 	if err := blur.Validate(s.problem().Blur); err != nil {

@@ -77,9 +77,9 @@ func (s Settings) spec() model.Spec {
 
 func (s Settings) problem() engine.Problem {
 	p := s.spec().Problem()
-	if s.Slices > 1 {
+	if p.Inpaint = s.hasUnseen(); s.Slices > 1 {
 		start := suggest.ThreeDigits(min(1/cmp.Or(s.ZStep, 1), engine.MostZWeight))
-		p.Stack = engine.Stack{Slices: s.Slices, ZWeight: *cmp.Or(s.ZWeight, &start)}
+		p.Stack = engine.Stack{Slices: s.Slices + 2*s.margin()[engine.Z], ZWeight: *cmp.Or(s.ZWeight, &start)}
 	}
 	return p
 }
@@ -146,6 +146,12 @@ func (s Settings) Memory(rows, cols, planes int) int64 {
 
 // memory is Memory with a solver for each plane, or with one for all.
 func (m setup) memory(rows, cols int, solverEach bool) int64 {
+	var given int64 // the input and the result, where they are not what is solved
+	if m.hasUnseen() {
+		given = 8 * int64(m.solved.Channels+m.solved.Planes()) * int64(rows) * int64(cols)
+		_, solved := m.frames(rows, cols)
+		rows, cols = tall(solved)
+	}
 	plane := 8 * int64(rows) * int64(cols)
 	// One that is out of reach is still the forecast.
 	solver, _ := m.solved.Method.Bytes(m.solved.On(engine.Plane{Rows: rows, Cols: cols}), m.options(0))
@@ -158,5 +164,5 @@ func (m setup) memory(rows, cols int, solverEach bool) int64 {
 	if m.Refine {
 		solver += refineBytes(m.solved.On(engine.Plane{Rows: rows, Cols: cols}).Box(), m.solved.Planes())
 	}
-	return int64(m.solved.Channels+m.solved.Planes())*plane + solver + m.solved.Bytes(rows*cols)
+	return given + int64(m.solved.Channels+m.solved.Planes())*plane + solver + m.solved.Bytes(rows*cols)
 }

@@ -153,15 +153,29 @@ func (m setup) pages(sources ...Source) (pages []suggest.Source, err error) {
 		if err := m.checkSize(rows, cols); err != nil {
 			return nil, err
 		}
+		source = checkedSource{source}
+		if m.hasUnseen() {
+			source = widenedSource{source, m}
+			rows, cols, _ = source.Size()
+		}
 		pages = append(pages, suggest.Source{Rows: rows, Cols: cols, Crop: func(r image.Rectangle) (planes.Image, error) {
 			part, err := source.Crop(r)
-			if err == nil && (part.Rows != r.Dy() || part.Cols != r.Dx() || len(part.Planes) != channels || part.checkShape() != nil) {
-				err = fmt.Errorf("the source did not return %d planes of the rectangle %v", channels, r)
-			}
 			return planes.Image(part), err
 		}})
 	}
 	return pages, nil
+}
+
+// checkedSource refuses a part that is not what was asked for.
+type checkedSource struct{ Source }
+
+func (s checkedSource) Crop(r image.Rectangle) (Image, error) {
+	_, _, channels := s.Size()
+	part, err := s.Source.Crop(r)
+	if err == nil && (part.Rows != r.Dy() || part.Cols != r.Dx() || len(part.Planes) != channels || part.checkShape() != nil) {
+		err = fmt.Errorf("the source did not return %d planes of the rectangle %v", channels, r)
+	}
+	return part, err
 }
 
 // measure returns a suggestion that describes the noise but has no ρ yet.

@@ -26,6 +26,9 @@ type Problem struct {
 	Isotropic bool
 	// Blur is the kernel of K, of any non-zero sum. Nil is the identity.
 	Blur *Kernel
+	// Inpaint, under a blur, lets missing samples come out as they were fitted, and those that are NaN
+	// keep their edges. An infinite one still has none, so that it can hold any amount of light.
+	Inpaint bool
 	Stack
 }
 

@@ -23,6 +23,9 @@ type Channel struct {
 	Shift float64
 	// hot holds the noise of each of a page's channels, if hot pixels are filled as they are read.
 	hot []tvpath.PlaneNoise
+	// Under a blur, saturation is the value at which it was clipped, or 0, and openBorder says that it refutes the mirror.
+	saturation float64
+	openBorder bool
 }
 
 // WantsRho reports whether some ρ is to be suggested.

@@ -25,7 +25,7 @@ func (f *File) inspect(ctx context.Context) error {
 		if len(pages) == 0 {
 			continue
 		}
-		if err := cmp.Or(f.findUnusedAlpha(ctx, pages), f.findEmptyChannel(ctx, pages)); err != nil {
+		if err := cmp.Or(f.findUnusedAlpha(ctx, pages), f.findEmptyChannel(ctx, pages), f.findUnseen(ctx, c)); err != nil {
 			return err
 		}
 	}

@@ -78,6 +78,7 @@ func (p *Page) Settings() tvpath.Settings {
 		s.Slices, s.ZStep = len(p.Joined), p.zStep()
 	}
 	s.Gain, s.Offset, s.ReadNoise = s.Gain/scale, s.Offset/scale, s.ReadNoise/scale
+	s.Saturation, s.OpenBorder = p.Channel.saturation, s.OpenBorder || p.Channel.openBorder
 	dyes := p.dyes || slices.Contains(p.Stored.Channels, imgio.Extra) && !p.File.FirstRules
 	switch _, _, channels := p.Size(); {
 	case len(p.Channel.Rho) > 1, dyes && p.Mosaic == "" && (s.Color == "" || channels == 1):

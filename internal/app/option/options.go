@@ -26,6 +26,8 @@ const (
 	None = "none"
 	// Auto stands for the suggested ρ in a list of them.
 	Auto = "auto"
+	// Mirror and Open are the values of -border.
+	Mirror, Open = "mirror", "open"
 )
 
 // Command is all that a command line says.
@@ -63,7 +65,7 @@ func (c *Command) Settings() tvpath.Settings {
 		EstimateOffset: counts && c.Offset == nil, EstimateReadNoise: counts && c.ReadNoise == nil,
 		Tol: c.Tol, Jump: c.Jump, MaxKinks: c.MaxKinks, MaxMemory: c.MaxMemory, CacheDir: c.CacheDir, Threads: c.Threads,
 	}
-	s.KeepEvents = c.Along == "T"
+	s.KeepEvents, s.OpenBorder = c.Along == "T", c.Border == Open
 	if k := c.Kernel; k != nil {
 		s.Blur, s.BlurSlices = &tvpath.Kernel{Rows: k.Rows, Cols: k.Cols, Pix: k.Pix}, k.Slices
 	}

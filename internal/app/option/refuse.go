@@ -46,8 +46,8 @@ func (c *Command) Check() error {
 		loaded.Kernel = cmp.Or(Formula(c.Blur), &engine.Kernel{Rows: 1, Cols: 1, Pix: []float64{1}})
 	}
 	s := loaded.Settings()
-	if c.KeepKernel && c.Blur == "" {
-		return refuse("-keep-kernel needs -blur")
+	if (c.KeepKernel || c.Border != "") && c.Blur == "" {
+		return refuse("-keep-kernel and -border need -blur")
 	}
 	if c.InvertMask && c.Mask == "" {
 		return refuse("-invert-mask needs -mask")

@@ -49,6 +49,7 @@ type Options struct {
 	Along             string // "Z" or "T"
 	ZWeight           *float64
 	Blur              string // "gaussian:S", "gaussian:XY,Z", "motion:LENGTH,DEGREES", or the name of a file
+	Border            string // "mirror" or "open"
 	KeepKernel        bool
 	Tol               float64
 
@@ -98,7 +99,7 @@ func (c *Command) Table() []Row {
 			Help: "RGGB, BGGR, GRBG or GBRG for a raw colour frame; or none", View: same},
 		{Section: meaning, Name: "hdu", Arg: "NAME,…", value: bind(&c.HDU, text), Effect: Pixels,
 			Help: "the FITS extensions to denoise, by name or number", View: same},
-		{Section: meaning, Name: "nodata", Arg: "V", value: bind(&c.NoData, noData), Effect: Pixels,
+		{Section: meaning, Name: "nodata", Arg: "V", value: bind(&c.NoData, noData), Effect: Pixels, Setting: "Saturation",
 			Help: "the value of missing samples, in the file's units (such as HU); or none", View: same},
 		{Section: meaning, Name: "mask", Arg: "FILE", value: bind(&c.Mask, text), Effect: Pixels, Reads: "mask",
 			Help: "an image that is not 0 where pixels are missing", View: same},
@@ -146,6 +147,8 @@ func (c *Command) Table() []Row {
 		{Section: solver, Name: "blur", Arg: "KERNEL", value: bind(&c.Blur, kernelSpec), Effect: Pixels, Reads: "blur kernel", inline: isFormula,
 			Setting: "BlurSlices",
 			Help:    "undo gaussian:S, gaussian:XY,Z, motion:LENGTH,DEGREES, or a file", View: same},
+		{Section: solver, Name: "border", Arg: "NAME", value: bind(&c.Border, oneOf(Mirror, Open)), Effect: Pixels, Setting: "OpenBorder",
+			Help: "mirror, or open to light from beyond the frame (default: tested)", View: same},
 		{Section: solver, Name: "keep-kernel", value: toggle(&c.KeepKernel), Effect: Pixels,
 			Help: "take its file as it is: no offset taken off, not centred or trimmed", View: same},
 		{Section: solver, Name: "tol", Arg: "T", value: bind(&c.Tol, positive), Effect: Level,

@@ -21,6 +21,8 @@ type checkedProblem struct {
 	frame
 	stride  int // of the iteration's planes
 	threads int
+	// cutsEdges says that some pixel has none.
+	cutsEdges bool
 
 	// These are made when first needed, and kept.
 	flatRho, wholeFlatRho func() float64
@@ -55,6 +57,7 @@ func checkProblem(problem engine.Problem, threads int) (*checkedProblem, error) 
 	m := &checkedProblem{Problem: problem, stride: rowstep.Stride(problem.Cols)}
 	m.threads = min(parallel.Threads(threads), 1+len(m.Pix)/pixelsPerThread)
 	m.summarise()
+	m.cutsEdges = m.hasMissing() && slices.ContainsFunc(m.Pix, func(w float64) bool { return !m.hasEdges(w) })
 	switch {
 	case m.valid == 0:
 		return nil, errors.New("the image has no valid pixel")
@@ -115,6 +118,11 @@ func (m *checkedProblem) summarise() {
 }
 
 func (m *checkedProblem) hasMissing() bool { return m.valid < len(m.Pix) }
+
+// hasEdges reports whether a pixel with this sample has any.
+func (m *checkedProblem) hasEdges(w float64) bool {
+	return engine.Finite(w) || m.Inpaint && math.IsNaN(w)
+}
 
 // weighted reports whether the steps vary from pixel to pixel.
 func (m *checkedProblem) weighted() bool { return m.Poisson || m.hasMissing() }

@@ -37,7 +37,7 @@ func (m *checkedProblem) solveEnds(ctx context.Context, rho float64, u []float64
 func (m *checkedProblem) parted() bool { return m.IsVolume() && m.ZWeight == 0 }
 
 // inPieces reports whether the flat image may have several levels.
-func (m *checkedProblem) inPieces() bool { return m.hasMissing() || m.parted() }
+func (m *checkedProblem) inPieces() bool { return m.cutsEdges || m.parted() }
 
 // mayBeFlat reports whether rho reaches wholeFlatRho, mostly without finding it.
 func (m *checkedProblem) mayBeFlat(rho float64) bool {
@@ -86,7 +86,7 @@ func (m *checkedProblem) findFlatRho() float64 {
 	switch {
 	case m.inPieces() && m.Blur != nil:
 		return 2 * m.wholeFlatRho() // with room for the flow to go round the holes, and for the levels to shift
-	case !m.hasMissing() || m.low == m.high:
+	case !m.cutsEdges || m.low == m.high:
 		return m.wholeFlatRho()
 	}
 	solver, err := exact.New(engine.Problem{Plane: m.Plane, Poisson: m.Poisson, Stack: m.Stack}, 1)
@@ -169,6 +169,9 @@ func (m *checkedProblem) flatLevels() []float64 {
 func (m *checkedProblem) flatObjective() float64 {
 	sum := 0.0
 	for _, w := range m.Pix {
+		if !engine.Finite(w) {
+			continue
+		}
 		if m.Poisson {
 			sum += m.mean - w*math.Log(m.mean)
 		} else {

@@ -59,7 +59,7 @@ func (s *state[T]) differences(i int, d edges[T]) {
 	for j := range d.z {
 		d.z[j] = beta * (u[j] - behind[j])
 	}
-	if s.hasMissing() {
+	if s.cutsEdges {
 		dropUnweighted(dx, line(s.checkedProblem, s.rightWeight, i))
 		dropUnweighted(dy, line(s.checkedProblem, s.downWeight, i))
 		dropUnweighted(d.z, line(s.checkedProblem, s.deepWeight, i))

@@ -108,13 +108,13 @@ func (s *state[T]) guessMissing(i int) {
 	}
 }
 
-// store writes the image in the input's units, and missing and clamped pixels as they were.
+// store writes the image in the input's units, and clamped pixels as they were, like missing ones but for Inpaint.
 func (s *state[T]) store(out []float64) {
 	hugepage.Advise(out)
 	s.eachRow(func(i int) {
 		u, row, f := line(s.checkedProblem, s.u, i), out[i*s.Cols:][:s.Cols], s.frame
 		for j, sample := range s.input(i) {
-			if engine.Finite(sample) && !(f.clamped && math.Abs(f.scaled(sample)) == f.limit) {
+			if engine.Finite(sample) && !(f.clamped && math.Abs(f.scaled(sample)) == f.limit) || !engine.Finite(sample) && s.Inpaint {
 				sample = f.origin + f.unit*float64(u[j])
 			}
 			row[j] = sample

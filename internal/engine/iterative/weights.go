@@ -28,7 +28,7 @@ func newWeights(m *checkedProblem) weights {
 	plane := func() []float32 { return hugepage.Make[float32](m.Rows * m.stride) }
 	w.metric, w.rightWeight = plane(), plane()
 	w.downWeight, w.deepWeight = w.rightWeight, w.rightWeight // only a missing pixel makes them differ
-	if m.hasMissing() {
+	if m.cutsEdges {
 		w.downWeight = plane()
 		if m.IsVolume() {
 			w.deepWeight = plane()
@@ -98,14 +98,14 @@ func (s *state[T]) weighEdges(i int) {
 		// The isotropic projection needs one step for all of a pixel's edges.
 		steps[j] = 2 / (metric[j] + max(metric[min(j+1, last)], below[j], behind[j]))
 	}
-	if !s.hasMissing() {
+	if !s.cutsEdges {
 		return
 	}
 	w := s.input(i)
 	cut := func(plane []float32, next, shift int) {
 		weights, other := line(s.checkedProblem, plane, i), s.input(next)
 		for j, step := range steps {
-			if !engine.Finite(w[j]) || !engine.Finite(other[min(j+shift, last)]) {
+			if !s.hasEdges(w[j]) || !s.hasEdges(other[min(j+shift, last)]) {
 				step = 0
 			}
 			weights[j] = step
