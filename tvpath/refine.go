@@ -15,8 +15,11 @@ import (
 // refine replaces the solved planes by the input, filtered under their guidance.
 func (p *Plan) refine(ctx context.Context, solved [][]float64, fit *Fit) error {
 	started, m := time.Now(), p.setup.solved
-	if !p.keep { // the last plane's solver is of no use to the next solve's first
+	if !p.keep || p.lone { // no solver is of use to a next solve
 		p.spare = plane{}
+		for k := range p.planes {
+			p.planes[k].solver = nil
+		}
 		memlimit.Reclaim(len(solved[0]))
 	}
 	bounds := m.On(engine.Plane{Rows: p.input.Rows, Cols: p.input.Cols}).Box()
