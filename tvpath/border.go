@@ -19,7 +19,8 @@ import (
 //
 // It solves a bounded sample of tiles along the border both ways. The mirror is refuted where the open
 // border reaches a clearly lower objective, though it pays for half of its margin's variation too: a margin
-// that was free would always win. The answer depends only on the samples, the blur, Slices, ZStep and Saturation.
+// that was free would always win. The answer depends only on the samples, the blur, Slices, ZStep and
+// Saturation. Unlike [Suggest], it asks the source for rectangles in any order.
 func RefutesMirror(ctx context.Context, s Settings, page Source) (bool, error) {
 	_, _, channels := page.Size()
 	s = Settings{Color: Gray, Blur: s.Blur, BlurSlices: s.BlurSlices, Slices: s.Slices, ZStep: s.ZStep, Saturation: s.Saturation, Threads: s.Threads}
@@ -118,7 +119,7 @@ func variationBeyond(u []float64, box, seen engine.Box, zWeight float64) (sum fl
 		for ; at[engine.X] < box[engine.X].To; at[engine.X]++ {
 			for axis, weight := range [...]float64{1, 1, zWeight} {
 				next := at
-				if next[axis]++; within(next, box) && !(within(at, seen) && within(next, seen)) {
+				if next[axis]++; within(next, box) && (!within(at, seen) || !within(next, seen)) {
 					sum += weight * math.Abs(u[box.Index(at)]-u[box.Index(next)])
 				}
 			}

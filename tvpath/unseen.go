@@ -116,7 +116,8 @@ func (m setup) fitWideAreas(plane []float64, size engine.Point) {
 // so one that is saturated alone would take the others' light out of the fit.
 func (m setup) saturated(img Image, c, i int) bool {
 	below := func(plane []float64) bool { return !(plane[i] >= m.Saturation) }
-	return m.Saturation != 0 && engine.Finite(img.Planes[c][i]) && !below(img.Planes[c]) && !(m.solved.Mixes() && slices.ContainsFunc(img.Planes, below))
+	return m.Saturation != 0 && engine.Finite(img.Planes[c][i]) && !below(img.Planes[c]) &&
+		(!m.solved.Mixes() || !slices.ContainsFunc(img.Planes, below))
 }
 
 // narrow writes the part of a solved image that was seen to out. What is missing there comes out as it is in img.

@@ -26,8 +26,10 @@ const (
 	None = "none"
 	// Auto stands for the suggested ρ in a list of them.
 	Auto = "auto"
-	// Mirror and Open are the values of -border.
-	Mirror, Open = "mirror", "open"
+	// Mirror is the value of -border for the image's reflection.
+	Mirror = "mirror"
+	// Open is the one for light from beyond the frame.
+	Open = "open"
 )
 
 // Command is all that a command line says.
