@@ -17,9 +17,10 @@ type state[T float] struct {
 	loss    loss[T]
 	penalty penalty[T]
 	kind    rowstep.Kind
-	bands   []band[T]  // of an image
-	carries carries[T] // of a volume
-	scratch []T        // rows for each thread to measure in
+	params  [sweepDepth]rowstep.Params[T] // of a pass, kept here so that it takes no new memory
+	bands   []band[T]                     // of an image
+	carries carries[T]                    // of a volume
+	scratch []T                           // rows for each thread to measure in
 
 	w           []T // the scaled input, zero where it is missing
 	u           []T

@@ -64,7 +64,7 @@ func (s *state[T]) row(i int) rowstep.Row[T] {
 
 // sweep does one iteration of the flow and the pixels for each of all.
 func (s *state[T]) sweep(all []steps) {
-	var params [sweepDepth]rowstep.Params[T]
+	params := &s.params
 	for k, step := range all {
 		params[k] = rowstep.Params[T]{
 			Kind: s.kind, Floor: s.loss.floor(),
