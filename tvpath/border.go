@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/blur"
@@ -39,7 +40,7 @@ func RefutesMirror(ctx context.Context, s Settings, page Source) (bool, error) {
 	rows, cols, _ := page.Size()
 	seen, _ := m.frames(rows, cols)
 	for _, tile := range m.borderTiles(seen) {
-		if refuted, err := m.refutesMirror(ctx, checkedSource{page}, seen, tile, rho); refuted || err != nil {
+		if refuted, err := m.refutesMirror(ctx, checkedSource{page}, seen, tile, rho, noise.Sigma); refuted || err != nil {
 			return refuted, err
 		}
 	}
@@ -74,7 +75,7 @@ func (m setup) withMargin(b engine.Box) engine.Box {
 }
 
 // refutesMirror solves a tile with and without the part of its margin that lies beyond the frame.
-func (m setup) refutesMirror(ctx context.Context, page Source, seen, tile engine.Box, rho float64) (bool, error) {
+func (m setup) refutesMirror(ctx context.Context, page Source, seen, tile engine.Box, rho, sigma float64) (bool, error) {
 	const roughTol = 1e-2
 	img, own := Image{Planes: make([][]float64, m.solved.Channels)}, tile.Within(seen)
 	img.Rows, img.Cols = tall(tile)
@@ -86,6 +87,10 @@ func (m setup) refutesMirror(ctx context.Context, page Source, seen, tile engine
 		for c, plane := range part.Planes {
 			img.Planes[c] = append(img.Planes[c], plane...)
 		}
+	}
+	const even = 2 // in σ. An even border, such as a dark one, is the same both ways
+	if m.spreadOnBorder(planes.Gray(img.Planes), tile, seen) <= even*sigma {
+		return false, nil
 	}
 	options := method.Options{Tol: roughTol}
 	options.Threads = m.Threads
@@ -108,6 +113,20 @@ func (m setup) refutesMirror(ctx context.Context, page Source, seen, tile engine
 		objectives[i] = fit.Objective - rho*variationBeyond(u, box, seen, problem.ZWeight)/2
 	}
 	return objectives[0] < (1-clearGain)*objectives[1], nil
+}
+
+// spreadOnBorder returns the standard deviation of a tile's samples on the faces that the blur crosses.
+func (m setup) spreadOnBorder(pix []float64, tile, seen engine.Box) float64 {
+	var samples []float64
+	for axis, margin := range m.margin() {
+		for _, at := range [...]int{seen[axis].From, seen[axis].To - 1} {
+			face := tile.Intersect(seen.With(axis, engine.Span{From: at, To: at + min(margin, 1)}))
+			for row := range face.Rows() {
+				samples = append(samples, pix[tile.Index(row):][:face[engine.X].Len()]...)
+			}
+		}
+	}
+	return stat.StdDev(slices.DeleteFunc(samples, func(v float64) bool { return !engine.Finite(v) }), nil)
 }
 
 // variationBeyond sums the penalty over the edges of a box that do not lie within seen.
