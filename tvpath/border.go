@@ -134,13 +134,11 @@ func variationBeyond(u []float64, box, seen engine.Box, zWeight float64) (sum fl
 	within := func(at engine.Point, b engine.Box) bool {
 		return b[0].From <= at[0] && at[0] < b[0].To && b[1].From <= at[1] && at[1] < b[1].To && b[2].From <= at[2] && at[2] < b[2].To
 	}
-	for at := range box.Rows() {
-		for ; at[engine.X] < box[engine.X].To; at[engine.X]++ {
-			for axis, weight := range [...]float64{1, 1, zWeight} {
-				next := at
-				if next[axis]++; within(next, box) && (!within(at, seen) || !within(next, seen)) {
-					sum += weight * math.Abs(u[box.Index(at)]-u[box.Index(next)])
-				}
+	for at := range box.Points() {
+		for axis, weight := range [...]float64{1, 1, zWeight} {
+			next := at
+			if next[axis]++; within(next, box) && (!within(at, seen) || !within(next, seen)) {
+				sum += weight * math.Abs(u[box.Index(at)]-u[box.Index(next)])
 			}
 		}
 	}

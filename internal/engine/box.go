@@ -120,6 +120,19 @@ func (b Box) Rows() iter.Seq[Point] {
 	}
 }
 
+// Points gives each point, in the order of the samples.
+func (b Box) Points() iter.Seq[Point] {
+	return func(yield func(Point) bool) {
+		for at := range b.Rows() {
+			for ; at[X] < b[X].To; at[X]++ {
+				if !yield(at) {
+					return
+				}
+			}
+		}
+	}
+}
+
 // Split returns the boxes of a grid, in the order of the samples. cut gives the parts of a side.
 func (b Box) Split(cut func(axis int, s Span) []Span) (parts []Box) {
 	for _, z := range cut(Z, b[Z]) {

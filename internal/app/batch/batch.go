@@ -66,7 +66,7 @@ func Plan(ctx context.Context, c option.Command) (*Batch, error) {
 		return nil, err
 	}
 	// Every shard checks the whole batch, since its outputs lie among the others'.
-	if err := CheckOutputs(j.Command, found.Files); err != nil {
+	if err := output.CheckFolder(j.Command, found.Files); err != nil {
 		return nil, err
 	}
 	if err := makeFolder(j.Out); err != nil {
@@ -89,15 +89,6 @@ func itemsOf(c option.Command, files []string) (all []item) {
 		all = append(all, item{in, output.NameIn(c.Out, in, c.Format)})
 	}
 	return all
-}
-
-// CheckOutputs returns the error with which a batch on these files would refuse their outputs.
-func CheckOutputs(c option.Command, files []string) error {
-	var outs []string
-	for _, it := range itemsOf(c, files) {
-		outs = append(outs, it.out)
-	}
-	return output.CheckCollisions(files, outs, c.Files())
 }
 
 // share deals the items out in turn, so that shards get like work even where sizes drift along the list.

@@ -13,7 +13,6 @@ import (
 	"time"
 	"unicode"
 
-	"example.com/exactpath/internal/app/batch"
 	"example.com/exactpath/internal/app/inputs"
 	"example.com/exactpath/internal/app/job"
 	"example.com/exactpath/internal/app/option"
@@ -61,7 +60,7 @@ func (s *Session) folderLine(c option.Command) (line, note string) {
 		c.Out = folder + "-denoised"
 	}
 	c.Out += string(filepath.Separator)
-	if err := batch.CheckOutputs(c, s.inputs); err != nil {
+	if err := output.CheckFolder(c, s.inputs); err != nil {
 		return "", "No one command serves them all: " + err.Error()
 	}
 	return shell.Join(c.Line(s.Flags...)), "A ρ that is left at the suggested one is suggested anew for each file. Results keep their files' names."

@@ -13,6 +13,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/app/option"
 )
 
 // NameIn returns the name in folder of the output for the file in. It is the
@@ -32,20 +33,21 @@ func NameIn(folder, in string, format imgio.Format) string {
 	return filepath.Join(folder, Stem(in)+"."+string(format))
 }
 
-// CheckCollisions refuses two inputs with one output, and an output that would
-// replace a file that is read.
-func CheckCollisions(ins, outs, alsoRead []string) error {
+// CheckFolder refuses two of the files ins that have one output in the folder c.Out,
+// and an output that would replace a file that is read.
+func CheckFolder(c option.Command, ins []string) error {
 	read := fileSet{}
-	for _, name := range slices.Concat(alsoRead, ins) {
+	for _, name := range slices.Concat(c.Files(), ins) {
 		read.add(name)
 	}
 	owners := map[string]string{}
-	for k, out := range outs {
+	for _, in := range ins {
+		out := NameIn(c.Out, in, c.Format)
 		key := nameKey(out)
 		if other, taken := owners[key]; taken {
-			return fmt.Errorf("%s and %s would both be written to %s", other, ins[k], out)
+			return fmt.Errorf("%s and %s would both be written to %s", other, in, out)
 		}
-		owners[key] = ins[k]
+		owners[key] = in
 		if in, found := read.find(out); found {
 			return fmt.Errorf("the output %s would overwrite the input %s; choose another folder for -out", out, in)
 		}

@@ -27,15 +27,13 @@ func (w *Writer) checkSlices() error {
 	if err := os.MkdirAll(f.Out, 0o777); err != nil {
 		return fmt.Errorf("cannot write to the folder %s: %w", f.Out, errors.Unwrap(err))
 	}
-	var names []string
 	for k := range f.Slices {
 		name, format, pages := w.sliceFile(k)
 		if _, err := imgio.Check(format, pages); err != nil {
 			return picture.About(name, err)
 		}
-		names = append(names, name)
 	}
-	return cmp.Or(CheckCollisions(f.Slices, names, f.Files()), atomicfile.Check(names[0]))
+	return cmp.Or(CheckFolder(f.Command, f.Slices), atomicfile.Check(NameIn(f.Out, f.Slices[0], f.Format)))
 }
 
 // writeSlices is Write for such a folder. Each file appears whole.

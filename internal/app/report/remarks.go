@@ -106,7 +106,8 @@ func (t *Tally) remarkOnVolume() {
 		return
 	}
 	axes := f.Pages[0].Stored.Layout().Axes
-	switch along := f.Pages[0].JoiningAxis(); {
+	along := f.Pages[0].JoiningAxis()
+	switch {
 	case along < 0:
 		f.Note("the file does not tie its pages together, so they are joined in their order")
 	case axes[along].Name != 'Z' && f.Along == "":
@@ -114,7 +115,7 @@ func (t *Tally) remarkOnVolume() {
 	case f.Along == "" && slices.ContainsFunc(axes, func(a imgio.Axis) bool { return a.Name == 'T' && a.Length > 1 }):
 		f.Note("each time is a volume of its own; -along T joins the times instead")
 	}
-	if along := f.Pages[0].JoiningAxis(); along >= 0 && axes[along].Name == 'T' {
+	if along >= 0 && axes[along].Name == 'T' {
 		f.Note("joined along T, brief events shrink and spread to earlier frames as well as later ones; measure their size and onset on the original")
 	}
 	for _, c := range f.Selected() {

@@ -2,7 +2,6 @@ package tiled
 
 import (
 	"context"
-	"iter"
 	"math"
 	"slices"
 
@@ -72,7 +71,7 @@ func (s *seam) open(part engine.Box, tolerance float64, join int) (stretches []e
 	for axis, side := range part {
 		isOpen[axis] = make([]bool, side.Len())
 	}
-	for at := range points(part) {
+	for at := range part.Points() {
 		if i := s.layer.Index(at); !(apart(s.low[i], s.high[i]) <= tolerance) {
 			for axis, side := range part {
 				isOpen[axis][at[axis]-side.From] = true
@@ -118,7 +117,7 @@ func (t *Solver) tighten(ctx context.Context, s *seam, stretch engine.Box) error
 	s.reach = s.reach.Union(win.Box)
 
 	var valid [][2]int // places in the seam and in the window
-	for at := range points(stretch) {
+	for at := range stretch.Points() {
 		if i := s.layer.Index(at); engine.Finite(win.w[win.Index(at)]) {
 			valid = append(valid, [2]int{i, win.Index(at)})
 		} else {
@@ -152,7 +151,7 @@ func (t *Solver) tighten(ctx context.Context, s *seam, stretch engine.Box) error
 // along the seam.
 func (s *seam) distance(win *Window) float64 {
 	var most float64
-	for at := range points(s.layer) {
+	for at := range s.layer.Points() {
 		if i, j := s.layer.Index(at), win.Index(at); engine.Finite(win.w[j]) {
 			most = max(most, apart(win.u[j], s.high[i]), apart(s.low[i], win.u[j]))
 		}
@@ -163,16 +162,4 @@ func (s *seam) distance(win *Window) float64 {
 // apart returns how far high is above low, beyond the rounding of their own size.
 func apart(low, high float64) float64 {
 	return high - low - 0x1p-48*min(math.Abs(low), math.Abs(high))
-}
-
-func points(b engine.Box) iter.Seq[engine.Point] {
-	return func(yield func(engine.Point) bool) {
-		for at := range b.Rows() {
-			for ; at[engine.X] < b[engine.X].To; at[engine.X]++ {
-				if !yield(at) {
-					return
-				}
-			}
-		}
-	}
 }

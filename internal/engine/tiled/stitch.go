@@ -92,7 +92,7 @@ func (s *stitch) add(ctx context.Context, tile, reach engine.Box) (bool, error) 
 		return false, err
 	}
 	for _, done := range s.solved {
-		for at := range points(done.Intersect(reach)) {
+		for at := range done.Intersect(reach).Points() {
 			win.w[win.Index(at)] = math.NaN()
 		}
 	}
@@ -113,7 +113,7 @@ func (s *stitch) add(ctx context.Context, tile, reach engine.Box) (bool, error) 
 // addInflow adds what the solved tiles send to the window's samples, times sign.
 func (s *stitch) addInflow(sign float64) {
 	for _, f := range s.faces {
-		for at := range points(f.layer.Intersect(s.window.Box)) {
+		for at := range f.layer.Intersect(s.window.Box).Points() {
 			s.window.w[s.window.Index(at)] += sign * f.flow[f.layer.Index(at)]
 		}
 	}
@@ -123,7 +123,7 @@ func (s *stitch) addInflow(sign float64) {
 func (s *stitch) closeFaces(tile engine.Box) {
 	win := s.window
 	for _, f := range s.faces {
-		for at := range points(f.layer.Intersect(tile)) {
+		for at := range f.layer.Intersect(tile).Points() {
 			i, value := f.layer.Index(at), win.u[win.Index(at)]
 			if capacity := s.capacityAlong(f.axis); engine.Finite(f.value[i]) && engine.Finite(value) {
 				s.doubt.note(f.value[i], value, f.flow[i], capacity)
@@ -146,7 +146,7 @@ func (s *stitch) openFaces(tile engine.Box) {
 		}
 		f := face{axis: axis, layer: tile.With(axis, Span{From: side.To, To: side.To + 1})}
 		f.flow, f.value = make([]float64, f.layer.Len()), make([]float64, f.layer.Len())
-		for at := range points(f.layer) {
+		for at := range f.layer.Points() {
 			i, beyond := f.layer.Index(at), win.u[win.Index(at)]
 			at[axis]--
 			f.flow[i], f.value[i] = win.solver.Flow(win.Index(at), axis), win.u[win.Index(at)]

@@ -21,7 +21,7 @@ func TestRaisedAndLoweredWindowsBracketEveryPixel(t *testing.T) {
 			r[axis] = Span{From: random.IntN(1 + side.To*3/10), To: side.To - random.IntN(1+side.To*3/10)}
 		}
 		inside := map[int]bool{}
-		for at := range points(r) {
+		for at := range r.Points() {
 			inside[w.Box().Index(at)] = true
 		}
 		w.Pix = make([]float64, w.Rows*w.Cols)
@@ -47,7 +47,7 @@ func TestRaisedAndLoweredWindowsBracketEveryPixel(t *testing.T) {
 			if _, err := win.solve(t.Context(), p, 0); err != nil {
 				t.Fatal(err)
 			}
-			for at := range points(r) {
+			for at := range r.Points() {
 				if u := want[w.Box().Index(at)]; float64(1-2*k)*(u-win.u[win.Index(at)]) > 1e-9 {
 					t.Fatalf("seed %d, push %d: %g at %v does not bound %g", seed, k, win.u[win.Index(at)], at, u)
 				}
