@@ -72,7 +72,7 @@ var formats = []formatEntry{
 // recognize returns the format of a file, or of what is within its gzip, that starts with head.
 func recognize(head []byte, gzipped bool) (formatEntry, bool) {
 	for _, e := range formats {
-		if e.codec.Gzipped == gzipped && e.codec.Magic(head) {
+		if e.codec.Gzipped == gzipped && e.codec.Magic != nil && e.codec.Magic(head) {
 			return e, true
 		}
 	}

@@ -31,6 +31,9 @@ type ReadOptions struct {
 	// HDUs lists the images of a FITS file to read, with commas between: each by
 	// EXTNAME, EXTNAME:EXTVER or number. Default: those known to be pictures.
 	HDUs string
+	// Series picks one image of a file that has several, such as ND2, CZI or LIF: by its name,
+	// or its number from 1. Default: the first, with a note that lists them.
+	Series string
 	// Masks gives the channel Mask to the pages of a TIFF file that have one.
 	Masks bool
 	// FirstRules finds the pages as the first release did, for work that it began.
@@ -56,7 +59,7 @@ type Reader struct {
 	spool    codec.Spool
 }
 
-// Open reads the headers of the file at path. Of the pixels, it reads only those
+// Open reads the headers of the file at path, or of a folder that is one image. Of the pixels, it reads only those
 // under a palette, as far as the first that is not grey.
 func Open(ctx context.Context, path string, opts ReadOptions) (*Reader, error) {
 	f, err := os.Open(path)
@@ -69,7 +72,7 @@ func Open(ctx context.Context, path string, opts ReadOptions) (*Reader, error) {
 	switch {
 	case err != nil:
 	case info.IsDir():
-		err = errors.New("is a folder")
+		err = r.openFolder(ctx, path)
 	case info.Mode().IsRegular():
 		err = r.open(ctx, codec.NewSource(f, info.Size()))
 	default: // a pipe
@@ -91,7 +94,7 @@ func newReader(name string, opts ReadOptions) *Reader {
 		opts.MaxMemory = memlimit.Default()
 	}
 	r := &Reader{name: name, axes: opts.Axes, limits: codec.Limits{
-		Memory: opts.MaxMemory, Threads: parallel.Threads(opts.Threads), Masks: opts.Masks, FirstRules: opts.FirstRules,
+		Memory: opts.MaxMemory, Threads: parallel.Threads(opts.Threads), Series: opts.Series, Masks: opts.Masks, FirstRules: opts.FirstRules,
 	}}
 	if opts.HDUs != "" {
 		for name := range strings.SplitSeq(opts.HDUs, ",") {
@@ -143,8 +146,7 @@ func (r *Reader) open(ctx context.Context, src *codec.Source) error {
 	e, known := recognize(head, false)
 	switch {
 	case known:
-		r.format = e.format
-		return r.openAs(ctx, e.codec, src)
+		return r.openSource(ctx, e, src)
 	case codec.IsGzip(head):
 		return r.openGzip(ctx, src)
 	}
@@ -179,19 +181,26 @@ func (r *Reader) openGzip(ctx context.Context, src *codec.Source) error {
 	if !known {
 		return codec.Unsupported("gzip around anything but FITS, MRC or NIfTI")
 	}
-	r.format = e.format
-	if err := r.openAs(ctx, e.codec, plain); err != nil {
+	if err := r.openSource(ctx, e, plain); err != nil {
 		return err
 	}
 	_, err = plain.Size() // the checksum comes last
 	return codec.Blame(what, err)
 }
 
-func (r *Reader) openAs(ctx context.Context, format *codec.Format, src *codec.Source) (err error) {
+func (r *Reader) openSource(ctx context.Context, e formatEntry, src *codec.Source) error {
+	return r.openAs(ctx, e, func() (*codec.File, error) { return e.codec.Open(ctx, src, r.limits) })
+}
+
+func (r *Reader) openAs(ctx context.Context, e formatEntry, open func() (*codec.File, error)) (err error) {
+	format := e.codec
+	if r.format = e.format; r.limits.Series != "" && !format.HasSeries {
+		return fmt.Errorf("ReadOptions.Series: %s has no series to choose from", format.Name)
+	}
 	if len(r.limits.HDUs) > 0 && r.format != FITS && r.format != FITSGzip {
 		return fmt.Errorf("only FITS has HDUs to choose from, and this is %s", format.Name)
 	}
-	if r.file, err = format.Open(ctx, src, r.limits); err != nil {
+	if r.file, err = open(); err != nil {
 		return err
 	}
 	if r.file.Scratch != nil {

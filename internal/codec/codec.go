@@ -10,6 +10,7 @@ package codec
 import (
 	"context"
 	"io"
+	"io/fs"
 	"slices"
 )
 
@@ -29,6 +30,11 @@ type Format struct {
 	Gzipped bool
 	// Open reads the headers, and no pixels.
 	Open func(ctx context.Context, src *Source, limits Limits) (*File, error)
+	// IsFolder, if not nil, reports whether a folder is one image of this format, which OpenFolder opens.
+	IsFolder   func(folder fs.FS) bool
+	OpenFolder func(ctx context.Context, path string, limits Limits) (*File, error)
+	// HasSeries says that opening heeds Limits.Series.
+	HasSeries bool
 
 	// Create starts a file of the given pages.
 	Create func(sink *Sink, pages []Page) (Encoder, error)
@@ -73,6 +79,8 @@ type Limits struct {
 	Threads int
 	// HDUs, if any, are the names or numbers of the FITS images to read.
 	HDUs []string
+	// Series, if not empty, is the name or number of the one image to read: see ChooseSeries.
+	Series string
 	// Masks asks for the channel Mask, where a file has one.
 	Masks bool
 	// FirstRules asks for the pages as the first release found them.

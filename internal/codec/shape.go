@@ -52,7 +52,13 @@ type Shape struct {
 	// Names and Colors are those of the channels along C, if they are known.
 	Names  []string
 	Colors []color.RGBA
+	// Affine, if not nil, says where the array lies in a scanner.
+	Affine *Affine
 }
+
+// Affine maps the column, row and slice of an upright, uncropped voxel, followed by 1, to the place
+// of its centre in millimetres: towards the subject's right, front and head.
+type Affine [3][4]float64
 
 // NewShape returns that of pages like p, which the leading axes count.
 func NewShape(p *Page, planar bool, leading ...Axis) *Shape {

@@ -12,10 +12,10 @@ import (
 )
 
 // IsMany reports whether in is a folder or a pattern. A file that exists is
-// itself, whatever its name looks like.
+// itself, whatever its name looks like, and so is a folder that is one image.
 func IsMany(in string) bool {
 	if info, err := os.Stat(in); err == nil {
-		return info.IsDir()
+		return info.IsDir() && !imgio.IsImageFolder(in)
 	}
 	return isPattern(in)
 }
@@ -45,7 +45,7 @@ func (l Listing) Note(in string) string {
 // List returns a file, the images of a folder, or the files that match a pattern.
 func List(in string) (Listing, error) {
 	switch info, err := os.Stat(in); {
-	case err == nil && info.IsDir():
+	case err == nil && info.IsDir() && IsMany(in):
 		return listFolder(in)
 	case err == nil:
 		return Listing{Files: []string{in}}, nil
