@@ -17,6 +17,7 @@ import (
 	"example.com/exactpath/internal/codec/pnm"
 	"example.com/exactpath/internal/codec/tiff"
 	"example.com/exactpath/internal/codec/webp"
+	"example.com/exactpath/internal/codec/zarr"
 )
 
 // Format is a file format, named by its usual extension without the dot.
@@ -41,6 +42,9 @@ const (
 	MRCGzip   Format = "mrc.gz"
 	NIfTI     Format = "nii"
 	NIfTIGzip Format = "nii.gz"
+
+	// OMEZarr is a folder, not a file: see [NewStoreWriter].
+	OMEZarr Format = "ome.zarr"
 )
 
 type formatEntry struct {
@@ -55,6 +59,7 @@ var formats = []formatEntry{
 	{MRCGzip, &mrc.Gzip, []string{"mrc.gz", "mrcs.gz", "map.gz", "ccp4.gz"}},
 	{NIfTI, &nifti.Format, []string{"nii"}},
 	{NIfTIGzip, &nifti.Gzip, []string{"nii.gz"}},
+	{OMEZarr, &zarr.Format, []string{"ome.zarr", "zarr"}},
 	{PNG, &png.Format, []string{"png"}},
 	{TIFF, &tiff.Format, []string{"tif", "tiff", "btf", "tf8", "tf2", "gtif", "gtiff", "geotiff"}},
 	{FITS, &fits.Format, []string{"fits", "fit", "fts"}},

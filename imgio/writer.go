@@ -7,9 +7,11 @@ import (
 	"fmt"
 	"image"
 	"io"
+	"os"
 	"slices"
 
 	"example.com/exactpath/internal/codec"
+	"example.com/exactpath/internal/codec/zarr"
 	"example.com/exactpath/internal/sys/parallel"
 )
 
@@ -47,11 +49,31 @@ type Writer struct {
 // NewWriter starts a file of the given pages on w, which need not be buffered
 // or able to seek. It fails as [Check] does, before it writes anything.
 func NewWriter(w io.Writer, f Format, pages []Page, opts WriteOptions) (*Writer, error) {
+	if f.IsStore() {
+		return nil, codec.Unsupported("an OME-Zarr store is a folder, and cannot be written to a file or a stream")
+	}
+	return newWriter(&codec.Sink{Writer: w}, f, pages, opts)
+}
+
+// NewStoreWriter is [NewWriter] for an OME-Zarr store, which fills an existing empty folder.
+// After [Writer.Close] all of it is on the disk. After an error the caller removes the folder.
+func NewStoreWriter(folder string, pages []Page, opts WriteOptions) (*Writer, error) {
+	return newWriter(&codec.Sink{Folder: folder}, OMEZarr, pages, opts)
+}
+
+// IsStore reports whether f is written as a folder, by [NewStoreWriter].
+func (f Format) IsStore() bool { return f == OMEZarr }
+
+// IsStore reports whether path is a Zarr store that holds no file but its own
+// metadata and chunks, so that replacing it loses nothing else.
+func IsStore(path string) bool { return zarr.IsStore(os.DirFS(path)) }
+
+func newWriter(sink *codec.Sink, f Format, pages []Page, opts WriteOptions) (*Writer, error) {
 	p, err := newPlan(f, pages)
 	if err != nil {
 		return nil, err
 	}
-	sink := &codec.Sink{Writer: w, Threads: parallel.Threads(opts.Threads), Compress: opts.Compress, Quality: cmp.Or(opts.Quality, 95)}
+	sink.Threads, sink.Compress, sink.Quality = parallel.Threads(opts.Threads), opts.Compress, cmp.Or(opts.Quality, 95)
 	encoder, err := p.format.Create(sink, p.pages)
 	if err != nil {
 		return nil, errors.Join(err, sink.Close())

@@ -12,6 +12,8 @@ import (
 // Sink is where an Encoder writes, and keeps count of what was lost on the way.
 type Sink struct {
 	io.Writer
+	// Folder is the empty folder that a store fills. Its sink has no Writer.
+	Folder string
 	// Threads is positive.
 	Threads int
 	// Compress asks for compression where the format leaves the choice.
