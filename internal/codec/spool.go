@@ -9,7 +9,7 @@ import (
 )
 
 // Spool collects bytes in memory, and past a size in a temporary file.
-// It is safe for concurrent use by one writer and any readers.
+// It is safe for concurrent use, but calls of Write must not overlap.
 type Spool struct {
 	// InMemory is the size up to which no file is made.
 	InMemory int64
