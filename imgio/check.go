@@ -8,6 +8,7 @@ import (
 	"example.com/exactpath/internal/codec"
 	"example.com/exactpath/internal/codec/exif"
 	"example.com/exactpath/internal/codec/npy"
+	"example.com/exactpath/internal/codec/tiff"
 )
 
 // Check tells, before any work, whether a file of format f can hold the pages.
@@ -39,6 +40,9 @@ func newPlan(f Format, pages []Page) (*plan, error) {
 	}
 	if err := validate(pages); err != nil {
 		return nil, err
+	}
+	if a := pages[0].array; f == TIFF && a != nil && a.format.Microscope {
+		format = &tiff.OME
 	}
 	p := arrange(format, pages)
 	if loss := p.loss(); loss != "" {

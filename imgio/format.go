@@ -1,6 +1,7 @@
 package imgio
 
 import (
+	"cmp"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -45,6 +46,8 @@ const (
 
 	// OMEZarr is a folder, not a file: see [NewStoreWriter].
 	OMEZarr Format = "ome.zarr"
+	// OMETIFF is TIFF that describes its axes in OME-XML. It is read as [TIFF].
+	OMETIFF Format = "ome.tif"
 )
 
 type formatEntry struct {
@@ -62,6 +65,7 @@ var formats = []formatEntry{
 	{OMEZarr, &zarr.Format, []string{"ome.zarr", "zarr"}},
 	{PNG, &png.Format, []string{"png"}},
 	{TIFF, &tiff.Format, []string{"tif", "tiff", "btf", "tf8", "tf2", "gtif", "gtiff", "geotiff"}},
+	{OMETIFF, &tiff.OME, []string{"ome.tif", "ome.tiff"}},
 	{FITS, &fits.Format, []string{"fits", "fit", "fts"}},
 	{FITSGzip, &fits.Gzip, []string{"fits.gz", "fit.gz", "fts.gz"}},
 	{NPY, &npy.Format, []string{"npy"}},
@@ -96,8 +100,31 @@ var variants = map[string]Format{
 
 // StandIn returns the format to write a file in, whose own extension can only be read.
 func StandIn(path string) (Format, bool) {
-	f, ok := variants[strings.ToLower(strings.TrimPrefix(extension(path), "."))]
+	name := strings.ToLower(strings.TrimPrefix(extension(path), "."))
+	f, ok := variants[name]
+	if own, _ := lookup(name); !ok {
+		f, ok = standIns[own]
+	}
 	return f, ok
+}
+
+// standIns does the same for the instruments' formats.
+var standIns = map[Format]Format{"nd2": OMETIFF, "czi": OMETIFF, "lif": OMETIFF, "dcm": NIfTI}
+
+// Writable returns the format for the results of a file of format f: f itself if it can be written.
+func (f Format) Writable() Format {
+	if _, err := f.writer(); err == nil {
+		return f
+	}
+	return cmp.Or(standIns[f], PNG)
+}
+
+// Named returns [OMETIFF] for TIFF under a name such as a.ome.tif, and otherwise f.
+func (f Format) Named(path string) Format {
+	if f == TIFF && strings.EqualFold(filepath.Ext(TrimExtension(path)), ".ome") {
+		return OMETIFF
+	}
+	return f
 }
 
 // ParseFormat returns the format with a name or extension such as "tiff" or

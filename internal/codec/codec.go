@@ -35,6 +35,8 @@ type Format struct {
 	OpenFolder func(ctx context.Context, path string, limits Limits) (*File, error)
 	// HasSeries says that opening heeds Limits.Series.
 	HasSeries bool
+	// Microscope says that its pages are described in OME's terms when they go to TIFF.
+	Microscope bool
 
 	// Create starts a file of the given pages.
 	Create func(sink *Sink, pages []Page) (Encoder, error)

@@ -43,7 +43,8 @@ type File struct {
 // caller closes the file. An error starts with the name of the file at fault.
 func Open(ctx context.Context, c option.Command) (_ *File, err error) {
 	f, options := &File{Command: c, Name: c.In}, readOptions(&c)
-	options.Axes, options.HDUs, options.Masks, options.FirstRules = c.Axes, c.HDU, !c.FirstRules, c.FirstRules
+	options.Axes, options.HDUs, options.Series = c.Axes, c.HDU, c.Series
+	options.Masks, options.FirstRules = !c.FirstRules, c.FirstRules
 	switch {
 	case c.In == option.Pipe:
 		f.Name = "standard input"

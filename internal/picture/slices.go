@@ -12,7 +12,7 @@ import (
 // IsOneVolume reports whether the many files of a command are the slices of one volume, and no batch of volumes.
 func IsOneVolume(ctx context.Context, c option.Command) bool {
 	options := readOptions(&c)
-	options.HDUs = c.HDU
+	options.HDUs, options.Series = c.HDU, c.Series
 	return c.ReadsSlices() && (c.Out != "" && !c.WritesSlices() || inputs.AreSlices(ctx, c.In, options))
 }
 

@@ -9,7 +9,7 @@ import (
 
 // InFlags restates a message of imgio, which speaks of its own fields and methods.
 var InFlags = strings.NewReplacer(
-	"ReadOptions.MaxMemory", "-max-memory", "ReadOptions.HDUs", "-hdu",
+	"ReadOptions.MaxMemory", "-max-memory", "ReadOptions.HDUs", "-hdu", "ReadOptions.Series", "-series",
 	"Page.WithSample(Uint8)", "-depth 8", "Page.WithSample(Uint16)", "-depth 16", "Page.WithSample(Float32)", "-depth 32f",
 ).Replace
 

@@ -97,14 +97,13 @@ func (c *Command) SeeksZWeight() bool {
 }
 
 // OutputFormat returns the one that -format or -out names. A pipe or a folder without
-// either gets the input's, or PNG where that can only be read.
+// either gets the input's, or its stand-in where that can only be read.
 func (c *Command) OutputFormat(input imgio.Format) imgio.Format {
 	if c.Out != Pipe && !c.WritesSlices() {
 		named, _ := imgio.FormatOf(c.Out) // CheckFile has seen its error
-		return cmp.Or(c.Format, named)
+		return cmp.Or(c.Format, named).Named(c.Out)
 	}
-	writable, _ := imgio.ParseFormat(string(input))
-	return cmp.Or(c.Format, writable, imgio.PNG)
+	return cmp.Or(c.Format, input.Writable())
 }
 
 // ReadsSlices reports whether a job on one image has a folder or a pattern for it.

@@ -105,7 +105,7 @@ func (c *Command) CheckFile() error {
 	switch _, variant := imgio.StandIn(c.Out); {
 	case toFile && c.Format == "" && err != nil:
 		return refuse("-out %s: %w", c.Out, err)
-	case toFile && c.Format != "" && imgio.HasImageExtension(c.Out) && !variant && named != c.Format:
+	case toFile && c.Format != "" && imgio.HasImageExtension(c.Out) && !variant && named.Named(c.Out) != c.Format.Named(c.Out):
 		return refuse("-format %s contradicts the extension of -out %s", c.Format, c.Out)
 	}
 	return c.checkOverwrite()

@@ -21,7 +21,7 @@ type Options struct {
 	Page      *int
 	Reference string // a clean image, to score the result against
 
-	Axes, Bayer, HDU string
+	Axes, Bayer, HDU, Series string
 	NoData           string // a number, or "none"
 	Mask             string // an image that is not 0 where pixels are missing
 	InvertMask       bool
@@ -99,6 +99,8 @@ func (c *Command) Table() []Row {
 			Help: "RGGB, BGGR, GRBG or GBRG for a raw colour frame; or none", View: same},
 		{Section: meaning, Name: "hdu", Arg: "NAME,…", value: bind(&c.HDU, text), Effect: Pixels,
 			Help: "the FITS extensions to denoise, by name or number", View: same},
+		{Section: meaning, Name: "series", Arg: "NAME", value: bind(&c.Series, text), Effect: Pixels,
+			Help: "which image of a file that has several, by name or number", View: same},
 		{Section: meaning, Name: "nodata", Arg: "V", value: bind(&c.NoData, noData), Effect: Pixels, Setting: "Saturation",
 			Help: "the value of missing samples, in the file's units (such as HU); or none", View: same},
 		{Section: meaning, Name: "mask", Arg: "FILE", value: bind(&c.Mask, text), Effect: Pixels, Reads: "mask",

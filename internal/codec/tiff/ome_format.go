@@ -1,0 +1,6 @@
+package tiff
+
+// OME writes OME-TIFF. Format reads it.
+var OME = Format
+
+func init() { OME.Magic, OME.Open = nil, nil }
