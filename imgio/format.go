@@ -8,6 +8,7 @@ import (
 
 	"example.com/exactpath/internal/codec"
 	"example.com/exactpath/internal/codec/bmp"
+	"example.com/exactpath/internal/codec/czi"
 	"example.com/exactpath/internal/codec/fits"
 	"example.com/exactpath/internal/codec/gif"
 	"example.com/exactpath/internal/codec/jpeg"
@@ -38,6 +39,7 @@ const (
 	WebP     Format = "webp"
 	BMP      Format = "bmp"
 	GIF      Format = "gif"
+	CZI      Format = "czi"
 
 	MRC       Format = "mrc"
 	MRCGzip   Format = "mrc.gz"
@@ -76,6 +78,7 @@ var formats = []formatEntry{
 	{WebP, &webp.Format, []string{"webp"}},
 	{BMP, &bmp.Format, []string{"bmp"}},
 	{GIF, &gif.Format, []string{"gif"}},
+	{CZI, &czi.Format, []string{"czi"}},
 }
 
 // recognize returns the format of a file, or of what is within its gzip, that starts with head.
