@@ -70,11 +70,8 @@ func readMetadata(src *codec.Source, h header, limits codec.Limits) (*metadata, 
 		return m, err
 	}
 	m.present = true
-	if m.document, err = parse(withoutBulk(text)); err != nil {
-		if m.document, err = parse(text); err != nil {
-			m.document = document{}
-			m.notes = append(m.notes, "the CZI metadata is not valid XML, so the spacing and the names of channels and scenes are unknown")
-		}
+	if !m.parse(withoutBulk(text)) && !m.parse(text) {
+		m.notes = append(m.notes, "the CZI metadata is not valid XML, so the spacing and the names of channels and scenes are unknown")
 	}
 	for field := range strings.FieldsSeq(m.Dimensions.Offsets) {
 		m.times = append(m.times, number(field))
@@ -85,11 +82,16 @@ func readMetadata(src *codec.Source, h header, limits codec.Limits) (*metadata, 
 	return m, err
 }
 
-func parse(text []byte) (d document, err error) {
+// parse takes the document, and reports whether it is valid.
+func (m *metadata) parse(text []byte) bool {
 	decoder := xml.NewDecoder(bytes.NewReader(bytes.ToValidUTF8(text, []byte("\ufffd"))))
 	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil } // it is UTF-8 whatever it says
-	err = decoder.Decode(&d)
-	return d, err
+	var d document
+	if decoder.Decode(&d) != nil {
+		return false
+	}
+	m.document = d
+	return true
 }
 
 // withoutBulk cuts out the settings of the instrument, which take far longer to parse than
