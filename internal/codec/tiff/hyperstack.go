@@ -32,42 +32,47 @@ func hyperstack(shape *codec.Shape, pages []codec.Page) ifd.Dir {
 			text += fmt.Sprintf("%s=%d\n", key, n)
 		}
 	}
-	if len(pages) > 1 {
-		text += "hyperstack=true\nmode=grayscale\n"
+	if mode := "grayscale"; len(pages) > 1 {
+		if len(shape.Colors) > 1 {
+			mode = "composite"
+		}
+		text += "hyperstack=true\nmode=" + mode + "\n"
 	}
-	z, t, micro := shape.Find('Z'), shape.Find('T'), codec.PerCentimetre("um")
-	var d ifd.Dir
-	r := p.Meta.Resolution.In(codec.Centimetre)
-	if r.Valid() && r.Unit == codec.Centimetre {
-		d = ifd.Dir{ifd.Fraction(ifd.XResolution, r.X/micro), ifd.Fraction(ifd.YResolution, r.Y/micro), ifd.Ints(ifd.ResolutionUnit, ifd.Short, int64(codec.NoUnit))}
-	}
-	spaced := z.Spacing > 0 && codec.PerCentimetre(z.Unit) > 0
-	if d != nil || spaced {
+	d := channelRecords(shape, len(pages))
+	size, unit := voxelInMicrometres(p)
+	stacked := shape.Find('Z').Length > 1
+	// ImageJ takes slices to be one unit apart, so the unit stays in the resolution if they are not known to be.
+	if unit == micrometre && (size[2] > 0 || size[0] > 0 && !stacked) {
 		text += "unit=um\n"
+		if r := (codec.Resolution{X: 1 / size[0], Y: 1 / size[1], Unit: codec.NoUnit}); r.Valid() {
+			d = append(d, ifd.Fraction(ifd.XResolution, r.X), ifd.Fraction(ifd.YResolution, r.Y), ifd.Ints(ifd.ResolutionUnit, ifd.Short, int64(r.Unit)))
+		}
 	}
-	if spaced {
-		text += fmt.Sprintf("spacing=%.12g\n", z.Spacing*micro/codec.PerCentimetre(z.Unit))
+	if size[2] > 0 && (unit == micrometre || unit == "" && p.Meta.Resolution.Valid()) { // without a unit it counts as the resolution does
+		text += fmt.Sprintf("spacing=%.12g\n", size[2])
 	}
-	if z.Spacing > 0 && z.Unit == "" && d == nil && r.Valid() { // it counts as the resolution does
-		text += fmt.Sprintf("spacing=%.12g\n", z.Spacing)
+	if interval := shape.Find('T').Seconds(); interval > 0 {
+		text += fmt.Sprintf("finterval=%.12g\n", interval)
 	}
-	if t.Seconds() > 0 {
-		text += fmt.Sprintf("finterval=%.12g\n", t.Seconds())
-	}
-	return slices.Concat(d, labels(shape.Names, len(pages)), ifd.Dir{ifd.Text(tagDescription, text)})
+	return append(d, ifd.Text(tagDescription, text))
 }
 
-// labels returns ImageJ's records that name each page after its channel.
-func labels(names []string, pages int) ifd.Dir {
-	if len(names) == 0 {
-		return nil
+// channelRecords returns ImageJ's records that name each page after its channel, and colour the channels.
+func channelRecords(shape *codec.Shape, pages int) ifd.Dir {
+	labels, tables := imageJRecords{kind: "labl"}, imageJRecords{kind: "luts"}
+	for i := 0; len(shape.Names) > 0 && i < pages; i++ {
+		// It fails only for a type of no fixed size.
+		label, _ := binary.Append(nil, binary.LittleEndian, utf16.Encode([]rune(shape.Names[i%len(shape.Names)])))
+		labels.each = append(labels.each, label)
 	}
-	data := binary.LittleEndian.AppendUint32([]byte("JIJIlbal"), uint32(pages)) // its two words, little-endian
-	counts := []int64{int64(len(data))}
-	for i := range pages {
-		units := utf16.Encode([]rune(names[i%len(names)]))
-		data, _ = binary.Append(data, binary.LittleEndian, units) // fails only for a type of no fixed size
-		counts = append(counts, 2*int64(len(units)))
+	for _, c := range shape.Colors {
+		var table []byte
+		for _, brightest := range []uint8{c.R, c.G, c.B} {
+			for level := range lutEntries {
+				table = append(table, byte(level*int(brightest)/(lutEntries-1)))
+			}
+		}
+		tables.each = append(tables.each, table)
 	}
-	return ifd.Dir{ifd.Ints(tagImageJCounts, ifd.Long, counts...), {Tag: tagImageJData, Type: ifd.Byte, Data: data}}
+	return recordFields([]imageJRecords{labels, tables}, false)
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf16"
 
 	"example.com/exactpath/internal/codec"
 	"example.com/exactpath/internal/codec/ifd"
@@ -130,11 +131,10 @@ func (j *imageJ) shifted(key string, by int) string {
 	return key + "=" + strconv.FormatFloat(old-float64(by), 'f', -1, 64)
 }
 
-// imageJRecords are those of one kind, and its entry in their index.
+// imageJRecords are those of one kind.
 type imageJRecords struct {
-	kind  string
-	entry []byte
-	each  [][]byte
+	kind string
+	each [][]byte
 }
 
 // parseRecords returns nil if they are damaged. The data open with a magic word and a
@@ -147,7 +147,7 @@ func (j *imageJ) parseRecords() (all []imageJRecords) {
 	}
 	rest, next := data[indexSize:], 1
 	for pair := range slices.Chunk(data[4:indexSize], 8) {
-		records := imageJRecords{kind: string(binary.BigEndian.AppendUint32(nil, order.Uint32(pair))), entry: pair}
+		records := imageJRecords{kind: string(binary.BigEndian.AppendUint32(nil, order.Uint32(pair)))}
 		for range order.Uint32(pair[4:]) {
 			size := j.counts.Int(next)
 			if size < 0 || size > int64(len(rest)) {
@@ -160,34 +160,59 @@ func (j *imageJ) parseRecords() (all []imageJRecords) {
 	return all
 }
 
+// lutEntries is the length of a look-up table's reds, which its greens and blues follow.
+const lutEntries = 256
+
 // colors returns the brightest entry of each look-up table.
 func (j *imageJ) colors() (colors []color.RGBA) {
-	const entries = 256
 	for _, records := range j.parseRecords() {
 		for _, table := range records.each {
-			if records.kind == "luts" && len(table) == 3*entries {
-				colors = append(colors, color.RGBA{table[entries-1], table[2*entries-1], table[3*entries-1], 255})
+			if records.kind == "luts" && len(table) == 3*lutEntries {
+				colors = append(colors, color.RGBA{table[lutEntries-1], table[2*lutEntries-1], table[3*lutEntries-1], 255})
 			}
 		}
 	}
 	return colors
 }
 
-// recordsWithout returns the two binary tags, without records of the given kinds.
-func (j *imageJ) recordsWithout(stale []string) ifd.Dir {
-	var index, kept []byte
-	counts := []int64{0}
+// names returns those of so many channels, if each page is labelled with that of its own.
+func (j *imageJ) names(channels int) (names []string) {
 	for _, records := range j.parseRecords() {
-		if !slices.Contains(stale, records.kind) {
-			index = append(index, records.entry...)
-			for _, record := range records.each {
-				counts, kept = append(counts, int64(len(record))), append(kept, record...)
+		for i := 0; records.kind == "labl" && channels > 1 && i < len(records.each); i++ {
+			units := make([]uint16, len(records.each[i])/2)
+			_, _ = binary.Decode(records.each[i], ifd.Layout{BigEndian: j.bigEndian}.Order(), units) // it has the bytes
+			label, _, _ := strings.Cut(string(utf16.Decode(units)), "\n")                            // the rest is not shown
+			if i < channels {
+				names = append(names, label)
+			} else if label != names[i%channels] {
+				return nil
 			}
 		}
 	}
-	if counts[0] = int64(4 + len(index)); len(counts) == 1 {
+	return names
+}
+
+// recordsWithout returns the two binary tags, without records of the given kinds.
+func (j *imageJ) recordsWithout(stale []string) ifd.Dir {
+	return recordFields(slices.DeleteFunc(j.parseRecords(), func(r imageJRecords) bool { return slices.Contains(stale, r.kind) }), j.bigEndian)
+}
+
+// recordFields undoes parseRecords. It returns nil if there are none.
+func recordFields(all []imageJRecords, bigEndian bool) ifd.Dir {
+	order := ifd.Layout{BigEndian: bigEndian}.Order()
+	word := func(letters string) uint32 { return binary.BigEndian.Uint32([]byte(letters)) }
+	index, counts := order.AppendUint32(nil, word("IJIJ")), []int64{0}
+	var data []byte
+	for _, records := range all {
+		if len(records.each) > 0 {
+			index = order.AppendUint32(order.AppendUint32(index, word(records.kind)), uint32(len(records.each)))
+		}
+		for _, record := range records.each {
+			counts, data = append(counts, int64(len(record))), append(data, record...)
+		}
+	}
+	if counts[0] = int64(len(index)); len(counts) == 1 {
 		return nil
 	}
-	data := slices.Concat(j.records.Data[:4], index, kept)
-	return ifd.Dir{ifd.Ints(tagImageJCounts, ifd.Long, counts...), {Tag: tagImageJData, Type: ifd.Byte, Data: data}}
+	return ifd.Dir{ifd.Ints(tagImageJCounts, ifd.Long, counts...), {Tag: tagImageJData, Type: ifd.Byte, Data: append(index, data...)}}
 }

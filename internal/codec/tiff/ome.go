@@ -2,7 +2,6 @@ package tiff
 
 import (
 	"cmp"
-	"html"
 	"image/color"
 	"slices"
 	"strconv"
@@ -92,7 +91,10 @@ func omeAxis(pixels *element, name byte, length int) codec.Axis {
 	}
 	if name != 'C' {
 		spacing, _ := strconv.ParseFloat(pixels.attribute(key[0]), 64) // 0 unless stated
-		a.Spacing, a.Unit = codec.Amount(spacing), cmp.Or(html.UnescapeString(pixels.attribute(key[0]+"Unit")), key[1])
+		a.Spacing, a.Unit = codec.Amount(spacing), cmp.Or(pixels.text(key[0]+"Unit"), key[1])
+	}
+	if a.Unit == arbitraryUnit {
+		a.Unit = ""
 	}
 	return a
 }
@@ -106,13 +108,16 @@ func (o *ome) axes(pages []codec.Page) (axes []codec.Axis, names []string, color
 	}
 	index, _ := o.locate(pages[0].Meta.Native.(*native).number)
 	for _, channel := range o.images[index].pixels.all("Channel") {
-		names = append(names, html.UnescapeString(channel.attribute("Name")))
+		names = append(names, channel.text("Name"))
 		if rgba, err := strconv.ParseInt(channel.attribute("Color"), 10, 64); err == nil {
 			colors = append(colors, color.RGBA{byte(rgba >> 24), byte(rgba >> 16), byte(rgba >> 8), 255})
 		}
 	}
 	if len(colors) < len(names) {
 		colors = nil
+	}
+	if strings.Join(names, "") == "" {
+		names = nil
 	}
 	return o.images[index].axes, names, colors
 }

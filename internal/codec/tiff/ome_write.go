@@ -11,37 +11,25 @@ import (
 	"strings"
 
 	"example.com/exactpath/internal/codec"
-	"example.com/exactpath/internal/codec/ifd"
 )
 
+// omeType returns OME's word for a type, or "" if it has none.
 func omeType(s codec.Sample) string {
 	switch s {
 	case codec.Float32:
 		return "float"
 	case codec.Float64:
 		return "double"
+	case codec.Float16, codec.Int64, codec.Uint64:
+		return ""
 	}
 	return s.String()
-}
-
-// fields returns the description of the pages.
-func (o *ome) fields(sink *codec.Sink, pages []codec.Page, whole bool) ifd.Dir {
-	text, ok := o.amended(pages)
-	if !ok || !whole {
-		if len(o.images) == 0 || !allAlike(pages) {
-			sink.Notef("the OME metadata does not describe these pages, and is left out")
-			return nil
-		}
-		sink.Notef("the OME metadata describes other pages than these, so only its calibration is kept")
-		text = o.calibration(pages)
-	}
-	return ifd.Dir{ifd.Text(tagDescription, text)}
 }
 
 // amended returns the text with the pages' sizes and types. It mentions no file, since
 // readers would follow that to the pixels of the input, unless all of the set are written
 // together. It fails unless the pages are whole images, in the directories that they came from.
-func (o *ome) amended(pages []codec.Page) (string, bool) {
+func (o *ome) amended(pages []codec.Page, bigEndian bool) (string, bool) {
 	firstPage := map[int]*codec.Page{}
 	for i := range slices.Backward(pages) {
 		n, ok := pages[i].Meta.Native.(*native)
@@ -53,7 +41,7 @@ func (o *ome) amended(pages []codec.Page) (string, bool) {
 		}
 	}
 	if o.isAmong(pages[0].Meta.Siblings) {
-		return o.linked(&pages[0], firstPage), true
+		return o.linked(&pages[0], firstPage, bigEndian), true
 	}
 	edits := append(o.movedShapes(pages[0].Meta.Origin), o.root.retagged(o.root.tag.without("UUID")))
 	for i, image := range o.images {
@@ -64,7 +52,7 @@ func (o *ome) amended(pages []codec.Page) (string, bool) {
 		case image.elsewhere:
 			edits = append(edits, image.image.removed())
 		case image.here:
-			edits = append(edits, image.pixels.retagged(pixelsTag(image.pixels.tag, p)))
+			edits = append(edits, image.pixels.retagged(pixelsTag(image.pixels.tag, p, bigEndian)))
 			for _, data := range image.pixels.all("TiffData") {
 				for _, uuid := range data.all("UUID") {
 					edits = append(edits, uuid.removed())
@@ -101,14 +89,14 @@ func (o *ome) isAmong(names []string) bool {
 }
 
 // linked returns the text for one file of a set, all of which are cropped and retyped as p is.
-func (o *ome) linked(p *codec.Page, firstPage map[int]*codec.Page) string {
+func (o *ome) linked(p *codec.Page, firstPage map[int]*codec.Page, bigEndian bool) string {
 	edits := append(o.movedShapes(p.Meta.Origin), o.root.retagged(o.root.tag.with("UUID", successor(o.root.attribute("UUID")))))
 	own, _ := o.locate(0)
 	for i, image := range o.images {
 		tag := image.pixels.tag
 		alike := func(name string) bool { return tag.value(name) == o.images[own].pixels.attribute(name) }
 		if page := firstPage[i]; page != nil || alike("SizeX") && alike("SizeY") && alike("Type") {
-			edits = append(edits, image.pixels.retagged(pixelsTag(tag, cmp.Or(page, p))))
+			edits = append(edits, image.pixels.retagged(pixelsTag(tag, cmp.Or(page, p), bigEndian)))
 		}
 	}
 	for _, file := range o.files() {
@@ -164,33 +152,10 @@ func (o *ome) movedShapes(origin image.Point) (edits []edit) {
 	return edits
 }
 
-func pixelsTag(tag startTag, p *codec.Page) startTag {
+func pixelsTag(tag startTag, p *codec.Page, bigEndian bool) startTag {
 	if tag.value("Type") != omeType(p.Sample) {
 		tag = tag.without("SignificantBits")
 	}
 	return tag.with("SizeX", strconv.Itoa(p.Cols)).with("SizeY", strconv.Itoa(p.Rows)).with("Type", omeType(p.Sample)).
-		with("BigEndian", "false").with("Interleaved", strconv.FormatBool(len(p.Channels) > planesOf(p)))
-}
-
-// calibration returns a new description of the pages as one z-stack, with the
-// pixel size of the image that the first came from.
-func (o *ome) calibration(pages []codec.Page) string {
-	p := &pages[0]
-	image, channel := o.locate(p.Meta.Native.(*native).number)
-	var sizes, name strings.Builder
-	if channels := o.images[image].pixels.all("Channel"); channel < len(channels) && len(pages) == 1 {
-		from, to := channels[channel].tag.find("Name")
-		name.WriteString(strings.ToValidUTF8(string(channels[channel].tag[from:to]), "?"))
-	}
-	for _, name := range []string{"PhysicalSizeX", "PhysicalSizeY", "PhysicalSizeZ", "TimeIncrement"} {
-		for _, name := range []string{name, name + "Unit"} {
-			if from, to := o.images[image].pixels.tag.find(name); from < to {
-				sizes.WriteString(strings.ToValidUTF8(string(o.images[image].pixels.tag[from:to]), "µ"))
-			}
-		}
-	}
-	return fmt.Sprintf(`<?xml version="1.0" encoding="UTF-8"?><OME xmlns="http://www.openmicroscopy.org/Schemas/OME/2016-06">`+
-		`<Image ID="Image:0"><Pixels ID="Pixels:0" DimensionOrder="XYCZT" Type="%s" SizeX="%d" SizeY="%d" SizeC="%d" SizeZ="%d" SizeT="1"%s>`+
-		`<Channel ID="Channel:0:0" SamplesPerPixel="%[4]d"%[7]s/><TiffData IFD="0" PlaneCount="%[5]d"/></Pixels></Image></OME>`,
-		omeType(p.Sample), p.Cols, p.Rows, len(p.Channels), len(pages), sizes.String(), name.String())
+		with("BigEndian", strconv.FormatBool(bigEndian)).with("Interleaved", strconv.FormatBool(len(p.Channels) > planesOf(p)))
 }

@@ -2,6 +2,7 @@ package tiff
 
 import (
 	"encoding/json"
+	"image/color"
 	"slices"
 	"strings"
 
@@ -12,11 +13,16 @@ import (
 // shaped is tifffile's description: a JSON object with the array's shape.
 type shaped struct {
 	shape     []int64
-	axes      string // a letter for each axis, or empty
-	named     bool   // the axes are written
-	truncated bool   // only the first page has a directory
+	axes      string   // a letter for each axis, or empty
+	named     bool     // the axes are written
+	truncated bool     // only the first page has a directory
+	names     []string // of the channels
+	colors    [][3]uint8
 	others    map[string]json.RawMessage
 }
+
+// The keys of what tifffile has none for.
+const namesKey, colorsKey = "channel_names", "channel_colors"
 
 func parseShaped(text string) *shaped {
 	s := new(shaped)
@@ -31,6 +37,11 @@ func parseShaped(text string) *shaped {
 	s.truncated = string(s.others["truncated"]) == "true"
 	for _, key := range []string{"shape", "axes", "truncated"} {
 		delete(s.others, key)
+	}
+	for key, list := range map[string]any{namesKey: &s.names, colorsKey: &s.colors} {
+		if json.Unmarshal(s.others[key], list) == nil {
+			delete(s.others, key)
+		}
 	}
 	return s
 }
@@ -88,6 +99,9 @@ func (s *shaped) shapeOf(p *codec.Page, pages int, planar, firstRules bool) *cod
 func spacingKeys(shape *codec.Shape) map[string]json.RawMessage {
 	keys := map[string]json.RawMessage{}
 	put := func(key string, value any) { keys[key], _ = json.Marshal(value) } // a text or a finite number
+	if x := shape.Find('X'); x.Spacing > 0 && x.Unit == "" {
+		put("unit", "")
+	}
 	if z := shape.Find('Z'); codec.Amount(z.Spacing) > 0 {
 		put("spacing", z.Spacing)
 		put("unit", z.Unit)
@@ -98,7 +112,7 @@ func spacingKeys(shape *codec.Shape) map[string]json.RawMessage {
 	return keys
 }
 
-// space undoes spacingKeys.
+// space undoes spacingKeys, and names the channels.
 func (s *shaped) space(shape *codec.Shape) {
 	for i := range shape.Axes {
 		a := &shape.Axes[i]
@@ -109,25 +123,44 @@ func (s *shaped) space(shape *codec.Shape) {
 		}
 		a.Spacing = codec.Amount(a.Spacing)
 	}
+	dyes := max(1, shape.Find('C').Length)
+	if len(s.names) == dyes {
+		shape.Names = s.names
+	}
+	for i := 0; len(s.colors) == dyes && i < dyes; i++ {
+		shape.Colors = append(shape.Colors, color.RGBA{s.colors[i][0], s.colors[i][1], s.colors[i][2], 255})
+	}
 }
 
-// fields returns the description of the pages.
-func (s *shaped) fields(pages []codec.Page) ifd.Dir {
+// unitless reports whether the resolution gives the pixel's size, though it has no unit.
+func (s *shaped) unitless(shape *codec.Shape) bool {
+	z := shape.Find('Z')
+	return string(s.others["unit"]) == `""` || z.Spacing > 0 && z.Unit == ""
+}
+
+// fields returns the description of the pages, whose shape is nil unless they are alike.
+func (s *shaped) fields(shape *codec.Shape, pages []codec.Page) ifd.Dir {
 	object := map[string]any{}
 	for key, value := range s.others {
 		object[key] = value
 	}
-	p, shape := &pages[0], codec.WholeShape(pages)
-	switch {
-	case shape != nil && shape.Planar() == (planesOf(p) > 1):
+	if shape == nil && len(object) == 0 {
+		return nil
+	} else if shape != nil {
+		if p := &pages[0]; shape.Planar() && planesOf(p) == 1 {
+			slices.SortStableFunc(shape.Axes, func(a, b codec.Axis) int { return int(a.Role) - int(b.Role) })
+		}
 		if object["shape"] = shape.Lengths(); s.named || shape.Basis == codec.Given {
 			object["axes"] = shape.Letters()
 		}
-	case allAlike(pages):
-		leading := []codec.Axis{{Length: len(pages)}}[:min(1, len(pages)-1)]
-		object["shape"] = codec.NewShape(p, planesOf(p) > 1, leading...).Lengths()
-	case len(object) == 0:
-		return nil
+		var colors [][3]uint8
+		for _, c := range shape.Colors {
+			colors = append(colors, [3]uint8{c.R, c.G, c.B})
+			object[colorsKey] = colors
+		}
+		if len(shape.Names) > 0 {
+			object[namesKey] = shape.Names
+		}
 	}
 	text, _ := json.Marshal(object) // all of it came from JSON
 	return ifd.Dir{ifd.Text(tagDescription, string(text))}

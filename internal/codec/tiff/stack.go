@@ -167,7 +167,7 @@ func (s *stack) setPixel(shape *codec.Shape, p *codec.Page, image int) {
 	case s.imageJ != nil && r.Unit == codec.NoUnit:
 		unit = s.imageJ.value("unit")
 		width, height = 1/r.X, codec.Axis{Spacing: 1 / r.Y, Unit: cmp.Or(s.imageJ.value("yunit"), unit)}.SpacingIn(unit)
-	case s.shaped != nil && r.Unit == codec.NoUnit && shape.Find('Z').Spacing > 0 && shape.Find('Z').Unit == "":
+	case s.shaped != nil && r.Unit == codec.NoUnit && s.shaped.unitless(shape):
 		width, height = 1/r.X, 1/r.Y
 	case s.imageJ != nil && r.Valid():
 		r = r.In(codec.Centimetre)
@@ -189,7 +189,7 @@ func (s *stack) shape(pages []codec.Page, planar, firstRules bool) *codec.Shape 
 	case s.ome != nil:
 		leading, names, colors = s.ome.axes(pages)
 	case s.imageJ != nil:
-		leading, colors = s.imageJ.axes(p), s.imageJ.colors()
+		leading, names, colors = s.imageJ.axes(p), s.imageJ.names(int(s.imageJ.channels(p))), s.imageJ.colors()
 	case s.scan != nil:
 		leading, names = s.scan.axes, s.scan.names
 	case s.detectors > 1:
@@ -205,7 +205,7 @@ func (s *stack) shape(pages []codec.Page, planar, firstRules bool) *codec.Shape 
 	}
 	if count == float64(len(pages)) {
 		shape := codec.NewShape(p, planar, slices.DeleteFunc(slices.Clone(leading), func(a codec.Axis) bool { return a.Length == 1 })...)
-		if shape.Colors = colors; len(names) == shape.Find('C').Length {
+		if shape.Colors = colors; len(names) == max(1, shape.Find('C').Length) {
 			shape.Names = names
 		}
 		return shape
@@ -224,53 +224,4 @@ func (s *stack) shape(pages []codec.Page, planar, firstRules bool) *codec.Shape 
 		shape.Basis = codec.Described
 	}
 	return shape
-}
-
-// stackFields returns the tags for the first of the pages that describe them all.
-func stackFields(sink *codec.Sink, pages []codec.Page) (fields ifd.Dir, bigEndian bool) {
-	first, ok := pages[0].Meta.Native.(*native)
-	s := new(stack)
-	if ok {
-		s = first.stack
-	}
-	// whole says that the pages are those that were read, in their order.
-	whole := len(pages) == s.pages
-	for i := range pages {
-		n, ok := pages[i].Meta.Native.(*native)
-		whole = whole && ok && n.stack == s && n.index == i
-	}
-	if s.ome != nil {
-		fields = s.ome.fields(sink, pages, whole)
-	}
-	shape := codec.WholeShape(pages)
-	switch {
-	case s.imageJ != nil:
-		whole = whole && s.imageJ.count("images") == int64(len(pages))
-		more, bigEndian := s.imageJ.fields(sink, pages, whole, pages[0].Sample != first.sample)
-		return append(fields, more...), bigEndian
-	case s.ome != nil:
-	case s.shaped != nil:
-		fields = s.shaped.fields(pages)
-	case shape != nil && (shape.Basis == codec.Given || s.scan != nil || !ok && worthNaming(shape, pages)):
-		if fields = hyperstack(shape, pages); fields == nil {
-			fields = (&shaped{named: true, others: spacingKeys(shape)}).fields(pages)
-		}
-	}
-	return fields, false
-}
-
-// worthNaming reports whether another format's pages have channels or a spacing, which plain pages would lose.
-func worthNaming(shape *codec.Shape, pages []codec.Page) bool {
-	c := shape.Find('C')
-	return c.Role == codec.CountsPages && c.Length > 1 || slices.Contains(pages[0].Meta.Kinds(), codec.KindSpacing)
-}
-
-// allAlike reports whether the pages make one array.
-func allAlike(pages []codec.Page) bool {
-	for i := range pages {
-		if !pages[i].Like(&pages[0]) {
-			return false
-		}
-	}
-	return true
 }

@@ -80,7 +80,7 @@ func TestOMEPointsToNoOtherFile(t *testing.T) {
 	if _, channel := o.locate(0); channel != 1 {
 		t.Errorf("the first page is of channel %d", channel)
 	}
-	text, ok := o.amended(omePages(2))
+	text, ok := o.amended(omePages(2), false)
 	for _, want := range []string{`Name='SizeX="9" `, ` SizeX="5" SizeY="4" Type="float" PhysicalSizeX="0.5"`} {
 		if !ok || !strings.Contains(text, want) {
 			t.Errorf("%s lacks %s", text, want)
@@ -96,10 +96,8 @@ func FuzzOME(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		if o := parseOME(ifd.Text(tagDescription, text).Text(), 2); o != nil {
 			o.resolution(0)
-			for _, field := range o.fields(new(codec.Sink), omePages(2), true) {
-				if parseXML(field.Text()).name == "" {
-					t.Errorf("amended to %s, which is not XML", field.Text())
-				}
+			if text, ok := o.amended(omePages(2), false); ok && parseXML(text).name == "" {
+				t.Errorf("amended to %s, which is not XML", text)
 			}
 		}
 	})

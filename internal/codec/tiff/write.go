@@ -40,6 +40,10 @@ type strip struct {
 }
 
 func create(sink *codec.Sink, pages []codec.Page) (codec.Encoder, error) {
+	return newEncoder(sink, pages, false)
+}
+
+func newEncoder(sink *codec.Sink, pages []codec.Page, asOME bool) (codec.Encoder, error) {
 	e := &encoder{sink: sink, pages: slices.Clone(pages), masks: sink.NewSpool()}
 	if n, ok := pages[0].Meta.Native.(*native); sink.Compress || ok && n.compressed {
 		e.spool, e.strips = sink.NewSpool(), make([]strip, sink.Threads)
@@ -55,7 +59,7 @@ func create(sink *codec.Sink, pages []codec.Page) (codec.Encoder, error) {
 		}
 		e.counts, e.maskCounts = append(e.counts, counts), append(e.maskCounts, maskCounts)
 	}
-	if e.stack, e.bigEndian = stackFields(sink, e.pages); e.spool != nil {
+	if e.describe(asOME); e.spool != nil {
 		return e, nil
 	}
 	return e, e.writeDirectories()

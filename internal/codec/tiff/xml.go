@@ -2,10 +2,12 @@ package tiff
 
 import (
 	"encoding/xml"
+	"html"
 	"io"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 )
 
 // element is an XML element that knows its place in the text.
@@ -60,6 +62,19 @@ func (e *element) all(name string) (found []*element) {
 }
 
 func (e *element) attribute(name string) string { return e.tag.value(name) }
+
+// text returns an attribute as it reads. One that is not UTF-8 is taken for Latin-1.
+func (e *element) text(name string) string {
+	value := e.attribute(name)
+	if !utf8.ValidString(value) {
+		var letters []rune
+		for _, b := range []byte(value) {
+			letters = append(letters, rune(b))
+		}
+		value = string(letters)
+	}
+	return html.UnescapeString(value)
+}
 
 // number returns an attribute in [0, 2³¹), or fallback.
 func (e *element) number(name string, fallback int64) int64 {
