@@ -87,6 +87,7 @@ func arrange(format *codec.Format, pages []Page) *plan {
 func adapt(format *codec.Format, pages []codec.Page, restackings []restacking) *plan {
 	p := &plan{format: format, pages: pages, restackings: restackings, recolor: make([][]recoloring, len(pages))}
 	var dropped []string
+	keepsScale := slices.Contains(format.Keeps, codec.KindScale)
 	for i := range pages {
 		page := &p.pages[i]
 		kinds := []codec.Kind(nil)
@@ -96,6 +97,15 @@ func adapt(format *codec.Format, pages []codec.Page, restackings []restacking) *
 		p.adaptSample(page)
 		if step := p.adaptColor(page); step != nil {
 			p.recolor[i] = append(p.recolor[i], step)
+		}
+		if step := p.adaptValues(page, keepsScale); step != nil {
+			p.recolor[i] = append(p.recolor[i], step)
+		}
+		if unit := page.Calibration.Unit; unit != "" {
+			kinds = append(kinds, codec.KindUnit.With([]string{unit}))
+		}
+		if page.Shape != nil && page.Shape.Affine != nil {
+			kinds = append(kinds, codec.KindAffine)
 		}
 		if len(page.NoData) > 0 {
 			p.recolor[i], kinds = append(p.recolor[i], reserveNoData(*page, p.coding(page))), append(kinds, codec.KindNoData)
@@ -125,7 +135,7 @@ func (p *plan) notef(format string, args ...any) {
 	}
 }
 
-// coding returns how the format stores a page, but for the order of its bytes and a calibration.
+// coding returns how the format stores a page, but for the order of its bytes.
 func (p *plan) coding(page *codec.Page) codec.Coding {
 	if page.Packing != nil && p.format.Packs != nil && p.format.Packs(page) {
 		return *page.Packing
@@ -149,8 +159,12 @@ func (p *plan) adaptSample(page *codec.Page) {
 		page.Sample = codec.Float32
 	}
 	if white := page.White; white != 0 && !p.format.AnyWhite {
-		page.White, page.Retyped, page.FormerScale = 0, true, white
-		p.notef("samples of 0 to %.0f are stretched to 0 to %.0f", white, page.Coding(false).High)
+		page.Former, page.White, page.Retyped = page.Numbers(), 0, true
+		if high := page.Coding(false).High; page.Calibrated() {
+			page.Range = [2]float64{0, high / white} // which keeps the numbers
+		} else {
+			p.notef("samples of 0 to %.0f are stretched to 0 to %.0f", white, high)
+		}
 	}
 }
 

@@ -185,8 +185,11 @@ func assertCopies(t *testing.T, p picture) {
 		if slices.Contains(volumeFormats, f) {
 			want = p.byVolume()
 		}
+		if was, is := p.pages[0], got.pages[0]; was.Calibrated() && was.Scale() != is.Scale() {
+			got, want, tolerance = got.numbers(), want.numbers(), 1e-12
+		}
 		assertClose(t, string(f), got, want, tolerance)
-		widened := strings.Contains(notes, "no unsigned bytes, so")
+		widened := p.pages[0].Sample == Uint8 && (f == MRC || f == MRCGzip) && got.pages[0].Sample == Uint16
 		if was, is := p.pages[0].Sample, got.pages[0].Sample; was != is && was != Float16 && !widened {
 			t.Errorf("%s: %v became %v", f, was, is)
 		}

@@ -92,6 +92,19 @@ func (p picture) cropped(r image.Rectangle, s Sample) (q picture) {
 	return q
 }
 
+// numbers returns the picture in those that other programs show.
+func (p picture) numbers() picture {
+	q := picture{p.pages, p.cropped(p.pages[0].Bounds(), Float64).planes}
+	for i, page := range p.pages {
+		for _, plane := range q.planes[i] {
+			for k, v := range plane {
+				plane[k] = page.Number(v)
+			}
+		}
+	}
+	return q
+}
+
 func cut(planes [][]float64, cols int, r image.Rectangle) [][]float64 {
 	parts := make([][]float64, len(planes))
 	for c, plane := range planes {

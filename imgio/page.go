@@ -103,11 +103,7 @@ func (p Page) Scale() float64 {
 // times it, unless the file stores white as zero.
 func (p Page) Number(value float64) float64 {
 	q := p.internal()
-	c := q.Coding(false)
-	if q.Inverted {
-		return c.Inverse().Add - value*c.Div
-	}
-	return value * c.Div
+	return q.Numbers().At(value)
 }
 
 // Step returns the distance between two neighbouring values that the page's
@@ -120,7 +116,7 @@ func (p Page) Step() float64 {
 	case q.Sample.IsFloat():
 		return 0
 	}
-	return 1 / p.Scale()
+	return 1 / (p.Scale() * levels(&q).Scale)
 }
 
 // Bounds returns the rectangle of the whole page: x counts columns, y rows.
@@ -136,12 +132,12 @@ func (p Page) Crop(r image.Rectangle) Page {
 }
 
 // WithSample returns p stored as s, over that type's whole range. The values of
-// the planes keep their meaning: 1 is 255, 65535 or 1.0. A NIfTI page, and a calibrated
-// FITS or TIFF page, keeps its physical values in its own format: floats hold the numbers
-// that it had, and integers get a scale. An MRC page does so in floats.
+// the planes keep their meaning: 1 is 255, 65535 or 1.0. A [Page.Calibrated] page keeps its physical
+// values instead: floats hold the numbers that it had, and integers get a scale and an offset,
+// which a note gives if the format cannot.
 func (p Page) WithSample(s Sample) Page {
 	if !p.source.Retyped {
-		p.source.FormerScale = p.source.Coding(false).Div
+		p.source.Former = p.source.Numbers()
 	}
 	p.Sample = s
 	p.source.Sample, p.source.White, p.source.Retyped = codec.Sample(s), 0, true

@@ -19,16 +19,23 @@ func divideByAlpha(planes [][]float64) [][]float64 {
 
 func dropMask(planes [][]float64) [][]float64 { return planes[:len(planes)-1] }
 
-// reserveNoData keeps valid samples off the page's no-data values, once c has stored them.
-func reserveNoData(p codec.Page, c codec.Coding) recoloring {
+// eachColor returns the step that changes each plane but those of alpha and the mask.
+func eachColor(channels []codec.Channel, change func(plane []float64)) recoloring {
 	return func(planes [][]float64) [][]float64 {
-		for i, channel := range p.Channels {
-			for _, mark := range p.NoData {
-				if channel != codec.Alpha && channel != codec.Mask {
-					c.Reserve(planes[i], mark)
-				}
+		for i, channel := range channels {
+			if channel != codec.Alpha && channel != codec.Mask {
+				change(planes[i])
 			}
 		}
 		return planes
 	}
+}
+
+// reserveNoData keeps valid samples off the page's no-data values, once c has stored them.
+func reserveNoData(p codec.Page, c codec.Coding) recoloring {
+	return eachColor(p.Channels, func(plane []float64) {
+		for _, mark := range p.NoData {
+			c.Reserve(plane, mark)
+		}
+	})
 }

@@ -58,6 +58,8 @@ type Format struct {
 	Blanks bool
 	// Packs, if not nil, reports whether a page that has a Packing is stored by it.
 	Packs func(p *Page) bool
+	// Inverts says that the format stores a grey page that is Inverted with white as zero.
+	Inverts bool
 	// Masks says that the format holds the channel Mask.
 	Masks bool
 	// Keeps lists the kinds of metadata that are written.
@@ -153,16 +155,19 @@ type Page struct {
 	Sample      Sample
 	// White is the stored value that reads as 1; 0 means the type's maximum.
 	White float64
-	// Packing, if not nil, is how FITS or NIfTI stored these samples: their scale, offset and blank.
+	// Packing, if not nil, is how the file stored these samples: their scale, offset and blank.
 	Packing *Coding
 	// Blanks says that integer samples may be missing.
 	Blanks bool
 	// NoData lists the values that stand for a missing sample.
 	NoData []Mark
-	// Retyped says that the user chose Sample. FormerScale is then the number of the
-	// file that read as 1, which a calibration refers to.
-	Retyped     bool
-	FormerScale float64
+	// Calibration gives the numbers their physical meaning, if they have one.
+	Calibration Calibration
+	// Range, unless it is empty, is what unsigned integers cover of a calibrated page's planes once it is retyped.
+	Range [2]float64
+	// Retyped says that the user chose Sample. Former is then what Numbers was before.
+	Retyped bool
+	Former  Linear
 	// Inverted says that the file stored white as zero.
 	Inverted bool
 	// Paletted says that the colours came from a table, and may all be grey.
@@ -201,16 +206,4 @@ func (p *Page) Bytes() int64 { return int64(p.Rows) * int64(p.Cols) * int64(p.Pi
 // Like reports whether two pages agree in size, channels and type.
 func (p *Page) Like(q *Page) bool {
 	return p.Rows == q.Rows && p.Cols == q.Cols && p.Sample == q.Sample && slices.Equal(p.Channels, q.Channels)
-}
-
-// Physical returns c changed so that floats keep the numbers which the page had before
-// it was retyped, and the factor from the numbers that c then stores to those.
-func (p *Page) Physical(c Coding) (_ Coding, factor float64) {
-	if !p.Retyped {
-		return c, 1
-	}
-	if c.Sample.IsFloat() {
-		c.Div = p.FormerScale
-	}
-	return c, p.FormerScale / c.Div
 }

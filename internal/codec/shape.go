@@ -56,10 +56,6 @@ type Shape struct {
 	Affine *Affine
 }
 
-// Affine maps the column, row and slice of an upright, uncropped voxel, followed by 1, to the place
-// of its centre in millimetres: towards the subject's right, front and head.
-type Affine [3][4]float64
-
 // NewShape returns that of pages like p, which the leading axes count.
 func NewShape(p *Page, planar bool, leading ...Axis) *Shape {
 	upright := p.Upright()
@@ -191,6 +187,7 @@ func (s *Shape) Renamed(letters string, basis Basis) (*Shape, error) {
 	if named.Find('C') == s.Find('C') {
 		named.Names, named.Colors = s.Names, s.Colors
 	}
+	named.Affine = s.affineAs(named)
 	_, err := named.Seen()
 	return named, err
 }
@@ -202,7 +199,7 @@ func (s *Shape) Seen() (*Shape, error) {
 	if strings.Count(letters, "Y") > 1 || strings.Count(letters, "X") != 1 || strings.Count(letters, "S") > 1 {
 		return nil, fmt.Errorf("it needs one X, and at most one Y and one S")
 	}
-	seen := &Shape{Axes: slices.Clone(s.Axes), Basis: s.Basis, Names: s.Names, Colors: s.Colors}
+	seen := &Shape{Axes: slices.Clone(s.Axes), Basis: s.Basis, Names: s.Names, Colors: s.Colors, Affine: s.Affine}
 	for i, a := range seen.Axes {
 		role := map[byte]Role{'Y': CountsRows, 'X': CountsCols, 'S': CountsChannels}[a.Name]
 		if a.Name == 'C' && a.Role == CountsChannels && !strings.Contains(letters, "S") {

@@ -75,9 +75,8 @@ func packs(p *codec.Page) bool {
 	return stored == p.Packing.Sample || p.Packing.Biased
 }
 
-// outputCoding returns how to store a page, and the cards that say so. A physical
-// page reads as the numbers that it had before it was retyped.
-func outputCoding(p *codec.Page, physical bool) (codec.Coding, header) {
+// outputCoding returns how to store a page, and the cards that say so.
+func outputCoding(p *codec.Page) (codec.Coding, header) {
 	c, _ := plainCoding(p.Sample)
 	if p.Packing != nil && packs(p) {
 		c = *p.Packing
@@ -86,15 +85,15 @@ func outputCoding(p *codec.Page, physical bool) (codec.Coding, header) {
 		c.HasBlank, c.Blank = true, int64(c.Low)
 	}
 	var cards header
-	zero, factor := c.Add, 1.0
-	if physical {
-		c, factor = p.Physical(c)
-	}
+	stored := c
 	if c.Biased {
-		zero = 1 << 63
+		stored.Add = 1 << 63
 	}
-	if c.Mul*factor != 1 || zero != 0 {
-		cards = header{newCard("BSCALE", formatNumber(c.Mul*factor), ""), newCard("BZERO", formatNumber(zero*factor), "")}
+	if s := p.Scaling(stored); s != codec.Identity {
+		cards = header{newCard("BSCALE", formatNumber(s.Scale), ""), newCard("BZERO", formatNumber(s.Offset), "")}
+	}
+	if unit := p.Calibration.Unit; unit != "" && nativeOf(p) == nil {
+		cards = append(cards, textCard("BUNIT", unit))
 	}
 	if c.HasBlank {
 		cards = append(cards, intCard("BLANK", c.Blank))

@@ -41,7 +41,7 @@ var (
 	samples = []codec.Sample{codec.Uint8, codec.Uint16, codec.Uint32, codec.Uint64,
 		codec.Int8, codec.Int16, codec.Int32, codec.Int64, codec.Float32, codec.Float64}
 	channels = [][]codec.Channel{codec.GrayOnly, codec.RGB}
-	keeps    = []codec.Kind{codec.KindCards, codec.KindExtensions, codec.KindHistory}
+	keeps    = []codec.Kind{codec.KindCards, codec.KindExtensions, codec.KindScale, codec.KindUnit, codec.KindHistory}
 )
 
 // native is what the pages of one picture keep for the next FITS file.
@@ -160,7 +160,8 @@ func (p *parser) addPicture(u *unit) error {
 		return err
 	}
 	page := codec.Page{Rows: int(u.rows()), Cols: int(u.axes[0]), Channels: codec.GrayOnly, StackChannel: u.pictureIndex}
-	page.Meta.Native = &native{u, p.units}
+	n := &native{u, p.units}
+	page.Meta.Native = n
 	if len(p.units) > 1 {
 		page.Name = u.name()
 	}
@@ -174,6 +175,9 @@ func (p *parser) addPicture(u *unit) error {
 	coding, err := u.coding(&page)
 	if err != nil {
 		return err
+	}
+	if scaled := coding.Div == 1 && (coding.Mul != 1 || coding.Add != 0); scaled || n.calibrated() {
+		page.Calibration = codec.Measurements(cmp.Or(u.header.value("BUNIT"), p.units[0].header.value("BUNIT")))
 	}
 	perPage := int64(len(page.Channels))
 	count := u.planes() / perPage

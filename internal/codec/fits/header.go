@@ -34,6 +34,13 @@ func padded(text string) card { return card((text + strings.Repeat(" ", cardByte
 // quoted returns a text without quotes as a card's value.
 func quoted(text string) string { return fmt.Sprintf("'%-8s'", text) }
 
+// textCard returns one for any text, of which it keeps what a card can hold.
+func textCard(key, text string) card {
+	const room = cardBytes - len("BUNIT   = ''")
+	text = strings.NewReplacer("µ", "u", "μ", "u", codec.Angstrom, "Angstrom", "°", "deg", "'", "").Replace(text)
+	return newCard(key, quoted(append(codec.WrapASCII(text, room), "")[0]), "")
+}
+
 func intCard[T int | int64](key string, n T) card { return newCard(key, fmt.Sprint(n), "") }
 
 // formatNumber prints x exactly. Whole numbers have no point, as readers expect

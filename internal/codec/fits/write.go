@@ -67,7 +67,7 @@ func (e *encoder) startImage(ctx context.Context) error {
 		}
 	}
 	var h header
-	e.coding, h = outputCoding(p, n != nil && p.Retyped && n.calibrated())
+	e.coding, h = outputCoding(p)
 	if len(p.Channels) > 1 && (n == nil || n.header.value("COLORSPC") == "") {
 		h = append(h, newCard("CTYPE3", quoted("RGB"), ""))
 	}

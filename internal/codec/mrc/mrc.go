@@ -5,6 +5,7 @@ package mrc
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"example.com/exactpath/internal/codec"
@@ -136,6 +137,12 @@ func (h header) page(file *codec.File) (codec.Page, error) {
 		p.Channels = codec.RGB
 	case m == modeNibbles:
 		p.White = 15
+	}
+	if m != modeRGB {
+		p.Calibration = codec.Measurements("")
+	}
+	if p.Sample == codec.Int8 && h.fromIMOD() { // which shows them with 128 added
+		p.Range = [2]float64{float64(math.MinInt8) / math.MaxInt8, 1}
 	}
 	return p, codec.CheckSize(int64(p.Rows), int64(p.Cols), 1)
 }

@@ -14,14 +14,16 @@ func create(sink *codec.Sink, pages []codec.Page) (codec.Encoder, error) {
 	var extended []byte
 	if n, own := p.Meta.Native.(native); own {
 		h, extended = n.part(pages)
-		e.Coding, _ = p.Physical(p.Coding(h.BigEndian)) // integers have no place for the factor
+		e.Coding = p.Coding(h.BigEndian)
 	} else {
 		var axes []codec.Axis
 		axes, e.Places = codec.Volumes(pages)
 		h, e.Coding = freshHeader(sink, pages, axes), p.Coding(false)
 		if p.Sample == codec.Uint8 && len(p.Channels) == 1 && !p.Retyped {
-			e.Coding = codec.NewCoding(codec.Uint16, false)
-			sink.Notef("MRC2014 has no unsigned bytes, so samples of 0 to 255 are stretched to 0 to 65535")
+			if e.Coding.Sample = codec.Uint16; !p.Calibrated() {
+				e.Coding = codec.NewCoding(codec.Uint16, false)
+				sink.Notef("MRC2014 has no unsigned bytes, so samples of 0 to 255 are stretched to 0 to 65535")
+			}
 		}
 	}
 	h.setMode(sink, e.Coding.Sample, len(p.Channels) > 1)

@@ -17,8 +17,9 @@ type layout struct {
 	dimInfo, sliceCode, sliceStart, sliceEnd  codec.Field
 	qformCode, sformCode, quaternion, qoffset codec.Field
 	// rows lists the three of the affine map.
-	rows, intent, displayRange codec.Field
-	descriptionAt              int
+	rows, intent, displayRange  codec.Field
+	intentParameters            codec.Field
+	descriptionAt, intentNameAt int
 }
 
 func at(offset int, s codec.Sample) codec.Field { return codec.Field{At: offset, Type: s} }
@@ -36,6 +37,7 @@ var (
 		dimInfo: at(39, u8), sliceCode: at(122, u8), sliceStart: at(74, i16), sliceEnd: at(120, i16),
 		qformCode: at(252, i16), sformCode: at(254, i16), quaternion: at(256, f32), qoffset: at(268, f32),
 		rows: at(280, f32), intent: at(68, i16), displayRange: at(124, f32), descriptionAt: 148,
+		intentParameters: at(56, f32), intentNameAt: 328,
 	}
 	version2 = &layout{
 		size: 540, magicAt: 4, magic: "n+2\x00\r\n\x1a\n",
@@ -44,6 +46,7 @@ var (
 		dimInfo: at(524, u8), sliceCode: at(496, i32), sliceStart: at(224, i64), sliceEnd: at(232, i64),
 		qformCode: at(344, i32), sformCode: at(348, i32), quaternion: at(352, f64), qoffset: at(376, f64),
 		rows: at(400, f64), intent: at(504, i32), displayRange: at(192, f64), descriptionAt: 240,
+		intentParameters: at(80, f64), intentNameAt: 508,
 	}
 	headerSize = at(0, i32)
 	// extremes is the greatest and the least sample, which the first version inherits from Analyze.
@@ -54,6 +57,9 @@ const mostAxes = 7
 
 // The codes of the colours, whose samples are bytes.
 const typeRGB, typeRGBA = 128, 2304
+
+// The intents of voxels that name a region: by any list, or by NeuroNames.
+const intentLabel, intentNames = 1002, 1003
 
 // types gives the samples that a datatype names.
 var types = map[int]codec.Sample{
@@ -128,6 +134,13 @@ func (h header) scaling() (slope, intercept float64) {
 		return slope, 0
 	}
 	return slope, intercept
+}
+
+func (h header) clearIntent() {
+	const nameBytes = 16
+	h.Set(h.intent, 0)
+	h.Set(h.intentParameters, 0, 0, 0)
+	clear(h.Data[h.intentNameAt:][:nameBytes])
 }
 
 func (h header) isColor() bool { return h.Int(h.datatype) == typeRGB || h.Int(h.datatype) == typeRGBA }

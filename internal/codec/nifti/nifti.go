@@ -28,7 +28,8 @@ var Format = codec.Format{
 	BytesOfColor: true,
 	Paging:       codec.LikePages,
 	Packs:        packs,
-	Keeps:        []codec.Kind{codec.KindNIfTI, codec.KindResolution, codec.KindSpacing, codec.KindHistory},
+	Keeps: []codec.Kind{codec.KindNIfTI, codec.KindResolution, codec.KindSpacing, codec.KindInterval, codec.KindAxes,
+		codec.KindAffine, codec.KindScale, codec.KindHistory},
 }
 
 // Gzip is NIfTI within gzip.
@@ -50,9 +51,6 @@ type native struct {
 func (s *source) Kinds() (kinds []codec.Kind) {
 	var details []string
 	h := s.header
-	if h.Int(h.qformCode) > 0 || h.Int(h.sformCode) > 0 {
-		details = append(details, "orientation")
-	}
 	if h.Int(h.intent) != 0 {
 		details = append(details, "intent")
 	}
@@ -109,6 +107,7 @@ func open(_ context.Context, src *codec.Source, limits codec.Limits) (*codec.Fil
 		file.Pages[i].Meta.Native = native{s, i}
 	}
 	s.spaced = h.calibrate(file.Pages)
+	file.Pages[0].Shape.Affine = h.affine()
 	file.Read = func(ctx context.Context, index int, dst *codec.Window) error {
 		return codec.Interleaved(&page, coding, offset+int64(index)*pageBytes).Read(ctx, src, limits.Threads, dst)
 	}
@@ -151,7 +150,9 @@ func (h header) page() (p codec.Page, c codec.Coding, err error) {
 	case !p.Sample.Valid():
 		return p, c, codec.Unsupported("NIfTI datatype %d", code)
 	}
-	c = p.Coding(h.BigEndian)
+	if c = p.Coding(h.BigEndian); !h.isColor() {
+		p.Calibration = codec.Measurements("")
+	}
 	if slope, intercept := h.scaling(); (slope != 1 || intercept != 0) && !h.isColor() {
 		c, p.Sample = codec.Scaled(p.Sample, h.BigEndian, slope, intercept)
 		p.Packing = &c

@@ -9,10 +9,13 @@ import (
 	"example.com/exactpath/internal/codec"
 )
 
-// packs reports whether a page goes back into the integers and the scaling that it came from.
+// packs reports whether real numbers go back into the type and the scaling that they came from.
+// The scaling of another format must fit the float32 of NIfTI-1.
 func packs(p *codec.Page) bool {
 	_, own := p.Meta.Native.(native)
-	return own
+	c := p.Packing
+	fits := float64(float32(c.Mul)) == c.Mul && float64(float32(c.Add)) == c.Add
+	return own || fits && p.Sample.IsFloat() && !c.HasBlank && len(p.Channels) == 1
 }
 
 func create(sink *codec.Sink, pages []codec.Page) (codec.Encoder, error) {
@@ -31,9 +34,9 @@ func create(sink *codec.Sink, pages []codec.Page) (codec.Encoder, error) {
 	} else {
 		var axes []codec.Axis
 		axes, places = codec.Volumes(pages)
-		h = freshHeader(sink, p, axes)
+		h = freshHeader(sink, pages, axes)
 	}
-	plain := codec.Plain{Sink: sink, Coding: h.setCoding(p, own && !h.isColor())}
+	plain := codec.Plain{Sink: sink, Coding: h.setCoding(p)}
 	data := h.encode(extensions, p.Meta.Lines())
 	if places != nil {
 		return &codec.Deferred{Plain: plain, Pages: pages, Places: places, Header: func() []byte { return data }}, nil
@@ -42,22 +45,20 @@ func create(sink *codec.Sink, pages []codec.Page) (codec.Encoder, error) {
 	return &plain, err
 }
 
-// setCoding returns how to store a page, and says so. A physical page reads as the numbers that
-// it had before it was retyped, so the range for its display still holds.
-func (h header) setCoding(p *codec.Page, physical bool) codec.Coding {
-	c, factor := p.Coding(h.BigEndian), 1.0
+// setCoding returns how to store a page, and says so. A calibrated page keeps its physical
+// values, so the range for its display still holds.
+func (h header) setCoding(p *codec.Page) codec.Coding {
+	c := p.Coding(h.BigEndian)
 	if p.Packing != nil && packs(p) {
 		c = *p.Packing
 		c.BigEndian = h.BigEndian
 	}
-	if physical && len(p.Channels) == 1 {
-		c, factor = p.Physical(c)
-	} else if p.Retyped {
+	if p.Retyped && !p.Calibrated() {
 		h.Set(h.displayRange, 0, 0)
 	}
 	h.setType(c.Sample, len(p.Channels))
-	h.Set(h.slope, c.Mul*factor)
-	h.Set(h.intercept, c.Add*factor)
+	h.Set(h.slope, p.Scaling(c).Scale)
+	h.Set(h.intercept, p.Scaling(c).Offset)
 	if h.layout == version1 {
 		h.Set(extremes, 0, 0)
 	}
@@ -78,9 +79,10 @@ func (h header) encode(extensions []byte, lines []string) []byte {
 	return slices.Concat(h.Data, extender, extensions)
 }
 
-// freshHeader returns that of pages like p from another format, which the axes count.
-// It claims no orientation, since theirs is unknown.
-func freshHeader(sink *codec.Sink, p *codec.Page, axes []codec.Axis) header {
+// freshHeader returns that of pages from another format, which the axes count.
+// It claims no orientation unless theirs is known.
+func freshHeader(sink *codec.Sink, pages []codec.Page, axes []codec.Axis) header {
+	p := &pages[0]
 	lengths, other := [mostAxes]int{p.Cols, p.Rows, 1, 1, 1, 1, 1}, 5
 	var t codec.Axis
 	for _, a := range axes {
@@ -101,7 +103,11 @@ func freshHeader(sink *codec.Sink, p *codec.Page, axes []codec.Axis) header {
 	copy(h.Data[h.magicAt:], h.magic)
 	h.setLengths(lengths, 2)
 	h.Set(h.pixdim, slices.Repeat([]float64{1}, 1+mostAxes)...)
-	h.setVoxel(sink, p)
+	if a := codec.AffineOf(pages); a != nil {
+		h.setAffine(*a)
+	} else {
+		h.setVoxel(sink, p)
+	}
 	if interval := t.Seconds(); interval > 0 {
 		h.Set(h.pixdim.Index(4), interval)
 		h.Add(h.units, seconds)

@@ -63,6 +63,7 @@ func (p *parser) readMetadata(page *codec.Page, d directory, st *stack, plain bo
 		stack: st, number: d.number, tags: p.copiedTags(d.Dir), sample: page.Sample, channels: len(page.Channels),
 		compressed: d.Int(tagCompression, uncompressed) != uncompressed,
 	}
+	readCalibration(page, d.Dir)
 	if readNoData(page, d.Dir); plain {
 		n.display = displayTags(d.Dir, st.imageJ != nil && page.Sample == codec.Uint8)
 	}
@@ -127,7 +128,7 @@ func (p *parser) copied(f ifd.Field) ifd.Field {
 }
 
 // metadataFields returns the tags that hold the metadata of a page, which is stored by c.
-func metadataFields(p *codec.Page, c *codec.Coding, factor float64, first bool) (d ifd.Dir) {
+func metadataFields(p *codec.Page, c *codec.Coding, first bool) (d ifd.Dir) {
 	m := &p.Meta
 	resolution := m.Resolution
 	var tags ifd.Dir
@@ -166,6 +167,6 @@ func metadataFields(p *codec.Page, c *codec.Coding, factor float64, first bool) 
 	if len(lines) > 0 {
 		d = append(d, ifd.Text(tagHistory, strings.Join(lines, "\n")))
 	}
-	d = slices.Concat(d, only(details, sharedWithEXIF...), gdalFields(p, tags, c, factor))
+	d = slices.Concat(d, only(details, sharedWithEXIF...), gdalFields(p, tags, c))
 	return slices.DeleteFunc(d, func(f ifd.Field) bool { return len(f.Data) == 0 })
 }

@@ -18,14 +18,16 @@ import (
 
 // Format is the TIFF format.
 var Format = codec.Format{
-	Name:   "TIFF",
-	Magic:  ifd.Magic,
-	Open:   open,
-	Create: create,
-	Paging: codec.AnyPages,
-	Masks:  true,
+	Name:    "TIFF",
+	Magic:   ifd.Magic,
+	Open:    open,
+	Create:  create,
+	Paging:  codec.AnyPages,
+	Masks:   true,
+	Inverts: true,
 	Keeps: []codec.Kind{codec.KindICC, codec.KindResolution, codec.KindEXIF, codec.KindXMP,
-		codec.KindComment, codec.KindImageJ, codec.KindOME, codec.KindTags, codec.KindSpacing, codec.KindNoData, codec.KindMask, codec.KindHistory},
+		codec.KindComment, codec.KindImageJ, codec.KindOME, codec.KindTags, codec.KindSpacing, codec.KindNoData, codec.KindMask, codec.KindHistory,
+		codec.KindScale, codec.KindUnit},
 }
 
 // parser holds what is needed while a file is opened.

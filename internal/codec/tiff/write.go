@@ -87,16 +87,12 @@ func stripCounts(p *codec.Page, rowBytes int) (counts []int64) {
 // inverts reports whether white is stored as zero, as it was.
 func inverts(p *codec.Page) bool { return p.Inverted && len(p.Channels) == 1 }
 
-// coding returns how a page is stored, and the factor from those numbers to its calibration's.
-func (e *encoder) coding(p *codec.Page) (c codec.Coding, factor float64) {
-	c, factor = p.Coding(e.bigEndian), 1
-	if n, ok := p.Meta.Native.(*native); ok && p.Retyped && n.calibrated(p) {
-		c, factor = p.Physical(c)
-	}
+// coding returns how a page is stored.
+func (e *encoder) coding(p *codec.Page) codec.Coding {
 	if inverts(p) {
-		c = c.Inverse()
+		return p.Coding(e.bigEndian).Inverse()
 	}
-	return c, factor
+	return p.Coding(e.bigEndian)
 }
 
 func (e *encoder) Write(ctx context.Context, page, y int, planes [][]float64) (err error) {
@@ -106,7 +102,7 @@ func (e *encoder) Write(ctx context.Context, page, y int, planes [][]float64) (e
 			return err
 		}
 	}
-	coding, _ := e.coding(p)
+	coding := e.coding(p)
 	write := func(y int, planes [][]float64) error {
 		if e.spool == nil {
 			return e.sink.WritePixels(ctx, e.sink, &coding, planes)
@@ -239,10 +235,10 @@ func (e *encoder) directory(layout ifd.Layout, at entry, next int64) []byte {
 	if at.page == 0 {
 		d = e.stack
 	}
-	if coding, factor := e.coding(p); at.mask {
+	if coding := e.coding(p); at.mask {
 		d = maskFields(p)
 	} else {
-		d = slices.Concat(d, metadataFields(p, &coding, factor, at.page == 0), e.pixelFields(p))
+		d = slices.Concat(d, metadataFields(p, &coding, at.page == 0), e.pixelFields(p))
 	}
 	d = append(d, ifd.Ints(tagStripOffsets, layout.OffsetType(), offsets...), ifd.Ints(tagStripByteCounts, layout.OffsetType(), counts...))
 	encoded := layout.Encode(d, at.at, next)
