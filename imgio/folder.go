@@ -7,12 +7,32 @@ import (
 	"os"
 
 	"example.com/exactpath/internal/codec"
+	"example.com/exactpath/internal/sys/atomicfile"
 )
 
 // IsImageFolder reports whether path is a folder that [Open] reads as one image.
 func IsImageFolder(path string) bool {
 	_, known := recognizeFolder(os.DirFS(path))
 	return known
+}
+
+// Recognize returns the format that the start of a file or the content of a folder shows, or an empty one.
+// It does not look within gzip, nor into a pipe.
+func Recognize(path string) Format {
+	var e formatEntry
+	if info, err := os.Stat(path); err != nil || info.IsDir() {
+		e, _ = recognizeFolder(os.DirFS(path))
+	} else if atomicfile.IsOrdinary(info.Mode()) {
+		file, err := os.Open(path)
+		if err != nil {
+			return ""
+		}
+		defer file.Close()
+		if head, err := headOf(codec.NewSource(file, info.Size())); err == nil {
+			e, _ = recognize(head, false)
+		}
+	}
+	return e.format
 }
 
 func recognizeFolder(folder fs.FS) (formatEntry, bool) {

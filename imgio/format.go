@@ -114,6 +114,9 @@ func StandIn(path string) (Format, bool) {
 // standIns does the same for the instruments' formats.
 var standIns = map[Format]Format{"nd2": OMETIFF, "czi": OMETIFF, "lif": OMETIFF, "dcm": NIfTI}
 
+// StandIn returns the format that stands in for an instrument's, which can only be read. For any other it is empty.
+func (f Format) StandIn() Format { return standIns[f] }
+
 // Writable returns the format for the results of a file of format f: f itself if it can be written.
 func (f Format) Writable() Format {
 	if _, err := f.writer(); err == nil {
@@ -190,7 +193,7 @@ func (f Format) writer() (*codec.Format, error) {
 }
 
 func unwritable(name string) error {
-	const choice = "use png, tif, fits, mrc, nii, npy, pnm, pfm or jpg"
+	const choice = "use png, tif, ome.tif, ome.zarr, fits, mrc, nii, npy, pnm, pfm or jpg"
 	if name == "" {
 		return codec.Unsupported("output without an extension or a format; %s", choice)
 	}

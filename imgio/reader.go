@@ -13,6 +13,7 @@ import (
 	"sync"
 
 	"example.com/exactpath/internal/codec"
+	"example.com/exactpath/internal/sys/atomicfile"
 	"example.com/exactpath/internal/sys/hugepage"
 	"example.com/exactpath/internal/sys/memlimit"
 	"example.com/exactpath/internal/sys/parallel"
@@ -73,7 +74,7 @@ func Open(ctx context.Context, path string, opts ReadOptions) (*Reader, error) {
 	case err != nil:
 	case info.IsDir():
 		err = r.openFolder(ctx, path)
-	case info.Mode().IsRegular():
+	case atomicfile.IsOrdinary(info.Mode()):
 		err = r.open(ctx, codec.NewSource(f, info.Size()))
 	default: // a pipe
 		err = r.openStream(ctx, f)
@@ -150,7 +151,7 @@ func (r *Reader) open(ctx context.Context, src *codec.Source) error {
 	case codec.IsGzip(head):
 		return r.openGzip(ctx, src)
 	}
-	return codec.Unsupported("not a TIFF, FITS, MRC, NIfTI, .npy, PNG, JPEG, WebP, BMP, GIF or PNM image")
+	return unread(head)
 }
 
 func headOf(src *codec.Source) ([]byte, error) {

@@ -124,7 +124,7 @@ func (c *Cache) path(rows, cols int) string {
 // load returns nil if there is no sound file.
 func (c *Cache) load(ctx context.Context, rows, cols int) Factor {
 	name := c.path(rows, cols)
-	if info, err := os.Stat(name); c.Dir == "" || err != nil || !info.Mode().IsRegular() {
+	if info, err := os.Stat(name); c.Dir == "" || err != nil || !atomicfile.IsOrdinary(info.Mode()) {
 		return nil
 	}
 	file, err := os.Open(name)
@@ -142,7 +142,7 @@ func (c *Cache) load(ctx context.Context, rows, cols int) Factor {
 
 func (c *Cache) store(ctx context.Context, f Factor, rows, cols int) {
 	name := c.path(rows, cols)
-	if info, err := os.Lstat(name); c.Dir == "" || err == nil && !info.Mode().IsRegular() {
+	if info, err := os.Lstat(name); c.Dir == "" || err == nil && !atomicfile.IsOrdinary(info.Mode()) {
 		return
 	}
 	if os.MkdirAll(c.Dir, 0o777) != nil {
@@ -159,7 +159,7 @@ func (c *Cache) trim() {
 	entries, _ := os.ReadDir(c.Dir)
 	var files []fs.FileInfo
 	for _, entry := range entries {
-		if info, err := entry.Info(); err == nil && info.Mode().IsRegular() && cacheFile.MatchString(info.Name()) {
+		if info, err := entry.Info(); err == nil && atomicfile.IsOrdinary(info.Mode()) && cacheFile.MatchString(info.Name()) {
 			files = append(files, info)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/sys/atomicfile"
 )
 
 // IsMany reports whether in is a folder or a pattern. A file that exists is
@@ -99,8 +100,8 @@ func listPattern(pattern string) (l Listing, err error) {
 func isHidden(path string) bool { return strings.HasPrefix(filepath.Base(path), ".") }
 
 // isFile rules out folders, and pipes, on which a batch would wait for ever.
-// A broken link counts, so that it gets its line of report.
+// A broken link counts, so that it gets its line of report, and so does a folder that is one image.
 func isFile(path string) bool {
 	info, err := os.Stat(path)
-	return err != nil || info.Mode().IsRegular()
+	return err != nil || atomicfile.IsOrdinary(info.Mode()) || info.IsDir() && imgio.IsImageFolder(path)
 }

@@ -106,9 +106,9 @@ func Digest(ctx context.Context, in string) (string, error) {
 	return hex.EncodeToString(sum.Sum(nil)), err
 }
 
-// Place returns a file itself, and for many files the folder that they lie in.
+// Place returns a file itself, and else the whole name of the folder that the input lies in.
 func Place(in string) string {
-	if !IsMany(in) {
+	if !IsMany(in) && !imgio.IsImageFolder(in) {
 		return in
 	}
 	in, _ = filepath.Abs(in) // which fails only without a working folder

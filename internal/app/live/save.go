@@ -13,6 +13,7 @@ import (
 	"time"
 	"unicode"
 
+	"example.com/exactpath/imgio"
 	"example.com/exactpath/internal/app/inputs"
 	"example.com/exactpath/internal/app/job"
 	"example.com/exactpath/internal/app/option"
@@ -139,7 +140,7 @@ func (s *Session) checkTarget(j job.Job, replace bool) error {
 		return nil
 	case slices.ContainsFunc(s.inputs, isInput) || slices.ContainsFunc(append(read.Files, s.Files()...), isOut):
 		return refuse(http.StatusForbidden, "%s is an input, and is never replaced", j.Out)
-	case !info.Mode().IsRegular():
+	case !atomicfile.IsOrdinary(info.Mode()) && (!info.IsDir() || !imgio.IsStore(j.Out)):
 		return refuse(http.StatusForbidden, "%s is a link, a folder or a device, and is never replaced", j.Out)
 	case !replace || asked.line != s.line(j) || !unchanged(asked.file, info):
 		s.asked[j.Out] = question{s.line(j), info}

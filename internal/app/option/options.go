@@ -114,9 +114,9 @@ func (c *Command) WritesSlices() bool {
 	return c.ReadsSlices() && c.Out != "" && c.Out != Pipe && (IsFolder(c.Out) || !imgio.HasImageExtension(c.Out))
 }
 
-// IsFolder reports whether name is a folder, or is spelt as one.
+// IsFolder reports whether name is a folder for files, or is spelt as one. A store is an image.
 func IsFolder(name string) bool {
-	if name == "" || name == Pipe {
+	if format, _ := imgio.FormatOf(name); name == "" || name == Pipe || format.IsStore() || imgio.IsStore(name) {
 		return false
 	}
 	info, err := os.Stat(name)

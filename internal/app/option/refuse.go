@@ -84,6 +84,8 @@ func (c *Command) CheckFile() error {
 		return err
 	case c.In == Pipe && IsFolder(c.Out):
 		return refuse("-out %s is a folder, and the standard input has no name to put in it", c.Out)
+	case c.Out == Pipe && c.Format.IsStore():
+		return refuse("-format %s is a folder, and cannot go to a pipe", c.Format)
 	case c.Snapshots == Pipe:
 		return refuse("-snapshots needs a folder, not a pipe")
 	case c.Snapshots == "" && hasLadder:
@@ -114,8 +116,18 @@ func (c *Command) CheckFile() error {
 // checkOverwrite refuses an output that is, under any name, a file that the job reads.
 func (c *Command) checkOverwrite() error {
 	const refusal = "-out %s is the same file as the %s, and would overwrite it"
+	for _, in := range append(c.Files(), c.In) {
+		for _, out := range []string{c.Out, c.Snapshots} {
+			if out != "" && out != Pipe && atomicfile.Holds(in, out) && imgio.IsImageFolder(in) {
+				return refuse("%s would be written over or into %s, which is read as one image", out, in)
+			}
+		}
+		if c.Out != "" && atomicfile.Holds(c.Out, in) && imgio.IsStore(c.Out) {
+			return refuse("-out %s holds %s, and would overwrite it", c.Out, in)
+		}
+	}
 	out := statOf(c.Out, os.Stdout)
-	if out == nil || !out.Mode().IsRegular() {
+	if out == nil || !atomicfile.IsOrdinary(out.Mode()) {
 		return nil
 	}
 	if os.SameFile(out, statOf(c.In, os.Stdin)) {
@@ -142,7 +154,7 @@ func statOf(name string, stream *os.File) (info fs.FileInfo) {
 // IsStream reports whether name is a named pipe or a device, which can be read only once.
 func IsStream(name string) bool {
 	info := statOf(name, nil)
-	return info != nil && !info.Mode().IsRegular() && !info.IsDir()
+	return info != nil && !atomicfile.IsOrdinary(info.Mode()) && !info.IsDir()
 }
 
 // CheckBatch is Check for many files.

@@ -22,9 +22,9 @@ type Options struct {
 	Reference string // a clean image, to score the result against
 
 	Axes, Bayer, HDU, Series string
-	NoData           string // a number, or "none"
-	Mask             string // an image that is not 0 where pixels are missing
-	InvertMask       bool
+	NoData                   string // a number, or "none"
+	Mask                     string // an image that is not 0 where pixels are missing
+	InvertMask               bool
 
 	// Rho has one strength, or one for each channel. NaN stands for the suggested one.
 	Rho   []float64
@@ -70,13 +70,13 @@ func (c *Command) Table() []Row {
 		{Section: files, Name: "in", Arg: "FILE", value: bind(&c.In, text),
 			Help: "an image, a folder, a quoted pattern, or - for a pipe",
 			View: "an image, a folder, or a quoted pattern", Merge: "the shards' input, if it has moved"},
-		{Section: files, Name: "out", Arg: "FILE", value: bind(&c.Out, text),
+		{Section: files, Name: "out", Arg: "FILE", value: bind(&c.Out, outputName),
 			Help: "the result, in the format of its extension; a folder; or -", Merge: "the output that the shards were given"},
 		{Section: files, Name: "out", Arg: "FOLDER", value: bind(&c.Out, text), View: "where the page saves (default: beside the input)"},
 		{Section: files, Name: "snapshots", Arg: "FOLDER", value: bind(&c.Snapshots, text),
 			Help: "write the path: frames, index.html, sheet.png, path.json"},
 		{Section: files, Name: "format", Arg: "NAME", value: bind(&c.Format, imgio.ParseFormat),
-			Help:  "png, tif, fits, mrc, nii, npy, pnm, pfm or jpg, for pipes and batches",
+			Help:  "an extension, such as png, ome.tif or nii, for pipes and batches",
 			Merge: "the output's format (default: that of its extension)"},
 		{Section: files, Name: "depth", Arg: "TYPE", value: bind(&c.Depth, imgio.ParseDepth), Effect: Pixels,
 			Help: "8, 16, 32f or 64f (default: the input's)", View: same},

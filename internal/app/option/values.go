@@ -14,6 +14,7 @@ import (
 	"example.com/exactpath/imgio"
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/blur"
+	"example.com/exactpath/internal/sys/atomicfile"
 	"example.com/exactpath/internal/sys/memlimit"
 )
 
@@ -119,6 +120,14 @@ func shard(value string) (Shard, error) {
 		return Shard{}, errors.New("must be i/n with i from 0 to n − 1, such as 0/4")
 	}
 	return Shard{Index: index, Count: count}, nil
+}
+
+// outputName takes a store's name as the shell completes it, with a separator.
+func outputName(value string) (string, error) {
+	if format, _ := imgio.FormatOf(atomicfile.TrimSeparators(value)); format.IsStore() {
+		return atomicfile.TrimSeparators(value), nil
+	}
+	return value, nil
 }
 
 func frameFormat(value string) (imgio.Format, error) {

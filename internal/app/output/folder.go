@@ -13,12 +13,14 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/app/inputs"
 	"example.com/exactpath/internal/app/option"
 )
 
 // NameIn returns the name in folder of the output for the file in. It is the
 // input's own name, unless format or a read-only format calls for another extension.
 func NameIn(folder, in string, format imgio.Format) string {
+	in = inputs.Place(in)
 	own, err := imgio.FormatOf(in)
 	switch standIn, variant := imgio.StandIn(in); {
 	case variant:
@@ -28,9 +30,10 @@ func NameIn(folder, in string, format imgio.Format) string {
 	case imgio.HasImageExtension(in):
 		format = cmp.Or(format, imgio.PNG)
 	default:
-		format = cmp.Or(format, imgio.TIFF) // it holds whatever the file turns out to be
+		// TIFF holds whatever an ordinary file turns out to be.
+		format = cmp.Or(format, imgio.Recognize(in).StandIn(), imgio.TIFF)
 	}
-	return filepath.Join(folder, Stem(in)+"."+string(format))
+	return filepath.Join(folder, withExtension(Stem(in), format))
 }
 
 // CheckFolder refuses two of the files ins that have one output in the folder c.Out,

@@ -34,7 +34,15 @@ func ProposedName(f *picture.File, frameFormat imgio.Format) string {
 	if stem := Stem(f.In); format == imgio.TIFF && cutOME(stem) != stem { // by which other programs know it
 		name += ome
 	}
-	return name + "." + string(format)
+	return withExtension(name, format)
+}
+
+func withExtension(stem string, format imgio.Format) string {
+	extension := "." + string(format)
+	if strings.HasPrefix(extension, ome) {
+		stem = cutOME(stem)
+	}
+	return stem + extension
 }
 
 func proposedFormat(f *picture.File, frameFormat imgio.Format) imgio.Format {
@@ -42,8 +50,9 @@ func proposedFormat(f *picture.File, frameFormat imgio.Format) imgio.Format {
 	candidates := []imgio.Format{frameFormat}
 	scientific := []imgio.Format{
 		imgio.FITS, imgio.FITSGzip, imgio.NPY, imgio.TIFF, imgio.MRC, imgio.MRCGzip, imgio.NIfTI, imgio.NIfTIGzip,
+		imgio.OMETIFF, imgio.OMEZarr,
 	}
-	if own := f.Reader.Format(); f.FrameFormat == "" && slices.Contains(scientific, own) {
+	if own := f.Reader.Format().Writable(); f.FrameFormat == "" && slices.Contains(scientific, own) {
 		candidates = []imgio.Format{own, frameFormat}
 	}
 	for _, candidate := range candidates {

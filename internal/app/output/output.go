@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -67,7 +66,7 @@ func (w *Writer) Check(ctx context.Context) error {
 	if f.Out == option.Pipe || inNewFolder {
 		return nil
 	}
-	return atomicfile.Check(f.Out)
+	return checkImage(f.Out, f.OutputFormat(f.Reader.Format()))
 }
 
 // survives reports whether the middle of the page is still a picture at a depth.
@@ -98,23 +97,24 @@ type Results func(ctx context.Context, use func(channels [][]float64) error) err
 func (w *Writer) Write(ctx context.Context, each Results) error {
 	f := w.File
 	w.Tally.Draft.Clipped = 0 // a frame's, if there are snapshots
-	encode := func(to io.Writer) error {
-		return w.encodeResults(ctx, to, w.name(), f.OutputFormat(f.Reader.Format()), outputsOf(f.Pages), each)
+	format := f.OutputFormat(f.Reader.Format())
+	encode := func(start Start) error {
+		return w.encodeResults(ctx, start, w.name(), format, outputsOf(f.Pages), each)
 	}
 	switch {
 	case f.Out == "":
 		return each(ctx, func([][]float64) error { return nil })
 	case f.Out == option.Pipe:
-		return encode(os.Stdout)
+		return encode(Stream(os.Stdout, format))
 	case f.WritesSlices():
 		return w.writeSlices(ctx, each)
 	}
-	return atomicfile.Write(f.Out, encode)
+	return writeImage(f.Out, format, encode)
 }
 
 // encodeResults is Encode with the record of the job, and with its losses in the report.
-func (w *Writer) encodeResults(ctx context.Context, to io.Writer, name string, format imgio.Format, pages []imgio.Page, each Results) error {
-	clipped, notes, err := w.Encode(ctx, to, name, format, func() []imgio.Page {
+func (w *Writer) encodeResults(ctx context.Context, start Start, name string, format imgio.Format, pages []imgio.Page, each Results) error {
+	clipped, notes, err := w.Encode(ctx, start, name, func() []imgio.Page {
 		record := w.Record(format, nil)
 		for i := range pages {
 			pages[i] = pages[i].WithRecord(record).Among(w.Siblings)
@@ -129,12 +129,12 @@ func (w *Writer) encodeResults(ctx context.Context, to io.Writer, name string, f
 // Encode writes a file, and returns the number of clipped samples and what else was lost.
 // It asks for the pages at the first result, when that one's ρ is known.
 func (w *Writer) Encode(
-	ctx context.Context, to io.Writer, name string, format imgio.Format, pages func() []imgio.Page, each Results,
+	ctx context.Context, start Start, name string, pages func() []imgio.Page, each Results,
 ) (clipped int64, notes []string, err error) {
 	var encoder *imgio.Writer
 	err = each(ctx, func(channels [][]float64) (err error) {
 		if encoder == nil {
-			encoder, err = imgio.NewWriter(to, format, pages(), imgio.WriteOptions{Threads: w.File.Threads, Quality: w.File.Quality})
+			encoder, err = start(pages(), imgio.WriteOptions{Threads: w.File.Threads, Quality: w.File.Quality})
 		}
 		if err == nil {
 			err = encoder.Write(ctx, channels)

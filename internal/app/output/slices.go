@@ -11,14 +11,13 @@ import (
 
 	"example.com/exactpath/imgio"
 	"example.com/exactpath/internal/picture"
-	"example.com/exactpath/internal/sys/atomicfile"
 )
 
 // sliceFile returns the name, the format and the pages of the k-th file, where a folder of slices goes to a folder.
 func (w *Writer) sliceFile(k int) (name string, format imgio.Format, pages []imgio.Page) {
 	name = NameIn(w.File.Out, w.File.Slices[k], w.File.Format)
 	format, _ = imgio.FormatOf(name) // NameIn gives a name that can be written
-	return name, format, w.File.SliceOutputs(k)
+	return name, format.Named(name), w.File.SliceOutputs(k)
 }
 
 // checkSlices is Check for such a folder, which it makes.
@@ -33,7 +32,8 @@ func (w *Writer) checkSlices() error {
 			return picture.About(name, err)
 		}
 	}
-	return cmp.Or(CheckFolder(f.Command, f.Slices), atomicfile.Check(NameIn(f.Out, f.Slices[0], f.Format)))
+	name, format, _ := w.sliceFile(0)
+	return cmp.Or(CheckFolder(f.Command, f.Slices), checkImage(name, format))
 }
 
 // writeSlices is Write for such a folder. Each file appears whole.
@@ -64,7 +64,7 @@ func (w *Writer) writeSlices(ctx context.Context, each Results) error {
 			}
 			return nil
 		}
-		if err := atomicfile.Write(name, func(to io.Writer) error { return w.encodeResults(ctx, to, name, format, pages, own) }); err != nil {
+		if err := writeImage(name, format, func(start Start) error { return w.encodeResults(ctx, start, name, format, pages, own) }); err != nil {
 			return err
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"example.com/exactpath/internal/sys/atomicfile"
 	"example.com/exactpath/internal/sys/lock"
 )
 
@@ -120,6 +121,7 @@ func (f *File) Commit(out string) error {
 	}
 	file := f.file
 	f.file, f.Name = nil, Name(out, f.Shard, f.Shards)
+	defer atomicfile.SyncFolder(filepath.Dir(f.Name))
 	return lock.Release(file, func() error { return os.Rename(file.Name(), f.Name) })
 }
 

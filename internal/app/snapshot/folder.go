@@ -223,7 +223,7 @@ func (f *folder) kept(name string) bool {
 // removable reports whether name is a plain file, as a run makes them, and not one to keep.
 func (f *folder) removable(name string) bool {
 	info, err := os.Lstat(f.path(name))
-	return err == nil && info.Mode().IsRegular() && !f.kept(name)
+	return err == nil && atomicfile.IsOrdinary(info.Mode()) && !f.kept(name)
 }
 
 func (f *folder) exists(name string) bool {
@@ -233,7 +233,7 @@ func (f *folder) exists(name string) bool {
 
 // readJSON reports whether name is a plain file that decodes into v.
 func (f *folder) readJSON(name string, v any) bool {
-	if info, err := os.Lstat(f.path(name)); err != nil || !info.Mode().IsRegular() {
+	if info, err := os.Lstat(f.path(name)); err != nil || !atomicfile.IsOrdinary(info.Mode()) {
 		return false
 	}
 	file, err := os.Open(f.path(name))

@@ -90,7 +90,7 @@ func (s *Solver) snapshotPage(ctx context.Context, folder *snapshot.Writer, page
 	var all []written // in the order of their writing
 	source.Encode = func(w io.Writer, name string, frame *tvpath.Result) error {
 		page := p.Output().WithRecord(s.Record(format, tuning.Strength{Rho: frame.Rho, Shares: frame.Shares}.Each()))
-		clipped, notes, err := s.Encode(ctx, w, name, format, func() []imgio.Page { return []imgio.Page{page} },
+		clipped, notes, err := s.Encode(ctx, output.Stream(w, format), name, func() []imgio.Page { return []imgio.Page{page} },
 			func(_ context.Context, use func([][]float64) error) error {
 				return use(p.Join(own(frame.Image).Planes, aside, false))
 			})

@@ -108,7 +108,7 @@ func (f *File) open() error {
 	return nil
 }
 
-func isStream(info fs.FileInfo) bool { return !info.IsDir() && !info.Mode().IsRegular() }
+func isStream(info fs.FileInfo) bool { return !info.IsDir() && !IsOrdinary(info.Mode()) }
 
 // followLinks returns the file that writing to name would reach, which need not exist.
 func followLinks(name string) (string, error) {
@@ -151,6 +151,7 @@ func (f *File) Commit() error {
 	}
 	f.closed = true
 	unfinished.Delete(f.file)
+	SyncFolder(filepath.Dir(f.target))
 	return nil
 }
 
@@ -163,7 +164,7 @@ func (f *File) Close() error {
 	unfinished.Delete(f.file)
 	err := f.file.Close()
 	if f.target != "" {
-		if err = os.Remove(f.file.Name()); errors.Is(err, fs.ErrNotExist) {
+		if err = removeTemporary(f.file.Name()); errors.Is(err, fs.ErrNotExist) {
 			return nil
 		}
 	}

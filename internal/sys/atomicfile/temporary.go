@@ -33,7 +33,7 @@ var hostPrefix = sync.OnceValue(func() string {
 func createTemporary(folder string) (*os.File, error) {
 	for range 10 {
 		name := filepath.Join(folder, hostPrefix()+rand.Text()+suffix)
-		file, err := os.OpenFile(name, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
+		file, err := lock.Open(name, os.O_RDWR|os.O_CREATE|os.O_EXCL)
 		if err != nil {
 			return nil, err
 		}
@@ -55,7 +55,7 @@ var unfinished sync.Map // this process's temporary files, as *os.File
 func DiscardAll() {
 	for file := range unfinished.Range {
 		file.(*os.File).Close()
-		os.Remove(file.(*os.File).Name())
+		_ = removeTemporary(file.(*os.File).Name()) // a later sweep tries again
 	}
 }
 
@@ -73,7 +73,7 @@ func Sweep(folder string) {
 	entries, _ := os.ReadDir(folder)
 	for _, entry := range entries {
 		name := entry.Name()
-		if !entry.Type().IsRegular() || !strings.HasPrefix(name, prefix) || !strings.HasSuffix(name, suffix) {
+		if !IsOrdinary(entry.Type()) || !strings.HasPrefix(name, prefix) || !strings.HasSuffix(name, suffix) {
 			continue
 		}
 		info, err := entry.Info()
@@ -85,12 +85,20 @@ func Sweep(folder string) {
 
 // removeUnlocked leaves a file alone where the file system has no locks, which is the safe side.
 func removeUnlocked(name string) {
-	file, err := os.OpenFile(name, os.O_WRONLY, 0)
+	file, err := lock.Open(name, os.O_WRONLY)
 	if err != nil {
 		return
 	}
 	defer file.Close()
 	if lock.Try(file) == nil {
-		_ = lock.Release(file, func() error { return os.Remove(name) })
+		_ = lock.Release(file, func() error { return removeTemporary(name) })
 	}
+}
+
+// removeTemporary removes a temporary file, after the folder that it guards.
+func removeTemporary(name string) error {
+	if err := os.RemoveAll(name + folderSuffix); err != nil {
+		return err
+	}
+	return os.Remove(name)
 }

@@ -14,7 +14,7 @@ var ErrHeld = errors.New("is in use by another run")
 // Claim opens or creates a file for its caller alone, until it is closed.
 // A file system without locks lets everyone in.
 func Claim(name string) (*os.File, error) {
-	file, err := os.OpenFile(name, os.O_RDWR|os.O_CREATE, 0o666)
+	file, err := Open(name, os.O_RDWR|os.O_CREATE)
 	if err != nil {
 		return nil, err
 	}
@@ -31,8 +31,9 @@ func Claim(name string) (*os.File, error) {
 
 // Release renames or removes a file while it is still locked, and closes it.
 func Release(file *os.File, move func() error) error {
-	if runtime.GOOS == "windows" { // which does neither to an open file
+	err := move()
+	if err != nil && runtime.GOOS == "windows" { // where some file systems do neither to an open file
 		return errors.Join(file.Close(), move())
 	}
-	return errors.Join(move(), file.Close())
+	return errors.Join(err, file.Close())
 }

@@ -3,6 +3,7 @@ package lock
 import (
 	"errors"
 	"os"
+	"path/filepath"
 
 	"golang.org/x/sys/windows"
 )
@@ -15,4 +16,14 @@ func Try(file *os.File) error {
 		return ErrHeld
 	}
 	return err
+}
+
+// Open is os.OpenFile for a file that can be renamed or removed while it is open, as those of a root can.
+func Open(name string, flag int) (*os.File, error) {
+	root, err := os.OpenRoot(filepath.Dir(name))
+	if err != nil {
+		return os.OpenFile(name, flag, 0o666) // the folder may only be closed to listing
+	}
+	defer root.Close()
+	return root.OpenFile(filepath.Base(name), flag, 0o666)
 }

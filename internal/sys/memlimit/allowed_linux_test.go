@@ -20,6 +20,7 @@ func TestCgroupLimit(t *testing.T) {
 		{map[string]string{
 			"proc/self/cgroup": "0::/job/task\n", "sys/fs/cgroup/job/task/memory.max": "max\n", "sys/fs/cgroup/job/memory.max": "4096\n",
 		}, 4096},
+		{map[string]string{"proc/self/cgroup": "0::/\n", "sys/fs/cgroup/memory.max": "4096\n", "sys/fs/cgroup/memory.high": "2048\n"}, 2048},
 		{map[string]string{
 			"proc/self/cgroup": "5:cpu:/a\n4:blkio,memory:/docker/1\n", "sys/fs/cgroup/memory/memory.limit_in_bytes": "8192\n",
 		}, 8192},
