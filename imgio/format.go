@@ -12,7 +12,9 @@ import (
 	"example.com/exactpath/internal/codec/fits"
 	"example.com/exactpath/internal/codec/gif"
 	"example.com/exactpath/internal/codec/jpeg"
+	"example.com/exactpath/internal/codec/lif"
 	"example.com/exactpath/internal/codec/mrc"
+	"example.com/exactpath/internal/codec/nd2"
 	"example.com/exactpath/internal/codec/nifti"
 	"example.com/exactpath/internal/codec/npy"
 	"example.com/exactpath/internal/codec/png"
@@ -45,6 +47,10 @@ const (
 	MRCGzip   Format = "mrc.gz"
 	NIfTI     Format = "nii"
 	NIfTIGzip Format = "nii.gz"
+
+	// ND2 and LIF are the formats of Nikon's and Leica's microscopes. They can only be read.
+	ND2 Format = "nd2"
+	LIF Format = "lif"
 
 	// OMEZarr is a folder, not a file: see [NewStoreWriter].
 	OMEZarr Format = "ome.zarr"
@@ -79,6 +85,8 @@ var formats = []formatEntry{
 	{BMP, &bmp.Format, []string{"bmp"}},
 	{GIF, &gif.Format, []string{"gif"}},
 	{CZI, &czi.Format, []string{"czi"}},
+	{ND2, &nd2.Format, []string{"nd2"}},
+	{LIF, &lif.Format, []string{"lif"}},
 }
 
 // recognize returns the format of a file, or of what is within its gzip, that starts with head.
