@@ -13,7 +13,7 @@ import (
 // IsImageFolder reports whether path is a folder that [Open] reads as one image.
 func IsImageFolder(path string) bool {
 	_, known := recognizeFolder(os.DirFS(path))
-	return known
+	return known || seriesIn(path) != nil
 }
 
 // Recognize returns the format that the start of a file or the content of a folder shows, or an empty one.
@@ -21,7 +21,9 @@ func IsImageFolder(path string) bool {
 func Recognize(path string) Format {
 	var e formatEntry
 	if info, err := os.Stat(path); err != nil || info.IsDir() {
-		e, _ = recognizeFolder(os.DirFS(path))
+		if e, _ = recognizeFolder(os.DirFS(path)); e.format == "" && seriesIn(path) != nil {
+			return DICOM
+		}
 	} else if atomicfile.IsOrdinary(info.Mode()) {
 		file, err := os.Open(path)
 		if err != nil {
@@ -47,6 +49,9 @@ func recognizeFolder(folder fs.FS) (formatEntry, bool) {
 func (r *Reader) openFolder(ctx context.Context, path string) error {
 	e, known := recognizeFolder(os.DirFS(path))
 	if !known {
+		if paths := seriesIn(path); paths != nil {
+			return r.openSeries(ctx, paths)
+		}
 		return errors.New("is a folder")
 	}
 	return r.openAs(ctx, e, func() (*codec.File, error) { return e.codec.OpenFolder(ctx, path, r.limits) })

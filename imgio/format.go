@@ -9,6 +9,7 @@ import (
 	"example.com/exactpath/internal/codec"
 	"example.com/exactpath/internal/codec/bmp"
 	"example.com/exactpath/internal/codec/czi"
+	"example.com/exactpath/internal/codec/dicom"
 	"example.com/exactpath/internal/codec/fits"
 	"example.com/exactpath/internal/codec/gif"
 	"example.com/exactpath/internal/codec/jpeg"
@@ -52,6 +53,8 @@ const (
 	ND2 Format = "nd2"
 	LIF Format = "lif"
 
+	// DICOM can only be read: as one file, or as a folder that holds a series.
+	DICOM Format = "dcm"
 	// OMEZarr is a folder, not a file: see [NewStoreWriter].
 	OMEZarr Format = "ome.zarr"
 	// OMETIFF is TIFF that describes its axes in OME-XML. It is read as [TIFF].
@@ -71,6 +74,7 @@ var formats = []formatEntry{
 	{NIfTI, &nifti.Format, []string{"nii"}},
 	{NIfTIGzip, &nifti.Gzip, []string{"nii.gz"}},
 	{OMEZarr, &zarr.Format, []string{"ome.zarr", "zarr"}},
+	{DICOM, &dicom.Format, dicom.Extensions}, // before TIFF, as which its preamble may pose
 	{PNG, &png.Format, []string{"png"}},
 	{TIFF, &tiff.Format, []string{"tif", "tiff", "btf", "tf8", "tf2", "gtif", "gtiff", "geotiff"}},
 	{OMETIFF, &tiff.OME, []string{"ome.tif", "ome.tiff"}},
@@ -120,7 +124,7 @@ func StandIn(path string) (Format, bool) {
 }
 
 // standIns does the same for the instruments' formats.
-var standIns = map[Format]Format{"nd2": OMETIFF, "czi": OMETIFF, "lif": OMETIFF, "dcm": NIfTI}
+var standIns = map[Format]Format{"nd2": OMETIFF, "czi": OMETIFF, "lif": OMETIFF, DICOM: NIfTI}
 
 // StandIn returns the format that stands in for an instrument's, which can only be read. For any other it is empty.
 func (f Format) StandIn() Format { return standIns[f] }

@@ -22,8 +22,12 @@ type sliceFiles struct {
 
 // OpenSlices reads files that each hold one slice as one stack along Z, called name in errors. The files
 // must agree in size, channels and type. Their channels may be pages. [ReadOptions.Axes] names the stack's axes.
+// A DICOM series (see [IsSeries]) is ordered by its positions instead, as [Reader.Files] tells.
 func OpenSlices(ctx context.Context, name string, paths []string, opts ReadOptions) (*Reader, error) {
 	r, files := newReader(name, opts), &sliceFiles{paths: slices.Clone(paths), options: opts}
+	if IsSeries(paths) {
+		return r.opened(r.openSeries(ctx, paths))
+	}
 	r.slices, r.closers, files.options.Axes = files, append(r.closers, files), ""
 	return r.opened(r.openSlices(ctx))
 }
@@ -38,6 +42,9 @@ func (r *Reader) IsSlice() bool {
 
 // SlicePages returns the pages of the k-th file of [OpenSlices], with that file's own metadata.
 func (r *Reader) SlicePages(k int) []Page {
+	if k >= 0 && k < min(len(r.file.Paths), len(r.pages)) {
+		return []Page{r.pages[k]}
+	}
 	if r.slices == nil || k < 0 || k >= len(r.slices.pages) {
 		return nil
 	}

@@ -101,6 +101,8 @@ type File struct {
 	Streams bool
 	// Read fills dst from a page. Calls do not overlap.
 	Read func(ctx context.Context, page int, dst *Window) error
+	// Paths, if the pages come from many files, names the file of each.
+	Paths []string
 	// Scratch, if not nil, is closed with the file.
 	Scratch io.Closer
 }

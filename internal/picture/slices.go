@@ -20,6 +20,12 @@ func (f *File) openSlices(ctx context.Context, options imgio.ReadOptions) error 
 	if !f.Volume {
 		return fmt.Errorf("%s: many files make one image only under -volume", f.In)
 	}
+	if l, err := inputs.List(f.In); err == nil && imgio.IsSeries(l.Files) { // whose names say nothing of their order
+		if f.Reader, err = imgio.OpenSlices(ctx, f.In, l.Files, options); err == nil {
+			f.Slices = f.Reader.Files()
+		}
+		return err
+	}
 	found, doubt, err := inputs.Slices(f.In)
 	if err != nil {
 		return err

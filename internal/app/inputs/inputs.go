@@ -31,16 +31,25 @@ type Listing struct {
 	Files []string
 	// Passed holds what lies in the folder and is not taken for an image.
 	Passed []string
+	// DICOM counts the files of that format that are passed over too.
+	DICOM int
 }
 
 // Note tells what the listing of in leaves out, or is empty.
 func (l Listing) Note(in string) string {
 	const shown = 3
-	if len(l.Passed) == 0 {
+	var parts []string
+	if len(l.Passed) > 0 {
+		parts = append(parts, fmt.Sprintf("what is not a file with an image's extension (%d in all): %s",
+			len(l.Passed), strings.Join(l.Passed[:min(len(l.Passed), shown)], ", ")))
+	}
+	if l.DICOM > 0 {
+		parts = append(parts, fmt.Sprintf("the DICOM files among the other images (%d in all); a pattern such as '*.dcm' reads them", l.DICOM))
+	}
+	if parts == nil {
 		return ""
 	}
-	return fmt.Sprintf("%s: passed over what is not a file with an image's extension (%d in all): %s",
-		in, len(l.Passed), strings.Join(l.Passed[:min(len(l.Passed), shown)], ", "))
+	return in + ": passed over " + strings.Join(parts, "; and ")
 }
 
 // List returns a file, the images of a folder, or the files that match a pattern.
@@ -67,6 +76,8 @@ func listFolder(folder string) (l Listing, err error) {
 		path := filepath.Join(folder, entry.Name())
 		switch {
 		case isHidden(path):
+		case imgio.HasImageExtension(path) && imgio.IsDICOM(path): // among other images, which are often made from it
+			l.DICOM++
 		case imgio.HasImageExtension(path) && isFile(path):
 			l.Files = append(l.Files, path)
 		default:
