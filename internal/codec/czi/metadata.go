@@ -65,13 +65,19 @@ func readMetadata(src *codec.Source, h header, limits codec.Limits) (*metadata, 
 	if err != nil {
 		return nil, err
 	}
-	text, err := src.Kept(h.metadata+segmentHead+headBytes, int64(int32At(head, 0)), what, limits)
+	offset := h.metadata + segmentHead + headBytes
+	text, err := src.Kept(offset, int64(int32At(head, 0)), what, limits)
 	if err != nil || len(text) == 0 {
 		return m, err
 	}
 	m.present = true
-	if !m.parse(withoutBulk(text)) && !m.parse(text) {
-		m.notes = append(m.notes, "the CZI metadata is not valid XML, so the spacing and the names of channels and scenes are unknown")
+	if !m.parse(cutBulk(text)) {
+		if err := codec.ReadFull(src, text, offset); err != nil {
+			return nil, codec.Blame(what, err)
+		}
+		if !m.parse(text) {
+			m.notes = append(m.notes, "the CZI metadata is not valid XML, so the spacing and the names of channels and scenes are unknown")
+		}
 	}
 	for field := range strings.FieldsSeq(m.Dimensions.Offsets) {
 		m.times = append(m.times, number(field))
@@ -94,9 +100,9 @@ func (m *metadata) parse(text []byte) bool {
 	return true
 }
 
-// withoutBulk cuts out the settings of the instrument, which take far longer to parse than
+// cutBulk removes in place the settings of the instrument, which take far longer to parse than
 // a small image takes to read. Should such elements be nested, the result is not valid XML.
-func withoutBulk(text []byte) []byte {
+func cutBulk(text []byte) []byte {
 	for _, name := range []string{"Experiment", "HardwareSetting", "CustomAttributes", "ImageScaling", "Instrument", "Tracks"} {
 		before, rest, _ := bytes.Cut(text, []byte("<"+name))
 		attributes, rest, _ := bytes.Cut(rest, []byte(">"))
@@ -104,7 +110,7 @@ func withoutBulk(text []byte) []byte {
 			continue
 		}
 		if _, after, found := bytes.Cut(rest, []byte("</"+name+">")); found {
-			text = slices.Concat(before, after)
+			text = append(before, after...)
 		}
 	}
 	return text

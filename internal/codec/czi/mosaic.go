@@ -116,12 +116,16 @@ func covers(ctx context.Context, tiles []tile, size image.Point) bool {
 // hasGaps reports whether any pixel may be unmeasured.
 func (m *mosaic) hasGaps() bool { return m.absent > 0 || m.gapped }
 
-func (m *mosaic) notes() (notes []string) {
+func (m *mosaic) notes(masked bool) (notes []string) {
+	fate := "read as 0"
+	if masked {
+		fate += ", and masked as missing"
+	}
 	if m.absent > 0 {
-		notes = append(notes, fmt.Sprintf("%d of the %d planes are not in the file; they are read as 0, and masked as missing", m.absent, len(m.planes)))
+		notes = append(notes, fmt.Sprintf("%d of the %d planes are not in the file; they are %s", m.absent, len(m.planes), fate))
 	}
 	if m.gapped {
-		notes = append(notes, "the tiles do not cover the whole image; the rest is read as 0, and masked as missing")
+		notes = append(notes, "the tiles do not cover the whole image; the rest is "+fate)
 	}
 	return notes
 }
