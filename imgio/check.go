@@ -9,6 +9,7 @@ import (
 	"example.com/exactpath/internal/codec/exif"
 	"example.com/exactpath/internal/codec/npy"
 	"example.com/exactpath/internal/codec/tiff"
+	"example.com/exactpath/internal/codec/zarr"
 )
 
 // Check tells, before any work, whether a file of format f can hold the pages.
@@ -65,6 +66,7 @@ func validate(pages []Page) error {
 
 // arrange plans the pages as their file stored them or as they are seen, whichever the
 // format holds. Their own format, and an array with named axes, prefer the first.
+// OME-Zarr fixes the order of its axes, and so takes them as they are seen.
 func arrange(format *codec.Format, pages []Page) *plan {
 	a := pages[0].array
 	if a == nil || !slices.ContainsFunc(pages, func(p Page) bool { return p.array != nil && p.array.renames() }) {
@@ -72,7 +74,7 @@ func arrange(format *codec.Format, pages []Page) *plan {
 	}
 	stored, restackings := asStored(pages)
 	first, second := adapt(format, asSeen(pages), nil), adapt(format, stored, restackings)
-	if format.Name == a.format.Name || format == &npy.Format && a.seen.Basis == codec.Given {
+	if own := format.Name == a.format.Name && format != &zarr.Format; own || format == &npy.Format && a.seen.Basis == codec.Given {
 		first, second = second, first
 	}
 	// Another format may take channels for colours, but none for alpha, and no other picture.
