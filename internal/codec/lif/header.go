@@ -95,7 +95,7 @@ const (
 	alongTiles                        = 10
 )
 
-func readHeader(ctx context.Context, src *codec.Source, limits codec.Limits) (*header, error) {
+func readHeader(src *codec.Source, limits codec.Limits) (*header, error) {
 	const what = "the LIF header"
 	start, err := src.Bytes(0, xmlStart, what)
 	if err != nil {
@@ -105,10 +105,14 @@ func readHeader(ctx context.Context, src *codec.Source, limits codec.Limits) (*h
 	if err := src.Need(xmlStart, size, what); err != nil {
 		return nil, err
 	}
-	if err := limits.Afford(size, what); err != nil {
+	if err := limits.Afford(2*size, what); err != nil { // with its copies in UTF-8
 		return nil, err
 	}
-	decoder := xml.NewDecoder(utf16.NewDecoder().Reader(io.LimitReader(src.From(ctx, xmlStart), size)))
+	text := make([]byte, size) // which a large project has more of than codec.MaxMetadata
+	if err := codec.ReadFull(src, text, xmlStart); err != nil {
+		return nil, codec.Blame(what, err)
+	}
+	decoder := xml.NewDecoder(strings.NewReader(emptyAttachments(decode(text))))
 	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil }
 	h := &header{end: xmlStart + size}
 	if err := decoder.Decode(h); err != nil {
@@ -118,6 +122,23 @@ func readHeader(ctx context.Context, src *codec.Source, limits codec.Limits) (*h
 		return nil, codec.Unsupported("LIF version %d; %s", h.Version, converter)
 	}
 	return h, nil
+}
+
+// emptyAttachments takes out the content of the attachments. It is most of
+// the header, and parsing it takes longer than reading a small image.
+func emptyAttachments(text string) string {
+	const opening, closing = "<Attachment ", "</Attachment>"
+	var kept strings.Builder
+	for part := range strings.SplitAfterSeq(text, opening) {
+		tag, content, _ := strings.Cut(part, ">")
+		end := strings.Index(content, closing)
+		if end >= 0 && kept.Len() > 0 && strings.HasSuffix(tag, `"`) && strings.Count(tag, `"`)%2 == 0 {
+			kept.WriteString(tag + ">")
+			part = content[end:]
+		}
+		kept.WriteString(part)
+	}
+	return kept.String()
 }
 
 // block is where the pixels of an image lie.

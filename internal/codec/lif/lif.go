@@ -59,7 +59,7 @@ func open(ctx context.Context, src *codec.Source, limits codec.Limits) (*codec.F
 	if err := refuseRelatives(src); err != nil {
 		return nil, err
 	}
-	h, err := readHeader(ctx, src, limits)
+	h, err := readHeader(src, limits)
 	if err != nil {
 		return nil, err
 	}

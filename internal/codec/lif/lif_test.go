@@ -46,7 +46,7 @@ func build(version int, elements string, sizes ...int) []byte {
 
 func picture(name string, size int, channels, dimensions string) string {
 	return fmt.Sprintf(`<Element Name="%s"><Data><Image><ImageDescription><Channels>%s</Channels><Dimensions>%s</Dimensions>`+
-		`</ImageDescription></Image></Data><Memory Size="%d" MemoryBlockID="b%[4]d"/></Element>`, name, channels, dimensions, size)
+		`</ImageDescription>`+attachments+`</Image></Data><Memory Size="%d" MemoryBlockID="b%[4]d"/></Element>`, name, channels, dimensions, size)
 }
 
 func single(size int, channels, dimensions string) []byte {
@@ -78,9 +78,10 @@ func grid(first int, axes ...int) (offsets []int) {
 }
 
 const (
-	flim       = `<Element Name="decay"><Data><SingleMoleculeDetection IsImage="true"/></Data></Element>`
-	planeAxes  = "Y2:2µm X3:1µm"
-	sampleName = "LeicaLASX_wavelength-sweep_example.lif"
+	flim        = `<Element Name="decay"><Data><SingleMoleculeDetection IsImage="true"/></Data></Element>`
+	attachments = `<Attachment Name="a"/><Attachment Name="b>"><c/></Attachment><Attachment Name="d"><e><Attachment Name="f"><g/></Attachment><Attachment Name="h"/></e></Attachment>`
+	planeAxes   = "Y2:2µm X3:1µm"
+	sampleName  = "LeicaLASX_wavelength-sweep_example.lif"
 )
 
 var (

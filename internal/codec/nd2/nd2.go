@@ -61,7 +61,9 @@ func open(_ context.Context, src *codec.Source, limits codec.Limits) (*codec.Fil
 	}
 	channels := readChannels(picture.child("sPicturePlanes"), attributes.count("uiComp"))
 	if len(channels[0].components) > 1 {
-		page.Channels = codec.RGB
+		if page.Channels = codec.RGB; channels[0].color.A == 0 {
+			file.Notes = append(file.Notes, "the file does not describe its three components; they are read as a colour camera's")
+		}
 	}
 	if err := limits.AffordPages(int64(len(frames)) * int64(len(channels))); err != nil {
 		return nil, err
@@ -191,6 +193,9 @@ func readChannels(planes *node, components int) (channels []channel) {
 	}
 	for _, plane := range list {
 		total += max(1, plane.count("uiCompCount"))
+	}
+	if total == 0 && components == 3 { // as the maker's own reader takes them
+		return []channel{{components: []int{2, 1, 0}}}
 	}
 	if total != components {
 		for i := range components {

@@ -40,6 +40,7 @@ var variants = []struct {
 	{"floats", spec{bits: 32, attributes: list{"ePixelType", 2}}, "", "Y4 X5", "", []int{0}, []int{0}},
 	{"padded dyes", spec{components: 3, padding: 2, picture: planes(1, 1, 1)}, "", "C3 Y4 X5", "", []int{0}, []int{0, 1, 2}},
 	{"colour", spec{components: 3, bits: 8, padding: 1, picture: planes(3)}, "", "Y4 X5 S3", "", []int{0}, []int{2, 1, 0}},
+	{"three of no name", spec{components: 3}, "", "Y4 X5 S3", "does not describe", []int{0}, []int{2, 1, 0}},
 	{"two colours", spec{components: 6, bits: 8, padding: 2, picture: planes(3, 3)}, "", "C2 Y4 X5 S3", "", []int{0}, []int{2, 1, 0, 5, 4, 3}},
 	{"colour and dye", spec{components: 4, picture: planes(3, 1)}, "", "C4 Y4 X5", "", []int{0}, []int{0, 1, 2, 3}},
 	{"zlib", spec{frames: 2, components: 2, padding: 4, deflated: true, experiment: depthLoop(2)}, "", "Z2:1.5µm C2 Y4 X5", "", []int{0, 1}, []int{0, 1}},
