@@ -107,6 +107,8 @@ type array struct {
 	first  int
 	// seen is the shape of the pages that the caller gets. It is theirs unless the array is rearranged.
 	seen *codec.Shape
+	// misplaced says that the file's affine does not fit that shape. stacked says that each slice is a file.
+	misplaced, stacked bool
 }
 
 func (a *array) rearranged() bool { return a.seen != a.stored[0].Shape }
@@ -146,9 +148,11 @@ func arraysOf(format *codec.Format, pages []codec.Page, letters string) (arrays 
 
 func (a *array) name(shape *codec.Shape, letters string) (err error) {
 	if letters != "" {
+		placed := shape.Affine != nil
 		if shape, err = shape.Renamed(letters, codec.Given); err != nil {
 			return err
 		}
+		a.misplaced = placed && shape.Affine == nil
 	}
 	shape.Attach(a.stored)
 	if a.seen, err = shape.Seen(); err == nil && a.rearranged() && slices.Contains(a.stored[0].Channels, codec.Mask) {

@@ -49,6 +49,9 @@ func newPlan(f Format, pages []Page) (*plan, error) {
 	if loss := p.loss(); loss != "" {
 		return nil, newLossError(format, loss, pages)
 	}
+	if a := pages[0].array; a != nil && a.misplaced && (a.format.Name != format.Name || a.stacked) {
+		p.notef("%s does not hold for the axes as they are read, and is left out", codec.KindAffine)
+	}
 	return p, nil
 }
 
@@ -69,12 +72,13 @@ func validate(pages []Page) error {
 // OME-Zarr fixes the order of its axes, and so takes them as they are seen.
 func arrange(format *codec.Format, pages []Page) *plan {
 	a := pages[0].array
+	own := a != nil && a.format.Name == format.Name
 	if a == nil || !slices.ContainsFunc(pages, func(p Page) bool { return p.array != nil && p.array.renames() }) {
-		return adapt(format, asSeen(pages), nil)
+		return adapt(format, own, asSeen(pages), nil)
 	}
 	stored, restackings := asStored(pages)
-	first, second := adapt(format, asSeen(pages), nil), adapt(format, stored, restackings)
-	if own := format.Name == a.format.Name && format != &zarr.Format; own || format == &npy.Format && a.seen.Basis == codec.Given {
+	first, second := adapt(format, own, asSeen(pages), nil), adapt(format, own, stored, restackings)
+	if own && format != &zarr.Format || format == &npy.Format && a.seen.Basis == codec.Given {
 		first, second = second, first
 	}
 	// Another format may take channels for colours, but none for alpha, and no other picture.
@@ -86,10 +90,12 @@ func arrange(format *codec.Format, pages []Page) *plan {
 }
 
 // adapt makes the changes that a format needs and that a note can answer for.
-func adapt(format *codec.Format, pages []codec.Page, restackings []restacking) *plan {
+// The format that the pages came from, their own, has a place for their shape and their scales.
+func adapt(format *codec.Format, own bool, pages []codec.Page, restackings []restacking) *plan {
 	p := &plan{format: format, pages: pages, restackings: restackings, recolor: make([][]recoloring, len(pages))}
 	var dropped []string
-	keepsScale := slices.Contains(format.Keeps, codec.KindScale)
+	oneScale := !slices.ContainsFunc(pages, func(p codec.Page) bool { return p.Calibration.Linear != pages[0].Calibration.Linear })
+	keepsScale := slices.Contains(format.Keeps, codec.KindScale) && (own || oneScale)
 	for i := range pages {
 		page := &p.pages[i]
 		kinds := []codec.Kind(nil)
@@ -106,8 +112,8 @@ func adapt(format *codec.Format, pages []codec.Page, restackings []restacking) *
 		if unit := page.Calibration.Unit; unit != "" {
 			kinds = append(kinds, codec.KindUnit.With([]string{unit}))
 		}
-		if page.Shape != nil && page.Shape.Affine != nil {
-			kinds = append(kinds, codec.KindAffine)
+		if !own && (i == 0 || page.Shape != pages[i-1].Shape) {
+			kinds = append(kinds, page.Shape.Kinds()...)
 		}
 		if len(page.NoData) > 0 {
 			p.recolor[i], kinds = append(p.recolor[i], reserveNoData(*page, p.coding(page))), append(kinds, codec.KindNoData)

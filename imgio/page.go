@@ -150,7 +150,13 @@ func (p Page) Name() string { return p.source.Name }
 
 // Mosaic returns the colour filters over the first 2×2 pixels of the page as it was
 // read, such as "RGGB", if the file names them. Otherwise it is empty.
-func (p Page) Mosaic() string { return p.source.Mosaic }
+func (p Page) Mosaic() string { return codec.MosaicFrom(p.source.Mosaic, p.source.MosaicShift) }
+
+// NominalMosaic is Mosaic as the file spells it, before its offsets and its order of rows count.
+func (p Page) NominalMosaic() string { return p.source.Mosaic }
+
+// IsLabels reports whether the file says that the page's numbers name regions, and measure nothing.
+func (p Page) IsLabels() bool { return p.source.Labels }
 
 // NoData is a value that stands for a missing sample, on the scale of the planes.
 // Samples within Slack of it count as it.

@@ -50,6 +50,9 @@ func (a *array) restored(p *codec.Page, whole *codec.Shape) []codec.Page {
 		shape.Axes[axis.Ordinal].Length = axis.Length
 	}
 	cutAcross := !a.keepsPicture() && !slices.Equal(shape.Lengths(), a.stored[0].Shape.Lengths())
+	if cutAcross {
+		shape.Affine = nil
+	}
 	pages := make([]codec.Page, shape.Count(codec.CountsPages))
 	for i := range pages {
 		q, own := &pages[i], &a.stored[min(i, len(a.stored)-1)]

@@ -85,6 +85,7 @@ func (r *Reader) openSlices(ctx context.Context) error {
 	} else if arrays[0].rearranged() {
 		return fmt.Errorf("the axes %s would cut across the files", r.axes)
 	}
+	arrays[0].stacked, arrays[0].misplaced = true, files.pages[0][0].source.Shape.Affine != nil
 	r.pages = numberChannels(arrays)
 	return nil
 }
@@ -105,6 +106,7 @@ func sliceLayout(p Page) Layout {
 func (f *sliceFiles) stack() (all []codec.Page) {
 	first := f.pages[0][0].source
 	shape, z := *first.Shape, first.Shape.Find('Z')
+	shape.Affine = nil // one slice does not tell where the next lies
 	shape.Axes = []codec.Axis{{Name: 'Z', Length: len(f.paths), Spacing: z.Spacing, Unit: z.Unit}}
 	for _, a := range first.Shape.Axes {
 		if a.Role != codec.CountsPages || a.Length > 1 {

@@ -283,7 +283,7 @@ func TestNotesOnVolumes(t *testing.T) {
 		{amended(t, "tilts.mrc"), TIFF, "TIFF has no place for the MRC header (labels, extended header)"},
 		{amended(t, "volume.mrc"), NPY, "the resolution, the MRC header (origin, labels) or the spacing"},
 		{amended(t, "scaled.nii"), MRC, "the NIfTI header (timing of slices, description, extensions) or the orientation"},
-		{amended(t, "five.nii"), MRC, "no place for the interval of time; MRC has no place for the names of the axes"},
+		{amended(t, "five.nii"), MRC, "the interval of time or the orientation in the scanner; MRC has no place for the names of the axes"},
 		{amended(t, "nibbles.mrc"), MRC, "MRC2014 has no unsigned bytes: they are marked"},
 		{amended(t, "hyperstack.tif"), NIfTI, "NIfTI has no place for the ImageJ calibration beyond the voxel's size"},
 		{amended(t, "scaled.nii", 352, int32(4096)), NIfTI, "a NIfTI extension is damaged"},

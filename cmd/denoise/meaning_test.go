@@ -15,7 +15,7 @@ func TestOtherProgramsConfirmTheMeaning(t *testing.T) {
 	if testing.Short() {
 		t.Skip("starts the command hundreds of times")
 	}
-	interpreter, err := python.Find(t.Context(), "osgeo", "astropy", "tifffile", "PIL")
+	interpreter, err := python.Find(t.Context(), "osgeo", "astropy", "tifffile", "PIL", "nibabel", "mrcfile")
 	if err != nil {
 		t.Skip(err)
 	}
@@ -27,7 +27,7 @@ func TestOtherProgramsConfirmTheMeaning(t *testing.T) {
 	if _, err := os.Stat("/usr/share/java/ij.jar"); err != nil {
 		t.Skip("needs Debian's ImageJ: ", err)
 	}
-	for _, name := range []string{"missing", "astronomy", "microscopy", "ome", "photographs", "volumes"} {
+	for _, name := range []string{"missing", "astronomy", "conversions", "microscopy", "ome", "photographs", "volumes"} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			script, err := filepath.Abs(filepath.Join("testdata", "meaning", name+".py"))

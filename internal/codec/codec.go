@@ -9,6 +9,7 @@ package codec
 
 import (
 	"context"
+	"image"
 	"io"
 	"io/fs"
 	"slices"
@@ -176,8 +177,12 @@ type Page struct {
 	Paletted bool
 	// HalfChroma says that the file had colour at half the resolution, or less.
 	HalfChroma bool
-	// Mosaic names the filters over the first 2×2 pixels, such as "RGGB", or is empty.
-	Mosaic string
+	// Mosaic names the filters over 2×2 pixels, such as "RGGB", or is empty.
+	// The page's first pixel lies at MosaicShift in that pattern.
+	Mosaic      string
+	MosaicShift image.Point
+	// Labels says that the numbers name regions.
+	Labels bool
 	// Name is what the file calls the image that the page is of, if it has several.
 	Name string
 	// Shape, if not nil, is the array that the page is part of, and Place counts its pages.

@@ -127,6 +127,43 @@ func (s *Shape) Find(name byte) Axis {
 	return Axis{}
 }
 
+// Leading returns the axes that count more than one page, the slowest first. A nil shape has none.
+func (s *Shape) Leading() []Axis {
+	if s == nil {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(s.Axes), func(a Axis) bool { return a.Role != CountsPages || a.Length == 1 })
+}
+
+// Kinds lists what the shape says beyond its lengths and the pixel's size.
+func (s *Shape) Kinds() (kinds []Kind) {
+	if s == nil {
+		return nil
+	}
+	var names []string
+	for _, a := range s.Axes {
+		if a.Length == 1 || a.Role == CountsRows || a.Role == CountsCols || a.Name == 'S' {
+			continue
+		}
+		if names = append(names, string(a.Name)); a.Spacing > 0 && a.Name == 'T' {
+			kinds = append(kinds, KindInterval)
+		} else if a.Spacing > 0 {
+			kinds = append(kinds, KindSpacing)
+		}
+	}
+	// Pages that have no name are taken for slices anyway.
+	if (s.Basis == Described || s.Basis == Given) && names != nil && !slices.Equal(names, []string{"Z"}) {
+		kinds = append(kinds, KindAxes.With(names))
+	}
+	if slices.ContainsFunc(s.Names, func(name string) bool { return name != "" }) {
+		kinds = append(kinds, KindNames)
+	}
+	if s.Affine != nil {
+		kinds = append(kinds, KindAffine)
+	}
+	return kinds
+}
+
 // Planar reports whether the file stores one channel of a page after another.
 func (s *Shape) Planar() bool {
 	at := func(role Role) int { return slices.IndexFunc(s.Axes, func(a Axis) bool { return a.Role == role }) }

@@ -79,7 +79,7 @@ func (f *File) prepare(ctx context.Context) error {
 		return err
 	}
 	f.Note(f.Reader.Notes()...)
-	if err := f.inspect(ctx); err != nil {
+	if err := cmp.Or(f.findRange(ctx), f.inspect(ctx)); err != nil {
 		return About(f.Name, err)
 	}
 	return f.DealRho(f.Rho)

@@ -32,6 +32,9 @@ func (f *File) inspect(ctx context.Context) error {
 	p := f.Shown()
 	f.remarkOnAxes(p.Stored.Layout())
 	f.remarkOnKernel(p)
+	if p.Stored.IsLabels() && !slices.Equal(f.Rho, []float64{0}) {
+		f.Warnf("the header says that the samples are labels of regions; smoothing turns them into other labels, or into none")
+	}
 	switch {
 	case p.Mosaic != "" && f.Bayer == "":
 		f.Note("the header marks a Bayer mosaic (" + p.Stored.Mosaic() + "), so its four colours are solved apart; -bayer none overrules it")

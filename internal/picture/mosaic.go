@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"image"
 	"math"
+	"slices"
 	"strings"
 
 	"example.com/exactpath/internal/app/option"
@@ -35,6 +36,22 @@ func (p *Page) selectMosaic() error {
 	}
 	p.Mosaic = codec.MosaicFrom(pattern, p.Area.Min)
 	return nil
+}
+
+// ShiftsMosaic reports whether the header's offsets or its order of rows move the pattern of some page.
+func (f *File) ShiftsMosaic() bool {
+	return f.Bayer == "" && slices.ContainsFunc(f.Pages, func(p *Page) bool {
+		return p.Mosaic != "" && p.Stored.Mosaic() != p.Stored.NominalMosaic()
+	})
+}
+
+// UnshiftMosaic takes the header's pattern as it is spelt, to merge the shards of a release that did so.
+func (f *File) UnshiftMosaic() {
+	for _, p := range f.All {
+		if f.Bayer == "" && p.Mosaic != "" {
+			p.Mosaic = codec.MosaicFrom(p.Stored.NominalMosaic(), p.Area.Min)
+		}
+	}
 }
 
 // eachSite calls use for each row of each colour of a part of the mosaic that is so

@@ -33,6 +33,8 @@ type Page struct {
 	dyes, opaque bool
 	// marks are the no-data values that count.
 	marks []imgio.NoData
+	// low and high, if they differ, are the values at the ends of the integers of -depth.
+	low, high float64
 	// Mask, if not nil, is the page of -mask, whose corner lies at maskCorner.
 	Mask       *Page
 	maskCorner image.Point
@@ -105,6 +107,9 @@ func (p *Page) Output() imgio.Page {
 	if p.File.Color == tvpath.Gray {
 		_, alphas := splitAlpha(out, out.Channels)
 		out.Channels = append([]imgio.Channel{imgio.Gray}, alphas...)
+	}
+	if p.low < p.high {
+		out = out.WithRange(p.low, p.high)
 	}
 	if p.File.Depth != 0 {
 		out = out.WithSample(p.File.Depth)

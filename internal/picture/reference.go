@@ -62,11 +62,12 @@ func asStored(img tvpath.Image, out imgio.Page) tvpath.Image {
 	if out.Sample != imgio.Uint8 && out.Sample != imgio.Uint16 {
 		return img
 	}
-	levels, stored := out.Scale(), tvpath.Image{Rows: img.Rows, Cols: img.Cols}
+	low, high := out.Range()
+	levels, stored := out.Scale()/(high-low), tvpath.Image{Rows: img.Rows, Cols: img.Cols}
 	for _, plane := range img.Planes {
 		rounded := make([]float64, len(plane))
 		for i, v := range plane {
-			rounded[i] = math.Round(min(max(v, 0), 1)*levels) / levels
+			rounded[i] = low + math.Round((min(max(v, low), high)-low)*levels)/levels
 		}
 		stored.Planes = append(stored.Planes, rounded)
 	}

@@ -74,7 +74,7 @@ func survives(ctx context.Context, p *picture.Page, depth string) bool {
 	const side, mostClipped, overshoot = 256, 0.25, 0.25
 	sample, _ := imgio.ParseDepth(depth)
 	img, _, err := p.Read(ctx, p.Middle(side), nil)
-	if depth == "" || sample.IsFloat() || err != nil {
+	if depth == "" || sample.IsFloat() || p.Stored.Calibrated() && p.Stored.Sample.IsFloat() || err != nil {
 		return true
 	}
 	values := slices.DeleteFunc(slices.Concat(img.Planes...), func(v float64) bool { return !engine.Finite(v) })

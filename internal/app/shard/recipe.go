@@ -120,6 +120,7 @@ func (r *Recipe) traits() [][2]string {
 		{"-offset", fmt.Sprint(r.Flags.Offset)},
 		{"-z-weight", strings.Trim(fmt.Sprint(weights), "[]")},
 		{"the number of missing samples", fmt.Sprint(missing)},
+		{"whether the Bayer pattern follows the header's offsets", fmt.Sprint(r.ShiftedMosaic)},
 		{"the shift of the offset", fmt.Sprint(shifts)},
 		{"-rho", strings.Join(rhos, "; ")},
 		{"the noise level and strength of -refine", strings.Join(filters, "; ")},

@@ -54,6 +54,8 @@ type Recipe struct {
 	// Rules is 0 if the input was read as the first release read it: with no mosaic, no
 	// separate channels, and nothing missing but NaN. Otherwise it is 1, or 2 if the recipe has every option.
 	Rules int `json:"rules,omitempty"`
+	// ShiftedMosaic says that the header's offsets moved its Bayer pattern, which earlier releases ignored.
+	ShiftedMosaic bool `json:"shiftedMosaic,omitempty"`
 	// More has the other options that change the result, each as its flag takes it.
 	More map[string]string `json:"more,omitempty"`
 }

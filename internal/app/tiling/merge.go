@@ -36,6 +36,9 @@ func (s Solver) Merge(ctx context.Context, set *shard.Set) error {
 	if len(f.Selected()) != len(set.Recipe.Groups) {
 		return fmt.Errorf("the shards of %s came from a version that read %s differently", f.Out, f.In)
 	}
+	if !set.Recipe.ShiftedMosaic {
+		f.UnshiftMosaic()
+	}
 	stage := budget.Writing(f)
 	if set.Recipe.HoldsGuide() {
 		stage = max(stage, budget.Refining(f))

@@ -32,7 +32,7 @@ const guideTolerance = 1e-12
 // It so meets any damage before the long work starts.
 func (s Solver) survey(ctx context.Context) (recipe shard.Recipe, err error) {
 	f := s.File
-	recipe = shard.Recipe{Shard: f.Shard.Index, Shards: max(f.Shard.Count, 1), Width: 4, Refined: f.Refine}
+	recipe = shard.Recipe{Shard: f.Shard.Index, Shards: max(f.Shard.Count, 1), Width: 4, Refined: f.Refine, ShiftedMosaic: f.ShiftsMosaic()}
 	buffer, plane := make([]float64, f.BandSamples()), make([]float64, f.BandSamples())
 	advance, blank := s.Count("reading", 0, s.layout().Samples(s.layout().Share(0, 1))), 0
 	for _, c := range f.Selected() {

@@ -1,6 +1,9 @@
 package fits
 
 import (
+	"cmp"
+	"image"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -75,6 +78,21 @@ func (h header) mosaic() string {
 	}
 	return ""
 }
+
+// mosaicShift returns where the first pixel lies in the pattern, which starts at the top left and may be offset.
+func (u *unit) mosaicShift() image.Point {
+	offset := func(keys ...string) int {
+		x, _ := parseNumber(cmp.Or(u.header.value(keys[0]), u.header.value(keys[1])))
+		return int(math.Mod(x, 2))
+	}
+	shift := image.Pt(offset("XBAYROFF", "BAYOFFX"), offset("YBAYROFF", "BAYOFFY"))
+	if u.header.bottomUp() {
+		shift.Y += int(u.rows()-1) % 2
+	}
+	return shift
+}
+
+func (h header) bottomUp() bool { return h.value("ROWORDER") == "BOTTOM-UP" }
 
 // history returns the cards that hold lines of text.
 func history(lines []string) (h header) {

@@ -16,7 +16,7 @@ import (
 func (e *encoder) copyUnits(ctx context.Context, n *native, end int) error {
 	for ; e.copied[n.all[0]] < end; e.copied[n.all[0]]++ {
 		u := n.all[e.copied[n.all[0]]]
-		if u.picture || u.number == 0 && e.started || e.leavesOut(n, u) {
+		if u.picture || u.number == 0 && (e.started || n.hasStandInPrimary()) || e.leavesOut(n, u) {
 			continue
 		}
 		if u.number > 0 && !e.started {
@@ -29,6 +29,12 @@ func (e *encoder) copyUnits(ctx context.Context, n *native, end int) error {
 		}
 	}
 	return nil
+}
+
+// hasStandInPrimary reports whether the file's primary unit only made way for a compressed image.
+func (n *native) hasStandInPrimary() bool {
+	says := func(c card) bool { return c.key() != "COMMENT" && c.key() != "" }
+	return len(n.all) > 1 && n.all[1].wasPrimary && n.all[0].size == 0 && !slices.ContainsFunc(n.all[0].header.described(), says)
 }
 
 // partOf returns what is written of the first picture of n's file that passes a test, or nil.

@@ -170,7 +170,7 @@ func (p *parser) addPicture(u *unit) error {
 			page.Channels = codec.RGB
 		}
 	} else {
-		page.Mosaic = u.header.mosaic()
+		page.Mosaic, page.MosaicShift = u.header.mosaic(), u.mosaicShift()
 	}
 	coding, err := u.coding(&page)
 	if err != nil {

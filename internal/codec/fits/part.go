@@ -3,9 +3,11 @@ package fits
 import (
 	"fmt"
 	"image"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"example.com/exactpath/internal/codec"
 )
@@ -41,7 +43,14 @@ func (p *part) axes() []int64 {
 			return axes
 		}
 	}
-	return p.axesOver(len(page.Channels))
+	axes := p.axesOver(len(page.Channels))
+	if leading := p.shape.Leading(); len(leading) > 1 {
+		axes = axes[:len(axes)-1]
+		for _, a := range slices.Backward(leading) {
+			axes = append(axes, int64(a.Length))
+		}
+	}
+	return axes
 }
 
 func (p *part) axesOver(channels int) []int64 {
@@ -98,7 +107,7 @@ func (p *part) follow(h header, start []int) header {
 		return h
 	}
 	shift := p.area.Min
-	if h.value("ROWORDER") == "BOTTOM-UP" { // the pattern then starts in the last row
+	if h.bottomUp() { // the pattern then starts in the last row
 		shift.Y = p.whole.Max.Y - p.area.Max.Y
 	}
 	for i, c := range h {
@@ -110,11 +119,19 @@ func (p *part) follow(h header, start []int) header {
 	return h.sections(p.area)
 }
 
+// coordinateKey matches a card of a coordinate system: its one or two axes, and the system's letter.
+var coordinateKey = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^(?:(?:CTYPE|CRVAL|CDELT|CUNIT)(\d+)|(?:CD|PC)(\d+)_(\d+))([A-Z]?)$`)
+})
+
 // shifted returns the cards for an image that lacks its first pixels along an axis.
 func (h header) shifted(number, shift int) header {
 	axis := strconv.Itoa(number)
-	if h.value("CRPIX"+axis) == "" && h.value("CRVAL"+axis) != "" {
-		h = append(h, newCard("CRPIX"+axis, "0", "")) // the default
+	for _, c := range h {
+		m := coordinateKey().FindStringSubmatch(c.key())
+		if m != nil && slices.Contains(m[1:4], axis) && h.value("CRPIX"+axis+m[4]) == "" {
+			h = append(h, newCard("CRPIX"+axis+m[4], "0.0", "")) // the default
+		}
 	}
 	for j, c := range h {
 		// A letter after CRPIXn names another coordinate system.

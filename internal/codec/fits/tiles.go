@@ -59,7 +59,7 @@ func (u *unit) expand(limits codec.Limits) error {
 	if err := cmp.Or(t.parseGrid(u, plain, limits), t.parseColumns(u), t.rice.parse(u.header), t.quantizing.parse(u.header, t)); err != nil {
 		return err
 	}
-	plain.data, plain.tiles = u.data, t
+	plain.data, plain.tiles, plain.wasPrimary = u.data, t, u.header.value("ZSIMPLE") == "T"
 	*u = *plain
 	return nil
 }

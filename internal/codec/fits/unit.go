@@ -27,6 +27,9 @@ type unit struct {
 	// its table, but for the axes.
 	refusal error
 
+	// wasPrimary says that a compressed image was the primary one, which no table can be.
+	wasPrimary bool
+
 	picture      bool
 	pictureIndex int
 	// owner is the one picture that the unit goes with, or nil if it serves them all.

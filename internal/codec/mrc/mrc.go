@@ -28,7 +28,7 @@ var Format = codec.Format{
 	Channels:     [][]codec.Channel{codec.GrayOnly, codec.RGB},
 	BytesOfColor: true,
 	Paging:       codec.LikePages,
-	Keeps:        []codec.Kind{codec.KindMRC, codec.KindResolution, codec.KindSpacing, codec.KindHistory},
+	Keeps:        []codec.Kind{codec.KindMRC, codec.KindResolution, codec.KindSpacing, codec.KindAxes, codec.KindHistory},
 }
 
 // Gzip is MRC within gzip.
@@ -38,7 +38,6 @@ var Gzip = codec.WithinGzip(Format)
 type source struct {
 	header   header
 	extended []byte
-	spaced   bool
 }
 
 // native is a page's source, and the number of its section.
@@ -63,9 +62,6 @@ func (s *source) Kinds() (kinds []codec.Kind) {
 	}
 	if details != nil {
 		kinds = append(kinds, codec.KindMRC.With(details))
-	}
-	if s.spaced {
-		kinds = append(kinds, codec.KindSpacing)
 	}
 	return kinds
 }
@@ -97,11 +93,12 @@ func open(_ context.Context, src *codec.Source, limits codec.Limits) (*codec.Fil
 		return nil, err
 	}
 	h.modernize()
+	s.nameExtended()
 	file.Pages = slices.Repeat([]codec.Page{page}, sections)
 	for i := range file.Pages {
 		file.Pages[i].Meta.Native = native{s, i}
 	}
-	s.spaced = h.calibrate(file)
+	h.calibrate(file)
 	coding := page.Coding(h.BigEndian)
 	file.Read = func(ctx context.Context, index int, dst *codec.Window) error {
 		offset := headerBytes + extra + int64(index)*pageBytes
@@ -147,8 +144,8 @@ func (h header) page(file *codec.File) (codec.Page, error) {
 	return p, codec.CheckSize(int64(p.Rows), int64(p.Cols), 1)
 }
 
-// calibrate gives the pages their axes, and reports whether they are spaced.
-func (h header) calibrate(file *codec.File) bool {
+// calibrate gives the pages their axes.
+func (h header) calibrate(file *codec.File) {
 	axes, _ := h.axes()
 	basis, depth := codec.Described, h.depth()
 	t := codec.Axis{Name: 'T', Length: len(file.Pages) / depth}
@@ -162,7 +159,7 @@ func (h header) calibrate(file *codec.File) bool {
 		file.Notes = append(file.Notes, fmt.Sprintf("the axes that are read as X, Y and Z are the map's %c, %c and %c",
 			"XYZ"[axes[0]], "XYZ"[axes[1]], "XYZ"[axes[2]]))
 	}
-	return codec.Calibrate(file.Pages, basis, h.spacing(axes[0]), h.spacing(axes[1]), codec.Angstrom, t, z)
+	codec.Calibrate(file.Pages, basis, h.spacing(axes[0]), h.spacing(axes[1]), codec.Angstrom, t, z)
 }
 
 // readNibbles reads samples of four bits. Each row starts a byte, and each byte with its low half.

@@ -1,6 +1,7 @@
 package mrc
 
 import (
+	"bytes"
 	"encoding/binary"
 	"math"
 	"slices"
@@ -89,6 +90,25 @@ func (s *source) recordsOf(sections []int) (extended []byte) {
 		extended = append(extended, s.extended[section*size:][:size]...)
 	}
 	return extended
+}
+
+// nameExtended gives an old extended header the type that MRC2014 asks for, if its layout tells that.
+func (s *source) nameExtended() {
+	const feiReals, feiBytes, symmetryBytes = 32, 128, 80
+	h, kind := s.header, s.header.Data[extendedTypeAt:][:4]
+	ints, reals := h.Int(recordInts), h.Int(recordReals)
+	switch {
+	case len(s.extended) == 0 || len(bytes.Trim(kind, " \x00")) > 0:
+	case ints == feiBytes && reals == feiReals: // FEI's programs gave the size of the record, which holds no integers
+		h.Set(recordInts, 0)
+		copy(kind, "AGAR")
+	case ints > 0 && ints == serialEMBytes(reals):
+		copy(kind, "SERI")
+	case ints+reals > 0:
+		copy(kind, "AGAR")
+	case h.Int(spaceGroup) != groupImages && len(s.extended)%symmetryBytes == 0:
+		copy(kind, "CCP4")
+	}
 }
 
 // recordBytes returns the size of a section's record in the extended header, or 0.

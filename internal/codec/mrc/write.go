@@ -48,9 +48,6 @@ func freshHeader(sink *codec.Sink, pages []codec.Page, axes []codec.Axis) header
 		} else if i > 0 && group == groupVolume {
 			group = groupVolumes
 		}
-		if a.Name == 'T' && a.Spacing > 0 {
-			sink.Notef("MRC has no place for the interval of time")
-		}
 	}
 	if slices.ContainsFunc(axes, func(a codec.Axis) bool { return a.Name != 'Z' && a.Name != 'T' }) {
 		sink.Notef("MRC has no place for the names of the axes; the pages are stored in the order %s", letters)

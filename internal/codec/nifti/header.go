@@ -58,9 +58,6 @@ const mostAxes = 7
 // The codes of the colours, whose samples are bytes.
 const typeRGB, typeRGBA = 128, 2304
 
-// The intents of voxels that name a region: by any list, or by NeuroNames.
-const intentLabel, intentNames = 1002, 1003
-
 // types gives the samples that a datatype names.
 var types = map[int]codec.Sample{
 	2: codec.Uint8, 4: codec.Int16, 8: codec.Int32, 16: codec.Float32, 64: codec.Float64, 256: codec.Int8,
@@ -134,6 +131,12 @@ func (h header) scaling() (slope, intercept float64) {
 		return slope, 0
 	}
 	return slope, intercept
+}
+
+// isLabels reports whether the voxels name regions: by any list, or by NeuroNames.
+func (h header) isLabels() bool {
+	const label, neuroName = 1002, 1003
+	return h.Int(h.intent) == label || h.Int(h.intent) == neuroName
 }
 
 func (h header) clearIntent() {

@@ -39,7 +39,6 @@ var Gzip = codec.WithinGzip(Format)
 type source struct {
 	header     header
 	extensions []byte
-	spaced     bool
 }
 
 // native is a page's source, and its number there.
@@ -65,9 +64,6 @@ func (s *source) Kinds() (kinds []codec.Kind) {
 	}
 	if details != nil {
 		kinds = append(kinds, codec.KindNIfTI.With(details))
-	}
-	if s.spaced {
-		kinds = append(kinds, codec.KindSpacing)
 	}
 	return kinds
 }
@@ -106,8 +102,7 @@ func open(_ context.Context, src *codec.Source, limits codec.Limits) (*codec.Fil
 	for i := range file.Pages {
 		file.Pages[i].Meta.Native = native{s, i}
 	}
-	s.spaced = h.calibrate(file.Pages)
-	file.Pages[0].Shape.Affine = h.affine()
+	h.calibrate(file.Pages)
 	file.Read = func(ctx context.Context, index int, dst *codec.Window) error {
 		return codec.Interleaved(&page, coding, offset+int64(index)*pageBytes).Read(ctx, src, limits.Threads, dst)
 	}
@@ -150,6 +145,7 @@ func (h header) page() (p codec.Page, c codec.Coding, err error) {
 	case !p.Sample.Valid():
 		return p, c, codec.Unsupported("NIfTI datatype %d", code)
 	}
+	p.Labels = h.isLabels()
 	if c = p.Coding(h.BigEndian); !h.isColor() {
 		p.Calibration = codec.Measurements("")
 	}
@@ -160,12 +156,13 @@ func (h header) page() (p codec.Page, c codec.Coding, err error) {
 	return p, c, codec.CheckSize(int64(p.Rows), int64(p.Cols), 1)
 }
 
-// calibrate gives the pages their axes, and reports whether they are spaced.
-func (h header) calibrate(pages []codec.Page) bool {
+// calibrate gives the pages their axes and their place.
+func (h header) calibrate(pages []codec.Page) {
 	n, code := h.lengths(), h.Int(h.units)
 	unit := units[code&spaceBits]
 	t := codec.Axis{Name: 'T', Length: n[3], Spacing: h.spacing(3), Unit: units[code&timeBits]}
-	return codec.Calibrate(pages, codec.Described, h.spacing(0), h.spacing(1), unit,
+	codec.Calibrate(pages, codec.Described, h.spacing(0), h.spacing(1), unit,
 		codec.Axis{Name: 'Q', Length: n[6]}, codec.Axis{Name: 'Q', Length: n[5]}, codec.Axis{Name: 'C', Length: n[4]},
 		t, codec.Axis{Name: 'Z', Length: n[2], Spacing: h.spacing(2), Unit: unit})
+	pages[0].Shape.Affine = h.affine()
 }

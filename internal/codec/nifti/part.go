@@ -28,7 +28,7 @@ func (s *source) part(pages []codec.Page) (h header, ok bool) {
 	h.move([3]float64{float64(p.Meta.Origin.X), float64(p.Meta.Origin.Y), float64(start[0])})
 	h.Add(h.timeOffset, float64(start[1])*h.spacing(3))
 	// The parts of a vector, a matrix or a colour mean nothing apart.
-	if intent := h.Int(h.intent); size[2] != old[4] && intent != intentLabel && intent != intentNames {
+	if size[2] != old[4] && !h.isLabels() {
 		h.clearIntent()
 	}
 	// The order in which the slices were taken holds only for all of them.

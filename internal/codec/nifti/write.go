@@ -107,6 +107,9 @@ func freshHeader(sink *codec.Sink, pages []codec.Page, axes []codec.Axis) header
 		h.setAffine(*a)
 	} else {
 		h.setVoxel(sink, p)
+		if p.Shape != nil && p.Shape.Affine != nil {
+			sink.Notef("the pages are no run of slices, so %s is left out", codec.KindAffine)
+		}
 	}
 	if interval := t.Seconds(); interval > 0 {
 		h.Set(h.pixdim.Index(4), interval)

@@ -151,6 +151,11 @@ func create(sink *codec.Sink, pages []codec.Page) (codec.Encoder, error) {
 		if lengths = own.Lengths(); own.Planar() {
 			encoder = &planar{plain, p}
 		}
+	} else if leading := own.Leading(); len(leading) > 1 {
+		lengths = append((&codec.Shape{Axes: leading}).Lengths(), int64(p.Rows), int64(p.Cols))
+		if len(p.Channels) > 1 {
+			lengths = append(lengths, int64(len(p.Channels)))
+		}
 	}
 	_, err := sink.Write(encodeHeader(p.Sample, lengths))
 	return encoder, err

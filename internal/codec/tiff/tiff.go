@@ -27,7 +27,7 @@ var Format = codec.Format{
 	Inverts: true,
 	Keeps: []codec.Kind{codec.KindICC, codec.KindResolution, codec.KindEXIF, codec.KindXMP,
 		codec.KindComment, codec.KindImageJ, codec.KindOME, codec.KindTags, codec.KindSpacing, codec.KindNoData, codec.KindMask, codec.KindHistory,
-		codec.KindScale, codec.KindUnit},
+		codec.KindScale, codec.KindUnit, codec.KindInterval, codec.KindAxes, codec.KindNames},
 }
 
 // parser holds what is needed while a file is opened.
