@@ -26,7 +26,11 @@ type sliceFiles struct {
 func OpenSlices(ctx context.Context, name string, paths []string, opts ReadOptions) (*Reader, error) {
 	r, files := newReader(name, opts), &sliceFiles{paths: slices.Clone(paths), options: opts}
 	if IsSeries(paths) {
-		return r.opened(r.openSeries(ctx, paths))
+		err := r.openSeries(ctx, paths)
+		if err == nil && r.pages[0].array.rearranged() {
+			err = r.cutAcross()
+		}
+		return r.opened(err)
 	}
 	r.slices, r.closers, files.options.Axes = files, append(r.closers, files), ""
 	return r.opened(r.openSlices(ctx))
@@ -83,11 +87,15 @@ func (r *Reader) openSlices(ctx context.Context) error {
 	if err != nil {
 		return err
 	} else if arrays[0].rearranged() {
-		return fmt.Errorf("the axes %s would cut across the files", r.axes)
+		return r.cutAcross()
 	}
 	arrays[0].stacked, arrays[0].misplaced = true, files.pages[0][0].source.Shape.Affine != nil
 	r.pages = numberChannels(arrays)
 	return nil
+}
+
+func (r *Reader) cutAcross() error {
+	return fmt.Errorf("the axes %s would cut across the files", r.axes)
 }
 
 // describeSlice returns all that the files must share.

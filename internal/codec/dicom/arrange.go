@@ -97,7 +97,6 @@ func (s *series) unplaced() codec.Axis {
 		z.Spacing, z.Unit = codec.Amount(math.Abs(first.number(0, sliceSpacing))), "mm"
 	default:
 		s.basis = codec.Guessed
-		s.notef("the frames have no positions, and are taken for slices")
 	}
 	return z
 }

@@ -42,12 +42,16 @@ func examples() map[string]example {
 	flat, lossy := image.NewGray(image.Rect(0, 0, 2, 2)), new(bytes.Buffer)
 	copy(flat.Pix, []byte{90, 90, 90, 90})
 	_ = jpeg.Encode(lossy, flat, &jpeg.Options{Quality: 100})
+	tinted, halved := image.NewRGBA(image.Rect(0, 0, 1, 1)), new(bytes.Buffer)
+	copy(tinted.Pix, []byte{254, 0, 0, 255})
+	_ = jpeg.Encode(halved, tinted, &jpeg.Options{Quality: 100})
 	four := gray(1, 4, 0xf001, 0x0800, 0x07ff, 0x1fff)
 	plain := func(s, more set, want any) example { return example{s.with(more).file(explicitLittle), want} }
 	all := map[string]example{
-		"bare":     {two.appendTo(nil, implicitLittle), samples},
-		"rle":      {two.with(set{pixelData: fragments{runs(samples[:30]), runs(samples[30:])}}).file(rle), samples},
-		"baseline": {gray(2, 2).with(set{bitsAllocated: 8, bitsStored: 8, pixelData: fragments{lossy.Bytes()}}).file(baseline), []int{90, 90, 90, 90}},
+		"bare":                                {two.appendTo(nil, implicitLittle), samples},
+		"rle":                                 {two.with(set{pixelData: fragments{runs(samples[:30]), runs(samples[30:])}}).file(rle), samples},
+		"baseline":                            {gray(2, 2).with(set{bitsAllocated: 8, bitsStored: 8, pixelData: fragments{lossy.Bytes()}}).file(baseline), []int{90, 90, 90, 90}},
+		"baseline that is wrongly called RGB": {color.with(set{columnCount: 1, pixelData: fragments{halved.Bytes()}}).file(baseline), []int{254, 0, 0}},
 		"lossless colour": {gray(5, 4).with(set{samplesPerPixel: 3, photometric: "RGB",
 			pixelData: fragments{predicted(5, 4, 3, 4, 2, samples)}}).file(lossless), samples},
 		"bytes in big words": {gray(1, 3, 0x0201, 0x0403, 0x0605).with(set{frameCount: "2", bitsAllocated: 8, bitsStored: 8}).file(explicitBig),

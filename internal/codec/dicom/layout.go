@@ -101,7 +101,7 @@ func (l *layout) setPalette(o *object) error {
 	for channel := range codec.RGB {
 		descriptor, table := o.numbers(3, paletteDescriptors[channel]), o.get(paletteTables[channel]).table
 		if descriptor == nil || table == nil {
-			return refuse("a segmented palette, or none", "gdcmconv --apply-lut")
+			return codec.Unsupported("DICOM whose palette is segmented or absent; export it as RGB")
 		}
 		count, first := int(uint16(descriptor[0]-1+1<<16))+1, l.stored(descriptor[1]) // 0 counts 2¹⁶
 		stride := min(len(table)/count, 2)

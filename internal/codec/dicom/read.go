@@ -128,7 +128,7 @@ func (r *reader) decode(ctx context.Context, f *frame) error {
 	case runLength:
 		return decodeRuns(cells, data, f.samples, size)
 	case lossyJPEG:
-		pixels, err := jpeg.Block{Rows: f.rows, MaxRows: f.rows, Cols: f.cols, Samples: f.samples, YCbCr: f.ybr}.Decode(ctx, data)
+		pixels, err := jpeg.Block{Rows: f.rows, MaxRows: f.rows, Cols: f.cols, Samples: f.samples, YCbCr: f.ybr || halvesColor(data)}.Decode(ctx, data)
 		copy(cells, pixels)
 		return err
 	}
@@ -142,6 +142,17 @@ func (r *reader) decode(ctx context.Context, f *frame) error {
 		}
 	}
 	return err
+}
+
+// halvesColor reports whether JPEG data has less colour than brightness. It is then YCbCr, even if the file calls it RGB.
+func halvesColor(data []byte) bool {
+	const baseline, extended, components, firstSampling = 0xc0, 0xc1, 9, 11
+	for at := 2; at+firstSampling+3 < len(data); at += 2 + int(binary.BigEndian.Uint16(data[at+2:])) {
+		if segment := data[at:]; segment[1] == baseline || segment[1] == extended {
+			return segment[components] == 3 && segment[firstSampling] != segment[firstSampling+3]
+		}
+	}
+	return false
 }
 
 // rearrange is decode for an uncompressed frame, which may start within a word or a byte.

@@ -62,10 +62,11 @@ def convert(folder):
 def assert_same_in_the_world(ours, theirs):
     a, b = nibabel.load(ours), nibabel.load(theirs)
     assert a.header["sform_code"] == 1 and np.allclose(a.get_qform(), a.affine, atol=1e-3), a.header
-    voxels = np.indices(a.shape[:3]).reshape(3, -1)
+    values = np.atleast_3d(a.get_fdata())
+    voxels = np.indices(values.shape[:3]).reshape(3, -1)
     places = nibabel.affines.apply_affine(np.linalg.inv(b.affine) @ a.affine, voxels.T).T
     assert np.abs(places - places.round()).max() < 2e-3 and places.min() > -0.5, (a.affine, b.affine)
-    assert np.allclose(a.get_fdata()[tuple(voxels)], b.get_fdata()[tuple(places.round().astype(int))], atol=1e-3)
+    assert np.allclose(values[tuple(voxels)], b.get_fdata()[tuple(places.round().astype(int))], atol=1e-3)
 
 
 def check_geometry():
