@@ -9,6 +9,7 @@ import (
 	"image/jpeg"
 	"io"
 	"strings"
+	"sync"
 
 	"example.com/exactpath/internal/codec"
 	"example.com/exactpath/internal/codec/ycc"
@@ -61,18 +62,18 @@ func open(ctx context.Context, src *codec.Source, limits codec.Limits) (*codec.F
 				}
 			}
 		}
-		if !h.separateScans || len(h.grouped) == 0 {
-			return decode(src.From(ctx, 0))
+		var length int64
+		if h.separateScans && len(h.grouped) > 0 {
+			length = lengthToSplice(newCounter(ctx, src, size))
 		}
-		length := lengthToSplice(newCounter(ctx, src, size))
 		if length == 0 {
-			return decode(src.From(ctx, 0))
+			return decode(h.withTables(src.From(ctx, startBytes)))
 		}
 		// The stream stands beside its copy, which grows.
 		if err := limits.Afford(4*length, "a JPEG with restart markers in several scans"); err != nil {
 			return nil, err
 		}
-		stream, err := io.ReadAll(io.LimitReader(src.From(ctx, 0), length))
+		stream, err := io.ReadAll(h.withTables(io.LimitReader(src.From(ctx, startBytes), length-startBytes)))
 		if err == nil {
 			stream, err = withoutRestarts(stream, h)
 		}
@@ -92,6 +93,30 @@ func open(ctx context.Context, src *codec.Source, limits codec.Limits) (*codec.F
 	}
 	return file, ctx.Err()
 }
+
+// startBytes is the length of the marker that starts a stream.
+const startBytes = 2
+
+// withTables returns the stream of which rest follows the first marker. If it has no Huffman
+// tables, as the frames of Motion JPEG have not, it gets those that the standard suggests.
+func (h *header) withTables(rest io.Reader) io.Reader {
+	start := []byte{0xff, markerStart}
+	if !h.hasTables {
+		start = appendSegment(start, markerHuffman, "", standardTables())
+	}
+	return io.MultiReader(bytes.NewReader(start), rest)
+}
+
+// standardTables takes them from image/jpeg, which writes no others.
+var standardTables = sync.OnceValue(func() []byte {
+	var stream bytes.Buffer
+	_ = jpeg.Encode(&stream, image.NewRGBA(image.Rect(0, 0, 1, 1)), nil) // a buffer cannot fail
+	for {
+		if marker, data, err := nextSegment(&stream); marker == markerHuffman || err != nil {
+			return data
+		}
+	}
+})
 
 func decode(r io.Reader) (codec.Raster, error) { return rasterOf(jpeg.Decode(r)) }
 
@@ -141,7 +166,7 @@ func (b Block) Decode(ctx context.Context, data []byte) ([]byte, error) {
 		return nil, codec.Malformed("a JPEG block of %d×%d×%d samples stands for one of %d×%d×%d",
 			p.Cols, p.Rows, len(p.Channels), b.Cols, b.Rows, b.Samples)
 	}
-	raster, err := decode(codec.Cancelable(ctx, bytes.NewReader(stream)))
+	raster, err := decode(codec.Cancelable(ctx, h.withTables(bytes.NewReader(stream[startBytes:]))))
 	if err != nil {
 		return nil, err
 	}

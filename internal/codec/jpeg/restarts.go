@@ -6,13 +6,11 @@ import (
 	"errors"
 	"io"
 	"math/bits"
-
-	"example.com/exactpath/internal/codec"
 )
 
 // In a scan of one component, image/jpeg expects a restart marker after so many groups
-// of blocks, where the standard counts single blocks. That differs for the luminance of
-// a subsampled file. So such scans are copied without their markers before it sees them.
+// of blocks, where the standard counts single blocks. That differs for any component
+// with several in a group. So such scans are copied without their markers before it sees them.
 
 // lengthToSplice returns that of the image's stream, or 0 if it has no restart markers.
 // Damage is left for the decoder to name.
@@ -77,7 +75,7 @@ var evenTable = []byte{4: 16, 16: 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 
 
 // appendScan adds a scan to out.
 func (s *splicer) appendScan(out, head, data []byte) ([]byte, error) {
-	if len(head) != 6 || !s.grouped[head[1]] {
+	if len(head) != 6 || s.grouped[head[1]] == 0 {
 		return append(appendSegment(out, markerScan, "", head), data...), nil
 	}
 	slot := string([]byte{head[2] >> 4 & 3})
@@ -97,7 +95,7 @@ func (s *splicer) copyBlocks(head []byte) {
 		first, last, refines = 0, 63, false
 	}
 	if s.nonzero[head[1]] == nil {
-		s.nonzero[head[1]] = make([]uint64, codec.CeilDiv(s.page.Cols, 8)*codec.CeilDiv(s.page.Rows, 8))
+		s.nonzero[head[1]] = make([]uint64, s.grouped[head[1]])
 	}
 	blocks := s.nonzero[head[1]]
 	// A restart sets the DC value to 0, which the next difference must now do.

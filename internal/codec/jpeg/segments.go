@@ -64,10 +64,11 @@ func (n *native) Kinds() (kinds []codec.Kind) {
 type header struct {
 	page        codec.Page
 	progressive bool
-	// separateScans says that some hold one component. grouped has, by their numbers,
-	// the components of full resolution, if others have less.
+	// separateScans says that some hold one component. grouped has, by their numbers, the
+	// components that have several blocks in a group, and how many blocks each has in all.
 	separateScans bool
-	grouped       map[byte]bool
+	grouped       map[byte]int
+	hasTables     bool        // of Huffman codes
 	unknown       []string    // application segments
 	profile       [256][]byte // its parts, by their number
 	native        native
@@ -142,6 +143,8 @@ func (h *header) parse(marker byte, data []byte) error {
 	switch {
 	case marker&0xf0 == markerBaseline && (marker&3 != 0 || marker == markerBaseline):
 		return h.parseFrame(marker, data)
+	case marker == markerHuffman:
+		h.hasTables = true
 	case is(markerJFIF, jfifPrefix) && len(data) >= 12 && data[7] <= 2:
 		x, y := binary.BigEndian.Uint16(data[8:]), binary.BigEndian.Uint16(data[10:])
 		if r := (codec.Resolution{X: float64(x), Y: float64(y), Unit: codec.Unit(data[7] + 1)}); r.Informative() {
@@ -196,10 +199,14 @@ func (h *header) parseFrame(marker byte, data []byte) error {
 		return codec.Unsupported("JPEG with %d components", data[5])
 	}
 	const oneBlock, fourBlocks = 0x11, 0x22
-	h.grouped = map[byte]bool{}
-	for component := range slices.Chunk(data[6:], 3) {
-		if len(p.Channels) > 1 && len(component) == 3 && component[1] != oneBlock && component[1] == data[7] {
-			h.grouped[component[0]] = true
+	var across, down []int
+	for at := 7; len(p.Channels) > 1 && at < len(data); at += 3 {
+		across, down = append(across, max(1, int(data[at]>>4))), append(down, max(1, int(data[at]&15)))
+	}
+	h.grouped = map[byte]int{}
+	for k := range across {
+		if data[7+3*k] != oneBlock {
+			h.grouped[data[6+3*k]] = codec.CeilDiv(p.Cols*across[k], 8*slices.Max(across)) * codec.CeilDiv(p.Rows*down[k], 8*slices.Max(down))
 		}
 	}
 	p.HalfChroma = len(h.grouped) == 1 && data[7] == fourBlocks

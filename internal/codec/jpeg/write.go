@@ -62,7 +62,7 @@ func (e *encoder) Write(ctx context.Context, _, y int, planes [][]float64) error
 	if err != nil {
 		return err
 	}
-	const start = 2 // the metadata follows the first marker
+	const start = startBytes // the metadata follows the first marker
 	head, a := slices.Concat(stream[:start], e.segments), e.attached
 	if a.index != nil && a.trailer != nil {
 		indexAt := len(appendSegment(head, markerICC, mpfPrefix, nil))
