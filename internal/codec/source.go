@@ -6,6 +6,8 @@ import (
 	"errors"
 	"io"
 	"math"
+	"os"
+	"path/filepath"
 	"sync"
 )
 
@@ -24,6 +26,14 @@ type Source struct {
 
 // NewSource returns a source of size bytes.
 func NewSource(data io.ReaderAt, size int64) *Source { return &Source{data: data, size: size} }
+
+// Name returns the file's, without its folder, or "" if the source is no file.
+func (s *Source) Name() string {
+	if file, ok := s.data.(*os.File); ok {
+		return filepath.Base(file.Name())
+	}
+	return ""
+}
 
 // NewStreamSource returns a source of what r yields. It keeps up to inMemory
 // bytes in memory, and more in a temporary file.

@@ -15,8 +15,8 @@ const (
 // Swaps reports whether stored rows are upright columns.
 func (o Orientation) Swaps() bool { return o >= 5 && o <= 8 }
 
-// reverses reports whether stored x and stored y run against their upright axes.
-func (o Orientation) reverses() (x, y bool) {
+// Reverses reports whether stored x and stored y run against their upright axes.
+func (o Orientation) Reverses() (x, y bool) {
 	return o == 2 || o == 3 || o == 7 || o == 8, o == 3 || o == 4 || o == 6 || o == 7
 }
 
@@ -37,7 +37,7 @@ func NewWindow(p *Page, r image.Rectangle, planes [][]float64) *Window {
 		w.Rect = image.Rect(r.Min.Y, r.Min.X, r.Max.Y, r.Max.X)
 		w.right, w.down = w.down, w.right
 	}
-	reverseX, reverseY := p.Orientation.reverses()
+	reverseX, reverseY := p.Orientation.Reverses()
 	if reverseX {
 		w.Rect.Min.X, w.Rect.Max.X = p.Cols-w.Rect.Max.X, p.Cols-w.Rect.Min.X
 		w.origin += (w.Rect.Dx() - 1) * w.right

@@ -49,8 +49,8 @@ func (l *layout) parseColor(d ifd.Dir, displayOnly bool) (err error) {
 		colors, used = codec.CMYK, 4
 	case 8, 9, 10:
 		return codec.Unsupported("TIFF in CIELAB colour")
-	case 32803, 34892:
-		return codec.Unsupported("a camera's raw file")
+	case filterArray, linearRaw:
+		return refuseRaw()
 	default:
 		return codec.Unsupported("TIFF photometric interpretation %d", l.photometric)
 	}

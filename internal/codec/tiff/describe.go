@@ -85,11 +85,16 @@ func shapeOf(pages []codec.Page) *codec.Shape {
 	}
 	part := codec.NewShape(p, planesOf(p) > 1, []codec.Axis{{Name: 'Z', Length: len(pages)}}[:min(1, len(pages)-1)]...)
 	part.Basis = codec.Guessed
-	if leading, dyes, ok := boxOf(pages); ok {
-		part = codec.NewShape(p, planesOf(p) > 1, leading...)
-		part.Basis, part.Names, part.Colors = p.Shape.Basis, p.Shape.Names, p.Shape.Colors
-		if c := p.Shape.Find('C'); c.Role == codec.CountsPages && c.Length > 0 {
-			part.Names, part.Colors = pick(part.Names, dyes), pick(part.Colors, dyes)
+	var places []int
+	for i := range pages {
+		if pages[i].Shape == p.Shape {
+			places = append(places, pages[i].Place)
+		}
+	}
+	if p.Shape != nil && len(places) == len(pages) {
+		if box := boxOf(p.Shape, places); box != nil {
+			part = codec.NewShape(p, planesOf(p) > 1, box.Axes...)
+			part.Basis, part.Names, part.Colors = p.Shape.Basis, box.Names, box.Colors
 		}
 		x := p.Shape.Find('X')
 		part.SetPixel(x.Spacing, p.Shape.Find('Y').SpacingIn(x.Unit), x.Unit)
@@ -98,38 +103,51 @@ func shapeOf(pages []codec.Page) *codec.Shape {
 	return part
 }
 
-// boxOf returns the axes along which some pages of an array differ, and their places along C.
-// It fails unless they are in order, and fill a box of evenly spaced pages.
-func boxOf(pages []codec.Page) (axes []codec.Axis, dyes []int, ok bool) {
-	shape := pages[0].Shape
-	if shape == nil {
-		return nil, nil, false
+// boxOf returns the axes that count some pages of an array, in the order that these have, and
+// the names and colours of their channels. It returns nil unless they fill an evenly spaced box.
+func boxOf(array *codec.Shape, places []int) *codec.Shape {
+	positions := make([][]int, len(places))
+	for i, place := range places {
+		positions[i] = array.Position(place)
 	}
-	places := make([][]int, len(shape.Axes))
-	for i := range pages {
-		if pages[i].Shape != shape || i > 0 && pages[i].Place <= pages[i-1].Place {
-			return nil, nil, false
+	box, count := &codec.Shape{Names: array.Names, Colors: array.Colors}, 1
+	strides := map[int]int{} // by ordinal
+	for _, a := range array.Axes {
+		if a.Role != codec.CountsPages {
+			continue
 		}
-		for k, place := range shape.Position(pages[i].Place) {
-			places[k] = append(places[k], place)
+		along := []int{positions[0][a.Ordinal]}
+		stride := slices.IndexFunc(positions, func(p []int) bool { return p[a.Ordinal] != along[0] })
+		for i := stride; i > 0 && i < len(places) && positions[i][a.Ordinal] != along[0]; i += stride {
+			along = append(along, positions[i][a.Ordinal])
 		}
-	}
-	count := 1
-	for _, a := range shape.Axes {
-		along := slices.Compact(slices.Sorted(slices.Values(places[a.Ordinal])))
+		step := along[min(1, len(along)-1)] - along[0]
+		for i := 0; stride > 0 && i < len(places); i++ {
+			if k := i / stride % len(along); positions[i][a.Ordinal] != along[k] || a.Name != 'C' && along[k] != along[0]+k*step {
+				return nil
+			}
+		}
 		if a.Name == 'C' {
-			dyes = along
-		} else if along[len(along)-1]-along[0] >= len(along) {
-			return nil, nil, false
+			box.Names, box.Colors = pick(array.Names, along), pick(array.Colors, along)
 		}
-		if a.Length = len(along); a.Length > 1 {
-			axes, count = append(axes, a), count*a.Length
+		if a.Length, a.Spacing = len(along), a.Spacing*float64(max(step, -step)); a.Length > 1 {
+			box.Axes, strides[a.Ordinal] = append(box.Axes, a), stride
 		}
 	}
-	return axes, dyes, count == len(pages)
+	slices.SortFunc(box.Axes, func(a, b codec.Axis) int { return strides[b.Ordinal] - strides[a.Ordinal] })
+	for _, a := range slices.Backward(box.Axes) {
+		if strides[a.Ordinal] != count {
+			return nil
+		}
+		count *= a.Length
+	}
+	if count != len(places) {
+		return nil
+	}
+	return box
 }
 
-// pick returns the values at some rising places, or nil if there are too few.
+// pick returns the values at some places, or nil if there are too few.
 func pick[T any](values []T, places []int) (picked []T) {
 	for _, place := range places {
 		if place >= len(values) {

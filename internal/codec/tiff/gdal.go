@@ -1,10 +1,8 @@
 package tiff
 
 import (
-	"encoding/binary"
 	"fmt"
 	"html"
-	"image"
 	"math"
 	"slices"
 	"strconv"
@@ -119,32 +117,4 @@ func gdalMetadata(text string, p *codec.Page) string {
 		}
 	}
 	return "<GDALMetadata>\n" + items.String() + "</GDALMetadata>"
-}
-
-// moved returns a field for an image that has been cropped at origin. Only its place
-// on the map changes.
-func moved(f ifd.Field, origin image.Point) ifd.Field {
-	if f.Type != ifd.Double || origin == (image.Point{}) {
-		return f
-	}
-	f.Data = slices.Clone(f.Data)
-	x, y := float64(origin.X), float64(origin.Y)
-	add := func(i int, v float64) { binary.LittleEndian.PutUint64(f.Data[8*i:], math.Float64bits(f.Float(i)+v)) }
-	switch f.Tag {
-	case tagTiepoint: // pixel i, j, k, then map x, y, z
-		for i := 0; i+6 <= f.Len(); i += 6 {
-			add(i, -x)
-			add(i+1, -y)
-		}
-	case tagTransformation: // a 4×4 matrix from pixel to map
-		for i := 0; i+4 <= f.Len(); i += 4 {
-			add(i+3, f.Float(i)*x+f.Float(i+1)*y)
-		}
-	case tagRPC: // two errors, then the row and the column that its polynomials count from
-		if f.Len() >= 4 {
-			add(2, -y)
-			add(3, -x)
-		}
-	}
-	return f
 }

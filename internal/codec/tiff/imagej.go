@@ -68,6 +68,9 @@ func (j *imageJ) axes(p *codec.Page) []codec.Axis {
 		{Name: 'Z', Length: int(j.count("slices")), Spacing: number("spacing"), Unit: cmp.Or(j.value("zunit"), j.value("unit"))},
 		{Name: 'C', Length: int(j.channels(p))},
 	}
+	if j.value("spacing") == "" && j.value("slices") != "" && codec.PerCentimetre(axes[1].Unit) > 0 { // ImageJ leaves out a spacing of 1
+		axes[1].Spacing = 1
+	}
 	if j.value("frames")+j.value("slices") == "" {
 		axes[1].Length = int(j.count("images") / j.channels(p))
 	}

@@ -60,7 +60,7 @@ func (p *parser) readMetadata(page *codec.Page, d directory, st *stack, plain bo
 		page.Orientation = codec.Orientation(o)
 	}
 	n := &native{
-		stack: st, number: d.number, tags: p.copiedTags(d.Dir), sample: page.Sample, channels: len(page.Channels),
+		stack: st, number: d.number, tags: upright(p.copiedTags(d.Dir), page), sample: page.Sample, channels: len(page.Channels),
 		compressed: d.Int(tagCompression, uncompressed) != uncompressed,
 	}
 	readCalibration(page, d.Dir)
@@ -135,9 +135,9 @@ func metadataFields(p *codec.Page, c *codec.Coding, first bool) (d ifd.Dir) {
 	comments := []string{m.Comment}
 	if n, ok := m.Native.(*native); ok {
 		tags, comments = n.tags, append(comments, n.comments...)
-		for _, f := range n.tags {
+		for _, f := range cropped(n.tags, m.Origin) {
 			if f.Tag != tagGDAL && f.Tag != tagNoData {
-				d = append(d, moved(f, m.Origin))
+				d = append(d, f)
 			}
 		}
 		if p.Sample == n.sample && len(p.Channels) == 1 {

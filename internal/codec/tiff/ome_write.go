@@ -64,14 +64,7 @@ func (o *ome) amended(pages []codec.Page, bigEndian bool) (string, bool) {
 }
 
 // files returns the elements that name those of the set.
-func (o *ome) files() (uuids []*element) {
-	for _, image := range o.images {
-		for _, data := range image.pixels.all("TiffData") {
-			uuids = append(uuids, data.all("UUID")...)
-		}
-	}
-	return uuids
-}
+func (o *ome) files() []*element { return o.root.all("Image", "Pixels", "TiffData", "UUID") }
 
 // isAmong reports whether the file is one of a set whose files all have these names.
 func (o *ome) isAmong(names []string) bool {
@@ -85,7 +78,7 @@ func (o *ome) isAmong(names []string) bool {
 	for _, name := range names {
 		delete(missing, name)
 	}
-	return len(missing) == 0 && (len(others) > 0 || slices.ContainsFunc(o.images, func(image omeImage) bool { return image.elsewhere }))
+	return len(missing) == 0 && (len(others) > 0 || o.inSet())
 }
 
 // linked returns the text for one file of a set, all of which are cropped and retyped as p is.

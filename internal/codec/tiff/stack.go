@@ -23,6 +23,8 @@ type stack struct {
 	// detectors is the number of ScanImage's channels, which take turns.
 	detectors int
 	pages     int
+	// unfilled says that the OME-XML names axes which the pages do not fill in any order.
+	unfilled bool
 }
 
 // scan is the calibration of a Zeiss or MetaMorph file.
@@ -38,8 +40,8 @@ func (p *parser) newStack(first ifd.Dir, pages int) *stack {
 		switch {
 		case strings.HasPrefix(text, imageJPrefix) && s.imageJ == nil:
 			s.imageJ = parseImageJ(text, first, p.dirs.BigEndian)
-		case isOME(text) && s.ome == nil:
-			s.ome = parseOME(text, pages)
+		case isOME(text) && s.ome == nil && (text[0] == '<' || !p.limits.FirstRules):
+			s.ome = parseOME(text, p.src.Name(), pages)
 		case s.shaped == nil:
 			s.shaped = parseShaped(text)
 		}
@@ -187,7 +189,9 @@ func (s *stack) shape(pages []codec.Page, planar, firstRules bool) *codec.Shape 
 	var colors []color.RGBA
 	switch {
 	case s.ome != nil:
-		leading, names, colors = s.ome.axes(pages)
+		if box := s.ome.box(pages); box != nil {
+			leading, names, colors = box.Axes, box.Names, box.Colors
+		}
 	case s.imageJ != nil:
 		leading, names, colors = s.imageJ.axes(p), s.imageJ.names(int(s.imageJ.channels(p))), s.imageJ.colors()
 	case s.scan != nil:
@@ -214,7 +218,9 @@ func (s *stack) shape(pages []codec.Page, planar, firstRules bool) *codec.Shape 
 		return codec.NewShape(p, planar)
 	}
 	shape := codec.NewShape(p, planar, codec.Axis{Name: 'Z', Length: len(pages)})
-	if s.ome == nil {
+	if s.ome != nil && len(s.ome.planes) > 0 {
+		s.unfilled = true
+	} else {
 		shape.Basis = codec.Guessed
 	}
 	if s.detectors > 1 { // an acquisition that was cut short, or some of its pages

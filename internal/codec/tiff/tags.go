@@ -66,6 +66,8 @@ const (
 	transparencyMask = 4
 	separated        = 5
 	yCbCr            = 6
+	filterArray      = 32803
+	linearRaw        = 34892
 )
 
 // The values of tagCompression.

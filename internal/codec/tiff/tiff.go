@@ -65,6 +65,9 @@ func open(ctx context.Context, src *codec.Source, limits codec.Limits) (*codec.F
 	if err != nil {
 		return nil, err
 	}
+	if !limits.FirstRules && p.onlyPreviews(chain, images) {
+		return nil, refuseRaw()
+	}
 	r := &reader{src: src, limits: limits, masks: &reader{src: src, limits: limits}}
 	file := &codec.File{Read: r.read, Scratch: r, Streams: true}
 	if file.Pages, r.layouts, err = p.pages(images); err != nil {
@@ -190,7 +193,13 @@ func (p *parser) pages(images []directory) ([]codec.Page, []*layout, error) {
 	if st.scan != nil {
 		p.notes = append(p.notes, "of the maker's own metadata, only the axes, their spacing and the channels' names are kept")
 	}
+	if st.ome != nil && st.ome.inSet() {
+		p.notes = append(p.notes, "the file is one of an OME set, of which only its own pages are read")
+	}
 	st.attach(pages, layouts, p.limits.FirstRules)
+	if st.unfilled {
+		p.notes = append(p.notes, "the pages do not fill the axes of the OME metadata in any order, and are taken as slices")
+	}
 	return pages, layouts, nil
 }
 

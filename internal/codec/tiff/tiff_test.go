@@ -54,7 +54,7 @@ func TestLargeFilesBecomeBigTIFF(t *testing.T) {
 
 func TestCropKeepsThePlaceOnTheMap(t *testing.T) {
 	tiepoint := ifd.Ints(tagTiepoint, ifd.Double, 0, 0, 0, int64(math.Float64bits(500)), 0, 0)
-	got := moved(tiepoint, image.Pt(3, 2))
+	got := cropped(ifd.Dir{tiepoint}, image.Pt(3, 2))[0]
 	if got.Float(0) != -3 || got.Float(1) != -2 || got.Float(3) != 500 || tiepoint.Float(0) != 0 {
 		t.Errorf("%v became %v", tiepoint, got)
 	}
@@ -76,7 +76,7 @@ func omePages(n int) (pages []codec.Page) {
 }
 
 func TestOMEPointsToNoOtherFile(t *testing.T) {
-	o := parseOME(twoPositions, 2)
+	o := parseOME(twoPositions, "", 2)
 	if _, channel := o.locate(0); channel != 1 {
 		t.Errorf("the first page is of channel %d", channel)
 	}
@@ -86,7 +86,7 @@ func TestOMEPointsToNoOtherFile(t *testing.T) {
 			t.Errorf("%s lacks %s", text, want)
 		}
 	}
-	if strings.Contains(text, "UUID") || strings.Contains(text, "other") || len(parseOME(text, 2).planes) != 2 {
+	if strings.Contains(text, "UUID") || strings.Contains(text, "other") || len(parseOME(text, "", 2).planes) != 2 {
 		t.Errorf("amended to %s", text)
 	}
 }
@@ -94,7 +94,7 @@ func TestOMEPointsToNoOtherFile(t *testing.T) {
 func FuzzOME(f *testing.F) {
 	f.Add(twoPositions)
 	f.Fuzz(func(t *testing.T, text string) {
-		if o := parseOME(ifd.Text(tagDescription, text).Text(), 2); o != nil {
+		if o := parseOME(ifd.Text(tagDescription, text).Text(), "", 2); o != nil {
 			o.resolution(0)
 			if text, ok := o.amended(omePages(2), false); ok && parseXML(text).name == "" {
 				t.Errorf("amended to %s, which is not XML", text)

@@ -51,10 +51,12 @@ func parseXML(text string) *element {
 	}
 }
 
-// all returns the children of a name.
-func (e *element) all(name string) (found []*element) {
+// all returns the children of a name, or by further names their descendants.
+func (e *element) all(name string, further ...string) (found []*element) {
 	for _, child := range e.children {
-		if child.name == name {
+		if child.name == name && len(further) > 0 {
+			found = append(found, child.all(further[0], further[1:]...)...)
+		} else if child.name == name {
 			found = append(found, child)
 		}
 	}

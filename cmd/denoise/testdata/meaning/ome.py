@@ -1,10 +1,15 @@
-"""OME-TIFF, as tifffile and ImageJ see it."""
+"""OME-TIFF and the other dialects of TIFF, as tifffile, ImageJ and GDAL see them."""
+
+import itertools
+import shutil
+from pathlib import Path
 
 import numpy as np
 import tifffile
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
+from osgeo import gdal
 
-from common import TILES, denoise, imagej, main
+from common import FAULTS, TILES, denoise, imagej, main, refusal
 
 SIZES = {"T": 2, "Z": 3, "C": 2, "E": 4, "A": 2, "R": 3, "H": 2, "Y": 9, "X": 11, "S": 3}
 
@@ -58,6 +63,77 @@ def check_imagej_opens_a_new_description():
     assert (found["czt"], found["dx"], found["dz"]) == ((2, 3, 1), 0.2, 1.5), found
     assert [c["Name"] for c in series("out.ome.tif", "ZCYX")[1]["Channel"]] == ["a", "b"]
     assert [list(lut[:, 255]) for lut in tifffile.TiffFile("out.ome.tif").pages[0].tags["IJMetadata"].value["LUTs"]] == metadata["channel_colors"]
+
+
+def check_planes_out_of_order():
+    name, given = FAULTS / "files/ome-order.ome.tif", ("-volume", "-z-weight", 1, "-rho", 0.01)
+    tifffile.imwrite("ordered.tif", tifffile.imread(name), imagej=True, metadata={"axes": "TZYX"})
+    denoise("ordered.tif", "want.tif", *given)
+    assert denoise(name, "out.tif", *given)["slices"] == 3
+    assert_array_equal(series("out.tif", "TZYX")[0], tifffile.imread("want.tif"))
+    denoise(name, "out.nii", *given)
+    denoise("out.nii", "back.ome.tif", "-rho", 0)
+    data, pixels = series("back.ome.tif", "TZYX")
+    assert_array_equal(data, tifffile.imread("want.tif"))
+    assert_allclose(pixels["PhysicalSizeZ"], 1.5)
+
+
+def check_sets():
+    for kind in ("set", "nouuid"):
+        Path(kind).mkdir()
+        names = [shutil.copy(FAULTS / f"files/ome-{kind}-t{t}.ome.tif", kind) for t in (0, 1)]
+        for t, name in enumerate(names):
+            assert "only its own pages" in denoise(name, "alone.tif", "-rho", 0)["notes"]
+            assert_array_equal(series("alone.tif", "ZCYX")[0], tifffile.imread(names[0])[t])
+        denoise(kind, f"{kind}-out/", "-rho", 0)
+        assert_array_equal(tifffile.imread(f"{kind}-out/{Path(names[1]).name}"), tifffile.imread(names[0]))
+    shutil.move(names[0], "renamed.ome.tif")
+    denoise("renamed.ome.tif", "alone.tif", "-rho", 0)
+    assert tifffile.imread("alone.tif").size == 6 * 32 * 32
+
+
+def check_spellings():
+    denoise("files/ome-bom.ome.tif", "out.tif", "-rho", 0, "-crop", "0,0,16,16")
+    assert series("out.tif", "ZCYX")[0].shape == (3, 2, 16, 16)
+    for name, want in (("ome-inch.ome.tif", [5080, 38100]), ("imagej-z1.tif", [0.2, 1])):
+        denoise(f"files/{name}", "out.nii", "-rho", 0)
+        denoise("out.nii", "out.ome.tif", "-rho", 0)
+        assert_allclose([series("out.ome.tif", "ZYX")[1][f"PhysicalSize{a}"] for a in "XZ"], want, rtol=1e-6)
+
+
+def check_a_turned_map_stays_in_place():
+    def place(path, value, method):
+        image = gdal.Open(path)
+        (y, x), = np.argwhere(image.ReadAsArray() == value)
+        return gdal.Transformer(image, None, [f"METHOD={method}"]).TransformPoint(0, x + 0.5, y + 0.5)[1]
+
+    def doubles(tag, *values):
+        return tag, "d", len(values), values, True
+
+    terms = np.eye(20)
+    ways = {
+        "GEOTRANSFORM": [doubles(33550, 10, 20, 0), doubles(33922, 1, 2, 0, 5e5, 4e6, 0)],
+        "GCP_POLYNOMIAL": [doubles(33922, 0, 0, 0, 5, 4, 0, 9, 0, 0, 25, 7, 0, 0, 8, 0, 3, 44, 0)],
+        "RPC": [doubles(50844, 0, 0, 3, 4, 50, 10, 0, 5, 6, 1, 1, 1, *(-terms[2] + 0.1 * terms[1]), *terms[0], *terms[1], *terms[0])],
+    }
+    for (method, tags), (orientation, raster) in itertools.product(ways.items(), zip(range(2, 9), itertools.cycle((1, 2)))):
+        keys = (34735, "H", 8, (1, 1, 0, 1, 1025, 0, 1, raster), True)
+        tifffile.imwrite("in.tif", np.arange(99, dtype="u2").reshape(9, 11), extratags=[*tags, keys, (274, "H", 1, orientation, True)])
+        denoise("in.tif", "out.tif", "-rho", 0, "-crop", "1,2,7,6")
+        for value in tifffile.imread("out.tif")[::5, ::6].flat:
+            assert_allclose(place("out.tif", value, method), place("in.tif", value, method), atol=1e-4, rtol=0, err_msg=f"{method} {orientation}")
+
+
+def check_raw_files():
+    def camera(preview, marked):
+        with tifffile.TiffWriter("in.tif") as file:
+            file.write(np.zeros((*preview, 3), "u1"), subfiletype=marked, subifds=1, metadata=None)
+            file.write(np.zeros((64, 96), "u2"), photometric=32803, metadata=None)
+        return "in.tif"
+
+    for marked in (0, 1):
+        assert "raw camera file, which is not read; LibRaw converts it: dcraw_emu" in refusal(camera((16, 24), marked), "no.tif")
+    denoise(camera((60, 92), 0), "out.tif", "-rho", 0)
 
 
 main(globals())
