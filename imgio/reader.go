@@ -39,6 +39,8 @@ type ReadOptions struct {
 	Masks bool
 	// FirstRules finds the pages as the first release did, for work that it began.
 	FirstRules bool
+	// SecondRules finds the axes of an OME-TIFF as the second release did, for work that it began.
+	SecondRules bool
 }
 
 // Reader reads the pages of one file, in any order. It is safe for concurrent
@@ -95,7 +97,8 @@ func newReader(name string, opts ReadOptions) *Reader {
 		opts.MaxMemory = memlimit.Default()
 	}
 	r := &Reader{name: name, axes: opts.Axes, limits: codec.Limits{
-		Memory: opts.MaxMemory, Threads: parallel.Threads(opts.Threads), Series: opts.Series, Masks: opts.Masks, FirstRules: opts.FirstRules,
+		Memory: opts.MaxMemory, Threads: parallel.Threads(opts.Threads), Series: opts.Series, Masks: opts.Masks,
+		FirstRules: opts.FirstRules, SecondRules: opts.SecondRules,
 	}}
 	if opts.HDUs != "" {
 		for name := range strings.SplitSeq(opts.HDUs, ",") {

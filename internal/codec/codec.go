@@ -90,6 +90,8 @@ type Limits struct {
 	Masks bool
 	// FirstRules asks for the pages as the first release found them.
 	FirstRules bool
+	// SecondRules asks for the axes of an OME-TIFF as the second release found them.
+	SecondRules bool
 }
 
 // File is an opened image file.

@@ -44,7 +44,7 @@ type File struct {
 func Open(ctx context.Context, c option.Command) (_ *File, err error) {
 	f, options := &File{Command: c, Name: c.In}, readOptions(&c)
 	options.Axes, options.HDUs, options.Series = c.Axes, c.HDU, c.Series
-	options.Masks, options.FirstRules = !c.FirstRules, c.FirstRules
+	options.Masks, options.FirstRules, options.SecondRules = !c.FirstRules, c.FirstRules, c.SecondRules
 	switch {
 	case c.In == option.Pipe:
 		f.Name = "standard input"

@@ -47,6 +47,8 @@ type Command struct {
 	KernelChanges psf.Changes
 	// FirstRules reads the input as the first release did, to merge its shards.
 	FirstRules bool
+	// SecondRules does so for the second release.
+	SecondRules bool
 }
 
 // Shard is the Index-th of Count shares of the work. The zero value is no sharding.

@@ -60,7 +60,7 @@ func (r *Recipe) Apply(c option.Command) (option.Command, error) {
 	c.Page, c.Depth, c.Crop = f.Page, imgio.Sample(f.Depth), image.Rect(f.Crop.Min.X, f.Crop.Min.Y, f.Crop.Max.X, f.Crop.Max.Y)
 	c.Color, c.Noise, c.Gain, c.Sigma, c.HotPixels = tvpath.Color(f.Color), tvpath.Noise(f.Noise), f.Gain, r.Sigma, f.HotPixels
 	c.Axes, c.HDU, c.Bayer, c.Quality, c.FirstRules = f.Axes, f.HDUs, f.Bayer, f.Quality, r.Rules == 0
-	c.Refine, c.Volume, c.ZWeight = f.Refine, f.Volume, f.ZWeight
+	c.Refine, c.Volume, c.ZWeight, c.SecondRules = f.Refine, f.Volume, f.ZWeight, r.Rules == 1
 	if f.OffsetGiven || f.Offset != 0 {
 		c.Offset = &f.Offset
 	}

@@ -68,10 +68,12 @@ type header struct {
 	// components that have several blocks in a group, and how many blocks each has in all.
 	separateScans bool
 	grouped       map[byte]int
-	hasTables     bool        // of Huffman codes
-	unknown       []string    // application segments
-	profile       [256][]byte // its parts, by their number
-	native        native
+	// miscounted says that image/jpeg would expect too many blocks in a scan of one component.
+	miscounted bool
+	hasTables  bool        // of Huffman codes
+	unknown    []string    // application segments
+	profile    [256][]byte // its parts, by their number
+	native     native
 }
 
 type byteReader interface {
@@ -90,7 +92,9 @@ func scan(r byteReader) (*header, error) {
 			if h.page.Rows == 0 {
 				return nil, codec.Malformed("the JPEG file has no frame header")
 			}
-			h.finish(data)
+			if h.finish(data); h.separateScans && h.miscounted {
+				return nil, codec.Unsupported("JPEG with this chroma ratio in several scans; jpegtran joins them")
+			}
 			return h, nil
 		}
 		if c, ok := r.(counter); ok && marker == markerICC && bytes.HasPrefix(data, []byte(mpfPrefix)) {
@@ -204,9 +208,15 @@ func (h *header) parseFrame(marker byte, data []byte) error {
 		across, down = append(across, max(1, int(data[at]>>4))), append(down, max(1, int(data[at]&15)))
 	}
 	h.grouped = map[byte]int{}
+	blocks := func(pixels, k int, factors []int) int {
+		group := 8 * slices.Max(factors)
+		n := codec.CeilDiv(pixels*factors[k], group)
+		h.miscounted = h.miscounted || n != min(factors[k]*codec.CeilDiv(pixels, group), codec.CeilDiv(pixels, 8))
+		return n
+	}
 	for k := range across {
 		if data[7+3*k] != oneBlock {
-			h.grouped[data[6+3*k]] = codec.CeilDiv(p.Cols*across[k], 8*slices.Max(across)) * codec.CeilDiv(p.Rows*down[k], 8*slices.Max(down))
+			h.grouped[data[6+3*k]] = blocks(p.Cols, k, across) * blocks(p.Rows, k, down)
 		}
 	}
 	p.HalfChroma = len(h.grouped) == 1 && data[7] == fourBlocks

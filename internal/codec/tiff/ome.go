@@ -47,12 +47,12 @@ func parseOME(text, name string, pages int) *ome {
 			o.images = append(o.images, omeImage{image: image, pixels: pixels})
 		}
 	}
-	own, moduli := o.ownFile(name), o.moduli()
+	own := o.ownFile(name)
 	budget := 4*int64(pages) + 1024 // whatever the text claims
 	for i := range o.images {
 		o.mapPlanes(i, own, &budget)
 		o.images[i].nameChannels()
-		o.images[i].splitAxes(moduli)
+		o.images[i].shape.Attach(nil)
 	}
 	return o
 }
@@ -150,24 +150,26 @@ func (image *omeImage) nameChannels() {
 	}
 }
 
-// moduli returns the elements Modulo, by the ID of their annotation.
-func (o *ome) moduli() map[string]*element {
-	moduli := map[string]*element{}
+// splitAxes adds those that the annotations Modulo say run within Z, T or C.
+func (o *ome) splitAxes() {
+	moduli := map[string]*element{} // by the ID of their annotation
 	for _, annotation := range o.root.all("StructuredAnnotations", "XMLAnnotation") {
 		for _, modulo := range annotation.all("Value", "Modulo") {
 			moduli[annotation.attribute("ID")] = modulo
 		}
 	}
-	return moduli
+	for i, image := range o.images {
+		for _, reference := range image.image.all("AnnotationRef") {
+			if modulo := moduli[reference.attribute("ID")]; modulo != nil {
+				o.images[i].splitAxes(modulo)
+				break
+			}
+		}
+	}
 }
 
-// splitAxes adds those that an annotation Modulo says run within Z, T or C.
-// Channels that have different names stay apart.
-func (image *omeImage) splitAxes(moduli map[string]*element) {
-	s, modulo := &image.shape, new(element)
-	for _, reference := range image.image.all("AnnotationRef") {
-		modulo = cmp.Or(moduli[reference.attribute("ID")], modulo)
-	}
+func (image *omeImage) splitAxes(modulo *element) {
+	s := &image.shape
 	for i, a := range slices.Backward(s.Axes) {
 		along := modulo.all("ModuloAlong" + string(rune(a.Name)))
 		if len(along) == 0 {
@@ -222,12 +224,13 @@ func moduloAxis(along *element) codec.Axis {
 	return a
 }
 
-// box returns what boxOf does for a run of pages from one image, or nil.
-func (o *ome) box(pages []codec.Page) *codec.Shape {
+// box returns what boxOf does for a run of pages from one image, or nil. Under
+// onlyWhole they must be all of the image, in its order.
+func (o *ome) box(pages []codec.Page, onlyWhole bool) *codec.Shape {
 	var places []int
 	for i := range pages {
 		plane, ok := o.planes[pages[i].Meta.Native.(*native).number]
-		if !ok {
+		if !ok || onlyWhole && (plane.place != i || len(pages) != o.images[plane.image].shape.Count(codec.CountsPages)) {
 			return nil
 		}
 		places = append(places, plane.place)

@@ -6,6 +6,7 @@ import (
 	"image"
 	"image/color"
 	"math/rand/v2"
+	"os"
 	"reflect"
 	"slices"
 	"strings"
@@ -76,5 +77,38 @@ func TestBoxOf(t *testing.T) {
 		if (box != nil) != strings.Contains(want, "(") || box != nil && fmt.Sprint(box.Letters(), box, " ", box.Find('Z').Spacing, box.Names) != want {
 			t.Errorf("%v: %+v, want %s", places, box, want)
 		}
+	}
+}
+
+func openFile(t *testing.T, path string, limits codec.Limits) (*codec.File, error) {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	limits.Memory, limits.Threads = 1<<30, 1
+	return open(t.Context(), codec.NewSource(bytes.NewReader(data), int64(len(data))), limits)
+}
+
+func TestOldShardsFindTheirAxes(t *testing.T) {
+	for name, today := range map[string]string{"ome-bom": "ZCYX", "ome-order": "ZTYX", "ome-set-t1": "ZCYX"} {
+		for i, limits := range []codec.Limits{{}, {FirstRules: true}, {SecondRules: true}} {
+			file, err := openFile(t, "../../../testdata/faults/files/"+name+".ome.tif", limits)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if got, want := file.Pages[0].Shape.Letters(), []string{today, "ZYX", "ZYX"}[i]; got != want {
+				t.Errorf("%s under %+v: %s, want %s", name, limits, got, want)
+			}
+		}
+	}
+}
+
+func TestARealDNGIsNamed(t *testing.T) {
+	corpus := os.Getenv("EXACTPATH_CORPUS")
+	if corpus == "" {
+		t.Skip("needs EXACTPATH_CORPUS")
+	}
+	if _, err := openFile(t, corpus+"/native/other/sample_1mp.dng", codec.Limits{}); !strings.Contains(fmt.Sprint(err), "dcraw_emu") {
+		t.Error(err)
 	}
 }

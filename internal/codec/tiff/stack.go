@@ -25,6 +25,8 @@ type stack struct {
 	pages     int
 	// unfilled says that the OME-XML names axes which the pages do not fill in any order.
 	unfilled bool
+	// oldRules takes the axes of OME-XML as the first two releases did.
+	oldRules bool
 }
 
 // scan is the calibration of a Zeiss or MetaMorph file.
@@ -35,13 +37,16 @@ type scan struct {
 }
 
 func (p *parser) newStack(first ifd.Dir, pages int) *stack {
-	s := new(stack)
+	s := &stack{oldRules: p.limits.FirstRules || p.limits.SecondRules}
 	for _, text := range descriptions(first) {
 		switch {
 		case strings.HasPrefix(text, imageJPrefix) && s.imageJ == nil:
 			s.imageJ = parseImageJ(text, first, p.dirs.BigEndian)
-		case isOME(text) && s.ome == nil && (text[0] == '<' || !p.limits.FirstRules):
+		case isOME(text) && s.ome == nil && (text[0] == '<' || !s.oldRules):
 			s.ome = parseOME(text, p.src.Name(), pages)
+			if !s.oldRules {
+				s.ome.splitAxes()
+			}
 		case s.shaped == nil:
 			s.shaped = parseShaped(text)
 		}
@@ -189,7 +194,7 @@ func (s *stack) shape(pages []codec.Page, planar, firstRules bool) *codec.Shape 
 	var colors []color.RGBA
 	switch {
 	case s.ome != nil:
-		if box := s.ome.box(pages); box != nil {
+		if box := s.ome.box(pages, s.oldRules); box != nil {
 			leading, names, colors = box.Axes, box.Names, box.Colors
 		}
 	case s.imageJ != nil:

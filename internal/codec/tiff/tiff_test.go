@@ -93,9 +93,17 @@ func TestOMEPointsToNoOtherFile(t *testing.T) {
 
 func FuzzOME(f *testing.F) {
 	f.Add(twoPositions)
+	spectral := omePages(4)
+	codec.Calibrate(spectral, codec.Described, 1, 1, "mm", codec.Axis{Name: 'E', Length: 2}, codec.Axis{Name: 'C', Length: 2})
+	for i := range spectral {
+		spectral[i].Meta.Native = nil
+	}
+	f.Add(describeOME(new(codec.Sink), spectral, []int{0, 1, 2, 3}, false))
 	f.Fuzz(func(t *testing.T, text string) {
 		if o := parseOME(ifd.Text(tagDescription, text).Text(), "", 2); o != nil {
 			o.resolution(0)
+			o.splitAxes()
+			o.box(omePages(2), false)
 			if text, ok := o.amended(omePages(2), false); ok && parseXML(text).name == "" {
 				t.Errorf("amended to %s, which is not XML", text)
 			}
