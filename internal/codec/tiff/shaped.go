@@ -132,6 +132,16 @@ func (s *shaped) space(shape *codec.Shape) {
 	}
 }
 
+// saysMore reports whether it has keys beside those that a shape holds.
+func (s *shaped) saysMore() bool {
+	for key := range s.others {
+		if key != "spacing" && key != "unit" && key != "finterval" {
+			return true
+		}
+	}
+	return false
+}
+
 // unitless reports whether the resolution gives the pixel's size, though it has no unit.
 func (s *shaped) unitless(shape *codec.Shape) bool {
 	z := shape.Find('Z')

@@ -105,7 +105,7 @@ func (s *stack) kinds() (kinds []codec.Kind) {
 	if s.ome != nil {
 		kinds = append(kinds, codec.KindOME)
 	}
-	if s.shaped != nil && len(s.shaped.others) > 0 {
+	if s.shaped != nil && s.shaped.saysMore() {
 		kinds = append(kinds, codec.KindTags)
 	}
 	if s.scan != nil && s.pages > 1 {
