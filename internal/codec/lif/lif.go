@@ -36,10 +36,10 @@ const (
 	photonsAdvice = "LAS X exports them as TIFF or PTU"
 )
 
-// native lists the metadata that no other format is given.
-type native []codec.Kind
+// native names the metadata that no other format is given.
+type native codec.Kind
 
-func (n *native) Kinds() []codec.Kind { return *n }
+func (n native) Kinds() []codec.Kind { return []codec.Kind{codec.Kind(n)} }
 
 // series is an image, or one of its tiles.
 type series struct {
@@ -164,15 +164,13 @@ func (c *catalog) choose(limits codec.Limits) (index int, notes []string, err er
 // pages describes those of one tile.
 func (l *layout) pages(im *image) []codec.Page {
 	var axes []codec.Axis
-	count, dropped := 1, &native{im.dropped()}
+	count := 1
 	for _, a := range l.axes {
 		axes, count = append(axes, a.Axis), count*a.Length
 	}
-	l.page.Meta.Native = dropped
+	l.page.Meta.Native = native(im.dropped())
 	pages := slices.Repeat([]codec.Page{l.page}, count)
-	if codec.Calibrate(pages, codec.Described, l.cols.SpacingIn(micrometre), l.rows.SpacingIn(micrometre), micrometre, axes...) {
-		*dropped = append(*dropped, codec.KindSpacing)
-	}
+	codec.Calibrate(pages, codec.Described, l.cols.SpacingIn(micrometre), l.rows.SpacingIn(micrometre), micrometre, axes...)
 	shape := pages[0].Shape
 	named := slices.ContainsFunc(l.bands, func(b band) bool { return b.name != "" })
 	colored := slices.ContainsFunc(l.bands, func(b band) bool { return b.color.A > 0 })

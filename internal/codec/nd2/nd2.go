@@ -34,10 +34,10 @@ const (
 // The values of eCompression.
 const lossless, lossy, uncompressed = 0, 1, 2
 
-// native lists the metadata that no other format is given.
-type native []codec.Kind
+// native names the metadata that no other format is given.
+type native codec.Kind
 
-func (n *native) Kinds() []codec.Kind { return *n }
+func (n native) Kinds() []codec.Kind { return []codec.Kind{codec.Kind(n)} }
 
 func open(_ context.Context, src *codec.Source, limits codec.Limits) (*codec.File, error) {
 	c, err := readMap(src, limits)
@@ -75,13 +75,10 @@ func open(_ context.Context, src *codec.Source, limits codec.Limits) (*codec.Fil
 			}
 		}
 	}
-	dropped := &native{c.dropped()}
-	page.Meta.Native = dropped
+	page.Meta.Native = native(c.dropped())
 	file.Pages = slices.Repeat([]codec.Page{page}, len(frames)*len(channels))
 	width, height := pixelSize(picture, file)
-	if codec.Calibrate(file.Pages, basis, width, height, micrometre, append(axes, codec.Axis{Name: 'C', Length: len(channels)})...) {
-		*dropped = append(*dropped, codec.KindSpacing)
-	}
+	codec.Calibrate(file.Pages, basis, width, height, micrometre, append(axes, codec.Axis{Name: 'C', Length: len(channels)})...)
 	if shape := file.Pages[0].Shape; channels[0].color.A > 0 {
 		for _, c := range channels {
 			shape.Names, shape.Colors = append(shape.Names, c.name), append(shape.Colors, c.color)
