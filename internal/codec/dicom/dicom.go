@@ -127,7 +127,7 @@ func (f *file) describe(ctx context.Context, src *codec.Source, limits codec.Lim
 		f.refusal = limits.AffordPages(int64(count))
 	}
 	if f.refusal == nil {
-		fragments, f.refusal = f.object.fragments(&f.layout, max(count, 1))
+		fragments, f.refusal = f.fragments(&f.layout, max(count, 1))
 	}
 	if f.refusal == nil && len(f.groups) > 0 && len(f.groups) < len(fragments) {
 		f.refusal = codec.Malformed("only %d of the %d frames are described", len(f.groups), len(fragments))

@@ -37,7 +37,7 @@ func (f *file) swapsBytes() bool { return f.bigEndian && f.cell.Size() == 1 && f
 
 func (r *reader) read(ctx context.Context, page int, dst *codec.Window) error {
 	f := r.frames[page]
-	return f.file.named(codec.Blame("the pixel data", r.readFrame(ctx, f, dst)))
+	return f.named(codec.Blame("the pixel data", r.readFrame(ctx, f, dst)))
 }
 
 func (r *reader) readFrame(ctx context.Context, f *frame, dst *codec.Window) error {
