@@ -105,7 +105,7 @@ func largest(experiments []*node) (best plan, regular bool) {
 
 // positions returns the names of the series: one for each turn of all the loops over positions.
 func (p plan) positions(limits codec.Limits) ([]string, error) {
-	outer := plan(slices.DeleteFunc(slices.Clone(p), func(l loop) bool { return l.Name != positionAxis }))
+	outer := slices.DeleteFunc(slices.Clone(p), func(l loop) bool { return l.Name != positionAxis })
 	if len(outer) == 1 {
 		return outer[0].names, nil
 	}
