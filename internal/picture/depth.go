@@ -41,7 +41,14 @@ func (f *File) findRange(ctx context.Context) error {
 	if low > high {
 		return nil
 	}
-	stored := open[0].Stored
+	// No-data keeps its value where that costs two bits at most, as a scan's padding does. Else it takes an end.
+	const widest = 4
+	stored, width := open[0].Stored, high-low
+	for _, mark := range stored.NoData() {
+		if from, to := min(low, mark.Value), max(high, mark.Value); to-from <= widest*width {
+			low, high = from, to
+		}
+	}
 	switch least, most := stored.Range(); {
 	case !stored.Sample.IsFloat() && low >= least && high <= most:
 		return nil
