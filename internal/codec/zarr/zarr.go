@@ -31,7 +31,7 @@ var Format = codec.Format{
 	Paging:   codec.LikePages,
 	AnyWhite: true,
 	Keeps: []codec.Kind{
-		codec.KindResolution, codec.KindSpacing, codec.KindInterval, codec.KindAxes, codec.KindNames, codec.KindInterval, codec.KindAxes, codec.KindNames, codec.KindHistory,
+		codec.KindResolution, codec.KindSpacing, codec.KindInterval, codec.KindAxes, codec.KindNames, codec.KindHistory,
 		kindPosition, kindAttributes,
 	},
 }
