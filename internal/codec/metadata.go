@@ -80,6 +80,9 @@ type Native interface {
 	Kinds() []Kind
 }
 
+// Kinds makes a Kind the Native of metadata that is only named, and that no output gets.
+func (k Kind) Kinds() []Kind { return []Kind{k} }
+
 // Kinds lists the metadata present.
 func (m *Metadata) Kinds() []Kind {
 	var kinds []Kind

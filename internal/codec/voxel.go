@@ -73,8 +73,8 @@ func (p *Page) Voxel() (size [3]float64, unit string) {
 }
 
 // Calibrate gives like pages their shape, which the leading axes count, and the pixel's size.
-// It leaves out the axes of length 1, and reports whether any other has a spacing.
-func Calibrate(pages []Page, basis Basis, width, height float64, unit string, leading ...Axis) (spaced bool) {
+// It leaves out the axes of length 1.
+func Calibrate(pages []Page, basis Basis, width, height float64, unit string, leading ...Axis) {
 	leading = slices.DeleteFunc(slices.Clone(leading), func(a Axis) bool { return a.Length == 1 })
 	shape := NewShape(&pages[0], false, leading...)
 	shape.Basis = basis
@@ -87,7 +87,6 @@ func Calibrate(pages []Page, basis Basis, width, height float64, unit string, le
 	for i := 0; r.Valid() && i < len(pages); i++ {
 		pages[i].Meta.Resolution = r
 	}
-	return slices.ContainsFunc(leading, func(a Axis) bool { return a.Spacing > 0 })
 }
 
 // Seconds returns the axis's spacing as a time, or 0 if it is none.

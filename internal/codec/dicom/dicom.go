@@ -175,11 +175,7 @@ func assemble(files []*file, limits codec.Limits) (*codec.File, error) {
 		return nil, err
 	}
 	first := s.frames[0]
-	if codec.Calibrate(result.Pages, s.basis, first.width, first.height, first.unit, axes...) {
-		for i := range result.Pages {
-			result.Pages[i].Meta.Native = spaced{}
-		}
-	}
+	codec.Calibrate(result.Pages, s.basis, first.width, first.height, first.unit, axes...)
 	result.Pages[0].Shape.Affine = affine
 	for i := 0; first.path != "" && i < len(s.frames); i++ {
 		result.Paths = append(result.Paths, s.frames[i].path)
@@ -188,7 +184,3 @@ func assemble(files []*file, limits codec.Limits) (*codec.File, error) {
 	result.Notes, result.Read, result.Scratch = s.notes, r.read, r
 	return result, nil
 }
-
-type spaced struct{}
-
-func (spaced) Kinds() []codec.Kind { return []codec.Kind{codec.KindSpacing} }

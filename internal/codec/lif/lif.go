@@ -36,11 +36,6 @@ const (
 	photonsAdvice = "LAS X exports them as TIFF or PTU"
 )
 
-// native names the metadata that no other format is given.
-type native codec.Kind
-
-func (n native) Kinds() []codec.Kind { return []codec.Kind{codec.Kind(n)} }
-
 // series is an image, or one of its tiles.
 type series struct {
 	*element
@@ -168,7 +163,7 @@ func (l *layout) pages(im *image) []codec.Page {
 	for _, a := range l.axes {
 		axes, count = append(axes, a.Axis), count*a.Length
 	}
-	l.page.Meta.Native = native(im.dropped())
+	l.page.Meta.Native = im.dropped()
 	pages := slices.Repeat([]codec.Page{l.page}, count)
 	codec.Calibrate(pages, codec.Described, l.cols.SpacingIn(micrometre), l.rows.SpacingIn(micrometre), micrometre, axes...)
 	shape := pages[0].Shape

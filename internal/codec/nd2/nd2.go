@@ -34,11 +34,6 @@ const (
 // The values of eCompression.
 const lossless, lossy, uncompressed = 0, 1, 2
 
-// native names the metadata that no other format is given.
-type native codec.Kind
-
-func (n native) Kinds() []codec.Kind { return []codec.Kind{codec.Kind(n)} }
-
 func open(_ context.Context, src *codec.Source, limits codec.Limits) (*codec.File, error) {
 	c, err := readMap(src, limits)
 	if err != nil {
@@ -75,7 +70,7 @@ func open(_ context.Context, src *codec.Source, limits codec.Limits) (*codec.Fil
 			}
 		}
 	}
-	page.Meta.Native = native(c.dropped())
+	page.Meta.Native = c.dropped()
 	file.Pages = slices.Repeat([]codec.Page{page}, len(frames)*len(channels))
 	width, height := pixelSize(picture, file)
 	codec.Calibrate(file.Pages, basis, width, height, micrometre, append(axes, codec.Axis{Name: 'C', Length: len(channels)})...)
