@@ -64,9 +64,11 @@ func NewStoreWriter(folder string, pages []Page, opts WriteOptions) (*Writer, er
 // IsStore reports whether f is written as a folder, by [NewStoreWriter].
 func (f Format) IsStore() bool { return f == OMEZarr }
 
-// IsStore reports whether path is a Zarr store that holds no file but its own
-// metadata and chunks, so that replacing it loses nothing else.
+// IsStore reports whether path is a Zarr store that holds no file but its own metadata and chunks.
 func IsStore(path string) bool { return zarr.IsStore(os.DirFS(path)) }
+
+// IsLoneStore reports whether path is such a store of one image, without labels, as [NewStoreWriter] makes.
+func IsLoneStore(path string) bool { return IsStore(path) && zarr.IsLoneImage(os.DirFS(path)) }
 
 func newWriter(sink *codec.Sink, f Format, pages []Page, opts WriteOptions) (*Writer, error) {
 	p, err := newPlan(f, pages)

@@ -17,7 +17,7 @@ func Stream(to io.Writer, format imgio.Format) Start {
 	}
 }
 
-var store = atomicfile.Folder{Kind: "a Zarr store", Is: imgio.IsStore}
+var store = atomicfile.Folder{Kind: "a Zarr store of one image", Is: imgio.IsLoneStore}
 
 // checkImage reports whether writeImage could write.
 func checkImage(name string, format imgio.Format) error {

@@ -21,6 +21,7 @@ type frameReader struct {
 	layout   codec.Array
 	size     int64
 	deflated bool
+	masked   bool              // the pages end with the channel Mask
 	cache    *codec.Cache[int] // of inflated frames
 	buffer   []byte
 }
@@ -36,9 +37,15 @@ func (r *frameReader) check(frame int) error {
 
 // read fills each channel of dst with a component of a frame.
 func (r *frameReader) read(ctx context.Context, frame int, components []int, dst *codec.Window) error {
-	if _, found := r.frames[frame]; !found {
-		fillMissing(dst, len(components))
+	switch _, found := r.frames[frame]; {
+	case !found && r.masked:
+		fill(dst, len(components)+1, 0)
 		return nil
+	case !found:
+		fill(dst, len(components), math.NaN())
+		return nil
+	case r.masked:
+		fill(dst.Channels(len(components), 1), 1, 1)
 	}
 	src, offset, err := r.pixels(ctx, frame)
 	for i := 0; err == nil && i < len(components); i++ {
@@ -49,11 +56,11 @@ func (r *frameReader) read(ctx context.Context, frame int, components []int, dst
 	return err
 }
 
-func fillMissing(dst *codec.Window, channels int) {
-	coding, nan := codec.NewCoding(codec.Float64, false), le.AppendUint64(nil, math.Float64bits(math.NaN()))
+func fill(dst *codec.Window, channels int, value float64) {
+	coding, stored := codec.NewCoding(codec.Float64, false), le.AppendUint64(nil, math.Float64bits(value))
 	for c := range channels {
 		for y := dst.Rect.Min.Y; y < dst.Rect.Max.Y; y++ {
-			dst.Put(&coding, c, dst.Rect.Min.X, y, dst.Rect.Dx(), nan, 0)
+			dst.Put(&coding, c, dst.Rect.Min.X, y, dst.Rect.Dx(), stored, 0)
 		}
 	}
 }

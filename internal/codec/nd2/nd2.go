@@ -60,6 +60,9 @@ func open(_ context.Context, src *codec.Source, limits codec.Limits) (*codec.Fil
 			file.Notes = append(file.Notes, "the file does not describe its three components; they are read as a colour camera's")
 		}
 	}
+	if reader.masked = page.Blanks && limits.Masks; reader.masked {
+		page.Blanks, page.Channels = false, append(slices.Clip(page.Channels), codec.Mask)
+	}
 	if err := limits.AffordPages(int64(len(frames)) * int64(len(channels))); err != nil {
 		return nil, err
 	}
@@ -160,7 +163,7 @@ func chooseFrames(c *chunks, experiment *node, page *codec.Page, file *codec.Fil
 	if len(absent) == len(frames) {
 		return nil, nil, 0, codec.Malformed("series %d holds no frames", position+1)
 	} else if len(absent) > 0 {
-		page.Blanks = !page.Sample.IsFloat()
+		page.Blanks = !page.Sample.IsFloat() // unless a mask takes their place
 		note("the file lacks %d of the %d frames; their samples are read as missing", len(absent), len(frames))
 	}
 	times, err := c.read("CustomData|AcqTimesCache!")

@@ -91,6 +91,23 @@ func TestVariants(t *testing.T) {
 	}
 }
 
+func TestAMaskLetsTIFFHoldALostFrame(t *testing.T) {
+	data := spec{frames: 3, absent: []int{1}, experiment: timeLoop(3)}.build()
+	r, err := imgio.OpenStream(t.Context(), "input", bytes.NewReader(data), imgio.ReadOptions{Masks: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer r.Close()
+	if _, err := imgio.Check(imgio.TIFF, r.Pages()); err != nil {
+		t.Error(err)
+	}
+	for page, want := range []float64{1, 0, 1} {
+		if planes, err := r.Read(t.Context(), page); err != nil || slices.Min(planes[1]) != want || slices.Max(planes[1]) != want {
+			t.Errorf("page %d: %v, %v", page, planes, err)
+		}
+	}
+}
+
 func TestChannelsHaveNamesAndColors(t *testing.T) {
 	for _, version2 := range []bool{false, true} {
 		im, err := codectest.Read(t, spec{components: 2, picture: planes(1, 1), version2: version2}.build(), imgio.ReadOptions{})

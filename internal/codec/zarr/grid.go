@@ -48,6 +48,9 @@ func newGrid(sink *codec.Sink, pages []codec.Page) *grid {
 		}
 	}
 	if n := len(p.Channels); n > 1 {
+		if p.Channels[0] == codec.Red {
+			sink.Notef("OME-Zarr has no colour samples, so red, green and blue are written as channels, which read back as dyes")
+		}
 		g.lines[axisC].Length = max(1, g.lines[axisC].Length) * n
 	}
 	g.lines[axisY], g.lines[axisX] = pageLine(p, 'Y', p.Rows, p.Meta.Origin.Y), pageLine(p, 'X', p.Cols, p.Meta.Origin.X)

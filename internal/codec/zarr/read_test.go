@@ -360,6 +360,23 @@ func TestIsStoreIsStrict(t *testing.T) {
 	}
 }
 
+func TestOnlyOneImageIsLone(t *testing.T) {
+	image := tinyImage("", "a", "0", "xy")
+	for name, c := range map[string]struct {
+		texts []string
+		lone  bool
+	}{
+		"a pyramid":   {image, true},
+		"an array":    {[]string{".zarray", bytesArray("[1,2]")}, true},
+		"with labels": {slices.Concat(image, tinyImage("labels/cells/", "b", "0", "xy")), false},
+		"a group":     {slices.Concat([]string{".zgroup", group2}, tinyImage("A/", "a", "0", "xy")), false},
+	} {
+		if IsLoneImage(files(c.texts...)) != c.lone {
+			t.Errorf("%s: lone is not %v", name, c.lone)
+		}
+	}
+}
+
 func TestCorpus(t *testing.T) {
 	root := os.Getenv("EXACTPATH_CORPUS")
 	if root == "" {

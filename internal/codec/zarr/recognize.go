@@ -3,6 +3,7 @@ package zarr
 import (
 	"encoding/json"
 	"io/fs"
+	"math"
 	"regexp"
 	"slices"
 	"sync"
@@ -55,4 +56,21 @@ func statesVersion(folder fs.FS, name string) bool {
 	}
 	data, err := fs.ReadFile(folder, name)
 	return err == nil && json.Unmarshal(data, &stated) == nil && (stated.Version == 2 || stated.Version == 3)
+}
+
+// IsLoneImage reports whether a store holds one array or one pyramid, and so no plate, labels or other group.
+func IsLoneImage(folder fs.FS) bool {
+	s := &store{folder, codec.Limits{Memory: math.MaxInt64}}
+	root, err := s.node(".")
+	if err != nil || root == nil || root.isArray() {
+		return err == nil && root != nil
+	}
+	var pyramids []multiscale
+	entries, err := fs.ReadDir(folder, ".")
+	if err != nil || !root.ome().get("multiscales", &pyramids) || len(pyramids) != 1 {
+		return false
+	}
+	return !slices.ContainsFunc(entries, func(e fs.DirEntry) bool {
+		return e.IsDir() && !slices.ContainsFunc(pyramids[0].Datasets, func(d dataset) bool { return d.Path == e.Name() })
+	})
 }

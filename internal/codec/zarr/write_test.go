@@ -91,8 +91,8 @@ func TestAxesAreReordered(t *testing.T) {
 	}{
 		{stack(gray, axis('Z', 3), axis('C', 2)), "CZYX(2, 3, 1, 1) 2 [0 20 40 10 30 50]", ""},
 		{stack(gray, axis('C', 2), axis('T', 2)), "TCYX(2, 2, 1, 1) 0 [0 20 10 30]", ""},
-		{stack(rgb, axis('Z', 2)), "CZYX(3, 2, 1, 1) 2 [0 10 1 11 2 12]", ""},
-		{stack(rgb, axis('C', 2)), "CYX(6, 1, 1) 0 [0 1 2 10 11 12]", ""},
+		{stack(rgb, axis('Z', 2)), "CZYX(3, 2, 1, 1) 2 [0 10 1 11 2 12]", "as dyes"},
+		{stack(rgb, axis('C', 2)), "CYX(6, 1, 1) 0 [0 1 2 10 11 12]", "as dyes"},
 		{stack(gray, axis('Q', 2)), "ZYX(2, 1, 1) 2 [0 10]", ""},
 		{stack(gray, axis('Q', 2), axis('Z', 2), axis('T', 2)), "TZYX(4, 2, 1, 1) 2 [0 20 10 30 40 60 50 70]", "no axis Q"},
 		{pick(stack(gray, axis('Z', 6)), 1, 3, 5), "ZYX(3, 1, 1) 4 [0 10 20]", ""},
