@@ -113,10 +113,9 @@ func (c *Command) CheckFile() error {
 	return c.checkOverwrite()
 }
 
-// checkOverwrite refuses an output that is, under any name, a file that the job reads.
-func (c *Command) checkOverwrite() error {
-	const refusal = "-out %s is the same file as the %s, and would overwrite it"
-	for _, in := range append(c.Files(), c.In) {
+// CheckApart refuses an output within a folder that is read as one image, and a store that holds what is read.
+func (c *Command) CheckApart(ins ...string) error {
+	for _, in := range append(c.Files(), ins...) {
 		for _, out := range []string{c.Out, c.Snapshots} {
 			if out != "" && out != Pipe && atomicfile.Holds(in, out) && imgio.IsImageFolder(in) {
 				return refuse("%s would be written over or into %s, which is read as one image", out, in)
@@ -125,6 +124,15 @@ func (c *Command) checkOverwrite() error {
 		if c.Out != "" && atomicfile.Holds(c.Out, in) && imgio.IsStore(c.Out) {
 			return refuse("-out %s holds %s, and would overwrite it", c.Out, in)
 		}
+	}
+	return nil
+}
+
+// checkOverwrite refuses an output that is, under any name, a file that the job reads.
+func (c *Command) checkOverwrite() error {
+	const refusal = "-out %s is the same file as the %s, and would overwrite it"
+	if err := c.CheckApart(c.In); err != nil {
+		return err
 	}
 	out := statOf(c.Out, os.Stdout)
 	if out == nil || !atomicfile.IsOrdinary(out.Mode()) {

@@ -39,6 +39,9 @@ func NameIn(folder, in string, format imgio.Format) string {
 // CheckFolder refuses two of the files ins that have one output in the folder c.Out,
 // and an output that would replace a file that is read.
 func CheckFolder(c option.Command, ins []string) error {
+	if err := c.CheckApart(ins...); err != nil {
+		return err
+	}
 	read := fileSet{}
 	for _, name := range slices.Concat(c.Files(), ins) {
 		read.add(name)

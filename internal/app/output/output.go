@@ -51,6 +51,11 @@ func (w *Writer) Check(ctx context.Context) error {
 		return w.checkSlices()
 	case slices.ContainsFunc(f.Slices, func(in string) bool { return atomicfile.SameFile(in, f.Out) }):
 		return fmt.Errorf("-out %s is one of the slices, and would overwrite it", f.Out)
+	case f.Out == option.Pipe && f.OutputFormat(f.Reader.Format()).IsStore():
+		return fmt.Errorf("%s: a store is a folder, and cannot go to a pipe; add -format ome.tif", f.Name)
+	}
+	if err := f.CheckApart(f.Slices...); err != nil {
+		return err
 	}
 	if _, err := imgio.Check(f.OutputFormat(f.Reader.Format()), outputsOf(f.Pages)); err != nil {
 		if loss, ok := errors.AsType[*imgio.LossError](err); ok && len(loss.Formats) > 0 && !survives(ctx, f.Pages[0], loss.Depth) {

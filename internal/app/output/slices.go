@@ -23,6 +23,9 @@ func (w *Writer) sliceFile(k int) (name string, format imgio.Format, pages []img
 // checkSlices is Check for such a folder, which it makes.
 func (w *Writer) checkSlices() error {
 	f := w.File
+	if err := CheckFolder(f.Command, f.Slices); err != nil {
+		return err
+	}
 	if err := os.MkdirAll(f.Out, 0o777); err != nil {
 		return fmt.Errorf("cannot write to the folder %s: %w", f.Out, errors.Unwrap(err))
 	}
@@ -33,7 +36,7 @@ func (w *Writer) checkSlices() error {
 		}
 	}
 	name, format, _ := w.sliceFile(0)
-	return cmp.Or(CheckFolder(f.Command, f.Slices), checkImage(name, format))
+	return checkImage(name, format)
 }
 
 // writeSlices is Write for such a folder. Each file appears whole.
