@@ -146,11 +146,11 @@ func (v *View) picture(area image.Rectangle, fresh bool) Picture {
 	return shown
 }
 
-// clips reports whether the page is written in unsigned integers that have no scale of their own.
+// clips reports whether the page is written in unsigned integers that span 0 to 1.
 func clips(p *picture.Page) bool {
-	scaled := []imgio.Format{imgio.FITS, imgio.FITSGzip, imgio.NIfTI, imgio.NIfTIGzip}
-	sample := p.Output().Sample
-	return (sample == imgio.Uint8 || sample == imgio.Uint16) && !slices.Contains(scaled, p.File.Reader.Format())
+	out := p.Output()
+	low, high := out.Range()
+	return (out.Sample == imgio.Uint8 || out.Sample == imgio.Uint16) && low == 0 && high == 1
 }
 
 // firstMargin returns the margin of a first picture, which near the suggested ρ is nearly always enough.

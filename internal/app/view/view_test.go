@@ -184,6 +184,22 @@ func TestSettledViewEqualsTheFile(t *testing.T) {
 	}
 }
 
+func TestViewClipsAsTheFileDoes(t *testing.T) {
+	p := imgio.Page{Rows: 32, Cols: 32, Channels: gray, Sample: imgio.Float32}
+	in := apptest.Noisy(p, 1, 1)
+	for i := range in[0][0] {
+		in[0][0][i] = 3*in[0][0][i] - 1
+	}
+	// Measurements get a new scale under -depth, and mere levels do not.
+	for name, want := range map[string]bool{"in.tif": true, "in.mrc": false, "in.fits": true, "in.nii": false} {
+		j := commandFor(t, in.Save(t, name, p))
+		j.Depth = imgio.Uint16
+		if v, _ := viewOf(t, j); clips(v.file.Pages[0]) != want {
+			t.Errorf("%s: clips is %v", name, !want)
+		}
+	}
+}
+
 func TestViewOfSlowModelsEqualsTheFile(t *testing.T) {
 	if testing.Short() {
 		t.Skip("too slow under emulation")
