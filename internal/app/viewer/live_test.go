@@ -124,6 +124,13 @@ func (d *desk) testLive(t *testing.T) {
 	if zoom != "100%" || overview.Width == 0 || !strings.HasPrefix(position, "suggested ·") {
 		t.Errorf("it opens at %s and %q, with a map of %+v", zoom, position, overview)
 	}
+	// The map is fetched only once a picture has settled, and shows the part in view until then.
+	eval[bool](p, `(viewer.source.pictures.chart = {place: viewer.source.pictures.last.wish.place}, viewer.stage.redraw(), true)`)
+	if p.do(); eval[int](p, `overview.getContext("2d").getImageData(overview.width / 2, overview.height / 2, 1, 1).data[3]`) == 0 {
+		t.Error("the map is blank until the whole image has come")
+	}
+	eval[bool](p, `(viewer.source.pictures.chart = undefined, viewer.stage.redraw(), true)`)
+	p.do()
 	eval[int](p, `window.blanks = window.marked = 0; requestAnimationFrame(function watch() {
 		blanks += picture.getContext("2d").getImageData(0.7 * picture.width, picture.height / 2, 1, 1).data[3] === 0;
 		marked += document.getElementById("result-tag").textContent.endsWith("provisional");

@@ -16,8 +16,11 @@ class Overview {
     });
   }
 
-  /** @param {() => Bitmap | undefined} paint Returns the whole image, if it has come. */
-  draw(paint) {
+  /**
+   * @param {Piece[]} pieces The whole image, or until it has come, the part in view.
+   * @param {(piece: Piece) => Bitmap | undefined} paint
+   */
+  draw(pieces, paint) {
     const canvas = this.#canvas;
     const { cols, rows, area } = this.camera;
     const context = canvas.getContext("2d");
@@ -25,9 +28,13 @@ class Overview {
     if (canvas.hidden || !context) return;
     const longest = Math.min(Overview.side, this.camera.width / 4, this.camera.height / 4);
     [canvas.width, canvas.height] = [cols, rows].map((side) => Math.max(12, (longest * side) / Math.max(cols, rows)));
-    const picture = paint();
+    const [across, down] = [canvas.width / cols, canvas.height / rows];
     context.imageSmoothingQuality = "high";
-    if (picture) context.drawImage(picture, 0, 0, canvas.width, canvas.height);
+    for (const piece of pieces) {
+      const picture = paint(piece);
+      const { left, top, right, bottom } = piece.area;
+      if (picture) context.drawImage(picture, across * left, down * top, across * (right - left), down * (bottom - top));
+    }
     const [left, right] = [area.left, area.right].map((x) => canvas.width * clamp(x / cols, 0, 1));
     const [top, bottom] = [area.top, area.bottom].map((y) => canvas.height * clamp(y / rows, 0, 1));
     context.strokeStyle = "#ffb020";

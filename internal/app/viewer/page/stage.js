@@ -85,7 +85,7 @@ class Stage {
     const { pieces, whole, ready } = this.showing;
     [this.#before, this.#painted] = [this.#painted, new Map()];
     this.#draw();
-    this.#overview.draw(() => whole && this.#paint(whole, whole.input));
+    this.#overview.draw(whole ? [whole] : pieces, (piece) => this.#paint(piece, piece.input));
     this.#before = this.#painted;
     const finest = pieces.length > 1 ? pieces.filter((piece) => piece !== whole) : pieces;
     if (pieces.length) this.#histogram.draw(this.display, finest.flatMap(({ input }) => input ?? []));
