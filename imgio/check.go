@@ -123,7 +123,10 @@ func adapt(format *codec.Format, own bool, pages []codec.Page, restackings []res
 			if slices.ContainsFunc(format.Keeps, kind.Is) {
 				continue
 			}
-			if kind == codec.KindImageJ && slices.Contains(format.Keeps, codec.KindSpacing) {
+			switch {
+			case kind == codec.KindOME && slices.Contains(format.Keeps, codec.KindNames):
+				kind += " beyond the axes, their spacing and the channels"
+			case (kind == codec.KindOME || kind == codec.KindImageJ) && slices.Contains(format.Keeps, codec.KindSpacing):
 				kind += " beyond the voxel's size"
 			}
 			if !slices.Contains(dropped, string(kind)) {

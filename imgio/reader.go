@@ -35,7 +35,8 @@ type ReadOptions struct {
 	// Series picks one image of a file that has several, such as ND2, CZI or LIF: by its name,
 	// or its number from 1. Default: the first, with a note that lists them.
 	Series string
-	// Masks gives the channel Mask to the pages of a TIFF file that have one.
+	// Masks gives the channel Mask to the pages of a TIFF file that have one, and to those of
+	// a CZI mosaic with gaps between its tiles.
 	Masks bool
 	// FirstRules finds the pages as the first release did, for work that it began.
 	FirstRules bool

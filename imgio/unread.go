@@ -26,7 +26,8 @@ var others = []struct {
 	{"a raw camera file", byLibRaw, 4, []string{"ftypcrx "}},
 	{"AVIF", byHEIF, 4, []string{"ftypavif"}},
 	{"HEIC", byHEIF, 4, []string{"ftypheic", "ftypheix", "ftyphevc", "ftypheim", "ftypheis", "ftypmif1", "ftypmsf1"}},
-	{"JPEG 2000", byOpenJPEG, 0, []string{"\x00\x00\x00\x0cjP  ", "\xff\x4f\xff\x51"}},
+	{"JPEG 2000", byOpenJPEG + "; if it is an old ND2 file, " + byBioFormats, 0, []string{"\x00\x00\x00\x0cjP  "}},
+	{"JPEG 2000", byOpenJPEG, 0, []string{"\xff\x4f\xff\x51"}},
 	{"JPEG XL", byDjxl, 0, []string{"\x00\x00\x00\x0cJXL ", "\xff\x0a"}},
 	{"JPEG XR", "jxrlib converts it: JxrDecApp -i IN -o OUT.tif", 0, []string{"II\xbc"}},
 }

@@ -108,9 +108,6 @@ func (s *stack) kinds() (kinds []codec.Kind) {
 	if s.shaped != nil && s.shaped.saysMore() {
 		kinds = append(kinds, codec.KindTags)
 	}
-	if s.scan != nil && s.pages > 1 {
-		kinds = append(kinds, codec.KindSpacing)
-	}
 	return kinds
 }
 
