@@ -246,6 +246,17 @@ func (r *Reader) Notes() []string { return slices.Clone(r.file.Notes) }
 // size. If not, the first call decodes the whole page and keeps it.
 func (r *Reader) Streams() bool { return r.file.Streams }
 
+// BufferBytes returns the most that a reader which streams keeps of decoded blocks, such as
+// the chunks of a store, if it is opened under that [ReadOptions.MaxMemory].
+func (r *Reader) BufferBytes(maxMemory int64) int64 {
+	if r.file.Buffers == nil {
+		return 0
+	}
+	limits := r.limits
+	limits.Memory = maxMemory
+	return r.file.Buffers(limits)
+}
+
 // Read returns the planes of a page, counted from 0. It fails with
 // [ErrTooLarge] if they would exceed the memory limit.
 func (r *Reader) Read(ctx context.Context, page int) ([][]float64, error) {

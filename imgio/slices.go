@@ -73,6 +73,9 @@ func (r *Reader) openSlices(ctx context.Context) error {
 			return fmt.Errorf("the slices differ: %s is %s, and %s is %s", files.paths[0], first, path, own)
 		}
 		r.format, r.file.Streams = cmp.Or(r.format, part.format), r.file.Streams && part.Streams()
+		if part.BufferBytes(r.limits.Memory) > r.BufferBytes(r.limits.Memory) { // one file is open at a time
+			r.file.Buffers = part.file.Buffers
+		}
 		for _, note := range part.Notes() {
 			if !slices.Contains(r.file.Notes, note) {
 				r.file.Notes = append(r.file.Notes, note)

@@ -102,6 +102,8 @@ type File struct {
 	Notes []string
 	// Streams says that Read needs little memory, whatever the page's size.
 	Streams bool
+	// Buffers, if not nil, returns the most that Read keeps of decoded blocks under some limits.
+	Buffers func(Limits) int64
 	// Read fills dst from a page. Calls do not overlap.
 	Read func(ctx context.Context, page int, dst *Window) error
 	// Paths, if the pages come from many files, names the file of each.

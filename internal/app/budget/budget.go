@@ -63,12 +63,23 @@ func Capacity(f *picture.File) (int, error) {
 
 // Require refuses a budget below so many bytes.
 func Require(f *picture.File, bytes int64) error {
-	if least := (bytes + mebibyte - 1) / mebibyte * mebibyte; f.MaxMemory < least {
+	if f.MaxMemory < wholeMebibytes(bytes) {
 		return fmt.Errorf("-max-memory %s is too small for one tile; the least that would do is %s",
-			memlimit.Format(f.MaxMemory), memlimit.Format(least))
+			memlimit.Format(f.MaxMemory), memlimit.Format(Least(f, bytes)))
 	}
 	return nil
 }
+
+// Least returns a budget for a need of so many bytes. Under a larger one, the readers' buffers grow too.
+func Least(f *picture.File, bytes int64) int64 {
+	rest, least := bytes-bufferBytes(f.Pages[0], f.MaxMemory), wholeMebibytes(bytes)
+	for rest+bufferBytes(f.Pages[0], least) > least {
+		least += mebibyte
+	}
+	return least
+}
+
+func wholeMebibytes(bytes int64) int64 { return (bytes + mebibyte - 1) / mebibyte * mebibyte }
 
 // wholeBytes estimates the most that solving a page, or its volume, whole takes.
 func wholeBytes(p *picture.Page) int64 {
@@ -84,7 +95,7 @@ func wholeBytes(p *picture.Page) int64 {
 func Beside(p *picture.Page) int64 {
 	f := p.File
 	_, _, channels := p.Size()
-	planes, bytes := len(p.Stored.Channels)-channels, ProgramBytes+decodedBytes(p)
+	planes, bytes := len(p.Stored.Channels)-channels, ProgramBytes+decodedBytes(p)+bufferBytes(p, f.MaxMemory)
 	if p.Mosaic != "" { // it is held whole as it is read, and as it is written
 		planes = channels * len(p.Stored.Channels)
 	}
@@ -113,6 +124,7 @@ func Tiling(f *picture.File) int64 {
 	for _, p := range f.Pages {
 		decoded = max(decoded, decodedBytes(p))
 	}
+	decoded += bufferBytes(f.Pages[0], f.MaxMemory)
 	return ProgramBytes + runtimeBytes + decoded + int64(threadBytes*parallel.Threads(f.Threads)+pageBytes*len(f.Pages))
 }
 
@@ -123,6 +135,15 @@ func decodedBytes(p *picture.Page) (bytes int64) {
 	}
 	if p.Mask != nil {
 		bytes += decodedBytes(p.Mask)
+	}
+	return bytes
+}
+
+// bufferBytes returns what the readers of the page and its mask keep of decoded blocks, under a budget.
+func bufferBytes(p *picture.Page, budget int64) int64 {
+	bytes := p.File.Reader.BufferBytes(budget)
+	if p.Mask != nil {
+		bytes += bufferBytes(p.Mask, budget)
 	}
 	return bytes
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"example.com/exactpath/imgio"
+	"example.com/exactpath/internal/app/budget"
 	"example.com/exactpath/internal/app/scene"
 	"example.com/exactpath/internal/app/tuning"
 	"example.com/exactpath/internal/app/viewer"
@@ -107,7 +108,8 @@ func (v *View) Solve(
 		fresh = fresh || w.box != box
 	}
 	if shown = v.picture(area, fresh); !shown.Settled {
-		shown.Doubt = "-max-memory is too small to confirm this picture; " + memlimit.Format(v.budgetFor(s, s[0].Volume().Box().Size())) + " would do"
+		enough := budget.Least(v.file, v.budgetFor(s, s[0].Volume().Box().Size()))
+		shown.Doubt = "-max-memory is too small to confirm this picture; " + memlimit.Format(enough) + " would do"
 	}
 	return show(shown)
 }

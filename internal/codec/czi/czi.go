@@ -126,5 +126,8 @@ func open(ctx context.Context, src *codec.Source, limits codec.Limits) (*codec.F
 	if h.unfinished {
 		notes = append(notes, "the program that wrote the CZI file did not close it, so some of the image may be lacking")
 	}
-	return &codec.File{Pages: pages, Notes: slices.Concat(notes, m.notes(r.masked), meta.notes), Streams: true, Read: r.read, Scratch: r.cache}, nil
+	return &codec.File{
+		Pages: pages, Notes: slices.Concat(notes, m.notes(r.masked), meta.notes),
+		Streams: true, Buffers: r.bufferBytes, Read: r.read, Scratch: r.cache,
+	}, nil
 }

@@ -19,6 +19,8 @@ type reader struct {
 	// masked says that the pages end with the channel Mask.
 	masked bool
 	cache  *codec.Cache[*block]
+	// largest is what a decoder holds of the largest block.
+	largest int64
 	// The decoders expand blocks side by side, and the painters share the rows of one.
 	decoders []decoder
 	painters []painter
@@ -33,6 +35,11 @@ var byteCoding = codec.NewCoding(codec.Uint8, false)
 // decodersShare is the part of the memory limit that the decoders' buffers may take together.
 const decodersShare = 16
 
+// bufferBytes counts the decoders and the cache.
+func (r *reader) bufferBytes(l codec.Limits) int64 {
+	return min(int64(l.Threads)*r.largest, l.Memory/decodersShare) + l.SpoolMemory()
+}
+
 func newReader(src *codec.Source, limits codec.Limits, s *series, m *mosaic) *reader {
 	var largest int64
 	for _, b := range s.blocks {
@@ -40,7 +47,7 @@ func newReader(src *codec.Source, limits codec.Limits, s *series, m *mosaic) *re
 	}
 	return &reader{
 		src: src, limits: limits, mosaic: m, pixel: s.pixel(), coding: codec.NewCoding(s.pixel().sample, false),
-		masked: limits.Masks && m.hasGaps(), cache: codec.NewCache[*block](limits),
+		masked: limits.Masks && m.hasGaps(), cache: codec.NewCache[*block](limits), largest: largest,
 		decoders: make([]decoder, max(1, min(int64(limits.Threads), limits.Memory/decodersShare/largest))),
 		painters: make([]painter, limits.Threads),
 	}

@@ -49,7 +49,7 @@ func open(_ context.Context, src *codec.Source, limits codec.Limits) (*codec.Fil
 	if err != nil {
 		return nil, err
 	}
-	file := &codec.File{Streams: true, Scratch: reader.cache}
+	file := &codec.File{Streams: true, Buffers: codec.Limits.SpoolMemory, Scratch: reader.cache}
 	axes, frames, basis, err := chooseFrames(c, experiment, &page, file)
 	if err != nil {
 		return nil, err

@@ -32,6 +32,8 @@ type reader struct {
 	filler [8]byte
 	// kept is how many bytes of a decoded chunk the cache takes at a time.
 	kept int
+	// workerBytes is what the buffers of one worker may take.
+	workerBytes int64
 
 	cache   *codec.Cache[key]
 	buffers []buffers
@@ -67,10 +69,19 @@ func newReader(a *array, p *codec.Page, axes []int) (*reader, error) {
 	if err := a.limits.Afford(memory, fmt.Sprintf("a chunk of the shape %v", a.chunk.shape)); err != nil {
 		return nil, err
 	}
-	// Workers share an eighth of the memory, since the caller needs the rest.
-	r.buffers = make([]buffers, max(1, min(int64(a.limits.Threads), a.limits.Memory/8/memory)))
+	r.workerBytes = memory
+	r.buffers = make([]buffers, r.workers(a.limits))
 	r.kept, r.cache = r.keptBytes(slabBytes), codec.NewCache[key](a.limits)
 	return r, nil
+}
+
+// workers share an eighth of the memory, since the caller needs the rest.
+func (r *reader) workers(l codec.Limits) int64 {
+	return max(1, min(int64(l.Threads), l.Memory/8/r.workerBytes))
+}
+
+func (r *reader) bufferBytes(l codec.Limits) int64 {
+	return r.workers(l)*r.workerBytes + l.SpoolMemory()
 }
 
 // keptBytes returns a chunk's size, unless the chunks that a page crosses exceed room.

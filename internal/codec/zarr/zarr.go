@@ -81,5 +81,5 @@ func open(ctx context.Context, folder fs.FS, limits codec.Limits) (*codec.File, 
 	}
 	pages := slices.Repeat([]codec.Page{page}, page.Shape.Count(codec.CountsPages))
 	page.Shape.Attach(pages)
-	return &codec.File{Pages: pages, Notes: notes, Streams: true, Read: r.read, Scratch: r.cache}, nil
+	return &codec.File{Pages: pages, Notes: notes, Streams: true, Buffers: r.bufferBytes, Read: r.read, Scratch: r.cache}, nil
 }
