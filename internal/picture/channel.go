@@ -21,8 +21,9 @@ type Channel struct {
 	Suggestion *tvpath.Suggestion
 	// Shift is that of the zero of counts, once tiles need it.
 	Shift float64
-	// hot holds the noise of each of a page's channels, if hot pixels are filled as they are read.
-	hot []tvpath.PlaneNoise
+	// hot and stripes are nil until [Page.Prepare] has found how its pages are mended.
+	hot     *hotPixels
+	stripes *lineOffsets
 	// Under a blur, saturation is the value at which it was clipped, or 0, and openBorder says that it refutes the mirror.
 	saturation float64
 	openBorder bool

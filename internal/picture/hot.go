@@ -10,9 +10,12 @@ import (
 	"example.com/exactpath/tvpath"
 )
 
-// FindHot measures the noise of each of p's channels, under -hot-pixels. From that, the pages
+// hotPixels holds the noise of each of a page's channels.
+type hotPixels struct{ noise []tvpath.PlaneNoise }
+
+// findHot measures the noise of each of p's channels, under -hot-pixels. From that, the pages
 // of its stack channel then tell their hot and dead pixels.
-func (p *Page) FindHot(ctx context.Context) error {
+func (p *Page) findHot(ctx context.Context) error {
 	if !p.File.HotPixels || p.Channel.hot != nil {
 		return nil
 	}
@@ -22,27 +25,17 @@ func (p *Page) FindHot(ctx context.Context) error {
 	}
 	found, err := tvpath.Measure(ctx, tvpath.Settings{Color: tvpath.Channels, Threads: p.File.Threads}, pages...)
 	if err == nil {
-		p.Channel.hot = found.Planes
+		p.Channel.hot = &hotPixels{found.Planes}
 	} else if !errors.Is(err, tvpath.ErrNoValidPixel) {
 		return err
 	}
 	return nil
 }
 
-// FillsHot reports whether reading the page fills its hot pixels.
-func (p *Page) FillsHot() bool { return p.Channel.hot != nil && !p.unfilled }
-
-// Unfilled returns the page as its file has it, hot pixels and all.
-func (p *Page) Unfilled() *Page {
-	plain := *p
-	plain.unfilled = true
-	return &plain
-}
-
 // fillHot fills the defects of img, which was read from r. The samples around r count
 // too, so that any part of a page is filled as the whole is.
 func (p *Page) fillHot(ctx context.Context, r image.Rectangle, img tvpath.Image) (err error) {
-	if !p.FillsHot() {
+	if p.Channel.hot == nil {
 		return nil
 	}
 	known := p.Stored.Bounds().Sub(p.Area.Min)
@@ -51,12 +44,12 @@ func (p *Page) fillHot(ctx context.Context, r image.Rectangle, img tvpath.Image)
 	}
 	around, wider := img, r.Inset(-hot.Reach).Intersect(known)
 	if wider != r {
-		if around, _, err = p.Unfilled().Read(ctx, wider, nil); err != nil {
+		if around, _, err = p.upTo(unstriped).Read(ctx, wider, nil); err != nil {
 			return err
 		}
 	}
 	for c, plane := range planesOf(around) {
-		for _, d := range suggest.Level(p.Channel.hot[c]).Defects(plane) {
+		for _, d := range suggest.Level(p.Channel.hot.noise[c]).Defects(plane) {
 			if at := wider.Min.Add(image.Pt(d.Index%plane.Cols, d.Index/plane.Cols)); at.In(r) {
 				img.Planes[c][(at.Y-r.Min.Y)*img.Cols+at.X-r.Min.X] = d.Fill
 				p.Filled++

@@ -26,9 +26,9 @@ type Page struct {
 
 	// Mosaic names the filters at the area's corner, if the page is a Bayer mosaic.
 	Mosaic string
-	// Filled counts the hot pixels that reading has filled. unfilled says that it leaves them.
-	Filled   int
-	unfilled bool
+	// Filled counts the hot pixels that reading has filled. stage is how far it mends the page.
+	Filled int
+	stage  stage
 	// dyes says that red, green and blue are no colour, and opaque that alpha marks nothing as missing.
 	dyes, opaque bool
 	// marks are the no-data values that count.

@@ -49,7 +49,7 @@ func (p *Page) Read(ctx context.Context, r image.Rectangle, buffer []float64) (i
 	if p.Mosaic != "" {
 		img.Planes = p.split(img.Planes[0], a.size, buffer)
 	}
-	return img, a, p.fillHot(ctx, r, img)
+	return img, a, p.mend(ctx, r, img)
 }
 
 // ReadBack is Read for a part that has been solved. It reads only if Join or the way back
@@ -127,7 +127,7 @@ const bandPixels = 1 << 16
 // EachBand reads r in parts that fit buffer, in reading order.
 func (p *Page) EachBand(ctx context.Context, r image.Rectangle, buffer []float64, use func(image.Point, planes.Image) error) error {
 	pixels := len(buffer) / p.BufferSamples()
-	if p.FillsHot() || p.HasMarks() { // which take memory beside the buffer
+	if p.IsMended() || p.HasMarks() { // which take memory beside the buffer
 		pixels = min(pixels, bandPixels)
 	}
 	for _, rows := range (tiled.Span{From: r.Min.Y, To: r.Max.Y}).Cut(max(1, pixels/r.Dx())) {

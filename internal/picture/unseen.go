@@ -45,7 +45,7 @@ func (f *File) findSaturation(ctx context.Context, c *Channel) error {
 	top, samples, runs, all := math.Inf(-1), 0, 0, 0
 	buffer := make([]float64, f.BandSamples())
 	for _, p := range c.cropped() {
-		err := p.Unfilled().EachBand(ctx, p.Bounds(), buffer, func(_ image.Point, band planes.Image) error {
+		err := p.Unmended().EachBand(ctx, p.Bounds(), buffer, func(_ image.Point, band planes.Image) error {
 			for _, plane := range band.Planes {
 				all += len(plane)
 				for i, v := range plane {

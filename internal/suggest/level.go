@@ -4,12 +4,9 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"sync/atomic"
 
 	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/suggest/hot"
 	"example.com/exactpath/internal/suggest/noise"
-	"example.com/exactpath/internal/sys/parallel"
 )
 
 const (
@@ -66,14 +63,6 @@ func (l Level) Model() noise.Model {
 	return m
 }
 
-// Defects returns the hot and dead pixels of a plane with this noise.
-func (l Level) Defects(p engine.Plane) []hot.Defect {
-	if l.Sigma == 0 { // a drawing, whose dots are meant
-		return nil
-	}
-	return hot.Find(p, l.Model(), l.Photon)
-}
-
 // Measure returns the noise of the image and of each solved plane. Where it moves
 // the zero of counts, ratio is the multiple of ρ that smooths as ρ did before.
 // It is called once, before any search.
@@ -117,9 +106,7 @@ func (s *Sample) Measure() (all Noise, levels []Level, ratio float64) {
 			s.planes[k][i].Next = nil
 		}
 	}
-	if !all.Clean {
-		all.HotPixels = s.countHot(levels[0])
-	}
+	all.HotPixels = s.countHot(all, levels)
 	// What was given is reported as it was given.
 	all.Sigma, all.Gain = cmp.Or(s.Sigma, all.Sigma), cmp.Or(s.Gain, all.Gain)
 	if all.Shift, ratio = zeros.solved-zeros.given, 1; all.Shift != 0 && all.Sigma > 0 {
@@ -161,19 +148,6 @@ func removedShare(levels []Level, sigma float64) (share float64) {
 		}
 	}
 	return share
-}
-
-func (s *Sample) countHot(level Level) int {
-	var count atomic.Int64
-	tiles := s.planes[0]
-	parallel.For(s.Threads, len(tiles), func(_, i int) {
-		for _, d := range level.Defects(tiles[i].Plane) {
-			if d.Alone {
-				count.Add(1)
-			}
-		}
-	})
-	return int(count.Load())
 }
 
 // level returns a plane's noise, with what was given in place of what was read.

@@ -49,7 +49,7 @@ func Capacity(f *picture.File) (int, error) {
 	capacity := max(pixels, f.Pages[0].BufferSamples())
 	held, stage := Tiling(f), max(Writing(f), Refining(f))
 	for _, c := range f.Selected() {
-		if c.WantsRho() || c.Pages[0].Searches() || f.HotPixels {
+		if c.WantsRho() || c.Pages[0].Searches() || f.Mends() {
 			stage = max(stage, Search(c.Pages[0]))
 		}
 		for _, v := range picture.Volumes(c.Pages) {

@@ -32,6 +32,16 @@ const (
 	Open = "open"
 )
 
+// The values of -stripes.
+const (
+	Columns = "columns"
+	Rows    = "rows"
+	Both    = "both"
+)
+
+// Mends reports whether pages are changed as they are read, before any solve.
+func (o *Options) Mends() bool { return o.HotPixels || o.Stripes != "" }
+
 // Command is all that a command line says.
 type Command struct {
 	// Out and Snapshots may both be empty: a job then only reports.

@@ -43,6 +43,7 @@ type Options struct {
 	Gain              float64
 	Offset, ReadNoise *float64
 	HotPixels         bool
+	Stripes           string // "columns", "rows" or "both"
 	Refine            bool
 	Jump              bool
 	Volume            bool
@@ -136,6 +137,8 @@ func (c *Command) Table() []Row {
 			Help: "opponent (default for RGB), channels or gray", View: same},
 		{Section: solver, Name: "hot-pixels", value: toggle(&c.HotPixels), Effect: Pixels, Word: "filled", Label: "Fill hot pixels",
 			Help: "fill hot and dead pixels and cosmic rays from their neighbours", View: same},
+		{Section: solver, Name: "stripes", Arg: "LINES", value: bind(&c.Stripes, oneOf(Columns, Rows, Both)), Effect: Pixels,
+			Help: "remove an offset for each of the columns, the rows, or both", View: same},
 		{Section: solver, Name: "refine", value: toggle(&c.Refine), Effect: Pixels, Word: "patches", Label: "Refine with similar patches",
 			Help: "filter similar patches under the result's guidance: a better picture", View: same},
 		{Section: solver, Name: "jump", value: toggle(&c.Jump), Effect: Pixels,

@@ -53,15 +53,13 @@ func (t *Tally) remarkOnNoise() {
 	case t.anyNoise(func(n tvpath.NoiseLevel) bool { return n.Correlated }):
 		f.Note("neighbours share their noise, as after JPEG or demosaicing; the suggested ρ allows for it")
 	}
-	const severalHot, muchLight, largePart = 3, 0.02, 0.1
+	const muchLight, largePart = 0.02, 0.1
 	if suggests && t.anyNoise(func(n tvpath.NoiseLevel) bool { return n.Harmed > largePart }) {
 		f.Warnf("the noisiest parts set the suggested ρ, which leaves a large, quieter part worse than it was; " +
 			"leave the noisy parts out with -mask, or give a smaller -rho")
 	}
 	t.remarkOnPadding()
-	if !f.HotPixels && t.anyNoise(func(n tvpath.NoiseLevel) bool { return n.HotPixels >= severalHot }) {
-		f.Note("there are hot or dead pixels, which smoothing leaves; -hot-pixels fills them")
-	}
+	t.remarkOnHotPixels()
 	if t.anyNoise(func(n tvpath.NoiseLevel) bool { return n.NotCounts }) {
 		f.Warnf("the data do not look like photon counts: their noise does not rise with brightness; leave out -noise poisson")
 	} else if t.anyNoise(func(n tvpath.NoiseLevel) bool { return n.Shift != 0 }) && f.Pages[0].Settings().EstimateReadNoise {

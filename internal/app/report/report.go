@@ -44,6 +44,7 @@ type Report struct {
 	Iterations int           `json:"iterations"`
 	Kinks      *int          `json:"kinks,omitempty"`
 
+	*Stripes
 	*Tiling
 	*Proof
 
@@ -123,6 +124,7 @@ func (t *Tally) Report() *Report {
 	if f.HotPixels {
 		r.HotPixels = new(t.Filled)
 	}
+	t.reportStripes(r)
 	t.remarkOnNoise()
 	t.remarkOnVolume()
 	t.remarkOnSamples()

@@ -80,7 +80,7 @@ func (s Solver) refineShards(ctx context.Context, files []*shard.File) (*shard.F
 	for i, v := range picture.Volumes(s.File.Pages) {
 		p := part{volume: v, rows: v.Box()[engine.Y], group: groups[v[0].Channel], file: file, block: i, advance: advance}
 		if err == nil {
-			err = v[0].FindHot(ctx)
+			err = v[0].Prepare(ctx)
 		}
 		if filter := p.filter(ctx); err == nil {
 			filter.Guide = guideIn(files, i, 0)

@@ -39,7 +39,7 @@ func (s Solver) results(files ...*shard.File) output.Results {
 			if err != nil {
 				return err
 			}
-			m.Inverse(solved, input.Planes, groups[p.Channel].Rho == 0 && !s.File.HotPixels)
+			m.Inverse(solved, input.Planes, groups[p.Channel].Rho == 0 && !s.File.Mends())
 			s.Tally.Rounding.Add(out, solved)
 			advance(len(solved) * len(solved[0]))
 			return use(p.Join(solved, aside, true))

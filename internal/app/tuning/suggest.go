@@ -22,7 +22,7 @@ type Tuner struct {
 // Suggest measures the noise of p's stack channel, once, so that all its pages are
 // treated alike. It seeks ρ if that is wanted, or for the ratios of chroma planes and a volume's weight.
 func (t Tuner) Suggest(ctx context.Context, p *picture.Page, wantRho bool) (err error) {
-	if err := p.FindHot(ctx); err != nil {
+	if err := p.Prepare(ctx); err != nil {
 		return err
 	}
 	f, c, sources := p.File, p.Channel, p.Sources(ctx)

@@ -26,8 +26,8 @@ func (v *View) share(s scene.Scene) int64 { return windowEighths * v.eighth() / 
 // windowBytes returns what a window takes in all, and how much of that is not tvpath's.
 func windowBytes(p *picture.Page, size engine.Point) (all, beside int64) {
 	_, _, channels := p.Size()
-	planes := 1           // for the proof, or for a grey input
-	if p.File.HotPixels { // the input as it is shown
+	planes := 1         // for the proof, or for a grey input
+	if p.File.Mends() { // the input as it is shown
 		planes += channels
 	}
 	settings := p.Settings()

@@ -42,7 +42,7 @@ func (v *View) Chart(ctx context.Context, index int) (parts []Part, err error) {
 				}
 				return ctx.Err()
 			}
-			if err := w.page.Unfilled().EachBand(ctx, image.Rect(0, y, cols, y+1), buffer, add); err != nil {
+			if err := w.page.Unmended().EachBand(ctx, image.Rect(0, y, cols, y+1), buffer, add); err != nil {
 				return nil, err
 			}
 			for k := range means {

@@ -249,10 +249,10 @@ func (w *window) load(ctx context.Context, box engine.Box) (err error) {
 	if w.input, err = p.Volume().Read(ctx, box); err != nil {
 		return err
 	}
-	if w.shown = w.input; p.FillsHot() {
+	if w.shown = w.input; p.IsMended() {
 		var plain picture.Volume
 		for _, slice := range p.Volume() {
-			plain = append(plain, slice.Unfilled())
+			plain = append(plain, slice.Unmended())
 		}
 		if w.shown, err = plain.Read(ctx, box); err != nil {
 			return err

@@ -238,7 +238,7 @@ func sample(ctx context.Context, p *picture.Page) (tvpath.Image, error) {
 	all := tvpath.Image{Rows: 1, Planes: make([][]float64, channels)}
 	for _, rows := range spans(height) {
 		for _, cols := range spans(width) {
-			part, _, err := p.Unfilled().Read(ctx, image.Rect(cols.From, rows.From, cols.To, rows.To), nil)
+			part, _, err := p.Unmended().Read(ctx, image.Rect(cols.From, rows.From, cols.To, rows.To), nil)
 			if err != nil {
 				return all, err
 			}

@@ -70,7 +70,7 @@ type written struct {
 // snapshotPage writes the frames of one page. The report is about those of the shown one.
 func (s *Solver) snapshotPage(ctx context.Context, folder *snapshot.Writer, pages scene.Scene, p *picture.Page, format imgio.Format) error {
 	f := s.File
-	if err := p.FindHot(ctx); err != nil {
+	if err := p.Prepare(ctx); err != nil {
 		return picture.About(f.Name, err)
 	}
 	img, aside, filled, err := p.ReadAll(ctx)
