@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"image"
+	"math"
 	"slices"
 
 	"example.com/exactpath/internal/engine"
@@ -73,13 +74,14 @@ func newPlan(ctx context.Context, img Image, s Settings, use usage) (*Plan, erro
 		}
 		p.suggestion = m.measure(p.sample)
 	}
-	p.setup = m.shifted(p.suggestion)
+	p.setup = m.completed(p.suggestion)
 	if err := p.takeCensus(); err != nil {
 		return nil, err
 	}
 	if !p.census.Valid {
 		return nil, ErrNoValidPixel
 	}
+	p.setup.errorGain = p.setup.solved.ErrorGain(math.Log(max(p.census.Brightest, p.suggestion.Floor))) // only logarithms read it
 	for k, level := range p.suggestion.Planes {
 		p.planes = append(p.planes, plane{risk: &suggest.Risk{
 			Model: p.setup.solved, Plane: k, Level: suggest.Level(level), Sample: p.draw,
@@ -225,7 +227,7 @@ func (p *Plan) solve(ctx context.Context, rho float64, result *Result) (*Result,
 			return nil, err
 		}
 	}
-	if m, unchanged := p.setup.solved.Map, fit.Rho == 0 && p.setup.Blur == nil; m.Copies() {
+	if m, unchanged := p.setup.solved.At(fit.PlaneRhos, fit.ZWeights), fit.Rho == 0 && p.setup.Blur == nil; m.Copies() {
 		planes.InRuns(p.setup.Threads, slices.Concat(img.Planes, p.input.Planes), func(runs [][]float64) {
 			m.Inverse(runs[:len(p.planes)], runs[len(p.planes):], unchanged)
 		})
@@ -235,7 +237,7 @@ func (p *Plan) solve(ctx context.Context, rho float64, result *Result) (*Result,
 	}
 	fit.Objective, fit.Gap, fit.RelativeGap, fit.DF = sum.Objective, sum.Gap+sum.RelativeGap, sum.RelativeGap, sum.DF
 	fit.Status, fit.Iterations, fit.Kinks = Status(sum.Status), sum.Iterations, sum.Kinks
-	fit.Light, fit.LightKept, fit.Bound = sum.Light, sum.LightKept, sum.Bound*p.setup.solved.ErrorGain()
+	fit.Light, fit.LightKept, fit.Bound = sum.Light, sum.LightKept, sum.Bound*p.setup.errorGain
 	result.Fit, result.Suggestion = fit, nil
 	if p.suggested {
 		result.Suggestion = p.suggestion

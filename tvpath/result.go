@@ -22,7 +22,8 @@ const (
 // NoiseLevel describes the noise in an image, as given or as estimated.
 type NoiseLevel struct {
 	// Sigma is the standard deviation of one sample: the root mean square over
-	// the channels, and under Poisson noise over the pixels too.
+	// the channels, and under Poisson noise over the pixels too. Under Rician noise it is
+	// that of each part of the complex signal, and under Speckle that of a sample's logarithm.
 	Sigma float64 `json:"sigma"`
 	// Gain is the size of one Poisson count, and 0 under Gaussian noise.
 	Gain float64 `json:"gain,omitempty"`
@@ -50,6 +51,22 @@ type NoiseLevel struct {
 	Padding float64 `json:"padding,omitempty"`
 	// Harmed is the share of the image that the suggested ρ would leave worse than it was, since other parts are far noisier.
 	Harmed float64 `json:"harmed,omitempty"`
+	// Law is "rician" or "speckle" under those kinds of [Noise]. Under Speckle, Contrast, ρ and the risk are of logarithms.
+	Law string `json:"law,omitempty"`
+	// Looks is the equivalent number of looks of speckle.
+	Looks float64 `json:"looks,omitempty"`
+	// Floor is the least intensity, where some were rounded or clipped to 0. Without one, samples up to 0 are missing.
+	Floor float64 `json:"floor,omitempty"`
+	// Coarse is the power of speckle at the scale of a few pixels, over that of white noise.
+	Coarse float64 `json:"coarse,omitempty"`
+	// Doubt names what may be wrong about the law:
+	//   - "no-background": there is no air, so a Rician σ is rough;
+	//   - "high-floor": the dark ground may be the floor of several coils;
+	//   - "amplitudes", "decibels": the samples seem to be such, not intensities;
+	//   - "unlike-channels": they differ in their noise, and share one estimate.
+	Doubt string `json:"doubt,omitempty"`
+	// Resembles is "rician" or "speckle" where a grey image clearly has that noise, and was measured as Gaussian.
+	Resembles string `json:"resembles,omitempty"`
 }
 
 // Fit describes a solution. Its sums run over the planes that were solved.
@@ -66,6 +83,8 @@ type Fit struct {
 	// DF is the degrees of freedom: the number of flat regions under TV, that
 	// of non-zero x under Lasso, and an estimate for the iterative models.
 	DF float64
+	// Under Rician noise and Speckle, Risk, Objective and Gap are those of the solved planes, before the map back.
+	//
 	// Risk estimates the sum of squared differences between Ku and the
 	// noiseless input. Under white noise of a given Sigma it is ‖Ku − w‖² − pσ² + 2σ²·DF
 	// for p samples, which is negative if Sigma is far too high. See docs/choosing-rho.md.
@@ -89,7 +108,8 @@ type Fit struct {
 	// Iterations and Kinks count the solver's work.
 	Iterations, Kinks int
 	// Missing counts the input's samples that are not finite, and Clamped
-	// those that lay below Settings.Offset and were taken as zero counts.
+	// those that lay below Settings.Offset and were taken as zero counts. Under Rician
+	// noise and Speckle, Clamped counts the negative ones: see also [NoiseLevel.Floor].
 	Missing, Clamped int
 	// Elapsed is the time spent solving, without that spent choosing ρ on a
 	// sample. A frame's counts from the frame before.

@@ -8,6 +8,7 @@ import (
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/blur"
 	"example.com/exactpath/internal/engine/lasso"
+	"example.com/exactpath/internal/planes"
 )
 
 // Method names what is penalised.
@@ -51,13 +52,19 @@ const (
 	Isotropic   Penalty = "isotropic"   // Σ√(dx² + dy²), which keeps round edges round
 )
 
-// Noise names the loss f.
+// Noise names the loss f, and any map of the samples that it is applied under.
 type Noise string
 
 // The kinds of noise. K is the blur, or the identity.
 const (
 	Gaussian Noise = "gaussian" // ½‖w − Ku‖²
 	Poisson  Noise = "poisson"  // Σ(Ku − w·log Ku), for photon counts
+	// Rician is for magnitudes, as in MRI. They are solved under the Gaussian loss,
+	// and the result is the signal whose magnitudes have the minimiser for their mean.
+	Rician Noise = "rician"
+	// Speckle is for intensities, as in radar and ultrasound. Their logarithms are solved
+	// under the Gaussian loss, so ρ has no unit, and the result is freed of the logarithm's bias.
+	Speckle Noise = "speckle"
 )
 
 // Kernel is a point-spread function in row-major order, centred at
@@ -124,8 +131,10 @@ type Settings struct {
 	Refine bool
 
 	// Sigma is the standard deviation of Gaussian noise in each channel, on the
-	// samples' scale. Default: estimated.
+	// samples' scale. Under Rician noise it is that of each part of the complex signal. Default: estimated.
 	Sigma float64
+	// Looks is the equivalent number of looks of Speckle, from 0.5 up. Default: estimated.
+	Looks float64
 	// Gain and Offset, both on the samples' scale, give Poisson counts as
 	// (sample − Offset)/Gain. The gain, estimated by default, moves the
 	// suggested ρ but not the result at a given ρ. Results keep the input's units.
@@ -150,7 +159,7 @@ type Settings struct {
 	Tol float64
 	// MaxError lets each sample of a result be this far from the minimiser's, where a wide region of even
 	// ground would take long to make exact. [Fit.Bound] then says how far. It serves anisotropic TV under
-	// Gaussian noise, without Blur or Refine. Default: every result is exact.
+	// any noise but Poisson, without Blur or Refine. Default: every result is exact.
 	MaxError float64
 	// Jump solves Lasso at each ρ directly, and lists no kinks. It serves Gaussian
 	// noise, with a Blur that is symmetric about both axes. With MaxKinks, only the
@@ -199,9 +208,10 @@ func (s Settings) Validate() error {
 	return cmp.Or(
 		checkChoice("Method", s.Method, TV, Lasso),
 		checkChoice("Penalty", s.Penalty, Anisotropic, Isotropic),
-		checkChoice("Noise", s.Noise, Gaussian, Poisson),
+		checkChoice("Noise", s.Noise, Gaussian, Poisson, Rician, Speckle),
 		checkChoice("Color", s.Color, Opponent, Channels, Separate, Gray),
 		checkAmount("Sigma", s.Sigma),
+		checkAmount("Looks", s.Looks),
 		checkAmount("Gain", s.Gain),
 		checkAmount("ReadNoise", s.ReadNoise),
 		checkAmount("Saturation", s.Saturation),
@@ -213,6 +223,7 @@ func (s Settings) Validate() error {
 		s.checkShares(),
 		s.checkBlur(),
 		s.checkCombination(),
+		s.checkLaw(),
 		s.checkJump(),
 		s.checkVolume(),
 	)
@@ -259,7 +270,7 @@ func (s Settings) checkCombination() error {
 	case !poisson && (s.ReadNoise != 0 || s.EstimateReadNoise):
 		return refuse("ReadNoise", "applies only to poisson noise")
 	case poisson && s.Sigma != 0:
-		return refuse("Sigma", "applies only to gaussian noise; the gain sets the level of poisson noise")
+		return refuse("Sigma", "applies only to gaussian and rician noise; the gain sets the level of poisson noise")
 	case poisson && s.Color == Opponent:
 		return refuse("Color", "cannot be opponent under poisson noise: differences of counts are not counts")
 	case !can.Isotropic && s.Penalty == Isotropic:
@@ -272,6 +283,23 @@ func (s Settings) checkCombination() error {
 		return refuse("Refine", "cannot undo a blur: it filters the input itself")
 	case s.Refine && !can.Sampled:
 		return refuse("Refine", "cannot follow a lasso path that may end early: one under poisson noise, or with a limit on its kinks")
+	}
+	return nil
+}
+
+func (s Settings) checkLaw() error {
+	switch {
+	case s.Looks != 0 && s.Noise != Speckle:
+		return refuse("Looks", "applies only to speckle")
+	case s.Looks != 0 && s.Looks < planes.FewestLooks:
+		return refuse("Looks", "must be at least %v, not %v", planes.FewestLooks, s.Looks)
+	case s.spec().Law() == "":
+	case s.Noise == Speckle && s.Sigma != 0:
+		return refuse("Sigma", "applies only to gaussian and rician noise; the number of looks sets the level of speckle")
+	case s.Color == Opponent || s.Color == Gray:
+		return refuse("Color", "cannot be %s under %s noise: a mix of channels has another kind of noise", s.Color, s.Noise)
+	case s.Blur != nil:
+		return refuse("Blur", "cannot be undone under %s noise, whose map does not commute with it", s.Noise)
 	}
 	return nil
 }

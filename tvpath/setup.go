@@ -11,6 +11,7 @@ import (
 	"example.com/exactpath/internal/engine/lasso"
 	"example.com/exactpath/internal/engine/method"
 	"example.com/exactpath/internal/model"
+	"example.com/exactpath/internal/planes"
 	"example.com/exactpath/internal/suggest"
 	"example.com/exactpath/sparsechol"
 )
@@ -20,6 +21,8 @@ type setup struct {
 	Settings
 	// solved is the model as the engines and the search for ρ see it.
 	solved suggest.Model
+	// errorGain is the map's, once the image is known.
+	errorGain float64
 }
 
 func newSetup(s Settings, channels int) (setup, error) {
@@ -33,11 +36,14 @@ func newSetup(s Settings, channels int) (setup, error) {
 		return setup{}, refuse("Color", "can be opponent only for 3 channels, not %d", channels)
 	}
 	s.Color = Color(s.spec().ColorFor(channels, true))
-	m := setup{s, suggest.Model{
+	m := setup{Settings: s, errorGain: 1, solved: suggest.Model{
 		Map: s.spec().Map(channels), Problem: s.problem(), Method: s.spec().Engine(),
 		Sigma: s.Sigma, Gain: s.Gain, Threads: s.Threads, Separate: s.Color == Separate,
 		ReadNoise: s.ReadNoise, FindOffset: s.EstimateOffset, FindReadNoise: s.EstimateReadNoise,
 	}}
+	if m.solved.FindLaw = m.solved.Law.Name != ""; s.Looks > 0 {
+		m.solved.Law.Looks, m.solved.Sigma = s.Looks, planes.LogSpread(s.Looks)
+	}
 	// A blur along Z hides from the risk what the weight changes, so that follows the voxel's shape.
 	m.solved.FindZWeight = s.Slices > 1 && s.ZWeight == nil && s.BlurSlices <= 1
 	if s.Suggestion != nil {
@@ -59,11 +65,10 @@ func (m setup) zWeights(sug *Suggestion) []float64 {
 	return m.solved.ZWeights(m.solved.Problem.ZWeight)
 }
 
-// shifted returns the model with the zero of counts that sug found.
-func (m setup) shifted(sug *Suggestion) setup {
-	if m.solved.Counts {
-		m.solved.Offset, m.solved.ReadNoise, m.solved.FindOffset, m.solved.FindReadNoise = m.Offset+sug.Shift, 0, false, false
-	}
+// completed returns the model with what sug found of its map: the zero of counts, or the numbers of a law.
+func (m setup) completed(sug *Suggestion) setup {
+	m.solved.Map = suggest.Noise(sug.NoiseLevel).Complete(m.solved.Map)
+	m.solved.ReadNoise, m.solved.FindOffset, m.solved.FindReadNoise, m.solved.FindLaw = 0, false, false, false
 	return m
 }
 
@@ -104,7 +109,7 @@ func (m setup) options(k int) method.Options {
 		CacheDir:  cmp.Or(m.CacheDir, sparsechol.DefaultCacheDir()),
 	}}
 	if m.solved.Method.Regions && !m.Refine {
-		options.MaxError = m.MaxError / m.solved.ErrorGain()
+		options.MaxError = m.MaxError / m.errorGain
 	}
 	if m.solved.Method.Kinks { // the planes' paths run side by side
 		options.MaxMemory = max(1, options.MaxMemory/int64(m.solved.Planes()))

@@ -212,23 +212,25 @@ func (m setup) search(ctx context.Context, sample *suggest.Sample, sug *Suggesti
 
 // check refuses a suggestion that is damaged or was made for another model.
 func (sug *Suggestion) check(m setup) error {
-	planes := m.solved.Planes()
+	count := m.solved.Planes()
 	switch {
 	case sug.Format != suggestionFormat:
 		return refuse("Suggestion", "has format %d, but this version reads format %d", sug.Format, suggestionFormat)
-	case sug.Color != m.Color || len(sug.Ratios) != planes || len(sug.Planes) != planes:
-		return refuse("Suggestion", "is for %d planes as %s, but the image has %d as %s", len(sug.Planes), sug.Color, planes, m.Color)
-	case sug.Sigma > 0 && (sug.Gain > 0) != (m.Noise == Poisson):
+	case sug.Color != m.Color || len(sug.Ratios) != count || len(sug.Planes) != count:
+		return refuse("Suggestion", "is for %d planes as %s, but the image has %d as %s", len(sug.Planes), sug.Color, count, m.Color)
+	case sug.Sigma > 0 && (sug.Gain > 0) != (m.Noise == Poisson), sug.Law != m.solved.Law.Name:
 		return refuse("Suggestion", "is for another kind of noise")
+	case sug.Looks != 0 && sug.Looks < planes.FewestLooks:
+		return refuse("Suggestion", "has %v looks", sug.Looks)
 	case m.Refine && sug.Rho == 0 && sug.Sigma > 0:
 		return refuse("Suggestion", "has no ρ, by which the refinement is steered")
-	case m.solved.FindZWeight && len(sug.ZWeights) != planes:
+	case m.solved.FindZWeight && len(sug.ZWeights) != count:
 		return refuse("Suggestion", "has no weights for the edges between slices")
 	case sug.Ratios[sug.lead()] == 0 || m.Color != Separate && slices.Contains(sug.Ratios, 0):
 		return refuse("Suggestion", "has a ratio of 0")
 	}
 	amounts := append([]float64{sug.Rho, sug.Sigma, sug.Gain, sug.Contrast, math.Abs(sug.Shift), math.Abs(sug.Zero)}, sug.Ratios...)
-	amounts = append(amounts, sug.ZWeights...)
+	amounts = slices.Concat(amounts, sug.ZWeights, []float64{sug.Looks, sug.Floor, sug.Coarse})
 	for _, p := range sug.Planes {
 		if !(p.ZCorrelation >= 0 && p.ZCorrelation <= 1) {
 			return refuse("Suggestion", "has a correlation of %v between slices", p.ZCorrelation)

@@ -36,7 +36,7 @@ func (s Spec) ColorFor(channels int, rgb bool) string {
 	switch {
 	case s.Color == "separate", s.Color != "" && channels > 1:
 		return s.Color
-	case channels == 3 && rgb && s.Noise != "poisson":
+	case channels == 3 && rgb && s.Noise != "poisson" && s.Law() == "":
 		return "opponent"
 	}
 	return "channels"
@@ -46,7 +46,16 @@ func (s Spec) ColorFor(channels int, rgb bool) string {
 func (s Spec) Map(channels int) planes.Map {
 	m := planes.New(s.Color, channels)
 	m.Counts, m.Offset, m.Clamps = s.Noise == "poisson", s.Offset, s.EstimateReadNoise && !s.EstimateOffset
+	m.Law.Name = s.Law()
 	return m
+}
+
+// Law returns the name of the noise's [planes.Law], or "" if the engines have a loss for it.
+func (s Spec) Law() string {
+	if s.Noise == planes.Rician || s.Noise == planes.Speckle {
+		return s.Noise
+	}
+	return ""
 }
 
 // Ratio returns the ρ of plane k as a multiple of the image's: the suggested ratio, unless shares are given.

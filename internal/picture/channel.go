@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"example.com/exactpath/internal/suggest"
 	"example.com/exactpath/tvpath"
 )
 
@@ -19,8 +20,8 @@ type Channel struct {
 	Rho []float64
 	// Suggestion is nil until the noise is measured, and where each page finds its own.
 	Suggestion *tvpath.Suggestion
-	// Shift is that of the zero of counts, once tiles need it.
-	Shift float64
+	// Found completes its pages' map, once tiles need that.
+	Found suggest.Noise
 	// hot and stripes are nil until [Page.Prepare] has found how its pages are mended.
 	hot     *hotPixels
 	stripes *lineOffsets

@@ -8,6 +8,7 @@ import (
 	"example.com/exactpath/imgio"
 	"example.com/exactpath/internal/codec"
 	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/tvpath"
 )
 
 // findRange chooses what the integers of -depth cover of a calibrated file, where its type does not tell.
@@ -40,6 +41,9 @@ func (f *File) findRange(ctx context.Context) error {
 	}
 	if low > high {
 		return nil
+	}
+	if f.Noise == tvpath.Rician { // which takes the floor off
+		low = min(low, 0)
 	}
 	// No-data keeps its value where that costs two bits at most, as a scan's padding does. Else it takes an end.
 	const widest = 4

@@ -96,9 +96,7 @@ func (p *Page) Settings() tvpath.Settings {
 // Map returns the way from the page's channels to its solved planes.
 func (p *Page) Map() planes.Map {
 	_, _, channels := p.Size()
-	m := option.Spec(p.Settings()).Map(channels)
-	m.Offset += p.Channel.Shift
-	return m
+	return p.Channel.Found.Complete(option.Spec(p.Settings()).Map(channels))
 }
 
 // Output describes the page as it is written.
@@ -163,7 +161,8 @@ func (p *Page) About(err error) error {
 
 // Searches reports whether a solve needs the search for ρ even where ρ is given: for the
 // ratios of chroma planes, the strength of -refine, or the weight between slices.
+// A law needs the search's whole sample, whatever the budget, since what is read from it shapes the result.
 func (p *Page) Searches() bool {
 	smooths := !slices.Equal(p.Channel.Rho, []float64{0}) || p.File.Snapshots != ""
-	return p.Map().Opponent() && smooths || p.File.Refine || p.File.SeeksZWeight()
+	return p.Map().Opponent() && smooths || p.File.Refine || p.File.SeeksZWeight() || p.Map().Law.Name != ""
 }

@@ -19,8 +19,10 @@ var (
 
 // Census counts the samples that need special treatment.
 type Census struct {
-	// Missing samples are not finite, and Clamped ones lie below the offset.
+	// Missing samples are not finite, or are zeros without a logarithm. Clamped ones lie below the offset, or under a law below 0.
 	Missing, Clamped int
+	// Brightest is the greatest sample, under a law.
+	Brightest float64
 	// Valid says that some solved plane has a sample that is not missing.
 	Valid bool
 	// Huge says that a sum of some samples might overflow.
@@ -31,6 +33,10 @@ type Census struct {
 func (c *Census) Add(m Map, img Image, origin image.Point) error {
 	const huge = 1e300
 	for _, plane := range img.Planes {
+		if m.Law.Name != "" {
+			c.addUnder(m.Law, plane)
+			continue
+		}
 		if !m.Counts && engine.Finite(dense.Dot(plane, plane)) { // as in most, which this tells quickly
 			continue
 		}
@@ -55,4 +61,17 @@ func (c *Census) Add(m Map, img Image, origin image.Point) error {
 		c.Valid = has(true) && (!m.Mixes() || !has(false))
 	}
 	return nil
+}
+
+func (c *Census) addUnder(l Law, plane []float64) {
+	for _, v := range plane {
+		switch {
+		case !engine.Finite(v), v == 0 && l.Logarithmic() && l.Floor == 0:
+			c.Missing++
+		case v < 0:
+			c.Clamped++
+		case v > c.Brightest:
+			c.Brightest = v
+		}
+	}
 }

@@ -17,13 +17,17 @@ type Image struct {
 	Planes     [][]float64
 }
 
-// Map takes channels to solved planes: a change of colour basis, less an offset.
+// Map takes channels to solved planes: a change of colour basis less an offset, or the map of a law.
 type Map struct {
 	Channels int
 	// Counts says that the samples are photon counts, which start at Offset.
 	// Clamps says that negative ones are taken as none, even without an offset.
 	Counts, Clamps bool
 	Offset         float64
+	// Law excludes counts, and channels that mix.
+	Law Law
+	// lifts has the law's for each solved plane, once [Map.At] has their ρ.
+	lifts []float64
 	// weights has a row for each solved plane. Nil is the identity.
 	weights [][]float64
 }
@@ -67,7 +71,7 @@ func (m Map) Mixes() bool { return m.weights != nil }
 func (m Map) Opponent() bool { return len(m.weights) == 3 }
 
 // Copies reports whether a solved plane takes memory of its own.
-func (m Map) Copies() bool { return m.Mixes() || m.Offset != 0 }
+func (m Map) Copies() bool { return m.Mixes() || m.Offset != 0 || m.Law.Name != "" }
 
 // NoiseShare returns the variance of a solved plane whose channels have
 // independent noise of variance 1.
@@ -81,10 +85,10 @@ func (m Map) NoiseShare() (sum float64) {
 	return sum
 }
 
-// ErrorGain returns the most that a channel is off when each solved plane is off by 1.
-func (m Map) ErrorGain() float64 {
+// ErrorGain returns the most that a channel is off for each unit that the solved planes are, whose samples go up to highest.
+func (m Map) ErrorGain(highest float64) float64 {
 	if !m.Opponent() {
-		return 1
+		return m.Law.Slope(highest)
 	}
 	return opponent[0][0] + opponent[1][0] + opponent[2][0]
 }
@@ -125,6 +129,7 @@ func (m Map) Forward(dst []float64, k int, channels [][]float64) {
 			dst[i] = max(dst[i]-m.Offset, 0)
 		}
 	}
+	m.Law.Forward(dst)
 }
 
 // mix forbids a fused multiply-add, under which equal channels would leave rounding noise in the chroma planes.
@@ -153,14 +158,32 @@ func InRuns(threads int, planes [][]float64, do func(runs [][]float64)) {
 	})
 }
 
-// Inverse turns solved planes into the result's channels, in place. Only opponent
-// planes need the input: for the pixels that Forward made missing, and for all
-// if the solve left them unchanged, to spare them the rounding of the way back.
+// At returns the map for planes that were solved at these ρ and, in a volume, weights between slices.
+func (m Map) At(rhos, zWeights []float64) Map {
+	m.lifts = nil
+	for k := 0; m.Law.Logarithmic() && k < len(rhos); k++ {
+		var weight float64
+		if zWeights != nil {
+			weight = zWeights[k]
+		}
+		m.lifts = append(m.lifts, m.Law.lift(rhos[k], weight))
+	}
+	return m
+}
+
+// Inverse turns solved planes into the result's channels, in place. Logarithms need [Map.At] first. They
+// and opponent planes need the input for any pixels that Forward made missing. Opponent planes
+// also take all of it if the solve left them unchanged, to spare them the rounding of the way back.
 func (m Map) Inverse(planes, input [][]float64, unchanged bool) {
 	if m.Opponent() {
 		fromOpponent(planes, input, unchanged)
 	}
-	for _, plane := range planes {
+	for k, plane := range planes {
+		if !m.Law.Logarithmic() {
+			m.Law.backToSignal(plane)
+		} else if backToIntensity(plane, m.lifts[k]); input != nil {
+			restoreMissing(plane, input[k])
+		}
 		for i := 0; m.Offset != 0 && i < len(plane); i++ {
 			plane[i] += m.Offset
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/planes"
 	"example.com/exactpath/internal/suggest/noise"
 )
 
@@ -36,6 +37,9 @@ type Noise struct {
 	HotPixels             int
 	Padded, Padding       float64
 	Harmed                float64
+	Law                   string
+	Looks, Floor, Coarse  float64
+	Doubt, Resembles      string
 }
 
 // Level describes the noise of one plane. tvpath.PlaneNoise defines the fields.
@@ -67,6 +71,9 @@ func (l Level) Model() noise.Model {
 // the zero of counts, ratio is the multiple of ρ that smooths as ρ did before.
 // It is called once, before any search.
 func (s *Sample) Measure() (all Noise, levels []Level, ratio float64) {
+	if s.FindLaw {
+		s.enterLaw(&all)
+	}
 	readings := noise.Estimate(s.planes, s.Opponent(), s.Threads)
 	pictures := s.planes
 	if all.Padding, all.Padded = s.padding(readings); all.Padded > 0 {
@@ -106,14 +113,21 @@ func (s *Sample) Measure() (all Noise, levels []Level, ratio float64) {
 			s.planes[k][i].Next = nil
 		}
 	}
-	all.HotPixels = s.countHot(all, levels)
+	if !s.Law.Logarithmic() { // whose bright points are targets
+		all.HotPixels = s.countHot(all, levels)
+	}
 	// What was given is reported as it was given.
 	all.Sigma, all.Gain = cmp.Or(s.Sigma, all.Sigma), cmp.Or(s.Gain, all.Gain)
 	if all.Shift, ratio = zeros.solved-zeros.given, 1; all.Shift != 0 && all.Sigma > 0 {
 		mean := noise.Mean(s.planes[0])
 		ratio = ThreeDigits(max(mean+all.Shift, all.Sigma/100) / max(mean, all.Sigma/100))
 	}
-	all.Zero = zeros.counts
+	if all.Zero = zeros.counts; all.Law != "" {
+		s.readLaw(&all, pictures, readings)
+		s.Map = all.Complete(s.Map)
+	} else if len(readings) == 1 && !s.Counts && !s.Mixes() {
+		all.Resembles = resembles(pictures[0], readings[0])
+	}
 	return all, levels, ratio
 }
 
@@ -154,8 +168,14 @@ func removedShare(levels []Level, sigma float64) (share float64) {
 // Counts start at zero.
 func (s *Sample) level(r noise.Reading, tiles []noise.Patch, zero float64) Level {
 	l := Level{Sigma: r.Sigma, Spectrum: r.Spectrum, Profile: r.Profile, Plateau: r.Plateau, Uneven: r.Uneven, Errors: r.Errors}
+	if s.Law.Logarithmic() { // whose long tail would pass for a level that changes
+		l.Profile, l.Uneven = nil, false
+	}
 	mean := noise.Mean(tiles)
 	given := s.Sigma * math.Sqrt(s.NoiseShare())
+	if given > 0 && s.Law.Name == planes.Rician {
+		given *= riceDeviation(noise.Squares(tiles, 8, mostPixels), given)
+	}
 	if s.Gain > 0 {
 		given = math.Sqrt(s.Gain*s.NoiseShare()) * math.Sqrt(max(mean-zero, 0))
 	}

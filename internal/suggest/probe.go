@@ -33,6 +33,9 @@ func (s *Sample) newProbes(k int, level Level) *probes {
 	tiles, _ := s.searched(k)
 	p := &probes{Model: level.Model(), floor: math.Inf(-1), zCorrelation: level.ZCorrelation}
 	p.variances = s.variances(k, p.Model)
+	if s.skewed() {
+		s.weighByKernel(p.variances, tiles)
+	}
 	switch {
 	case s.Counts:
 		p.floor, p.photons = 0, p.Spectrum == nil

@@ -59,8 +59,8 @@ func (r *Risk) Of(ctx context.Context, w engine.Plane, u []float64, fit engine.F
 	variance := valid
 	covariance := df * level.Model().Spectrum.Coarse()
 	switch counts := r.countsRegions(level); {
-	case !r.Method.Sampled || counts && level.isEven() || r.hasCurve(level) && !counts:
-	case counts && !level.Uneven && (r.Plane == 0 || !r.Opponent()): // the variance follows this plane's brightness
+	case !r.Method.Sampled || counts && level.isEven() && !r.skewed() || r.hasCurve(level) && !counts:
+	case counts && !level.Uneven && !r.skewed() && (r.Plane == 0 || !r.Opponent()): // the variance follows this plane's brightness
 		profile := level.Model().Profile
 		covariance = solver.(engine.Regions).SumOverRegions(func(i int) float64 { return profile.At(u[i]) })
 	default:

@@ -67,6 +67,9 @@ func (m Model) Draw(ctx context.Context, pages ...Source) (*Sample, error) {
 	if m.findsZero() { // Measure takes it off
 		m.Counts, m.Offset = false, 0
 	}
+	if m.FindLaw { // Measure maps the samples
+		m.Law = planes.Law{}
+	}
 	parts, valid, err := m.read(ctx, pages, slices.Concat(cells, next, brickCells))
 	if err != nil {
 		return nil, err

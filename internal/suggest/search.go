@@ -33,6 +33,9 @@ func (s *Sample) Search(ctx context.Context, levels []Level, ratio float64, step
 	} else {
 		c, err = s.searchTogether(ctx, levels, ratio, step)
 	}
+	if s.Law.Sigma > 0 {
+		c.Rho = ThreeDigits(c.Rho * s.lawFactor(levels))
+	}
 	for k := 0; err == nil && k < len(levels) && (k == 0 || !s.Opponent()); k++ {
 		var share float64
 		share, err = s.harmed(ctx, k, levels[k], c)

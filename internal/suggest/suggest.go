@@ -20,11 +20,13 @@ type Model struct {
 	Method  method.Method
 	// Separate says that each plane gets a ρ of its own.
 	Separate bool
-	// Sigma and Gain, where not 0, overrule the estimated level.
+	// Sigma and Gain, where not 0, overrule the estimated level. Under a law, Sigma is the law's.
 	Sigma, Gain float64
 	// FindOffset and FindReadNoise ask for those of counts to be estimated.
 	FindOffset, FindReadNoise bool
 	ReadNoise                 float64
+	// FindLaw says that the numbers of the map's law are still to be found.
+	FindLaw bool
 	// FindZWeight asks for that of a volume to be sought, from the problem's on.
 	FindZWeight bool
 	Threads     int

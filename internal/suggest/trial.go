@@ -74,7 +74,7 @@ type trials struct {
 func (t *trials) add(k int, level Level, parts int) {
 	tiles, budget := t.searched(k)
 	var source *probes
-	if level.Sigma > 0 && (!t.countsRegions(level) || !level.isEven()) {
+	if level.Sigma > 0 && (!t.countsRegions(level) || !level.isEven() || t.skewed() && t.Method.Regions) {
 		source = t.newProbes(k, level)
 	}
 	for _, i := range pick(tiles, budget/parts) {

@@ -75,7 +75,7 @@ func (c *Command) Settings() tvpath.Settings {
 	counts := c.Noise == tvpath.Poisson
 	s := tvpath.Settings{
 		Method: c.Method, Penalty: c.Penalty, Noise: c.Noise, Color: c.Color, ZWeight: c.ZWeight, Refine: c.Refine,
-		Sigma: c.Sigma, Gain: c.Gain, Offset: *cmp.Or(c.Offset, &unset), ReadNoise: *cmp.Or(c.ReadNoise, &unset),
+		Sigma: c.Sigma, Looks: c.Looks, Gain: c.Gain, Offset: *cmp.Or(c.Offset, &unset), ReadNoise: *cmp.Or(c.ReadNoise, &unset),
 		EstimateOffset: counts && c.Offset == nil, EstimateReadNoise: counts && c.ReadNoise == nil,
 		Tol: c.Tol, Jump: c.Jump, MaxKinks: c.MaxKinks, MaxMemory: c.MaxMemory, CacheDir: c.CacheDir, Threads: c.Threads,
 	}

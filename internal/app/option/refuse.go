@@ -52,6 +52,12 @@ func (c *Command) Check() error {
 	if c.InvertMask && c.Mask == "" {
 		return refuse("-invert-mask needs -mask")
 	}
+	if c.Noise == tvpath.Speckle && c.HotPixels {
+		return refuse("-hot-pixels cannot serve -noise speckle: it would take bright grains and point targets for defects")
+	}
+	if c.Noise == tvpath.Speckle && c.Stripes != "" {
+		return usage(&tvpath.SettingError{Setting: "Stripes", Reason: "cannot serve speckle, whose stripes are factors and not offsets"})
+	}
 	if c.Along != "" && !c.Volume {
 		return usage(&tvpath.SettingError{Setting: "Along", Reason: "applies only to a volume"})
 	}

@@ -42,6 +42,7 @@ type Options struct {
 	// Gain, Offset and ReadNoise are in the file's own numbers.
 	Gain              float64
 	Offset, ReadNoise *float64
+	Looks             float64
 	HotPixels         bool
 	Stripes           string // "columns", "rows" or "both"
 	Refine            bool
@@ -125,8 +126,10 @@ func (c *Command) Table() []Row {
 			Help: "tv (default): flat regions; lasso: smooth shading", View: same},
 		{Section: solver, Name: "penalty", Arg: "NAME", value: bind(&c.Penalty, oneOf(tvpath.Anisotropic, tvpath.Isotropic)), Effect: Pixels,
 			Default: "anisotropic", Help: "anisotropic (default), or isotropic for round edges", View: same},
-		{Section: solver, Name: "noise", Arg: "NAME", value: bind(&c.Noise, oneOf(tvpath.Gaussian, tvpath.Poisson)), Effect: Pixels,
-			Default: "gaussian", Help: "gaussian (default), or poisson for photon counts", View: same},
+		{Section: solver, Name: "noise", Arg: "NAME", value: bind(&c.Noise, oneOf(tvpath.Gaussian, tvpath.Poisson, tvpath.Rician, tvpath.Speckle)),
+			Effect: Pixels, Default: "gaussian", Help: "gaussian (default), poisson (photons), rician (MRI), speckle (radar)", View: same},
+		{Section: solver, Name: "looks", Arg: "L", value: bind(&c.Looks, positive), Effect: Level,
+			Help: "the equivalent number of looks of speckle (default: estimated)", View: same},
 		{Section: solver, Name: "gain", Arg: "G", value: bind(&c.Gain, positive), Effect: Level,
 			Help: "counts are (stored value − offset) / gain (default: estimated)", View: same},
 		{Section: solver, Name: "offset", Arg: "O", value: bind(&c.Offset, optional(number)), Effect: Level,

@@ -29,7 +29,7 @@ func RemarkOnOptions(f *picture.File) {
 
 // waysToSmooth names the flags that would, given those that are there.
 func waysToSmooth(f *picture.File) string {
-	if f.Sigma != 0 || f.Noise == tvpath.Poisson {
+	if f.Sigma != 0 || f.Noise == tvpath.Poisson || f.Noise == tvpath.Speckle {
 		return "-rho"
 	}
 	return "-sigma or -rho"
@@ -60,6 +60,9 @@ func (t *Tally) remarkOnNoise() {
 	}
 	t.remarkOnPadding()
 	t.remarkOnHotPixels()
+	for _, index := range slices.Sorted(maps.Keys(t.channels)) {
+		RemarkOnLaw(f, t.channels[index].noise)
+	}
 	if t.anyNoise(func(n tvpath.NoiseLevel) bool { return n.NotCounts }) {
 		f.Warnf("the data do not look like photon counts: their noise does not rise with brightness; leave out -noise poisson")
 	} else if t.anyNoise(func(n tvpath.NoiseLevel) bool { return n.Shift != 0 }) && f.Pages[0].Settings().EstimateReadNoise {
@@ -164,7 +167,9 @@ func (t *Tally) remarkOnSamples() {
 	if blank := t.blankPages; blank > 0 {
 		f.Note(picture.Count(blank, "page") + " without a valid pixel passed through")
 	}
-	if n := t.Draft.Missing; n > 0 {
+	if n := t.Draft.Missing; n > 0 && f.Noise == tvpath.Speckle {
+		f.Note(picture.Count(n, "missing sample") + " (zero, not finite, no-data, transparent or masked) left out of the fit")
+	} else if n > 0 {
 		f.Note(picture.Count(n, "missing sample") + " (not finite, no-data, transparent or masked) left out of the fit")
 	}
 	if _, _, channels := f.Pages[0].Size(); f.Mask != "" && !f.InvertMask && int64(t.Draft.Missing) > t.samples(channels)/2 {
@@ -173,9 +178,7 @@ func (t *Tally) remarkOnSamples() {
 	if f.NoData != "" && f.NoData != option.None && t.Draft.Missing == 0 && f.Method != tvpath.Lasso {
 		f.Warnf("no sample is %s, so -nodata marks nothing; it is in the file's units, after any scale and offset in its header", f.NoData)
 	}
-	if n := t.Draft.Clamped; n > 0 {
-		f.Warnf("%s below -offset clamped to zero counts", picture.Count(n, "sample"))
-	}
+	t.remarkOnNegatives()
 }
 
 // FewLevels is too few for a picture.
@@ -200,7 +203,8 @@ func (t *Tally) remarkOnOutput() {
 		f.Note(clipping)
 	}
 	// Noise of several levels is removed whatever the rounding does.
-	faint := t.anyNoise(func(n tvpath.NoiseLevel) bool { return !n.Clean && n.Sigma < 2*f.Pages[0].Output().Step() })
+	faint := f.Noise == tvpath.Speckle || // whose σ has no unit
+		t.anyNoise(func(n tvpath.NoiseLevel) bool { return !n.Clean && n.Sigma < 2*f.Pages[0].Output().Step() })
 	switch stored := f.Pages[0].Stored; {
 	case !t.Rounding.matters() || f.Out == "" && f.Snapshots == "":
 	case f.Depth != 0 && stored.Step() > 0 && f.Pages[0].Output().Step() > max(stored.Step(), t.channels[stored.StackChannel].noise.Contrast/FewLevels):

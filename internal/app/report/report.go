@@ -71,9 +71,10 @@ type Channel struct {
 	ZWeight   *Number  `json:"z_weight,omitempty"`
 	Sigma     Number   `json:"sigma"`
 	Gain      Number   `json:"gain,omitempty"` // in stored units, like the rest
+	Looks     Number   `json:"looks,omitempty"`
 
 	StoredSigma Number  `json:"stored_sigma"`
-	StoredRho   *Number `json:"stored_rho,omitempty"` // the Poisson ρ has no unit
+	StoredRho   *Number `json:"stored_rho,omitempty"` // under counts and speckle, ρ has no unit
 	Offset      *Number `json:"offset,omitempty"`
 	ReadNoise   *Number `json:"read_noise,omitempty"`
 }

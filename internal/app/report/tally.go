@@ -105,6 +105,8 @@ func newChannel(p *picture.Page, fit tvpath.Fit) Channel {
 	scale, s := p.Stored.Scale(), p.Settings()
 	c := Channel{Rho: Number(fit.Rho), Sigma: Number(fit.Sigma), Gain: Number(fit.Gain * scale), StoredSigma: Number(fit.Sigma * scale)}
 	switch {
+	case s.Noise == tvpath.Speckle:
+		c.Looks, c.StoredSigma = Number(fit.Looks), c.Sigma
 	case s.Noise != tvpath.Poisson:
 		c.StoredRho = new(Number(fit.Rho * scale))
 	case s.EstimateOffset:

@@ -136,4 +136,10 @@ type Noise struct {
 	Padded     float64 `json:"padded,omitempty"`
 	Padding    float64 `json:"padding,omitempty"`
 	Harmed     float64 `json:"harmed,omitempty"`
+	Law        string  `json:"law,omitempty"`
+	Looks      float64 `json:"looks,omitempty"`
+	Floor      float64 `json:"floor,omitempty"`
+	Coarse     float64 `json:"coarse,omitempty"`
+	Doubt      string  `json:"doubt,omitempty"`
+	Resembles  string  `json:"resembles,omitempty"`
 }

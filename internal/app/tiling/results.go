@@ -26,7 +26,7 @@ func (s Solver) write(ctx context.Context, files ...*shard.File) error {
 }
 
 // results gives the results from such files. Alpha, missing
-// samples, and colour pixels that lack a channel, come from the input.
+// samples, those without a logarithm, and colour pixels that lack a channel, come from the input.
 func (s Solver) results(files ...*shard.File) output.Results {
 	return func(ctx context.Context, use func([][]float64) error) error {
 		buffer, scratch := make([]float64, s.File.BandSamples()), make([]float64, s.File.BandSamples())
@@ -34,12 +34,16 @@ func (s Solver) results(files ...*shard.File) output.Results {
 		groups := s.groups(&files[0].Recipe)
 		restore := func(i int, rows tiled.Span, solved [][]float64) error {
 			p := s.File.Pages[i]
-			m, out := p.Map(), p.Output()
-			input, aside, err := p.ReadBack(ctx, image.Rect(0, rows.From, p.Bounds().Dx(), rows.To), scratch)
+			g, read := groups[p.Channel], p.ReadBack
+			m, out := p.Map().At(g.PlaneRhos, g.ZWeights), p.Output()
+			if m.Law.Logarithmic() && g.Missing+g.Clamped > 0 {
+				read = p.Read
+			}
+			input, aside, err := read(ctx, image.Rect(0, rows.From, p.Bounds().Dx(), rows.To), scratch)
 			if err != nil {
 				return err
 			}
-			m.Inverse(solved, input.Planes, groups[p.Channel].Rho == 0 && !s.File.Mends())
+			m.Inverse(solved, input.Planes, g.Rho == 0 && !s.File.Mends())
 			s.Tally.Rounding.Add(out, solved)
 			advance(len(solved) * len(solved[0]))
 			return use(p.Join(solved, aside, true))

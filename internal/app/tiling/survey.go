@@ -41,7 +41,7 @@ func (s Solver) survey(ctx context.Context) (recipe shard.Recipe, err error) {
 		samples, extents := NoExtent, slices.Repeat([]Extent{NoExtent}, m.Planes())
 		for _, p := range c.Pages {
 			var census planes.Census
-			c.Shift, p.Filled = g.Noise.Shift, 0
+			c.Found, p.Filled = suggest.Noise(g.Noise), 0
 			m, step = p.Map(), min(step, p.Output().Step())
 			err := p.EachBand(ctx, p.Bounds(), buffer, func(corner image.Point, img planes.Image) error {
 				for k, channel := range img.Planes {
@@ -74,10 +74,11 @@ func (s Solver) survey(ctx context.Context) (recipe shard.Recipe, err error) {
 			if f.Refine {
 				share = guideTolerance
 			}
-			g.Tolerance = share * engine.Bounded(min(samples.Highest-samples.Lowest, widestRange*grain.Detail(g.Rho, m.Counts)))
+			detail := grain.Detail(g.Rho, m.Counts) * m.Law.Slope(slices.Max(g.Highest))
+			g.Tolerance = share * engine.Bounded(min(samples.Highest-samples.Lowest, widestRange*detail))
 		}
 		// float32 serves where its rounding is lost in the output's.
-		if step == 0 || max(-samples.Lowest, samples.Highest)*0x1p-18 > step/2 {
+		if step == 0 || m.Law.Name != "" || max(-samples.Lowest, samples.Highest)*0x1p-18 > step/2 {
 			recipe.Width = 8
 		}
 		recipe.Groups = append(recipe.Groups, g)

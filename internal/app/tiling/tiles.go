@@ -4,6 +4,7 @@ package tiling
 import (
 	"context"
 	"runtime/debug"
+	"slices"
 	"time"
 
 	"example.com/exactpath/internal/app/option"
@@ -14,6 +15,7 @@ import (
 	"example.com/exactpath/internal/engine/tiled"
 	"example.com/exactpath/internal/picture"
 	"example.com/exactpath/internal/planes"
+	"example.com/exactpath/internal/suggest"
 )
 
 // Solver takes a file whose noise has been measured.
@@ -84,11 +86,11 @@ func (s Solver) layout() (l shard.Layout) {
 	return l
 }
 
-// groups returns the recipe's for each stack channel, and gives those their zero of counts.
+// groups returns the recipe's for each stack channel, and completes their maps.
 func (s Solver) groups(recipe *shard.Recipe) map[*picture.Channel]shard.Group {
 	groups := map[*picture.Channel]shard.Group{}
 	for i, c := range s.File.Selected() {
-		groups[c], c.Shift = recipe.Groups[i], recipe.Groups[i].Noise.Shift
+		groups[c], c.Found = recipe.Groups[i], suggest.Noise(recipe.Groups[i].Noise)
 	}
 	return groups
 }
@@ -148,7 +150,7 @@ func (p part) solve(ctx context.Context) error {
 			}
 			sum.Add(proof)
 		}
-		sum.Bound *= p.volume[0].Map().ErrorGain()
+		sum.Bound *= p.volume[0].Map().ErrorGain(slices.Max(p.group.Highest))
 		if err := p.file.EndStripe(ctx, p.block, stripe.Len(), p.window.Capacity(), sum, time.Since(start)); err != nil {
 			return err
 		}
@@ -191,7 +193,8 @@ func PlaneSolvers(v picture.Volume, g shard.Group, gain float64, win *tiled.Wind
 		}
 		plane := tiled.Plane{
 			Bounds: v.Box(), Read: read, Rho: g.PlaneRhos[k], Poisson: m.Counts, Gain: gain / v[0].Stored.Scale(),
-			Lowest: g.Lowest[k], Highest: g.Highest[k], Tolerance: g.Tolerance / m.ErrorGain(), Eases: v[0].Tolerance() > 0 && !v[0].File.Refine,
+			Lowest: g.Lowest[k], Highest: g.Highest[k], Tolerance: g.Tolerance / m.ErrorGain(slices.Max(g.Highest)),
+			Eases: v[0].Tolerance() > 0 && !v[0].File.Refine,
 		}
 		if g.ZWeights != nil {
 			plane.ZWeight = g.ZWeights[k]

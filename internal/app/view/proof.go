@@ -12,6 +12,7 @@ import (
 	"example.com/exactpath/internal/engine/tiled"
 	"example.com/exactpath/internal/picture"
 	"example.com/exactpath/internal/planes"
+	"example.com/exactpath/internal/suggest"
 	"example.com/exactpath/tvpath"
 )
 
@@ -38,7 +39,7 @@ func (v *View) settle(ctx context.Context, s scene.Scene, w *window, area engine
 // prove fences area in. Where the window's solution strays from the fence, it widens the window.
 func (v *View) prove(ctx context.Context, s scene.Scene, w *window, area engine.Box) error {
 	p, g := w.page, tiling.NewGroup(w.page)
-	p.Channel.Shift = g.Noise.Shift
+	p.Channel.Found = suggest.Noise(g.Noise)
 	extents, err := v.extents(ctx, p)
 	if err != nil {
 		return err
@@ -74,7 +75,7 @@ func (v *View) prove(ctx context.Context, s scene.Scene, w *window, area engine.
 // holds reports whether each solved plane of the result is close enough to its fence.
 func (w *window) holds(fences []*tiled.Fence) bool {
 	m := w.page.Map()
-	if !m.Opponent() { // a grey result is mixed already
+	if m.Law.Name == "" && !m.Opponent() { // a grey result is mixed already
 		offset := m
 		m = planes.New(string(tvpath.Channels), m.Planes())
 		m.Counts, m.Offset, m.Clamps = offset.Counts, offset.Offset, offset.Clamps
@@ -83,25 +84,34 @@ func (w *window) holds(fences []*tiled.Fence) bool {
 		w.spare = make([]float64, w.box.Len())
 	}
 	for k, fence := range fences {
-		if !fence.Holds(w.box, m.Plane(w.spare, k, w.result.Image.Planes)) {
+		solved := w.spare
+		if m.Law.Name == "" {
+			solved = m.Plane(w.spare, k, w.result.Image.Planes)
+		} else if copy(solved, w.result.Image.Planes[k]); w.result.PlaneRhos != nil {
+			fence.Raise(m.Law.Undo(solved, w.result.PlaneRhos[k], 0))
+		}
+		if !fence.Holds(w.box, solved) {
 			return false
 		}
 	}
 	return w.result.Status == tvpath.Optimal
 }
 
-// extents bounds the samples of each solved plane. Only the proof for counts
-// needs true ones, for which the page is read once.
+// extents bounds the samples of each solved plane. Only the proofs for counts and
+// for logarithms need true ones, for which the page is read once.
 func (v *View) extents(ctx context.Context, p *picture.Page) ([]tiling.Extent, error) {
 	const huge = 1e300
 	m := p.Map()
-	if !m.Counts {
+	if !m.Counts && !m.Law.Logarithmic() {
 		return slices.Repeat([]tiling.Extent{{Lowest: -huge, Highest: huge}}, m.Planes()), nil
 	}
 	if found := v.ranges[p]; found != nil {
 		return found, nil
 	}
 	extents := slices.Repeat([]tiling.Extent{{}}, m.Planes())
+	for k := 0; !m.Counts && k < len(extents); k++ {
+		extents[k] = tiling.Extent{Lowest: huge, Highest: -huge}
+	}
 	buffer, plane := make([]float64, v.file.BandSamples()), make([]float64, v.file.BandSamples())
 	err := p.EachBand(ctx, p.Bounds(), buffer, func(_ image.Point, band planes.Image) error {
 		for k := range extents {

@@ -213,6 +213,7 @@ func (v *View) measure(ctx context.Context, s scene.Scene, p *picture.Page) (vie
 		return viewer.Layer{}, err
 	}
 	look, g := s.Look(p), tiling.NewGroup(p)
+	report.RemarkOnLaw(v.file, tvpath.NoiseLevel(g.Noise))
 	if g.Shares == nil {
 		g.PlaneSigmas = nil
 	}

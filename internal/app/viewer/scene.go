@@ -107,7 +107,7 @@ func (l *Layer) Suggest(s *tvpath.Suggestion) {
 }
 
 // Error restates the risk of a result as the root mean square error of a sample, in
-// the file's numbers. An estimate below 0, as from a -sigma that is far too high, gives NaN.
+// the file's numbers, or under speckle of its logarithm. An estimate below 0, as from a -sigma that is far too high, gives NaN.
 func (l *Layer) Error(result *tvpath.Result) Number {
 	return l.rms(result.Risk, result.Image.Planes...)
 }
@@ -132,7 +132,11 @@ func (l *Layer) rms(risk float64, planes ...[]float64) Number {
 			}
 		}
 	}
-	return Number(l.Levels * math.Sqrt(risk/float64(cmp.Or(present, 1))))
+	rms := math.Sqrt(risk / float64(cmp.Or(present, 1)))
+	if l.Noise.Law == string(tvpath.Speckle) {
+		return Number(rms)
+	}
+	return Number(l.Levels * rms)
 }
 
 // Number is a float that is null in JSON where it is not finite.

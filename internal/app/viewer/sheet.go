@@ -152,6 +152,9 @@ func (l Layer) label(index int) []string {
 			}
 		}
 		name := strings.TrimSuffix("input · "+strings.Join(names, ", "), " · ")
+		if l.Noise.Looks > 0 {
+			return []string{name, short(l.Noise.Looks) + " looks"}
+		}
 		return []string{name, "noise " + short(l.Noise.Sigma*l.Levels)}
 	}
 	frame := l.Path.Frames[index]

@@ -98,6 +98,9 @@ func measureChannel(plane []float64, step float64, noise tvpath.NoiseLevel) chan
 		return limits // a few points of light on an even ground
 	}
 	sigma := noise.Sigma
+	if noise.Law == string(tvpath.Speckle) { // that of the usual sample
+		sigma *= math.Abs(sample[len(sample)/2])
+	}
 	c := channel{Sigma: sigma, Origin: sample[len(sample)/2], Limits: limits, Auto: central(0.001), Strong: central(0.02)}
 	c.Subject = c.subjectOf(sample)
 	if step > 0 && limits.width() < 1<<16*step {

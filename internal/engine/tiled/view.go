@@ -39,6 +39,16 @@ func (t *Solver) Fence(ctx context.Context, r engine.Box) (*Fence, error) {
 	return &Fence{Reach: reach, ring: ring, tolerance: t.Tolerance, sound: sound}, nil
 }
 
+// Raise makes the fence one for the solution with every sample below least raised to it. That is
+// as sound, since each level set of a solution depends only on the same level set of its border.
+func (f *Fence) Raise(least float64) {
+	for _, s := range f.ring {
+		for i := range s.low {
+			s.low[i], s.high[i] = max(s.low[i], least), max(s.high[i], least)
+		}
+	}
+}
+
 // Holds reports whether u, the solution in a window around the rectangle, is
 // within the plane's tolerance of the whole solution all over the rectangle.
 func (f *Fence) Holds(window engine.Box, u []float64) bool {

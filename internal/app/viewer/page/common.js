@@ -21,7 +21,7 @@
  * @property {number} mirror Unless this is 0, white is stored as zero, and the file has this less that value.
  * @property {Channel[]} channels
  * @property {boolean} rgb
- * @property {{sigma: number, contrast?: number, clean?: boolean, correlated?: boolean}} noise
+ * @property {{sigma: number, looks?: number, contrast?: number, clean?: boolean, correlated?: boolean}} noise
  * @property {{entry: number, suggested: number}[]} strengths One, or one for each channel.
  * @property {Path} [path]
  *

@@ -186,17 +186,21 @@ class Viewer {
 function factsOf(scene) {
   const { method, penalty, noise, "hot-pixels": hotPixels, refine, volume } = scene.model;
   const model = [
-    method, penalty === "isotropic" && "isotropic", noise === "poisson" && "Poisson",
+    method, penalty === "isotropic" && "isotropic", { poisson: "Poisson", rician: "Rician", speckle: "speckle" }[noise],
     hotPixels && "hot pixels filled", refine && "refined", volume && "volume",
   ];
   const channels = channelsOf(scene);
-  const noises = strengthsOf(scene).map(({ channels: [c] }) => short(channels[c].sigma * channels[c].levels));
+  const speckle = noise === "speckle";
+  const noises = speckle
+    ? scene.layers.map((layer) => short(layer.noise.looks ?? 0))
+    : strengthsOf(scene).map(({ channels: [c] }) => short(channels[c].sigma * channels[c].levels));
   const most = 8;
+  const listed = `${noises.slice(0, most).join(" / ")}${noises.length > most ? " …" : ""}`;
   const { left, top, right, bottom, pitch } = scene.place;
   return [
     `${right - left}\u00a0×\u00a0${bottom - top}`, pitch > 1 ? "a Bayer mosaic, shown by its cells of 2 × 2" : "",
     scene.crop, scene.cut?.text ?? "", model.filter(Boolean).join(", "),
-    `noise ${noises.slice(0, most).join(" / ")}${noises.length > most ? " …" : ""} in the file's numbers`,
+    speckle ? `${listed} looks; ρ and the error are in natural logarithms` : `noise ${listed} in the file's numbers`,
   ].filter(Boolean);
 }
 

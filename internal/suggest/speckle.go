@@ -1,0 +1,142 @@
+package suggest
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mathext"
+
+	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/planes"
+	"example.com/exactpath/internal/suggest/noise"
+)
+
+// looksOf returns the number whose logarithms have that deviation.
+func looksOf(sigma float64) float64 {
+	const most = 1e12
+	return solveRising(planes.FewestLooks, most, func(looks float64) float64 { return sigma - planes.LogSpread(looks) })
+}
+
+// skewError returns the standard error of the median skewness of so many squares, if neighbours share half of their noise.
+func skewError(squares, side int) float64 { return 5 / float64(side) / math.Sqrt(float64(squares)) }
+
+// readSpeckle returns the deviation of a plane's logarithms. Those of amplitudes have half the
+// deviation but all the skew, which is then twice what their apparent looks would have.
+func readSpeckle(logs []noise.Patch, r noise.Reading, given float64) (sigma float64, doubt string) {
+	const side, halfway = 16, 1.4
+	squares := noise.Squares(logs, side, mostPixels)
+	if sigma = r.Sigma; sigma == 0 || len(squares) == 0 {
+		return sigma, ""
+	}
+	// The finest detail of white noise tells its level more precisely, unless texture adds to it.
+	const agrees = 1.05
+	if finest := math.Sqrt(average(squares, func(m noise.Moments) float64 { return square(m.Finest) })); r.Spectrum == nil &&
+		finest < agrees*sigma && sigma < agrees*finest {
+		sigma = finest
+	}
+	// Edges skew a square either way, so only the calmer ones count.
+	const textured = 1.2
+	squares = slices.DeleteFunc(squares, func(m noise.Moments) bool { return m.Deviation > textured*sigma })
+	skewed := len(squares) > 0 && quantile(squares, 0.5, skewOf) < halfway*planes.LogSkew(looksOf(sigma))-2*skewError(len(squares), side)
+	if skewed || given > halfway*sigma {
+		doubt = Amplitudes
+	}
+	return sigma, doubt
+}
+
+// steinKernel returns the function τ for which E[n·f(n)] = E[τ(n)·f′(n)], where n is the noise in the logarithm of
+// speckle, in units of its σ. For Gaussian noise it is 1, which is Stein's lemma. Here it rises toward the long, dark
+// tail, whose samples a fit keeps: to take it as 1 would choose far too small a ρ at few looks.
+func steinKernel(looks float64) func(n float64) float64 {
+	const reach, steps = 12.0, 480
+	const step = 2 * reach / steps
+	sigma, mean := planes.LogSpread(looks), mathext.Digamma(looks)
+	logDensity := func(n float64) float64 { return looks*sigma*n - math.Exp(mean+sigma*n) }
+	// τ(n)·p(n) is the integral of |t|·p(t) over the tail beyond n, so each half is summed from its end.
+	var table [steps + 1]float64
+	for _, way := range []int{1, -1} {
+		for i := steps / 2 * (1 - way); i != steps/2; i += way {
+			from, to := float64(i)*step-reach, float64(i+way)*step-reach
+			rise := cmp.Or(logDensity(to)-logDensity(from), 1e-9)
+			table[i+way] = table[i]*math.Exp(-rise) - math.Abs(from+to)/2*step*math.Expm1(-rise)/rise
+		}
+	}
+	return func(n float64) float64 { return table[int((max(-0.8*reach, min(n, 0.8*reach))+reach)/step+0.5)] }
+}
+
+// skewed reports whether Stein's risk needs that kernel. From 1000 looks on, it is 1 within a few percent.
+func (m Model) skewed() bool { return m.Law.Looks > 0 && m.Law.Looks < 1000 }
+
+// weighByKernel multiplies the variances of some tiles by it. A sample's noise is taken to be its distance from those around it.
+func (m Model) weighByKernel(variances [][]float64, tiles []noise.Patch) {
+	kernel, sigma := steinKernel(m.Law.Looks), planes.LogSpread(m.Law.Looks)
+	for t, tile := range tiles {
+		for i, around := range tile.Brightness() {
+			if v := tile.Pix[i]; engine.Finite(v) {
+				variances[t][i] *= kernel((v - around) / sigma)
+			}
+		}
+	}
+}
+
+// inDecibels reports whether samples are logarithms already. Many are then negative, or their
+// noise leans to the dark side, where that of intensities and of amplitudes leans to the bright.
+func inDecibels(tiles []noise.Patch) bool {
+	const side, manyNegative, leastSkew = 8, 0.25, 0.05
+	squares := noise.Squares(tiles, side, mostPixels)
+	return noise.ShareBelow(tiles, 0) > manyNegative ||
+		len(squares) > 0 && quantile(squares, 0.5, skewOf) < -leastSkew-3*skewError(len(squares), side)
+}
+
+// floorOf returns what stands for samples that were rounded or clipped to 0, which lie alone among the others.
+// It is 0 if next to all zeros lie together, as padding does.
+func floorOf(tiles []noise.Patch) float64 {
+	const stray = 1000 // zeros for each that is alone
+	var zeros, alone int
+	for _, t := range tiles {
+		for i, v := range t.Pix {
+			if v <= 0 && engine.Finite(v) {
+				if zeros++; i >= t.Cols && i+t.Cols < len(t.Pix) && min(t.Pix[i-1], t.Pix[i+1], t.Pix[i-t.Cols], t.Pix[i+t.Cols]) > 0 {
+					alone++
+				}
+			}
+		}
+	}
+	if alone == 0 || stray*alone < zeros {
+		return 0
+	}
+	var positive []float64
+	for _, t := range tiles {
+		for _, v := range t.Pix {
+			if v > 0 {
+				positive = append(positive, v)
+			}
+		}
+	}
+	slices.Sort(positive)
+	// As many samples lie within a step above 0. Those below half a step have this mean logarithm.
+	return engine.Bounded(positive[min(alone, len(positive))-1]) / 2 / math.E
+}
+
+// isSpeckle reports whether some sorted squares clearly have noise in proportion to their
+// brightness, everywhere and over a wide range, and whether it leans to the bright side as speckle does.
+func isSpeckle(squares []noise.Moments, r noise.Reading) bool {
+	const fewest, ends, calm = 100, 5, 0.25
+	// Over a range of 3, the spread of counts falls by 1.73. That of 30 looks is 0.18, and that of one is 1.
+	const leastRange, mostChange, leastSpread, mostSpread = 3, 1.3, 0.18, 1.1
+	// The calmest squares of a photograph are far calmer than its usual ones, and its texture is not all read as noise.
+	const mostUneven, leastNoise = 1.6, 0.5
+	if len(squares) < fewest {
+		return false
+	}
+	spreadOf := func(m noise.Moments) float64 { return m.Deviation / m.Mean }
+	dark, bright := squares[:len(squares)/ends], squares[len(squares)-len(squares)/ends:]
+	spread := quantile(squares, calm, spreadOf)
+	return leastSpread < spread && spread < mostSpread &&
+		quantile(bright, 0.5, meanOf) > leastRange*quantile(dark, 0.5, meanOf) &&
+		math.Abs(math.Log(quantile(bright, calm, spreadOf)/quantile(dark, calm, spreadOf))) < math.Log(mostChange) &&
+		spread < mostUneven*quantile(squares, 0.02, spreadOf) &&
+		quantile(squares, 0.5, skewOf) > spread/2 &&
+		r.Sigma > leastNoise*quantile(squares, 0.5, deviationOf)
+}
