@@ -1,33 +1,43 @@
 package suggest
 
 import (
-	"sync/atomic"
+	"math"
+	"slices"
 
-	"example.com/exactpath/internal/engine"
+	"example.com/exactpath/internal/planes"
 	"example.com/exactpath/internal/suggest/hot"
-	"example.com/exactpath/internal/sys/parallel"
 )
 
-// Defects returns the hot and dead pixels of a plane with this noise.
-func (l Level) Defects(p engine.Plane) []hot.Defect {
-	if l.Sigma == 0 { // a drawing, whose dots are meant
-		return nil
+// countHot returns the number of lone defects in the sample.
+func (s *Sample) countHot(all Noise, _ []Level) int {
+	var frames []hot.Frame
+	for i := range s.planes[0] {
+		img := planes.Image{Rows: s.planes[0][i].Rows, Cols: s.planes[0][i].Cols}
+		for _, tiles := range s.planes {
+			img.Planes = append(img.Planes, tiles[i].Pix)
+		}
+		if s.Opponent() {
+			img.Planes = s.colours(img.Planes, all.Contrast)
+		}
+		frames = append(frames, hot.Frame{Image: img})
 	}
-	return hot.Find(p, l.Model(), l.Photon)
+	found, _ := hot.Survey(frames, 0, s.Threads) // which fails only to read other pages
+	return found.Count
 }
 
-func (s *Sample) countHot(all Noise, levels []Level) int {
-	if all.Clean {
-		return 0
+// colours returns red, green and blue, in one of which a defect lies. Samples that were equal are so again.
+func (s *Sample) colours(opponent [][]float64, contrast float64) (channels [][]float64) {
+	const bits = 24 // far finer than any noise, and far coarser than the rounding of the way back
+	for _, plane := range opponent {
+		channels = append(channels, slices.Clone(plane))
 	}
-	var count atomic.Int64
-	tiles := s.planes[0]
-	parallel.For(s.Threads, len(tiles), func(_, i int) {
-		for _, d := range levels[0].Defects(tiles[i].Plane) {
-			if d.Alone {
-				count.Add(1)
-			}
+	s.Inverse(channels, opponent, false)
+	_, exponent := math.Frexp(contrast)
+	step := math.Ldexp(1, exponent-bits)
+	for _, channel := range channels {
+		for i, v := range channel {
+			channel[i] = step * math.RoundToEven(v/step)
 		}
-	})
-	return int(count.Load())
+	}
+	return channels
 }

@@ -19,7 +19,7 @@ import (
 // Those that [Flags] has a field for go there, and all others in More.
 func (r *Recipe) Keep(c option.Command) {
 	s := c.Settings()
-	r.Suggested, r.Sigma, r.Rules, r.More = c.Rho == nil, c.Sigma, 2, nil
+	r.Suggested, r.Sigma, r.Rules, r.More = c.Rho == nil, c.Sigma, 3, nil
 	r.Flags = Flags{
 		Page: c.Page, Color: string(c.Color), Depth: uint8(c.Depth), Noise: string(cmp.Or(c.Noise, tvpath.Gaussian)),
 		Offset: s.Offset, Gain: c.Gain, OffsetGiven: c.Offset != nil, HotPixels: c.HotPixels, Axes: c.Axes, HDUs: c.HDU, Bayer: c.Bayer,
@@ -42,6 +42,20 @@ func (r *Recipe) Keep(c option.Command) {
 
 // HoldsGuide reports whether the samples are still to be refined, as formats 1 and 2 left them.
 func (r *Recipe) HoldsGuide() bool { return r.Flags.Refine && !r.Refined }
+
+// FilledByEarlierRule reports whether hot pixels were told as earlier releases told them.
+func (r *Recipe) FilledByEarlierRule() bool { return r.Flags.HotPixels && r.Rules < 3 }
+
+// filling says how hot pixels were filled. Where none was, the rule makes no difference.
+func (r *Recipe) filling() string {
+	switch {
+	case !slices.ContainsFunc(r.Groups, func(g Group) bool { return g.Mended > 0 }):
+		return "none"
+	case r.FilledByEarlierRule():
+		return "some, by the rule of an earlier release"
+	}
+	return "some"
+}
 
 // values returns those of the options that change the result, by name.
 func values(c option.Command) map[string]string {
@@ -131,7 +145,7 @@ func (r *Recipe) traits() [][2]string {
 func (r *Recipe) answers(request Recipe) bool {
 	if !slices.EqualFunc(r.Groups, request.Groups, func(a, b Group) bool {
 		return a.Missing == b.Missing && len(a.PlaneRhos) == len(b.PlaneRhos) && len(a.Filters) == len(b.Filters)
-	}) {
+	}) || r.filling() != request.filling() {
 		return false
 	}
 	asked, err := request.Apply(option.Command{})
@@ -160,6 +174,9 @@ func (r *Recipe) differs(want *Recipe) string {
 		return "is not refined, as an earlier release wrote it, and the others are: remove it, and run it again"
 	case r.Refined && want.HoldsGuide():
 		return "is refined, and the others are not, as an earlier release wrote them: remove those, and run them again"
+	}
+	if r.Flags.HotPixels && want.Flags.HotPixels && r.FilledByEarlierRule() != want.FilledByEarlierRule() && r.filling() != want.filling() {
+		return "has other hot pixels filled than the others, as an earlier release told them by another rule: remove that release's shards, and run them again"
 	}
 	wanted := want.traits()
 	for i, trait := range r.traits() {

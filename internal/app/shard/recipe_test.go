@@ -106,3 +106,15 @@ func TestOptionOfALaterVersionIsNotPassedOver(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestShardsOfAnotherRuleForHotPixelsJoinOnlyWhereNoneWasFilled(t *testing.T) {
+	for _, filled := range [][2]int{{0, 0}, {5, 5}, {5, 0}, {0, 5}} {
+		c := must(option.Denoise.Parse([]string{"-hot-pixels"}))
+		earlier, today := stored(t, c), stored(t, c)
+		earlier.Rules, earlier.Groups[0].Mended, today.Groups[0].Mended = 1, filled[0], filled[1]
+		joins := filled == [2]int{}
+		if earlier.answers(today) != joins || (earlier.differs(&today) == "") != joins || (today.differs(&earlier) == "") != joins {
+			t.Errorf("%v filled: answers %v, differs %q", filled, earlier.answers(today), earlier.differs(&today))
+		}
+	}
+}

@@ -101,6 +101,9 @@ func (s Solver) warnOfGuide(files ...*shard.File) {
 	const effect = "so the refined picture may differ from a whole run's by more than a level"
 	if files[0].HoldsGuide() {
 		s.File.Note("an earlier release solved the guide of -refine only to half a level, " + effect)
+		if files[0].FilledByEarlierRule() {
+			s.File.Note("an earlier release told the guide's hot pixels by another rule, so the refined picture may differ where the rules do")
+		}
 	} else if s.File.Refine && slices.ContainsFunc(files, func(f *shard.File) bool { return f.Proof.Unproved }) {
 		s.File.Warnf("the guide of -refine is not proved exact, %s; a larger -max-memory may prove it", effect)
 	}

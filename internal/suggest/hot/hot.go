@@ -1,137 +1,131 @@
-// Package hot finds hot and dead pixels and the hits of cosmic rays. They stand
-// far out of the noise, and are sharper than any optics: light that came through
-// a lens gives a pixel's neighbours a good part of its excess, in every direction.
+// Package hot finds hot and dead pixels, the hits of cosmic rays, and salt and pepper.
+//
+// Light that came through optics gives a pixel's neighbours a good part of its excess, and a
+// defect gives them none. But real detail can be as sharp, as in text or coarse MRI. So a
+// [Survey] first counts the picture's details that are nearly as sharp as a defect, and
+// defects are filled only from the height at which they outnumber those.
 package hot
 
 import (
+	"image"
 	"math"
 	"slices"
 
-	"example.com/exactpath/internal/engine"
-	"example.com/exactpath/internal/suggest/noise"
+	"example.com/exactpath/internal/planes"
+	"example.com/exactpath/internal/sys/parallel"
 )
 
 // Reach is how far from a pixel the samples lie that decide about it.
-const Reach = 2
+const Reach = 3
+
+// Frame is a page, or a part of one. Samples that are not finite are missing.
+type Frame struct {
+	planes.Image
+	// Sites, for a mosaic, has the place of each of the four planes in a cell of 2×2.
+	Sites []image.Point
+	// Others, in a stack, reads a rectangle of the frame from the pages next to it.
+	Others func(image.Rectangle) ([]planes.Image, error)
+}
+
+func (f Frame) bounds() image.Rectangle { return image.Rect(0, 0, f.Cols, f.Rows) }
+
+// Defect is a sample to replace, and the mean of its sound neighbours.
+type Defect struct {
+	Plane, Index int
+	Fill         float64
+}
+
+// Detector tells the defects of the picture that was surveyed.
+type Detector struct {
+	// Count is the number of lone defects in the survey.
+	Count int
+	// Doubt, if any, says why real detail may be filled or defects may be left.
+	Doubt Doubt
+	// Evident says that there are defects beyond doubt, and that filling them is safe.
+	Evident bool
+
+	noise []noise // of each plane
+	// cuts has the height above which a spot is a defect, by its course and its shape.
+	cuts [courses][shapes]float64
+}
+
+// Doubt is a reason why defects cannot be told from the picture.
+type Doubt uint8
 
 const (
-	// A defect is this many σ out. Few photons have a long tail, so a few of them are added.
-	leastSigmas, leastPhotons = 6, 8
-	// The neighbours of a star's peak have 0.29 of its excess when it is 1.5 pixels
-	// wide at half height. If four pixels share the peak, those around them have 0.085.
-	sharp, sharpAroundClump = 0.2, 0.05
+	// Sure is no doubt.
+	Sure Doubt = iota
+	// TooSharp says that real detail is as sharp as a defect, so only taller spots are filled.
+	TooSharp
+	// Lines says that most of what is filled is thin lines, which may be real.
+	Lines
+	// Dots says that lone samples are natural here: on a ground without noise, or in speckle.
+	Dots
 )
 
-// Defect is a sample to replace.
-type Defect struct {
-	Index int
-	// Fill is the mean of the neighbours that have no part in it.
-	Fill float64
-	// Alone says that none has, so that it cannot be part of a thin line.
-	Alone bool
+// Find returns the defects within r. They are those of the whole page, if the frame has all that lies within [Reach] of r.
+func (d *Detector) Find(f Frame, r image.Rectangle, threads int) ([]Defect, error) {
+	const bandRows = 16
+	if len(f.Planes) != len(d.noise) { // a page of another kind than those surveyed
+		return nil, nil
+	}
+	bands := (r.Dy() + bandRows - 1) / bandRows
+	sure, open := make([][]Defect, bands), make([][]spot, bands)
+	parallel.For(threads, bands, func(_, i int) {
+		band := image.Rect(r.Min.X, r.Min.Y+i*bandRows, r.Max.X, r.Min.Y+(i+1)*bandRows).Intersect(r)
+		scene{f, d.noise}.eachSpot(band, false, func(s spot) {
+			switch ifRepeated, ifOnce := s.height > d.cuts[repeated][s.shape], s.height > d.cuts[once][s.shape]; {
+			case ifRepeated && (ifOnce || f.Others == nil):
+				sure[i] = append(sure[i], s.Defect)
+			case ifRepeated != ifOnce:
+				open[i] = append(open[i], s)
+			}
+		})
+	})
+	defects, spots := slices.Concat(sure...), slices.Concat(open...)
+	err := f.follow(spots)
+	for _, s := range spots {
+		if s.height > d.cuts[s.course][s.shape] {
+			defects = append(defects, s.Defect)
+		}
+	}
+	return defects, err
 }
 
-// Find returns the defects of a plane with that noise. Photon is the size of one, where they are few.
-func Find(p engine.Plane, m noise.Model, photon float64) (defects []Defect) {
-	if n := len(m.Profile) - 1; n > 0 { // the variance rises by that size for each unit of brightness
-		photon = max(photon, m.Sigma*(m.Profile[n][1]-m.Profile[0][1])*(m.Sigma/(m.Profile[n][0]-m.Profile[0][0])))
-	}
-	threshold := func(brightness float64) float64 {
-		return leastSigmas*m.Sigma*math.Sqrt(m.Profile.At(brightness)) + leastPhotons*photon
-	}
-	least := threshold(-math.MaxFloat64)
-	for _, knot := range m.Profile {
-		least = min(least, threshold(knot[0]))
-	}
-	for y := range p.Rows {
-		row := p.Pix[y*p.Cols:][:p.Cols]
-		for x, w := range row {
-			// Nearly every pixel is close to its neighbours along the row and along the column.
-			near := func(v float64) bool { return math.Abs(w-v) <= least/2 }
-			if near(row[max(x-1, 0)]) && near(row[min(x+1, p.Cols-1)]) &&
-				near(p.Pix[max(y-1, 0)*p.Cols+x]) && near(p.Pix[min(y+1, p.Rows-1)*p.Cols+x]) || !engine.Finite(w) {
-				continue
-			}
-			if !beyondMost(p, x, y, least) {
-				continue
-			}
-			if d, found := examine(p, x, y, threshold); found {
-				defects = append(defects, d)
-			}
-		}
-	}
-	return defects
-}
+// course is how a spot goes on through a stack. On a lone page, every spot counts as repeated.
+type course uint8
 
-// beyondMost is a quick test that a pixel may be over limit from the median of those around it.
-func beyondMost(p engine.Plane, x, y int, limit float64) bool {
-	w := p.Pix[y*p.Cols+x]
-	var below, near, above int
-	for row := max(y-Reach, 0); row <= min(y+Reach, p.Rows-1); row++ {
-		for _, v := range p.Pix[row*p.Cols:][max(x-Reach, 0):min(x+Reach+1, p.Cols)] {
-			switch {
-			case !engine.Finite(v):
-			case v < w-limit:
-				below++
-			case v > w+limit:
-				above++
-			default:
-				near++
+const (
+	repeated course = iota
+	once
+	courses
+)
+
+// follow finds the course of each spot. It reads the other pages in bands, and only where there are spots.
+func (f Frame) follow(spots []spot) error {
+	const bandPixels, leastEcho = 1 << 14, 1.0 / 3 // the share of the excess from which another page has it too
+	slices.SortFunc(spots, func(a, b spot) int { return a.Index - b.Index })
+	for f.Others != nil && len(spots) > 0 {
+		var band image.Rectangle
+		n := 0
+		for ; n < len(spots) && spots[n].Index < spots[0].Index+bandPixels; n++ {
+			x, y := spots[n].Index%f.Cols, spots[n].Index/f.Cols
+			band = band.Union(image.Rect(x, y, x+1, y+1))
+		}
+		others, err := f.Others(band)
+		if err != nil {
+			return err
+		}
+		for i, s := range spots[:n] {
+			at, v := (s.Index/f.Cols-band.Min.Y)*band.Dx()+s.Index%f.Cols-band.Min.X, f.Planes[s.Plane][s.Index]
+			echoes := func(other planes.Image) bool {
+				return !((v-other.Planes[s.Plane][at])/math.Copysign(s.height, v-s.Fill) > 1-leastEcho)
+			}
+			if !slices.ContainsFunc(others, echoes) {
+				spots[i].course = once
 			}
 		}
+		spots = spots[n:]
 	}
-	return 2*max(below, above) >= below+near+above
-}
-
-func examine(p engine.Plane, x, y int, threshold func(float64) float64) (d Defect, found bool) {
-	at := func(dx, dy int) float64 {
-		if x+dx < 0 || x+dx >= p.Cols || y+dy < 0 || y+dy >= p.Rows || !engine.Finite(p.Pix[(y+dy)*p.Cols+x+dx]) {
-			return math.NaN()
-		}
-		return p.Pix[(y+dy)*p.Cols+x+dx]
-	}
-	w := at(0, 0)
-	stands := func(dx, dy int) bool { return !(math.Abs(w-at(dx, dy)) <= threshold(min(w, at(dx, dy)))/2) }
-	left, right, up, down := stands(-1, 0), stands(1, 0), stands(0, -1), stands(0, 1)
-	if twoSides := left && right || up && down || (left || right) && (up || down); !twoSides {
-		return d, false
-	}
-	const side = 2*Reach + 1
-	around := make([]float64, 0, side*side)
-	for i := range side * side {
-		if v := at(i%side-Reach, i/side-Reach); v == v {
-			around = append(around, v)
-		}
-	}
-	slices.Sort(around)
-	ground := around[len(around)/2]
-	if len(around) < 9 || !(math.Abs(w-ground) > threshold(ground)) {
-		return d, false
-	}
-
-	// A missing neighbour has no share.
-	share := func(dx, dy int) float64 {
-		if v := at(dx, dy); v == v {
-			return (v - ground) / (w - ground)
-		}
-		return 0
-	}
-	d = Defect{Index: y*p.Cols + x, Alone: true}
-	clump, count, level := true, 0.0, 0
-	for i := range side * side {
-		dx, dy := i%side-Reach, i/side-Reach
-		s, inner := share(dx, dy), max(dx, -dx, dy, -dy) == 1
-		clump = clump && (s < sharpAroundClump || s > 0.5 && max(dx, -dx, dy, -dy) <= 1)
-		if math.Abs(s) < 2*sharp {
-			level++
-		}
-		d.Alone = d.Alone && (!inner || math.Abs(s) < sharp)
-		if v := at(dx, dy); inner && s < sharp && v == v {
-			count++
-			d.Fill += (v - d.Fill) / count
-		}
-	}
-	thin := max(share(-1, 0), share(1, 0)) < sharp || max(share(0, -1), share(0, 1)) < sharp
-	// On the flank of a bright star there is no level ground.
-	return d, (thin || clump) && count > 0 && level >= 2*side*side/3
+	return nil
 }
