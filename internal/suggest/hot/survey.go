@@ -16,6 +16,8 @@ const (
 	loneOdds, ridgeOdds, trackOdds = 2, 0.02, 4
 	// A spike lies among ridges, and is likelier to be one of them.
 	spikeOdds = 0.1
+	// Cosmic rays seldom cover more than this share of a frame.
+	mostTracks = 0.005
 	// several is the least number of spots that is no accident.
 	several = 3
 	// A kind of spot matters if it has this share of the number of another.
@@ -58,7 +60,7 @@ func Survey(frames []Frame, step float64, threads int) (*Detector, error) {
 			slices.Sort(heights)
 		}
 	}
-	still := d.setCuts(&all, frames[0].Others != nil)
+	still := d.setCuts(&all, frames[0].Others != nil, pixels(tiles)*len(d.noise))
 	d.judge(&all, still, tiles)
 	return d, nil
 }
@@ -104,19 +106,20 @@ func cut(suspects []float64, rivals ...rival) float64 {
 
 // setCuts weighs each kind of spot against the real detail that takes the same course. It
 // reports whether the scene stands still, so that anything sharp that comes once is a cosmic ray.
-func (d *Detector) setCuts(all *census, stack bool) (still bool) {
+func (d *Detector) setCuts(all *census, stack bool, samples int) (still bool) {
 	for when, of := range all {
 		cuts := &d.cuts[when]
 		for s := lone; s < shapes; s++ {
 			cuts[s] = math.Inf(1)
 		}
-		// A track that stays in its place, or is drawn on a bare ground, is a line. Hot pixels touch only by chance.
-		if drawn := stack && course(when) == repeated || d.isDrawing(); !drawn || len(of[track]) <= len(of[lone]) {
+		// Tracks are lines if they stay in their place, are drawn on a bare ground, or abound. But hot pixels touch by chance.
+		drawn := stack && course(when) == repeated || d.isDrawing() || float64(len(of[track])) > mostTracks*float64(samples)
+		if !drawn || len(of[track]) <= len(of[lone]) {
 			cuts[track] = cut(merged(of[track], of[lone]), rival{of[narrow], trackOdds}, rival{of[ridge], trackOdds})
 		}
 		lines := of[track][:len(of[track])-above(of[track], cuts[track])]
 		cuts[lone] = min(cuts[track], cut(of[lone], rival{of[narrow], loneOdds}, rival{lines, loneOdds}, rival{of[ridge], ridgeOdds}))
-		if above(of[lone], cuts[lone]) >= several+len(of[spike])/margin { // so defects on edges and in texture are to be expected
+		if above(of[lone], cuts[lone]) >= several { // so defects on edges and in texture are to be expected
 			cuts[spike] = max(cuts[lone], cut(merged(of[lone], of[spike]), rival{of[narrow], loneOdds}, rival{of[ridge], spikeOdds}))
 		}
 	}
