@@ -8,7 +8,7 @@ import (
 	"example.com/exactpath/tvpath"
 )
 
-var doubts = map[hot.Doubt]string{
+var hotWarnings = map[hot.Doubt]string{
 	hot.TooSharp: "the picture's own detail is too sharp to tell from hot pixels, so -hot-pixels fills only what stands well above it; compare with a run without it",
 	hot.Lines:    "-hot-pixels took thin lines for the tracks of cosmic rays, and they may be real; compare with a run without it",
 	hot.Dots:     "lone samples may be photons, point targets or drawn dots here, and -hot-pixels cannot tell them from defects; compare with a run without it",
@@ -31,8 +31,8 @@ func (t *Tally) remarkOnHotPixels() {
 		case err != nil: // the result is written, and needs no advice
 		case !f.HotPixels && found.Evident:
 			f.Note("there are hot or dead pixels, which smoothing leaves; -hot-pixels fills them")
-		case f.HotPixels && found.Doubt != hot.Sure && !slices.Contains(f.Warnings, doubts[found.Doubt]):
-			f.Warnf("%s", doubts[found.Doubt])
+		case f.HotPixels && found.Doubt != hot.Sure && !slices.Contains(f.Warnings, hotWarnings[found.Doubt]):
+			f.Warnf("%s", hotWarnings[found.Doubt])
 		}
 	}
 }
