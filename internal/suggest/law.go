@@ -85,26 +85,29 @@ func (s *Sample) readLaw(all *Noise, pictures [][]noise.Patch, readings []noise.
 	}
 }
 
-// lawFactor returns the best ρ for the result, as a multiple of the one that the search finds. The numbers are fitted to simulated scenes.
-func (s *Sample) lawFactor(levels []Level) float64 {
-	correlated := slices.ContainsFunc(levels, func(l Level) bool { return len(l.Spectrum) > 0 })
-	if s.Law.Logarithmic() {
-		// The learned curves, which choose for correlated noise, take the dark tail of speckle for detail.
-		const forTail = 1.2
-		if correlated {
-			return forTail
+// underLaw returns the best ρ for the result, given the one that the search finds. The numbers are fitted to simulated scenes.
+func (s *Sample) underLaw(rho float64, levels []Level) float64 {
+	// The learned curves, which choose for correlated noise, take the dark tail of speckle for detail.
+	const forTail = 1.2
+	// The way back is steep near a Rician floor, so noise that is left there costs more than the search knows.
+	const inAir, inCorrelatedAir = 0.3, 0.5
+	// At so many times the noise's coarse part, even ground is flat. The curves may go far beyond, and wipe faint detail.
+	const flat = 1.5
+	var coarse float64
+	for _, l := range levels {
+		if len(l.Spectrum) > 0 {
+			coarse = max(coarse, l.Sigma*math.Sqrt(max(l.Model().Spectrum.Coarse(), 1)))
 		}
-		return 1
 	}
-	// The way back is steep near the floor, so noise that is left there costs more than the search knows.
-	const side, inAir, inCorrelatedAir = 8, 0.3, 0.5
-	faint := average(byBrightness(noise.Squares(slices.Concat(s.planes...), side, mostPixels)), func(m noise.Moments) float64 {
-		return square((1 - planes.RiceVariance(m.Mean/s.Law.Sigma)) / (1 - planes.RayleighVariance))
-	})
-	if correlated {
-		return 1 + inCorrelatedAir*faint
+	switch {
+	case s.Law.Logarithmic() && coarse == 0:
+		return rho
+	case s.Law.Logarithmic():
+		return min(rho*forTail, flat*coarse)
+	case coarse == 0:
+		return rho * (1 + inAir*s.faintShare())
 	}
-	return 1 + inAir*faint
+	return min(rho, flat*coarse) * (1 + inCorrelatedAir*s.faintShare())
 }
 
 // resembles names the law whose noise a plane clearly has, if any. It looks at few enough squares to cost next to nothing.

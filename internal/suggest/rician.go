@@ -2,6 +2,7 @@ package suggest
 
 import (
 	"math"
+	"slices"
 
 	"example.com/exactpath/internal/planes"
 	"example.com/exactpath/internal/suggest/noise"
@@ -126,4 +127,12 @@ func isRician(squares []noise.Moments, side int) bool {
 	dark := quantile(g.squares, calm, finest)
 	rise := quantile(squares, calm, finest) / dark
 	return leastRise < rise && rise < mostRise && quantile(squares, calm, asCounts) < shareOfCounts*dark
+}
+
+// faintShare returns how much of the sample is near the floor: air counts whole, and a signal of one σ half.
+func (s *Sample) faintShare() float64 {
+	const side = 8
+	return average(byBrightness(noise.Squares(slices.Concat(s.planes...), side, mostPixels)), func(m noise.Moments) float64 {
+		return square((1 - planes.RiceVariance(m.Mean/s.Law.Sigma)) / (1 - planes.RayleighVariance))
+	})
 }

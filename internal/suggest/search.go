@@ -34,7 +34,7 @@ func (s *Sample) Search(ctx context.Context, levels []Level, ratio float64, step
 		c, err = s.searchTogether(ctx, levels, ratio, step)
 	}
 	if s.Law.Sigma > 0 {
-		c.Rho = ThreeDigits(c.Rho * s.lawFactor(levels))
+		c.Rho = ThreeDigits(s.underLaw(c.Rho, levels))
 	}
 	for k := 0; err == nil && k < len(levels) && (k == 0 || !s.Opponent()); k++ {
 		var share float64

@@ -14,8 +14,8 @@ import (
 
 // looksOf returns the number whose logarithms have that deviation.
 func looksOf(sigma float64) float64 {
-	const most = 1e12
-	return solveRising(planes.FewestLooks, most, func(looks float64) float64 { return sigma - planes.LogSpread(looks) })
+	const fewest, most = 1, 1e12 // what varies more than one look does is texture
+	return solveRising(fewest, most, func(looks float64) float64 { return sigma - planes.LogSpread(looks) })
 }
 
 // skewError returns the standard error of the median skewness of so many squares, if neighbours share half of their noise.
