@@ -88,7 +88,7 @@ func (s *Sample) readLaw(all *Noise, pictures [][]noise.Patch, readings []noise.
 // underLaw returns the best ρ for the result, given the one that the search finds. The numbers are fitted to simulated scenes.
 func (s *Sample) underLaw(rho float64, levels []Level) float64 {
 	// The learned curves, which choose for correlated noise, take the dark tail of speckle for detail.
-	const forTail = 1.2
+	const forTail = 1.3
 	// The way back is steep near a Rician floor, so noise that is left there costs more than the search knows.
 	const inAir, inCorrelatedAir = 0.3, 0.5
 	// At so many times the noise's coarse part, even ground is flat. The curves may go far beyond, and wipe faint detail.
@@ -112,15 +112,12 @@ func (s *Sample) underLaw(rho float64, levels []Level) float64 {
 
 // resembles names the law whose noise a plane clearly has, if any. It looks at few enough squares to cost next to nothing.
 func resembles(tiles []noise.Patch, r noise.Reading) string {
-	const side, most = 8, 512
-	if r.Sigma == 0 {
-		return ""
-	}
-	squares := byBrightness(noise.Squares(tiles, side, most))
+	const side, small, pixels = 8, 4, 1 << 15 // small squares fit between the edges of a radar scene
 	switch {
-	case isRician(squares, side):
+	case r.Sigma == 0:
+	case isRician(byBrightness(noise.Squares(tiles, side, pixels/side/side)), side):
 		return planes.Rician
-	case isSpeckle(squares, r):
+	case isSpeckle(byBrightness(noise.Squares(tiles, small, pixels/2/small/small)), r):
 		return planes.Speckle
 	}
 	return ""

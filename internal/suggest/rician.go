@@ -42,7 +42,9 @@ func groundOf(squares []noise.Moments, side int) (g ground) {
 	if len(g.squares) < fewest {
 		return ground{}
 	}
-	g.spread = math.Sqrt(average(g.squares, func(m noise.Moments) float64 { return square(m.Deviation / g.mean) }))
+	g.spread = math.Sqrt(average(g.squares, func(m noise.Moments) float64 { // of which correlated noise has more between the squares
+		return square(m.Deviation/g.mean)*(1-1/float64(side*side)) + square(m.Mean/g.mean-1)
+	}))
 	g.chance = 2.5 * 0.7 / float64(side) / math.Sqrt(float64(len(g.squares)))
 	return g
 }
@@ -107,9 +109,9 @@ func riceDeviation(squares []noise.Moments, sigma float64) float64 {
 // isRician reports whether some sorted squares clearly have a ground of Rayleigh noise, and a subject whose noise has
 // stopped rising. Four photons have the same spread and nearly the same skew, but their noise goes on rising.
 func isRician(squares []noise.Moments, side int) bool {
-	const fewest, skewOff, mostTied = 16, 0.2, 0.12
+	const fewest, skewOff, mostTied = 24, 0.2, 0.12
 	// From 3 times the floor on, the finest detail of magnitudes is 1.5 times the ground's, and that of counts 1.73 times or more.
-	const brighter, leastRise, mostRise, shareOfCounts = 3, 1.2, 2.5, 0.87
+	const brighter, leastRise, mostRise, shareOfCounts = 3, 1.2, 2.5, 0.92
 	g := groundOf(squares, side)
 	if len(g.squares) < fewest || !g.isRayleigh() || math.Abs(average(g.squares, skewOf)-rayleighSkew) > skewOff ||
 		average(g.squares, func(m noise.Moments) float64 { return m.Tied }) > mostTied {
