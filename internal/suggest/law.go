@@ -62,7 +62,6 @@ func (s *Sample) readLaw(all *Noise, pictures [][]noise.Patch, readings []noise.
 	for k, r := range readings {
 		if sigma, doubt := read(pictures[k], r, s.Sigma); sigma > 0 {
 			sigmas, all.Doubt = append(sigmas, sigma), cmp.Or(all.Doubt, doubt)
-			all.Coarse = max(all.Coarse, r.Spectrum.Coarse())
 		}
 	}
 	if all.Sigma = s.Sigma; s.Sigma == 0 && sigmas != nil {
@@ -71,8 +70,7 @@ func (s *Sample) readLaw(all *Noise, pictures [][]noise.Patch, readings []noise.
 			all.Doubt = cmp.Or(all.Doubt, Unlike)
 		}
 	}
-	if all.Coarse = ThreeDigits(all.Coarse); !s.Law.Logarithmic() {
-		all.Coarse = 0
+	if !s.Law.Logarithmic() {
 		return
 	}
 	if all.Looks = s.Law.Looks; all.Looks == 0 && all.Sigma > 0 {

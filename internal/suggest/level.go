@@ -80,6 +80,9 @@ func (s *Sample) Measure() (all Noise, levels []Level, ratio float64) {
 		pictures = [][]noise.Patch{noise.Without(s.planes[0], func(v float64) bool { return v == all.Padding })}
 		readings = noise.Estimate(pictures, false, s.Threads)
 	}
+	for k := 0; s.Law.Logarithmic() && k < len(readings); k++ {
+		all.Coarse = max(all.Coarse, ThreeDigits(reread(pictures[k], &readings[k])))
+	}
 	zeros := zeros{given: s.Offset, counts: s.Offset, solved: s.Offset}
 	if s.findsZero() {
 		zeros, all.NotCounts = s.findZeros(readings)

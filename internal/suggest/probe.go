@@ -34,7 +34,7 @@ func (s *Sample) newProbes(k int, level Level) *probes {
 	p := &probes{Model: level.Model(), floor: math.Inf(-1), zCorrelation: level.ZCorrelation}
 	p.variances = s.variances(k, p.Model)
 	if s.skewed() {
-		s.weighByKernel(p.variances, tiles)
+		s.weighByKernel(p.variances, tiles, level)
 	}
 	switch {
 	case s.Counts:

@@ -109,7 +109,7 @@ func riceDeviation(squares []noise.Moments, sigma float64) float64 {
 // isRician reports whether some sorted squares clearly have a ground of Rayleigh noise, and a subject whose noise has
 // stopped rising. Four photons have the same spread and nearly the same skew, but their noise goes on rising.
 func isRician(squares []noise.Moments, side int) bool {
-	const fewest, skewOff, mostTied = 24, 0.2, 0.12
+	const fewest, skewOff, mostTied = 16, 0.2, 0.12
 	// From 3 times the floor on, the finest detail of magnitudes is 1.5 times the ground's, and that of counts 1.73 times or more.
 	const brighter, leastRise, mostRise, shareOfCounts = 3, 1.2, 2.5, 0.92
 	g := groundOf(squares, side)

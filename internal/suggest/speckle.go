@@ -29,12 +29,6 @@ func readSpeckle(logs []noise.Patch, r noise.Reading, given float64) (sigma floa
 	if sigma = r.Sigma; sigma == 0 || len(squares) == 0 {
 		return sigma, ""
 	}
-	// The finest detail of white noise tells its level more precisely, unless texture adds to it.
-	const agrees = 1.05
-	if finest := math.Sqrt(average(squares, func(m noise.Moments) float64 { return square(m.Finest) })); r.Spectrum == nil &&
-		finest < agrees*sigma && sigma < agrees*finest {
-		sigma = finest
-	}
 	// Edges skew a square either way, so only the calmer ones count.
 	const textured = 1.2
 	squares = slices.DeleteFunc(squares, func(m noise.Moments) bool { return m.Deviation > textured*sigma })
@@ -43,6 +37,28 @@ func readSpeckle(logs []noise.Patch, r noise.Reading, given float64) (sigma floa
 		doubt = Amplitudes
 	}
 	return sigma, doubt
+}
+
+// reread corrects a reading of under two looks as white noise. Their long tail blunts the network's precision, just
+// where the lift needs it most, and hides a weak correlation. It returns the power of the noise's coarse part.
+func reread(logs []noise.Patch, r *noise.Reading) (coarse float64) {
+	const fewLooks, small, lower, higher = 2, 4, 0.95, 1.15
+	if r.Spectrum != nil || r.Sigma < planes.LogSpread(fewLooks) {
+		return r.Spectrum.Coarse()
+	}
+	variance := func(m noise.Moments) float64 { return square(m.Deviation) }
+	squares := noise.Squares(logs, 2*small, mostPixels)
+	// What edges and texture add to a square's variance is in proportion to its side.
+	sigma := math.Sqrt(2*average(noise.Squares(logs, small, mostPixels), variance) - average(squares, variance))
+	if !(lower*r.Sigma < sigma && sigma < higher*r.Sigma) {
+		return 1
+	}
+	// A correlation c between neighbours takes that share off the finest detail, and adds about 3c to the power of small regions.
+	finest := math.Sqrt(average(squares, func(m noise.Moments) float64 { return square(m.Finest) }))
+	if r.Sigma = sigma; sigma/finest-1 < 0.5/math.Sqrt(float64(len(squares))) { // two standard errors
+		return 1
+	}
+	return math.Pow(sigma/finest, 3)
 }
 
 // steinKernel returns the function τ for which E[n·f(n)] = E[τ(n)·f′(n)], where n is the noise in the logarithm of
@@ -69,12 +85,16 @@ func steinKernel(looks float64) func(n float64) float64 {
 func (m Model) skewed() bool { return m.Law.Looks > 0 && m.Law.Looks < 1000 }
 
 // weighByKernel multiplies the variances of some tiles by it. A sample's noise is taken to be its distance from those around it.
-func (m Model) weighByKernel(variances [][]float64, tiles []noise.Patch) {
+func (m Model) weighByKernel(variances [][]float64, tiles []noise.Patch, level Level) {
 	kernel, sigma := steinKernel(m.Law.Looks), planes.LogSpread(m.Law.Looks)
+	hidden := 1.0 // the correlation that reread found
+	if len(level.Spectrum) == 0 {
+		hidden = max(m.Law.Coarse, 1)
+	}
 	for t, tile := range tiles {
 		for i, around := range tile.Brightness() {
 			if v := tile.Pix[i]; engine.Finite(v) {
-				variances[t][i] *= kernel((v - around) / sigma)
+				variances[t][i] *= hidden * kernel((v-around)/sigma)
 			}
 		}
 	}
@@ -122,11 +142,13 @@ func floorOf(tiles []noise.Patch) float64 {
 // isSpeckle reports whether some sorted squares clearly have noise in proportion to their
 // brightness, everywhere and over a wide range, and whether it leans to the bright side as speckle does.
 func isSpeckle(squares []noise.Moments, r noise.Reading) bool {
-	const fewest, ends, calm = 100, 5, 0.25
-	// Over a range of 3, the spread of counts falls by 1.73. That of 30 looks is 0.18, and that of one is 1.
-	const leastRange, mostChange, leastSpread, mostSpread = 3, 1.3, 0.18, 1.1
+	const fewest, ends, calm = 400, 5, 0.25
+	// Over a range of 3, the spread of counts falls by 1.73. That of 30 looks is over 0.15, and that of one is 1.
+	const leastRange, mostChange, leastSpread, mostSpread = 3, 1.25, 0.15, 1.1
 	// The calmest squares of a photograph are far calmer than its usual ones, and its texture is not all read as noise.
-	const mostUneven, leastNoise = 1.6, 0.5
+	const calmest, mostUneven, leastNoise = 0.1, 1.7, 0.5
+	// Speckle has twice the skew of counts. Small squares show three quarters of it.
+	const leastSkew = 1.15 // times the spread
 	if len(squares) < fewest {
 		return false
 	}
@@ -135,8 +157,8 @@ func isSpeckle(squares []noise.Moments, r noise.Reading) bool {
 	spread := quantile(squares, calm, spreadOf)
 	return leastSpread < spread && spread < mostSpread &&
 		quantile(bright, 0.5, meanOf) > leastRange*quantile(dark, 0.5, meanOf) &&
-		math.Abs(math.Log(quantile(bright, calm, spreadOf)/quantile(dark, calm, spreadOf))) < math.Log(mostChange) &&
+		math.Abs(math.Log(quantile(bright, calmest, spreadOf)/quantile(dark, calmest, spreadOf))) < math.Log(mostChange) &&
 		spread < mostUneven*quantile(squares, 0.02, spreadOf) &&
-		quantile(squares, 0.5, skewOf) > spread/2 &&
+		quantile(squares, 0.5, skewOf) > leastSkew*spread &&
 		r.Sigma > leastNoise*quantile(squares, 0.5, deviationOf)
 }
