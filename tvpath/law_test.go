@@ -43,8 +43,11 @@ func magnitudes(levels ...float64) tvpath.Image {
 
 func TestLawsKeepTheMeanOfEvenAreas(t *testing.T) {
 	for _, signal := range []float64{1, 2, 10} {
-		got := denoise(t, magnitudes(0, signal), rician)
-		if mean := lastBand(got.Image); math.Abs(mean/signal-1) > 0.03 || math.Abs(got.Sigma-1) > 0.017 || got.Doubt != "" {
+		// The penalty lowers a band by ρ over its height, which at a signal of 1 counts twice. So these are tall.
+		air, subject := bands(0), bands(signal)
+		tall := engine.Plane{Rows: 4 * bandSide, Cols: bandSide, Pix: slices.Concat(subject.Pix, subject.Pix, air.Pix, air.Pix)}
+		got := denoise(t, imageOf(simulate.Magnitudes(tall, 0, 1).Noisy...), rician)
+		if mean := stat.Mean(got.Image.Planes[0][:2*len(subject.Pix)], nil); math.Abs(mean/signal-1) > 0.03 || math.Abs(got.Sigma-1) > 0.017 || got.Doubt != "" {
 			t.Errorf("a signal of %g is %.3f, with %+v", signal, mean, got.NoiseLevel)
 		}
 	}

@@ -177,8 +177,8 @@ func (l Law) magnitude(signal float64) float64 {
 	if signal < faintest*l.Sigma {
 		return RayleighMean*l.Sigma + signal/t.chordSlope
 	}
-	for last := 0.0; mean > last; { // it rises to the fixed point
-		last, mean = mean, math.Hypot(signal, l.Sigma*math.Sqrt(t.excessAt(l.Sigma/mean)))
+	for range 24 { // each step gains a factor of 4 or more
+		mean = math.Hypot(signal, l.Sigma*math.Sqrt(t.excessAt(l.Sigma/mean)))
 	}
 	return mean
 }

@@ -22,8 +22,8 @@ type ground struct {
 // groundOf climbs from the darkest of some sorted squares to the nearest peak of their number.
 func groundOf(squares []noise.Moments, side int) (g ground) {
 	const fewest, strays = 4, 100
-	// This holds 95% of the squares of white Rayleigh noise, and ends halfway to a signal of one σ or sooner.
-	reach := max(2*rayleighSpread/float64(side), 0.1)
+	// This holds 97% of the squares of white Rayleigh noise. A wider reach would take in those on the subject's rim.
+	reach := 2.2 * rayleighSpread / float64(side)
 	if len(squares) < fewest {
 		return g
 	}
