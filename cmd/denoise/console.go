@@ -148,6 +148,9 @@ func summary(r *denoise.Report) string {
 	if r.Pages > 1 && r.Output != "" {
 		facts = append(facts, picture.Count(r.Pages, "page"))
 	}
+	if r.Stripes != nil {
+		facts = slices.Concat(facts, removed(r.ColumnStripes, "column"), removed(r.RowStripes, "row"))
+	}
 	if r.HotPixels != nil {
 		facts = append(facts, picture.Count(*r.HotPixels, "hot or dead pixel")+" filled")
 	}
@@ -169,6 +172,17 @@ func summary(r *denoise.Report) string {
 		facts = append(facts, string(r.Status))
 	}
 	return subject(r) + ": " + strings.Join(facts, ", ") + destinations(r)
+}
+
+// removed tells what -stripes did in one direction.
+func removed(lines *report.Lines, line string) (facts []string) {
+	if lines != nil && lines.RMS > 0 {
+		facts = append(facts, fmt.Sprintf("%s offsets of %.3g removed", line, lines.RMS))
+	}
+	if lines != nil && lines.Bad > 0 {
+		facts = append(facts, picture.Count(lines.Bad, "bad "+line)+" mended")
+	}
+	return facts
 }
 
 func strength(r *denoise.Report) string {

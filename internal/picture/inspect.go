@@ -29,6 +29,9 @@ func (f *File) inspect(ctx context.Context) error {
 			return err
 		}
 	}
+	if err := f.remarkOnStripes(ctx); err != nil {
+		return err
+	}
 	p := f.Shown()
 	f.remarkOnAxes(p.Stored.Layout())
 	f.remarkOnKernel(p)

@@ -55,6 +55,9 @@ func (p *Page) Read(ctx context.Context, r image.Rectangle, buffer []float64) (i
 // ReadBack is Read for a part that has been solved. It reads only if Join or the way back
 // from the solved planes needs something of the input.
 func (p *Page) ReadBack(ctx context.Context, r image.Rectangle, buffer []float64) (tvpath.Image, Aside, error) {
+	if err := p.findStripes(ctx); err != nil { // a merge has not yet, and reports them too
+		return tvpath.Image{}, Aside{}, err
+	}
 	if p.HasMarks() || slices.ContainsFunc(p.Output().Channels, passesThrough) || p.Map().Opponent() {
 		return p.Read(ctx, r, buffer)
 	}

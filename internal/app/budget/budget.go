@@ -49,7 +49,7 @@ func Capacity(f *picture.File) (int, error) {
 	capacity := max(pixels, f.Pages[0].BufferSamples())
 	held, stage := Tiling(f), max(Writing(f), Refining(f))
 	for _, c := range f.Selected() {
-		if c.WantsRho() || c.Pages[0].Searches() || f.Mends() {
+		if c.WantsRho() || c.Pages[0].Searches() || f.HotPixels {
 			stage = max(stage, Search(c.Pages[0]))
 		}
 		for _, v := range picture.Volumes(c.Pages) {
@@ -95,7 +95,7 @@ func wholeBytes(p *picture.Page) int64 {
 func Beside(p *picture.Page) int64 {
 	f := p.File
 	_, _, channels := p.Size()
-	planes, bytes := len(p.Stored.Channels)-channels, ProgramBytes+decodedBytes(p)+bufferBytes(p, f.MaxMemory)
+	planes, bytes := len(p.Stored.Channels)-channels, ProgramBytes+decodedBytes(p)+bufferBytes(p, f.MaxMemory)+f.StripeBytes()
 	if p.Mosaic != "" { // it is held whole as it is read, and as it is written
 		planes = channels * len(p.Stored.Channels)
 	}
@@ -124,7 +124,7 @@ func Tiling(f *picture.File) int64 {
 	for _, p := range f.Pages {
 		decoded = max(decoded, decodedBytes(p))
 	}
-	decoded += bufferBytes(f.Pages[0], f.MaxMemory)
+	decoded += bufferBytes(f.Pages[0], f.MaxMemory) + f.StripeBytes()
 	return ProgramBytes + runtimeBytes + decoded + int64(threadBytes*parallel.Threads(f.Threads)+pageBytes*len(f.Pages))
 }
 
