@@ -57,8 +57,8 @@ func (f *File) directions() []stripes.Direction {
 	}[f.Stripes]
 }
 
-// frame returns the page unmended and uncropped, as far as its mask is known. A mosaic keeps the crop's pattern.
-func (p *Page) frame() *Page {
+// uncropped returns the whole frame of the page, unmended, as far as its mask is known. A mosaic keeps the crop's pattern.
+func (p *Page) uncropped() *Page {
 	frame := p.File.All[p.Index].Unmended()
 	if p.Mask == nil || p.Mask.Stored.Bounds() == p.Stored.Bounds() {
 		corner := frame.Area.Min
@@ -137,7 +137,7 @@ func (o *lineOffsets) of(ctx context.Context, p *Page) (*pageStripes, error) {
 	if found := o.pages[p.Index]; found != nil {
 		return found, nil
 	}
-	frame := p.frame()
+	frame := p.uncropped()
 	shared, err := o.sharedBy(ctx, frame)
 	if err != nil {
 		return nil, err
@@ -167,10 +167,10 @@ func (o *lineOffsets) sharedBy(ctx context.Context, frame *Page) (*sharedStripes
 	if shared := o.shared[key]; shared != nil {
 		return shared, nil
 	}
-	alike := slices.DeleteFunc(frame.Channel.cropped(), func(p *Page) bool { return p.frame().stackKey() != key })
+	alike := slices.DeleteFunc(frame.Channel.cropped(), func(p *Page) bool { return p.uncropped().stackKey() != key })
 	shared := &sharedStripes{pages: min(len(alike), sharingPages)}
 	for i := range shared.pages {
-		steps, err := alike[(2*i+1)*len(alike)/(2*shared.pages)].frame().measureFrame(ctx)
+		steps, err := alike[(2*i+1)*len(alike)/(2*shared.pages)].uncropped().measureFrame(ctx)
 		if err != nil {
 			return nil, err
 		} else if i == 0 {
@@ -303,7 +303,7 @@ func (f *File) StripeBytes() (bytes int64) {
 	const offsetBytes, pageBytes = 4, 1024
 	for _, d := range f.directions() {
 		for _, c := range f.Selected() {
-			rows, cols, planes := c.Pages[0].frame().Size() // which stands for the rest
+			rows, cols, planes := c.Pages[0].uncropped().Size() // which stands for the rest
 			size := d.Orient(image.Pt(cols, rows))
 			bytes += stripes.Bytes(size.X, size.Y, planes) + int64(len(c.Pages))*int64(offsetBytes*size.X*planes+pageBytes)
 		}
@@ -319,7 +319,7 @@ func (f *File) remarkOnStripes(ctx context.Context) error {
 	const fewLines, fewShare = 3, 0.005
 	var striped [2]bool
 	for _, c := range f.Selected() {
-		frame := c.Pages[len(c.Pages)/2].frame()
+		frame := c.Pages[len(c.Pages)/2].uncropped()
 		size := frame.Bounds().Size()
 		var dense, lone [2]bool
 		ruled := false
