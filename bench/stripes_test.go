@@ -32,7 +32,7 @@ func stripesGain(b *testing.B, shot simulate.Shot) float64 {
 }
 
 // BenchmarkStripes reports that gain on photographs with white noise and offsets of so many
-// times its σ, and on each kind of the simulator, which has no stripes.
+// times its σ, and on each kind of the simulator. Of those, only some that count photons have faint stripes.
 func BenchmarkStripes(b *testing.B) {
 	const fresh, side, sigma, images = 1 << 41, 192, 0.04, 8
 	photos := unseenPhotos(b)
