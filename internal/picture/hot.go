@@ -114,11 +114,9 @@ func (p *Page) fillHot(ctx context.Context, r image.Rectangle, img tvpath.Image)
 			return err
 		}
 	}
-	defects, err := p.Channel.hot.Find(p.frame(ctx, wider, planes.Image(around)), r.Sub(wider.Min), p.File.Threads)
-	for _, d := range defects {
+	return p.Channel.hot.Find(p.frame(ctx, wider, planes.Image(around)), r.Sub(wider.Min), p.File.Threads, func(d hot.Defect) {
 		at := wider.Min.Sub(r.Min).Add(image.Pt(d.Index%around.Cols, d.Index/around.Cols))
 		img.Planes[d.Plane][at.Y*img.Cols+at.X] = d.Fill
-	}
-	p.Filled += len(defects)
-	return err
+		p.Filled++
+	})
 }

@@ -11,7 +11,7 @@ import (
 // countHot returns the number of lone defects in the sample.
 func (s *Sample) countHot(all Noise, _ []Level) int {
 	var frames []hot.Frame
-	for i := range s.planes[0] {
+	for _, i := range spread(len(s.planes[0]), max(1, len(s.planes[0])/len(s.planes))) { // as many samples as one plane has
 		img := planes.Image{Rows: s.planes[0][i].Rows, Cols: s.planes[0][i].Cols}
 		for _, tiles := range s.planes {
 			img.Planes = append(img.Planes, tiles[i].Pix)
@@ -21,8 +21,7 @@ func (s *Sample) countHot(all Noise, _ []Level) int {
 		}
 		frames = append(frames, hot.Frame{Image: img})
 	}
-	found, _ := hot.Survey(frames, 0, s.Threads) // which fails only to read other pages
-	return found.Count
+	return hot.Count(frames, s.Threads)
 }
 
 // colours returns red, green and blue, in one of which a defect lies. Samples that were equal are so again.

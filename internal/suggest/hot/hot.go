@@ -45,8 +45,14 @@ type Detector struct {
 	Evident bool
 
 	noise []noise // of each plane
-	// cuts has the height above which a spot is a defect, by its course and its shape.
-	cuts [courses][shapes]float64
+	cuts  cuts
+}
+
+// cuts has the height above which a spot is a defect, by its course and its shape.
+type cuts [courses][shapes]float64
+
+func (c *cuts) lowest(a, b shape) float64 {
+	return min(c[repeated][a], c[repeated][b], c[once][a], c[once][b])
 }
 
 // Doubt is a reason why defects cannot be told from the picture.
@@ -63,17 +69,18 @@ const (
 	Dots
 )
 
-// Find returns the defects within r. They are those of the whole page, if the frame has all that lies within [Reach] of r.
-func (d *Detector) Find(f Frame, r image.Rectangle, threads int) ([]Defect, error) {
+// Find hands over the defects within r, once it has done with the frame. They
+// are those of the whole page, if the frame has all that lies within [Reach] of r.
+func (d *Detector) Find(f Frame, r image.Rectangle, threads int, use func(Defect)) error {
 	const bandRows = 16
 	if len(f.Planes) != len(d.noise) { // a page of another kind than those surveyed
-		return nil, nil
+		return nil
 	}
 	bands := (r.Dy() + bandRows - 1) / bandRows
 	sure, open := make([][]Defect, bands), make([][]spot, bands)
 	parallel.For(threads, bands, func(_, i int) {
 		band := image.Rect(r.Min.X, r.Min.Y+i*bandRows, r.Max.X, r.Min.Y+(i+1)*bandRows).Intersect(r)
-		scene{f, d.noise}.eachSpot(band, false, func(s spot) {
+		scene{f, d.noise}.eachSpot(band, &d.cuts, func(s spot) {
 			switch ifRepeated, ifOnce := s.height > d.cuts[repeated][s.shape], s.height > d.cuts[once][s.shape]; {
 			case ifRepeated && (ifOnce || f.Others == nil):
 				sure[i] = append(sure[i], s.Defect)
@@ -82,14 +89,21 @@ func (d *Detector) Find(f Frame, r image.Rectangle, threads int) ([]Defect, erro
 			}
 		})
 	})
-	defects, spots := slices.Concat(sure...), slices.Concat(open...)
-	err := f.follow(spots)
-	for _, s := range spots {
-		if s.height > d.cuts[s.course][s.shape] {
-			defects = append(defects, s.Defect)
+	spots := slices.Concat(open...)
+	if err := f.follow(spots); err != nil {
+		return err
+	}
+	for _, defects := range sure {
+		for _, defect := range defects {
+			use(defect)
 		}
 	}
-	return defects, err
+	for _, s := range spots {
+		if s.height > d.cuts[s.course][s.shape] {
+			use(s.Defect)
+		}
+	}
+	return nil
 }
 
 // course is how a spot goes on through a stack. On a lone page, every spot counts as repeated.

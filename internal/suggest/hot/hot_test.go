@@ -69,8 +69,8 @@ func find(t *testing.T, f Frame, step float64) (*Detector, []Defect) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defects, err := d.Find(f, f.bounds(), 0)
-	if err != nil {
+	var defects []Defect
+	if err := d.Find(f, f.bounds(), 0, func(d Defect) { defects = append(defects, d) }); err != nil {
 		t.Fatal(err)
 	}
 	slices.SortFunc(defects, func(a, b Defect) int { return a.Index - b.Index })
@@ -178,6 +178,11 @@ func TestNaturalImpulsesAreNotEvident(t *testing.T) {
 		}
 		if d, _ := find(t, frameOf(simulate.HotPixels(p, 20, 100, 1)), 0); d.Evident || d.Doubt != Dots {
 			t.Errorf("%g looks with point targets: evident %v, doubt %d", looks, d.Evident, d.Doubt)
+		}
+	}
+	for _, photons := range []float64{0.3, 1, 2} { // whose size is not known
+		if d, found := find(t, frameOf(synth.Poisson(even(160, 1), photons, 1)), 0); d.Evident || len(found) > 0 {
+			t.Errorf("%g photons: %d filled; evident %v", photons, len(found), d.Evident)
 		}
 	}
 	for _, rate := range []float64{0.001, 0.02, 0.3} {
@@ -292,11 +297,10 @@ func TestPartsAreFilledAsTheWhole(t *testing.T) {
 			for x := 0; x < f.Cols; x += 11 {
 				r := image.Rect(x, y, x+11, y+7).Intersect(f.bounds())
 				wider := r.Inset(-Reach).Intersect(f.bounds())
-				defects, _ := d.Find(Frame{Image: crop(f.Image, wider), Sites: f.Sites}, r.Sub(wider.Min), 1)
-				for _, defect := range defects {
+				_ = d.Find(Frame{Image: crop(f.Image, wider), Sites: f.Sites}, r.Sub(wider.Min), 1, func(defect Defect) {
 					defect.Index = (defect.Index/wider.Dx()+wider.Min.Y)*f.Cols + defect.Index%wider.Dx() + wider.Min.X
 					got = append(got, defect)
-				}
+				})
 			}
 		}
 		if len(want) < 50 || len(got) != len(want) || slices.ContainsFunc(got, func(d Defect) bool { return !slices.Contains(want, d) }) {

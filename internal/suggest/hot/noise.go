@@ -3,6 +3,8 @@ package hot
 import (
 	"math"
 	"slices"
+
+	"example.com/exactpath/internal/sys/parallel"
 )
 
 const (
@@ -57,27 +59,30 @@ func tail(sorted []float64, near, far float64) float64 {
 }
 
 // measure finds the noise of plane c, whose stored levels are step apart.
-func measure(tiles []scene, c int, step float64) {
+func measure(tiles []scene, c int, step float64, threads int) {
 	n := &tiles[0].noise[c]
 	findStuck(tiles, c, step)
-	measureSpread(tiles, c, step)
+	measureSpread(tiles, c, step, threads)
 	n.least = max(leastLevels*step, min(n.reach[0], n.reach[1])*n.floor)
 	measurePulses(tiles, c)
 }
 
-func measureSpread(tiles []scene, c int, step float64) {
+func measureSpread(tiles []scene, c int, step float64, threads int) {
 	const quietShare = 0.1
 	const skewed = 1.2 // the tail of speckle is this much longer upwards
-	var excesses, levels, spreads []float64
-	n, stride, next := &tiles[0].noise[c], pixels(tiles)/probes|1, 0
-	for _, t := range tiles {
-		for ; next < t.Rows*t.Cols; next += stride {
-			x, y := next%t.Cols, next/t.Cols
+	n, stride, probed := &tiles[0].noise[c], pixels(tiles)/probes|1, make([][][3]float64, len(tiles))
+	parallel.For(threads, len(tiles), func(_, k int) {
+		t := tiles[k]
+		for i := min(stride, t.Rows*t.Cols) / 2; i < t.Rows*t.Cols; i += stride {
+			x, y := i%t.Cols, i/t.Cols
 			if level, spread := t.ground(c, x, y, spreadShare); !math.IsNaN(t.at(c, x, y) - level) {
-				excesses, levels, spreads = append(excesses, t.at(c, x, y)-level), append(levels, level), append(spreads, spread)
+				probed[k] = append(probed[k], [3]float64{t.at(c, x, y) - level, level, spread})
 			}
 		}
-		next -= t.Rows * t.Cols
+	})
+	var excesses, levels, spreads []float64
+	for _, p := range slices.Concat(probed...) {
+		excesses, levels, spreads = append(excesses, p[0]), append(levels, p[1]), append(spreads, p[2])
 	}
 	n.floor = quantile(slices.Sorted(slices.Values(spreads)), quietShare)
 	var ratios []float64

@@ -74,11 +74,14 @@ func (s scene) around(c, x, y int, w *window) []float64 {
 	for dy := -Reach; dy <= Reach; dy++ {
 		for dx := -Reach; dx <= Reach; dx++ {
 			if v := s.at(c, x+dx, y+dy); v == v && (dx != 0 || dy != 0) {
-				known = append(known, v)
+				i := len(known)
+				for known = known[:i+1]; i > 0 && known[i-1] > v; i-- { // an insertion sort, since they are few
+					known[i] = known[i-1]
+				}
+				known[i] = v
 			}
 		}
 	}
-	slices.Sort(known)
 	return known
 }
 
@@ -102,11 +105,16 @@ func (s scene) ground(c, x, y int, share float64) (level, spread float64) {
 	return level, max(level-known[0], known[len(known)-1]-level)
 }
 
-// eachSpot visits those within r. A survey has ridges, which are never filled, in place of stuck samples, which always are.
-func (s scene) eachSpot(r image.Rectangle, survey bool, visit func(spot)) {
+// eachSpot visits those within r. Given cuts, it spares itself most of those below them. Without, it
+// surveys: it has ridges, which are never filled, in place of stuck samples, which always are.
+func (s scene) eachSpot(r image.Rectangle, cuts *cuts, visit func(spot)) {
+	survey, alone, joined := cuts == nil, 0.0, 0.0
+	if !survey {
+		alone, joined = cuts.lowest(lone, spike), cuts.lowest(track, narrow)
+	}
 	for c, pix := range s.Planes {
 		n := &s.noise[c]
-		low, high, near := n.stuck[0], n.stuck[1], n.least/2
+		low, high, near, nearInLine := n.stuck[0], n.stuck[1], max(n.least, min(alone, joined))/2, max(n.least, joined)/2
 		for y := r.Min.Y; y < r.Max.Y; y++ {
 			row, above, below := pix[y*s.Cols:][:s.Cols], pix[max(y-1, 0)*s.Cols:][:s.Cols], pix[min(y+1, s.Rows-1)*s.Cols:][:s.Cols]
 			for x := r.Min.X; x < r.Max.X; x++ {
@@ -121,8 +129,14 @@ func (s scene) eachSpot(r image.Rectangle, survey bool, visit func(spot)) {
 					continue
 				}
 				// Nearly every pixel is close to three of its four neighbours.
-				apart := beyond(v-row[max(x-1, 0)], near) + beyond(v-row[min(x+1, s.Cols-1)], near) + beyond(v-above[x], near) + beyond(v-below[x], near)
+				left, right, up, down := v-row[max(x-1, 0)], v-row[min(x+1, s.Cols-1)], v-above[x], v-below[x]
+				apart := beyond(left, near) + beyond(right, near) + beyond(up, near) + beyond(down, near)
 				if apart < 2 || !engine.Finite(v) {
+					continue
+				}
+				// A lone one is apart from all that it has, on one side.
+				if (apart < 4 || min(left, right, up, down) < 0 && max(left, right, up, down) > 0) && min(x, y, s.Cols-1-x, s.Rows-1-y) > 0 &&
+					beyond(left, nearInLine)+beyond(right, nearInLine)+beyond(up, nearInLine)+beyond(down, nearInLine) < 2 {
 					continue
 				}
 				if found, stands := s.examine(c, x, y); stands {
@@ -163,7 +177,7 @@ func (s scene) mayStand(c, x, y int) bool {
 	for dy := -Reach; dy <= Reach && apart <= mostApart && height > s.noise[c].least/2; dy++ {
 		for _, v := range pix[i+dy*s.Cols-Reach:][:2*Reach+1] {
 			var far int
-			if math.Abs(v-level) > height/3 {
+			if math.Abs(v-level) > height/4 {
 				far = 1
 			}
 			apart += far

@@ -42,7 +42,7 @@ func findStuck(tiles []scene, c int, step float64) {
 }
 
 // scattered returns the share of the samples that have one end's value far from their ground. It is 0 if those
-// keep together as strokes do, have a halo as stars do, or are only where the noise's tail was clipped.
+// keep together as strokes do, have a halo as stars do, or are no commoner than peaks of other values, as in noise.
 func scattered(tiles []scene, c int, ends [2]float64, side int, step float64) float64 {
 	const (
 		mostLooks, leastFar = 512, 16
@@ -80,8 +80,8 @@ func scattered(tiles []scene, c int, ends [2]float64, side int, step float64) fl
 			var halo average
 			for _, d := range neighbours[:4] {
 				near := t.sample(c, x+d.X, y+d.Y)
-				next.add(float64(1 - beyond(near-end, 0)))
-				further.add(float64(1 - beyond(t.sample(c, x+3*d.X-2*d.Y, y+3*d.Y+2*d.X)-end, 0)))
+				next.add(float64(1 - differs(near, end)))
+				further.add(float64(1 - differs(t.sample(c, x+3*d.X-2*d.Y, y+3*d.Y+2*d.X), end)))
 				if near != ends[0] && near != ends[1] {
 					halo.add((near - level) / (end - level))
 				}
@@ -94,10 +94,10 @@ func scattered(tiles []scene, c int, ends [2]float64, side int, step float64) fl
 	if len(heights) < leastFar || next.mean > further.mean+mostCompany || quantile(halos, 0.5) > leakShare {
 		return 0
 	}
-	peaks, sign, high := 0, float64(2*side-1), quantile(heights, 0.5)/3
+	peaks, high := 0, quantile(heights, 0.5)/margin
 	for _, t := range tiles {
 		t.eachInner(c, func(v, left, right, up, down float64) {
-			if sign*(v-left) > high && sign*(v-right) > high && sign*(v-up) > high && sign*(v-down) > high && v != end {
+			if math.Abs(v-left) > high && v != ends[0] && v != ends[1] && (v-max(left, right, up, down) > high || min(left, right, up, down)-v > high) {
 				peaks++
 			}
 		})
@@ -110,9 +110,41 @@ func scattered(tiles []scene, c int, ends [2]float64, side int, step float64) fl
 
 // unstick returns what belongs in the place of a sample at a stuck value, unless the picture has that value there.
 func (s scene) unstick(c, x, y int) (fill float64, found bool) {
-	// An end is the picture's own where it has this share of the 5×5, which chance seldom gives it.
+	n, v := &s.noise[c], s.Planes[c][y*s.Cols+x]
+	if fill, found = s.fromNeighbours(c, x, y); !found {
+		fill = s.fromCrowd(c, x, y)
+	}
+	return fill, math.Abs(fill-v) > 2*n.floor && engine.Finite(fill) && (n.density >= sparseDensity || !s.isPeak(c, x, y))
+}
+
+// fromNeighbours returns the weighted mean of those that are not stuck, if most are not.
+func (s scene) fromNeighbours(c, x, y int) (fill float64, found bool) {
+	if min(x, y, s.Cols-1-x, s.Rows-1-y) < 1 {
+		return 0, false
+	}
+	var sum float64
+	pix, low, high, count := s.Planes[c], s.noise[c].stuck[0], s.noise[c].stuck[1], 0
+	for _, d := range &neighbours {
+		u := pix[(y+d.Y)*s.Cols+x+d.X]
+		sound := differs(u, low) & differs(u, high)
+		weight := nearness[2+d.Y][2+d.X] * float64(sound)
+		fill, sum, count = fill+weight*u, sum+weight, count+sound
+	}
+	return fill / sum, 2*count > len(neighbours) && engine.Finite(fill)
+}
+
+func differs(a, b float64) (count int) {
+	if a != b {
+		count = 1
+	}
+	return count
+}
+
+// fromCrowd returns the weighted mean of the sound samples in the 5×5, or NaN if its middle is one of them.
+func (s scene) fromCrowd(c, x, y int) (fill float64) {
+	// An end is the picture's own where it has this share, which chance seldom gives it.
 	const reach, ownShare = 2, 0.45
-	n, v := &s.noise[c], s.sample(c, x, y)
+	n := &s.noise[c]
 	var near [2*reach + 1][2*reach + 1]float64
 	var known float64
 	var counts [2]float64
@@ -132,8 +164,8 @@ func (s scene) unstick(c, x, y int) (fill float64, found bool) {
 	sound := func(u float64) bool {
 		return u == u && (u != n.stuck[0] || counts[0] > ownShare*known) && (u != n.stuck[1] || counts[1] > ownShare*known)
 	}
-	if sound(v) || n.density < sparseDensity && s.isPeak(c, x, y) {
-		return 0, false
+	if sound(near[reach][reach]) {
+		return math.NaN()
 	}
 	var sum float64
 	for dy := range near {
@@ -143,8 +175,7 @@ func (s scene) unstick(c, x, y int) (fill float64, found bool) {
 			}
 		}
 	}
-	fill /= sum
-	return fill, math.Abs(fill-v) > 2*n.floor && engine.Finite(fill)
+	return fill / sum
 }
 
 // nearness weighs the 5×5, so that further samples count only where the nearer ones are stuck too.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 	"sort"
+	"sync/atomic"
 
 	"example.com/exactpath/internal/sys/parallel"
 )
@@ -30,19 +31,49 @@ type census [courses][shapes][]float64
 // Survey learns from tiles of a picture how noisy it is, and how sharp its real detail gets.
 // Step is the distance between its stored levels, or 0.
 func Survey(frames []Frame, step float64, threads int) (*Detector, error) {
-	d := &Detector{noise: make([]noise, len(frames[0].Planes))}
-	tiles, spots := make([]scene, len(frames)), make([][]spot, len(frames))
-	for i, f := range frames {
-		tiles[i] = scene{f, d.noise}
+	return survey(measured(frames, step, threads), threads)
+}
+
+// Count returns the [Detector.Count] of tiles that have no other pages, sooner where it is 0.
+func Count(frames []Frame, threads int) int {
+	tiles := measured(frames, 0, threads)
+	var seen atomic.Bool
+	var onlyLone cuts
+	for when := range onlyLone {
+		onlyLone[when][track], onlyLone[when][narrow] = math.Inf(1), math.Inf(1)
 	}
-	parallel.For(threads, len(d.noise), func(_, c int) { measure(tiles, c, step) })
+	parallel.For(threads, len(tiles), func(_, i int) {
+		tiles[i].eachSpot(tiles[i].bounds(), &onlyLone, func(s spot) {
+			if s.shape == lone || s.shape == stuck {
+				seen.Store(true)
+			}
+		})
+	})
+	if !seen.Load() {
+		return 0
+	}
+	d, _ := survey(tiles, threads) // which fails only to read other pages
+	return d.Count
+}
+
+func measured(frames []Frame, step float64, threads int) (tiles []scene) {
+	levels := make([]noise, len(frames[0].Planes))
+	for _, f := range frames {
+		tiles = append(tiles, scene{f, levels})
+	}
+	parallel.For(threads, len(levels), func(_, c int) { measure(tiles, c, step, threads) })
+	return tiles
+}
+
+func survey(tiles []scene, threads int) (*Detector, error) {
+	d, spots := &Detector{noise: tiles[0].noise}, make([][]spot, len(tiles))
 	var all census
 	// A few tiles at a time, since a sharp picture has many spots.
 	for from, batch := 0, min(parallel.Threads(threads), 4); from < len(tiles); from += batch {
 		some := tiles[from:min(from+batch, len(tiles))]
 		parallel.For(threads, len(some), func(_, i int) {
 			spots[i] = spots[i][:0]
-			some[i].eachSpot(some[i].bounds(), true, func(s spot) {
+			some[i].eachSpot(some[i].bounds(), nil, func(s spot) {
 				spots[i] = append(spots[i], s)
 			})
 		})
@@ -60,7 +91,7 @@ func Survey(frames []Frame, step float64, threads int) (*Detector, error) {
 			slices.Sort(heights)
 		}
 	}
-	still := d.setCuts(&all, frames[0].Others != nil, pixels(tiles)*len(d.noise))
+	still := d.setCuts(&all, tiles[0].Others != nil, pixels(tiles)*len(d.noise))
 	d.judge(&all, still, tiles)
 	return d, nil
 }
@@ -112,6 +143,10 @@ func (d *Detector) setCuts(all *census, stack bool, samples int) (still bool) {
 		for s := lone; s < shapes; s++ {
 			cuts[s] = math.Inf(1)
 		}
+		if !stack && course(when) == once {
+			*cuts = d.cuts[repeated]
+			break
+		}
 		// Tracks are lines if they stay in their place, are drawn on a bare ground, or abound. But hot pixels touch by chance.
 		drawn := stack && course(when) == repeated || d.isDrawing() || float64(len(of[track])) > mostTracks*float64(samples)
 		if !drawn || len(of[track]) <= len(of[lone]) {
@@ -157,11 +192,20 @@ func (d *Detector) judge(all *census, still bool, tiles []scene) {
 			}
 		}
 	}
-	natural, drowned := false, false
+	natural, drowned, least := false, false, math.Inf(1)
 	for _, n := range d.noise {
 		bare, salt = bare+float64(n.bare), salt+n.density*float64(pixels(tiles))
 		natural, drowned = natural || n.speckled || n.density > 0 && n.twoValued, drowned || n.drowned
+		least = min(least, n.least)
 	}
+	// Defects fall anywhere, so few are spikes. Spots that mostly lie in detail, or are faint among many ridges, are part of it.
+	heights := merged(all[repeated][lone], all[once][lone])
+	heights = heights[len(heights)-int(lones):]
+	usual := quantile(heights, 0.5)
+	outnumber := func(s shape) bool {
+		return above(all[repeated][s], usual/margin)+above(all[once][s], usual/margin) > len(heights)
+	}
+	inDetail := outnumber(spike) || usual < margin*least && outnumber(ridge)
 	found := lones + others + salt
 	dotted := bare > 0 && 2*bare > found || drowned
 	switch {
@@ -169,13 +213,14 @@ func (d *Detector) judge(all *census, still bool, tiles []scene) {
 		d.Doubt = Dots
 	case lines > lones+salt:
 		d.Doubt = Lines
-	case left >= several && left > notable*found, lones > 0 && salt == 0 && lones < several && d.cuts[repeated][lone] > 0:
+	case left >= several && left > notable*found, lones > 0 && salt == 0 && (inDetail || lones < several && d.cuts[repeated][lone] > 0):
 		d.Doubt = TooSharp
 	}
 	if !dotted {
 		d.Count = int(lones + salt)
 	}
-	if tiles[0].Sites == nil { // one real spark shows in every channel
+	// What is barely out of the noise may be its tail.
+	if found -= float64(len(heights) - above(heights, margin*least)); tiles[0].Sites == nil { // one real spark shows in every channel
 		found /= float64(len(d.noise))
 	}
 	d.Evident = d.Doubt == Sure && found >= several
