@@ -39,7 +39,11 @@ func (p *Page) SurveyHot(ctx context.Context) (*hot.Detector, error) {
 	for _, q := range pages {
 		cells, pixels = cells+grid(q).X*grid(q).Y, pixels+q.Pixels()
 	}
-	count := min(cells, mostTiles, max(1, min(mostPixels, mostSamples/channels)*cells/pixels))
+	budget := min(mostPixels, mostSamples/channels)
+	if pages[0].Mosaic != "" { // each of whose samples is a pixel
+		budget = mostPixels / channels
+	}
+	count := min(cells, mostTiles, max(1, budget*cells/pixels))
 	var frames []hot.Frame
 	first := 0 // the first cell of pages[0]
 	for i := range count {

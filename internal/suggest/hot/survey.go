@@ -154,8 +154,12 @@ func (d *Detector) setCuts(all *census, stack bool, samples int) (still bool) {
 		}
 		lines := of[track][:len(of[track])-above(of[track], cuts[track])]
 		cuts[lone] = min(cuts[track], cut(of[lone], rival{of[narrow], loneOdds}, rival{lines, loneOdds}, rival{of[ridge], ridgeOdds}))
-		if above(of[lone], cuts[lone]) >= several { // so defects on edges and in texture are to be expected
+		// Where there are lone defects, up to half as many are to be expected on edges and in texture.
+		if lones := above(of[lone], cuts[lone]); lones >= several {
 			cuts[spike] = max(cuts[lone], cut(merged(of[lone], of[spike]), rival{of[narrow], loneOdds}, rival{of[ridge], spikeOdds}))
+			if surplus := len(of[spike]) - lones/2; surplus > 0 {
+				cuts[spike] = max(cuts[spike], of[spike][surplus-1])
+			}
 		}
 	}
 	stays, comes := &all[repeated], &all[once]
@@ -195,7 +199,7 @@ func (d *Detector) judge(all *census, still bool, tiles []scene) {
 	natural, drowned, least := false, false, math.Inf(1)
 	for _, n := range d.noise {
 		bare, salt = bare+float64(n.bare), salt+n.density*float64(pixels(tiles))
-		natural, drowned = natural || n.speckled || n.density > 0 && n.twoValued, drowned || n.drowned
+		natural, drowned = natural || n.speckled, drowned || n.drowned || n.density > 0 && n.twoValued
 		least = min(least, n.least)
 	}
 	// Defects fall anywhere, so few are spikes. Spots that mostly lie in detail, or are faint among many ridges, are part of it.
