@@ -154,11 +154,7 @@ func (s scene) fromCrowd(c, x, y int) (fill float64) {
 			if near[dy][dx] = u; u == u {
 				known++
 			}
-			if u == n.stuck[0] {
-				counts[0]++
-			} else if u == n.stuck[1] {
-				counts[1]++
-			}
+			counts[0], counts[1] = counts[0]+float64(1-differs(u, n.stuck[0])), counts[1]+float64(1-differs(u, n.stuck[1]))
 		}
 	}
 	sound := func(u float64) bool {
