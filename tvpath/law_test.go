@@ -151,6 +151,7 @@ func TestDoubtsAboutALaw(t *testing.T) {
 	}{
 		{"decibels", decibels(-30), speckle},
 		{"decibels", decibels(30), speckle},
+		{"decibels", imageOf(synth.Gaussian(bands(20, 30), 1, 1)), speckle},
 		{"amplitudes", mapped(speckled(1), math.Sqrt), speckle},
 		{"amplitudes", mapped(speckled(4), math.Sqrt), speckle},
 		{"unlike-channels", imageOf(planeOf(speckled(1), 0), planeOf(speckled(6), 0)), speckle},

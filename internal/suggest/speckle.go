@@ -33,7 +33,8 @@ func readSpeckle(logs []noise.Patch, r noise.Reading, given float64) (sigma floa
 	const textured = 1.2
 	squares = slices.DeleteFunc(squares, func(m noise.Moments) bool { return m.Deviation > textured*sigma })
 	skewed := len(squares) > 0 && quantile(squares, 0.5, skewOf) < halfway*planes.LogSkew(looksOf(sigma))-2*skewError(len(squares), side)
-	if skewed || given > halfway*sigma {
+	const manyLooks = 100 // beyond which amplitudes come out the same, and any skew is the picture's
+	if skewed && sigma > planes.LogSpread(manyLooks) || given > halfway*sigma {
 		doubt = Amplitudes
 	}
 	return sigma, doubt
@@ -58,7 +59,7 @@ func reread(logs []noise.Patch, r *noise.Reading) (coarse float64) {
 	if r.Sigma = sigma; sigma/finest-1 < 0.5/math.Sqrt(float64(len(squares))) { // two standard errors
 		return 1
 	}
-	return math.Pow(sigma/finest, 3)
+	return square(sigma/finest) * sigma / finest
 }
 
 // steinKernel returns the function τ for which E[n·f(n)] = E[τ(n)·f′(n)], where n is the noise in the logarithm of
@@ -100,13 +101,19 @@ func (m Model) weighByKernel(variances [][]float64, tiles []noise.Patch, level L
 	}
 }
 
-// inDecibels reports whether samples are logarithms already. Many are then negative, or their
-// noise leans to the dark side, where that of intensities and of amplitudes leans to the bright.
+// inDecibels reports whether samples are logarithms already. Many are then negative, or their noise leans to the dark side,
+// or it hardly rises with brightness. That of intensities and of amplitudes leans to the bright side, and rises in proportion.
 func inDecibels(tiles []noise.Patch) bool {
-	const side, manyNegative, leastSkew = 8, 0.25, 0.05
-	squares := noise.Squares(tiles, side, mostPixels)
-	return noise.ShareBelow(tiles, 0) > manyNegative ||
-		len(squares) > 0 && quantile(squares, 0.5, skewOf) < -leastSkew-3*skewError(len(squares), side)
+	const side, ends, calm, fewest = 8, 5, 0.25, 50
+	const manyNegative, leastSkew, leastRange, mostPower = 0.25, 0.05, 1.2, 0.25
+	squares := byBrightness(noise.Squares(tiles, side, mostPixels))
+	if negative := noise.ShareBelow(tiles, 0) > manyNegative; negative || len(squares) < fewest {
+		return negative
+	}
+	dark, bright := squares[:len(squares)/ends], squares[len(squares)-len(squares)/ends:]
+	span := quantile(bright, 0.5, meanOf) / quantile(dark, 0.5, meanOf)
+	return quantile(squares, 0.5, skewOf) < -leastSkew-3*skewError(len(squares), side) ||
+		span > leastRange && quantile(bright, calm, deviationOf) < math.Pow(span, mostPower)*quantile(dark, calm, deviationOf)
 }
 
 // floorOf returns what stands for samples that were rounded or clipped to 0, which lie alone among the others.

@@ -12,6 +12,7 @@ import (
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/picture"
 	"example.com/exactpath/internal/refine"
+	"example.com/exactpath/internal/suggest"
 	"example.com/exactpath/tvpath"
 )
 
@@ -47,7 +48,7 @@ func (t *Tally) remarkOnNoise() {
 	switch {
 	case f.Mask != "" && !t.anyNoise(func(n tvpath.NoiseLevel) bool { return n.Contrast > 0 }):
 		f.Warnf("all that -mask leaves has one value, so nothing changes; %s", otherMask(f))
-	case !suggests:
+	case !suggests, t.anyNoise(func(n tvpath.NoiseLevel) bool { return n.Doubt == suggest.Decibels }):
 	case !t.anyNoise(func(n tvpath.NoiseLevel) bool { return !n.Clean }) && f.Kernel == nil:
 		f.Note("the image looks clean, so the suggested ρ leaves it nearly unchanged; " + waysToSmooth(f) + " smooths more")
 	case t.anyNoise(func(n tvpath.NoiseLevel) bool { return n.Correlated }):
