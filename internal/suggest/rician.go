@@ -79,10 +79,13 @@ func readRician(tiles []noise.Patch, r noise.Reading, given float64) (sigma floa
 	if deviation := g.spread * g.mean; g.squares != nil && deviation < textured*r.Sigma*math.Sqrt(r.Profile.At(g.mean)) {
 		sigma = riceSigma([]noise.Moments{{Mean: g.mean}}, deviation)
 	}
+	// No part can lie below the floor. Where texture passes for noise, a σ that said so would erase the dark parts.
+	dark := squares[len(squares)/100].Mean
+	sigma = min(sigma, max(dark, g.mean)/planes.RayleighMean)
 	// The sum of squares of 2 to 32 coils has a floor whose spread is from 0.36 to 0.09.
 	const wideShare, mostSpread, leastSpread, contrast = 10, 0.45, 0.08, 4
 	const harmless = 5 // σ, from which the bias is under 2%
-	switch dark := squares[len(squares)/100].Mean; {
+	switch {
 	case len(g.squares) > len(squares)/wideShare && leastSpread < g.spread && g.spread < mostSpread && quantile(squares, 0.9, meanOf) > contrast*g.mean:
 		doubt = HighFloor
 	case given > 0 || dark > harmless*sigma:

@@ -12,7 +12,7 @@ import (
 var doubts = map[string]string{
 	suggest.NoBackground: "there is no background of pure noise to read σ from, so the darkest parts may come out too dark or too bright; -sigma gives it",
 	suggest.HighFloor: "the dark ground is too even for the noise of one coil; if it is air, several coils were summed, " +
-		"and -noise rician takes off only a part of their floor",
+		"and -noise rician takes off their floor only roughly",
 	suggest.Amplitudes: "the speckle looks like that of amplitudes, not intensities; the result is then about the mean amplitude, " +
 		"and -looks would be some four times the sensor's; square the samples to get intensities",
 	suggest.Decibels: "the data look like decibels or other logarithms, not intensities; leave out -noise speckle, or convert them to power first",
