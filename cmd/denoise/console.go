@@ -201,6 +201,9 @@ func strength(r *denoise.Report) string {
 	if r.Gain != 0 {
 		text += ", gain " + each(func(c report.Channel) report.Number { return c.Gain })
 	}
+	if r.Looks != 0 {
+		text += ", " + each(func(c report.Channel) report.Number { return c.Looks }) + " looks"
+	}
 	rho := "ρ " + each(func(c report.Channel) report.Number { return c.Rho })
 	switch {
 	case r.SuggestedRho == nil:

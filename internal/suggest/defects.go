@@ -9,7 +9,7 @@ import (
 )
 
 // countHot returns the number of lone defects in the sample.
-func (s *Sample) countHot(all Noise, _ []Level) int {
+func (s *Sample) countHot(all Noise) int {
 	var frames []hot.Frame
 	for _, i := range spread(len(s.planes[0]), max(1, len(s.planes[0])/len(s.planes))) { // as many samples as one plane has
 		img := planes.Image{Rows: s.planes[0][i].Rows, Cols: s.planes[0][i].Cols}

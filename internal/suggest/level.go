@@ -117,7 +117,7 @@ func (s *Sample) Measure() (all Noise, levels []Level, ratio float64) {
 		}
 	}
 	if !s.Law.Logarithmic() { // whose bright points are targets
-		all.HotPixels = s.countHot(all, levels)
+		all.HotPixels = s.countHot(all)
 	}
 	// What was given is reported as it was given.
 	all.Sigma, all.Gain = cmp.Or(s.Sigma, all.Sigma), cmp.Or(s.Gain, all.Gain)

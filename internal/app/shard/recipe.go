@@ -119,13 +119,16 @@ func (r *Recipe) traits() [][2]string {
 		}
 		traits = append(traits, [2]string{"-" + row.Name, value})
 	}
-	var rhos, filters []string
+	var rhos, filters, laws []string
 	var shifts, weights []float64
 	missing := 0
 	for _, g := range r.Groups {
 		shifts, missing = append(shifts, g.Noise.Shift), missing+g.Missing
 		weights = append(weights, g.ZWeights...)
 		rhos = append(rhos, strings.Trim(fmt.Sprint(g.PlaneRhos), "[]"))
+		if n := g.Noise; n.Law != "" {
+			laws = append(laws, fmt.Sprintf("σ %.6g, %g looks, floor %g", n.Sigma, n.Looks, n.Floor))
+		}
 		for _, filter := range g.Filters { // the last digits may differ between processors
 			filters = append(filters, fmt.Sprintf("%.6g and %.6g", filter.Sigma, filter.Strength))
 		}
@@ -136,6 +139,7 @@ func (r *Recipe) traits() [][2]string {
 		{"the number of missing samples", fmt.Sprint(missing)},
 		{"whether the Bayer pattern follows the header's offsets", fmt.Sprint(r.ShiftedMosaic)},
 		{"the shift of the offset", fmt.Sprint(shifts)},
+		{"the level of the noise", strings.Join(laws, "; ")},
 		{"-rho", strings.Join(rhos, "; ")},
 		{"the noise level and strength of -refine", strings.Join(filters, "; ")},
 	}...)

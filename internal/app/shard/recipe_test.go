@@ -118,3 +118,12 @@ func TestShardsOfAnotherRuleForHotPixelsJoinOnlyWhereNoneWasFilled(t *testing.T)
 		}
 	}
 }
+
+func TestShardsMustAgreeOnTheLevelOfALaw(t *testing.T) {
+	c := must(option.Denoise.Parse([]string{"-noise", "speckle"}))
+	one, other := stored(t, c), stored(t, c)
+	one.Groups[0].Noise, other.Groups[0].Noise = Noise{Law: "speckle", Looks: 4}, Noise{Law: "speckle", Looks: 5}
+	if got := one.differs(&other); !strings.Contains(got, "4 looks") {
+		t.Errorf("got %q", got)
+	}
+}

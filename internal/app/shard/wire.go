@@ -52,7 +52,8 @@ type Recipe struct {
 	Suggested bool    `json:"suggested,omitempty"`
 	Sigma     float64 `json:"sigma,omitempty"`
 	// Rules is 0 if the input was read as the first release read it: with no mosaic, no
-	// separate channels, and nothing missing but NaN. Otherwise it is 1, or 2 if the recipe has every option.
+	// separate channels, and nothing missing but NaN. Otherwise it is 1; 2 if the recipe has every
+	// option; and 3 if hot pixels are also told by a survey.
 	Rules int `json:"rules,omitempty"`
 	// ShiftedMosaic says that the header's offsets moved its Bayer pattern, which earlier releases ignored.
 	ShiftedMosaic bool `json:"shiftedMosaic,omitempty"`
