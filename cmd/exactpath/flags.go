@@ -30,9 +30,11 @@ hits and exits each constraint, and where it ends.
   -rho R            end the path at R
 
   -model NAME       a regression: lasso, logistic, group-lasso or nnls
-                    a series, in the rows' order: fused, trend or isotonic
+                    a series: fused, trend or isotonic
                     nmf, or gp with a row for each monomial
   -response COLUMN  what a regression or a series fits, by name or by number
+  -x COLUMN         where each point of a series lies: numbers or dates, in any order
+  -drop LIST        columns that a regression or nmf leaves out, as in 'id,notes'
   -folds K          choose rho by K-fold cross-validation
   -no-intercept     fit a regression through the origin
   -standardize      penalise a regression's columns as if each had variance 1
@@ -60,6 +62,7 @@ type options struct {
 	rho                    *float64
 
 	model, response, groups  string
+	x, drop                  string
 	noIntercept, standardize bool
 	folds, order, rank       int
 }
@@ -78,6 +81,8 @@ func parseFlags(args []string) (o options, err error) {
 	f.StringVar(&o.model, "model", "", "")
 	f.StringVar(&o.response, "response", "", "")
 	f.StringVar(&o.groups, "groups", "", "")
+	f.StringVar(&o.x, "x", "", "")
+	f.StringVar(&o.drop, "drop", "", "")
 	f.BoolVar(&o.noIntercept, "no-intercept", false, "")
 	f.BoolVar(&o.standardize, "standardize", false, "")
 	f.IntVar(&o.folds, "folds", 0, "")

@@ -20,8 +20,8 @@ type model struct {
 }
 
 var (
-	regressionFlags = []string{"folds", "no-intercept", "standardize"}
-	seriesFlags     = []string{"response", "folds"}
+	regressionFlags = []string{"drop", "folds", "no-intercept", "standardize"}
+	seriesFlags     = []string{"response", "x", "folds"}
 )
 
 var models = map[string]model{
@@ -32,7 +32,7 @@ var models = map[string]model{
 	"fused":       {stateSeries, nil, seriesFlags},
 	"trend":       {stateSeries, nil, append([]string{"order"}, seriesFlags...)},
 	"isotonic":    {stateSeries, nil, seriesFlags},
-	"nmf":         {stateFactors, []string{"rank"}, nil},
+	"nmf":         {stateFactors, []string{"rank"}, []string{"drop"}},
 	"gp":          {stateGeometric, nil, nil},
 }
 
@@ -44,6 +44,10 @@ func readTable(r io.Reader, o options) (*program, error) {
 	p, err := models[o.model].state(t, o)
 	if err != nil {
 		return nil, err
+	}
+	if p.leftOut > 0 {
+		p.warnings = append(p.warnings, fmt.Sprintf("rows with a missing value are left out: %d of %d, which leaves %d",
+			p.leftOut, t.Len(), t.Len()-p.leftOut))
 	}
 	p.name, p.warnings = o.model, append(t.Warnings, p.warnings...)
 	return p, nil

@@ -22,14 +22,18 @@ type program struct {
 	warnings               []string
 	// toVariable and toObjective undo a change of variables or of sense, if set.
 	toVariable, toObjective func(float64) float64
+	// toX, if set, maps the solver's variables to the reported ones, before toVariable.
+	toX func([]float64) []float64
 
 	semidefinite *sdp.Program // in the place of problem
 
 	// The rest is for the models of a table.
-	scaling *scaling  // of a regression
-	series  []float64 // what a series fits
-	split   splitter  // nil if there is nothing to cross-validate
-	factors *factors  // for nmf, in the place of problem
+	scaling   *scaling  // of a regression
+	series    []float64 // what a series fits
+	positions []float64 // of the series' points, or nil if they are evenly spaced
+	leftOut   int       // rows with a missing value, which readTable and the report tell of
+	split     splitter  // nil if there is nothing to cross-validate
+	factors   *factors  // for nmf, in the place of problem
 }
 
 func (p *program) x(point core.Point) []float64 {
@@ -37,6 +41,9 @@ func (p *program) x(point core.Point) []float64 {
 		return p.scaling.coefficients(point.X)
 	}
 	x := append([]float64{}, point.X...)
+	if p.toX != nil && point.X != nil {
+		x = p.toX(x)
+	}
 	for j := range x {
 		if p.toVariable != nil {
 			x[j] = p.toVariable(x[j])

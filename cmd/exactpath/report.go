@@ -32,6 +32,7 @@ type report struct {
 	Intercept  *number     `json:"intercept,omitempty"`
 	Validation *validation `json:"cross_validation,omitempty"`
 	Scores     [][]number  `json:"scores,omitempty"`
+	LeftOut    int         `json:"rows_left_out,omitempty"`
 }
 
 type event struct {
@@ -72,7 +73,7 @@ func newReport(p *program, path *outcome, elapsed time.Duration) *report {
 	if p.hasIntercept() && path.X != nil {
 		r.Intercept = new(number(p.scaling.intercept(path.X)))
 	}
-	r.Validation, r.Scores = path.validation, path.scores
+	r.Validation, r.Scores, r.LeftOut = path.validation, path.scores, p.leftOut
 	for _, e := range path.Events {
 		r.Events = append(r.Events, event{number(e.Rho), e.Kind, p.constraints[e.Constraint], e.Constraint})
 	}

@@ -2,6 +2,7 @@ package table
 
 import (
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -73,8 +74,8 @@ func number(cell string, marks mark, separator rune) (float64, error) {
 	withPoint, pointFits := parseWith(cell, point)
 	withComma, commaFits := parseWith(cell, comma)
 	switch {
-	case cell == "":
-		return 0, errMissing
+	case !pointFits && !commaFits && !present(cell):
+		return math.NaN(), nil
 	case !pointFits && !commaFits:
 		return 0, fmt.Errorf("%s is not a number", quote(cell))
 	case !commaFits || pointFits && withPoint == withComma:
@@ -92,5 +93,12 @@ func number(cell string, marks mark, separator rune) (float64, error) {
 
 // Missing reports whether a cell is one of the usual words for no value.
 func Missing(cell string) bool {
-	return slices.Contains([]string{"na", "n/a", "#n/a", "nan", "null", "none", "-", ".", "?"}, strings.ToLower(cell))
+	return slices.Contains(missingWords, strings.ToLower(cell))
 }
+
+var missingWords = []string{
+	"na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "-nan", "nat", "null", `\n`, "none", "missing",
+	"-", "--", "–", "—", ".", "..", "?",
+}
+
+func present(cell string) bool { return cell != "" && !Missing(cell) }

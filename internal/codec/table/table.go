@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strings"
 )
@@ -146,8 +147,33 @@ func (t *Table) parse() error {
 // Len returns the number of rows.
 func (t *Table) Len() int { return len(t.lines) }
 
-// Numbers returns column j, which the caller may change. All are finite.
-func (t *Table) Numbers(j int) ([]float64, error) { return t.columns[j].values, t.columns[j].fault }
+// Row returns the line of the file on which row i, from zero, stands.
+func (t *Table) Row(i int) int { return t.lines[i] }
+
+// Values returns column j, with NaN where a value is missing. The caller must not change it.
+func (t *Table) Values(j int) ([]float64, error) { return t.columns[j].values, t.columns[j].fault }
+
+// Numbers is Values, but refuses a missing value.
+func (t *Table) Numbers(j int) ([]float64, error) {
+	values, err := t.Values(j)
+	if i := slices.IndexFunc(values, math.IsNaN); i >= 0 {
+		if cell := t.Cells(j)[i]; cell != "" {
+			return nil, t.Fault(i, j, "%s is not a number", quote(cell))
+		}
+		return nil, t.Fault(i, j, "%w", errMissing)
+	}
+	return values, err
+}
+
+// Cells returns column j as it is written.
+func (t *Table) Cells(j int) []string {
+	cells := make([]string, 0, len(t.lines))
+	_ = t.eachRow(func(_ int, row []string) error { // Read has been through these rows
+		cells = append(cells, cellAt(row, t.columns[j].place))
+		return nil
+	})
+	return cells
+}
 
 // Text returns column j as it is written. No cell is empty.
 func (t *Table) Text(j int) (texts []string, err error) {
