@@ -37,7 +37,7 @@ func BenchmarkSDPLIB(b *testing.B) {
 			}
 			var r *sdp.Result
 			for b.Loop() {
-				if r, err = sdp.Solve(b.Context(), p, nil); err != nil {
+				if r, err = sdp.Solve(b.Context(), p.Program, nil); err != nil {
 					b.Fatal(err)
 				}
 			}

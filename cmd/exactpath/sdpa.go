@@ -27,7 +27,10 @@ func readSDPA(r io.Reader, o options) (*program, error) {
 	if need := read.Bytes(); need > float64(o.maxMemory) {
 		return nil, fmt.Errorf("the program needs about %.3g GB, but -max-memory is %s", need/1e9, memlimit.Format(o.maxMemory))
 	}
-	return &program{semidefinite: &read, variables: numbered("x%d", len(read.Linear)), constraints: eigenvalueNames(read)}, nil
+	return &program{
+		semidefinite: &read.Program, warnings: read.Warnings,
+		variables: numbered("x%d", len(read.Linear)), constraints: eigenvalueNames(read.Program),
+	}, nil
 }
 
 // solveSemidefinite follows the path up to rho, if that is set.

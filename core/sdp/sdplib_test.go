@@ -23,7 +23,7 @@ func TestSDPLIB(t *testing.T) {
 	for name, optimum := range published {
 		t.Run(name, func(t *testing.T) {
 			text := must(os.ReadFile(filepath.Join(corpus, "programs", "sdplib", name+".dat-s")))
-			p := must(sdpa.Read(bytes.NewReader(text)))
+			p := must(sdpa.Read(bytes.NewReader(text))).Program
 			// The search for events comes after the optimum, and the benchmark covers it.
 			r := optimal(t, p, sdp.Settings{EventTolerance: math.Inf(1)})
 			near(t, "the optimum", r.Objective, optimum, 1e-6)

@@ -1,8 +1,8 @@
 // Package sdpa reads semidefinite programs from SDPA's sparse files, .dat-s.
 //
 // A file minimises cᵀx while x₁F₁ + … + xₘFₘ − F₀ is positive semidefinite. It
-// gives m, the number of blocks, their sizes and c, and then a line for each
-// entry: matrix, block, row, column and value.
+// gives m, the number of blocks, their sizes and c, and then for each
+// entry its matrix, block, row, column and value.
 package sdpa
 
 import (
@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -29,28 +30,51 @@ type Error struct {
 func (e *Error) Error() string { return fmt.Sprintf("line %d: %v", e.Line, e.Err) }
 func (e *Error) Unwrap() error { return e.Err }
 
+// File is a program, with what its reader should be told.
+type File struct {
+	sdp.Program
+	Warnings []string
+}
+
 // Read reads a program, whose constant is minus the file's F₀. It takes memory in
 // proportion to the text, never to a size that the text claims; a caller should
 // look at the program's Bytes before solving it.
-func Read(r io.Reader) (sdp.Program, error) {
+func Read(r io.Reader) (File, error) {
 	data, err := io.ReadAll(transform.NewReader(r, encoding.BOMOverride(transform.Nop)))
 	if err != nil {
-		return sdp.Program{}, err
+		return File{}, err
 	}
 	p := &parser{rest: strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(data))}
 	if err = p.header(); err == nil {
 		err = p.entries()
 	}
 	if err != nil {
-		return sdp.Program{}, &Error{max(1, p.line), err}
+		return File{}, &Error{max(1, p.line), err}
 	}
-	return p.program, nil
+	return File{p.program, p.warnings}, nil
 }
 
 type parser struct {
-	rest    string
-	line    int
-	program sdp.Program
+	rest     string
+	line     int
+	program  sdp.Program
+	warnings []string
+}
+
+func (p *parser) warn(text string) {
+	p.warnings = append(p.warnings, fmt.Sprintf("line %d: %s", p.line, text))
+}
+
+// extensions are the sections that solvers of harder programs hide in comments.
+var extensions = map[string]string{"INTEGER": "variables are whole numbers", "RANK1": "blocks have rank one"}
+
+// comment warns of a comment that opens such a section.
+func (p *parser) comment(fields []string) {
+	name := strings.ToUpper(strings.TrimLeft(strings.Join(fields, ""), "*"))
+	name, _, _ = strings.Cut(name, "*")
+	if demand, found := extensions[name]; found {
+		p.warn(fmt.Sprintf("*%s is ignored: the program is solved without the demand that some %s", name, demand))
+	}
 }
 
 // next returns the fields of the next line that has any, or none at the end.
@@ -64,6 +88,7 @@ func (p *parser) next() []string {
 		})
 		for i, field := range fields {
 			if strings.ContainsAny(field[:1], `"*`) {
+				p.comment(fields[i:])
 				fields = fields[:i]
 				break
 			}
@@ -76,34 +101,51 @@ func (p *parser) next() []string {
 }
 
 // list hands over count fields, which may run over several lines. A label, as in
-// "3 = mDIM", may follow the last.
-func (p *parser) list(what string, count int, take func(field string) error) error {
+// "3 = mDIM" or "3 3 variables", may follow the last. Numbers alone are no label.
+// It reports whether the label begins with a number.
+func (p *parser) list(what string, count int, take func(field string) error) (doubtful bool, err error) {
 	for done := 0; done < count; {
 		fields := p.next()
 		if fields == nil {
-			return fmt.Errorf("the file ends before it has given %s", what)
+			return false, fmt.Errorf("the file ends before it has given %s", what)
 		}
-		for _, field := range fields {
+		for i, field := range fields {
 			if done == count {
-				if _, err := strconv.ParseFloat(field, 64); err == nil {
-					return fmt.Errorf("%s: there are more numbers than the %d expected", what, count)
+				if !slices.ContainsFunc(fields[i:], isWord) {
+					return false, fmt.Errorf("%s: there are more numbers than the %d expected", what, count)
 				}
+				return !isWord(field), nil
+			}
+			field, _, labelled := strings.Cut(field, "=")
+			if err := take(field); err != nil {
+				return false, fmt.Errorf("%s: %w", what, err)
+			}
+			if done++; done == count && labelled {
 				break
 			}
-			field, _, _ = strings.Cut(field, "=")
-			if err := take(field); err != nil {
-				return fmt.Errorf("%s: %w", what, err)
-			}
-			done++
 		}
 	}
-	return nil
+	return false, nil
+}
+
+// vector is list with a warning, since a number in its label may be one entry too many.
+func (p *parser) vector(what string, count int, take func(field string) error) error {
+	doubtful, err := p.list(what, count, take)
+	if doubtful {
+		p.warn(fmt.Sprintf("%s: what follows the %d expected is taken as a label, though it begins with a number", what, count))
+	}
+	return err
+}
+
+func isWord(field string) bool {
+	_, err := number(field)
+	return err != nil
 }
 
 func (p *parser) header() error {
 	var counts [2]int
 	for i, what := range [2]string{"the number of variables", "the number of blocks"} {
-		err := p.list(what, 1, func(field string) (err error) {
+		_, err := p.list(what, 1, func(field string) (err error) {
 			counts[i], err = integer(field, 1, math.MaxInt32)
 			return err
 		})
@@ -111,7 +153,7 @@ func (p *parser) header() error {
 			return err
 		}
 	}
-	err := p.list("the block sizes", counts[1], func(field string) error {
+	err := p.vector("the block sizes", counts[1], func(field string) error {
 		size, err := integer(field, -math.MaxInt32, math.MaxInt32)
 		if err == nil && size == 0 {
 			return errors.New("a block has size 0")
@@ -122,38 +164,62 @@ func (p *parser) header() error {
 	if err != nil {
 		return err
 	}
-	return p.list("the objective", counts[0], func(field string) error {
+	return p.vector("the objective", counts[0], func(field string) error {
 		c, err := number(field)
 		p.program.Linear = append(p.program.Linear, c)
 		return err
 	})
 }
 
-func (p *parser) entries() error {
+// entryFields is the length of an entry.
+const entryFields = 5
+
+// entries reads the rest of the file, however it is cut into lines. After a line that
+// ends within an entry, a fault is laid to that line, which has likely lost a field.
+func (p *parser) entries() (err error) {
 	lines := map[[4]int]int{}
-	for fields := p.next(); fields != nil; fields = p.next() {
-		block, e, err := p.entry(fields)
-		if err != nil {
-			return err
+	var pending []string
+	var raggedLine, raggedFields int
+	for err == nil {
+		fields := p.next()
+		if fields == nil {
+			break
 		}
-		// Readers differ on whether a repeat adds or replaces, so neither is guessed.
-		place := [4]int{e.Matrix, block, min(e.Row, e.Col), max(e.Row, e.Col)}
-		if first, repeated := lines[place]; repeated {
-			return fmt.Errorf("this entry, or its mirror image, was given on line %d", first)
+		if raggedLine == 0 && len(fields)%entryFields != 0 {
+			raggedLine, raggedFields = p.line, len(fields)
+			p.warn("the line ends within an entry, which is taken to go on in the next")
 		}
-		lines[place] = p.line
-		p.program.Blocks[block].Entries = append(p.program.Blocks[block].Entries, e)
+		for pending = append(pending, fields...); err == nil && len(pending) >= entryFields; pending = pending[entryFields:] {
+			err = p.add(pending[:entryFields], lines)
+		}
 	}
-	if len(lines) == 0 {
+	switch {
+	case raggedLine > 0 && (err != nil || len(pending) > 0):
+		p.line = raggedLine
+		return fmt.Errorf("an entry is a matrix, block, row, column and value, not %d fields", raggedFields)
+	case err == nil && len(lines) == 0:
 		return errors.New("the file ends before any entry of a matrix")
 	}
+	return err
+}
+
+// add adds an entry to the program, and its line to those of the entries so far.
+func (p *parser) add(fields []string, lines map[[4]int]int) error {
+	block, e, err := p.entry(fields)
+	if err != nil {
+		return err
+	}
+	// Readers differ on whether a repeat adds or replaces, so neither is guessed.
+	place := [4]int{e.Matrix, block, min(e.Row, e.Col), max(e.Row, e.Col)}
+	if first, repeated := lines[place]; repeated {
+		return fmt.Errorf("this entry, or its mirror image, was given on line %d", first)
+	}
+	lines[place] = p.line
+	p.program.Blocks[block].Entries = append(p.program.Blocks[block].Entries, e)
 	return nil
 }
 
 func (p *parser) entry(fields []string) (block int, e sdp.Entry, err error) {
-	if len(fields) != 5 {
-		return 0, e, fmt.Errorf("an entry is a matrix, block, row, column and value, not %d fields", len(fields))
-	}
 	if e.Matrix, err = integer(fields[0], 0, len(p.program.Linear)); err != nil {
 		return 0, e, fmt.Errorf("the matrix: %w", err)
 	}

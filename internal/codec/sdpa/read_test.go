@@ -30,6 +30,9 @@ func forms(tb testing.TB) map[string]string {
 		"comments":    "\"a title\"\n* 3\n\n" + header + "* F\n" + strings.ReplaceAll(body, "\n", " * remark\n"),
 		"labels":      "2 = mDIM\n2=nBLOCK\n(2, -2) = bLOCKsTRUCT\n{+1.0,+5e-1}\n" + body,
 		"wrapped":     "2\n2\n2\n-2\n{\n1,\n0.5\n}\n" + body,
+		"counted":     "2 2 variables\n2= 2\n2 -2\n1 0.5\n" + body,
+		"one line":    header + strings.ReplaceAll(body, "\n", " "),
+		"remark":      "* integer data\n" + header + body,
 		"Fortran":     header + strings.Replace(body, "-20", "-2.0D+01", 1),
 		"commas":      strings.ReplaceAll(header+body, " ", ",\t"),
 		"Windows":     "\uFEFF" + strings.ReplaceAll(header+body, "\n", "\r\n"),
@@ -45,8 +48,24 @@ func TestFormsReadAlike(t *testing.T) {
 		{Order: 2, Diagonal: true, Entries: []sdp.Entry{{Matrix: 2, Row: 1, Col: 1, Value: -20}}},
 	}}
 	for name, text := range forms(t) {
-		if got, err := sdpa.Read(strings.NewReader(text)); err != nil || !reflect.DeepEqual(got, want) {
+		if got, err := sdpa.Read(strings.NewReader(text)); err != nil || !reflect.DeepEqual(got, sdpa.File{Program: want}) {
 			t.Errorf("%s: %v, %v", name, got, err)
+		}
+	}
+}
+
+func TestGuessesAndDroppedDemandsAreTold(t *testing.T) {
+	plain, _ := sdpa.Read(strings.NewReader(header + body))
+	for want, text := range map[string]string{
+		"line 8: *INTEGER is ignored":           header + body + "*INTEGER\n*1\n",
+		"line 5: *INTEGER is ignored":           header + "* integer *1 *2\n" + body,
+		"line 8: *RANK1 is ignored":             header + body + "*RANK1\n*1\n",
+		"line 3: the block sizes: what follows": "2\n2\n2 -2 2 blocks\n1 0.5\n" + body,
+		"line 5: the line ends within an entry": header + strings.ReplaceAll(body, " ", "\n"),
+	} {
+		got, err := sdpa.Read(strings.NewReader(text))
+		if err != nil || !reflect.DeepEqual(got.Program, plain.Program) || len(got.Warnings) != 1 || !strings.HasPrefix(got.Warnings[0], want) {
+			t.Errorf("got %v and %v, want %s", got, err, want)
 		}
 	}
 }
@@ -62,6 +81,8 @@ var faults = map[string]string{
 	"line 5: the objective: there are more numbers than the 2":          "2\n1\n2\n1\n" + body,
 	"line 4: the file ends before any entry":                            header,
 	"line 5: an entry is a matrix, block, row, column and value, not 4": header + "1 1 1 1",
+	"line 6: an entry is a matrix, block, row, column and value, not 4": header + "1 1 2 2 1\n1 1 1 1\n" + body,
+	"line 1: the number of variables: there are more numbers":           "2 2\n2 -2\n1 0.5\n" + body,
 	`line 5: the matrix: "3" is not a whole number from 0 to 2`:         header + "3 1 1 1 1",
 	`line 5: the block: "0" is not`:                                     header + "1 0 1 1 1",
 	`line 5: the row: "3" is not`:                                       header + "1 1 3 1 1",
@@ -100,7 +121,7 @@ func FuzzRead(f *testing.F) {
 		if err != nil || p.Bytes() > 1e6 {
 			return
 		}
-		if r, err := sdp.Solve(t.Context(), p, &sdp.Settings{MaxSteps: 100}); err != nil || r.Status == core.NonFinite {
+		if r, err := sdp.Solve(t.Context(), p.Program, &sdp.Settings{MaxSteps: 100}); err != nil || r.Status == core.NonFinite {
 			t.Fatalf("%v, %v", r, err)
 		}
 	})
