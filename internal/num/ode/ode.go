@@ -28,7 +28,8 @@ type Settings struct {
 	// RelTol and AbsTol bound a step's error in yᵢ by AbsTol + RelTol·|yᵢ|, in
 	// the root mean square. The defaults are 1e-8 and 1e-10.
 	RelTol, AbsTol float64
-	// FirstStep is the length first tried. The default follows from f.
+	// FirstStep is the length first tried, unless rounding would lose it. The
+	// default follows from f.
 	FirstStep float64
 	// MaxSteps limits the steps tried. The default is 10,000.
 	MaxSteps int
@@ -84,6 +85,9 @@ func (s *Solver) Solve(ctx context.Context, sys System, t0, t1 float64, y []floa
 	if res.NextStep == 0 {
 		res.NextStep = step.firstLength(set, math.Abs(t1-t0))
 	}
+	// The first step is a guess. Only the error control may find that a step is too short.
+	shortest := func() float64 { return max(4*epsilon*math.Abs(res.T), 1e-30*math.Abs(t1-t0)) }
+	res.NextStep = max(res.NextStep, maxGrowth*shortest())
 
 	var cause error // why the last step was refused, if f said
 	for growth := maxGrowth; res.T != t1; res.Steps++ {
@@ -96,7 +100,7 @@ func (s *Solver) Solve(ctx context.Context, sys System, t0, t1 float64, y []floa
 		end := t1
 		if res.NextStep < math.Abs(t1-res.T) {
 			end = res.T + math.Copysign(res.NextStep, t1-t0)
-			if res.NextStep <= max(4*epsilon*math.Abs(res.T), 1e-30*math.Abs(t1-t0)) {
+			if res.NextStep <= shortest() {
 				return res, errors.Join(ErrStepSize, cause)
 			}
 		}
