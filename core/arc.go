@@ -222,7 +222,7 @@ func (a *arc) record(step *ode.Step) {
 	c := a.c
 	a.length = math.Abs(step.To - step.From)
 	var last []float64
-	end := curveKnot(step, len(a.scale), func(rho float64, state []float64) Point {
+	end := curveKnot(step, len(a.scale), func(rho float64, state []float64) knot {
 		p := a.unpack(rho, state)
 		for i, side := range c.sides {
 			if a.signs[i] != side && float64(side)*c.value(i, p.X) > a.margin[2*i] {
@@ -230,7 +230,7 @@ func (a *arc) record(step *ode.Step) {
 			}
 		}
 		last = state
-		return p
+		return newKnot(p)
 	})
 	a.dropMargins(step.To, last, 1)
 	if !c.EndOnly {

@@ -8,29 +8,33 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"example.com/exactpath/core/internal/gram"
 	"example.com/exactpath/core/internal/pivot"
-	"example.com/exactpath/internal/num/dense"
 )
 
 // evaluator computes the values and derivatives of a program with Functions.
 type evaluator struct {
 	*job
-	hess *mat.SymDense
+	hess *mat.SymDense // empty until a Hessian is formed
 	grad []float64
 	fit  bool // the job's isFit
 }
 
 func newEvaluator(j *job) evaluator {
-	return evaluator{job: j, hess: mat.NewSymDense(j.n, nil), grad: make([]float64, j.n), fit: j.isFit()}
+	return evaluator{job: j, hess: new(mat.SymDense), grad: make([]float64, j.n), fit: j.isFit()}
 }
 
 func (e evaluator) objective(x []float64) float64 {
-	sum := e.constant
-	for j, r := range e.H {
-		sum += x[j] * (e.linear[j] + r.Dot(x)/2)
-	}
+	var sum float64
 	if e.fit {
 		sum = e.fitObjective(x)
+	} else {
+		product := make([]float64, e.n)
+		e.quadraticPart().addProduct(product, x)
+		sum = e.constant
+		for j, v := range product {
+			sum += x[j] * (e.linear[j] + v/2)
+		}
 	}
 	if e.smooth != nil {
 		sum += e.smooth.Func(x)
@@ -41,11 +45,12 @@ func (e evaluator) objective(x []float64) float64 {
 // gradient returns the objective's gradient in a new slice.
 func (e evaluator) gradient(x []float64) []float64 {
 	g := make([]float64, e.n)
+	e.quadraticPart().addProduct(g, x)
+	floats.Add(g, e.linear)
 	if e.smooth != nil {
-		e.smooth.Grad(g, x)
-	}
-	for j, r := range e.H {
-		g[j] += e.linear[j] + r.Dot(x)
+		smooth := make([]float64, e.n)
+		e.smooth.Grad(smooth, x)
+		floats.Add(g, smooth)
 	}
 	return g
 }
@@ -92,6 +97,9 @@ func (e evaluator) addHessian(h *mat.Dense, x, y []float64) {
 	for j, r := range e.H {
 		r.AddTo(h.RawRowView(j), 1)
 	}
+	if e.H == nil {
+		addSymmetric(h, 1, gram.OfRows(e.squares.Columns))
+	}
 	if e.smooth != nil {
 		e.addCurvature(h, e.smooth, 1, x)
 	}
@@ -101,19 +109,17 @@ func (e evaluator) addHessian(h *mat.Dense, x, y []float64) {
 }
 
 func (e evaluator) addCurvature(h *mat.Dense, f *Function, weight float64, x []float64) {
-	if f.Hess == nil || weight == 0 {
-		return
+	if f.Hess != nil && weight != 0 {
+		addSymmetric(h, weight, e.hessianOf(f, x))
 	}
-	e.hess.Zero()
+}
+
+// hessianOf returns f's Hessian, valid until the next call.
+func (e evaluator) hessianOf(f *Function, x []float64) *mat.SymDense {
+	e.hess.Reset()
+	e.hess.ReuseAsSym(e.n)
 	f.Hess(e.hess, x)
-	upper, full := e.hess.RawSymmetric(), h.RawMatrix()
-	for i := range e.n {
-		row := upper.Data[i*upper.Stride:][i:e.n]
-		dense.Axpy(weight, row, full.Data[i*full.Stride+i:])
-		for k, v := range row[1:] {
-			full.Data[(i+1+k)*full.Stride+i] += weight * v
-		}
-	}
+	return e.hess
 }
 
 // convexAt reports whether the objective and the constraints with a multiplier
@@ -160,11 +166,10 @@ func (e evaluator) curvatureScale(f *Function, x []float64, floor float64) float
 	if f.Hess == nil {
 		return 0
 	}
-	e.hess.Zero()
-	f.Hess(e.hess, x)
+	hess := e.hessianOf(f, x)
 	var most float64
 	for j, v := range x {
-		most = max(most, e.hess.At(j, j)*max(v, -v, floor))
+		most = max(most, hess.At(j, j)*max(v, -v, floor))
 	}
 	return most
 }

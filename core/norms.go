@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"example.com/exactpath/core/internal/basis"
 	"example.com/exactpath/core/internal/pivot"
@@ -22,6 +23,9 @@ const (
 	closedGap = 2e-9
 	// closingSpeed is the speed below which a closed gap stands still, as a copy's does.
 	closingSpeed = 1e-7
+	// leastBend is the least curvature that the penalty is given across a group's direction,
+	// over the objective's. At ρ = 0 it has none, and dependent columns would leave v free.
+	leastBend = 1e-11
 )
 
 // norms follows a path with Euclidean penalties downward, in coordinates θ of which
@@ -40,6 +44,10 @@ type norms struct {
 	unit   []float64 // a change in each θ that matters
 	slope  []float64 // the gradient's size in each θ, for measuring errors
 	solver ode.Solver
+	// squared is set if the Hessian is a sum of squares, and so needs no test of convexity.
+	squared bool
+
+	block, jacobian, work mat.Dense // space for Newton's steps
 }
 
 // group is a term: the θ from first on. It has no direction while it is zero.
@@ -57,6 +65,8 @@ func newNorms(j *job) (*norms, error) {
 	if s.basis = basis.New(j.A, j.B, j.n); s.basis == nil {
 		return nil, errNorms
 	}
+	s.squared = (j.squares != nil || !slices.ContainsFunc(j.H, func(r pivot.Row) bool { return len(r.Value) > 0 })) &&
+		(j.smooth == nil || j.smooth.Root != nil)
 	first := 0
 	for _, size := range j.groups {
 		s.groups, first = append(s.groups, group{first: first, size: size}), first+size
@@ -68,7 +78,7 @@ func newNorms(j *job) (*norms, error) {
 func (s *norms) start(ctx context.Context) error {
 	if x := s.basis.Point(s.theta); !s.defined(x) {
 		return halt(NonFinite)
-	} else if !s.fit && !s.convexAt(ctx, x, nil) {
+	} else if !s.squared && !s.convexAt(ctx, x, nil) {
 		return halt(NonConvex)
 	}
 	s.measure()
@@ -122,7 +132,7 @@ func (s *norms) descend(ctx context.Context, floor float64) (segment, error) {
 		RelTol: normError, AbsTol: normError, FirstStep: (s.Rho - floor) / 100, MaxSteps: s.steps, Probes: 3,
 		Accept: func(step *ode.Step) bool {
 			if !s.EndOnly {
-				seg.via = append(seg.via, curveKnot(step, len(state), s.pointOf))
+				seg.via = append(seg.via, curveKnot(step, len(state), s.knotOf))
 			}
 			return true
 		},
@@ -191,19 +201,41 @@ func (s *norms) settle(ctx context.Context) error {
 			continue
 		}
 		g.v = slices.Clone(g.of(s.slopeAt(s.theta)))
-		floats.Scale(-1/floats.Norm(g.v, 2), g.v)
+		length := floats.Norm(g.v, 2)
+		for k := range g.v {
+			g.v[k] /= -length
+		}
 	}
 }
 
-// pointOf returns the point of a state, with a multiplier for each row.
-func (s *norms) pointOf(rho float64, state []float64) Point {
+// thetaOf returns the θ of a state, with zeros for the groups whose gaps are closed.
+func (s *norms) thetaOf(state []float64) []float64 {
 	s.unpack(state)
 	theta := slices.Clone(s.theta)
 	for _, g := range s.groups {
-		if math.Abs(g.t) <= closedGap*s.unit[g.first] {
+		if g.v != nil && math.Abs(g.t) <= closedGap*s.unit[g.first] {
 			clear(g.of(theta))
 		}
 	}
+	return theta
+}
+
+// knotOf keeps only the θ off zero, if the rest can safely be computed later.
+func (s *norms) knotOf(rho float64, state []float64) knot {
+	if !s.squared || s.basis.Variable == nil {
+		return newKnot(s.pointOf(rho, s.thetaOf(state)))
+	}
+	kept := pivot.Pack(s.thetaOf(state))
+	return knot{rho: rho, rebuild: func() (x, multipliers []float64) {
+		theta := make([]float64, s.n)
+		kept.AddTo(theta, 1)
+		p := s.pointOf(rho, theta)
+		return p.X, p.Multipliers
+	}}
+}
+
+// pointOf returns the point at θ, with a multiplier for each row.
+func (s *norms) pointOf(rho float64, theta []float64) Point {
 	y := s.slopeAt(theta)[:len(s.A)]
 	for _, g := range s.groups {
 		scale, length := -1.0, floats.Norm(g.of(y), 2)
@@ -216,7 +248,7 @@ func (s *norms) pointOf(rho float64, state []float64) Point {
 }
 
 func (s *norms) update() {
-	s.Point = s.pointOf(s.Rho, s.pack())
+	s.Point = s.pointOf(s.Rho, s.thetaOf(s.pack()))
 	for i, g := range s.groups {
 		if s.signs[i] = pivot.On; g.t > closedGap*s.unit[g.first] {
 			s.signs[i] = pivot.Above
@@ -241,7 +273,7 @@ func (s *norms) check(ctx context.Context) (Point, float64, error) {
 		}
 		worst = max(worst, distance/floats.Norm(g.of(s.slope), 2))
 	}
-	if !s.fit && !s.convexAt(ctx, s.X, nil) {
+	if !s.squared && !s.convexAt(ctx, s.X, nil) {
 		return s.Point, worst, halt(NonConvex)
 	}
 	if !s.attained() {

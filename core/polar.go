@@ -13,46 +13,57 @@ import (
 )
 
 // This file has the equations of a path with Norms. Their state is each free θ,
-// then v and t for each group off zero, with θ and t over their units.
+// then v and t for each group off zero, with θ and t over their units. A group
+// of one cannot turn, so its v is left out, and so is the equation of its length.
 
 // slopeAt returns the objective's gradient in θ.
 func (s *norms) slopeAt(theta []float64) []float64 {
 	return s.basis.Gradient(s.gradient(s.basis.Point(theta)))
 }
 
-// curvature returns these rows of the objective's Hessian in θ.
-func (s *norms) curvature(rows []int) [][]float64 {
-	h := s.H
-	if s.smooth != nil {
-		full := mat.NewDense(s.n, s.n, nil)
-		s.addHessian(full, s.basis.Point(s.theta), nil)
-		h = rowsOf(full, s.n, s.n)
-	}
-	out := make([][]float64, len(rows))
-	for place, k := range rows {
-		theta, step, product := make([]float64, s.n), make([]float64, s.n), make([]float64, s.n)
-		theta[k] = 1
-		s.basis.Add(step, theta)
-		for j, v := range step {
-			h[j].AddTo(product, v)
-		}
-		out[place] = s.basis.Gradient(product)
-	}
-	return out
+// slopeChange returns the Hessian in θ times a step in θ.
+func (s *norms) slopeChange(h hessian, theta []float64) []float64 {
+	step, product := make([]float64, s.n), make([]float64, s.n)
+	s.basis.Add(step, theta)
+	h.addProduct(product, step)
+	return s.basis.Gradient(product)
 }
 
-// measure takes units and sizes from the objective where θ is zero, and chooses
-// free θ whose curvature is independent. The others stay zero.
-func (s *norms) measure() {
-	all := make([]int, s.n)
-	for k := range all {
-		all[k] = k
+// curvature returns the block of the Hessian in these θ, valid until the next call.
+func (s *norms) curvature(h hessian, which []int) *mat.Dense {
+	s.block.Reset()
+	s.block.ReuseAs(len(which), len(which))
+	if s.basis.Variable == nil {
+		for a, k := range which {
+			theta := make([]float64, s.n)
+			theta[k] = 1
+			addEntries(s.block.RawRowView(a), pivot.Row{Value: s.slopeChange(h, theta)}, which)
+		}
+		return &s.block
 	}
-	h, g := s.curvature(all), s.slopeAt(s.theta)
+	variables, units := make([]int, len(which)), make([]float64, len(which))
+	for a, k := range which {
+		variables[a], units[a] = s.basis.Variable[k], s.basis.Unit[k]
+	}
+	h.addBlock(&s.block, variables, &s.work)
+	for a, unit := range units {
+		row := s.block.RawRowView(a)
+		for b := range row {
+			row[b] *= unit * units[b]
+		}
+	}
+	return &s.block
+}
+
+func (s *norms) hessian() hessian { return s.hessianAt(s.basis.Point(s.theta)) }
+
+// measure takes units and sizes from the objective where θ is zero.
+func (s *norms) measure() {
+	h, g, roots := s.hessian(), s.slopeAt(s.theta), make([]float64, s.n)
 	var fall float64 // √(2 × the most that one θ alone can lower the objective)
-	for k := range h {
-		if h[k][k] > 0 {
-			fall = max(fall, math.Abs(g[k])/math.Sqrt(h[k][k]))
+	for k := range roots {
+		if roots[k] = math.Sqrt(s.curvature(h, []int{k}).At(0, 0)); roots[k] > 0 {
+			fall = max(fall, math.Abs(g[k])/roots[k])
 		}
 	}
 	if s.fit {
@@ -62,25 +73,46 @@ func (s *norms) measure() {
 		fall = 1
 	}
 	s.unit, s.slope = make([]float64, s.n), make([]float64, s.n)
-	for k := range h {
+	for k, root := range roots {
 		s.unit[k], s.slope[k] = 1, max(math.Abs(g[k]), math.SmallestNonzeroFloat64)
-		if root := math.Sqrt(h[k][k]); root > 0 {
+		if root > 0 {
 			s.unit[k], s.slope[k] = fall/root, fall*root
 		}
 	}
 	for _, gr := range s.groups {
 		s.unit[gr.first] = slices.Min(gr.of(s.unit))
 	}
-	var factor qrupdate.R
+	s.chooseFree(h)
+}
+
+// chooseFree takes the unpenalised θ whose curvature is independent. The others stay zero.
+func (s *norms) chooseFree(h hessian) {
+	var unpenalised []int
 	for k := len(s.A); k < s.n; k++ {
+		unpenalised = append(unpenalised, k)
+	}
+	if unpenalised == nil {
+		return
+	}
+	var factor qrupdate.R
+	block := s.curvature(h, unpenalised)
+	for a, k := range unpenalised {
 		var products []float64
 		for _, other := range s.free {
-			products = append(products, h[k][other])
+			products = append(products, block.At(a, other-len(s.A)))
 		}
-		if factor.Append(products, h[k][k]) == nil {
+		if factor.Append(products, block.At(a, a)) == nil {
 			s.free = append(s.free, k)
 		}
 	}
+}
+
+// turning returns the part of v that is in the state.
+func (g *group) turning() []float64 {
+	if g.size == 1 {
+		return nil
+	}
+	return g.v
 }
 
 func (s *norms) pack() (state []float64) {
@@ -89,7 +121,7 @@ func (s *norms) pack() (state []float64) {
 	}
 	for _, g := range s.groups {
 		if g.v != nil {
-			state = append(append(state, g.v...), g.t/s.unit[g.first])
+			state = append(append(state, g.turning()...), g.t/s.unit[g.first])
 		}
 	}
 	return state
@@ -102,15 +134,15 @@ func (s *norms) unpack(state []float64) {
 	state = state[len(s.free):]
 	for i := range s.groups {
 		if g := &s.groups[i]; g.v != nil {
-			copy(g.v, state)
-			g.t, state = state[g.size]*s.unit[g.first], state[g.size+1:]
+			place := copy(g.turning(), state)
+			g.t, state = state[place]*s.unit[g.first], state[place+1:]
 			floats.ScaleTo(g.of(s.theta), g.t, g.v)
 		}
 	}
 }
 
 // equations lays out, as the state is, the entries of ∇f + ρv, and for each group
-// off zero the one that length gives.
+// that can turn the one that length gives.
 func (s *norms) equations(slope []float64, rho float64, length func(*group) float64) (out []float64) {
 	for _, k := range s.free {
 		out = append(out, slope[k])
@@ -120,83 +152,105 @@ func (s *norms) equations(slope []float64, rho float64, length func(*group) floa
 			for k, v := range g.v {
 				out = append(out, slope[g.first+k]+rho*v)
 			}
-			out = append(out, length(g))
+			if g.size > 1 {
+				out = append(out, length(g))
+			}
 		}
 	}
 	return out
 }
 
-// sensitivity returns, for each entry of the state, how the gradient changes with it.
-func (s *norms) sensitivity() (columns [][]float64) {
-	moving := slices.Clone(s.free)
-	for _, g := range s.groups {
-		for k := range g.v {
-			moving = append(moving, g.first+k)
-		}
-	}
-	h := s.curvature(moving)
-	for place, k := range s.free {
-		floats.Scale(s.unit[k], h[place])
-	}
-	columns, h = slices.Clone(h[:len(s.free)]), h[len(s.free):]
-	for _, g := range s.groups {
-		if g.v != nil {
-			along := make([]float64, s.n)
-			for k, v := range g.v {
-				dense.Axpy(v*s.unit[g.first], h[k], along)
-				floats.Scale(g.t, h[k])
+// linearised returns the derivative of the equations in the state, valid until the
+// next call. It takes only the Hessian's block in the θ that move.
+func (s *norms) linearised(h hessian, rho float64, order int) *mat.Dense {
+	moving, open := slices.Clone(s.free), []*group{}
+	for i := range s.groups {
+		if g := &s.groups[i]; g.v != nil {
+			open = append(open, g)
+			for k := range g.v {
+				moving = append(moving, g.first+k)
 			}
-			columns, h = append(append(columns, h[:g.size]...), along), h[g.size:]
 		}
 	}
-	return columns
+	block := s.curvature(h, moving)
+	s.jacobian.Reset()
+	s.jacobian.ReuseAs(order, order)
+	for a := range s.free {
+		s.chain(s.jacobian.RawRowView(a), block.RawRowView(a), open)
+	}
+	place, a := len(s.free), len(s.free) // in the state, and in the block
+	for _, g := range open {
+		for k := range g.v {
+			s.chain(s.jacobian.RawRowView(place+k), block.RawRowView(a+k), open)
+		}
+		for k, v := range g.turning() {
+			s.jacobian.RawRowView(place + k)[place+k] += max(rho, leastBend*g.t*block.At(a+k, a+k))
+			s.jacobian.Set(place+g.size, place+k, v)
+		}
+		place, a = place+len(g.turning())+1, a+g.size
+	}
+	return &s.jacobian
+}
+
+// chain turns a derivative in the θ that move into one in the state.
+func (s *norms) chain(inState, inTheta []float64, open []*group) {
+	for place, k := range s.free {
+		inState[place] = inTheta[place] * s.unit[k]
+	}
+	place, a := len(s.free), len(s.free)
+	for _, g := range open {
+		var along float64
+		for k, v := range g.v {
+			along += v * inTheta[a+k]
+		}
+		for k := range g.turning() {
+			inState[place] = g.t * inTheta[a+k]
+			place++
+		}
+		inState[place] = along * s.unit[g.first]
+		place, a = place+1, a+g.size
+	}
 }
 
 // newtonStep writes the step in the state that changes the equations by −rhs.
-func (s *norms) newtonStep(step []float64, rho float64, columns [][]float64, rhs []float64) error {
+func (s *norms) newtonStep(step []float64, rho float64, rhs []float64) error {
 	if len(rhs) == 0 {
 		return nil
 	}
-	jacobian := mat.NewDense(len(rhs), len(rhs), nil)
-	for place, column := range columns {
-		jacobian.SetCol(place, s.equations(column, 0, zeroLength))
-	}
-	place := len(s.free)
-	for _, g := range s.groups {
-		if g.v != nil {
-			for k, v := range g.v {
-				jacobian.Set(place+k, place+k, jacobian.At(place+k, place+k)+rho)
-				jacobian.Set(place+g.size, place+k, v)
-			}
-			place += g.size + 1
-		}
-	}
 	floats.ScaleTo(step, -1, rhs)
-	return solveEquilibrated(jacobian, step, make([]int, len(rhs)))
+	return solveEquilibrated(s.linearised(s.hessian(), rho, len(rhs)), step, make([]int, len(rhs)))
 }
 
 func zeroLength(*group) float64 { return 0 }
 
 func (s *norms) derivative(rho float64, state, rate []float64) error {
 	s.unpack(state)
-	return s.newtonStep(rate, rho, s.sensitivity(), s.equations(make([]float64, s.n), 1, zeroLength))
+	return s.newtonStep(rate, rho, s.equations(make([]float64, s.n), 1, zeroLength))
 }
 
 // gapRates returns how fast each gap grows with ρ.
 func (s *norms) gapRates() ([]float64, error) {
-	columns := s.sensitivity()
-	rate, dSlope := make([]float64, len(columns)), make([]float64, s.n)
-	if err := s.newtonStep(rate, s.Rho, columns, s.equations(dSlope, 1, zeroLength)); err != nil {
+	state := s.pack()
+	rate := make([]float64, len(state))
+	if err := s.derivative(s.Rho, state, rate); err != nil {
 		return nil, err
 	}
-	for place, column := range columns {
-		dense.Axpy(rate[place], column, dSlope)
+	speeds, dTheta := make([]float64, s.m), make([]float64, s.n)
+	for place, k := range s.free {
+		dTheta[k] = rate[place] * s.unit[k]
 	}
-	speeds, slope, place := make([]float64, s.m), s.slopeAt(s.theta), len(s.free)
+	rate = rate[len(s.free):]
 	for i, g := range s.groups {
 		if g.v != nil {
-			speeds[i], place = rate[place+g.size], place+g.size+1
-		} else if length := floats.Norm(g.of(slope), 2); length > 0 {
+			place := len(g.turning())
+			dense.Axpy(g.t, rate[:place], g.of(dTheta))
+			speeds[i], rate = rate[place], rate[place+1:]
+			dense.Axpy(speeds[i]*s.unit[g.first], g.v, g.of(dTheta))
+		}
+	}
+	slope, dSlope := s.slopeAt(s.theta), s.slopeChange(s.hessian(), dTheta)
+	for i, g := range s.groups {
+		if length := floats.Norm(g.of(slope), 2); g.v == nil && length > 0 {
 			speeds[i] = (1 - dense.Dot(g.of(slope), g.of(dSlope))/length) / s.gapScale(g)
 		}
 	}
@@ -213,7 +267,7 @@ func (s *norms) errors() []float64 {
 func (s *norms) attained() bool {
 	state := s.pack()
 	step := make([]float64, len(state))
-	return s.newtonStep(step, s.Rho, s.sensitivity(), s.errors()) == nil && size(step) <= fullStep*max(size(state), 1)
+	return s.newtonStep(step, s.Rho, s.errors()) == nil && size(step) <= fullStep*max(size(state), 1)
 }
 
 // correct returns to the path by Newton's method, halving a step that does not
@@ -229,7 +283,7 @@ func (s *norms) correct() error {
 	step, trial := make([]float64, len(state)), make([]float64, len(state))
 	rhs, before := errorsAt(state)
 	for count := 0; count < maxNewtonSteps && before > pivot.Rounding/100; count++ {
-		if err := s.newtonStep(step, s.Rho, s.sensitivity(), rhs); err != nil {
+		if err := s.newtonStep(step, s.Rho, rhs); err != nil {
 			return err
 		}
 		after := before

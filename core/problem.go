@@ -55,6 +55,11 @@ type Function struct {
 	// Hess writes the Hessian to hess, which is zero on entry. Nil means that
 	// the function is affine.
 	Hess func(hess *mat.SymDense, x []float64)
+	// Root, if set beside Hess, gives the same Hessian as (DX)ᵀ(DX): a matrix with a row
+	// for each column of X, and the diagonal of D. A path with Norms then computes
+	// only the block of the variables off zero. It also keeps only those variables,
+	// so its Result calls Grad for the multipliers.
+	Root func(x []float64) (columns *mat.Dense, diagonal []float64)
 	// Repeated is for a function that is an extreme eigenvalue, and nil for
 	// others. It reports whether the eigenvalue is repeated at x, or so nearly
 	// that the derivatives are of no use.

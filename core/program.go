@@ -39,6 +39,9 @@ func newProgram(p Problem) (*program, error) {
 	if p.Smooth != nil && (p.Smooth.Func == nil || p.Smooth.Grad == nil) {
 		return nil, errors.New("core: Smooth lacks Func or Grad")
 	}
+	if p.Smooth != nil && p.Smooth.Root != nil && p.Smooth.Hess == nil {
+		return nil, errors.New("core: Smooth has Root, but lacks Hess")
+	}
 	for i, h := range p.Convex {
 		if h.Func == nil || h.Grad == nil {
 			return nil, fmt.Errorf("core: Convex[%d] lacks Func or Grad", i)

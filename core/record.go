@@ -179,14 +179,14 @@ const shortStep = 1e-10
 
 // curveKnot returns the knot at a step's end, with three points inside it, which
 // fix its quartic. It asks for the points in order.
-func curveKnot(step *ode.Step, order int, point func(rho float64, state []float64) Point) knot {
+func curveKnot(step *ode.Step, order int, point func(rho float64, state []float64) knot) knot {
 	state := make([]float64, order)
 	var points []knot
 	for quarter := 3.0; quarter >= 0; quarter-- {
 		if quarter == 0 || math.Abs(step.To-step.From) >= shortStep*step.To {
 			rho := step.To - quarter/4*(step.To-step.From)
 			step.At(rho, state)
-			points = append(points, newKnot(point(rho, state)))
+			points = append(points, point(rho, state))
 		}
 	}
 	last := len(points) - 1

@@ -48,7 +48,7 @@ func Prepare(ctx context.Context, p Problem) (*Plan, error) {
 	switch {
 	case !prog.finite():
 		plan.flaw = halt(NonFinite)
-	case !prog.isQuadratic() && prog.squares != nil:
+	case !prog.isQuadratic() && prog.squares != nil && !prog.isWideWithNorms():
 		prog.H = symmetricRows(prog.squares.Form(), prog.n)
 	case prog.isQuadratic() && prog.squares == nil:
 		scaled := prog.Program
@@ -66,6 +66,11 @@ func Prepare(ctx context.Context, p Problem) (*Plan, error) {
 }
 
 func (p *program) isQuadratic() bool { return p.smooth == nil && len(p.convex) == 0 && p.groups == nil }
+
+// isWideWithNorms reports whether the path can be followed from X, and XᵀX would be the larger.
+func (p *program) isWideWithNorms() bool {
+	return p.groups != nil && p.squares.Columns != nil && p.n > len(p.squares.Y)
+}
 
 // quadraticModel returns the model, for which it may first have to form XᵀX.
 func (p *Plan) quadraticModel(ctx context.Context) (*pivot.Prepared, error) {

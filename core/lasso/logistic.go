@@ -40,7 +40,7 @@ func Logistic(x mat.Matrix, y []float64, intercept bool) (core.Problem, error) {
 	l := logistic{mat.NewDense(n, m, slices.Repeat([]float64{1}, n*m))}
 	l.columns.Copy(x.T())
 	l.columns.Apply(func(_, i int, v float64) float64 { return v * (1 - 2*y[i]) }, l.columns)
-	p := core.Problem{Smooth: &core.Function{Func: l.value, Grad: l.gradient, Hess: l.hessian}}
+	p := core.Problem{Smooth: &core.Function{Func: l.value, Grad: l.gradient, Hess: l.hessian, Root: l.root}}
 	for j := range penalised { // as norms, only the columns off zero are factorised
 		p.Norms = append(p.Norms, core.Affine{A: gram.Select(n, []int{j}, 1)})
 	}
@@ -80,11 +80,17 @@ func (l logistic) gradient(grad, beta []float64) {
 	}
 }
 
-func (l logistic) hessian(hess *mat.SymDense, beta []float64) {
-	deviation := l.margins(beta) // √(p(1 − p))
+// root returns X and each case's √(p(1 − p)).
+func (l logistic) root(beta []float64) (columns *mat.Dense, deviation []float64) {
+	deviation = l.margins(beta)
 	for i, z := range deviation {
 		deviation[i] = 0.5 / math.Cosh(z/2)
 	}
+	return l.columns, deviation
+}
+
+func (l logistic) hessian(hess *mat.SymDense, beta []float64) {
+	_, deviation := l.root(beta)
 	weighted := mat.DenseCopyOf(l.columns)
 	for j := range beta {
 		row := weighted.RawRowView(j)
