@@ -19,26 +19,39 @@ const maxSweeps = 20_000
 
 // factors is a table to be written as VW. Its variables are W's entries, column by column.
 type factors struct {
-	columns [][]float64
-	rank    int
+	columns   [][]float64
+	rank      int
+	rows      []int // of the table, that the columns hold
+	tableRows int
 }
 
 func stateFactors(t *table.Table, o options) (*program, error) {
-	names, columns, err := numbersOf(t, 0, -1)
+	f := &factors{rank: o.rank, tableRows: t.Len()}
+	p := &program{factors: f}
+	columns, err := p.usableColumns(t, o.drop, -1)
 	if err != nil {
 		return nil, err
 	}
-	if most := min(len(names), t.Len()); o.rank > most {
-		return nil, fmt.Errorf("-rank is %d, but the table has room for %d", o.rank, most)
+	if f.rows, err = p.completeRows(t, columns, -1); err != nil {
+		return nil, err
 	}
-	p := &program{factors: &factors{columns, o.rank}}
-	for j, name := range names {
-		if i := slices.IndexFunc(columns[j], func(v float64) bool { return v < 0 }); i >= 0 && p.warnings == nil {
-			p.warnings = []string{t.Fault(i, j, "no parts add up to a negative number").Error()}
+	negative := false
+	for _, c := range columns {
+		if c.words != nil {
+			return nil, fmt.Errorf("the column %.40q holds words: leave it out with -drop %d", c.name, c.place+1)
 		}
+		values := pick(c.values, f.rows)
+		if k := slices.IndexFunc(values, func(v float64) bool { return v < 0 }); k >= 0 && !negative {
+			negative = true
+			p.warn("%v", t.Fault(f.rows[k], c.place, "no parts add up to a negative number"))
+		}
+		f.columns = append(f.columns, values)
 		for k := range o.rank {
-			p.variables = append(p.variables, fmt.Sprintf("%s[%d]", name, k+1))
+			p.variables = append(p.variables, fmt.Sprintf("%s[%d]", c.name, k+1))
 		}
+	}
+	if most := min(len(columns), len(f.rows)); o.rank > most {
+		return nil, fmt.Errorf("-rank is %d, but the table has room for %d", o.rank, most)
 	}
 	p.constraints = p.variables
 	return p, nil
@@ -63,8 +76,9 @@ func (f *factors) solve(ctx context.Context, settings *core.Settings, show func(
 	if !found.Converged {
 		all.Status = core.StepLimit
 	}
-	for i := range f.columns[0] {
-		all.scores = append(all.scores, numbers(found.V.RawRowView(i)))
+	all.scores = make([][]number, f.tableRows) // a row that was left out keeps its place
+	for k, i := range f.rows {
+		all.scores[i] = numbers(found.V.RawRowView(k))
 	}
 	settings.MaxSteps = 0
 	paths := make([]*core.Result, len(f.columns))

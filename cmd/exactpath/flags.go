@@ -38,7 +38,8 @@ hits and exits each constraint, and where it ends.
   -folds K          choose rho by K-fold cross-validation
   -no-intercept     fit a regression through the origin
   -standardize      penalise a regression's columns as if each had variance 1
-  -groups LIST      for group-lasso, as in 'size=length,width;colour=r,g,b'
+  -groups LIST      for group-lasso, as in 'size=length,width;colour=r,g,b';
+                    a column of words is a group without it
   -order N          for trend: the degree of the pieces, 0 to 3 (default: 1)
   -rank N           for nmf: the number of parts
 

@@ -2,7 +2,6 @@ package main
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"strings"
 
@@ -23,9 +22,11 @@ func stateGeometric(t *table.Table, o options) (*program, error) {
 	if err != nil {
 		return nil, err
 	}
-	names, columns, err := numbersOf(t, 1, -1)
-	if err != nil {
-		return nil, err
+	columns := make([][]float64, len(t.Names)-1)
+	for j := range columns {
+		if columns[j], err = t.Numbers(j + 1); err != nil {
+			return nil, err
+		}
 	}
 	var objective gp.Posynomial
 	var equalities []gp.Monomial
@@ -58,12 +59,12 @@ func stateGeometric(t *table.Table, o options) (*program, error) {
 		return nil, errors.New(`no row has "objective" in the first column`)
 	}
 	p := &program{
-		variables: names[1:], constraints: append(equalityNames, inequalityNames...),
+		variables: t.Names[2:], constraints: append(equalityNames, inequalityNames...),
 		toVariable: math.Exp, toObjective: math.Exp,
 	}
 	for _, name := range inequalityNames {
 		if strings.Contains(strings.ToLower(norm.NFKC.String(name)), "objective") {
-			p.warnings = append(p.warnings, fmt.Sprintf("%.40q is a constraint, and no part of the objective", name))
+			p.warn("%.40q is a constraint, and no part of the objective", name)
 		}
 	}
 	if p.problem, err = gp.New(objective, equalities, inequalities); err != nil {

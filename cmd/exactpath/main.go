@@ -54,6 +54,9 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		return exitInterrupted
 	}
 	fmt.Fprintln(stderr, "exactpath:", err)
+	if errors.Is(err, errNoGroups) {
+		return exitUsage
+	}
 	return exitFailure
 }
 

@@ -27,7 +27,7 @@ var (
 var models = map[string]model{
 	"lasso":       {stateRegression, []string{"response"}, regressionFlags},
 	"logistic":    {stateRegression, []string{"response"}, regressionFlags},
-	"group-lasso": {stateRegression, []string{"response", "groups"}, regressionFlags},
+	"group-lasso": {stateRegression, []string{"response"}, append([]string{"groups"}, regressionFlags...)},
 	"nnls":        {stateRegression, []string{"response"}, regressionFlags},
 	"fused":       {stateSeries, nil, seriesFlags},
 	"trend":       {stateSeries, nil, append([]string{"order"}, seriesFlags...)},
@@ -46,8 +46,12 @@ func readTable(r io.Reader, o options) (*program, error) {
 		return nil, err
 	}
 	if p.leftOut > 0 {
-		p.warnings = append(p.warnings, fmt.Sprintf("rows with a missing value are left out: %d of %d, which leaves %d",
-			p.leftOut, t.Len(), t.Len()-p.leftOut))
+		p.warn("rows with a missing value are left out: %d of %d, which leaves %d%s",
+			p.leftOut, t.Len(), t.Len()-p.leftOut, strings.TrimSuffix("; "+p.gapsNote, "; "))
+	}
+	if empty := t.EmptyRows(); len(empty) > 0 && p.series != nil && o.x == "" {
+		p.warn("empty rows are passed over, which moves the later points up: %d, from row %d on; "+
+			"write NA for a missing value, or give -x", len(empty), empty[0])
 	}
 	p.name, p.warnings = o.model, append(t.Warnings, p.warnings...)
 	return p, nil
@@ -80,19 +84,4 @@ func findResponse(t *table.Table, name string) (int, error) {
 		name = "1"
 	}
 	return findColumn(t.Names, name)
-}
-
-// numbersOf returns the table's columns from first on, but for one, with their names.
-func numbersOf(t *table.Table, first, except int) (names []string, columns [][]float64, err error) {
-	for j := first; j < len(t.Names); j++ {
-		if j == except {
-			continue
-		}
-		column, err := t.Numbers(j)
-		if err != nil {
-			return nil, nil, err
-		}
-		names, columns = append(names, t.Names[j]), append(columns, column)
-	}
-	return names, columns, nil
 }

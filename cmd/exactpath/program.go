@@ -32,6 +32,7 @@ type program struct {
 	series    []float64 // what a series fits
 	positions []float64 // of the series' points, or nil if they are evenly spaced
 	leftOut   int       // rows with a missing value, which readTable and the report tell of
+	gapsNote  string    // where most of those values are missing
 	split     splitter  // nil if there is nothing to cross-validate
 	factors   *factors  // for nmf, in the place of problem
 }
@@ -50,6 +51,10 @@ func (p *program) x(point core.Point) []float64 {
 		}
 	}
 	return x
+}
+
+func (p *program) warn(format string, args ...any) {
+	p.warnings = append(p.warnings, fmt.Sprintf(format, args...))
 }
 
 func (p *program) hasIntercept() bool { return p.scaling != nil && p.scaling.hasIntercept }

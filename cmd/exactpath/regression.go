@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -27,34 +26,47 @@ type cases struct {
 }
 
 func stateRegression(t *table.Table, o options) (*program, error) {
-	response, err := findResponse(t, o.response)
+	j, err := findResponse(t, o.response)
 	if err != nil {
 		return nil, err
 	}
-	c, p := &cases{options: o}, &program{downward: o.model != "nnls"}
-	if o.model == "logistic" {
-		c.y, p.warnings, err = classes(t, response)
-	} else {
-		c.y, err = t.Numbers(response)
+	response, err := readColumn(t, j)
+	if o.model != "logistic" {
+		response.values, err = t.Values(j)
 	}
 	if err != nil {
 		return nil, err
 	}
-	if p.variables, c.columns, err = numbersOf(t, 0, response); err != nil {
+	c := &cases{options: o}
+	p := &program{downward: o.model != "nnls", split: c}
+	columns, err := p.usableColumns(t, o.drop, j)
+	if err != nil {
 		return nil, err
 	}
-	if len(c.columns) == 0 {
-		return nil, errors.New("there is no column beside the response")
+	if len(columns) == 0 {
+		return nil, errors.New(strings.Join(append(p.warnings, "there is no column beside the response"), "; "))
+	}
+	rows, err := p.completeRows(t, append([]column{response}, columns...), j)
+	if err != nil {
+		return nil, err
+	}
+	if o.model != "logistic" {
+		c.y = pick(response.values, rows)
+	} else if c.y, err = p.classes(t, response, rows); err != nil {
+		return nil, err
+	}
+	terms, err := c.design(p, columns, rows)
+	if err != nil {
+		return nil, err
 	}
 	if p.constraints = p.variables; o.model == "group-lasso" {
-		if p.constraints, c.members, err = parseGroups(o.groups, t.Names, response); err != nil {
-			return nil, fmt.Errorf("-groups: %w", err)
+		if p.constraints, c.members, err = parseGroups(o.groups, t.Names, terms); err != nil {
+			return nil, err
 		}
 	}
-	if p.problem, p.scaling, err = c.state(indices(t.Len())); err == nil && p.problem.Norms != nil {
+	if p.problem, p.scaling, err = c.state(indices(len(rows))); err == nil && p.problem.Norms != nil {
 		err = checkMemory(p.problem, o.maxMemory)
 	}
-	p.split = c
 	return p, err
 }
 
@@ -143,83 +155,6 @@ func (c *cases) fold(train, test []int) (core.Problem, func(x []float64) float64
 		}
 		return loss
 	}, err
-}
-
-// classes reads a column of two numbers or words as 0 and 1. The greater is 1.
-func classes(t *table.Table, j int) (y []float64, warnings []string, err error) {
-	texts, err := t.Text(j)
-	if err != nil {
-		return nil, nil, err
-	}
-	compare := func(a, b int) int { return strings.Compare(strings.ToLower(texts[a]), strings.ToLower(texts[b])) }
-	values, _ := t.Numbers(j) // if they are not numbers, they are words
-	if values != nil {
-		compare = func(a, b int) int { return cmp.Compare(values[a], values[b]) }
-	}
-	var seen []int
-	for i, text := range texts {
-		if table.Missing(text) {
-			return nil, nil, t.Fault(i, j, "%.40q stands for no value", text)
-		}
-		if !slices.ContainsFunc(seen, func(other int) bool { return compare(i, other) == 0 }) {
-			if seen = append(seen, i); len(seen) > 2 {
-				return nil, nil, t.Fault(i, j, "%.40q is a third class, after %.40q", text, pick(texts, seen[:2]))
-			}
-		}
-	}
-	if len(seen) < 2 {
-		return nil, nil, fmt.Errorf("the column %.40q has only one class", t.Names[j])
-	}
-	slices.SortFunc(seen, compare)
-	y = make([]float64, len(texts))
-	for i := range y {
-		if compare(i, seen[1]) == 0 {
-			y[i] = 1
-		}
-	}
-	if !slices.Equal(y, values) {
-		warnings = []string{fmt.Sprintf("the odds are those of %.40q against %.40q", texts[seen[1]], texts[seen[0]])}
-	}
-	return y, warnings, nil
-}
-
-// parseGroups reads "name=a,b;c,d" as groups of the columns but the response. Any
-// column left out is a group by itself.
-func parseGroups(list string, columns []string, response int) (names []string, groups [][]int, err error) {
-	taken := map[int]bool{response: true}
-	add := func(name string, members []int) {
-		names = append(names, cmp.Or(strings.TrimSpace(name), strings.Join(pick(columns, members), "+")))
-		for k, j := range members {
-			if j > response {
-				members[k]--
-			}
-		}
-		groups = append(groups, members)
-	}
-	for group := range strings.SplitSeq(strings.Trim(list, "; "), ";") {
-		name, rest, named := strings.Cut(group, "=")
-		if !named {
-			name, rest = "", group
-		}
-		var members []int
-		for member := range strings.SplitSeq(rest, ",") {
-			j, err := findColumn(columns, member)
-			if err != nil {
-				return nil, nil, err
-			}
-			if taken[j] {
-				return nil, nil, fmt.Errorf("the column %.40q is the response, or is given twice", columns[j])
-			}
-			taken[j], members = true, append(members, j)
-		}
-		add(name, members)
-	}
-	for j := range columns {
-		if !taken[j] {
-			add("", []int{j})
-		}
-	}
-	return names, groups, nil
 }
 
 func pick[T any](all []T, which []int) []T {

@@ -91,4 +91,5 @@ def fit(flags, report):
     return regression(flags, x, y, rho)
 
 
-print(json.dumps([fit(case["flags"], case["report"]).tolist() for case in json.load(sys.stdin)]))
+if __name__ == "__main__":
+    print(json.dumps([fit(case["flags"], case["report"]).tolist() for case in json.load(sys.stdin)]))

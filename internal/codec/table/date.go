@@ -121,11 +121,10 @@ func isMoment(cell string) bool {
 // Positions is Values, but also reads dates and times, as days since 1970 began.
 // It refuses dates whose order of day and month the column does not settle.
 func (t *Table) Positions(j int) ([]float64, error) {
-	cells := t.Cells(j)
-	dates := count(cells, isMoment)
-	if dates == 0 || t.columns[j].fault == nil && dates < count(cells, present) || 2*dates < count(cells, present) {
+	if t.Kind(j) != Dated && !t.hasCompactDates(j) {
 		return t.Values(j)
 	}
+	cells := t.Cells(j)
 	moments, first := make([]*moment, len(cells)), slices.IndexFunc(cells, present)
 	for i, cell := range cells {
 		if !present(cell) {
@@ -141,6 +140,15 @@ func (t *Table) Positions(j int) ([]float64, error) {
 		}
 	}
 	return t.settleOrder(j, cells, moments)
+}
+
+// hasCompactDates reports whether a column's numbers are all dates such as 20241231.
+func (t *Table) hasCompactDates(j int) bool {
+	values := t.columns[j].values
+	return slices.ContainsFunc(values, func(v float64) bool { return !math.IsNaN(v) }) &&
+		!slices.ContainsFunc(values, func(v float64) bool {
+			return !math.IsNaN(v) && !isMoment(strconv.FormatFloat(v, 'f', -1, 64))
+		})
 }
 
 // settleOrder returns the one reading of a column in which all its dates exist.

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -50,22 +51,63 @@ func isNumber(cell string, decimal mark) bool {
 	return ok
 }
 
-// markOf returns the decimal mark that a cell must have, if it can have just one.
-func markOf(cell string) (m mark) {
-	if !strings.ContainsAny(cell, ".,") {
-		return 0
-	}
-	for _, decimal := range [...]mark{point, comma} {
-		if isNumber(cell, decimal) {
-			m |= decimal
-		}
-	}
-	return m % (point | comma)
+func numeric(cell string) bool { return isNumber(cell, point) || isNumber(cell, comma) }
+
+// notation is what a column's cells show of their decimal mark.
+type notation struct {
+	shown   mark   // by the cells that can have just one
+	open    mark   // the marks in the cells that can have either, as 1.234 can
+	whole   bool   // a cell is a number without a mark
+	example string // the first open cell
+	row     int    // of the example
 }
 
-// number reads a cell among others that show these marks. If they do not settle
-// it, 1.234 and 1,234 are read only with the mark that goes with the separator.
-func number(cell string, marks mark, separator rune) (float64, error) {
+func (n *notation) see(cell string, row int) {
+	if !strings.ContainsAny(cell, ".,") {
+		n.whole = n.whole || isNumber(cell, point)
+		return
+	}
+	switch pointFits, commaFits := isNumber(cell, point), isNumber(cell, comma); {
+	case pointFits && commaFits:
+		if n.open == 0 {
+			n.example, n.row = cell, row
+		}
+		if strings.Contains(cell, ".") {
+			n.open |= point
+		} else {
+			n.open |= comma
+		}
+	case pointFits:
+		n.shown |= point
+	case commaFits:
+		n.shown |= comma
+	}
+}
+
+// decimal returns the column's mark. If its own cells leave that open, there are two
+// witnesses: the marks that other columns show, and the one that goes with the
+// separator. Neither is proof, since "1,2" may be a list, so thousands take both to be sure.
+func (n *notation) decimal(others mark, separator rune) (m mark, sure bool) {
+	if n.shown != 0 || n.open == 0 {
+		return n.shown, true
+	}
+	usual := map[rune]mark{',': point, ';': comma}[separator]
+	switch {
+	case n.open == point && separator == ',':
+		m = point
+	case others == point || others == comma:
+		m = others
+	case n.open == cmp.Or(usual, point):
+		m = n.open
+	default:
+		return 0, true // number refuses such a cell
+	}
+	// Thousands have no mark below 1,000, so whole numbers beside 1.500 speak for them.
+	return m, others|usual == m && (others == usual || n.open == m && (others != 0 || !n.whole))
+}
+
+// number reads a cell of a column that has these decimal marks. It is NaN if missing.
+func number(cell string, marks mark) (float64, error) {
 	if marks == point || marks == comma {
 		if v, ok := parseWith(cell, marks); ok {
 			return v, nil
@@ -81,10 +123,6 @@ func number(cell string, marks mark, separator rune) (float64, error) {
 	case !commaFits || pointFits && withPoint == withComma:
 		return withPoint, nil
 	case !pointFits:
-		return withComma, nil
-	case marks == 0 && separator != ';' && strings.Contains(cell, "."):
-		return withPoint, nil
-	case marks == 0 && separator == ';' && strings.Contains(cell, ","):
 		return withComma, nil
 	}
 	return 0, fmt.Errorf("%s may be %g or %g: write it with another number of decimals, or without a mark",

@@ -1,4 +1,4 @@
-// Package table reads tables of numbers under a header, as spreadsheets and
+// Package table reads tables of numbers, dates and words under a header, as spreadsheets and
 // statistics programs save them.
 package table
 
@@ -17,18 +17,22 @@ type Table struct {
 	// Names are the columns', all different and none empty.
 	Names []string
 	// Warnings tell where the file was read in one of several possible ways.
+	// Asking for a column may add one.
 	Warnings []string
 
 	layout
 	lines   []int // of each row in the file
+	empty   []int // the lines between rows that hold nothing
 	columns []column
 }
 
 type column struct {
+	notation
 	place  int // in a record
-	marks  mark
 	values []float64
-	fault  error // of the first cell that is no number
+	cells  []string // kept only in the place of values
+	fault  error    // of the first cell that is neither a number nor missing
+	doubt  string   // a warning, for when the values are used
 }
 
 // Error is a fault in a file. Rows are the file's lines, as a spreadsheet numbers them.
@@ -71,33 +75,66 @@ func Read(r io.Reader) (*Table, error) {
 
 // survey counts the rows, names the columns and gathers their decimal marks.
 func (t *Table) survey() error {
-	used, marks := make([]bool, len(t.header)), make([]mark, len(t.header))
-	var last string
-	err := t.eachRow(func(line int, cells []string) error {
-		if len(cells) > len(t.header) {
-			return &Error{Row: line, Err: fmt.Errorf("it has %d cells under %d names", len(cells), len(t.header))}
+	used, notations := make([]bool, len(t.header)), make([]notation, len(t.header))
+	summaries := map[string][]int{}
+	next, spaced := 0, 0
+	err := t.eachRow(func(r record) error {
+		if len(r.cells) > len(t.header) {
+			return &Error{Row: r.line, Err: fmt.Errorf("it has %d cells under %d names", len(r.cells), len(t.header))}
 		}
-		for place, cell := range cells {
-			used[place], marks[place] = used[place] || cell != "", marks[place]|markOf(cell)
+		for place, cell := range r.cells {
+			used[place] = used[place] || cell != ""
+			notations[place].see(cell, len(t.lines))
 		}
-		t.lines, last = append(t.lines, line), cells[slices.IndexFunc(cells, filled)]
+		if next > 0 && next < r.line {
+			spaced++
+			for ; next < r.line; next++ {
+				t.empty = append(t.empty, next)
+			}
+		}
+		label := strings.ToLower(strings.Trim(r.cells[slices.IndexFunc(r.cells, filled)], ":"))
+		if slices.Contains(totalWords, label) || slices.Contains(summaryWords, label) {
+			summaries[label] = append(summaries[label], r.line)
+		}
+		t.lines, next = append(t.lines, r.line), r.lastLine+1
 		return nil
 	})
-	switch {
-	case err != nil:
+	if err != nil {
 		return err
-	case len(t.lines) == 0:
+	}
+	if len(t.lines) == 0 {
 		return errors.New("there are no rows under the header")
-	case slices.Contains([]string{"total", "totals", "grand total", "sum"}, strings.ToLower(strings.Trim(last, ":"))):
-		return &Error{Row: t.lines[len(t.lines)-1], Err: fmt.Errorf("%s is no case: remove that row", quote(last))}
 	}
-	if empty := t.lines[len(t.lines)-1] - t.lines[0] + 1 - len(t.lines); empty > 0 && len(t.header) == 1 {
-		t.warn("%d empty rows are passed over, though in a single column they may be missing values", empty)
+	if spaced > 1 && spaced == len(t.lines)-1 && spaced == len(t.empty) {
+		t.empty = nil // the file is double-spaced
 	}
-	return t.name(used, marks)
+	if err := t.checkSummaries(summaries); err != nil {
+		return err
+	}
+	return t.name(used, notations)
 }
 
-func (t *Table) name(used []bool, marks []mark) error {
+// These words begin a row that sums up the others.
+var (
+	totalWords   = []string{"total", "totals", "grand total", "sum"}
+	summaryWords = []string{"subtotal", "mean", "average", "avg", "median", "sd", "overall", "all"}
+)
+
+// checkSummaries takes the lines that each such word begins. One that recurs is a category.
+func (t *Table) checkSummaries(summaries map[string][]int) error {
+	for _, word := range slices.Concat(totalWords, summaryWords) {
+		switch lines := summaries[word]; {
+		case len(lines) != 1:
+		case lines[0] == t.lines[len(t.lines)-1] && slices.Contains(totalWords, word):
+			return &Error{Row: lines[0], Err: fmt.Errorf("%s is no case: remove that row", quote(word))}
+		default:
+			t.warn("row %d begins with %s: if it sums up other rows, remove it", lines[0], quote(word))
+		}
+	}
+	return nil
+}
+
+func (t *Table) name(used []bool, notations []notation) error {
 	seen := map[string]bool{}
 	for place, name := range t.header {
 		switch {
@@ -112,37 +149,60 @@ func (t *Table) name(used []bool, marks []mark) error {
 			return &Error{Row: t.headerLine, Err: fmt.Errorf("two columns are named %s", quote(name))}
 		}
 		seen[name] = true
-		t.Names, t.columns = append(t.Names, name), append(t.columns, column{place: place, marks: marks[place]})
+		t.Names, t.columns = append(t.Names, name), append(t.columns, column{place: place, notation: notations[place]})
 	}
 	return nil
 }
 
-// parse reads the numbers. A column that does not show its decimal mark takes the table's.
+// parse reads the numbers, and keeps the cells of the other columns.
 func (t *Table) parse() error {
 	var all mark
 	for _, c := range t.columns {
-		all |= c.marks
+		all |= c.shown
 	}
+	marks := make([]mark, len(t.columns))
 	for j := range t.columns {
-		c := &t.columns[j]
-		if c.values = make([]float64, 0, len(t.lines)); c.marks == 0 {
-			c.marks = all
+		c, sure := &t.columns[j], false
+		c.values = make([]float64, 0, len(t.lines))
+		if marks[j], sure = c.decimal(all, t.separator); !sure {
+			taken, _ := parseWith(c.example, marks[j])
+			other, _ := parseWith(c.example, (point|comma)&^marks[j])
+			c.doubt = t.Fault(c.row, j, "%s is taken for %g, though it may be %g: "+
+				"to be sure, write it with another number of decimals, or without a mark", quote(c.example), taken, other).Error()
 		}
 	}
-	return t.eachRow(func(line int, cells []string) error {
+	var texts []*column
+	err := t.eachRow(func(r record) error {
 		for j := range t.columns {
 			c := &t.columns[j]
 			if c.fault != nil {
 				continue
 			}
-			v, err := number(cellAt(cells, c.place), c.marks, t.separator)
+			v, err := number(cellAt(r.cells, c.place), marks[j])
 			if c.values = append(c.values, v); err != nil {
-				c.values, c.fault = nil, &Error{line, t.Names[j], err}
+				c.values, c.fault, c.doubt, texts = nil, &Error{r.line, t.Names[j], err}, "", append(texts, c)
 			}
 		}
 		return nil
 	})
+	if err == nil && texts != nil {
+		t.gather(texts...)
+	}
+	return err
 }
+
+// gather fills in the cells of these columns.
+func (t *Table) gather(columns ...*column) {
+	_ = t.eachRow(func(r record) error { // survey has been through these rows
+		for _, c := range columns {
+			c.cells = append(c.cells, cellAt(r.cells, c.place))
+		}
+		return nil
+	})
+}
+
+// EmptyRows returns the lines between rows that hold nothing, unless one follows each row.
+func (t *Table) EmptyRows() []int { return t.empty }
 
 // Len returns the number of rows.
 func (t *Table) Len() int { return len(t.lines) }
@@ -151,7 +211,13 @@ func (t *Table) Len() int { return len(t.lines) }
 func (t *Table) Row(i int) int { return t.lines[i] }
 
 // Values returns column j, with NaN where a value is missing. The caller must not change it.
-func (t *Table) Values(j int) ([]float64, error) { return t.columns[j].values, t.columns[j].fault }
+func (t *Table) Values(j int) ([]float64, error) {
+	c := &t.columns[j]
+	if c.doubt != "" {
+		t.warn("%s", c.doubt)
+	}
+	return c.values, c.fault
+}
 
 // Numbers is Values, but refuses a missing value.
 func (t *Table) Numbers(j int) ([]float64, error) {
@@ -167,24 +233,21 @@ func (t *Table) Numbers(j int) ([]float64, error) {
 
 // Cells returns column j as it is written.
 func (t *Table) Cells(j int) []string {
-	cells := make([]string, 0, len(t.lines))
-	_ = t.eachRow(func(_ int, row []string) error { // Read has been through these rows
-		cells = append(cells, cellAt(row, t.columns[j].place))
-		return nil
-	})
-	return cells
+	c := t.columns[j]
+	if c.cells != nil {
+		return slices.Clone(c.cells)
+	}
+	t.gather(&c)
+	return c.cells
 }
 
-// Text returns column j as it is written. No cell is empty.
-func (t *Table) Text(j int) (texts []string, err error) {
-	err = t.eachRow(func(line int, cells []string) error {
-		cell := cellAt(cells, t.columns[j].place)
-		if texts = append(texts, cell); cell == "" {
-			return &Error{line, t.Names[j], errMissing}
-		}
-		return nil
-	})
-	return texts, err
+// Text is Cells, but refuses an empty one.
+func (t *Table) Text(j int) ([]string, error) {
+	cells := t.Cells(j)
+	if i := slices.Index(cells, ""); i >= 0 {
+		return nil, t.Fault(i, j, "%w", errMissing)
+	}
+	return cells, nil
 }
 
 // Fault returns an error about the cell in row i and column j, both from zero.
@@ -193,7 +256,9 @@ func (t *Table) Fault(i, j int, format string, args ...any) error {
 }
 
 func (t *Table) warn(format string, args ...any) {
-	t.Warnings = append(t.Warnings, fmt.Sprintf(format, args...))
+	if warning := fmt.Sprintf(format, args...); !slices.Contains(t.Warnings, warning) {
+		t.Warnings = append(t.Warnings, warning)
+	}
 }
 
 func cellAt(cells []string, place int) string {

@@ -106,6 +106,7 @@ func FuzzRead(f *testing.F) {
 	for _, text := range forms() {
 		f.Add(text)
 	}
+	f.Add("a,b\n31/01/24 10:00,2024Q1\n1 Feb 2024,2024-02\n")
 	f.Fuzz(func(t *testing.T, text string) {
 		read, err := Read(strings.NewReader(text))
 		if err != nil {
@@ -120,6 +121,9 @@ func FuzzRead(f *testing.F) {
 				if math.IsNaN(v - v) {
 					t.Fatalf("column %q holds %g", name, v)
 				}
+			}
+			if days, err := read.Positions(j); err == nil && len(days) != read.Len() {
+				t.Fatalf("column %q has %d of %d positions", name, len(days), read.Len())
 			}
 			if texts, err := read.Text(j); err == nil && len(texts) != read.Len() {
 				t.Fatalf("column %q has %d of %d texts", name, len(texts), read.Len())
