@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"example.com/exactpath/internal/codec/table"
 	"example.com/exactpath/internal/sys/memlimit"
 )
@@ -49,13 +51,7 @@ func (c *cases) addIndicators(p *program, from column, rows []int) error {
 		return fmt.Errorf("the %d words of the column %.40q need about %s, but -max-memory is %s: leave it out with -drop %d",
 			len(all), from.name, memlimit.Format(need), memlimit.Format(c.maxMemory), from.place+1)
 	}
-	spelt := map[string]string{}
-	for _, word := range all {
-		if other, again := spelt[strings.ToLower(word)]; again {
-			p.warn("the column %.40q has both %.40q and %.40q, which count as different words", from.name, other, word)
-		}
-		spelt[strings.ToLower(word)] = word
-	}
+	p.checkSpelling(from.name, words, all)
 	if len(all) == 2 && !c.noIntercept && c.model != "nnls" {
 		p.warn("the column %.40q holds words, and becomes an indicator of %.40q against %.40q", from.name, all[1], all[0])
 		all = all[1:]
@@ -72,6 +68,27 @@ func (c *cases) addIndicators(p *program, from column, rows []int) error {
 		p.variables, c.columns = append(p.variables, from.name+"="+level), append(c.columns, indicator)
 	}
 	return nil
+}
+
+// checkSpelling tells of words that may be mistyped, since each gets its own indicator.
+func (p *program) checkSpelling(name string, words, levels []string) {
+	times, spelt := map[string]int{}, map[string]string{}
+	for _, word := range words {
+		times[word]++
+	}
+	var single []string
+	for _, word := range levels {
+		plain := strings.Join(strings.Fields(strings.ToLower(norm.NFKC.String(strings.TrimRight(word, ".,;")))), " ")
+		if other, again := spelt[plain]; again {
+			p.warn("the column %.40q has both %.40q and %.40q, which count as different words", name, other, word)
+		}
+		if spelt[plain] = word; times[word] == 1 {
+			single = append(single, word)
+		}
+	}
+	if single != nil {
+		p.warn("the column %.40q has words that stand in one row only: %d, such as %.40q", name, len(single), single[0])
+	}
 }
 
 // classes reads these rows of two numbers or words as 0 and 1. The greater is 1.

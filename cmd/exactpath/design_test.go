@@ -156,6 +156,7 @@ func TestDoubtsAreTold(t *testing.T) {
 	for _, c := range []struct{ flags, table, note string }{
 		{"-model=fused", "t,y\n1,1\n2,2\n,\n4,4\n", "empty rows are passed over"},
 		{"-model=lasso", "s,y\nNo,1\nno,2\nno,3\nno,5\n", `both "No" and "no"`},
+		{"-model=lasso", "s,y\nyes,1\nyes,2\nyse,3\nyes,5\n", `one row only: 1, such as "yse"`},
 		{"-model=lasso", "s,a,y\np,1,1\nq,3,3\nMean,2,2\n", `row 4 begins with "mean"`},
 	} {
 		code, _, stderr := command(t.Context(), c.table, strings.Fields(c.flags+" -response=y -in=-")...)

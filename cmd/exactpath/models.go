@@ -51,7 +51,7 @@ func readTable(r io.Reader, o options) (*program, error) {
 	}
 	if empty := t.EmptyRows(); len(empty) > 0 && p.series != nil && o.x == "" {
 		p.warn("empty rows are passed over, which moves the later points up: %d, from row %d on; "+
-			"write NA for a missing value, or give -x", len(empty), empty[0])
+			"if they stand for missing points, give the positions with -x", len(empty), empty[0])
 	}
 	p.name, p.warnings = o.model, append(t.Warnings, p.warnings...)
 	return p, nil

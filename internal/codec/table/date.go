@@ -85,6 +85,8 @@ func (m moment) days(o order) (float64, bool) {
 	}
 	if isYear(m.fields[0]) {
 		o = yearFirst
+	} else if unicode.IsLetter(rune(m.fields[0][0])) {
+		o = monthFirst
 	}
 	year, err := strconv.Atoi(m.fields[o.year])
 	day, _ := strconv.Atoi(m.fields[o.day])
@@ -121,7 +123,7 @@ func isMoment(cell string) bool {
 // Positions is Values, but also reads dates and times, as days since 1970 began.
 // It refuses dates whose order of day and month the column does not settle.
 func (t *Table) Positions(j int) ([]float64, error) {
-	if t.Kind(j) != Dated && !t.hasCompactDates(j) {
+	if t.Kind(j) != Dated {
 		return t.Values(j)
 	}
 	cells := t.Cells(j)

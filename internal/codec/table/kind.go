@@ -20,6 +20,9 @@ const (
 // its different texts are such. So neither a few typos nor one frequent remark, as
 // for a limit of detection, make words of it.
 func (t *Table) Kind(j int) Kind {
+	if t.hasCompactDates(j) {
+		return Dated
+	}
 	if t.columns[j].fault == nil {
 		return Numeric
 	}

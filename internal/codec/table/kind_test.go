@@ -29,6 +29,7 @@ func TestKinds(t *testing.T) {
 		"$5|$6|$5": Numeric, "5 %|7%": Numeric, "Inf|1": Numeric,
 		"a|b|a|c|3": Worded, "5 mg|10 mg": Worded, "May|June": Worded, "18-25|26-35": Worded,
 		"2024-01-01|2024-01-02|soon": Dated, "1/2/2024|1/3/2024": Dated, "10:00|10:30": Dated,
+		"20240131|NA|20240201": Dated, "20240131|20240132": Numeric,
 	} {
 		if got := withCells(t, cells).Kind(0); got != want {
 			t.Errorf("%s is of kind %d, want %d", cells, got, want)
