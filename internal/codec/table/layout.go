@@ -134,7 +134,7 @@ func commonest(records []record, measure func(record) int) (most int) {
 }
 
 // findShortHeader finds a header with no cell above the rows' labels, as R writes it.
-// Labels all differ, and have quotes wherever they could be the start of a number.
+// Labels all differ, and have quotes wherever a mark in a number could explain the extra cell.
 func (c *cut) findShortHeader(records []record, fields int) bool {
 	at := slices.IndexFunc(records, func(r record) bool { return r.fields == fields }) - 1
 	if at < 0 || len(records[at].cells) != fields-1 || slices.ContainsFunc(records[at].cells, numeric) {
@@ -143,7 +143,7 @@ func (c *cut) findShortHeader(records []record, fields int) bool {
 	rows, labels := records[at+1:], map[string]bool{}
 	for _, r := range rows {
 		label := r.cells[0]
-		if r.fields != fields || labels[label] || !r.quoted && (fields == 2 || c.separator == ',' && numeric(label)) {
+		if r.fields != fields || labels[label] || !r.quoted && (fields == 2 || c.separator == ',') {
 			return false
 		}
 		labels[label] = true

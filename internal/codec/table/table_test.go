@@ -85,6 +85,7 @@ func TestFaultsAreNamed(t *testing.T) {
 		"a,b\n1,2\n1,2\n1,2,3\n":     "row 4: it has 3 cells",
 		"a,b\n\"1,234\",2\n":         "may be 1234 or 1.234",
 		"a;b\n1.234;2\n":             "may be 1.234 or 1234",
+		"a,b\nx,2,5\ny,3,5\n":        "not a number",
 		"1,2\n3,4\n":                 "row 1: it holds only numbers",
 		"a,a\n1,2\n":                 `two columns are named "a"`,
 		"a,,c\n1,2,3\n":              "column 2 has no name",
