@@ -30,8 +30,25 @@ func LeastSquares(x mat.Matrix, y []float64) (Problem, error) {
 	if m, n := dims(x); x != nil && (m != len(y) || n == 0) {
 		return Problem{}, fmt.Errorf("core: X is %d×%d, and y has %d entries", m, n, len(y))
 	}
-	g := gram.New(x, y)
-	return Problem{Quadratic: g, Linear: slices.Clone(g.Linear), Constant: dense.Dot(y, y) / 2}, nil
+	return problemOf(gram.New(x, y)), nil
+}
+
+// WeightedSquares returns the problem of minimising ½ Σ wᵢ(yᵢ − βᵢ)², which is solved
+// as [LeastSquares] with the identity is. The weights must be positive. Nil means all 1.
+func WeightedSquares(y, weights []float64) (Problem, error) {
+	switch {
+	case weights == nil || len(y) == 0:
+		return LeastSquares(nil, y)
+	case len(weights) != len(y):
+		return Problem{}, fmt.Errorf("core: there are %d weights, and y has %d entries", len(weights), len(y))
+	case !finite(weights...) || slices.Min(weights) <= 0:
+		return Problem{}, errors.New("core: the weights must be positive and finite")
+	}
+	return problemOf(gram.Weighted(y, weights)), nil
+}
+
+func problemOf(g *gram.Matrix) Problem {
+	return Problem{Quadratic: g, Linear: slices.Clone(g.Linear), Constant: dense.Dot(g.Y, g.Y) / 2}
 }
 
 // isFit reports whether the objective's quadratic and linear parts are those of LeastSquares.

@@ -53,6 +53,12 @@ const MaxOrder = 3
 // The points lie at rising positions, or at 0, 1, 2, … if those are nil. Constraint i
 // is the difference that begins at point i.
 func Trend(y, positions []float64, order int) (core.Problem, error) {
+	return WeightedTrend(y, nil, positions, order)
+}
+
+// WeightedTrend is [Trend] with the loss ½ Σ wᵢ(yᵢ − βᵢ)². Nil weights are all 1. For
+// several values at one position, give their mean, and their count as its weight.
+func WeightedTrend(y, weights, positions []float64, order int) (core.Problem, error) {
 	n := len(y)
 	switch {
 	case order < 0 || order > MaxOrder:
@@ -85,7 +91,12 @@ func Trend(y, positions []float64, order int) (core.Problem, error) {
 		}
 	}
 	m := n - order - 1
-	return Generalized(nil, y, mat.NewBandDense(m, n, 0, width-1, rows[:m*width]))
+	p, err := core.WeightedSquares(y, weights)
+	if err != nil {
+		return p, fmt.Errorf("lasso: %w", err)
+	}
+	p.Equalities.A = mat.NewBandDense(m, n, 0, width-1, rows[:m*width])
+	return p, nil
 }
 
 // Group returns the problem whose path minimises ½‖y − Xβ‖² + ρ Σ √|g|·‖β_g‖₂, over

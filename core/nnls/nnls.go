@@ -30,11 +30,17 @@ func New(x mat.Matrix, y []float64) (core.Problem, error) {
 // Isotonic returns the problem of minimising ½‖y − β‖² subject to β never falling,
 // in which constraint i is βᵢ − βᵢ₊₁ ≤ 0. Its path begins at y, and is that of
 // nearly-isotonic regression.
-func Isotonic(y []float64) (core.Problem, error) {
+func Isotonic(y []float64) (core.Problem, error) { return WeightedIsotonic(y, nil) }
+
+// WeightedIsotonic is [Isotonic] with the loss ½ Σ wᵢ(yᵢ − βᵢ)². Nil weights are all 1.
+func WeightedIsotonic(y, weights []float64) (core.Problem, error) {
 	if len(y) < 2 {
 		return core.Problem{}, fmt.Errorf("nnls: an order needs 2 points, but there are %d", len(y))
 	}
-	p, err := core.LeastSquares(nil, y)
+	p, err := core.WeightedSquares(y, weights)
+	if err != nil {
+		return p, fmt.Errorf("nnls: %w", err)
+	}
 	p.Inequalities.A = gram.Band(len(y)-1, len(y), []float64{1, -1})
-	return p, err
+	return p, nil
 }

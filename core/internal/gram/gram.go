@@ -3,6 +3,10 @@
 package gram
 
 import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"example.com/exactpath/internal/num/dense"
@@ -10,26 +14,36 @@ import (
 
 // Matrix is XᵀX, the Hessian of ½‖y − Xβ‖², kept as X and y.
 type Matrix struct {
-	// Columns has a row for each column of X. Nil means that X is the identity.
+	// Columns has a row for each column of X. Nil means that X is diagonal.
 	Columns *mat.Dense
-	Y       []float64
+	// Scales is then its diagonal, which is positive.
+	Scales []float64
+	Y      []float64
 	// Linear is −Xᵀy. With any other linear term, a program is no longer this fit.
 	Linear []float64
 }
 
 // New copies y and x, which has as many rows or is nil for the identity.
 func New(x mat.Matrix, y []float64) *Matrix {
-	g := &Matrix{Y: append([]float64{}, y...)}
 	if x == nil {
-		g.Linear = make([]float64, len(y))
-		dense.Axpy(-1, y, g.Linear)
-		return g
+		return Weighted(y, slices.Repeat([]float64{1}, len(y)))
 	}
-	g.Columns = mat.DenseCopyOf(x.T())
+	g := &Matrix{Columns: mat.DenseCopyOf(x.T()), Y: slices.Clone(y)}
 	_, n := x.Dims()
 	g.Linear = make([]float64, n)
 	for j := range n {
 		g.Linear[j] = -dense.Dot(g.Columns.RawRowView(j), y)
+	}
+	return g
+}
+
+// Weighted returns the Hessian of ½ Σ wᵢ(yᵢ − βᵢ)², whose X has the roots of the weights.
+func Weighted(y, weights []float64) *Matrix {
+	n := len(y)
+	g := &Matrix{Scales: make([]float64, n), Y: make([]float64, n), Linear: make([]float64, n)}
+	for i, w := range weights {
+		g.Scales[i] = math.Sqrt(w)
+		g.Y[i], g.Linear[i] = g.Scales[i]*y[i], 0-w*y[i]
 	}
 	return g
 }
@@ -49,7 +63,7 @@ func (g *Matrix) At(i, j int) float64 {
 	case g.Columns != nil:
 		return dense.Dot(g.Columns.RawRowView(i), g.Columns.RawRowView(j))
 	case i == j:
-		return 1
+		return g.Scales[i] * g.Scales[i]
 	}
 	return 0
 }
@@ -57,7 +71,8 @@ func (g *Matrix) At(i, j int) float64 {
 // Form multiplies XᵀX out, in O(mn²).
 func (g *Matrix) Form() mat.Matrix {
 	if g.Columns == nil {
-		return Diagonal(len(g.Y), 1)
+		n := len(g.Y)
+		return mat.NewBandDense(n, n, 0, 0, floats.MulTo(make([]float64, n), g.Scales, g.Scales))
 	}
 	return OfRows(g.Columns)
 }

@@ -3,6 +3,8 @@ package gram
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // Sums over nearly dependent columns cancel, so these keep each operation's
@@ -16,7 +18,7 @@ func (g *Matrix) Residual(beta []float64) []float64 {
 		switch {
 		case b == 0:
 		case g.Columns == nil:
-			r[j] -= b
+			r[j] = math.FMA(-b, g.Scales[j], r[j])
 		default:
 			for i, x := range g.Columns.RawRowView(j) {
 				r[i], lost[i] = addProduct(r[i], lost[i], -b, x)
@@ -31,10 +33,10 @@ func (g *Matrix) Residual(beta []float64) []float64 {
 
 // Correlations returns Xᵀr.
 func (g *Matrix) Correlations(r []float64) []float64 {
-	if g.Columns == nil {
-		return slices.Clone(r)
-	}
 	c := make([]float64, len(g.Linear))
+	if g.Columns == nil {
+		return floats.MulTo(c, g.Scales, r)
+	}
 	for j := range c {
 		var sum, lost float64
 		for i, x := range g.Columns.RawRowView(j) {

@@ -29,8 +29,8 @@ func (b *band) dot(i int, x []float64) (sum float64) {
 	return sum
 }
 
-// newBand returns nil unless the rows have that shape.
-func newBand(rows []pivot.Row) *band {
+// newBand returns the rows with each column over its scale, or nil unless they have that shape.
+func newBand(rows []pivot.Row, scales []float64) *band {
 	b := &band{}
 	for i, r := range rows {
 		first, values := r.Span(maxWidth)
@@ -38,12 +38,14 @@ func newBand(rows []pivot.Row) *band {
 		if values == nil || i > 0 && (first <= b.first[i-1] || b.end(i) < b.end(i-1)) {
 			return nil
 		}
+		floats.Div(values, scales[first:b.end(i)])
 	}
 	return b
 }
 
-// banded is for X = I and banded rows. β is then the projection of y − ρAᵀslopes
-// on the null space of the rows on their bounds. Those fall into blocks that share
+// banded is for a diagonal X and banded rows. It works on Xβ, in which X is the identity
+// and the rows are as banded. That is the projection of y − ρAᵀslopes on the
+// null space of the rows on their bounds. Those fall into blocks that share
 // no point, and an event projects its own block anew, in time linear in its length.
 type banded struct {
 	*projection
@@ -59,7 +61,7 @@ type change struct {
 }
 
 func newBanded(t *Tracker) system {
-	b := newBand(t.A)
+	b := newBand(t.A, t.Scales)
 	if b == nil || len(t.A) == 0 || slices.ContainsFunc(t.B, func(v float64) bool { return v != 0 }) {
 		return nil
 	}
@@ -99,15 +101,16 @@ func (s *banded) snapshot() func() (beta, multipliers []float64) {
 		for i := range u {
 			u[i] = p.multiplier(i, side[i], rho, u[i])
 		}
+		floats.Div(fit.beta, p.Scales)
 		return fit.beta, u
 	}
 }
 
 func (s *banded) solution(rho float64) Solution {
 	beta, u := s.snapshot()()
-	r := make([]float64, len(beta)) // Aᵀu, which makes the dual point feasible
+	correlations := make([]float64, len(beta)) // Aᵀu, which makes the dual point feasible
 	for i, row := range s.t.A {
-		row.AddTo(r, u[i])
+		row.AddTo(correlations, u[i])
 	}
-	return s.t.check(rho, beta, u, r, r)
+	return s.t.check(rho, beta, u, floats.DivTo(make([]float64, len(beta)), correlations, s.t.Scales), correlations)
 }

@@ -24,13 +24,18 @@ type Solution struct {
 //	duality gap       |½‖y − Xβ‖² + penalty − (yᵀr − ½‖r‖² − bᵀu)| / ½‖y‖²
 //
 // and, if rho is +Inf, primal feasibility in place of the penalty. Both divisors come
-// from the data, so a β that grows cannot pass by it.
+// from the data, so a β that grows cannot pass by it. The gap is summed as
+// ½‖y − Xβ − r‖² + (penalty − uᵀ(Aβ − b)) + βᵀ(Aᵀu − Xᵀr), whose terms each vanish at the
+// optimum, since large multipliers would cancel all its digits otherwise.
 func (p Program) check(rho float64, beta, u, r, correlations []float64) Solution {
 	misfit := p.Residual(beta)
 	size := max(length(p.Y), length(r), math.SmallestNonzeroFloat64)
-	gap := dense.Dot(misfit, misfit)/2 - dense.Dot(p.Y, r) + dense.Dot(r, r)/2 + dense.Dot(p.B, u)
-	slope := floats.ScaleTo(make([]float64, len(beta)), -1, correlations)
+	floats.Sub(misfit, r)
+	gap, slope := dense.Dot(misfit, misfit)/2, make([]float64, len(beta))
 	largest := floats.Norm(beta, math.Inf(1))
+	for j, scale := range p.Scales {
+		largest = max(largest, math.Abs(p.Y[j])/scale) // a fit of zero is left with the rounding of y
+	}
 	var worst float64
 	for i, row := range p.A {
 		row.AddTo(slope, u[i])
@@ -43,14 +48,17 @@ func (p Program) check(rho float64, beta, u, r, correlations []float64) Solution
 			violation = math.Abs(value)
 		}
 		switch {
-		case math.Abs(value) <= lastDigits*terms:
-			gap += u[i] * value // it counts as zero
+		case math.Abs(value) <= lastDigits*terms: // it counts as zero
 		case !math.IsInf(rho, 1):
-			gap += rho * violation
-		case violation > 0:
-			worst = max(worst, violation/terms)
+			gap += rho*violation - u[i]*value
+		default:
+			if gap -= u[i] * value; violation > 0 {
+				worst = max(worst, violation/terms)
+			}
 		}
 	}
+	floats.Sub(slope, correlations)
+	gap += dense.Dot(beta, slope)
 	for j, s := range slope {
 		if s != 0 {
 			worst = max(worst, math.Abs(s)/size/p.columnLength(j))
@@ -62,7 +70,7 @@ func (p Program) check(rho float64, beta, u, r, correlations []float64) Solution
 // columnLength returns ‖xⱼ‖. An empty column is measured by all of X.
 func (p Program) columnLength(j int) float64 {
 	if p.Columns == nil {
-		return 1
+		return p.Scales[j]
 	}
 	if l := length(p.Columns.RawRowView(j)); l > 0 {
 		return l

@@ -60,6 +60,7 @@ type Tracker struct {
 
 	valueNoise, multiplierNoise []float64 // by row
 
+	kink   kink
 	pivots int
 	barred []int // by row: it stays on its side while pivots has this value
 	fresh  bool  // the rates are those of the present sides
@@ -74,6 +75,7 @@ func New(p Program, steps *int) *Tracker {
 		Program: p, steps: steps, side: make([]pivot.Side, m), barred: make([]int, m), pivots: 1,
 		low: vector(), high: vector(), level: vector(), rate: vector(),
 		valueNoise: vector(), multiplierNoise: vector(),
+		kink: kink{limit: make([]pivot.Side, m), opening: vector(), released: -1},
 	}
 	if p.Columns == nil {
 		t.system = newBanded(t)
@@ -104,6 +106,7 @@ func (t *Tracker) Start(ctx context.Context, least float64) error {
 func (t *Tracker) limit(equality, high, inequality, floor float64) {
 	t.rho, t.fresh = floor, false
 	t.pivots++
+	t.kink.clear()
 	for i, u := range t.level {
 		t.low[i], t.high[i] = inequality, high
 		if i < t.Equalities {
@@ -134,10 +137,13 @@ func (t *Tracker) Advance(ctx context.Context, floor float64) error {
 			t.system.direct()
 			t.fresh = true
 		}
-		row, to, length := t.ratioTest()
-		if length > 0 {
-			t.move(row, length, floor)
-			return nil
+		row, to := t.untie()
+		if row < 0 { // the ties found so far are settled, but there may be more
+			next, limit, length := t.ratioTest()
+			if row, to = t.untie(); row < 0 {
+				t.move(next, limit, length, floor)
+				return nil
+			}
 		}
 		switch {
 		case ctx.Err() != nil:
@@ -162,13 +168,17 @@ func (t *Tracker) pivot(i int, to pivot.Side) {
 		t.side[i], t.fresh = to, false
 		t.pivots++
 		*t.steps--
+		if t.kink.undoes(i, to) {
+			t.pivots -= 2 // the sides are as they were, and so are the bars
+			t.barred[i] = t.pivots
+		}
 		return
 	}
 	t.barred[i] = t.pivots
 }
 
 // move lowers ρ by length, which closes the row's gap, but not below floor.
-func (t *Tracker) move(row int, length, floor float64) {
+func (t *Tracker) move(row int, limit pivot.Side, length, floor float64) {
 	next := t.rho - length
 	if next <= floor {
 		row, length, next = -1, t.rho-floor, floor
@@ -177,8 +187,12 @@ func (t *Tracker) move(row int, length, floor float64) {
 	for i, rate := range t.rate {
 		t.level[i] += length * rate
 	}
-	if t.rho = next; row >= 0 && t.side[row] != pivot.On {
-		t.level[row] = 0
+	t.rho = next
+	if t.kink.clear(); row >= 0 {
+		t.kink.join(row, limit)
+		if t.side[row] != pivot.On {
+			t.level[row] = 0
+		}
 	}
 }
 
