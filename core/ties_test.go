@@ -16,13 +16,14 @@ import (
 	"example.com/exactpath/core/nnls"
 )
 
-var seriesKinds = []string{"week", "saw", "pattern", "constant", "steps", "integers", "noise", "sine"}
+var seriesKinds = []string{"week", "saw", "pattern", "constant", "steps", "integers", "noise", "sine", "bends", "line", "rounded"}
 
 // tiedSeries draws a series on whose path many events fall together, or pure noise.
 func tiedSeries(random *rand.Rand, kind string, n int) []float64 {
 	y, period := make([]float64, n), 2+random.IntN(11)
+	digits := math.Pow10(2 + period) // as a file keeps them
 	for i := range y {
-		switch kind {
+		switch bends := math.Abs(float64(i%(2*n/3) - n/4)); kind {
 		case "week":
 			y[i] = 8 * float64(1-(i+period)%7/5)
 		case "saw":
@@ -39,6 +40,12 @@ func tiedSeries(random *rand.Rand, kind string, n int) []float64 {
 			y[i] = float64(random.IntN(3))
 		case "noise":
 			y[i] = random.NormFloat64()
+		case "bends":
+			y[i] = 0.3 * bends
+		case "line":
+			y[i] = math.Round(digits*float64(i)/7) / digits
+		case "rounded":
+			y[i] = math.Round(digits*bends/7) / digits
 		case "sine":
 			y[i] = math.Sin(2 * math.Pi * float64(i) / float64(period))
 		}

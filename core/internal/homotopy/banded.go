@@ -17,6 +17,7 @@ const maxWidth = 16
 type band struct {
 	first []int
 	rows  [][]float64
+	met   []bool // by row: its value at y is zero but for rounding
 }
 
 func (b *band) end(i int) int { return b.first[i] + len(b.rows[i]) }
@@ -71,6 +72,7 @@ func newBanded(t *Tracker) system {
 		// A value is a short sum of fresh numbers, so it has less noise than a multiplier.
 		weight := floats.Norm(row, 1)
 		t.valueNoise[i], t.multiplierNoise[i] = lastDigits*size*weight, noise*size/weight
+		b.met = append(b.met, math.Abs(b.dot(i, t.Y)) <= t.valueNoise[i]/2) // half is left for the fit
 	}
 	s.direct()
 	return s

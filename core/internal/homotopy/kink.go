@@ -1,6 +1,13 @@
 package homotopy
 
-import "example.com/exactpath/core/internal/pivot"
+import (
+	"math"
+
+	"example.com/exactpath/core/internal/pivot"
+)
+
+// maxHolds is how often a row goes back on its bound at one kink before rounding is suspected.
+const maxHolds = 2
 
 // kink has the rows that are tied at the present ρ: the value of each is zero and its
 // multiplier is at a limit, so it may go on along either side. A periodic series ties
@@ -18,6 +25,10 @@ type kink struct {
 	limit []pivot.Side // by row: the limit at which it is tied, or On if it is not
 	// opening is, by row, the size of a tied value in the best such fit so far.
 	opening []float64
+	// holds counts, by row, the pivots that put it back on its bound. Where the data fit
+	// to a dozen digits, rounding outweighs what a round gains, and rows come back for ever.
+	// So each return beyond maxHolds asks for twice the overrun, until one is real.
+	holds []int
 	// released is the row that the last pivot let off, or −1.
 	released int
 }
@@ -31,7 +42,7 @@ func (k *kink) join(i int, limit pivot.Side) {
 
 func (k *kink) clear() {
 	for _, i := range k.rows {
-		k.limit[i], k.opening[i] = pivot.On, 0
+		k.limit[i], k.opening[i], k.holds[i] = pivot.On, 0, 0
 	}
 	k.rows, k.released = k.rows[:0], -1
 }
@@ -45,6 +56,9 @@ func (t *Tracker) untie() (row int, to pivot.Side) {
 		switch g, closes := t.closing(i); {
 		case !closes || g.limit != k.limit[i]:
 		case t.side[i] != pivot.On:
+			if g.overrun <= math.Ldexp(g.noise, max(0, k.holds[i]-maxHolds)) {
+				continue
+			}
 			if s := k.opening[i] / (k.opening[i] + g.overrun); hold < 0 || s < share {
 				hold, share = i, s
 			}
@@ -68,6 +82,8 @@ func (k *kink) undoes(i int, to pivot.Side) bool {
 	last := k.released
 	if k.opening[i], k.released = 0, -1; to != pivot.On {
 		k.released = i
+	} else {
+		k.holds[i]++
 	}
 	return i == last
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"example.com/exactpath/core/internal/pivot"
 )
 
@@ -22,6 +24,7 @@ type projection struct {
 	triangle  []float64    // R: width entries for each of them, from the diagonal on
 	inside    [][2]float64 // the two right-hand sides, rotated into R's rows
 	rotations []rotation
+	exact     [][2]int // the spans of points whose y is set aside
 }
 
 // rotation turns a point's equation against one row of R.
@@ -55,16 +58,39 @@ func (p *projection) project(from, to int, rho float64, slope func(int) float64)
 			p.dBeta[j] += s * p.rows[i][j-p.first[i]]
 		}
 	}
+	p.setAside()
 	for j := left; j < right; j++ {
 		p.beta[j] -= rho * p.dBeta[j]
 	}
 	p.factorise(left, right)
 	p.substitute()
 	p.rotateBack()
+	for _, span := range p.exact {
+		floats.Add(p.beta[span[0]:span[1]], p.y[span[0]:span[1]])
+	}
 	for i := from; i < to; i++ {
 		if p.side[i] != pivot.On {
 			p.level[i], p.rate[i] = p.dot(i, p.beta), p.dot(i, p.dBeta)
 		}
+	}
+}
+
+// setAside takes y out of the blocks whose rows it meets already, as a constant or a
+// polynomial does, since it is its own projection there. The rounding of that projection
+// would grow with a power of the block's length, and pass for multipliers.
+func (p *projection) setAside() {
+	p.exact = p.exact[:0]
+	first, met := 0, true
+	for place, i := range p.held {
+		met = met && p.met[i]
+		if place+1 < len(p.held) && p.first[p.held[place+1]] < p.end(i) {
+			continue
+		}
+		if left := p.first[p.held[first]]; met {
+			clear(p.beta[left:p.end(i)])
+			p.exact = append(p.exact, [2]int{left, p.end(i)})
+		}
+		first, met = place+1, true
 	}
 }
 

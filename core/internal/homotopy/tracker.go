@@ -75,7 +75,7 @@ func New(p Program, steps *int) *Tracker {
 		Program: p, steps: steps, side: make([]pivot.Side, m), barred: make([]int, m), pivots: 1,
 		low: vector(), high: vector(), level: vector(), rate: vector(),
 		valueNoise: vector(), multiplierNoise: vector(),
-		kink: kink{limit: make([]pivot.Side, m), opening: vector(), released: -1},
+		kink: kink{limit: make([]pivot.Side, m), opening: vector(), holds: make([]int, m), released: -1},
 	}
 	if p.Columns == nil {
 		t.system = newBanded(t)
