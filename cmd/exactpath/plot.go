@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"image/color"
 	"io"
+	"iter"
 	"math"
 	"slices"
 
@@ -15,6 +16,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"example.com/exactpath/core"
+	"example.com/exactpath/internal/sys/parallel"
 )
 
 // More than these would hide the picture, or add nothing to it.
@@ -25,6 +27,9 @@ const (
 	maxPoints = 1000
 )
 
+// A series' path is drawn from maxValues numbers, or from minPoints points if those hold more.
+const maxValues, minPoints = 600_000, 40
+
 // writePlot draws the path, and above it the end of one that is better seen whole.
 func writePlot(w io.Writer, format string, p *program, path *outcome) error {
 	figure, err := pathFigure(p, path)
@@ -32,11 +37,16 @@ func writePlot(w io.Writer, format string, p *program, path *outcome) error {
 		return err
 	}
 	figures := []*plot.Plot{figure}
-	if p.series != nil || p.factors != nil {
-		end, err := endFigure(p, p.x(path.Point))
-		if err != nil {
-			return err
-		}
+	var end *plot.Plot
+	if s, ok := p.split.(*series); ok {
+		end, err = fitFigure(p, s.axis, p.x(path.Point))
+	} else if p.factors != nil {
+		end, err = partsFigure(p.x(path.Point), p.factors.rank)
+	}
+	if err != nil {
+		return err
+	}
+	if end != nil {
 		figures = []*plot.Plot{end, figure}
 	}
 	figures[0].Title.Text = fmt.Sprintf("%.60s: %s at ρ = %.6g", printable(p.name), path.Status, path.Rho)
@@ -54,8 +64,9 @@ func writePlot(w io.Writer, format string, p *program, path *outcome) error {
 // pathFigure draws each variable against ρ, with a named grey mark at each event.
 // The variables that move most have colours and names.
 func pathFigure(p *program, path *outcome) (*plot.Plot, error) {
-	shown, count := mostMoved(p, path)
-	rhos, xs := trace(p, path, shown, count)
+	points := pathPoints(p, path)
+	shown, count := mostMoved(p, points, path.Point)
+	rhos, xs := trace(p, points, shown, count)
 	figure := plot.New()
 	figure.X.Label.Text, figure.Y.Label.Text = "ρ", "x"
 	rhos = layOut(&figure.X, rhos, path.Result)
@@ -95,46 +106,31 @@ func nameLine(figure *plot.Plot, line *plotter.Line, k int, name string) {
 	figure.Legend.Add(fmt.Sprintf("%.20s", printable(name)), line)
 }
 
-// endFigure draws x in its order: a series' fit among its points, or each part across the columns.
-func endFigure(p *program, x []float64) (*plot.Plot, error) {
-	every := func(stride int, values []float64) (points plotter.XYs) {
-		for i := 0; i < len(values); i += stride {
-			points = append(points, plotter.XY{X: float64(len(points) + 1), Y: values[i]})
-		}
-		return points
+// pathPoints returns the points to draw from. Each point of a series' path is computed anew,
+// so a long one gives only maxValues numbers: half at even steps of ρ, and half of the events.
+func pathPoints(p *program, path *outcome) iter.Seq[core.Point] {
+	events, half := path.Events, max(maxValues/len(p.variables), minPoints)/2
+	if p.series == nil || len(events) <= 2*half {
+		return path.points
 	}
-	figure, name, lines := plot.New(), "fit", 1
-	if p.factors != nil {
-		figure.X.Label.Text, lines = "column", p.factors.rank
-	} else {
-		dots, err := plotter.NewScatter(every(1, p.series))
-		if err != nil {
-			return nil, err
-		}
-		dots.Color, dots.Radius, dots.Shape = color.Gray{Y: 150}, vg.Points(1.5), draw.CircleGlyph{}
-		figure.X.Label.Text = "point"
-		figure.Add(dots)
+	first, rhos := events[0].Rho, []float64{path.Rho}
+	for k := range half {
+		rhos = append(rhos, first+(path.Rho-first)*float64(k)/float64(half), events[k*len(events)/half].Rho)
 	}
-	for k := range min(lines, maxLegend) {
-		line, err := plotter.NewLine(every(lines, x[k:]))
-		if err != nil {
-			return nil, err
-		}
-		if p.factors != nil {
-			name = fmt.Sprint("part ", k+1)
-		}
-		figure.Add(line)
-		nameLine(figure, line, k, name)
+	if slices.Sort(rhos); p.downward {
+		slices.Reverse(rhos)
 	}
-	figure.Y.Label.Text, figure.X.Max = "x at the end", 1.2*figure.X.Max // room for the legend
-	return figure, nil
+	rhos = slices.Compact(rhos)
+	points := make([]core.Point, len(rhos))
+	parallel.For(0, len(rhos), func(_, i int) { points[i] = path.At(rhos[i]) })
+	return slices.Values(points)
 }
 
-// trace returns the path's ρ, and the shown variables at each. Of a long path, which
+// trace returns the points' ρ, and the shown variables at each. Of a long path, which
 // has count points, it takes every so many and the last.
-func trace(p *program, path *outcome, shown []int, count int) (rhos []float64, xs [][]float64) {
+func trace(p *program, points iter.Seq[core.Point], shown []int, count int) (rhos []float64, xs [][]float64) {
 	i, stride := 0, 1+count/maxPoints
-	for point := range path.points {
+	for point := range points {
 		if i%stride == 0 || i == count-1 {
 			rhos, xs = append(rhos, point.Rho), append(xs, pick(p.x(point), shown))
 		}
@@ -180,9 +176,9 @@ func decades(low, high float64) (ticks []plot.Tick) {
 
 // mostMoved returns the variables that cover the widest ranges, and counts the path's
 // points. The first maxLegend move most, and are in their own order.
-func mostMoved(p *program, path *outcome) (shown []int, count int) {
-	low, high := p.x(path.Point), p.x(path.Point)
-	for point := range path.points {
+func mostMoved(p *program, points iter.Seq[core.Point], end core.Point) (shown []int, count int) {
+	low, high := p.x(end), p.x(end)
+	for point := range points {
 		for j, x := range p.x(point) {
 			low[j], high[j] = min(low[j], x), max(high[j], x)
 		}
