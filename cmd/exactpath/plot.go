@@ -66,12 +66,19 @@ func writePlot(w io.Writer, format string, p *program, path *outcome) error {
 func pathFigure(p *program, path *outcome) (*plot.Plot, error) {
 	points := pathPoints(p, path)
 	shown, count := mostMoved(p, points, path.Point)
+	label := "x (the %d of %d that move most)"
+	if p.series != nil { // those would be neighbours, and draw one line
+		label = "x (%d of %d points)"
+		for k := range shown {
+			shown[k] = k * len(p.variables) / len(shown)
+		}
+	}
 	rhos, xs := trace(p, points, shown, count)
 	figure := plot.New()
 	figure.X.Label.Text, figure.Y.Label.Text = "ρ", "x"
 	rhos = layOut(&figure.X, rhos, path.Result)
 	if len(shown) < len(p.variables) {
-		figure.Y.Label.Text = fmt.Sprintf("x (the %d of %d that move most)", len(shown), len(p.variables))
+		figure.Y.Label.Text = fmt.Sprintf(label, len(shown), len(p.variables))
 	}
 	figure.Add(eventMarks{path.Events, p.constraints})
 	lines := make([]*plotter.Line, len(shown))
