@@ -6,10 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 
 	"example.com/exactpath/core/internal/pivot"
@@ -34,7 +31,7 @@ type arc struct {
 	at     Point // the state, unpacked
 	kkt    *mat.Dense
 	rhs    []float64
-	swaps  []int
+	lu     equilibratedLU
 	signs  []pivot.Side
 	knots  []knot
 	length float64 // of the last step
@@ -61,7 +58,7 @@ func (c *curved) newArc() *arc {
 	}
 	a.dropMargins(c.Rho, a.pack(c.Point), tolerance/dip)
 	order := len(a.scale)
-	a.kkt, a.rhs, a.swaps = mat.NewDense(order, order, nil), make([]float64, order), make([]int, order)
+	a.kkt, a.rhs = mat.NewDense(order, order, nil), make([]float64, order)
 	return a
 }
 
@@ -196,23 +193,10 @@ func (a *arc) solve(rate []float64) error {
 		floats.Mul(a.kkt.RawRowView(i), a.scale)
 	}
 	copy(rate, a.rhs)
-	return solveEquilibrated(a.kkt, rate, a.swaps)
-}
-
-// solveEquilibrated replaces b with A⁻¹b, and spoils a. It equilibrates the rows, so
-// that partial pivoting is not misled by their units.
-func solveEquilibrated(a *mat.Dense, b []float64, swaps []int) error {
-	for i := range b {
-		row := a.RawRowView(i)
-		unit := size(row)
-		floats.Scale(1/unit, row)
-		b[i] /= unit
+	if err := a.lu.factorise(a.kkt); err != nil {
+		return err
 	}
-	lu := a.RawMatrix()
-	if !finite(lu.Data...) || !lapack64.Getrf(lu, swaps) {
-		return halt(Stalled)
-	}
-	lapack64.Getrs(blas.NoTrans, lu, blas64.General{Rows: len(b), Cols: 1, Stride: 1, Data: b}, swaps)
+	a.lu.solve(rate)
 	return nil
 }
 

@@ -29,7 +29,19 @@ func (p *program) quadraticPart() hessian {
 	if p.H != nil {
 		return hessian{formed: [][]pivot.Row{p.H}}
 	}
-	return hessian{roots: []root{{p.squares.Columns, slices.Repeat([]float64{1}, len(p.squares.Y))}}}
+	return hessian{roots: []root{p.squaresRoot()}}
+}
+
+func (p *program) squaresRoot() root {
+	return root{p.squares.Columns, slices.Repeat([]float64{1}, len(p.squares.Y))}
+}
+
+// unformed returns h with X in the place of XᵀX, whose products lose twice the digits.
+func (p *program) unformed(h hessian) hessian {
+	if p.H == nil || p.squares == nil || p.squares.Columns == nil {
+		return h
+	}
+	return hessian{h.formed[1:], append(slices.Clone(h.roots), p.squaresRoot())}
 }
 
 // hessianAt forms the Hessian of Smooth only if it has no Root.

@@ -26,6 +26,8 @@ const (
 	// leastBend is the least curvature that the penalty is given across a group's direction,
 	// over the objective's. At ρ = 0 it has none, and dependent columns would leave v free.
 	leastBend = 1e-11
+	// weakPivot is the pivot below which a solve's rounding may come near normError.
+	weakPivot = 1e-5
 )
 
 // norms follows a path with Euclidean penalties downward, in coordinates θ of which
@@ -47,7 +49,10 @@ type norms struct {
 	// squared is set if the Hessian is a sum of squares, and so needs no test of convexity.
 	squared bool
 
-	block, jacobian, work mat.Dense // space for Newton's steps
+	// Space for Newton's steps.
+	block, jacobian, work mat.Dense
+	bends                 []float64 // what the penalty adds to the Jacobian's diagonal
+	lu                    equilibratedLU
 }
 
 // group is a term: the θ from first on. It has no direction while it is zero.
@@ -88,7 +93,9 @@ func (s *norms) start(ctx context.Context) error {
 	s.Rho = s.MinRho
 	g := s.slopeAt(s.theta)
 	for _, gr := range s.groups {
-		s.Rho = max(s.Rho, floats.Norm(gr.of(g), 2))
+		if pull := floats.Norm(gr.of(g), 2); !(pull <= pivot.Rounding*floats.Norm(gr.of(s.slope), 2)) {
+			s.Rho = max(s.Rho, pull)
+		}
 	}
 	s.update()
 	for s.MaxRho != nil && s.Rho > *s.MaxRho {
@@ -144,13 +151,37 @@ func (s *norms) descend(ctx context.Context, floor float64) (segment, error) {
 		err = halt(StepLimit)
 	}
 	if err == nil {
-		err = s.correct()
+		err = s.land(ctx, res.Event, floor)
 	}
 	if last := len(seg.via) - 1; last >= 0 && seg.via[last].rho == s.Rho {
 		seg.via, seg.lastBends = seg.via[:last], seg.via[last].bends
 	}
 	s.update()
 	return seg, err
+}
+
+// land returns to the path after an integration. A group that has hit zero goes first:
+// beside a near copy of it, Newton's method would throw both far off.
+func (s *norms) land(ctx context.Context, event int, floor float64) error {
+	if event >= 0 && s.groups[event].v != nil {
+		for g := range s.open() {
+			if g.t <= closedGap*s.unit[g.first] {
+				s.shut(g)
+			}
+		}
+	}
+	if err := s.correct(); err != nil || s.Rho > floor || s.Rho == 0 {
+		return err
+	}
+	// No segment follows to take an event that the correction has carried the end across.
+	return s.changeWhile(ctx, true, func(gap, speed float64) bool {
+		return gap < -normError && math.Abs(speed) > closingSpeed
+	})
+}
+
+func (s *norms) shut(g *group) {
+	clear(g.of(s.theta))
+	g.t, g.v = 0, nil
 }
 
 // gaps writes what must stay positive: the length t of a group off zero, and the
@@ -169,9 +200,15 @@ func (s *norms) gapScale(g group) float64 {
 	return max(s.Rho, pivot.Rounding/closedGap*floats.Norm(g.of(s.slope), 2))
 }
 
-// settle changes the first group whose gap is closed and closing, until there is
-// none. That is Murty's rule, which sorts out ties.
+// settle takes the events at hand: the gaps that are closed and closing.
 func (s *norms) settle(ctx context.Context) error {
+	return s.changeWhile(ctx, false, func(gap, speed float64) bool { return gap <= closedGap && speed > closingSpeed })
+}
+
+// changeWhile opens or shuts the first group that is due, by its gap and the gap's speed
+// in ln ρ, until there is none. That is Murty's rule, which sorts out ties. At the
+// path's end, a group that opens has no segment to grow in, and is corrected at once.
+func (s *norms) changeWhile(ctx context.Context, atEnd bool, due func(gap, speed float64) bool) error {
 	gaps := make([]float64, s.m)
 	for {
 		if s.steps--; s.steps <= 0 {
@@ -184,27 +221,33 @@ func (s *norms) settle(ctx context.Context) error {
 			return err
 		}
 		i := 0
-		for i < s.m && !(gaps[i] <= closedGap && speeds[i]*s.Rho > closingSpeed) {
+		for i < s.m && !due(gaps[i], speeds[i]*s.Rho) {
 			i++
 		}
 		if i == s.m {
 			return nil
 		}
 		g := &s.groups[i]
-		clear(g.of(s.theta))
-		if g.t = 0; g.v != nil {
-			g.v = nil
-			// Its t was zero only to closedGap, and a copy's speed would show the rest.
+		if g.v != nil {
+			s.shut(g)
+		} else {
+			s.aim(g)
+		}
+		// A shut group's t was zero only to closedGap, and a copy's speed would show the rest.
+		if g.v == nil || atEnd {
 			if err := s.correct(); err != nil {
 				return err
 			}
-			continue
 		}
-		g.v = slices.Clone(g.of(s.slopeAt(s.theta)))
-		length := floats.Norm(g.v, 2)
-		for k := range g.v {
-			g.v[k] /= -length
-		}
+	}
+}
+
+// aim opens a group, with no length yet, against its gradient.
+func (s *norms) aim(g *group) {
+	g.v = slices.Clone(g.of(s.slopeAt(s.theta)))
+	length := floats.Norm(g.v, 2)
+	for k := range g.v {
+		g.v[k] /= -length
 	}
 }
 

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"iter"
 	"math"
 	"slices"
 
@@ -131,13 +132,10 @@ func (s *norms) unpack(state []float64) {
 	for place, k := range s.free {
 		s.theta[k] = state[place] * s.unit[k]
 	}
-	state = state[len(s.free):]
-	for i := range s.groups {
-		if g := &s.groups[i]; g.v != nil {
-			place := copy(g.turning(), state)
-			g.t, state = state[place]*s.unit[g.first], state[place+1:]
-			floats.ScaleTo(g.of(s.theta), g.t, g.v)
-		}
+	for g, place := range s.open() {
+		place += copy(g.turning(), state[place:])
+		g.t = state[place] * s.unit[g.first]
+		floats.ScaleTo(g.of(s.theta), g.t, g.v)
 	}
 }
 
@@ -147,14 +145,12 @@ func (s *norms) equations(slope []float64, rho float64, length func(*group) floa
 	for _, k := range s.free {
 		out = append(out, slope[k])
 	}
-	for i := range s.groups {
-		if g := &s.groups[i]; g.v != nil {
-			for k, v := range g.v {
-				out = append(out, slope[g.first+k]+rho*v)
-			}
-			if g.size > 1 {
-				out = append(out, length(g))
-			}
+	for g := range s.open() {
+		for k, v := range g.v {
+			out = append(out, slope[g.first+k]+rho*v)
+		}
+		if g.size > 1 {
+			out = append(out, length(g))
 		}
 	}
 	return out
@@ -164,15 +160,14 @@ func (s *norms) equations(slope []float64, rho float64, length func(*group) floa
 // next call. It takes only the Hessian's block in the θ that move.
 func (s *norms) linearised(h hessian, rho float64, order int) *mat.Dense {
 	moving, open := slices.Clone(s.free), []*group{}
-	for i := range s.groups {
-		if g := &s.groups[i]; g.v != nil {
-			open = append(open, g)
-			for k := range g.v {
-				moving = append(moving, g.first+k)
-			}
+	for g := range s.open() {
+		open = append(open, g)
+		for k := range g.v {
+			moving = append(moving, g.first+k)
 		}
 	}
 	block := s.curvature(h, moving)
+	s.bends = append(s.bends[:0], make([]float64, order)...)
 	s.jacobian.Reset()
 	s.jacobian.ReuseAs(order, order)
 	for a := range s.free {
@@ -184,7 +179,8 @@ func (s *norms) linearised(h hessian, rho float64, order int) *mat.Dense {
 			s.chain(s.jacobian.RawRowView(place+k), block.RawRowView(a+k), open)
 		}
 		for k, v := range g.turning() {
-			s.jacobian.RawRowView(place + k)[place+k] += max(rho, leastBend*g.t*block.At(a+k, a+k))
+			s.bends[place+k] = max(rho, leastBend*g.t*block.At(a+k, a+k), tiny)
+			s.jacobian.RawRowView(place + k)[place+k] += s.bends[place+k]
 			s.jacobian.Set(place+g.size, place+k, v)
 		}
 		place, a = place+len(g.turning())+1, a+g.size
@@ -217,8 +213,66 @@ func (s *norms) newtonStep(step []float64, rho float64, rhs []float64) error {
 	if len(rhs) == 0 {
 		return nil
 	}
+	h := s.hessian()
+	if err := s.lu.factorise(s.linearised(h, rho, len(rhs))); err != nil {
+		return err
+	}
 	floats.ScaleTo(step, -1, rhs)
-	return solveEquilibrated(s.linearised(s.hessian(), rho, len(rhs)), step, make([]int, len(rhs)))
+	s.lu.solve(step)
+	if s.lu.leastPivot() < weakPivot {
+		s.refine(s.unformed(h), step, rhs)
+	}
+	return nil
+}
+
+// refine improves a step by residuals taken from the columns themselves. Between
+// columns that are nearly copies, the block's rounding would drown the integration.
+func (s *norms) refine(h hessian, step, rhs []float64) {
+	for last := size(step); last > normError/10*size(step); {
+		residual := s.equations(s.slopeChange(h, s.thetaChange(step)), 0, zeroLength)
+		for place := range residual {
+			residual[place] += rhs[place] + s.bends[place]*step[place]
+		}
+		for g, place := range s.open() {
+			if g.size > 1 {
+				residual[place+g.size] += dense.Dot(g.v, step[place:])
+			}
+		}
+		if s.lu.solve(residual); !(size(residual) < last/2) {
+			return
+		}
+		floats.Sub(step, residual)
+		last = size(residual)
+	}
+}
+
+// open yields each group off zero, and the place at which it begins in the state.
+func (s *norms) open() iter.Seq2[*group, int] {
+	return func(yield func(*group, int) bool) {
+		place := len(s.free)
+		for i := range s.groups {
+			if g := &s.groups[i]; g.v != nil {
+				if !yield(g, place) {
+					return
+				}
+				place += len(g.turning()) + 1
+			}
+		}
+	}
+}
+
+// thetaChange returns the change in θ that a small step in the state makes.
+func (s *norms) thetaChange(step []float64) []float64 {
+	change := make([]float64, s.n)
+	for place, k := range s.free {
+		change[k] = step[place] * s.unit[k]
+	}
+	for g, place := range s.open() {
+		turns := len(g.turning())
+		dense.Axpy(g.t, step[place:][:turns], g.of(change))
+		dense.Axpy(step[place+turns]*s.unit[g.first], g.v, g.of(change))
+	}
+	return change
 }
 
 func zeroLength(*group) float64 { return 0 }
@@ -235,22 +289,13 @@ func (s *norms) gapRates() ([]float64, error) {
 	if err := s.derivative(s.Rho, state, rate); err != nil {
 		return nil, err
 	}
-	speeds, dTheta := make([]float64, s.m), make([]float64, s.n)
-	for place, k := range s.free {
-		dTheta[k] = rate[place] * s.unit[k]
-	}
-	rate = rate[len(s.free):]
+	speeds, place := make([]float64, s.m), len(s.free)
+	slope, dSlope := s.slopeAt(s.theta), s.slopeChange(s.hessian(), s.thetaChange(rate))
 	for i, g := range s.groups {
 		if g.v != nil {
-			place := len(g.turning())
-			dense.Axpy(g.t, rate[:place], g.of(dTheta))
-			speeds[i], rate = rate[place], rate[place+1:]
-			dense.Axpy(speeds[i]*s.unit[g.first], g.v, g.of(dTheta))
-		}
-	}
-	slope, dSlope := s.slopeAt(s.theta), s.slopeChange(s.hessian(), dTheta)
-	for i, g := range s.groups {
-		if length := floats.Norm(g.of(slope), 2); g.v == nil && length > 0 {
+			place += len(g.turning())
+			speeds[i], place = rate[place], place+1
+		} else if length := floats.Norm(g.of(slope), 2); length > 0 {
 			speeds[i] = (1 - dense.Dot(g.of(slope), g.of(dSlope))/length) / s.gapScale(g)
 		}
 	}

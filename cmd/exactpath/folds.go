@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -62,6 +63,10 @@ func (p *program) crossValidate(
 		if settings.Downward {
 			settings.MinRho = share * rhos[len(rhos)-1]
 		}
+		if p.problem.Norms != nil && rhos[0] == 0 {
+			// The empty model is the only one to score. A fold may have no fit at ρ = 0.
+			settings.MinRho = math.MaxFloat64
+		}
 		if err == nil {
 			path, err = solveFully(ctx, problem, &settings)
 		}
@@ -90,7 +95,6 @@ func solveFully(ctx context.Context, p core.Problem, settings *core.Settings) (*
 // candidates returns ρ in even ratios from the highest event down to end. Without
 // one they go past the lowest event, over four decades at least, and then to zero.
 func candidates(events []core.Event, end *float64) []float64 {
-	const count = 100
 	var rhos []float64
 	for _, e := range events {
 		if e.Rho > 0 {
@@ -102,7 +106,15 @@ func candidates(events []core.Event, end *float64) []float64 {
 	}
 	high := slices.Max(rhos)
 	if end != nil && *end > 0 {
-		return floats.LogSpan(make([]float64, count), high, *end)
+		return ratios(high, *end)
 	}
-	return append(floats.LogSpan(make([]float64, count), high, min(slices.Min(rhos), curvedReach*high)), 0)
+	return append(ratios(high, min(slices.Min(rhos), curvedReach*high)), 0)
+}
+
+// ratios begins at high itself, so that the empty model is reported without an event.
+func ratios(high, low float64) []float64 {
+	const count = 100
+	rhos := floats.LogSpan(make([]float64, count), high, low)
+	rhos[0] = high
+	return rhos
 }
