@@ -51,7 +51,7 @@ func awkward(kind string, seed int) (x *mat.Dense, y []float64, groups [][]int) 
 
 func TestPathsEndOnAndBesideEvents(t *testing.T) {
 	for _, kind := range awkwardKinds {
-		for seed := range *seeds / 20 {
+		for seed := range *seeds / 4 {
 			x, y, groups := awkward(kind, seed)
 			group := must(lasso.Group(x, y, groups))
 			for model, p := range []core.Problem{group, must(lasso.Logistic(x, y, true))} {
@@ -69,14 +69,24 @@ func TestPathsEndOnAndBesideEvents(t *testing.T) {
 	}
 }
 
+// withNorms returns the penalised objective.
+func withNorms(p core.Problem, rho float64, x []float64) float64 {
+	sum, _ := objectiveAt(p, x)
+	for _, f := range p.Norms {
+		var value mat.VecDense
+		value.MulVec(f.A, mat.NewVecDense(len(x), x))
+		sum += rho * value.Norm(2)
+	}
+	return sum
+}
+
 func checkEndsNear(t *testing.T, p core.Problem, whole *core.Result, event float64) {
 	t.Helper()
 	for _, shift := range []float64{1e-9, 0x1p-52, 0, -0x1p-52, -1e-14, -1e-11, -2e-9, -1e-8} {
 		rho := event * (1 + shift)
 		r := solve(t, p, &core.Settings{Downward: true, MinRho: rho, EndOnly: true})
-		got, _ := objectiveAt(p, r.X)
-		want, _ := objectiveAt(p, whole.At(rho).X)
-		if r.Status != core.Optimal || r.Rho != rho || !(math.Abs(got-want) < 1e-7*(1+want)) {
+		got, want := withNorms(p, rho, r.X), withNorms(p, rho, whole.At(rho).X)
+		if r.Status != core.Optimal || r.Rho != rho || !(math.Abs(got-want) < 1e-8*(1+want)) {
 			t.Errorf("%g from the event at %g: %s with an error of %g, and %g for %g", shift, event, r.Status, r.Residual, got, want)
 		}
 	}

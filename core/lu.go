@@ -7,8 +7,11 @@ import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/lapack"
 	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
+
+	"example.com/exactpath/core/internal/pivot"
 )
 
 // equilibratedLU factorises a matrix with its rows scaled to one size, so that
@@ -41,7 +44,13 @@ func (f *equilibratedLU) solve(b []float64) {
 	lapack64.Getrs(blas.NoTrans, f.factors, blas64.General{Rows: len(b), Cols: 1, Stride: 1, Data: b}, f.swaps)
 }
 
-// leastPivot returns about the reciprocal of the condition number, or more.
+// singular reports whether A's estimated distance from a singular matrix is lost in rounding.
+func (f *equilibratedLU) singular() bool {
+	n := len(f.swaps)
+	return lapack64.Gecon(lapack.MaxRowSum, f.factors, 1, make([]float64, 4*n), make([]int, n)) < pivot.Rounding
+}
+
+// leastPivot is a cheap sign of ill condition.
 func (f *equilibratedLU) leastPivot() float64 {
 	least := math.Inf(1)
 	for i := range f.swaps {

@@ -23,9 +23,9 @@ const (
 	closedGap = 2e-9
 	// closingSpeed is the speed below which a closed gap stands still, as a copy's does.
 	closingSpeed = 1e-7
-	// leastBend is the least curvature that the penalty is given across a group's direction,
-	// over the objective's. At ρ = 0 it has none, and dependent columns would leave v free.
-	leastBend = 1e-11
+	// leastBend, times the objective's curvature, stands in for ρ in the factors of equations
+	// that are singular at ρ = 0. It is far above rounding, and small enough for refinement to undo.
+	leastBend = 1e-6
 	// weakPivot is the pivot below which a solve's rounding may come near normError.
 	weakPivot = 1e-5
 )
@@ -48,10 +48,11 @@ type norms struct {
 	solver ode.Solver
 	// squared is set if the Hessian is a sum of squares, and so needs no test of convexity.
 	squared bool
+	// jumped is set from an exchange until its segment, of no length, is reported.
+	jumped bool
 
 	// Space for Newton's steps.
 	block, jacobian, work mat.Dense
-	bends                 []float64 // what the penalty adds to the Jacobian's diagonal
 	lu                    equilibratedLU
 }
 
@@ -108,20 +109,39 @@ func (s *norms) start(ctx context.Context) error {
 
 func (g group) of(v []float64) []float64 { return v[g.first:][:g.size] }
 
-func (s *norms) finished(context.Context) (bool, error) { return s.Rho <= s.MinRho, nil }
+func (s *norms) finished(ctx context.Context) (bool, error) {
+	if s.Rho > s.MinRho {
+		return false, nil
+	}
+	err := s.exchange()
+	if err == nil && s.jumped {
+		err = s.conclude(ctx)
+	}
+	return !s.jumped, err
+}
 
 func (s *norms) advance(ctx context.Context) (segment, error) { return s.descend(ctx, s.MinRho) }
 
 // descend takes the events at hand, and integrates to the next or to floor.
 func (s *norms) descend(ctx context.Context, floor float64) (segment, error) {
-	if err := s.settle(ctx); err != nil {
-		return segment{}, err
+	if !s.jumped {
+		if err := s.settle(ctx); err != nil {
+			return segment{}, err
+		}
+		if err := s.exchange(); err != nil {
+			return segment{}, err
+		}
 	}
 	seg := segment{signs: make([]pivot.Side, s.m)}
 	for i, g := range s.groups {
 		if g.v != nil {
 			seg.signs[i] = pivot.Above
 		}
+	}
+	if s.jumped {
+		s.jumped = false
+		s.update()
+		return seg, nil
 	}
 	state, margin := s.pack(), make([]float64, s.m)
 	s.gaps(s.Rho, margin)
@@ -170,10 +190,18 @@ func (s *norms) land(ctx context.Context, event int, floor float64) error {
 			}
 		}
 	}
-	if err := s.correct(); err != nil || s.Rho > floor || s.Rho == 0 {
+	if err := s.correct(); err != nil || s.Rho > floor {
 		return err
 	}
-	// No segment follows to take an event that the correction has carried the end across.
+	return s.conclude(ctx)
+}
+
+// conclude takes the events that a correction or a jump has carried the path's end across,
+// since no segment follows to take them. At ρ = 0 signs do not matter.
+func (s *norms) conclude(ctx context.Context) error {
+	if s.Rho == 0 {
+		return nil
+	}
 	return s.changeWhile(ctx, true, func(gap, speed float64) bool {
 		return gap < -normError && math.Abs(speed) > closingSpeed
 	})

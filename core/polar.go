@@ -157,8 +157,8 @@ func (s *norms) equations(slope []float64, rho float64, length func(*group) floa
 }
 
 // linearised returns the derivative of the equations in the state, valid until the
-// next call. It takes only the Hessian's block in the θ that move.
-func (s *norms) linearised(h hessian, rho float64, order int) *mat.Dense {
+// next call. It takes only the Hessian's block in the θ that move. Bend is 0 or leastBend.
+func (s *norms) linearised(h hessian, rho, bend float64, order int) *mat.Dense {
 	moving, open := slices.Clone(s.free), []*group{}
 	for g := range s.open() {
 		open = append(open, g)
@@ -167,7 +167,6 @@ func (s *norms) linearised(h hessian, rho float64, order int) *mat.Dense {
 		}
 	}
 	block := s.curvature(h, moving)
-	s.bends = append(s.bends[:0], make([]float64, order)...)
 	s.jacobian.Reset()
 	s.jacobian.ReuseAs(order, order)
 	for a := range s.free {
@@ -178,14 +177,24 @@ func (s *norms) linearised(h hessian, rho float64, order int) *mat.Dense {
 		for k := range g.v {
 			s.chain(s.jacobian.RawRowView(place+k), block.RawRowView(a+k), open)
 		}
+		across := max(rho, bend*g.t*leastDiagonal(block, a, g.size)) // alike in every direction, as ρ is
 		for k, v := range g.turning() {
-			s.bends[place+k] = max(rho, leastBend*g.t*block.At(a+k, a+k), tiny)
-			s.jacobian.RawRowView(place + k)[place+k] += s.bends[place+k]
+			s.jacobian.RawRowView(place + k)[place+k] += across
 			s.jacobian.Set(place+g.size, place+k, v)
 		}
 		place, a = place+len(g.turning())+1, a+g.size
 	}
 	return &s.jacobian
+}
+
+// leastDiagonal returns the least positive one of count diagonal entries, or zero.
+func leastDiagonal(a *mat.Dense, first, count int) (least float64) {
+	for k := first; k < first+count; k++ {
+		if d := a.At(k, k); d > 0 && (least == 0 || d < least) {
+			least = d
+		}
+	}
+	return least
 }
 
 // chain turns a derivative in the θ that move into one in the state.
@@ -214,36 +223,56 @@ func (s *norms) newtonStep(step []float64, rho float64, rhs []float64) error {
 		return nil
 	}
 	h := s.hessian()
-	if err := s.lu.factorise(s.linearised(h, rho, len(rhs))); err != nil {
+	err := s.lu.factorise(s.linearised(h, rho, 0, len(rhs)))
+	if rho == 0 && (err != nil || s.lu.singular()) {
+		return s.singularStep(h, step, rhs)
+	}
+	if err == nil {
+		s.solve(h, rho, step, rhs, s.lu.leastPivot() < weakPivot)
+	}
+	return err
+}
+
+// singularStep is newtonStep at ρ = 0, where a group of dependent columns leaves v free.
+// It takes the shortest step, which is the limit of those at ρ > 0.
+func (s *norms) singularStep(h hessian, step, rhs []float64) error {
+	if err := s.lu.factorise(s.linearised(h, 0, leastBend, len(rhs))); err != nil {
 		return err
 	}
-	floats.ScaleTo(step, -1, rhs)
-	s.lu.solve(step)
-	if s.lu.leastPivot() < weakPivot {
-		s.refine(s.unformed(h), step, rhs)
-	}
+	s.solve(h, 0, step, rhs, true)
+	// The part of rhs that no step can meet was magnified, so solve again without it.
+	met := s.equationChange(s.unformed(h), 0, step)
+	floats.Scale(-1, met)
+	s.solve(h, 0, step, met, true)
 	return nil
 }
 
-// refine improves a step by residuals taken from the columns themselves. Between
-// columns that are nearly copies, the block's rounding would drown the integration.
-func (s *norms) refine(h hessian, step, rhs []float64) {
-	for last := size(step); last > normError/10*size(step); {
-		residual := s.equations(s.slopeChange(h, s.thetaChange(step)), 0, zeroLength)
-		for place := range residual {
-			residual[place] += rhs[place] + s.bends[place]*step[place]
-		}
-		for g, place := range s.open() {
-			if g.size > 1 {
-				residual[place+g.size] += dense.Dot(g.v, step[place:])
-			}
-		}
+// solve applies the factors. If they are weak, it refines the step by residuals taken from
+// the columns themselves: between near copies, the block's rounding would drown the integration.
+func (s *norms) solve(h hessian, rho float64, step, rhs []float64, weak bool) {
+	floats.ScaleTo(step, -1, rhs)
+	s.lu.solve(step)
+	for last := size(step); weak && last > normError/10*size(step); {
+		residual := s.equationChange(s.unformed(h), rho, step)
+		floats.Add(residual, rhs)
 		if s.lu.solve(residual); !(size(residual) < last/2) {
 			return
 		}
 		floats.Sub(step, residual)
 		last = size(residual)
 	}
+}
+
+// equationChange returns the change in the equations that a small step in the state makes.
+func (s *norms) equationChange(h hessian, rho float64, step []float64) []float64 {
+	change := s.equations(s.slopeChange(h, s.thetaChange(step)), 0, zeroLength)
+	for g, place := range s.open() {
+		if g.size > 1 {
+			dense.Axpy(rho, step[place:][:g.size], change[place:])
+			change[place+g.size] += dense.Dot(g.v, step[place:])
+		}
+	}
+	return change
 }
 
 // open yields each group off zero, and the place at which it begins in the state.

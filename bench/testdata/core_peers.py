@@ -1,6 +1,6 @@
 """Times a peer of the core solver on arrays in a folder, and prints JSON.
 
-Usage: core_peers.py nnls|cvxopt|lars|isotonic|trend FOLDER
+Usage: core_peers.py nnls|cvxopt|lars|liblinear|isotonic|trend FOLDER
 """
 
 import json
@@ -42,6 +42,19 @@ def lars(folder: Path) -> Callable[[], float]:
     return solve
 
 
+def liblinear(folder: Path) -> Callable[[], float]:
+    """A fit at each ρ in rho.npy, at the default tolerance. The loss is that of the first."""
+    from sklearn.linear_model import LogisticRegression
+
+    x, y, rhos = (np.load(folder / f"{name}.npy") for name in ("x", "y", "rho"))
+
+    def solve() -> float:
+        fits = [LogisticRegression(penalty="l1", solver="liblinear", C=1 / rho).fit(x, y) for rho in rhos]
+        return float(np.logaddexp(0, (1 - 2 * y) * fits[0].decision_function(x)).sum())
+
+    return solve
+
+
 def isotonic(folder: Path) -> Callable[[], float]:
     """The end alone, not the path."""
     from sklearn.isotonic import isotonic_regression
@@ -69,7 +82,7 @@ def trend(folder: Path) -> Callable[[], float]:
 
 
 def main() -> None:
-    peers = {"nnls": nnls, "cvxopt": cvxopt, "lars": lars, "isotonic": isotonic, "trend": trend}
+    peers = {peer.__name__: peer for peer in (nnls, cvxopt, lars, liblinear, isotonic, trend)}
     solve = peers[sys.argv[1]](Path(sys.argv[2]))
     objective = solve()
     runs, began = 0, time.perf_counter()
