@@ -180,10 +180,10 @@ func (s *norms) descend(ctx context.Context, floor float64) (segment, error) {
 	return seg, err
 }
 
-// land returns to the path after an integration. A group that has hit zero goes first:
-// beside a near copy of it, Newton's method would throw both far off.
+// land returns to the path after an integration. If the equations are weak, a group that has
+// hit zero goes first: beside a near copy of it, Newton's method would throw both far off.
 func (s *norms) land(ctx context.Context, event int, floor float64) error {
-	if event >= 0 && s.groups[event].v != nil {
+	if event >= 0 && s.groups[event].v != nil && s.lu.leastPivot() < weakPivot {
 		for g := range s.open() {
 			if g.t <= closedGap*s.unit[g.first] {
 				s.shut(g)
