@@ -124,13 +124,15 @@ func (s *norms) advance(ctx context.Context) (segment, error) { return s.descend
 
 // descend takes the events at hand, and integrates to the next or to floor.
 func (s *norms) descend(ctx context.Context, floor float64) (segment, error) {
+	var err error
 	if !s.jumped {
-		if err := s.settle(ctx); err != nil {
-			return segment{}, err
-		}
-		if err := s.exchange(); err != nil {
-			return segment{}, err
-		}
+		err = s.exchange() // first, while the gaps are those of a corrected point
+	}
+	if err == nil && !s.jumped {
+		err = s.settle(ctx)
+	}
+	if err != nil {
+		return segment{}, err
 	}
 	seg := segment{signs: make([]pivot.Side, s.m)}
 	for i, g := range s.groups {
