@@ -182,10 +182,10 @@ func (s *norms) descend(ctx context.Context, floor float64) (segment, error) {
 	return seg, err
 }
 
-// land returns to the path after an integration. If the equations are weak, a group that has
-// hit zero goes first: beside a near copy of it, Newton's method would throw both far off.
+// land returns to the path after an integration. If Newton's method would go far, as it
+// does between near copies, a group that has hit zero goes first, so as not to be thrown past it.
 func (s *norms) land(ctx context.Context, event int, floor float64) error {
-	if event >= 0 && s.groups[event].v != nil && s.lu.leastPivot() < weakPivot {
+	if event >= 0 && s.groups[event].v != nil && !s.within(flatStep) {
 		for g := range s.open() {
 			if g.t <= closedGap*s.unit[g.first] {
 				s.shut(g)
@@ -349,7 +349,8 @@ func (s *norms) check(ctx context.Context) (Point, float64, error) {
 	if !s.squared && !s.convexAt(ctx, s.X, nil) {
 		return s.Point, worst, halt(NonConvex)
 	}
-	if !s.attained() {
+	// Towards an infimum that is not attained the gradient vanishes too, but the steps do not.
+	if !s.within(fullStep) {
 		return s.Point, worst, halt(Stalled)
 	}
 	return s.Point, worst, nil

@@ -336,12 +336,11 @@ func (s *norms) errors() []float64 {
 	return s.equations(s.slopeAt(s.theta), s.Rho, func(g *group) float64 { return (dense.Dot(g.v, g.v) - 1) / 2 })
 }
 
-// attained reports whether Newton's method has converged. Towards an infimum that is
-// not attained the gradient vanishes too, but the steps do not.
-func (s *norms) attained() bool {
+// within reports whether Newton's step is at most this share of the state.
+func (s *norms) within(share float64) bool {
 	state := s.pack()
 	step := make([]float64, len(state))
-	return s.newtonStep(step, s.Rho, s.errors()) == nil && size(step) <= fullStep*max(size(state), 1)
+	return s.newtonStep(step, s.Rho, s.errors()) == nil && size(step) <= share*max(size(state), 1)
 }
 
 // correct returns to the path by Newton's method, halving a step that does not
