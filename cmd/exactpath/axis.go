@@ -58,8 +58,16 @@ var axisName = regexp.MustCompile(`(?i)(^|[^\pL])(x|t|time|timestamp|date|dateti
 // Dates and names are better signs than numbers that only rise or only fall, and come first.
 func (s *series) passedOver(t *table.Table, response int, rows []int) (warnings []string) {
 	for j, name := range t.Names {
+		if j == response {
+			continue
+		}
+		warning := []string{fmt.Sprintf(
+			"the column %.40q is not used, and the rows are taken as evenly spaced in their order; if it is their x, give -x %q",
+			name, name)}
 		all, err := t.Positions(j)
-		if j == response || err != nil {
+		if err != nil && t.Kind(j) == table.Dated { // whose steps are unknown
+			return warning
+		} else if err != nil {
 			continue
 		}
 		x := slices.DeleteFunc(pick(all, rows), math.IsNaN)
@@ -67,9 +75,6 @@ func (s *series) passedOver(t *table.Table, response int, rows []int) (warnings 
 		if levels < 2 || len(x) == len(rows) && s.spacedAs(x) {
 			continue
 		}
-		warning := []string{fmt.Sprintf(
-			"the column %.40q is not used, and the rows are taken as evenly spaced in their order; if it is their x, give -x %q",
-			name, name)}
 		if axisOf(t, j).dates || axisName.MatchString(name) {
 			return warning
 		}

@@ -64,9 +64,7 @@ func stateRegression(t *table.Table, o options) (*program, error) {
 			return nil, err
 		}
 	}
-	if p.problem, p.scaling, err = c.state(indices(len(rows))); err == nil && p.problem.Norms != nil {
-		err = checkMemory(p.problem, o.maxMemory)
-	}
+	p.problem, p.scaling, err = c.state(indices(len(rows)))
 	return p, err
 }
 
