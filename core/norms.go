@@ -28,6 +28,10 @@ const (
 	leastBend = 1e-6
 	// weakPivot is the pivot below which a solve's rounding may come near normError.
 	weakPivot = 1e-5
+	// flatPivot is the one below which refinement no longer mends that.
+	flatPivot = 1e-10
+	// slowSteps is far more than a segment takes whose rates are sound.
+	slowSteps = 1000
 )
 
 // norms follows a path with Euclidean penalties downward, in coordinates θ of which
@@ -50,6 +54,9 @@ type norms struct {
 	squared bool
 	// jumped is set from an exchange until its segment, of no length, is reported.
 	jumped bool
+	// damped is set once a segment's steps have become too many or too short. A loss can go flat along the path,
+	// as where classes are parted widely. The rate in that direction is all rounding, and damping leaves it out.
+	damped bool
 
 	// Space for Newton's steps.
 	block, jacobian, work mat.Dense
@@ -158,7 +165,7 @@ func (s *norms) descend(ctx context.Context, floor float64) (segment, error) {
 		floats.Add(gaps, margin)
 	}}
 	res, err := s.solver.Solve(ctx, system, s.Rho, floor, state, ode.Settings{
-		RelTol: normError, AbsTol: normError, FirstStep: (s.Rho - floor) / 100, MaxSteps: s.steps, Probes: 3,
+		RelTol: normError, AbsTol: normError, FirstStep: (s.Rho - floor) / 100, MaxSteps: min(s.steps, slowSteps), Probes: 3,
 		Accept: func(step *ode.Step) bool {
 			if !s.EndOnly {
 				seg.via = append(seg.via, curveKnot(step, len(state), s.knotOf))
@@ -169,7 +176,9 @@ func (s *norms) descend(ctx context.Context, floor float64) (segment, error) {
 	s.steps -= res.Steps
 	s.Rho = res.T
 	s.unpack(state)
-	if errors.Is(err, ode.ErrStepLimit) {
+	if errors.Is(err, ode.ErrStepLimit) && s.steps > 0 || errors.Is(err, ode.ErrStepSize) && !s.damped {
+		s.damped, err = true, nil
+	} else if errors.Is(err, ode.ErrStepLimit) {
 		err = halt(StepLimit)
 	}
 	if err == nil {

@@ -158,6 +158,7 @@ func (s *norms) equations(slope []float64, rho float64, length func(*group) floa
 
 // linearised returns the derivative of the equations in the state, valid until the
 // next call. It takes only the Hessian's block in the θ that move. Bend is 0 or leastBend.
+// At ρ = 0 it stands in for ρ, and otherwise it damps the Hessian.
 func (s *norms) linearised(h hessian, rho, bend float64, order int) *mat.Dense {
 	moving, open := slices.Clone(s.free), []*group{}
 	for g := range s.open() {
@@ -167,6 +168,9 @@ func (s *norms) linearised(h hessian, rho, bend float64, order int) *mat.Dense {
 		}
 	}
 	block := s.curvature(h, moving)
+	for a := 0; rho > 0 && bend > 0 && a < len(moving); a++ {
+		block.Set(a, a, (1+bend)*block.At(a, a))
+	}
 	s.jacobian.Reset()
 	s.jacobian.ReuseAs(order, order)
 	for a := range s.free {
@@ -227,8 +231,12 @@ func (s *norms) newtonStep(step []float64, rho float64, rhs []float64) error {
 	if rho == 0 && (err != nil || s.lu.singular()) {
 		return s.singularStep(h, step, rhs)
 	}
+	weak := err != nil || s.lu.leastPivot() < weakPivot
+	if rho > 0 && (err != nil || s.damped && s.lu.leastPivot() < flatPivot) {
+		err = s.lu.factorise(s.linearised(h, rho, leastBend, len(rhs)))
+	}
 	if err == nil {
-		s.solve(h, rho, step, rhs, s.lu.leastPivot() < weakPivot)
+		s.solve(h, rho, step, rhs, weak)
 	}
 	return err
 }

@@ -45,7 +45,7 @@ func awkwardClasses(kind string, seed uint64) string {
 
 func TestAwkwardClassesEndOptimal(t *testing.T) {
 	for _, kind := range []string{"noise", "tied", "copies", "parted", "indicators", "balanced"} {
-		for _, seed := range []uint64{0, 1, 6, 22} {
+		for _, seed := range []uint64{0, 1, 6, 22, 39} {
 			table := awkwardClasses(kind, seed)
 			for _, model := range []string{"logistic", "group-lasso -groups a,b,c,d;e,f"} {
 				for _, flags := range []string{"", "-standardize", "-folds 4", "-folds 4 -standardize"} {

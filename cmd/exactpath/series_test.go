@@ -151,6 +151,7 @@ func TestPassedOverColumns(t *testing.T) {
 		{"weight", "3 1 4 2", ""}, {"text", "3 1 4 2", ""}, {"batch", "0 0 1 1", ""}, {"day", "Mo Tu We Th", ""},
 		{"day", "4 3 2 1", "isotonic"}, {"mg", "1 2 4 8", "trend"},
 		{"when", "2020-01-01 2020-01-02 2020-01-03 2020-01-09", "trend"},
+		{"when", "01/02/2020 01/03/2020 01/04/2020 01/09/2020", "fused trend isotonic"},
 		{"mg", "1 1 2 3", "fused trend isotonic"}, {"Dose_mg", "3 1 4 2", "fused trend isotonic"},
 	} {
 		input := c.name + seriesTable(strings.Fields(c.cells), []float64{1, 3, 2, 5})[1:]
