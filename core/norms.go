@@ -358,8 +358,10 @@ func (s *norms) check(ctx context.Context) (Point, float64, error) {
 	if !s.squared && !s.convexAt(ctx, s.X, nil) {
 		return s.Point, worst, halt(NonConvex)
 	}
-	// Towards an infimum that is not attained the gradient vanishes too, but the steps do not.
-	if !s.within(fullStep) {
+	// Towards an infimum that is not attained the gradient vanishes too, but the steps do not. At ρ > 0 only
+	// free θ can run off, and damping hides no step of a lone one.
+	defer func(damped bool) { s.damped = damped }(s.damped)
+	if s.damped = len(s.free) <= 1; !s.within(fullStep) {
 		return s.Point, worst, halt(Stalled)
 	}
 	return s.Point, worst, nil

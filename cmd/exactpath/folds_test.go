@@ -58,3 +58,10 @@ func TestAwkwardClassesEndOptimal(t *testing.T) {
 		}
 	}
 }
+
+// In one fold of this table the loss is flat along a direction, in which Newton's step is all rounding.
+func TestAFlatEndIsOptimal(t *testing.T) {
+	if code, _, stderr := command(t.Context(), "", strings.Fields("-in testdata/parted.csv -response y -model logistic -folds 5")...); code != exitOptimal {
+		t.Error(stderr)
+	}
+}
