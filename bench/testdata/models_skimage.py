@@ -53,7 +53,7 @@ def deblur(noisy: np.ndarray, clean: np.ndarray, sigma: float) -> dict[str, floa
         options={"xatol": 0.03},
     )
     lucy = max(
-        psnr(lambda w: richardson_lucy(np.maximum(w, 0), psf, count))
+        psnr(lambda w, count=count: richardson_lucy(np.maximum(w, 0), psf, count))
         for count in (2, 3, 4, 5, 6, 8, 10, 13, 17, 22, 30)
     )
     return {"wiener": -found.fun, "lucy": lucy}

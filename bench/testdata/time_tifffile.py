@@ -39,12 +39,16 @@ def main(path: str, compression: str) -> None:
         scaled = plane * 65535
         return np.rint(np.clip(scaled, 0, 65535, out=scaled), out=scaled).astype(np.uint16)
 
-    print(json.dumps({
-        "write": best(lambda: write(quantised()), before=lambda: os.remove(path)),
-        "rawWrite": best(lambda: write(samples), before=lambda: os.remove(path)),
-        "read": best(lambda: tifffile.imread(path) / 65535),
-        "rawRead": best(lambda: tifffile.imread(path)),
-    }))
+    print(
+        json.dumps(
+            {
+                "write": best(lambda: write(quantised()), before=lambda: os.remove(path)),
+                "rawWrite": best(lambda: write(samples), before=lambda: os.remove(path)),
+                "read": best(lambda: tifffile.imread(path) / 65535),
+                "rawRead": best(lambda: tifffile.imread(path)),
+            }
+        )
+    )
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ def save(name: str, **columns: np.ndarray) -> None:
 n = 60
 sun, rain, wind, nitrogen, potash = random.normal(5, 1, (5, n))
 heat = 0.7 * sun + random.normal(1.5, 0.7, n)
-plots = dict(sun=sun, heat=heat, rain=rain, wind=wind, nitrogen=nitrogen, potash=potash)
+plots = {"sun": sun, "heat": heat, "rain": rain, "wind": wind, "nitrogen": nitrogen, "potash": potash}
 save("crops", **plots, harvest=3 + 2 * sun + rain + 0.6 * nitrogen - 0.8 * wind + random.normal(0, 1.5, n))
 save("blight", **plots, blight=random.logistic(size=n) < 1.5 * rain - sun - 0.5 * wind)
 

@@ -15,10 +15,9 @@ from pathlib import Path
 import numpy as np
 import tifffile
 from astropy.io import fits
+from make import COLS, PROFILE, ROWS, pattern
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
-
-from make import COLS, PROFILE, ROWS, pattern
 
 FILES = Path(__file__).parent / "files"
 CROP = np.s_[..., 2:9, 3:15]
@@ -67,7 +66,11 @@ def imagej() -> None:
 
 
 def ome() -> None:
-    for how, shape, kind in (("same", (3, 2, ROWS, COLS), "uint8"), ("crop", (3, 2, 7, 12), "float"), ("page", (ROWS, COLS), "uint8")):
+    for how, shape, kind in (
+        ("same", (3, 2, ROWS, COLS), "uint8"),
+        ("crop", (3, 2, 7, 12), "float"),
+        ("page", (ROWS, COLS), "uint8"),
+    ):
         with tifffile.TiffFile(copy(f"{how}-ome.tif.tif")) as f:
             pixels = tifffile.xml2dict(f.ome_metadata)["OME"]["Image"]["Pixels"]
             assert (pixels["PhysicalSizeX"], pixels["Type"], pixels["SizeX"]) == (0.5, kind, shape[-1]), pixels
@@ -88,9 +91,16 @@ def fits_files() -> None:
                     unit.header.remove(key, ignore_missing=True)
             diff = fits.FITSDiff(old, new, ignore_comments=["*"])
             assert diff.identical, diff.report()
-    assert gzip.decompress(copy("same-unsigned.fits.fits.gz").read_bytes()) == copy("same-unsigned.fits.fits").read_bytes()
+    assert (
+        gzip.decompress(copy("same-unsigned.fits.fits.gz").read_bytes()) == copy("same-unsigned.fits.fits").read_bytes()
+    )
     data, header = fits.getdata(copy("crop-unsigned.fits.fits"), header=True)
-    assert (header["CRPIX1"], header["CRPIX2"], header["CRPIX1A"], header.comments["CRPIX1"]) == (7.5, 7, 0, "reference")
+    assert (header["CRPIX1"], header["CRPIX2"], header["CRPIX1A"], header.comments["CRPIX1"]) == (
+        7.5,
+        7,
+        0,
+        "reference",
+    )
     assert "DATAMAX" not in header and "BZERO" not in header
     assert_allclose(data, pattern(65536, "u2")[CROP] / 65535, atol=1e-7)
 
@@ -102,7 +112,10 @@ def photographs() -> None:
             exif = image.getexif()
             details = exif.get_ifd(34665)
             assert image.size == (COLS, ROWS) and image.info["icc_profile"][36:] == PROFILE[36:]
-            assert (exif.get(274, 1), exif[271], details[33437], details[40962]) == (1, "Maker", 2.8, COLS), (source, kind)
+            assert (exif.get(274, 1), exif[271], details[33437], details[40962]) == (1, "Maker", 2.8, COLS), (
+                source,
+                kind,
+            )
             assert_allclose([float(x) for x in image.info["dpi"]], (150, 300), rtol=1e-3)
     info = Image.open(copy("same-turned.png.png")).info
     assert (info["gamma"], info["Title"]) == (0.45455, "a pattern")

@@ -40,7 +40,12 @@ def tiffs(scratch: str) -> None:
     write("half.tif", pattern(1024, "f2"))
     write("cmyk.tif", pattern(256, "u1", 4), photometric="separated")
     write("extra.tif", pattern(256, "u1", 3), photometric="minisblack", planarconfig="contig", extrasamples=[0, 2])
-    write("gray_palette.tif", 255 - g8, photometric="palette", colormap=np.tile(np.arange(255, -1, -1, dtype="u2") * 257, (3, 1)))
+    write(
+        "gray_palette.tif",
+        255 - g8,
+        photometric="palette",
+        colormap=np.tile(np.arange(255, -1, -1, dtype="u2") * 257, (3, 1)),
+    )
     write("turned.tif", np.rot90(g16), extratags=[(274, "H", 1, 6)], resolution=(300, 150))
     with tifffile.TiffWriter("thumbnail.tif") as w:
         w.write(rgb8[::4, ::4], subfiletype=1, metadata=None)
@@ -51,11 +56,25 @@ def tiffs(scratch: str) -> None:
 
     stack = pattern(256, "u1", pages=6).reshape(3, 2, ROWS, COLS)
     green = np.outer([0, 1, 0], np.arange(256)).astype("u1")
-    imagej = {"axes": "ZCYX", "unit": "um", "spacing": 0.3, "Ranges": (0.0, 9.0, 0.0, 7.0), "Info": "a note", "min": 0, "max": 9}
+    imagej = {
+        "axes": "ZCYX",
+        "unit": "um",
+        "spacing": 0.3,
+        "Ranges": (0.0, 9.0, 0.0, 7.0),
+        "Info": "a note",
+        "min": 0,
+        "max": 9,
+    }
     write("imagej.tif", stack, imagej=True, byteorder=">", resolution=(1 / 0.13, 1 / 0.13), metadata=imagej)
     write("imagej_one_directory.tif", stack, imagej=True, truncate=True, metadata={"axes": "ZCYX"})
     write("imagej_lut.tif", g8, imagej=True, colormap=green.astype("u2") * 257)
-    write("ome.tif", stack, ome=True, metadata={"axes": "CZYX", "PhysicalSizeX": 0.5, "PhysicalSizeY": 0.5, "PhysicalSizeXUnit": "µm"}, photometric="minisblack")
+    write(
+        "ome.tif",
+        stack,
+        ome=True,
+        metadata={"axes": "CZYX", "PhysicalSizeX": 0.5, "PhysicalSizeY": 0.5, "PhysicalSizeXUnit": "µm"},
+        photometric="minisblack",
+    )
     write("shaped.tif", stack, metadata={"axes": "TCYX", "who": "me"}, photometric="minisblack")
 
     write(f"{scratch}/f.tif", pattern(1024, "f4", 3), photometric="rgb")
@@ -88,7 +107,9 @@ def fits_files() -> None:
     head = fits.PrimaryHDU()
     head.header["TELESCOP"] = "ours"
     cube = fits.ImageHDU(pattern(1024, "f4", pages=2), name="SCI")
-    fits.HDUList([head, cube, fits.ImageHDU(pattern(4, "u1"), name="DQ"), table]).writeto("extension.fits", overwrite=True)
+    fits.HDUList([head, cube, fits.ImageHDU(pattern(4, "u1"), name="DQ"), table]).writeto(
+        "extension.fits", overwrite=True
+    )
 
     for name, cards in {"scaled": {"BSCALE": 1 / 1024, "BZERO": 0.5, "BLANK": -512}, "blank": {"BLANK": -512}}.items():
         image = fits.PrimaryHDU(pattern(1024, "i2", low=-512), do_not_scale_image_data=True)
@@ -106,7 +127,9 @@ def photographs(scratch: str) -> None:
     text.add(b"gAMA", (45455).to_bytes(4, "big"))
     turned.save("turned.png", exif=exif, icc_profile=PROFILE, dpi=(300, 150), pnginfo=text)
     turned.save("turned.webp", exif=exif, lossless=True)
-    turned.save("lossy_turned.jpg", exif=exif, icc_profile=PROFILE, dpi=(300, 150), progressive=True, comment="a remark")
+    turned.save(
+        "lossy_turned.jpg", exif=exif, icc_profile=PROFILE, dpi=(300, 150), progressive=True, comment="a remark"
+    )
     rgb.convert("CMYK").save("lossy_cmyk.jpg")
     Image.fromarray(pattern(256, "u1", 4)).save("lossy_alpha.webp")
     Image.fromarray(pattern(256, "u1", 2)).save("gray_alpha.png")

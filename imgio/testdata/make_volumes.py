@@ -13,9 +13,8 @@ import mrcfile
 import nibabel as nib
 import numpy as np
 import tifffile
-from nibabel.eulerangles import euler2mat
-
 from make import pattern
+from nibabel.eulerangles import euler2mat
 
 IMOD = 1146047817
 
@@ -44,8 +43,22 @@ def mrcs() -> None:
     i2 = pattern(65536, "i2", pages=3, low=-32768)
     mrc("volume.mrc", pattern(1024, "f4", pages=3), origin=(10, -20, 30))
     mrc("big_endian.mrc", i2.astype(">i2"), nxstart=-4, nystart=5, nzstart=6)
-    mrc("crystal.mrc", i2, mapc=3, mapr=1, maps=2, ispg=4, cellb=(90, 110, 90), mx=18, my=3, mz=21,
-        cella=(36, 18, 31.5), origin=(1, 2, 3), extended=b"X,Y,Z".ljust(80), exttyp=b"CCP4")
+    mrc(
+        "crystal.mrc",
+        i2,
+        mapc=3,
+        mapr=1,
+        maps=2,
+        ispg=4,
+        cellb=(90, 110, 90),
+        mx=18,
+        my=3,
+        mz=21,
+        cella=(36, 18, 31.5),
+        origin=(1, 2, 3),
+        extended=b"X,Y,Z".ljust(80),
+        exttyp=b"CCP4",
+    )
     mrc("half.mrc", pattern(1024, "f2"))
     mrc("series.mrc", pattern(256, "i1", pages=6, low=-128).reshape(3, 2, 18, 21))
     mrc("signed.mrc", i1)
@@ -102,5 +115,10 @@ if __name__ == "__main__":
     os.chdir("volumes")
     mrcs()
     niftis()
-    tifffile.imwrite("hyperstack.tif", pattern(65536, "u2", pages=12).reshape(2, 3, 2, 18, 21), imagej=True,
-                     resolution=(4, 2), metadata={"axes": "TZCYX", "unit": "um", "spacing": 1.5, "finterval": 7})
+    tifffile.imwrite(
+        "hyperstack.tif",
+        pattern(65536, "u2", pages=12).reshape(2, 3, 2, 18, 21),
+        imagej=True,
+        resolution=(4, 2),
+        metadata={"axes": "TZCYX", "unit": "um", "spacing": 1.5, "finterval": 7},
+    )

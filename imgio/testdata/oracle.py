@@ -26,7 +26,9 @@ def normalised(a: np.ndarray) -> np.ndarray:
 
 def magick(path: str, page: int = 0) -> np.ndarray:
     command = ["convert", f"{path}[{page}]", "-auto-orient", "-set", "colorspace", "sRGB", "-alpha", "set"]
-    out = subprocess.run([*command, "-strip", "-type", "TrueColorAlpha", "-depth", "16", "pam:-"], check=True, capture_output=True).stdout
+    out = subprocess.run(
+        [*command, "-strip", "-type", "TrueColorAlpha", "-depth", "16", "pam:-"], check=True, capture_output=True
+    ).stdout
     head, pixels = out.split(b"ENDHDR\n", 1)
     fields = dict(line.split(None, 1) for line in head.splitlines()[1:])
     return normalised(np.frombuffer(pixels, ">u2").reshape(int(fields[b"HEIGHT"]), int(fields[b"WIDTH"]), -1))

@@ -1,4 +1,5 @@
 """Writes the cases of iterative.tsv, solved by cvxopt's interior-point method. Run it in this folder."""
+
 import itertools
 
 import numpy as np
@@ -16,7 +17,13 @@ def solve(w, kernel, poisson, isotropic, rho, beta):
     valid = np.isfinite(w.ravel())
     free = valid | (kernel.size > 1)
     K = np.array([ndimage.convolve(e, kernel / kernel.sum(), mode="reflect").ravel() for e in BASIS]).T[valid][:, free]
-    D = np.stack([weight * np.diff(BASIS, axis=a, append=BASIS.take([-1], a)).reshape(N, N).T for a, weight in ((1, beta), (2, 1), (3, 1))], 1)
+    D = np.stack(
+        [
+            weight * np.diff(BASIS, axis=a, append=BASIS.take([-1], a)).reshape(N, N).T
+            for a, weight in ((1, beta), (2, 1), (3, 1))
+        ],
+        1,
+    )
     D[(D[:, :, ~valid] != 0).any(2)] = 0
     terms = [d for d in D[:, :, free].reshape(-1, 3 if isotropic else 1, free.sum()) if d.any()]
     n, m, w = free.sum(), len(terms), w.ravel()[valid]
@@ -32,7 +39,9 @@ def solve(w, kernel, poisson, isotropic, rho, beta):
         v = K @ x[:n]
         if poisson and v.min() <= 0:
             return None
-        loss, slope, curve = (v - w * np.log(v), 1 - w / v, w / v**2) if poisson else ((v - w) ** 2 / 2, v - w, np.ones_like(v))
+        loss, slope, curve = (
+            (v - w * np.log(v), 1 - w / v, w / v**2) if poisson else ((v - w) ** 2 / 2, v - w, np.ones_like(v))
+        )
         first = loss.sum() + rho * x[n:].sum(), matrix(np.r_[K.T @ slope, np.full(m, rho)]).T
         return first if z is None else (*first, matrix(z[0] * np.pad(K.T * curve @ K, (0, m))))
 
@@ -61,5 +70,10 @@ with open("iterative.tsv", "w") as table:
         for isotropic, blur in ((True, False), (False, True), (True, True)):
             expected = name + "_isotropic" * isotropic + "_blur" * blur + ".npy"
             np.save(expected, solve(w, kernel if blur else np.ones((1, 1, 1)), poisson, isotropic, rho, beta))
-            flags = f"-volume -z-weight {beta} -rho {rho}" + " -noise poisson" * poisson + " -penalty isotropic" * isotropic + " -blur psf-volume.npy" * blur
+            flags = (
+                f"-volume -z-weight {beta} -rho {rho}"
+                + " -noise poisson" * poisson
+                + " -penalty isotropic" * isotropic
+                + " -blur psf-volume.npy" * blur
+            )
             print(f"{name}.npy\t{flags}\t{expected}\t{1e-3 if poisson else 1e-4}", file=table)

@@ -63,7 +63,7 @@ def regression(flags, x, y, rho):
     if model == "lasso":
         beta = Lasso(rho / len(y), fit_intercept=False, tol=1e-14, max_iter=10**6).fit(x, y - level).coef_
     elif model == "logistic":
-        settings = dict(solver="saga", tol=1e-12, max_iter=20_000, fit_intercept=centred, random_state=0)
+        settings = {"solver": "saga", "tol": 1e-12, "max_iter": 20_000, "fit_intercept": centred, "random_state": 0}
         fit = LogisticRegression(penalty="l1", C=1 / rho, **settings).fit(x, y)
         beta, level = fit.coef_[0], fit.intercept_[0]
     elif model == "nnls":

@@ -1,4 +1,5 @@
 """Prints the least penalised objective, by cvxopt, for each program and rho on standard input."""
+
 import json
 import sys
 

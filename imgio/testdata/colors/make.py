@@ -1,4 +1,5 @@
 """Writes the files beside it: two channels, cyan and then magenta."""
+
 import numpy as np
 import tifffile
 

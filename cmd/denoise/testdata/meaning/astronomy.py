@@ -7,10 +7,9 @@ import numpy as np
 from astropy.io import fits
 from astropy.nddata import CCDData
 from astropy.wcs import WCS
+from common import FAULTS, TILES, denoise, main, refusal, rms, run_page_command, truth
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
-
-from common import FAULTS, TILES, denoise, main, refusal, rms, run_page_command, truth
 
 warnings.simplefilter("ignore")
 
@@ -59,9 +58,14 @@ def check_only_pictures_are_denoised():
     assert "SEGMAP" in refusal("side_tables.fits", "no.fits", "-hdu", "SKY")
 
     report = denoise("icc_extension.fits", "out.fits")
-    assert changed("icc_extension.fits", "out.fits") == ["PRIMARY"] and (report["pages"], len(report["plane_rhos"])) == (1, 3)
+    assert changed("icc_extension.fits", "out.fits") == ["PRIMARY"] and (
+        report["pages"],
+        len(report["plane_rhos"]),
+    ) == (1, 3)
     denoise("icc_extension.fits", "crop.fits", "-crop", "0,0,9,9")
-    assert [u.name for u in units("crop.fits")] == ["PRIMARY", "ICCProfile"] and "THUMBIMG" not in fits.getheader("crop.fits")
+    assert [u.name for u in units("crop.fits")] == ["PRIMARY", "ICCProfile"] and "THUMBIMG" not in fits.getheader(
+        "crop.fits"
+    )
 
     chip = np.random.default_rng(1).normal(size=(8, 8)).astype("f4")
     names = ("S29", "N4", "N4_WHT", "MODEL")
@@ -80,7 +84,11 @@ def check_companions_follow_a_page():
     cube.append(fits.ImageHDU(cube[0].data + 1, name="ERR"))
     cube.writeto("errors.fits")
     denoise("errors.fits", "plane.fits", "-page", 4, "-rho", 0, "-crop", "2,3,9,8")
-    assert_allclose(WCS(fits.getheader("plane.fits")).wcs_pix2world(0, 0, 0, 0), WCS(cube[0].header).wcs_pix2world(2, 3, 4, 0), rtol=1e-12)
+    assert_allclose(
+        WCS(fits.getheader("plane.fits")).wcs_pix2world(0, 0, 0, 0),
+        WCS(cube[0].header).wcs_pix2world(2, 3, 4, 0),
+        rtol=1e-12,
+    )
     assert_array_equal(fits.getdata("plane.fits", "ERR"), fits.getdata("plane.fits") + 1)
 
 
@@ -96,7 +104,11 @@ def check_companions_follow_a_crop():
 
     denoise("distortion.fits", "out.fits", "-crop", "5,9,12,12")
     before, after = units(FAULTS / "distortion.fits"), units("out.fits")
-    assert_allclose(WCS(after[1].header, after).all_pix2world(3, 4, 0), WCS(before[1].header, before).all_pix2world(8, 13, 0), rtol=1e-12)
+    assert_allclose(
+        WCS(after[1].header, after).all_pix2world(3, 4, 0),
+        WCS(before[1].header, before).all_pix2world(8, 13, 0),
+        rtol=1e-12,
+    )
 
 
 def check_colour_cube():
@@ -119,11 +131,18 @@ def check_tile_compression():
         image[1, 5] = random.integers(0, 2 ** min(30, 8 * np.dtype(kind).itemsize - 1), 45)
         if kind[0] == "f":
             image[2, 3, 4], image[2, 8, 8] = np.nan, 0
-        options = {"compression_type": code, "tile_size": tiles[(i + i // 3) % 3], "quantize_method": (1, 2, -1)[(i + i // 3) % 3], "dither_seed": 9990}
+        options = {
+            "compression_type": code,
+            "tile_size": tiles[(i + i // 3) % 3],
+            "quantize_method": (1, 2, -1)[(i + i // 3) % 3],
+            "dither_seed": 9990,
+        }
         if (kind, code) == ("f8", "GZIP_2"):
             options["quantize_level"] = 0
         name = f"{kind}-{code}.fits.fz"
-        fits.HDUList([fits.PrimaryHDU(), *(fits.CompImageHDU(image.astype(kind), name=n, **options) for n in ("SCI", "ERR"))]).writeto(name)
+        fits.HDUList(
+            [fits.PrimaryHDU(), *(fits.CompImageHDU(image.astype(kind), name=n, **options) for n in ("SCI", "ERR"))]
+        ).writeto(name)
         for crop, part in (((), np.s_[:]), (("-crop", "5,6,30,20"), np.s_[:, 6:26, 5:35])):
             denoise(name, "out.fits", "-rho", 0, *crop)
             for got, want in zip(units("out.fits")[1:], fits.open(name)[1:], strict=True):
@@ -138,7 +157,9 @@ def check_refined_stars_keep_their_flux():
     y, x = np.indices(before.shape)
     distances = np.hypot(y - stars[:, 0, None, None], x - stars[:, 1, None, None])
     denoise("stars.fits", "out.fits", "-refine")
-    kept = ((fits.getdata("out.fits") - before[(distances > 10).all(0)].mean()) * (distances <= 6)).sum((1, 2)) / stars[:, 2]
+    kept = ((fits.getdata("out.fits") - before[(distances > 10).all(0)].mean()) * (distances <= 6)).sum((1, 2)) / stars[
+        :, 2
+    ]
     shares = [kept[stars[:, 2] == flux].mean() for flux in (300, 1000, 3000, 10000)]
     assert 0.87 < shares[1] < 1 and 0.96 < shares[2] < 1, shares
 
@@ -147,7 +168,12 @@ def check_history():
     denoise("adu16.fits", "once.fits", "-rho", 0.001)
     denoise("once.fits", "twice.fits", "-rho", 0.002, "-penalty", "isotropic")
     text = " ".join(fits.getheader("twice.fits")["HISTORY"])
-    assert text.index("made for a test") < text.index("exactpath denoise") < text.index("rho=0.001") < text.index("penalty=isotropic")
+    assert (
+        text.index("made for a test")
+        < text.index("exactpath denoise")
+        < text.index("rho=0.001")
+        < text.index("penalty=isotropic")
+    )
 
 
 main(globals())

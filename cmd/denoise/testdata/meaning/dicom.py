@@ -30,10 +30,24 @@ def digits(numbers):
 
 
 def image(pixels, **attributes):
-    d = dataset(SOPClassUID=pydicom.uid.CTImageStorage, SOPInstanceUID=pydicom.uid.generate_uid(), Modality="CT",
-                StudyInstanceUID="1.2.3", SeriesInstanceUID="1.2.3.4", SeriesNumber=2, ImageType=["ORIGINAL", "PRIMARY", "AXIAL"],
-                Rows=pixels.shape[-2], Columns=pixels.shape[-1], SamplesPerPixel=1, PhotometricInterpretation="MONOCHROME2",
-                BitsAllocated=16, BitsStored=12, HighBit=11, PixelRepresentation=0, PixelData=pixels.astype("<u2").tobytes())
+    d = dataset(
+        SOPClassUID=pydicom.uid.CTImageStorage,
+        SOPInstanceUID=pydicom.uid.generate_uid(),
+        Modality="CT",
+        StudyInstanceUID="1.2.3",
+        SeriesInstanceUID="1.2.3.4",
+        SeriesNumber=2,
+        ImageType=["ORIGINAL", "PRIMARY", "AXIAL"],
+        Rows=pixels.shape[-2],
+        Columns=pixels.shape[-1],
+        SamplesPerPixel=1,
+        PhotometricInterpretation="MONOCHROME2",
+        BitsAllocated=16,
+        BitsStored=12,
+        HighBit=11,
+        PixelRepresentation=0,
+        PixelData=pixels.astype("<u2").tobytes(),
+    )
     d.update(attributes)
     d.file_meta = FileMetaDataset()
     d.file_meta.TransferSyntaxUID = pydicom.uid.ExplicitVRLittleEndian
@@ -46,16 +60,26 @@ def series(folder, axes=OBLIQUE, step=(0, 0, 2.5), times=1, suffix="", amend=lam
     os.makedirs(folder, exist_ok=True)
     samples, names = RNG.integers(900, 1200, (times, 6, 20, 24)), RNG.permutation(6 * times)
     for number, (t, z) in enumerate(np.ndindex(times, 6)):
-        d = image(samples[t, z], InstanceNumber=6 * t + 6 - z, AcquisitionNumber=t + 1, PixelSpacing=[0.8, 0.5], SliceThickness=2,
-                  ImageOrientationPatient=digits(axes.T[:2].flat), ImagePositionPatient=digits([-31, 12, 140] + z * axes @ step),
-                  RescaleSlope=1, RescaleIntercept=-1024)
+        d = image(
+            samples[t, z],
+            InstanceNumber=6 * t + 6 - z,
+            AcquisitionNumber=t + 1,
+            PixelSpacing=[0.8, 0.5],
+            SliceThickness=2,
+            ImageOrientationPatient=digits(axes.T[:2].flat),
+            ImagePositionPatient=digits([-31, 12, 140] + z * axes @ step),
+            RescaleSlope=1,
+            RescaleIntercept=-1024,
+        )
         amend(d, z)
         d.save_as(f"{folder}/IM{names[number]}{suffix}", write_like_original=False)
     return samples
 
 
 def convert(folder):
-    subprocess.run(["dcm2niix", "-b", "n", "-z", "n", "-f", "peer", "-o", ".", "-w", "1", folder], check=True, capture_output=True)
+    subprocess.run(
+        ["dcm2niix", "-b", "n", "-z", "n", "-f", "peer", "-o", ".", "-w", "1", folder], check=True, capture_output=True
+    )
     return "peer.nii"
 
 
@@ -74,7 +98,12 @@ def check_geometry():
         d.RescaleSlope, d.RescaleIntercept = 0.5 + z / 4, -1000 - z
 
     sagittal = np.array([[0, 0, -1], [1, 0, 0], [0, -1, 0]])
-    for name, how in {"oblique": {}, "sagittal": {"axes": sagittal, "step": (0, 0, -3)}, "times": {"times": 3}, "rescaled": {"amend": rescale}}.items():
+    for name, how in {
+        "oblique": {},
+        "sagittal": {"axes": sagittal, "step": (0, 0, -3)},
+        "times": {"times": 3},
+        "rescaled": {"amend": rescale},
+    }.items():
         series(name, **how)
         denoise(name + "/", "a.nii.gz", "-volume", "-rho", 0)
         assert_same_in_the_world("a.nii.gz", convert(name))
@@ -84,7 +113,13 @@ def check_geometry():
 def check_every_way_in():
     series("s", suffix=".dcm")
     peer = convert("s")
-    for name, flags in ("s", ()), ("s/*.dcm", ("-volume",)), ("s", ("-volume", *TILES)), ("s", ("-page", 3)), ("s/IM2.dcm", ()):
+    for name, flags in (
+        ("s", ()),
+        ("s/*.dcm", ("-volume",)),
+        ("s", ("-volume", *TILES)),
+        ("s", ("-page", 3)),
+        ("s/IM2.dcm", ()),
+    ):
         assert not denoise(name, "a.nii", "-rho", 0, *flags)["warnings"]
         assert_same_in_the_world("a.nii", peer)
     denoise("s/", "whole/", "-rho", 0, "-volume")
@@ -93,7 +128,9 @@ def check_every_way_in():
     denoise("s/*.dcm", "batch/", "-rho", 0)
     for folder in "slices", "batch":
         assert_same_in_the_world(f"{folder}/IM4.nii", peer)
-    assert np.allclose(nibabel.load("slices/IM4.nii").affine[:, 3], nibabel.load("batch/IM4.nii").affine[:, 3], atol=1e-3)
+    assert np.allclose(
+        nibabel.load("slices/IM4.nii").affine[:, 3], nibabel.load("batch/IM4.nii").affine[:, 3], atol=1e-3
+    )
 
 
 def check_tilt():
@@ -104,12 +141,21 @@ def check_tilt():
 
 def check_enhanced():
     samples, order = series("s")[0], RNG.permutation(6)
-    frames = [dataset(PlanePositionSequence=[dataset(ImagePositionPatient=digits([-31, 12, 140] + z * 2.5 * OBLIQUE[:, 2]))]) for z in order]
-    shared = dataset(PlaneOrientationSequence=[dataset(ImageOrientationPatient=digits(OBLIQUE.T[:2].flat))],
-                     PixelMeasuresSequence=[dataset(PixelSpacing=[0.8, 0.5])],
-                     PixelValueTransformationSequence=[dataset(RescaleSlope=1, RescaleIntercept=-1024, RescaleType="HU")])
-    image(samples[order], NumberOfFrames=6, SharedFunctionalGroupsSequence=[shared],
-          PerFrameFunctionalGroupsSequence=frames).save_as("e.dcm", write_like_original=False)
+    frames = [
+        dataset(PlanePositionSequence=[dataset(ImagePositionPatient=digits([-31, 12, 140] + z * 2.5 * OBLIQUE[:, 2]))])
+        for z in order
+    ]
+    shared = dataset(
+        PlaneOrientationSequence=[dataset(ImageOrientationPatient=digits(OBLIQUE.T[:2].flat))],
+        PixelMeasuresSequence=[dataset(PixelSpacing=[0.8, 0.5])],
+        PixelValueTransformationSequence=[dataset(RescaleSlope=1, RescaleIntercept=-1024, RescaleType="HU")],
+    )
+    image(
+        samples[order],
+        NumberOfFrames=6,
+        SharedFunctionalGroupsSequence=[shared],
+        PerFrameFunctionalGroupsSequence=frames,
+    ).save_as("e.dcm", write_like_original=False)
     denoise("e.dcm", "a.nii", "-rho", 0)
     assert_same_in_the_world("a.nii", convert("s"))
 
@@ -117,8 +163,16 @@ def check_enhanced():
 def check_syntaxes():
     samples = RNG.integers(0, 4096, (3, 40, 50))
     image(samples, NumberOfFrames=3).save_as("a.dcm", write_like_original=False)
-    for command in ["dcmconv +ti", "dcmconv +tb", "dcmconv +td", "dcmconv -F +ti", "dcmcrle", "dcmcjpeg +fs 1 -ot",
-                    *(f"dcmcjpeg +el +sv {predictor}" for predictor in range(2, 8)), "dcmcjpeg +el +pt 2"]:
+    for command in [
+        "dcmconv +ti",
+        "dcmconv +tb",
+        "dcmconv +td",
+        "dcmconv -F +ti",
+        "dcmcrle",
+        "dcmcjpeg +fs 1 -ot",
+        *(f"dcmcjpeg +el +sv {predictor}" for predictor in range(2, 8)),
+        "dcmcjpeg +el +pt 2",
+    ]:
         subprocess.run([*command.split(), "a.dcm", "b.dcm"], check=True)
         denoise("b.dcm", "b.npy", "-rho", 0)
         assert np.array_equal(np.load("b.npy"), samples & ~3 if "+pt" in command else samples), command
@@ -138,7 +192,9 @@ def check_padding_and_white_as_zero():
 def check_folders():
     for k in range(2):
         os.makedirs("films", exist_ok=True)
-        image(RNG.integers(0, 99, (20, 24 + k)), Modality="DX", SeriesInstanceUID=f"1.{k}").save_as(f"films/F{k}", write_like_original=False)
+        image(RNG.integers(0, 99, (20, 24 + k)), Modality="DX", SeriesInstanceUID=f"1.{k}").save_as(
+            f"films/F{k}", write_like_original=False
+        )
     assert re.search(r"-series .* 2 \(DX, 25×20, 1 image\).* pattern", refusal("films", "a.nii"))
     denoise("films", "a.nii", "-series", 2, "-rho", 0)
     assert nibabel.load("a.nii").shape[:2] == (25, 20)
@@ -161,7 +217,7 @@ def check_privacy():
     planted.add_new(0x0029_1010, "OB", b"QXZMARK ")
 
     def run(*arguments, fails=False):
-        done = subprocess.run(["denoise", *arguments], capture_output=True)
+        done = subprocess.run(["denoise", *arguments], capture_output=True, check=False)
         assert done.returncode == fails, done
         Path(f"out/said{len(os.listdir('out'))}").write_bytes(done.stdout + done.stderr)
 
@@ -178,7 +234,7 @@ def check_privacy():
         run("-in", "s", "-out", "out/c.nii", fails=True)
     for path in filter(Path.is_file, Path("out").rglob("*")):
         data = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
-        assert not re.search(rb"QXZMARK|19470321|1\.9\.4\.7\.0", data, re.I), path
+        assert not re.search(rb"QXZMARK|19470321|1\.9\.4\.7\.0", data, re.IGNORECASE), path
 
 
 main(globals())

@@ -7,10 +7,9 @@ from pathlib import Path
 
 import numpy as np
 import tifffile
+from common import FAULTS, TILES, denoise, imagej, main, refusal, rms, run_page_command, truth
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
-
-from common import FAULTS, TILES, denoise, imagej, main, refusal, rms, run_page_command, truth
 
 
 def check_page_command_harms_no_channel():
@@ -66,7 +65,17 @@ def check_any_order_gives_the_same_pictures():
         letters, turned = "".join("ZCYX"[axis] for axis in order), array.transpose(order)
         name, save, load = (("in.npy", np.save, np.load), ("in.tif", tifffile.imwrite, tifffile.imread))[i % 2]
         save(name, np.asfortranarray(turned) if i % 4 == 0 else turned.copy())
-        denoise(name, "out-" + name, "-axes", letters, "-rho", "0.2,0.4,0.6", "-crop", "1,2,8,6", *(TILES if i % 3 == 0 else ()))
+        denoise(
+            name,
+            "out-" + name,
+            "-axes",
+            letters,
+            "-rho",
+            "0.2,0.4,0.6",
+            "-crop",
+            "1,2,8,6",
+            *(TILES if i % 3 == 0 else ()),
+        )
         assert_allclose(load("out-" + name), np.load("want.npy").transpose(order), atol=2e-5, err_msg=letters)
 
 
@@ -79,7 +88,10 @@ def check_unnamed_axes():
     assert "-axes YXC" in denoise("four_dyes.npy", "guess.npy")["warnings"]
     for way in ((), TILES):
         report = denoise("four_dyes.npy", "out.npy", "-axes", "YXC", *way)
-        assert all(rms(np.load("out.npy"), truth("dyes"), (0, 1)) < 0.6 * rms(np.load(FAULTS / "four_dyes.npy"), truth("dyes"), (0, 1)))
+        assert all(
+            rms(np.load("out.npy"), truth("dyes"), (0, 1))
+            < 0.6 * rms(np.load(FAULTS / "four_dyes.npy"), truth("dyes"), (0, 1))
+        )
         assert len(report["stack_channels"]) == 4
 
 
@@ -87,7 +99,9 @@ def check_an_empty_channel_stays_empty():
     for way in ((), TILES):
         denoise("merge.png", "out.png", *way)
         after = np.array(Image.open("out.png"))
-        assert not after[..., 0].any() and rms(after, truth("merge")) < 0.6 * rms(Image.open(FAULTS / "merge.png"), truth("merge"))
+        assert not after[..., 0].any() and rms(after, truth("merge")) < 0.6 * rms(
+            Image.open(FAULTS / "merge.png"), truth("merge")
+        )
 
 
 def check_imagej_reads_the_same_numbers():
@@ -112,13 +126,25 @@ def check_makers_formats():
     info = bytearray(512)
     struct.pack_into("<2I5i", info, 0, 0x0400494C, 512, 20, 16, 3, 2, 1)
     struct.pack_into("<3d", info, 40, 2e-7, 2e-7, 1.5e-6)
-    tifffile.imwrite("two.lsm", array, photometric="minisblack", planarconfig="separate", metadata=None, extratags=[(34412, "B", 512, bytes(info), True)])
+    tifffile.imwrite(
+        "two.lsm",
+        array,
+        photometric="minisblack",
+        planarconfig="separate",
+        metadata=None,
+        extratags=[(34412, "B", 512, bytes(info), True)],
+    )
     Path("in").mkdir()
     shutil.move("two.lsm", "in")
     for name in ("short_palette.lsm", "five_planes.stk", "sky.fits.fz"):
         shutil.copy(FAULTS / name, Path("in") / name.upper())
     denoise("in", "out/", "-rho", 0)
-    assert sorted(p.name for p in Path("out").glob("[!.]*")) == ["FIVE_PLANES.tif", "SHORT_PALETTE.tif", "SKY.fits", "two.tif"]
+    assert sorted(p.name for p in Path("out").glob("[!.]*")) == [
+        "FIVE_PLANES.tif",
+        "SHORT_PALETTE.tif",
+        "SKY.fits",
+        "two.tif",
+    ]
     assert_array_equal(tifffile.imread("out/FIVE_PLANES.tif"), tifffile.imread(FAULTS / "five_planes.stk"))
     assert_array_equal(tifffile.imread("out/two.tif"), array)
     assert tifffile.imread("out/SHORT_PALETTE.tif").tobytes() == (FAULTS / "short_palette.lsm").read_bytes()[8:8200]
@@ -129,7 +155,9 @@ def check_makers_formats():
 def check_ome():
     denoise("two_descriptions.ome.tif", "out.ome.tif")
     found = imagej("out.ome.tif")
-    assert (found["czt"], found["dz"]) == ((2, 3, 1), 0.5) and tifffile.TiffFile("out.ome.tif").series[0].kind.lower() == "ome"
+    assert (found["czt"], found["dz"]) == ((2, 3, 1), 0.5) and tifffile.TiffFile("out.ome.tif").series[
+        0
+    ].kind.lower() == "ome"
 
     report = denoise("ome_roi.ome.tif", "crop.ome.tif", "-crop", "8,8,12,12")
     assert [c["name"] for c in report["stack_channels"]] == ["DAPI <&>", "GFP"]
@@ -145,9 +173,14 @@ def check_ome():
 
 def check_record_displaces_nothing():
     denoise("scanimage_2ch.tif", "out.tif", "-rho", "0.01,0.002")
-    before, after = (tifffile.TiffFile(path, is_scanimage=False).pages[0] for path in (FAULTS / "scanimage_2ch.tif", "out.tif"))
+    before, after = (
+        tifffile.TiffFile(path, is_scanimage=False).pages[0] for path in (FAULTS / "scanimage_2ch.tif", "out.tif")
+    )
     assert (after.software, after.description) == (before.software, before.description)
-    assert after.tags["ImageHistory"].value.startswith("exactpath denoise ") and "rho=0.01,0.002" in after.tags["ImageHistory"].value
+    assert (
+        after.tags["ImageHistory"].value.startswith("exactpath denoise ")
+        and "rho=0.01,0.002" in after.tags["ImageHistory"].value
+    )
 
 
 main(globals())

@@ -3,11 +3,10 @@
 import numpy as np
 import tifffile
 from astropy.io import fits
+from common import FAULTS, TILES, denoise, main, refusal, rms, truth
 from numpy.testing import assert_allclose, assert_array_equal
 from osgeo import gdal
 from PIL import Image
-
-from common import FAULTS, TILES, denoise, main, refusal, rms, truth
 
 gdal.UseExceptions()
 gdal.SetConfigOption("GDAL_PAM_ENABLED", "NO")
@@ -80,10 +79,14 @@ def check_alpha():
         denoise("alpha_junk.png", "out.png", *way)
         after = np.array(Image.open("out.png"))
         assert_allclose(after[..., :3][visible], 255 * np.load("want.npy")[visible], atol=0.5 + 1e-6)
-        assert round(rms(after[..., :3][visible], truth("alpha")[visible]), 1) <= 1.2  # no ρ gives less from these pixels
+        assert (
+            round(rms(after[..., :3][visible], truth("alpha")[visible]), 1) <= 1.2
+        )  # no ρ gives less from these pixels
         assert_array_equal(after[~visible], before[~visible])
     denoise("alpha_junk.png", "gray.png", "-color", "gray")
-    assert_allclose(np.array(Image.open("gray.png"))[..., 0][~visible], before[~visible][:, :3] @ [0.299, 0.587, 0.114], atol=0.51)
+    assert_allclose(
+        np.array(Image.open("gray.png"))[..., 0][~visible], before[~visible][:, :3] @ [0.299, 0.587, 0.114], atol=0.51
+    )
 
 
 def check_physical_values_survive_depth():
@@ -91,8 +94,15 @@ def check_physical_values_survive_depth():
         for name in ("scale_u16.tif", "nodata_zero.tif"):
             denoise(name, "out.tif", "-rho", 0, "-depth", depth)
             assert_array_equal(band("out.tif").mask, band(FAULTS / name).mask)
-            assert_allclose(band("out.tif").compressed(), band(FAULTS / name).compressed(), atol=share * (224 if "scale" in name else 65535))
-            assert not any(key.startswith("STATISTICS") for key in gdal.Info("out.tif", format="json")["bands"][0]["metadata"].get("", {}))
+            assert_allclose(
+                band("out.tif").compressed(),
+                band(FAULTS / name).compressed(),
+                atol=share * (224 if "scale" in name else 65535),
+            )
+            assert not any(
+                key.startswith("STATISTICS")
+                for key in gdal.Info("out.tif", format="json")["bands"][0]["metadata"].get("", {})
+            )
         denoise("adu16.fits", "out.fits", "-rho", 0, "-depth", depth)
         assert_allclose(fits.getdata("out.fits"), fits.getdata(FAULTS / "adu16.fits"), atol=share * 65535)
         assert fits.getval("out.fits", "BUNIT") == "ADU"

@@ -2,9 +2,8 @@
 
 import numpy as np
 import tifffile
-from numpy.testing import assert_allclose
-
 from common import TILES, denoise, main, refusal
+from numpy.testing import assert_allclose
 
 GIVEN = ("-volume", "-z-weight", 0.7, "-rho", 0.1)
 
@@ -53,7 +52,9 @@ def check_appended_pages():
 def check_the_spacing_is_the_weight_where_there_is_no_noise():
     stack = np.zeros((5, 32, 32), np.uint8)
     stack[1:3, 8:20, 8:20] = 200
-    tifffile.imwrite("in.tif", stack, imagej=True, resolution=(2, 2), metadata={"axes": "ZYX", "unit": "um", "spacing": 2})
+    tifffile.imwrite(
+        "in.tif", stack, imagej=True, resolution=(2, 2), metadata={"axes": "ZYX", "unit": "um", "spacing": 2}
+    )
     assert denoise("in.tif", "out.tif", "-volume", "-rho", 0.1)["z_weight"] == 0.25
 
 

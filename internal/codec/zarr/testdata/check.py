@@ -1,4 +1,5 @@
 """Checks the stores of TestZarrPythonReadsWhatIsWritten: OME-Zarr 0.4, and 0.5 if this zarr can read it."""
+
 import importlib.util
 import sys
 
