@@ -12,6 +12,19 @@ import (
 // and not only levels between black and white.
 func (p Page) Calibrated() bool { return p.source.Calibrated() }
 
+// PhysicalScale returns the factor from a difference between a plane's values to the same in physical
+// units. That is [Page.Scale], unless the file gives its numbers a further scale, as GDAL's tag does.
+func (p Page) PhysicalScale() float64 {
+	q := p.internal()
+	if !q.Calibrated() {
+		return p.Scale()
+	}
+	return p.Scale() * math.Abs(q.Calibration.Scale)
+}
+
+// Unit returns that of the physical values, such as "HU", or "" if the file names none.
+func (p Page) Unit() string { return p.source.Calibration.Unit }
+
 // Range returns the values of a plane that [Page.WithSample] takes to the ends of an
 // unsigned type. They are 0 and 1, unless the file or [Page.WithRange] gives others.
 func (p Page) Range() (low, high float64) {

@@ -136,11 +136,11 @@ func subject(r *denoise.Report) string {
 
 // summary is a report in one line, such as
 //
-//	noisy.png: σ 0.0951, suggested ρ 0.0712 (in stored values, σ 24.25 and ρ 18.16) → clean.png
+//	noisy.png: σ 0.0951, suggested ρ 0.0712 (with -units file, σ 24.25 and ρ 18.16) → clean.png
 func summary(r *denoise.Report) string {
-	facts := []string{strength(r)}
-	if r.Skipped {
-		facts = []string{"skipped, already finished"}
+	facts := []string{"skipped, already finished"}
+	if !r.Skipped {
+		facts[0] = strength(r)
 	}
 	if r.ZWeight != nil && !r.Skipped {
 		facts = append(facts, fmt.Sprintf("z-weight %g", *r.ZWeight))
@@ -213,12 +213,15 @@ func strength(r *denoise.Report) string {
 	default:
 		text += fmt.Sprintf(", %s, suggested ρ %.4g", rho, *r.SuggestedRho)
 	}
-	if r.StoredSigma == r.Sigma && (r.StoredRho == nil || *r.StoredRho == r.Rho) {
+	if !slices.ContainsFunc(channels, func(c report.Channel) bool { return *c.FileSigma != c.Sigma || *c.FileRho != c.Rho }) {
 		return text
 	}
-	text += " (in stored values, σ " + each(func(c report.Channel) report.Number { return c.StoredSigma })
-	if r.StoredRho != nil {
-		text += " and ρ " + each(func(c report.Channel) report.Number { return *c.StoredRho })
+	text += " (with -units file, σ " + each(func(c report.Channel) report.Number { return *c.FileSigma })
+	if r.StoredRho != nil { // ρ has a unit
+		text += " and ρ " + each(func(c report.Channel) report.Number { return *c.FileRho })
+	}
+	if r.Unit != "" && !slices.ContainsFunc(channels, func(c report.Channel) bool { return c.Unit != r.Unit }) {
+		text += " " + r.Unit
 	}
 	return text + ")"
 }

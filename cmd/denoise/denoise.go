@@ -31,8 +31,8 @@ const examples = `Examples:
 denoise removes noise from images by exact total variation. It reads TIFF, LSM,
 STK, FITS, MRC, NIfTI, .npy, PNG, JPEG, WebP, BMP, GIF and PNM, and keeps their
 depth, axes and calibration. The strength ρ and the noise level σ are on the scale
-where white is 1 (floats stand as they are). A larger ρ smooths more; 0 returns
-the input.
+where white is 1 (floats stand as they are), or under -units file in the file's
+own numbers. A larger ρ smooths more; 0 returns the input.
 Exit codes: 0 success, 1 failure, 2 wrong usage, 130 interrupted.
 `
 

@@ -21,7 +21,9 @@ import (
 
 // File is an input, as a command's options have it read.
 type File struct {
+	// Command has ρ and σ on the solver's scale, and Given has them as they were given.
 	option.Command
+	Given option.Options
 	// Name is the input's, in messages.
 	Name   string
 	Reader *imgio.Reader
@@ -72,6 +74,9 @@ func (f *File) prepare(ctx context.Context) error {
 	if err := f.selectPages(); err != nil {
 		return About(f.Name, err)
 	}
+	if err := f.normalize(); err != nil {
+		return About(f.Name, err)
+	}
 	if err := f.openMask(ctx); err != nil {
 		return err
 	}
@@ -82,7 +87,7 @@ func (f *File) prepare(ctx context.Context) error {
 	if err := cmp.Or(f.findRange(ctx), f.inspect(ctx)); err != nil {
 		return About(f.Name, err)
 	}
-	return f.DealRho(f.Rho)
+	return f.dealGivenRho()
 }
 
 // Close closes the input, and the files that go with it.

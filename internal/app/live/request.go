@@ -14,8 +14,9 @@ import (
 // request holds the fields of every kind of request.
 type request struct {
 	subject
-	Scene int             `json:"scene"`
-	Rhos  []viewer.Number `json:"rhos"`
+	Scene int `json:"scene"`
+	// Rhos are normalized for a picture, and for a command or a save in the units of the command's -rho.
+	Rhos []viewer.Number `json:"rhos"`
 	// Wanted are the entries of Rhos whose suggested ρ an outline must have.
 	Wanted []int `json:"wanted"`
 	// Area is left, top, right and bottom. A picture of it is reduced 2^Level times.

@@ -26,6 +26,8 @@ type Options struct {
 	Mask                     string // an image that is not 0 where pixels are missing
 	InvertMask               bool
 
+	// Units is "normalized", or "file" if Rho, Sigma, RhoMax, RhoMin and Rhos are in the file's own numbers.
+	Units string
 	// Rho has one strength, or one for each channel. NaN stands for the suggested one.
 	Rho   []float64
 	Sigma float64
@@ -110,6 +112,8 @@ func (c *Command) Table() []Row {
 		{Section: meaning, Name: "invert-mask", value: toggle(&c.InvertMask), Effect: Pixels,
 			Help: "the mask is not 0 where pixels are to be denoised, as a brain's is", View: same},
 
+		{Section: strength, Name: "units", Arg: "NAME", value: bind(&c.Units, oneOf(Normalized, FileUnits)), Effect: Level,
+			Help: "of ρ and σ: normalized (default: white is 1), or file (such as HU)", View: same},
 		{Section: strength, Name: "rho", Arg: "R", value: bind(&c.Rho, rhoList), Effect: Level, Setting: "Shares",
 			Help: "the strength (default: suggested); A,B,auto for each channel", View: "the strength to start at (default: suggested)"},
 		{Section: strength, Name: "sigma", Arg: "S", value: bind(&c.Sigma, positive), Effect: Level,

@@ -138,9 +138,9 @@ func (t *Tally) remarkOnVolume() {
 // does that was meant in the file's own numbers.
 func (t *Tally) remarkOnFlattening() {
 	f := t.file
-	flag, value := "-sigma", f.Sigma
-	if f.Rho != nil && !math.IsNaN(slices.Max(f.Rho)) {
-		flag, value = "-rho", slices.Max(f.Rho)
+	flag, value := "-sigma", f.Given.Sigma
+	if rhos := f.Given.Rho; rhos != nil && !math.IsNaN(slices.Max(rhos)) {
+		flag, value = "-rho", slices.Max(rhos)
 	}
 	const pixelsPerRegion = 1e5
 	planes := len(t.Draft.PlaneRhos)
@@ -149,10 +149,10 @@ func (t *Tally) remarkOnFlattening() {
 		return
 	}
 	var advice string
-	if scale := f.Pages[0].Stored.Scale(); scale != 1 && t.Draft.StoredRho != nil {
-		advice = fmt.Sprintf("; it is on the scale where %.0f is 1, so for %g stored values give %s %.3g", scale, value, flag, value/scale)
+	if scale := f.Pages[0].RhoScale(); scale > 1 && f.Given.Units != option.FileUnits {
+		advice = fmt.Sprintf("; it is on the scale where %.10g is 1, so add -units file if you meant the file's own numbers", scale)
 	}
-	f.Warnf("%s %g flattens the image%s; without it, the strength is chosen for you", flag, value, advice)
+	f.Warnf("%s %g flattens the image%s; without %[1]s, the strength is chosen for you", flag, value, advice)
 }
 
 // samples returns the number in the result, if each pixel has that many.

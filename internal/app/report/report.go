@@ -77,6 +77,13 @@ type Channel struct {
 	StoredRho   *Number `json:"stored_rho,omitempty"` // under counts and speckle, ρ has no unit
 	Offset      *Number `json:"offset,omitempty"`
 	ReadNoise   *Number `json:"read_noise,omitempty"`
+
+	// FileRho and FileSigma are as -units file takes them, and RhoScale takes any other ρ there.
+	// A report that an earlier release recorded has none of them.
+	FileRho   *Number `json:"file_rho,omitempty"`
+	FileSigma *Number `json:"file_sigma,omitempty"`
+	RhoScale  Number  `json:"rho_scale,omitempty"`
+	Unit      string  `json:"unit,omitempty"`
 }
 
 // Tiling describes a solve in tiles.

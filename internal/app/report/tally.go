@@ -104,6 +104,8 @@ func (t *Tally) addStrength(p *picture.Page, fit tvpath.Fit) {
 func newChannel(p *picture.Page, fit tvpath.Fit) Channel {
 	scale, s := p.Stored.Scale(), p.Settings()
 	c := Channel{Rho: Number(fit.Rho), Sigma: Number(fit.Sigma), Gain: Number(fit.Gain * scale), StoredSigma: Number(fit.Sigma * scale)}
+	c.FileRho, c.FileSigma = new(Number(p.RhoScale().ToFile(fit.Rho))), new(Number(p.SigmaScale().ToFile(fit.Sigma)))
+	c.RhoScale, c.Unit = Number(p.RhoScale()), p.Stored.Unit()
 	switch {
 	case s.Noise == tvpath.Speckle:
 		c.Looks, c.StoredSigma = Number(fit.Looks), c.Sigma

@@ -61,6 +61,7 @@ func (s Scene) Describe() viewer.Scene {
 func (s Scene) Look(p *picture.Page) viewer.Look {
 	look := viewer.Look{Gray: p.Settings().Color == tvpath.Gray, Joint: len(s) > 1}
 	look.Storage = viewer.Storage{Levels: p.Stored.Scale(), Step: p.Stored.Step(), Mirror: p.Stored.Number(0)}
+	look.Units = viewer.Units{Rho: p.RhoScale(), Sigma: p.SigmaScale(), Name: p.Stored.Unit(), OfRho: p.File.RhoHasUnit()}
 	for k := range p.Channel.Entries(false) {
 		look.Entries = append(look.Entries, firstEntry(p)+k)
 	}

@@ -18,7 +18,7 @@ var (
 		"depth": "32f", "quality": "80", "crop": "1,2,3,4", "page": "0", "axes": "ZYX", "bayer": "none", "hdu": "SCI,2", "series": "2", "nodata": "-1e+30 none",
 		"mask": "file", "rho": "0 0.25,auto", "sigma": "1e-07", "method": "lasso", "penalty": "isotropic", "noise": "poisson", "gain": "2.5",
 		"offset": "0 100", "read-noise": "0 4", "color": "gray", "z-weight": "0", "blur": "gaussian:1 file", "border": "open mirror", "tol": "0.5", "max-kinks": "9", "along": "Z T",
-		"stripes": "columns both", "looks": "4",
+		"stripes": "columns both", "looks": "4", "units": "file",
 	}
 	needs = map[string]string{
 		"gain": "-noise poisson", "offset": "-noise poisson", "read-noise": "-noise poisson", "keep-kernel": "-blur file", "border": "-blur file",

@@ -41,23 +41,28 @@ type pathEntry struct {
 	Status       tvpath.Status `json:"status"`
 	Suggested    int           `json:"suggested"`
 	SuggestedRho viewer.Number `json:"suggested_rho"`
+	FileSigma    viewer.Number `json:"file_sigma"`
+	RhoScale     viewer.Number `json:"rho_scale"`
+	Unit         string        `json:"unit,omitempty"`
 	Frames       []frameEntry  `json:"frames"`
 }
 
 type frameEntry struct {
 	viewer.Frame
+	FileRho   viewer.Number `json:"file_rho"`
 	Objective viewer.Number `json:"objective"`
 	Gap       viewer.Number `json:"gap"`
 	Bound     viewer.Number `json:"bound,omitempty"`
 	Kinks     int           `json:"kinks,omitempty"`
 }
 
-func newFrameEntry(file string, fit tvpath.Fit) frameEntry {
+func newFrameEntry(file string, fit tvpath.Fit, units viewer.Units) frameEntry {
 	return frameEntry{
 		Frame: viewer.Frame{
 			File: file, Rho: fit.Rho, Shares: fit.Shares, Status: fit.Status,
 			DF: viewer.Number(fit.DF), Risk: viewer.Number(fit.Risk),
 		},
+		FileRho:   viewer.Number(units.Rho.ToFile(fit.Rho)),
 		Objective: viewer.Number(fit.Objective),
 		Gap:       viewer.Number(fit.Gap),
 		Bound:     viewer.Number(fit.Bound),
@@ -97,6 +102,9 @@ func (t *track) entry() pathEntry {
 		Status:       t.path.Status,
 		Suggested:    t.path.Suggested,
 		SuggestedRho: viewer.Number(t.path.Suggestion.Rho),
+		FileSigma:    viewer.Number(t.layer.Units.Sigma.ToFile(t.path.Suggestion.Sigma)),
+		RhoScale:     viewer.Number(t.layer.Units.Rho),
+		Unit:         t.layer.Units.Name,
 		Frames:       t.frames,
 	}
 }

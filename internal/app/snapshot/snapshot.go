@@ -151,7 +151,7 @@ func (w *Writer) writeFrame(index int, frame *tvpath.Result) error {
 	if err := atomicfile.Write(w.folder.staged(name), encode); err != nil {
 		return err
 	}
-	entry := newFrameEntry(name, frame.Fit)
+	entry := newFrameEntry(name, frame.Fit, w.layer.Units)
 	if frame.Shares != nil {
 		entry.Errors = w.layer.Errors(frame)
 		for _, df := range frame.PlaneDFs[:len(entry.Errors)] {

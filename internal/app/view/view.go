@@ -57,6 +57,8 @@ type Outline struct {
 	Rhos []viewer.Number `json:"rhos"`
 	// Suggested has the same entries. Those that are neither the scene's nor wanted may be NaN.
 	Suggested []viewer.Number `json:"suggested"`
+	// Scales takes each of those entries to the units of the command's -rho.
+	Scales []option.Scale `json:"scales"`
 	// MostPixels bounds the area that is solved at once.
 	MostPixels int `json:"mostPixels"`
 	// Output is a name for the result, in a format that holds it.
@@ -124,6 +126,9 @@ func (v *View) Outline(ctx context.Context, index int, wanted ...int) (*Outline,
 		Scene: s.Describe(), Index: index, Axes: v.axes(), Kinds: v.kinds, Rhos: v.given, Suggested: suggested,
 		MostPixels: v.mostPixels(s), Output: output.ProposedName(v.file, format),
 		Notes: []string{},
+	}
+	if o.Scales = v.file.RhoScales(false); v.file.Given.Units != option.FileUnits {
+		o.Scales = slices.Repeat([]option.Scale{1}, len(o.Scales))
 	}
 	for _, warning := range v.file.Warnings {
 		o.Notes = append(o.Notes, "Warning: "+warning+".")

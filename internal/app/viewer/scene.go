@@ -50,6 +50,7 @@ type Cut struct {
 // Look is what a file tells of one of its pages, beside the samples.
 type Look struct {
 	Storage
+	Units Units
 	// Names has one for each channel shown, or is nil for a lone one. Colours has
 	// one for each, such as "#00ff00", if they are dyes that add up to a composite.
 	Names, Colours []string
@@ -60,6 +61,15 @@ type Look struct {
 	Joint bool
 	// Entries are the places of the page's ρ in the list of -rho: one, or one for each channel.
 	Entries []int
+}
+
+// Units says how a page's ρ and σ are stated in the file's own numbers.
+type Units struct {
+	Rho   option.Scale `json:"rho"`
+	Sigma option.Scale `json:"-"`
+	// Name is that of the samples' unit, if the file has one. OfRho says that ρ is in that unit too.
+	Name  string `json:"name"`
+	OfRho bool   `json:"ofRho"`
 }
 
 // Shown returns the channels of an input or a result that the page shows.
@@ -75,6 +85,7 @@ func (l Look) Shown(m tvpath.Image) tvpath.Image {
 type Layer struct {
 	tones
 	Look      Look              `json:"-"`
+	Units     Units             `json:"units"`
 	Noise     tvpath.NoiseLevel `json:"noise"`
 	Strengths []Strength        `json:"strengths"`
 	// Path is nil on the live page.
@@ -90,7 +101,7 @@ type Strength struct {
 // NewLayer measures how a page is to be stored and shown, on all its pixels or on a sample.
 // planeSigmas is nil unless each channel has its own noise.
 func NewLayer(input tvpath.Image, look Look, noise tvpath.NoiseLevel, planeSigmas []float64) Layer {
-	l := Layer{tones: measureTones(input, look, noise, planeSigmas), Look: look, Noise: noise}
+	l := Layer{tones: measureTones(input, look, noise, planeSigmas), Look: look, Units: look.Units, Noise: noise}
 	for _, entry := range look.Entries {
 		l.Strengths = append(l.Strengths, Strength{Entry: entry})
 	}
