@@ -216,7 +216,7 @@ func TestDoctoredListsRemoveNothingElse(t *testing.T) {
 	must(t, os.Symlink(outside, filepath.Join(dir, "preview/input-level0-0-0.js")))
 	stored := index{Format: format}
 	for _, name := range names {
-		stored.Frames = append(stored.Frames, newFrameEntry(name, tvpath.Fit{}))
+		stored.Frames = append(stored.Frames, newFrameEntry(name, tvpath.Fit{}, viewer.Units{Rho: 1}))
 	}
 	for name, list := range map[string]any{IndexFile: stored, ledgerFile: ledger{format, names}} {
 		data, err := json.Marshal(list)

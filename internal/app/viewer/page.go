@@ -18,7 +18,7 @@ var assets embed.FS
 
 // scripts are joined in this order. Only the last one acts when it is loaded.
 var scripts = []string{
-	"common.js", "address.js", "command.js", "frames.js", "tiles.js", "display.js", "histogram.js", "camera.js", "overview.js", "stage.js",
+	"common.js", "address.js", "command.js", "units.js", "frames.js", "tiles.js", "display.js", "histogram.js", "camera.js", "overview.js", "stage.js",
 	"gestures.js", "keys.js", "plot.js", "snapshots.js", "server.js", "pictures.js", "state.js", "controls.js", "save.js", "live.js", "main.js",
 }
 

@@ -37,6 +37,7 @@ func TestPageInBrowser(t *testing.T) {
 	t.Run("running again", d.testRunningAgain)
 	t.Run("both: readout", d.testReadout)
 	t.Run("both: reload and Back", d.testReloading)
+	t.Run("both: units", d.testUnits)
 	t.Run("both: widths", d.testWidths)
 	t.Run("live: held back", d.testHeldBack)
 	t.Run("live: a folder is a job", d.testFolderIsAJob)

@@ -14,6 +14,7 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"example.com/exactpath/imgio"
+	"example.com/exactpath/tvpath"
 )
 
 // act is do without the wait, for a page whose requests are held back.
@@ -315,6 +316,40 @@ func (d *desk) testReadout(t *testing.T) {
 	}
 }
 
+func (p *tab) value(id string) string {
+	p.Helper()
+	return eval[string](p, `document.getElementById(%q).value`, id)
+}
+
+func (d *desk) testUnits(t *testing.T) {
+	name := save(t, "in.png", imgio.Uint8, scene(24, 32, 1, 0.1))
+	made := func(p *tab) tvpath.Image {
+		dir := filepath.Dir(name)
+		d.sh(t, dir, p.text("command"))
+		return load(t, filepath.Join(dir, "in-denoised.png"))
+	}
+	p := d.snapshots(t, name, "-units", "file", "-rhos", "51,20,3")
+	p.do(typeIn("#typed-file-rho", "4"+kb.Enter)...)
+	if p.wantFrame(2); p.value("typed-file-rho") != "3" || !reflect.DeepEqual(made(p), p.frame(2)) {
+		t.Errorf("4 levels lead to %s, and to %s", p.value("typed-file-rho"), p.text("command"))
+	}
+	if p.do(typeIn("#typed-rho", "0.2"+kb.Enter)...); p.value("typed-file-rho") != "51" {
+		t.Errorf("0.2 is %s levels", p.value("typed-file-rho"))
+	}
+
+	for units, want := range map[string]string{"file": " -rho 20", "normalized": fmt.Sprint(" -rho ", 20.0/255)} {
+		p = d.live(t, name, "-units", units, "-rho", "0.5")
+		p.do(typeIn("#typed-file-rho", "20"+kb.Enter)...)
+		if !strings.HasSuffix(p.text("command"), want) || p.value("typed-rho") != "0.0784314" {
+			t.Errorf("20 levels are %s, and the command is %s", p.value("typed-rho"), p.text("command"))
+		}
+		result := made(p)
+		if p.wantSamples(level8, result); !reflect.DeepEqual(load(t, p.saveAs(units+".png")), result) {
+			t.Errorf("Save differs from %s", p.text("command"))
+		}
+	}
+}
+
 func (d *desk) testRunningAgain(t *testing.T) {
 	name := save(t, "in.png", imgio.Uint8, scene(24, 32, 1, 0.1))
 	p := d.snapshots(t, name, "-frames", "40") // too many to have been loaded ahead
@@ -327,8 +362,8 @@ func (d *desk) testRunningAgain(t *testing.T) {
 func (d *desk) testEmptyChannel(t *testing.T) {
 	p := d.snapshots(t, copyOf(t, "merge.png"), "-frames", "5")
 	frame := p.Frames[p.Suggested]
-	if p.text("rho") == "ρ = 0" || !strings.Contains(p.text("plot"), "Estimated error"+short(float64(frame.Errors[1]))) || p.text("frame-file") != "This frame" {
-		t.Errorf("it opens at %s, with %q and the link %q, for %+v", p.text("rho"), p.text("plot"), p.text("frame-file"), frame)
+	if p.value("typed-rho") == "0" || !strings.Contains(p.text("plot"), "Estimated error"+short(float64(frame.Errors[1]))) || p.text("frame-file") != "This frame" {
+		t.Errorf("it opens at %s, with %q and the link %q, for %+v", p.value("typed-rho"), p.text("plot"), p.text("frame-file"), frame)
 	}
 	if p.do(chromedp.KeyEvent(kb.ArrowLeft)); !strings.HasPrefix(p.text("frame-file"), "Every channel") {
 		t.Errorf("a frame that differs from the picture is called %q", p.text("frame-file"))

@@ -21,6 +21,7 @@
  * @property {number} mirror Unless this is 0, white is stored as zero, and the file has this less that value.
  * @property {Channel[]} channels
  * @property {boolean} rgb
+ * @property {{rho: number, name: string, ofRho: boolean}} units The factor from ρ to file units, the samples' unit, and whether ρ has it.
  * @property {{sigma: number, looks?: number, contrast?: number, clean?: boolean, correlated?: boolean}} noise
  * @property {{entry: number, suggested: number}[]} strengths One, or one for each channel.
  * @property {Path} [path]
@@ -69,6 +70,7 @@
  * @property {(area: Area, level: number) => Showing} show Also starts to fetch what it lacks.
  * @property {(strength: number) => Choice} choice
  * @property {(strength: number, position: number) => void} slide
+ * @property {(rho: number) => void} enter Takes one that was typed, for the strength that the slider moves.
  * @property {(strength: number) => void} suggest
  * @property {() => string} command
  *

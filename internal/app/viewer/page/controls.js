@@ -3,12 +3,9 @@ class LiveControls {
   #files = element("file", HTMLSelectElement);
   #form = element("model", HTMLFormElement);
   #axes = element("axes", HTMLElement);
-  #typed = element("typed-rho", HTMLInputElement);
   #name = element("output", HTMLInputElement);
   /** @type {Outline["axes"]} Those that have sliders. */
   #slid = [];
-  /** Whether the box of ρ holds what has not been entered yet. */
-  #typing = false;
 
   /** @param {LiveData} data @param {Live} live */
   constructor({ files, boxes }, live) {
@@ -24,11 +21,6 @@ class LiveControls {
     this.#files.onchange = () => live.goToFile(this.#files.selectedIndex);
     this.#form.onchange = this.#axes.oninput = () => this.#read();
     this.#name.oninput = () => live.rename(this.#name.value);
-    this.#typed.oninput = () => void (this.#typing = true);
-    this.#typed.onchange = this.#typed.onblur = () => this.#enterRho();
-    this.#typed.onkeydown = ({ key }) => {
-      if (key === "Enter") element("slider", HTMLElement).focus(); // so that the arrows go on from there
-    };
   }
 
   /** The controls of the model, each named for its field. */
@@ -44,26 +36,6 @@ class LiveControls {
     const sliders = [...this.#axes.querySelectorAll("input")];
     const scene = sliders.reduce((sum, axis, i) => sum * this.#slid[i].length + axis.valueAsNumber, 0);
     this.live.goTo(model, sliders.length ? scene : this.live.state.chosen.scene);
-  }
-
-  #enterRho() {
-    if (!this.#typing) return;
-    const { value } = this.#typed;
-    const rho = parseNumber(value) ?? -1;
-    if (rho >= 0) return this.live.set({ rho });
-    this.endTyping();
-    if (value.trim()) this.live.viewer.complain("typed", `“${value}” is no ρ: type a number from 0 up, such as 0.05.`);
-    this.live.viewer.refresh();
-  }
-
-  endTyping() {
-    this.#typing = false;
-    this.live.viewer.complain("typed", "");
-  }
-
-  /** @param {number | undefined} rho */
-  writeRho(rho) {
-    if (!this.#typing) rewrite(this.#typed, String(rho ?? ""));
   }
 
   /** @param {Outline | undefined} outline @param {string} name */

@@ -30,7 +30,7 @@ function actionFor(viewer, { key, shiftKey, target }, pointed) {
   const dx = Number(key === "ArrowRight") - Number(key === "ArrowLeft");
   const dy = Number(key === "ArrowDown") - Number(key === "ArrowUp");
   const control = target instanceof HTMLInputElement ? target : undefined;
-  if (control?.id === "typed-rho" && dy) return () => viewer.stride(dy);
+  if (control?.closest(".choice") && dy) return () => viewer.stride(dy);
   if (control?.type === "text") return undefined;
   if (shiftKey && (dx || dy)) return () => camera.pan(-80 * dx, -80 * dy);
   if (dx && target === stage.handle) return () => stage.moveSplit(stage.split + 0.05 * dx);

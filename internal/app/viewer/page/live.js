@@ -12,6 +12,7 @@
  * @property {number[]} kinds Scenes of one kind have one outline.
  * @property {(number | null)[]} rhos The list of -rho that was given.
  * @property {(number | null)[]} suggested For the entries of this scene, and those that were asked for.
+ * @property {number[]} scales From each entry to the units of the command's -rho.
  * @property {number} mostPixels
  * @property {string} output
  * @property {string[]} notes
@@ -62,6 +63,11 @@ class Live {
     const rhos = this.state.chosen.entries?.map((entry) => entry?.rho ?? null) ?? [];
     for (const { entry, suggested } of this.viewer.strengths) rhos[entry] ??= threeDigits(suggested);
     return rhos;
+  }
+
+  /** Returns a list of ρ in the units of the command. @param {(number | null)[]} rhos */
+  stated(rhos) {
+    return rhos.map((rho, entry) => rho && toFile(rho, this.#outline?.scales[entry] ?? 1));
   }
 
   /** @param {number} file */
@@ -155,8 +161,13 @@ class Live {
   /** @param {Entry} entry */
   set(entry, strength = this.viewer.strength) {
     this.#early.set(this.viewer.strengths.length ? strength : -1, entry);
-    this.controls.endTyping();
+    this.viewer.boxes.endTyping();
     this.#changed();
+  }
+
+  /** @param {number} rho */
+  enter(rho) {
+    this.set({ rho });
   }
 
   /** Returns the ρ at the slider's middle. @param {number} strength */
@@ -200,18 +211,18 @@ class Live {
   /** It is empty while there is none for what is chosen. */
   command() {
     const { command = "", folder = "" } = this.saver.lines ?? {};
-    const chosen = [...(this.state.chosen.entries ?? []).map((entry) => entry?.rho ?? null).entries()];
+    const chosen = [...this.stated((this.state.chosen.entries ?? []).map((entry) => entry?.rho ?? null)).entries()];
     // The other files get a suggestion of their own, where this one has been left at its own.
     const list = chosen.some(([, rho]) => rho !== null) ? withRhos(command.slice(command.lastIndexOf(" -rho ")), chosen) : "";
     showCommand("folder-command", "copy-folder", folder && folder + list);
     if (command) element("command-row", HTMLElement).dataset.longest = withRhos(command, chosen.map(([i]) => [i, 0.00000123]));
-    return withRhos(command, [...this.rhos.entries()]);
+    return withRhos(command, [...this.stated(this.rhos).entries()]);
   }
 
   /** @param {Area} seen @param {number} level @returns {Showing} */
   show(seen, level) {
     const { pictures, viewer } = this;
-    this.controls.writeRho(this.#outline ? this.choice(viewer.strength).rho : this.#early.get(-1)?.rho);
+    viewer.boxes.write(this.#outline ? this.choice(viewer.strength).rho : this.#early.get(-1)?.rho);
     if (!this.#outline) return { pieces: [], rhos: [], ready: !this.loading };
     const { cols, rows } = this.#outline.scene;
     const side = 2 ** level;

@@ -10,6 +10,8 @@ class Viewer {
   #restored = false;
 
   address = new Address();
+  /** @type {RhoBoxes} */
+  boxes = new RhoBoxes(this);
   /** @type {Strength[]} There are none while no scene is open. */
   strengths = [];
   /** The one that the slider moves. */
@@ -105,7 +107,6 @@ class Viewer {
       return Object.assign(document.createElement("i"), { className: marked ? "suggested" : "" });
     }));
     document.body.classList.toggle("suggested", suggested);
-    setText("rho", `ρ = ${short(rho)}`);
     setText("position", remarks.join(" · "));
   }
 

@@ -65,7 +65,7 @@ class Saver {
     const command = element("command", HTMLElement).textContent;
     if (!this.lines || !command) return this.giveUp(this.#refusal || "the file cannot be opened.");
     this.#waiting = false;
-    this.#save({ ...this.#subject, rhos: this.live.rhos, command });
+    this.#save({ ...this.#subject, rhos: this.live.stated(this.live.rhos), command });
   }
 
   /** Ends a save that waits. @param {string} reason */

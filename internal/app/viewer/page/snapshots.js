@@ -30,6 +30,14 @@
  * @property {Record<string, number>} sums By tile.
  */
 
+/** Returns the index of the frame whose ρ is nearest by ratio. @param {Path} path @param {number} wanted */
+function nearestFrame({ frames, suggested }, wanted) {
+  const tiny = 1e-300; // which gives 0 a logarithm
+  const distances = frames.map(({ rho }) => Math.abs(Math.log(Math.max(rho, tiny)) - Math.log(Math.max(wanted, tiny))));
+  const least = Math.min(...distances);
+  return distances[suggested] === least ? suggested : distances.indexOf(least);
+}
+
 /** The source whose pictures are frames on the disk. Those on show stay until the next are whole. */
 class Snapshots {
   /** @param {SnapshotData} data @param {Viewer} viewer */
@@ -49,11 +57,7 @@ class Snapshots {
     });
     const asked = viewer.address.asked.get("rho")?.split(",").map(parseNumber) ?? [];
     /** Each strength's frame. The address has its ρ, which still means something after another run. */
-    this.chosen = this.paths.map(({ frames, suggested }, s) => {
-      const distances = frames.map(({ rho }) => Math.abs(Math.log(rho / (asked[s] ?? frames[suggested].rho))) || 0);
-      const least = Math.min(...distances);
-      return distances[suggested] === least ? suggested : distances.indexOf(least);
-    });
+    this.chosen = this.paths.map((path, s) => nearestFrame(path, asked[s] ?? path.frames[path.suggested].rho));
     this.shown = [...this.chosen];
     this.plot = new Plot(this.paths[0], (index) => viewer.slide(index));
     const { drawn, frames } = this.paths[0];
@@ -96,6 +100,13 @@ class Snapshots {
   /** @param {number} strength @param {number} index */
   slide(strength, index) {
     this.chosen[strength] = index;
+    this.viewer.boxes.endTyping();
+  }
+
+  /** @param {number} rho */
+  enter(rho) {
+    const { strength } = this.viewer;
+    this.slide(strength, nearestFrame(this.paths[strength], rho));
   }
 
   /** @param {number} strength */
@@ -113,6 +124,7 @@ class Snapshots {
   /** @param {Area} area @param {number} level @returns {Showing} */
   show(area, level) {
     const { tiles, paths, viewer: { strength } } = this;
+    this.viewer.boxes.write(this.choice(strength).rho);
     // The coarsest tile comes first: it stands in for the others while they load.
     const { levels, drawn } = paths[0];
     const finest = drawn ? 0 : Math.min(level, levels.length - 1);

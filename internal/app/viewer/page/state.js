@@ -12,7 +12,7 @@
 
 /** @param {number} value */
 function threeDigits(value) {
-  return Number(value.toPrecision(3));
+  return rounded(value, 3);
 }
 
 class State {
