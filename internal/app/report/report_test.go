@@ -38,7 +38,11 @@ func TestTallyKeepsChannelsApartAndTheFirstEarlyStop(t *testing.T) {
 	sum.AddScore(math.Inf(1), 1)
 	var got Report
 	sum.fill(&got)
-	if want := []Channel{{Rho: 1, StoredRho: new(Number(1))}, {Rho: 2, StoredRho: new(Number(2)), Sigma: 1, StoredSigma: 1}}; !reflect.DeepEqual(got.StackChannels, want) {
+	want := []Channel{{Rho: 1, StoredRho: new(Number(1))}, {Rho: 2, StoredRho: new(Number(2)), Sigma: 1, StoredSigma: 1}}
+	for i, c := range want {
+		want[i].FileRho, want[i].FileSigma, want[i].RhoScale = &c.Rho, &c.Sigma, 1
+	}
+	if !reflect.DeepEqual(got.StackChannels, want) {
 		t.Errorf("channels %+v, want %+v", got.StackChannels, want)
 	}
 	// A perfect second page halves the squared error.
