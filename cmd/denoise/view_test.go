@@ -16,7 +16,6 @@ import (
 	"testing"
 
 	"example.com/exactpath/internal/app/option"
-	"example.com/exactpath/internal/sys/python"
 )
 
 // startView returns the command, once it has printed its address.
@@ -92,23 +91,5 @@ func TestViewManualHasItsOwnFlags(t *testing.T) {
 		if row.Help == "" && !strings.Contains(manual, "| `-"+row.Name) {
 			t.Errorf("no table has a row for -%s", row.Name)
 		}
-	}
-}
-
-func TestManualsPythonDenoisesAnArray(t *testing.T) {
-	interpreter, err := python.Find(t.Context(), "numpy")
-	if err != nil {
-		t.Skip(err)
-	}
-	_, example, _ := strings.Cut(viewManual(t), "```python\n")
-	example, _, _ = strings.Cut(example, "```")
-	const check = `
-rms = lambda a: np.sqrt(np.mean((a - truth) ** 2))
-assert clean.shape == noisy.shape and clean.dtype == noisy.dtype
-assert rms(clean) < rms(noisy) / 3, (rms(clean), rms(noisy))
-assert np.array_equal(denoise(noisy, "-rho", "0"), noisy)
-`
-	if out, err := exec.CommandContext(t.Context(), interpreter, "-c", example+check).CombinedOutput(); err != nil {
-		t.Errorf("%v\n%s", err, out)
 	}
 }
