@@ -2,12 +2,12 @@ package core
 
 import "gonum.org/v1/gonum/mat"
 
-// Problem is a convex program in n variables. The objective is the sum
+// Problem is a convex program in n variables. Its objective is
 //
-//	½xᵀ·Quadratic·x + Linearᵀx + Constant + Smooth(x),
+//	½xᵀ·Quadratic·x + Linearᵀx + Constant + Smooth(x).
 //
-// of which any part may be left out. The constraints are numbered from zero: the
-// equalities, then the inequalities, then the convex ones, then the norms.
+// Any of these terms may be left out. The constraints are numbered from zero, in the
+// order Equalities, Inequalities, Convex, Norms.
 //
 // A matrix that implements [mat.NonZeroDoer] is read as sparse.
 type Problem struct {
@@ -23,12 +23,12 @@ type Problem struct {
 	Inequalities Affine
 	// Convex are the constraints h(x) ≤ 0.
 	Convex []Function
-	// Norms are the constraints Ax − B = 0, each penalised as a whole by ρ‖Ax − B‖₂.
-	// The multiplier reported for one of several rows is the length of theirs.
-	// They may stand beside Equalities only, and all the rows must be independent.
+	// Norms are the constraints Ax − B = 0, each penalised as a whole by ρ‖Ax − B‖₂. A
+	// norm of several rows reports one multiplier: the length of its rows' multipliers.
+	// Norms can be combined only with Equalities, and all the rows must be independent.
 	Norms []Affine
-	// Hard lists, by number, the constraints that are not penalised but hold at
-	// every ρ. Their multipliers may exceed ρ.
+	// Hard lists the numbers of the constraints that must hold at every ρ. They are not
+	// penalised, and their multipliers may exceed ρ.
 	Hard []int
 
 	// Start is a point at which every Function is finite. It need not be
@@ -45,8 +45,8 @@ type Affine struct {
 	B []float64
 }
 
-// Function is a convex function with two derivatives. Its parts must not change
-// or keep x.
+// Function is a convex function with its gradient and Hessian. The callbacks must not
+// change or keep x.
 type Function struct {
 	// Func returns the value, or NaN or +Inf outside the function's domain.
 	Func func(x []float64) float64
@@ -55,26 +55,28 @@ type Function struct {
 	// Hess writes the Hessian to hess, which is zero on entry. Nil means that
 	// the function is affine.
 	Hess func(hess *mat.SymDense, x []float64)
-	// Root, if set beside Hess, gives the same Hessian as (DX)ᵀ(DX): a matrix with a row
-	// for each column of X, and the diagonal of D. A path with Norms then computes
-	// only the block of the variables off zero. It also keeps only those variables,
-	// so its Result calls Grad for the multipliers.
+	// Root optionally gives the same Hessian as Hess, in the form (DX)ᵀ(DX). It returns Xᵀ
+	// and the diagonal of D. A path with Norms then computes only the Hessian's block for
+	// the non-zero variables. It stores only those variables, so its Result calls Grad to
+	// find the multipliers.
 	Root func(x []float64) (columns *mat.Dense, diagonal []float64)
-	// Repeated is for a function that is an extreme eigenvalue, and nil for
-	// others. It reports whether the eigenvalue is repeated at x, or so nearly
-	// that the derivatives are of no use.
+	// Repeated is nil unless the function is an extreme eigenvalue. It reports whether
+	// that eigenvalue is repeated at x, or so nearly repeated that the derivatives are
+	// useless.
 	Repeated func(x []float64) bool
-	// Data is for the package that made the function, to know it again. Solve ignores it.
+	// Data lets the package that made the function recognise it. Solve ignores it.
 	Data any
 }
 
-// Settings say how to follow a path. The zero value, like nil, follows it upward
-// to the constrained optimum and keeps all of it.
+// Settings say how to follow a path. The zero value, like nil, follows the path upward
+// to the constrained optimum and stores all of it.
 type Settings struct {
 	// Downward starts from the constrained optimum, and lowers ρ to MinRho.
 	Downward bool
-	MinRho   float64
-	// MaxRho, if set, ends an upward path there, unless it has come to rest before.
+	// MinRho is where a downward path ends.
+	MinRho float64
+	// MaxRho, if set, ends an upward path at that ρ, unless the path reaches the
+	// constrained optimum first.
 	MaxRho *float64
 	// EndOnly keeps the events and the last point, but not the points before it.
 	EndOnly bool

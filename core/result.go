@@ -15,14 +15,15 @@ type Status string
 
 // The statuses.
 const (
-	// Optimal means that the optimality conditions were checked at the last point,
-	// and hold: those of the constrained program, or after a downward path those
-	// of the penalised objective at MinRho, or at MaxRho if that is set.
+	// Optimal means that the optimality conditions were checked at the last point, and
+	// hold. For a path that ends at MinRho or MaxRho, they apply to the penalised
+	// objective at that ρ. Otherwise they apply to the constrained program.
 	Optimal Status = "optimal"
 	// Infeasible means that no point meets the constraints.
 	Infeasible Status = "infeasible"
-	// Unbounded means that the objective falls for ever among feasible points,
-	// or that the penalised objective does at MaxRho, or going down below the last ρ.
+	// Unbounded means that the objective falls without limit among feasible points. It can
+	// also mean that the penalised objective has no lower bound at MaxRho, or below a
+	// downward path's last ρ.
 	Unbounded Status = "unbounded"
 	// NonConvex means that a Hessian has a negative eigenvalue.
 	NonConvex Status = "non-convex"
@@ -31,34 +32,37 @@ const (
 	NonFinite Status = "non-finite"
 	// StepLimit means that Settings.MaxSteps ran out.
 	StepLimit Status = "step-limit"
-	// RepeatedEigenvalue means that the path ran into a point at which
-	// Function.Repeated holds.
+	// RepeatedEigenvalue means that the path reached a point at which Function.Repeated is
+	// true.
 	RepeatedEigenvalue Status = "repeated-eigenvalue"
-	// Stalled means that rounding, or the lack of a minimiser or of multipliers,
-	// kept the optimality conditions from holding.
+	// Stalled means that the optimality conditions could not be met. The cause is
+	// rounding, or a program with no minimiser or no multipliers.
 	Stalled Status = "stalled"
 	// Canceled means that the context was done.
 	Canceled Status = "canceled"
 )
 
-// Kind tells the two kinds of event apart.
+// Kind says whether an event is a hit or an exit.
 type Kind string
 
 // The kinds of event, in the direction that the path is followed.
 const (
-	Hit  Kind = "hit"  // a constraint's value becomes zero
-	Exit Kind = "exit" // it ceases to be zero
+	// Hit means that a constraint's value becomes zero.
+	Hit Kind = "hit"
+	// Exit means that a constraint's value leaves zero.
+	Exit Kind = "exit"
 )
 
-// Event is a change in the sign of a constraint. One that is zero where an
-// upward path begins is hit there. One that crosses zero has a hit and an exit.
+// Event is a change in the sign of a constraint's value. A constraint that is zero at
+// the start of an upward path is hit there. A constraint that crosses zero has both a
+// hit and an exit.
 type Event struct {
 	Rho        float64
 	Kind       Kind
 	Constraint int
 }
 
-// Point is a point of a path.
+// Point holds the variables, and a multiplier for each constraint, at one ρ.
 type Point struct {
 	Rho         float64
 	X           []float64
@@ -68,9 +72,8 @@ type Point struct {
 // Result is a path, as far as it was followed.
 type Result struct {
 	Status Status
-	// Point is the last point. It has no X if the path never began. Where a
-	// ridge was needed, an optimum's multipliers are those without it, and may
-	// exceed Rho.
+	// Point is the last point. Its X is nil if the path never began. If a ridge was
+	// needed, the optimum's multipliers exclude the ridge, and may exceed Rho.
 	Point
 	// Objective is f(X), without the penalty, or NaN if there is no X.
 	Objective float64
@@ -104,8 +107,9 @@ func (r *Result) byConstraint(p Point) Point {
 	return p
 }
 
-// Path yields the path's points in the order followed: the ends of its segments,
-// and enough points of a curved one to draw it. A jump has two with the same ρ.
+// Path yields the path's points in the order followed. They are the ends of each
+// segment, and enough points to draw a curved segment. A jump gives two points with
+// the same ρ.
 func (r *Result) Path() iter.Seq[Point] {
 	return func(yield func(Point) bool) {
 		for _, k := range r.knots {
@@ -121,9 +125,10 @@ func (r *Result) Path() iter.Seq[Point] {
 	}
 }
 
-// At returns the point of the path at rho. Beyond either end it returns that
-// end, as the point's Rho shows, and at a jump the point after it. On a curved
-// segment it is good to about eight digits. With no path it returns no X.
+// At returns the point of the path at rho. If rho is beyond an end of the path, At
+// returns that end, with the end's own Rho. At a jump it returns the point after the
+// jump. On a curved segment it is accurate to about eight digits. X is nil if the path
+// never began.
 func (r *Result) At(rho float64) Point { return r.byConstraint(r.at(rho)) }
 
 func (r *Result) at(rho float64) Point {

@@ -10,11 +10,11 @@ import (
 	"example.com/exactpath/core/internal/pivot"
 )
 
-// Solve follows the path of p. A nil settings means the defaults.
+// Solve follows the path of p. Nil settings mean the defaults.
 //
-// What befalls the path is told by the result's Status. The error is for a
-// problem or settings that make no sense, with a nil result, and for a context
-// that is done, with the path so far.
+// The result's Status says how the path ended. An invalid problem or invalid settings,
+// such as wrong dimensions, give an error and a nil result. If ctx is done, Solve
+// returns an error and the path so far.
 func Solve(ctx context.Context, p Problem, settings *Settings) (*Result, error) {
 	plan, err := Prepare(ctx, p)
 	if err != nil && ctx.Err() != nil {
@@ -26,7 +26,7 @@ func Solve(ctx context.Context, p Problem, settings *Settings) (*Result, error) 
 	return plan.Solve(ctx, nil, settings)
 }
 
-// Plan is a Problem made ready to be solved for many linear terms. It is safe
+// Plan is a Problem prepared for solving with many different linear terms. It is safe
 // for concurrent use if the problem's functions are.
 type Plan struct {
 	program *program
@@ -36,9 +36,9 @@ type Plan struct {
 	model *pivot.Prepared // of a quadratic program, once it is needed
 }
 
-// Prepare checks and copies p. For a quadratic program it also scales it and
-// inverts its Hessian, in O(n³), which all of the plan's paths then share. For
-// [LeastSquares] that is left to the first path that needs it.
+// Prepare checks and copies p. It also scales a quadratic program and inverts its
+// Hessian, in O(n³). All of the plan's paths share that work. For [LeastSquares], the
+// work waits for the first path that needs it.
 func Prepare(ctx context.Context, p Problem) (*Plan, error) {
 	prog, err := newProgram(p)
 	if err != nil {
@@ -109,8 +109,8 @@ func (p *Plan) followQuadratic(ctx context.Context, j *job, rec *recorder) error
 	return err
 }
 
-// Solve is like the function [Solve], with linear in the place of the problem's
-// Linear unless it is nil.
+// Solve is like the function [Solve]. If linear is not nil, it replaces the problem's
+// Linear.
 func (p *Plan) Solve(ctx context.Context, linear []float64, settings *Settings) (*Result, error) {
 	j := job{program: p.program, linear: linear}
 	if linear == nil {

@@ -16,13 +16,13 @@ import (
 	"example.com/exactpath/internal/num/dense"
 )
 
-// LeastSquares returns the problem of minimising ½‖y − Xβ‖², to which constraints
-// may be added. A nil x is the identity. It copies x and y.
+// LeastSquares returns the problem of minimising ½‖y − Xβ‖². The caller may add
+// constraints. A nil x means the identity. Both x and y are copied.
 //
-// Its Quadratic is XᵀX, but is kept as X. The path is followed from X itself, on
-// the active columns alone, if the constraints are affine, independent and not
-// Hard, and Linear is left as it is. X may then be wide or ill-conditioned. If it is
-// the identity and the constraints are banded, an event costs O(n).
+// The problem's Quadratic is XᵀX, but is stored as X. The solver works from X's active
+// columns if Linear is unchanged and the constraints are affine, independent and not
+// Hard. X may then be wide or ill-conditioned. If X is the identity and the
+// constraints are banded, an event costs O(n).
 func LeastSquares(x mat.Matrix, y []float64) (Problem, error) {
 	if len(y) == 0 {
 		return Problem{}, errors.New("core: there is no y")
@@ -33,8 +33,8 @@ func LeastSquares(x mat.Matrix, y []float64) (Problem, error) {
 	return problemOf(gram.New(x, y)), nil
 }
 
-// WeightedSquares returns the problem of minimising ½ Σ wᵢ(yᵢ − βᵢ)², which is solved
-// as [LeastSquares] with the identity is. The weights must be positive. Nil means all 1.
+// WeightedSquares returns the problem of minimising ½ Σ wᵢ(yᵢ − βᵢ)². It is solved
+// like [LeastSquares] with X = I. The weights must be positive. Nil weights are all 1.
 func WeightedSquares(y, weights []float64) (Problem, error) {
 	switch {
 	case weights == nil || len(y) == 0:

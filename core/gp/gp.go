@@ -1,4 +1,4 @@
-// Package gp states geometric programs as a [core.Problem].
+// Package gp builds a [core.Problem] for a geometric program.
 package gp
 
 import (
@@ -21,12 +21,12 @@ type Monomial struct {
 // Posynomial is a sum of monomials.
 type Posynomial []Monomial
 
-// New returns the problem of minimising the objective subject to each equality
-// being 1 and each inequality at most 1, numbered in that order.
+// New returns the problem of minimising the objective. Each equality must be 1, and
+// each inequality at most 1. The equalities are numbered first.
 //
-// The problem is in y = ln x, and takes the logarithm of every function, which
-// makes it convex. So the program's solution is the exponential of the result's
-// X, and its optimum that of the result's Objective.
+// To make the problem convex, New uses the variables y = ln x and takes the logarithm
+// of every function. The program's solution is therefore exp(X), and its optimum is
+// exp(Objective), where X and Objective are the result's.
 func New(objective Posynomial, equalities []Monomial, inequalities []Posynomial) (core.Problem, error) {
 	if len(objective) == 0 || len(objective[0].Exponents) == 0 {
 		return core.Problem{}, errors.New("gp: the objective has no terms or no variables")

@@ -1,6 +1,6 @@
-// Package lasso states the lasso and its kin as a [core.Problem].
-// Solve them with [core.Settings].Downward for the usual regularisation path, on
-// which a term of the penalty exits when it leaves zero.
+// Package lasso builds a [core.Problem] for the lasso and related models. Solve the
+// problem with [core.Settings].Downward to get the usual regularisation path. On that
+// path, an exit means that a term of the penalty leaves zero.
 package lasso
 
 import (
@@ -28,8 +28,8 @@ func New(x mat.Matrix, y []float64) (core.Problem, error) {
 	return Generalized(x, y, gram.Diagonal(n, 1))
 }
 
-// Generalized returns the problem whose path minimises ½‖y − Xβ‖² + ρ‖Dβ‖₁.
-// Constraint i is row i of D, whose rows may be dependent. A nil x is the identity.
+// Generalized returns the problem whose path minimises ½‖y − Xβ‖² + ρ‖Dβ‖₁. Constraint
+// i is row i of D. The rows may be dependent. A nil x means the identity.
 func Generalized(x mat.Matrix, y []float64, d mat.Matrix) (p core.Problem, err error) {
 	if d == nil {
 		return p, errors.New("lasso: there is no D")
@@ -48,16 +48,16 @@ func Generalized(x mat.Matrix, y []float64, d mat.Matrix) (p core.Problem, err e
 // series are too ill-conditioned for double precision.
 const MaxOrder = 3
 
-// Trend returns trend filtering of y, whose fit is a piecewise polynomial of that
-// order: D takes divided differences of one order more. Order 0 is the fused lasso.
-// The points lie at rising positions, or at 0, 1, 2, … if those are nil. Constraint i
-// is the difference that begins at point i.
+// Trend returns the problem of trend filtering y, which fits polynomial pieces of
+// degree order. The penalty is on the divided differences of order + 1, so order 0 is
+// the fused lasso. The positions must increase. Nil positions mean 0, 1, 2, and so on.
+// Constraint i is the difference that begins at point i.
 func Trend(y, positions []float64, order int) (core.Problem, error) {
 	return WeightedTrend(y, nil, positions, order)
 }
 
 // WeightedTrend is [Trend] with the loss ½ Σ wᵢ(yᵢ − βᵢ)². Nil weights are all 1. For
-// several values at one position, give their mean, and their count as its weight.
+// several values at one position, pass their mean as y and their count as the weight.
 func WeightedTrend(y, weights, positions []float64, order int) (core.Problem, error) {
 	n := len(y)
 	switch {
@@ -99,9 +99,10 @@ func WeightedTrend(y, weights, positions []float64, order int) (core.Problem, er
 	return p, nil
 }
 
-// Group returns the problem whose path minimises ½‖y − Xβ‖² + ρ Σ √|g|·‖β_g‖₂, over
-// groups g of columns that do not overlap. Constraint k is that group k is zero. A
-// column in no group is not penalised. It forms XᵀX.
+// Group returns the problem whose path minimises ½‖y − Xβ‖² + ρ Σ √|g|·‖β_g‖₂. Each
+// group g lists columns, and groups must not overlap. Constraint k says that group k
+// is zero. A column in no group is not penalised. The solver forms XᵀX unless X has
+// more columns than rows.
 func Group(x mat.Matrix, y []float64, groups [][]int) (core.Problem, error) {
 	p, err := core.LeastSquares(x, y)
 	if err != nil {

@@ -17,8 +17,8 @@ import (
 //
 //	Σ (ln(1 + exp ηᵢ) − yᵢηᵢ) + ρ‖β‖₁,  η = β₀ + Xβ,
 //
-// for y of zeros and ones. Constraint j is βⱼ = 0. With an intercept, β₀ is one more
-// variable, the last. If a plane parts the classes there is no minimum at ρ = 0, so
+// where each yᵢ is 0 or 1. Constraint j is βⱼ = 0. With an intercept, β₀ is an extra,
+// last variable. If a plane separates the classes, there is no minimum at ρ = 0, so
 // give a positive MinRho.
 func Logistic(x mat.Matrix, y []float64, intercept bool) (core.Problem, error) {
 	if x == nil {

@@ -43,15 +43,15 @@ type Result struct {
 	// Residual is ‖X − VW‖ in the Frobenius norm.
 	Residual float64
 	Sweeps   int
-	// Converged reports whether Tolerance ended the work, and not MaxSweeps.
+	// Converged reports whether Tolerance was met before MaxSweeps ran out.
 	Converged bool
 }
 
-// Factorize seeks the non-negative V, with rank columns, and W that minimise
-// ‖X − VW‖. The problem is not convex, so the minimum is a local one.
+// Factorize seeks non-negative V and W that minimise ‖X − VW‖, where V has rank
+// columns. The problem is not convex, so the minimum is only local.
 //
-// A sweep solves exactly for W and then for V. Each half inverts one rank×rank
-// matrix, which the paths of all its columns or rows share.
+// Each sweep solves exactly for W and then for V. Each half of a sweep inverts one
+// rank×rank matrix, which all of that half's paths share.
 func Factorize(ctx context.Context, x mat.Matrix, rank int, settings *Settings) (*Result, error) {
 	s := *cmp.Or(settings, &Settings{})
 	if err := validate(x, rank, s); err != nil {

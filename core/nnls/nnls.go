@@ -1,5 +1,5 @@
-// Package nnls states non-negative least squares, and isotonic regression, whose
-// steps are non-negative, as a [core.Problem].
+// Package nnls builds a [core.Problem] for non-negative least squares or isotonic
+// regression.
 package nnls
 
 import (
@@ -12,9 +12,9 @@ import (
 	"example.com/exactpath/core/internal/gram"
 )
 
-// New returns the problem of minimising ½‖y − Xβ‖² subject to β ≥ 0, in which
-// constraint j is −βⱼ ≤ 0. Its path begins at the least-squares fit.
-// X may have more columns than rows.
+// New returns the problem of minimising ½‖y − Xβ‖² subject to β ≥ 0. Constraint j is
+// −βⱼ ≤ 0. The path begins at the least-squares fit. X may have more columns than
+// rows.
 func New(x mat.Matrix, y []float64) (core.Problem, error) {
 	if x == nil {
 		return core.Problem{}, errors.New("nnls: there is no X")
@@ -27,9 +27,9 @@ func New(x mat.Matrix, y []float64) (core.Problem, error) {
 	return p, nil
 }
 
-// Isotonic returns the problem of minimising ½‖y − β‖² subject to β never falling,
-// in which constraint i is βᵢ − βᵢ₊₁ ≤ 0. Its path begins at y, and is that of
-// nearly-isotonic regression.
+// Isotonic returns the problem of minimising ½‖y − β‖² subject to β never falling.
+// Constraint i is βᵢ − βᵢ₊₁ ≤ 0. The path begins at y, and its points are the
+// nearly-isotonic regressions of y.
 func Isotonic(y []float64) (core.Problem, error) { return WeightedIsotonic(y, nil) }
 
 // WeightedIsotonic is [Isotonic] with the loss ½ Σ wᵢ(yᵢ − βᵢ)². Nil weights are all 1.

@@ -1,5 +1,5 @@
-// Package project states the projection of a point onto an intersection of
-// convex sets as a [core.Problem].
+// Package project builds a [core.Problem] that projects a point onto an intersection
+// of convex sets.
 package project
 
 import (
@@ -55,7 +55,8 @@ func Box(lower, upper []float64) Set {
 	return s
 }
 
-// Ball returns the set ½‖x − center‖² − ½radius² ≤ 0. A negative radius leaves it empty.
+// Ball returns the set ½‖x − center‖² − ½radius² ≤ 0. A negative radius gives the
+// empty set.
 func Ball(center []float64, radius float64) Set {
 	center = slices.Clone(center)
 	return Set{sizes: []int{len(center)}, convex: []core.Function{{
@@ -72,12 +73,12 @@ func Ball(center []float64, radius float64) Set {
 	}}}
 }
 
-// Sublevel returns the set h(x) ≤ 0. The projected point must lie in h's domain.
+// Sublevel returns the set h(x) ≤ 0. The point given to [Onto] must lie in h's domain.
 func Sublevel(h core.Function) Set { return Set{convex: []core.Function{h}} }
 
-// Onto returns the problem of minimising ½‖x − point‖² over the sets'
-// intersection. The constraints are numbered by kind, and within a kind in the
-// order given: hyperplanes, then half-spaces and boxes, then balls and sublevel sets.
+// Onto returns the problem of minimising ½‖x − point‖² over the sets' intersection.
+// The constraints are numbered by kind: hyperplanes, then half-spaces and boxes, then
+// balls and sublevel sets. Within a kind they keep the order given.
 func Onto(point []float64, sets ...Set) (core.Problem, error) {
 	n := len(point)
 	if n == 0 {

@@ -1,5 +1,5 @@
-// Package qp states linear, quadratic and quadratically constrained programs as
-// a [core.Problem].
+// Package qp builds a [core.Problem] for a linear, quadratic or quadratically
+// constrained program.
 package qp
 
 import (
@@ -12,18 +12,18 @@ import (
 	"example.com/exactpath/core"
 )
 
-// Quadratic is the function ½xᵀPx + Qᵀx + R. Only the symmetric part of P counts,
-// which must be positive semidefinite. A nil P or Q is zero.
+// Quadratic is the function ½xᵀPx + Qᵀx + R. Only the symmetric part of P counts, and
+// that part must be positive semidefinite. A nil P or Q is zero.
 type Quadratic struct {
 	P mat.Matrix
 	Q []float64
 	R float64
 }
 
-// New returns the problem of minimising the objective subject to affine
-// equalities and inequalities, and to each quadratic constraint being at most
-// zero. They are numbered in that order. With no quadratic constraint, the
-// path's segments are straight.
+// New returns the problem of minimising the objective subject to affine equalities,
+// affine inequalities and quadratic constraints, numbered in that order. Each
+// quadratic constraint must be at most zero. Without quadratic constraints, the path's
+// segments are straight.
 func New(objective Quadratic, equalities, inequalities core.Affine, constraints ...Quadratic) (core.Problem, error) {
 	p := core.Problem{
 		Quadratic: objective.P, Linear: objective.Q, Constant: objective.R,

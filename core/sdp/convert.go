@@ -9,13 +9,13 @@ import (
 	"example.com/exactpath/core"
 )
 
-// Convert returns the Program of a problem from [New], or of any with a linear
-// objective whose Convex constraints are from [Inequality]. It has the same
-// variables, and leaves out Constant, Start and Ridge.
+// Convert turns a problem into a [Program] with the same variables. The objective must
+// be linear, and each Convex constraint must come from [New] or [Inequality].
+// Constant, Start and Ridge are left out.
 //
-// If there are affine constraints, the first block is diagonal. It holds B − Ax and
-// Ax − B for each equality in turn, which together are penalised as |Ax − B|, and
-// then B − Ax for each inequality. A block for each of Convex follows.
+// If there are affine constraints, the first block is diagonal. It holds B − Ax and Ax
+// − B for each equality in turn, so that the pair is penalised as |Ax − B|. It then
+// holds B − Ax for each inequality. One block follows for each Convex constraint.
 func Convert(problem core.Problem) (Program, error) {
 	// What is not named here is refused, so that no kind of term is dropped in silence.
 	rest := problem

@@ -10,17 +10,19 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// Program is to minimise Linearᵀx while F(x) = F₀ + x₁F₁ + … + xₘFₘ is positive
-// semidefinite. The matrices are symmetric, and share their diagonal blocks.
+// Program is the task of minimising Linearᵀx while F(x) = F₀ + x₁F₁ + … + xₘFₘ is
+// positive semidefinite. The matrices are symmetric, and have the same block-diagonal
+// structure.
 //
-// Each eigenvalue is a constraint. They are numbered from zero, block by block:
-// rising within a block, and by position within a Diagonal one.
+// Each eigenvalue is a constraint. The constraints are numbered from zero, block by
+// block. Within a block they go from the least eigenvalue up, or by row if the block
+// is Diagonal.
 type Program struct {
 	Linear []float64
 	Blocks []Block
 }
 
-// Block is one diagonal block of all the matrices.
+// Block is one diagonal block, shared by all the matrices of a [Program].
 type Block struct {
 	Order int
 	// Diagonal says that all entries are on the diagonal, so that the block is
@@ -29,9 +31,9 @@ type Block struct {
 	Entries  []Entry
 }
 
-// Entry stands for both (Row, Col) and (Col, Row) of a block, counted from zero.
-// Matrix is 0 for F₀, and k for the matrix that x[k−1] multiplies. Entries in
-// the same place add up.
+// Entry sets both (Row, Col) and (Col, Row) of a block, counted from zero. Matrix is 0
+// for F₀, and k for the matrix that x[k−1] multiplies. Entries in the same place are
+// added.
 type Entry struct {
 	Matrix, Row, Col int
 	Value            float64

@@ -12,12 +12,12 @@ import (
 
 // Result is a path, as far as it was followed.
 type Result struct {
-	// Status is Optimal if the optimality conditions were checked at the last point,
-	// and hold: those of the program, or at MaxRho those of the penalised objective.
-	// With a MaxRho, Unbounded too speaks of the penalised objective there.
+	// Status is Optimal if the optimality conditions were checked at the last point, and
+	// hold. With a MaxRho, Optimal and Unbounded apply to the penalised objective at that
+	// ρ.
 	Status core.Status
-	// Point is the last point. It has no X if the path never began. Its multipliers
-	// are the eigenvalues of Y, each in the place of the eigenvalue of F(x) it goes with.
+	// Point is the last point. Its X is nil if the path never began. Its multipliers are
+	// the eigenvalues of Y, ordered to match the eigenvalues of F(x).
 	core.Point
 	// Dual holds the blocks of the matrix multiplier Y at the last point.
 	Dual []mat.Symmetric
@@ -26,12 +26,13 @@ type Result struct {
 	// Residual is the largest relative error in the optimality conditions, or NaN
 	// if there is no X. Optimal needs at most 1e-8.
 	Residual float64
-	// MinRho is the ρ below which the penalised objective has no lower bound. It is
-	// +Inf if that holds for every ρ, and 0 if it was not sought.
+	// MinRho is the ρ below which the penalised objective has no lower bound. It is +Inf
+	// if no ρ gives a lower bound, and 0 if it was not sought.
 	MinRho float64
-	// Events tell where an eigenvalue of F(x) becomes zero, or ceases to be.
+	// Events say where an eigenvalue of F(x) becomes zero or leaves zero.
 	Events []core.Event
-	// EventError is the widest bracket of an event, as a share of ρ.
+	// EventError is the width of the widest interval that brackets an event, as a share of
+	// ρ.
 	EventError float64
 	// Steps counts the Newton and interior-point steps.
 	Steps int
@@ -39,8 +40,8 @@ type Result struct {
 	points []core.Point
 }
 
-// Path yields the points that were solved, by rising ρ. Each has passed the
-// optimality conditions of its own ρ.
+// Path yields the solved points, in order of rising ρ. Each point meets the optimality
+// conditions at its own ρ.
 func (r *Result) Path() iter.Seq[core.Point] {
 	return func(yield func(core.Point) bool) {
 		for _, p := range r.points {

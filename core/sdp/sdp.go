@@ -1,14 +1,14 @@
-// Package sdp solves semidefinite programs by their exact penalty path.
+// Package sdp solves semidefinite programs by following their exact penalty path.
 //
-// [Solve] takes a [Program], sparse and block-diagonal, and penalises every
-// negative eigenvalue. Its eigenvalues may repeat, as they do at the solution of
-// nearly every large program.
+// For a linear objective, describe the program as a [Program] and call [Solve]. Solve
+// penalises every negative eigenvalue. It allows repeated eigenvalues, which nearly
+// every large program has at its solution.
 //
-// [New] and [Inequality] state a program as a [core.Problem], for the path of Zhou
-// and Lange, which penalises the least eigenvalue alone and may stand beside any
-// convex function. That has derivatives only while the eigenvalue is simple, so
-// [core.Solve] ends with [core.RepeatedEigenvalue] where it is not. [Convert] turns
-// such a problem into a Program, which Solve finishes.
+// [New] and [Inequality] serve [core.Solve] instead, which follows the path of Zhou
+// and Lange and allows any convex objective. That path penalises only the least
+// eigenvalue, which has no derivative where it repeats. There core.Solve stops with
+// [core.RepeatedEigenvalue]. If the objective is linear, [Convert] then gives a
+// Program that Solve can finish.
 package sdp
 
 import (
@@ -56,8 +56,8 @@ func New(c mat.Symmetric, a []mat.Symmetric, b []float64) (core.Problem, error) 
 	return p, nil
 }
 
-// Matrix returns the X whose lower triangle is x, a point of a problem from
-// [New]. It panics if the length of x is not that of a triangle.
+// Matrix returns the symmetric X whose lower triangle is x, as in a problem from
+// [New]. It panics if len(x) is not a triangular number.
 func Matrix(x []float64) *mat.SymDense {
 	order := int(math.Sqrt(float64(2 * len(x))))
 	if order*(order+1) != 2*len(x) {
@@ -73,9 +73,9 @@ func Matrix(x []float64) *mat.SymDense {
 }
 
 // Inequality returns the constraint that F₀ + x₁F₁ + … + xₙFₙ is positive
-// semidefinite, for a problem's Convex. Give each block of a block-diagonal
-// matrix its own, so that the blocks' least eigenvalues may coincide. In a
-// problem that has not n variables, its value is NaN.
+// semidefinite. Add it to a problem's Convex. For a block-diagonal matrix, make one
+// constraint for each block, so that the blocks' least eigenvalues may coincide. The
+// constraint's value is NaN unless the problem has n variables.
 func Inequality(f0 mat.Symmetric, f ...mat.Symmetric) (core.Function, error) {
 	if f0 == nil || f0.SymmetricDim() == 0 {
 		return core.Function{}, errors.New("sdp: there is no F₀")

@@ -13,11 +13,12 @@ import (
 // Settings say how to follow a path. The zero value, like nil, follows it to the
 // constrained optimum.
 type Settings struct {
-	// MaxRho ends the path there, unless it has come to rest before. Zero means no limit.
+	// MaxRho ends the path at that ρ, unless the path reaches the constrained optimum
+	// first. Zero means no limit.
 	MaxRho float64
-	// EventTolerance is the share of ρ to which events are bracketed, whatever the
-	// work. The default is 1e-6, or as near as a fixed number of operations gets.
-	// +Inf spends nothing on them.
+	// EventTolerance is the share of ρ to which events are bracketed, however long that
+	// takes. The default aims for 1e-6, but stops after a fixed amount of work. +Inf skips
+	// the bracketing.
 	EventTolerance float64
 	// MaxSteps limits the Newton and interior-point steps. The default is 20,000.
 	MaxSteps int
@@ -31,13 +32,13 @@ const defaultMaxSteps = 20000
 //
 //	cᵀx + ρ Σ max(0, −λᵢ(F(x)))
 //
-// from the least ρ at which there is one up to the constrained optimum. The
-// eigenvalues may repeat. A step costs O(m²n² + n³) for a block of order n that
-// holds m sparse matrices, and O(m³) for all the variables.
+// up to the constrained optimum, where c is p.Linear. It starts just above the least ρ
+// that has a minimiser. The eigenvalues may repeat. A step costs O(m²n² + n³) for a
+// block of order n that holds m sparse matrices, plus O(m³) for all the variables.
 //
-// What befalls the path is told by the result's Status. The error is for a
-// program or settings that make no sense, with a nil result, and for a context
-// that is done, with the path so far.
+// The result's Status says how the path ended. An invalid program or invalid settings
+// give an error and a nil result. If ctx is done, Solve returns an error and the path
+// so far.
 func Solve(ctx context.Context, p Program, settings *Settings) (*Result, error) {
 	s := &solver{ctx: ctx, program: p}
 	if settings != nil {
