@@ -1,5 +1,5 @@
-// Package denoise does from Go what the command denoise does to one file: it knows
-// the formats, missing samples, mosaics, stacks and tiles. For planes in memory, use tvpath.
+// Package denoise denoises one image file, as the command denoise does. It handles file formats,
+// missing samples, mosaics, stacks and tiles. For images in memory, use package tvpath.
 package denoise
 
 import (
@@ -14,21 +14,26 @@ import (
 	"example.com/exactpath/internal/sys/memlimit"
 )
 
-// Options has a field for each flag of the command, such as HotPixels for -hot-pixels.
-// The zero value denoises at the suggested ρ. docs/library.md lists the fields' types.
+// Options says how a file is denoised. Its fields are named after the command's flags, such as
+// HotPixels for -hot-pixels. The zero value denoises at the suggested ρ. To list the fields:
+//
+//	go doc example.com/exactpath/internal/app/option.Options
 type Options option.Options
 
-// Report describes a finished job. Its JSON form is what -json prints.
+// Report describes a finished job. Its JSON form is what -json prints. To list the fields:
+//
+//	go doc example.com/exactpath/internal/app/report.Report
 type Report = report.Report
 
-// Progress is what Options.Progress is told.
+// Progress is the argument of Options.Progress. It says how far a job has come.
 type Progress = progress.Progress
 
-// File denoises the image in and writes it to out, in the format of that name's extension.
-// Where out is empty, it only reports, or writes Options.Snapshots.
+// File denoises the file named in, and writes the result to out, in the format of out's extension.
+// If out is empty, it only returns the report and writes any Options.Snapshots.
 //
-// A result that falls short is no error: see Report.Status and Report.Warnings. An error names
-// the file at fault, or the option by its flag, and leaves existing files as they were.
+// A solver that stops early returns no error, so check Report.Status and Report.Warnings. An error
+// names the file at fault, or names an option by its flag. After an error, existing files are
+// unchanged.
 func File(ctx context.Context, in, out string, o Options) (*Report, error) {
 	if o.MaxMemory == 0 {
 		o.MaxMemory = memlimit.Default()

@@ -12,8 +12,8 @@ import (
 
 // Axis is one dimension of the array that a page is part of.
 type Axis struct {
-	// Name is T, Z, C (separate dyes or bands), S (the samples of a colour), Y or X.
-	// A file may give other letters, which count pages as Z does.
+	// Name is T, Z, C (separate dyes or bands), S (the samples of a colour), Y or X. A file may give
+	// other letters. Such an axis runs over pages, as Z does.
 	Name   byte
 	Length int
 	// Index is the page's place along the axis, or −1 if the axis lies within the page.
@@ -26,12 +26,12 @@ type Axis struct {
 // Basis says how the names of axes are known.
 type Basis uint8
 
-// The bases.
+// The ways in which the names of axes are known.
 const (
-	Described = Basis(codec.Described) // by the file
-	Guessed   = Basis(codec.Guessed)   // from their lengths
-	Doubtful  = Basis(codec.Doubtful)  // by a guess that is often wrong
-	Given     = Basis(codec.Given)     // in ReadOptions.Axes
+	Described = Basis(codec.Described) // the file names them
+	Guessed   = Basis(codec.Guessed)   // they are guessed from their lengths
+	Doubtful  = Basis(codec.Doubtful)  // they are guessed, and such a guess is often wrong
+	Given     = Basis(codec.Given)     // ReadOptions.Axes names them
 )
 
 // Layout describes the array that a page is part of, as it is before any crop.
@@ -39,13 +39,14 @@ type Layout struct {
 	// Axes are in NumPy's order: the first runs slowest.
 	Axes  []Axis
 	Basis Basis
-	// Names are those of the channels along C, if the file gives them.
+	// Names lists the names of the channels along C, if the file gives them.
 	Names []string
-	// Colors are those in which an ImageJ or OME-TIFF file shows its channels, if it gives them.
+	// Colors lists the display colours of those channels, if the file gives them.
 	Colors []color.RGBA
 }
 
-// Layout returns that of a page which was read. For any other it is empty.
+// Layout returns the layout of the array that p was read from. It is empty if p was not read from
+// a file.
 func (p Page) Layout() Layout {
 	shape := p.source.Shape
 	if shape == nil {
@@ -85,7 +86,7 @@ func (l Layout) Shape() string {
 	return "(" + strings.Join(lengths, ", ") + ")"
 }
 
-// ParseAxes checks names for [ReadOptions.Axes], and returns them in capitals.
+// ParseAxes checks a value for [ReadOptions.Axes], and returns it in capitals.
 func ParseAxes(letters string) (string, error) {
 	letters = strings.ToUpper(strings.TrimSpace(letters))
 	for _, letter := range letters {

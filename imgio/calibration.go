@@ -8,12 +8,12 @@ import (
 	"example.com/exactpath/internal/codec"
 )
 
-// Calibrated reports whether the page's numbers are measurements, as those of NIfTI are,
-// and not only levels between black and white.
+// Calibrated reports whether the page's numbers are measurements, as in NIfTI, and not just levels
+// between black and white.
 func (p Page) Calibrated() bool { return p.source.Calibrated() }
 
-// PhysicalScale returns the factor from a difference between a plane's values to the same in physical
-// units. That is [Page.Scale], unless the file gives its numbers a further scale, as GDAL's tag does.
+// PhysicalScale returns the factor that converts a difference between a plane's values to physical
+// units. It equals [Page.Scale], unless the file has a further scale, as in GDAL's tag.
 func (p Page) PhysicalScale() float64 {
 	q := p.internal()
 	if !q.Calibrated() {
@@ -22,11 +22,11 @@ func (p Page) PhysicalScale() float64 {
 	return p.Scale() * math.Abs(q.Calibration.Scale)
 }
 
-// Unit returns that of the physical values, such as "HU", or "" if the file names none.
+// Unit returns the unit of the physical values, such as "HU", or "" if the file names none.
 func (p Page) Unit() string { return p.source.Calibration.Unit }
 
-// Range returns the values of a plane that [Page.WithSample] takes to the ends of an
-// unsigned type. They are 0 and 1, unless the file or [Page.WithRange] gives others.
+// Range returns the values of a plane that [Page.WithSample] maps to the least and greatest number
+// of an unsigned type. They are 0 and 1, unless the file or [Page.WithRange] gives others.
 func (p Page) Range() (low, high float64) {
 	if r := p.source.Range; r[0] < r[1] && p.Calibrated() {
 		return r[0], r[1]

@@ -12,9 +12,9 @@ import (
 	"example.com/exactpath/internal/codec/zarr"
 )
 
-// Check tells, before any work, whether a file of format f can hold the pages.
-// If not, the error is a [*LossError]; it says what would be lost and names the
-// ways out. The notes tell what will change, and which metadata has no place.
+// Check reports, before any work, whether a file of format f can hold the pages. If it cannot, the
+// error is a [*LossError], which says what would be lost and how to avoid that. The notes say what
+// will change, and which metadata the format has no place for.
 func Check(f Format, pages []Page) (notes []string, err error) {
 	p, err := newPlan(f, pages)
 	if err != nil {

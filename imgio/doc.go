@@ -1,21 +1,19 @@
-// Package imgio moves pixels and their metadata from and to image files.
+// Package imgio reads and writes the pixels and metadata of image files.
 //
-// It reads TIFF with LSM and STK, FITS with .fz, MRC, NIfTI, .npy, PNG, JPEG, WebP,
-// BMP, GIF, PNM and PFM, which it tells apart by content. It writes plain TIFF and FITS,
-// and the rest but for WebP, BMP and GIF.
+// It reads and writes TIFF, OME-TIFF, OME-Zarr, FITS, MRC, NIfTI, .npy, PNG, JPEG, PNM and PFM. It
+// also reads ND2, CZI, LIF, DICOM, LSM, STK, tile-compressed FITS, WebP, BMP and GIF. It
+// recognises an input by its content.
 //
-// A file is a list of pages. The pixels of a page are one plane for each
-// channel, and a plane is a []float64 in row-major order. Planes are upright,
-// with black lowest. Integer samples are divided by their type's maximum,
-// floats stand as they are, and FITS's blanks are NaN. Other marks of a missing
-// sample are left to the caller: see [Page.NoData], [Alpha] and [Mask].
+// A file is a list of pages. A page has one plane for each channel, and a plane is a []float64 in
+// row-major order. Planes are upright, and black is their lowest value. Integer samples are
+// divided by their type's maximum, and floats are unchanged. FITS blanks become NaN. Other marks
+// of a missing sample are left to the caller: see [Page.NoData], [Alpha] and [Mask].
 //
-// The names of an array's axes say what its pages are: see [Layout]. Where they
-// differ from the pages that the file stores, it passes through a temporary file.
+// The names of an array's axes say what its pages are: see [Layout]. If those are not the pages
+// that the file stores, the array is rearranged in a temporary file.
 //
-// A [Page] that a [Reader] returned carries its metadata with it. Hand it to
-// [NewWriter], changed as need be, and the output keeps all that its format has
-// a place for.
+// A [Page] from a [Reader] carries its metadata. Pass it to [NewWriter], changed as needed, and
+// the output keeps all the metadata that its format has a place for.
 package imgio
 
 import (

@@ -16,8 +16,8 @@ func IsImageFolder(path string) bool {
 	return known || seriesIn(path) != nil
 }
 
-// Recognize returns the format that the start of a file or the content of a folder shows, or an empty one.
-// It does not look within gzip, nor into a pipe.
+// Recognize returns the format of a file from its first bytes, or of a folder from its content. It
+// returns "" for an unknown format. It does not look inside gzip files or pipes.
 func Recognize(path string) Format {
 	var e formatEntry
 	if info, err := os.Stat(path); err != nil || info.IsDir() {

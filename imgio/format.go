@@ -28,7 +28,7 @@ import (
 // Format is a file format, named by its usual extension without the dot.
 type Format string
 
-// The formats. WebP, BMP and GIF can only be read.
+// The formats. WebP, BMP, GIF, CZI, ND2, LIF and DICOM can only be read.
 const (
 	PNG      Format = "png"
 	TIFF     Format = "tif"
@@ -49,11 +49,11 @@ const (
 	NIfTI     Format = "nii"
 	NIfTIGzip Format = "nii.gz"
 
-	// ND2 and LIF are the formats of Nikon's and Leica's microscopes. They can only be read.
+	// ND2 and LIF are the formats of Nikon's and Leica's microscopes.
 	ND2 Format = "nd2"
 	LIF Format = "lif"
 
-	// DICOM can only be read: as one file, or as a folder that holds a series.
+	// DICOM is read from one file, or from a folder that holds a series.
 	DICOM Format = "dcm"
 	// OMEZarr is a folder, not a file: see [NewStoreWriter].
 	OMEZarr Format = "ome.zarr"
@@ -113,7 +113,8 @@ var variants = map[string]Format{
 	"fz": FITS, "fits.fz": FITS, "fit.fz": FITS, "fts.fz": FITS, "lsm": TIFF, "stk": TIFF, "pam": TIFF, "dib": PNG,
 }
 
-// StandIn returns the format to write a file in, whose own extension can only be read.
+// StandIn returns the format to write instead, if path's extension names an instrument's format or
+// a variant that can only be read, such as .fz or .lsm.
 func StandIn(path string) (Format, bool) {
 	name := strings.ToLower(strings.TrimPrefix(extension(path), "."))
 	f, ok := variants[name]
@@ -126,10 +127,11 @@ func StandIn(path string) (Format, bool) {
 // standIns does the same for the instruments' formats.
 var standIns = map[Format]Format{"nd2": OMETIFF, "czi": OMETIFF, "lif": OMETIFF, DICOM: NIfTI}
 
-// StandIn returns the format that stands in for an instrument's, which can only be read. For any other it is empty.
+// StandIn returns the format to write in place of ND2, CZI, LIF or DICOM. For any other format it
+// returns "".
 func (f Format) StandIn() Format { return standIns[f] }
 
-// Writable returns the format for the results of a file of format f: f itself if it can be written.
+// Writable returns f if f can be written, and otherwise the format to write instead.
 func (f Format) Writable() Format {
 	if _, err := f.writer(); err == nil {
 		return f
@@ -137,7 +139,8 @@ func (f Format) Writable() Format {
 	return cmp.Or(standIns[f], PNG)
 }
 
-// Named returns [OMETIFF] for TIFF under a name such as a.ome.tif, and otherwise f.
+// Named returns [OMETIFF] if f is TIFF and path is a name such as a.ome.tif. Otherwise it returns
+// f.
 func (f Format) Named(path string) Format {
 	if f == TIFF && strings.EqualFold(filepath.Ext(TrimExtension(path)), ".ome") {
 		return OMETIFF

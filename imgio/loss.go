@@ -45,12 +45,13 @@ func channelLoss(channels []codec.Channel) string {
 	return fmt.Sprintf("these %d channels: the colour would be lost", len(channels))
 }
 
-// LossError is the [ErrCannotHold] of a format and some pages. It lists the ways out.
+// LossError says why a format cannot hold some pages, and lists the alternatives. It wraps
+// [ErrCannotHold].
 type LossError struct {
-	// Depth, if not empty, is one with which the format holds the pages. Whether their
-	// values suit its range is for the caller to know.
+	// Depth, if not empty, is a depth at which the format can hold the pages. The caller must check
+	// that their values fit its range.
 	Depth string
-	// Formats hold the pages as they are.
+	// Formats lists the formats that can hold the pages unchanged.
 	Formats []Format
 
 	format, loss string
@@ -79,7 +80,7 @@ func newLossError(format *codec.Format, loss string, pages []Page) *LossError {
 
 var withSample = map[string]string{"8": "Page.WithSample(Uint8)", "16": "Page.WithSample(Uint16)", "32f": "Page.WithSample(Float32)"}
 
-// Error says what would be lost, and names the ways out.
+// Error says what would be lost, and names the alternatives.
 func (e *LossError) Error() string {
 	var ways []string
 	if e.Depth != "" {

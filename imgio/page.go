@@ -77,9 +77,9 @@ type Page struct {
 	// Channels has one entry for each plane.
 	Channels []Channel
 	Sample   Sample
-	// StackChannel, from 0, is shared by the pages that show the same quantity:
-	// one place along the axis C, one FITS extension, or else pages of the same
-	// channels and type.
+	// StackChannel numbers, from 0, the groups of pages that show the same quantity. A group is one
+	// position along the axis C, or one FITS extension, or else the pages with the same channels and
+	// type.
 	StackChannel int
 
 	source codec.Page // the metadata, and how the samples were stored
@@ -99,8 +99,8 @@ func (p Page) Scale() float64 {
 	return q.Coding(false).Div
 }
 
-// Number returns what other programs show for a value of a plane. That is Scale
-// times it, unless the file stores white as zero.
+// Number converts a value of a plane to the number that other programs show. That is the value
+// times [Page.Scale], unless the file stores white as zero.
 func (p Page) Number(value float64) float64 {
 	q := p.internal()
 	return q.Numbers().At(value)
@@ -122,8 +122,8 @@ func (p Page) Step() float64 {
 // Bounds returns the rectangle of the whole page: x counts columns, y rows.
 func (p Page) Bounds() image.Rectangle { return image.Rect(0, 0, p.Cols, p.Rows) }
 
-// Crop returns the description of the part of p within r. Metadata that refers
-// to places, such as the FITS reference pixel, follows.
+// Crop returns the description of the part of p within r. Metadata that refers to positions, such
+// as the FITS reference pixel, is adjusted.
 func (p Page) Crop(r image.Rectangle) Page {
 	r = r.Intersect(p.Bounds())
 	p.Rows, p.Cols = r.Dy(), r.Dx()
@@ -131,10 +131,10 @@ func (p Page) Crop(r image.Rectangle) Page {
 	return p
 }
 
-// WithSample returns p stored as s, over that type's whole range. The values of
-// the planes keep their meaning: 1 is 255, 65535 or 1.0. A [Page.Calibrated] page keeps its physical
-// values instead: floats hold the numbers that it had, and integers get a scale and an offset,
-// which a note gives if the format cannot.
+// WithSample returns p to be stored as type s, over that type's whole range. The planes' values
+// keep their meaning: 1 becomes 255, 65535 or 1.0. A [Page.Calibrated] page keeps its physical
+// values instead. Floats then hold those values, and integers get a scale and an offset. A note
+// gives the two if the format cannot store them.
 func (p Page) WithSample(s Sample) Page {
 	if !p.source.Retyped {
 		p.source.Former = p.source.Numbers()
@@ -145,25 +145,28 @@ func (p Page) WithSample(s Sample) Page {
 	return p
 }
 
-// Name returns what a FITS file of several units calls the page's image, or "".
+// Name returns the name of the page's image in a file of several, such as a FITS extension, a CZI
+// scene or a LIF image. It may be "".
 func (p Page) Name() string { return p.source.Name }
 
 // Mosaic returns the colour filters over the first 2×2 pixels of the page as it was
 // read, such as "RGGB", if the file names them. Otherwise it is empty.
 func (p Page) Mosaic() string { return codec.MosaicFrom(p.source.Mosaic, p.source.MosaicShift) }
 
-// NominalMosaic is Mosaic as the file spells it, before its offsets and its order of rows count.
+// NominalMosaic returns the pattern as the file spells it. [Page.Mosaic] also applies the file's
+// offsets and its order of rows.
 func (p Page) NominalMosaic() string { return p.source.Mosaic }
 
-// IsLabels reports whether the file says that the page's numbers name regions, and measure nothing.
+// IsLabels reports whether the file says that the page's numbers are labels of regions, not
+// measurements.
 func (p Page) IsLabels() bool { return p.source.Labels }
 
 // NoData is a value that stands for a missing sample, on the scale of the planes.
 // Samples within Slack of it count as it.
 type NoData struct{ Value, Slack float64 }
 
-// NoData returns the page's, such as GDAL's. Reading leaves such samples as they are.
-// A [Writer] stores them as no-data where they equal Value, and no others.
+// NoData returns the page's no-data values, such as GDAL's. Reading leaves such samples unchanged.
+// A [Writer] stores a sample as no-data only if it equals Value.
 func (p Page) NoData() (values []NoData) {
 	for _, mark := range p.source.NoData {
 		values = append(values, NoData(mark))
@@ -180,15 +183,15 @@ func (p Page) WithNoData(v float64) (Page, error) {
 	return p, nil
 }
 
-// WithRecord returns p with a line that tells how it was made. FITS, TIFF, MRC, NIfTI,
-// PNG and JPEG add it to those of earlier runs, after the word "exactpath".
+// WithRecord returns p with a line that says how it was made. FITS, TIFF, MRC, NIfTI, OME-Zarr,
+// PNG and JPEG store the line after the word "exactpath", following the lines of earlier runs.
 func (p Page) WithRecord(line string) Page {
 	p.source.Meta.Record = codec.HistoryPrefix + line
 	return p
 }
 
-// Among returns p for a file that keeps its name, as do the named ones that are
-// written beside it. An OME-TIFF then keeps its links to those.
+// Among returns p marked for an output that keeps the input's file name, and is written beside the
+// named files. An OME-TIFF then keeps its links to those files.
 func (p Page) Among(names []string) Page {
 	p.source.Meta.Siblings = names
 	return p

@@ -26,21 +26,22 @@ type ReadOptions struct {
 	MaxMemory int64
 	// Threads is the number of goroutines that decode. Default: all cores.
 	Threads int
-	// Axes names those of each array in the file, the slowest first, as in "ZCYX".
-	// Those of length 1 may be left out. Default: what the file says, or a guess.
+	// Axes names the axes of each array in the file, slowest first, as in "ZCYX". Axes of length 1 may
+	// be left out. Default: what the file says, or a guess.
 	Axes string
-	// HDUs lists the images of a FITS file to read, with commas between: each by
-	// EXTNAME, EXTNAME:EXTVER or number. Default: those known to be pictures.
+	// HDUs lists the images of a FITS file to read, separated by commas. Each is an EXTNAME, an
+	// EXTNAME:EXTVER or a number. Default: the images known to be pictures.
 	HDUs string
 	// Series picks one image of a file that has several, such as ND2, CZI or LIF: by its name,
 	// or its number from 1. Default: the first, with a note that lists them.
 	Series string
-	// Masks gives the channel Mask to the pages of a TIFF file that have one, and to those of
-	// a CZI mosaic with gaps between its tiles.
+	// Masks adds the channel [Mask] to TIFF pages that have a mask, and to CZI mosaics with gaps
+	// between their tiles.
 	Masks bool
-	// FirstRules finds the pages as the first release did, for work that it began.
+	// FirstRules finds the pages as the first release did. Set it only to finish that release's work.
 	FirstRules bool
-	// SecondRules finds the axes of an OME-TIFF as the second release did, for work that it began.
+	// SecondRules finds the axes of an OME-TIFF as the second release did. Set it only to finish that
+	// release's work.
 	SecondRules bool
 }
 
@@ -63,8 +64,8 @@ type Reader struct {
 	spool    codec.Spool
 }
 
-// Open reads the headers of the file at path, or of a folder that is one image. Of the pixels, it reads only those
-// under a palette, as far as the first that is not grey.
+// Open reads the headers of the file at path, or of a folder that is one image. It reads no
+// pixels, except that a palette image is scanned up to its first pixel that is not grey.
 func Open(ctx context.Context, path string, opts ReadOptions) (*Reader, error) {
 	f, err := os.Open(path)
 	if err != nil {
@@ -246,8 +247,8 @@ func (r *Reader) Notes() []string { return slices.Clone(r.file.Notes) }
 // size. If not, the first call decodes the whole page and keeps it.
 func (r *Reader) Streams() bool { return r.file.Streams }
 
-// BufferBytes returns the most that a reader which streams keeps of decoded blocks, such as
-// the chunks of a store, if it is opened under that [ReadOptions.MaxMemory].
+// BufferBytes returns the most bytes of decoded blocks, such as Zarr chunks, that a streaming
+// reader keeps if its [ReadOptions.MaxMemory] is maxMemory.
 func (r *Reader) BufferBytes(maxMemory int64) int64 {
 	if r.file.Buffers == nil {
 		return 0

@@ -12,7 +12,8 @@ import (
 	"example.com/exactpath/internal/sys/atomicfile"
 )
 
-// IsDICOM reports whether a file is DICOM: by its extension, or if it has no image's, by how it starts.
+// IsDICOM reports whether a file is DICOM. It goes by the extension if that is an image's, and
+// otherwise by the file's first bytes.
 func IsDICOM(path string) bool {
 	if f, _ := lookup(strings.TrimPrefix(extension(path), ".")); HasImageExtension(path) {
 		return f == DICOM && !isSpecial(path)
@@ -20,7 +21,8 @@ func IsDICOM(path string) bool {
 	return !isSpecial(path) && Recognize(path) == DICOM
 }
 
-// IsSeries reports whether files are DICOM, and so know their own order. No other image may be among them.
+// IsSeries reports whether paths include DICOM files and no other images. DICOM files give their
+// own order.
 func IsSeries(paths []string) bool {
 	return !slices.ContainsFunc(paths, func(path string) bool { return HasImageExtension(path) && !IsDICOM(path) }) &&
 		slices.ContainsFunc(paths, func(path string) bool { return !strings.EqualFold(filepath.Base(path), "DICOMDIR") && IsDICOM(path) })

@@ -20,9 +20,10 @@ type sliceFiles struct {
 	current int
 }
 
-// OpenSlices reads files that each hold one slice as one stack along Z, called name in errors. The files
-// must agree in size, channels and type. Their channels may be pages. [ReadOptions.Axes] names the stack's axes.
-// A DICOM series (see [IsSeries]) is ordered by its positions instead, as [Reader.Files] tells.
+// OpenSlices reads files of one slice each as one stack along Z. Errors call the stack name. The
+// files must agree in size, channels and type. A file may store its channels as pages.
+// [ReadOptions.Axes] names the stack's axes. The slices are in the order of paths, except that a
+// DICOM series (see [IsSeries]) is ordered by position: see [Reader.Files].
 func OpenSlices(ctx context.Context, name string, paths []string, opts ReadOptions) (*Reader, error) {
 	r, files := newReader(name, opts), &sliceFiles{paths: slices.Clone(paths), options: opts}
 	if IsSeries(paths) {
@@ -36,7 +37,8 @@ func OpenSlices(ctx context.Context, name string, paths []string, opts ReadOptio
 	return r.opened(r.openSlices(ctx))
 }
 
-// IsSlice reports whether the file has one place along every axis but Y, X and those of its channels.
+// IsSlice reports whether the file holds a single slice: every axis but Y, X and the channels has
+// length 1.
 func (r *Reader) IsSlice() bool {
 	first := r.pages[0]
 	return first.array == r.pages[len(r.pages)-1].array && !slices.ContainsFunc(first.Layout().Axes, func(a Axis) bool {

@@ -27,9 +27,10 @@ type WriteOptions struct {
 	Quality int
 }
 
-// Writer writes one file, from its first row to its last. It keeps none of the
-// planes that it is given and needs a few megabytes, except that JPEG is
-// collected whole, and MRC in a temporary file. It is not safe for concurrent use.
+// Writer writes one file, from its first row to its last. It keeps none of the planes that it is
+// given, and needs only a few megabytes. The exceptions are JPEG, which is collected whole in
+// memory, and MRC, which is collected in a temporary file. A Writer is not safe for concurrent
+// use.
 //
 // Integer samples are rounded to the nearest level, halves upward, and clamped.
 type Writer struct {
@@ -67,7 +68,8 @@ func (f Format) IsStore() bool { return f == OMEZarr }
 // IsStore reports whether path is a Zarr store that holds no file but its own metadata and chunks.
 func IsStore(path string) bool { return zarr.IsStore(os.DirFS(path)) }
 
-// IsLoneStore reports whether path is such a store of one image, without labels, as [NewStoreWriter] makes.
+// IsLoneStore reports whether path satisfies [IsStore] and holds one image without labels, like
+// the stores that [NewStoreWriter] makes.
 func IsLoneStore(path string) bool { return IsStore(path) && zarr.IsLoneImage(os.DirFS(path)) }
 
 func newWriter(sink *codec.Sink, f Format, pages []Page, opts WriteOptions) (*Writer, error) {
@@ -181,8 +183,8 @@ func (w *Writer) Close() error {
 // Clipped returns how many samples so far lay outside their type's range.
 func (w *Writer) Clipped() int64 { return w.sink.Losses().Clipped }
 
-// Notes returns those of [Check], followed by what else has been lost so far,
-// apart from clipping.
+// Notes returns the notes of [Check], followed by anything else that has been lost so far.
+// [Writer.Clipped] reports clipping.
 func (w *Writer) Notes() []string {
 	notes := slices.Concat(w.plan.notes, w.sink.Notes)
 	if n := w.sink.Losses().Missing; n > 0 {

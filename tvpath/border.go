@@ -15,13 +15,14 @@ import (
 	"example.com/exactpath/internal/planes"
 )
 
-// RefutesMirror reports whether a page, or a volume, shows that its blur brought light from beyond
-// the frame, so that it should be solved with [Settings.OpenBorder].
+// RefutesMirror reports whether the blur of a page or volume brought in light from beyond the
+// frame. If so, solve it with [Settings.OpenBorder].
 //
-// It solves a bounded sample of tiles along the border both ways. The mirror is refuted where the open
-// border reaches a clearly lower objective, though it pays for half of its margin's variation too: a margin
-// that was free would always win. The answer depends only on the samples, the blur, Slices, ZStep and
-// Saturation. Unlike [Suggest], it asks the source for rectangles in any order.
+// It solves a limited number of tiles along the border, both mirrored and open, and reports true
+// if the open border reaches a clearly lower objective. The open border is charged half of the
+// variation in its margin, since it would otherwise always win. The answer depends only on the
+// samples, Blur, Slices, ZStep and Saturation. Unlike [Suggest], it asks the source for rectangles
+// in any order.
 func RefutesMirror(ctx context.Context, s Settings, page Source) (bool, error) {
 	_, _, channels := page.Size()
 	s = Settings{Color: Gray, Blur: s.Blur, BlurSlices: s.BlurSlices, Slices: s.Slices, ZStep: s.ZStep, Saturation: s.Saturation, Threads: s.Threads}

@@ -13,21 +13,22 @@ import (
 var (
 	// ErrNoValidPixel means that every pixel is missing.
 	ErrNoValidPixel = planes.ErrNoValidPixel
-	// ErrNegativeCount means that a [Poisson] image has a negative sample, and
-	// no [Settings.Offset] was given.
+	// ErrNegativeCount means that a [Poisson] image has a negative sample, and no offset was given or
+	// estimated.
 	ErrNegativeCount = planes.ErrNegativeCount
-	// ErrTooLarge means that the [Lasso] path would not fit in memory.
+	// ErrTooLarge means that the [Lasso] would not fit in memory. The error's text gives the memory
+	// needed, and the size and number of kinks that would fit.
 	ErrTooLarge = lasso.ErrTooLarge
 )
 
-// Image is a grid of pixels with one plane for each channel, alpha left out.
+// Image is a grid of pixels with one plane for each channel. Leave alpha out.
 //
-// A sample that is NaN or infinite is missing: it carries no loss, no edge
-// touches it, and it comes out as it went in.
+// A sample that is NaN or infinite is missing. It takes no part in the loss or the penalty, and
+// comes out unchanged.
 type Image struct {
 	Rows, Cols int
-	// Planes each hold Rows·Cols samples in row-major order, on any scale.
-	// Three planes are red, green and blue, unless [Settings.Color] is [Channels].
+	// Planes each hold Rows·Cols samples in row-major order, on any scale. Three planes are red, green
+	// and blue, unless [Settings.Color] is [Channels] or [Separate].
 	Planes [][]float64
 }
 
@@ -62,7 +63,8 @@ func (m Image) Crop(r image.Rectangle) (Image, error) {
 	return part, nil
 }
 
-// Slice returns slice z of a volume that has so many: see [Settings.Slices]. It shares the samples.
+// Slice returns slice z of a volume that has the given number of slices: see [Settings.Slices].
+// The result shares its samples with m.
 func (m Image) Slice(z, slices int) Image {
 	part := Image{Rows: m.Rows / slices, Cols: m.Cols}
 	for _, plane := range m.Planes {

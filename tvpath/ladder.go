@@ -13,20 +13,20 @@ const (
 	mostFrames    = 10000
 )
 
-// Ladder chooses the ρ of a path's frames. The zero value gives 16 frames: the
-// flat image, then falling ρ, at least half of them within a factor of 4 of the
-// suggested one, which is among them.
+// Ladder chooses the ρ of each frame of a path. The zero value gives 16 frames, from the flat
+// image downward. They include the suggested ρ, and at least half of them lie within a factor of 4
+// of it.
 type Ladder struct {
 	// Frames is the number of frames. Default 16.
 	Frames int
 	// Max and Min, where not 0, are the ρ of the first and of the last frame.
 	// With both, the frames are evenly spaced in log ρ.
 	Max, Min float64
-	// Rhos lists the ρ outright, in any order, and excludes the other fields.
-	// A repeated ρ gives one frame.
+	// Rhos lists every frame's ρ, in any order. It excludes Frames, Max and Min. A repeated ρ gives
+	// one frame.
 	Rhos []float64
-	// SuggestedFirst has [Trace] start with the frame at or nearest to the suggested ρ,
-	// unless it follows kinks. That frame keeps its index.
+	// SuggestedFirst makes [Trace] emit the frame nearest to the suggested ρ first, under its usual
+	// index. It has no effect on a path that follows kinks.
 	SuggestedFirst bool
 }
 

@@ -127,7 +127,8 @@ func (p *Plan) draw(ctx context.Context) (*suggest.Sample, error) {
 	return p.sample, err
 }
 
-// Suggestion returns the one that was given, or seeks ρ on the first call.
+// Suggestion returns [Settings.Suggestion] if that was given. Otherwise the first call searches
+// for ρ.
 func (p *Plan) Suggestion(ctx context.Context) (*Suggestion, error) {
 	if _, err := p.suggest(ctx); err != nil {
 		return nil, err
@@ -169,10 +170,10 @@ func (p *Plan) searchSample(ctx context.Context) (err error) {
 	return err
 }
 
-// Solve returns the minimiser at rho, which differs from that of [Solve] by no
-// more than rounding, or a jump's tolerance. If reuse is an earlier result of this plan, it is overwritten
-// and returned, and under [TV] the call then takes next to no memory. After an
-// error its samples are undefined, and the plan can still be used.
+// Solve returns the minimiser at rho. It matches the function [Solve] up to rounding, or up to a
+// jump's tolerance. If reuse is an earlier result of this plan, it is overwritten and returned,
+// and under [TV] the call then allocates almost nothing. After an error, the samples of reuse are
+// undefined, but the plan can still be used.
 func (p *Plan) Solve(ctx context.Context, rho float64, reuse *Result) (*Result, error) {
 	if err := checkAmount("Rho", rho); err != nil {
 		return nil, err

@@ -19,7 +19,7 @@ const (
 // Progress tells how far a stage has come.
 type Progress struct {
 	Stage Stage
-	// Done of Total steps, of no set size, are finished. Total is 0 where it is not known.
+	// Done counts the finished steps, out of Total. Steps vary in size. Total is 0 if it is not known.
 	Done, Total int
 }
 

@@ -16,11 +16,13 @@ type Method string
 
 // The methods.
 const (
-	// TV minimises f(u) + ρ‖Du‖₁: flat regions with sharp edges, at any size.
+	// TV minimises f(u) + ρ‖Du‖₁, where f is the loss of the [Noise]. It gives flat regions with sharp
+	// edges, and serves images of any size.
 	TV Method = "tv"
-	// Lasso minimises f(Bx) + ρ‖x₋‖₁, where u = Bx is the image whose differences
-	// are closest to x: a few edges with smooth shading between them. It goes kink
-	// by kink, in memory quadratic in the number of edges, or by [Settings.Jump].
+	// Lasso gives a few edges with smooth shading between them. It minimises f(Bx) + ρ‖x₋‖₁, where u =
+	// Bx is the image whose differences are closest to x. It follows the path from one [Kink] to the
+	// next, in memory that grows with the square of the number of edges, unless [Settings.Jump] is
+	// set.
 	Lasso Method = "lasso"
 )
 
@@ -29,14 +31,14 @@ type Color string
 
 // The treatments of colour.
 const (
-	// Opponent solves red, green and blue in the orthonormal basis along
-	// (1,1,1), (1,0,−1) and (1,−2,1). ρ is the first plane's; the other two
-	// take the multiples of it in [Suggestion.Ratios].
+	// Opponent solves red, green and blue as luminance and two chroma planes: the orthonormal basis
+	// along (1,1,1), (1,0,−1) and (1,−2,1). The luminance is solved at ρ, and the chroma at the
+	// multiples of ρ in [Suggestion.Ratios].
 	Opponent Color = "opponent"
 	// Channels solves every channel at the same ρ.
 	Channels Color = "channels"
-	// Separate solves every channel at a ρ of its own, as suits dyes and bands. ρ is
-	// the largest of them: see [Settings.Shares].
+	// Separate solves each channel at its own ρ, which suits dyes and bands. [Settings.Shares] relates
+	// those to the image's ρ.
 	Separate Color = "separate"
 	// Gray solves and returns one plane: the Rec. 601 luma of three channels,
 	// or the mean of any other number.
@@ -52,18 +54,18 @@ const (
 	Isotropic   Penalty = "isotropic"   // Σ√(dx² + dy²), which keeps round edges round
 )
 
-// Noise names the loss f, and any map of the samples that it is applied under.
+// Noise names the kind of noise. It decides the loss f, and any transform of the samples.
 type Noise string
 
 // The kinds of noise. K is the blur, or the identity.
 const (
 	Gaussian Noise = "gaussian" // ½‖w − Ku‖²
 	Poisson  Noise = "poisson"  // Σ(Ku − w·log Ku), for photon counts
-	// Rician is for magnitudes, as in MRI. They are solved under the Gaussian loss,
-	// and the result is the signal whose magnitudes have the minimiser for their mean.
+	// Rician is for magnitudes, as in MRI. They are solved under the Gaussian loss, and the bias that
+	// noise adds to a magnitude is then removed.
 	Rician Noise = "rician"
-	// Speckle is for intensities, as in radar and ultrasound. Their logarithms are solved
-	// under the Gaussian loss, so ρ has no unit, and the result is freed of the logarithm's bias.
+	// Speckle is for intensities, as in radar and ultrasound. Their logarithms are solved under the
+	// Gaussian loss, so ρ has no unit. The logarithm's bias is then removed.
 	Speckle Noise = "speckle"
 )
 
@@ -75,7 +77,7 @@ type Kernel struct {
 	Pix        []float64
 }
 
-// GaussianKernel returns a Gaussian blur of that standard deviation in pixels.
+// GaussianKernel returns a Gaussian blur whose standard deviation is sigma pixels.
 func GaussianKernel(sigma float64) (*Kernel, error) {
 	return flatKernel(blur.Gaussian(sigma))
 }
@@ -102,36 +104,38 @@ type Settings struct {
 	Color   Color   // default Opponent for three channels under Gaussian noise, else Channels
 	Blur    *Kernel // the blur to undo; default none
 
-	// OpenBorder lets the blur bring light from beyond the frame, which is solved for and
-	// dropped. Otherwise the border is mirrored: see [RefutesMirror].
+	// OpenBorder allows for light that the blur brought in from beyond the frame. Otherwise the border
+	// is mirrored: see [RefutesMirror]. It needs Blur and TV.
 	OpenBorder bool
-	// Saturation, if not 0, is the value at which samples were clipped. Spots that reach it, up to twice
-	// as wide as the kernel, carry no loss and come out as they went in. Where channels mix, all must reach it.
-	// It and OpenBorder need Blur and TV. With either, missing samples keep their edges.
+	// Saturation, if not 0, is the value at which samples were clipped. Saturated spots up to twice as
+	// wide as the kernel take no part in the loss, and come out unchanged. If channels are mixed, all
+	// of them must reach the value. It needs Blur and TV. With Saturation or OpenBorder, missing
+	// samples do take part in the penalty.
 	Saturation float64
 
-	// Slices, if above 1, makes a volume of the image: its rows are those of each slice in
-	// turn, as they lie in an array of the shape (slices, rows, columns). It excludes Lasso.
+	// Slices, if above 1, makes the image a volume. The slices lie one below another, as in an array
+	// of shape (slices, rows, columns). It excludes Lasso.
 	Slices int
-	// BlurSlices, if above 1, makes a volume of Blur in the same way, centred at slice BlurSlices/2.
+	// BlurSlices, if above 1, makes Blur a volume in the same way, centred at slice BlurSlices/2.
 	// Otherwise Blur acts on each slice alone.
 	BlurSlices int
-	// ZWeight prices the edges between slices, as a multiple of ρ, from 0 to 100.
-	// At 0 each slice is solved alone. Default: suggested.
+	// ZWeight is the penalty on differences between slices, as a multiple of ρ, from 0 to 100. At 0
+	// each slice is solved alone. Default: suggested.
 	ZWeight *float64
-	// ZStep is the distance between slices in widths of a pixel. The search for
-	// ZWeight starts from its inverse, and under BlurSlices that is the weight. Default 1.
+	// ZStep is the distance between slices, in pixel widths. The search for ZWeight starts from
+	// 1/ZStep. Under BlurSlices there is no search, and 1/ZStep is the default weight. Default 1.
 	ZStep float64
-	// KeepEvents, where the slices are times, holds the suggested ZWeight so low that brief events stay.
+	// KeepEvents is for slices that are time points. It keeps the suggested ZWeight low enough for
+	// brief events to survive.
 	KeepEvents bool
 
-	// Refine filters the input in groups of similar patches, steered by the minimiser,
-	// and returns that. The filter's strength follows ρ over the suggested ρ. A [Fit]
-	// still describes the minimiser. It excludes Blur, and a Lasso path that seeks its own ρ.
+	// Refine filters the input in groups of similar patches, guided by the minimiser, and returns the
+	// filtered image. The filter's strength follows the ratio of ρ to the suggested ρ. The [Fit] still
+	// describes the minimiser. Refine excludes Blur, and Lasso with Poisson or MaxKinks.
 	Refine bool
 
-	// Sigma is the standard deviation of Gaussian noise in each channel, on the
-	// samples' scale. Under Rician noise it is that of each part of the complex signal. Default: estimated.
+	// Sigma is the standard deviation of Gaussian noise in each channel, on the samples' scale. Under
+	// Rician noise it describes each part of the complex signal. Default: estimated.
 	Sigma float64
 	// Looks is the equivalent number of looks of Speckle, from 0.5 up. Default: estimated.
 	Looks float64
@@ -142,48 +146,48 @@ type Settings struct {
 	// ReadNoise is the standard deviation that a sensor adds to Poisson counts.
 	// It lowers their zero by ReadNoise²/Gain: see [NoiseLevel.Zero].
 	ReadNoise float64
-	// EstimateOffset and EstimateReadNoise let the image overrule those two, where
-	// its noise refutes them. Under the second alone, negative samples are clamped.
+	// EstimateOffset and EstimateReadNoise replace Offset and ReadNoise by estimates, if the image's
+	// noise contradicts them. With EstimateReadNoise alone, negative samples are clamped.
 	EstimateOffset, EstimateReadNoise bool
 
-	// Shares gives each channel's ρ under [Separate], as a multiple of the image's.
-	// Default: as suggested, which makes the largest 1.
+	// Shares gives each channel's ρ under [Separate], as a multiple of the image's ρ. Default: the
+	// ratios of the channels' suggested ρ, scaled so that the largest is 1.
 	Shares []float64
 
 	// Suggestion, if not nil, is used in place of measuring the image. It must
 	// come from the same model and number of channels.
 	Suggestion *Suggestion
 
-	// Tol is the gap, as a share of the objective, at which the iterative
-	// models stop: Isotropic and Blur under TV. Default 1e-5.
+	// Tol is the duality gap at which the iterative models stop, as a share of the objective. Default
+	// 1e-5.
 	Tol float64
-	// MaxError lets each sample of a result be this far from the minimiser's, where a wide region of even
-	// ground would take long to make exact. [Fit.Bound] then says how far. It serves anisotropic TV under
-	// any noise but Poisson, without Blur or Refine. Default: every result is exact.
+	// MaxError is how far each sample may be from the exact minimiser. It saves time on wide, even
+	// backgrounds, and [Fit.Bound] reports the error that remains. It applies to anisotropic TV
+	// without Poisson, Blur or Refine. Default: every result is exact.
 	MaxError float64
-	// Jump solves Lasso at each ρ directly, and lists no kinks. It serves Gaussian
-	// noise, with a Blur that is symmetric about both axes. With MaxKinks, only the
-	// first ρ is a jump, and the kinks are followed from there. See also [Settings.Sized].
+	// Jump solves Lasso directly at each ρ, and lists no kinks. It excludes Poisson, and a Blur that
+	// is not symmetric about both axes. With MaxKinks, only the first ρ is a jump, and the kinks are
+	// followed from there. A large image jumps unasked: see [Settings.Sized].
 	Jump bool
 	// MaxKinks ends a Lasso path after that many kinks in a plane. Default: no limit.
 	MaxKinks int
-	// MaxMemory bounds Lasso, in bytes; default 4 GiB. Under TV and jumps, the
-	// planes of a Plan or a Trace share one solver where one each would pass it.
+	// MaxMemory limits the memory of Lasso, in bytes. Default 4 GiB. Under TV and jumps, a Plan or a
+	// Trace keeps one solver for each plane if they fit this limit, and otherwise one for all.
 	MaxMemory int64
 	// CacheDir holds the Lasso method's factors. Default: under the user's cache folder.
 	CacheDir string
 	// Threads is the most cores to use. Default: all.
 	Threads int
-	// Overwrite lets [Solve] and [Denoise] work in the image's memory, where that saves
-	// some. Its samples are then undefined, and may be the result's.
+	// Overwrite lets [Solve] and [Denoise] work in the input's planes, to save memory. The input's
+	// samples are then undefined, and the result may share them.
 	Overwrite bool
-	// NoRisk lets them leave [Fit.Risk] at 0, where that saves time.
+	// NoRisk lets [Solve] and [Denoise] leave [Fit.Risk] at 0, to save time.
 	NoRisk bool
 
-	// Progress, if not nil, is told of each step. Calls never overlap.
+	// Progress, if not nil, is called at each step. Calls never overlap.
 	Progress func(Progress)
-	// Kink, if not nil, is told of every kink of a Lasso path, in falling ρ
-	// within each plane. Calls never overlap.
+	// Kink, if not nil, is called at each kink of a Lasso path, in falling ρ within each plane. Calls
+	// never overlap.
 	Kink func(Kink)
 }
 

@@ -89,8 +89,8 @@ func (s Settings) problem() engine.Problem {
 	return p
 }
 
-// Sized returns the settings as they are applied to an image of this size. Where the
-// kinks of [Lasso] are out of reach and jumps serve, Jump is set and MaxKinks is not.
+// Sized returns the settings as they will be applied to an image of this size. If the image is too
+// large for the kinks of [Lasso], and jumps serve the model, it sets Jump and clears MaxKinks.
 func (s Settings) Sized(rows, cols, planes int) Settings {
 	m, err := newSetup(s, planes)
 	if err == nil && m.solved.Method.Kinks && lasso.CheckJump(s.problem()) == nil && errors.Is(m.checkSize(rows, cols), ErrTooLarge) {
@@ -137,10 +137,9 @@ func (m setup) checkSize(rows, cols int) error {
 	return err
 }
 
-// Memory estimates the most bytes that [Solve] or [Denoise] holds at once for
-// an image of this size, the input and the result included. Along the kinks of
-// [Lasso] it is for the path down to a typical suggested ρ. It returns 0 for settings that
-// are not valid.
+// Memory estimates the peak bytes that [Solve] or [Denoise] needs for an image of this size,
+// including the input and the result. For a [Lasso] path it assumes a typical suggested ρ. It
+// returns 0 for settings that are not valid.
 func (s Settings) Memory(rows, cols, planes int) int64 {
 	m, err := newSetup(s.Sized(rows, cols, planes), planes)
 	if err != nil {

@@ -22,9 +22,9 @@ func Solve(ctx context.Context, img Image, rho float64, s Settings) (*Result, er
 	return p.Solve(ctx, rho, nil)
 }
 
-// Denoise returns the minimiser at the suggested ρ. Where [Suggest] would follow a
-// path, it does so until the risk has clearly passed its minimum; if the path ends before
-// that, it returns the best image so far, with the reason as its status.
+// Denoise returns the minimiser at the suggested ρ. If ρ must be found by following a [Lasso] path
+// (see [Suggest]), it follows the path until the risk has clearly passed its minimum. If the path
+// ends sooner, it returns the best image so far, and the status gives the reason.
 func Denoise(ctx context.Context, img Image, s Settings) (*Result, error) {
 	p, err := newPlan(ctx, img, s, once)
 	if err != nil {
@@ -44,16 +44,17 @@ type Path struct {
 	// Suggested indexes the frame at the suggested ρ, or the nearest to it.
 	Suggested  int
 	Suggestion *Suggestion
-	// Status is Optimal, or else why a frame fell short or the path ended early.
+	// Status is Optimal, or says why a frame fell short or the path ended early.
 	Status Status
 }
 
-// Trace solves at each ρ of the ladder, largest first but for [Ladder.SuggestedFirst], and hands each frame to
-// emit, which may keep it. An error from emit ends the path and is returned.
+// Trace solves at each ρ of the ladder and passes each frame to emit, which may keep it. The
+// largest ρ comes first, unless [Ladder.SuggestedFirst] is set. An error from emit ends the path
+// and is returned.
 //
-// A [Lasso] path that ends early has fewer frames, the last at the ρ it reached.
-// Where [Suggest] would follow the path and the ladder leaves its last frame open, it
-// runs until the risk has clearly passed its minimum, and only then are its frames emitted.
+// A [Lasso] path that ends early has fewer frames, and the last is at the ρ that it reached. If ρ
+// must be found by following the path (see [Suggest]) and the ladder does not fix its last frame,
+// Trace runs until the risk has clearly passed its minimum. Only then does it emit the frames.
 func Trace(ctx context.Context, img Image, ladder Ladder, s Settings, emit func(index int, frame *Result) error) (*Path, error) {
 	if err := ladder.Validate(); err != nil {
 		return nil, err

@@ -15,9 +15,8 @@ import (
 
 const suggestionFormat = 1
 
-// Suggestion is what was learnt about an image's noise, and the ρ that suits
-// it. It is plain data: store it as JSON, and pass it in [Settings.Suggestion]
-// to treat other pages, tiles or shards alike.
+// Suggestion holds an image's measured noise and the ρ that suits it. It is plain data, which can
+// be stored as JSON. Pass it in [Settings.Suggestion] to treat other pages, tiles or shards alike.
 type Suggestion struct {
 	// Format is the version of this structure, 1.
 	Format int `json:"format"`
@@ -28,18 +27,18 @@ type Suggestion struct {
 	Color Color `json:"color"`
 	// Ratios gives each solved plane's ρ as a multiple of the image's.
 	Ratios []float64 `json:"ratios"`
-	// ZWeights gives each solved plane's [Settings.ZWeight], if ρ was sought for volumes or their blur has slices.
-	// They differ only between [Separate] channels.
+	// ZWeights gives each solved plane's [Settings.ZWeight]. It is set if ρ was sought for a volume,
+	// or if the blur has slices. The weights differ only between [Separate] channels.
 	ZWeights []float64 `json:"z_weights,omitempty"`
 	NoiseLevel
 	// Planes describes the noise of each solved plane.
 	Planes []PlaneNoise `json:"planes"`
-	// BlurTooWide reports that the image is sharper than Settings.Blur allows.
-	// The least risk would then give garbage, and Rho is a softer one.
+	// BlurTooWide reports that the image is too sharp to have been blurred by Settings.Blur. The ρ of
+	// least risk would then ruin the image, so Rho is one that smooths more.
 	BlurTooWide bool `json:"blur_too_wide,omitempty"`
 }
 
-// Shares returns each channel's ρ as a multiple of Rho, or nil unless they are [Separate].
+// Shares returns each channel's ρ as a multiple of Rho. It is nil unless Color is [Separate].
 func (sug *Suggestion) Shares() (shares []float64) {
 	for k := 0; sug.Color == Separate && k < len(sug.Ratios); k++ {
 		shares = append(shares, sug.Ratios[k]/sug.Ratios[sug.lead()])
@@ -55,44 +54,50 @@ func (sug *Suggestion) lead() int {
 	return 0
 }
 
-// PlaneNoise describes the noise of one solved plane, as [NoiseLevel] does the image's.
+// PlaneNoise describes the noise of one solved plane. [NoiseLevel] describes the whole image.
 type PlaneNoise struct {
 	Sigma float64 `json:"sigma"`
 	Gain  float64 `json:"gain,omitempty"`
 	// Spectrum is the noise's power in seven bands of rising frequency, as a
 	// multiple of Sigma². It is empty for white noise.
 	Spectrum []float64 `json:"spectrum,omitempty"`
-	// Profile lists pairs of a brightness, rising, and the variance there as a
-	// multiple of Sigma². It is empty for noise of one level.
+	// Profile lists pairs of a brightness and the variance at that brightness, darkest first. The
+	// variance is a multiple of Sigma². Profile is empty if the noise has one level.
 	Profile [][2]float64 `json:"profile,omitempty"`
-	// Plateau is the power at frequencies below those of Spectrum, in the same unit.
+	// Plateau is the power at frequencies below Spectrum's bands, as a multiple of Sigma².
 	Plateau float64 `json:"plateau,omitempty"`
 	// Uneven says that the level also changes from place to place, or from page to page.
 	Uneven bool `json:"uneven,omitempty"`
-	// Photon is the size of one, where so few arrive that many samples have none.
+	// Photon is the value of one photon. It is set if so few arrive that many samples have none.
 	Photon float64 `json:"photon,omitempty"`
-	// Step is that between stored levels, where the noise spans so few that neighbours are often equal.
+	// Step is the distance between stored levels. It is set if the noise spans so few levels that
+	// neighbours are often equal.
 	Step float64 `json:"step,omitempty"`
-	// ZCorrelation is that of the noise in neighbouring slices of a volume, where it is clear.
+	// ZCorrelation is the correlation of the noise between neighbouring slices, if there clearly is
+	// one.
 	ZCorrelation float64 `json:"z_correlation,omitempty"`
-	// Errors is the mean squared error of [TV] under the other default settings, as a multiple of Sigma², at 25 ρ
-	// that rise from Sigma/32 in half octaves. It is empty where it is not known.
+	// Errors is the mean squared error of the default model at 25 values of ρ, as a multiple of
+	// Sigma². Those values rise from Sigma/32 by factors of √2. It is empty if it is not known.
 	Errors []float64 `json:"errors,omitempty"`
 }
 
-// Suggest measures the noise of one or more pages and finds the ρ of least risk
-// for them together, from a bounded sample of their pixels. It ignores
-// [Settings.Suggestion]. Under [Settings.Slices], each page is a volume of that many.
+// Suggest measures the noise of one or more pages, and finds the ρ of least risk for all of them
+// together. It reads a limited sample of their pixels, and ignores [Settings.Suggestion]. If
+// [Settings.Slices] is set, each page is a volume.
 //
-// Under [Lasso] with MaxKinks, or a model that jumps do not serve, it follows the
-// path of the first page. To follow it only once, call [Denoise] on that page and reuse [Result.Suggestion].
+// Under [Lasso] with MaxKinks, or with a model that [Settings.Jump] does not serve, it must follow
+// the path of the first page. To follow that path only once, call [Denoise] on the page and reuse
+// [Result.Suggestion].
 func Suggest(ctx context.Context, s Settings, pages ...Source) (*Suggestion, error) {
 	return suggestFrom(ctx, s, pages, true)
 }
 
-// Measure is [Suggest] without the search: Rho is 0.
-// That is all that [Solve] needs, except in [Opponent] colour, for
-// [Separate] channels without shares, for a volume without a ZWeight or BlurSlices, and under [Settings.Refine].
+// Measure is [Suggest] without the search for ρ, so Rho is 0. Its result is enough for [Solve],
+// except in these cases, which need Suggest:
+//   - [Opponent] colour;
+//   - [Separate] channels without Shares;
+//   - a volume without ZWeight or BlurSlices;
+//   - [Settings.Refine].
 func Measure(ctx context.Context, s Settings, pages ...Source) (*Suggestion, error) {
 	return suggestFrom(ctx, s, pages, false)
 }

@@ -9,62 +9,101 @@ import (
 	"example.com/exactpath/tvpath"
 )
 
-// Options say how a file is denoised. Each field is the flag of that name, which docs/denoise.md
-// describes, and its zero value is the flag's default. The public package denoise
-// offers these fields, so none may go or change its meaning.
+// Options says how a file is denoised. Each field is the flag of that name, which docs/denoise.md
+// describes. A zero field means the flag's default. The public package denoise offers these
+// fields, so none may be removed or change its meaning.
 type Options struct {
-	Snapshots string // a folder for the frames of the whole path
-	Format    imgio.Format
-	Depth     imgio.Sample
-	Quality   int
-	Crop      image.Rectangle
-	Page      *int
-	Reference string // a clean image, to score the result against
+	// Snapshots is a folder for the frames of the whole path.
+	Snapshots string
+	// Format is the output's format, if its name has no image's extension.
+	Format imgio.Format
+	// Depth is the output's sample type. Default: the input's.
+	Depth imgio.Sample
+	// Quality is a JPEG output's quality, from 1 to 100. Default 95.
+	Quality int
+	// Crop is the part to denoise, in pixels from the top left. Default: the whole image.
+	Crop image.Rectangle
+	// Page is the one page to denoise, counted from 0. Default: all pages.
+	Page *int
+	// Reference names a clean image to score the result against.
+	Reference string
 
+	// Axes, Bayer, HDU and Series overrule what the file says. Axes names the axes, as in "ZCYX".
+	// Bayer is a pattern such as "RGGB", or "none". HDU and Series choose images by name or number.
 	Axes, Bayer, HDU, Series string
-	NoData                   string // a number, or "none"
-	Mask                     string // an image that is not 0 where pixels are missing
-	InvertMask               bool
+	// NoData is the value of missing samples, in the file's units, or "none".
+	NoData string
+	// Mask names an image that is not 0 where pixels are missing.
+	Mask string
+	// InvertMask makes the pixels missing where Mask is 0 instead.
+	InvertMask bool
 
-	// Units is "normalized", or "file" if Rho, Sigma, RhoMax, RhoMin and Rhos are in the file's own numbers.
+	// Units is the scale of Rho, Sigma, RhoMax, RhoMin and Rhos: "normalized" (the default), or "file"
+	// for the file's own numbers.
 	Units string
 	// Rho has one strength, or one for each channel. NaN stands for the suggested one.
-	Rho   []float64
+	Rho []float64
+	// Sigma is the noise level. Default: estimated.
 	Sigma float64
-	// These choose the frames of Snapshots.
-	Frames         int
+	// Frames is the number of frames in Snapshots. Default 16.
+	Frames int
+	// RhoMax and RhoMin are the ρ of the first and the last frame.
 	RhoMax, RhoMin float64
-	Rhos           []float64
-	FrameFormat    imgio.Format
+	// Rhos lists every frame's ρ, in place of Frames, RhoMax and RhoMin.
+	Rhos []float64
+	// FrameFormat is PNG, TIFF or NPY. Default: PNG if it can hold the samples, otherwise TIFF.
+	FrameFormat imgio.Format
 
+	// Method, Penalty, Noise and Color choose the model: see [tvpath.Settings].
 	Method  tvpath.Method
 	Penalty tvpath.Penalty
 	Noise   tvpath.Noise
 	Color   tvpath.Color
-	// Gain, Offset and ReadNoise are in the file's own numbers.
-	Gain              float64
+	// Gain is the size of one photon count, in the file's own numbers. Default: estimated.
+	Gain float64
+	// Offset is the value of zero photons, and ReadNoise is the standard deviation that the sensor
+	// adds. Both are in the file's own numbers. Default: estimated.
 	Offset, ReadNoise *float64
-	Looks             float64
-	HotPixels         bool
-	Stripes           string // "columns", "rows" or "both"
-	Refine            bool
-	Jump              bool
-	Volume            bool
-	Along             string // "Z" or "T"
-	ZWeight           *float64
-	Blur              string // "gaussian:S", "gaussian:XY,Z", "motion:LENGTH,DEGREES", or the name of a file
-	Border            string // "mirror" or "open"
-	KeepKernel        bool
-	Tol               float64
+	// Looks is the equivalent number of looks of speckle. Default: estimated.
+	Looks float64
+	// HotPixels fills hot and dead pixels and cosmic-ray hits from their neighbours.
+	HotPixels bool
+	// Stripes removes an offset from each line: "columns", "rows" or "both".
+	Stripes string
+	// Refine filters similar patches, guided by the result, for a better picture.
+	Refine bool
+	// Jump solves the lasso directly at each ρ, without its kinks.
+	Jump bool
+	// Volume solves the slices of a stack together.
+	Volume bool
+	// Along is the axis that Volume joins, "Z" or "T". Default: Z, or else T.
+	Along string
+	// ZWeight is the penalty between slices, as a multiple of ρ. Default: suggested.
+	ZWeight *float64
+	// Blur is the blur to undo: "gaussian:S", "gaussian:XY,Z", "motion:LENGTH,DEGREES", or a file's
+	// name.
+	Blur string
+	// Border is "mirror", or "open" if light was blurred in from beyond the frame. Default: tested.
+	Border string
+	// KeepKernel uses the Blur file as it is: no offset is removed, and it is not centred or trimmed.
+	KeepKernel bool
+	// Tol is the relative duality gap at which an isotropic or blurred model stops.
+	Tol float64
 
-	MaxMemory int64 // in bytes
-	Threads   int
-	MaxKinks  int
-	CacheDir  string
-	Shard     Shard
-	Resume    bool
+	// MaxMemory is in bytes. A larger image is solved in tiles. Default: three quarters of the memory.
+	MaxMemory int64
+	// Threads is the most cores to use. Default: all.
+	Threads int
+	// MaxKinks ends a lasso path after that many kinks in a plane. Default: no limit.
+	MaxKinks int
+	// CacheDir holds the lasso's factors. Default: under the user's cache folder.
+	CacheDir string
+	// Shard is this process's share of the work. Default: all of the work.
+	Shard Shard
+	// Resume skips work that is already finished with the same input and options.
+	Resume bool
 
-	// Progress, if not nil, is told of each step. Calls never overlap.
+	// Progress, if not nil, is called at each step. Calls never overlap.
 	Progress func(progress.Progress)
 }
 

@@ -13,9 +13,11 @@ import (
 type Progress struct {
 	Text        string
 	Done, Total int
-	// Left forecasts the rest of a stack's pages, or else of this stage. It is 0 until that can be told.
+	// Left is the estimated time left for a stack's pages, or else for this stage. It is 0 until
+	// known.
 	Left time.Duration
-	// Note, if not empty, is a note of the report that would come too late there, after the name of its file.
+	// Note, if not empty, is a note from the report that the user needs before the job ends. It starts
+	// with the file's name.
 	Note string
 }
 

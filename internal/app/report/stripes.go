@@ -14,11 +14,13 @@ type Stripes struct {
 
 // Lines describes the stripes of one direction.
 type Lines struct {
-	// RMS is that of the offsets, on the scale of σ.
-	RMS       Number `json:"rms"`
+	// RMS is the root mean square of the offsets, on the scale of σ.
+	RMS Number `json:"rms"`
+	// StoredRMS is the same in the file's own numbers.
 	StoredRMS Number `json:"stored_rms"`
-	// Bad counts the lines that stood out alone, and Filled those of them that their neighbours replace.
-	Bad    int `json:"bad_lines"`
+	// Bad counts the lines that stood out alone.
+	Bad int `json:"bad_lines"`
+	// Filled counts the bad lines that were filled from their neighbours.
 	Filled int `json:"filled_lines"`
 }
 
