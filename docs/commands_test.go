@@ -28,7 +28,7 @@ func TestCommands(t *testing.T) {
 	pages := readPages(t)
 	for _, name := range slices.Sorted(maps.Keys(pages)) {
 		followed := name == "README.md" || path.Dir(name) == "docs/guides"
-		t.Run(path.Base(name), func(t *testing.T) {
+		t.Run(strings.ReplaceAll(name, "/", "_"), func(t *testing.T) {
 			var script string
 			for _, b := range pages[name].blocks {
 				switch {

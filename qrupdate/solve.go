@@ -7,7 +7,7 @@ import (
 )
 
 // Solve replaces each x, of length n, with R⁻¹x, in n² operations. Up to eight
-// vectors share one pass over R, which is what a large triangle's time goes on.
+// vectors share one pass over R. For a large R, that pass takes most of the time.
 func (r *R) Solve(xs ...[]float64) { r.solveAll(xs, r.solveOne, r.solveRows) }
 
 // SolveTrans is Solve with R⁻ᵀ. SolveTrans and then Solve apply (AᵀA)⁻¹.

@@ -76,9 +76,10 @@ func GridMatrix(rows, cols int) Matrix {
 	return &product
 }
 
-// GridOrder returns a nested dissection of the pixel grid: two halves, each
-// ordered in the same way, and then the line that parts them. The lines are
-// diagonals, which enclose twice the pixels of rows and columns as long.
+// GridOrder returns an order of the pixels that keeps the factor sparse. It is
+// a nested dissection: two halves of the grid, each ordered in the same way, and
+// then the line between them. The lines are diagonals, because diagonals enclose
+// twice as many pixels as rows and columns of the same length.
 func GridOrder(rows, cols int) []int {
 	order := make([]int, 0, rows*cols)
 	// The pixel (i, j) lies on the diagonals i + j and i − j + shift. Only even

@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// Truncate returns a sparser factor, without the entries that are smaller than
-// threshold times their column's diagonal, and the relative error of its solves.
+// Truncate drops each entry that is smaller than threshold times its column's
+// diagonal. It returns the sparser factor and the relative error of its solves.
 //
 // That error is ‖x̃ − x‖/‖x‖ for the worst right-hand side, in the norm of A,
 // estimated from below by 30 power iterations. An ill-conditioned matrix can
