@@ -39,7 +39,7 @@ func qualityPhotons(peak float64) qualityNoise {
 	}
 }
 
-// qualityCase is a row of the tables in docs/choosing-rho.md.
+// qualityCase is a row of the tables in docs/internals/estimation.md.
 type qualityCase struct {
 	name           string
 	channels, side int
