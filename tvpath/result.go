@@ -93,7 +93,7 @@ type Fit struct {
 	DF float64
 	// Risk estimates the sum of squared differences between Ku and the noiseless input. For p samples
 	// with white noise of a given Sigma, it is ‖Ku − w‖² − pσ² + 2σ²·DF. That is negative if Sigma is
-	// far too high. See docs/choosing-rho.md.
+	// far too high. See docs/internals/estimation.md.
 	Risk float64
 	// PlaneRisks and PlaneDFs hold each solved plane's part of Risk and DF.
 	PlaneRisks, PlaneDFs []float64

@@ -78,3 +78,15 @@ func unstretch(got, want loaded) {
 		}
 	}
 }
+
+func TestASeriesIsNotReportedAsAnHDU(t *testing.T) {
+	corpus := os.Getenv("EXACTPATH_CORPUS")
+	if corpus == "" {
+		t.Skip("EXACTPATH_CORPUS is not set")
+	}
+	in := filepath.Join(corpus, "native", "lif", "LeicaLASX_wavelength-sweep_example.lif")
+	report, err := denoise.File(t.Context(), in, "", denoise.Options{Series: "1", Page: new(0), Rho: []float64{0}})
+	if err != nil || report.HDUs != nil {
+		t.Errorf("got %+v, %v", report, err)
+	}
+}

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"slices"
 
+	"example.com/exactpath/imgio"
 	"example.com/exactpath/internal/app/viewer"
 	"example.com/exactpath/internal/picture"
 	"example.com/exactpath/tvpath"
@@ -27,7 +28,7 @@ type Report struct {
 	Axes string `json:"axes,omitempty"`
 	// Bayer is the mosaic's pattern in the output.
 	Bayer string `json:"bayer,omitempty"`
-	// HDUs names the FITS images that were denoised, or the series of a CZI or LIF file.
+	// HDUs names the FITS images that were denoised.
 	HDUs []string `json:"hdus,omitempty"`
 	// Slices counts the slices of the first volume.
 	Slices int `json:"slices,omitempty"`
@@ -146,7 +147,7 @@ func NewTally(f *picture.File) *Tally {
 		Method: cmp.Or(f.Method, tvpath.TV), Penalty: cmp.Or(f.Penalty, tvpath.Anisotropic), Noise: cmp.Or(f.Noise, tvpath.Gaussian),
 	}}
 	for _, p := range f.Pages {
-		if name := p.Stored.Name(); name != "" && !slices.Contains(t.Draft.HDUs, name) {
+		if name := p.Stored.Name(); name != "" && f.Reader.Format() == imgio.FITS && !slices.Contains(t.Draft.HDUs, name) {
 			t.Draft.HDUs = append(t.Draft.HDUs, name)
 		}
 	}
