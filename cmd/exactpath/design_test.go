@@ -1,11 +1,8 @@
 package main
 
 import (
-	"bytes"
-	"encoding/json"
 	"fmt"
 	"math/rand/v2"
-	"os/exec"
 	"slices"
 	"strconv"
 	"strings"
@@ -82,14 +79,7 @@ func TestWordsAndGapsAgainstPeers(t *testing.T) {
 			cases, reports = append(cases, flags), append(reports, fit(t, text, all))
 		}
 	}
-	input, _ := json.Marshal(map[string]any{"rows": rows, "cases": cases})
-	peers := exec.CommandContext(t.Context(), interpreter, "-B", "testdata/words.py")
-	peers.Stdin, peers.Stderr = bytes.NewReader(input), t.Output()
-	output, err := peers.Output()
-	var want [][]number
-	if err != nil || json.Unmarshal(output, &want) != nil || len(want) != len(cases) {
-		t.Fatalf("%v: %.200s", err, output)
-	}
+	want := askPeers(t, interpreter, "testdata/words.py", map[string]any{"rows": rows, "cases": cases}, len(cases))
 	for k, r := range reports {
 		var got []number
 		for _, row := range complete {

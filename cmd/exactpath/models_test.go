@@ -60,6 +60,19 @@ func within(tolerance float64) func(a, b number) bool {
 	return func(a, b number) bool { return math.Abs(float64(a-b)) <= tolerance*(1+math.Abs(float64(b))) }
 }
 
+// askPeers hands a question to a Python script, which must answer with so many fits.
+func askPeers(t *testing.T, interpreter, script string, question any, count int) (want [][]number) {
+	t.Helper()
+	input, _ := json.Marshal(question)
+	peers := exec.CommandContext(t.Context(), interpreter, "-B", script)
+	peers.Stdin, peers.Stderr = bytes.NewReader(input), t.Output()
+	output, err := peers.Output()
+	if err != nil || json.Unmarshal(output, &want) != nil || len(want) != count {
+		t.Fatalf("%v: %.200s", err, output)
+	}
+	return want
+}
+
 func TestModelsAgainstPeers(t *testing.T) {
 	interpreter, err := python.Find(t.Context(), "sklearn", "cvxopt")
 	if err != nil {
@@ -81,14 +94,7 @@ func TestModelsAgainstPeers(t *testing.T) {
 			trials = append(trials, c)
 		}
 	}
-	input, _ := json.Marshal(trials)
-	peers := exec.CommandContext(t.Context(), interpreter, "testdata/peers.py")
-	peers.Stdin, peers.Stderr = bytes.NewReader(input), t.Output()
-	output, err := peers.Output()
-	var want [][]number
-	if err != nil || json.Unmarshal(output, &want) != nil || len(want) != len(trials) {
-		t.Fatalf("%v: %.200s", err, output)
-	}
+	want := askPeers(t, interpreter, "testdata/peers.py", trials, len(trials))
 	for i, c := range trials {
 		// An interior point's x is good to about the root of its gap.
 		if got := withIntercept(c.Report); !slices.EqualFunc(got, want[i], within(1e-4)) {

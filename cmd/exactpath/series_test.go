@@ -1,14 +1,11 @@
 package main
 
 import (
-	"bytes"
-	"encoding/json"
 	"fmt"
 	"io"
 	"math"
 	"math/rand/v2"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -65,14 +62,7 @@ func TestSeriesAgainstPeers(t *testing.T) {
 			trials = append(trials, trial{x, y, k - 1, rho, fit(t, seriesTable(x, y), fmt.Sprint(flags, " -x=x -rho=", rho))})
 		}
 	}
-	input, _ := json.Marshal(trials)
-	peers := exec.CommandContext(t.Context(), interpreter, "testdata/series.py")
-	peers.Stdin, peers.Stderr = bytes.NewReader(input), t.Output()
-	output, err := peers.Output()
-	var want [][]number
-	if err != nil || json.Unmarshal(output, &want) != nil || len(want) != len(trials) {
-		t.Fatalf("%v: %.200s", err, output)
-	}
+	want := askPeers(t, interpreter, "testdata/series.py", trials, len(trials))
 	for i, c := range trials {
 		var loss number
 		for row, y := range numbers(c.Y) {
