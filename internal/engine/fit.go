@@ -3,6 +3,7 @@ package engine
 import (
 	"cmp"
 	"math"
+	"strconv"
 )
 
 // Status says why a solver stopped.
@@ -74,4 +75,10 @@ func Bounded(x float64) float64 {
 		return math.MaxFloat64
 	}
 	return max(-math.MaxFloat64, min(x, math.MaxFloat64))
+}
+
+// Rounded returns x to so many significant digits. An overflow is ±Inf.
+func Rounded(x float64, digits int) float64 {
+	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', digits, 64), 64)
+	return x
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"example.com/exactpath/internal/suggest"
+	"example.com/exactpath/internal/suggest/hot"
 	"example.com/exactpath/tvpath"
 )
 
@@ -23,7 +24,7 @@ type Channel struct {
 	// Found completes its pages' map, once tiles need that.
 	Found suggest.Noise
 	// hot and stripes are nil until [Page.Prepare] has found how its pages are mended.
-	hot     *hotPixels
+	hot     *hot.Detector
 	stripes *lineOffsets
 	// Under a blur, saturation is the value at which it was clipped, or 0, and openBorder says that it refutes the mirror.
 	saturation float64

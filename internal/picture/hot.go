@@ -12,9 +12,6 @@ import (
 	"example.com/exactpath/tvpath"
 )
 
-// hotPixels tells those of a stack channel's pages.
-type hotPixels = hot.Detector
-
 // findHot surveys p's stack channel, under -hot-pixels.
 func (p *Page) findHot(ctx context.Context) (err error) {
 	if p.File.HotPixels {

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"strconv"
 
+	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/planes"
 	"example.com/exactpath/internal/suggest/noise"
 )
@@ -165,10 +165,4 @@ func solveRising(low, high float64, f func(x float64) float64) float64 {
 }
 
 // fourDigits drops those in which processors differ, and keeps enough for a signal of one σ.
-func fourDigits(x float64) float64 {
-	rounded, err := strconv.ParseFloat(strconv.FormatFloat(x, 'e', 3, 64), 64)
-	if err != nil {
-		return x
-	}
-	return rounded
-}
+func fourDigits(x float64) float64 { return engine.Bounded(engine.Rounded(x, 4)) }

@@ -5,7 +5,6 @@ package suggest
 
 import (
 	"image"
-	"strconv"
 
 	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/engine/method"
@@ -45,9 +44,6 @@ type Source struct {
 }
 
 // ThreeDigits rounds to a number that is short to print and to type.
-func ThreeDigits(x float64) float64 {
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'e', 2, 64), 64) // an overflow is ±Inf
-	return engine.Bounded(rounded)
-}
+func ThreeDigits(x float64) float64 { return engine.Bounded(engine.Rounded(x, 3)) }
 
 func square(x float64) float64 { return x * x }

@@ -2,7 +2,8 @@ package option
 
 import (
 	"math"
-	"strconv"
+
+	"example.com/exactpath/internal/engine"
 )
 
 // The values of -units.
@@ -26,7 +27,7 @@ const (
 // FromFile returns the normalized value. A short one comes back exactly, though a product has rounded it.
 func (s Scale) FromFile(value float64) float64 {
 	x := value / float64(s)
-	if short := rounded(x, shortDigits); s != 1 && math.Abs(short-x) <= slack*x {
+	if short := engine.Rounded(x, shortDigits); s != 1 && math.Abs(short-x) <= slack*x {
 		return short
 	}
 	return x
@@ -35,13 +36,8 @@ func (s Scale) FromFile(value float64) float64 {
 // ToFile returns the value in file units, without the digits that FromFile does not need.
 func (s Scale) ToFile(x float64) float64 {
 	value := x * float64(s)
-	if clean := rounded(value, cleanDigits); s.FromFile(clean) == x {
+	if clean := engine.Rounded(value, cleanDigits); s.FromFile(clean) == x {
 		return clean
 	}
 	return value
-}
-
-func rounded(x float64, digits int) float64 {
-	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', digits, 64), 64)
-	return x
 }

@@ -3,8 +3,8 @@ package tuning
 import (
 	"math"
 	"slices"
-	"strconv"
 
+	"example.com/exactpath/internal/engine"
 	"example.com/exactpath/internal/picture"
 	"example.com/exactpath/tvpath"
 )
@@ -21,7 +21,7 @@ func (s Strength) Each() (rhos []float64) {
 		return []float64{s.Rho}
 	}
 	for _, share := range s.Shares {
-		rho, _ := strconv.ParseFloat(strconv.FormatFloat(s.Rho*share, 'g', 14, 64), 64) // without the rounding of the share
+		rho := engine.Rounded(s.Rho*share, 14) // without the rounding of the share
 		rhos = append(rhos, rho)
 	}
 	return rhos

@@ -169,7 +169,7 @@ func (n *Number) UnmarshalJSON(data []byte) error {
 
 // short writes a number as short of page/common.js does: three digits, or all before the point.
 func short(x float64) string {
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 3, 64), 64)
+	rounded := engine.Rounded(x, 3)
 	switch size := math.Abs(x); {
 	case !engine.Finite(x):
 		return "–"
